@@ -1,0 +1,88 @@
+"""Robust growth-optimal portfolios, with derived formulas and exactly checkable certificates."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rgop._version import __version__
+from rgop.errors import (
+    AssumptionError,
+    CertificateError,
+    DataError,
+    InfeasibleError,
+    RgopError,
+    SolverError,
+)
+
+if TYPE_CHECKING:
+    from rgop.certificate.building import certify
+    from rgop.certificate.stored import Certificate, Verdict, verify
+    from rgop.data.calibration import calibrate_ambiguity
+    from rgop.data.estimation import estimate
+    from rgop.data.example import example_moments
+    from rgop.data.reading import read_returns
+    from rgop.formulas.distribution import worst_case_distribution
+    from rgop.formulas.guarantee import worst_case_var
+    from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
+    from rgop.model.constraints import Constraints
+    from rgop.model.moments import Moments
+    from rgop.model.portfolio import Portfolio
+    from rgop.portfolios import evaluate, optimize
+
+__all__ = [
+    "AssumptionError",
+    "Certificate",
+    "CertificateError",
+    "Constraints",
+    "DataError",
+    "EllipsoidalSupport",
+    "InfeasibleError",
+    "MomentAmbiguity",
+    "Moments",
+    "Portfolio",
+    "RgopError",
+    "SolverError",
+    "Verdict",
+    "__version__",
+    "calibrate_ambiguity",
+    "certify",
+    "estimate",
+    "evaluate",
+    "example_moments",
+    "optimize",
+    "read_returns",
+    "verify",
+    "worst_case_distribution",
+    "worst_case_var",
+]
+
+# Loaded on first use, so that `rgop --help` and `rgop verify` do not wait for the numeric stack.
+_HOMES = {
+    "Certificate": "certificate.stored",
+    "Constraints": "model.constraints",
+    "EllipsoidalSupport": "model.ambiguity",
+    "MomentAmbiguity": "model.ambiguity",
+    "Moments": "model.moments",
+    "Portfolio": "model.portfolio",
+    "Verdict": "certificate.stored",
+    "calibrate_ambiguity": "data.calibration",
+    "certify": "certificate.building",
+    "estimate": "data.estimation",
+    "evaluate": "portfolios",
+    "example_moments": "data.example",
+    "optimize": "portfolios",
+    "read_returns": "data.reading",
+    "verify": "certificate.stored",
+    "worst_case_distribution": "formulas.distribution",
+    "worst_case_var": "formulas.guarantee",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rgop' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"rgop.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Building certificates, and checking them exactly."""

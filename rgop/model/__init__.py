@@ -1,0 +1,1 @@
+"""The immutable values that describe a problem and its answer."""

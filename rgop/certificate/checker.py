@@ -1,0 +1,531 @@
+"""Check an rgop certificate exactly: `python -I -S checker.py FILE`.
+
+This file is the whole trusted base. It uses the standard library, integers and fractions. It
+rebuilds a semidefinite program from the stated problem and checks a primal and a dual point of
+it; it knows no closed form. Numbers refer to Rujeerapaiboon, Kuhn and Wiesemann, "Robust
+Growth-Optimal Portfolios".
+
+The guarantee G(w) of weights w is the largest γ such that the quadratic growth rate
+(1/T) Σₜ (w'rₜ − (w'rₜ)²/2) is at least γ with probability 1 − ε, under every distribution of
+serially uncorrelated returns that the model allows. An accepted certificate shows:
+
+    given weights       lower ≤ G(weights) ≤ upper;
+    with constraints    the weights meet them, lower ≤ G(weights), and G(x) ≤ upper for every x
+                        that meets them.
+
+With an ellipsoidal support, `lower` still bounds the guarantee, but `upper` bounds only the best
+that program (10) can show, since that program is itself a lower bound (Theorem 4).
+
+The mathematics relied on:
+
+1. Theorem 6. A primal point is a nonnegative quadratic above the shortfall, so Markov's
+   inequality gives `lower`. Without a support the program's optimal value is G itself.
+2. Weak duality. A dual point is the moment matrix Z of an event of probability ε, and the
+   program's value is at most the mean growth rate on that event.
+3. Proposition 2: G(w) depends on the moments only through w'μ and w'Σw.
+4. Propositions 3 to 7: the programs lose nothing when their matrices are split into a block for
+   the deviations from the path's average return and a block for that average.
+5. The regression of Corollary 1 turns a dual point for one portfolio into one for all; see
+   `lifted_gradient`. A concave function lies below its tangent, and a linear function on a
+   polytope below any Lagrangian bound.
+6. With ambiguous moments (11), a portfolio's mean is within √(δ₁w'Σw) of w'μ and its variance at
+   most δ₂w'Σw, and both extremes occur together. A primal point stays feasible at a smaller
+   variance. The shortfall of centred returns is convex in the mean, so primal points at two
+   means, mixed, serve every mean between them.
+7. LL' + R is positive semidefinite if R is symmetric and diagonally dominant.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import isqrt, lcm
+from operator import mul
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FORMAT = 1
+
+MOST_BYTES = 256 * 2**20
+MOST_DIGITS = 4000
+MOST_EXPONENT = 400
+FACTOR_BITS = 88
+
+Vector = list[Fraction]
+Matrix = list[Vector]
+
+
+class RejectedError(Exception):
+    """The certificate does not establish its claim."""
+
+
+class Verdict(NamedTuple):
+    """What an accepted certificate shows. `optimal` says that `upper` bounds every feasible
+    portfolio, and not only the stated one."""
+
+    lower: Fraction
+    upper: Fraction
+    optimal: bool
+    horizon: int
+    epsilon: Fraction
+    model: str
+
+
+def require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise RejectedError(reason)
+
+
+# Reading. Anything missing, unknown or of the wrong type or size is a rejection.
+
+DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
+NUMBER = re.compile(
+    rf"-?{DIGITS}(?:/(?=0*[1-9]){DIGITS}|(?:\.{DIGITS})?(?:[eE]([-+]?[0-9]{{1,3}}))?)"
+)
+
+
+def parse(text: bytes) -> object:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        record = dict(pairs)
+        require(len(record) == len(pairs), "an object has the same key twice")
+        return record
+
+    require(len(text) <= MOST_BYTES, f"the file is larger than {MOST_BYTES} bytes")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise RejectedError(f"the file is not readable JSON ({error})") from None
+
+
+def record(value: Any, what: str, keys: Iterable[str]) -> dict[str, Any]:
+    require(type(value) is dict, f"{what} is not an object")
+    require(set(value) == set(keys), f"{what} must have exactly the fields {sorted(keys)}")
+    return dict(value)
+
+
+def items(value: Any, what: str, size: int | None) -> list[Any]:
+    require(type(value) is list, f"{what} is not a list")
+    require(size in (None, len(value)), f"{what} must have {size} entries")
+    return list(value)
+
+
+def number(value: Any, what: str) -> Fraction:
+    match = NUMBER.fullmatch(value) if type(value) is str else None
+    if match is None or abs(int(match[1] or 0)) > MOST_EXPONENT:
+        raise RejectedError(f"{what} holds something other than a number of usable size, as text")
+    return Fraction(value)
+
+
+def vector(value: Any, what: str, size: int | None) -> Vector:
+    return [number(entry, what) for entry in items(value, what, size)]
+
+
+def symmetric(value: Any, what: str, size: int) -> Matrix:
+    matrix = [vector(row, f"a row of {what}", size) for row in items(value, what, size)]
+    require(matrix == [list(row) for row in zip(*matrix, strict=True)], f"{what} is not symmetric")
+    return matrix
+
+
+# Exact linear algebra.
+
+
+def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
+    return sum((a * b for a, b in zip(left, right, strict=True) if b), Fraction(0))
+
+
+def times(matrix: Matrix, point: Vector) -> Vector:
+    return [dot(row, point) for row in matrix]
+
+
+def inner(left: list[Matrix], right: list[Matrix]) -> Fraction:
+    """The trace inner product of two block-diagonal matrices."""
+    pairs = (rows for blocks in zip(left, right, strict=True) for rows in zip(*blocks, strict=True))
+    return sum((dot(a, b) for a, b in pairs), Fraction(0))
+
+
+def minus(left: list[Matrix], factor: Fraction | int, right: list[Matrix]) -> list[Matrix]:
+    """left − factor · right, block by block."""
+    return [
+        [[a - factor * b for a, b in zip(*rows, strict=True)] for rows in zip(*pair, strict=True)]
+        for pair in zip(left, right, strict=True)
+    ]
+
+
+def bordered(matrix: Matrix, border: Vector, corner: Fraction) -> Matrix:
+    return [*([*row, entry] for row, entry in zip(matrix, border, strict=True)), [*border, corner]]
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    """The inverse of a positive definite matrix, by Bareiss's elimination in integers."""
+    size = len(matrix)
+    scale = lcm(*(entry.denominator for row in matrix for entry in row))
+    rows = [
+        [int(entry * scale) for entry in row] + [scale * (i == j) for j in range(size)]
+        for i, row in enumerate(matrix)
+    ]
+    previous = 1
+    for k in range(size):
+        pivot = rows[k]
+        for i, row in enumerate(rows):
+            if i != k:
+                rows[i] = [
+                    (pivot[k] * a - row[k] * b) // previous for a, b in zip(row, pivot, strict=True)
+                ]
+        previous = pivot[k]
+    return [[Fraction(entry, previous) for entry in row[size:]] for row in rows]
+
+
+def is_semidefinite(matrix: Matrix) -> bool:
+    """True only for a positive semidefinite matrix; above size 2 it must be zero or definite."""
+    if len(matrix) <= 2:
+        first, last = matrix[0][0], matrix[-1][-1]
+        return first >= 0 and last >= 0 and first * last >= matrix[0][-1] ** 2
+    return not any(map(any, matrix)) or is_definite(matrix)
+
+
+def is_definite(matrix: Matrix) -> bool:
+    """True only for a positive definite matrix, and for all but the nearly singular ones.
+
+    Rows and columns are scaled by powers of two until the diagonal is near 4^FACTOR_BITS. An
+    integer Cholesky factor L is then found, leaving a margin on the diagonal, and the exact
+    residual must be strictly diagonally dominant. Scaled entries are rounded down, by less than 1.
+    """
+    size = len(matrix)
+    shifts = [
+        FACTOR_BITS - (row[i].numerator.bit_length() - row[i].denominator.bit_length()) // 2
+        for i, row in enumerate(matrix)
+    ]
+
+    def scaled(i: int, j: int) -> int:
+        entry, shift = matrix[i][j], shifts[i] + shifts[j]
+        return (entry.numerator << max(shift, 0)) // (entry.denominator << max(-shift, 0))
+
+    margin = size << (FACTOR_BITS + 2)
+    factor: list[list[int]] = []
+    dominance = [0] * size
+    for i in range(size):
+        row: list[int] = []
+        for j, earlier in enumerate(factor):
+            entry, residual = divmod(scaled(i, j) - sum(map(mul, row, earlier)), earlier[j])
+            row.append(entry)
+            dominance[i] -= residual + 1
+            dominance[j] -= residual + 1
+        remaining = scaled(i, i) - sum(map(mul, row, row))
+        if remaining <= margin:
+            return False
+        row.append(isqrt(remaining - margin))
+        dominance[i] += remaining - row[i] ** 2
+        factor.append(row)
+    return min(dominance) > 0
+
+
+def require_semidefinite(blocks: list[Matrix], what: str) -> None:
+    require(all(map(is_semidefinite, blocks)), f"{what} is not positive semidefinite")
+
+
+# The problem.
+
+MODELS = {
+    "moments": (),
+    "moment-ambiguity": ("delta1", "delta2"),
+    "ellipsoidal-support": ("center", "shape", "size"),
+}
+
+
+class Problem:
+    def __init__(self, value: Any) -> None:
+        given = record(
+            value, "problem", ("mean", "cov", "horizon", "epsilon", "constraints", "model")
+        )
+        self.mean = vector(given["mean"], "mean", None)
+        self.size = len(self.mean)
+        require(self.size >= 1, "there are no assets")
+        self.horizon: int = given["horizon"]
+        require(
+            type(self.horizon) is int and self.horizon >= 1, "horizon is not a positive integer"
+        )
+        self.epsilon = number(given["epsilon"], "epsilon")
+        require(0 < self.epsilon < 1, "epsilon is not between 0 and 1")
+        self.cov = symmetric(given["cov"], "cov", self.size)
+        require(is_definite(self.cov), "cov is not positive definite")
+        stated = given["constraints"]
+        self.constraints = None if stated is None else Constraints(stated, self.size)
+
+        name = given["model"].get("name") if type(given["model"]) is dict else None
+        require(type(name) is str and name in MODELS, f"model.name is not one of {list(MODELS)}")
+        self.model = str(name)
+        model = record(given["model"], "model", ("name", *MODELS[self.model]))
+        self.delta1 = number(model.get("delta1", "0"), "delta1")
+        self.delta2 = number(model.get("delta2", "1"), "delta2")
+        require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
+        self.support = support_form(model, self.size) if "shape" in model else None
+
+
+def support_form(model: dict[str, Any], size: int) -> Matrix:
+    """δ − (r − ν)'Λ⁻¹(r − ν), as a quadratic form in (r, 1)."""
+    center = vector(model["center"], "center", size)
+    shape = symmetric(model["shape"], "shape", size)
+    require(is_definite(shape), "shape is not positive definite")
+    precision = inverse(shape)
+    pull = times(precision, center)
+    negated = [[-entry for entry in row] for row in precision]
+    return bordered(negated, pull, number(model["size"], "size") - dot(center, pull))
+
+
+class Constraints:
+    """lower ≤ w ≤ upper, Σw = 1 and A w ≤ b."""
+
+    def __init__(self, value: Any, size: int) -> None:
+        given = record(value, "constraints", ("lower", "upper", "A", "b"))
+        self.lower = vector(given["lower"], "constraints.lower", size)
+        self.upper = vector(given["upper"], "constraints.upper", size)
+        self.rows = [vector(row, "a row of A", size) for row in items(given["A"], "A", None)]
+        self.limits = vector(given["b"], "b", len(self.rows))
+
+    def require_met(self, weights: Vector) -> None:
+        require(sum(weights) == 1, "the weights do not add up to 1")
+        for i, weight in enumerate(weights):
+            require(self.lower[i] <= weight <= self.upper[i], f"weight {i} is outside its bounds")
+        for i, row in enumerate(self.rows):
+            require(dot(row, weights) <= self.limits[i], f"the weights break row {i} of A")
+
+    def bound(self, slope: Vector, dual: dict[str, Any]) -> Fraction:
+        """An upper bound on slope'x over the feasible x, from the witness's multipliers."""
+        budget = number(dual["budget_multiplier"], "budget_multiplier")
+        prices = vector(dual["row_multipliers"], "row_multipliers", len(self.rows))
+        require(all(price >= 0 for price in prices), "a row multiplier is negative")
+        total = budget + dot(self.limits, prices)
+        for i, entry in enumerate(slope):
+            reduced = entry - budget - dot([row[i] for row in self.rows], prices)
+            total += max(reduced * self.lower[i], reduced * self.upper[i])
+        return total
+
+
+# The programs, all divided by T. Each has the variables M and β, and α and λ with a support S:
+#     maximise γ  subject to  β + <Ω, M>/ε ≤ 0,  M ⪰ αS,  M ⪰ shortfall(γ − β) + λS,  α, λ ≥ 0.
+
+
+class Program(NamedTuple):
+    on_assets: bool  # or on the portfolio's return alone
+    every_period: bool  # or split into a deviation block and an average block
+    models: tuple[str, ...]
+
+
+PROGRAMS = {
+    "5": Program(True, True, ("moments",)),
+    "9": Program(True, True, ("ellipsoidal-support",)),
+    "10": Program(True, False, ("ellipsoidal-support",)),
+    "16": Program(False, True, ("moments",)),
+    "21": Program(False, False, ("moments", "moment-ambiguity")),
+}
+
+
+class Instance:
+    """A program's data for one portfolio, whose mean may be shifted within the model."""
+
+    def __init__(self, problem: Problem, program: Program, weights: Vector) -> None:
+        self.problem, self.program = problem, program
+        self.exposure = times(problem.cov, weights)
+        self.portfolio_mean = dot(problem.mean, weights)
+        self.variance = dot(self.exposure, weights)
+        if program.on_assets:
+            self.mean, self.cov, self.weights = problem.mean, problem.cov, weights
+        else:
+            self.mean, self.weights = [self.portfolio_mean], [Fraction(1)]
+            self.cov = [[problem.delta2 * self.variance]]
+
+    def read_blocks(self, value: Any, what: str) -> list[Matrix]:
+        """Called before anything of the program's size is built, so the file bounds that size."""
+        width = len(self.mean)
+        full = width * self.problem.horizon + 1
+        sizes = [full] if self.program.every_period else [width, width + 1]
+        blocks = items(value, what, len(sizes))
+        return [symmetric(block, what, size) for block, size in zip(blocks, sizes, strict=True)]
+
+    def moments(self, shift: Fraction) -> list[Matrix]:
+        """Ω, with the constant 1 in the last entry of the last block."""
+        horizon, width = self.problem.horizon, len(self.mean)
+        mean = [entry + shift for entry in self.mean]
+        if self.program.every_period:
+            places = [divmod(k, width) for k in range(width * horizon)]
+            second = [
+                [(s == t) * self.cov[i][j] + mean[i] * mean[j] for t, j in places]
+                for s, i in places
+            ]
+            return [bordered(second, mean * horizon, Fraction(1))]
+        deviation = [[entry * (horizon - 1) / horizon for entry in row] for row in self.cov]
+        average = [
+            [entry / horizon + mean[i] * mean[j] for j, entry in enumerate(row)]
+            for i, row in enumerate(self.cov)
+        ]
+        return [deviation, bordered(average, mean, Fraction(1))]
+
+    def averaged(self, form: Matrix) -> list[Matrix]:
+        """The blocks of (1/T) Σₜ q(rₜ), for the quadratic form q in (r, 1)."""
+        horizon, width = self.problem.horizon, len(self.mean)
+        if not self.program.every_period:
+            return [[row[:width] for row in form[:width]], form]
+        places = [divmod(k, width) for k in range(width * horizon)]
+        square = [[(s == t) * form[i][j] / horizon for t, j in places] for s, i in places]
+        return [bordered(square, [form[i][-1] / horizon for _, i in places], form[-1][-1])]
+
+    def shortfall(self, level: Fraction) -> list[Matrix]:
+        """`level` less the quadratic growth rate."""
+        square = [[a * b / 2 for b in self.weights] for a in self.weights]
+        return self.averaged(bordered(square, [-a / 2 for a in self.weights], level))
+
+
+def check_primal(instance: Instance, value: Any, shift: Fraction, lower: Fraction) -> None:
+    """Require a feasible point of the program with γ = lower."""
+    support = instance.problem.support
+    point = record(
+        value, "a primal point", ("M", "beta", *(("alpha", "lambda") if support else ()))
+    )
+    majorant = instance.read_blocks(point["M"], "M")
+    beta = number(point["beta"], "beta")
+    cost = inner(instance.moments(shift), majorant)
+    require(beta + cost / instance.problem.epsilon <= 0, "the primal trace inequality fails")
+    excess = minus(majorant, 1, instance.shortfall(lower - beta))
+    if support:
+        alpha, lam = number(point["alpha"], "alpha"), number(point["lambda"], "lambda")
+        require(alpha >= 0 and lam >= 0, "alpha or lambda is negative")
+        inside = instance.averaged(support)
+        majorant, excess = minus(majorant, alpha, inside), minus(excess, lam, inside)
+    require_semidefinite(majorant, "the primal matrix M")
+    require_semidefinite(excess, "claim.lower is not shown: M less the shortfall")
+
+
+def check_lower(instance: Instance, value: Any, lower: Fraction) -> None:
+    if instance.problem.model != "moment-ambiguity":
+        check_primal(instance, value, Fraction(0), lower)
+        return
+    given = record(value, "witness.primal", ("radius", "low", "high"))
+    radius = number(given["radius"], "radius")
+    require(radius**2 >= instance.problem.delta1 * instance.variance, "radius is too small")
+    check_primal(instance, given["low"], -radius, lower)
+    check_primal(instance, given["high"], radius, lower)
+
+
+def checked_tail(instance: Instance, dual: dict[str, Any]) -> list[Matrix]:
+    """Require a feasible dual point Z, and return it."""
+    problem = instance.problem
+    tail = instance.read_blocks(dual["Z"], "Z")
+    shift = number(dual.get("mean_shift", "0"), "mean_shift")
+    require(shift**2 <= problem.delta1 * instance.variance, "mean_shift is too large")
+    require(tail[-1][-1][-1] == 1, "the last entry of Z is not 1")
+    rest = minus(instance.moments(shift), problem.epsilon, tail)
+    require_semidefinite(tail, "the dual matrix Z")
+    require_semidefinite(rest, "the dual slack Ω − εZ")
+    if problem.support:
+        inside = instance.averaged(problem.support)
+        require(inner(inside, tail) >= 0, "the tail lies outside the support")
+        require(inner(inside, rest) >= 0, "the rest lies outside the support")
+    return tail
+
+
+def asset_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
+    """The gradient at the instance's weights of the tail's growth rate, which is concave."""
+    deviation, average = tail
+    weights = instance.weights
+    return [
+        row[-1] - dot(row[:-1], weights) - dot(spread, weights)
+        for row, spread in zip(average[:-1], deviation, strict=True)
+    ]
+
+
+def lifted_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
+    """The same, for a tail of one portfolio a with mean m and variance s².
+
+    Let that tail have mean t and total variance v. Give the assets the tail mean
+    θ = μ + (t − m)Σa/s², and Σ/s² times each of its two variances. As Σaa'Σ ⪯ s²Σ, this is a
+    dual point for every portfolio x, with the concave value θ'x − (θ'x)²/2 − v·x'Σx/(2s²).
+    """
+    require(instance.variance > 0, "the anchor has no variance")
+    [[deviation]], [[second, tail_mean], _] = tail
+    variance = deviation + second - tail_mean**2
+    pull = ((1 - tail_mean) * (tail_mean - instance.portfolio_mean) - variance) / instance.variance
+    return [
+        (1 - tail_mean) * mean + pull * exposure
+        for mean, exposure in zip(instance.problem.mean, instance.exposure, strict=True)
+    ]
+
+
+def upper_bound(instance: Instance, value: Any) -> Fraction:
+    """What the dual point shows: for the instance's weights, or for all feasible ones."""
+    problem, program = instance.problem, instance.program
+    keys = ["Z", "mean_shift"] if problem.model == "moment-ambiguity" else ["Z"]
+    if problem.constraints is None:
+        tail = checked_tail(instance, record(value, "witness.dual", keys))
+        return -inner(instance.shortfall(Fraction(0)), tail)
+
+    require(not program.every_period, "optimality needs program 10 or 21")
+    dual = record(value, "witness.dual", [*keys, "anchor", "budget_multiplier", "row_multipliers"])
+    anchor = vector(dual["anchor"], "anchor", problem.size)
+    at_anchor = Instance(problem, program, anchor)
+    tail = checked_tail(at_anchor, dual)
+    height = -inner(at_anchor.shortfall(Fraction(0)), tail)
+    slope = (asset_gradient if program.on_assets else lifted_gradient)(at_anchor, tail)
+    return height - dot(slope, anchor) + problem.constraints.bound(slope, dual)
+
+
+def check(document: Any) -> Verdict:
+    """Return what a parsed certificate shows, or raise RejectedError."""
+    version = document.get("format") if type(document) is dict else None
+    require(type(version) is int and version == FORMAT, f"this checker reads format {FORMAT} only")
+    parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
+    require(type(parts["provenance"]) is dict, "provenance is not an object")
+    problem = Problem(parts["problem"])
+    claim = record(parts["claim"], "claim", ("weights", "lower", "upper"))
+    weights = vector(claim["weights"], "weights", problem.size)
+    lower, upper = number(claim["lower"], "claim.lower"), number(claim["upper"], "claim.upper")
+
+    witness = record(parts["witness"], "witness", ("program", "primal", "dual"))
+    usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
+    require(witness["program"] in usable, f"witness.program must be one of {usable}")
+    instance = Instance(problem, PROGRAMS[witness["program"]], weights)
+
+    if problem.constraints is not None:
+        problem.constraints.require_met(weights)
+    check_lower(instance, witness["primal"], lower)
+    bound = upper_bound(instance, witness["dual"])
+    require(bound <= upper, "claim.upper is not shown: it is below the dual point's bound")
+    optimal = problem.constraints is not None
+    return Verdict(lower, upper, optimal, problem.horizon, problem.epsilon, problem.model)
+
+
+def read(path: str | Path) -> object:
+    with Path(path).open("rb") as file:
+        return parse(file.read(MOST_BYTES + 1))
+
+
+def decimal(value: Fraction, places: int, *, up: bool) -> str:
+    """`value` rounded down or up, so that a printed bound is still a bound."""
+    scaled = -(-value * 10**places // 1) if up else value * 10**places // 1
+    whole, part = divmod(abs(scaled), 10**places)
+    return f"{'-' * (scaled < 0)}{whole}.{part:0{places}}"
+
+
+def main(arguments: list[str]) -> int:
+    if len(arguments) != 1:
+        print("usage: python -I -S checker.py FILE", file=sys.stderr)
+        return 2
+    try:
+        verdict = check(read(arguments[0]))
+    except OSError as error:
+        print(f"cannot read the certificate: {error}", file=sys.stderr)
+        return 2
+    except RejectedError as error:
+        print(f"REJECTED: {error}", file=sys.stderr)
+        return 1
+    scope = "the best feasible portfolio" if verdict.optimal else "the given weights"
+    print(f"CERTIFIED for {scope} (model: {verdict.model})")
+    print("lower", decimal(verdict.lower, 40, up=False))
+    print("upper", decimal(verdict.upper, 40, up=True))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

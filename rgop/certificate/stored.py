@@ -1,0 +1,89 @@
+"""The certificate as users hold it: saving it, and verifying it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from rgop._files import write_atomically
+from rgop.certificate import checker
+from rgop.errors import CertificateError, DataError
+
+_LIST_OF_NUMBERS = re.compile(r'\[\n(?: *"[-+./0-9e]+",?\n)+ *\]')
+
+
+class Certificate:
+    """A problem, a claim about it and the witness for that claim; see `rgop.certify`."""
+
+    __slots__ = ("_document",)
+
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self._document = document
+
+    @property
+    def lower(self) -> Fraction:
+        """The growth rate that the weights are claimed to guarantee."""
+        return Fraction(self._document["claim"]["lower"])
+
+    @property
+    def upper(self) -> Fraction:
+        """The growth rate that is claimed to be out of reach."""
+        return Fraction(self._document["claim"]["upper"])
+
+    def to_json(self) -> str:
+        """The text that `save` writes, with one vector or matrix row to a line."""
+        text = json.dumps(self._document, indent=1, allow_nan=False)
+        return _LIST_OF_NUMBERS.sub(lambda row: "".join(row[0].split()), text) + "\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate as JSON. If that fails, an earlier file at `path` stays whole."""
+        write_atomically(path, self.to_json())
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {float(self.lower)!r}, width {float(self.upper - self.lower):.1e}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What a verified certificate shows about the guaranteed growth rate.
+
+    The weights guarantee at least `lower`. If `optimal`, they are feasible and no feasible
+    portfolio guarantees more than `upper`; otherwise these weights do not. Under the model
+    "ellipsoidal-support", `upper` bounds the value of program (10), not the guarantee itself.
+    """
+
+    lower: Fraction
+    upper: Fraction
+    optimal: bool
+    horizon: int
+    epsilon: Fraction
+    model: str
+
+
+def verify(certificate: str | os.PathLike[str] | Certificate | Mapping[str, Any]) -> Verdict:
+    """Check a certificate in exact arithmetic: a file's path, a `Certificate` or parsed JSON.
+
+    Raises `CertificateError`, with the reason, unless the witness establishes the claim.
+    """
+    try:
+        return Verdict(**checker.check(_document(certificate))._asdict())
+    except checker.RejectedError as error:
+        raise CertificateError(f"The certificate is rejected: {error}.") from None
+
+
+def _document(certificate: object) -> object:
+    if isinstance(certificate, Certificate):
+        return certificate._document
+    if isinstance(certificate, Mapping):
+        return dict(certificate)
+    if not isinstance(certificate, str | os.PathLike):
+        raise DataError(f"verify takes a path or a Certificate, not {type(certificate).__name__}.")
+    try:
+        return checker.read(os.fspath(certificate))
+    except OSError as error:
+        raise DataError(f"Cannot read {os.fspath(certificate)}: {error.strerror}.") from error

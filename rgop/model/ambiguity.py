@@ -1,0 +1,79 @@
+"""What else may be known, or doubted, about the returns (Section 5 of the paper)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rgop.errors import DataError
+from rgop.model.definite import require_definite
+from rgop.model.labels import Floats, PerAsset, as_number, labelled, per_asset, read_only
+from rgop.model.moments import Moments, vector_and_matrix
+
+
+@dataclass(frozen=True)
+class MomentAmbiguity:
+    """The moments are estimates μ̂ and Σ̂, and the guarantee must survive their errors (Theorem 5).
+
+    The true mean μ has (μ − μ̂)'Σ̂⁻¹(μ − μ̂) ≤ `delta1`, and the true covariance is at most
+    `delta2` · Σ̂. `rgop.calibrate_ambiguity` finds both from data.
+    """
+
+    delta1: float
+    delta2: float
+
+    def __post_init__(self) -> None:
+        for name, least in (("delta1", 0), ("delta2", 1)):
+            value = as_number(getattr(self, name), name)
+            if value < least:
+                raise DataError(f"{name} must be at least {least}, not {value}.")
+            object.__setattr__(self, name, value)
+
+
+class EllipsoidalSupport:
+    """Every path of returns has (1/T) Σₜ (rₜ − ν)'Λ⁻¹(rₜ − ν) ≤ δ (Theorem 4).
+
+    ν is `center`, the positive definite Λ is `shape`, and δ is `size`.
+    """
+
+    __slots__ = ("_assets", "_center", "_shape", "_size")
+
+    def __init__(self, center: PerAsset, shape: ArrayLike | pd.DataFrame, size: float) -> None:
+        vector, matrix, assets = vector_and_matrix(
+            center, shape, "The support's center", "The support's shape"
+        )
+        require_definite(matrix, assets, "The support's shape", "It must be positive definite.")
+        self._center, self._shape, self._assets = read_only(vector), read_only(matrix), assets
+        self._size = as_number(size, "The support's size")
+        if self._size <= 0:
+            raise DataError(f"The support's size must be positive, not {self._size}.")
+
+    @property
+    def center(self) -> Any:
+        return labelled(self._center, self._assets, "center")
+
+    @property
+    def shape(self) -> Any:
+        return labelled(self._shape, self._assets)
+
+    @property
+    def size(self) -> float:
+        return self._size
+
+    def _aligned(self, moments: Moments) -> tuple[Floats, Floats]:
+        """The center and the shape in the asset order of `moments`."""
+        own_order = np.arange(len(self._center), dtype=np.float64)
+        order = per_asset(
+            own_order, self._assets, moments.assets, len(moments._mean), "The support"
+        ).astype(np.intp)
+        return self._center[order], self._shape[np.ix_(order, order)]
+
+    def __repr__(self) -> str:
+        return f"<EllipsoidalSupport of size {self._size:g} over {len(self._center)} assets>"
+
+
+Ambiguity: TypeAlias = MomentAmbiguity | EllipsoidalSupport | None

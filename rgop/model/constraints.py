@@ -1,0 +1,184 @@
+"""The limits that an investor puts on the weights."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rgop.errors import DataError, InfeasibleError
+from rgop.model.labels import (
+    Floats,
+    Labels,
+    PerAsset,
+    as_floats,
+    as_number,
+    labelled,
+    listing,
+    names,
+    per_asset,
+    positions,
+    read_only,
+    split_labels,
+    unique,
+)
+from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
+
+Group: TypeAlias = tuple[Iterable[Hashable], float | None, float | None]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Constraints:
+    """Limits on the weights, which always add up to 1. The default is long only.
+
+    `lower` and `upper` are one number, one number for each asset, or a mapping that names some
+    assets and leaves the others at 0 and 1. A negative `lower` allows short sales.
+    `groups` maps a name to `(assets, least, most)`, limits on the total of those assets; either
+    limit may be None. `A` and `b` add the rows `A @ w <= b`; a DataFrame's columns name assets,
+    and those that it leaves out have coefficient 0.
+
+    >>> Constraints(upper=0.3, groups={"defensive": (["Utils", "Hlth"], 0.1, 0.5)}).upper
+    0.3
+    """
+
+    lower: PerAsset = 0.0
+    upper: PerAsset = 1.0
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    A: ArrayLike | pd.DataFrame | None = None
+    b: ArrayLike | pd.Series[Any] | None = None
+
+    def __post_init__(self) -> None:
+        # Checked copies, so that later changes to the caller's objects do not reach a result.
+        rows, limits = _checked_rows(self.A, self.b)
+        for name, value in (
+            ("lower", _checked_bound(self.lower, "The lower bound")),
+            ("upper", _checked_bound(self.upper, "The upper bound")),
+            ("groups", _checked_groups(self.groups)),
+            ("A", rows),
+            ("b", limits),
+        ):
+            object.__setattr__(self, name, value)
+
+    def _polytope(self, assets: Labels, size: int) -> Polytope:
+        lower = _bound_array(self.lower, assets, size, "The lower bound", 0.0)
+        upper = _bound_array(self.upper, assets, size, "The upper bound", 1.0)
+        _require_room(lower, upper, assets)
+        named = [*self._group_rows(assets, size), *self._general_rows(assets, size)]
+        if not named:
+            return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets)
+        row_names, rows, limits = zip(*named, strict=True)
+        return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets)
+
+    def _group_rows(self, assets: Labels, size: int) -> Iterator[tuple[str, Floats, float]]:
+        for name, (members, least, most) in self.groups.items():
+            row = np.zeros(size)
+            row[positions(members, assets, size, f"Group {name!r}")] = 1
+            if least is not None:
+                yield f"group {name!r} at least {least:g}", 0 - row, 0 - least
+            if most is not None:
+                yield f"group {name!r} at most {most:g}", row, most
+
+    def _general_rows(self, assets: Labels, size: int) -> Iterator[tuple[str, Floats, float]]:
+        if self.A is None:
+            return
+        frame = self.A if isinstance(self.A, pd.DataFrame) else None
+        columns = None if frame is None else frame.columns
+        rows = per_asset(np.asarray(self.A), columns, assets, size, "A", fill=0.0)
+        labels = range(len(rows)) if frame is None else frame.index
+        for label, row, limit in zip(labels, rows, np.asarray(self.b), strict=True):
+            yield f"row {listing([label])} of A at most {limit:g}", row, limit
+
+
+def _checked_bound(bound: object, what: str) -> Any:
+    values, labels = split_labels(bound, what)
+    if values.ndim == 0:
+        return as_number(bound, what)
+    if values.ndim > 1:
+        raise DataError(f"{what} must be one number for each asset, not shape {values.shape}.")
+    if not np.isfinite(values).all():
+        raise DataError(
+            f"{what} is not finite for {names(labels, *np.where(~np.isfinite(values)))}."
+        )
+    return labelled(read_only(values), labels)
+
+
+def _bound_array(bound: object, assets: Labels, size: int, what: str, fill: float) -> Floats:
+    if isinstance(bound, float):
+        return np.full(size, bound)
+    return per_asset(*split_labels(bound, what), assets, size, what, fill)
+
+
+def _checked_groups(groups: object) -> dict[str, Group]:
+    if groups is None:
+        return {}
+    if not isinstance(groups, Mapping):
+        raise DataError(f"groups must map a name to (assets, least, most), not be {groups!r}.")
+    return {name: _checked_group(f"Group {name!r}", group) for name, group in groups.items()}
+
+
+def _checked_group(what: str, group: object) -> Group:
+    if not isinstance(group, tuple | list) or len(group) != 3 or not _is_collection(group[0]):
+        raise DataError(
+            f"{what} must be (assets, least, most), such as (['Utils', 'Hlth'], 0.1, None), "
+            f"not {group!r}."
+        )
+    members = tuple(group[0])
+    if not members or not all(isinstance(member, Hashable) for member in members):
+        raise DataError(f"{what} must list one asset or more, not {members!r}.")
+    unique(pd.Index(list(members)), what)
+    least, most = (None if x is None else as_number(x, f"{what}'s limit") for x in group[1:])
+    if least is not None and most is not None and least > most:
+        raise InfeasibleError(f"{what} must hold at least {least:g} and at most {most:g}.")
+    return members, least, most
+
+
+def _is_collection(members: object) -> bool:
+    return isinstance(members, Iterable) and not isinstance(members, str | bytes)
+
+
+def _checked_rows(matrix: object, bounds: object) -> tuple[Any, Floats | None]:
+    if matrix is None and bounds is None:
+        return None, None
+    if matrix is None or bounds is None:
+        raise DataError("A and b come together: they add the rows A @ w <= b.")
+    if isinstance(matrix, pd.Series):
+        matrix = matrix.to_frame().T
+    rows = np.atleast_2d(as_floats(matrix, "A"))
+    limits, labels = split_labels(bounds, "b")
+    limits = np.atleast_1d(limits)
+    if rows.ndim != 2 or limits.shape != (len(rows),):
+        raise DataError(f"A has shape {rows.shape} and b {limits.shape}: b needs one limit a row.")
+    for name, finite in (("A", np.isfinite(rows).all(axis=1)), ("b", np.isfinite(limits))):
+        if not finite.all():
+            raise DataError(f"Row {finite.argmin()} of {name} holds NaN or infinity.")
+    if not isinstance(matrix, pd.DataFrame):
+        return read_only(rows), read_only(limits)
+    if labels is not None:
+        if set(labels) != set(matrix.index):
+            raise DataError(f"A has the rows {listing(matrix.index)}, but b {listing(labels)}.")
+        limits = limits[labels.get_indexer(matrix.index)]
+    frame = pd.DataFrame(read_only(rows), matrix.index, unique(matrix.columns, "A"), copy=False)
+    return frame, read_only(limits)
+
+
+def _require_room(lower: Floats, upper: Floats, assets: Labels) -> None:
+    if (lower > upper).any():
+        crossed = np.flatnonzero(lower > upper)
+        raise InfeasibleError(
+            f"The lower bound exceeds the upper bound for {names(assets, crossed)} "
+            f"({lower[crossed[0]]:g} > {upper[crossed[0]]:g})."
+        )
+    if lower.sum() > 1 + FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            f"The lower bounds add up to {lower.sum():.13g}, but the weights must add up to 1. "
+            "Reduce a lower bound."
+        )
+    if upper.sum() < 1 - FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            f"The upper bounds add up to {upper.sum():.13g}, but the weights must add up to 1. "
+            "Raise an upper bound."
+        )

@@ -1,0 +1,144 @@
+"""Turning users' numbers, labelled or not, into arrays in one asset order, and back."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from rgop.errors import DataError
+
+Floats: TypeAlias = NDArray[np.float64]
+Labels: TypeAlias = "pd.Index[Any] | None"
+PerAsset: TypeAlias = "ArrayLike | pd.Series[Any] | Mapping[Any, float]"
+
+_MOST_NAMES_SHOWN = 8
+
+
+def as_floats(values: object, what: str) -> Floats:
+    """A fresh C-ordered array of `values`, which must be real numbers."""
+    if isinstance(values, pd.Series | pd.DataFrame):
+        values = values.to_numpy()
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+        raise DataError(f"{what} has masked entries. Give a number for each.")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise DataError(f"{what} is ragged: its rows differ in length.") from error
+    if array.dtype.kind not in "fiu":
+        for value in array.flat:
+            if not _is_real(value):
+                shown = value.item() if isinstance(value, np.generic) else value
+                raise DataError(f"{what} must hold real numbers, but holds {shown!r}.")
+    try:
+        return np.array(array, dtype=np.float64, order="C")
+    except OverflowError as error:
+        raise DataError(f"{what} holds a number too large for a float.") from error
+
+
+def as_number(value: object, what: str) -> float:
+    """`value` as a finite float."""
+    array = as_floats(value, what)
+    if array.ndim or not math.isfinite(array):
+        raise DataError(f"{what} must be one finite number, not {value!r}.")
+    return float(array)
+
+
+def _is_real(value: object) -> bool:
+    # Decimal is a Number but not a Real.
+    return isinstance(value, numbers.Number) and not isinstance(
+        value, bool | complex | np.complex64
+    )
+
+
+def split_labels(values: object, what: str) -> tuple[Floats, Labels]:
+    """The numbers of a Series, mapping or array, and their labels if they have any."""
+    if isinstance(values, pd.Series):
+        return as_floats(values, what), unique(values.index, what)
+    if isinstance(values, Mapping):
+        return as_floats(list(values.values()), what), pd.Index(list(values))
+    return as_floats(values, what), None
+
+
+def unique(labels: pd.Index[Any], what: str) -> pd.Index[Any]:
+    if not labels.is_unique:
+        repeated = labels[labels.duplicated()].unique()
+        raise DataError(f"{what} lists {listing(repeated)} more than once. Rename or drop one.")
+    return labels
+
+
+def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> NDArray[np.intp]:
+    """Where each label stands among the assets; unlabelled assets go by their positions."""
+    known = pd.RangeIndex(size) if assets is None else assets
+    wanted = labels if isinstance(labels, pd.Index) else pd.Index(list(labels))
+    found = known.get_indexer(wanted)
+    if (found < 0).any():
+        have = f"are {listing(known)}" if assets is not None else f"are numbered 0 to {size - 1}"
+        raise DataError(f"{what} names {listing(wanted[found < 0])}, but the assets {have}.")
+    return found
+
+
+def per_asset(
+    values: Floats, labels: Labels, assets: Labels, size: int, what: str, fill: float | None = None
+) -> Floats:
+    """`values` with its last axis in asset order. Unnamed assets get `fill`, if there is one."""
+    if labels is None:
+        if values.shape[-1:] != (size,):
+            raise DataError(f"{what} has shape {values.shape}, but there are {size} assets.")
+        return values
+    if assets is not None and labels.equals(assets):
+        return values
+    found = positions(labels, assets, size, what)
+    if fill is None and len(found) < size:
+        absent = np.setdiff1d(np.arange(size), found)
+        raise DataError(f"{what} has no entry for {names(assets, absent)}.")
+    ordered = np.full((*values.shape[:-1], size), fill, dtype=np.float64)
+    ordered[..., found] = values
+    return ordered
+
+
+def require_finite(values: Floats, assets: Labels, what: str) -> None:
+    """Refuse NaN and infinity in a vector or matrix over the assets."""
+    if not np.isfinite(values).all():
+        where = np.argwhere(~np.isfinite(values))[0]
+        value = str(values[tuple(where)]).replace("nan", "NaN")
+        raise DataError(
+            f"{what} is {value} for {names(assets, np.unique(where))}. "
+            "Give a finite number, or leave the asset out."
+        )
+
+
+def names(assets: Labels, chosen: Iterable[int | np.integer[Any]]) -> str:
+    """The chosen assets, for a message."""
+    if assets is None:
+        return _join([f"asset {position}" for position in chosen])
+    return listing(assets[int(position)] for position in chosen)
+
+
+def listing(labels: Iterable[Hashable]) -> str:
+    return _join([repr(label) if isinstance(label, str) else str(label) for label in labels])
+
+
+def _join(words: list[str]) -> str:
+    if len(words) > _MOST_NAMES_SHOWN + 1:
+        words = [*words[:_MOST_NAMES_SHOWN], f"{len(words) - _MOST_NAMES_SHOWN} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def read_only(values: Floats) -> Floats:
+    values.flags.writeable = False
+    return values
+
+
+def labelled(values: Floats, assets: Labels, name: str | None = None) -> Any:
+    """A vector or matrix as the user gave their data: a Series, a DataFrame or an array."""
+    if assets is None:
+        return values
+    if values.ndim == 1:
+        return pd.Series(values, index=assets, name=name, copy=False)
+    return pd.DataFrame(values, index=assets, columns=assets, copy=False)
