@@ -1,0 +1,135 @@
+"""The one place where cvxpy problems are solved.
+
+Every solve names its solver: left to itself, cvxpy picks MOSEK whenever the package is installed,
+licence or not.
+"""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+
+from rgop.errors import DataError, SolverError
+
+SOLVERS = ("auto", "mosek", "clarabel", "scs")
+
+# Clarabel factors a dense block of order k(k + 1)/2 for a matrix inequality of order k, so its
+# work grows as k⁶. An iteration of SCS takes one eigendecomposition, k³.
+LARGEST_ORDER_FOR_CLARABEL = 36
+
+_ACCEPTED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+_HOW_TO_GET_MOSEK = (
+    "Install the package with `pip install 'rgop[mosek]'`, get a licence from mosek.com (there are "
+    "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
+    "MOSEKLM_LICENSE_FILE; or choose the solver auto, clarabel or scs."
+)
+
+
+@dataclass(frozen=True)
+class SolverRun:
+    """Which solver ran and what it reported. Its `value` is a claim, not a bound."""
+
+    name: str
+    version: str
+    status: str
+    value: float
+
+
+def solve(problem: cp.Problem, solver: str = "auto") -> SolverRun:
+    """Solve `problem` in place, or raise `SolverError` with the solver's status.
+
+    "auto" is Clarabel for a problem without matrix inequalities. With them it is MOSEK if a
+    licence works, else Clarabel for small matrices and SCS for large ones.
+    """
+    require_available(solver)
+    order = _largest_matrix_order(problem)
+    name = _chosen(order) if solver.lower() == "auto" else solver.lower()
+    return _run(problem, name, settings(name, semidefinite=order > 0))
+
+
+def require_available(solver: str) -> None:
+    """Raise unless `solver` is a known name that can run here."""
+    if not isinstance(solver, str) or solver.lower() not in SOLVERS:
+        raise DataError(f"The solver must be one of {', '.join(SOLVERS)}, not {solver!r}.")
+    if solver.lower() == "mosek" and (obstacle := mosek_obstacle()):
+        raise SolverError(f"{obstacle} {_HOW_TO_GET_MOSEK}")
+
+
+@functools.cache
+def mosek_obstacle() -> str | None:
+    """Why MOSEK cannot run here, or None. Only a solve checks the licence out."""
+    try:
+        importlib.import_module("mosek")
+    except (ImportError, OSError):
+        return "MOSEK was asked for, but its Python package is not installed."
+    matrix = cp.Variable((2, 2), symmetric=True)
+    trivial = cp.Problem(cp.Minimize(cp.trace(matrix)), [matrix >> 0, matrix[0, 1] == 1])
+    try:
+        _run(trivial, "mosek", {})
+    except SolverError as error:
+        return f"MOSEK was asked for, but has no working licence. {error}"
+    return None
+
+
+def settings(name: str, *, semidefinite: bool) -> dict[str, Any]:
+    """The options for cvxpy's `solve`. They assume data scaled to about 1."""
+    if name == "mosek":
+        # On a stall MOSEK still reports "optimal" within 1000 times these (CO_TOL_NEAR_REL);
+        # beyond that, accept_unknown hands its last point over as "optimal_inaccurate".
+        criteria = ("PFEAS", "DFEAS", "REL_GAP", "MU_RED")
+        parameters = {f"MSK_DPAR_INTPNT_CO_TOL_{criterion}": 1e-10 for criterion in criteria}
+        return {"mosek_params": parameters, "accept_unknown": semidefinite}
+    if name == "clarabel":
+        # On a stall Clarabel reports "optimal_inaccurate" within the reduced tolerances.
+        criteria = ("gap_abs", "gap_rel", "feas")
+        wanted = {f"tol_{criterion}": 1e-10 for criterion in criteria}
+        reduced = 1e-4 if semidefinite else 1e-6
+        return wanted | {f"reduced_tol_{criterion}": reduced for criterion in criteria}
+    # SCS reports "optimal_inaccurate" at its iteration limit, however far off it is.
+    return {"eps_abs": 1e-10, "eps_rel": 1e-10, "max_iters": 20_000 if semidefinite else 200_000}
+
+
+def _largest_matrix_order(problem: cp.Problem) -> int:
+    inequalities = [each for each in problem.constraints if isinstance(each, cp.constraints.PSD)]
+    variables = [each for each in problem.variables() if each.attributes["PSD"]]
+    return max((each.shape[-1] for each in (*inequalities, *variables)), default=0)
+
+
+def _chosen(order: int) -> str:
+    if order > 0 and mosek_obstacle() is None:
+        return "mosek"
+    return "clarabel" if order <= LARGEST_ORDER_FOR_CLARABEL else "scs"
+
+
+def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
+    try:
+        with warnings.catch_warnings():
+            # The status carries everything that cvxpy would warn of.
+            warnings.simplefilter("ignore")
+            problem.solve(solver=name.upper(), **options)  # type: ignore[no-untyped-call]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except cp.SolverError as error:
+        raise SolverError(_failure(name, cp.SOLVER_ERROR)) from error
+    except BaseException as error:  # a panic in Clarabel's Rust is not an Exception
+        raise SolverError(f"The solver {name} failed: {' '.join(str(error).split())}") from error
+    if problem.status not in _ACCEPTED or not math.isfinite(problem.value):
+        raise SolverError(_failure(name, problem.status))
+    return SolverRun(name, _version(name), problem.status, float(problem.value))
+
+
+def _failure(name: str, status: str) -> str:
+    return f"The solver {name} found no solution: its status is {status}."
+
+
+def _version(name: str) -> str:
+    package = importlib.import_module(name)
+    if name == "mosek":
+        return ".".join(map(str, package.Env.getversion()))
+    return str(package.__version__)
