@@ -1,0 +1,1 @@
+"""The paper's formulas: generated from the derivations, and checked functions over them."""

@@ -1,0 +1,58 @@
+"""The values of the horizon and of epsilon for which the formulas hold."""
+
+from decimal import Decimal
+from numbers import Real
+
+from rgop.errors import DataError
+
+MAX_HORIZON = 10**15
+
+
+def check_horizon(value: object) -> int:
+    """Return the horizon as an int, or raise DataError.
+
+    >>> check_horizon(120.0)
+    120
+    """
+    if type(value) is int and 1 <= value <= MAX_HORIZON:
+        return value
+    number = as_real(value)
+    if number is not None and 1 <= number <= MAX_HORIZON and int(number) == value:
+        return int(number)
+    raise DataError(
+        f"horizon must be a whole number of periods from 1 to 10**15, not {describe(value)}. "
+        "Ten years of monthly returns is horizon=120."
+    )
+
+
+def check_epsilon(value: object) -> float:
+    """Return epsilon as a float, or raise DataError.
+
+    >>> check_epsilon(0.05)
+    0.05
+    """
+    number = value if type(value) is float else as_real(value)
+    if number is not None and 0 < number < 1:
+        return number
+    raise DataError(
+        f"epsilon must be a probability strictly between 0 and 1, not {describe(value)}. "
+        "For a guarantee that holds 95% of the time, use epsilon=0.05."
+    )
+
+
+def as_real(value: object) -> float | None:
+    """`value` as a float, or None if it is not a real number that a float can hold."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return None
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return None
+
+
+def describe(value: object) -> str:
+    """`value` as a message shows it: short, and a number without the name of its type."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return f"an integer of {value.bit_length()} bits"
+    text = str(value) if isinstance(value, Real | Decimal) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
