@@ -1,0 +1,1 @@
+"""Reading files of returns or prices, and estimating moments from them."""

@@ -1,0 +1,44 @@
+"""Wording shared by the errors and notes of this package."""
+
+import logging
+from collections.abc import Collection, Iterable
+
+import pandas as pd
+
+from rgop.errors import DataError
+
+log = logging.getLogger("rgop")
+
+
+def option(name: str, value: str) -> str:
+    """Spell an option for both Python and the command line."""
+    typed = value if value.replace("-", "").isalnum() else f'"{value}"'
+    return f'{name}="{value}" (--{name.replace("_", "-")} {typed})'
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a value that the option `name` does not take."""
+    if not isinstance(value, str) or value not in choices:
+        raise DataError(f"{name} must be one of {', '.join(choices)}; got {value!r}.")
+
+
+def label(value: object) -> str:
+    """Show a date, an asset or a cell briefly, with control characters escaped."""
+    if isinstance(value, pd.Timestamp):
+        return value.date().isoformat()
+    text = str(value)
+    if len(text) > 60:
+        text = text[:57] + "..."
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def listing(values: Iterable[object], most: int = 6) -> str:
+    """Name the first few values and count the rest."""
+    items = list(values)
+    shown = ", ".join(label(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    """Write "1 row" or "2 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

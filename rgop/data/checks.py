@@ -1,0 +1,134 @@
+"""The checks that a table of returns passes before anything is computed from it."""
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop.data._messages import counted, label, listing, option
+from rgop.data.missing import Missing, resolve_missing
+from rgop.errors import DataError
+
+Returns = pd.DataFrame | pd.Series | npt.ArrayLike
+
+# No asset gains this much in a typical period, so such a column is in another unit.
+_IMPLAUSIBLE_RETURN = 0.5
+_LARGEST_RETURN = 1e6
+
+
+def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.DataFrame:
+    """Return `returns` as a float table with a row per period and a column per asset.
+
+    Raises `DataError` for text, repeated labels, infinities, NaN that `missing` does not
+    settle, and values that are plainly percent, gross returns or prices.
+    """
+    table = _as_floats(_as_table(returns))
+    table = resolve_missing(table, missing)
+    _require_decimal_returns(table)
+    return table
+
+
+def estimation_sample(returns: Returns, *, missing: Missing | None) -> pd.DataFrame:
+    """Check `returns`, and that it has the rows and the variation to estimate a covariance."""
+    table = checked_returns(returns, missing=missing)
+    if len(table) < 2:
+        raise DataError("A covariance needs at least 2 rows of returns; got 1.")
+    values = table.to_numpy()
+    # Returns computed from steadily growing prices are constant only up to rounding.
+    constant = np.ptp(values, axis=0) <= 1e-14
+    if constant.any():
+        raise DataError(
+            f"The returns of {listing(table.columns[constant])} are constant over these "
+            f"{counted(len(table), 'row')}. Leave such an asset out; a riskless one is given "
+            "as cash_rate= (--cash-rate)."
+        )
+    return table
+
+
+def _as_table(returns: Returns) -> pd.DataFrame:
+    if isinstance(returns, pd.DataFrame):
+        table = returns
+    elif isinstance(returns, pd.Series):
+        table = returns.to_frame()
+    else:
+        try:
+            array = np.asanyarray(returns)
+        except ValueError as error:
+            raise DataError("The rows of returns differ in length.") from error
+        if array.ndim not in (1, 2):
+            got = f"{array.ndim} dimensions" if array.ndim else f"a {type(returns).__name__}"
+            hint = " Read a file with read_returns." if array.dtype.kind in "UO" else ""
+            raise DataError(
+                f"Returns must be a table with a row per period and a column per asset; "
+                f"got {got}.{hint}"
+            )
+        table = pd.DataFrame(array)
+    if table.empty:
+        rows, columns = table.shape
+        raise DataError(
+            f"The table of returns is empty: {counted(rows, 'row')}, {counted(columns, 'asset')}."
+        )
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()].unique()
+        raise DataError(f"Asset names must differ; repeated: {listing(repeated)}.")
+    return table
+
+
+def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
+    for position, dtype in enumerate(table.dtypes):
+        if dtype.kind not in "fiu":
+            _require_numbers(table.iloc[:, position])
+    if any(dtype.kind == "O" for dtype in table.dtypes):
+        table = table.apply(pd.to_numeric)
+    values = table.to_numpy(dtype=np.float64, na_value=np.nan)
+    floats = pd.DataFrame(values, index=table.index, columns=table.columns)
+    if (np.abs(values) > _LARGEST_RETURN).any():
+        raise DataError(
+            f"{_first(floats, np.abs(values) > _LARGEST_RETURN)}, which is not a return. "
+            "Check for a price, a volume, a date or a division by zero."
+        )
+    return floats
+
+
+def _require_numbers(column: pd.Series) -> None:
+    for row, value in column.dropna().items():
+        if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+            raise DataError(
+                f"Column {label(column.name)} holds '{label(value)}' at {label(row)}, which is "
+                f"a {type(value).__name__}, not a real number. Put dates in the index, or read "
+                "the file with read_returns."
+            )
+
+
+def _require_decimal_returns(table: pd.DataFrame) -> None:
+    values = table.to_numpy()
+    typical = np.median(np.abs(values), axis=0)
+    # A few rows may all be large gains; a long run of them is a level, not a return.
+    levels = (values > 0).all(axis=0) & (typical > _IMPLAUSIBLE_RETURN)
+    if levels.all() or (levels.any() and len(table) >= 12 and values.min() >= -1):
+        names = listing(table.columns[levels])
+        if (np.abs(typical[levels] - 1) < 0.15).all():
+            raise DataError(
+                f"The values of {names} are all positive and near 1: they look like gross returns "
+                "or prices. Subtract 1 from gross returns; convert prices with .pct_change()."
+            )
+        raise DataError(
+            f"The values of {names} are all positive and large: they look like prices. Convert "
+            f"them with .pct_change(), or read the file with {option('kind', 'prices')}."
+        )
+    fix = f"Divide by 100, or read the file with {option('kind', 'percent')}."
+    if values.min() < -1:
+        raise DataError(
+            f"{_first(table, values < -1)}, a loss of more than everything: the returns look "
+            f"like percent. {fix}"
+        )
+    if np.median(typical) > _IMPLAUSIBLE_RETURN and len(table) >= 12:
+        raise DataError(
+            f"A typical return here is {np.median(typical):.0%} a period: the returns look like "
+            f"percent. {fix}"
+        )
+
+
+def _first(table: pd.DataFrame, offending: npt.NDArray[np.bool_]) -> str:
+    row, column = divmod(int(offending.argmax()), offending.shape[1])
+    value = table.to_numpy()[row, column]
+    return f"Asset {label(table.columns[column])} has {value:g} at {label(table.index[row])}"

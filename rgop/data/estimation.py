@@ -1,0 +1,118 @@
+"""Estimators of the mean and the covariance of returns."""
+
+from typing import Literal, get_args
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop.data._bootstrap import RESAMPLES, draw_counts, generator
+from rgop.data._messages import counted, require_choice
+from rgop.data.checks import Returns, estimation_sample
+from rgop.data.missing import Missing
+from rgop.errors import DataError
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+
+Method = Literal["shrinkage", "sample", "ledoit-wolf"]
+
+_TILE = 1024
+
+
+def estimate(
+    returns: Returns,
+    *,
+    method: Method = "shrinkage",
+    seed: int = 0,
+    missing: Missing | None = None,
+) -> Moments:
+    """Estimate the mean and the covariance of simple decimal returns, a row per period.
+
+    - "shrinkage" pulls the sample mean towards its average over the assets, and the sample
+      covariance towards its average variance times the identity. Each intensity is
+      e / (e + ‖target − sample‖²), where e is the mean squared distance of 500 bootstrap
+      estimates, drawn from `seed`, from the sample estimate.
+    - "sample" is the sample mean and the covariance with divisor N − 1.
+    - "ledoit-wolf" is the sample mean and the covariance of Ledoit and Wolf (2004).
+
+    NaN is refused unless `missing` is "drop-dates" or "drop-assets". The moments of a plain
+    array have no labels, except that "drop-assets" labels them by column number.
+    """
+    require_choice("method", method, get_args(Method))
+    random = generator(seed)
+    table = estimation_sample(returns, missing=missing)
+    rows, assets = table.shape
+    if method == "sample" and rows <= assets:
+        raise DataError(
+            f"The sample covariance of {counted(assets, 'asset')} is singular on "
+            f"{counted(rows, 'row')}. Give at least {assets + 1:,} rows, or use "
+            'method="shrinkage" (--estimator shrinkage).'
+        )
+    # One memory layout, so that equal tables give equal bits.
+    values = np.ascontiguousarray(table.to_numpy())
+    mean = values.mean(axis=0)
+    centred = values - mean
+    cov = _ledoit_wolf(centred) if method == "ledoit-wolf" else centred.T @ centred / (rows - 1)
+    if method == "shrinkage":
+        mean_error, cov_error = _bootstrap_errors(centred, draw_counts(random, RESAMPLES, rows))
+        mean = _shrink(mean, np.full(assets, mean.mean()), mean_error)
+        cov = _shrink(cov, _scaled_identity(cov), cov_error)
+    if not isinstance(returns, pd.DataFrame | pd.Series) and missing != "drop-assets":
+        return Moments(mean, cov)
+    names = table.columns
+    return Moments(pd.Series(mean, index=names), pd.DataFrame(cov, index=names, columns=names))
+
+
+def _scaled_identity(cov: Floats) -> Floats:
+    return np.diag(np.full(len(cov), np.trace(cov) / len(cov)))
+
+
+def _shrink(sample: Floats, target: Floats, error: float) -> Floats:
+    distance = float(np.sum((target - sample) ** 2))
+    intensity = error / (error + distance) if distance else 0.0
+    return (1 - intensity) * sample + intensity * target
+
+
+def _ledoit_wolf(centred: Floats) -> Floats:
+    rows = len(centred)
+    cov = centred.T @ centred / rows
+    target = _scaled_identity(cov)
+    distance = float(np.sum((cov - target) ** 2))
+    error = float(np.mean(np.sum(centred**2, axis=1) ** 2) - np.sum(cov**2)) / rows
+    intensity = min(max(error, 0.0) / distance, 1.0) if distance else 0.0
+    return (1 - intensity) * cov + intensity * target
+
+
+def _bootstrap_errors(centred: Floats, counts: npt.NDArray[np.int16]) -> tuple[float, float]:
+    """The mean squared errors of the resamples' means and covariances.
+
+    With X the centred rows and d = counts − 1, a resample moves the mean by m = X'd/N and the
+    covariance by (X'diag(d)X − Nmm')/(N − 1). The square of that norm expands to three terms.
+    """
+    rows = len(centred)
+    excess = counts - np.int16(1)
+    tiles = [slice(start, start + _TILE) for start in range(0, rows, _TILE)]
+    shifts = np.zeros((len(counts), centred.shape[1]))
+    for tile in tiles:
+        shifts += excess[:, tile].astype(np.float64) @ centred[tile] / rows
+    lengths = np.sum(shifts**2, axis=1)
+    cross = sum(np.sum(excess[:, tile] * (shifts @ centred[tile].T) ** 2) for tile in tiles)
+    total = _scatter_norms(centred, excess, tiles) - 2 * rows * cross + rows**2 * np.sum(lengths**2)
+    return float(lengths.mean()), float(total) / len(counts) / (rows - 1) ** 2
+
+
+def _scatter_norms(centred: Floats, excess: npt.NDArray[np.int16], tiles: list[slice]) -> float:
+    """The sum over the resamples of ‖X'diag(d)X‖², by whichever route takes fewer operations."""
+    rows, assets = centred.shape
+    resamples = len(excess)
+    if 2 * resamples * assets**2 < rows * (assets + resamples):
+        return float(sum(np.sum(((centred.T * d) @ centred) ** 2) for d in excess))
+    # ‖X'diag(d)X‖² = Σᵢⱼ dᵢdⱼ(xᵢ'xⱼ)², summed over the tiles of the lower triangle.
+    total = 0.0
+    for position, first in enumerate(tiles):
+        draws = excess[:, first].astype(np.float64).T
+        for second in tiles[: position + 1]:
+            gram = centred[first] @ centred[second].T
+            together = draws @ excess[:, second].astype(np.float64)
+            total += (1 if first == second else 2) * float(np.vdot(gram * gram, together))
+    return total
