@@ -4,8 +4,13 @@ import numpy as np
 import numpy.typing as npt
 
 from rgop.errors import DataError
+from rgop.model.labels import Floats
+
+Counts = npt.NDArray[np.int16]
+Indices = npt.NDArray[np.intp]
 
 RESAMPLES = 500
+_TILE = 1024
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -15,7 +20,7 @@ def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> npt.NDArray[np.int16]:
+def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> Counts:
     """Draw `rows` rows with replacement, `resamples` times; one row of counts for each."""
     counts = np.empty((resamples, rows), dtype=np.int16)
     batch = max(1, 2**18 // rows)
@@ -26,3 +31,25 @@ def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> npt.N
             cells.shape
         )
     return counts
+
+
+def tiles(length: int) -> list[slice]:
+    """Slices that cover `length` in pieces whose products stay small."""
+    return [slice(start, start + _TILE) for start in range(0, length, _TILE)]
+
+
+def weighted_sums(weights: Counts, values: Floats) -> Floats:
+    """Σₜ wₜxₜ for each row w of `weights`."""
+    sums = np.zeros((len(weights), values.shape[1]))
+    for tile in tiles(len(values)):
+        sums += weights[:, tile].astype(np.float64) @ values[tile]
+    return sums
+
+
+def weighted_products(weights: Counts, values: Floats, left: Indices, right: Indices) -> Floats:
+    """Σₜ wₜxₜᵢxₜⱼ for each row w of `weights`, and each pair i, j of `left` and `right`."""
+    sums = np.zeros((len(weights), len(left)))
+    for tile in tiles(len(values)):
+        columns = np.ascontiguousarray(values[tile].T)
+        sums += weights[:, tile].astype(np.float64) @ (columns[left] * columns[right]).T
+    return sums

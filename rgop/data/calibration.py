@@ -1,9 +1,15 @@
 """Sizing the moment ambiguity set from data."""
 
 import numpy as np
-import numpy.typing as npt
 
-from rgop.data._bootstrap import RESAMPLES, draw_counts, generator
+from rgop.data._bootstrap import (
+    RESAMPLES,
+    Counts,
+    draw_counts,
+    generator,
+    weighted_products,
+    weighted_sums,
+)
 from rgop.data._messages import counted
 from rgop.data.checks import Returns, estimation_sample
 from rgop.data.missing import Missing
@@ -35,7 +41,7 @@ def calibrate_ambiguity(
     values = _whitened(estimation_sample(returns, missing=missing).to_numpy())
     rows, assets = values.shape
     counts = draw_counts(random, 2 * RESAMPLES, rows).reshape(RESAMPLES, 2, rows)
-    batch = max(1, _BATCH_CELLS // (2 * rows * assets))
+    batch = max(1, _BATCH_CELLS // (2 * assets**2))
     distances, ratios = np.hstack(
         [_discrepancies(values, counts[at : at + batch]) for at in range(0, RESAMPLES, batch)]
     )
@@ -61,12 +67,12 @@ def _whitened(values: Floats) -> Floats:
     return np.asarray(directions * np.sqrt(rows - 1), dtype=np.float64)
 
 
-def _discrepancies(values: Floats, counts: npt.NDArray[np.int16]) -> Floats:
+def _discrepancies(values: Floats, counts: Counts) -> Floats:
     """For each pair of resamples, the distance of the means and the largest variance ratio."""
     rows, assets = values.shape
-    weights = counts.astype(np.float64)
-    means = weights @ values / rows
-    scatter = (values.T * weights[..., None, :]) @ values
+    weights = counts.reshape(-1, rows)
+    means = weighted_sums(weights, values).reshape(-1, 2, assets) / rows
+    scatter = _scatter(values, weights).reshape(-1, 2, assets, assets)
     covs = (scatter - rows * means[..., :, None] * means[..., None, :]) / (rows - 1)
     try:
         factors = np.linalg.cholesky(covs[:, 0])
@@ -78,6 +84,22 @@ def _discrepancies(values: Floats, counts: npt.NDArray[np.int16]) -> Floats:
     shifts = inverses @ (means[:, 1] - means[:, 0])[..., None]
     ratios = np.linalg.eigvalsh(inverses @ covs[:, 1] @ inverses.mT)
     return np.stack([np.sum(shifts**2, axis=(1, 2)), ratios[:, -1]])
+
+
+def _scatter(values: Floats, weights: Counts) -> Floats:
+    """X'diag(w)X for each row w of `weights`."""
+    assets = values.shape[1]
+    scatter = np.empty((len(weights), assets, assets))
+    if len(weights) > 2 * assets:
+        # Forming the products of all pairs of assets pays when many resamples share them.
+        left, right = np.tril_indices(assets)
+        entries = weighted_products(weights, values, left, right)
+        scatter[:, left, right] = scatter[:, right, left] = entries
+    else:
+        for matrix, counts in zip(scatter, weights, strict=True):
+            drawn = values[counts > 0] * np.sqrt(counts[counts > 0], dtype=np.float64)[:, None]
+            matrix[:] = drawn.T @ drawn
+    return scatter
 
 
 def _singular_resamples(rows: int, assets: int) -> DataError:

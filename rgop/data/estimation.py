@@ -3,10 +3,17 @@
 from typing import Literal, get_args
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._bootstrap import RESAMPLES, draw_counts, generator
+from rgop.data._bootstrap import (
+    RESAMPLES,
+    Counts,
+    draw_counts,
+    generator,
+    tiles,
+    weighted_products,
+    weighted_sums,
+)
 from rgop.data._messages import counted, require_choice
 from rgop.data.checks import Returns, estimation_sample
 from rgop.data.missing import Missing
@@ -15,8 +22,6 @@ from rgop.model.labels import Floats
 from rgop.model.moments import Moments
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
-
-_TILE = 1024
 
 
 def estimate(
@@ -83,35 +88,41 @@ def _ledoit_wolf(centred: Floats) -> Floats:
     return (1 - intensity) * cov + intensity * target
 
 
-def _bootstrap_errors(centred: Floats, counts: npt.NDArray[np.int16]) -> tuple[float, float]:
+def _bootstrap_errors(centred: Floats, counts: Counts) -> tuple[float, float]:
     """The mean squared errors of the resamples' means and covariances.
 
     With X the centred rows and d = counts − 1, a resample moves the mean by m = X'd/N and the
     covariance by (X'diag(d)X − Nmm')/(N − 1). The square of that norm expands to three terms.
     """
-    rows = len(centred)
+    rows, assets = centred.shape
     excess = counts - np.int16(1)
-    tiles = [slice(start, start + _TILE) for start in range(0, rows, _TILE)]
-    shifts = np.zeros((len(counts), centred.shape[1]))
-    for tile in tiles:
-        shifts += excess[:, tile].astype(np.float64) @ centred[tile] / rows
+    shifts = weighted_sums(excess, centred) / rows
     lengths = np.sum(shifts**2, axis=1)
-    cross = sum(np.sum(excess[:, tile] * (shifts @ centred[tile].T) ** 2) for tile in tiles)
-    total = _scatter_norms(centred, excess, tiles) - 2 * rows * cross + rows**2 * np.sum(lengths**2)
+    cross = sum(np.sum(excess[:, tile] * (shifts @ centred[tile].T) ** 2) for tile in tiles(rows))
+    # The first term can be summed over pairs of assets or of rows: take the fewer operations.
+    by_assets = len(counts) * assets**2 < rows * (assets + len(counts))
+    scatter = (_scatter_by_assets if by_assets else _scatter_by_rows)(centred, excess)
+    total = scatter - 2 * rows * cross + rows**2 * np.sum(lengths**2)
     return float(lengths.mean()), float(total) / len(counts) / (rows - 1) ** 2
 
 
-def _scatter_norms(centred: Floats, excess: npt.NDArray[np.int16], tiles: list[slice]) -> float:
-    """The sum over the resamples of ‖X'diag(d)X‖², by whichever route takes fewer operations."""
-    rows, assets = centred.shape
-    resamples = len(excess)
-    if 2 * resamples * assets**2 < rows * (assets + resamples):
-        return float(sum(np.sum(((centred.T * d) @ centred) ** 2) for d in excess))
-    # ‖X'diag(d)X‖² = Σᵢⱼ dᵢdⱼ(xᵢ'xⱼ)², summed over the tiles of the lower triangle.
+def _scatter_by_assets(centred: Floats, excess: Counts) -> float:
+    """The sum over the resamples of ‖X'diag(d)X‖², from the entries of the lower triangle."""
+    left, right = np.tril_indices(centred.shape[1])
     total = 0.0
-    for position, first in enumerate(tiles):
+    for pairs in tiles(len(left)):
+        entries = weighted_products(excess, centred, left[pairs], right[pairs])
+        total += float(np.sum(entries**2 @ np.where(left[pairs] == right[pairs], 1.0, 2.0)))
+    return total
+
+
+def _scatter_by_rows(centred: Floats, excess: Counts) -> float:
+    """The same sum as Σₛₜ dₛdₜ(xₛ'xₜ)², from tiles of the Gram matrix."""
+    pieces = tiles(len(centred))
+    total = 0.0
+    for position, first in enumerate(pieces):
         draws = excess[:, first].astype(np.float64).T
-        for second in tiles[: position + 1]:
+        for second in pieces[: position + 1]:
             gram = centred[first] @ centred[second].T
             together = draws @ excess[:, second].astype(np.float64)
             total += (1 if first == second else 2) * float(np.vdot(gram * gram, together))

@@ -24,7 +24,7 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
             f"Returns are missing for {_gaps(table)}. Choose a span without gaps, or pass "
             f"{option('missing', 'drop-dates')} or {option('missing', 'drop-assets')}."
         )
-    kept = table.loc[~dates] if missing == "drop-dates" else table.loc[:, ~assets]
+    kept: pd.DataFrame = table.loc[~dates] if missing == "drop-dates" else table.loc[:, ~assets]
     if kept.empty:
         raise DataError(
             f"{option('missing', missing)} leaves nothing: values are missing for {_gaps(table)}."
