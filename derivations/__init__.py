@@ -1,0 +1,1 @@
+"""The mathematics of rgop, checked by machine. Importing a result's module proves it."""

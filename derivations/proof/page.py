@@ -1,0 +1,174 @@
+"""A page of mathematics: prose, and claims that are recorded only once they are proved."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+
+from derivations.proof import signs
+from derivations.proof.domain import Domain
+from derivations.proof.errors import ProofError
+from derivations.proof.matrices import Matrix, require_same_shape
+from derivations.proof.signs import Signs
+
+
+@dataclass(frozen=True)
+class Prose:
+    """Text. If `unchecked`, it is a step of the argument that the machine does not check."""
+
+    text: str
+    unchecked: bool
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`left relation right` holds on `domain`. For an inequality, `left` shows its own sign."""
+
+    label: str
+    domain: Domain
+    left: Expr | Matrix
+    relation: str
+    right: Expr | Matrix
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A function to generate: `steps` are named in order, and then `result` is `value`."""
+
+    name: str
+    summary: str
+    arguments: Sequence[Symbol]
+    steps: Mapping[Symbol, Expr]
+    result: Expr
+    value: Expr
+    domain: Domain
+
+
+@dataclass
+class Page:
+    title: str
+    statement: str
+    entries: list[Prose | Claim | Formula] = field(default_factory=list)
+
+    def say(self, text: str) -> None:
+        self.entries.append(Prose(text, unchecked=False))
+
+    def by_hand(self, text: str) -> None:
+        """Record a standard fact or a step of logic that no claim checks."""
+        self.entries.append(Prose(text, unchecked=True))
+
+    def given(self, domain: Domain | None = None) -> "Claims":
+        return Claims(self, domain or Domain())
+
+
+@dataclass(frozen=True)
+class Claims:
+    """States claims on `page` that hold at every point of `domain`."""
+
+    page: Page
+    domain: Domain
+
+    def where(self, relation: Relational, solving: Symbol | None = None) -> "Claims":
+        return Claims(self.page, self.domain.where(relation, solving))
+
+    def between(self, low: Expr, symbol: Symbol, high: Expr) -> "Claims":
+        return Claims(self.page, self.domain.between(low, symbol, high))
+
+    def excluding(self, divisor: Expr) -> "Claims":
+        return Claims(self.page, self.domain.excluding(divisor))
+
+    def equal(self, label: str, derived: Expr, stated: Expr) -> Expr:
+        """Prove that two scalars are equal, and return `stated`."""
+        derived, stated = _exact(derived), _exact(stated)
+        with self._proving(label):
+            self.domain.require_equal(derived, stated)
+        self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
+        return stated
+
+    def same(self, label: str, derived: Matrix, stated: Matrix) -> Matrix:
+        """Prove that two matrices are equal, and return `stated`."""
+        with self._proving(label):
+            require_same_shape(derived, stated)
+            for place in derived.terms | stated.terms:
+                sides = (side.terms.get(place, sympy.S.Zero) for side in (derived, stated))
+                self.domain.require_equal(*sides)
+        self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
+        return stated
+
+    def positive(self, label: str, value: Expr, form: Expr | None = None) -> None:
+        """Prove value > 0, through an equal `form` whose factors or terms show it, if given."""
+        self._signed(label, value, form, ">", signs.POSITIVE)
+
+    def nonnegative(self, label: str, value: Expr, form: Expr | None = None) -> None:
+        self._signed(label, value, form, "≥", signs.NONNEGATIVE)
+
+    def negative(self, label: str, value: Expr, form: Expr | None = None) -> None:
+        self._signed(label, value, form, "<", signs.NEGATIVE)
+
+    def nonpositive(self, label: str, value: Expr, form: Expr | None = None) -> None:
+        self._signed(label, value, form, "≤", signs.NONPOSITIVE)
+
+    def solve(self, label: str, equation: Expr, unknown: Symbol) -> Expr:
+        """The only solution of `equation` = 0, which is linear in `unknown`."""
+        slope = sympy.factor(equation.diff(unknown))
+        solution = sympy.factor(-equation.subs(unknown, 0) / slope)
+        with self._proving(label):
+            if solution.has(unknown):
+                raise ProofError(f"{equation} is not linear in {unknown}.")
+            self.domain.require(slope, signs.NONZERO)
+            self.domain.require_equal(equation, slope * (unknown - solution))
+        self.page.entries.append(Claim(label, self.domain, unknown, "=", solution))
+        return solution
+
+    def roots(self, label: str, quadratic: Expr, unknown: Symbol) -> tuple[Expr, Expr]:
+        """Both real roots, smaller first, of a quadratic with a positive leading coefficient."""
+        a, b, c = (
+            sympy.factor(quadratic.diff(unknown, n).subs(unknown, 0) / sympy.factorial(n))
+            for n in (2, 1, 0)
+        )
+        smaller, larger = ((-b + sign * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (-1, 1))
+        with self._proving(label):
+            self.domain.require(a, signs.POSITIVE)
+            self.domain.require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
+        self.page.entries.append(Claim(label, self.domain, quadratic, "=", sympy.S.Zero))
+        return smaller, larger
+
+    def export(
+        self,
+        name: str,
+        arguments: Sequence[Symbol],
+        summary: str,
+        value: Expr,
+        result: Expr | None = None,
+        steps: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
+        """Generate `value` as a function, computed as `result` after `steps` if they are given."""
+        result, steps = value if result is None else result, steps or {}
+        with self._proving(name):
+            self.domain.require_equal(value, result.subs(list(reversed(list(steps.items())))))
+        formula = Formula(name, summary, arguments, steps, result, value, self.domain)
+        self.page.entries.append(formula)
+
+    def _signed(
+        self, label: str, value: Expr, form: Expr | None, relation: str, wanted: Signs
+    ) -> None:
+        value = _exact(value)
+        form = value if form is None else _exact(form)
+        with self._proving(label):
+            self.domain.require_equal(value, form)
+            self.domain.require(form, wanted)
+        self.page.entries.append(Claim(label, self.domain, form, relation, sympy.S.Zero))
+
+    @contextmanager
+    def _proving(self, label: str) -> Iterator[None]:
+        try:
+            yield
+        except ProofError as error:
+            raise ProofError(f"{self.page.title}: {label}. {error}") from None
+
+
+def _exact(value: Expr) -> Expr:
+    return sympy.sympify(value, strict=True)

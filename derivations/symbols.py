@@ -1,0 +1,44 @@
+"""The symbols that the results share, and the paper's standing assumptions on them."""
+
+import sympy
+from sympy import sqrt
+
+from derivations.proof.domain import Domain
+from derivations.proof.matrices import identity, ones, symmetric, vector
+
+half = sympy.Rational(1, 2)
+
+# The horizon, the number of assets and the probability with which a guarantee may fail.
+T, n, epsilon = sympy.symbols("T n ε")
+# The mean and the standard deviation of the portfolio's return in one period.
+m, s = sympy.symbols("m s")
+# The scalar variables of the semidefinite programs; γ is the guaranteed growth rate.
+beta, gamma = sympy.symbols("β γ")
+# The sizes of the moment uncertainty set, and the two coefficients that they lead to.
+delta1, delta2, k, c = sympy.symbols("δ₁ δ₂ k c")
+# The risk aversion of a Markowitz investor.
+rho = sympy.Symbol("ϱ")
+
+weights, mu, Sigma = vector("w", n), vector("μ", n), symmetric("Σ", n)
+one = ones(T)
+# Takes the average over the periods out of a path.
+centring = identity(T) - one @ one.T / T
+
+HORIZON = Domain().where(T >= 1)
+PARAMETERS = HORIZON.between(0, epsilon, 1)
+A1 = PARAMETERS.where(s > 0)
+a2_threshold = s * sqrt(epsilon / ((1 - epsilon) * T))
+A2 = A1.where(1 - m > a2_threshold, solving=m)
+
+MOMENT_ARGUMENTS = (m, s, T, epsilon)
+ARGUMENT_NAMES = {
+    m: "mean",
+    s: "std",
+    T: "horizon",
+    epsilon: "epsilon",
+    delta1: "delta1",
+    delta2: "delta2",
+    k: "k",
+    c: "c",
+    rho: "risk_aversion",
+}

@@ -1,0 +1,1 @@
+"""Turning proved pages into Python and Markdown."""
