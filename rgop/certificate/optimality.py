@@ -1,0 +1,85 @@
+"""The dual witness that no feasible portfolio beats the optimum."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rgop.certificate import checker
+from rgop.certificate.document import written
+from rgop.certificate.exact_weights import as_decimals
+from rgop.certificate.points import Points
+from rgop.model.labels import Floats
+from rgop.solvers.faces import Face
+from rgop.solvers.problem import NotConvergedError, Problem, Solution
+
+_NEGLIGIBLE_GAP = Fraction(1, 10**20)
+_MOST_REFINEMENTS = 3
+
+
+def optimality_witness(
+    exact: checker.Problem,
+    constraints: checker.Constraints,
+    problem: Problem,
+    solution: Solution,
+    row_scale: Floats,
+) -> tuple[dict[str, Any], Fraction]:
+    """The dual witness and the bound that it gives.
+
+    The bound is a tangent's, so it is off to first order in the error of the point of tangency.
+    Newton steps in floats on exact residuals take that point past double precision.
+    """
+    face = Face(problem.polytope, solution.free, solution.multipliers[1:] > 0)
+    hessian, factor = _curvature(problem, solution)
+    scale = np.append(1.0, row_scale)
+    rows = [[Fraction(1)] * exact.size, *constraints.rows]
+    limits = [Fraction(1), *constraints.limits]
+    anchor = as_decimals(solution.weights, constraints)
+    prices = _decimals(solution.multipliers * factor / scale)
+
+    attempts = []
+    for _ in range(_MOST_REFINEMENTS + 1):
+        instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
+        dual = Points(instance).dual()
+        height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
+        slope = checker.lifted_gradient(instance, dual["Z"])
+        dual |= {
+            "anchor": list(anchor),
+            "budget_multiplier": prices[0],
+            "row_multipliers": [max(price, Fraction(0)) for price in prices[1:]],
+        }
+        gap = constraints.bound(slope, written(dual)) - checker.dot(slope, anchor)
+        attempts.append((dual, height + gap))
+        if abs(gap) < _NEGLIGIBLE_GAP:
+            break
+        costs = [checker.dot([row[i] for row in rows], prices) - slope[i] for i in face.free]
+        excess = [(checker.dot(rows[k], anchor) - limits[k]) / scale[k] for k in face.equations]
+        try:
+            moves, repricing = face.step(hessian, np.array(costs, float), np.array(excess, float))
+        except NotConvergedError:
+            break
+        for i, move in zip(face.free, _decimals(moves), strict=True):
+            anchor[i] += move
+        for k, move in zip(
+            face.equations, _decimals(repricing / scale[face.equations]), strict=True
+        ):
+            prices[k] += move
+    return min(attempts, key=lambda attempt: attempt[1])
+
+
+def _curvature(problem: Problem, solution: Solution) -> tuple[Floats, float]:
+    """Minus the objective's Hessian in the free weights, and the Markowitz multipliers' factor."""
+    weights, free = solution.weights, solution.free
+    exposure = problem.exposure(weights)
+    variance = float(exposure @ weights)
+    factor = problem.markowitz_factor(float(problem.mean @ weights), variance)
+    std_slope = exposure[free] / variance**0.5
+    drag_slope = problem.k * std_slope - problem.mean[free]
+    hessian = factor * problem.cov[np.ix_(free, free)] + np.outer(drag_slope, drag_slope)
+    return hessian - (factor - problem.c) * np.outer(std_slope, std_slope), factor
+
+
+def _decimals(values: Floats) -> checker.Vector:
+    return [Fraction(repr(value)) for value in values.tolist()]

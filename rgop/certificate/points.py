@@ -1,0 +1,114 @@
+"""Exactly feasible primal and dual points of program (21), within about 1e-40 of optimal.
+
+Lemma 1's optimum is irrational. It is evaluated with mpmath and rounded in whichever direction
+keeps it feasible; everything after that is exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+from rgop.certificate import checker
+from rgop.certificate.document import rounded
+from rgop.formulas import _generated as formulas
+
+_HALF = Fraction(1, 2)
+_PLACES = 45
+
+
+class Points:
+    """The witnesses for one portfolio, with or without ambiguous moments."""
+
+    def __init__(self, instance: checker.Instance) -> None:
+        self.instance, problem = instance, instance.problem
+        self.mean, self.horizon, self.epsilon = (
+            instance.portfolio_mean,
+            problem.horizon,
+            problem.epsilon,
+        )
+        self.ambiguous = problem.model == "moment-ambiguity"
+        self.variance = problem.delta2 * instance.variance
+
+        # Rounding errors are magnified by at most products of these.
+        sizes = (
+            self.variance,
+            1 / self.variance,
+            self.mean,
+            1 / self.epsilon,
+            1 / (1 - self.epsilon),
+        )
+        self.places = _PLACES + sum(len(str(int(size))) for size in (*sizes, self.horizon))
+        self.context = mpmath.MPContext()
+        self.context.dps = 2 * self.places
+
+    def primal(self) -> tuple[dict[str, Any], Fraction]:
+        """The primal witness, and the growth rate that it guarantees."""
+        if not self.ambiguous:
+            return self._primal_at(Fraction(0))
+        radius = self._radius(outward=True)
+        (low, at_low), (high, at_high) = self._primal_at(-radius), self._primal_at(radius)
+        return {"radius": radius, "low": low, "high": high}, min(at_low, at_high)
+
+    def dual(self) -> dict[str, Any]:
+        """The ε-tail with the least growth. It takes all the variance that the rest can spare."""
+        shift = self._radius(outward=False) * (-1 if self.mean <= 1 else 1)
+        mean, horizon, epsilon = self.mean + shift, self.horizon, self.epsilon
+        reach = max(-self._offset(formulas.tail_return) - self._unit(), Fraction(0))
+        # Outside (A2) the rest sits at the peak of the quadratic, which fixes the tail's mean.
+        offset = max(-reach, min(reach, (mean - 1) * (1 - epsilon) / epsilon))
+        spread = self.variance / (horizon * epsilon) - offset**2 / (1 - epsilon)
+        deviation = self.variance * (horizon - 1) / (horizon * epsilon)
+        tail = mean + offset
+        blocks = [[[deviation]], [[tail**2 + spread, tail], [tail, Fraction(1)]]]
+        return {"Z": blocks, "mean_shift": shift} if self.ambiguous else {"Z": blocks}
+
+    def _primal_at(self, shift: Fraction) -> tuple[dict[str, Any], Fraction]:
+        moments = self.instance.moments(shift)
+        candidates = []
+        for curvature, root, level in self._parabolas(self.mean + shift):
+            cross = -curvature * root
+            blocks = [[[_HALF]], [[curvature, cross], [cross, -cross * root]]]
+            beta = rounded(-checker.inner(moments, blocks) / self.epsilon, _PLACES, up=False)
+            candidates.append(({"M": blocks, "beta": beta}, level + beta))
+        return max(candidates, key=lambda candidate: candidate[1])
+
+    def _parabolas(self, mean: Fraction) -> Iterator[tuple[Fraction, Fraction, Fraction]]:
+        """Each A(x − b)² that may be optimal, with the highest ℓ that has it above ℓ − x + x²/2.
+
+        Under (A2) it vanishes at the body's return and touches the shortfall at the tail's.
+        """
+        yield _HALF, Fraction(1), _HALF
+        side = 1 if mean <= 1 else -1
+        body = mean + side * self._offset(formulas.body_return)
+        tail = mean + side * self._offset(formulas.tail_return)
+        curvature = rounded((1 - tail) / (2 * (body - tail)), self.places, up=True)
+        if curvature > _HALF:
+            level = curvature * body**2 - (curvature * body - _HALF) ** 2 / (curvature - _HALF)
+            yield curvature, body, level
+
+    def _offset(self, formula: Callable[..., Any]) -> Fraction:
+        """How far one of Lemma 1's two returns lies from the mean."""
+        std = self.context.sqrt(self._real(self.variance))
+        return self._decimal(formula(0, std, self._real(self.horizon), self._real(self.epsilon)))
+
+    def _radius(self, *, outward: bool) -> Fraction:
+        """The most that the ambiguity set can move the mean, rounded out or in."""
+        delta1 = self.instance.problem.delta1
+        if not delta1:
+            return Fraction(0)
+        std = self.context.sqrt(self._real(self.instance.variance))
+        radius = -self._decimal(formulas.worst_mean(0, std, self._real(delta1)))
+        return radius + self._unit() if outward else max(radius - self._unit(), Fraction(0))
+
+    def _unit(self) -> Fraction:
+        return Fraction(1, 10**self.places)
+
+    def _real(self, value: Fraction | int) -> Any:
+        return self.context.mpf(value.numerator) / value.denominator
+
+    def _decimal(self, value: Any) -> Fraction:
+        return int(self.context.nint(value * 10**self.places)) * self._unit()

@@ -1,0 +1,154 @@
+"""The guarantee under an ellipsoidal support: a solver's answer, repaired and checked exactly.
+
+A solver's value can overstate the guarantee, so only the bound that the checker accepts is used.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rgop.certificate import checker, document
+from rgop.certificate.exact_weights import exactly_feasible
+from rgop.errors import DataError, SolverError
+from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+from rgop.model.polytope import Polytope
+from rgop.solvers import support as sdp
+from rgop.solvers.choice import ACTIVE_SET
+from rgop.solvers.feasibility import feasible_vertex
+from rgop.solvers.quadratic import minimised
+
+Result = TypeVar("Result")
+
+_MARGINS = [10.0**exponent for exponent in range(-14, 1)]
+_PLACES = 20
+# Keeps the tail's quadratic strictly concave, relative to its own curvature.
+_RIDGE = 1e-9
+
+
+def certified_with_support(
+    portfolio: Floats | Polytope,
+    moments: Moments,
+    horizon: int,
+    epsilon: float,
+    support: EllipsoidalSupport,
+    solver: str,
+) -> tuple[Floats, str, dict[str, Any]]:
+    """The weights (given, or the best in a polytope), the solver that ran, and the certificate."""
+    if solver == ACTIVE_SET:
+        raise DataError(f'A support needs a semidefinite solver: "auto" picks one, not "{solver}".')
+    data = sdp.Whitened(moments, horizon, support)
+    polytope = portfolio if isinstance(portfolio, Polytope) else None
+    if polytope is not None and polytope.row_names:
+        feasible_vertex(polytope.normalised())
+    answer = sdp.solve(
+        data, epsilon, portfolio if polytope is None else polytope.normalised(), solver
+    )
+
+    record = document.problem_record(
+        moments, horizon, epsilon, polytope=polytope, ambiguity=support
+    )
+    exact = checker.Problem(record)
+    if exact.constraints is None:
+        weights = [Fraction(weight) for weight in document.written(answer.weights)]
+    else:
+        weights = exactly_feasible(answer.weights, exact.constraints, ())
+    instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
+    primal, lower = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
+    dual, upper = _with_least_margin(lambda margin: _dual(data, answer, instance, polytope, margin))
+
+    built = document.assembled(
+        record,
+        {"weights": weights, "lower": lower, "upper": document.rounded(upper, _PLACES, up=True)},
+        {"program": "10", "primal": primal, "dual": dual},
+        document.provenance_record(moments, polytope) | {"solver": dataclasses.asdict(answer.run)},
+    )
+    checker.check(built)
+    return answer.weights, answer.run.name, built
+
+
+def _with_least_margin(attempt: Callable[[float], Result]) -> Result:
+    for margin in _MARGINS:
+        with contextlib.suppress(checker.RejectedError):
+            return attempt(margin)
+    raise SolverError(
+        "The solver's answer could not be made exactly feasible. The covariance or the support's "
+        "shape may be too close to singular."
+    )
+
+
+def _clipped(matrix: Floats, most: float) -> Floats:
+    """The nearest symmetric matrix with eigenvalues between 0 and `most`."""
+    values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
+    return np.asarray((vectors * np.clip(values, 0, most)) @ vectors.T)
+
+
+def _congruent(basis: Floats, matrix: Floats) -> Floats:
+    product = basis.T @ matrix @ basis
+    return np.asarray((product + product.T) / 2)
+
+
+def _primal(
+    data: sdp.Whitened, answer: sdp.Answer, instance: checker.Instance, margin: float
+) -> tuple[dict[str, Any], Fraction]:
+    """Given the solver's scalars, the best M is a positive part; its own matrices are not needed."""
+    alpha, lam = max(-answer.tilt, 0.0), max(answer.tilt, 0.0)
+    shortfalls = data.shortfall(answer.weights, answer.level)
+    blocks = []
+    for basis, inside, shortfall in zip(data.bases, data.inside, shortfalls, strict=True):
+        floor = shortfall + answer.tilt * inside
+        padding = margin * np.abs(floor).max() * np.eye(len(floor))
+        blocks.append(_congruent(basis, _clipped(floor, np.inf) + padding + alpha * inside))
+    majorant = instance.read_blocks(document.written(blocks), "M")
+    cost = checker.inner(instance.moments(Fraction(0)), majorant)
+    beta = document.rounded(-cost / instance.problem.epsilon, _PLACES, up=False)
+    lower = document.rounded(Fraction(answer.level) + beta, _PLACES, up=False)
+    point = document.written({"M": blocks, "beta": beta, "alpha": alpha, "lambda": lam})
+    checker.check_lower(instance, point, lower)
+    return point, lower
+
+
+def _dual(
+    data: sdp.Whitened,
+    answer: sdp.Answer,
+    instance: checker.Instance,
+    polytope: Polytope | None,
+    margin: float,
+) -> tuple[dict[str, Any], Fraction]:
+    """The solver's tail, mixed with the whole distribution, which is strictly feasible."""
+    epsilon = float(instance.problem.epsilon)
+    tail = [_clipped(z, mass / epsilon) for z, mass in zip(answer.tail, data.masses, strict=True)]
+    blocks = []
+    for basis, mass, block in zip(data.bases, data.masses, tail, strict=True):
+        mixed = (1 - margin) * block / tail[-1][-1, -1] + margin * mass * np.eye(len(block))
+        blocks.append(_congruent(np.linalg.inv(basis).T, mixed))
+    blocks[-1][-1, -1] = 1.0
+    dual: dict[str, Any] = {"Z": blocks}
+    if polytope is not None:
+        dual |= _tangent(blocks, answer.weights, polytope)
+    point = document.written(dual)
+    return point, checker.upper_bound(instance, point)
+
+
+def _tangent(tail: list[Floats], weights: Floats, polytope: Polytope) -> dict[str, Any]:
+    """Where the tail's growth rate peaks over the polytope: its tangent is tightest there."""
+    deviation, average = tail
+    hessian = deviation + average[:-1, :-1]
+    ridge = _RIDGE * hessian.trace()
+    anchor, multipliers = minimised(
+        hessian + ridge * np.eye(len(weights)),
+        -average[:-1, -1] - ridge * weights,
+        polytope.normalised(),
+    )
+    return {
+        "anchor": anchor,
+        "budget_multiplier": multipliers[0],
+        "row_multipliers": np.maximum(multipliers[1:], 0) / polytope.row_scale(),
+    }

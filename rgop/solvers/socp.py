@@ -1,0 +1,53 @@
+"""The paper's second-order cone program through cvxpy: the reference, and the fallback."""
+
+from __future__ import annotations
+
+import contextlib
+
+import cvxpy as cp
+import numpy as np
+
+from rgop.solvers import conic
+from rgop.solvers.admissible import Admissible
+from rgop.solvers.faces import polished
+from rgop.solvers.problem import NotConvergedError, Problem, Solution
+from rgop.solvers.quadratic import projected
+
+
+def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
+    """The program, its weights, and the factor by which its objective is scaled.
+
+    With x = ks − m, the guarantee is −(x + x²/2 + cs²/2): written so, the constant that would
+    swamp daily returns is gone. x is only bounded below, which takes the positive part.
+    """
+    admissible = Admissible(problem.polytope)
+    weights = admissible.weights
+    unit = float(np.sqrt(problem.cov.diagonal().mean()))
+    reach = problem.k * unit + float(np.abs(problem.mean).max())
+    scale = reach + reach**2 + problem.c * unit**2
+    std, drag = cp.Variable(), cp.Variable()
+    loss = reach * drag + reach**2 / 2 * cp.square(drag) + problem.c * unit**2 / 2 * cp.square(std)
+    cones = [
+        cp.SOC(std, np.linalg.cholesky(problem.cov).T / unit @ weights),
+        drag >= problem.k * unit / reach * std - problem.mean / reach @ weights,
+    ]
+    return cp.Problem(cp.Minimize(loss / scale), cones + admissible.constraints), admissible, scale
+
+
+def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
+    """The solver's own point, with the weights that are tending to a bound put on it."""
+    program, admissible, scale = model(problem)
+    run = conic.solve(program, solver)
+    weights, free = admissible.settled_weights()
+    mean, variance = float(problem.mean @ weights), float(weights @ problem.cov @ weights)
+    factor = problem.markowitz_factor(mean, variance)
+    multipliers = admissible.multipliers() * (scale / factor if factor else 0)
+    return Solution(weights, problem.risk_tolerance(mean, variance), multipliers, free), run
+
+
+def solve(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
+    """The solver's point, refined on the face that it approaches, or else made feasible."""
+    rough, run = unpolished(problem, solver)
+    with contextlib.suppress(NotConvergedError):
+        return polished(problem, rough), run
+    return rough._replace(weights=projected(rough.weights, problem.polytope)), run

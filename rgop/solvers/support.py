@@ -1,0 +1,134 @@
+"""Program (10), for returns confined to an ellipsoid, in coordinates that a solver can handle.
+
+As printed, its entries range from δ down to Σ/T. Here the returns are centred and whitened along
+the ellipsoid's axes, and their average is magnified by √T, so both moment matrices are multiples
+of the identity. Growth is measured in units of the portfolio's own risk.
+"""
+
+from __future__ import annotations
+
+from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+from scipy.linalg import block_diag, eigh
+
+from rgop.errors import DataError, InfeasibleError
+from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+from rgop.model.polytope import Polytope
+from rgop.solvers import conic
+from rgop.solvers.admissible import Admissible
+from rgop.solvers.quadratic import projected
+
+MOST_ASSETS = 60
+# At the least size itself the program has no interior, and no point of it survives rounding.
+_ROOM = 1e-9
+
+
+class Whitened:
+    """The program's data as two blocks: the deviations from a path's average, and that average.
+
+    `bases` map each block's original coordinates to the whitened ones, where its moment matrix is
+    `masses` times the identity.
+    """
+
+    def __init__(self, moments: Moments, horizon: int, support: EllipsoidalSupport) -> None:
+        mean, cov = moments._mean, moments._cov
+        if len(mean) > MOST_ASSETS:
+            raise DataError(
+                f"A support is limited to {MOST_ASSETS} assets, but there are {len(mean)}. "
+                "The guarantee without it is valid too, and has no such limit."
+            )
+        center, shape = support._aligned(moments)
+        spread, axes = eigh(cov, shape)
+        whitening = (axes / np.sqrt(spread)).T
+        offset = whitening @ (mean - center)
+        _require_distributions(support.size, float(spread @ (1 + offset**2)))
+
+        root = horizon**0.5
+        average = block_diag(root * whitening, 1.0)
+        average[:-1, -1] = -root * whitening @ mean
+        self.bases = [whitening, average]
+        self.masses = [(horizon - 1) / horizon, 1.0]
+        self.loadings = [whitening @ cov, np.vstack([whitening @ cov / root, mean])]
+        inside = np.diag(np.append(-spread / horizon, support.size - spread @ offset**2))
+        inside[-1, :-1] = inside[:-1, -1] = -spread * offset / root
+        self.inside = [np.diag(-spread), inside]
+        self.size = support.size
+
+    def shortfall(self, weights: Floats, level: float) -> list[Floats]:
+        """`level` less the growth rate, as a quadratic form."""
+        deviation, average = (loading @ weights for loading in self.loadings)
+        last = np.eye(len(average))[-1]
+        linear = np.outer(level * last / 2 - average / 2, last)
+        return [
+            np.outer(deviation, deviation) / 2,
+            np.outer(average, average) / 2 + linear + linear.T,
+        ]
+
+
+def _require_distributions(size: float, least: float) -> None:
+    if size < least * (1 + _ROOM):
+        workable = Context(7, ROUND_CEILING).create_decimal(Decimal(least * (1 + 2 * _ROOM)))
+        state = "empty" if size < least * (1 - _ROOM) else "all but empty"
+        raise InfeasibleError(
+            f"The ambiguity set is {state}: a support of size {size:g} has no room for returns "
+            f"with these moments. The least workable size is {workable}."
+        )
+
+
+class Answer(NamedTuple):
+    """What the solver found, in whitened coordinates and not yet exactly feasible."""
+
+    weights: Floats
+    level: float  # γ − β
+    tilt: float  # λ − α
+    tail: list[Floats]
+    run: conic.SolverRun
+
+
+def solve(data: Whitened, epsilon: float, portfolio: Floats | Polytope, solver: str) -> Answer:
+    """Solve for the given weights, or for the best ones in a polytope."""
+    admissible = Admissible(portfolio) if isinstance(portfolio, Polytope) else None
+    size = len(data.bases[0])
+    typical = np.full(size, 1 / size) if isinstance(portfolio, Polytope) else portfolio
+    weights: Any = typical if admissible is None else admissible.weights
+    deviation, average = (loading @ typical for loading in data.loadings)
+    unit = float(np.linalg.norm(average[:-1]) / epsilon**0.5 + deviation @ deviation / epsilon)
+
+    level, alpha, lam = cp.Variable(), cp.Variable(nonneg=True), cp.Variable(nonneg=True)
+    cost: Any = 0
+    constraints: list[cp.Constraint] = [] if admissible is None else [*admissible.constraints]
+    above = {}
+    for block, mass in enumerate(data.masses):
+        if not mass:
+            continue  # a single period has no deviations
+        inside, returns = data.inside[block] / data.size, data.loadings[block] @ weights
+        order = len(inside)
+        majorant = cp.Variable((order, order), symmetric=True)
+        excess = majorant - lam * inside
+        column = cp.reshape(returns, (order, 1), order="F")
+        if block == 1:
+            last = np.eye(order)[-1:]
+            excess += (column @ last + last.T @ column.T) / (2 * unit) - level * (last.T @ last)
+        # A Schur complement takes the square of the return, which keeps the weights linear.
+        column = column / unit**0.5
+        above[block] = cp.bmat([[excess, column], [column.T, np.array([[2.0]])]]) >> 0
+        constraints += [majorant >> alpha * inside, above[block]]
+        cost += mass * cp.trace(majorant)
+
+    run = conic.solve(cp.Problem(cp.Maximize(level - cost / epsilon), constraints), solver)
+    tail = [
+        np.asarray(above[block].dual_value)[:-1, :-1] if block in above else np.zeros((size, size))
+        for block in range(2)
+    ]
+    if admissible is not None:
+        weights = projected(admissible.settled_weights()[0], admissible.polytope)
+    level_found, alpha_found, lam_found = (
+        unit * float(np.asarray(x.value)) for x in (level, alpha, lam)
+    )
+    run = conic.SolverRun(run.name, run.version, run.status, unit * run.value)
+    return Answer(weights, level_found, (lam_found - alpha_found) / data.size, tail, run)
