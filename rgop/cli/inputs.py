@@ -1,0 +1,186 @@
+"""The options that say where the returns or the moments come from, and for how long to invest."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import re
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from rgop.errors import DataError
+from rgop.formulas.domain import check_horizon
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rgop.model.moments import Moments
+
+_log = logging.getLogger("rgop")
+
+# Passed on to read_returns under the same names.
+_READING_OPTIONS = {
+    "kind": "what the file holds, if that cannot be inferred: returns, percent or prices",
+    "frequency": "compound to weekly, monthly, quarterly or yearly returns",
+    "section": "the section or sheet to read, by name (default: the first)",
+}
+_SPAN_OPTIONS = ("start", "end")
+_EXAMPLE_HORIZON = 120
+
+
+class Market(NamedTuple):
+    """The moments, and the returns that they were estimated from if there are any."""
+
+    moments: Moments
+    returns: pd.DataFrame | None
+    periods_per_year: int | None
+
+
+def add_file_options(parser: argparse.ArgumentParser, example: str) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="returns or prices")
+    parser.add_argument("--example", action="store_true", help=example)
+    group = parser.add_argument_group("reading files")
+    group.add_argument("--start", metavar="DATE", help="first date, such as 2003 or 2003-01")
+    group.add_argument("--end", metavar="DATE", help="last date, included")
+    group.add_argument("--assets", type=comma_separated, metavar="A,B", help="use only these")
+    group.add_argument("--missing", metavar="RULE", help="drop-dates or drop-assets")
+    for name, text in _READING_OPTIONS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", help=text)
+
+
+def add_estimator_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--estimator",
+        choices=("shrinkage", "sample", "ledoit-wolf"),
+        help="how to estimate the moments (default: shrinkage)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
+
+
+def add_market_options(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser, "use the moments of ten US industries, 2003 to 2012")
+    add_estimator_options(parser)
+    group = parser.add_argument_group("moments instead of returns")
+    group.add_argument("--mean-file", metavar="FILE", help="mean returns, by asset")
+    group.add_argument("--cov-file", metavar="FILE", help="their covariance matrix")
+
+
+def add_horizon_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--horizon", help="periods, such as 120; or 10y or 18m with dated returns")
+    add_epsilon_option(parser)
+
+
+def add_epsilon_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--epsilon",
+        type=share,
+        default=0.05,
+        help="the probability with which the guarantee may fail (default: 0.05)",
+    )
+
+
+def comma_separated(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def share(text: str) -> float:
+    """A number written as 0.25, 25% or 1/4."""
+    try:
+        number = text.strip()
+        if number.endswith("%"):
+            return float(f"{number[:-1].rstrip()}e-2")
+        numerator, slash, denominator = number.partition("/")
+        return float(numerator) / float(denominator) if slash else float(number)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.25 or 25%") from None
+
+
+def refuse_options(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    """An option that would have no effect is a misunderstanding, so it is refused."""
+    for name in names:
+        if getattr(args, name) is not None:
+            raise DataError(f"--{name.replace('_', '-')} has no effect {reason}.")
+
+
+def refuse_reading_options(args: argparse.Namespace, reason: str) -> None:
+    refuse_options(args, (*_READING_OPTIONS, "missing", "assets"), reason)
+
+
+def load_returns(args: argparse.Namespace) -> pd.DataFrame:
+    """The whole of the files; `--start`, `--end` and `--missing` are left to the caller."""
+    from rgop.data.reading import read_returns
+
+    options = {name: getattr(args, name) for name in (*_READING_OPTIONS, "assets")}
+    given = {name: value for name, value in options.items() if value is not None}
+    return read_returns(args.files[0] if len(args.files) == 1 else args.files, **given)
+
+
+def load_market(args: argparse.Namespace) -> Market:
+    moment_files = args.mean_file is not None or args.cov_file is not None
+    if bool(args.files) + args.example + moment_files != 1:
+        raise DataError(
+            "Give one source: files of returns, --example, or --mean-file and --cov-file."
+        )
+    if args.files:
+        return _estimated(args)
+    reason = "without files of returns"
+    refuse_reading_options(args, reason)
+    refuse_options(args, _SPAN_OPTIONS if args.example else (*_SPAN_OPTIONS, "estimator"), reason)
+    if args.example:
+        from rgop.data.example import example_moments
+
+        method = args.estimator or "shrinkage"
+        _log.info(
+            "Example: %s moments of ten US industries, monthly, 2003-01 to 2012-12, computed from "
+            "the Kenneth R. French Data Library.",
+            method,
+        )
+        return Market(example_moments(method), None, 12)
+    if args.mean_file is None or args.cov_file is None:
+        raise DataError("--mean-file and --cov-file come together.")
+    from rgop.data.vectors import read_moments
+
+    return Market(read_moments(args.mean_file, args.cov_file), None, None)
+
+
+def _estimated(args: argparse.Namespace) -> Market:
+    from rgop.data.checks import checked_returns
+    from rgop.data.estimation import estimate
+    from rgop.data.periods import periods_per_year, select_span
+
+    span = select_span(load_returns(args), args.start, args.end)
+    returns = checked_returns(span, missing=args.missing)
+    method = args.estimator or "shrinkage"
+    moments = estimate(returns, method=method, seed=args.seed)
+    first, last = (f"{date:%Y-%m-%d}" for date in returns.index[[0, -1]])
+    _log.info("Estimated %s moments from %d periods, %s to %s.", method, len(returns), first, last)
+    return Market(moments, returns, periods_per_year(span.index))
+
+
+def load_horizon(args: argparse.Namespace, market: Market) -> int:
+    if args.horizon is not None:
+        return parse_periods(args.horizon, market.periods_per_year, "--horizon")
+    if args.example:
+        return _EXAMPLE_HORIZON
+    raise DataError("Say how long you invest for: --horizon 120 (periods) or --horizon 10y.")
+
+
+def parse_periods(text: str, periods_per_year: int | None, option: str) -> int:
+    """A count of periods, from "120", "10y" or "18m"."""
+    match = re.fullmatch(r"([0-9]{1,16}(?:\.[0-9]{1,16})?) ?([ym]?)", text.strip().lower())
+    if match is None:
+        raise DataError(
+            f"{option} must be a positive whole number of periods, or years or months such as "
+            f"10y or 18m, not {text!r}."
+        )
+    periods = Fraction(match[1])
+    if match[2]:
+        if periods_per_year is None:
+            raise DataError(
+                f"{option} {text} needs returns with regular dates. Give a number of periods."
+            )
+        periods *= Fraction(periods_per_year, 12 if match[2] == "m" else 1)
+    if periods.denominator != 1 or periods < 1:
+        count = f" is {float(periods):g} periods, which" if match[2] else ""
+        raise DataError(f"{option} {text}{count} is not a positive whole number of periods.")
+    return check_horizon(int(periods))
