@@ -50,10 +50,10 @@ given.equal(
     discriminant,
     (row_sum + tau4) ** 2 + 4 * (T * tau3**2 - tau4 * row_sum),
 )
-for sign in (1, -1):
+for name, sign in {"larger": 1, "smaller": -1}.items():
     root = (row_sum + tau4 + sign * sqrt(discriminant)) / 2
     given.equal(
-        f"(19) with the sign {sign:+} is an eigenvalue", characteristic.subs(eigenvalue, root), 0
+        f"The {name} value of (19) is an eigenvalue", characteristic.subs(eigenvalue, root), 0
     )
 
 page.say("The quadratic form splits in the same way. G is the 2×2 matrix of the form on the plane.")

@@ -17,6 +17,7 @@ multipliers = alpha1, alpha2, alpha3, lam, delta = sympy.symbols("α₁ α₂ α
 weighted = page.given().where(a > 0).where(b > 0)
 given = weighted.where(Delta > 0).where(Eq(Delta**2, (a + b) * c - d**2), solving=c)
 
+names = ["w", "x", "y − 1", "the first cone", "the second cone"]
 objective = a * w + b * x + c * y + d * z
 lagrangian = objective - sum(u * g for u, g in zip(multipliers, constraints, strict=True))
 
@@ -46,10 +47,11 @@ q_plus = given.equal("q at p₊", partner.subs(p, p_plus), (-d - Delta * sqrt(a 
 apart = page.given().where(sympy.Ne(p, q))
 z_of_y = apart.solve("From the definition of p", z + 2 - p * (2 * y + 2), z)
 y_of_ratios = apart.solve("From that of q", z_of_y - 2 - q * (2 * y - 2), y)
-candidate = {
+point = {
     y: apart.equal("The manuscript's y", y_of_ratios, (2 - p - q) / (p - q)),
     z: apart.equal("Its z", z_of_y.subs(y, y_of_ratios), 2 * (p + q - 2 * p * q) / (p - q)),
 }
+point |= {name: sympy.factor(value.subs(point)) for name, value in kkt.items()}
 
 page.say(
     """The constraint functions are not convex, so optimality is shown by a bound. For any p, take
@@ -77,23 +79,19 @@ page.by_hand(
 
 def minimum(case: Claims, root: Expr) -> Expr:
     """Check the KKT point of one root, and return its objective value."""
-    at_root = {p: root, q: partner.subs(p, root)}
-    point = {name: value.subs(at_root) for name, value in candidate.items()}
-    point |= {name: value.subs(point) for name, value in kkt.items()}
-    case.positive("Primal feasibility: y > 1", point[y] - 1)
-    for name, multiplier, constraint in zip(
-        ["w", "x", "y − 1", "the first cone", "the second cone"],
-        multipliers,
-        constraints,
-        strict=True,
-    ):
+    case = case.where(Eq(p, root)).where(Eq(q, partner))
+    for name, multiplier, constraint in zip(names, multipliers, constraints, strict=True):
         slack = constraint.subs(point)
-        case.nonnegative(f"Primal feasibility for {name}", slack)
-        case.nonnegative(f"Dual feasibility for {name}", point[multiplier])
-        case.equal(f"Complementary slackness for {name}", point[multiplier] * slack, 0)
+        case.nonnegative(f"Primal feasibility, {name}", slack, sympy.factor(slack))
+        case.nonnegative(f"Dual feasibility, {multiplier}", point[multiplier])
+    case.equal(
+        "Complementary slackness holds for all five",
+        sum((u * g).subs(point) ** 2 for u, g in zip(multipliers, constraints, strict=True)),
+        0,
+    )
     for variable in (w, x, y, z):
-        case.equal(f"Stationarity in {variable}", lagrangian.diff(variable).subs(point), 0)
-    return case.equal("The point meets the bound", objective.subs(point), bound.subs(p, root))
+        case.equal(f"Stationarity in {variable} holds", lagrangian.diff(variable).subs(point), 0)
+    return case.equal("The point meets the bound", objective.subs(point), bound).subs(p, root)
 
 
 page.say("The first case is condition (iii), p₊ < 1.")
@@ -110,8 +108,8 @@ regular_value = regular.equal(
 page.say("The second case is its mirror image, p₋ > 1.")
 mirrored_value = minimum(given.where(p_minus > 1, solving=d), p_minus)
 
-page.say("In the third case p₋ ≤ 1 ≤ p₊, and the minimum is at the tip of the second cone.")
+page.say("In the third case p₋ ≤ 1 ≤ p₊, and the minimum is at (w, x, y, z) = (2, 0, 1, 2).")
 tip = {w: 2, x: 0, y: 1, z: 2}
-for constraint, slack in zip(constraints, [2, 0, 0, 0, 0], strict=True):
-    given.equal("(w, x, y, z) = (2, 0, 1, 2) is feasible", constraint.subs(tip), slack)
+for name, constraint in zip(names, constraints, strict=True):
+    given.nonnegative(f"Primal feasibility, {name}", constraint.subs(tip))
 saturated_value = given.equal("It meets the bound of p = 1", objective.subs(tip), bound.subs(p, 1))

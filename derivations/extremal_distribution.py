@@ -5,7 +5,7 @@ from sympy import Eq, Expr, sqrt
 
 from derivations.proof.matrices import Matrix, identity, inner, vector
 from derivations.proof.page import Page
-from derivations.symbols import A1, A2, MOMENT_ARGUMENTS, T, epsilon, m, one, s
+from derivations.symbols import A1, A2, MOMENT_ARGUMENTS, T, epsilon, m, one, quadratic_growth, s
 from derivations.worst_case_var import body, growth, tail
 
 page = Page(
@@ -16,10 +16,6 @@ page = Page(
 )
 given = page.given(A1)
 jump, up, down = sympy.symbols("Δ u d")
-
-
-def quadratic_growth(path: Matrix) -> Expr:
-    return (inner(one, path) - inner(path, path) / 2) / T
 
 
 def scenarios(level: Expr, spike: Expr) -> Matrix:
@@ -54,16 +50,18 @@ given.same(
 )
 
 page.say("The identities of Appendix C hold, with γ the value (28) of formula (6).")
-given.equal("(26)", (T - 1) * u**2 + (u + Delta) ** 2, (T - 1) * d**2 + (d - Delta) ** 2)
-given.equal("(27)", (1 - epsilon) * b + epsilon * (u + Delta / T), m)
+given.equal(
+    "Both sides of (26) are", (T - 1) * u**2 + (u + Delta) ** 2, (T - 1) * d**2 + (d - Delta) ** 2
+)
+given.equal("Both sides of (27) are", (1 - epsilon) * b + epsilon * (u + Delta / T), m)
 remainder = 2 * m - m**2 - s**2 - 2 * growth * epsilon
 given.equal(
     "The line before (29)",
     1 - epsilon - remainder,
     (sqrt(1 - epsilon) * (1 - m) - sqrt(epsilon / T) * s) ** 2,
 )
-given.equal("(29)", b**2 - 2 * b + remainder / (1 - epsilon), 0)
-given.equal("(30)", T * u**2 + 2 * u * (Delta - T) + 2 * T * growth - 2 * Delta + Delta**2, 0)
+given.equal("(29) holds", b**2 - 2 * b + remainder / (1 - epsilon), 0)
+given.equal("(30) holds", T * u**2 + 2 * u * (Delta - T) + 2 * T * growth - 2 * Delta + Delta**2, 0)
 
 page.say("Assertion (ii): the growth rate takes two values. Here e is any unit coordinate vector.")
 unit = vector("e", T)
@@ -72,7 +70,12 @@ period.equal("On a path that jumps up it is γ", quadratic_growth(rises @ unit) 
 period.equal("On a path that jumps down it is γ", quadratic_growth(falls @ unit) - growth, 0)
 steady = quadratic_growth(b * one)
 given.equal("On the constant path", steady, b - b**2 / 2)
-page.given(A2).positive("Under (A2) that exceeds γ", steady - growth)
+page.given(A2).positive(
+    "Under (A2) that exceeds γ by",
+    steady - growth,
+    (1 - b) * s / sqrt(epsilon * (1 - epsilon) * T)
+    + s**2 * (T - 1 + 1 / (1 - epsilon)) / (2 * epsilon * T),
+)
 page.by_hand(
     """(A2) is strict, so if it holds at ε it holds at every ε′ just above ε. For those ε′ the
     value-at-risk at level ε is the lower of the two values, which is (6) at ε′. Formula (6) is

@@ -73,6 +73,19 @@ portfolio.equal(
     m + sqrt(delta1) * s + sqrt(epsilon * delta2 / ((1 - epsilon) * T)) * s,
 )
 
+page.say(
+    """Less will do. The guarantee falls with |1 − mean| on all branches, and for m ≤ 1 the lowest
+    mean is the farthest from 1. So (A2) is needed only at the worst moments. Take any mean that
+    is u above the lowest and v below the highest."""
+)
+above, below = sympy.symbols("u v")
+lowest = m - (above + below) / 2
+page.given().where(m <= 1).where(above >= 0).where(below >= 0).nonnegative(
+    "The difference of the squared distances from 1",
+    (1 - lowest) ** 2 - (1 - lowest - above) ** 2,
+    above * (2 * (1 - m) + below),
+)
+
 given.export(
     "std_coefficient",
     (T, epsilon, delta1, delta2),

@@ -75,12 +75,11 @@ seven = given.equal(
     root / s + (T - 1) / (epsilon * T * level),
 )
 given.positive("ϱ is positive", seven)
-markowitz_rho = sympy.Symbol("rho")
 steps = {name: value.subs(exact_moments) for name, value in coefficients.items()}
 given.export(
     "risk_aversion", MOMENT_ARGUMENTS, "Formula (7): the Markowitz ϱ", seven, implied, steps
 )
-steps = steps | {markowitz_rho: implied}
+steps = steps | {rho: implied}
 
 page.say("The Kelly objective m − κ(s² + m²)/2 is matched to the Markowitz one in the same way.")
 mismatch = gradient(kelly) - kelly.diff(m) * gradient(markowitz)
@@ -100,7 +99,7 @@ given.excluding(1 + seven * m).export(
     MOMENT_ARGUMENTS,
     "The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive",
     corrected.subs(rho, seven),
-    corrected.subs(rho, markowitz_rho),
+    corrected,
     steps,
 )
 
@@ -117,6 +116,6 @@ given.excluding(1 - seven * m).export(
     MOMENT_ARGUMENTS,
     "The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2",
     seven / (1 - seven * m),
-    markowitz_rho / (1 - markowitz_rho * m),
+    rho / (1 - rho * m),
     steps,
 )

@@ -4,7 +4,8 @@ import sympy
 from sympy import Expr
 
 from derivations.compound_symmetry import compound, conditions, tau, tau1, tau2, tau3, tau4
-from derivations.proof.matrices import Matrix, blocks, identity, inner, trace
+from derivations.program_data import projected_Omega, projected_shortfall
+from derivations.proof.matrices import Matrix, identity, inner, trace
 from derivations.proof.page import Page
 from derivations.symbols import PARAMETERS, T, beta, epsilon, gamma, half, m, one, s
 
@@ -15,8 +16,6 @@ page = Page(
 )
 given = page.given(PARAMETERS)
 
-Omega = blocks([s**2 * identity(T) + m**2 * one @ one.T, m * one], [m * one.T, 1])
-shortfall = blocks([identity(T) / 2, -one / 2], [-one.T / 2, gamma * T - beta])
 M = compound(*tau)
 
 
@@ -29,10 +28,15 @@ def semidefinite(name: str, matrix: Matrix) -> list[Expr]:
     return [condition.xreplace(dict(zip(tau, entries, strict=True))) for condition in conditions]
 
 
+def change_in(letters: str, move: dict[sympy.Symbol, Expr]) -> Expr:
+    """The sum of the squared changes in these lines of (21)."""
+    return sum((line[letter].xreplace(move) - line[letter]) ** 2 for letter in letters)
+
+
 page.say("By Proposition 3, M is compound symmetric. Proposition 4 then turns (16) into (21).")
 budget = given.equal(
     "(21a), at most 0",
-    beta + inner(Omega, M) / epsilon,
+    beta + inner(projected_Omega, M) / epsilon,
     beta
     + (T * (s**2 + m**2) * tau1 + T * (T - 1) * m**2 * tau2 + 2 * T * m * tau3 + tau4) / epsilon,
 )
@@ -47,7 +51,7 @@ printed = {
     "h": row_sum - half,
     "i": corner * (row_sum - half) - T * (tau3 + half) ** 2,
 }
-derived = semidefinite("M", M) + semidefinite("The last matrix of (16)", M - shortfall)
+derived = semidefinite("M", M) + semidefinite("The last matrix of (16)", M - projected_shortfall)
 line = {
     letter: given.equal(f"(21{letter}), at least 0", condition, printed[letter])
     for letter, condition in zip(printed, derived, strict=True)
@@ -67,10 +71,9 @@ given.equal(
     line["f"].xreplace(levelled),
     0,
 )
-for letter in "ceghi":
-    given.equal(
-        f"It leaves (21{letter}) as it was", line[letter].xreplace(levelled) - line[letter], 0
-    )
+given.equal(
+    "It leaves (21c), (21e) and (21g) to (21i) as they were", change_in("ceghi", levelled), 0
+)
 given.where(line["f"] >= 0, solving=tau1).nonpositive(
     "It does not raise (21a)",
     budget.xreplace(levelled) - budget,
@@ -78,10 +81,7 @@ given.where(line["f"] >= 0, solving=tau1).nonpositive(
 )
 raised = {beta: beta + step, gamma: gamma + step / T}
 given.equal("Adding h to β and h/T to γ adds to (21a)", budget.xreplace(raised) - budget, step)
-for letter in "gi":
-    given.equal(
-        f"It leaves (21{letter}) as it was", line[letter].xreplace(raised) - line[letter], 0
-    )
+given.equal("It leaves the other lines as they were", change_in("bcdefghi", raised), 0)
 
 page.say("Eliminating τ₁ gives (22).")
 binding = {tau1: given.solve("(21f) binds", line["f"], tau1)}
@@ -111,10 +111,11 @@ for label, equation, unknown in [
 ]:
     change[unknown] = given.solve(label, equation.subs(change), unknown)
 constraints = [w, x, y - 1, w * (y + 1) - (z / 2 + 1) ** 2, x * (y - 1) - (z / 2 - 1) ** 2]
-for inequality, scale, constraint in zip(
-    inequalities, [4 / T, 4 / T, 4 * T, 16, 16], constraints, strict=True
-):
-    given.equal(f"Times {scale}, at least 0", scale * inequality.subs(change), constraint)
+for number, (inequality, constraint) in enumerate(zip(inequalities, constraints, strict=True)):
+    changed = inequality.subs(change)
+    scale = sympy.factor(changed / constraint)
+    given.equal(f"Inequality {number + 1} of (22) is", changed, scale * constraint)
+    given.positive("The factor that (23) drops", scale)
 
 cost = -change[gamma]
 a = given.equal("a, the coefficient of w in −γ", cost.diff(w), 1 / (4 * epsilon) - half / 2)

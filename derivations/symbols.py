@@ -1,10 +1,10 @@
 """The symbols that the results share, and the paper's standing assumptions on them."""
 
 import sympy
-from sympy import sqrt
+from sympy import Expr, sqrt
 
 from derivations.proof.domain import Domain
-from derivations.proof.matrices import identity, ones, symmetric, vector
+from derivations.proof.matrices import Matrix, identity, inner, ones, symmetric, vector
 
 half = sympy.Rational(1, 2)
 
@@ -23,6 +23,12 @@ weights, mu, Sigma = vector("w", n), vector("μ", n), symmetric("Σ", n)
 one = ones(T)
 # Takes the average over the periods out of a path.
 centring = identity(T) - one @ one.T / T
+
+
+def quadratic_growth(path: Matrix) -> Expr:
+    """The average of η − η²/2 over a path of T returns."""
+    return (inner(one, path) - inner(path, path) / 2) / T
+
 
 HORIZON = Domain().where(T >= 1)
 PARAMETERS = HORIZON.between(0, epsilon, 1)

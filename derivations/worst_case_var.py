@@ -15,6 +15,10 @@ page = Page(
 )
 given = page.given(A1)
 
+page.by_hand(
+    """The guarantee is the value of (16) by Proposition 2 and Theorem 6(i), which are cited. Under
+    (A2) neither is needed: weak duality gives one inequality, and Corollary 1 gives the other."""
+)
 page.say("The coefficients of (23) meet conditions (i) and (ii) of Lemma 1.")
 for name, coefficient in {"a": a, "b": b, "c": c}.items():
     given.positive(name, coefficient)

@@ -27,6 +27,13 @@ _SIGNS_OF_GAP = {
 }
 
 
+def side_condition(power: sympy.Pow) -> str | None:
+    """How the base must compare with 0 for a whole or half power to be defined."""
+    if power.exp.q == 2:
+        return ">" if power.exp < 0 else ">="
+    return "!=" if power.exp < 0 else None
+
+
 @dataclass(frozen=True)
 class _Slack:
     meaning: Expr
@@ -87,6 +94,10 @@ class Domain:
             residual = self._algebra.expression(form)
             raise ProofError(f"Cannot show that {value} {relation} 0. The residual is {residual}.")
 
+    def copy(self) -> "Domain":
+        """The same domain, without the unknowns that earlier claims brought in."""
+        return self._with()
+
     def _with(self, *assumptions: Relational) -> "Domain":
         narrower = Domain()
         narrower.assumptions = self.assumptions + assumptions
@@ -146,10 +157,9 @@ class Domain:
             return reduce(combine, map(self._form, value.args))
         if value.is_Pow and value.exp.is_Rational and value.exp.q <= 2:
             base = self._form(value.base)
-            if value.exp < 0:
-                self.require(value.base, signs.NONZERO)
+            if condition := side_condition(value):
+                self.require(value.base, _SIGNS_OF_GAP[condition])
             if value.exp.q == 2:
-                self.require(value.base, signs.NONNEGATIVE)
                 base = algebra.square_root(base)
             return algebra.power(base, value.exp.p)
         raise ProofError(f"{value} is not built from rationals, arithmetic and square roots.")

@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from derivations.proof import signs
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, side_condition
 from derivations.proof.errors import ProofError
 from derivations.proof.matrices import Matrix, require_same_shape
 from derivations.proof.signs import Signs
@@ -52,6 +52,7 @@ class Page:
     title: str
     statement: str
     entries: list[Prose | Claim | Formula] = field(default_factory=list)
+    side_conditions: set[Relational] = field(default_factory=set)
 
     def say(self, text: str) -> None:
         self.entries.append(Prose(text, unchecked=False))
@@ -61,7 +62,7 @@ class Page:
         self.entries.append(Prose(text, unchecked=True))
 
     def given(self, domain: Domain | None = None) -> "Claims":
-        return Claims(self, domain or Domain())
+        return Claims(self, domain.copy() if domain else Domain())
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Claims:
         """Prove that two scalars are equal, and return `stated`."""
         derived, stated = _exact(derived), _exact(stated)
         with self._proving(label):
-            self.domain.require_equal(derived, stated)
+            self._require_equal(derived, stated)
         self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
         return stated
 
@@ -94,7 +95,7 @@ class Claims:
             require_same_shape(derived, stated)
             for place in derived.terms | stated.terms:
                 sides = (side.terms.get(place, sympy.S.Zero) for side in (derived, stated))
-                self.domain.require_equal(*sides)
+                self._require_equal(*sides)
         self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
         return stated
 
@@ -103,13 +104,13 @@ class Claims:
         self._signed(label, value, form, ">", signs.POSITIVE)
 
     def nonnegative(self, label: str, value: Expr, form: Expr | None = None) -> None:
-        self._signed(label, value, form, "≥", signs.NONNEGATIVE)
+        self._signed(label, value, form, ">=", signs.NONNEGATIVE)
 
     def negative(self, label: str, value: Expr, form: Expr | None = None) -> None:
         self._signed(label, value, form, "<", signs.NEGATIVE)
 
     def nonpositive(self, label: str, value: Expr, form: Expr | None = None) -> None:
-        self._signed(label, value, form, "≤", signs.NONPOSITIVE)
+        self._signed(label, value, form, "<=", signs.NONPOSITIVE)
 
     def solve(self, label: str, equation: Expr, unknown: Symbol) -> Expr:
         """The only solution of `equation` = 0, which is linear in `unknown`."""
@@ -119,7 +120,7 @@ class Claims:
             if solution.has(unknown):
                 raise ProofError(f"{equation} is not linear in {unknown}.")
             self.domain.require(slope, signs.NONZERO)
-            self.domain.require_equal(equation, slope * (unknown - solution))
+            self._require_equal(equation, slope * (unknown - solution))
         self.page.entries.append(Claim(label, self.domain, unknown, "=", solution))
         return solution
 
@@ -132,7 +133,7 @@ class Claims:
         smaller, larger = ((-b + sign * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (-1, 1))
         with self._proving(label):
             self.domain.require(a, signs.POSITIVE)
-            self.domain.require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
+            self._require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
         self.page.entries.append(Claim(label, self.domain, quadratic, "=", sympy.S.Zero))
         return smaller, larger
 
@@ -148,7 +149,7 @@ class Claims:
         """Generate `value` as a function, computed as `result` after `steps` if they are given."""
         result, steps = value if result is None else result, steps or {}
         with self._proving(name):
-            self.domain.require_equal(value, result.subs(list(reversed(list(steps.items())))))
+            self._require_equal(value, result.subs(list(reversed(list(steps.items())))))
         formula = Formula(name, summary, arguments, steps, result, value, self.domain)
         self.page.entries.append(formula)
 
@@ -158,9 +159,15 @@ class Claims:
         value = _exact(value)
         form = value if form is None else _exact(form)
         with self._proving(label):
-            self.domain.require_equal(value, form)
+            self._require_equal(value, form)
             self.domain.require(form, wanted)
         self.page.entries.append(Claim(label, self.domain, form, relation, sympy.S.Zero))
+
+    def _require_equal(self, left: Expr, right: Expr) -> None:
+        self.domain.require_equal(left, right)
+        for power in left.atoms(sympy.Pow) | right.atoms(sympy.Pow):
+            if (condition := side_condition(power)) and not power.base.is_Rational:
+                self.page.side_conditions.add(sympy.Rel(power.base, 0, condition, evaluate=False))
 
     @contextmanager
     def _proving(self, label: str) -> Iterator[None]:

@@ -114,8 +114,8 @@ def kelly_risk_aversion(
     """The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive."""
     k = ((1 - epsilon) / (horizon * epsilon))**0.5
     c = (horizon - 1) / (horizon * epsilon)
-    rho = c / (1 - mean + k * std) + k / std
-    return rho / (1 + mean * rho)
+    risk_aversion = c / (1 - mean + k * std) + k / std
+    return risk_aversion / (1 + mean * risk_aversion)
 
 
 def kelly_risk_aversion_printed(
@@ -124,8 +124,8 @@ def kelly_risk_aversion_printed(
     """The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2."""
     k = ((1 - epsilon) / (horizon * epsilon))**0.5
     c = (horizon - 1) / (horizon * epsilon)
-    rho = c / (1 - mean + k * std) + k / std
-    return rho / (1 - mean * rho)
+    risk_aversion = c / (1 - mean + k * std) + k / std
+    return risk_aversion / (1 - mean * risk_aversion)
 
 
 def spike_size(

@@ -1,0 +1,86 @@
+"""Propositions 6 and 7."""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from derivations.proof.matrices import Matrix, blocks, identity, inner, matrix, symmetric, vector
+from derivations.proof.page import Page
+from derivations.symbols import HORIZON, T, centring, n, one
+
+page = Page(
+    "Block compound symmetric matrices (Propositions 6 and 7)",
+    """For T ≥ 2, the eigenvalues of the matrix K of (33) are those of A − B, T − 1 times over, and
+    those of A + (T − 1)B. The matrix M of (32) is positive semidefinite exactly when two matrices
+    of sizes n and n + 1 are. For T = 1, neither K nor M contains B, and A − B drops out.""",
+)
+given = page.given(HORIZON)
+X, zeta = matrix("X", n, T), sympy.Symbol("ζ")
+
+page.by_hand(
+    """Write a vector of length nT as an n×T matrix X, one period in each column. K is
+    I ⊗ (A − B) + 𝟏𝟏ᵀ ⊗ B, which maps X to (A − B)X + BX𝟏𝟏ᵀ, and ⟨P ⊗ U, Q ⊗ V⟩ = ⟨P, Q⟩⟨U, V⟩.
+    The tests cross-check both rules on explicit matrices."""
+)
+
+
+@dataclass(frozen=True)
+class BlockCompound:
+    """The matrix (32)."""
+
+    A: Matrix
+    B: Matrix
+    c: Matrix
+    d: Expr
+
+    def plus(self, scale: Expr, other: "BlockCompound") -> "BlockCompound":
+        return BlockCompound(
+            self.A + other.A * scale,
+            self.B + other.B * scale,
+            self.c + other.c * scale,
+            self.d + other.d * scale,
+        )
+
+    def body_times(self, path: Matrix) -> Matrix:
+        return (self.A - self.B) @ path + self.B @ path @ one @ one.T
+
+    def form(self, path: Matrix = X) -> Expr:
+        """The quadratic form at (path, ζ)."""
+        border = 2 * zeta * inner(self.c, path @ one)
+        return inner(path, self.body_times(path)) + border + self.d * zeta**2
+
+    def inner(self, other: "BlockCompound") -> Expr:
+        left, right = ([(identity(T), x.A - x.B), (one @ one.T, x.B)] for x in (self, other))
+        body = sum(inner(p, q) * inner(u, v) for p, u in left for q, v in right)
+        return body + 2 * inner(one, one) * inner(self.c, other.c) + self.d * other.d
+
+    def reduced(self) -> tuple[Matrix, Matrix]:
+        """The two matrices of Proposition 7."""
+        row_sum = self.A + self.B * (T - 1)
+        return self.A - self.B, blocks([row_sum, self.c], [self.c.T, self.d / T])
+
+
+M = BlockCompound(symmetric("A", n), symmetric("B", n), vector("c", n), sympy.Symbol("d"))
+difference, bordered = M.reduced()
+
+page.say("With C = I − 𝟏𝟏ᵀ/T and x = X𝟏/T, every X is XC + x𝟏ᵀ. K acts on each part by itself.")
+centred, average = X @ centring, X @ one / T
+given.same("The split", centred + average @ one.T, X)
+given.same("K acts on the columns of XC as A − B", M.body_times(centred), difference @ centred)
+given.same(
+    "K acts on x as A + (T − 1)B", M.body_times(average @ one.T), bordered[0, 0] @ average @ one.T
+)
+
+page.say("The form of M at (X, ζ) is that of A − B on the columns of XC, plus T times that of G.")
+given.same("G", bordered, blocks([M.A + (T - 1) * M.B, M.c], [M.c.T, M.d / T]))
+point = blocks([average], [zeta])
+given.equal(
+    "This holds with G taken at (x, ζ)",
+    M.form() - inner(centred, difference @ centred) - T * inner(point, bordered @ point),
+    0,
+)
+page.by_hand(
+    """C has rank T − 1, which gives the multiplicities. XC, x and ζ can be chosen independently,
+    so for T ≥ 2, M ⪰ 0 exactly when A ⪰ B and G ⪰ 0."""
+)

@@ -1,0 +1,76 @@
+"""The command behind `python -m derivations`."""
+
+import argparse
+import difflib
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from derivations.contents import prove_all
+from derivations.proof.errors import ProofError
+from derivations.proof.page import Claim
+from derivations.writers.code import module
+from derivations.writers.document import document
+from rgop._files import write_atomically
+from rgop.errors import RgopError
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m derivations",
+        description="Prove every result, then write the generated formulas and their docs.",
+    )
+    parser.add_argument(
+        "--check", action="store_true", help="write nothing, and fail if a generated file differs"
+    )
+    options = parser.parse_args(arguments)
+    try:
+        files = _generate()
+        problems = _check(root, files) if options.check else _write(root, files)
+    except ProofError as error:
+        problems = [f"Not proved, so nothing was written. {error}"]
+    except RgopError as error:
+        print(error, file=sys.stderr)
+        return 2
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    return 1 if problems else 0
+
+
+def _generate() -> dict[str, str]:
+    pages = prove_all()
+    files = {
+        "rgop/formulas/_generated.py": module(pages.values()),
+        "docs/derivations.md": document(pages),
+    }
+    claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
+    print(f"Proved {claims} claims in {len(pages)} derivations.")
+    return files
+
+
+def _write(root: Path, files: dict[str, str]) -> list[str]:
+    for name, text in files.items():
+        if _read(root / name) != text:
+            write_atomically(root / name, text)
+            print(f"Wrote {name}.")
+    return []
+
+
+def _check(root: Path, files: dict[str, str]) -> list[str]:
+    problems = []
+    for name, text in files.items():
+        if (found := _read(root / name)) != text:
+            old, new = found.splitlines(keepends=True), text.splitlines(keepends=True)
+            diff = "".join(difflib.unified_diff(old, new, name, f"{name}, as derived"))
+            problems.append(f"{diff}\n{name} is stale or was edited. Run: python -m derivations")
+    return problems
+
+
+def _read(path: Path) -> str:
+    """The text at `path`, or none if it cannot be read."""
+    try:
+        return path.read_bytes().decode(errors="replace")
+    except OSError:
+        return ""
