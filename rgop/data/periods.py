@@ -13,7 +13,7 @@ from rgop.errors import DataError
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 # The days between neighbouring rows, allowing for weekends and holidays.
-_STEPS: dict[Frequency, tuple[int, int]] = {
+STEPS: dict[Frequency, tuple[int, int]] = {
     "daily": (1, 4),
     "weekly": (5, 9),
     "monthly": (25, 36),
@@ -29,11 +29,17 @@ def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
     steps = np.diff(np.sort(days)).astype(np.int64)
     if not len(steps):
         return None
-    for frequency, (shortest, longest) in _STEPS.items():
+    for frequency, (shortest, longest) in STEPS.items():
         if 3 * np.sum((shortest <= steps) & (steps <= longest)) >= 2 * len(steps):
             every_few_days = frequency == "daily" and len(steps) > 4 and np.median(steps) > 1
             return None if every_few_days else frequency
     return None
+
+
+def fullest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
+    """The dates of the asset that `listed` marks most often."""
+    marks = listed.to_numpy()
+    return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])
 
 
 def trades_every_day(dates: pd.DatetimeIndex) -> bool:

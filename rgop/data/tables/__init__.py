@@ -1,0 +1,1 @@
+"""From rows of text cells to dated values, a column per asset."""

@@ -1,0 +1,164 @@
+"""Picking the closing prices out of a price export."""
+
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+
+from rgop.data._messages import listing, log, option
+from rgop.data.cells.words import Role, role_of
+from rgop.data.tables.grid import Grid
+from rgop.errors import DataError
+from rgop.model.labels import Floats
+
+CLOSES: tuple[Role, ...] = ("adjusted", "close", "price")
+_BESIDE_A_CLOSE: tuple[Role, ...] = ("open", "high", "low", "volume", "change")
+
+
+def best_column(grid: Grid, names: dict[int, str], preference: tuple[Role, ...]) -> int | None:
+    """The column of `names` whose role comes first in `preference`."""
+    for role in preference:
+        found = [column for column, name in names.items() if role_of(name) == role]
+        if len(found) > 1:
+            raise DataError(
+                f"{grid.sheet.file} has several columns that may hold the values: "
+                f"{listing(names[column] for column in found)}. Name the assets in the header, "
+                f"or choose one, as in {option('column', names[found[0]])}."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def fields_by_asset(grid: Grid) -> dict[str, dict[int, str]]:
+    """For an export that names its assets in the header: each one's columns, and their fields."""
+    pairs = _two_level_header(grid) or _compound_names(grid)
+    assets: dict[str, dict[int, str]] = {}
+    for column, (asset, name) in pairs.items():
+        assets.setdefault(asset, {})[column] = name
+    return assets
+
+
+def named_close(grid: Grid) -> int | None:
+    """The closing price of an export of one asset, found by the names of its columns."""
+    names = {column: grid.names[column] for column in grid.numeric}
+    roles = {role_of(name) for name in names.values()}
+    # LOW, OPEN and NAV are also tickers, so a loose name for the price needs more support.
+    if not (
+        roles & {"adjusted", "close"}
+        or ("price" in roles and (roles >= {"high", "low"} or roles <= {"price", *_BESIDE_A_CLOSE}))
+    ):
+        return None
+    if "adjusted" not in roles and "adjusted" in map(role_of, grid.names):
+        log.warning("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
+    return best_column(grid, names, CLOSES)
+
+
+def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
+    """The closing price of an export in an unknown language, found by how its columns move."""
+    roles = {role_of(grid.names[column]) for column in grid.numeric}
+    bar = _find_bar(grid)
+    if bar is None and not roles >= {"open", "high", "low"}:
+        return None
+    if bar is not None:
+        first, second = (grid.numbers(column).values[dates.argsort()] for column in bar[2:])
+        # A period opens near the last close, but closes far from the last open.
+        gaps = [_typical(first[:-1] - second[1:]), _typical(second[:-1] - first[1:])]
+        if min(gaps) < 0.7 * max(gaps):
+            close = bar[2 + gaps.index(min(gaps))]
+            adjusted = [c for c in grid.numeric if c not in bar and _follows(grid, c, close)]
+            if len(adjusted) <= 1:
+                return adjusted[0] if adjusted else close
+    raise DataError(
+        f"{grid.sheet.file} holds the open, high and low of one asset, but it is not clear which "
+        f"of {listing(map(grid.title_of, grid.numeric), 10)} is the close. Name it, as in "
+        f"{option('column', grid.title_of(grid.numeric[-1]))}."
+    )
+
+
+def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
+    """One row of fields and one of tickers, in either order; a merged cell spans to the right."""
+    date = grid.section.date_column
+    for fields, tickers in itertools.permutations(grid.headers, 2):
+        spread = list(zip(_spread(tickers, date), _spread(fields, date), strict=True))
+        pairs = {column: spread[column] for column in grid.numeric}
+        closes = [pair for pair in pairs.values() if role_of(pair[1]) in CLOSES]
+        assets = {asset for asset, _ in closes}
+        fields_repeat = len({name for _, name in closes}) < len(closes)
+        if (
+            closes
+            and len(set(closes)) == len(closes)
+            and all(
+                asset and role_of(asset) not in ("adjusted", "close", "high") for asset in assets
+            )
+            and (fields_repeat or role_of(tickers[date]) == "asset")
+        ):
+            return {column: pair for column, pair in pairs.items() if pair[0] in assets}
+    return {}
+
+
+def _spread(header: list[str], date_column: int) -> list[str]:
+    names = [""]
+    for column, name in enumerate(header):
+        names.append("" if column == date_column else name or names[-1])
+    return names[1:]
+
+
+def _compound_names(grid: Grid) -> dict[int, tuple[str, str]]:
+    """Names such as AAPL.Adjusted or Close_AAPL."""
+    names = {column: grid.names[column] for column in grid.numeric}
+    if any(role_of(name) in ("adjusted", "close") for name in names.values()):
+        return {}
+    pairs = {column: pair for column, name in names.items() if (pair := _split_name(name))}
+    assets = {asset for asset, name in pairs.values() if role_of(name) in CLOSES}
+    pairs = {column: pair for column, pair in pairs.items() if pair[0] in assets}
+    if len(pairs) == len(names) or (len(pairs) > len(assets) and 2 * len(pairs) > len(names)):
+        return pairs
+    return {}
+
+
+def _split_name(name: str) -> tuple[str, str] | None:
+    name = re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", name[:100])
+    cuts = [(name[: cut.start()], name[cut.end() :]) for cut in re.finditer(r"[._ :|-]+", name)]
+    fielded = [
+        (asset, field)
+        for left, right in cuts
+        for asset, field in ((left, right), (right, left))
+        if asset and role_of(field) in (*CLOSES, *_BESIDE_A_CLOSE)
+    ]
+    # Of LOW.Close, the field is the close; of Adj Close_USD, it is the longest match.
+    return max(fielded, key=lambda p: (role_of(p[1]) in CLOSES, len(p[1])), default=None)
+
+
+def _find_bar(grid: Grid) -> tuple[int, ...] | None:
+    """The high, the low, and the two columns that stay between them."""
+    if not 4 <= len(grid.numeric) <= 12:
+        return None
+    values = np.array([grid.numbers(column).values for column in grid.numeric])
+    values = np.where(values > 0, values, np.nan)[:, :1000]
+    known = ~np.isnan(values[:, None] + values[None])
+    under = (values[:, None] <= values[None]).sum(axis=2)
+    below = (under >= 0.98 * known.sum(axis=2)) & (known.sum(axis=2) >= 10)
+    for high, low in itertools.permutations(range(len(values)), 2):
+        inside = [i for i in range(len(values)) if below[low, i] & below[i, high]]
+        inside = [i for i in inside if i not in (high, low)]
+        # An adjusted close may equal the close throughout.
+        inside = [i for i in inside if not any(below[i, j] & below[j, i] for j in inside if j < i)]
+        if len(inside) == 2:
+            spread = _typical(values[high] - values[low])
+            if 0 < spread < 6 * _typical(np.diff(values[inside[0]])):
+                return tuple(grid.numeric[i] for i in (high, low, *inside))
+    return None
+
+
+def _follows(grid: Grid, column: int, close: int) -> bool:
+    """Whether `column` is the close times a factor that seldom changes."""
+    prices = np.array([grid.numbers(column).values, grid.numbers(close).values])
+    moves = np.diff(np.log(np.where(prices > 0, prices, np.nan)))
+    return _typical(moves[0] - moves[1]) < 0.2 * _typical(moves[1])
+
+
+def _typical(values: Floats) -> float:
+    known = np.abs(values[~np.isnan(values)])
+    return float(np.median(known)) if len(known) else np.nan

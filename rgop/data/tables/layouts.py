@@ -1,0 +1,172 @@
+"""Which cells of a section are the values of which asset: a wide table, a long one or an export."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rgop.data._messages import counted, label, listing, log, option
+from rgop.data.cells.date_shapes import looks_like_date
+from rgop.data.cells.months import is_english_month
+from rgop.data.cells.numbers import read_number
+from rgop.data.cells.words import Role, fold, role_of
+from rgop.data.files.sheet import stem_of
+from rgop.data.tables.exports import (
+    CLOSES,
+    best_column,
+    fields_by_asset,
+    named_close,
+    unnamed_close,
+)
+from rgop.data.tables.grid import Grid
+from rgop.errors import DataError
+
+_LONG_VALUES: tuple[Role, ...] = ("adjusted", "return", "close", "price", "value")
+_CALENDAR: tuple[Role, ...] = ("date", "year", "month")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The column of each asset; or, in a long table, of all of them under the key ""."""
+
+    columns: dict[str, int]
+    field: str = ""  # the name of the values, where they were picked from other columns
+    tickers: list[str] | None = None  # of each row, in a long table
+
+
+def find_layout(
+    grid: Grid, dates: pd.DatetimeIndex, column: str | None, assets: Collection[str]
+) -> Layout:
+    """Find the assets. `column` names the values; naming `assets` of a table marks it as wide."""
+    ticker = _ticker_column(grid, dates)
+    if ticker is not None:
+        return _long(grid, ticker, column)
+    if fields := fields_by_asset(grid):
+        picked = {asset: _pick(grid, names, column, CLOSES) for asset, names in fields.items()}
+        asset, first = next(iter(picked.items()))
+        return Layout(picked, fields[asset][first])
+    names = {index: grid.names[index] for index in grid.numeric}
+    close = named_close(grid) if column is None else _pick(grid, names, column, CLOSES)
+    if close is None and not set(assets) & set(grid.names):
+        close = unnamed_close(grid, dates)
+    if close is not None:
+        return Layout({stem_of(grid.sheet.file): close}, grid.title_of(close))
+    return _wide(grid)
+
+
+def _pick(
+    grid: Grid, names: dict[int, str], column: str | None, preference: tuple[Role, ...]
+) -> int:
+    if column is not None:
+        found = [index for index, name in names.items() if name == column.strip()]
+        found = found or [index for index, name in names.items() if fold(name) == fold(column)]
+        found = found or [index for index in names if str(index + 1) == column]
+        problem = f"has no one column of numbers called '{label(column)}'"
+    else:
+        best = best_column(grid, names, preference)
+        found = list(names) if best is None else [best]
+        problem = "does not say which column holds the returns or prices"
+    if len(found) == 1:
+        return found[0]
+    titles = [name or str(index + 1) for index, name in names.items()] or ["Close"]
+    raise DataError(
+        f"{grid.sheet.file} {problem}. Choose from {listing(titles, 10)}, as in "
+        f"{option('column', label(titles[-1]))}."
+    )
+
+
+def _ticker_column(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
+    """A column that is headed as tickers, or whose text tells rows of one date apart."""
+    headed = [column for column in grid.used if role_of(grid.names[column]) == "asset"]
+    text = [column for column in grid.used if column not in grid.numeric]
+    mostly_repeated = 4 * dates.nunique() <= 3 * len(dates)
+    if not mostly_repeated:
+        # An asset may itself be called Stock or Fund, and an id may only number the rows.
+        recurring = (c for c in headed if 2 * len(set(grid.cells[c])) <= max(2, len(dates)))
+        return next((c for c in recurring if c in text or _is_code(grid, c)), None)
+    codes = [column for column in grid.numeric if _is_code(grid, column)]
+    candidates = sorted(text + codes[:3], key=lambda c: (c not in headed, c not in text))[:10]
+    distinct = {c: len(set(zip(dates.to_numpy(), grid.cells[c], strict=True))) for c in candidates}
+    for column in candidates:
+        recurs = len(set(grid.cells[column])) < len(dates) and len(grid.used) > 1
+        separates = distinct[column] == max(distinct.values()) > dates.nunique()
+        if recurs and separates and (column in headed or not _is_time(grid.cells[column][0])):
+            return column
+    return None
+
+
+def _is_code(grid: Grid, column: int) -> bool:
+    """Whether a column holds identifiers such as 7203, which recur, and not amounts."""
+    cells = [cell.strip() for cell in grid.cells[column]]
+    headed = role_of(grid.names[column]) == "asset"
+    if headed and not all(map(read_number, cells[:100])):
+        return True
+    named_otherwise = not headed and role_of(grid.names[column]) is not None
+    return not named_otherwise and len(grid.numeric) > 1 and all(map(str.isdigit, cells))
+
+
+def _is_time(cell: str) -> bool:
+    return cell.replace(":", "").strip(" APM").isdigit() and ":" in cell
+
+
+def _long(grid: Grid, ticker: int, column: str | None) -> Layout:
+    tickers = [cell.strip() for cell in grid.cells[ticker]]
+    if "" in tickers:
+        raise DataError(f"{grid.where(tickers.index(''))}: the ticker is missing.")
+    names = {index: grid.names[index] for index in grid.numeric if index != ticker}
+    values = _pick(grid, names, column, _LONG_VALUES)
+    return Layout({"": values}, grid.title_of(values), tickers)
+
+
+def _wide(grid: Grid) -> Layout:
+    file = grid.sheet.file
+    columns = [
+        column
+        for column in grid.numeric
+        if not grid.numbers(column).is_text and role_of(grid.names[column]) not in _CALENDAR
+    ]
+    if not columns:
+        raise DataError(f"{file} has no column of numbers beside its dates.")
+    _require_one_calendar(grid, columns[0])
+    read = {*columns, grid.section.date_column, grid.row_numbers}
+    ignored = [name for column, name in enumerate(grid.names) if name and column not in read]
+    if ignored:
+        log.warning(
+            "%s: skipped %s with no returns or prices: %s.",
+            file,
+            counted(len(ignored), "column"),
+            listing(ignored),
+        )
+    names = [grid.names[column] for column in columns]
+    if len(columns) == 1 and (not names[0] or role_of(names[0]) in ("return", "value")):
+        return Layout({stem_of(file): columns[0]}, names[0])
+    if not any(names):
+        log.warning("%s has no header, so its assets are numbered from 1.", file)
+        names = [str(number + 1) for number in range(len(columns))]
+    if "" in names:
+        raise DataError(f"{file}: column {columns[names.index('')] + 1} has numbers but no name.")
+    if len(set(names)) < len(names):
+        repeated = pd.Index(names)[pd.Index(names).duplicated()].unique()
+        raise DataError(f"{file} has more than one column called {listing(repeated)}. Rename them.")
+    if sum(map(is_english_month, names)) >= 6:
+        raise DataError(
+            f"{file} has a row per year and a column per month. Write a row per month, with its "
+            "date, and a column per asset."
+        )
+    return Layout(dict(zip(names, columns, strict=True)))
+
+
+def _require_one_calendar(grid: Grid, first_value: int) -> None:
+    """Refuse series that stand side by side, each with its own column of dates."""
+    own = grid.cells[grid.section.date_column]
+    for column in grid.used:
+        cells = grid.cells[column]
+        first = next(filter(str.strip, cells)).strip()
+        spelled = looks_like_date(first) and not read_number(first)
+        if column > first_value and (spelled or role_of(grid.names[column]) == "date"):
+            for row, (cell, date) in enumerate(zip(cells, own, strict=True)):
+                if cell.strip() not in ("", date.strip()):
+                    raise DataError(
+                        f"{grid.where(row)} has a second date, {label(cell)}, in column "
+                        f"{column + 1}. Give all assets one column of dates, or a file each."
+                    )

@@ -1,0 +1,1 @@
+"""From dated prices or returns to returns on one calendar."""

@@ -1,0 +1,95 @@
+"""Breaks in a history: partial periods, skipped ones, and jumps in price."""
+
+import numpy as np
+import pandas as pd
+
+from rgop.data._messages import counted, label, log
+from rgop.data.files import limits
+from rgop.data.periods import STEPS, Frequency
+from rgop.data.timeline.closures import trades_between
+from rgop.data.timeline.history import PERIODS, History
+
+_DAY = pd.Timedelta(days=1)
+# Markets have shut for almost three weeks over a holiday.
+_LONGEST_DAILY_STEP = 21
+
+
+def without_partial_rows(history: History, frequency: Frequency | None, file: str) -> History:
+    """Drop a first or last row of weekly or slower data that covers less than a period."""
+    if frequency in (None, "daily") or len(history.dates) < 4:
+        return history
+    dates = history.dates
+    shortest = STEPS[frequency][0]
+    start, stop = 0, len(dates)
+    if history.is_price.all() and (dates[1] - dates[0]).days < shortest:
+        start = 1
+    if (dates[-1] - dates[-2]).days < shortest:
+        # Where rows are dated by their first day, the one before is the unfinished period too.
+        dated_by_start = frequency != "weekly" and (dates[-4:-1].day <= 4).all()
+        same_period = dates[-2:].to_period(PERIODS[frequency]).has_duplicates
+        stop -= 2 if dated_by_start and same_period else 1
+    elif frequency != "weekly" and (dates[:-1].days_in_month - dates[:-1].day <= 4).mean() > 0.9:
+        stop -= trades_between(dates[:0], dates[-1] + _DAY, dates[-1] + pd.offsets.MonthEnd(0))
+    for date in (*dates[:start], *dates[stop:]):
+        log.warning("%s: dropped the row of %s, a partial period.", file, label(date))
+    return history.rows(slice(start, stop))
+
+
+def with_skipped_rows(history: History, frequency: Frequency | None, *, needed: bool) -> History:
+    """Report skipped periods. If `needed`, add them as empty rows, so that no return spans one."""
+    if frequency is None:
+        return history
+    dates = history.dates
+    usual = sum(STEPS[frequency]) / 2
+    steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    gaps = np.flatnonzero(steps > (_LONGEST_DAILY_STEP if frequency == "daily" else 1.6 * usual))
+    if not len(gaps):
+        return history
+    log.warning(
+        "There are no rows between %s and %s%s%s.",
+        label(dates[gaps[0]]),
+        label(dates[gaps[0] + 1]),
+        f", or in {counted(len(gaps) - 1, 'later gap')}" if len(gaps) > 1 else "",
+        "; the returns there are missing" if needed else "",
+    )
+    if not needed:
+        return history
+    skipped = [_between(dates[gap], dates[gap + 1], frequency) for gap in gaps.tolist()]
+    index = pd.DatetimeIndex(np.unique(np.concatenate([dates, *skipped]))).as_unit(dates.unit)
+    limits.require_within(
+        "The table", len(index) * len(history.is_price), limits.MOST_CELLS, "cells"
+    )
+    listed = history.listed.reindex(index, fill_value=True)
+    return History(history.values.reindex(index), listed, history.is_price)
+
+
+def report_jumps(prices: History, file: str) -> None:
+    """Warn of moves so large that they may be unadjusted splits or slipped decimal marks."""
+    values = prices.values.to_numpy()
+    ratios = values[1:] / values[:-1]
+    largest = 1.9 if prices.frequency in ("daily", "weekly") else 5
+    jumps = np.argwhere((ratios > largest) | (ratios < 1 / largest))
+    if len(jumps):
+        row, asset = jumps[0]
+        log.warning(
+            "%s: the price of %s goes from %g to %g on %s%s. Check for a split or a wrong value.",
+            file,
+            label(prices.values.columns[asset]),
+            values[row, asset],
+            values[row + 1, asset],
+            label(prices.dates[row + 1]),
+            f", one of {len(jumps):,} such jumps" if len(jumps) > 1 else "",
+        )
+
+
+def _between(before: pd.Timestamp, after: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
+    if frequency == "daily":
+        days = pd.date_range(before, after, inclusive="neither")
+        return days[days.dayofweek < 5]
+    periods = round((after - before).days / (sum(STEPS[frequency]) / 2))
+    even = pd.date_range(before, after, periods=periods + 1)[1:-1].round("D")
+    if frequency == "weekly" or 4 < before.day < 25:
+        return even
+    # Keep to the start or the end of the month, as the other rows do.
+    month_ends = even - 15 * _DAY + pd.offsets.MonthEnd(0)
+    return month_ends + _DAY if before.day <= 4 else month_ends

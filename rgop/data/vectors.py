@@ -1,0 +1,191 @@
+"""Reading weights, means and covariances: numbers by asset, with no dates."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rgop.data._messages import counted, listing
+from rgop.data.cells.numbers import Decimal, find_decimal, read_number, read_numbers
+from rgop.data.cells.words import Role, fold, role_of
+from rgop.data.files import limits
+from rgop.data.files.sheet import Sheet
+from rgop.data.files.sources import FilePath, open_files
+from rgop.errors import DataError
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt")
+
+
+def read_weights(path: FilePath) -> pd.Series:
+    """Read a portfolio: a column of assets beside their weights, or a row of assets above them.
+
+    Weights are fractions, unless they or their header carry a percent sign.
+    """
+    block = _Block.read(path)
+    values, assets = block.vector(("weight",))
+    if assets is None:
+        raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
+    if 99 < np.clip(values, -1e6, 1e6).sum() < 101:
+        raise DataError(
+            f"The weights in {block.sheet.file} add up to {values.sum():g}. If they are percent, "
+            "write 25% or head the column 'weight (%)'; otherwise write 0.25."
+        )
+    return pd.Series(values, index=assets, name="weight")
+
+
+def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
+    """Read the mean and the covariance of one period's decimal returns, a file each.
+
+    The mean is laid out as weights are. The covariance is a square, with the assets named above
+    it, to its left, or both. A file that names no assets is matched by position.
+    """
+    mean, cov = read_vector(mean_path), read_matrix(cov_path)
+    if len(cov) > 1 and np.allclose(np.diag(cov), 1, rtol=0, atol=1e-9):
+        raise DataError(
+            f"{os.fspath(cov_path)} has ones on its diagonal, so it holds correlations. Multiply "
+            "each by the two assets' standard deviations."
+        )
+    return Moments(mean, cov)
+
+
+def read_vector(path: FilePath) -> pd.Series | Floats:
+    """Read one number for each asset; an array if the file names no assets."""
+    values, assets = _Block.read(path).vector(("return",))
+    return values if assets is None else pd.Series(values, index=assets)
+
+
+def read_matrix(path: FilePath) -> pd.DataFrame | Floats:
+    """Read a square of numbers; an array if the file names no assets."""
+    block = _Block.read(path)
+    rows, columns = len(block.rows), len(block.columns)
+    if rows != columns:
+        raise DataError(
+            f"{block.sheet.file} has {counted(rows, 'row')} and {counted(columns, 'column')} of "
+            "numbers, but needs one of each for every asset."
+        )
+    values = np.column_stack([block.numbers(column) for column in block.columns])
+    across, down = block.names_above(), block.names_beside()
+    return pd.DataFrame(values, down or across, across or down) if across or down else values
+
+
+@dataclass(frozen=True)
+class _Block:
+    """A rectangle of numbers, with the names around it."""
+
+    sheet: Sheet
+    header: list[str] | None
+    rows: list[int]
+    columns: list[int]
+    names: int | None  # the column that names the rows
+    decimal: Decimal
+
+    @classmethod
+    def read(cls, path: FilePath) -> "_Block":
+        files = open_files(path, None)
+        if len(files) > 1:
+            raise DataError(f"{path} holds {counted(len(files), 'file')}; name one.")
+        for sheet in files[0]:
+            if rows := _rows_of_numbers(sheet):
+                return cls._around(sheet, rows)
+        raise DataError(f"{files[0][0].file} holds no numbers. Write lines like AAPL,0.25.")
+
+    @classmethod
+    def _around(cls, sheet: Sheet, rows: list[int]) -> "_Block":
+        width = max(len(sheet.rows[row]) for row in rows)
+        limits.require_within(sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
+        cells = [[_cell(sheet, row, column) for row in rows] for column in range(width)]
+        used = [column for column in range(width) if any(cells[column])]
+        above = (row for row in reversed(sheet.rows[: rows[0]]) if any(map(str.strip, row)))
+        header = [" ".join(cell.split()) for cell in next(above, [])]
+        header = [""] * (len(header) == len(used) - 1 == len(rows) and all(header)) + header
+        header += [""] * (width - len(header))
+        numeric = [column for column in used if any(map(_is_amount, cells[column]))]
+        labels = [column for column in used if column not in numeric]
+        names = min(labels, key=lambda c: role_of(header[c]) != "asset", default=None)
+        if len(numeric) > 1 and cells[numeric[0]] == [str(row) for row in range(len(rows))]:
+            # The row numbers that pandas writes.
+            numeric = numeric[header[numeric[0]] == "" and any(header) :]
+        named = all(header[column] for column in numeric)
+        amounts = [cell for column in numeric for cell in cells[column]]
+        # These numbers do not run to thousands, so a lone mark is the decimal one.
+        decimal = find_decimal(amounts) or ("comma" if "," in "".join(amounts) else "point")
+        return cls(sheet, header if named else None, rows, numeric, names, decimal)
+
+    def names_above(self) -> list[str] | None:
+        return self._distinct([self.header[c] for c in self.columns]) if self.header else None
+
+    def names_beside(self) -> list[str] | None:
+        if self.names is None:
+            return None
+        names = [_cell(self.sheet, row, self.names) for row in self.rows]
+        if "" in names:
+            raise DataError(f"{self.sheet.where(self.rows[names.index('')])} names no asset.")
+        return self._distinct(names)
+
+    def numbers(self, column: int) -> Floats:
+        cells = [_cell(self.sheet, row, column) for row in self.rows]
+        numbers = read_numbers(cells, self.decimal, strict=True)
+        absent = np.flatnonzero(np.isnan(numbers.values))
+        if numbers.fault or len(absent):
+            row, why = numbers.fault or (int(absent[0]), "a value is missing")
+            raise DataError(f"{self.sheet.where(self.rows[row])}, column {column + 1}: {why}.")
+        if numbers.currency:
+            raise DataError(f"{self.sheet.file} holds amounts of money; write fractions, as 0.25.")
+        return numbers.values
+
+    def vector(self, roles: tuple[Role, ...]) -> tuple[Floats, list[str] | None]:
+        """The one row or column of numbers, or the column headed by one of `roles`."""
+        headings = {c: self.header[c] if self.header else "" for c in self.columns}
+        headed = [column for column, heading in headings.items() if role_of(heading) in roles]
+        if len(self.rows) == 1 and not headed and (self.names is None or len(self.columns) > 1):
+            return np.concatenate([self.numbers(c) for c in self.columns]), self.names_above()
+        columns = headed or self.columns
+        if len(columns) > 1:
+            raise DataError(
+                f"{self.sheet.file} has {counted(len(columns), 'column')} of numbers on "
+                f"{counted(len(self.rows), 'row')}. Keep one number for each asset."
+            )
+        values = self.numbers(columns[0])
+        signed = any("%" in _cell(self.sheet, row, columns[0]) for row in self.rows)
+        if "%" in headings[columns[0]] and not signed and not self.sheet.shows_percent:
+            values = values / 100
+        return values, self.names_beside()
+
+    def _distinct(self, names: list[str]) -> list[str]:
+        index = pd.Index(names)
+        if index.has_duplicates:
+            repeated = listing(index[index.duplicated()].unique())
+            raise DataError(f"{self.sheet.file} names {repeated} more than once.")
+        return names
+
+
+def _cell(sheet: Sheet, row: int, column: int) -> str:
+    cells = sheet.rows[row]
+    return cells[column].strip() if column < len(cells) else ""
+
+
+def _is_amount(cell: str) -> bool:
+    """Whether a cell is a number, and not a ticker such as 7203."""
+    return read_number(cell) is not None and not (len(cell) > 3 and cell.isdigit())
+
+
+def _rows_of_numbers(sheet: Sheet) -> list[int]:
+    """From the first row of numbers to the last that is as full, without a row of totals."""
+    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := [*filter(str.strip, row)])}
+    numeric = [i for i, cells in filled.items() if any(_is_amount(c.strip()) for c in cells)]
+    if len(numeric) > 1 and filled[numeric[0]] == [str(i) for i in range(len(filled[numeric[0]]))]:
+        numeric.pop(0)  # the column numbers that pandas writes
+    if not numeric:
+        return []
+    # A row with a damaged number stays in, so that it is reported.
+    width = max(2, len(sheet.rows[numeric[-1]]))
+    return [
+        index
+        for index, cells in filled.items()
+        if index >= numeric[0]
+        and (index <= numeric[-1] or (len(sheet.rows[index]) >= width and index == numeric[-1] + 1))
+        and fold(cells[0]) not in _TOTALS
+    ]
