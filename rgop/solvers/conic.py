@@ -14,16 +14,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import cvxpy as cp
+from cvxpy.constraints.psd import PSD
 
 from rgop.errors import DataError, SolverError
 
 SOLVERS = ("auto", "mosek", "clarabel", "scs")
 
-# Clarabel factors a dense block of order k(k + 1)/2 for a matrix inequality of order k, so its
-# work grows as k⁶. An iteration of SCS takes one eigendecomposition, k³.
-LARGEST_ORDER_FOR_CLARABEL = 36
+# For a matrix inequality of order k, an interior-point solver factors a dense matrix of order
+# k(k + 1)/2: time k⁶ and memory k⁴. An iteration of SCS takes one eigendecomposition, k³.
+LARGEST_ORDER = {"clarabel": 64, "mosek": 150}
+LARGEST_ORDER_FOR_AUTO_CLARABEL = 36
 
 _ACCEPTED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+_SCS_INTERRUPTED = -5
 _HOW_TO_GET_MOSEK = (
     "Install the package with `pip install 'rgop[mosek]'`, get a licence from mosek.com (there are "
     "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
@@ -45,12 +48,22 @@ def solve(problem: cp.Problem, solver: str = "auto") -> SolverRun:
     """Solve `problem` in place, or raise `SolverError` with the solver's status.
 
     "auto" is Clarabel for a problem without matrix inequalities. With them it is MOSEK if a
-    licence works, else Clarabel for small matrices and SCS for large ones.
+    licence works and they are within its limit, else Clarabel for small ones and SCS for large.
     """
     require_available(solver)
     order = _largest_matrix_order(problem)
     name = _chosen(order) if solver.lower() == "auto" else solver.lower()
+    if not can_take(name, order):
+        raise DataError(
+            f"The problem has a matrix inequality of order {order}, and the limit for {name} is "
+            f"{LARGEST_ORDER[name]}. Choose the solver auto or scs."
+        )
     return _run(problem, name, settings(name, semidefinite=order > 0))
+
+
+def can_take(solver: str, order: int) -> bool:
+    """Whether a matrix inequality of this order is within the solver's limit."""
+    return order <= LARGEST_ORDER.get(solver.lower(), order)
 
 
 def require_available(solver: str) -> None:
@@ -69,7 +82,7 @@ def mosek_obstacle() -> str | None:
     except (ImportError, OSError):
         return "MOSEK was asked for, but its Python package is not installed."
     matrix = cp.Variable((2, 2), symmetric=True)
-    trivial = cp.Problem(cp.Minimize(cp.trace(matrix)), [matrix >> 0, matrix[0, 1] == 1])
+    trivial = cp.Problem(cp.Minimize(matrix[0, 0]), [matrix >> 0, matrix[1] == 1])
     try:
         _run(trivial, "mosek", {})
     except SolverError as error:
@@ -82,29 +95,33 @@ def settings(name: str, *, semidefinite: bool) -> dict[str, Any]:
     if name == "mosek":
         # On a stall MOSEK still reports "optimal" within 1000 times these (CO_TOL_NEAR_REL);
         # beyond that, accept_unknown hands its last point over as "optimal_inaccurate".
-        criteria = ("PFEAS", "DFEAS", "REL_GAP", "MU_RED")
+        criteria = ["PFEAS", "DFEAS", "REL_GAP", "MU_RED"]
         parameters = {f"MSK_DPAR_INTPNT_CO_TOL_{criterion}": 1e-10 for criterion in criteria}
         return {"mosek_params": parameters, "accept_unknown": semidefinite}
     if name == "clarabel":
-        # On a stall Clarabel reports "optimal_inaccurate" within the reduced tolerances.
-        criteria = ("gap_abs", "gap_rel", "feas")
-        wanted = {f"tol_{criterion}": 1e-10 for criterion in criteria}
+        # On a stall Clarabel reports "optimal_inaccurate" within the reduced tolerances. Its
+        # replacement of small pivots makes it stall early on dense matrix inequalities.
+        criteria = ["gap_abs", "gap_rel", "feas"]
         reduced = 1e-4 if semidefinite else 1e-6
-        return wanted | {f"reduced_tol_{criterion}": reduced for criterion in criteria}
+        return {
+            **{f"tol_{criterion}": 1e-10 for criterion in criteria},
+            **{f"reduced_tol_{criterion}": reduced for criterion in criteria},
+            "dynamic_regularization_enable": not semidefinite,
+        }
     # SCS reports "optimal_inaccurate" at its iteration limit, however far off it is.
     return {"eps_abs": 1e-10, "eps_rel": 1e-10, "max_iters": 20_000 if semidefinite else 200_000}
 
 
 def _largest_matrix_order(problem: cp.Problem) -> int:
-    inequalities = [each for each in problem.constraints if isinstance(each, cp.constraints.PSD)]
-    variables = [each for each in problem.variables() if each.attributes["PSD"]]
-    return max((each.shape[-1] for each in (*inequalities, *variables)), default=0)
+    shapes = [each.shape for each in problem.constraints if isinstance(each, PSD)]
+    shapes += [each.shape for each in problem.variables() if each.attributes["PSD"]]
+    return max((shape[-1] for shape in shapes), default=0)
 
 
 def _chosen(order: int) -> str:
-    if order > 0 and mosek_obstacle() is None:
+    if order > 0 and can_take("mosek", order) and mosek_obstacle() is None:
         return "mosek"
-    return "clarabel" if order <= LARGEST_ORDER_FOR_CLARABEL else "scs"
+    return "clarabel" if order <= LARGEST_ORDER_FOR_AUTO_CLARABEL else "scs"
 
 
 def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
@@ -112,16 +129,27 @@ def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
         with warnings.catch_warnings():
             # The status carries everything that cvxpy would warn of.
             warnings.simplefilter("ignore")
-            problem.solve(solver=name.upper(), **options)  # type: ignore[no-untyped-call]
+            _solve_in_steps(problem, name, options)
     except (KeyboardInterrupt, SystemExit):
         raise
     except cp.SolverError as error:
         raise SolverError(_failure(name, cp.SOLVER_ERROR)) from error
     except BaseException as error:  # a panic in Clarabel's Rust is not an Exception
-        raise SolverError(f"The solver {name} failed: {' '.join(str(error).split())}") from error
+        # MOSEK's errors keep their plain text in `msg`.
+        text = " ".join(str(getattr(error, "msg", error)).split())
+        raise SolverError(f"The solver {name} failed: {text}") from error
     if problem.status not in _ACCEPTED or not math.isfinite(problem.value):
         raise SolverError(_failure(name, problem.status))
     return SolverRun(name, _version(name), problem.status, float(problem.value))
+
+
+def _solve_in_steps(problem: Any, name: str, options: dict[str, Any]) -> None:
+    """cvxpy's `solve`, in steps: SCS catches Ctrl-C and says so only in its raw answer."""
+    data, chain, inverse = problem.get_problem_data(name.upper(), solver_opts=dict(options))
+    answer = chain.solve_via_data(problem, data, solver_opts=dict(options))
+    if name == "scs" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
+        raise KeyboardInterrupt
+    problem.unpack_results(answer, chain, inverse)
 
 
 def _failure(name: str, status: str) -> str:

@@ -1,0 +1,1 @@
+"""The audit: the formulas against the semidefinite programs that they solve."""

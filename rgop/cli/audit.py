@@ -1,0 +1,172 @@
+"""`rgop audit`."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import logging
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rgop.cli import inputs, output, portfolio_options
+from rgop.cli.audit_output import present
+from rgop.errors import DataError
+from rgop.formulas.domain import check_epsilon
+
+if TYPE_CHECKING:
+    from rgop.certificate.audit.cases import Case
+
+HELP = "check the formulas against the paper's semidefinite programs"
+
+_log = logging.getLogger("rgop")
+
+_PROGRAMS = ("16", "5", "remark-2", "9", "10")
+_MARKET_OPTIONS = ("weights", "max_weight", "support_size")
+_DEFAULT_EPSILON = 0.05
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "With no case of your own, a grid of cases is audited. Exit codes: 0 all agree, "
+        "1 a mismatch, 2 unusable input or an inconclusive solve."
+    )
+    parser.add_argument(
+        "--program",
+        action="append",
+        choices=_PROGRAMS,
+        help="audit only this program of the paper; may be repeated",
+    )
+    parser.add_argument("--solver", default="auto", help="auto, mosek, clarabel or scs")
+    parser.add_argument("--certificates", metavar="DIR", help="save each case's certificate here")
+    output.add_json_option(parser)
+    inputs.add_horizon_options(parser)
+    parser.set_defaults(epsilon=None)
+    group = parser.add_argument_group("your own portfolio's return, for program (16)")
+    group.add_argument("--mean", type=inputs.share, help="its mean over one period")
+    group.add_argument("--std", type=inputs.share, help="its standard deviation")
+    inputs.add_market_options(parser)
+    portfolio_options.add_weights_option(parser, required=False)
+    parser.add_argument(
+        "--support-size",
+        type=float,
+        metavar="DELTA",
+        help="with --weights: audit (9) and (10), on the ellipsoid of the mean and the covariance",
+    )
+    parser.add_argument(
+        "--max-weight",
+        type=inputs.share,
+        metavar="W",
+        help="without --weights, Remark 2's program chooses them, from 0 to this (default: 1)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from rgop._progress import progress
+    from rgop.certificate.audit.findings import audit
+    from rgop.solvers.conic import require_available
+
+    require_available(args.solver)
+    cases = _cases(args)
+    folder = None if args.certificates is None else _made_folder(args.certificates)
+    findings = [audit(case, args.solver) for case in progress(cases, "audit", len(cases))]
+    for finding in findings:
+        if finding.failure:
+            _log.warning("%s: %s", finding.case.name, finding.failure)
+        if folder and finding.certificate:
+            finding.certificate.save(folder / f"{finding.case.name}.json")
+
+    present(findings, as_json=args.json)
+    verdicts = {finding.verdict for finding in findings}
+    return 1 if "mismatch" in verdicts else 2 if "inconclusive" in verdicts else 0
+
+
+def _cases(args: argparse.Namespace) -> list[Case]:
+    from rgop.solvers.paper_sdps import require_order
+
+    has_market = args.files or args.example or args.mean_file or args.cov_file
+    has_return = args.mean is not None or args.std is not None
+    if has_market and has_return:
+        raise DataError("Give --mean and --std, or returns or moments of assets, not both.")
+    if not has_market:
+        reason = "without returns or moments of assets"
+        inputs.refuse_reading_options(args, reason)
+        inputs.refuse_options(args, ("start", "end", "estimator", *_MARKET_OPTIONS), reason)
+        if not has_return:
+            return _grid(args)
+    cases = _selected(_market_cases(args) if has_market else [_return_case(args)], args)
+    for case in cases:
+        require_order(case.order)
+    return cases
+
+
+def _grid(args: argparse.Namespace) -> list[Case]:
+    from rgop.certificate.audit.cases import grid
+    from rgop.solvers.conic import can_take
+
+    inputs.refuse_options(args, ("horizon", "epsilon"), "on the grid; add --mean and --std")
+    cases = _selected(grid(), args)
+    within_limit = [case for case in cases if can_take(args.solver, case.order)]
+    if left_out := len(cases) - len(within_limit):
+        _log.warning("%d cases are too large for %s and are left out.", left_out, args.solver)
+    return within_limit
+
+
+def _selected(cases: list[Case], args: argparse.Namespace) -> list[Case]:
+    offered = list(dict.fromkeys(case.program for case in cases))
+    for program in args.program or ():
+        if program not in offered:
+            raise DataError(
+                f"--program {program} does not fit this case, which has {' and '.join(offered)}."
+            )
+    return [case for case in cases if case.program in (args.program or offered)]
+
+
+def _return_case(args: argparse.Namespace) -> Case:
+    from rgop.certificate.audit.cases import Case, one_asset
+    from rgop.solvers.standardised import Setting
+
+    if args.mean is None or args.std is None:
+        raise DataError("--mean and --std come together.")
+    if not (args.std > 0 and 0 < args.std * args.std < math.inf):
+        raise DataError(f"--std must be a positive number of usable size, not {args.std:g}.")
+    moments, weights = one_asset(args.mean, args.std)
+    horizon = inputs.load_horizon(args, inputs.Market(moments, None, None))
+    return Case("16", "own", Setting(moments, weights, horizon, _epsilon(args)))
+
+
+def _market_cases(args: argparse.Namespace) -> list[Case]:
+    from rgop.certificate.audit.cases import Case
+    from rgop.model.ambiguity import EllipsoidalSupport
+    from rgop.portfolios import checked_weights
+    from rgop.solvers.standardised import Setting
+
+    market = inputs.load_market(args)
+    moments = market.moments
+    weights = checked_weights(
+        portfolio_options.load_weights(args.weights or "equal", market), moments
+    )
+    setting = Setting(moments, weights, inputs.load_horizon(args, market), _epsilon(args))
+    if args.weights is None:
+        inputs.refuse_options(args, ("support_size",), "without --weights")
+        return [
+            Case("remark-2", "own", setting, 1.0 if args.max_weight is None else args.max_weight)
+        ]
+    inputs.refuse_options(args, ("max_weight",), "with --weights")
+    if args.support_size is None:
+        return [Case("16", "own", setting.projected()), Case("5", "own", setting)]
+    support = EllipsoidalSupport(moments.mean, moments.cov, args.support_size)
+    confined = dataclasses.replace(setting, support=support)
+    return [Case("9", "own", confined), Case("10", "own", confined)]
+
+
+def _epsilon(args: argparse.Namespace) -> float:
+    return _DEFAULT_EPSILON if args.epsilon is None else check_epsilon(args.epsilon)
+
+
+def _made_folder(path: str) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(f"Cannot make the folder {path}: {error.strerror}.") from error
+    return Path(path)

@@ -1,0 +1,101 @@
+"""Showing the findings of an audit."""
+
+from __future__ import annotations
+
+import dataclasses
+import statistics
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rgop.certificate.checker import decimal
+from rgop.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from rgop.certificate.audit.findings import Finding
+
+_VERDICTS = ("agrees", "mismatch", "inconclusive")
+_HEADINGS = {
+    "16": ("Program (16): the portfolio's return", "closed form"),
+    "5": ("Program (5): the assets' returns", "closed form"),
+    "remark-2": ("Remark 2: the best weights", "optimize"),
+    "9": ("Program (9): with a support", "program (10)"),
+    "10": ("Program (10): with a support, reduced", "evaluate"),
+}
+_PLACES = 12
+_MISSING = "-"
+
+
+def present(findings: Sequence[Finding], *, as_json: bool) -> None:
+    counts = {verdict: sum(each.verdict == verdict for each in findings) for verdict in _VERDICTS}
+    programs = list(dict.fromkeys(finding.case.program for finding in findings))
+    groups = {name: [each for each in findings if each.case.program == name] for name in programs}
+    if as_json:
+        widths = {program: _widths(group) for program, group in groups.items()}
+        print_json({**counts, "widths": widths, "cases": list(map(_record, findings))})
+        return
+    for program, group in groups.items():
+        _print_group(program, group)
+    runs = sorted({f"{each.run.name} {each.run.version}" for each in findings if each.run})
+    print("Solvers:", ", ".join(runs) or "none finished")
+    print("Verdicts:", ", ".join(f"{verdict} {count}" for verdict, count in counts.items()))
+
+
+def _print_group(program: str, findings: Sequence[Finding]) -> None:
+    title, source = _HEADINGS[program]
+    print(title, end="\n\n")
+    header = ["case", "solver", "verdict", source, "solver value", "difference"]
+    print_table(
+        [*header, "certified lower", "certified upper", "width"], map(_row, findings), left=3
+    )
+    if len(findings) > 1 and (widths := _widths(findings)):
+        print("\nBracket widths: median {median:.0e}, largest {largest:.0e}".format(**widths))
+    print()
+
+
+def _row(finding: Finding) -> list[str]:
+    reference, run, found = finding.reference, finding.run, finding.certificate
+    return [
+        finding.case.label,
+        run.name if run else _MISSING,
+        finding.verdict,
+        _number(reference.value if reference else None, f".{_PLACES}f"),
+        _number(run.value if run else None, f".{_PLACES}f"),
+        _number(finding.difference, "+.0e"),
+        decimal(found.lower, _PLACES, up=False) if found else _MISSING,
+        decimal(found.upper, _PLACES, up=True) if found else _MISSING,
+        _number(finding.width, ".0e"),
+    ]
+
+
+def _number(value: float | None, style: str) -> str:
+    return _MISSING if value is None else format(value, style)
+
+
+def _widths(findings: Sequence[Finding]) -> dict[str, float] | None:
+    widths = [finding.width for finding in findings if finding.width is not None]
+    return {"median": statistics.median(widths), "largest": max(widths)} if widths else None
+
+
+def _record(finding: Finding) -> dict[str, Any]:
+    """The bracket's ends are exact fractions, as text: a float could round them inwards."""
+    case, reference, run, found = finding.case, finding.reference, finding.run, finding.certificate
+    setting = case.setting
+    chooses_weights = case.program == "remark-2"
+    return {
+        "name": case.name,
+        "program": case.program,
+        "assets": len(setting.weights),
+        "horizon": setting.horizon,
+        "epsilon": setting.epsilon,
+        "mean": None if chooses_weights else setting.mean,
+        "std": None if chooses_weights else setting.std,
+        "verdict": finding.verdict,
+        "compared_with": _HEADINGS[case.program][1],
+        "reference": reference.value if reference else None,
+        "solver": dataclasses.asdict(run) if run else None,
+        "difference": finding.difference,
+        "lower": str(found.lower) if found else None,
+        "upper": str(found.upper) if found else None,
+        "width": finding.width,
+        "failure": finding.failure,
+    }
