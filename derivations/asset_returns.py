@@ -27,8 +27,10 @@ given.same("The mean of r", loading * m + residual @ mu, mu)
 
 page.by_hand("By independence, the expectation of ηξ is mμ for any two periods.")
 mixed = m * loading @ (residual @ mu).T
-for label, same_period in {"The second moments in one period": 1, "Across two periods": 0}.items():
-    of_eta, of_xi = same_period * s**2 + m**2, same_period * Sigma + mu @ mu.T
+for label, of_eta, of_xi in [
+    ("The second moments in one period", s**2 + m**2, Sigma + mu @ mu.T),
+    ("Across two periods", m**2, mu @ mu.T),
+]:
     given.same(
         label,
         of_eta * loading @ loading.T + mixed + mixed.T + residual @ of_xi @ residual.T,

@@ -84,3 +84,19 @@ page.by_hand(
     """C has rank T − 1, which gives the multiplicities. XC, x and ζ can be chosen independently,
     so for T ≥ 2, M ⪰ 0 exactly when A ⪰ B and G ⪰ 0."""
 )
+
+page.say("Take a second such matrix, with the blocks U, V, u and v.")
+other = BlockCompound(symmetric("U", n), symmetric("V", n), vector("u", n), sympy.Symbol("v"))
+step = sympy.Symbol("t")
+given.vanish(
+    "A combination of the two is taken block by block",
+    [M.plus(step, other).form() - M.form() - step * other.form()],
+)
+given.equal(
+    "Their inner product",
+    M.inner(other),
+    T * inner(M.A, other.A)
+    + T * (T - 1) * inner(M.B, other.B)
+    + 2 * T * inner(M.c, other.c)
+    + M.d * other.d,
+)

@@ -12,7 +12,7 @@ from derivations.proof.page import Claim
 from derivations.writers.code import module
 from derivations.writers.document import document
 from rgop._files import write_atomically
-from rgop.errors import RgopError
+from rgop.errors import CertificateError, RgopError
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -20,17 +20,24 @@ ROOT = Path(__file__).resolve().parents[1]
 def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m derivations",
-        description="Prove every result, then write the generated formulas and their docs.",
+        description="Prove every result, then write the formulas, their docs and the certificates.",
     )
     parser.add_argument(
         "--check", action="store_true", help="write nothing, and fail if a generated file differs"
+    )
+    parser.add_argument(
+        "--no-certificates", action="store_true", help="neither issue nor check certificates/"
     )
     options = parser.parse_args(arguments)
     try:
         files = _generate()
         problems = _check(root, files) if options.check else _write(root, files)
+        if not problems and not options.no_certificates:
+            problems = _certificates(root / "certificates", only_check=options.check)
     except ProofError as error:
         problems = [f"Not proved, so nothing was written. {error}"]
+    except CertificateError as error:
+        problems = [str(error)]
     except RgopError as error:
         print(error, file=sys.stderr)
         return 2
@@ -66,6 +73,16 @@ def _check(root: Path, files: dict[str, str]) -> list[str]:
             diff = "".join(difflib.unified_diff(old, new, name, f"{name}, as derived"))
             problems.append(f"{diff}\n{name} is stale or was edited. Run: python -m derivations")
     return problems
+
+
+def _certificates(folder: Path, *, only_check: bool) -> list[str]:
+    # This loads the generated formulas, so it must wait until they are known to be current.
+    from derivations import certificates
+
+    if only_check:
+        return certificates.check(folder)
+    certificates.emit(folder=folder)
+    return []
 
 
 def _read(path: Path) -> str:

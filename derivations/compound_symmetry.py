@@ -50,11 +50,11 @@ given.equal(
     discriminant,
     (row_sum + tau4) ** 2 + 4 * (T * tau3**2 - tau4 * row_sum),
 )
-for name, sign in {"larger": 1, "smaller": -1}.items():
-    root = (row_sum + tau4 + sign * sqrt(discriminant)) / 2
-    given.equal(
-        f"The {name} value of (19) is an eigenvalue", characteristic.subs(eigenvalue, root), 0
-    )
+middle, reach = (row_sum + tau4) / 2, sqrt(discriminant) / 2
+given.vanish(
+    "The two values (19) are the roots of the characteristic polynomial",
+    [characteristic - (eigenvalue - middle - reach) * (eigenvalue - middle + reach)],
+)
 
 page.say("The quadratic form splits in the same way. G is the 2×2 matrix of the form on the plane.")
 given.same("G", blocks(*gram.tolist()), blocks([T * row_sum, T * tau3], [T * tau3, tau4]))
@@ -76,14 +76,10 @@ conditions = [
 ]
 
 page.say("As a cross-check of the algebra for symbolic T, write M out entry by entry.")
-for size in (1, 2, 3, 4):
-    explicit = sympy.Matrix(
-        size + 1,
-        size + 1,
-        lambda i, j, last=size: (
-            (tau4 if i == last else tau1) if i == j else (tau3 if last in (i, j) else tau2)
-        ),
-    )
+for size in range(1, 5):
+    body = (tau1 - tau2) * sympy.eye(size) + tau2 * sympy.ones(size)
+    border = sympy.Matrix([tau3] * size)
+    explicit = sympy.Matrix(sympy.BlockMatrix([[body, border], [border.T, sympy.Matrix([tau4])]]))
     page.given().equal(
         f"At T = {size} its characteristic polynomial has these roots and multiplicities",
         explicit.charpoly(eigenvalue).as_expr(),

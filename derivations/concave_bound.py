@@ -60,10 +60,10 @@ page.given().equal("At u = 0 it is zero", line.subs(u, 0), 0)
 page.say("So the function is the least of a family that is linear in m and concave in s.")
 member = (1 - line.subs(x, level) - c * s**2) / 2
 family = slopes.where(k >= 0).where(c >= 0).where(s >= 0)
-family.equal("The second derivative of a member in m is zero", member.diff(m, 2), 0)
-family.equal("So is the mixed derivative", member.diff(m, s), 0)
+family.equal("At u = x, a member is the function", member.subs(u, level), guarantee)
+family.equal("The slope of a member in m is constant", member.diff(m), u)
 family.nonpositive("Its slope in s", member.diff(s))
-family.nonpositive("Its second derivative in s", member.diff(s, 2))
+family.nonpositive("Its second derivative in s", member.diff(s, s), -c)
 page.by_hand(
     """m is linear in the weights and s, a norm, is convex. So each member is concave in the
     weights, and so is the least of them. With moment ambiguity the bound is (6) at the worst

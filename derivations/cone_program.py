@@ -84,13 +84,14 @@ def minimum(case: Claims, root: Expr) -> Expr:
         slack = constraint.subs(point)
         case.nonnegative(f"Primal feasibility, {name}", slack, sympy.factor(slack))
         case.nonnegative(f"Dual feasibility, {multiplier}", point[multiplier])
-    case.equal(
+    case.vanish(
         "Complementary slackness holds for all five",
-        sum((u * g).subs(point) ** 2 for u, g in zip(multipliers, constraints, strict=True)),
-        0,
+        ((u * g).subs(point) for u, g in zip(multipliers, constraints, strict=True)),
     )
-    for variable in (w, x, y, z):
-        case.equal(f"Stationarity in {variable} holds", lagrangian.diff(variable).subs(point), 0)
+    case.vanish(
+        "Stationarity holds in w, x, y and z",
+        (lagrangian.diff(variable).subs(point) for variable in (w, x, y, z)),
+    )
     return case.equal("The point meets the bound", objective.subs(point), bound).subs(p, root)
 
 

@@ -4,12 +4,15 @@ import sympy
 from sympy import Expr, Rational, sqrt
 
 from derivations import cone_program as lemma
+from derivations import ellipsoidal_support as support
 from derivations import extremal_distribution as extremal
 from derivations.compound_symmetry import conditions, tau
+from derivations.program_data import precision, size
+from derivations.proof.matrices import trace
 from derivations.proof.page import Page
 from derivations.risk_aversion import corrected, kappa, kelly, seven
 from derivations.scalar_reduction import constraints, cost, w, x, y, z
-from derivations.symbols import T, a2_threshold, epsilon, half, m, rho, s
+from derivations.symbols import Sigma, T, a2_threshold, epsilon, half, m, rho, s
 from derivations.worst_case_var import growth, in_moments, saturated
 
 page = Page(
@@ -68,9 +71,10 @@ page.say(
 )
 market = [half, -half], [Rational(3, 4), Rational(1, 4)]
 case = instance("0", "1/2", 1, "1/5")
-for mean, variance in zip(*market, strict=True):
+margins = Rational(1, 16), Rational(35, 16)
+for mean, variance, margin in zip(*market, margins, strict=True):
     threshold = a2_threshold.subs(case | {s: sqrt(variance)})
-    given.positive(f"(A2), squared, at the mean {mean}", (1 - mean) ** 2 - threshold**2)
+    given.positive(f"(A2), squared, at the mean {mean}", (1 - mean) ** 2 - threshold**2, margin)
 by_horizon = slope_at_equal_weights(growth.subs(epsilon, case[epsilon]), *market)
 given.equal("At T = 1 equal weights are optimal", by_horizon.subs(T, 1), 0)
 given.equal("ϱ is then", seven.subs(case), 4)
@@ -97,12 +101,13 @@ Omega, E, event = sympy.eye(2), sympy.diag(-1, 2), sympy.diag(0, 1)
 alpha, lam, beta = -epsilon, -epsilon, 1
 M = alpha * E
 level = given.between(0, epsilon, 1)
-level.equal("β + ⟨Ω, M⟩/ε", beta + (Omega * M).trace() / epsilon, 0)
+level.equal("β + ⟨Ω, M⟩/ε is zero", beta + (Omega * M).trace() / epsilon, 0)
 excess = M - (event - sympy.diag(0, beta)) - lam * E
-level.equal("The last inequality is an equality", sum(entry**2 for entry in excess), 0)
+level.vanish("The last inequality is an equality", excess)
 
 page.say("**6.** Take T = 1 and τ = (1, 2, 0, 1). M is the 2×2 identity, and K is 1.")
 at_identity = dict(zip(tau, (1, 2, 0, 1), strict=True))
+given.equal("(18d) is the determinant of M", conditions[3].subs(at_identity).subs(T, 1), 1)
 given.equal("(18a), which is also A − B, is", conditions[0].subs(at_identity), -1)
 
 page.say("**7.** Take m = 0, s = 1/10, T = 4 and ε = 1/5.")
@@ -114,14 +119,14 @@ given.equal("The guarantee", growth.subs(case), Rational(-99, 800))
 
 page.say("**8.** Take a = b = c = 1 and d = −2, and the ray (w, x, y, z) = (t + 1, t − 1, t, 2t).")
 ray, far = {w: t + 1, x: t - 1, y: t, z: 2 * t}, given.where(t >= 1)
-for constraint in constraints:
-    far.nonnegative("It is feasible", constraint.subs(ray))
+for name, constraint in zip(lemma.names, constraints, strict=True):
+    far.nonnegative(f"Feasibility, {name}", constraint.subs(ray))
 coefficients = {lemma.a: 1, lemma.b: 1, lemma.c: 1, lemma.d: -2}
 far.equal("The objective has no lower bound", lemma.objective.subs(coefficients).subs(ray), -t)
 
 page.say("**9.** Take m = 0, s = 1/10, T = 1, ε = 1/5 and ε′ = 900/901.")
 case = instance("0", "1/10", 1, "1/5")
-given.equal("(A2) holds at ε, by", (1 - m - a2_threshold).subs(case), Rational(19, 20))
+given.equal("(A2) holds at ε, as the threshold is", a2_threshold.subs(case), Rational(1, 20))
 case = instance("0", "1/10", 1, "900/901")
 given.equal("b − b²/2", extremal.steady.subs(case), Rational(-3, 2))
 given.equal("γ", growth.subs(case), Rational(-601, 180000))
@@ -134,7 +139,7 @@ loading = sympy.Matrix([1, 0])
 residual, cov_with_eta = sympy.eye(2) - loading * loading.T, sympy.Matrix([0, 1])
 mixed = loading * (residual * cov_with_eta).T
 covariance = loading * loading.T + mixed + mixed.T + residual * residual.T
-given.equal("The covariance of the two assets, which should be 0", covariance[0, 1], 1)
+given.vanish("The covariance matrix is all ones, not I", covariance - sympy.ones(2))
 
 page.say("**11.** Take m = 0, s = 1/10, T = 9 and ε = 1/2.")
 case = instance("0", "1/10", 9, "1/2")
@@ -177,3 +182,8 @@ given.equal(
     Rational(-99, 80),
 )
 given.equal("These paths have the probability", (T * extremal.each).subs(case), Rational(9, 50))
+
+page.say("**16.** Take n = T = Λ = Σ = 1, μ = ν = 0 and δ = 1/2.")
+only_sigma = dict.fromkeys(support.expected_form.free_symbols, sympy.S.Zero)
+only_sigma |= {trace(precision @ Sigma): 1, size: half}
+given.equal("The form of E has the expectation", support.expected_form.subs(only_sigma), -half)

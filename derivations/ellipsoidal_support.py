@@ -6,7 +6,7 @@ import sympy
 from sympy import Eq
 
 from derivations.block_symmetry import M, zeta
-from derivations.program_data import Omega, ellipsoid, nu, precision, shortfall, size
+from derivations.program_data import Omega, ellipsoid, nu, precision, shortfall, size, zero
 from derivations.proof.matrices import Matrix, blocks, inner, trace, vector
 from derivations.proof.page import Page
 from derivations.symbols import HORIZON, Sigma, T, beta, gamma, half, mu, n, weights
@@ -47,7 +47,7 @@ def require_schur_complement(
     """Show that `reduced` ⪰ 0 is the inequality with this body and border, and the corner 2."""
     printed = blocks([body, border], [border.T, 2])
     extended = blocks([point], [y])
-    given.same(f"The complement in the {name}", reduced, body - border @ border.T / 2)
+    given.same(f"This holds for the {name}", reduced, body - border @ border.T / 2)
     given.nonnegative(
         "The form of the whole, less that of the complement",
         inner(extended, printed @ extended) - inner(point, reduced @ point),
@@ -72,13 +72,13 @@ page.by_hand("Each square vanishes at one y, so the whole and its complement are
 
 page.say("At T = 1, Proposition 7 does not ask for the second and the fourth inequality.")
 single = page.given().where(Eq(T, 1))
-without_B = replace(M, B=B * 0)
+without_B = replace(M, B=zero)
 single.equal("B is absent from ⟨Ω, M⟩", Omega.inner(M) - Omega.inner(without_B), 0)
 single.same("B is absent from the first and the third", M.reduced()[1], without_B.reduced()[1])
 page.by_hand("A negative enough B then meets those two, so (10) equals (9) at T = 1 as well.")
 
 page.say("The form of E is non-negative on the support, so its expectation must be too.")
-given.equal(
+expected_form = given.equal(
     "⟨Ω, E⟩/T",
     Omega.inner(ellipsoid) / T,
     size - trace(precision @ Sigma) - inner(mu - nu, precision @ (mu - nu)),

@@ -1,7 +1,5 @@
 """Propositions 3 and 5."""
 
-from itertools import permutations
-
 import sympy
 from sympy import Eq
 
@@ -48,12 +46,3 @@ page.by_hand(
     is invariant. Any ordered pair of periods can be moved to any other, so its diagonal blocks are
     equal, and its other blocks are equal and symmetric."""
 )
-
-page.say("As a cross-check, average a general symmetric matrix with n = 2 and T = 3.")
-entries = sympy.Matrix(7, 7, lambda i, j: sympy.Symbol(f"M{min(i, j)}{max(i, j)}"))
-orders = [[2 * t + i for t in order for i in (0, 1)] + [6] for order in permutations(range(3))]
-total = sum((entries[order, order] for order in orders), sympy.zeros(7))
-A, B, c = total[:2, :2], total[:2, 2:4], total[:2, 6]
-rows = [[A, B, B, c], [B, A, B, c], [B, B, A, c], [c.T, c.T, c.T, total[6:, 6:]]]
-pattern = sympy.Matrix.vstack(*(sympy.Matrix.hstack(*row) for row in rows))
-page.given().equal("The average has the pattern (32)", sum(x**2 for x in total - pattern), 0)

@@ -28,9 +28,8 @@ def semidefinite(name: str, matrix: Matrix) -> list[Expr]:
     return [condition.xreplace(dict(zip(tau, entries, strict=True))) for condition in conditions]
 
 
-def change_in(letters: str, move: dict[sympy.Symbol, Expr]) -> Expr:
-    """The sum of the squared changes in these lines of (21)."""
-    return sum((line[letter].xreplace(move) - line[letter]) ** 2 for letter in letters)
+def changes(letters: str, move: dict[sympy.Symbol, Expr]) -> list[Expr]:
+    return [line[letter].xreplace(move) - line[letter] for letter in letters]
 
 
 page.say("By Proposition 3, M is compound symmetric. Proposition 4 then turns (16) into (21).")
@@ -51,7 +50,7 @@ printed = {
     "h": row_sum - half,
     "i": corner * (row_sum - half) - T * (tau3 + half) ** 2,
 }
-derived = semidefinite("M", M) + semidefinite("The last matrix of (16)", M - projected_shortfall)
+derived = [*semidefinite("M", M), *semidefinite("M − Q", M - projected_shortfall)]
 line = {
     letter: given.equal(f"(21{letter}), at least 0", condition, printed[letter])
     for letter, condition in zip(printed, derived, strict=True)
@@ -71,9 +70,7 @@ given.equal(
     line["f"].xreplace(levelled),
     0,
 )
-given.equal(
-    "It leaves (21c), (21e) and (21g) to (21i) as they were", change_in("ceghi", levelled), 0
-)
+given.vanish("It leaves (21c), (21e) and (21g) to (21i) as they were", changes("ceghi", levelled))
 given.where(line["f"] >= 0, solving=tau1).nonpositive(
     "It does not raise (21a)",
     budget.xreplace(levelled) - budget,
@@ -81,7 +78,7 @@ given.where(line["f"] >= 0, solving=tau1).nonpositive(
 )
 raised = {beta: beta + step, gamma: gamma + step / T}
 given.equal("Adding h to β and h/T to γ adds to (21a)", budget.xreplace(raised) - budget, step)
-given.equal("It leaves the other lines as they were", change_in("bcdefghi", raised), 0)
+given.vanish("It leaves the other lines as they were", changes("bcdefghi", raised))
 
 page.say("Eliminating τ₁ gives (22).")
 binding = {tau1: given.solve("(21f) binds", line["f"], tau1)}

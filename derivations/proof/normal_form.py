@@ -6,6 +6,7 @@ A quotient whose numerator is then the zero polynomial is zero wherever it is de
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 import sympy
 from sympy import Expr
@@ -72,6 +73,7 @@ class Algebra:
         if not radicand.numerator:
             return radicand
         constant, factors = _factorise(radicand.numerator)
+        factors = factors.copy()
         factors.subtract(radicand.denominator)
         root, rest = self.constant(sympy.S.One), _RING(1 if constant > 0 else -1)
         for prime, count in sympy.factorrat(abs(_RING.domain.to_sympy(constant))).items():
@@ -139,6 +141,7 @@ def _expand(factors: Counter[PolyElement]) -> PolyElement:
     return product
 
 
+@cache
 def _factorise(polynomial: PolyElement) -> tuple[sympy.QQ, Counter[PolyElement]]:
     used = [x for x, n in zip(_RING.symbols, polynomial.degrees(), strict=True) if n]
     if not used:

@@ -1,6 +1,6 @@
 """A page of mathematics: prose, and claims that are recorded only once they are proved."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -88,6 +88,13 @@ class Claims:
             self._require_equal(derived, stated)
         self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
         return stated
+
+    def vanish(self, label: str, values: Iterable[Expr]) -> None:
+        """Prove that each of several scalars is zero."""
+        with self._proving(label):
+            for value in values:
+                self._require_equal(_exact(value), sympy.S.Zero)
+        self.page.entries.append(Claim(label, self.domain, sympy.S.Zero, "=", sympy.S.Zero))
 
     def same(self, label: str, derived: Matrix, stated: Matrix) -> Matrix:
         """Prove that two matrices are equal, and return `stated`."""

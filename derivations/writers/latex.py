@@ -78,4 +78,4 @@ def _block(block: Matrix) -> str:
             terms.append(
                 rf"\left({scale}\right) {letters}" if coefficient.is_Add else f"{scale} {letters}"
             )
-    return " + ".join(terms).replace("+ -", "-") or "0"
+    return " + ".join(terms).replace("+ - ", "- ").replace("+ -", "- ") or "0"

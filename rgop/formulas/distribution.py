@@ -107,6 +107,8 @@ class WorstCaseDistribution:
         distribution's, earns the paths that `sample` draws from the same seed. The part of the
         returns that is uncorrelated with the portfolio is normal.
         """
+        if not all(hasattr(moments, name) for name in ("assets", "mean", "cov")):
+            raise DataError(f"moments must be an rgop.Moments, not a {type(moments).__name__}.")
         mean, cov = np.asarray(moments.mean), np.asarray(moments.cov)
         w = check_weights(weights, len(mean), moments.assets)
         exposure = cov @ w
@@ -148,7 +150,7 @@ class WorstCaseDistribution:
 
 
 def _require_room(what: str, shape: tuple[int, ...], advice: str) -> None:
-    if math.prod(shape) > _MAX_ENTRIES:
+    if max(math.prod(shape), *shape) > _MAX_ENTRIES:
         raise DataError(
             f"{what} would have shape {shape}, over the limit of {_MAX_ENTRIES:,} numbers. {advice}"
         )

@@ -44,6 +44,9 @@ def as_real(value: object) -> float | None:
     """`value` as a float, or None if it is not a real number that a float can hold."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         return None
+    # NumPy counts a span of time as an integer, but its unit is not a period.
+    if type(value).__name__ == "timedelta64":
+        return None
     try:
         return float(value)
     except (OverflowError, ValueError):

@@ -1,0 +1,111 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from derivations import certificates
+from derivations.command import ROOT, main
+from rgop.errors import CertificateError
+
+CODE, DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
+SKIP = "--no-certificates"
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the derivations and of the package, with the generated files."""
+    for name in ("derivations", "rgop"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    (tmp_path / "docs").mkdir()
+    shutil.copy(ROOT / DOCUMENT, tmp_path / DOCUMENT)
+    return tmp_path
+
+
+def run(root, hash_seed="0"):
+    return subprocess.run(
+        [sys.executable, "-O", "-m", "derivations", SKIP],
+        cwd=root,
+        env=os.environ | {"PYTHONHASHSEED": hash_seed},
+        capture_output=True,
+        encoding="utf-8",
+    )
+
+
+def generated(root):
+    return [(root / name).read_bytes() for name in (CODE, DOCUMENT)]
+
+
+def test_the_committed_files_are_current(capsys):
+    assert main(["--check", SKIP]) == 0, capsys.readouterr().err
+
+
+@pytest.mark.parametrize("hash_seed", ["1", "2"])
+def test_deleted_files_come_back_the_same_under_any_hash_seed(checkout, hash_seed):
+    for name in (CODE, DOCUMENT):
+        (checkout / name).unlink()
+    finished = run(checkout, hash_seed)
+    assert finished.returncode == 0, finished.stderr
+    assert generated(checkout) == generated(ROOT)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [(CODE, "q - q**2", "q + q**2"), (DOCUMENT, "# Derivations", "# Proofs")],
+)
+def test_check_shows_an_edit_and_leaves_it(checkout, capsys, name, old, new):
+    path = checkout / name
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    edited = generated(checkout)
+    assert main(["--check", SKIP], checkout) == 1
+    lines = capsys.readouterr().err.splitlines()
+    assert any(line.startswith("-") and new in line for line in lines)
+    assert any(line.startswith("+") and old in line for line in lines)
+    assert lines[-1] == f"{name} is stale or was edited. Run: python -m derivations"
+    assert generated(checkout) == edited
+    assert main([SKIP], checkout) == 0
+    assert generated(checkout) == generated(ROOT)
+
+
+def test_check_fails_on_a_missing_file_and_does_not_write_it(checkout):
+    (checkout / CODE).unlink()
+    assert main(["--check", SKIP], checkout) == 1
+    assert not (checkout / CODE).exists()
+
+
+def test_a_false_claim_stops_the_run_with_its_residual(checkout):
+    path = checkout / "derivations/compound_symmetry.py"
+    path.write_text(
+        path.read_text("utf-8").replace("trace(centring), T - 1", "trace(centring), T"), "utf-8"
+    )
+    (checkout / CODE).write_text("earlier")
+    finished = run(checkout)
+    assert finished.returncode == 1
+    assert "Its trace, and so the multiplicity. The residual is -1, not 0." in finished.stderr
+    assert (checkout / CODE).read_text() == "earlier"
+
+
+def test_an_unwritable_place_is_named(tmp_path, capsys):
+    assert main([SKIP], tmp_path) == 2
+    assert f"Cannot write {tmp_path / CODE}" in capsys.readouterr().err
+
+
+def test_check_covers_the_certificates_once_the_formulas_are_current(checkout, capsys):
+    assert main(["--check"], checkout) == 1
+    assert ".json is missing" in capsys.readouterr().err
+    (checkout / CODE).unlink()
+    assert main(["--check"], checkout) == 1
+    assert ".json" not in capsys.readouterr().err
+
+
+def test_certificates_are_issued_after_the_formulas_are_written(checkout, monkeypatch, capsys):
+    def emit(folder):
+        assert folder == checkout / "certificates"
+        assert generated(checkout) == generated(ROOT)
+        raise CertificateError("A witness was rejected.")
+
+    monkeypatch.setattr(certificates, "emit", emit)
+    (checkout / CODE).unlink()
+    assert main([], checkout) == 1
+    assert capsys.readouterr().err == "A witness was rejected.\n"

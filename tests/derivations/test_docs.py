@@ -1,0 +1,74 @@
+"""The hand-written pages keep step with the code."""
+
+import re
+
+import pytest
+
+from derivations.command import ROOT
+from derivations.contents import MODULES, prove_all
+from derivations.proof.page import Prose
+
+DOCS = ROOT / "docs"
+RESULTS = (DOCS / "results.md").read_text("utf-8")
+ERRATA = (DOCS / "errata.md").read_text("utf-8")
+ROWS = [
+    cells
+    for line in RESULTS.splitlines()
+    if len(cells := [cell.strip() for cell in line.split("|")[1:-1]]) == 5
+    and cells[0] not in ("Result", "---")
+]
+COUNTS = {"Theorem": 6, "Proposition": 7, "Remark": 5, "Lemma": 1, "Corollary": 1, "Observation": 1}
+
+
+def missing_places(text):
+    """The links to no file, and those whose text names nothing in their file."""
+    missing = []
+    for name, target in re.findall(r"\[`?([^]`]+)`?\]\(([^)#]+)[^)]*\)", text):
+        path = DOCS / target
+        if not path.exists():
+            missing.append(target)
+        elif (
+            path.suffix == ".py"
+            and name != path.name
+            and f"def {name}(" not in path.read_text("utf-8")
+        ):
+            missing.append(name)
+    return missing
+
+
+@pytest.mark.parametrize("text", [RESULTS, ERRATA], ids=["results", "errata"])
+def test_every_place_exists(text):
+    assert missing_places(text) == []
+
+
+def test_a_wrong_place_is_noticed():
+    text = "[`a.py`](../derivations/a.py) [`absent`](../rgop/formulas/guarantee.py)"
+    assert missing_places(text) == ["../derivations/a.py", "absent"]
+
+
+def test_every_numbered_result_is_listed():
+    listed = {name for row in ROWS for name in row[0].split(", ")}
+    results = {f"{kind} {i + 1}" for kind, count in COUNTS.items() for i in range(count)}
+    programs = {f"({i})" for i in (3, 4, 5, 7, 8, 9, 10, 15, 16, 21, 22, 23, 24)}
+    assert results | programs <= listed
+
+
+def test_every_status_is_known_and_every_proof_is_one_that_runs():
+    for result, _, status, place, _ in ROWS:
+        assert set(status.split(", ")) <= {"proved", "certified", "agrees", "cited"}, result
+        modules = set(re.findall(r"derivations/(\w+)\.py", place))
+        assert modules <= set(MODULES), result
+        assert modules or "proved" not in status, result
+
+
+def test_every_file_with_a_page_is_among_the_contents():
+    files = (ROOT / "derivations").glob("*.py")
+    assert {x.stem for x in files if "\npage = Page(" in x.read_text("utf-8")} == set(MODULES)
+
+
+def test_each_erratum_has_its_checked_counterexample():
+    entries = re.split(r"^### (\d+)\. ", ERRATA, flags=re.MULTILINE)[1:]
+    prose = [x.text for x in prove_all()["counterexamples"].entries if isinstance(x, Prose)]
+    assert entries[::2] == [re.match(r"\*\*(\d+)\.", text)[1] for text in prose]
+    for entry in entries[1::2]:
+        assert all(f"- **{part}:**" in entry for part in ("Printed", "Right", "Counterexample"))

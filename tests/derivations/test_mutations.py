@@ -1,0 +1,46 @@
+"""Every flipped sign and every changed whole number in a derivation stops its proof."""
+
+import pytest
+
+from derivations.contents import MODULES, prove_all
+from derivations.proof.errors import ProofError
+from tests.derivations.mutants import mutants
+
+# Mutants that are still true, as the changed part and a piece of its line.
+STILL_TRUE = {
+    # A = 1 only adds a square to the form.
+    "hyperbolic_constraint": [("0", "The form is then")],
+    # The slope is positive under (A2) at any horizon.
+    "limiting_horizons": [("1", "a2_threshold.subs(T, 1)")],
+    # m − 2 > θ is a narrower assumption.
+    "concave_bound": [("1", "m - 1 > a2_threshold")],
+    # These change a part that is 0 or 1 in the instance, or that leaves its trace and determinant.
+    "counterexamples": [
+        ("2", "The printed form is"),
+        ("M - (event - sympy.diag(0, beta))", "excess ="),
+        ("0", "cov_with_eta ="),
+        ("-1", "Q, column ="),
+    ],
+}
+
+
+def survives(mutant):
+    try:
+        mutant.run()
+    except ProofError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_every_false_mutant_is_caught(module):
+    # What a mutant imports is proved first, so that only the mutation can fail.
+    prove_all()
+    candidates = mutants(module)
+    assert len(candidates) >= 10
+    survivors = [mutant for mutant in candidates if survives(mutant)]
+    expected = STILL_TRUE.get(module, [])
+    assert len(survivors) == len(expected), survivors
+    for mutant, (change, line) in zip(survivors, expected, strict=True):
+        assert mutant.change == change
+        assert line in mutant.line

@@ -1,0 +1,41 @@
+import pytest
+from sympy import sqrt
+
+from derivations.proof.errors import ProofError
+from derivations.proof.page import Page
+from derivations.symbols import A1, T, epsilon, m, s
+from derivations.writers import code
+
+
+def formula(value):
+    page = Page("Title", "Statement")
+    page.given(A1).export("f", (m, s, T, epsilon), "Summary", value)
+    return page.entries[0]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (T - 1, "horizon - 1"),
+        (s * epsilon - m + 1, "1 - mean + std * epsilon"),
+        (-m - s, "-mean - std"),
+        (-2 * m / (3 * s**2), "-2 * mean / (3 * std**2)"),
+        (1 / sqrt(T * epsilon), "1 / (horizon * epsilon)**0.5"),
+        (m - (s - T) * m, "mean - mean * (std - horizon)"),
+    ],
+)
+def test_formulas_are_written_as_plain_arithmetic(value, text):
+    assert code.function(formula(value)).endswith(f"    return {text}\n")
+
+
+def test_code_that_is_not_its_formula_is_refused():
+    difference = formula(m - s)
+    source = code.function(difference).replace("mean - std", "mean + std")
+    with pytest.raises(ProofError, match="The code of f is not its formula"):
+        code.require_faithful(source, difference)
+
+
+def test_every_function_is_read_back(monkeypatch):
+    monkeypatch.setattr(code, "_python", lambda value, names: "mean")
+    with pytest.raises(ProofError):
+        code.function(formula(m - s))
