@@ -108,7 +108,9 @@ def _grid(args: argparse.Namespace) -> list[Case]:
     cases = _selected(grid(), args)
     within_limit = [case for case in cases if can_take(args.solver, case.order)]
     if left_out := len(cases) - len(within_limit):
-        _log.warning("%d cases are too large for %s and are left out.", left_out, args.solver)
+        _log.warning(
+            "Left out as too large for %s: %d of %d cases.", args.solver, left_out, len(cases)
+        )
     return within_limit
 
 

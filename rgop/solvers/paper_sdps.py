@@ -223,7 +223,7 @@ def _with_pivots(congruence: Floats, count: int, multiple: float) -> Floats:
     return extended
 
 
-def _congruent(matrix: Any, congruence: Floats) -> Any:
+def _congruent(matrix: Any, congruence: Any) -> Any:
     return congruence.T @ matrix @ congruence
 
 

@@ -19,10 +19,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from rgop.errors import InfeasibleError
+from rgop.errors import DataError, InfeasibleError
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.labels import Floats
 from rgop.model.moments import Moments
+
+# Beyond these, double precision cannot hold the programs' data.
+LEAST_EPSILON, LEAST_STD, MOST_STD = 1e-12, 1e-12, 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,14 @@ class Setting:
     horizon: int
     epsilon: float
     support: EllipsoidalSupport | None = None
+
+    def __post_init__(self) -> None:
+        if self.epsilon < LEAST_EPSILON or not LEAST_STD <= self.std <= MOST_STD:
+            raise DataError(
+                f"The audit needs an epsilon of at least {LEAST_EPSILON:g} and a standard "
+                f"deviation from {LEAST_STD:g} to {MOST_STD:g}, but they are {self.epsilon:g} "
+                f"and {self.std:g}."
+            )
 
     @property
     def mean(self) -> float:
@@ -72,7 +83,7 @@ class Block(NamedTuple):
 def every_period(setting: Setting) -> list[Block]:
     """The one block of order nT + 1 of (5), (9) and (16), over (r₁, …, r_T, 1)."""
     horizon, mean = setting.horizon, setting.moments._mean
-    root = np.kron(np.eye(horizon), _root(setting))
+    root = scipy.linalg.block_diag(*[_root(setting)] * horizon)
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
     one_period = _affine(_root(setting), mean)
     loss, support = (_summed(one_period.T @ form @ one_period, horizon) / horizon for form in forms)
@@ -98,7 +109,8 @@ def support_form(setting: Setting) -> Floats:
     center, shape = setting.support._aligned(setting.moments)
     centring = np.column_stack([np.eye(size), -center])
     whitened = scipy.linalg.solve_triangular(np.linalg.cholesky(shape), centring, lower=True)
-    return setting.support.size * corner(size + 1) - whitened.T @ whitened
+    form: Floats = setting.support.size * corner(size + 1) - whitened.T @ whitened
+    return form
 
 
 def support_unit(setting: Setting) -> float:
@@ -136,7 +148,7 @@ def _affine(linear: Floats, shift: Floats) -> Floats:
 def _loss_form(setting: Setting) -> Floats:
     """origin − (w'r − (w'r)²/2) as a quadratic form in (r, 1), in the setting's unit."""
     column = setting.weights[:, None]
-    form = np.block([[column @ column.T / 2, -column / 2], [-column.T / 2, setting.origin]])
+    form: Floats = np.block([[column @ column.T / 2, -column / 2], [-column.T / 2, setting.origin]])
     return form / setting.unit
 
 

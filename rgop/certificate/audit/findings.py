@@ -79,6 +79,11 @@ def audit(case: Case, solver: str = "auto") -> Finding:
         return dataclasses.replace(finding, failure=str(error))
 
 
+def formula_rounding(growth_rate: float, mean: float, std: float) -> float:
+    """How far a correct formula, evaluated in floats, may lie outside an exact bracket."""
+    return FORMULA_ROUNDING * (abs(growth_rate) + abs(mean) + std)
+
+
 def claim_of(case: Case) -> str:
     """The result that a bracket for this case supports."""
     if case.program == "remark-2":
@@ -137,5 +142,5 @@ def _reference(case: Case, solver: str) -> Reference:
         value = best.growth_rate
     else:
         value = worst_case_var(setting.mean, setting.std, horizon, epsilon)
-    rounding = FORMULA_ROUNDING * (abs(setting.mean) + setting.unit + abs(value))
+    rounding = formula_rounding(value, setting.mean, setting.std)
     return Reference(value, value - rounding, value + rounding)

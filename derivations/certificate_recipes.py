@@ -1,0 +1,225 @@
+"""Which certificates `certificates/` holds, and how each is made."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from rgop._version import __version__
+from rgop.certificate.audit.cases import Case, case, markets
+from rgop.certificate.audit.findings import audit, claim_of
+from rgop.certificate.building import certify
+from rgop.certificate.document import problem_record
+from rgop.certificate.stored import Certificate
+from rgop.data.example import example_ambiguity
+from rgop.errors import CertificateError, SolverError
+from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.constraints import Constraints
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+from rgop.model.polytope import Polytope
+from rgop.model.portfolio import Portfolio
+from rgop.portfolios import evaluate, optimize
+from rgop.solvers import socp
+from rgop.solvers.choice import ACTIVE_SET
+from rgop.solvers.conic import SolverRun
+from rgop.solvers.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A certificate of given weights, or of the best ones under constraints.
+
+    With a `case`, the audit makes it from a solver's point; otherwise `certify` does.
+    """
+
+    name: str
+    claim: str
+    moments: Moments
+    weights: Floats | Constraints
+    horizon: int
+    epsilon: float
+    ambiguity: Ambiguity = None
+    case: Case | None = None
+
+    def problem(self) -> dict[str, Any]:
+        """The `problem` field that the certificate must have."""
+        return problem_record(
+            self.moments,
+            self.horizon,
+            self.epsilon,
+            polytope=self._polytope(),
+            ambiguity=self.ambiguity,
+        )
+
+    def portfolio(self, solver: str = "auto") -> Portfolio:
+        """The library's answer to that problem."""
+        options: dict[str, Any] = {
+            "horizon": self.horizon,
+            "epsilon": self.epsilon,
+            "ambiguity": self.ambiguity,
+            "solver": solver,
+        }
+        if isinstance(self.weights, Constraints):
+            return optimize(self.moments, constraints=self.weights, **options)
+        return evaluate(self.weights, self.moments, **options)
+
+    def issue(self, solver: str) -> Certificate:
+        if self.case is not None:
+            return _audited(self.case, solver)
+        portfolio = self.portfolio(solver)
+        document = json.loads(certify(portfolio).to_json())
+        provenance = document["provenance"]
+        provenance["claim"] = self.claim
+        if "solver" not in provenance:
+            provenance["solver"] = dataclasses.asdict(self._run(portfolio))
+        return Certificate(document)
+
+    def _polytope(self) -> Polytope | None:
+        if not isinstance(self.weights, Constraints):
+            return None
+        return self.weights._polytope(self.moments.assets, len(self.moments.mean))
+
+    def _run(self, portfolio: Portfolio) -> SolverRun:
+        """What found a portfolio whose witness comes from the closed form."""
+        polytope, name, value = self._polytope(), portfolio.solver, portfolio.growth_rate
+        if polytope is None or name is None:
+            return SolverRun("closed-form", __version__, "evaluated", value)
+        if name == ACTIVE_SET:
+            return SolverRun(name, __version__, "optimal", value)
+        # A Portfolio keeps only its solver's name, so the same solve is repeated for its status.
+        problem = Problem.of(self.moments, self.horizon, self.epsilon, self.ambiguity, polytope)
+        return dataclasses.replace(socp.solve(problem, name)[1], value=value)
+
+
+def recipes() -> list[Recipe]:
+    return [*map(_from_case, _audit_cases()), *_library_recipes()]
+
+
+def _audit_cases() -> list[Case]:
+    """Small ones: a file grows with the square of assets × horizon."""
+    return [
+        case("16", "daily", 1, 0.01),
+        case("16", "daily", 5, 0.05),
+        case("16", "daily", 12, 0.5),
+        case("16", "monthly", 1, 0.05),
+        case("16", "monthly", 2, 0.01),
+        case("16", "monthly", 12, 0.05),
+        case("16", "monthly", 24, 0.25),
+        case("16", "yearly", 1, 0.5),
+        case("16", "yearly", 3, 0.25),
+        case("16", "yearly", 10, 0.01),
+        case("16", "quiet", 6, 0.05),
+        case("16", "losing", 6, 0.25),
+        case("16", "just-inside", 4, 0.5),
+        case("16", "just-outside", 4, 0.5),
+        case("16", "near-one", 1, 0.05),
+        case("16", "near-one", 6, 0.25),
+        case("16", "above-one", 1, 0.05),
+        case("16", "above-one", 6, 0.25),
+        case("5", "monthly2", 1, 0.01),
+        case("5", "monthly2", 6, 0.05),
+        case("5", "daily3", 4, 0.01),
+        case("5", "yearly5", 2, 0.5),
+        case("5", "industries10", 1, 0.05),
+        case("5", "near-one2", 3, 0.25),
+        case("5", "above-one2", 3, 0.05),
+        case("remark-2", "monthly2", 6, 0.05),
+        case("remark-2", "daily3", 4, 0.01, max_weight=0.5),
+        case("remark-2", "yearly5", 2, 0.25),
+        case("9", "monthly2", 1, 0.05, size=3),
+        case("10", "monthly2", 1, 0.05, size=3),
+        case("9", "monthly2", 4, 0.05, size=6),
+        case("10", "monthly2", 4, 0.05, size=6),
+        case("9", "daily3", 3, 0.01, size=5),
+        case("10", "daily3", 3, 0.01, size=5),
+    ]
+
+
+def _from_case(audited: Case) -> Recipe:
+    setting = audited.setting
+    chooses_weights = audited.program == "remark-2"
+    return Recipe(
+        audited.name,
+        claim_of(audited),
+        setting.moments,
+        Constraints(upper=audited.max_weight) if chooses_weights else setting.weights,
+        setting.horizon,
+        setting.epsilon,
+        setting.support,
+        audited,
+    )
+
+
+def _audited(audited: Case, solver: str) -> Certificate:
+    finding = audit(audited, solver)
+    if finding.verdict == "mismatch":
+        raise CertificateError(f"{audited.name}: the library lies outside the certified bracket.")
+    if finding.verdict == "inconclusive" or finding.certificate is None:
+        raise SolverError(f"{audited.name}: {finding.failure or 'The solve was too inaccurate.'}")
+    return finding.certificate
+
+
+_CLAIMS = {
+    ("moments", "optimize"): "Theorem 2: `optimize` finds the best guarantee",
+    ("moments", "evaluate"): "Theorem 2 and its branches: `evaluate` gives the guarantee",
+    ("ambiguity", "optimize"): "Theorem 5: `optimize` finds the best guarantee",
+    ("ambiguity", "evaluate"): "Theorem 5: `evaluate` gives the guarantee",
+    ("support", "optimize"): "Theorem 4: `optimize` finds the best value of program (10)",
+    ("support", "evaluate"): "Theorem 4: `evaluate` gives the value of program (10)",
+}
+
+
+def _library_recipes() -> list[Recipe]:
+    long_only, short = Constraints(), Constraints(lower=-0.5, upper=1.5)
+    grouped = Constraints(upper=0.3, groups={"defensive": (["NoDur", "Hlth", "Utils"], 0.1, 0.6)})
+    doubt = MomentAmbiguity(0.05, 1.5)
+    return [
+        _recipe("industries10", 120, 0.05, long_only),
+        _recipe("industries10", 120, 0.05, grouped, note="-grouped"),
+        _recipe("monthly2", 1, 0.01, long_only),
+        _recipe("daily3", 2520, 0.01, short, note="-short"),
+        _recipe("yearly5", 30, 0.25, long_only),
+        _recipe("industries10", 120, 0.05),
+        _recipe("daily3", 10**6, 0.01),
+        _recipe("near-one2", 3, 0.25),
+        _recipe("above-one2", 3, 0.05),
+        _recipe("industries10", 120, 0.05, long_only, example_ambiguity()),
+        _recipe("yearly5", 1, 0.25, short, doubt, note="-short"),
+        _recipe("monthly2", 120, 0.05, None, doubt),
+        _recipe("monthly2", 120, 0.05, long_only, _centred("monthly2", 3)),
+        _recipe("yearly5", 10, 0.05, short, _centred("yearly5", 10), note="-short"),
+        _recipe("monthly2", 120, 0.05, None, _centred("monthly2", 3)),
+        _recipe("daily3", 1200, 0.01, None, _centred("daily3", 5)),
+    ]
+
+
+def _centred(market: str, size: float) -> EllipsoidalSupport:
+    moments, weights = markets()[market]
+    return EllipsoidalSupport(0 * weights, moments.cov, size)
+
+
+def _recipe(
+    market: str,
+    horizon: int,
+    epsilon: float,
+    constraints: Constraints | None = None,
+    ambiguity: Ambiguity = None,
+    *,
+    note: str = "",
+) -> Recipe:
+    moments, weights = markets()[market]
+    function = "evaluate" if constraints is None else "optimize"
+    has_support = isinstance(ambiguity, EllipsoidalSupport)
+    model = "moments" if ambiguity is None else "support" if has_support else "ambiguity"
+    return Recipe(
+        f"{function}-{model}-{market}-T{horizon}-eps{epsilon:g}{note}",
+        _CLAIMS[model, function],
+        moments,
+        weights if constraints is None else constraints,
+        horizon,
+        epsilon,
+        ambiguity,
+    )

@@ -1,0 +1,201 @@
+"""Issuing and checking the folder `certificates/`.
+
+`python -m derivations.certificates --solver NAME` reissues all of it with one solver.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from derivations.certificate_recipes import Recipe, recipes
+from rgop._files import write_atomically
+from rgop._progress import progress
+from rgop.certificate import checker
+from rgop.certificate.audit.findings import formula_rounding
+from rgop.certificate.document import formulas_hash, written
+from rgop.errors import CertificateError, DataError, RgopError
+from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.constraints import Constraints
+from rgop.solvers.conic import require_available
+
+FOLDER = Path(__file__).resolve().parents[1] / "certificates"
+INDEX = "README.md"
+
+_SOLVER_FIELDS = {"name", "version", "status", "value"}
+_PLACES = 12
+_REMEDY = "Run: python -m derivations"
+_INTRODUCTION = """\
+# Certificates
+
+<!-- Written by `python -m derivations`. Do not edit. -->
+
+Each file brackets the guaranteed growth rate of one instance. Check one in exact arithmetic:
+
+```sh
+rgop verify certificates/{first}
+```
+
+The witnesses of `program-*` and `remark-2-*` are a solver's own points, repaired; they owe nothing
+to the closed form. The `optimize-*` and `evaluate-*` files come from `rgop.certify`. With a
+support, the bracket is on the value of program (10), which is a lower bound on the guarantee.
+
+{mosek} One command reissues them all, with MOSEK wherever a solver runs:
+
+```sh
+python -m derivations.certificates --solver mosek
+```
+
+`industries10` holds moments that rgop computed from the 10 Industry Portfolios of the Kenneth R.
+French Data Library. The other moments are made up. The bounds below are rounded outwards.
+
+Generated formulas: SHA-256 `{formulas}`.
+
+| file | supports | found by | status | lower | upper | width |
+|---|---|---|---|--:|--:|--:|
+"""
+
+
+def emit(solver: str | None = None, folder: Path = FOLDER) -> None:
+    """Issue the certificates that are missing or invalid, or all of them if a solver is named."""
+    if solver is not None:
+        require_available(solver)
+    files = {}
+    for recipe in progress(recipes(), "certificates"):
+        name = f"{recipe.name}.json"
+        text = _read(folder / name)
+        if solver is not None or _fault(recipe, text):
+            text = recipe.issue(solver or "auto").to_json()
+            if fault := _fault(recipe, text):
+                raise CertificateError(f"Nothing was written: the new {name} {fault}.")
+        files[name] = text
+    files[INDEX] = _index(files)
+    if any(_read(folder / name) != text for name, text in files.items()):
+        _replace(folder, files)
+        print(f"Wrote {len(files) - 1} certificates and their index to {folder.name}/.")
+
+
+def check(folder: Path = FOLDER) -> list[str]:
+    """What is wrong with the folder, if anything. No conic solver runs."""
+    files, problems = {}, []
+    for recipe in recipes():
+        name = f"{recipe.name}.json"
+        files[name] = _read(folder / name)
+        if fault := _fault(recipe, files[name]):
+            problems.append(f"{folder.name}/{name} {fault}. {_REMEDY}")
+    if not problems and _read(folder / INDEX) != _index(files):
+        problems.append(f"{folder.name}/{INDEX} is stale or was edited. {_REMEDY}")
+    strays = sorted(path.name for path in folder.glob("*.json") if path.name not in files)
+    return problems + [f"{folder.name}/{name} is not in the index. Move it." for name in strays]
+
+
+def _fault(recipe: Recipe, text: str) -> str | None:
+    if not text:
+        return "is missing"
+    try:
+        document: Any = checker.parse(text.encode())
+        verdict = checker.check(document)
+    except checker.RejectedError as error:
+        return f"is rejected: {error}"
+    provenance = document["provenance"]
+    if provenance.get("formulas_sha256") != formulas_hash():
+        return "belongs to other formulas"
+    given = not isinstance(recipe.weights, Constraints)
+    other_weights = given and _exact(document["claim"]["weights"]) != _exact(
+        written(recipe.weights)
+    )
+    if document["problem"] != recipe.problem() or other_weights:
+        return "is about another problem"
+    solver = provenance.get("solver")
+    names_solver = isinstance(solver, dict) and set(solver) == _SOLVER_FIELDS
+    if provenance.get("claim") != recipe.claim or not names_solver:
+        return "does not record its claim and its solver"
+    if not isinstance(recipe.ambiguity, EllipsoidalSupport):
+        held = recipe.portfolio()
+        rounding = formula_rounding(held.growth_rate, held.mean, held.std)
+        if not verdict.lower - rounding <= held.growth_rate <= verdict.upper + rounding:
+            return f"has a bracket that excludes the library's {held.growth_rate!r}"
+    return None
+
+
+def _exact(numbers: Sequence[str]) -> list[Fraction]:
+    return list(map(Fraction, numbers))
+
+
+def _index(files: Mapping[str, str]) -> str:
+    documents = {name: json.loads(text) for name, text in files.items()}
+    by_mosek = sum(each["provenance"]["solver"]["name"] == "mosek" for each in documents.values())
+    introduction = _INTRODUCTION.format(
+        first=next(iter(files)),
+        mosek=f"MOSEK made {by_mosek or 'none'} of these {len(files)} files.",
+        formulas=formulas_hash(),
+    )
+    return introduction + "".join(_row(name, document) for name, document in documents.items())
+
+
+def _row(name: str, document: Mapping[str, Any]) -> str:
+    lower, upper = (Fraction(document["claim"][end]) for end in ("lower", "upper"))
+    solver = document["provenance"]["solver"]
+    cells = (
+        f"[{name.removesuffix('.json')}]({name})",
+        document["provenance"]["claim"],
+        f"{solver['name']} {solver['version']}",
+        str(solver["status"]),
+        checker.decimal(lower, _PLACES, up=False),
+        checker.decimal(upper, _PLACES, up=True),
+        f"{float(upper - lower):.0e}",
+    )
+    return f"| {' | '.join(cells)} |\n"
+
+
+def _read(path: Path) -> str:
+    """The text at `path`, or none if it cannot be read."""
+    try:
+        return path.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return ""
+
+
+def _replace(folder: Path, files: Mapping[str, str]) -> None:
+    """Build the new folder beside the old, then swap them. Files never indexed are kept."""
+    indexed = re.findall(r"\]\(([^/()]+\.json)\)", _read(folder / INDEX))
+    try:
+        with tempfile.TemporaryDirectory(prefix=".rgop-", dir=folder.parent) as workspace:
+            draft, previous = Path(workspace, "draft"), Path(workspace, "previous")
+            folder.mkdir(exist_ok=True)
+            shutil.copytree(folder, draft, ignore=lambda *_: indexed)
+            for name, text in files.items():
+                write_atomically(draft / name, text)
+            try:
+                folder.rename(previous)
+                draft.rename(folder)
+            finally:
+                if not folder.exists():
+                    previous.rename(folder)
+    except OSError as error:
+        raise DataError(f"Cannot write {folder}: {error.strerror or error}.") from error
+
+
+def main(arguments: Sequence[str] | None = None, folder: Path = FOLDER) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m derivations.certificates", description="Reissue every certificate."
+    )
+    parser.add_argument("--solver", default="auto", help="auto, mosek, clarabel or scs")
+    try:
+        emit(parser.parse_args(arguments).solver, folder)
+    except RgopError as error:
+        print(error, file=sys.stderr)
+        return 1 if isinstance(error, CertificateError) else 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

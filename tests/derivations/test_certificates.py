@@ -1,0 +1,154 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from derivations import certificate_recipes, certificates
+from rgop import CertificateError, DataError
+from rgop.formulas import _generated
+
+AUDITED = "program-16-monthly-T2-eps0.01.json"
+OPTIMISED = "optimize-moments-monthly2-T1-eps0.01.json"
+GIVEN = "evaluate-ambiguity-monthly2-T120-eps0.05.json"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A freshly issued folder of three certificates."""
+    names = (AUDITED, OPTIMISED, GIVEN)
+    few = [each for each in certificate_recipes.recipes() if f"{each.name}.json" in names]
+    monkeypatch.setattr(certificates, "recipes", lambda: few)
+    certificates.emit(folder=tmp_path / "certificates")
+    return tmp_path / "certificates"
+
+
+def contents(folder):
+    """Every file in and beside the folder."""
+    return {path: path.read_bytes() for path in folder.parent.rglob("*") if path.is_file()}
+
+
+def edit(path, part, field, value):
+    document = json.loads(path.read_text("utf-8"))
+    document[part][field] = value
+    path.write_text(json.dumps(document), "utf-8")
+
+
+def test_the_committed_certificates_are_valid_and_current():
+    assert certificates.check() == []
+
+
+def test_the_committed_certificates_are_small_and_cover_every_kind():
+    paths = list(certificates.FOLDER.glob("*.json"))
+    assert len(paths) >= 40
+    assert sum(path.stat().st_size for path in paths) < 400_000
+    documents = [json.loads(path.read_bytes()) for path in paths]
+    assert {each["witness"]["program"] for each in documents} == {"5", "9", "10", "16", "21"}
+    problems = [each["problem"] for each in documents]
+    assert len({(each["model"]["name"], each["constraints"] is None) for each in problems}) == 6
+
+
+def test_all_can_be_reissued_with_a_named_solver(tmp_path):
+    folder = tmp_path / "certificates"
+    shutil.copytree(certificates.FOLDER, folder)
+    assert certificates.main(["--solver", "scs"], folder) == 0
+    assert certificates.check(folder) == []
+    runs = [json.loads(path.read_bytes())["provenance"]["solver"] for path in folder.glob("*.json")]
+    assert {run["name"] for run in runs} == {"scs", "closed-form"}
+    assert "MOSEK made none" in (folder / "README.md").read_text("utf-8")
+
+
+def test_a_plain_rerun_issues_only_what_is_invalid(folder):
+    certificates.emit("scs", folder)
+    before = contents(folder)
+    certificates.emit(folder=folder)
+    assert contents(folder) == before
+    (folder / GIVEN).unlink()
+    (folder / "README.md").write_text("edited")
+    certificates.emit(folder=folder)
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("part", "field", "value", "message"),
+    [
+        ("claim", "lower", "0", "is rejected"),
+        ("provenance", "formulas_sha256", "0" * 64, "belongs to other formulas"),
+        ("provenance", "claim", "Theorem 1", "does not record its claim"),
+        ("provenance", "solver", {"name": "scs"}, "does not record its claim and its solver"),
+    ],
+)
+def test_a_tampered_certificate_fails_until_reissued(folder, part, field, value, message):
+    edit(folder / AUDITED, part, field, value)
+    [problem] = certificates.check(folder)
+    assert f"{AUDITED} {message}" in problem
+    certificates.emit(folder=folder)
+    assert certificates.check(folder) == []
+
+
+def test_missing_unreadable_and_misplaced_files_fail(folder):
+    (folder / AUDITED).replace(folder / OPTIMISED)
+    (folder / GIVEN).write_bytes(b"\xff{")
+    missing, misplaced, unreadable = certificates.check(folder)
+    assert "is missing" in missing
+    assert "is about another problem" in misplaced
+    assert "not readable JSON" in unreadable
+
+
+def test_a_stale_index_fails(folder):
+    edit(folder / AUDITED, "claim", "upper", "1")
+    assert certificates.check(folder) == [
+        "certificates/README.md is stale or was edited. Run: python -m derivations"
+    ]
+
+
+def test_other_formulas_fail_every_certificate(folder, monkeypatch):
+    monkeypatch.setattr(certificates, "formulas_hash", lambda: "0" * 64)
+    assert ["other formulas" in problem for problem in certificates.check(folder)] == [True] * 3
+
+
+def test_a_wrong_formula_fails_even_under_the_right_hash(folder, monkeypatch):
+    right, before = _generated.growth_rate, contents(folder)
+    monkeypatch.setattr(_generated, "growth_rate", lambda *arguments: right(*arguments) + 1e-6)
+    assert "excludes the library's" in certificates.check(folder)[0]
+    with pytest.raises(CertificateError, match="outside the certified bracket"):
+        certificates.emit(folder=folder)
+    assert certificates.main([], folder) == 1
+    assert contents(folder) == before
+
+
+def test_a_retired_certificate_goes_and_a_strangers_file_stays(folder, monkeypatch):
+    (folder / "mine.json").write_text("{}")
+    kept = certificates.recipes()[:2]
+    monkeypatch.setattr(certificates, "recipes", lambda: kept)
+    certificates.emit(folder=folder)
+    assert {path.name for path in folder.glob("*.json")} == {AUDITED, OPTIMISED, "mine.json"}
+    assert certificates.check(folder) == ["certificates/mine.json is not in the index. Move it."]
+
+
+def test_a_full_disk_leaves_the_folder_as_it_was(folder, monkeypatch):
+    before, write = contents(folder), certificates.write_atomically
+
+    def write_until_full(path, text):
+        if path.name == GIVEN:
+            raise OSError(28, "No space left on device")
+        write(path, text)
+
+    monkeypatch.setattr(certificates, "write_atomically", write_until_full)
+    with pytest.raises(DataError, match="No space left"):
+        certificates.emit("scs", folder)
+    assert contents(folder) == before
+
+
+def test_ctrl_c_during_the_swap_leaves_the_folder_as_it_was(folder, monkeypatch):
+    before, rename = contents(folder), Path.rename
+
+    def interrupted(path, target):
+        if path.name == "draft":
+            raise KeyboardInterrupt
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        certificates.emit("scs", folder)
+    assert contents(folder) == before
