@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from rgop.data.estimation import estimate
     from rgop.data.example import example_moments
     from rgop.data.reading import read_returns
+    from rgop.experiments.backtests.replay import backtest
+    from rgop.experiments.simulation.contamination import stress
     from rgop.formulas.distribution import worst_case_distribution
     from rgop.formulas.guarantee import worst_case_var
     from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
@@ -43,6 +45,7 @@ __all__ = [
     "SolverError",
     "Verdict",
     "__version__",
+    "backtest",
     "calibrate_ambiguity",
     "certify",
     "estimate",
@@ -50,6 +53,7 @@ __all__ = [
     "example_moments",
     "optimize",
     "read_returns",
+    "stress",
     "verify",
     "worst_case_distribution",
     "worst_case_var",
@@ -64,6 +68,7 @@ _HOMES = {
     "Moments": "model.moments",
     "Portfolio": "model.portfolio",
     "Verdict": "certificate.stored",
+    "backtest": "experiments.backtests.replay",
     "calibrate_ambiguity": "data.calibration",
     "certify": "certificate.building",
     "estimate": "data.estimation",
@@ -71,6 +76,7 @@ _HOMES = {
     "example_moments": "data.example",
     "optimize": "portfolios",
     "read_returns": "data.reading",
+    "stress": "experiments.simulation.contamination",
     "verify": "certificate.stored",
     "worst_case_distribution": "formulas.distribution",
     "worst_case_var": "formulas.guarantee",

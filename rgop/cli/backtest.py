@@ -1,0 +1,191 @@
+"""`rgop backtest`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rgop.cli import inputs, portfolio_options
+from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
+from rgop.cli.portfolio_output import refuse_to_overwrite_input
+from rgop.cli.workers import add_workers_option, open_executor
+from rgop.errors import DataError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rgop.experiments.backtests.result import Backtest
+
+HELP = "replay the robust portfolio and its rivals on a history of returns"
+
+# As many months as the manuscript's backtest on ten industries takes, window included.
+_EXAMPLE_MONTHS = 276
+_SIMULATED = (
+    "These returns are simulated, not market history: lognormal, with the sample moments of ten "
+    "US industries from 2003 to 2012 (Kenneth R. French Data Library). The dates are only labels."
+)
+_COLUMNS = {
+    "mean": ("Mean", ".2%"),
+    "std": ("Std", ".2%"),
+    "sharpe": ("Sharpe", ".4f"),
+    "turnover": ("Turnover", ".2%"),
+    "net_return": ("Wealth", "#.5g"),
+    "max_drawdown": ("Drawdown", ".1%"),
+    "p_value": ("p-value", ".4f"),
+}
+_SETTINGS = ("reference", "window", "refit", "cost", "epsilon", "estimator", "universal_samples")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    inputs.add_file_options(parser, "use simulated returns of ten US industries")
+    parser.epilog = "--start and --end bound the periods invested in; the window lies before them."
+    parser.add_argument(
+        "--window", default="120", help="rows to estimate from, such as 120 or 10y (default: 120)"
+    )
+    parser.add_argument(
+        "--refit", default="12", help="periods between estimates, such as 12 or 1y (default: 12)"
+    )
+    parser.add_argument(
+        "--cost", type=inputs.share, default=0.005, help="per unit traded (default: 0.005)"
+    )
+    parser.add_argument(
+        "--strategies",
+        type=inputs.comma_separated,
+        metavar="A,B",
+        help="any of rgop, rgop+, 1/n, kelly, half-kelly, markowitz-1, markowitz-3 and universal "
+        "(default: all)",
+    )
+    parser.add_argument(
+        "--reference", help="the strategy that the p-values test (default: rgop+, or the first)"
+    )
+    parser.add_argument(
+        "--universal-samples",
+        type=int,
+        default=1_000_000,
+        metavar="N",
+        help="fixed mixes in the universal portfolio (default: 1000000)",
+    )
+    inputs.add_epsilon_option(parser)
+    inputs.add_estimator_options(parser)
+    portfolio_options.add_constraint_options(parser)
+    parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
+    add_workers_option(parser)
+    add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rgop.data.periods import periods_per_year
+    from rgop.experiments.backtests.history import select_history
+    from rgop.experiments.backtests.replay import backtest
+    from rgop.experiments.backtests.result import EXPORTS
+    from rgop.experiments.classical import named_assets
+    from rgop.experiments.export import check_folder
+
+    if args.output is not None:
+        check_folder(args.output)
+        for name in EXPORTS:
+            refuse_to_overwrite_input(str(Path(args.output, f"{name}.csv")), args)
+    returns = _load_returns(args)
+    per_year = periods_per_year(returns.index)
+    window = inputs.parse_periods(args.window, per_year, "--window")
+    if args.missing == "drop-assets":
+        # The constraints must be stated over the assets that are left.
+        kept = select_history(returns, args.start, args.end, window, args.missing).table.columns
+        returns = returns[kept]
+    market = inputs.Market(named_assets(returns.columns), None, per_year)
+    with open_executor(args) as executor:
+        result = backtest(
+            returns,
+            start=args.start,
+            end=args.end,
+            window=window,
+            refit=inputs.parse_periods(args.refit, per_year, "--refit"),
+            cost=args.cost,
+            strategies=args.strategies,
+            reference=args.reference,
+            epsilon=args.epsilon,
+            estimator=args.estimator or "shrinkage",
+            constraints=portfolio_options.load_constraints(args, market),
+            universal_samples=args.universal_samples,
+            missing=args.missing,
+            seed=args.seed,
+            executor=executor,
+        )
+    written = [] if args.output is None else result.save(args.output)
+    if args.json:
+        files = list(map(str, written))
+        print_json(_as_json(result) | {"simulated": args.example, "files": files})
+        return 0
+    if args.example:
+        print_paragraph(_SIMULATED)
+        print()
+    _print_text(result, per_year)
+    if written:
+        print()
+        print_paragraph(f"Wrote {', '.join(path.name for path in written)} to {args.output}.")
+    return 0
+
+
+def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
+    import pandas as pd
+
+    from rgop.data.example import example_moments
+    from rgop.experiments.simulation.lognormal import simulate_returns
+
+    if bool(args.files) == args.example:
+        raise DataError("Give one source: files of returns, or --example.")
+    if args.files:
+        return inputs.load_returns(args)
+    inputs.refuse_reading_options(args, "without files of returns")
+    returns: pd.DataFrame = simulate_returns(example_moments("sample"), _EXAMPLE_MONTHS)
+    return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
+
+
+def _span(result: Backtest) -> list[str]:
+    return [f"{date:%Y-%m-%d}" for date in result.returns.index[[0, -1]]]
+
+
+def _as_json(result: Backtest) -> dict[str, object]:
+    start, end = _span(result)
+    return {
+        "summary": result.summary.to_dict("index"),
+        "standard_error": result.standard_error.to_dict("index"),
+        "start": start,
+        "end": end,
+        **{name: getattr(result, name) for name in (*_SETTINGS, "seed")},
+    }
+
+
+def _print_text(result: Backtest, periods_per_year: int | None) -> None:
+    from rgop._text import duration
+
+    def cells(figures: pd.Series[float]) -> list[str]:
+        return [
+            "" if math.isnan(figures[name]) else format(figures[name], style)
+            for name, (_, style) in _COLUMNS.items()
+        ]
+
+    start, end = _span(result)
+    print_paragraph(
+        f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
+        f"every {result.refit:,} on the last {result.window:,}, at a cost of "
+        f"{100 * result.cost:g}% of what is traded."
+    )
+    print()
+    print_table(
+        ["Strategy", *(title for title, _ in _COLUMNS.values())],
+        ([str(name), *cells(figures)] for name, figures in result.summary.iterrows()),
+    )
+    print()
+    notes = [
+        "Figures are per period and after costs, with no risk-free rate. Wealth is what 1 became."
+    ]
+    if len(result.summary) > 1:
+        notes.append(
+            f"A small p-value is evidence that {result.reference} has the higher Sharpe ratio."
+        )
+    for error in result.standard_error["sharpe"]:
+        notes.append(f"The universal portfolio is sampled: its Sharpe ratio is ± {error:.0e}.")
+    print_paragraph(" ".join(notes))

@@ -1,0 +1,1 @@
+"""The experiments of Section 6: backtests, simulations, and the manuscript's tables."""

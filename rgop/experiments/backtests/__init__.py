@@ -1,0 +1,1 @@
+"""Strategies replayed on a history of returns (Section 6.2)."""

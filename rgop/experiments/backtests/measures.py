@@ -1,0 +1,70 @@
+"""From weights to wealth, and the measures of Section 6.2."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop.model.labels import Floats
+
+MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
+# Returns that differ by less than this differ by rounding.
+_ROUNDING = 1e-14
+
+
+class Ledger(NamedTuple):
+    """One strategy's return after costs and its turnover, in each period."""
+
+    returns: Floats
+    turnover: Floats
+
+    @property
+    def wealth(self) -> Floats:
+        return np.cumprod(1 + self.returns, dtype=np.float64)
+
+    @property
+    def drawdown(self) -> Floats:
+        wealth = self.wealth
+        return 1 - wealth / np.maximum.accumulate(wealth)
+
+    def measures(self) -> Floats:
+        """The values of `MEASURES`."""
+        mean, std = self.returns.mean(), self.returns.std(ddof=1)
+        sharpe, turnover = sharpe_ratio(self.returns), self.turnover.mean()
+        return np.array([mean, std, sharpe, turnover, self.wealth[-1], self.drawdown.max()])
+
+
+def traded(weights: Floats, returns: Floats, cost: float) -> Ledger:
+    """Trade to `weights` at the start of each period, paying `cost` on each unit traded.
+
+    Nothing is held before the first period. A return of −1 marks ruin, and what follows it has
+    no meaning.
+    """
+    gross = 1 + np.sum(weights * returns, axis=1)
+    drifted = np.zeros_like(weights)
+    grown, total = (weights * (1 + returns))[:-1], gross[:-1, None]
+    np.divide(grown, total, out=drifted[1:], where=total > 0)
+    turnover = np.abs(weights - drifted).sum(axis=1)
+    return Ledger(np.maximum(gross, 0) * np.maximum(1 - cost * turnover, 0) - 1, turnover)
+
+
+def sharpe_ratio(returns: Floats) -> float:
+    """Mean over standard deviation, with no risk-free rate; NaN for constant returns."""
+    std = returns.std(ddof=1)
+    return float(returns.mean() / std) if std > _ROUNDING else math.nan
+
+
+def sharpe_p_value(first: Floats, second: Floats) -> float:
+    """The one-sided p-value for the claim that `first` has the higher Sharpe ratio.
+
+    This is Jobson and Korkie's test with Memmel's correction. It assumes independent, normal
+    returns. NaN if either series is constant, or if they are the same up to scale.
+    """
+    a, b = sharpe_ratio(first), sharpe_ratio(second)
+    if math.isnan(a - b):
+        return math.nan
+    correlation = float(np.corrcoef(first, second)[0, 1])
+    variance = 2 * (1 - correlation) + (a * a + b * b) / 2 - a * b * correlation**2
+    if variance < _ROUNDING:
+        return math.nan
+    return math.erfc((a - b) * math.sqrt(len(first) / (2 * variance))) / 2

@@ -1,0 +1,206 @@
+"""The backtest of Section 6.2: refit on a rolling window, trade, and measure."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from rgop.data._messages import label, listing, require_choice
+from rgop.data.checks import Returns
+from rgop.data.estimation import Method
+from rgop.data.missing import Missing
+from rgop.errors import DataError
+from rgop.experiments import limits
+from rgop.experiments.backtests.history import Date, History, select_history
+from rgop.experiments.backtests.measures import MEASURES, Ledger, sharpe_p_value, traded
+from rgop.experiments.backtests.result import Backtest
+from rgop.experiments.backtests.strategies import (
+    UNIVERSAL,
+    Fitting,
+    Strategies,
+    Strategy,
+    blamed_on,
+    built_in_weights,
+    named_strategies,
+    own_weights,
+)
+from rgop.experiments.backtests.universal import universal_weights
+from rgop.experiments.classical import admissible, named_assets
+from rgop.experiments.execution import check_executor, check_seed, run_tasks
+from rgop.experiments.frames import frozen_frame
+from rgop.experiments.uncertainty import SECTIONS, standard_error
+from rgop.formulas.domain import check_epsilon
+from rgop.model.constraints import Constraints
+from rgop.model.labels import Floats, as_number
+
+# Sampled portfolios × periods × assets.
+_MAX_UNIVERSAL_WORK = 10**13
+
+
+def backtest(
+    returns: Returns,
+    *,
+    start: Date = None,
+    end: Date = None,
+    window: int = 120,
+    refit: int = 12,
+    cost: float = 0.005,
+    strategies: Strategies = None,
+    reference: str | None = None,
+    epsilon: float = 0.05,
+    estimator: Method = "shrinkage",
+    constraints: Constraints | None = None,
+    universal_samples: int = 1_000_000,
+    missing: Missing | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Backtest:
+    """Replay strategies on `returns` from `start` to `end`, each seeing only the past.
+
+    Every `refit` periods, a strategy chooses weights from the last `window` rows; the robust
+    ones take the periods left as their horizon. Every period, the portfolio is traded back to
+    those weights at the proportional `cost`. `start` defaults to the first period with a full
+    window before it.
+
+    `strategies` is a list, or a dictionary by name, of functions from the past returns to
+    weights and of "rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "markowitz-3"
+    and "universal"; by default those eight. `constraints` bind the six that optimise.
+    `reference` is the strategy that the p-values test: by default "rgop+", or else the first.
+
+    The built-in strategies run on `executor`, if there is one. Functions run in this process,
+    in order of date, so they may keep state.
+    """
+    named = named_strategies(strategies)
+    reference = _checked_reference(reference, named)
+    window, refit = limits.check_count(window, "window", 2), limits.check_count(refit, "refit", 1)
+    cost, epsilon, seed = _checked_cost(cost), check_epsilon(epsilon), check_seed(seed)
+    samples = limits.check_count(
+        universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
+    )
+    require_choice("estimator", estimator, get_args(Method))
+    check_executor(executor)
+    history = select_history(returns, start, end, window, missing)
+    dates, assets = history.invested.index, history.table.columns
+    realised = np.ascontiguousarray(history.invested.to_numpy())
+    names_only = named_assets(assets)
+    polytope = admissible(constraints, names_only)
+    sampled = [name for name, strategy in named.items() if strategy == UNIVERSAL]
+    if sampled:
+        size = {"periods": len(dates), "assets": len(assets)}
+        limits.require_within(_MAX_UNIVERSAL_WORK, universal_samples=samples, **size)
+        limits.require_within(limits.MAX_STORED, universal_sections=SECTIONS, **size)
+
+    fitting = Fitting(epsilon, estimator, names_only, constraints, polytope, seed)
+    weights = _refitted_weights(named, history, refit, fitting, executor)
+    errors = np.empty((len(sampled), len(MEASURES)))
+    if sampled:
+        replicates = universal_weights(realised, samples, seed, executor)
+        weights |= dict.fromkeys(sampled, replicates[0])
+    ledgers = {name: _solvent(name, traded(weights[name], realised, cost), dates) for name in named}
+    if sampled:
+        measures = [traded(replicate, realised, cost).measures() for replicate in replicates]
+        errors[:] = standard_error(np.array(measures))
+
+    names, periods = pd.Index(list(named), name="strategy"), dates.set_names(["date"])
+
+    def over_time(figure: str) -> pd.DataFrame:
+        columns = [getattr(ledger, figure) for ledger in ledgers.values()]
+        return frozen_frame(np.transpose(columns), periods, names)
+
+    return Backtest(
+        summary=frozen_frame(_summary(ledgers, reference), names, [*MEASURES, "p_value"]),
+        standard_error=frozen_frame(errors, pd.Index(sampled, name="strategy"), list(MEASURES)),
+        returns=over_time("returns"),
+        wealth=over_time("wealth"),
+        drawdown=over_time("drawdown"),
+        turnover=over_time("turnover"),
+        weights=frozen_frame(
+            np.hstack([weights[name] for name in named]), periods, _by_asset(names, assets)
+        ),
+        refit_dates=periods[::refit],
+        reference=reference,
+        window=window,
+        refit=refit,
+        cost=cost,
+        epsilon=epsilon,
+        estimator=estimator,
+        constraints=constraints,
+        universal_samples=samples,
+        seed=seed,
+    )
+
+
+def _checked_reference(reference: object, named: Mapping[str, Strategy]) -> str:
+    if reference is None:
+        return "rgop+" if "rgop+" in named else next(iter(named))
+    if not isinstance(reference, str) or reference not in named:
+        raise DataError(
+            f"reference is '{label(reference)}', but the strategies are {listing(named, 12)}."
+        )
+    return reference
+
+
+def _checked_cost(cost: object) -> float:
+    number = as_number(cost, "cost")
+    # At one half, swapping one asset for another would cost everything.
+    if not 0 <= number < 0.5:
+        raise DataError(
+            f"cost must be at least 0 and below 0.5, not {number:g}. It is a share of what is "
+            "traded: 50 basis points is 0.005."
+        )
+    return number
+
+
+def _refitted_weights(
+    named: Mapping[str, Strategy],
+    history: History,
+    refit: int,
+    fitting: Fitting,
+    executor: Executor | None,
+) -> dict[str, Floats]:
+    """The weights in each period, of every strategy but the universal portfolio."""
+    count = len(history.periods_left)
+    periods = range(0, count, refit)
+    rules = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
+    own = {name: strategy for name, strategy in named.items() if callable(strategy)}
+    work = partial(built_in_weights, rules, fitting)
+    fitted = run_tasks(work, map(history.outlook, periods), len(periods), executor, "Refits")
+    chosen = []
+    with contextlib.closing(fitted):
+        for period, weights in zip(periods, fitted, strict=True):
+            for name, strategy in own.items():
+                weights[name] = own_weights(name, strategy, history.outlook(period), fitting.assets)
+            chosen.append(weights)
+    latest = np.array(periods).searchsorted(np.arange(count), side="right") - 1
+    return {name: np.array([weights[name] for weights in chosen])[latest] for name in chosen[0]}
+
+
+def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:
+    ruined = ~(ledger.returns > -1)
+    if ruined.any():
+        with blamed_on(name, dates[int(ruined.argmax())]):
+            raise DataError(
+                "It lost everything, so its later returns are undefined. End the backtest "
+                "earlier, or leave the strategy out."
+            )
+    return ledger
+
+
+def _summary(ledgers: Mapping[str, Ledger], reference: str) -> list[list[float]]:
+    return [
+        [*ledger.measures(), sharpe_p_value(ledgers[reference].returns, ledger.returns)]
+        for ledger in ledgers.values()
+    ]
+
+
+def _by_asset(names: pd.Index[Any], assets: pd.Index[Any]) -> pd.MultiIndex:
+    """Columns in the given order, with sorted codes so that pandas can select a strategy."""
+    codes: Any = np.divmod(np.arange(len(names) * len(assets)), len(assets))
+    levels: Any = names, assets.to_flat_index()
+    return pd.MultiIndex(levels, codes, names=["strategy", "asset"])

@@ -1,0 +1,88 @@
+"""Running an experiment in pieces, so that the result does not depend on who runs which."""
+
+import contextlib
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from enum import IntEnum
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+from rgop._progress import progress
+from rgop.data._bootstrap import generator
+from rgop.errors import DataError, RgopError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# Enough to keep a cluster busy, without holding the data of every task at once.
+_MOST_SUBMITTED = 512
+
+
+class Purpose(IntEnum):
+    """What a random stream is for. The values are part of what a seed means: keep them."""
+
+    REFIT = 0
+    UNIVERSAL = 1
+    PATHS = 2
+    WORST_CASE = 3
+    RETURNS = 4
+    APPROXIMATION = 5
+
+
+def check_seed(seed: int) -> int:
+    generator(seed)
+    return int(seed)
+
+
+def stream(seed: int, purpose: Purpose, piece: int = 0) -> np.random.Generator:
+    """The random numbers of one piece of work, independent of every other piece's."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), piece)))
+
+
+def pieces(total: int, size: int) -> list[int]:
+    """`total` as a sum of terms that are `size`, but for a smaller last one."""
+    return [min(size, total - done) for done in range(0, total, size)]
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise DataError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
+            "A Dask client gives one with client.get_executor()."
+        )
+
+
+def run_tasks(
+    work: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    count: int,
+    executor: Executor | None,
+    label: str,
+) -> Generator[Result, None, None]:
+    """`work` of each of the `count` tasks, in their order, with a progress bar on a terminal."""
+    if executor is None:
+        yield from map(work, progress(tasks, label, count))
+        return
+    waiting = iter(tasks)
+    futures: deque[Future[Result]] = deque()
+    try:
+        for _ in progress(range(count), label):
+            for task in islice(waiting, _MOST_SUBMITTED - len(futures)):
+                futures.append(executor.submit(work, task))
+            yield futures.popleft().result()
+    finally:
+        # After a failure or Ctrl-C, the executor must not work through the rest.
+        for future in futures:
+            future.cancel()
+
+
+@contextlib.contextmanager
+def errors_about(piece: str) -> Iterator[None]:
+    """Say in an error which piece of the work it came from, keeping its type."""
+    try:
+        yield
+    except RgopError as error:
+        raise type(error)(f"{piece}: {error}") from error

@@ -1,0 +1,1 @@
+"""The manuscript's tables and figure, computed again beside the printed values."""

@@ -1,0 +1,1 @@
+"""Portfolios on simulated returns (Section 6.1)."""

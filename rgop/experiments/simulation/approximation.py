@@ -1,0 +1,113 @@
+"""How far the quadratic approximation strays from true growth on given returns (Section 4)."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from rgop.data.checks import Returns, checked_returns
+from rgop.data.missing import Missing
+from rgop.errors import DataError
+from rgop.experiments import limits
+from rgop.experiments.execution import (
+    Purpose,
+    check_executor,
+    check_seed,
+    pieces,
+    run_tasks,
+    stream,
+)
+from rgop.experiments.frames import frozen_frame
+from rgop.experiments.uncertainty import replicated, standard_error
+from rgop.model.labels import Floats, names
+
+_PORTFOLIOS_PER_TASK = 5000
+_CELLS_AT_ONCE = 2**18
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ApproximationQuality:
+    """What `approximation_error` returns. An error is |quadratic − exact| / |exact|.
+
+    Attributes:
+        assets: a row per asset held alone, with its `exact` and `quadratic` growth rates and the
+            `error`.
+        mixes: the `median` and the 99th percentile, `p99`, of the error of a random fixed mix,
+            each with its `value` and `standard_error`.
+        largest: the greatest error met, among the assets and the sampled mixes.
+    """
+
+    assets: pd.DataFrame
+    mixes: pd.DataFrame
+    largest: float
+    rebalance: int
+    portfolios: int
+    seed: int
+
+
+def approximation_error(
+    returns: Returns,
+    *,
+    rebalance: int = 1,
+    portfolios: int = 100_000,
+    missing: Missing | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> ApproximationQuality:
+    """Compare the averages of log(1 + r) and r − r²/2, for each asset and for random fixed mixes.
+
+    The mixes are uniform over the long-only portfolios, and trade every `rebalance` rows.
+    """
+    rebalance, seed = limits.check_count(rebalance, "rebalance", 1), check_seed(seed)
+    count = limits.check_count(portfolios, "portfolios", limits.LEAST_SAMPLES, limits.MAX_PATHS)
+    check_executor(executor)
+    table = checked_returns(returns, missing=missing)
+    rows, size = table.shape
+    limits.require_within(limits.MAX_DRAWS, portfolios=count, periods=rows, assets=size)
+    if rows % rebalance:
+        raise DataError(
+            f"{rows:,} rows do not divide into spans of {rebalance:,}. Choose rows that do."
+        )
+    compounded = np.ascontiguousarray(
+        (1 + table.to_numpy()).reshape(-1, rebalance, size).prod(1) - 1
+    )
+    if (ruined := (compounded <= -1).any(axis=0)).any():
+        raise DataError(
+            f"A return of −100% leaves {names(table.columns, np.flatnonzero(ruined))} no growth "
+            "rate to approximate. Leave such an asset out."
+        )
+    alone = _rates_and_error(compounded)
+    sizes = pieces(count, _PORTFOLIOS_PER_TASK)
+    work = partial(_errors_of_mixes, compounded, seed)
+    errors = np.concatenate(list(run_tasks(work, enumerate(sizes), len(sizes), executor, "Mixes")))
+    levels = replicated(lambda sample: np.percentile(sample, [50, 99]), errors)
+    return ApproximationQuality(
+        assets=frozen_frame(alone.T, table.columns, ["exact", "quadratic", "error"]),
+        mixes=frozen_frame(
+            np.transpose([levels[0], standard_error(levels)]),
+            ["median", "p99"],
+            ["value", "standard_error"],
+        ),
+        largest=float(max(alone[2].max(), errors.max())),
+        rebalance=rebalance,
+        portfolios=count,
+        seed=seed,
+    )
+
+
+def _errors_of_mixes(returns: Floats, seed: int, task: tuple[int, int]) -> Floats:
+    random, (periods, size) = stream(seed, Purpose.APPROXIMATION, task[0]), returns.shape
+    batches = pieces(task[1], max(1, _CELLS_AT_ONCE // max(periods, size)))
+    mixes = (random.dirichlet(np.ones(size), count) for count in batches)
+    return np.concatenate([_rates_and_error(returns @ batch.T)[2] for batch in mixes])
+
+
+def _rates_and_error(returns: Floats) -> Floats:
+    exact, quadratic = np.log1p(returns).mean(axis=0), (returns - returns**2 / 2).mean(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):  # growth of exactly 0
+        error = np.where(exact == quadratic, 0.0, np.abs((quadratic - exact) / exact))
+    return np.array([exact, quadratic, error])

@@ -1,0 +1,131 @@
+"""The stress test of Section 6.1: lognormal returns, contaminated with two worst cases."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from rgop.data._messages import log
+from rgop.experiments import limits
+from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
+from rgop.experiments.frames import frozen_frame
+from rgop.experiments.simulation.pairs import Pair, paired
+from rgop.experiments.simulation.paths import simulate_paths
+from rgop.experiments.simulation.risk import mixture_value_at_risk, relative_advantage
+from rgop.experiments.simulation.worst_case import growth_under_worst_case
+from rgop.experiments.uncertainty import replicated, standard_error
+from rgop.model.labels import Floats, PerAsset
+from rgop.model.moments import Moments
+from rgop.model.portfolio import Portfolio
+
+# The worst case is a limit as Theorem 3's ε′ falls to ε. Much closer than this, the other
+# portfolio's value-at-risk would be set by the last few draws of a sample.
+_JUMP_EXCESS = 0.01
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StressTest:
+    """What `stress` returns. The tables are read-only.
+
+    Attributes:
+        summary: a row for each pair of weights (psi_portfolio, psi_benchmark) on the two worst
+            cases. `portfolio` and `benchmark` are the values-at-risk of the quadratic growth
+            rate, per period; `advantage` is their difference over the sum of their sizes.
+        standard_error: of each entry of `summary`.
+        portfolio, benchmark: their weights and guarantees, the horizon and epsilon.
+        jump_probability: Theorem 3's ε′ in both worst cases.
+    """
+
+    summary: pd.DataFrame
+    standard_error: pd.DataFrame
+    portfolio: Portfolio
+    benchmark: Portfolio
+    jump_probability: float
+    paths: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"<StressTest on {self.paths:,} paths>\n{self.summary.round(6)}"
+
+
+def stress(
+    weights: PerAsset | None,
+    moments: Moments,
+    *,
+    horizon: int,
+    epsilon: float = 0.05,
+    benchmark: PerAsset | None = None,
+    steps: int = 4,
+    paths: int = 50_000,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> StressTest:
+    """The value-at-risk of two portfolios, as lognormal returns give way to their worst cases.
+
+    A whole path comes from the worst-case distribution for `weights` with probability
+    psi_portfolio, from that for `benchmark` with probability psi_benchmark, and otherwise from
+    the lognormal model. All three have the given `moments`. Both probabilities go from 0 to 1 in
+    `steps` steps.
+
+    `weights=None` is the long-only robust portfolio, and the default benchmark is the long-only
+    Kelly portfolio. Growth is the quadratic approximation, since a worst case can lose more than
+    everything.
+    """
+    pairs = paired(weights, benchmark, moments, [horizon], epsilon)
+    return stress_pairs(pairs, steps=steps, paths=paths, seed=seed, executor=executor)[0]
+
+
+def stress_pairs(
+    pairs: Sequence[Pair], *, steps: int, paths: int, seed: int, executor: Executor | None
+) -> list[StressTest]:
+    """`stress` for each pair, on lognormal paths that they all share."""
+    first = pairs[0].portfolio
+    steps = limits.check_count(steps, "steps", 1, _MOST_STEPS)
+    paths, seed = limits.check_paths(paths, first.epsilon), check_seed(seed)
+    check_executor(executor)
+    portfolios = [portfolio for pair in pairs for portfolio in pair]
+    if any(math.isnan(portfolio.risk_aversion) for portfolio in portfolios):
+        log.warning("Assumption (A2) fails here, so the contamination is not the worst case.")
+    growth = simulate_paths(
+        portfolios, first.moments, paths=paths, with_growth=False, seed=seed, executor=executor
+    ).quadratic_growth
+    by_pair = growth.reshape(len(pairs), 2, paths)
+    return [_contaminated(*case, steps, seed) for case in zip(pairs, by_pair, strict=True)]
+
+
+def _contaminated(pair: Pair, lognormal: Floats, steps: int, seed: int) -> StressTest:
+    epsilon, paths = pair.portfolio.epsilon, lognormal.shape[1]
+    jump = epsilon + _JUMP_EXCESS * min(epsilon, 1 - epsilon)
+    grid = np.array([(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)])
+    shares = grid / steps
+    # Each kind of path gets its exact probability, so the same draws serve every mixture.
+    probabilities = np.column_stack(
+        [(steps - grid.sum(axis=1)) / steps, np.kron(shares, [1 - jump, jump])]
+    )
+    statistic = partial(mixture_value_at_risk, probabilities=probabilities, epsilon=epsilon)
+    random = stream(seed, Purpose.WORST_CASE, pair.portfolio.horizon)
+
+    def at_risk(holder: Portfolio, uncontaminated: Floats) -> Floats:
+        worst = (growth_under_worst_case(holder, target, jump, paths, random) for target in pair)
+        return replicated(statistic, np.vstack([uncontaminated, *worst]))
+
+    own, other = map(at_risk, pair, lognormal)
+    replicates = np.stack([own, other, relative_advantage(own, other)], axis=-1)
+    rows = pd.MultiIndex.from_arrays(list(shares.T), names=["psi_portfolio", "psi_benchmark"])
+    columns = ["portfolio", "benchmark", "advantage"]
+    return StressTest(
+        summary=frozen_frame(replicates[0], rows, columns),
+        standard_error=frozen_frame(standard_error(replicates), rows, columns),
+        portfolio=pair.portfolio,
+        benchmark=pair.benchmark,
+        jump_probability=jump,
+        paths=paths,
+        seed=seed,
+    )

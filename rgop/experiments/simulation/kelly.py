@@ -1,0 +1,112 @@
+"""The exact Kelly portfolio under lognormal returns, beside its quadratic approximation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from rgop.errors import DataError, SolverError
+from rgop.experiments import limits
+from rgop.experiments.classical import admissible, check_moments, kelly_weights, second_moments
+from rgop.experiments.execution import Purpose, check_seed, stream
+from rgop.experiments.frames import frozen_frame
+from rgop.experiments.simulation.lognormal import Lognormal
+from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
+from rgop.model.constraints import Constraints
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+from rgop.model.polytope import Polytope
+from rgop.solvers.quadratic import minimised
+
+_MOST_STEPS = 200
+_SETTLED = 1e-9
+# A section's Hessian is estimated from a twentieth of the samples.
+_SAMPLES_PER_ASSET = 200
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class KellyComparison:
+    """What `compare_kelly` returns. The tables are read-only.
+
+    Attributes:
+        weights: a row per asset, with the columns `exact` and `quadratic`.
+        standard_error: of each entry of `weights`; the quadratic portfolio has none.
+        growth_rate: E log(1 + w'r) of the exact portfolio.
+        shortfall: how much less the quadratic portfolio grows.
+    """
+
+    weights: pd.DataFrame
+    standard_error: pd.DataFrame
+    growth_rate: Estimate
+    shortfall: Estimate
+    samples: int
+    seed: int
+
+
+def compare_kelly(
+    moments: Moments,
+    *,
+    constraints: Constraints | None = None,
+    samples: int = 200_000,
+    seed: int = 0,
+) -> KellyComparison:
+    """Maximise E log(1 + w'r) for lognormal r, and also its second-order expansion.
+
+    The expansion's expectation follows from the moments, so only the small remainder is sampled.
+    """
+    check_moments(moments)
+    size = len(moments._mean)
+    least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
+    samples, seed = limits.check_count(samples, "samples", least), check_seed(seed)
+    limits.require_within(limits.MAX_STORED, samples=samples, assets=size)
+    polytope = admissible(constraints, moments)
+    if polytope.lower.min() < 0:
+        raise DataError(
+            "Under lognormal returns any short sale can lose everything, so the exact Kelly "
+            "portfolio has none. Give lower bounds of at least 0."
+        )
+    quadratic = kelly_weights(moments, polytope)
+    returns = Lognormal.of(moments).gross_returns(stream(seed, Purpose.RETURNS), samples) - 1
+    exact = replicated(partial(_exact_weights, moments, polytope, quadratic), returns)
+    growth = replicated(partial(_growth, moments, np.array([exact[0], quadratic])), returns)
+    replicates = np.dstack([exact, np.broadcast_to(quadratic, exact.shape)])
+    columns = ["exact", "quadratic"]
+    return KellyComparison(
+        weights=frozen_frame(replicates[0], moments.assets, columns),
+        standard_error=frozen_frame(standard_error(replicates), moments.assets, columns),
+        growth_rate=as_estimate(growth[:, 0]),
+        shortfall=as_estimate(growth[:, 0] - growth[:, 1]),
+        samples=samples,
+        seed=seed,
+    )
+
+
+def _growth(moments: Moments, mixes: Floats, returns: Floats) -> Floats:
+    earned = mixes @ returns
+    expansion = mixes @ moments._mean - np.sum(mixes @ second_moments(moments) * mixes, axis=1) / 2
+    return np.asarray(expansion + np.mean(np.log1p(earned) - earned + earned**2 / 2, axis=1))
+
+
+def _exact_weights(
+    moments: Moments, polytope: Polytope, weights: Floats, returns: Floats
+) -> Floats:
+    """Newton's method from `weights`, each step a quadratic program."""
+    second, count = second_moments(moments), returns.shape[1]
+    for _ in range(_MOST_STEPS):
+        earned = weights @ returns
+        scaled = returns / (1 + earned)
+        gradient = moments._mean - second @ weights + scaled @ earned**2 / count
+        curvature = scaled @ scaled.T / count
+        before, weights = (
+            weights,
+            minimised(curvature, -gradient - curvature @ weights, polytope)[0],
+        )
+        if np.abs(weights - before).max() < _SETTLED:
+            return weights
+    raise SolverError(
+        "The exact Kelly portfolio did not settle: the returns are too volatile for this many "
+        "samples. Use more samples, or the moments of shorter periods."
+    )

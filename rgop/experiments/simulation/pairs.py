@@ -1,0 +1,40 @@
+"""The two portfolios that a simulation compares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rgop.experiments.classical import check_moments, kelly_weights
+from rgop.experiments.limits import check_simulated_horizon
+from rgop.model.labels import PerAsset
+from rgop.model.moments import Moments
+from rgop.model.portfolio import Portfolio
+from rgop.portfolios import evaluate, optimize
+
+
+class Pair(NamedTuple):
+    portfolio: Portfolio
+    benchmark: Portfolio
+
+
+def paired(
+    weights: PerAsset | None,
+    benchmark: PerAsset | None,
+    moments: Moments,
+    horizons: Iterable[int],
+    epsilon: float,
+) -> list[Pair]:
+    """A pair for each horizon: by default the robust portfolio for it, and the Kelly portfolio."""
+    check_moments(moments)
+    other = kelly_weights(moments) if benchmark is None else benchmark
+
+    def pair(horizon: int) -> Pair:
+        portfolio = (
+            optimize(moments, horizon=horizon, epsilon=epsilon)
+            if weights is None
+            else evaluate(weights, moments, horizon=horizon, epsilon=epsilon)
+        )
+        return Pair(portfolio, evaluate(other, moments, horizon=horizon, epsilon=epsilon))
+
+    return [pair(check_simulated_horizon(horizon)) for horizon in horizons]

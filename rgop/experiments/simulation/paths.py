@@ -1,0 +1,97 @@
+"""Fixed-mix portfolios along lognormal paths, streamed: only running sums are kept."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rgop.experiments import limits
+from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
+from rgop.experiments.simulation.lognormal import Lognormal
+from rgop.model.labels import Floats
+from rgop.model.moments import Moments
+from rgop.model.portfolio import Portfolio
+
+_PATHS_PER_TASK = 1000
+_DRAWS_AT_ONCE = 2**16
+
+
+class Outcomes(NamedTuple):
+    """Averages of r, r² and log(1 + r) along each path: a row per portfolio, a column per path."""
+
+    mean: Floats
+    mean_square: Floats
+    # Without columns unless it was asked for.
+    growth: Floats
+
+    @property
+    def quadratic_growth(self) -> Floats:
+        return self.mean - self.mean_square / 2
+
+
+class _Plan(NamedTuple):
+    """Portfolio i holds `mixes[mix_of[i]]` for `horizons[i]` periods."""
+
+    model: Lognormal
+    mixes: Floats
+    mix_of: NDArray[np.intp]
+    horizons: NDArray[np.intp]
+    with_growth: bool
+    seed: int
+
+
+def simulate_paths(
+    portfolios: Sequence[Portfolio],
+    moments: Moments,
+    *,
+    paths: int,
+    with_growth: bool,
+    seed: int,
+    executor: Executor | None,
+) -> Outcomes:
+    """Hold each portfolio to its own horizon, all on the same paths."""
+    weights = np.array([portfolio._weights for portfolio in portfolios])
+    horizons = np.array([portfolio.horizon for portfolio in portfolios])
+    held = np.flatnonzero(weights.any(axis=0))
+    size = {"paths": paths, "periods": int(horizons.max()), "assets": len(held)}
+    limits.require_within(limits.MAX_DRAWS, **size)
+    limits.require_within(limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
+    mixes, mix_of = np.unique(weights[:, held], axis=0, return_inverse=True)
+    plan = _Plan(Lognormal.of(moments, held), mixes, mix_of.ravel(), horizons, with_growth, seed)
+    sizes = pieces(paths, _PATHS_PER_TASK)
+    results = run_tasks(partial(_averages, plan), enumerate(sizes), len(sizes), executor, "Paths")
+    averages = np.empty((2 + with_growth, len(portfolios), paths))
+    for task, result in enumerate(results):
+        averages[..., task * _PATHS_PER_TASK : (task + 1) * _PATHS_PER_TASK] = result
+    return Outcomes(averages[0], averages[1], averages[2] if with_growth else averages[0, :, :0])
+
+
+def _averages(plan: _Plan, task: tuple[int, int]) -> Floats:
+    number, paths = task
+    random = stream(plan.seed, Purpose.PATHS, number)
+    sums = np.zeros((2 + plan.with_growth, len(plan.mixes), paths))
+    averages = np.empty((len(sums), len(plan.horizons), paths))
+    at_once = max(1, _DRAWS_AT_ONCE // (paths * len(plan.model.drift)))
+    elapsed = 0
+    for horizon in np.unique(plan.horizons).tolist():
+        running = np.unique(plan.mix_of[plan.horizons >= horizon])
+        mixes = plan.mixes[running]
+        for periods in pieces(horizon - elapsed, at_once):
+            returns = mixes @ plan.model.gross_returns(random, periods * paths)
+            returns -= mixes.sum(axis=1, keepdims=True)
+            sums[:, running] += _sums(returns.reshape(-1, periods, paths), plan.with_growth)
+        ending = plan.horizons == horizon
+        averages[:, ending] = sums[:, plan.mix_of[ending]] / horizon
+        elapsed = horizon
+    return averages
+
+
+def _sums(returns: Floats, with_growth: bool) -> list[Floats]:
+    sums = [returns.sum(axis=1), np.einsum("itp,itp->ip", returns, returns)]
+    if with_growth:
+        with np.errstate(divide="ignore"):  # short sales can lose everything: growth is then −∞
+            sums.append(np.log1p(np.maximum(returns, -1, out=returns), out=returns).sum(axis=1))
+    return sums
