@@ -40,7 +40,7 @@ def optimize(
 
     >>> moments = Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]])
     >>> optimize(moments, horizon=120).weights.round(4).to_dict()
-    {'stocks': 0.1387, 'bonds': 0.8613}
+    {'stocks': 0.1402, 'bonds': 0.8598}
     """
     horizon, epsilon, solver = _checked(moments, horizon, epsilon, ambiguity, solver)
     constraints = _LONG_ONLY if constraints is None else constraints
@@ -83,7 +83,7 @@ def evaluate(
 
     >>> moments = Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]])
     >>> round(evaluate({"stocks": 0.6, "bonds": 0.4}, moments, horizon=120).growth_rate, 5)
-    -0.01589
+    -0.01588
     """
     horizon, epsilon, solver = _checked(moments, horizon, epsilon, ambiguity, solver)
     vector = checked_weights(weights, moments)

@@ -23,6 +23,12 @@ _FIRST_WORKING_SET = 24
 _PIVOTING_SIZE = 120
 
 _DAQP_INFEASIBLE = -1
+# Where rounding exceeds its tolerances, DAQP takes a tight problem for an infeasible one. A looser
+# solve still finds the face, and polishing restores the digits.
+_RETRY_SETTINGS = (
+    {"primal_tol": 1e-10, "sing_tol": 1e-13},
+    {"primal_tol": 1e-7, "sing_tol": 1e-14},
+)
 
 
 class _InfeasibleError(NotConvergedError):
@@ -54,8 +60,12 @@ class _Subproblem:
         constraints = daqp_constraints(lower, upper, budget, rows, limits)
         # DAQP keeps pointers into these arrays.
         self.data = (cov * self.scale, np.zeros(len(mean)), *constraints)
+        self.retries = iter(_RETRY_SETTINGS)
+        self._start(DAQP_SETTINGS)
+
+    def _start(self, settings: dict[str, float]) -> None:
         self.model = daqp.Model()
-        self.model.settings = DAQP_SETTINGS
+        self.model.settings = settings
         _require_success(self.model.setup(*self.data)[0])
 
     def frontier(self, tolerance: float) -> tuple[float, float]:
@@ -66,6 +76,9 @@ class _Subproblem:
             self.linear += self.pull * self.scale
         self.model.update(f=self.linear)
         self.weights, _, flag, self.info = self.model.solve()
+        if flag < 0 and (looser := next(self.retries, None)):
+            self._start(DAQP_SETTINGS | looser)
+            return self.frontier(tolerance)
         _require_success(flag)
         weights = self.weights
         variance = self.held_variance + float(self.cov.dot(weights).dot(weights))

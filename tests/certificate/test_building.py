@@ -1,0 +1,104 @@
+import dataclasses
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import rgop
+from rgop.formulas import _generated
+from tests.problems import CONSTRAINTS, COVARIANCES, five_factor, random_problem
+
+EXAMPLE = rgop.example_moments("sample")
+
+
+def assert_certified(portfolio, width):
+    verdict = rgop.verify(json.loads(rgop.certify(portfolio).to_json()))
+    assert 0 <= verdict.upper - verdict.lower <= width
+    assert float(verdict.lower) == pytest.approx(portfolio.growth_rate, rel=1e-9, abs=1e-12)
+    assert verdict.optimal == (portfolio.constraints is not None)
+
+
+@pytest.mark.parametrize("limits", CONSTRAINTS)
+@pytest.mark.parametrize("cov", COVARIANCES)
+def test_an_optimum_is_bracketed_to_1e_12(cov, limits):
+    for repeat in range(3):
+        seed = [repeat, *f"{cov}{limits}".encode()]
+        moments, arguments = random_problem(seed, sizes=(1, 3, 10, 30), cov=cov, limits=limits)
+        assert_certified(rgop.optimize(moments, **arguments), 1e-12)
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "scs"])
+def test_an_optimum_from_the_cone_program_is_bracketed_too(solver):
+    limits = rgop.Constraints(upper=0.3, groups={"g": (["HiTec", "Enrgy"], 0.1, None)})
+    assert_certified(rgop.optimize(EXAMPLE, horizon=120, constraints=limits, solver=solver), 1e-12)
+
+
+@pytest.mark.parametrize("ambiguity", [None, rgop.MomentAmbiguity(0.5, 2)])
+@pytest.mark.parametrize("horizon", [1, 2, 120, 10**15])
+@pytest.mark.parametrize("epsilon", [1e-9, 0.05, 0.5, 0.999999])
+@pytest.mark.parametrize(
+    ("mean", "std"),
+    [(0.01, 0.04), (1e-12, 1e-12), (0, 1), (0.9, 1), (1, 0.1), (1.5, 0.1), (-0.5, 1e-80)],
+)
+def test_given_weights_are_bracketed_to_1e_30(mean, std, epsilon, horizon, ambiguity):
+    moments = rgop.Moments([mean], [[std**2]])
+    mine = rgop.evaluate([1], moments, horizon=horizon, epsilon=epsilon, ambiguity=ambiguity)
+    assert_certified(mine, 1e-30)
+
+
+def test_a_large_problem():
+    assert_certified(rgop.optimize(rgop.Moments(*five_factor(150)), horizon=120), 1e-12)
+
+
+def test_numbers_mean_what_was_typed():
+    limits = rgop.Constraints(upper=1 / 3)
+    best = rgop.optimize(rgop.Moments(*five_factor(3)), horizon=12, constraints=limits)
+    document = json.loads(rgop.certify(best).to_json())
+    assert Fraction(document["problem"]["epsilon"]) == Fraction(1, 20)
+    assert document["claim"]["weights"] == ["1/3"] * 3
+
+
+def test_limits_that_hold_only_to_rounding_are_not_certified():
+    limits = rgop.Constraints(lower=[0.1 + 0.2, 0.7])
+    best = rgop.optimize(rgop.Moments(*five_factor(2)), horizon=12, constraints=limits)
+    with pytest.raises(rgop.CertificateError, match="not exactly"):
+        rgop.certify(best)
+
+
+def test_a_wrong_formula_cannot_yield_a_wrong_certificate(monkeypatch):
+    mine = rgop.evaluate(np.full(10, 0.1), EXAMPLE, horizon=120)
+    tail_return = _generated.tail_return
+    monkeypatch.setattr(_generated, "tail_return", lambda *values: 1.001 * tail_return(*values))
+    with pytest.raises(rgop.CertificateError):
+        rgop.certify(mine)
+
+
+def test_weights_that_are_not_optimal_show_in_the_width():
+    best = rgop.optimize(EXAMPLE, horizon=120)
+    certificate = rgop.certify(dataclasses.replace(best, _weights=np.full(10, 0.1)))
+    assert certificate.upper - certificate.lower > 0.005
+
+
+def test_saving_and_verifying(tmp_path):
+    certificate = rgop.certify(rgop.optimize(EXAMPLE, horizon=120))
+    certificate.save(tmp_path / "best.json")
+    verdict = rgop.verify(str(tmp_path / "best.json"))
+    assert (verdict.lower, verdict.upper) == (certificate.lower, certificate.upper)
+    assert "mosek" not in certificate.to_json().lower()
+    with pytest.raises(rgop.DataError, match="Cannot write"):
+        certificate.save(tmp_path / "absent" / "best.json")
+    with pytest.raises(rgop.DataError, match="Cannot read"):
+        rgop.verify(tmp_path / "absent.json")
+
+
+def test_names_survive_the_compact_layout():
+    names = ["1 2", '[\n "3"\n]', "é"]
+    mean, cov = five_factor(3)
+    best = rgop.optimize(rgop.Moments(dict(zip(names, mean, strict=True)), cov), horizon=12)
+    assert json.loads(rgop.certify(best).to_json())["provenance"]["assets"] == names
+
+
+def test_only_portfolios_are_certified():
+    with pytest.raises(rgop.DataError, match="optimize or evaluate"):
+        rgop.certify(EXAMPLE)

@@ -1,0 +1,135 @@
+"""Seeded problems for tests and benchmarks."""
+
+import numpy as np
+
+import rgop
+from rgop.solvers.problem import Problem
+
+
+def five_factor(size, seed=0):
+    """Monthly moments with a market factor, four lesser ones and idiosyncratic risk."""
+    rng = np.random.default_rng(seed)
+    loadings = rng.normal(0, 0.015, (size, 5))
+    loadings[:, 0] = rng.normal(0.04, 0.012, size)
+    cov = loadings @ loadings.T + np.diag(rng.uniform(0.03, 0.08, size) ** 2)
+    return rng.normal(0.008, 0.004, size), cov
+
+
+def mostly_held(size, seed=0):
+    """Nearly independent assets, of which the optimum holds most."""
+    rng = np.random.default_rng(seed)
+    loadings = rng.normal(0, 0.01, (size, 5))
+    cov = loadings @ loadings.T + np.diag(rng.uniform(0.04, 0.08, size) ** 2)
+    return rng.normal(0.008, 0.0005, size), cov
+
+
+def _factor(rng, size):
+    return five_factor(size, rng)[1]
+
+
+def _conditioned(rng, size):
+    basis = np.linalg.qr(rng.normal(size=(size, size)))[0]
+    spectrum = 0.01 * np.logspace(0, -rng.choice([4, 7, 10]), size)
+    return (basis * spectrum) @ basis.T
+
+
+def _unlike_scales(rng, size):
+    scale = 10 ** rng.uniform(-4, 0, size)
+    return _factor(rng, size) * np.outer(scale, scale)
+
+
+def _tied(rng, size):
+    correlation = rng.choice([0, 0.3, 0.9])
+    return 0.0025 * (correlation + (1 - correlation) * np.eye(size))
+
+
+COVARIANCES = {
+    "factor": _factor,
+    "ill-conditioned": _conditioned,
+    "unlike scales": _unlike_scales,
+    "tied": _tied,
+}
+
+MEANS = {
+    "spread": lambda rng, size: rng.normal(0.008, 0.005, size),
+    "equal": lambda rng, size: np.full(size, 0.007),
+    "negative": lambda rng, size: -rng.uniform(0.001, 0.02, size),
+    "few values": lambda rng, size: rng.choice([0, 0.005, 0.01], size),
+}
+
+
+def _groups(rng, size):
+    inside = rng.dirichlet(np.ones(size))
+    groups = {}
+    for name in "abc":
+        members = rng.choice(size, rng.integers(1, size + 1), replace=False).tolist()
+        total = inside[members].sum()
+        groups[name] = members, round(total - 0.03, 2), round(total + 0.03, 2)
+    return {"groups": groups}
+
+
+def _partition(rng, size):
+    """Two limits that, with the budget, are one equation stated twice."""
+    if size == 1:
+        return {}
+    cut = int(rng.integers(1, size))
+    return {"groups": {"a": (range(cut), None, 0.4), "b": (range(cut, size), None, 0.6)}}
+
+
+def _rows(rng, size):
+    rows = rng.normal(size=(3, size)) * 10.0 ** rng.integers(-3, 4, (3, 1))
+    room = rng.uniform(0.001, 0.1, 3) * np.abs(rows).max(axis=1)
+    return {"A": rows, "b": rows @ rng.dirichlet(np.ones(size)) + room}
+
+
+def _redundant(rng, size):
+    row = np.eye(size)[0]
+    cap = 1 / size
+    return {
+        "upper": np.where(row, cap, 1),
+        "A": [row, row, 2 * row, 0 * row + 1],
+        "b": [cap, 1, 2, 1],
+    }
+
+
+def _equation(rng, size):
+    row = rng.normal(1, 0.3, size).round(2)
+    level = round(row.mean(), 3)
+    return {"A": [row, -row], "b": [level, -level]}
+
+
+CONSTRAINTS = {
+    "simplex": lambda rng, size: {},
+    "caps": lambda rng, size: {"upper": min(1, rng.choice([1.5, 2, 4]) / size)},
+    "one point": lambda rng, size: {str(rng.choice(["lower", "upper"])): 1 / size},
+    "floors": lambda rng, size: {"lower": rng.uniform(0, 1 / size, size), "upper": 3 / size},
+    "short sales": lambda rng, size: {"lower": -0.2, "upper": 1.5},
+    "groups": _groups,
+    "partition": _partition,
+    "rows": _rows,
+    "redundant": _redundant,
+    "equation": _equation,
+}
+
+
+def random_problem(seed, *, sizes=(1, 2, 3, 5, 10, 20, 30, 60), cov=None, mean=None, limits=None):
+    """The moments and the other arguments of `optimize`. Each kind is drawn unless it is named."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.choice(sizes))
+    cov, mean, limits = (
+        kinds[name or rng.choice(list(kinds))](rng, size)
+        for kinds, name in ((COVARIANCES, cov), (MEANS, mean), (CONSTRAINTS, limits))
+    )
+    months = rng.choice([1 / 21, 1, 12])
+    return rgop.Moments(mean * months, cov * months), {
+        "horizon": int(rng.choice([1, 2, 12, 120, 2520, 10**7])),
+        "epsilon": float(rng.choice([1e-6, 0.01, 0.05, 0.25, 0.5])),
+        "constraints": rgop.Constraints(**limits),
+        "ambiguity": rgop.MomentAmbiguity(0.3, 2.5) if rng.random() < 0.25 else None,
+    }
+
+
+def bare(moments, horizon, epsilon, constraints=None, ambiguity=None):
+    """The problem as the solvers see it."""
+    polytope = (constraints or rgop.Constraints())._polytope(moments.assets, len(moments.mean))
+    return Problem.of(moments, horizon, epsilon, ambiguity, polytope)
