@@ -24,6 +24,10 @@ MODULES = (
     "asset_returns",
     "ellipsoidal_support",
     "counterexamples",
+    "logarithm_bound",
+    "real_growth",
+    "cash",
+    "failure_probability",
 )
 
 

@@ -34,4 +34,6 @@ polynomial = given.where(h > 0).equal(
     - (1 - m) * s * sqrt((1 - epsilon) / epsilon) * h
     + s**2 * h**2 / 2,
 )
-given.equal("The limit", polynomial.subs(h, 0), (1 - (1 - m) ** 2) / 2 - s**2 / (2 * epsilon))
+limit = polynomial.subs(h, 0)
+given.equal("The limit", limit, (1 - (1 - m) ** 2) / 2 - s**2 / (2 * epsilon))
+given.export("long_run_growth", (m, s, epsilon), "Remark 4: the limit of (6) in the horizon", limit)

@@ -86,6 +86,23 @@ page.given().where(m <= 1).where(above >= 0).where(below >= 0).nonnegative(
     above * (2 * (1 - m) + below),
 )
 
+page.say("With h = 1/√T, both coefficients are polynomials in h, and their limits are at h = 0.")
+h = sympy.Symbol("h")
+long_run = page.given().between(0, epsilon, 1).where(delta1 >= 0).where(delta2 >= 1)
+in_h = {
+    name: long_run.where(h > 0).equal(str(name), coefficients[name].subs(T, 1 / h**2), polynomial)
+    for name, polynomial in [
+        (k, sqrt(delta1) + sqrt((1 - epsilon) * delta2 / epsilon) * h),
+        (c, delta2 * (1 - h**2) / epsilon),
+    ]
+}
+long_run.export(
+    "long_run_variance_coefficient",
+    (epsilon, delta2),
+    "The limit of c in the horizon; that of k is √δ₁",
+    in_h[c].subs(h, 0),
+)
+
 given.export(
     "std_coefficient",
     (T, epsilon, delta1, delta2),

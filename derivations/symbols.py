@@ -18,6 +18,10 @@ beta, gamma = sympy.symbols("β γ")
 delta1, delta2, k, c = sympy.symbols("δ₁ δ₂ k c")
 # The risk aversion of a Markowitz investor.
 rho = sympy.Symbol("ϱ")
+# The greatest loss in one period, log(1 − L), and the curvature of the bound on the logarithm.
+L, log_floor, curvature = sympy.symbols("L ℓ λ")
+# A Sharpe ratio, the distance |1 − m|, and the excess of the mean growth rate over a target.
+sharpe, distance, margin = sympy.symbols("S D M")
 
 weights, mu, Sigma = vector("w", n), vector("μ", n), symmetric("Σ", n)
 one = ones(T)
@@ -47,4 +51,11 @@ ARGUMENT_NAMES = {
     k: "k",
     c: "c",
     rho: "risk_aversion",
+    gamma: "growth_rate",
+    L: "max_loss",
+    log_floor: "log_floor",
+    curvature: "curvature",
+    sharpe: "sharpe",
+    distance: "distance",
+    margin: "margin",
 }

@@ -33,6 +33,7 @@ _SPELLINGS = {
     **{subscript: f"_{digit}" for digit, subscript in enumerate("₀₁₂₃₄")},
     "ᵀ": r"^\top",
     "⁻¹": "^{-1}",
+    "ℓ": r"{\ell}",
     "𝟏": r"\mathbf{1}",
     "tr(": r"\mathrm{tr}(",
 }

@@ -57,6 +57,20 @@ def tail_return(
     return mean - std * ((1 - epsilon) / (horizon * epsilon))**0.5
 
 
+def long_run_growth(
+    mean: "Real", std: "Real | float", epsilon: "Real | float",
+) -> "Real":
+    """Remark 4: the limit of (6) in the horizon."""
+    return mean - mean**2 / 2 - std**2 / (2 * epsilon)
+
+
+def long_run_variance_coefficient(
+    epsilon: "Real", delta2: "Real | float",
+) -> "Real":
+    """The limit of c in the horizon; that of k is √δ₁."""
+    return delta2 / epsilon
+
+
 def std_coefficient(
     horizon: "Real", epsilon: "Real | float", delta1: "Real | float", delta2: "Real | float",
 ) -> "Real":
@@ -147,3 +161,63 @@ def return_before_fall(
 ) -> "Real":
     """Theorem 3's d, the return from which a path jumps down."""
     return mean + std / (horizon * epsilon)**0.5 - std * ((1 - epsilon) / (horizon * epsilon))**0.5
+
+
+def log_curvature(
+    max_loss: "Real", log_floor: "Real | float",
+) -> "Real":
+    """The least λ with log(1 + x) ≥ x − λx²/2 above −max_loss; log_floor is log(1 − max_loss)."""
+    return -2 * (max_loss + log_floor) / max_loss**2
+
+
+def log_curvature_series(
+    max_loss: "Real",
+) -> "Real":
+    """log_curvature without cancellation, to 2e-17 where max_loss ≤ 1/2."""
+    u = max_loss / (2 - max_loss)
+    t = u / 3 + u**31 / 33 + u**29 / 31 + u**27 / 29 + u**25 / 27 + u**23 / 25 + u**21 / 23 + u**19 / 21 + u**17 / 19 + u**15 / 17 + u**13 / 15 + u**11 / 13 + u**9 / 11 + u**7 / 9 + u**5 / 7 + u**3 / 5
+    return u + 1 + t * (u + 1)**2
+
+
+def scaled_growth_rate(
+    mean: "Real", std: "Real | float", horizon: "Real | float", epsilon: "Real | float", curvature: "Real | float",
+) -> "Real":
+    """The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std."""
+    q = mean - std * ((1 - epsilon) / (horizon * epsilon))**0.5
+    return q - q**2 * curvature / 2 - std**2 * curvature * (horizon - 1) / (2 * horizon * epsilon)
+
+
+def break_even_horizon(
+    sharpe: "Real", epsilon: "Real | float", delta1: "Real | float", delta2: "Real | float",
+) -> "Real":
+    """Risk pays at horizons above this, if sharpe > √δ₁."""
+    return delta2 * (1 - epsilon) / (epsilon * (sharpe - delta1**0.5)**2)
+
+
+def growth_margin(
+    mean: "Real", std: "Real | float", growth_rate: "Real | float",
+) -> "Real":
+    """The mean of the quadratic growth rate, less a target."""
+    return mean - growth_rate - mean**2 / 2 - std**2 / 2
+
+
+def failure_probability_saturated(
+    distance: "Real", std: "Real | float", margin: "Real | float",
+) -> "Real":
+    """failure_probability where 0 < margin ≤ saturation_margin, or distance = 0."""
+    return (distance**2 + std**2) / (2 * margin + distance**2 + std**2)
+
+
+def saturation_margin(
+    distance: "Real", std: "Real | float", horizon: "Real | float",
+) -> "Real":
+    """The growth_margin above which (A2) or its mirror holds; distance is |1 − mean|."""
+    return std**2 * (distance**2 + std**2) / (2 * distance**2 * horizon)
+
+
+def failure_probability(
+    distance: "Real", std: "Real | float", horizon: "Real | float", margin: "Real | float",
+) -> "Real":
+    """The epsilon at which a target is guaranteed, where margin > saturation_margin."""
+    y = (2 * margin + std**2 / horizon) / (distance + (distance**2 + 2 * margin * horizon + std**2)**0.5)
+    return std**2 / (horizon * y**2 + std**2)

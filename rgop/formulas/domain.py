@@ -1,4 +1,4 @@
-"""The values of the horizon and of epsilon for which the formulas hold."""
+"""The values of the horizon, of epsilon and of the greatest loss for which the formulas hold."""
 
 from decimal import Decimal
 from numbers import Real
@@ -37,6 +37,21 @@ def check_epsilon(value: object) -> float:
     raise DataError(
         f"epsilon must be a probability strictly between 0 and 1, not {describe(value)}. "
         "For a guarantee that holds 95% of the time, use epsilon=0.05."
+    )
+
+
+def check_max_loss(value: object) -> float:
+    """Return the greatest loss in one period as a float, or raise DataError.
+
+    >>> check_max_loss(0.3)
+    0.3
+    """
+    number = as_real(value)
+    if number is not None and 0 < number < 1:
+        return number
+    raise DataError(
+        f"max_loss must be a share of wealth strictly between 0 and 1, not {describe(value)}. "
+        "max_loss=0.3 means that no period loses more than 30%."
     )
 
 

@@ -1,5 +1,6 @@
 """The worst-case value-at-risk of the growth rate (Theorem 2), on all its branches."""
 
+import math
 from typing import Any, overload
 
 import numpy as np
@@ -9,15 +10,56 @@ from rgop.errors import DataError
 from rgop.formulas import _generated
 from rgop.formulas.arguments import broadcast
 
+# Up to here the series is proved to be within 2e-17 of the curvature.
+_LARGEST_SERIES_LOSS = 0.5
 
-def guaranteed_growth(mean: float, std: float, horizon: int, epsilon: float) -> float:
-    """`worst_case_var` for scalars that are already known to be valid."""
-    threshold = _generated.a2_threshold(std, horizon, epsilon)
-    if 1 - mean > threshold:
-        return _generated.growth_rate(mean, std, horizon, epsilon)
-    if mean - 1 > threshold:
-        return _generated.growth_rate_mirrored(mean, std, horizon, epsilon)
-    return _generated.growth_rate_saturated(mean, std, horizon, epsilon)
+
+def guaranteed_growth(
+    mean: float, std: float, horizon: int, epsilon: float, curvature: float = 1.0
+) -> float:
+    """`worst_case_var` for scalars that are already known to be valid.
+
+    With the `curvature` of a greatest loss, it is the guarantee on the real growth rate.
+    """
+    m, s = curvature * mean, curvature * std
+    threshold = _generated.a2_threshold(s, horizon, epsilon)
+    if 1 - m > threshold:
+        return _generated.scaled_growth_rate(mean, std, horizon, epsilon, curvature)
+    if m - 1 > threshold:
+        return _generated.growth_rate_mirrored(m, s, horizon, epsilon) / curvature
+    return _generated.growth_rate_saturated(m, s, horizon, epsilon) / curvature
+
+
+def curvature(max_loss: float) -> float:
+    """The least λ with log(1 + x) ≥ x − λx²/2 for all x ≥ −max_loss, which is in (0, 1).
+
+    >>> round(curvature(0.3), 10)
+    1.2594431986
+    """
+    # log(1 − L) + L cancels for small L.
+    if max_loss <= _LARGEST_SERIES_LOSS:
+        return _generated.log_curvature_series(max_loss)
+    return _generated.log_curvature(max_loss, math.log1p(-max_loss))
+
+
+def failure_probability(mean: float, std: float, horizon: int, growth_rate: float) -> float:
+    """The least epsilon at which `guaranteed_growth` reaches `growth_rate`, for valid scalars.
+
+    It is 1.0 if no epsilon below 1 does, and 0.0 if a riskless return does. For real growth,
+    multiply `mean`, `std` and `growth_rate` by the curvature.
+
+    >>> round(failure_probability(0.01, 0.04, 120, guaranteed_growth(0.01, 0.04, 120, 0.05)), 12)
+    0.05
+    """
+    margin = _generated.growth_margin(mean, std, growth_rate)
+    if std == 0:
+        return 0.0 if margin >= 0 else 1.0
+    if margin <= 0:
+        return 1.0
+    distance = abs(1 - mean)
+    if distance and margin > _generated.saturation_margin(distance, std, horizon):
+        return _generated.failure_probability(distance, std, horizon, margin)
+    return _generated.failure_probability_saturated(distance, std, margin)
 
 
 @overload

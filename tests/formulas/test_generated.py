@@ -21,6 +21,13 @@ EXAMPLE = {
     "k": 0.4,
     "c": 19.0,
     "risk_aversion": 30.0,
+    "growth_rate": -0.02,
+    "max_loss": 0.3,
+    "log_floor": -0.36,
+    "curvature": 1.26,
+    "sharpe": 0.7,
+    "distance": 0.99,
+    "margin": 0.03,
 }
 
 
