@@ -32,10 +32,10 @@ from rgop.experiments.backtests.strategies import (
 )
 from rgop.experiments.backtests.universal import universal_weights
 from rgop.experiments.classical import admissible, named_assets
-from rgop.experiments.execution import check_executor, check_seed, run_tasks
+from rgop.experiments.execution import check_executor, check_seed, errors_about, run_tasks
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import SECTIONS, standard_error
-from rgop.formulas.domain import check_epsilon
+from rgop.formulas.domain import MAX_HORIZON, check_epsilon
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, as_number
 
@@ -78,7 +78,8 @@ def backtest(
     """
     named = named_strategies(strategies)
     reference = _checked_reference(reference, named)
-    window, refit = limits.check_count(window, "window", 2), limits.check_count(refit, "refit", 1)
+    window = limits.check_count(window, "window", 2, MAX_HORIZON)
+    refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)
     cost, epsilon, seed = _checked_cost(cost), check_epsilon(epsilon), check_seed(seed)
     samples = limits.check_count(
         universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
@@ -92,19 +93,19 @@ def backtest(
     polytope = admissible(constraints, names_only)
     sampled = [name for name, strategy in named.items() if strategy == UNIVERSAL]
     if sampled:
-        size = {"periods": len(dates), "assets": len(assets)}
-        limits.require_within(_MAX_UNIVERSAL_WORK, universal_samples=samples, **size)
-        limits.require_within(limits.MAX_STORED, universal_sections=SECTIONS, **size)
+        _require_universal_room(samples, len(dates), refit, len(assets))
 
     fitting = Fitting(epsilon, estimator, names_only, constraints, polytope, seed)
-    weights = _refitted_weights(named, history, refit, fitting, executor)
+    targets = _refitted_weights(named, history, refit, fitting, executor)
+    latest = np.arange(len(dates)) // refit
     errors = np.empty((len(sampled), len(MEASURES)))
     if sampled:
-        replicates = universal_weights(realised, samples, seed, executor)
-        weights |= dict.fromkeys(sampled, replicates[0])
+        replicates = universal_weights(realised, refit, samples, seed, executor)
+        targets |= dict.fromkeys(sampled, replicates[0])
+    weights = {name: targets[name][latest] for name in named}
     ledgers = {name: _solvent(name, traded(weights[name], realised, cost), dates) for name in named}
     if sampled:
-        measures = [traded(replicate, realised, cost).measures() for replicate in replicates]
+        measures = [traded(each[latest], realised, cost).measures() for each in replicates]
         errors[:] = standard_error(np.array(measures))
 
     names, periods = pd.Index(list(named), name="strategy"), dates.set_names(["date"])
@@ -120,9 +121,7 @@ def backtest(
         wealth=over_time("wealth"),
         drawdown=over_time("drawdown"),
         turnover=over_time("turnover"),
-        weights=frozen_frame(
-            np.hstack([weights[name] for name in named]), periods, _by_asset(names, assets)
-        ),
+        weights=frozen_frame(np.hstack(list(weights.values())), periods, _by_asset(names, assets)),
         refit_dates=periods[::refit],
         reference=reference,
         window=window,
@@ -157,6 +156,13 @@ def _checked_cost(cost: object) -> float:
     return number
 
 
+def _require_universal_room(samples: int, periods: int, refit: int, assets: int) -> None:
+    refits = len(range(0, periods, refit))
+    with errors_about("The universal portfolio is too large"):
+        limits.require_within(_MAX_UNIVERSAL_WORK, samples=samples, periods=periods, assets=assets)
+        limits.require_within(limits.MAX_STORED // SECTIONS, refits=refits, assets=assets)
+
+
 def _refitted_weights(
     named: Mapping[str, Strategy],
     history: History,
@@ -164,9 +170,8 @@ def _refitted_weights(
     fitting: Fitting,
     executor: Executor | None,
 ) -> dict[str, Floats]:
-    """The weights in each period, of every strategy but the universal portfolio."""
-    count = len(history.periods_left)
-    periods = range(0, count, refit)
+    """The weights at each refit, of every strategy but the universal portfolio."""
+    periods = range(0, len(history.periods_left), refit)
     rules = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
     own = {name: strategy for name, strategy in named.items() if callable(strategy)}
     work = partial(built_in_weights, rules, fitting)
@@ -177,8 +182,7 @@ def _refitted_weights(
             for name, strategy in own.items():
                 weights[name] = own_weights(name, strategy, history.outlook(period), fitting.assets)
             chosen.append(weights)
-    latest = np.array(periods).searchsorted(np.arange(count), side="right") - 1
-    return {name: np.array([weights[name] for weights in chosen])[latest] for name in chosen[0]}
+    return {name: np.array([weights[name] for weights in chosen]) for name in chosen[0]}
 
 
 def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:

@@ -71,7 +71,7 @@ _RULES: dict[str, Callable[[_Refit], Floats]] = {
     "markowitz-1": lambda now: markowitz_weights(now.moments, now.fitting.polytope, 1),
     "markowitz-3": lambda now: markowitz_weights(now.moments, now.fitting.polytope, 3),
 }
-# It learns in every period, not at refits.
+# It learns from all the periods invested in so far, not from a window.
 UNIVERSAL = "universal"
 BUILT_IN = (*_RULES, UNIVERSAL)
 

@@ -15,28 +15,28 @@ _PERIODS = 32
 
 
 def universal_weights(
-    returns: Floats, samples: int, seed: int, executor: Executor | None
+    returns: Floats, refit: int, samples: int, seed: int, executor: Executor | None
 ) -> Floats:
-    """The weights in each period, and then their replicates: shape (1 + 20, periods, assets).
+    """The weights at each refit, and then their replicates: shape (1 + 20, refits, assets).
 
     They average `samples` random fixed mixes, each weighted by the wealth that it has earned
-    before that period.
+    since the first period.
     """
     gross = np.ascontiguousarray(1 + returns)
     average = gross.mean(axis=1, keepdims=True)
     # Only relative wealth matters, and wealth relative to 1/n stays within a float's range.
     relative = np.divide(gross, average, out=np.ones_like(gross), where=average > 0)
     sizes = [(samples + section) // SECTIONS for section in range(SECTIONS)]
-    work = partial(_holdings, relative, seed)
+    work = partial(_holdings, relative, refit, seed)
     holdings = np.array(list(run_tasks(work, enumerate(sizes), SECTIONS, executor, "Universal")))
     return from_sections(_shares(holdings.sum(axis=0)), _shares(holdings))
 
 
-def _holdings(gross: Floats, seed: int, task: tuple[int, int]) -> Floats:
-    """What one section's portfolios hold of each asset at the start of each period."""
+def _holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Floats:
+    """What one section's portfolios hold of each asset at each refit."""
     section, size = task
     random = stream(seed, Purpose.UNIVERSAL, section)
-    holdings = np.zeros_like(gross)
+    holdings = np.zeros_like(gross[::refit])
     for count in pieces(size, _BATCH):
         mixes = random.dirichlet(np.ones(gross.shape[1]), count)
         wealth = np.ones((_PERIODS + 1, count))
@@ -46,7 +46,9 @@ def _holdings(gross: Floats, seed: int, task: tuple[int, int]) -> Floats:
             np.matmul(block, mixes.T, out=wealth[1 : steps + 1])
             for step in range(steps):
                 wealth[step + 1] *= wealth[step]
-            holdings[first : first + steps] += wealth[:steps] @ mixes
+            done, wait = -(-first // refit), -first % refit
+            at_refits = wealth[wait:steps:refit]
+            holdings[done : done + len(at_refits)] += at_refits @ mixes
             wealth[0] = wealth[steps]
     return holdings
 

@@ -1,0 +1,83 @@
+import json
+
+import numpy as np
+import pytest
+
+import rgop
+from rgop.cli import main
+from tests.experiments.markets import QUICK, monthly_returns
+
+OPTIONS = ["--window", "2y", "--refit", "6", "--universal-samples", "1000"]
+
+
+@pytest.fixture
+def file(tmp_path):
+    path = tmp_path / "returns.csv"
+    monthly_returns().rename_axis("date").to_csv(path)
+    return str(path)
+
+
+def test_the_example_says_that_it_is_simulated(capsys):
+    arguments = ["backtest", "--example", "--strategies", "rgop,1/n"]
+    assert main(arguments) == 0
+    assert capsys.readouterr().out.startswith("These returns are simulated")
+    assert main([*arguments, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["simulated"] is True
+
+
+def test_json_holds_the_librarys_figures(file, capsys):
+    more = ["--cost", "0.1%", "--max-weight", "0.5", "--seed", "3", "--start", "2003-03"]
+    assert main(["backtest", file, *OPTIONS, *more, "--workers", "2", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    expected = rgop.backtest(
+        rgop.read_returns(file),
+        start="2003-03",
+        cost=0.001,
+        constraints=rgop.Constraints(upper=0.5),
+        seed=3,
+        **QUICK,
+    )
+    assert printed["summary"]["kelly"] == expected.summary.loc["kelly"].to_dict()
+    assert printed["summary"]["rgop+"]["p_value"] is None
+    assert (printed["start"], printed["simulated"]) == ("2003-03-31", False)
+
+
+def test_it_prints_a_row_for_each_strategy_and_writes_the_files(file, tmp_path, capsys):
+    assert main(["backtest", file, *OPTIONS, "--output", str(tmp_path / "out")]) == 0
+    text = capsys.readouterr().out
+    assert "24 periods (2 years)" in text
+    assert "\nhalf-kelly " in text
+    assert len(list((tmp_path / "out").glob("*.csv"))) == 6
+
+
+def test_it_will_not_write_over_its_input(file, tmp_path, capsys):
+    before = (tmp_path / "returns.csv").read_bytes()
+    assert main(["backtest", file, *OPTIONS, "--output", str(tmp_path)]) == 2
+    assert "is an input file" in capsys.readouterr().err
+    assert (tmp_path / "returns.csv").read_bytes() == before
+
+
+def test_gaps_are_named_or_dropped(file, capsys):
+    returns = monthly_returns().rename_axis("date")
+    returns.iloc[30, 2] = np.nan
+    returns.to_csv(file)
+    assert main(["backtest", file, *OPTIONS]) == 2
+    assert "gold (2003-07-31)" in capsys.readouterr().err
+    rule = ["--missing", "drop-assets", "--max-weight", "bonds=0.5"]
+    assert main(["backtest", file, *OPTIONS, *rule]) == 0
+    assert capsys.readouterr().err.count("Dropped 1 asset") == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "Give one source"),
+        (["--example", "--strategies", "best"], "'best' is not a strategy"),
+        (["--example", "--window", "long"], "--window must be"),
+        (["--example", "--workers", "0"], "--workers must be"),
+        (["--example", "--frequency", "weekly"], "has no effect"),
+    ],
+)
+def test_bad_options_exit_with_2(arguments, message, capsys):
+    assert main(["backtest", *arguments]) == 2
+    assert message in capsys.readouterr().err
