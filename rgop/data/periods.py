@@ -44,7 +44,7 @@ def fullest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
 
 def trades_every_day(dates: pd.DatetimeIndex) -> bool:
     """Whether daily `dates` take in both Saturdays and Sundays as a rule."""
-    weekdays = np.bincount(dates.dropna().dayofweek, minlength=7)
+    weekdays = np.bincount(dates.dropna().day_of_week, minlength=7)
     return bool(weekdays[5:].min() > 0.07 * len(dates))
 
 

@@ -11,16 +11,17 @@ import pandas as pd
 from rgop.data._messages import counted, label, log, require_choice
 from rgop.data.cells.dates import DateOrder
 from rgop.data.cells.numbers import Decimal
-from rgop.data.cells.words import fold
+from rgop.data.cells.words import as_name, fold
 from rgop.data.files.sheet import Sheet, stem_of
 from rgop.data.files.sources import FilePath, open_files
 from rgop.data.missing import Missing, resolve_missing
 from rgop.data.periods import Frequency, frequency_of
 from rgop.data.tables.grid import Grid
+from rgop.data.tables.kinds import MEANINGS, Kind, to_decimal
 from rgop.data.tables.panel import Panel, read_panel
 from rgop.data.tables.sections import choose_section
 from rgop.data.tables.selection import select_assets
-from rgop.data.tables.units import MEANINGS, Kind, infer_kind, to_decimal
+from rgop.data.tables.units import infer_kind
 from rgop.data.timeline.compounding import common_returns
 from rgop.data.timeline.gaps import report_jumps
 from rgop.data.timeline.history import History
@@ -67,7 +68,7 @@ def read_returns(
         if value is not None:
             require_choice(name, value, get_args(choices))
     wanted = (
-        None if assets is None else [str(asset).strip() for asset in _several(assets, "assets")]
+        None if assets is None else [as_name(str(asset)) for asset in _several(assets, "assets")]
     )
     files = [
         file for path in _several(paths, "paths") for file in open_files(path, _text(encoding))

@@ -1,14 +1,15 @@
 """Reading weights, means and covariances: numbers by asset, with no dates."""
 
 import os
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rgop.data._messages import counted, listing
-from rgop.data.cells.numbers import Decimal, find_decimal, read_number, read_numbers
-from rgop.data.cells.words import Role, fold, role_of
+from rgop.data.cells.numbers import Decimal, find_decimal, is_missing, read_number, read_numbers
+from rgop.data.cells.words import Role, as_name, fold, naming_rank, role_of
 from rgop.data.files import limits
 from rgop.data.files.sheet import Sheet
 from rgop.data.files.sources import FilePath, open_files
@@ -94,17 +95,25 @@ class _Block:
 
     @classmethod
     def _around(cls, sheet: Sheet, rows: list[int]) -> "_Block":
-        width = max(len(sheet.rows[row]) for row in rows)
+        above = (row for row in reversed(sheet.rows[: rows[0]]) if any(map(str.strip, row)))
+        header = [as_name(cell) for cell in next(above, [])]
+        width = max(len(header), *(len(sheet.rows[row]) for row in rows))
         limits.require_within(sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
         cells = [[_cell(sheet, row, column) for row in rows] for column in range(width)]
         used = [column for column in range(width) if any(cells[column])]
-        above = (row for row in reversed(sheet.rows[: rows[0]]) if any(map(str.strip, row)))
-        header = [" ".join(cell.split()) for cell in next(above, [])]
         header = [""] * (len(header) == len(used) - 1 == len(rows) and all(header)) + header
         header += [""] * (width - len(header))
         numeric = [column for column in used if any(map(_is_amount, cells[column]))]
+        if len(rows) == 1 and min(map(naming_rank, header[1:]), default=2) == 2:
+            # In a single row, every named cell is a value, even a damaged one.
+            filled = [c for c in range(len(header)) if header[c] or c in used]
+            first = cells[filled[0]][0]
+            is_value = (
+                naming_rank(header[filled[0]]) == 2 and header[filled[0]] and _is_spoilt(first)
+            )
+            numeric = filled if is_value or _is_amount(first) else filled[1:]
         labels = [column for column in used if column not in numeric]
-        names = min(labels, key=lambda c: role_of(header[c]) != "asset", default=None)
+        names = min(labels, key=lambda column: naming_rank(header[column]), default=None)
         if len(numeric) > 1 and cells[numeric[0]] == [str(row) for row in range(len(rows))]:
             # The row numbers that pandas writes.
             numeric = numeric[header[numeric[0]] == "" and any(header) :]
@@ -120,7 +129,7 @@ class _Block:
     def names_beside(self) -> list[str] | None:
         if self.names is None:
             return None
-        names = [_cell(self.sheet, row, self.names) for row in self.rows]
+        names = [as_name(_cell(self.sheet, row, self.names)) for row in self.rows]
         if "" in names:
             raise DataError(f"{self.sheet.where(self.rows[names.index('')])} names no asset.")
         return self._distinct(names)
@@ -180,12 +189,25 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
         numeric.pop(0)  # the column numbers that pandas writes
     if not numeric:
         return []
-    # A row with a damaged number stays in, so that it is reported.
-    width = max(2, len(sheet.rows[numeric[-1]]))
+    first, last = numeric[0], numeric[-1]
+    in_a_column = len(sheet.rows[first]) == 2 and not _is_amount(filled[first][0].strip())
+    # A neighbouring row whose number is damaged stays in, so that it is reported.
+    while in_a_column and first - 1 in filled and _is_damaged(sheet.rows[first - 1]):
+        first -= 1
+    while last + 1 in filled and len(sheet.rows[last + 1]) >= max(2, len(sheet.rows[last])):
+        last += 1
     return [
-        index
-        for index, cells in filled.items()
-        if index >= numeric[0]
-        and (index <= numeric[-1] or (len(sheet.rows[index]) >= width and index == numeric[-1] + 1))
-        and fold(cells[0]) not in _TOTALS
+        i for i, cells in filled.items() if first <= i <= last and fold(cells[0]) not in _TOTALS
     ]
+
+
+def _is_damaged(row: list[str]) -> bool:
+    """Whether a row above the numbers is an asset's, rather than a title or a header."""
+    if len(row) != 2 or not row[0].strip() or role_of(row[0]) == "asset":
+        return False
+    return _is_spoilt(row[1])
+
+
+def _is_spoilt(cell: str) -> bool:
+    """Whether a cell that is no number was meant as one."""
+    return is_missing(cell) or bool(re.search(r"\d|^\W*inf", cell, re.IGNORECASE))

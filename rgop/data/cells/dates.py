@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+import re
 from collections.abc import Callable, Sequence
 from typing import Literal, get_args
 
@@ -19,6 +20,7 @@ Day = tuple[int, int, int]
 
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _UNIX_EPOCH = datetime.date(1970, 1, 1)
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)")
 _NO_DAY = (2000, 0, 0)
 
 
@@ -35,7 +37,23 @@ def read_dates(
     dates = _read_iso(texts)
     if dates is None:
         dates = _read_any(texts, order, cite)
-    return dates[codes]
+    return _undo_time_zone(texts, dates)[codes]
+
+
+def _undo_time_zone(texts: list[str], dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """A day is taken as written, unless it is plainly a midnight shown in another time zone."""
+    if not all(map(_ZONED.fullmatch, texts)):
+        return dates
+    instants = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce").tz_localize(None)
+    if instants.hasnans:
+        return dates
+    if instants.is_normalized:
+        return instants.as_unit(dates.unit)
+    # East of Greenwich, the midnights that open Monday to Friday fall on Sunday to Thursday.
+    in_utc = all(text.endswith(("Z", "+00:00")) for text in texts)
+    if in_utc and (instants.hour >= 11).all() and set(dates.day_of_week) == {6, 0, 1, 2, 3}:
+        return (dates + pd.Timedelta(days=1)).as_unit(dates.unit)
+    return dates
 
 
 def _read_iso(texts: list[str]) -> pd.DatetimeIndex | None:
@@ -157,7 +175,7 @@ def _with_centuries(written: list[int]) -> list[int]:
         latest = datetime.date.today().year + 1
         running = np.unwrap(years[short], period=100)
         if np.abs(np.diff(running)).max(initial=0) <= 1:
-            # Years that run on may span more than a century.
+            # Years that run on without a break are placed together.
             years[short] = running + (latest - running.max()) // 100 * 100
         else:
             years[short] += (latest - years[short]) // 100 * 100

@@ -57,6 +57,12 @@ _FILLER = re.compile(
 )
 
 
+def as_name(cell: str) -> str:
+    """A cell as a name: spellings that look alike on the page become the same text."""
+    visible = re.sub("[\u200b\u200e\u200f\ufeff]", "", cell)
+    return unicodedata.normalize("NFC", " ".join(visible.split()))
+
+
 def fold(text: str) -> str:
     """The letters and digits of `text`, without case or accents."""
     bare = unicodedata.normalize("NFKD", text.casefold())
@@ -91,6 +97,13 @@ def names_dates(name: str) -> bool:
     """Whether `name` heads a column of dates."""
     last_word = re.split(r"[\W_]+", name.strip()[-60:])[-1]
     return role_of(name) in ("date", "year", "month", "day") or role_of(last_word) == "date"
+
+
+def naming_rank(name: str) -> int:
+    """0 if `name` heads tickers, 1 if it heads other names of assets, else 2."""
+    if role_of(name) != "asset":
+        return 2
+    return 0 if fold(name).startswith(("tic", "symbol", "simbolo", "тикер")) else 1
 
 
 def is_summary(name: str) -> bool:

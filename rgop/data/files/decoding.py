@@ -15,6 +15,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 100_000
 
 
@@ -37,8 +38,12 @@ def decode(data: bytes, source: str, encoding: str | None) -> str:
 
 
 def _require_text(sample: str, source: str) -> None:
-    if re.search("[\0-\x08]", sample):
-        raise DataError(f"{source} is not a text file, an .xlsx workbook or a zip of such files.")
+    if binary := re.search("[\0-\x08]", sample):
+        line = sample.count("\n", 0, binary.start()) + 1
+        raise DataError(
+            f"{source} has the control byte {ord(binary[0])} on line {line}. Expected a text file, "
+            "an .xlsx workbook or a zip of such files."
+        )
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -53,8 +58,17 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    start = mixed[:_SAMPLE_BYTES]
+    if len(re.findall("[\x80-\ud7ff]", start)) > 2 * len(_STRAY_BYTE.findall(start)):
+        log.warning("%s is UTF-8 with stray bytes, which were read as cp1252.", source)
+        return _STRAY_BYTE.sub(
+            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+            mixed,
+        )
     # Digits say nothing about a code page, and would drown the few letters that do.
-    cells = dict.fromkeys(re.split(b'[\r\n\t,;"]', data[:_SAMPLE_BYTES] + b"\n" + data[-2000:]))
+    first = max(0, len(data) - len(data.lstrip(bytes(range(128)))) - 100)
+    cells = dict.fromkeys(re.split(b'[\r\n\t,;"]', data[first : first + _SAMPLE_BYTES]))
     sample = b"\n".join(cell for cell in cells if not cell.isascii())
     encoding = _code_page_by_words(sample) or _code_page_by_statistics(sample)
     example = label(sample.split(b"\n")[0].decode(encoding, errors="replace"))
@@ -90,5 +104,7 @@ def _code_page_by_words(sample: bytes) -> str | None:
 def _code_page_by_statistics(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman"]).best()
+    # The library skips its tests of language on a short sample.
+    repeated = (sample + b"\n") * max(1, 400 // len(sample))
+    best = from_bytes(repeated, cp_isolation=[*_CODE_PAGES, "mac_roman"]).best()
     return best.encoding if best else "cp1252"

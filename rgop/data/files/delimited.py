@@ -1,6 +1,7 @@
 """Splitting text into cells."""
 
 import csv
+import dataclasses
 import re
 
 from rgop.data.cells.date_shapes import looks_like_date
@@ -36,6 +37,16 @@ def split_text(text: str, file: str) -> Sheet:
             raise DataError(f"{file} cannot be split into cells: {error}.") from None
         numbers = list(range(1, len(lines) + 1))
     return Sheet(file, rows, numbers, separator=separator)
+
+
+def resplit(sheet: Sheet) -> Sheet:
+    """Split again a sheet in which a spreadsheet left each whole line in one cell."""
+    if any(any(row[1:]) for row in sheet.rows):
+        return sheet
+    lines = ["".join(row) for row in sheet.rows]
+    if any(map(read_number, lines[:_SAMPLED_LINES])):
+        return sheet
+    return dataclasses.replace(split_text("\n".join(lines), sheet.file), name=sheet.name)
 
 
 def _is_decoration(line: str) -> bool:

@@ -82,8 +82,10 @@ def _align(
     spans = _spans([split_words(lines[index]) for index in full[:: max(1, len(full) // 50)]])
     for index in above:
         rows[index] = _split_header(lines[index], width, spans) or rows[index]
+    # Cells that are one space apart line up only by chance.
+    padded = any("  " in lines[index] for index in full)
     for index in run:
-        if spans and len(rows[index]) < width:
+        if padded and spans and len(rows[index]) < width:
             rows[index] = _place(split_words(lines[index]), spans) or rows[index]
 
 

@@ -25,10 +25,13 @@ class Sheet:
     turned: bool = False  # the rows were the file's columns
 
     def where(self, row: int) -> str:
-        """Name the place of a row, for a message."""
+        """Name the file and the place of a row in it, for a message."""
+        return f"{self.file}, {self.place(row)}"
+
+    def place(self, row: int) -> str:
         unit = "column" if self.turned else "row" if self.name else "line"
-        sheet = f", sheet {self.name}" if self.name else ""
-        return f"{self.file}{sheet}, {unit} {self.numbers[row]}"
+        sheet = f"sheet {self.name}, " if self.name else ""
+        return f"{sheet}{unit} {self.numbers[row]}"
 
     def decimal(self, cells: Iterable[str]) -> Decimal | None:
         """The decimal mark that `cells` show. Failing that, commas between cells imply a point."""

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from rgop.data._messages import label, listing, log
 from rgop.data.files import limits
 from rgop.data.files.decoding import decode
-from rgop.data.files.delimited import split_text
+from rgop.data.files.delimited import resplit, split_text
 from rgop.data.files.sheet import Sheet
 from rgop.data.files.workbook import read_workbook
 from rgop.errors import DataError
@@ -57,7 +57,7 @@ def open_files(path: FilePath, encoding: str | None) -> list[list[Sheet]]:
         raise
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot read {shown}: {getattr(error, 'strerror', error)}.") from error
-    return _unpack(data, shown, encoding)
+    return [[resplit(sheet) for sheet in file] for file in _unpack(data, shown, encoding)]
 
 
 def _read_bounded(stream: io.BufferedIOBase, file: str, what: str) -> bytes:

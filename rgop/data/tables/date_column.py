@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from collections import Counter
 
-from rgop.data.cells.date_shapes import looks_like_date
+from rgop.data.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.data.cells.numbers import read_number
 from rgop.data.cells.words import names_dates, role_of
 from rgop.data.files import limits
@@ -31,6 +31,7 @@ def _sample(sheet: Sheet) -> list[list[str]]:
 def _find_column(sheet: Sheet) -> int | None:
     dates: Counter[int] = Counter()
     spelled: set[int] = set()  # columns whose dates could not be mere numbers
+    loose: set[int] = set()
     headed: dict[int, int] = {}
     rows_of_numbers, leftmost = 0, limits.MOST_COLUMNS
     for row in _sample(sheet):
@@ -42,30 +43,29 @@ def _find_column(sheet: Sheet) -> int | None:
             if numbers - {column} and looks_like_date(cell):
                 dates[column] += 1
                 spelled |= {column} - numbers
+                if not YEAR_AND_MONTH.fullmatch(cell):
+                    loose.add(column)
                 leftmost = min(leftmost, min(cells))
             elif not dates[column] and column not in numbers and names_dates(cell):
                 headed[column] = 2 if role_of(cell) == "date" else 1
         if dates and max(dates.values()) >= 60:
             break
+    # Bare digits under no heading are dates only if they come first, or all read as YYYYMM(DD).
+    bare = {
+        column
+        for column, count in dates.items()
+        if 2 * count >= rows_of_numbers and (column == leftmost or column not in loose)
+    }
     candidates = [
         column
         for column, count in dates.items()
-        if 3 * count >= max(dates.values())
-        and (column in headed or column in spelled or column == leftmost or _counts(sheet, column))
-        and (column in headed or column in spelled or 2 * count >= rows_of_numbers)
+        if 3 * count >= max(dates.values()) and column in {*headed, *spelled, *bare}
     ]
     return max(
         candidates,
         key=lambda column: (column in spelled, headed.get(column, 0), -column),
         default=None,
     )
-
-
-def _counts(sheet: Sheet, column: int) -> bool:
-    """Whether the column before `column` only numbers the rows."""
-    last = [row[column - 1].strip() for row in _sample(sheet)[-2:] if len(row) > column]
-    whole = [int(cell) for cell in last if cell.isdecimal() and len(cell) < 9]
-    return len(whole) == 2 and whole[1] - whole[0] == 1
 
 
 def _is_row_of_dates(row: list[str]) -> bool:

@@ -47,11 +47,19 @@ def named_close(grid: Grid) -> int | None:
     # LOW, OPEN and NAV are also tickers, so a loose name for the price needs more support.
     if not (
         roles & {"adjusted", "close"}
-        or ("price" in roles and (roles >= {"high", "low"} or roles <= {"price", *_BESIDE_A_CLOSE}))
+        or (
+            "price" in roles
+            and (roles >= {"high", "low"} or roles <= {"price", "return", *_BESIDE_A_CLOSE})
+        )
     ):
         return None
     if "adjusted" not in roles and "adjusted" in map(role_of, grid.names):
         log.warning("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
+    unknown = [grid.title_of(column) for column, name in names.items() if role_of(name) is None]
+    if unknown and roles.isdisjoint(_BESIDE_A_CLOSE):
+        log.warning(
+            "%s: read the close as one asset, and skipped %s.", grid.sheet.file, listing(unknown)
+        )
     return best_column(grid, names, CLOSES)
 
 
@@ -62,7 +70,9 @@ def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
     if bar is None and not roles >= {"open", "high", "low"}:
         return None
     if bar is not None:
-        first, second = (grid.numbers(column).values[dates.argsort()] for column in bar[2:])
+        first, second = (
+            _as_prices(grid.numbers(column).values)[dates.argsort()] for column in bar[2:]
+        )
         # A period opens near the last close, but closes far from the last open.
         gaps = [_typical(first[:-1] - second[1:]), _typical(second[:-1] - first[1:])]
         if min(gaps) < 0.7 * max(gaps):
@@ -94,6 +104,9 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
             )
             and (fields_repeat or role_of(tickers[date]) == "asset")
         ):
+            empty = {asset for asset, name in spread if role_of(name) in CLOSES} - assets
+            if empty:
+                log.warning("%s has no prices for %s.", grid.sheet.file, listing(sorted(empty)))
             return {column: pair for column, pair in pairs.items() if pair[0] in assets}
     return {}
 
@@ -136,8 +149,8 @@ def _find_bar(grid: Grid) -> tuple[int, ...] | None:
     if not 4 <= len(grid.numeric) <= 12:
         return None
     values = np.array([grid.numbers(column).values for column in grid.numeric])
-    values = np.where(values > 0, values, np.nan)[:, :1000]
-    known = ~np.isnan(values[:, None] + values[None])
+    values = _as_prices(values[:, :1000])
+    known = ~np.isnan(values[:, None]) & ~np.isnan(values[None])
     under = (values[:, None] <= values[None]).sum(axis=2)
     below = (under >= 0.98 * known.sum(axis=2)) & (known.sum(axis=2) >= 10)
     for high, low in itertools.permutations(range(len(values)), 2):
@@ -155,8 +168,12 @@ def _find_bar(grid: Grid) -> tuple[int, ...] | None:
 def _follows(grid: Grid, column: int, close: int) -> bool:
     """Whether `column` is the close times a factor that seldom changes."""
     prices = np.array([grid.numbers(column).values, grid.numbers(close).values])
-    moves = np.diff(np.log(np.where(prices > 0, prices, np.nan)))
+    moves = np.diff(np.log(_as_prices(prices)))
     return _typical(moves[0] - moves[1]) < 0.2 * _typical(moves[1])
+
+
+def _as_prices(values: Floats) -> Floats:
+    return np.where((values > 0) & (values < 1e100), values, np.nan)
 
 
 def _typical(values: Floats) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from rgop.data._messages import counted, label, log
 from rgop.data.cells.numbers import CURRENCY_CODES, Decimal, Numbers, read_number, read_numbers
-from rgop.data.cells.words import names_dates
+from rgop.data.cells.words import as_name, names_dates
 from rgop.data.files import limits
 from rgop.data.tables.sections import Section
 from rgop.errors import DataError
@@ -76,7 +76,7 @@ class Grid:
         return self._decimal or self.sheet.decimal(cells)
 
     def _pad(self, row: list[str], width: int) -> list[str]:
-        names = [" ".join(cell.split()) for cell in row]
+        names = [as_name(cell) for cell in row]
         if (
             self.section.date_column == 0
             and self.sheet.separator != " "
@@ -127,7 +127,7 @@ def _has_digit(cell: str) -> bool:
 
 def _is_row_number(cells: Sequence[str], name: str) -> bool:
     """Whether a column only numbers the rows, as the index that pandas or R writes does."""
-    if name.casefold() not in ("", "#", "index", "no", "no.", "nr", "row", "unnamed: 0"):
+    if name.casefold() not in ("", "#", "id", "index", "no", "no.", "nr", "row", "unnamed: 0"):
         return False
     numbers = [int(cell) for cell in cells if cell.strip().isdecimal() and len(cell) < 12]
     steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}

@@ -1,5 +1,6 @@
 """Which cells of a section are the values of which asset: a wide table, a long one or an export."""
 
+import itertools
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from rgop.data._messages import counted, label, listing, log, option
 from rgop.data.cells.date_shapes import looks_like_date
 from rgop.data.cells.months import is_english_month
 from rgop.data.cells.numbers import read_number
-from rgop.data.cells.words import Role, fold, role_of
+from rgop.data.cells.words import Role, as_name, fold, naming_rank, role_of
 from rgop.data.files.sheet import stem_of
 from rgop.data.tables.exports import (
     CLOSES,
@@ -22,7 +23,6 @@ from rgop.data.tables.grid import Grid
 from rgop.errors import DataError
 
 _LONG_VALUES: tuple[Role, ...] = ("adjusted", "return", "close", "price", "value")
-_CALENDAR: tuple[Role, ...] = ("date", "year", "month")
 
 
 @dataclass(frozen=True)
@@ -77,32 +77,29 @@ def _pick(
 
 def _ticker_column(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
     """A column that is headed as tickers, or whose text tells rows of one date apart."""
-    headed = [column for column in grid.used if role_of(grid.names[column]) == "asset"]
-    text = [column for column in grid.used if column not in grid.numeric]
-    mostly_repeated = 4 * dates.nunique() <= 3 * len(dates)
-    if not mostly_repeated:
-        # An asset may itself be called Stock or Fund, and an id may only number the rows.
-        recurring = (c for c in headed if 2 * len(set(grid.cells[c])) <= max(2, len(dates)))
-        return next((c for c in recurring if c in text or _is_code(grid, c)), None)
-    codes = [column for column in grid.numeric if _is_code(grid, column)]
-    candidates = sorted(text + codes[:3], key=lambda c: (c not in headed, c not in text))[:10]
-    distinct = {c: len(set(zip(dates.to_numpy(), grid.cells[c], strict=True))) for c in candidates}
-    for column in candidates:
-        recurs = len(set(grid.cells[column])) < len(dates) and len(grid.used) > 1
-        separates = distinct[column] == max(distinct.values()) > dates.nunique()
-        if recurs and separates and (column in headed or not _is_time(grid.cells[column][0])):
-            return column
-    return None
+    rank = {column: naming_rank(grid.names[column]) for column in grid.used}
+    text = set(grid.used) - set(grid.numeric)
+    headed = sorted((column for column in grid.used if rank[column] < 2), key=rank.__getitem__)
+    if 4 * dates.nunique() > 3 * len(dates):
+        # Dates seldom repeat. An asset may itself be called Stock, and an id may number the rows.
+        return next((c for c in headed if c in text or _is_code(grid, c)), None)
+    codes = (c for c in grid.numeric if not role_of(grid.names[c]) and _is_code(grid, c))
+    unheaded = [c for c in sorted(text) if not _is_time(grid.cells[c][0])]
+    candidates = [*headed, *unheaded, *itertools.islice(codes, 3)][:10]
+    days = dates.factorize()[0].tolist()
+    pairs = {column: len(set(zip(days, grid.cells[column], strict=True))) for column in candidates}
+    # A few repeated rows must not hand the choice to a column that differs on every row.
+    enough = 0.9 * max(pairs.values(), default=0)
+    best = next((column for column in candidates if pairs[column] >= enough), None)
+    return best if best is not None and pairs[best] > dates.nunique() and grid.used[1:] else None
 
 
 def _is_code(grid: Grid, column: int) -> bool:
     """Whether a column holds identifiers such as 7203, which recur, and not amounts."""
-    cells = [cell.strip() for cell in grid.cells[column]]
-    headed = role_of(grid.names[column]) == "asset"
-    if headed and not all(map(read_number, cells[:100])):
-        return True
-    named_otherwise = not headed and role_of(grid.names[column]) is not None
-    return not named_otherwise and len(grid.numeric) > 1 and all(map(str.isdigit, cells))
+    cells = grid.cells[column]
+    distinct = {cell.strip() for cell in cells}
+    recurring = 2 * len(distinct) <= len(cells)
+    return recurring and len(grid.numeric) > 1 and all(map(str.isdigit, distinct))
 
 
 def _is_time(cell: str) -> bool:
@@ -110,7 +107,8 @@ def _is_time(cell: str) -> bool:
 
 
 def _long(grid: Grid, ticker: int, column: str | None) -> Layout:
-    tickers = [cell.strip() for cell in grid.cells[ticker]]
+    spellings = {cell: as_name(cell) for cell in set(grid.cells[ticker])}
+    tickers = [spellings[cell] for cell in grid.cells[ticker]]
     if "" in tickers:
         raise DataError(f"{grid.where(tickers.index(''))}: the ticker is missing.")
     names = {index: grid.names[index] for index in grid.numeric if index != ticker}
@@ -123,7 +121,7 @@ def _wide(grid: Grid) -> Layout:
     columns = [
         column
         for column in grid.numeric
-        if not grid.numbers(column).is_text and role_of(grid.names[column]) not in _CALENDAR
+        if not grid.numbers(column).is_text and not _is_beside_the_point(grid.names[column])
     ]
     if not columns:
         raise DataError(f"{file} has no column of numbers beside its dates.")
@@ -154,6 +152,13 @@ def _wide(grid: Grid) -> Layout:
             "date, and a column per asset."
         )
     return Layout(dict(zip(names, columns, strict=True)))
+
+
+def _is_beside_the_point(name: str) -> bool:
+    """Whether a column holds part of a date, or a volume. Short capitals may be a ticker."""
+    return role_of(name) in ("date", "year", "month", "volume") and not (
+        name.isupper() and len(name) < 5
+    )
 
 
 def _require_one_calendar(grid: Grid, first_value: int) -> None:

@@ -9,10 +9,12 @@ import numpy.typing as npt
 import pandas as pd
 
 from rgop.data._messages import counted, label, log
+from rgop.data.cells.date_shapes import YEAR_AND_MONTH
 from rgop.data.cells.dates import DateOrder, read_dates
-from rgop.data.cells.words import role_of
+from rgop.data.cells.numbers import read_number
+from rgop.data.cells.words import names_dates, role_of
 from rgop.data.files import limits
-from rgop.data.periods import fullest_calendar, periods_per_year
+from rgop.data.periods import frequency_of, fullest_calendar, periods_per_year
 from rgop.data.tables.exports import CLOSES
 from rgop.data.tables.grid import Grid
 from rgop.data.tables.layouts import find_layout
@@ -53,6 +55,7 @@ def read_panel(
     """Read the dates and values of a section."""
     cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
     dates = read_dates(cells, date_order, grid.where)
+    _require_plausible(grid, cells, dates)
     layout = find_layout(grid, dates, column, assets)
     read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
     values = np.column_stack([numbers.values for numbers in read.values()])
@@ -87,6 +90,20 @@ def read_panel(
         signed=signed,
         faults=faults,
     )
+
+
+def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:
+    """Prices can pass for years or serial numbers, but not for evenly spaced ones."""
+    column = grid.section.date_column
+    if names_dates(grid.names[column]) or not read_number(cells[0]) or len(dates) < 2:
+        return
+    distinct = dates.unique()
+    in_order = distinct.is_monotonic_increasing or distinct.is_monotonic_decreasing
+    if not YEAR_AND_MONTH.fullmatch(cells[0]) and not (in_order and frequency_of(distinct)):
+        raise DataError(
+            f"{grid.sheet.file} has no column of dates. If column {grid.title_of(column)} holds "
+            f"them ('{label(cells[0])}' would be {label(dates[0])}), head it 'date'."
+        )
 
 
 def _by_date(
@@ -129,7 +146,7 @@ def _first_of_each(
         differs = ((again != before) & ~(np.isnan(again) & np.isnan(before))).any(axis=1)
         if differs.any():
             row = int(repeats[differs.argmax()])
-            earlier = grid.where(int(first[row])).rpartition(", ")[2]
+            earlier = grid.sheet.place(grid.section.rows[first[row]])
             raise DataError(
                 f"{grid.where(row)}: {label(dates[row])} is also on {earlier}, with other values. "
                 "Keep one row a day for each asset; in a long table, head the tickers 'ticker'."

@@ -27,7 +27,8 @@ class Section:
     def title(self) -> str:
         """The name of the workbook's sheet, and the last line of text above the header."""
         lines = [_filled(self.sheet.rows[row]) for row in self.above[-4:]]
-        texts = [cells[0] for cells in lines if len(cells) == 1 and not names_dates(cells[0])]
+        texts = [cells[0] for cells in lines if len(cells) == 1]
+        texts = [text for text in texts if not text.endswith(".") and not names_dates(text)]
         return ": ".join(filter(None, [self.sheet.name, *texts[-1:]]))
 
     def split(self, row: int) -> tuple[str, list[str]]:
@@ -59,30 +60,49 @@ def _find_sections(sheet: Sheet) -> list[Section]:
     sheet, column = located
     sections: list[Section] = []
     pending: list[int] = []
+    has_numbers = False
     for index, row in enumerate(sheet.rows):
         if len(row) < max(column + 1, 2) or not looks_like_date(row[column].strip()):
             if _filled(row):
                 pending.append(index)
-        elif sections or any(map(read_number, row[:column] + row[column + 1 :])):
-            if not sections or (pending and _starts_table(sections[-1], pending, index)):
-                if sections:
-                    sections[-1].below = pending
-                sections.append(Section(sheet, column, pending))
-            else:
-                sections[-1].between += pending
-            sections[-1].rows.append(index)
-            pending = []
+            continue
+        if sections and pending and not has_numbers:
+            # Those dates were in a title.
+            pending = sections.pop().above[-20:] + pending
+            has_numbers = True
+        if not sections or (pending and _starts_table(sections[-1], pending, index)):
+            if sections:
+                sections[-1].below = pending
+            sections.append(Section(sheet, column, pending))
+            has_numbers = False
+        else:
+            sections[-1].between += pending
+        sections[-1].rows.append(index)
+        has_numbers = has_numbers or any(map(read_number, row[:column] + row[column + 1 :]))
+        pending = []
     if sections:
         sections[-1].below = pending
-    return sections
+    return sections if has_numbers else sections[:-1]
 
 
 def _starts_table(current: Section, undated: list[int], first: int) -> bool:
     """Whether the `undated` rows head a new table. A header repeated with no title does not."""
-    if all(_repeats_heading(current, row) for row in undated):
+    fresh = [row for row in undated if not _repeats_heading(current, row)]
+    if not fresh or (len(fresh) < len(undated) and _turns_page(current, fresh, first)):
         return False
     width = len(current.split(first)[1])
     return any(_is_header(current, row) and len(current.split(row)[1]) >= width for row in undated)
+
+
+def _turns_page(current: Section, titles: list[int], first: int) -> bool:
+    """Whether `titles` differ from the table's own only in a number, and the dates go on."""
+
+    def wording(row: int) -> str:
+        return "".join(filter(str.isalpha, "".join(current.sheet.rows[row])))
+
+    known = {wording(row) for row in current.above[-6:]}
+    restarts = current.split(first)[0] == current.split(current.rows[0])[0]
+    return not restarts and all(wording(row) in known for row in titles)
 
 
 def _repeats_heading(section: Section, row: int) -> bool:
@@ -112,7 +132,7 @@ def _report_undated_rows(section: Section) -> None:
         elif _is_header(section, row) or _repeats_heading(section, row):
             continue
         else:
-            damaged = bool(numbers) and (row in between or any(map(str.isdigit, corner)))
+            damaged = bool(numbers) and (row in between or sum(map(str.isdigit, corner)) > 4)
             if numbers or row in between:
                 passed.append(row)
         if damaged and not is_summary(corner):
@@ -152,7 +172,7 @@ def _no_table(sheets: list[Sheet]) -> str:
     seen = ""
     if rows:
         row = rows[min(1, len(rows) - 1)]
-        seen = f" ({sheets[0].where(row)} reads: {listing(_filled(sheets[0].rows[row]), 3)})"
+        seen = f" ({sheets[0].place(row)} reads: {listing(_filled(sheets[0].rows[row]), 3)})"
     return (
         f"{sheets[0].file} has no rows with a date and a number{seen}. Expected a column of "
         "dates, such as 2024-01-31 or 202401, beside columns of returns or prices."

@@ -1,50 +1,37 @@
 """Telling decimal returns, percent returns and prices apart."""
 
 import re
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-import numpy.typing as npt
-import pandas as pd
 
 from rgop.data._messages import label, listing, log, option
+from rgop.data.tables.kinds import MEANINGS, Kind
 from rgop.data.tables.panel import Panel
 from rgop.errors import DataError
 from rgop.model.labels import Floats
 
-Kind = Literal["returns", "percent", "prices", "gross", "log"]
-
-MEANINGS: dict[Kind, str] = {
-    "returns": "decimal returns",
-    "percent": "percent returns",
-    "prices": "prices",
-    "gross": "gross returns",
-    "log": "log returns",
-}
+Series = dict[Any, Floats]  # the values of each asset, without NaN
 
 # Yearly volatility, were the values decimal. Even crypto-currencies stay near the first figure,
 # and even short bonds in percent pass it.
 _SURELY_DECIMAL, _SURELY_PERCENT = 0.8, 3.0
 _ENOUGH_ROWS = 20
 
-_FRENCH = re.compile(r"CRSP database|Bloomberg database|Kenneth R\. French")
+_FRENCH = re.compile(r"This file was created .{0,80} database")
 _FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average of|BE/ME", re.I)
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent\b|\bprozent\b", re.I)
+_RETURNS = re.compile(r"(?<!total )return", re.I)
 _LOG = re.compile(r"(?<![a-z])(?:log|ln|logarithmic)[ _.-]?ret", re.I)
 
 
 def infer_kind(panel: Panel) -> Kind:
     """What the values without a percent sign are. Raises `DataError` where it is not plain."""
     table = panel.values.drop(columns=list(panel.signed), errors="ignore")
-    series = {asset: column.dropna().to_numpy() for asset, column in table.items()}
-    series = {asset: values for asset, values in series.items() if len(values)}
-    if not series:
-        return "percent"
-    if _FRENCH.search(panel.preamble) and not panel.priced:
-        if _FRENCH_OTHER.search(panel.title):
-            raise DataError(
-                f"{panel.file}: the section '{label(panel.title)}' does not hold returns."
-            )
+    # Absurd values are refused later; here they must not overflow.
+    columns = zip(table.columns, np.clip(table.to_numpy().T, -1e100, 1e100), strict=True)
+    series = {asset: known for asset, row in columns if len(known := row[~np.isnan(row)])}
+    if not series or _is_from_french_library(panel, series):
         return "percent"
     # A few zeros or negative values among prices are faults, which are reported later.
     levels = {
@@ -52,14 +39,23 @@ def infer_kind(panel: Panel) -> Kind:
         for asset, values in series.items()
         if np.mean(values > 0) >= (0.75 if panel.priced or np.median(values) > 10 else 0.97)
     }
-    says_percent = any(_PERCENT.search(caption) for caption in panel.captions)
     if len(levels) == len(series) and not panel.signed:
-        if panel.priced:
-            return "prices"
-        if not (says_percent and max(map(np.median, levels.values())) < 10):
-            return _positive_kind(panel, list(levels.values()))
-        return "percent"
+        return "prices" if panel.priced else _positive_kind(panel, levels)
     moving = {asset: values for asset, values in series.items() if asset not in levels}
+    _require_only_returns(panel, levels, moving)
+    return _returns_kind(panel, moving or series)
+
+
+def _is_from_french_library(panel: Panel, series: Series) -> bool:
+    """Whether the file has the library's preamble, and still its two decimals."""
+    if not _FRENCH.search(panel.preamble):
+        return False
+    if _FRENCH_OTHER.search(panel.title):
+        raise DataError(f"{panel.file}: the section '{label(panel.title)}' does not hold returns.")
+    return all(map(_has_two_decimals, series.values()))
+
+
+def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
     largest = max((np.abs(values).max() for values in moving.values()), default=0.0)
     prices = [a for a, v in levels.items() if np.median(v) > max(largest, 0.5) and _is_smooth(v)]
     if prices:
@@ -68,70 +64,64 @@ def infer_kind(panel: Panel) -> Kind:
             f"{panel.file} seems to mix prices ({listing(prices)}) with returns "
             f"({listing(others)}). Choose columns of one kind with assets= (--assets)."
         )
-    unit = _returns_kind(panel, moving or series, says_percent)
-    if any(_LOG.search(caption) for caption in panel.captions):
-        raise _ambiguous(panel, "The heading speaks of log returns", "log", unit)
-    return unit
+    long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
+    if long_enough and min(map(_persistence, long_enough)) > 0.85:
+        raise DataError(
+            f"The values in {panel.file} drift as cumulative returns or rates do. If each is one "
+            f"period's return, pass {option('kind', 'returns')} or {option('kind', 'percent')}."
+        )
+    if _mentions(panel, _LOG):
+        raise _ambiguous(panel, "The heading speaks of log returns", "log", "returns")
 
 
-def to_decimal(panel: Panel, kind: Kind) -> pd.DataFrame:
-    """The values as prices or as simple decimal returns, checked against their kind."""
-    values = panel.values.to_numpy(copy=True)
-    signed = panel.values.columns.isin(panel.signed)
-    if kind == "prices":
-        if signed.any():
-            names = listing(panel.values.columns[signed])
-            raise DataError(f"{panel.file}: {names} has percent signs, so it does not hold prices.")
-        _refuse(panel, values <= 0, "which is not a price. Leave a missing price empty")
-        _refuse(panel, (values > 1e100) | (values < 1e-100), "which is not a price")
-    else:
-        if kind == "percent":
-            values[:, ~signed] /= 100
-        elif kind == "gross":
-            values -= 1
-        elif kind == "log":
-            values = np.expm1(np.minimum(values, 100))
-        advice = f". If the file is in percent, pass {option('kind', 'percent')}"
-        _refuse(panel, values < -1, f"a loss of more than everything{advice * (kind == 'returns')}")
-        _refuse(panel, values > 1e6, "which is not a return")
-    return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
+def _require_no_volume(panel: Panel, levels: Series) -> None:
+    """Large whole numbers that jump about beside steady prices are the volume of an export."""
+    moves = {asset: _typical_move(values) for asset, values in levels.items()}
+    for asset, values in levels.items():
+        counts = np.median(values) > 1e4 and (values == values.round()).all()
+        if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
+            raise DataError(
+                f"{panel.file}: {label(asset)} looks like a traded volume. Name the closing price "
+                "with column= (--column), or the assets with assets= (--assets). If all columns "
+                f"are prices, pass {option('kind', 'prices')}."
+            )
 
 
-def _refuse(panel: Panel, faulty: npt.NDArray[np.bool_], why: str) -> None:
-    if faulty.any():
-        row, column = divmod(int(faulty.argmax()), faulty.shape[1])
-        asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
-        written = f"{value * 100:g}%" if asset in panel.signed else f"{value:g}"
-        date = label(panel.values.index[row])
-        raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")
-
-
-def _positive_kind(panel: Panel, series: list[Floats]) -> Kind:
+def _positive_kind(panel: Panel, levels: Series) -> Kind:
     """Values that are all positive are prices, unless they are small, near 1, or jump about."""
+    _require_no_volume(panel, levels)
+    series = list(levels.values())
     typical = np.array([np.median(values) for values in series])
-    persistence = float(np.median([_persistence(values) for values in series]))
+    persistence = float(np.median([_persistence(np.log(values)) for values in series]))
     rows = max(map(len, series))
     persistent = rows >= _ENOUGH_ROWS and persistence > 0.6
     smooth = 2 * sum(map(_is_smooth, series)) > len(series)
     if max(values.max() for values in series) < 0.5:
-        if (smooth or persistent) and not (panel.shows_percent or _speaks_of_returns(panel)):
+        if (smooth or persistent) and not (panel.shows_percent or _mentions(panel, _RETURNS)):
             raise _ambiguous(
                 panel, "The values are small, positive and steady", "returns", "prices"
             )
-        return _returns_kind(panel, dict(enumerate(series)), says_percent=False)
+        return _returns_kind(panel, levels)
+    if _mentions(panel, _PERCENT) and typical.max() < 10:
+        if persistent:
+            raise _ambiguous(
+                panel, "The values are steady, but headed percent", "percent", "prices"
+            )
+        return "percent"
     if (np.abs(typical - 1) < 0.2).all():
         if not (persistent or all(values[0] == 1 for values in series)):
             raise _ambiguous(panel, "The values all lie near 1", "gross", "prices")
-    elif typical.max() < 10 and (not (smooth or persistent) or _speaks_of_returns(panel)):
+    elif typical.max() < 10 and (not (smooth or persistent) or _mentions(panel, _RETURNS)):
         raise _ambiguous(panel, "The values are all positive", "percent", "prices")
     elif rows >= 2 * _ENOUGH_ROWS and persistence < 0.3:
         log.warning("%s was read as prices, but its values do not move like prices.", panel.file)
     return "prices"
 
 
-def _returns_kind(panel: Panel, series: dict[Any, Floats], says_percent: bool) -> Kind:
+def _returns_kind(panel: Panel, series: Series) -> Kind:
     if panel.shows_percent:
         return "returns"
+    says_percent = _mentions(panel, _PERCENT)
     volatility = {asset: _volatility(panel, values) for asset, values in series.items()}
     typical = float(np.median(list(volatility.values())))
     everything = np.concatenate(list(series.values()))
@@ -141,7 +131,7 @@ def _returns_kind(panel: Panel, series: dict[Any, Floats], says_percent: bool) -
     if typical < _SURELY_DECIMAL:
         wild = [asset for asset, values in series.items() if np.mean(np.abs(values) > 1) > 0.2]
         # Decimal returns are not rounded to whole percent.
-        coarse = enough and typical > 0.3 and np.array_equal(everything, everything.round(2))
+        coarse = enough and typical > 0.3 and _has_two_decimals(everything)
         if wild:
             raise _mixed_units(panel, wild, [asset for asset in series if asset not in wild])
         if says_percent or coarse:
@@ -168,18 +158,26 @@ def _volatility(panel: Panel, values: Floats) -> float:
 
 
 def _is_smooth(values: Floats) -> bool:
-    return len(values) < 2 or bool(np.median(np.abs(np.diff(np.log(values)))) < 0.25)
+    return _typical_move(values) < 0.25
+
+
+def _typical_move(values: Floats) -> float:
+    return float(np.median(np.abs(np.diff(np.log(values))))) if len(values) > 1 else 0.0
 
 
 def _persistence(values: Floats) -> float:
     """The autocorrelation at lag 1: near 1 for prices, and near 0 for returns."""
-    centred = np.log(values) - np.log(values).mean()
+    centred = values - values.mean()
     variation = float(centred @ centred)
     return float(centred[1:] @ centred[:-1]) / variation if variation else 1.0
 
 
-def _speaks_of_returns(panel: Panel) -> bool:
-    return any(re.search(r"(?<!total )return", text, re.I) for text in panel.captions)
+def _has_two_decimals(values: Floats) -> bool:
+    return np.array_equal(values, values.round(2))
+
+
+def _mentions(panel: Panel, words: re.Pattern[str]) -> bool:
+    return any(map(words.search, panel.captions))
 
 
 def _ambiguous(panel: Panel, reason: str, first: Kind, second: Kind) -> DataError:

@@ -21,7 +21,7 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
     listed = history.listed.to_numpy()
     dates = history.dates
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
-    weekend = np.asarray(dates.dayofweek >= 5)
+    weekend = np.asarray(dates.day_of_week >= 5)
     closed = np.zeros(known.shape, dtype=bool)
     for asset in np.flatnonzero(known.any(axis=0) & ~known.all(axis=0)):
         present, empty = np.flatnonzero(known[:, asset]), np.flatnonzero(~known[:, asset])
@@ -53,7 +53,9 @@ def trades_between(dates: pd.DatetimeIndex, first: pd.Timestamp, last: pd.Timest
 
 def days_off(days: pd.DatetimeIndex) -> Mask:
     """Mark weekends, and the widely kept holidays that fall at the ends of weeks and months."""
-    return np.array([day.dayofweek >= 5 or day in _holidays(day.year) for day in days], dtype=bool)
+    return np.array(
+        [day.day_of_week >= 5 or day in _holidays(day.year) for day in days], dtype=bool
+    )
 
 
 @cache
@@ -64,7 +66,7 @@ def _holidays(year: int) -> frozenset[pd.Timestamp]:
     return frozenset(
         [
             new_year,
-            new_year + pd.Timedelta(days=int(new_year.dayofweek == 6)),
+            new_year + pd.Timedelta(days=int(new_year.day_of_week == 6)),
             easter - pd.Timedelta(days=2),
             easter + pd.Timedelta(days=1),
             may_day,

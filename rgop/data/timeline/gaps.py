@@ -85,7 +85,7 @@ def report_jumps(prices: History, file: str) -> None:
 def _between(before: pd.Timestamp, after: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
     if frequency == "daily":
         days = pd.date_range(before, after, inclusive="neither")
-        return days[days.dayofweek < 5]
+        return days[days.day_of_week < 5]
     periods = round((after - before).days / (sum(STEPS[frequency]) / 2))
     even = pd.date_range(before, after, periods=periods + 1)[1:-1].round("D")
     if frequency == "weekly" or 4 < before.day < 25:

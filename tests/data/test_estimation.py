@@ -1,0 +1,112 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from rgop.data._bootstrap import draw_counts
+from rgop.data.estimation import estimate
+from rgop.errors import DataError, RgopError
+from tests.data.samples import made_up_returns
+
+RETURNS = made_up_returns() * [0.5, 1, 2]
+
+
+def skewed_returns(rows, assets):
+    random = np.random.default_rng(rows)
+    shocks = random.gamma(2, 0.01, (rows, assets)) + random.normal(0, 0.02, (rows, 1))
+    return shocks * np.linspace(0.5, 1.5, assets) - 0.015
+
+
+def test_sample_moments_keep_their_labels():
+    moments = estimate(RETURNS, method="sample")
+    assert list(moments.mean.index) == list(moments.cov.columns) == ["A", "B", "C"]
+    np.testing.assert_allclose(moments.mean, RETURNS.mean(), rtol=1e-13)
+    np.testing.assert_allclose(moments.cov, RETURNS.cov(), rtol=1e-13)
+
+
+@pytest.mark.parametrize("method", ["sample", "shrinkage", "ledoit-wolf"])
+def test_arrays_and_series(method):
+    assert np.array_equal(
+        estimate(RETURNS.to_numpy(), method=method).cov, estimate(RETURNS, method=method).cov
+    )
+    assert estimate(RETURNS["B"], method=method).mean.to_dict() == {
+        "B": pytest.approx(RETURNS["B"].mean())
+    }
+
+
+# Both ways of summing, each on one tile and on several.
+@pytest.mark.parametrize("shape", [(60, 3), (1100, 3), (2300, 48), (20, 30), (1100, 40)])
+def test_shrinkage_equals_the_bootstrap_done_plainly(shape):
+    values = skewed_returns(*shape)
+    rows, assets = shape
+    mean, cov = values.mean(axis=0), np.cov(values.T)
+    errors = np.zeros(2)
+    for counts in draw_counts(np.random.default_rng(7), 500, rows):
+        drawn = np.repeat(values, counts, axis=0)
+        errors += np.sum((drawn.mean(axis=0) - mean) ** 2), np.sum((np.cov(drawn.T) - cov) ** 2)
+    moments = estimate(values, seed=7)
+    for found, sample, target, error in (
+        (moments.mean, mean, mean.mean(), errors[0] / 500),
+        (moments.cov, cov, np.eye(assets) * np.trace(cov) / assets, errors[1] / 500),
+    ):
+        intensity = error / (error + np.sum((target - sample) ** 2))
+        np.testing.assert_allclose(found, sample + intensity * (target - sample), rtol=1e-10)
+
+
+def test_resamples_draw_every_row_equally():
+    counts = draw_counts(np.random.default_rng(0), 4000, 100)
+    assert (counts.sum(axis=1) == 100).all()
+    np.testing.assert_allclose(counts.mean(axis=0), 1, atol=0.07)
+    assert counts.var() == pytest.approx(0.99, abs=0.01)
+
+
+def test_the_seed_alone_decides_the_shrinkage():
+    assert estimate(RETURNS).cov.equals(estimate(RETURNS, seed=0).cov)
+    assert not estimate(RETURNS).cov.equals(estimate(RETURNS, seed=1).cov)
+
+
+@pytest.mark.parametrize("shape", [(120, 500), (25_000, 10)])
+def test_shrinkage_holds_neither_all_covariances_nor_a_whole_gram_matrix(shape):
+    values = skewed_returns(*shape)
+    tracemalloc.start()
+    try:
+        estimate(values)
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("shape", [(60, 1), (60, 5), (20, 30), (5, 2)])
+def test_ledoit_wolf_equals_scikit_learns(shape):
+    covariance = pytest.importorskip("sklearn.covariance")
+    values = skewed_returns(*shape)
+    moments = estimate(values, method="ledoit-wolf")
+    np.testing.assert_allclose(
+        moments.cov, covariance.LedoitWolf().fit(values).covariance_, rtol=1e-11
+    )
+    np.testing.assert_allclose(moments.mean, values.mean(axis=0))
+
+
+def test_missing_values_need_a_rule():
+    holed = RETURNS.assign(B=RETURNS["B"].iloc[1:])
+    with pytest.raises(DataError, match=r"B \(2015-01-31\)"):
+        estimate(holed)
+    assert estimate(holed, missing="drop-dates").cov.equals(estimate(RETURNS.iloc[1:]).cov)
+    assert list(estimate(holed.to_numpy(), missing="drop-assets").mean.index) == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("returns", "options", "message"),
+    [
+        (RETURNS.iloc[:1], {}, "at least 2 rows"),
+        (RETURNS.iloc[:3], {"method": "sample"}, "at least 4 rows.*shrinkage"),
+        (RETURNS.assign(B=0.002), {}, "returns of B are constant"),
+        (RETURNS.assign(B=RETURNS["A"]), {"method": "sample"}, "shrinkage"),
+        (RETURNS, {"method": "robust"}, "method must be one of"),
+        (RETURNS, {"seed": -1}, "seed must be"),
+        (RETURNS, {"seed": 0.5}, "seed must be"),
+    ],
+)
+def test_unusable_input(returns, options, message):
+    with pytest.raises(RgopError, match=message):
+        estimate(returns, **options)
