@@ -90,7 +90,7 @@ class Recipe:
         if name == ACTIVE_SET:
             return SolverRun(name, __version__, "optimal", value)
         # A Portfolio keeps only its solver's name, so the same solve is repeated for its status.
-        problem = Problem.of(self.moments, self.horizon, self.epsilon, self.ambiguity, polytope)
+        problem = Problem.of(portfolio._assumptions, self.horizon, self.epsilon, polytope)
         return dataclasses.replace(socp.solve(problem, name)[1], value=value)
 
 

@@ -28,8 +28,9 @@ each_case = pytest.mark.parametrize("audited", CASES, ids=lambda audited: audite
 def solved(audited):
     if audited.program == "remark-2":
         return paper_sdps.best_weights_program(audited.setting, audited.max_weight).solve("scs")
-    build = paper_sdps.reduced_program if audited.program == "10" else paper_sdps.full_program
-    return build(audited.setting).solve("scs")
+    if audited.program == "10":
+        return paper_sdps.reduced_program(audited.setting).solve("clarabel")
+    return paper_sdps.full_program(audited.setting).solve("scs")
 
 
 def certificate(audited, point):
