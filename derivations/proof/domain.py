@@ -27,11 +27,11 @@ _SIGNS_OF_GAP = {
 }
 
 
-def side_condition(power: sympy.Pow) -> str | None:
+def side_condition(exponent: sympy.Rational) -> str | None:
     """How the base must compare with 0 for a whole or half power to be defined."""
-    if power.exp.q == 2:
-        return ">" if power.exp < 0 else ">="
-    return "!=" if power.exp < 0 else None
+    if exponent.q == 2:
+        return ">" if exponent < 0 else ">="
+    return "!=" if exponent < 0 else None
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,14 @@ class Domain:
         self.assumptions: tuple[Relational, ...] = ()
         self._definitions: dict[Symbol, Expr] = {}
         self._slacks: dict[Symbol, _Slack] = {}
-        self._known: dict[Expr, Signs] = {}
+        self._divisors: tuple[Expr, ...] = ()
         self._algebra = Algebra()
         self._forms: dict[Expr, Quotient] = {}
 
     def where(self, relation: Relational, solving: Symbol | None = None) -> "Domain":
         """Assume `relation`, which is linear in `solving` (by default, its left side)."""
+        if not isinstance(relation, Relational):
+            raise ProofError(f"SymPy has already decided this assumption: it is {relation}.")
         symbol = relation.lhs if solving is None else solving
         gap, possible = relation.lhs - relation.rhs, _SIGNS_OF_GAP[relation.rel_op]
         slope = gap.diff(symbol)
@@ -60,8 +62,10 @@ class Domain:
             raise ProofError(f"{relation} is not linear in {symbol}.")
         self.require(slope, signs.NONZERO)
         narrower = self._with(relation)
-        slack = 0 if possible == signs.ZERO else narrower._slack(gap, possible)
+        slack = sympy.S.Zero if possible == signs.ZERO else narrower._slack(gap, possible)
         narrower._define(symbol, (slack - gap.subs(symbol, 0)) / slope)
+        # A constant slope does not rule out a jump.
+        narrower.require_equal(gap, slack)
         return narrower
 
     def between(self, low: Expr, symbol: Symbol, high: Expr) -> "Domain":
@@ -74,10 +78,9 @@ class Domain:
 
     def excluding(self, divisor: Expr) -> "Domain":
         """Leave out the points at which `divisor` is zero."""
-        if not self._form(divisor).numerator:
-            raise ProofError(f"{divisor} is zero on the whole domain.")
+        self._require_rarely_zero(divisor)
         narrower = self._with(sympy.Ne(divisor, 0))
-        narrower._known[divisor] = signs.NONZERO
+        narrower._divisors += (divisor,)
         return narrower
 
     def require_equal(self, left: Expr, right: Expr) -> None:
@@ -94,6 +97,16 @@ class Domain:
             residual = self._algebra.expression(form)
             raise ProofError(f"Cannot show that {value} {relation} 0. The residual is {residual}.")
 
+    def require_defined(self, base: Expr, exponent: sympy.Rational) -> None:
+        """Show the side condition of a whole or half power."""
+        if condition := side_condition(exponent):
+            self.require(base, _SIGNS_OF_GAP[condition])
+
+    def require_free(self, symbol: Symbol) -> None:
+        """Show that `symbol` may take any real value, whatever the other symbols are."""
+        if any(relation.has(symbol) for relation in self.assumptions):
+            raise ProofError(f"{symbol} is not free: an assumption involves it.")
+
     def copy(self) -> "Domain":
         """The same domain, without the unknowns that earlier claims brought in."""
         return self._with()
@@ -103,7 +116,7 @@ class Domain:
         narrower.assumptions = self.assumptions + assumptions
         narrower._definitions = dict(self._definitions)
         narrower._slacks = dict(self._slacks)
-        narrower._known = dict(self._known)
+        narrower._divisors = self._divisors
         return narrower
 
     def _slack(self, meaning: Expr, possible: Signs) -> Symbol:
@@ -116,6 +129,13 @@ class Domain:
             raise ProofError(f"Cannot solve for {symbol}: it is not a free symbol.")
         self._definitions[symbol] = value
         self._form(symbol)
+        for divisor in self._divisors:
+            self._require_rarely_zero(divisor)
+
+    def _require_rarely_zero(self, divisor: Expr) -> None:
+        # Otherwise excluding its zeros could leave an empty domain, on which anything holds.
+        if not self._algebra.is_rarely_zero(self._form(divisor)):
+            raise ProofError(f"{divisor} may be zero on the whole domain.")
 
     def _depends(self, value: Expr, symbol: Symbol) -> bool:
         return any(
@@ -125,7 +145,7 @@ class Domain:
 
     def _signs(self, value: Expr) -> Signs:
         """The signs that the shape of `value` allows, narrowed by its normal form if need be."""
-        possible = self._known.get(value, signs.UNKNOWN)
+        possible = signs.NONZERO if value in self._divisors else signs.UNKNOWN
         if value.is_Add:
             possible &= signs.of_sum(self._signs(term) for term in value.args)
         elif value.is_Mul:
@@ -147,6 +167,8 @@ class Domain:
         algebra = self._algebra
         if value.is_Rational:
             return algebra.constant(value)
+        if value.is_Symbol and value.assumptions0 != {"commutative": True}:
+            raise ProofError(f"{value} has assumptions that SymPy uses unseen. State them here.")
         if value in self._definitions:
             return self._form(self._definitions[value])
         if value.is_Symbol:
@@ -157,8 +179,7 @@ class Domain:
             return reduce(combine, map(self._form, value.args))
         if value.is_Pow and value.exp.is_Rational and value.exp.q <= 2:
             base = self._form(value.base)
-            if condition := side_condition(value):
-                self.require(value.base, _SIGNS_OF_GAP[condition])
+            self.require_defined(value.base, value.exp)
             if value.exp.q == 2:
                 base = algebra.square_root(base)
             return algebra.power(base, value.exp.p)

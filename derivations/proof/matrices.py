@@ -7,6 +7,7 @@ are therefore equal for all sizes and all entries.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeAlias
 
 import sympy
@@ -175,8 +176,14 @@ def _extract_scalars(word: Word) -> tuple[Word, Expr]:
 
 
 def _scalar(word: Word) -> Expr:
-    spelling = min(_spell(word), _spell(_transpose(word)))
-    return word[0].columns if spelling == "𝟏ᵀ 𝟏" else Symbol(spelling)
+    word = min(word, _transpose(word), key=_spell)
+    return word[0].columns if _spell(word) == "𝟏ᵀ 𝟏" else _symbol(_spell(word), word)
+
+
+@cache
+def _symbol(name: str, word: Word) -> Symbol:
+    """One symbol for each word, even if words of different shapes are spelt alike."""
+    return sympy.Dummy(name)
 
 
 def _trace(word: Word) -> Expr:
@@ -184,4 +191,5 @@ def _trace(word: Word) -> Expr:
     for rotation in rotations:
         if rotation[0].rows == 1:
             return _extract_scalars(rotation)[1]
-    return Symbol(f"tr({min(map(_spell, [*rotations, *map(_transpose, rotations)]))})")
+    word = min(*rotations, *map(_transpose, rotations), key=_spell)
+    return _symbol(f"tr({_spell(word)})", word)

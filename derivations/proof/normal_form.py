@@ -101,6 +101,19 @@ class Algebra:
         )
         return signs.of_product([self._polynomial_signs(value.numerator), *divisors])
 
+    def is_rarely_zero(self, value: Quotient) -> bool:
+        """Whether the zeros of `value` are shown to lie among those of a non-zero polynomial.
+
+        Roots may obey relations that the normal form misses, as in √(3 + 2√2) = 1 + √2. So each
+        is multiplied away by its conjugate, which keeps every zero.
+        """
+        norm = value.numerator
+        for index in reversed(self._roots.values()):
+            if norm.degree(index) > 0:
+                root = _RING.gens[index]
+                norm = self._reduce(norm * norm.compose(root, -root), Counter()).numerator
+        return bool(norm)
+
     def expression(self, value: Quotient) -> Expr:
         divisors = (self._expression(f) ** count for f, count in value.denominator.items())
         return self._expression(value.numerator) / sympy.Mul(*divisors)

@@ -92,6 +92,8 @@ class Claims:
     def vanish(self, label: str, values: Iterable[Expr]) -> None:
         """Prove that each of several scalars is zero."""
         with self._proving(label):
+            if not (values := list(values)):
+                raise ProofError("There is nothing to prove.")
             for value in values:
                 self._require_equal(_exact(value), sympy.S.Zero)
         self.page.entries.append(Claim(label, self.domain, sympy.S.Zero, "=", sympy.S.Zero))
@@ -124,6 +126,7 @@ class Claims:
         slope = sympy.factor(equation.diff(unknown))
         solution = sympy.factor(-equation.subs(unknown, 0) / slope)
         with self._proving(label):
+            self.domain.require_free(unknown)
             if solution.has(unknown):
                 raise ProofError(f"{equation} is not linear in {unknown}.")
             self.domain.require(slope, signs.NONZERO)
@@ -139,6 +142,7 @@ class Claims:
         )
         smaller, larger = ((-b + sign * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (-1, 1))
         with self._proving(label):
+            self.domain.require_free(unknown)
             self.domain.require(a, signs.POSITIVE)
             self._require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
         self.page.entries.append(Claim(label, self.domain, quadratic, "=", sympy.S.Zero))
@@ -155,8 +159,12 @@ class Claims:
     ) -> None:
         """Generate `value` as a function, computed as `result` after `steps` if they are given."""
         result, steps = value if result is None else result, steps or {}
+        substitutions = list(reversed(list(steps.items())))
         with self._proving(name):
-            self._require_equal(value, result.subs(list(reversed(list(steps.items())))))
+            self._require_equal(value, result.subs(substitutions))
+            # Substitution can cancel a division or a root that the code would still evaluate.
+            for power in sympy.ordered(sympy.Tuple(result, *steps.values()).atoms(sympy.Pow)):
+                self.domain.require_defined(power.base.subs(substitutions), power.exp)
         formula = Formula(name, summary, arguments, steps, result, value, self.domain)
         self.page.entries.append(formula)
 
@@ -173,7 +181,7 @@ class Claims:
     def _require_equal(self, left: Expr, right: Expr) -> None:
         self.domain.require_equal(left, right)
         for power in left.atoms(sympy.Pow) | right.atoms(sympy.Pow):
-            if (condition := side_condition(power)) and not power.base.is_Rational:
+            if (condition := side_condition(power.exp)) and not power.base.is_Rational:
                 self.page.side_conditions.add(sympy.Rel(power.base, 0, condition, evaluate=False))
 
     @contextmanager

@@ -9,6 +9,7 @@ from derivations.proof.domain import Domain
 from derivations.proof.errors import ProofError
 
 x, y, z = sympy.symbols("x y z")
+secretly_positive = sympy.Symbol("p", positive=True)
 
 
 def positive_x():
@@ -54,6 +55,7 @@ def test_an_identity_goes_through_and_fails_when_disturbed(domain, left, right):
         (Domain(), sqrt(x), sqrt(x)),
         (Domain().where(Ne(x, 0)), sqrt(y**2 / x**2), y / x),
         (positive_x(), x ** Rational(1, 3), x ** Rational(1, 3)),
+        (Domain(), sqrt(secretly_positive**2), secretly_positive),
         (Domain(), 0.5 * x, x / 2),
         (positive_x(), sympy.log(x), sympy.log(x)),
     ],
@@ -106,11 +108,28 @@ def test_a_sign_is_shown_and_no_other(domain, value, expected):
         lambda: Domain().between(1, x, 0),
         lambda: Domain().between(y, x, z),
         lambda: Domain().where(Eq(x, y)).excluding(x - y),
+        lambda: Domain().excluding(x - y).where(Eq(x, y)),
+        lambda: Domain().excluding(sqrt(x**2) - x).where(x > 0),
+        lambda: Domain().excluding(sqrt(x**2) - x).between(0, x, 1),
+        lambda: Domain().excluding(sqrt(3 + 2 * sqrt(2)) - 1 - sqrt(2)),
+        lambda: Domain().where(Ne(x, x)),
     ],
 )
 def test_an_assumption_that_could_empty_the_domain_is_refused(assume):
     with pytest.raises(ProofError):
         assume()
+
+
+def test_an_exclusion_outlives_later_assumptions():
+    domain = positive_x().excluding(sqrt(x) - y).where(y > 1)
+    domain.require(sqrt(x) - y, signs.NONZERO)
+    with pytest.raises(ProofError, match="Cannot show"):
+        domain.require(sqrt(x) - y, signs.POSITIVE)
+
+
+def test_an_assumption_with_a_jump_is_not_taken_for_linear():
+    with pytest.raises(ProofError):
+        Domain().where(x + sympy.Piecewise((5, x > 0), (0, True)) > 1, solving=x)
 
 
 def test_too_many_unknowns_is_a_proof_error():

@@ -59,6 +59,12 @@ def test_only_scalars_commute():
     assert inner(one, one) == T
 
 
+def test_letters_that_share_only_a_name_are_kept_apart():
+    assert inner(w, w) == inner(vector("w", n), vector("w", n))
+    assert inner(w, w) != inner(vector("w", T), vector("w", T))
+    assert trace(A) != trace(symmetric("A", T))
+
+
 @pytest.mark.parametrize(
     "misuse", [lambda: A + X, lambda: X @ A, lambda: trace(X), lambda: blocks([A, one])]
 )

@@ -33,6 +33,12 @@ def given():
         lambda given: given.roots("Label", y**3 + y**2 - 1, y),
         lambda given: given.roots("Label", 1 - y**2, y),
         lambda given: given.export("Label", [x], "Summary", x + 1, y - 1, {y: x}),
+        lambda given: given.export("Label", [x], "Summary", x, 1 / y, {y: 1 / x}),
+        lambda given: given.export("Label", [x], "Summary", x, y * x, {y: sympy.S.One, n: 1 / x}),
+        lambda given: given.export("Label", [x], "Summary", -x, y**2, {y: sympy.sqrt(-x)}),
+        lambda given: given.vanish("Label", []),
+        lambda given: given.solve("Label", x + 1, x),
+        lambda given: given.where(sympy.Eq(y, 0)).roots("Label", y**3 + y**2 - 1, y),
     ],
 )
 def test_a_false_claim_names_itself_and_is_not_recorded(given, claim):

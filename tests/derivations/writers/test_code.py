@@ -39,3 +39,13 @@ def test_every_function_is_read_back(monkeypatch):
     monkeypatch.setattr(code, "_python", lambda value, names: "mean")
     with pytest.raises(ProofError):
         code.function(formula(m - s))
+
+
+def test_a_long_formula_is_wrapped():
+    source = code.function(formula(sum(m**power / power for power in range(1, 30))))
+    assert max(map(len, source.splitlines())) <= 100
+
+
+def test_two_formulas_cannot_share_a_name():
+    with pytest.raises(ProofError, match="2 formulas are named f"):
+        code.module([Page("Title", "Statement", [formula(m), formula(s)])])
