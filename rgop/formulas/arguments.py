@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,10 @@ Floats = NDArray[np.float64]
 
 
 def check_mean(value: object) -> float:
-    return _check_finite("mean", value)
+    number = as_real(value)
+    if number is None or not math.isfinite(number):
+        raise DataError(f"mean must be a finite number, not {describe(value)}.")
+    return number
 
 
 def check_std(value: object) -> float:
@@ -25,33 +28,13 @@ def check_std(value: object) -> float:
     return number
 
 
-def _check_finite(name: str, value: object) -> float:
-    number = as_real(value)
-    if number is None or not math.isfinite(number):
-        raise DataError(f"{name} must be a finite number, not {describe(value)}.")
-    return number
-
-
 # For each argument, the check of one value and the same rule for a whole array.
 _RULES: dict[str, tuple[Callable[[object], float], Callable[[Floats], NDArray[np.bool_]]]] = {
     "mean": (check_mean, np.isfinite),
     "std": (check_std, lambda x: (x >= 0) & (x < np.inf)),
     "horizon": (check_horizon, lambda x: (x >= 1) & (x <= MAX_HORIZON) & (x == np.floor(x))),
     "epsilon": (check_epsilon, lambda x: (x > 0) & (x < 1)),
-    "weights": (lambda value: _check_finite("a weight", value), np.isfinite),
 }
-
-
-def check_weights(weights: Any, count: int, assets: Any) -> Floats:
-    """One weight for each of `count` assets, aligned by label where both sides have labels."""
-    if assets is not None and isinstance(weights, Mapping):
-        weights = sys.modules["pandas"].Series(dict(weights), dtype=object)
-    if assets is not None and len(_axes(weights)) == 1:
-        weights = _aligned("weights", weights, "moments", [assets])
-    values = _checked("weights", weights)
-    if values.shape != (count,):
-        raise DataError(f"weights has shape {values.shape}, but the moments have {count} assets.")
-    return values
 
 
 def broadcast(**given: object) -> tuple[tuple[Floats, ...], Callable[[Floats], Any]]:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rgop.errors import DataError
 from rgop.formulas import _generated
-from rgop.formulas.arguments import Floats, check_mean, check_std, check_weights
+from rgop.formulas.arguments import Floats, check_mean, check_std
 from rgop.formulas.domain import check_epsilon, check_horizon, describe
 
 if TYPE_CHECKING:
+    from rgop.model.labels import PerAsset
     from rgop.model.moments import Moments
 
 # 800 MB of floats.
@@ -95,7 +94,7 @@ class WorstCaseDistribution:
     def sample_assets(
         self,
         size: int,
-        weights: ArrayLike | Mapping[Any, float],
+        weights: PerAsset,
         moments: Moments,
         *,
         seed: int | np.random.Generator | None = None,
@@ -105,12 +104,20 @@ class WorstCaseDistribution:
         The returns are serially uncorrelated and have the given `moments`, in the order of their
         assets. The portfolio `weights`, whose mean and standard deviation must be this
         distribution's, earns the paths that `sample` draws from the same seed. The part of the
-        returns that is uncorrelated with the portfolio is normal.
+        returns that is uncorrelated with the portfolio is normal. Labelled weights may leave out
+        the assets that are not held.
         """
+        # This loads pandas, which the formulas do not otherwise need.
+        from rgop.model.labels import per_asset, require_finite, split_labels
+
         if not all(hasattr(moments, name) for name in ("assets", "mean", "cov")):
             raise DataError(f"moments must be an rgop.Moments, not a {type(moments).__name__}.")
         mean, cov = np.asarray(moments.mean), np.asarray(moments.cov)
-        w = check_weights(weights, len(mean), moments.assets)
+        values, labels = split_labels(weights, "weights")
+        if values.ndim != 1:
+            raise DataError(f"weights must be one number for each asset, not shape {values.shape}.")
+        w = per_asset(values, labels, moments.assets, len(mean), "weights", fill=0.0)
+        require_finite(w, moments.assets, "The weight")
         exposure = cov @ w
         self._require_moments(float(w @ mean), math.sqrt(max(w @ exposure, 0)))
         _require_room("The sample", (_check_size(size), self.horizon, len(mean)), _BATCHES)

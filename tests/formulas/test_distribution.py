@@ -115,6 +115,12 @@ def test_weights_are_aligned_by_label(labelled):
     )
 
 
+def test_assets_that_are_not_held_may_be_left_out():
+    worst = worst_case_distribution(0.004, 0.04, 3, 0.3)
+    found = worst.sample_assets(4, {"b": 1}, MOMENTS, seed=0)
+    assert np.array_equal(found, worst.sample_assets(4, [0, 1, 0], MOMENTS, seed=0))
+
+
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
@@ -132,8 +138,9 @@ def test_weights_are_aligned_by_label(labelled):
         (lambda: of_portfolio().sample_assets(2 * 10**7, WEIGHTS, MOMENTS), "over the limit"),
         (lambda: of_portfolio().sample_assets(1, WEIGHTS, COV), "rgop.Moments"),
         (lambda: of_portfolio().sample_assets(1, [0.5, 0.5], MOMENTS), "3 assets"),
-        (lambda: of_portfolio().sample_assets(1, [0.5, np.nan, 0.5], MOMENTS), r"At \[1\]"),
-        (lambda: of_portfolio().sample_assets(1, {"a": 1.0}, MOMENTS), "weights lacks 'b', 'c'"),
+        (lambda: of_portfolio().sample_assets(1, [0.5, np.nan, 0.5], MOMENTS), "NaN for 'b'"),
+        (lambda: of_portfolio().sample_assets(1, {"d": 1.0}, MOMENTS), "weights names 'd'"),
+        (lambda: of_portfolio().sample_assets(1, [WEIGHTS], MOMENTS), r"shape \(1, 3\)"),
         (lambda: of_portfolio().sample_assets(1, [0, 0, 0], MOMENTS), "all zero"),
         (lambda: of_portfolio().sample_assets(1, [1, 0, 0], MOMENTS), "mean 0.01 and std 0.05"),
     ],
