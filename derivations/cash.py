@@ -45,8 +45,8 @@ given.where(sharpe > k).positive("If S > k, G′(0)", slope)
 page.by_hand(
     """Every feasible portfolio lies on such a ray, and the ray is feasible up to it. Near t = 0
     (A2) holds at the worst moments, so there G is the guarantee: if S > k, a little risk beats
-    cash. If S ≤ k on a ray, the mean at which G is taken stays below the tail's bound, and G
-    bounds the guarantee from above on all branches, so nothing on the ray beats cash."""
+    cash. G is (6) at moments of the set (11), so it bounds the guarantee from above for every t:
+    if S ≤ k, nothing on the ray beats cash."""
 )
 
 page.say("With h = 1/√T, the condition S = k is linear in h.")
@@ -58,11 +58,10 @@ break_even = paying.equal(
     1 / paying.solve("S = k", sharpe - in_h[k], h) ** 2,
     (1 - epsilon) * delta2 / (epsilon * (sharpe - sqrt(delta1)) ** 2),
 )
-paying.positive(
-    "S − k is a positive multiple of T less that horizon. The multiple",
-    factor := (sharpe - sqrt(delta1)) ** 2 / (T * (sharpe + coefficients[k] - 2 * sqrt(delta1))),
-)
-paying.equal("The product", factor * (T - break_even), sharpe - coefficients[k])
+page.say("S − k has the sign of T less that horizon.")
+factor = (sharpe - sqrt(delta1)) ** 2 / (T * (sharpe + coefficients[k] - 2 * sqrt(delta1)))
+paying.equal("S − k", sharpe - coefficients[k], factor * (T - break_even))
+paying.positive("The multiple", factor)
 paying.export(
     "break_even_horizon",
     (sharpe, epsilon, delta1, delta2),

@@ -10,7 +10,7 @@ from derivations.symbols import A1, T, a2_threshold, c, centring, epsilon, k, m,
 from derivations.worst_case_var import body, growth, mirrored, saturated, tail
 
 page = Page(
-    "Formula (6) is an upper bound everywhere",
+    "Formula (6) is an upper bound everywhere (ours)",
     """Formula (6) is at least the guarantee on every branch. So is ½(1 − (1 − m + ks)₊² − cs²),
     which is concave in the weights. A portfolio that maximises this function and meets (A2) is
     therefore optimal, even if (A2) fails for other portfolios.""",

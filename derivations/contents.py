@@ -24,10 +24,12 @@ MODULES = (
     "asset_returns",
     "ellipsoidal_support",
     "counterexamples",
+    "ruin",
     "logarithm_bound",
     "real_growth",
     "cash",
     "failure_probability",
+    "time_to_target",
 )
 
 

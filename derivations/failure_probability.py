@@ -22,7 +22,8 @@ page = Page(
     "The least probability of missing a target (ours)",
     """Let s > 0, D = |1 − m| and M = m − (m² + s²)/2 − γ. If M ≤ 0, no ε < 1 guarantees γ.
     Otherwise exactly one ε has the guarantee γ. If 2TD²M > s²(D² + s²), it is s²/(s² + Ty²) with
-    y = (2M + s²/T)/(D + √(D² + s² + 2TM)). If not, it is (D² + s²)/(D² + s² + 2M).""",
+    y = (2M + s²/T)/(D + √(D² + s² + 2TM)). If not, it is (D² + s²)/(D² + s² + 2M). The
+    worst moments of Theorem 5 and the factor λ do not depend on ε, so this covers both.""",
 )
 given = page.given(A1)
 
@@ -34,16 +35,16 @@ given.export(
     saturated.subs(epsilon, 1) - gamma,
     m - gamma - (m**2 + s**2) / 2,
 )
-target = (saturated.subs(epsilon, 1) - margin).subs(m, 1 - distance)
 outer, inner = (branch.subs(m, 1 - distance) for branch in (growth, saturated))
+target = inner.subs(epsilon, 1) - margin
 given.vanish(
     "In terms of D, the branches are the same on both sides of m = 1",
     [mirrored.subs(m, 1 + distance) - outer, saturated.subs(m, 1 + distance) - inner],
 )
 page.by_hand(
-    """The guarantee is continuous and rises strictly with ε (see Monotonicity), and it is saturated
-    near ε = 1 unless s = 0. So it stays below the mean growth rate, and an ε in (0, 1) at which it
-    equals γ is the least that guarantees γ. It remains to find one, on its own branch."""
+    """The guarantee is continuous and rises strictly with ε (see Monotonicity), and near ε = 1 it
+    is saturated. So it stays below the mean growth rate, and an ε in (0, 1) at which it equals γ
+    is the least that guarantees γ. It remains to find one that lies on its own branch."""
 )
 reachable = page.given(HORIZON).where(s > 0).where(distance >= 0).where(margin > 0)
 
@@ -55,7 +56,7 @@ flat = reachable.equal(
     (distance**2 + s**2) / (distance**2 + s**2 + 2 * margin),
 )
 reachable.positive("It is positive", flat)
-reachable.positive("It is below 1", 1 - flat)
+reachable.positive("It is below 1", 1 - flat, 2 * margin / (distance**2 + s**2 + 2 * margin))
 reachable.export(
     "failure_probability_saturated",
     (distance, s, margin),
@@ -82,7 +83,7 @@ y = sympy.Symbol("y")
 shifted = apart.where(y > 0)
 level = shifted.solve("ε in terms of y", epsilon * T * y**2 - (1 - epsilon) * s**2, epsilon)
 shifted.positive("It is positive", level)
-shifted.positive("It is below 1", 1 - level)
+shifted.positive("It is below 1", 1 - level, T * y**2 / (s**2 + T * y**2))
 shortfall = shifted.equal(
     "γ less the guarantee",
     target - outer.subs(epsilon, level),

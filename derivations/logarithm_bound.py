@@ -22,8 +22,8 @@ page.say("Let H(x) = log(1 + x) − x + λx²/2, and choose λ so that H vanishe
 gap = log(1 + x) - x + curvature * x**2 / 2
 at_floor = gap.subs(x, -L).subs(log(1 - L), log_floor)
 least = given.solve("H(−L) = 0", at_floor, curvature)
-given.equal("That is", least, -2 * (log_floor + L) / L**2)
-given.equal("H(0)", gap.subs(x, 0), 0)
+given.equal("As stated", least, -2 * (log_floor + L) / L**2)
+given.equal("H(0) is zero", gap.subs(x, 0), 0)
 given.where(curvature < least).negative("With a smaller constant, H(−L)", at_floor)
 given.export(
     "log_curvature",
@@ -35,7 +35,7 @@ given.export(
 page.say("As a function of L, (λ − 1)L²/2 starts at 0 and rises, so λ > 1.")
 excess = given.equal("(λ − 1)L²/2", (least - 1) * L**2 / 2, -log_floor - L - L**2 / 2)
 excess = excess.subs(log_floor, log(1 - L))
-given.equal("At L = 0", excess.subs(L, 0), 0)
+given.equal("At L = 0 it is zero", excess.subs(L, 0), 0)
 given.positive("Its derivative", excess.diff(L), L**2 / (1 - L))
 
 page.say("The derivative of H changes its sign at 0 and at one point x₀ between −1 and 0.")
@@ -61,10 +61,10 @@ series = page.given().between(0, u, 1)
 loss = series.solve("L in terms of u", u * (2 - L) - L, L)
 partial_sum = 2 * (u + sum(u**power / power for power in POWERS))
 remainder = -log(1 - loss) - partial_sum
-series.equal("R at u = 0", remainder.subs(u, 0), 0)
+series.equal("R is zero at u = 0", remainder.subs(u, 0), 0)
 series.positive("R′", remainder.diff(u), 2 * u ** (first_omitted - 1) / (1 - u**2))
 ceiling = 2 * u**first_omitted / (first_omitted * (1 - u**2))
-series.equal("A ceiling on R, at u = 0", ceiling.subs(u, 0), 0)
+series.equal("So is a ceiling on R", ceiling.subs(u, 0), 0)
 series.positive(
     "The ceiling rises faster than R",
     (ceiling - remainder).diff(u),
@@ -79,8 +79,9 @@ error = series.equal(
 )
 series.positive("That rises with u", error.diff(u))
 ratio = L / (2 - L)
-page.given().positive(
-    "At L = ½ it is below 2·10⁻¹⁷ by", sympy.Rational("2e-17") - error.subs(u, ratio.subs(L, half))
+page.given().negative(
+    "At L = ½, its excess over 2·10⁻¹⁷",
+    error.subs(u, ratio.subs(L, half)) - sympy.Rational("2e-17"),
 )
 given.export(
     "log_curvature_series",

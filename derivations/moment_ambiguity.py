@@ -96,11 +96,13 @@ in_h = {
         (c, delta2 * (1 - h**2) / epsilon),
     ]
 }
+limits = {name: polynomial.subs(h, 0) for name, polynomial in in_h.items()}
+long_run.equal("The limit of k", limits[k], sqrt(delta1))
 long_run.export(
     "long_run_variance_coefficient",
     (epsilon, delta2),
     "The limit of c in the horizon; that of k is √δ₁",
-    in_h[c].subs(h, 0),
+    limits[c],
 )
 
 given.export(

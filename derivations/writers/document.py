@@ -22,7 +22,8 @@ _INTRODUCTION = """\
 # Derivations
 
 The results of Rujeerapaiboon, Kuhn and Wiesemann, *Robust Growth-Optimal Portfolios*, with the
-manuscript's numbering. [The table of results](results.md) gives the status of each.
+manuscript's numbering. A title that ends in "(ours)" marks a result that is not in the paper.
+[The table of results](results.md) gives the status of each.
 
 A portfolio w of n assets has the mean m = wᵀμ and the standard deviation s = √(wᵀΣw) in each of
 T periods. Its guarantee is the greatest γ that the average of η − η²/2, over its returns η,

@@ -175,12 +175,17 @@ def log_curvature_series(
 ) -> "Real":
     """log_curvature without cancellation, to 2e-17 where max_loss ≤ 1/2."""
     u = max_loss / (2 - max_loss)
-    t = u / 3 + u**31 / 33 + u**29 / 31 + u**27 / 29 + u**25 / 27 + u**23 / 25 + u**21 / 23 + u**19 / 21 + u**17 / 19 + u**15 / 17 + u**13 / 15 + u**11 / 13 + u**9 / 11 + u**7 / 9 + u**5 / 7 + u**3 / 5
+    t = (
+        u / 3 + u**31 / 33 + u**29 / 31 + u**27 / 29 + u**25 / 27 + u**23 / 25 + u**21 / 23
+        + u**19 / 21 + u**17 / 19 + u**15 / 17 + u**13 / 15 + u**11 / 13 + u**9 / 11 + u**7 / 9
+        + u**5 / 7 + u**3 / 5
+    )
     return u + 1 + t * (u + 1)**2
 
 
 def scaled_growth_rate(
-    mean: "Real", std: "Real | float", horizon: "Real | float", epsilon: "Real | float", curvature: "Real | float",
+    mean: "Real", std: "Real | float", horizon: "Real | float", epsilon: "Real | float",
+    curvature: "Real | float",
 ) -> "Real":
     """The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std."""
     q = mean - std * ((1 - epsilon) / (horizon * epsilon))**0.5
@@ -219,5 +224,8 @@ def failure_probability(
     distance: "Real", std: "Real | float", horizon: "Real | float", margin: "Real | float",
 ) -> "Real":
     """The epsilon at which a target is guaranteed, where margin > saturation_margin."""
-    y = (2 * margin + std**2 / horizon) / (distance + (distance**2 + 2 * margin * horizon + std**2)**0.5)
+    y = (
+        (2 * margin + std**2 / horizon) / (distance + (distance**2 + 2 * margin * horizon
+        + std**2)**0.5)
+    )
     return std**2 / (horizon * y**2 + std**2)

@@ -36,9 +36,9 @@ def missing_places(text):
     return missing
 
 
-@pytest.mark.parametrize("text", [RESULTS, ERRATA], ids=["results", "errata"])
-def test_every_place_exists(text):
-    assert missing_places(text) == []
+@pytest.mark.parametrize("name", ["results", "errata", "real-wealth", "adding-a-derivation"])
+def test_every_place_exists(name):
+    assert missing_places((DOCS / f"{name}.md").read_text("utf-8")) == []
 
 
 def test_a_wrong_place_is_noticed():
@@ -59,6 +59,13 @@ def test_every_status_is_known_and_every_proof_is_one_that_runs():
         modules = set(re.findall(r"derivations/(\w+)\.py", place))
         assert modules <= set(MODULES), result
         assert modules or "proved" not in status, result
+
+
+def test_our_own_derivations_are_marked_and_listed_apart_from_the_papers():
+    papers, ours = RESULTS.split("## Our own results")
+    listed = [set(re.findall(r"derivations/(\w+)\.py", text)) for text in (papers, ours)]
+    marked = {name for name, page in prove_all().items() if page.title.endswith("(ours)")}
+    assert marked == listed[1] - listed[0]
 
 
 def test_every_file_with_a_page_is_among_the_contents():

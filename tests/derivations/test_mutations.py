@@ -14,6 +14,11 @@ STILL_TRUE = {
     "limiting_horizons": [("1", "a2_threshold.subs(T, 1)")],
     # m − 2 > θ is a narrower assumption.
     "concave_bound": [("1", "m - 1 > a2_threshold")],
+    # m > 1 and x > 1 are narrower assumptions.
+    "ruin": [("-1", "m > -1")],
+    "logarithm_bound": [("-1", "x > -1")],
+    # The saturated branch is even in D.
+    "failure_probability": [("1 + distance", "saturated.subs(m, 1 + distance)")],
     # These change a part that is 0 or 1 in the instance, or that leaves its trace and determinant.
     "counterexamples": [
         ("2", "The printed form is"),

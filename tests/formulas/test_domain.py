@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rgop.errors import DataError
-from rgop.formulas.domain import check_epsilon, check_horizon
+from rgop.formulas.domain import check_epsilon, check_horizon, check_max_loss
 
 NOT_NUMBERS = [
     True,
@@ -50,6 +50,17 @@ def test_probabilities_of_any_type_are_epsilons(value):
 def test_other_epsilons_are_refused(value):
     with pytest.raises(DataError, match="epsilon must be a probability"):
         check_epsilon(value)
+
+
+def test_a_share_of_any_type_is_a_max_loss():
+    assert type(check_max_loss(Decimal("0.3"))) is float
+    assert check_max_loss(Fraction(3, 10)) == 0.3
+
+
+@pytest.mark.parametrize("value", [*NOT_NUMBERS, 0, 1, -0.3, 30])
+def test_other_losses_are_refused(value):
+    with pytest.raises(DataError, match=r"max_loss=0\.3 means .* 30%"):
+        check_max_loss(value)
 
 
 def test_the_message_names_the_value_briefly():

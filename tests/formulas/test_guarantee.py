@@ -1,5 +1,7 @@
+import math
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,12 @@ from hypothesis import strategies as st
 
 from rgop.errors import DataError
 from rgop.formulas import _generated
-from rgop.formulas.guarantee import guaranteed_growth, worst_case_var
+from rgop.formulas.guarantee import (
+    curvature,
+    failure_probability,
+    guaranteed_growth,
+    worst_case_var,
+)
 
 means, stds = st.floats(-1, 3), st.floats(0, 3)
 horizons, levels = st.integers(1, 50), st.floats(0.01, 0.99)
@@ -50,6 +57,77 @@ def test_without_risk_the_guarantee_is_the_growth_rate(mean):
     expected = pytest.approx(mean - mean**2 / 2, rel=1e-15, abs=0)
     assert worst_case_var(mean, 0, 12, 0.05) == expected
     assert guaranteed_growth(mean, 0.0, 12, 0.05) == expected
+
+
+def curvature_error(function):
+    """The greatest error in units of the last place, from tiny losses to nearly total ones."""
+    losses = [*np.logspace(-150, -1, 100), *np.linspace(0.001, 0.999, 999), 1 - 2**-53]
+    with mpmath.workdps(400):
+        exact = [-2 * (mpmath.log(1 - x) + x) / x**2 for x in map(mpmath.mpf, losses)]
+    pairs = zip(map(float, losses), exact, strict=True)
+    return max(abs(function(loss) - value) / math.ulp(value) for loss, value in pairs)
+
+
+def test_the_curvature_keeps_its_digits_where_the_closed_form_does_not():
+    assert curvature_error(curvature) < 5
+    assert curvature_error(lambda x: _generated.log_curvature(x, math.log1p(-x))) > 1e15
+    assert curvature(5e-324) == 1
+
+
+@pytest.mark.parametrize("loss", [0.01, 0.3, 0.5, 0.99])
+def test_the_parabola_is_below_the_logarithm_and_no_flatter_one_is(loss):
+    x = np.linspace(-loss, 3, 2001)
+    assert (np.log1p(x) - x + curvature(loss) * x**2 / 2).min() > -1e-15
+    assert (np.log1p(x) - x + curvature(loss) * (1 - 1e-9) * x**2 / 2).min() < -1e-15
+
+
+@given(means, stds, horizons, levels, st.floats(1, 5))
+def test_a_curvature_scales_the_moments_on_every_branch(mean, std, horizon, epsilon, scale):
+    expected = worst_case_var(scale * mean, scale * std, horizon, epsilon) / scale
+    assert guaranteed_growth(mean, std, horizon, epsilon, scale) == pytest.approx(expected)
+
+
+@given(st.floats(-0.5, 0.5), st.floats(0, 0.04), horizons, levels)
+def test_without_a_curvature_no_bit_changes(mean, std, horizon, epsilon):
+    case = mean, std, horizon, epsilon
+    assert guaranteed_growth(*case) == _generated.growth_rate(*case)
+
+
+@pytest.mark.parametrize("mean", [-0.5, 0.01, 0.6, 0.9, 1.0, 1.2, 1.4, 2.5])
+@pytest.mark.parametrize("horizon", [1, 4, 10**7])
+def test_the_failure_probability_inverts_every_branch(mean, horizon):
+    for epsilon in (1e-9, 0.05, 0.3, 0.9, 0.999):
+        target = guaranteed_growth(mean, 0.8, horizon, epsilon)
+        found = failure_probability(mean, 0.8, horizon, target)
+        assert found == pytest.approx(epsilon, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e-6])
+def test_the_failure_probability_keeps_its_digits_for_small_returns(size):
+    target = guaranteed_growth(size, 4 * size, 120, 0.05)
+    assert failure_probability(size, 4 * size, 120, target) == pytest.approx(0.05, rel=1e-14, abs=0)
+
+
+def test_a_target_can_be_out_of_reach_or_sure():
+    assert failure_probability(0.5, 0.5, 12, 0.25) == 1
+    assert failure_probability(0.5, 0.5, 12, 0.25 - 1e-9) < 1
+    assert failure_probability(0.5, 0.0, 12, 0.375) == 0
+    assert failure_probability(0.5, 0.0, 12, 0.375 + 1e-9) == 1
+
+
+def test_the_long_run_formulas_are_the_limits():
+    far = 1e30
+    assert _generated.long_run_growth(0.01, 0.04, 0.05) == pytest.approx(
+        _generated.growth_rate(0.01, 0.04, far, 0.05)
+    )
+    assert _generated.long_run_variance_coefficient(0.05, 1.7) == pytest.approx(
+        _generated.variance_coefficient(far, 0.05, 1.7)
+    )
+
+
+def test_the_break_even_horizon_is_where_k_meets_the_sharpe_ratio():
+    horizon = _generated.break_even_horizon(0.7, 0.05, 0.09, 1.7)
+    assert _generated.std_coefficient(horizon, 0.05, 0.09, 1.7) == pytest.approx(0.7)
 
 
 def test_scalars_give_a_float_and_arrays_broadcast():
