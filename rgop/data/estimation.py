@@ -62,10 +62,10 @@ def estimate(
         mean_error, cov_error = _bootstrap_errors(centred, draw_counts(random, RESAMPLES, rows))
         mean = _shrink(mean, np.full(assets, mean.mean()), mean_error)
         cov = _shrink(cov, _scaled_identity(cov), cov_error)
-    if not isinstance(returns, pd.DataFrame | pd.Series) and missing != "drop-assets":
-        return Moments(mean, cov)
-    names = table.columns
-    return Moments(pd.Series(mean, index=names), pd.DataFrame(cov, index=names, columns=names))
+    labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
+    moments = Moments(pd.Series(mean, index=table.columns) if labelled else mean, cov)
+    moments._history = table.copy()
+    return moments
 
 
 def _scaled_identity(cov: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from rgop.data.cells.months import is_english_month, is_month
 from rgop.data.cells.numbers import plain
 
-YEARS = range(1700, 2200)
+YEARS = range(1700, 2260)
 YEAR_AND_MONTH = re.compile(r"(?:18|19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?")
 
 _TIME = re.compile(

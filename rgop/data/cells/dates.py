@@ -37,7 +37,8 @@ def read_dates(
     dates = _read_iso(texts)
     if dates is None:
         dates = _read_any(texts, order, cite)
-    return _undo_time_zone(texts, dates)[codes]
+    # In nanoseconds, which pandas 2 prefers, a step of three centuries overflows.
+    return _undo_time_zone(texts, dates).as_unit("us")[codes]
 
 
 def _undo_time_zone(texts: list[str], dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -48,11 +49,11 @@ def _undo_time_zone(texts: list[str], dates: pd.DatetimeIndex) -> pd.DatetimeInd
     if instants.hasnans:
         return dates
     if instants.is_normalized:
-        return instants.as_unit(dates.unit)
+        return instants
     # East of Greenwich, the midnights that open Monday to Friday fall on Sunday to Thursday.
     in_utc = all(text.endswith(("Z", "+00:00")) for text in texts)
     if in_utc and (instants.hour >= 11).all() and set(dates.day_of_week) == {6, 0, 1, 2, 3}:
-        return (dates + pd.Timedelta(days=1)).as_unit(dates.unit)
+        return dates + pd.Timedelta(days=1)
     return dates
 
 
@@ -204,7 +205,7 @@ def _choose(
 
 
 def _evenly_spaced(dates: pd.DatetimeIndex) -> bool:
-    steps = np.diff(np.unique(dates.to_numpy())) / np.timedelta64(1, "D")
+    steps = np.diff(np.unique(dates.to_numpy().astype("datetime64[D]"))).astype(np.int64)
     return frequency_of(dates.unique()) is not None and bool(steps.max() <= steps.min() + 12)
 
 

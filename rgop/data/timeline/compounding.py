@@ -144,7 +144,7 @@ def _whole_periods(
         rows = dates[[0, -1]].to_period(PERIODS[own])
         late, early = rows[0].start_time > opening, rows[1].end_time < closing
     else:
-        step = pd.Series(dates).diff().median()
+        step = (dates[-1] - dates[0]) / max(1, len(dates) - 1)
         late, early = dates[0] - step >= opening, dates[-1] + step <= closing
     # Prices give no return for the first period anyway.
     if late and not history.is_price.all():
