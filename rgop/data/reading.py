@@ -131,7 +131,9 @@ def _describe(
 ) -> str:
     source = panels[0].file if len(panels) == 1 else counted(len(panels), "file")
     if titles := {panel.title: panel.sections for panel in panels if panel.sections > 1}:
-        shown = (f"'{label(title)}' (one of {count})" for title, count in titles.items())
+        shown = (
+            f"'{label(title) or 'untitled'}' (one of {count})" for title, count in titles.items()
+        )
         source += f", section {' and '.join(shown)},"
     read = dict.fromkeys(
         f"{histories[panel.file].frequency or 'irregular'} {MEANINGS[kind]}"
