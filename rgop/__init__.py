@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from rgop.model.moments import Moments
     from rgop.model.portfolio import Portfolio
     from rgop.portfolios import evaluate, optimize
+    from rgop.questions.comparison import compare
+    from rgop.questions.horizons import by_horizon
+    from rgop.questions.targets import best_chance, time_to_target
 
 __all__ = [
     "AssumptionError",
@@ -46,14 +49,18 @@ __all__ = [
     "Verdict",
     "__version__",
     "backtest",
+    "best_chance",
+    "by_horizon",
     "calibrate_ambiguity",
     "certify",
+    "compare",
     "estimate",
     "evaluate",
     "example_moments",
     "optimize",
     "read_returns",
     "stress",
+    "time_to_target",
     "verify",
     "worst_case_distribution",
     "worst_case_var",
@@ -69,14 +76,18 @@ _HOMES = {
     "Portfolio": "model.portfolio",
     "Verdict": "certificate.stored",
     "backtest": "experiments.backtests.replay",
+    "best_chance": "questions.targets",
+    "by_horizon": "questions.horizons",
     "calibrate_ambiguity": "data.calibration",
     "certify": "certificate.building",
+    "compare": "questions.comparison",
     "estimate": "data.estimation",
     "evaluate": "portfolios",
     "example_moments": "data.example",
     "optimize": "portfolios",
     "read_returns": "data.reading",
     "stress": "experiments.simulation.contamination",
+    "time_to_target": "questions.targets",
     "verify": "certificate.stored",
     "worst_case_distribution": "formulas.distribution",
     "worst_case_var": "formulas.guarantee",

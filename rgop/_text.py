@@ -1,6 +1,6 @@
 """Showing users' text and guarantees without changing what they say."""
 
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def printable(text: str) -> str:
@@ -15,8 +15,9 @@ def at_least(value: float, digits: int = 3) -> str:
 
 
 def confidence(epsilon: float) -> str:
-    """1 − ε as a percentage, with every digit."""
-    return f"{((1 - Decimal(repr(epsilon))) * 100).normalize():f}%"
+    """1 − ε as a percentage, rounded down to four digits of ε."""
+    failure = Context(4, ROUND_CEILING).create_decimal(Decimal(repr(epsilon)))
+    return f"{Context(400).subtract(100, 100 * failure).normalize(Context(400)):f}%"
 
 
 def duration(horizon: int, periods_per_year: int | None) -> str:

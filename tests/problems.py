@@ -3,6 +3,7 @@
 import numpy as np
 
 import rgop
+from rgop.assessment import checked_assumptions
 from rgop.solvers.problem import Problem
 
 
@@ -112,7 +113,9 @@ CONSTRAINTS = {
 }
 
 
-def random_problem(seed, *, sizes=(1, 2, 3, 5, 10, 20, 30, 60), cov=None, mean=None, limits=None):
+def random_problem(
+    seed, *, sizes=(1, 2, 3, 5, 10, 20, 30, 60), cov=None, mean=None, limits=None, cash=None
+):
     """The moments and the other arguments of `optimize`. Each kind is drawn unless it is named."""
     rng = np.random.default_rng(seed)
     size = int(rng.choice(sizes))
@@ -121,7 +124,10 @@ def random_problem(seed, *, sizes=(1, 2, 3, 5, 10, 20, 30, 60), cov=None, mean=N
         for kinds, name in ((COVARIANCES, cov), (MEANS, mean), (CONSTRAINTS, limits))
     )
     months = rng.choice([1 / 21, 1, 12])
+    cash = rng.random() < 0.25 if cash is None else cash
     return rgop.Moments(mean * months, cov * months), {
+        "cash_rate": float(rng.choice([0, 0.002]) * months) if cash else None,
+        "max_loss": float(rng.choice([0.3, 0.6])) if rng.random() < 0.25 else None,
         "horizon": int(rng.choice([1, 2, 12, 120, 2520, 10**7])),
         "epsilon": float(rng.choice([1e-6, 0.01, 0.05, 0.25, 0.5])),
         "constraints": rgop.Constraints(**limits),
@@ -129,7 +135,10 @@ def random_problem(seed, *, sizes=(1, 2, 3, 5, 10, 20, 30, 60), cov=None, mean=N
     }
 
 
-def bare(moments, horizon, epsilon, constraints=None, ambiguity=None):
+def bare(
+    moments, horizon, epsilon, constraints=None, ambiguity=None, max_loss=None, cash_rate=None
+):
     """The problem as the solvers see it."""
-    polytope = (constraints or rgop.Constraints())._polytope(moments.assets, len(moments.mean))
-    return Problem.of(moments, horizon, epsilon, ambiguity, polytope)
+    assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
+    polytope = assumptions.polytope(constraints or rgop.Constraints())
+    return Problem.of(assumptions, horizon, epsilon, polytope)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rgop.certificate import checker, document
 from rgop.certificate.exact_weights import exactly_feasible
-from rgop.certificate.optimality import optimality_witness
+from rgop.certificate.optimality import all_cash_witness, optimality_witness
 from rgop.certificate.points import Points
 from rgop.certificate.stored import Certificate
 from rgop.errors import CertificateError, DataError
@@ -41,13 +41,10 @@ def certify(portfolio: Portfolio) -> Certificate:
 
 
 def _built(portfolio: Portfolio) -> dict[str, Any]:
-    moments, horizon, epsilon = portfolio.moments, portfolio.horizon, portfolio.epsilon
-    polytope = None
-    if portfolio.constraints is not None:
-        polytope = portfolio.constraints._polytope(moments.assets, len(moments._mean))
-    record = document.problem_record(
-        moments, horizon, epsilon, polytope=polytope, ambiguity=portfolio.ambiguity
-    )
+    assumptions, horizon, epsilon = portfolio._assumptions, portfolio.horizon, portfolio.epsilon
+    limits = portfolio.constraints
+    polytope = None if limits is None else assumptions.polytope(limits)
+    record = document.assumed_record(assumptions, horizon, epsilon, polytope)
     exact = checker.Problem(record)
 
     if polytope is None or exact.constraints is None:
@@ -57,11 +54,16 @@ def _built(portfolio: Portfolio) -> dict[str, Any]:
         upper = checker.upper_bound(instance, document.written(dual))
     else:
         # The upper bound is about the problem, so it does not depend on who found the weights.
-        problem = Problem.of(moments, horizon, epsilon, portfolio.ambiguity, polytope)
-        solution, _ = choice.solve(problem, "auto")
-        dual, upper = optimality_witness(
-            exact, exact.constraints, problem, solution, polytope.row_scale()
-        )
+        problem = Problem.of(assumptions, horizon, epsilon, polytope)
+        solution, _, leaving = choice.solve(problem, "auto")
+        if not problem.has_cash or solution.weights[:-1].any():
+            dual, upper = optimality_witness(
+                exact, exact.constraints, problem, solution, polytope.row_scale()
+            )
+        elif leaving is not None:
+            dual, upper = all_cash_witness(exact, problem, leaving, polytope.row_scale())
+        else:
+            raise CertificateError("No certificate could be built: no way out of cash was found.")
         binding = np.flatnonzero(solution.multipliers[1:] > 0).tolist()
         weights = exactly_feasible(portfolio._weights, exact.constraints, binding)
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
@@ -72,7 +74,7 @@ def _built(portfolio: Portfolio) -> dict[str, Any]:
         "lower": document.rounded(lower, _CLAIM_PLACES, up=False),
         "upper": document.rounded(upper, _CLAIM_PLACES, up=True),
     }
-    provenance = document.provenance_record(moments, polytope) | {
+    provenance = document.provenance_record(assumptions.moments, polytope) | {
         "weights_from": portfolio.solver or "given",
         "witness_from": "closed form",
     }

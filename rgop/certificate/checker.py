@@ -13,8 +13,10 @@ serially uncorrelated returns that the model allows. An accepted certificate sho
     with constraints    the weights meet them, lower ≤ G(weights), and G(x) ≤ upper for every x
                         that meets them.
 
-With an ellipsoidal support, `lower` still bounds the guarantee, but `upper` bounds only the best
-that program (10) can show, since that program is itself a lower bound (Theorem 4).
+With `max_loss` L the squares are multiplied by c = −2(log(1 − L) + L)/L². Then `lower` bounds the
+real growth rate (1/T) Σₜ log(1 + w'rₜ) under the distributions with w'rₜ ≥ −L, and `upper` only
+what this c can show. Likewise, with an ellipsoidal support `lower` still bounds the guarantee, but
+`upper` only what program (10) can show (Theorem 4). With `cash_rate` the last weight is riskless.
 
 The mathematics relied on:
 
@@ -33,6 +35,7 @@ The mathematics relied on:
    variance. The shortfall of centred returns is convex in the mean, so primal points at two
    means, mixed, serve every mean between them.
 7. LL' + R is positive semidefinite if R is symmetric and diagonally dominant.
+8. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of the logarithm.
 """
 
 from __future__ import annotations
@@ -42,7 +45,7 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import isqrt, lcm
+from math import ceil, floor, isqrt, lcm
 from operator import mul
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,6 +75,7 @@ class Verdict(NamedTuple):
     horizon: int
     epsilon: Fraction
     model: str
+    max_loss: Fraction | None
 
 
 def require(condition: bool, reason: str) -> None:
@@ -237,19 +241,31 @@ MODELS = {
 
 class Problem:
     def __init__(self, value: Any) -> None:
-        given = record(
-            value, "problem", ("mean", "cov", "horizon", "epsilon", "constraints", "model")
+        keys = (
+            "mean",
+            "cov",
+            "horizon",
+            "epsilon",
+            "constraints",
+            "model",
+            "max_loss",
+            "cash_rate",
         )
+        given = record(value, "problem", keys)
         self.mean = vector(given["mean"], "mean", None)
-        self.size = len(self.mean)
-        require(self.size >= 1, "there are no assets")
+        risky = len(self.mean)
+        require(risky >= 1, "there are no assets")
+        self.cash = [] if given["cash_rate"] is None else [number(given["cash_rate"], "cash_rate")]
+        self.size = risky + len(self.cash)
+        self.max_loss = None if given["max_loss"] is None else number(given["max_loss"], "max_loss")
+        self.flattest, self.steepest = curvature_bounds(self.max_loss)
         self.horizon: int = given["horizon"]
         require(
             type(self.horizon) is int and self.horizon >= 1, "horizon is not a positive integer"
         )
         self.epsilon = number(given["epsilon"], "epsilon")
         require(0 < self.epsilon < 1, "epsilon is not between 0 and 1")
-        self.cov = symmetric(given["cov"], "cov", self.size)
+        self.cov = symmetric(given["cov"], "cov", risky)
         require(is_definite(self.cov), "cov is not positive definite")
         stated = given["constraints"]
         self.constraints = None if stated is None else Constraints(stated, self.size)
@@ -261,7 +277,26 @@ class Problem:
         self.delta1 = number(model.get("delta1", "0"), "delta1")
         self.delta2 = number(model.get("delta2", "1"), "delta2")
         require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
-        self.support = support_form(model, self.size) if "shape" in model else None
+        self.support = support_form(model, risky) if "shape" in model else None
+
+
+def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
+    """Rationals below and above c = 2(log(1/(1 − L)) − L)/L²."""
+    if max_loss is None:
+        return Fraction(1), Fraction(1)
+    require(0 < max_loss < 1, "max_loss is not between 0 and 1")
+    require(max_loss.denominator < 10**MOST_EXPONENT, "max_loss has too many digits")
+
+    def logarithm(x: Fraction, tail: int) -> Fraction:
+        """For 1 ≤ x ≤ 2, a bound below (tail = 0) or above (1): the sum omits less than z¹²¹."""
+        z = (x - 1) / (x + 1)
+        return 2 * sum(z**k / k for k in range(1, 121, 2)) + tail * z**121
+
+    doublings = int(1 / (1 - max_loss)).bit_length() - 1
+    rest = 1 / (1 - max_loss) / 2**doublings
+    logs = (doublings * logarithm(Fraction(2), tail) + logarithm(rest, tail) for tail in (0, 1))
+    low, high = (2 * (log - max_loss) / max_loss**2 * 10**50 for log in logs)
+    return Fraction(floor(low), 10**50), Fraction(ceil(high), 10**50)
 
 
 def support_form(model: dict[str, Any], size: int) -> Matrix:
@@ -328,14 +363,17 @@ class Instance:
 
     def __init__(self, problem: Problem, program: Program, weights: Vector) -> None:
         self.problem, self.program = problem, program
-        self.exposure = times(problem.cov, weights)
-        self.portfolio_mean = dot(problem.mean, weights)
-        self.variance = dot(self.exposure, weights)
+        risky, riskless = weights[: len(problem.mean)], weights[len(problem.mean) :]
+        self.exposure = times(problem.cov, risky)
+        self.portfolio_mean = dot(problem.mean + problem.cash, weights)
+        self.variance = dot(self.exposure, risky)
+        # The portfolio's return is loading'(r, 1), for returns r with this mean and covariance.
         if program.on_assets:
-            self.mean, self.cov, self.weights = problem.mean, problem.cov, weights
+            self.mean, self.cov = problem.mean, problem.cov
+            self.loading = [*risky, dot(problem.cash, riskless)]
         else:
-            self.mean, self.weights = [self.portfolio_mean], [Fraction(1)]
-            self.cov = [[problem.delta2 * self.variance]]
+            self.mean, self.cov = [self.portfolio_mean], [[problem.delta2 * self.variance]]
+            self.loading = [Fraction(1), Fraction(0)]
 
     def read_blocks(self, value: Any, what: str) -> list[Matrix]:
         """Called before anything of the program's size is built, so the file bounds that size."""
@@ -372,10 +410,13 @@ class Instance:
         square = [[(s == t) * form[i][j] / horizon for t, j in places] for s, i in places]
         return [bordered(square, [form[i][-1] / horizon for _, i in places], form[-1][-1])]
 
-    def shortfall(self, level: Fraction) -> list[Matrix]:
-        """`level` less the quadratic growth rate."""
-        square = [[a * b / 2 for b in self.weights] for a in self.weights]
-        return self.averaged(bordered(square, [-a / 2 for a in self.weights], level))
+    def shortfall(self, level: Fraction, *, primal: bool = False) -> list[Matrix]:
+        """`level` less the growth rate. Rounding c overstates it for a primal point only."""
+        curvature = self.problem.steepest if primal else self.problem.flattest
+        *slopes, fixed = self.loading
+        square = [[curvature * a * b / 2 for b in slopes] for a in slopes]
+        border = [(curvature * fixed - 1) * a / 2 for a in slopes]
+        return self.averaged(bordered(square, border, level - fixed + curvature * fixed**2 / 2))
 
 
 def check_primal(instance: Instance, value: Any, shift: Fraction, lower: Fraction) -> None:
@@ -388,7 +429,7 @@ def check_primal(instance: Instance, value: Any, shift: Fraction, lower: Fractio
     beta = number(point["beta"], "beta")
     cost = inner(instance.moments(shift), majorant)
     require(beta + cost / instance.problem.epsilon <= 0, "the primal trace inequality fails")
-    excess = minus(majorant, 1, instance.shortfall(lower - beta))
+    excess = minus(majorant, 1, instance.shortfall(lower - beta, primal=True))
     if support:
         alpha, lam = number(point["alpha"], "alpha"), number(point["lambda"], "lambda")
         require(alpha >= 0 and lam >= 0, "alpha or lambda is negative")
@@ -429,11 +470,13 @@ def checked_tail(instance: Instance, dual: dict[str, Any]) -> list[Matrix]:
 def asset_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
     """The gradient at the instance's weights of the tail's growth rate, which is concave."""
     deviation, average = tail
-    weights = instance.weights
-    return [
-        row[-1] - dot(row[:-1], weights) - dot(spread, weights)
-        for row, spread in zip(average[:-1], deviation, strict=True)
-    ]
+    problem, loading = instance.problem, instance.loading
+    spread = [*times(deviation, loading[:-1]), Fraction(0)]
+    *slopes, constant = (
+        row[-1] - problem.flattest * (dot(row, loading) + extra)
+        for row, extra in zip(average, spread, strict=True)
+    )
+    return slopes + [constant * rate for rate in problem.cash]
 
 
 def lifted_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
@@ -441,16 +484,16 @@ def lifted_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
 
     Let that tail have mean t and total variance v. Give the assets the tail mean
     θ = μ + (t − m)Σa/s², and Σ/s² times each of its two variances. As Σaa'Σ ⪯ s²Σ, this is a
-    dual point for every portfolio x, with the concave value θ'x − (θ'x)²/2 − v·x'Σx/(2s²).
+    dual point for every portfolio x, with the concave value θ'x − c(θ'x)²/2 − cv·x'Σx/(2s²).
     """
     require(instance.variance > 0, "the anchor has no variance")
     [[deviation]], [[second, tail_mean], _] = tail
-    variance = deviation + second - tail_mean**2
-    pull = ((1 - tail_mean) * (tail_mean - instance.portfolio_mean) - variance) / instance.variance
-    return [
-        (1 - tail_mean) * mean + pull * exposure
-        for mean, exposure in zip(instance.problem.mean, instance.exposure, strict=True)
-    ]
+    problem, variance = instance.problem, deviation + second - tail_mean**2
+    reward = 1 - problem.flattest * tail_mean
+    pull = reward * (tail_mean - instance.portfolio_mean) - problem.flattest * variance
+    risky = zip(problem.mean, instance.exposure, strict=True)
+    slopes = [reward * mean + pull / instance.variance * exposure for mean, exposure in risky]
+    return slopes + [reward * rate for rate in problem.cash]
 
 
 def upper_bound(instance: Instance, value: Any) -> Fraction:
@@ -493,7 +536,9 @@ def check(document: Any) -> Verdict:
     bound = upper_bound(instance, witness["dual"])
     require(bound <= upper, "claim.upper is not shown: it is below the dual point's bound")
     optimal = problem.constraints is not None
-    return Verdict(lower, upper, optimal, problem.horizon, problem.epsilon, problem.model)
+    return Verdict(
+        lower, upper, optimal, problem.horizon, problem.epsilon, problem.model, problem.max_loss
+    )
 
 
 def read(path: str | Path) -> object:
@@ -521,7 +566,8 @@ def main(arguments: list[str]) -> int:
         print(f"REJECTED: {error}", file=sys.stderr)
         return 1
     scope = "the best feasible portfolio" if verdict.optimal else "the given weights"
-    print(f"CERTIFIED for {scope} (model: {verdict.model})")
+    growth = "quadratic" if verdict.max_loss is None else f"real, if max_loss = {verdict.max_loss}"
+    print(f"CERTIFIED for {scope} (model: {verdict.model}; growth rate: {growth})")
     print("lower", decimal(verdict.lower, 40, up=False))
     print("upper", decimal(verdict.upper, 40, up=True))
     return 0

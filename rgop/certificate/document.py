@@ -14,6 +14,7 @@ import numpy as np
 from rgop._version import __version__
 from rgop.certificate import checker
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.assumptions import Assumptions
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 
@@ -65,6 +66,8 @@ def problem_record(
     *,
     polytope: Polytope | None = None,
     ambiguity: Ambiguity = None,
+    max_loss: float | None = None,
+    cash_rate: float | None = None,
 ) -> dict[str, Any]:
     """The `problem` field. Without a polytope the claim is about given weights."""
     return {
@@ -74,7 +77,17 @@ def problem_record(
         "epsilon": written(epsilon),
         "constraints": None if polytope is None else _constraints_record(polytope),
         "model": _model_record(ambiguity, moments),
+        "max_loss": None if max_loss is None else written(max_loss),
+        "cash_rate": None if cash_rate is None else written(cash_rate),
     }
+
+
+def assumed_record(
+    assumptions: Assumptions, horizon: int, epsilon: float, polytope: Polytope | None
+) -> dict[str, Any]:
+    moments, ambiguity, max_loss, cash_rate, _ = assumptions
+    options: dict[str, Any] = {"ambiguity": ambiguity, "max_loss": max_loss, "cash_rate": cash_rate}
+    return problem_record(moments, horizon, epsilon, polytope=polytope, **options)
 
 
 def _constraints_record(polytope: Polytope) -> dict[str, Any]:

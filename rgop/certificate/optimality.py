@@ -12,11 +12,13 @@ from rgop.certificate.document import written
 from rgop.certificate.exact_weights import as_decimals
 from rgop.certificate.points import Points
 from rgop.model.labels import Floats
+from rgop.solvers.cash import Departure
 from rgop.solvers.faces import Face
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 
 _NEGLIGIBLE_GAP = Fraction(1, 10**20)
 _MOST_REFINEMENTS = 3
+_BESIDE_THE_KINK = Fraction(1, 10**40)
 
 
 def optimality_witness(
@@ -45,11 +47,7 @@ def optimality_witness(
         dual = Points(instance).dual()
         height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
         slope = checker.lifted_gradient(instance, dual["Z"])
-        dual |= {
-            "anchor": list(anchor),
-            "budget_multiplier": prices[0],
-            "row_multipliers": [max(price, Fraction(0)) for price in prices[1:]],
-        }
+        dual |= _tangent(anchor, prices)
         gap = constraints.bound(slope, written(dual)) - checker.dot(slope, anchor)
         attempts.append((dual, height + gap))
         if abs(gap) < _NEGLIGIBLE_GAP:
@@ -69,6 +67,32 @@ def optimality_witness(
     return min(attempts, key=lambda attempt: attempt[1])
 
 
+def all_cash_witness(
+    exact: checker.Problem, problem: Problem, leaving: Departure, row_scale: Floats
+) -> tuple[dict[str, Any], Fraction]:
+    """The same at the kink, from a tangent just beside it in the best direction out of cash.
+
+    A tail that gives up exactly that direction's excess mean levels the tangent along it.
+    """
+    direction = leaving.direction[:-1] if leaving.sharpe > 0 else np.ones(exact.size - 1)
+    anchor = [_BESIDE_THE_KINK * step for step in _decimals(direction)] + [Fraction(1)]
+    instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
+    [effort] = _decimals(np.clip([leaving.sharpe / problem.k], 0, 1))
+    reward = 1 - problem.curvature * problem.mean[-1]
+    _, tolerance, multipliers, _ = leaving.solution
+    prices = _decimals(multipliers * reward / tolerance / np.append(1.0, row_scale))
+    dual = Points(instance).dual(effort) | _tangent(anchor, prices)
+    return dual, checker.upper_bound(instance, written(dual))
+
+
+def _tangent(anchor: checker.Vector, prices: checker.Vector) -> dict[str, Any]:
+    return {
+        "anchor": list(anchor),
+        "budget_multiplier": prices[0],
+        "row_multipliers": [max(price, Fraction(0)) for price in prices[1:]],
+    }
+
+
 def _curvature(problem: Problem, solution: Solution) -> tuple[Floats, float]:
     """Minus the objective's Hessian in the free weights, and the Markowitz multipliers' factor."""
     weights, free = solution.weights, solution.free
@@ -77,8 +101,9 @@ def _curvature(problem: Problem, solution: Solution) -> tuple[Floats, float]:
     factor = problem.markowitz_factor(float(problem.mean @ weights), variance)
     std_slope = exposure[free] / variance**0.5
     drag_slope = problem.k * std_slope - problem.mean[free]
-    hessian = factor * problem.cov[np.ix_(free, free)] + np.outer(drag_slope, drag_slope)
-    return hessian - (factor - problem.c) * np.outer(std_slope, std_slope), factor
+    across = factor - problem.curvature * problem.c
+    hessian = factor * problem.cov[np.ix_(free, free)] - across * np.outer(std_slope, std_slope)
+    return hessian + problem.curvature * np.outer(drag_slope, drag_slope), factor
 
 
 def _decimals(values: Floats) -> checker.Vector:

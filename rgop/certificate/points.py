@@ -32,11 +32,14 @@ class Points:
         )
         self.ambiguous = problem.model == "moment-ambiguity"
         self.variance = problem.delta2 * instance.variance
+        # Without variance the optimum is not attained, but a point for very little serves.
+        self.some_variance = self.variance or Fraction(1, 10 ** (2 * _PLACES))
 
         # Rounding errors are magnified by at most products of these.
         sizes = (
             self.variance,
-            1 / self.variance,
+            1 / self.some_variance,
+            problem.steepest,
             self.mean,
             1 / self.epsilon,
             1 / (1 - self.epsilon),
@@ -53,13 +56,18 @@ class Points:
         (low, at_low), (high, at_high) = self._primal_at(-radius), self._primal_at(radius)
         return {"radius": radius, "low": low, "high": high}, min(at_low, at_high)
 
-    def dual(self) -> dict[str, Any]:
-        """The ε-tail with the least growth. It takes all the variance that the rest can spare."""
-        shift = self._radius(outward=False) * (-1 if self.mean <= 1 else 1)
+    def dual(self, effort: Fraction | int = 1) -> dict[str, Any]:
+        """The ε-tail with the least growth, or one moved only a share `effort` of the way there.
+
+        It takes all the variance that the rest can spare.
+        """
+        peak = 1 / self.instance.problem.flattest
+        shift = effort * self._radius(outward=False) * (-1 if self.mean <= peak else 1)
         mean, horizon, epsilon = self.mean + shift, self.horizon, self.epsilon
-        reach = max(-self._offset(formulas.tail_return) - self._unit(), Fraction(0))
+        farthest = -self._offset(formulas.tail_return, self.variance)
+        reach = effort * max(farthest - self._unit(), Fraction(0))
         # Outside (A2) the rest sits at the peak of the quadratic, which fixes the tail's mean.
-        offset = max(-reach, min(reach, (mean - 1) * (1 - epsilon) / epsilon))
+        offset = max(-reach, min(reach, (mean - peak) * (1 - epsilon) / epsilon))
         spread = self.variance / (horizon * epsilon) - offset**2 / (1 - epsilon)
         deviation = self.variance * (horizon - 1) / (horizon * epsilon)
         tail = mean + offset
@@ -67,32 +75,34 @@ class Points:
         return {"Z": blocks, "mean_shift": shift} if self.ambiguous else {"Z": blocks}
 
     def _primal_at(self, shift: Fraction) -> tuple[dict[str, Any], Fraction]:
-        moments = self.instance.moments(shift)
+        moments, least = self.instance.moments(shift), self.instance.problem.steepest / 2
         candidates = []
-        for curvature, root, level in self._parabolas(self.mean + shift):
-            cross = -curvature * root
-            blocks = [[[_HALF]], [[curvature, cross], [cross, -cross * root]]]
+        for width, root, level in self._parabolas(self.mean + shift, least):
+            cross = -width * root
+            blocks = [[[least]], [[width, cross], [cross, -cross * root]]]
             beta = rounded(-checker.inner(moments, blocks) / self.epsilon, _PLACES, up=False)
             candidates.append(({"M": blocks, "beta": beta}, level + beta))
         return max(candidates, key=lambda candidate: candidate[1])
 
-    def _parabolas(self, mean: Fraction) -> Iterator[tuple[Fraction, Fraction, Fraction]]:
-        """Each A(x − b)² that may be optimal, with the highest ℓ that has it above ℓ − x + x²/2.
+    def _parabolas(
+        self, mean: Fraction, least: Fraction
+    ) -> Iterator[tuple[Fraction, Fraction, Fraction]]:
+        """Each A(x − b)² that may be optimal, and the highest ℓ with ℓ − x + least·x² below it.
 
         Under (A2) it vanishes at the body's return and touches the shortfall at the tail's.
         """
-        yield _HALF, Fraction(1), _HALF
-        side = 1 if mean <= 1 else -1
-        body = mean + side * self._offset(formulas.body_return)
-        tail = mean + side * self._offset(formulas.tail_return)
-        curvature = rounded((1 - tail) / (2 * (body - tail)), self.places, up=True)
-        if curvature > _HALF:
-            level = curvature * body**2 - (curvature * body - _HALF) ** 2 / (curvature - _HALF)
-            yield curvature, body, level
+        peak = _HALF / least
+        yield least, peak, peak / 2
+        side = 1 if mean <= peak else -1
+        body = mean + side * self._offset(formulas.body_return, self.some_variance)
+        tail = mean + side * self._offset(formulas.tail_return, self.some_variance)
+        width = rounded(least * (peak - tail) / (body - tail), self.places, up=True)
+        if width > least:
+            yield width, body, width * body**2 - (width * body - _HALF) ** 2 / (width - least)
 
-    def _offset(self, formula: Callable[..., Any]) -> Fraction:
+    def _offset(self, formula: Callable[..., Any], variance: Fraction) -> Fraction:
         """How far one of Lemma 1's two returns lies from the mean."""
-        std = self.context.sqrt(self._real(self.variance))
+        std = self.context.sqrt(self._real(variance))
         return self._decimal(formula(0, std, self._real(self.horizon), self._real(self.epsilon)))
 
     def _radius(self, *, outward: bool) -> Fraction:

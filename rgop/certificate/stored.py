@@ -53,8 +53,9 @@ class Verdict:
     """What a verified certificate shows about the guaranteed growth rate.
 
     The weights guarantee at least `lower`. If `optimal`, they are feasible and no feasible
-    portfolio guarantees more than `upper`; otherwise these weights do not. Under the model
-    "ellipsoidal-support", `upper` bounds the value of program (10), not the guarantee itself.
+    portfolio guarantees more than `upper`; otherwise these weights do not. With `max_loss`,
+    `lower` is on real wealth. There, and under the model "ellipsoidal-support", the method is
+    conservative, and `upper` bounds what it can show rather than the guarantee itself.
     """
 
     lower: Fraction
@@ -63,6 +64,7 @@ class Verdict:
     horizon: int
     epsilon: Fraction
     model: str
+    max_loss: Fraction | None
 
 
 def verify(certificate: str | os.PathLike[str] | Certificate | Mapping[str, Any]) -> Verdict:

@@ -9,7 +9,7 @@ import contextlib
 import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from rgop.certificate import checker, document
 from rgop.certificate.exact_weights import exactly_feasible
 from rgop.errors import DataError, SolverError
 from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.assumptions import Assumptions
 from rgop.model.labels import Floats
-from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 from rgop.solvers import support as sdp
 from rgop.solvers.choice import ACTIVE_SET
@@ -35,16 +35,15 @@ _RIDGE = 1e-9
 
 def certified_with_support(
     portfolio: Floats | Polytope,
-    moments: Moments,
+    assumptions: Assumptions,
     horizon: int,
     epsilon: float,
-    support: EllipsoidalSupport,
     solver: str,
 ) -> tuple[Floats, str, dict[str, Any]]:
     """The weights (given, or the best in a polytope), the solver that ran, and the certificate."""
     if solver == ACTIVE_SET:
         raise DataError(f'A support needs a semidefinite solver: "auto" picks one, not "{solver}".')
-    data = sdp.Whitened(moments, horizon, support)
+    data = sdp.Whitened(assumptions, horizon, cast(EllipsoidalSupport, assumptions.ambiguity))
     polytope = portfolio if isinstance(portfolio, Polytope) else None
     if polytope is not None and polytope.row_names:
         feasible_vertex(polytope.normalised())
@@ -52,9 +51,7 @@ def certified_with_support(
         data, epsilon, portfolio if polytope is None else polytope.normalised(), solver
     )
 
-    record = document.problem_record(
-        moments, horizon, epsilon, polytope=polytope, ambiguity=support
-    )
+    record = document.assumed_record(assumptions, horizon, epsilon, polytope)
     exact = checker.Problem(record)
     if exact.constraints is None:
         weights = [Fraction(weight) for weight in document.written(answer.weights)]
@@ -68,7 +65,8 @@ def certified_with_support(
         record,
         {"weights": weights, "lower": lower, "upper": document.rounded(upper, _PLACES, up=True)},
         {"program": "10", "primal": primal, "dual": dual},
-        document.provenance_record(moments, polytope) | {"solver": dataclasses.asdict(answer.run)},
+        document.provenance_record(assumptions.moments, polytope)
+        | {"solver": dataclasses.asdict(answer.run)},
     )
     checker.check(built)
     return answer.weights, answer.run.name, built
@@ -98,7 +96,7 @@ def _congruent(basis: Floats, matrix: Floats) -> Floats:
 def _primal(
     data: sdp.Whitened, answer: sdp.Answer, instance: checker.Instance, margin: float
 ) -> tuple[dict[str, Any], Fraction]:
-    """Given the solver's scalars, the best M is a positive part; its own matrices are not needed."""
+    """Given the solver's scalars, the best M is a positive part; its matrices are not needed."""
     alpha, lam = max(-answer.tilt, 0.0), max(answer.tilt, 0.0)
     shortfalls = data.shortfall(answer.weights, answer.level)
     blocks = []
@@ -125,26 +123,30 @@ def _dual(
     """The solver's tail, mixed with the whole distribution, which is strictly feasible."""
     epsilon = float(instance.problem.epsilon)
     tail = [_clipped(z, mass / epsilon) for z, mass in zip(answer.tail, data.masses, strict=True)]
-    blocks = []
-    for basis, mass, block in zip(data.bases, data.masses, tail, strict=True):
-        mixed = (1 - margin) * block / tail[-1][-1, -1] + margin * mass * np.eye(len(block))
-        blocks.append(_congruent(np.linalg.inv(basis).T, mixed))
+    mixed = [
+        (1 - margin) * block / tail[-1][-1, -1] + margin * mass * np.eye(len(block))
+        for block, mass in zip(tail, data.masses, strict=True)
+    ]
+    blocks = [
+        _congruent(np.linalg.inv(basis).T, z) for basis, z in zip(data.bases, mixed, strict=True)
+    ]
     blocks[-1][-1, -1] = 1.0
     dual: dict[str, Any] = {"Z": blocks}
     if polytope is not None:
-        dual |= _tangent(blocks, answer.weights, polytope)
+        dual |= _tangent(data, mixed, answer.weights, polytope)
     point = document.written(dual)
     return point, checker.upper_bound(instance, point)
 
 
-def _tangent(tail: list[Floats], weights: Floats, polytope: Polytope) -> dict[str, Any]:
+def _tangent(
+    data: sdp.Whitened, tail: list[Floats], weights: Floats, polytope: Polytope
+) -> dict[str, Any]:
     """Where the tail's growth rate peaks over the polytope: its tangent is tightest there."""
-    deviation, average = tail
-    hessian = deviation + average[:-1, :-1]
+    hessian = data.curvature * np.sum(list(map(_congruent, data.loadings, tail)), axis=0)
     ridge = _RIDGE * hessian.trace()
     anchor, multipliers = minimised(
         hessian + ridge * np.eye(len(weights)),
-        -average[:-1, -1] - ridge * weights,
+        -tail[1][-1] @ data.loadings[1] - ridge * weights,
         polytope.normalised(),
     )
     return {

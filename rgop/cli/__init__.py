@@ -8,6 +8,7 @@ import io
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
@@ -88,7 +89,10 @@ def _notes_on_stderr() -> Iterator[None]:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("always", category=UserWarning, module="rgop")
+            warnings.showwarning = lambda message, *_: log.warning("%s", message)
+            yield
     finally:
         log.removeHandler(handler)
         log.setLevel(level)

@@ -2,31 +2,26 @@
 
 import argparse
 
-from rgop.cli import inputs, portfolio_options
-from rgop.cli.portfolio_output import add_result_options, present
+from rgop.cli import inputs, portfolio_options, questions
+from rgop.errors import DataError
 
 HELP = "find what a portfolio of yours guarantees"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     portfolio_options.add_weights_option(parser, required=True)
-    inputs.add_horizon_options(parser)
-    inputs.add_market_options(parser)
-    portfolio_options.add_model_options(parser)
-    add_result_options(parser)
+    parser.add_argument(
+        "--compare", action="store_true", help="set it beside the best one under the constraints"
+    )
+    questions.configure(parser)
+    portfolio_options.add_constraint_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from rgop.portfolios import evaluate
-
+    if not args.compare and (args.min_weight or args.max_weight or args.group):
+        raise DataError("Constraints have no effect on given weights, except with --compare.")
     market = inputs.load_market(args)
-    mine = evaluate(
-        portfolio_options.load_weights(args.weights, market),
-        market.moments,
-        horizon=inputs.load_horizon(args, market),
-        epsilon=args.epsilon,
-        ambiguity=portfolio_options.load_ambiguity(args, market),
-        solver=args.solver,
-    )
-    present(mine, args, market.periods_per_year)
-    return 0
+    holding = {"weights": portfolio_options.load_weights(args.weights, market)}
+    if args.compare:
+        holding["constraints"] = portfolio_options.load_constraints(args, market)
+    return questions.ask(args, market, **holding)

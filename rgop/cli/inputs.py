@@ -14,18 +14,25 @@ from rgop.formulas.domain import check_horizon
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rgop.data.estimation import Method
     from rgop.model.moments import Moments
 
 _log = logging.getLogger("rgop")
 
 # Passed on to read_returns under the same names.
 _READING_OPTIONS = {
-    "kind": "what the file holds, if that cannot be inferred: returns, percent or prices",
+    "kind": "what the file holds, if that is unclear: returns, percent, prices, gross or log",
     "frequency": "compound to weekly, monthly, quarterly or yearly returns",
     "section": "the section or sheet to read, by name (default: the first)",
+    "column": "the column of a price export or a long table that holds the values",
+    "date_order": "day-first, month-first or year-first, where dates are ambiguous",
+    "decimal": "the decimal mark, point or comma, where numbers could have either",
+    "encoding": "the text encoding, such as cp1252, if it cannot be told",
 }
 _SPAN_OPTIONS = ("start", "end")
 _EXAMPLE_HORIZON = 120
+# Compared by identity, to tell whether --epsilon was given.
+DEFAULT_EPSILON = 0.05
 
 
 class Market(NamedTuple):
@@ -74,7 +81,7 @@ def add_epsilon_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--epsilon",
         type=share,
-        default=0.05,
+        default=DEFAULT_EPSILON,
         help="the probability with which the guarantee may fail (default: 0.05)",
     )
 
@@ -129,7 +136,7 @@ def load_market(args: argparse.Namespace) -> Market:
     if args.example:
         from rgop.data.example import example_moments
 
-        method = args.estimator or "shrinkage"
+        method: Method = args.estimator or "shrinkage"
         _log.info(
             "Example: %s moments of ten US industries, monthly, 2003-01 to 2012-12, computed from "
             "the Kenneth R. French Data Library.",
@@ -139,8 +146,13 @@ def load_market(args: argparse.Namespace) -> Market:
     if args.mean_file is None or args.cov_file is None:
         raise DataError("--mean-file and --cov-file come together.")
     from rgop.data.vectors import read_moments
+    from rgop.model.moments import Moments
 
-    return Market(read_moments(args.mean_file, args.cov_file), None, None)
+    moments = read_moments(args.mean_file, args.cov_file)
+    if moments.assets is None:
+        numbered = {str(place): mean for place, mean in enumerate(moments.mean, start=1)}
+        moments = Moments(numbered, moments.cov)
+    return Market(moments, None, None)
 
 
 def _estimated(args: argparse.Namespace) -> Market:
@@ -150,7 +162,7 @@ def _estimated(args: argparse.Namespace) -> Market:
 
     span = select_span(load_returns(args), args.start, args.end)
     returns = checked_returns(span, missing=args.missing)
-    method = args.estimator or "shrinkage"
+    method: Method = args.estimator or "shrinkage"
     moments = estimate(returns, method=method, seed=args.seed)
     first, last = (f"{date:%Y-%m-%d}" for date in returns.index[[0, -1]])
     _log.info("Estimated %s moments from %d periods, %s to %s.", method, len(returns), first, last)

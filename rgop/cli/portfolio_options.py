@@ -116,6 +116,19 @@ def load_constraints(args: argparse.Namespace, market: Market) -> Constraints:
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("real wealth and cash")
+    group.add_argument(
+        "--max-loss",
+        type=share,
+        metavar="L",
+        help="guarantee real wealth, given that no period loses more than this, such as 30%%",
+    )
+    group.add_argument(
+        "--cash-rate",
+        type=share,
+        metavar="R",
+        help="add the asset 'cash', with this return a period",
+    )
     group = parser.add_argument_group("errors in the moments (Theorem 5)")
     group.add_argument(
         "--moment-ambiguity",

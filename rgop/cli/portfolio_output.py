@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import argparse
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rgop.cli.inputs import Market
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
 from rgop.errors import DataError
 
 if TYPE_CHECKING:
+    from rgop.certificate.stored import Certificate
     from rgop.model.portfolio import Portfolio
 
 _FIGURES = (
@@ -22,6 +25,10 @@ _FIGURES = (
     "kelly_risk_aversion",
     "horizon",
     "epsilon",
+    "guarantee",
+    "max_loss",
+    "cash_rate",
+    "risk_pays_from",
     "solver",
 )
 
@@ -38,24 +45,44 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
     add_json_option(parser)
 
 
-def present(portfolio: Portfolio, args: argparse.Namespace, periods_per_year: int | None) -> None:
-    width = None if args.certificate is None else _certified(portfolio, args)
+def present(
+    portfolio: Portfolio,
+    args: argparse.Namespace,
+    market: Market,
+    *,
+    headline: str | None = None,
+    extra: Mapping[str, object] | None = None,
+) -> None:
+    certificate = write_files(portfolio, args, market)
     if args.json:
-        print_json(_as_json(portfolio) | {"certificate": args.certificate})
+        print_json({**as_json(portfolio), **(extra or {}), "certificate": args.certificate})
         return
-    _print_text(portfolio, periods_per_year)
-    if width is not None:
+    if headline is not None:
+        print_paragraph(headline)
         print()
-        print_paragraph(f"Certified to within {width:.0e}, in {args.certificate}.")
+    _print_text(portfolio, market.periods_per_year)
+    print_certified(certificate, args, "Certified")
 
 
-def _certified(portfolio: Portfolio, args: argparse.Namespace) -> float:
+def write_files(
+    portfolio: Portfolio, args: argparse.Namespace, market: Market
+) -> Certificate | None:
+    if args.certificate is None:
+        return None
     from rgop.certificate.building import certify
 
     refuse_to_overwrite_input(args.certificate, args)
     certificate = certify(portfolio)
     certificate.save(args.certificate)
-    return float(certificate.upper - certificate.lower)
+    return certificate
+
+
+def print_certified(certificate: Certificate | None, args: argparse.Namespace, what: str) -> None:
+    if certificate is not None:
+        width = float(certificate.upper - certificate.lower)
+        digits = -math.ceil(math.log10(width)) if width else 40
+        print()
+        print_paragraph(f"{what} to within 1e{-digits}, in {args.certificate}.")
 
 
 def refuse_to_overwrite_input(target: str, args: argparse.Namespace) -> None:
@@ -65,7 +92,7 @@ def refuse_to_overwrite_input(target: str, args: argparse.Namespace) -> None:
         raise DataError(f"{target} is an input file. Write to another path.")
 
 
-def _as_json(portfolio: Portfolio) -> dict[str, object]:
+def as_json(portfolio: Portfolio) -> dict[str, object]:
     from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
 
     ambiguity: dict[str, object] | None = None
@@ -74,11 +101,13 @@ def _as_json(portfolio: Portfolio) -> dict[str, object]:
     elif isinstance(model, EllipsoidalSupport):
         ambiguity = {"size": model.size, "growth_rate_is_lower_bound": True}
     figures = {name: getattr(portfolio, name) for name in _FIGURES}
+    if portfolio.risk_pays_from == math.inf:
+        figures["risk_pays_from"] = "never"
     return {"weights": portfolio.weights.to_dict(), **figures, "ambiguity": ambiguity}
 
 
 def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
-    from rgop.report.words import guarantee_in_words
+    from rgop.report.words import cash_in_words, guarantee_in_words
 
     weights = portfolio.weights
     held = weights[weights != 0].sort_values(ascending=False, kind="stable")
@@ -90,6 +119,9 @@ def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
     print()
     print_paragraph(guarantee_in_words(portfolio, periods_per_year))
     print()
+    if cash := cash_in_words(portfolio, periods_per_year):
+        print_paragraph(cash)
+        print()
     figures = {
         "Guaranteed growth rate": f"{portfolio.growth_rate:.6%} a period",
         "Mean return": f"{portfolio.mean:.4%} a period",
@@ -100,7 +132,7 @@ def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
         figures |= {
             f"{name} risk aversion": f"{value:.4f}"
             for name, value in aversions.items()
-            if not math.isnan(value)
+            if math.isfinite(value)
         }
     if portfolio.solver is not None:
         figures["Solver"] = portfolio.solver

@@ -34,6 +34,8 @@ def run(args: argparse.Namespace) -> int:
             "horizon": verdict.horizon,
             "epsilon": float(verdict.epsilon),
             "model": verdict.model,
+            "guarantee": "quadratic" if verdict.max_loss is None else "real",
+            "max_loss": verdict.max_loss and float(verdict.max_loss),
         }
         print_json({"certified": True, **bounds, "optimal": verdict.optimal, **problem})
         return 0
@@ -45,15 +47,21 @@ def run(args: argparse.Namespace) -> int:
 
 def _in_words(verdict: Verdict) -> str:
     subject = "are feasible and guarantee" if verdict.optimal else "guarantee"
-    if verdict.model == "ellipsoidal-support":
+    growth = "a growth rate (quadratic approximation)"
+    proviso = ""
+    if verdict.max_loss is not None:
+        growth = "a growth rate of real wealth"
+        proviso = f", provided that no period loses more than {verdict.max_loss}"
+    if verdict.model == "ellipsoidal-support" or verdict.max_loss is not None:
         whose = "any feasible portfolio" if verdict.optimal else "them"
-        ceiling = f"Theorem 4's lower bound cannot exceed the upper one for {whose}"
+        ceiling = (
+            f"This method is conservative, and cannot show more than the upper bound for {whose}"
+        )
     elif verdict.optimal:
         ceiling = "No feasible portfolio guarantees more than the upper bound"
     else:
         ceiling = "They guarantee no more than the upper bound"
     return (
-        f"Certified: the weights {subject} a growth rate (quadratic approximation) of at least "
-        f"the lower bound, over {duration(verdict.horizon, None)} at epsilon = {verdict.epsilon}. "
-        f"{ceiling}."
+        f"Certified: the weights {subject} {growth} of at least the lower bound, over "
+        f"{duration(verdict.horizon, None)} at epsilon = {verdict.epsilon}{proviso}. {ceiling}."
     )

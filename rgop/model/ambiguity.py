@@ -77,10 +77,3 @@ class EllipsoidalSupport:
 
 
 Ambiguity: TypeAlias = MomentAmbiguity | EllipsoidalSupport | None
-
-
-def deltas(ambiguity: Ambiguity) -> tuple[float, float]:
-    """δ₁ and δ₂; moments that are known exactly have 0 and 1."""
-    if isinstance(ambiguity, MomentAmbiguity):
-        return ambiguity.delta1, ambiguity.delta2
-    return 0.0, 1.0

@@ -25,6 +25,7 @@ from rgop.model.labels import (
     read_only,
     split_labels,
     unique,
+    with_cash_entry,
 )
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 
@@ -39,7 +40,8 @@ class Constraints:
     assets and leaves the others at 0 and 1. A negative `lower` allows short sales.
     `groups` maps a name to `(assets, least, most)`, limits on the total of those assets; either
     limit may be None. `A` and `b` add the rows `A @ w <= b`; a DataFrame's columns name assets,
-    and those that it leaves out have coefficient 0.
+    and those that it leaves out have coefficient 0. One number bounds only the risky assets: cash
+    stays between 0 and 1 unless it is named.
 
     >>> Constraints(upper=0.3, groups={"defensive": (["Utils", "Hlth"], 0.1, 0.5)}).upper
     0.3
@@ -63,11 +65,11 @@ class Constraints:
         ):
             object.__setattr__(self, name, value)
 
-    def _polytope(self, assets: Labels, size: int) -> Polytope:
-        lower = _bound_array(self.lower, assets, size, "The lower bound", 0.0)
-        upper = _bound_array(self.upper, assets, size, "The upper bound", 1.0)
+    def _polytope(self, assets: Labels, size: int, *, cash: bool = False) -> Polytope:
+        lower = _bound_array(self.lower, assets, size, "The lower bound", 0.0, cash)
+        upper = _bound_array(self.upper, assets, size, "The upper bound", 1.0, cash)
         _require_room(lower, upper, assets)
-        named = [*self._group_rows(assets, size), *self._general_rows(assets, size)]
+        named = [*self._group_rows(assets, size), *self._general_rows(assets, size, cash)]
         if not named:
             return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets)
         row_names, rows, limits = zip(*named, strict=True)
@@ -82,12 +84,17 @@ class Constraints:
             if most is not None:
                 yield f"group {name!r} at most {most:g}", row, most
 
-    def _general_rows(self, assets: Labels, size: int) -> Iterator[tuple[str, Floats, float]]:
+    def _general_rows(
+        self, assets: Labels, size: int, cash: bool
+    ) -> Iterator[tuple[str, Floats, float]]:
         if self.A is None:
             return
         frame = self.A if isinstance(self.A, pd.DataFrame) else None
         columns = None if frame is None else frame.columns
-        rows = per_asset(np.asarray(self.A), columns, assets, size, "A", fill=0.0)
+        rows = (
+            with_cash_entry(np.asarray(self.A), columns, size, 0.0) if cash else np.asarray(self.A)
+        )
+        rows = per_asset(rows, columns, assets, size, "A", fill=0.0)
         labels = range(len(rows)) if frame is None else frame.index
         for label, row, limit in zip(labels, rows, np.asarray(self.b), strict=True):
             yield f"row {listing([label])} of A at most {limit:g}", row, limit
@@ -106,10 +113,17 @@ def _checked_bound(bound: object, what: str) -> Any:
     return labelled(read_only(values), labels)
 
 
-def _bound_array(bound: object, assets: Labels, size: int, what: str, fill: float) -> Floats:
-    if isinstance(bound, float):
-        return np.full(size, bound)
-    return per_asset(*split_labels(bound, what), assets, size, what, fill)
+def _bound_array(
+    bound: object, assets: Labels, size: int, what: str, fill: float, cash: bool
+) -> Floats:
+    values, labels = (
+        (np.full(size - cash, bound), None)
+        if isinstance(bound, float)
+        else split_labels(bound, what)
+    )
+    if cash:
+        values = with_cash_entry(values, labels, size, fill)
+    return per_asset(values, labels, assets, size, what, fill)
 
 
 def _checked_groups(groups: object) -> dict[str, Group]:

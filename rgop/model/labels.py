@@ -102,6 +102,13 @@ def per_asset(
     return ordered
 
 
+def with_cash_entry(values: Floats, labels: Labels, size: int, entry: float) -> Floats:
+    """Unlabelled values may cover the risky assets alone; cash, the last, then gets `entry`."""
+    if labels is None and values.shape[-1:] == (size - 1,):
+        return np.insert(values, size - 1, entry, axis=-1)
+    return values
+
+
 def require_finite(values: Floats, assets: Labels, what: str) -> None:
     """Refuse NaN and infinity in a vector or matrix over the assets."""
     if not np.isfinite(values).all():

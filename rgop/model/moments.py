@@ -46,13 +46,15 @@ class Moments:
     """
 
     # The solvers read the bare arrays: wrapping them in pandas costs as much as a small solve.
-    __slots__ = ("_assets", "_cov", "_mean")
+    __slots__ = ("_assets", "_cov", "_history", "_mean")
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
         vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
         require_definite(matrix, assets, "The covariance", _SINGULAR_ADVICE)
         _require_decimal(vector, matrix.diagonal(), assets)
         self._mean, self._cov, self._assets = read_only(vector), read_only(matrix), assets
+        # The returns behind an estimate, against which `max_loss` is checked.
+        self._history: pd.DataFrame | None = None
 
     @property
     def mean(self) -> Any:

@@ -1,31 +1,87 @@
-"""A guarantee in words that an investor understands."""
+"""Guarantees in words that an investor understands."""
 
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from rgop._text import at_least, confidence, duration
 from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
-from rgop.model.portfolio import Portfolio
+from rgop.model.portfolio import Portfolio, multiple
+
+if TYPE_CHECKING:
+    from rgop.questions.comparison import Comparison
+    from rgop.questions.targets import Answer
 
 
 def guarantee_in_words(portfolio: Portfolio, periods_per_year: int | None = None) -> str:
-    promise = (
-        f"With probability at least {confidence(portfolio.epsilon)}, wealth after "
-        f"{duration(portfolio.horizon, periods_per_year)} is at least {_multiple(portfolio)} times "
-        "what you start with, if you rebalance to these weights every period."
+    chance = f"With probability at least {confidence(portfolio.epsilon)}"
+    return (
+        f"{chance if portfolio.std else 'With certainty'}, wealth after "
+        f"{duration(portfolio.horizon, periods_per_year)} is at least "
+        f"{multiple_in_words(portfolio.growth_rate, portfolio.horizon)} times what you start with, "
+        f"if you rebalance to these weights every period. {conditions_in_words(portfolio)}"
     )
-    scope = (
-        "This holds for the quadratic approximation of growth, under every distribution of "
+
+
+def conditions_in_words(portfolio: Portfolio) -> str:
+    return (
+        f"This holds for {scope_in_words(portfolio.max_loss)}, under every distribution of "
         f"serially uncorrelated returns {_distributions(portfolio)}."
     )
-    return f"{promise} {scope}"
 
 
-def _multiple(portfolio: Portfolio) -> str:
-    if 1e-300 < portfolio.wealth_multiple < 1e300:
-        return at_least(portfolio.wealth_multiple)
-    return f"10^{math.floor(portfolio.horizon * portfolio.growth_rate / math.log(10))}"
+def scope_in_words(max_loss: float | None) -> str:
+    """Which of the two guarantees is meant."""
+    if max_loss is None:
+        return "the quadratic approximation of growth"
+    return f"real wealth, provided that no period loses more than {100 * max_loss:.10g}%"
+
+
+def multiple_in_words(growth_rate: float, horizon: int) -> str:
+    if 1e-300 < (wealth := multiple(growth_rate, horizon)) < 1e300:
+        return at_least(wealth)
+    return f"10^{math.floor(horizon * growth_rate / math.log(10))}"
+
+
+def cash_in_words(portfolio: Portfolio, periods_per_year: int | None = None) -> str | None:
+    """When risk starts to pay, if that is known."""
+    if portfolio.risk_pays_from is None:
+        return None
+    cash = f"cash at {portfolio.cash_rate:.4%} a period"
+    if portfolio.risk_pays_from == math.inf:
+        return (
+            f"Risk never pays: at no horizon does any allowed portfolio guarantee more than {cash}."
+        )
+    horizon = duration(int(portfolio.risk_pays_from), periods_per_year)
+    shorter = "; before that, all cash guarantees most" * (portfolio.risk_pays_from > 1)
+    return f"Against {cash}, risk starts to pay at a horizon of {horizon}{shorter}."
+
+
+def answer_in_words(answer: Answer, periods_per_year: int | None, *, chance: bool) -> str:
+    """The answer to `best_chance` if `chance`, else to `time_to_target`."""
+    goal = f"{answer.target:g} times your wealth"
+    if answer.horizon is None:
+        return f"Never: {goal} is not guaranteed at any horizon. {answer.reason}"
+    when = duration(answer.horizon, periods_per_year)
+    if not chance:
+        return f"{goal} is first guaranteed after {when}."
+    if answer.portfolio is None:
+        return f"No chance of {goal} after {when} can be guaranteed. {answer.reason}"
+    return (
+        f"The guaranteed chance of {goal} after {when} is {at_least(100 * answer.probability, 4)}%."
+    )
+
+
+def comparison_in_words(comparison: Comparison, periods_per_year: int | None = None) -> str:
+    best = comparison.best
+    caveat = "" if comparison.feasible else " Yours does not meet the constraints."
+    return (
+        f"Over {duration(best.horizon, periods_per_year)}, with probability at least "
+        f"{confidence(best.epsilon)}, the best portfolio guarantees "
+        f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
+        f"{conditions_in_words(best)}"
+    )
 
 
 def _distributions(portfolio: Portfolio) -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
+from typing import NamedTuple
 
 from rgop.errors import DataError, SolverError
-from rgop.solvers import active_set
+from rgop.solvers import active_set, cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 
 ACTIVE_SET = "active-set"
@@ -21,14 +22,26 @@ def check_solver(solver: object) -> str:
     return name
 
 
-def solve(problem: Problem, solver: str) -> tuple[Solution, str]:
-    """The optimum, and the name of the solver that found it. Only "auto" falls back."""
-    failure = None
-    if solver in ("auto", ACTIVE_SET):
-        try:
-            return active_set.solve(problem), ACTIVE_SET
-        except NotConvergedError as error:
-            failure = f"The active-set method gave up: {error}."
+class Found(NamedTuple):
+    """The optimum, the solver that found it, and the best way out of cash if there is one."""
+
+    solution: Solution
+    solver: str
+    leaving: cash.Departure | None
+
+
+def solve(problem: Problem, solver: str) -> Found:
+    """Only "auto" falls back to another solver."""
+    failure = leaving = None
+    try:
+        leaving = cash.departure(problem)
+        if solver in ("auto", ACTIVE_SET):
+            solution = (
+                active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)
+            )
+            return Found(solution, ACTIVE_SET, leaving)
+    except NotConvergedError as error:
+        failure = f"The active-set method gave up: {error}."
 
     # These imports take a thousand times as long as the usual solve.
     from rgop.solvers import socp
@@ -41,4 +54,4 @@ def solve(problem: Problem, solver: str) -> tuple[Solution, str]:
     if failure:
         _log.info("%s Solving the cone program instead.", failure)
     solution, run = socp.solve(problem, solver)
-    return solution, run.name
+    return Found(solution, run.name, leaving)

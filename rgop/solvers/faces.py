@@ -35,7 +35,7 @@ class Face:
         size, count = len(self.free), len(self.equations)
         if not size:
             return costs, excess
-        scale = np.abs(hessian.diagonal()).mean()
+        scale = np.abs(hessian.diagonal()).mean() or 1.0
         rows = self.rows[:, self.free]
         system = np.block([[hessian / scale, rows.T], [rows, np.zeros((count, count))]])
         try:

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rgop.formulas import _generated as formulas
-from rgop.model.ambiguity import Ambiguity, deltas
+from rgop.model.assumptions import Assumptions
 from rgop.model.labels import Floats
-from rgop.model.moments import Moments
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 
 # Relative to the size of the gradient's terms: a few hundred roundings.
@@ -20,7 +19,7 @@ STATIONARITY_TOLERANCE = 1e-13
 # A weight this close to a bound is on it.
 BOUND_TOLERANCE = 1e-14
 
-_ROOT_TOLERANCE = 4e-15
+_ROOT_TOLERANCE = 1e-14
 _MOST_ROOT_STEPS = 120
 
 
@@ -53,27 +52,42 @@ class Problem(NamedTuple):
     polytope: Polytope
     k: float
     c: float
+    has_cash: bool = False
+    # Makes it the Markowitz problem at this risk tolerance, whatever k and c are.
+    fixed_tolerance: float | None = None
+    # Under a loss floor the objective is f(xm, xs)/x for this x, with f as above.
+    curvature: float = 1.0
 
     @classmethod
     def of(
-        cls,
-        moments: Moments,
-        horizon: int,
-        epsilon: float,
-        ambiguity: Ambiguity,
-        polytope: Polytope,
+        cls, assumptions: Assumptions, horizon: int, epsilon: float, polytope: Polytope
     ) -> Problem:
-        delta1, delta2 = deltas(ambiguity)
-        k = formulas.std_coefficient(horizon, epsilon, delta1, delta2)
-        c = formulas.variance_coefficient(horizon, epsilon, delta2)
-        return cls(moments._mean, moments._cov, polytope.normalised(), k, c)
+        return cls(
+            assumptions.mean(),
+            assumptions.cov(),
+            polytope.normalised(),
+            *_coefficients(horizon, epsilon, *assumptions.deltas),
+            has_cash=assumptions.cash_rate is not None,
+            curvature=assumptions.curvature,
+        )
+
+    def at(self, horizon: int, epsilon: float, delta1: float, delta2: float) -> Problem:
+        k, c = _coefficients(horizon, epsilon, delta1, delta2)
+        return self._replace(k=k, c=c)
 
     def risk_tolerance(self, mean: float, variance: float) -> float:
         """1/ϱ from (7); 0 where the objective no longer rewards a higher mean."""
-        std = variance**0.5 if variance > 0 else 0.0
+        if self.fixed_tolerance is not None:
+            return self.fixed_tolerance
+        scale = self.curvature
+        mean, std = scale * mean, scale * variance**0.5 if variance > 0 else 0.0
         if std == 0 or 1 - mean + self.k * std <= 0:
             return 0.0
-        return 1 / formulas.risk_aversion_from_coefficients(mean, std, self.k, self.c)
+        return 1 / (scale * formulas.risk_aversion_from_coefficients(mean, std, self.k, self.c))
+
+    def first_guess(self) -> float:
+        """A risk tolerance to start from: diversification about halves the typical asset's risk."""
+        return self.risk_tolerance(0.0, float(self.cov.trace()) / len(self.mean) / 4)
 
     def consistent_tolerance(
         self, frontier: Callable[[float], tuple[float, float]], guess: float
@@ -94,7 +108,10 @@ class Problem(NamedTuple):
             change = excess_before - excess
             step = now + excess * (now - before) / change if change else math.nan
             if not low < step < high:
-                if math.isnan(before) or implied == low == 0:
+                if implied == low == 0:
+                    # With cash, 0 is a false root, so it is tried only when nothing else is left.
+                    step = now / 16 if now > 1e-30 * guess else 0.0
+                elif math.isnan(before):
                     step = implied
                 else:
                     step = (low + high) / 2 if high < math.inf else 2 * implied
@@ -104,43 +121,55 @@ class Problem(NamedTuple):
     def markowitz_factor(self, mean: float, variance: float) -> float:
         """The objective's gradient is −(Σw − tμ) times this."""
         std: float = variance**0.5
-        return self.c + self.k * max(1 - mean + self.k * std, 0) / std
+        scale = self.curvature
+        return scale * self.c + self.k * max(1 + scale * (self.k * std - mean), 0) / std
+
+    # The methods below also take solutions stacked as rows, with the tolerances in a column.
 
     def exposure(self, weights: Floats) -> Floats:
         """Σw, reading only the rows of the assets held when they are few."""
-        if len(weights) > 100:
-            held = weights.nonzero()[0]
-            if 4 * len(held) < len(weights):
-                return weights[held] @ self.cov[held]
-        return self.cov @ weights
+        if len(self.mean) > 100:
+            held = np.flatnonzero(weights if weights.ndim == 1 else weights.any(axis=0))
+            if 4 * len(held) < len(self.mean):
+                return weights[..., held] @ self.cov[held]
+        return weights @ self.cov
 
-    def reduced_costs(self, solution: Solution) -> tuple[Floats, float]:
+    def reduced_costs(self, solution: Solution) -> tuple[Floats, Floats]:
         """The Lagrangian's gradient, and the size below which an entry of it is rounding."""
         weights, tolerance, multipliers, _ = solution
-        costs = self.exposure(weights) - tolerance * self.mean + multipliers[0]
-        size = abs(multipliers[0]) + self.cov.diagonal() @ (weights * weights)
-        size += tolerance * abs(self.mean @ weights)
-        if len(multipliers) > 1:
-            costs += multipliers[1:] @ self.polytope.rows
-            size += np.abs(multipliers[1:]).sum()
+        reward, budget = tolerance * self.mean, multipliers[..., :1]
+        costs = self.exposure(weights) - reward + budget
+        size = np.abs(reward) + np.abs(budget)
+        size += (weights * weights).dot(self.cov.diagonal())[..., None]
+        if self.polytope.row_names:
+            costs += multipliers[..., 1:] @ self.polytope.rows
+            size += np.abs(multipliers[..., 1:]).sum(axis=-1, keepdims=True)
         return costs, STATIONARITY_TOLERANCE * size
 
     def gains(self, solution: Solution) -> Floats:
         """How steeply moving each weight would improve the objective, less rounding."""
         costs, rounding = self.reduced_costs(solution)
-        weights, polytope = solution.weights, self.polytope
-        can_move = np.where(costs < 0, polytope.upper, polytope.lower) != weights
-        return np.abs(costs) * can_move - rounding
+        can_move = np.where(costs < 0, self.polytope.upper, self.polytope.lower) != solution.weights
+        gains: Floats = np.abs(costs) * can_move - rounding
+        return gains
 
-    def is_feasible(self, solution: Solution) -> bool:
-        """Whether the weights are feasible, and only binding rows have a (positive) multiplier."""
-        if self.polytope.violation(solution.weights) > FEASIBILITY_TOLERANCE:
-            return False
-        if len(solution.multipliers) == 1:
-            return True
-        prices = solution.multipliers[1:]
-        slack = self.polytope.limits - self.polytope.rows @ solution.weights
-        return bool(prices.min() >= 0 and slack[prices > 0].max(initial=0) <= FEASIBILITY_TOLERANCE)
+    def is_feasible(self, solution: Solution) -> Any:
+        """Whether weights that are within their bounds meet the budget and the rows, and whether
+        only binding rows have multipliers, and those positive."""
+        feasible = abs(solution.weights.sum(axis=-1) - 1) <= FEASIBILITY_TOLERANCE
+        if self.polytope.row_names:
+            prices = solution.multipliers[..., 1:]
+            slack = self.polytope.limits - solution.weights @ self.polytope.rows.T
+            complementary = (prices == 0) | ((prices > 0) & (slack <= FEASIBILITY_TOLERANCE))
+            feasible &= (complementary & (slack >= -FEASIBILITY_TOLERANCE)).all(axis=-1)
+        return feasible
+
+
+def _coefficients(
+    horizon: int, epsilon: float, delta1: float, delta2: float
+) -> tuple[float, float]:
+    k = formulas.std_coefficient(horizon, epsilon, delta1, delta2)
+    return k, formulas.variance_coefficient(horizon, epsilon, delta2)
 
 
 def snapped(weights: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -34,7 +34,7 @@ def daqp_constraints(
 
 
 def minimised(hessian: Floats, linear: Floats, polytope: Polytope) -> tuple[Floats, Floats]:
-    """The minimiser of ½w'Hw + linear'w for a definite H, and the budget's and rows' multipliers."""
+    """The minimiser of ½w'Hw + linear'w for a definite H, and the budget's and rows' prices."""
     lower, upper, rows, limits, *_ = polytope
     scale = len(linear) / float(hessian.trace())
     constraints = daqp_constraints(lower, upper, 1.0, rows, limits)

@@ -24,11 +24,14 @@ def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
     weights = admissible.weights
     unit = float(np.sqrt(problem.cov.diagonal().mean()))
     reach = problem.k * unit + float(np.abs(problem.mean).max())
-    scale = reach + reach**2 + problem.c * unit**2
+    bend = problem.curvature
+    scale = reach + bend * (reach**2 + problem.c * unit**2)
     std, drag = cp.Variable(), cp.Variable()
-    loss = reach * drag + reach**2 / 2 * cp.square(drag) + problem.c * unit**2 / 2 * cp.square(std)
+    squares = reach**2 * cp.square(drag) + problem.c * unit**2 * cp.square(std)
+    loss = reach * drag + bend / 2 * squares
+    risky = slice(len(problem.mean) - problem.has_cash)
     cones = [
-        cp.SOC(std, np.linalg.cholesky(problem.cov).T / unit @ weights),
+        cp.SOC(std, np.linalg.cholesky(problem.cov[risky, risky]).T / unit @ weights[risky]),
         drag >= problem.k * unit / reach * std - problem.mean / reach @ weights,
     ]
     return cp.Problem(cp.Minimize(loss / scale), cones + admissible.constraints), admissible, scale
@@ -40,7 +43,7 @@ def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun
     run = conic.solve(program, solver)
     weights, free = admissible.settled_weights()
     mean, variance = float(problem.mean @ weights), float(weights @ problem.cov @ weights)
-    factor = problem.markowitz_factor(mean, variance)
+    factor = problem.markowitz_factor(mean, variance) if variance > 0 else 0
     multipliers = admissible.multipliers() * (scale / factor if factor else 0)
     return Solution(weights, problem.risk_tolerance(mean, variance), multipliers, free), run
 
@@ -48,6 +51,8 @@ def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun
 def solve(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
     """The solver's point, refined on the face that it approaches, or else made feasible."""
     rough, run = unpolished(problem, solver)
-    with contextlib.suppress(NotConvergedError):
-        return polished(problem, rough), run
+    # At the kink of all cash there is no gradient to refine by.
+    if not problem.has_cash or rough.weights[:-1].any():
+        with contextlib.suppress(NotConvergedError):
+            return polished(problem, rough), run
     return rough._replace(weights=projected(rough.weights, problem.polytope)), run

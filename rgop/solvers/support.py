@@ -16,8 +16,8 @@ from scipy.linalg import block_diag, eigh
 
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.assumptions import Assumptions
 from rgop.model.labels import Floats
-from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 from rgop.solvers import conic
 from rgop.solvers.admissible import Admissible
@@ -35,7 +35,8 @@ class Whitened:
     `masses` times the identity.
     """
 
-    def __init__(self, moments: Moments, horizon: int, support: EllipsoidalSupport) -> None:
+    def __init__(self, assumptions: Assumptions, horizon: int, support: EllipsoidalSupport) -> None:
+        moments, self.curvature = assumptions.moments, assumptions.curvature
         mean, cov = moments._mean, moments._cov
         if len(mean) > MOST_ASSETS:
             raise DataError(
@@ -49,11 +50,12 @@ class Whitened:
         _require_distributions(support.size, float(spread @ (1 + offset**2)))
 
         root = horizon**0.5
-        average = block_diag(root * whitening, 1.0)
+        average = block_diag(root * whitening, np.ones((1, 1)))
         average[:-1, -1] = -root * whitening @ mean
         self.bases = [whitening, average]
         self.masses = [(horizon - 1) / horizon, 1.0]
-        self.loadings = [whitening @ cov, np.vstack([whitening @ cov / root, mean])]
+        exposures = whitening @ assumptions.cov()[: len(mean)]
+        self.loadings = [exposures, np.vstack([exposures / root, assumptions.mean()])]
         inside = np.diag(np.append(-spread / horizon, support.size - spread @ offset**2))
         inside[-1, :-1] = inside[:-1, -1] = -spread * offset / root
         self.inside = [np.diag(-spread), inside]
@@ -65,8 +67,8 @@ class Whitened:
         last = np.eye(len(average))[-1]
         linear = np.outer(level * last / 2 - average / 2, last)
         return [
-            np.outer(deviation, deviation) / 2,
-            np.outer(average, average) / 2 + linear + linear.T,
+            self.curvature / 2 * np.outer(deviation, deviation),
+            self.curvature / 2 * np.outer(average, average) + linear + linear.T,
         ]
 
 
@@ -93,9 +95,10 @@ class Answer(NamedTuple):
 def solve(data: Whitened, epsilon: float, portfolio: Floats | Polytope, solver: str) -> Answer:
     """Solve for the given weights, or for the best ones in a polytope."""
     admissible = Admissible(portfolio) if isinstance(portfolio, Polytope) else None
-    size = len(data.bases[0])
-    typical = np.full(size, 1 / size) if isinstance(portfolio, Polytope) else portfolio
-    weights: Any = typical if admissible is None else admissible.weights
+    size, count = data.loadings[0].shape
+    weights: Any = portfolio if admissible is None else admissible.weights
+    given_risk = not isinstance(portfolio, Polytope) and portfolio[:size].any()
+    typical = weights if given_risk else np.full(count, 1 / count)
     deviation, average = (loading @ typical for loading in data.loadings)
     unit = float(np.linalg.norm(average[:-1]) / epsilon**0.5 + deviation @ deviation / epsilon)
 
@@ -115,7 +118,7 @@ def solve(data: Whitened, epsilon: float, portfolio: Floats | Polytope, solver: 
             last = np.eye(order)[-1:]
             excess += (column @ last + last.T @ column.T) / (2 * unit) - level * (last.T @ last)
         # A Schur complement takes the square of the return, which keeps the weights linear.
-        column = column / unit**0.5
+        column = column * (data.curvature / unit) ** 0.5
         above[block] = cp.bmat([[excess, column], [column.T, np.array([[2.0]])]]) >> 0
         constraints += [majorant >> alpha * inside, above[block]]
         cost += mass * cp.trace(majorant)

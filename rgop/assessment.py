@@ -1,0 +1,167 @@
+"""Checking a question's arguments, and stating what a set of weights guarantees."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from rgop.errors import DataError, InfeasibleError
+from rgop.formulas import _generated as formulas
+from rgop.formulas.domain import check_max_loss
+from rgop.formulas.guarantee import curvature, guaranteed_growth
+from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.assumptions import Assumptions
+from rgop.model.constraints import Constraints
+from rgop.model.labels import Floats, as_number
+from rgop.model.moments import Moments
+from rgop.model.portfolio import Portfolio
+
+_LONG_ONLY = Constraints()
+
+
+def checked_assumptions(
+    moments: Moments, ambiguity: Ambiguity, max_loss: float | None, cash_rate: float | None
+) -> Assumptions:
+    require_type(moments, Moments, "moments", "an rgop.Moments, as from rgop.estimate(returns)")
+    if ambiguity is not None:
+        kinds = "an rgop.MomentAmbiguity or an rgop.EllipsoidalSupport"
+        require_type(ambiguity, MomentAmbiguity | EllipsoidalSupport, "ambiguity", kinds)
+    if cash_rate is not None:
+        cash_rate = as_number(cash_rate, "cash_rate")
+        if not -1 < cash_rate < 1:
+            raise DataError(
+                f"cash_rate must be a decimal return for one period, such as 0.002 for 0.2% a "
+                f"month, not {cash_rate:g}."
+            )
+    if max_loss is None:
+        return Assumptions(moments, ambiguity, None, cash_rate)
+    max_loss = check_max_loss(max_loss)
+    return Assumptions(moments, ambiguity, max_loss, cash_rate, curvature(max_loss))
+
+
+def checked_constraints(constraints: Constraints | None) -> Constraints:
+    if constraints is None:
+        return _LONG_ONLY
+    require_type(constraints, Constraints, "constraints", "an rgop.Constraints")
+    return constraints
+
+
+def require_type(value: object, kind: Any, name: str, expected: str) -> None:
+    if not isinstance(value, kind):
+        raise DataError(f"{name} must be {expected}, not {type(value).__name__}.")
+
+
+def assessed(
+    weights: Floats,
+    assumptions: Assumptions,
+    horizon: int,
+    epsilon: float,
+    *,
+    constraints: Constraints | None = None,
+    solver: str | None = None,
+    risk_pays_from: float | None = None,
+    certificate: Mapping[str, Any] | None = None,
+) -> Portfolio:
+    """The weights with their guarantee: the closed form's, or else the certificate's."""
+    mean, std = mean_and_std(weights, assumptions)
+    if certificate is None:
+        growth_rate, risk_aversion = closed_form(mean, std, assumptions, horizon, epsilon)
+    else:
+        growth_rate, risk_aversion = _float_below(certificate["claim"]["lower"]), math.nan
+    has_kelly_twin = risk_aversion < math.inf and 1 + risk_aversion * mean > 0
+    return Portfolio(
+        mean=mean,
+        std=std,
+        growth_rate=growth_rate,
+        risk_aversion=risk_aversion,
+        kelly_risk_aversion=(
+            formulas.kelly_from_markowitz(risk_aversion, mean) if has_kelly_twin else math.nan
+        ),
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        solver=solver,
+        risk_pays_from=risk_pays_from,
+        _assumptions=assumptions,
+        _weights=weights,
+        _certificate=certificate,
+    )
+
+
+def mean_and_std(weights: Floats, assumptions: Assumptions) -> tuple[float, float]:
+    moments = assumptions.moments
+    risky = weights[: len(moments._mean)]
+    mean = float(moments._mean.dot(risky))
+    if assumptions.cash_rate is not None:
+        mean += assumptions.cash_rate * float(weights[-1])
+    return mean, math.sqrt(moments._cov.dot(risky).dot(risky))
+
+
+def worst_moments(mean: float, std: float, assumptions: Assumptions) -> tuple[float, float]:
+    """The portfolio's moments that guarantee least, among those that the ambiguity set allows."""
+    delta1, delta2 = assumptions.deltas
+    lowest = formulas.worst_mean(mean, std, delta1)
+    # Past the peak of the quadratic, the worst mean is the highest.
+    worst = lowest if assumptions.curvature * mean <= 1 else 2 * mean - lowest
+    return worst, formulas.worst_std(std, delta2)
+
+
+def closed_form(
+    mean: float, std: float, assumptions: Assumptions, horizon: int, epsilon: float
+) -> tuple[float, float]:
+    """The guarantee, and the risk aversion that goes with it or NaN outside (A2)."""
+    worst_mean, worst_std = worst_moments(mean, std, assumptions)
+    scale = assumptions.curvature
+    growth_rate = guaranteed_growth(worst_mean, worst_std, horizon, epsilon, scale)
+    if 1 - scale * worst_mean <= formulas.a2_threshold(scale * worst_std, horizon, epsilon):
+        return growth_rate, math.nan
+    if std == 0:
+        return growth_rate, math.inf
+    delta1, delta2 = assumptions.deltas
+    k = formulas.std_coefficient(horizon, epsilon, delta1, delta2)
+    c = formulas.variance_coefficient(horizon, epsilon, delta2)
+    return growth_rate, scale * formulas.risk_aversion_from_coefficients(
+        scale * mean, scale * std, k, c
+    )
+
+
+def _float_below(bound: str) -> float:
+    exact = Fraction(bound)
+    nearest = float(exact)
+    return nearest if nearest <= exact else math.nextafter(nearest, -math.inf)
+
+
+def with_floor_checked(portfolio: Portfolio) -> Portfolio:
+    """Refuse a `max_loss` that the mean contradicts, and warn of one that the past does."""
+    floor = portfolio.max_loss
+    if floor is None:
+        return portfolio
+    if portfolio.mean < -floor or (portfolio.mean == -floor and portfolio.std > 0):
+        raise InfeasibleError(
+            f"No returns have the mean {portfolio.mean:.4g} and never lose more than "
+            f"max_loss = {floor:g}. Raise max_loss."
+        )
+    if breach := floor_breach(portfolio):
+        warnings.warn(breach, stacklevel=3)
+    return portfolio
+
+
+def floor_breach(portfolio: Portfolio) -> str | None:
+    """In words, how the returns behind the moments break `max_loss` at these weights."""
+    history, floor = portfolio.moments._history, portfolio.max_loss
+    if history is None or floor is None:
+        return None
+    weights, count = portfolio._weights, history.shape[1]
+    past = history @ weights[:count] + (portfolio.cash_rate or 0) * weights[count:].sum()
+    if past.min() >= -floor:
+        return None
+    worst = past.idxmin()
+    when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
+    return (
+        f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "
+        f"{(past < -floor).sum()} of {len(past)} periods, at worst {-past.min():.2%} ({when}). "
+        "The guarantee on real wealth assumes that this never happens."
+    )

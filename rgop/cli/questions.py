@@ -1,0 +1,99 @@
+"""What `optimize` and `evaluate` share: the options that ask a question, and asking it."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from rgop.cli import inputs, portfolio_options, question_output
+from rgop.cli.inputs import Market
+from rgop.cli.portfolio_output import add_result_options, present
+from rgop.errors import DataError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    inputs.add_horizon_options(parser)
+    inputs.add_market_options(parser)
+    portfolio_options.add_model_options(parser)
+    group = parser.add_argument_group("other questions")
+    group.add_argument(
+        "--target",
+        type=float,
+        metavar="MULTIPLE",
+        help="the chance of this wealth multiple at --horizon; without --horizon, the time to it",
+    )
+    group.add_argument(
+        "--horizons", metavar="LIST", help="a table by horizon: 1y,5y,10y or FIRST:LAST:STEP"
+    )
+    add_result_options(parser)
+
+
+def ask(args: argparse.Namespace, market: Market, **holding: Any) -> int:
+    """Answer for the `weights` in `holding`, the best ones under its `constraints`, or both."""
+    asked = {
+        "--target": args.target is not None,
+        "--horizons": args.horizons is not None,
+        "--compare": len(holding) == 2,
+    }
+    if len(chosen := [option for option, given in asked.items() if given]) > 1:
+        raise DataError(f"Ask one question at a time: {' or '.join(chosen)}.")
+    if args.solver != "auto" and (asked["--target"] or asked["--horizons"]):
+        raise DataError(f"--solver has no effect with {chosen[0]}.")
+    arguments = {
+        "moments": market.moments,
+        "ambiguity": portfolio_options.load_ambiguity(args, market),
+        "max_loss": args.max_loss,
+        "cash_rate": args.cash_rate,
+        **holding,
+    }
+    if asked["--target"]:
+        _target(args, market, arguments)
+    elif asked["--horizons"]:
+        _horizons(args, market, arguments)
+    else:
+        _one_horizon(args, market, arguments)
+    return 0
+
+
+def _one_horizon(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
+    from rgop.portfolios import evaluate, optimize
+    from rgop.questions.comparison import compare
+
+    horizon = inputs.load_horizon(args, market)
+    arguments |= {"horizon": horizon, "epsilon": args.epsilon, "solver": args.solver}
+    if "weights" not in arguments:
+        present(optimize(**arguments), args, market)
+    elif "constraints" not in arguments:
+        present(evaluate(**arguments), args, market)
+    else:
+        question_output.present_comparison(compare(**arguments), args, market)
+
+
+def _target(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
+    from rgop.questions.targets import best_chance, time_to_target
+
+    if args.horizon is None:
+        answer = time_to_target(target=args.target, epsilon=args.epsilon, **arguments)
+    elif args.epsilon is inputs.DEFAULT_EPSILON:
+        answer = best_chance(
+            target=args.target, horizon=inputs.load_horizon(args, market), **arguments
+        )
+    else:
+        raise DataError(
+            "--target takes --horizon to find the chance, or --epsilon to find the time."
+        )
+    question_output.present_answer(answer, args, market)
+
+
+def _horizons(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
+    from rgop.questions.horizons import by_horizon
+
+    inputs.refuse_options(args, ("horizon", "certificate"), "with --horizons")
+    is_range = ":" in args.horizons
+    parts = args.horizons.split(":" if is_range else ",")
+    listed = [inputs.parse_periods(part, market.periods_per_year, "--horizons") for part in parts]
+    if is_range and (len(listed) != 3 or listed[0] > listed[1]):
+        raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 5y:40y:5y.")
+    horizons = range(listed[0], listed[1] + 1, listed[2]) if is_range else listed
+    table = by_horizon(horizons=horizons, epsilon=args.epsilon, **arguments)
+    question_output.present_horizons(table, args, market)

@@ -1,0 +1,67 @@
+"""Everything that is assumed about the returns, checked and ready for a solver."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rgop.errors import DataError
+from rgop.model.ambiguity import Ambiguity, MomentAmbiguity
+from rgop.model.constraints import Constraints
+from rgop.model.labels import Floats, Labels
+from rgop.model.moments import Moments
+from rgop.model.polytope import Polytope
+
+CASH = "cash"
+
+
+class Assumptions(NamedTuple):
+    """The moments and the options that qualify them. Cash, if there is any, is the last asset.
+
+    `curvature` is the c of the bound log(1 + x) ≥ x − cx²/2 that `max_loss` gives; the paper's
+    approximation has 1.
+    """
+
+    moments: Moments
+    ambiguity: Ambiguity = None
+    max_loss: float | None = None
+    cash_rate: float | None = None
+    curvature: float = 1.0
+
+    @property
+    def size(self) -> int:
+        return len(self.moments._mean) + (self.cash_rate is not None)
+
+    @property
+    def assets(self) -> Labels:
+        """The labels by which users may name assets; with cash, positions stand in for none."""
+        own = self.moments.assets
+        if self.cash_rate is None:
+            return own
+        return _with_cash(pd.RangeIndex(self.size - 1) if own is None else own)
+
+    @property
+    def deltas(self) -> tuple[float, float]:
+        """δ₁ and δ₂; moments that are known exactly have 0 and 1."""
+        if isinstance(self.ambiguity, MomentAmbiguity):
+            return self.ambiguity.delta1, self.ambiguity.delta2
+        return 0.0, 1.0
+
+    def polytope(self, constraints: Constraints) -> Polytope:
+        return constraints._polytope(self.assets, self.size, cash=self.cash_rate is not None)
+
+    def mean(self) -> Floats:
+        risky = self.moments._mean
+        return risky if self.cash_rate is None else np.append(risky, self.cash_rate)
+
+    def cov(self) -> Floats:
+        risky = self.moments._cov
+        return risky if self.cash_rate is None else np.pad(risky, (0, 1))
+
+
+def _with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:
+    if CASH in assets:
+        raise DataError(f"cash_rate adds the asset {CASH!r}, but there is one already. Rename it.")
+    return pd.Index([*assets, CASH], tupleize_cols=False)

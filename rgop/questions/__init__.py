@@ -1,0 +1,1 @@
+"""What investors ask besides "which portfolio?". These go beyond the paper."""

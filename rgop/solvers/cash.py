@@ -1,0 +1,97 @@
+"""The kink at all cash, where the standard deviation has no gradient.
+
+Along a direction d out of cash, the guarantee starts with a slope proportional to μ'd − k‖d‖,
+where ‖d‖² = d'Σd. So all cash is optimal exactly when no feasible direction has a Sharpe ratio
+above k.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rgop.model.labels import Floats
+from rgop.model.polytope import FEASIBILITY_TOLERANCE
+from rgop.solvers import active_set
+from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution
+
+_NO_LIMIT = 1e30
+
+
+class Departure(NamedTuple):
+    """The best way out of cash: a Markowitz portfolio under only the limits that all cash meets."""
+
+    sharpe: float
+    solution: Solution
+
+    @property
+    def direction(self) -> Floats:
+        """Scaled so that its standard deviation is `sharpe`."""
+        weights = self.solution.weights
+        return (weights - all_cash(len(weights))) / self.solution.risk_tolerance
+
+
+def all_cash(size: int) -> Floats:
+    weights = np.zeros(size)
+    weights[-1] = 1
+    return weights
+
+
+def departure(problem: Problem) -> Departure | None:
+    """None if there is no cash, or if the constraints do not allow holding nothing else."""
+    if not problem.has_cash:
+        return None
+    cash, polytope = all_cash(len(problem.mean)), problem.polytope
+    if polytope.violation(cash) > FEASIBILITY_TOLERANCE:
+        return None
+    slack = polytope.limits - polytope.rows[:, -1]
+    cone = polytope._replace(
+        lower=np.where(polytope.lower >= cash, cash, -_NO_LIMIT),
+        upper=np.where(polytope.upper <= cash, cash, _NO_LIMIT),
+        limits=np.where(slack <= FEASIBILITY_TOLERANCE, polytope.rows[:, -1], _NO_LIMIT),
+    )
+    # On a cone the portfolio grows in proportion to the risk tolerance; this one keeps it near 1.
+    excess = problem.mean - problem.mean[-1]
+    tolerance = 1 / float(np.abs(excess[:-1] / problem.cov.diagonal()[:-1]).max() or 1)
+    working = np.union1d(excess.argsort()[-active_set.FIRST_WORKING_SET :], [len(cash) - 1])
+    solution = _on_cone(problem._replace(polytope=cone), working, tolerance)
+    weights = np.where(np.abs(solution.weights - cash) <= BOUND_TOLERANCE, cash, solution.weights)
+    std = float(problem.exposure(weights) @ weights) ** 0.5
+    return Departure(std / solution.risk_tolerance, solution._replace(weights=weights))
+
+
+def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> Solution:
+    """Nearly riskless hedges make the weights huge, and then a smaller tolerance is needed."""
+    cash = all_cash(len(problem.mean))
+
+    def solved(fixed: float) -> Solution:
+        return active_set.grown(problem._replace(fixed_tolerance=fixed), cash, working, fixed)
+
+    for shrink in (1, 1e-4):
+        with contextlib.suppress(NotConvergedError):
+            return solved(shrink * tolerance)
+    return solved(1e-8 * tolerance)
+
+
+def solve(problem: Problem, leaving: Departure) -> Solution:
+    """The optimum when all cash is feasible."""
+    cash = all_cash(len(problem.mean))
+    if leaving.sharpe <= problem.k:
+        return Solution(cash, 0.0, np.zeros_like(leaving.solution.multipliers), cash > 0)
+
+    # Until another limit binds, the optimum moves straight along the best direction.
+    def along(tolerance: float) -> tuple[float, float]:
+        return problem.mean[-1] + tolerance * leaving.sharpe**2, (tolerance * leaving.sharpe) ** 2
+
+    tolerance = problem.consistent_tolerance(along, problem.first_guess())
+    _, first, multipliers, free = leaving.solution
+    weights = cash + tolerance * leaving.direction
+    if problem.polytope.violation(weights) <= BOUND_TOLERANCE:
+        weights = np.clip(weights, problem.polytope.lower, problem.polytope.upper)
+        return Solution(weights, tolerance, multipliers * (tolerance / first), free)
+    # With the best direction in the working set, t = 0 is not the only root of (7).
+    working = np.flatnonzero((leaving.solution.weights != 0) | (cash > 0))
+    return active_set.grown(problem, cash, working, problem.first_guess())

@@ -1,0 +1,77 @@
+"""Solving for many horizons at once. They share one efficient frontier, and so one working set."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rgop.model.labels import Floats
+from rgop.solvers import choice
+from rgop.solvers.cash import all_cash
+from rgop.solvers.problem import NotConvergedError, Problem, Solution
+from rgop.solvers.subproblem import Raw, Subproblem
+
+# Assets that almost enter at the last problem are the ones most likely to enter at the others.
+_NEAR_MISSES = 12
+_MOST_ROUNDS = 5
+
+
+def sweep(problems: Sequence[Problem]) -> Floats:
+    """A row of optimal weights for each problem. They differ only in k and c, and k falls."""
+    last = problems[-1]
+    start, _, leaving = choice.solve(last, "auto")
+    weights = np.tile(start.weights, (len(problems), 1))
+    pending = list(range(len(problems) - 2, -1, -1))
+    if leaving is not None:
+        in_cash = [i for i in pending if leaving.sharpe <= problems[i].k]
+        weights[in_cash] = all_cash(len(last.mean))
+        pending = pending[: len(pending) - len(in_cash)]
+
+    working = np.abs(last.reduced_costs(start)[0]).argsort()[: start.free.sum() + _NEAR_MISSES]
+    if leaving is not None:
+        working = np.union1d(working, [*leaving.solution.weights.nonzero()[0], len(last.mean) - 1])
+    with contextlib.suppress(NotConvergedError):
+        for _ in range(_MOST_ROUNDS):
+            if not pending:
+                break
+            found = _on_working_set([problems[i] for i in pending], working, start)
+            weights[pending] = found.weights
+            gaining = last.gains(found) > 0
+            unsettled = gaining.any(axis=1) | ~last.is_feasible(found)
+            pending = [i for i, again in zip(pending, unsettled, strict=True) if again]
+            entering = np.setdiff1d(gaining.nonzero()[1], working)
+            if not len(entering):
+                break
+            working = np.concatenate((working, entering))
+    for i in pending:
+        weights[i] = choice.solve(problems[i], "auto").solution.weights
+    return weights
+
+
+def _on_working_set(
+    problems: list[Problem], working: NDArray[np.intp], start: Solution
+) -> Solution:
+    """The problems' solutions, stacked, if only the working assets may move from `start`."""
+    subproblem = Subproblem(problems[0], working, start.weights)
+    tolerance = start.risk_tolerance
+    mean, variance = subproblem.frontier(tolerance)
+    slope = 0.0
+
+    def same_face(other: float) -> tuple[float, float]:
+        """Where the frontier leads while the same constraints bind: there, ds² = 2t·dm."""
+        return mean + slope * (other - tolerance), variance + slope * (other**2 - tolerance**2)
+
+    answers = []
+    for problem in problems:
+        # Mostly this guess is exact, and one quadratic program confirms it.
+        guess = problem.consistent_tolerance(same_face, tolerance) or tolerance
+        found = problem.consistent_tolerance(subproblem.frontier, guess)
+        if found != tolerance:
+            slope = max((subproblem.moments[0] - mean) / (found - tolerance), 0.0)
+        tolerance, (mean, variance) = found, subproblem.moments
+        answers.append(subproblem.last)
+    weights, tolerances, multipliers = map(np.array, zip(*answers, strict=True))
+    return subproblem.solution(Raw(weights, tolerances[:, None], multipliers))
