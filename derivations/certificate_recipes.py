@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from rgop._version import __version__
+from rgop.assessment import checked_assumptions
 from rgop.certificate.audit.cases import Case, case, markets
 from rgop.certificate.audit.findings import audit, claim_of
 from rgop.certificate.building import certify
-from rgop.certificate.document import problem_record
+from rgop.certificate.document import assumed_record
 from rgop.certificate.stored import Certificate
 from rgop.data.example import example_ambiguity
 from rgop.errors import CertificateError, SolverError
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats
 from rgop.model.moments import Moments
@@ -42,17 +44,13 @@ class Recipe:
     horizon: int
     epsilon: float
     ambiguity: Ambiguity = None
+    max_loss: float | None = None
+    cash_rate: float | None = None
     case: Case | None = None
 
     def problem(self) -> dict[str, Any]:
         """The `problem` field that the certificate must have."""
-        return problem_record(
-            self.moments,
-            self.horizon,
-            self.epsilon,
-            polytope=self._polytope(),
-            ambiguity=self.ambiguity,
-        )
+        return assumed_record(self._assumptions(), self.horizon, self.epsilon, self._polytope())
 
     def portfolio(self, solver: str = "auto") -> Portfolio:
         """The library's answer to that problem."""
@@ -60,6 +58,8 @@ class Recipe:
             "horizon": self.horizon,
             "epsilon": self.epsilon,
             "ambiguity": self.ambiguity,
+            "max_loss": self.max_loss,
+            "cash_rate": self.cash_rate,
             "solver": solver,
         }
         if isinstance(self.weights, Constraints):
@@ -77,10 +77,13 @@ class Recipe:
             provenance["solver"] = dataclasses.asdict(self._run(portfolio))
         return Certificate(document)
 
+    def _assumptions(self) -> Assumptions:
+        return checked_assumptions(self.moments, self.ambiguity, self.max_loss, self.cash_rate)
+
     def _polytope(self) -> Polytope | None:
         if not isinstance(self.weights, Constraints):
             return None
-        return self.weights._polytope(self.moments.assets, len(self.moments.mean))
+        return self._assumptions().polytope(self.weights)
 
     def _run(self, portfolio: Portfolio) -> SolverRun:
         """What found a portfolio whose witness comes from the closed form."""
@@ -149,7 +152,7 @@ def _from_case(audited: Case) -> Recipe:
         setting.horizon,
         setting.epsilon,
         setting.support,
-        audited,
+        case=audited,
     )
 
 
@@ -193,6 +196,13 @@ def _library_recipes() -> list[Recipe]:
         _recipe("yearly5", 10, 0.05, short, _centred("yearly5", 10), note="-short"),
         _recipe("monthly2", 120, 0.05, None, _centred("monthly2", 3)),
         _recipe("daily3", 1200, 0.01, None, _centred("daily3", 5)),
+        _recipe("industries10", 120, 0.05, long_only, max_loss=0.3),
+        _recipe("monthly2", 120, 0.05, max_loss=0.3),
+        _recipe("monthly2", 120, 0.05, long_only, doubt, max_loss=0.5),
+        # All cash at the short horizon, and some risk at the long one.
+        _recipe("monthly2", 120, 0.05, long_only, cash_rate=0.002),
+        _recipe("monthly2", 1200, 0.05, long_only, cash_rate=0.002),
+        _recipe("yearly5", 50, 0.25, long_only, max_loss=0.6, cash_rate=0.01),
     ]
 
 
@@ -208,18 +218,27 @@ def _recipe(
     constraints: Constraints | None = None,
     ambiguity: Ambiguity = None,
     *,
+    max_loss: float | None = None,
+    cash_rate: float | None = None,
     note: str = "",
 ) -> Recipe:
     moments, weights = markets()[market]
     function = "evaluate" if constraints is None else "optimize"
     has_support = isinstance(ambiguity, EllipsoidalSupport)
     model = "moments" if ambiguity is None else "support" if has_support else "ambiguity"
+    claim = _CLAIMS[model, function]
+    if max_loss is not None:
+        note, claim = f"{note}-loss{max_loss:g}", f"{claim}, extended to real wealth"
+    if cash_rate is not None:
+        note, claim = f"{note}-cash", f"{claim}, extended to cash"
     return Recipe(
         f"{function}-{model}-{market}-T{horizon}-eps{epsilon:g}{note}",
-        _CLAIMS[model, function],
+        claim,
         moments,
         weights if constraints is None else constraints,
         horizon,
         epsilon,
         ambiguity,
+        max_loss,
+        cash_rate,
     )

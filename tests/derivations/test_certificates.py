@@ -46,6 +46,7 @@ def test_the_committed_certificates_are_small_and_cover_every_kind():
     assert {each["witness"]["program"] for each in documents} == {"5", "9", "10", "16", "21"}
     problems = [each["problem"] for each in documents]
     assert len({(each["model"]["name"], each["constraints"] is None) for each in problems}) == 6
+    assert len({(each["max_loss"] is None, each["cash_rate"] is None) for each in problems}) == 4
 
 
 def test_all_can_be_reissued_with_a_named_solver(tmp_path):
@@ -108,8 +109,10 @@ def test_other_formulas_fail_every_certificate(folder, monkeypatch):
 
 
 def test_a_wrong_formula_fails_even_under_the_right_hash(folder, monkeypatch):
-    right, before = _generated.growth_rate, contents(folder)
-    monkeypatch.setattr(_generated, "growth_rate", lambda *arguments: right(*arguments) + 1e-6)
+    before = contents(folder)
+    for name in ("growth_rate", "scaled_growth_rate"):
+        right = getattr(_generated, name)
+        monkeypatch.setattr(_generated, name, lambda *values, right=right: right(*values) + 1e-6)
     assert "excludes the library's" in certificates.check(folder)[0]
     with pytest.raises(CertificateError, match="outside the certified bracket"):
         certificates.emit(folder=folder)

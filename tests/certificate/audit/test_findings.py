@@ -20,7 +20,7 @@ MONTHLY = case("16", "monthly", 6, 0.05)
     [
         ("growth_rate", MONTHLY),
         ("growth_rate", case("5", "monthly2", 3, 0.05)),
-        ("growth_rate", case("remark-2", "monthly2", 3, 0.05)),
+        ("scaled_growth_rate", case("remark-2", "monthly2", 3, 0.05)),
         ("growth_rate_saturated", case("16", "near-one", 3, 0.25)),
         ("growth_rate_mirrored", case("16", "above-one", 3, 0.25)),
     ],
