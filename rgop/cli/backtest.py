@@ -27,7 +27,7 @@ _SIMULATED = (
     "US industries from 2003 to 2012 (Kenneth R. French Data Library). The dates are only labels."
 )
 _COLUMNS = {
-    "mean": ("Mean", ".2%"),
+    "mean": ("Mean", ".3%"),
     "std": ("Std", ".2%"),
     "sharpe": ("Sharpe", ".4f"),
     "turnover": ("Turnover", ".2%"),
@@ -187,5 +187,5 @@ def _print_text(result: Backtest, periods_per_year: int | None) -> None:
             f"A small p-value is evidence that {result.reference} has the higher Sharpe ratio."
         )
     for error in result.standard_error["sharpe"]:
-        notes.append(f"The universal portfolio is sampled: its Sharpe ratio is ± {error:.0e}.")
+        notes.append(f"The universal portfolio's Sharpe ratio has a sampling error of {error:.5f}.")
     print_paragraph(" ".join(notes))

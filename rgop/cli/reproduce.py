@@ -92,7 +92,7 @@ def _print_excerpt(table: pd.DataFrame, excerpt: _Excerpt) -> None:
     print(f"{excerpt.title}{count}\n")
     keys = shown.index.to_frame().astype(str).to_numpy().tolist()
     figures = [
-        ["" if math.isnan(value) else format(value, excerpt.style) for value in row]
+        ["" if math.isnan(value) else format(value, f"z{excerpt.style}") for value in row]
         for row in shown.to_numpy()
     ]
     header = [str(name) for name in (*shown.index.names, *shown.columns)]

@@ -57,7 +57,10 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(_as_json(result))
     else:
-        names = "Robust" if weights is None else "Yours", "Kelly" if benchmark is None else "Other"
+        names = (
+            "Robust" if weights is None else "Portfolio",
+            "Kelly" if benchmark is None else "Benchmark",
+        )
         _print_portfolios(result, names)
         print()
         _print_risks(result, names, market.periods_per_year)
