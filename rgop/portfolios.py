@@ -5,27 +5,17 @@ from __future__ import annotations
 import math
 
 from rgop.assessment import assessed, checked_assumptions, checked_constraints, with_floor_checked
-from rgop.errors import AssumptionError, DataError
+from rgop.errors import AssumptionError
 from rgop.formulas import _generated as formulas
 from rgop.formulas.domain import check_epsilon, check_horizon
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
-from rgop.model.labels import (
-    Floats,
-    PerAsset,
-    per_asset,
-    require_finite,
-    split_labels,
-    with_cash_entry,
-)
+from rgop.model.labels import Floats, PerAsset
 from rgop.model.moments import Moments
 from rgop.model.portfolio import Portfolio
 from rgop.solvers import choice
 from rgop.solvers.problem import Problem
-
-# Loose enough for weights copied with eight decimals, too tight for a forgotten holding.
-_BUDGET_TOLERANCE = 1e-6
 
 
 def optimize(
@@ -79,7 +69,7 @@ def evaluate(
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
     horizon, epsilon = check_horizon(horizon), check_epsilon(epsilon)
-    vector, solver = held_weights(weights, assumptions), choice.check_solver(solver)
+    vector, solver = assumptions.weights(weights), choice.check_solver(solver)
     return with_floor_checked(given(vector, assumptions, horizon, epsilon, solver))
 
 
@@ -153,21 +143,4 @@ def _risk_pays_from(sharpe: float, assumptions: Assumptions, epsilon: float) -> 
 
 def checked_weights(weights: PerAsset, moments: Moments) -> Floats:
     """A user's weights as an array in the asset order of `moments`."""
-    return held_weights(weights, Assumptions(moments))
-
-
-def held_weights(weights: PerAsset, assumptions: Assumptions) -> Floats:
-    values, labels = split_labels(weights, "weights")
-    if values.ndim != 1:
-        raise DataError(f"weights must be one number for each asset, not shape {values.shape}.")
-    assets, size = assumptions.assets, assumptions.size
-    if assumptions.cash_rate is not None:
-        values = with_cash_entry(values, labels, size, 0.0)
-    vector = per_asset(values, labels, assets, size, "weights", fill=0.0)
-    require_finite(vector, assets, "The weight")
-    if abs(vector.sum() - 1) > _BUDGET_TOLERANCE:
-        raise DataError(
-            f"The weights add up to {vector.sum():.10g}, not 1. Give each as a share of the whole "
-            "(0.25 for 25%)."
-        )
-    return vector
+    return Assumptions(moments).weights(weights)

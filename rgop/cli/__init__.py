@@ -16,7 +16,7 @@ from rgop._text import printable
 from rgop._version import __version__
 from rgop.errors import CertificateError, RgopError
 
-_COMMANDS = ("optimize", "evaluate", "verify", "backtest", "stress", "reproduce")
+_COMMANDS = ("optimize", "evaluate", "verify", "audit", "backtest", "stress", "reproduce")
 
 _CHECK_FAILED, _UNUSABLE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

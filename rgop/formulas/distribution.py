@@ -108,16 +108,12 @@ class WorstCaseDistribution:
         the assets that are not held.
         """
         # This loads pandas, which the formulas do not otherwise need.
-        from rgop.model.labels import per_asset, require_finite, split_labels
+        from rgop.model.labels import weight_vector
 
         if not all(hasattr(moments, name) for name in ("assets", "mean", "cov")):
             raise DataError(f"moments must be an rgop.Moments, not a {type(moments).__name__}.")
         mean, cov = np.asarray(moments.mean), np.asarray(moments.cov)
-        values, labels = split_labels(weights, "weights")
-        if values.ndim != 1:
-            raise DataError(f"weights must be one number for each asset, not shape {values.shape}.")
-        w = per_asset(values, labels, moments.assets, len(mean), "weights", fill=0.0)
-        require_finite(w, moments.assets, "The weight")
+        w = weight_vector(weights, moments.assets, len(mean))
         exposure = cov @ w
         self._require_moments(float(w @ mean), math.sqrt(max(w @ exposure, 0)))
         _require_room("The sample", (_check_size(size), self.horizon, len(mean)), _BATCHES)

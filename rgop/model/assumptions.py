@@ -10,11 +10,13 @@ import pandas as pd
 from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity, MomentAmbiguity
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, Labels
+from rgop.model.labels import Floats, Labels, weight_vector
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 
 CASH = "cash"
+# Loose enough for weights copied with eight decimals, too tight for a forgotten holding.
+TYPED_TOLERANCE = 1e-6
 
 
 class Assumptions(NamedTuple):
@@ -51,6 +53,16 @@ class Assumptions(NamedTuple):
 
     def polytope(self, constraints: Constraints) -> Polytope:
         return constraints._polytope(self.assets, self.size, cash=self.cash_rate is not None)
+
+    def weights(self, given: object) -> Floats:
+        """A user's weights as an array, which must add up to 1."""
+        vector = weight_vector(given, self.assets, self.size, cash=self.cash_rate is not None)
+        if abs(vector.sum() - 1) > TYPED_TOLERANCE:
+            raise DataError(
+                f"The weights add up to {vector.sum():.10g}, not 1. Give each as a share of the "
+                "whole (0.25 for 25%)."
+            )
+        return vector
 
     def mean(self) -> Floats:
         risky = self.moments._mean

@@ -109,6 +109,18 @@ def with_cash_entry(values: Floats, labels: Labels, size: int, entry: float) -> 
     return values
 
 
+def weight_vector(weights: object, assets: Labels, size: int, *, cash: bool = False) -> Floats:
+    """Finite weights in asset order. Labelled ones may leave out the assets that are not held."""
+    values, labels = split_labels(weights, "weights")
+    if values.ndim != 1:
+        raise DataError(f"weights must be one number for each asset, not shape {values.shape}.")
+    if cash:
+        values = with_cash_entry(values, labels, size, 0.0)
+    vector = per_asset(values, labels, assets, size, "weights", fill=0.0)
+    require_finite(vector, assets, "The weight")
+    return vector
+
+
 def require_finite(values: Floats, assets: Labels, what: str) -> None:
     """Refuse NaN and infinity in a vector or matrix over the assets."""
     if not np.isfinite(values).all():

@@ -9,14 +9,13 @@ import pandas as pd
 
 from rgop.assessment import checked_constraints
 from rgop.model.ambiguity import Ambiguity
+from rgop.model.assumptions import TYPED_TOLERANCE
 from rgop.model.constraints import Constraints
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
 from rgop.model.portfolio import Portfolio, multiple
 from rgop.portfolios import evaluate, optimize
 
-# As loose as the check that given weights add up to 1.
-_TOLERANCE = 1e-6
 _FIGURES = ("growth_rate", "wealth_multiple", "mean", "std")
 
 
@@ -80,5 +79,5 @@ def compare(
     best = optimize(moments, constraints=constraints, **shared)
     polytope = best._assumptions.polytope(checked_constraints(constraints)).normalised()
     return Comparison(
-        mine=mine, best=best, feasible=polytope.violation(mine._weights) <= _TOLERANCE
+        mine=mine, best=best, feasible=polytope.violation(mine._weights) <= TYPED_TOLERANCE
     )

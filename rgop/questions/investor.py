@@ -10,7 +10,7 @@ from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, PerAsset
 from rgop.model.portfolio import Portfolio
-from rgop.portfolios import given, held_weights, optimum
+from rgop.portfolios import given, optimum
 
 
 class Investor(NamedTuple):
@@ -28,7 +28,7 @@ class Investor(NamedTuple):
             raise DataError(
                 "Give weights or constraints: given weights leave nothing to constrain."
             )
-        held = None if weights is None else held_weights(weights, assumptions)
+        held = None if weights is None else assumptions.weights(weights)
         return cls(assumptions, checked_constraints(constraints), held)
 
     def portfolio(self, horizon: int, epsilon: float) -> Portfolio:

@@ -125,6 +125,20 @@ def with_labels_and_horizons():
     report("n = 50, T = 10^12 against T = 12", f"{long / short:.2f}x")
 
 
+def many_horizons():
+    mean, cov = five_factor(500)
+    moments, horizons = rgop.Moments(mean, cov), range(6, 601, 6)
+    many, one, validation = median_seconds(
+        partial(rgop.by_horizon, moments, horizons=horizons),
+        partial(rgop.optimize, moments, horizon=HORIZON),
+        partial(rgop.Moments, mean, cov),
+    )
+    for name, extra in (("validation included", validation), ("solves alone", 0)):
+        ratio = (many + extra) / (one + extra)
+        figure = f"{(many + extra) * 1e3:.1f} ms, {ratio:.1f}x"
+        report(f"100 horizons against one, n = 500, {name}", figure, "at most 10x", ratio <= 10)
+
+
 def timed(job):
     start = time.perf_counter()
     return job(), time.perf_counter() - start
@@ -158,6 +172,7 @@ def main():
     against_the_cone_program("most held", *mostly_held(500))
     against_one_factorisation()
     with_labels_and_horizons()
+    many_horizons()
     for size in (10, 50, 500):
         against_other_libraries(size)
     certificates()

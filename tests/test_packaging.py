@@ -1,0 +1,45 @@
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    command = [sys.executable, "-m", "hatchling", "build", "--directory", folder]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    return folder
+
+
+def test_the_wheel_holds_rgop_alone_and_works_outside_the_checkout(built, tmp_path):
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(built.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert {path.name.split("-")[0] for path in site.iterdir()} == {"rgop"}
+    assert (site / "rgop/py.typed").exists()
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
+        )
+
+    assert python("-c", "import rgop; print(rgop.__file__)").startswith(str(site))
+    python("-m", "rgop", "optimize", "--example", "--certificate", "c.json", "--report", "r.html")
+    assert json.loads(python("-m", "rgop", "verify", "c.json", "--json"))["certified"]
+    assert "CERTIFIED" in python("-I", "-S", site / "rgop/certificate/checker.py", "c.json")
+
+
+def test_the_sdist_holds_everything(built):
+    with tarfile.open(next(built.glob("*.tar.gz"))) as sdist:
+        top = {Path(name).parts[1] for name in sdist.getnames()}
+    assert {"rgop", "derivations", "certificates", "tests", "docs", "Makefile"} <= top
+    assert ".venv" not in top
