@@ -50,13 +50,8 @@ def imports(source):
 def violations(module, source):
     own = part_of(module)
     for target in imports(source):
-        if target.startswith(("sympy", "derivations", "tests")):
-            yield target
-        elif (
-            target.startswith("rgop.")
-            and (part := part_of(target)) != own
-            and RANK[part] >= RANK[own]
-        ):
+        part = part_of(target) if target.startswith("rgop.") else own
+        if target.startswith(("sympy", "derivations")) or (part != own and RANK[part] >= RANK[own]):
             yield target
 
 

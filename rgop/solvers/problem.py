@@ -19,7 +19,6 @@ STATIONARITY_TOLERANCE = 1e-13
 # A weight this close to a bound is on it.
 BOUND_TOLERANCE = 1e-14
 
-_ROOT_TOLERANCE = 1e-14
 _MOST_ROOT_STEPS = 120
 
 
@@ -90,7 +89,10 @@ class Problem(NamedTuple):
         return self.risk_tolerance(0.0, float(self.cov.trace()) / len(self.mean) / 4)
 
     def consistent_tolerance(
-        self, frontier: Callable[[float], tuple[float, float]], guess: float
+        self,
+        frontier: Callable[[float], tuple[float, float]],
+        guess: float,
+        accuracy: float = 1e-14,
     ) -> float:
         """Solve (7): the t whose Markowitz portfolio, with the moments `frontier(t)`, implies t.
 
@@ -102,8 +104,11 @@ class Problem(NamedTuple):
         for _ in range(_MOST_ROOT_STEPS):
             implied = self.risk_tolerance(*frontier(now))
             excess = implied - now
-            low, high = (now, high) if excess > 0 else (low, now)
-            if min(abs(excess), high - low) <= _ROOT_TOLERANCE * now:
+            if excess > 0:
+                low = now
+            else:
+                high = now
+            if abs(excess) <= accuracy * now or high - low <= accuracy * now:
                 return now
             change = excess_before - excess
             step = now + excess * (now - before) / change if change else math.nan
@@ -137,9 +142,10 @@ class Problem(NamedTuple):
     def reduced_costs(self, solution: Solution) -> tuple[Floats, Floats]:
         """The Lagrangian's gradient, and the size below which an entry of it is rounding."""
         weights, tolerance, multipliers, _ = solution
-        reward, budget = tolerance * self.mean, multipliers[..., :1]
-        costs = self.exposure(weights) - reward + budget
-        size = np.abs(reward) + np.abs(budget)
+        budget, costs = multipliers[..., :1], self.exposure(weights)
+        costs -= tolerance * self.mean
+        costs += budget
+        size = np.abs(budget) + tolerance * np.abs(self.mean).max()
         size += (weights * weights).dot(self.cov.diagonal())[..., None]
         if self.polytope.row_names:
             costs += multipliers[..., 1:] @ self.polytope.rows
@@ -149,8 +155,11 @@ class Problem(NamedTuple):
     def gains(self, solution: Solution) -> Floats:
         """How steeply moving each weight would improve the objective, less rounding."""
         costs, rounding = self.reduced_costs(solution)
-        can_move = np.where(costs < 0, self.polytope.upper, self.polytope.lower) != solution.weights
-        gains: Floats = np.abs(costs) * can_move - rounding
+        weights, polytope = solution.weights, self.polytope
+        stuck = np.where(costs < 0, weights == polytope.upper, weights == polytope.lower)
+        gains = np.abs(costs, out=costs)
+        gains[stuck] = 0
+        gains -= rounding
         return gains
 
     def is_feasible(self, solution: Solution) -> Any:

@@ -17,6 +17,8 @@ from rgop.solvers.subproblem import Raw, Subproblem
 # Assets that almost enter at the last problem are the ones most likely to enter at the others.
 _NEAR_MISSES = 12
 _MOST_ROUNDS = 5
+# Of the risk tolerance, relatively. Any tighter, and rounding in the guess costs a second solve.
+_ACCURACY = 1e-12
 
 
 def sweep(problems: Sequence[Problem]) -> Floats:
@@ -58,7 +60,7 @@ def _on_working_set(
     subproblem = Subproblem(problems[0], working, start.weights)
     tolerance = start.risk_tolerance
     mean, variance = subproblem.frontier(tolerance)
-    slope = 0.0
+    slope, trend = 0.0, 1.0
 
     def same_face(other: float) -> tuple[float, float]:
         """Where the frontier leads while the same constraints bind: there, ds² = 2t·dm."""
@@ -67,10 +69,13 @@ def _on_working_set(
     answers = []
     for problem in problems:
         # Mostly this guess is exact, and one quadratic program confirms it.
-        guess = problem.consistent_tolerance(same_face, tolerance) or tolerance
-        found = problem.consistent_tolerance(subproblem.frontier, guess)
+        guess = (
+            problem.consistent_tolerance(same_face, trend * tolerance, _ACCURACY / 2) or tolerance
+        )
+        found = problem.consistent_tolerance(subproblem.frontier, guess, _ACCURACY)
         if found != tolerance:
             slope = max((subproblem.moments[0] - mean) / (found - tolerance), 0.0)
+            trend = found / tolerance if tolerance else 1.0
         tolerance, (mean, variance) = found, subproblem.moments
         answers.append(subproblem.last)
     weights, tolerances, multipliers = map(np.array, zip(*answers, strict=True))

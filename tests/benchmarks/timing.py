@@ -34,3 +34,13 @@ def peak_bytes(job):
 def report(name, figure, target="", met=None):
     verdict = {None: "", True: "met", False: "MISSED"}[met if met is None else bool(met)]
     print(f"{name:<58}{figure:>30}   {target:<16}{verdict}".rstrip(), flush=True)
+
+
+def growth(name, job_of_size, size):
+    """Report what ten times the size does to a job's time and memory."""
+    jobs = [job_of_size(count) for count in (size, 10 * size)]
+    small, large = median_seconds(*jobs, seconds=1, least_rounds=2)
+    memory = " to ".join(f"{peak_bytes(job) / 1e6:.1f}" for job in jobs)
+    report(
+        f"{name}, and ten times that", f"{small * 1e3:.1f} ms, x{large / small:.1f}; {memory} MB"
+    )

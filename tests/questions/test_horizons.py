@@ -32,7 +32,7 @@ def test_the_table_is_labelled_and_sorted():
     table = rgop.by_horizon(EXAMPLE, horizons=[120, 12, 120], max_loss=0.3)
     best = rgop.optimize(EXAMPLE, horizon=120, max_loss=0.3)
     assert table.summary.index.tolist() == [12, 120]
-    assert table.weights.loc[120].to_dict() == pytest.approx(best.weights.to_dict(), abs=1e-13)
+    assert table.weights.loc[120].to_dict() == pytest.approx(best.weights.to_dict(), abs=1e-12)
     for name, figure in table.summary.loc[120].items():
         assert figure == pytest.approx(getattr(best, name), rel=1e-12)
     assert table.guarantee == "real"
