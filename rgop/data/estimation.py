@@ -35,8 +35,9 @@ def estimate(
 
     - "shrinkage" pulls the sample mean towards its average over the assets, and the sample
       covariance towards its average variance times the identity. Each intensity is
-      e / (e + ‖target − sample‖²), where e is the mean squared distance of 500 bootstrap
-      estimates, drawn from `seed`, from the sample estimate.
+      e / (e + ‖target − sample‖²), where e is the mean squared distance of a bootstrap
+      estimate from the sample estimate: exact for the mean, and over 500 resamples drawn from
+      `seed` for the covariance.
     - "sample" is the sample mean and the covariance with divisor N − 1.
     - "ledoit-wolf" is the sample mean and the covariance of Ledoit and Wolf (2004).
 
@@ -59,7 +60,9 @@ def estimate(
     centred = values - mean
     cov = _ledoit_wolf(centred) if method == "ledoit-wolf" else centred.T @ centred / (rows - 1)
     if method == "shrinkage":
-        mean_error, cov_error = _bootstrap_errors(centred, draw_counts(random, RESAMPLES, rows))
+        # Over all resamples, the mean of each asset has the variance Σₜxₜ²/N².
+        mean_error = float(np.vdot(centred, centred)) / rows**2
+        cov_error = _covariance_error(centred, draw_counts(random, RESAMPLES, rows))
         mean = _shrink(mean, np.full(assets, mean.mean()), mean_error)
         cov = _shrink(cov, _scaled_identity(cov), cov_error)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
@@ -88,8 +91,8 @@ def _ledoit_wolf(centred: Floats) -> Floats:
     return (1 - intensity) * cov + intensity * target
 
 
-def _bootstrap_errors(centred: Floats, counts: Counts) -> tuple[float, float]:
-    """The mean squared errors of the resamples' means and covariances.
+def _covariance_error(centred: Floats, counts: Counts) -> float:
+    """The mean squared error of the resamples' covariances.
 
     With X the centred rows and d = counts − 1, a resample moves the mean by m = X'd/N and the
     covariance by (X'diag(d)X − Nmm')/(N − 1). The square of that norm expands to three terms.
@@ -103,7 +106,7 @@ def _bootstrap_errors(centred: Floats, counts: Counts) -> tuple[float, float]:
     by_assets = len(counts) * assets**2 < rows * (assets + len(counts))
     scatter = (_scatter_by_assets if by_assets else _scatter_by_rows)(centred, excess)
     total = scatter - 2 * rows * cross + rows**2 * np.sum(lengths**2)
-    return float(lengths.mean()), float(total) / len(counts) / (rows - 1) ** 2
+    return float(total) / len(counts) / (rows - 1) ** 2
 
 
 def _scatter_by_assets(centred: Floats, excess: Counts) -> float:

@@ -27,7 +27,7 @@ _CREDIT = (
 )
 
 
-def example_moments(method: Method = "sample") -> Moments:
+def example_moments(method: Method = "shrinkage") -> Moments:
     """The example's moments, as `estimate` gives them with `method` and seed 0."""
     require_choice("method", method, get_args(Method))
     shipped = _shipped()

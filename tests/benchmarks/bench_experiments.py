@@ -97,7 +97,7 @@ def growth(title, job, size):
 
 def main(data=REAL_DATA / "paper"):
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.2f}")
-    moments, (_, start, end) = rgop.example_moments(), DATASETS["10Ind"]
+    moments, (_, start, end) = rgop.example_moments("sample"), DATASETS["10Ind"]
     has_data = Path(data).is_dir()
     if has_data:
         source = [next(Path(data).glob("10*")), "--start", start, "--end", end]

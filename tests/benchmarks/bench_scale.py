@@ -32,7 +32,7 @@ def sizes(folder):
     def certifying(size):
         return partial(rgop.certify, optimizing(size)())
 
-    example = rgop.example_moments()
+    example = rgop.example_moments("sample")
     growth(
         "Reading 5,000 rows of 20 assets", lambda n: partial(rgop.read_returns, saved(n, 20)), 5000
     )

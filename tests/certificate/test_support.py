@@ -78,7 +78,7 @@ def test_optimising_under_constraints(months, horizon):
 
 
 def test_the_support_is_aligned_by_label():
-    moments = rgop.example_moments()
+    moments = rgop.example_moments("sample")
     center, shape = moments.mean * 0.5, moments.cov + 1e-3 * np.eye(10)
     rates = [
         rgop.evaluate(

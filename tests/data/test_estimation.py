@@ -1,3 +1,4 @@
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -15,6 +16,10 @@ def skewed_returns(rows, assets):
     random = np.random.default_rng(rows)
     shocks = random.gamma(2, 0.01, (rows, assets)) + random.normal(0, 0.02, (rows, 1))
     return shocks * np.linspace(0.5, 1.5, assets) - 0.015
+
+
+def shrunk(sample, target, error):
+    return sample + error / (error + np.sum((target - sample) ** 2)) * (target - sample)
 
 
 def test_sample_moments_keep_their_labels():
@@ -36,21 +41,24 @@ def test_arrays_and_series(method):
 
 # Both ways of summing, each on one tile and on several.
 @pytest.mark.parametrize("shape", [(60, 3), (1100, 3), (2300, 48), (20, 30), (1100, 40)])
-def test_shrinkage_equals_the_bootstrap_done_plainly(shape):
+def test_the_covariance_is_shrunk_as_by_the_bootstrap_done_plainly(shape):
     values = skewed_returns(*shape)
     rows, assets = shape
-    mean, cov = values.mean(axis=0), np.cov(values.T)
-    errors = np.zeros(2)
+    cov = np.cov(values.T)
+    error = 0.0
     for counts in draw_counts(np.random.default_rng(7), 500, rows):
         drawn = np.repeat(values, counts, axis=0)
-        errors += np.sum((drawn.mean(axis=0) - mean) ** 2), np.sum((np.cov(drawn.T) - cov) ** 2)
-    moments = estimate(values, seed=7)
-    for found, sample, target, error in (
-        (moments.mean, mean, mean.mean(), errors[0] / 500),
-        (moments.cov, cov, np.eye(assets) * np.trace(cov) / assets, errors[1] / 500),
-    ):
-        intensity = error / (error + np.sum((target - sample) ** 2))
-        np.testing.assert_allclose(found, sample + intensity * (target - sample), rtol=1e-10)
+        error += np.sum((np.cov(drawn.T) - cov) ** 2) / 500
+    expected = shrunk(cov, np.eye(assets) * np.trace(cov) / assets, error)
+    np.testing.assert_allclose(estimate(values, seed=7).cov, expected, rtol=1e-10)
+
+
+def test_the_mean_is_shrunk_by_its_error_over_every_possible_resample():
+    values = skewed_returns(5, 3)
+    mean = values.mean(axis=0)
+    means = values[list(itertools.product(range(5), repeat=5))].mean(axis=1)
+    error = np.sum((means - mean) ** 2, axis=1).mean()
+    np.testing.assert_allclose(estimate(values).mean, shrunk(mean, mean.mean(), error), rtol=1e-12)
 
 
 def test_resamples_draw_every_row_equally():

@@ -11,9 +11,10 @@ from rgop.errors import DataError
 
 
 def test_the_example_has_ten_industries_and_credits_its_source():
-    assert list(example_moments().mean.index[:3]) == ["NoDur", "Durbl", "Manuf"]
-    assert example_moments().cov.shape == (10, 10)
+    assert list(example_moments("sample").mean.index[:3]) == ["NoDur", "Durbl", "Manuf"]
+    assert example_moments("sample").cov.shape == (10, 10)
     assert "Kenneth R. French" in files("rgop.data").joinpath("example.json").read_text()
+    assert example_moments().mean.equals(example_moments("shrinkage").mean)
     with pytest.raises(DataError, match="method must be one of"):
         example_moments("robust")
 
@@ -21,8 +22,8 @@ def test_the_example_has_ten_industries_and_credits_its_source():
 def test_the_sample_moments_are_those_of_the_real_file(real_data):
     rows = np.loadtxt(real_data / "paper" / "10Ind.txt", skiprows=1)
     returns = rows[(rows[:, 0] >= 200301) & (rows[:, 0] <= 201212), 1:] / 100
-    np.testing.assert_allclose(example_moments().mean, returns.mean(axis=0), rtol=1e-13)
-    np.testing.assert_allclose(example_moments().cov, np.cov(returns.T), rtol=1e-13)
+    np.testing.assert_allclose(example_moments("sample").mean, returns.mean(axis=0), rtol=1e-13)
+    np.testing.assert_allclose(example_moments("sample").cov, np.cov(returns.T), rtol=1e-13)
 
 
 def test_regenerating_gives_what_is_shipped(real_data):

@@ -69,7 +69,7 @@ def give_up(*_):
 
 
 def test_auto_falls_back_and_says_so(monkeypatch):
-    moments = rgop.example_moments()
+    moments = rgop.example_moments("sample")
     expected = rgop.optimize(moments, horizon=120)
     monkeypatch.setattr(active_set, "solve", give_up)
     best = rgop.optimize(moments, horizon=120)
@@ -89,7 +89,7 @@ def test_a_point_that_cannot_be_polished_is_still_feasible(monkeypatch, limits):
 
 
 def test_a_wrong_point_fails_the_optimality_test():
-    problem = bare(rgop.example_moments(), horizon=120, epsilon=0.05)
+    problem = bare(rgop.example_moments("sample"), horizon=120, epsilon=0.05)
     solution = active_set.solve(problem)
     assert problem.gains(solution).max() <= 0
     nudged = solution.weights + 1e-9 * (0.1 - solution.weights)

@@ -84,7 +84,7 @@ def markets() -> dict[str, tuple[Moments, Floats]]:
             _correlated([0.12, 0.1, 0.08, 0.05, 0.03], [0.3, 0.22, 0.18, 0.1, 0.06], 0.4),
             _equal(5),
         ),
-        "industries10": (example_moments(), _equal(10)),
+        "industries10": (example_moments("sample"), _equal(10)),
         "near-one2": (_correlated([1.1, 0.86], [0.6, 0.4], 0.2), _equal(2)),
         "above-one2": (_correlated([1.8, 1.3], [0.4, 0.3], 0.2), _equal(2)),
     }

@@ -12,7 +12,7 @@ import pandas as pd
 
 from rgop.data._messages import label
 from rgop.data.calibration import calibrate_ambiguity
-from rgop.data.estimation import Method, _shrink, estimate
+from rgop.data.estimation import Method, estimate
 from rgop.errors import DataError, RgopError
 from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.classical import kelly_weights, markowitz_weights
@@ -49,10 +49,7 @@ class _Refit:
 
     @cached_property
     def moments(self) -> Moments:
-        found = estimate(self.past, method=self.fitting.estimator, seed=self.estimation_seed)
-        if self.fitting.estimator != "shrinkage":
-            return found
-        return Moments(_shrunk_mean(np.ascontiguousarray(self.past.to_numpy())), found.cov)
+        return estimate(self.past, method=self.fitting.estimator, seed=self.estimation_seed)
 
     def robust(self, *, doubting: bool) -> Floats:
         ambiguity = calibrate_ambiguity(self.past, seed=self.calibration_seed) if doubting else None
@@ -63,15 +60,6 @@ class _Refit:
             constraints=self.fitting.constraints,
             ambiguity=ambiguity,
         )._weights
-
-
-def _shrunk_mean(returns: Floats) -> Floats:
-    """The shrinkage mean with infinitely many resamples, whose error has a closed form.
-
-    With 500, the luck of the draw moves a Sharpe ratio by as much as 0.005.
-    """
-    mean, error = returns.mean(axis=0), float(returns.var(axis=0).sum()) / len(returns)
-    return _shrink(mean, np.full(len(mean), mean.mean()), error)
 
 
 _RULES: dict[str, Callable[[_Refit], Floats]] = {
