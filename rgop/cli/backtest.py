@@ -80,7 +80,6 @@ def run(args: argparse.Namespace) -> int:
     from rgop.experiments.backtests.history import select_history
     from rgop.experiments.backtests.replay import backtest
     from rgop.experiments.backtests.result import EXPORTS
-    from rgop.experiments.classical import named_assets
     from rgop.experiments.export import check_folder
 
     if args.output is not None:
@@ -94,7 +93,6 @@ def run(args: argparse.Namespace) -> int:
         # The constraints must be stated over the assets that are left.
         kept = select_history(returns, args.start, args.end, window, args.missing).table.columns
         returns = returns[kept]
-    market = inputs.Market(named_assets(returns.columns), None, per_year)
     with open_executor(args) as executor:
         result = backtest(
             returns,
@@ -107,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
             reference=args.reference,
             epsilon=args.epsilon,
             estimator=args.estimator or "shrinkage",
-            constraints=portfolio_options.load_constraints(args, market),
+            constraints=portfolio_options.constraints_on(returns.columns, args),
             universal_samples=args.universal_samples,
             missing=args.missing,
             seed=args.seed,

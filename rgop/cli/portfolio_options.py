@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import logging
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -101,12 +102,16 @@ def _group(text: str) -> tuple[str, tuple[list[str], float | None, float | None]
 
 
 def load_constraints(args: argparse.Namespace, market: Market) -> Constraints:
+    return constraints_on(market.moments.mean.index, args)
+
+
+def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Constraints:
     from rgop.model.constraints import Constraints
 
     def bound(pairs: list[tuple[str | None, float]], option: str, default: float) -> Any:
         named = _once_each(pairs, option)
         common = named.pop(None, default)
-        return dict.fromkeys(market.moments.mean.index, common) | named if named else common
+        return dict.fromkeys(assets, common) | named if named else common
 
     return Constraints(
         lower=bound(args.min_weight, "--min-weight", 0.0),

@@ -66,8 +66,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rgop.experiments import reproduce
     from rgop.experiments.export import check_folder
-    from rgop.experiments.reproduction.section6 import reproduce
 
     check_folder(args.output)
     with open_executor(args) as executor:

@@ -106,7 +106,7 @@ def _covariance_error(centred: Floats, counts: Counts) -> float:
     by_assets = len(counts) * assets**2 < rows * (assets + len(counts))
     scatter = (_scatter_by_assets if by_assets else _scatter_by_rows)(centred, excess)
     total = scatter - 2 * rows * cross + rows**2 * np.sum(lengths**2)
-    return float(total) / len(counts) / (rows - 1) ** 2
+    return float(total / len(counts) / (rows - 1) ** 2)
 
 
 def _scatter_by_assets(centred: Floats, excess: Counts) -> float:

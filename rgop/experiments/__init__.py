@@ -1,1 +1,38 @@
 """The experiments of Section 6: backtests, simulations, and the manuscript's tables."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rgop.experiments.reproduction.section6 import reproduce
+    from rgop.experiments.simulation.approximation import approximation_error
+    from rgop.experiments.simulation.horizons import compare_horizons
+    from rgop.experiments.simulation.kelly import compare_kelly
+    from rgop.experiments.simulation.lognormal import simulate_returns
+
+__all__ = [
+    "approximation_error",
+    "compare_horizons",
+    "compare_kelly",
+    "reproduce",
+    "simulate_returns",
+]
+
+# Loaded on first use, so that one experiment does not wait for the others.
+_HOMES = {
+    "approximation_error": "simulation.approximation",
+    "compare_horizons": "simulation.horizons",
+    "compare_kelly": "simulation.kelly",
+    "reproduce": "reproduction.section6",
+    "simulate_returns": "simulation.lognormal",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

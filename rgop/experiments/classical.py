@@ -1,40 +1,22 @@
 """The portfolios that the robust one is compared with."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
 
-from rgop.errors import DataError
+from rgop.assessment import checked_assumptions, checked_constraints
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats
+from rgop.model.labels import Floats, Labels
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 from rgop.solvers.quadratic import minimised
 
 
-def check_moments(moments: object) -> None:
-    if not isinstance(moments, Moments):
-        raise DataError(
-            "moments must be an rgop.Moments, as from rgop.estimate(returns), "
-            f"not {type(moments).__name__}."
-        )
+def check_moments(moments: Moments) -> None:
+    checked_assumptions(moments, ambiguity=None, max_loss=None, cash_rate=None)
 
 
-def named_assets(assets: "pd.Index[Any]") -> Moments:
-    """Moments that carry only the names, for aligning weights and limits before any estimate."""
-    return Moments(pd.Series(0.0, index=assets), np.eye(len(assets)))
-
-
-def admissible(constraints: Constraints | None, moments: Moments) -> Polytope:
+def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Polytope:
     """The portfolios that `constraints` allow, long only by default, if there are any."""
-    if constraints is None:
-        constraints = Constraints()
-    if not isinstance(constraints, Constraints):
-        raise DataError(
-            f"constraints must be an rgop.Constraints, not {type(constraints).__name__}."
-        )
-    polytope = constraints._polytope(moments.assets, len(moments._mean)).normalised()
+    polytope = checked_constraints(constraints)._polytope(assets, size).normalised()
     if polytope.row_names:
         from rgop.solvers.feasibility import feasible_vertex
 
@@ -52,7 +34,7 @@ def kelly_weights(
 ) -> Floats:
     """The maximiser of w'μ − (κ/2) w'(Σ + μμ')w, long only by default. κ = 2 is half Kelly."""
     if polytope is None:
-        polytope = admissible(None, moments)
+        polytope = admissible(None, moments.assets, len(moments._mean))
     return minimised(risk_aversion * second_moments(moments), -moments._mean, polytope)[0]
 
 

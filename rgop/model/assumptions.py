@@ -55,14 +55,7 @@ class Assumptions(NamedTuple):
         return constraints._polytope(self.assets, self.size, cash=self.cash_rate is not None)
 
     def weights(self, given: object) -> Floats:
-        """A user's weights as an array, which must add up to 1."""
-        vector = weight_vector(given, self.assets, self.size, cash=self.cash_rate is not None)
-        if abs(vector.sum() - 1) > TYPED_TOLERANCE:
-            raise DataError(
-                f"The weights add up to {vector.sum():.10g}, not 1. Give each as a share of the "
-                "whole (0.25 for 25%)."
-            )
-        return vector
+        return invested_weights(given, self.assets, self.size, cash=self.cash_rate is not None)
 
     def mean(self) -> Floats:
         risky = self.moments._mean
@@ -71,6 +64,17 @@ class Assumptions(NamedTuple):
     def cov(self) -> Floats:
         risky = self.moments._cov
         return risky if self.cash_rate is None else np.pad(risky, (0, 1))
+
+
+def invested_weights(given: object, assets: Labels, size: int, *, cash: bool = False) -> Floats:
+    """A user's weights as an array, which must add up to 1."""
+    vector = weight_vector(given, assets, size, cash=cash)
+    if abs(vector.sum() - 1) > TYPED_TOLERANCE:
+        raise DataError(
+            f"The weights add up to {vector.sum():.10g}, not 1. Give each as a share of the "
+            "whole (0.25 for 25%)."
+        )
+    return vector
 
 
 def _with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:

@@ -15,11 +15,11 @@ import cvxpy as cp
 import numpy as np
 
 import rgop
+from rgop.experiments import simulate_returns
 from rgop.experiments.backtests.measures import traded
 from rgop.experiments.reproduction.datasets import DATASETS, read_datasets
-from rgop.experiments.simulation.lognormal import simulate_returns
 from rgop.formulas import _generated as formulas
-from tests.benchmarks.timing import median_seconds, peak_bytes, report
+from tests.benchmarks.timing import growth, median_seconds, report
 from tests.conftest import REAL_DATA
 
 WINDOW, REFIT, COST, EPSILON = 120, 12, 0.005, 0.05
@@ -87,14 +87,6 @@ def against_cvxpy(returns, title, strategies, estimator):
     report(title, figure, "at least 5x", slow >= 5 * fast)
 
 
-def growth(title, job, size):
-    """Ten times the work should take about ten times as long, and no more in memory."""
-    small, large = (partial(job, count) for count in (size, 10 * size))
-    times = median_seconds(small, large, seconds=0, least_rounds=1)
-    memory = [peak_bytes(run) / 1e6 for run in (small, large)]
-    report(title, f"{times[1] / times[0]:.1f}x; {memory[0]:.0f} MB to {memory[1]:.0f} MB")
-
-
 def main(data=REAL_DATA / "paper"):
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.2f}")
     moments, (_, start, end) = rgop.example_moments("sample"), DATASETS["10Ind"]
@@ -114,13 +106,13 @@ def main(data=REAL_DATA / "paper"):
     against_cvxpy(returns, "  and with no bootstrap: sample, no rgop+", without_bootstrap, "sample")
 
     growth(
-        "Ten times the periods of a backtest",
-        lambda periods: rgop.backtest(simulate_returns(moments, WINDOW + periods)),
+        "A backtest of 156 periods",
+        lambda periods: partial(rgop.backtest, simulate_returns(moments, WINDOW + periods)),
         156,
     )
-    stress = partial(rgop.stress, None, moments)
-    growth("Ten times the paths of a stress test", lambda n: stress(horizon=120, paths=n), 50_000)
-    growth("Ten times its horizon", lambda periods: stress(horizon=periods), 120)
+    stress = partial(rgop.stress, None, moments, horizon=120)
+    growth("A stress test of 50,000 paths", lambda paths: partial(stress, paths=paths), 50_000)
+    growth("A stress test of 120 periods", lambda periods: partial(stress, horizon=periods), 120)
 
     with tempfile.TemporaryDirectory() as folder:
         given = ["--data", data] if has_data else []

@@ -40,7 +40,7 @@ def experiments(executor):
     backtest = rgop.backtest(returns, strategies=strategies, **QUICK, **shared)
     stress = rgop.stress(None, MOMENTS, horizon=12, paths=3500, **shared)
     horizons = compare_horizons(None, MOMENTS, horizons=[6, 60], paths=3500, **shared)
-    tables = [backtest.weights, approximation_error(returns, portfolios=12_000, **shared).mixes]
+    tables = [backtest.weights, approximation_error(returns, samples=12_000, **shared).mixes]
     return tables + [t for r in (backtest, stress, horizons) for t in (r.summary, r.standard_error)]
 
 

@@ -31,7 +31,7 @@ from rgop.experiments.backtests.strategies import (
     own_weights,
 )
 from rgop.experiments.backtests.universal import universal_weights
-from rgop.experiments.classical import admissible, named_assets
+from rgop.experiments.classical import admissible
 from rgop.experiments.execution import check_executor, check_seed, errors_about, run_tasks
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import SECTIONS, standard_error
@@ -89,13 +89,12 @@ def backtest(
     history = select_history(returns, start, end, window, missing)
     dates, assets = history.invested.index, history.table.columns
     realised = np.ascontiguousarray(history.invested.to_numpy())
-    names_only = named_assets(assets)
-    polytope = admissible(constraints, names_only)
+    polytope = admissible(constraints, assets, len(assets))
     sampled = [name for name, strategy in named.items() if strategy == UNIVERSAL]
     if sampled:
         _require_universal_room(samples, len(dates), refit, len(assets))
 
-    fitting = Fitting(epsilon, estimator, names_only, constraints, polytope, seed)
+    fitting = Fitting(epsilon, estimator, constraints, polytope, seed)
     targets = _refitted_weights(named, history, refit, fitting, executor)
     latest = np.arange(len(dates)) // refit
     errors = np.empty((len(sampled), len(MEASURES)))
@@ -180,7 +179,7 @@ def _refitted_weights(
     with contextlib.closing(fitted):
         for period, weights in zip(periods, fitted, strict=True):
             for name, strategy in own.items():
-                weights[name] = own_weights(name, strategy, history.outlook(period), fitting.assets)
+                weights[name] = own_weights(name, strategy, history.outlook(period))
             chosen.append(weights)
     return {name: np.array([weights[name] for weights in chosen]) for name in chosen[0]}
 

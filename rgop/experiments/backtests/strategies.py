@@ -17,11 +17,12 @@ from rgop.errors import DataError, RgopError
 from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.classical import kelly_weights, markowitz_weights
 from rgop.experiments.execution import Purpose, errors_about, stream
+from rgop.model.assumptions import invested_weights
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, PerAsset
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
-from rgop.portfolios import checked_weights, optimize
+from rgop.portfolios import optimize
 
 OwnStrategy: TypeAlias = Callable[[pd.DataFrame], PerAsset]
 Strategy: TypeAlias = str | OwnStrategy
@@ -33,7 +34,6 @@ class Fitting(NamedTuple):
 
     epsilon: float
     estimator: Method
-    assets: Moments
     constraints: Constraints | None
     polytope: Polytope
     seed: int
@@ -122,7 +122,9 @@ def built_in_weights(
     return chosen
 
 
-def own_weights(name: str, strategy: OwnStrategy, outlook: Outlook, assets: Moments) -> Floats:
+def own_weights(name: str, strategy: OwnStrategy, outlook: Outlook) -> Floats:
+    # Taken first, since the strategy may rename the columns of its copy.
+    assets = outlook.past.columns.copy(deep=True)
     with blamed_on(name, outlook.date):
         try:
             answer = strategy(outlook.past)
@@ -130,7 +132,7 @@ def own_weights(name: str, strategy: OwnStrategy, outlook: Outlook, assets: Mome
             raise
         except Exception as error:
             raise DataError(f"{type(error).__name__}: {error}") from error
-        return checked_weights(answer, assets)
+        return invested_weights(answer, assets, len(assets))
 
 
 def blamed_on(name: str, date: object) -> AbstractContextManager[None]:

@@ -11,6 +11,7 @@ from types import MappingProxyType
 
 import pandas as pd
 
+from rgop.assessment import require_type
 from rgop.data._messages import log, require_choice
 from rgop.data.example import example_moments
 from rgop.errors import DataError
@@ -30,7 +31,7 @@ PARTS = ("tables1-2", "tables3-5", "figure1", "kelly", "diagnosis", *_NEED_DATA)
 _STRESS_PATHS, _FIGURE_PATHS = 250_000, 50_000
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reproduction:
     """What `reproduce` returns: read-only tables by name, and the comparison behind Figure 1."""
 
@@ -47,23 +48,29 @@ class Reproduction:
             contents["figure1.png"] = as_png(draw_figure(self.comparison))
         return write_files(folder, contents)
 
+    def __repr__(self) -> str:
+        return f"<Reproduction of {', '.join(self.tables)}>"
+
 
 def reproduce(
     *,
     data: str | os.PathLike[str] | None = None,
-    only: Iterable[str] | None = None,
+    only: str | Iterable[str] | None = None,
     paths: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Reproduction:
-    """Compute the manuscript's tables and figure, or `only` some of `PARTS`.
+    """Compute the manuscript's tables and figure, or `only` some of them.
 
-    Table 6 and the approximation error need the folder `data`; the rest comes from the example's
-    shrinkage moments. `paths` replaces the manuscript's sample sizes.
+    The parts are "tables1-2", "tables3-5", "figure1", "kelly" and "diagnosis", from the example's
+    moments, and "table6" and "approximation", which need the folder `data`.
+    `paths` replaces the manuscript's sample sizes.
     """
     parts = _checked_parts(only, has_data=data is not None)
     paths, seed = paths if paths is None else check_paths(paths, EPSILON), check_seed(seed)
     check_executor(executor)
+    if data is not None:
+        require_type(data, str | os.PathLike, "data", "the path of a folder")
     datasets = {} if data is None else read_datasets(data)
     # The parts that read the user's files go first, so that a bad file stops the run early.
     from_data: Tables = {}
@@ -73,7 +80,7 @@ def reproduce(
         from_data |= empirical.approximation_table(datasets, seed, executor)
     diagnosis = diagnosis_table(datasets.get("10Ind")) if "diagnosis" in parts else {}
 
-    moments, comparison = example_moments("shrinkage"), None
+    moments, comparison = example_moments(), None
     tables: Tables = {}
     if "tables1-2" in parts:
         tables |= synthetic.risk_aversion_tables(moments)
@@ -88,12 +95,14 @@ def reproduce(
     return Reproduction(tables=everything, comparison=comparison, seed=seed)
 
 
-def _checked_parts(only: Iterable[str] | None, *, has_data: bool) -> list[str]:
+def _checked_parts(only: str | Iterable[str] | None, *, has_data: bool) -> list[str]:
     if only is None:
         if not has_data:
             log.info("Table 6 and the approximation error need data= (--data DIR): left out.")
         return [part for part in PARTS if has_data or part not in _NEED_DATA]
     parts = list(only) if isinstance(only, Iterable) and not isinstance(only, str) else [only]
+    if not parts:
+        raise DataError(f"only is empty. Choose from {', '.join(PARTS)}.")
     for part in parts:
         require_choice("only", part, PARTS)
         if part in _NEED_DATA and not has_data:

@@ -25,7 +25,7 @@ from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import replicated, standard_error
 from rgop.model.labels import Floats, names
 
-_PORTFOLIOS_PER_TASK = 5000
+_MIXES_PER_TASK = 5000
 _CELLS_AT_ONCE = 2**18
 
 
@@ -45,7 +45,7 @@ class ApproximationQuality:
     mixes: pd.DataFrame
     largest: float
     rebalance: int
-    portfolios: int
+    samples: int
     seed: int
 
 
@@ -53,21 +53,22 @@ def approximation_error(
     returns: Returns,
     *,
     rebalance: int = 1,
-    portfolios: int = 100_000,
+    samples: int = 100_000,
     missing: Missing | None = None,
     seed: int = 0,
     executor: Executor | None = None,
 ) -> ApproximationQuality:
     """Compare the averages of log(1 + r) and r − r²/2, for each asset and for random fixed mixes.
 
-    The mixes are uniform over the long-only portfolios, and trade every `rebalance` rows.
+    The `samples` mixes are uniform over the long-only portfolios, and trade every `rebalance`
+    rows.
     """
     rebalance, seed = limits.check_count(rebalance, "rebalance", 1), check_seed(seed)
-    count = limits.check_count(portfolios, "portfolios", limits.LEAST_SAMPLES, limits.MAX_PATHS)
+    count = limits.check_count(samples, "samples", limits.LEAST_SAMPLES, limits.MAX_PATHS)
     check_executor(executor)
     table = checked_returns(returns, missing=missing)
     rows, size = table.shape
-    limits.require_within(limits.MAX_DRAWS, portfolios=count, periods=rows, assets=size)
+    limits.require_within(limits.MAX_DRAWS, samples=count, periods=rows, assets=size)
     if rows % rebalance:
         raise DataError(
             f"{rows:,} rows do not divide into spans of {rebalance:,}. Choose rows that do."
@@ -81,7 +82,7 @@ def approximation_error(
             "rate to approximate. Leave such an asset out."
         )
     alone = _rates_and_error(compounded)
-    sizes = pieces(count, _PORTFOLIOS_PER_TASK)
+    sizes = pieces(count, _MIXES_PER_TASK)
     work = partial(_errors_of_mixes, compounded, seed)
     errors = np.concatenate(list(run_tasks(work, enumerate(sizes), len(sizes), executor, "Mixes")))
     levels = replicated(lambda sample: np.percentile(sample, [50, 99]), errors)
@@ -94,7 +95,7 @@ def approximation_error(
         ),
         largest=float(max(alone[2].max(), errors.max())),
         rebalance=rebalance,
-        portfolios=count,
+        samples=count,
         seed=seed,
     )
 

@@ -62,7 +62,7 @@ def compare_kelly(
     least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
     samples, seed = limits.check_count(samples, "samples", least), check_seed(seed)
     limits.require_within(limits.MAX_STORED, samples=samples, assets=size)
-    polytope = admissible(constraints, moments)
+    polytope = admissible(constraints, moments.assets, size)
     if polytope.lower.min() < 0:
         raise DataError(
             "Under lognormal returns any short sale can lose everything, so the exact Kelly "

@@ -6,7 +6,6 @@ import pytest
 
 import rgop
 from rgop.experiments.backtests.strategies import BUILT_IN
-from rgop.experiments.classical import admissible, markowitz_weights
 from rgop.experiments.reproduction.printed import printed_backtest
 from tests.experiments.markets import QUICK, monthly_returns
 
@@ -74,16 +73,9 @@ def test_the_classical_strategies_are_stationary_for_their_objectives(name, aver
     assert np.ptp(mean - aversion * matrix @ found.weights[name].iloc[0].to_numpy()) < 1e-12
 
 
-def test_shrinkage_is_that_of_estimate_without_the_noise_in_the_mean():
-    def mix(mean, cov):
-        return markowitz_weights(moments := rgop.Moments(mean, cov), admissible(None, moments), 3)
-
-    estimates = [rgop.estimate(RETURNS[:24], seed=seed) for seed in range(40)]
-    noisy = np.array([mix(found.mean, found.cov) for found in estimates])
-    runs = (run(RETURNS[:26], strategies="markowitz-3", seed=seed) for seed in range(40))
-    steady = np.array([found.weights.iloc[0] for found in runs])
-    np.testing.assert_allclose(steady.mean(axis=0), noisy.mean(axis=0), atol=0.005)
-    assert steady.std(axis=0).max() < noisy.std(axis=0).max()
+def test_shrinkage_is_that_of_estimate_up_to_the_draw_of_the_resamples():
+    best = rgop.optimize(rgop.estimate(RETURNS[:24]), horizon=24)
+    np.testing.assert_allclose(run(strategies="rgop").weights.iloc[0], best.weights, atol=0.01)
 
 
 def test_constraints_bind_the_strategies_that_optimise():

@@ -9,7 +9,7 @@ from tests.experiments.markets import error_ratios, monthly_returns
 
 
 def test_one_asset_by_hand():
-    found = approximation_error([0.1, 0.1, -0.1, 0.0], rebalance=2, portfolios=1000)
+    found = approximation_error([0.1, 0.1, -0.1, 0.0], rebalance=2, samples=1000)
     exact = (math.log(1.21) + math.log(0.9)) / 2
     quadratic = (0.21 - 0.21**2 / 2 - 0.1 - 0.1**2 / 2) / 2
     error = abs(quadratic / exact - 1)
@@ -29,7 +29,7 @@ def test_the_mixes_are_uniform():
 
 def test_the_standard_errors_are_calibrated():
     returns = monthly_returns() + 0.01
-    runs = (approximation_error(returns, portfolios=10_000, seed=seed).mixes for seed in range(80))
+    runs = (approximation_error(returns, samples=10_000, seed=seed).mixes for seed in range(80))
     ratios = error_ratios(run.to_numpy().T for run in runs)
     assert 0.7 < ratios.min() <= ratios.max() < 1.35
 
@@ -39,7 +39,7 @@ def test_the_standard_errors_are_calibrated():
     [
         ([0.1, 0.2, -0.1], {"rebalance": 2}, "do not divide"),
         ([0.1, -1.0], {}, "no growth rate"),
-        ([0.1, -0.1], {"portfolios": 10**9}, "portfolios must be"),
+        ([0.1, -0.1], {"samples": 10**9}, "samples must be"),
     ],
 )
 def test_bad_input_is_named(returns, options, message):
