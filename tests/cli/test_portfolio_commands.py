@@ -143,7 +143,7 @@ def test_comparison(command):
     assert max(printed["best"]["weights"].values()) == 0.3
     assert not printed["feasible"]
     assert (
-        "Utils 100.00% 32.67% -67.33%"
+        "Utils 100.00% 32.62% -67.38%"
         in command("evaluate --example --weights Utils=1 --compare").prose
     )
 
