@@ -11,6 +11,8 @@ Indices = npt.NDArray[np.intp]
 
 RESAMPLES = 500
 _TILE = 1024
+# Few enough to stay in a processor's cache. The draws do not depend on it.
+_DRAWS_AT_ONCE = 2**14
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -23,13 +25,13 @@ def generator(seed: int) -> np.random.Generator:
 def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> Counts:
     """Draw `rows` rows with replacement, `resamples` times; one row of counts for each."""
     counts = np.empty((resamples, rows), dtype=np.int16)
-    batch = max(1, 2**18 // rows)
+    batch = max(1, _DRAWS_AT_ONCE // rows)
+    offsets = rows * np.arange(batch)[:, None]
     for start in range(0, resamples, batch):
-        size = min(batch, resamples - start)
-        cells = random.integers(rows, size=(size, rows)) + rows * np.arange(size)[:, None]
-        counts[start : start + size] = np.bincount(cells.ravel(), minlength=cells.size).reshape(
-            cells.shape
-        )
+        block = counts[start : start + batch]
+        cells = random.integers(rows, size=block.shape)
+        cells += offsets[: len(block)]
+        block[:] = np.bincount(cells.ravel(), minlength=cells.size).reshape(block.shape)
     return counts
 
 

@@ -1,5 +1,7 @@
 """Sizing the moment ambiguity set from data."""
 
+import math
+
 import numpy as np
 
 from rgop.data._bootstrap import (
@@ -42,10 +44,12 @@ def calibrate_ambiguity(
     rows, assets = values.shape
     counts = draw_counts(random, 2 * RESAMPLES, rows).reshape(RESAMPLES, 2, rows)
     batch = max(1, _BATCH_CELLS // (2 * assets**2))
-    distances, ratios = np.hstack(
-        [_discrepancies(values, counts[at : at + batch]) for at in range(0, RESAMPLES, batch)]
-    )
     level = (1 + confidence) / 2
+    # The quantile reads no further down than this many of the greatest values.
+    top = RESAMPLES - math.floor(level * (RESAMPLES - 1)) + 1
+    distances, ratios = np.hstack(
+        [_discrepancies(values, counts[at : at + batch], top) for at in range(0, RESAMPLES, batch)]
+    )
     # The set must hold the estimate itself, which takes δ₂ ≥ 1.
     return MomentAmbiguity(
         float(np.quantile(distances, level)), max(1.0, float(np.quantile(ratios, level)))
@@ -67,39 +71,69 @@ def _whitened(values: Floats) -> Floats:
     return np.asarray(directions * np.sqrt(rows - 1), dtype=np.float64)
 
 
-def _discrepancies(values: Floats, counts: Counts) -> Floats:
+def _discrepancies(values: Floats, counts: Counts, top: int) -> Floats:
     """For each pair of resamples, the distance of the means and the largest variance ratio."""
     rows, assets = values.shape
     weights = counts.reshape(-1, rows)
-    means = weighted_sums(weights, values).reshape(-1, 2, assets) / rows
-    scatter = _scatter(values, weights).reshape(-1, 2, assets, assets)
-    covs = (scatter - rows * means[..., :, None] * means[..., None, :]) / (rows - 1)
+    means = weighted_sums(weights, values) / rows
+    covs = _covariances(values, weights, means).reshape(-1, 2, assets, assets)
     try:
         factors = np.linalg.cholesky(covs[:, 0])
     except np.linalg.LinAlgError:
         raise _singular_resamples(rows, assets) from None
-    inverses = np.linalg.inv(factors)
-    if np.sum(inverses**2, axis=(1, 2)).max() > 1 / _SINGULAR_VARIANCE:
+    inverses = _lower_inverses(factors)
+    if _squared_norms(inverses).max() > 1 / _SINGULAR_VARIANCE:
         raise _singular_resamples(rows, assets)
-    shifts = inverses @ (means[:, 1] - means[:, 0])[..., None]
-    ratios = np.linalg.eigvalsh(inverses @ covs[:, 1] @ inverses.mT)
-    return np.stack([np.sum(shifts**2, axis=(1, 2)), ratios[:, -1]])
+    shifts = inverses @ (means[1::2] - means[::2])[..., None]
+    ratios = _largest_eigenvalues(inverses @ covs[:, 1] @ inverses.mT.copy(), top)
+    return np.stack([_squared_norms(shifts), ratios])
 
 
-def _scatter(values: Floats, weights: Counts) -> Floats:
-    """X'diag(w)X for each row w of `weights`."""
-    assets = values.shape[1]
-    scatter = np.empty((len(weights), assets, assets))
+def _covariances(values: Floats, weights: Counts, means: Floats) -> Floats:
+    """The covariance of each resample."""
+    rows, assets = values.shape
     if len(weights) > 2 * assets:
         # Forming the products of all pairs of assets pays when many resamples share them.
         left, right = np.tril_indices(assets)
         entries = weighted_products(weights, values, left, right)
-        scatter[:, left, right] = scatter[:, right, left] = entries
-    else:
-        for matrix, counts in zip(scatter, weights, strict=True):
-            drawn = values[counts > 0] * np.sqrt(counts[counts > 0], dtype=np.float64)[:, None]
-            matrix[:] = drawn.T @ drawn
-    return scatter
+        entries -= rows * means[:, left] * means[:, right]
+        entries /= rows - 1
+        places = np.empty((assets, assets), dtype=np.intp)
+        places[left, right] = places[right, left] = np.arange(len(left))
+        return entries.take(places, axis=1)
+    covs = np.empty((len(weights), assets, assets))
+    for cov, counts, mean in zip(covs, weights, means, strict=True):
+        drawn = (values[counts > 0] - mean) * np.sqrt(counts[counts > 0, None] / (rows - 1))
+        cov[:] = drawn.T @ drawn
+    return covs
+
+
+def _lower_inverses(factors: Floats) -> Floats:
+    """Forward substitution on all the triangular `factors` at once."""
+    inverses = np.zeros_like(factors)
+    for row in range(factors.shape[1]):
+        inverses[:, row, :row] = -(factors[:, row, None, :row] @ inverses[:, :row, :row])[:, 0]
+        inverses[:, row, row] = 1
+        inverses[:, row, : row + 1] /= factors[:, row, row, None]
+    return inverses
+
+
+def _largest_eigenvalues(matrices: Floats, top: int) -> Floats:
+    """Exact for the `top` greatest. The rest may be upper bounds, which lie below those."""
+    if len(matrices) <= top:
+        return np.asarray(np.linalg.eigvalsh(matrices)[:, -1])
+    squares = matrices @ matrices
+    # The sum of the eighth powers of all the eigenvalues is little more than the largest's.
+    found = _squared_norms(squares @ squares) ** (1 / 8)
+    rest, leading = np.split(found.argsort(), [-top])
+    found[leading] = np.linalg.eigvalsh(matrices[leading])[:, -1]
+    rivals = rest[found[rest] >= found[leading].min() * (1 - 1e-12)]
+    found[rivals] = np.linalg.eigvalsh(matrices[rivals])[:, -1]
+    return found
+
+
+def _squared_norms(matrices: Floats) -> Floats:
+    return np.asarray(np.einsum("kij,kij->k", matrices, matrices))
 
 
 def _singular_resamples(rows: int, assets: int) -> DataError:

@@ -74,10 +74,10 @@ def _as_table(returns: Returns) -> pd.DataFrame:
 
 
 def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
-    for position, dtype in enumerate(table.dtypes):
-        if dtype.kind not in "fiu":
-            _require_numbers(table.iloc[:, position])
-    if any(dtype.kind == "O" for dtype in table.dtypes):
+    if table.to_numpy().dtype.kind not in "fiu":
+        for position, dtype in enumerate(table.dtypes):
+            if dtype.kind not in "fiu":
+                _require_numbers(table.iloc[:, position])
         table = table.apply(pd.to_numeric)
     values = table.to_numpy(dtype=np.float64, na_value=np.nan)
     floats = pd.DataFrame(values, index=table.index, columns=table.columns)
@@ -101,6 +101,8 @@ def _require_numbers(column: pd.Series) -> None:
 
 def _require_decimal_returns(table: pd.DataFrame) -> None:
     values = table.to_numpy()
+    if np.abs(values).max() <= _IMPLAUSIBLE_RETURN:
+        return
     typical = np.median(np.abs(values), axis=0)
     # A few rows may all be large gains; a long run of them is a level, not a return.
     levels = (values > 0).all(axis=0) & (typical > _IMPLAUSIBLE_RETURN)

@@ -10,9 +10,12 @@ from tests.data.samples import made_up_returns
 RETURNS = made_up_returns()
 
 
-# The second is wide enough to take one resample at a time.
-@pytest.mark.parametrize("shape", [(60, 3), (200, 82)])
-def test_equals_the_bootstrap_done_plainly(shape):
+# The last is wide enough to take one resample at a time.
+@pytest.mark.parametrize(
+    ("shape", "confidences"),
+    [((60, 3), (0.01, 0.5, 0.9, 0.999)), ((120, 12), (0.2, 0.95, 0.99)), ((200, 82), (0.9,))],
+)
+def test_equals_the_bootstrap_done_plainly(shape, confidences):
     rows, assets = shape
     random = np.random.default_rng(0)
     values = random.normal(0.01, 0.03, shape) + random.normal(0, 0.03, (rows, 1))
@@ -22,8 +25,10 @@ def test_equals_the_bootstrap_done_plainly(shape):
         shift, cov = truth.mean(axis=0) - estimate.mean(axis=0), np.cov(estimate.T)
         ratio = scipy.linalg.eigvalsh(np.cov(truth.T), cov)[assets - 1]
         statistics.append((shift @ np.linalg.solve(cov, shift), ratio))
-    found = calibrate_ambiguity(values, confidence=0.9, seed=3)
-    assert [found.delta1, found.delta2] == pytest.approx(np.quantile(statistics, 0.95, axis=0))
+    for confidence in confidences:
+        found = calibrate_ambiguity(values, confidence=confidence, seed=3)
+        expected = np.quantile(statistics, (1 + confidence) / 2, axis=0)
+        assert [found.delta1, found.delta2] == pytest.approx(expected, rel=1e-10)
 
 
 def test_one_normal_asset_matches_the_theory():
