@@ -17,16 +17,20 @@ With `max_loss` L the squares are multiplied by c = −2(log(1 − L) + L)/L². 
 real growth rate (1/T) Σₜ log(1 + w'rₜ) under the distributions with w'rₜ ≥ −L, and `upper` only
 what this c can show. Likewise, with an ellipsoidal support `lower` still bounds the guarantee, but
 `upper` only what program (10) can show (Theorem 4). With `cash_rate` the last weight is riskless.
+Given weights need not add up to 1: the remainder earns nothing. The model allows some
+distribution, and so does `max_loss`; that one meets both a support and `max_loss` is not shown.
 
 The mathematics relied on:
 
 1. Theorem 6. A primal point is a nonnegative quadratic above the shortfall, so Markov's
-   inequality gives `lower`. Without a support the program's optimal value is G itself.
+   inequality gives `lower`. Without a support the program's optimal value is G itself. The
+   theorem needs variance; without any, the only dual point is Ω, whose value is G.
 2. Weak duality. A dual point is the moment matrix Z of an event of probability ε, and the
    program's value is at most the mean growth rate on that event.
 3. Proposition 2: G(w) depends on the moments only through w'μ and w'Σw.
 4. Propositions 3 to 7: the programs lose nothing when their matrices are split into a block for
-   the deviations from the path's average return and a block for that average.
+   the deviations from the path's average return and a block for that average. They need T ≥ 2;
+   at T = 1 the first block of Ω, and so of Z, is zero, and the second is the whole program.
 5. The regression of Corollary 1 turns a dual point for one portfolio into one for all; see
    `lifted_gradient`. A concave function lies below its tangent, and a linear function on a
    polytope below any Lagrangian bound.
@@ -34,8 +38,11 @@ The mathematics relied on:
    most δ₂w'Σw, and both extremes occur together. A primal point stays feasible at a smaller
    variance. The shortfall of centred returns is convex in the mean, so primal points at two
    means, mixed, serve every mean between them.
-7. LL' + R is positive semidefinite if R is symmetric and diagonally dominant.
-8. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of the logarithm.
+7. An ellipsoid holds a distribution with the moments Ω if its form S has <S, Ω> ≥ 0, which the
+   dual point's two support conditions add up to.
+8. LL' + R is positive definite if R is symmetric and strictly diagonally dominant with a positive
+   diagonal. The divisions in Bareiss's elimination are exact.
+9. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of the logarithm.
 """
 
 from __future__ import annotations
@@ -43,8 +50,9 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from math import ceil, floor, isqrt, lcm
 from operator import mul
 from pathlib import Path
@@ -52,9 +60,18 @@ from typing import Any, NamedTuple
 
 FORMAT = 1
 
-MOST_BYTES = 256 * 2**20
-MOST_DIGITS = 4000
+MOST_MEBIBYTES = 256
+MOST_VALUES = 12_000_000
+MOST_NESTING = 16
+MOST_DIGITS = 4000  # below the 4300 that Python converts to and from text
 MOST_EXPONENT = 400
+MOST_ASSETS = 3000
+MOST_SUPPORT_ASSETS = 80
+MOST_ROWS = 10_000
+MOST_HORIZON = 10**18
+MOST_ORDER = 400
+MOST_ORDER_TIMES_DIGITS = 60_000
+
 FACTOR_BITS = 88
 
 Vector = list[Fraction]
@@ -85,26 +102,61 @@ def require(condition: bool, reason: str) -> None:
 
 # Reading. Anything missing, unknown or of the wrong type or size is a rejection.
 
-DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
-NUMBER = re.compile(
-    rf"-?{DIGITS}(?:/(?=0*[1-9]){DIGITS}|(?:\.{DIGITS})?(?:[eE]([-+]?[0-9]{{1,3}}))?)"
-)
+DIGITS = f"([0-9]{{1,{MOST_DIGITS}}})"
+NUMBER = re.compile(rf"(-?){DIGITS}(?:/{DIGITS}|(?:\.{DIGITS})?(?:[eE]([-+]?[0-9]{{1,3}}))?)")
 
 
 def parse(text: bytes) -> object:
     def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        record = dict(pairs)
-        require(len(record) == len(pairs), "an object has the same key twice")
-        return record
+        require(len(dict(pairs)) == len(pairs), "an object has the same key twice")
+        return dict(pairs)
 
-    require(len(text) <= MOST_BYTES, f"the file is larger than {MOST_BYTES} bytes")
+    require(len(text) <= MOST_MEBIBYTES * 2**20, f"the file is over {MOST_MEBIBYTES} MiB")
+    require(sum(map(text.count, b",[{")) <= MOST_VALUES, f"the file has over {MOST_VALUES} values")
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        # int() refuses NaN and Infinity, which are not JSON.
+        return json.loads(text.decode(), object_pairs_hook=without_repeats, parse_constant=int)
     except (ValueError, RecursionError) as error:
         raise RejectedError(f"the file is not readable JSON ({error})") from None
 
 
-def record(value: Any, what: str, keys: Iterable[str]) -> dict[str, Any]:
+def texts(value: Any, depth: int) -> set[str]:
+    """The strings in a JSON value whose lists and objects are nested at most `depth` deep."""
+    if type(value) not in (list, dict):
+        return {value} if type(value) is str else set()
+    require(depth > 0, f"the file is nested more than {MOST_NESTING} deep")
+    found: set[str] = set()
+    for part in value.values() if type(value) is dict else value:
+        found |= texts(part, depth - 1)
+    return found
+
+
+def ratio(value: Any) -> tuple[int, int] | None:
+    """The numerator and denominator of a number as it is written, if it is one."""
+    match = NUMBER.fullmatch(value) if type(value) is str else None
+    if match is None:
+        return None
+    sign, whole, divisor, decimals, exponent = match.groups("")
+    power, unit = int(exponent or 0), 10 ** len(decimals)
+    above = (int(whole) * unit + int(decimals or 0)) * 10 ** max(power, 0)
+    below = int(divisor or unit) * 10 ** max(-power, 0)
+    return (-above if sign else above, below) if below and abs(power) <= MOST_EXPONENT else None
+
+
+def digits(value: Any, what: str, most: int) -> int:
+    """The digits that hold all the numbers in `value` as integers over one denominator.
+
+    What the checker computes, an inverse apart, has at most a fixed multiple of them.
+    """
+    common, largest, ceiling = 1, 1, 10**most
+    for above, below in filter(None, map(ratio, texts(value, MOST_NESTING))):
+        if common % below or abs(above) > largest * below:
+            common, largest = lcm(common, below), max(largest, -(-abs(above) // below))
+            require(common * largest < ceiling, f"the numbers of {what} need over {most} digits")
+    return len(str(common * largest))
+
+
+def record(value: Any, what: str, keys: Sequence[str]) -> dict[str, Any]:
     require(type(value) is dict, f"{what} is not an object")
     require(set(value) == set(keys), f"{what} must have exactly the fields {sorted(keys)}")
     return dict(value)
@@ -117,10 +169,9 @@ def items(value: Any, what: str, size: int | None) -> list[Any]:
 
 
 def number(value: Any, what: str) -> Fraction:
-    match = NUMBER.fullmatch(value) if type(value) is str else None
-    if match is None or abs(int(match[1] or 0)) > MOST_EXPONENT:
+    if (parts := ratio(value)) is None:
         raise RejectedError(f"{what} holds something other than a number of usable size, as text")
-    return Fraction(value)
+    return Fraction(*parts)
 
 
 def vector(value: Any, what: str, size: int | None) -> Vector:
@@ -128,7 +179,9 @@ def vector(value: Any, what: str, size: int | None) -> Vector:
 
 
 def symmetric(value: Any, what: str, size: int) -> Matrix:
-    matrix = [vector(row, f"a row of {what}", size) for row in items(value, what, size)]
+    rows = [items(row, f"a row of {what}", size) for row in items(value, what, size)]
+    read = cache(number)  # each text occurs twice
+    matrix = [[(read if type(x) is str else number)(x, what) for x in row] for row in rows]
     require(matrix == [list(row) for row in zip(*matrix, strict=True)], f"{what} is not symmetric")
     return matrix
 
@@ -137,11 +190,17 @@ def symmetric(value: Any, what: str, size: int) -> Matrix:
 
 
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
-    return sum((a * b for a, b in zip(left, right, strict=True) if b), Fraction(0))
+    pairs = [(a, b) for a, b in zip(left, right, strict=True) if b]
+    below = [a.denominator * b.denominator for a, b in pairs]
+    common = lcm(*set(below))
+    above = (a.numerator * b.numerator for a, b in pairs)
+    return Fraction(sum(map(mul, above, (common // d for d in below))), common)
 
 
 def times(matrix: Matrix, point: Vector) -> Vector:
-    return [dot(row, point) for row in matrix]
+    scale = lcm(*(entry.denominator for entry in point))
+    whole = [entry * scale for entry in point]
+    return [dot(row, whole) / scale for row in matrix]
 
 
 def inner(left: list[Matrix], right: list[Matrix]) -> Fraction:
@@ -162,24 +221,23 @@ def bordered(matrix: Matrix, border: Vector, corner: Fraction) -> Matrix:
     return [*([*row, entry] for row, entry in zip(matrix, border, strict=True)), [*border, corner]]
 
 
-def inverse(matrix: Matrix) -> Matrix:
-    """The inverse of a positive definite matrix, by Bareiss's elimination in integers."""
-    size = len(matrix)
+def negated_inverse(matrix: Matrix) -> Matrix:
+    """Of a positive definite matrix: Bareiss's elimination, in place on the lower triangle."""
     scale = lcm(*(entry.denominator for row in matrix for entry in row))
-    rows = [
-        [int(entry * scale) for entry in row] + [scale * (i == j) for j in range(size)]
-        for i, row in enumerate(matrix)
-    ]
+    rows = [[int(entry * scale) for entry in row[: i + 1]] for i, row in enumerate(matrix)]
+
+    def line(k: int) -> list[int]:
+        return rows[k] + [row[k] for row in rows[k + 1 :]]
+
     previous = 1
-    for k in range(size):
-        pivot = rows[k]
+    for k in range(len(rows)):
+        pivot = line(k)
         for i, row in enumerate(rows):
-            if i != k:
-                rows[i] = [
-                    (pivot[k] * a - row[k] * b) // previous for a, b in zip(row, pivot, strict=True)
-                ]
-        previous = pivot[k]
-    return [[Fraction(entry, previous) for entry in row[size:]] for row in rows]
+            for j, entry in enumerate(row):
+                if k not in (i, j):
+                    row[j] = (pivot[k] * entry - pivot[i] * pivot[j]) // previous
+        rows[k][k], previous = -previous, pivot[k]
+    return [[Fraction(scale * entry, previous) for entry in line(k)] for k in range(len(rows))]
 
 
 def is_semidefinite(matrix: Matrix) -> bool:
@@ -241,32 +299,21 @@ MODELS = {
 
 class Problem:
     def __init__(self, value: Any) -> None:
-        keys = (
-            "mean",
-            "cov",
-            "horizon",
-            "epsilon",
-            "constraints",
-            "model",
-            "max_loss",
-            "cash_rate",
-        )
-        given = record(value, "problem", keys)
+        keys = ("mean", "cov", "horizon", "epsilon", "constraints", "model")
+        given = record(value, "problem", (*keys, "max_loss", "cash_rate"))
         self.mean = vector(given["mean"], "mean", None)
         risky = len(self.mean)
-        require(risky >= 1, "there are no assets")
+        require(1 <= risky <= MOST_ASSETS, f"there must be 1 to {MOST_ASSETS} assets")
         self.cash = [] if given["cash_rate"] is None else [number(given["cash_rate"], "cash_rate")]
         self.size = risky + len(self.cash)
         self.max_loss = None if given["max_loss"] is None else number(given["max_loss"], "max_loss")
         self.flattest, self.steepest = curvature_bounds(self.max_loss)
         self.horizon: int = given["horizon"]
-        require(
-            type(self.horizon) is int and self.horizon >= 1, "horizon is not a positive integer"
-        )
+        require(type(self.horizon) is int, "horizon is not an integer")
+        require(1 <= self.horizon <= MOST_HORIZON, f"horizon is not from 1 to {MOST_HORIZON}")
         self.epsilon = number(given["epsilon"], "epsilon")
         require(0 < self.epsilon < 1, "epsilon is not between 0 and 1")
         self.cov = symmetric(given["cov"], "cov", risky)
-        require(is_definite(self.cov), "cov is not positive definite")
         stated = given["constraints"]
         self.constraints = None if stated is None else Constraints(stated, self.size)
 
@@ -278,6 +325,7 @@ class Problem:
         self.delta2 = number(model.get("delta2", "1"), "delta2")
         require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
         self.support = support_form(model, risky) if "shape" in model else None
+        require(is_definite(self.cov), "cov is not positive definite")
 
 
 def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
@@ -287,27 +335,27 @@ def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
     require(0 < max_loss < 1, "max_loss is not between 0 and 1")
     require(max_loss.denominator < 10**MOST_EXPONENT, "max_loss has too many digits")
 
-    def logarithm(x: Fraction, tail: int) -> Fraction:
-        """For 1 ≤ x ≤ 2, a bound below (tail = 0) or above (1): the sum omits less than z¹²¹."""
-        z = (x - 1) / (x + 1)
-        return 2 * sum(z**k / k for k in range(1, 121, 2)) + tail * z**121
-
+    # 1/(1 − L) = 2ᵏx with 1 ≤ x < 2, and log x = 2(z + z³/3 + …) for z = (x − 1)/(x + 1) ≤ 1/3.
     doublings = int(1 / (1 - max_loss)).bit_length() - 1
-    rest = 1 / (1 - max_loss) / 2**doublings
-    logs = (doublings * logarithm(Fraction(2), tail) + logarithm(rest, tail) for tail in (0, 1))
-    low, high = (2 * (log - max_loss) / max_loss**2 * 10**50 for log in logs)
+    x = 1 / (1 - max_loss) / 2**doublings
+    parts = [(doublings, Fraction(1, 3)), (1, (x - 1) / (x + 1))]
+    below = sum(2 * count * z**k / k for count, z in parts for k in range(1, 121, 2))
+    above = below + sum(count * z**121 for count, z in parts)
+    low, high = (2 * (log - max_loss) / max_loss**2 * 10**50 for log in (below, above))
     return Fraction(floor(low), 10**50), Fraction(ceil(high), 10**50)
 
 
 def support_form(model: dict[str, Any], size: int) -> Matrix:
     """δ − (r − ν)'Λ⁻¹(r − ν), as a quadratic form in (r, 1)."""
+    require(size <= MOST_SUPPORT_ASSETS, f"a support has over {MOST_SUPPORT_ASSETS} assets")
+    # The inverse has about `size` times as many digits.
+    digits(model["shape"], "shape", MOST_DIGITS // size)
     center = vector(model["center"], "center", size)
     shape = symmetric(model["shape"], "shape", size)
     require(is_definite(shape), "shape is not positive definite")
-    precision = inverse(shape)
-    pull = times(precision, center)
-    negated = [[-entry for entry in row] for row in precision]
-    return bordered(negated, pull, number(model["size"], "size") - dot(center, pull))
+    square = negated_inverse(shape)
+    pull = [-entry for entry in times(square, center)]
+    return bordered(square, pull, number(model["size"], "size") - dot(center, pull))
 
 
 class Constraints:
@@ -318,25 +366,25 @@ class Constraints:
         self.lower = vector(given["lower"], "constraints.lower", size)
         self.upper = vector(given["upper"], "constraints.upper", size)
         self.rows = [vector(row, "a row of A", size) for row in items(given["A"], "A", None)]
+        require(len(self.rows) <= MOST_ROWS, f"A has over {MOST_ROWS} rows")
         self.limits = vector(given["b"], "b", len(self.rows))
 
     def require_met(self, weights: Vector) -> None:
         require(sum(weights) == 1, "the weights do not add up to 1")
         for i, weight in enumerate(weights):
             require(self.lower[i] <= weight <= self.upper[i], f"weight {i} is outside its bounds")
-        for i, row in enumerate(self.rows):
-            require(dot(row, weights) <= self.limits[i], f"the weights break row {i} of A")
+        for i, total in enumerate(times(self.rows, weights)):
+            require(total <= self.limits[i], f"the weights break row {i} of A")
 
     def bound(self, slope: Vector, dual: dict[str, Any]) -> Fraction:
         """An upper bound on slope'x over the feasible x, from the witness's multipliers."""
         budget = number(dual["budget_multiplier"], "budget_multiplier")
         prices = vector(dual["row_multipliers"], "row_multipliers", len(self.rows))
         require(all(price >= 0 for price in prices), "a row multiplier is negative")
-        total = budget + dot(self.limits, prices)
-        for i, entry in enumerate(slope):
-            reduced = entry - budget - dot([row[i] for row in self.rows], prices)
-            total += max(reduced * self.lower[i], reduced * self.upper[i])
-        return total
+        costs = times([[row[i] for row in self.rows] for i in range(len(slope))], prices)
+        reduced = [entry - budget - cost for entry, cost in zip(slope, costs, strict=True)]
+        corner = [(self.upper if gain > 0 else self.lower)[i] for i, gain in enumerate(reduced)]
+        return budget + dot(self.limits, prices) + dot(reduced, corner)
 
 
 # The programs, all divided by T. Each has the variables M and β, and α and λ with a support S:
@@ -374,14 +422,13 @@ class Instance:
         else:
             self.mean, self.cov = [self.portfolio_mean], [[problem.delta2 * self.variance]]
             self.loading = [Fraction(1), Fraction(0)]
+        width = len(self.mean)
+        self.orders = [width * problem.horizon + 1] if program.every_period else [width, width + 1]
+        require(self.orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
 
     def read_blocks(self, value: Any, what: str) -> list[Matrix]:
-        """Called before anything of the program's size is built, so the file bounds that size."""
-        width = len(self.mean)
-        full = width * self.problem.horizon + 1
-        sizes = [full] if self.program.every_period else [width, width + 1]
-        blocks = items(value, what, len(sizes))
-        return [symmetric(block, what, size) for block, size in zip(blocks, sizes, strict=True)]
+        blocks = zip(items(value, what, len(self.orders)), self.orders, strict=True)
+        return [symmetric(block, what, order) for block, order in blocks]
 
     def moments(self, shift: Fraction) -> list[Matrix]:
         """Ω, with the constant 1 in the last entry of the last block."""
@@ -422,9 +469,8 @@ class Instance:
 def check_primal(instance: Instance, value: Any, shift: Fraction, lower: Fraction) -> None:
     """Require a feasible point of the program with γ = lower."""
     support = instance.problem.support
-    point = record(
-        value, "a primal point", ("M", "beta", *(("alpha", "lambda") if support else ()))
-    )
+    keys = ("M", "beta", "alpha", "lambda") if support else ("M", "beta")
+    point = record(value, "a primal point", keys)
     majorant = instance.read_blocks(point["M"], "M")
     beta = number(point["beta"], "beta")
     cost = inner(instance.moments(shift), majorant)
@@ -520,6 +566,8 @@ def check(document: Any) -> Verdict:
     require(type(version) is int and version == FORMAT, f"this checker reads format {FORMAT} only")
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
     require(type(parts["provenance"]) is dict, "provenance is not an object")
+    texts(parts.pop("provenance"), MOST_NESTING - 1)
+    length = digits(parts, "the file", MOST_DIGITS)
     problem = Problem(parts["problem"])
     claim = record(parts["claim"], "claim", ("weights", "lower", "upper"))
     weights = vector(claim["weights"], "weights", problem.size)
@@ -527,9 +575,15 @@ def check(document: Any) -> Verdict:
 
     witness = record(parts["witness"], "witness", ("program", "primal", "dual"))
     usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
-    require(witness["program"] in usable, f"witness.program must be one of {usable}")
-    instance = Instance(problem, PROGRAMS[witness["program"]], weights)
+    name = witness["program"]
+    require(type(name) is str and name in usable, f"witness.program must be one of {usable}")
+    instance = Instance(problem, PROGRAMS[name], weights)
+    most = MOST_ORDER_TIMES_DIGITS // instance.orders[-1]
+    require(length <= most, f"the numbers of a program of this order need over {most} digits")
 
+    if problem.max_loss is not None:
+        room = instance.portfolio_mean + problem.max_loss
+        require(room > 0 or room == instance.variance == 0, "the mean contradicts max_loss")
     if problem.constraints is not None:
         problem.constraints.require_met(weights)
     check_lower(instance, witness["primal"], lower)
@@ -543,12 +597,12 @@ def check(document: Any) -> Verdict:
 
 def read(path: str | Path) -> object:
     with Path(path).open("rb") as file:
-        return parse(file.read(MOST_BYTES + 1))
+        return parse(b"".join(file.read(2**20) for _ in range(MOST_MEBIBYTES + 1)))
 
 
 def decimal(value: Fraction, places: int, *, up: bool) -> str:
     """`value` rounded down or up, so that a printed bound is still a bound."""
-    scaled = -(-value * 10**places // 1) if up else value * 10**places // 1
+    scaled = (ceil if up else floor)(value * 10**places)
     whole, part = divmod(abs(scaled), 10**places)
     return f"{'-' * (scaled < 0)}{whole}.{part:0{places}}"
 
@@ -565,11 +619,14 @@ def main(arguments: list[str]) -> int:
     except RejectedError as error:
         print(f"REJECTED: {error}", file=sys.stderr)
         return 1
-    scope = "the best feasible portfolio" if verdict.optimal else "the given weights"
     growth = "quadratic" if verdict.max_loss is None else f"real, if max_loss = {verdict.max_loss}"
-    print(f"CERTIFIED for {scope} (model: {verdict.model}; growth rate: {growth})")
-    print("lower", decimal(verdict.lower, 40, up=False))
-    print("upper", decimal(verdict.upper, 40, up=True))
+    setting = f"model: {verdict.model}; horizon: {verdict.horizon}; epsilon: {verdict.epsilon}"
+    scope = "any feasible weights" if verdict.optimal else "the stated weights"
+    sharp = verdict.max_loss is None and verdict.model != "ellipsoidal-support"
+    bounded = "the guarantee of" if sharp else "what this method can show for"
+    print(f"CERTIFIED ({setting}; growth rate: {growth})")
+    print("lower", decimal(verdict.lower, 40, up=False), "on the guarantee of the stated weights")
+    print("upper", decimal(verdict.upper, 40, up=True), "on", bounded, scope)
     return 0
 
 

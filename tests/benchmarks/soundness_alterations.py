@@ -1,0 +1,50 @@
+"""Alter valid certificates, and have an independent oracle judge each one that is accepted.
+
+python -m tests.benchmarks.soundness_alterations [--first SEED] [--count N]
+"""
+
+import argparse
+import collections
+import contextlib
+import json
+import sys
+
+import rgop
+from tests.certificate.alterations import outcome
+from tests.certificate.documents import KINDS, frozen
+from tests.problems import random_problem
+
+RANDOM_PROBLEMS = 24
+
+
+def originals():
+    """The frozen certificates, and those of seeded problems small enough for the oracle."""
+    documents = [frozen(kind) for kind in KINDS]
+    for seed in range(RANDOM_PROBLEMS):
+        moments, options = random_problem(seed, sizes=(1, 2))
+        with contextlib.suppress(rgop.RgopError):
+            documents.append(json.loads(rgop.certify(rgop.optimize(moments, **options)).to_json()))
+    return documents
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=100_000)
+    args = parser.parse_args()
+    documents, counts = originals(), collections.Counter()
+    for seed in range(args.first, args.first + args.count):
+        found = outcome(seed, documents)
+        counts[found] += 1
+        if found not in ("rejected", "confirmed"):
+            print(f"seed {seed} is ACCEPTED, but {found}", flush=True)
+    accepted = args.count - counts["rejected"]
+    print(
+        f"{args.count} alterations of {len(documents)} certificates: "
+        f"{counts['rejected']} rejected, {accepted} accepted, {counts['confirmed']} confirmed"
+    )
+    return int(accepted != counts["confirmed"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

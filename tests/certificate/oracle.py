@@ -1,0 +1,302 @@
+"""Whether a certificate's claim is true, found without its witness and without any code of rgop.
+
+Feasibility is exact. Guarantees come from the closed form, and the best one from a search along
+the efficient frontier of every face, both in 70 digits. The value of program (10) comes from
+eigenvalues: a search in floats finds its best multipliers, at which it is taken in 70 digits.
+"""
+
+import functools
+import itertools
+import json
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+from scipy.optimize import brentq
+
+mp = mpmath.MPContext()
+mp.dps = 70
+TOLERANCE = mp.mpf("1e-52")
+# A search in floats stops short of the maximum, which matters to `lower` only.
+SEARCH_TOLERANCE = mp.mpf("1e-15")
+
+
+def refutation(document):
+    """What is wrong with the claim, or None if it is true."""
+    text, claim = json.dumps(document["problem"]), document["claim"]
+    problem, weights = _problem(text), tuple(map(Fraction, claim["weights"]))
+    if fault := problem.fault() or problem.breach(weights):
+        return fault
+    guarantee = _guarantee(text, weights)
+    tolerance = TOLERANCE * (1 + abs(guarantee))
+    if real(claim["lower"]) > guarantee + (SEARCH_TOLERANCE if problem.support else tolerance):
+        return "lower is too high"
+    best = guarantee if problem.limits is None else max(guarantee, _best(text))
+    return "upper is too low" if real(claim["upper"]) < best - tolerance else None
+
+
+@functools.lru_cache(1000)
+def _problem(text):
+    return Problem(json.loads(text))
+
+
+@functools.lru_cache(1000)
+def _guarantee(text, weights):
+    return _problem(text).guarantee(weights)
+
+
+@functools.lru_cache(1000)
+def _best(text):
+    return _problem(text).best()
+
+
+def real(value):
+    value = Fraction(value)
+    return mp.mpf(value.numerator) / value.denominator
+
+
+def closed_form(mean, std, horizon, epsilon):
+    """Formula (6) and its two other branches."""
+    gap = abs(1 - mean)
+    if gap <= std * mp.sqrt(epsilon / ((1 - epsilon) * horizon)):
+        return (1 - (gap**2 + std**2) / epsilon) / 2
+    reach = std * mp.sqrt((1 - epsilon) / (epsilon * horizon))
+    return (1 - (gap + reach) ** 2 - (horizon - 1) * std**2 / (epsilon * horizon)) / 2
+
+
+def _exact(value):
+    return np.vectorize(Fraction, otypes=[object])(np.array(value, dtype=object))
+
+
+def _reals(array):
+    return mp.matrix(np.vectorize(real, otypes=[object])(array).tolist())
+
+
+def _solved(matrix, right):
+    """Gauss-Jordan elimination in fractions; None if the matrix is singular."""
+    rows = _exact(np.hstack([matrix, right]))
+    for k in range(len(rows)):
+        pivot = next((i for i in range(k, len(rows)) if rows[i, k]), None)
+        if pivot is None:
+            return None
+        rows[[k, pivot]] = rows[[pivot, k]]
+        unit = rows[k] / rows[k, k]
+        rows -= np.outer(rows[:, k], unit)
+        rows[k] = unit
+    return rows[:, len(rows) :]
+
+
+def is_covariance(matrix):
+    """Symmetric, with positive pivots."""
+    matrix = _exact(matrix)
+    while len(matrix):
+        if matrix[0, 0] <= 0 or (matrix != matrix.T).any():
+            return False
+        matrix = matrix[1:, 1:] - np.outer(matrix[0, 1:], matrix[0, 1:]) / matrix[0, 0]
+    return True
+
+
+def _peak(concave, low, high, steps):
+    """Where a concave function is largest, by golden section."""
+    ratio = type(low)((mp.sqrt(5) - 1) / 2)
+    left, right = high - ratio * (high - low), low + ratio * (high - low)
+    at_left, at_right = concave(left), concave(right)
+    for _ in range(steps):
+        if at_left < at_right:
+            low, left, at_left = left, right, at_right
+            right = low + ratio * (high - low)
+            at_right = concave(right)
+        else:
+            high, right, at_right = right, left, at_left
+            left = high - ratio * (high - low)
+            at_left = concave(left)
+    return left if at_left > at_right else right
+
+
+class Problem:
+    def __init__(self, given):
+        model, cash = given["model"], [] if given["cash_rate"] is None else [given["cash_rate"]]
+        self.risky = len(given["mean"])
+        self.mean = _exact(given["mean"] + cash)
+        self.cov = _exact(np.pad(_exact(given["cov"]), (0, len(cash)), constant_values="0"))
+        self.horizon, self.epsilon = given["horizon"], Fraction(given["epsilon"])
+        self.loss = None if given["max_loss"] is None else Fraction(given["max_loss"])
+        self.deltas, self.support, self.limits = (0, 1), None, None
+        if model["name"] == "moment-ambiguity":
+            self.deltas = Fraction(model["delta1"]), Fraction(model["delta2"])
+        if model["name"] == "ellipsoidal-support":
+            self.support = _exact(model["center"]), _exact(model["shape"]), Fraction(model["size"])
+        if limits := given["constraints"]:
+            unit = np.eye(len(self.mean), dtype=int).astype(object)
+            self.rows = _exact([*-unit, *unit, *limits["A"]])
+            self.limits = _exact([*-_exact(limits["lower"]), *limits["upper"], *limits["b"]])
+
+    def fault(self):
+        """Why the problem has no meaning, or no distribution."""
+        cov = self.cov[: self.risky, : self.risky]
+        if not (
+            is_covariance(cov)
+            and self.horizon >= 1
+            and 0 < self.epsilon < 1
+            and self.deltas[0] >= 0
+            and self.deltas[1] >= 1
+            and (self.loss is None or 0 < self.loss < 1)
+            and (self.support is None or is_covariance(self.support[1]))
+        ):
+            return "the problem is ill-posed"
+        if self.support:
+            center, shape, size = self.support
+            offset = self.mean[: self.risky] - center
+            if _solved(shape, cov + np.outer(offset, offset)).trace() > size:
+                return "there is no distribution"
+        return None
+
+    def breach(self, weights):
+        weights = _exact(weights)
+        if self.limits is not None and (
+            weights.sum() != 1 or (self.rows @ weights > self.limits).any()
+        ):
+            return "the weights are infeasible"
+        if self.loss is not None:
+            mean, variance = self.mean @ weights, weights @ self.cov @ weights
+            if mean < -self.loss or (mean == -self.loss and variance):
+                return "there is no distribution"
+        return None
+
+    @functools.cached_property
+    def curvature(self):
+        if self.loss is None:
+            return mp.mpf(1)
+        with mp.workdps(1000):
+            loss = real(self.loss)
+            return -2 * (mp.log(1 - loss) + loss) / loss**2
+
+    def guarantee(self, weights):
+        weights = _exact(weights)
+        if self.support:
+            return self._with_support(weights)
+        return self._of_moments(real(self.mean @ weights), real(weights @ self.cov @ weights))
+
+    def _of_moments(self, mean, variance):
+        c, std = self.curvature, mp.sqrt(variance)
+        moved, widened = self._root_deltas
+        worst = mean + moved * std * (1 if c * mean > 1 else -1)
+        return closed_form(c * worst, c * widened * std, self.horizon, real(self.epsilon)) / c
+
+    @functools.cached_property
+    def _root_deltas(self):
+        return [mp.sqrt(real(delta)) for delta in self.deltas]
+
+    def best(self):
+        """Without a support the optimum has the least variance for its mean. With one, the
+        search is complete only where the feasible set is a segment."""
+        size = len(self.mean)
+        if self.support and size > 2:
+            raise NotImplementedError("the best of more than two weights under a support")
+        faces = (
+            list(face)
+            for count in range(max(size - 1, 1))
+            for face in itertools.combinations(range(len(self.rows)), count)
+        )
+        return max(self._best_on(*segment) for face in faces if (segment := self._frontier(face)))
+
+    def _frontier(self, face):
+        """The feasible least-variance portfolios start + t·step of a face, and the range of t."""
+        size = len(self.mean)
+        rows = np.vstack([np.ones(size, int), self.rows[face]])
+        system = np.block([[self.cov, rows.T], [rows, np.zeros((len(rows), len(rows)), int)]])
+        # An edge is searched from end to end, even if the mean is level along it.
+        tilt = [1009**i for i in range(size)] if len(rows) == size - 1 else self.mean
+        right = [[0] * size + [1, *self.limits[face]], [*tilt] + [0] * len(rows)]
+        solution = _solved(system, _exact(right).T)
+        if solution is None:
+            return None
+        start, step = solution[:size].T
+        pairs = list(zip(self.limits - self.rows @ start, self.rows @ step, strict=True))
+        low = max((room / rate for room, rate in pairs if rate < 0), default=0)
+        high = min((room / rate for room, rate in pairs if rate > 0), default=0)
+        if low > high or any(room < 0 for room, rate in pairs if rate == 0):
+            return None
+        return start, step, low, high
+
+    def _best_on(self, start, step, low, high):
+        if self.support:
+            steps, number = 40, float
+
+            def value(t):
+                return self.guarantee(start + Fraction(t) * step)
+        else:
+            steps, number = 135, real
+            mean, gain = real(self.mean @ start), real(self.mean @ step)
+            least, growth = real(start @ self.cov @ start), real(step @ self.cov @ step)
+
+            def value(t):
+                return self._of_moments(mean + t * gain, least + t**2 * growth)
+
+        # The least variance, at t = 0, is a kink if it is all cash.
+        ends = [number(t) for t in (low, high, min(max(0, low), high))]
+        inset = (ends[1] - ends[0]) * number("1e-6" if self.support else "1e-55")
+        if value(ends[0] + inset) > value(ends[0]) and value(ends[1] - inset) > value(ends[1]):
+            ends.append(_peak(value, *ends[:2], steps))
+        return max(map(value, ends))
+
+    def _with_support(self, weights):
+        """max over ℓ and τ of ℓ − (tr(Q + ℓE + τS)₊ + τ₋ tr S)/ε, for whitened returns."""
+        center, shape, size = self.support
+        risky, c = self.risky, self.curvature
+        root = mp.cholesky(_reals(self.cov[:risky, :risky]))
+        slopes, mean = root.T * _reals(weights[:risky]), real(self.mean @ weights)
+        offset, precision = _reals(self.mean[:risky] - center), _reals(shape) ** -1
+        loss = self._path_form(
+            c / 2 * slopes * slopes.T, (c * mean - 1) / 2 * slopes, c * mean**2 / 2 - mean
+        )
+        inside = self._path_form(
+            -root.T * precision * root,
+            -root.T * precision * offset,
+            real(size) - (offset.T * precision * offset)[0],
+        )
+        epsilon = real(self.epsilon)
+        level, tilt = _multipliers(
+            *(np.array(form.tolist(), float) for form in (loss, inside)), float(epsilon)
+        )
+        total = loss + tilt * inside
+        total[2 * risky, 2 * risky] += level
+        positive = sum(max(value, 0) for value in mp.eigsy(total, eigvals_only=True))
+        trace = sum(inside[i, i] for i in range(inside.rows))
+        return level - (positive + max(-tilt, 0) * trace) / epsilon
+
+    def _path_form(self, square, linear, constant):
+        """The path's average of u'Au + 2b'u + k, in coordinates whose moment matrix is I."""
+        size, horizon = self.risky, self.horizon
+        form = mp.zeros(2 * size + 1)
+        form[2 * size, 2 * size] = constant
+        for i, j in itertools.product(range(size), repeat=2):
+            form[i, j] = square[i, j] * (horizon - 1) / horizon
+            form[size + i, size + j] = square[i, j] / horizon
+            form[size + i, 2 * size] = form[2 * size, size + i] = linear[i] / mp.sqrt(horizon)
+        return form
+
+
+def _multipliers(loss, inside, epsilon):
+    corner = np.zeros_like(loss)
+    corner[-1, -1] = 1
+
+    def at_best_level(tilt):
+        tilted = loss + tilt * inside
+
+        def slope(level):
+            values, vectors = np.linalg.eigh(tilted + level * corner)
+            return epsilon - vectors[-1] ** 2 @ (values > 0)
+
+        reach = 1 + 10 * np.abs(tilted).sum() / min(epsilon, 1 - epsilon)
+        level = brentq(slope, -reach, reach, xtol=1e-17, maxiter=500)
+        positive = np.linalg.eigvalsh(tilted + level * corner).clip(0).sum()
+        return level - (positive + max(-tilt, 0) * inside.trace()) / epsilon, level
+
+    reach = 0.125
+    while reach < 1e6 and any(
+        at_best_level(side * reach)[0] > at_best_level(side * reach / 2)[0] for side in (-1, 1)
+    ):
+        reach *= 2
+    tilt = _peak(lambda tilt: at_best_level(tilt)[0], -reach, reach, 80)
+    return at_best_level(tilt)[1], tilt
