@@ -81,7 +81,7 @@ def _discrepancies(values: Floats, counts: Counts, top: int) -> Floats:
         factors = np.linalg.cholesky(covs[:, 0])
     except np.linalg.LinAlgError:
         raise _singular_resamples(rows, assets) from None
-    inverses = _lower_inverses(factors)
+    inverses = _lower_inverses(np.asarray(factors, dtype=np.float64))
     if _squared_norms(inverses).max() > 1 / _SINGULAR_VARIANCE:
         raise _singular_resamples(rows, assets)
     shifts = inverses @ (means[1::2] - means[::2])[..., None]

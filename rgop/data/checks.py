@@ -21,7 +21,7 @@ def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.D
     Raises `DataError` for text, repeated labels, infinities, NaN that `missing` does not
     settle, and values that are plainly percent, gross returns or prices.
     """
-    table = _as_floats(_as_table(returns))
+    table = _as_floats(as_table(returns))
     table = resolve_missing(table, missing)
     _require_decimal_returns(table)
     return table
@@ -44,7 +44,8 @@ def estimation_sample(returns: Returns, *, missing: Missing | None) -> pd.DataFr
     return table
 
 
-def _as_table(returns: Returns) -> pd.DataFrame:
+def as_table(returns: Returns) -> pd.DataFrame:
+    """`returns` as a table that has rows, and a name for each asset. Its values are unchecked."""
     if isinstance(returns, pd.DataFrame):
         table = returns
     elif isinstance(returns, pd.Series):

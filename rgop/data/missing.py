@@ -20,10 +20,7 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         return table
     dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
     if missing is None:
-        raise DataError(
-            f"Returns are missing for {_gaps(table)}. Choose a span without gaps, or pass "
-            f"{option('missing', 'drop-dates')} or {option('missing', 'drop-assets')}."
-        )
+        raise gaps_error(table)
     kept: pd.DataFrame = table.loc[~dates] if missing == "drop-dates" else table.loc[:, ~assets]
     if kept.empty:
         raise DataError(
@@ -35,6 +32,29 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         dropped = f"{counted(assets.sum(), 'asset')} ({listing(table.columns[assets])})"
     log.warning("Dropped %s with missing values.", dropped)
     return kept
+
+
+def gaps_error(table: pd.DataFrame, window: int = 0) -> DataError:
+    """Name the gaps, and each way round them. A backtest needs `window` rows before its start."""
+    absent = table.isna().to_numpy()
+    dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
+    edges = np.flatnonzero(np.r_[True, dates, True])
+    longest = int(np.diff(edges).argmax())
+    span = table.index[edges[longest] + window : edges[longest + 1] - 1]
+    ways = []
+    if len(span) >= 2 and isinstance(span, pd.DatetimeIndex):
+        first, last = label(span[0]), label(span[-1])
+        ways.append(
+            f"keep to {first} to {last} (--start {first} --end {last}), the longest span "
+            f"{'that has a full window before it and no gap' if window else 'without a gap'}"
+        )
+    if np.sum(~dates) >= window + 2:
+        ways.append(f"drop {counted(dates.sum(), 'date')} with {option('missing', 'drop-dates')}")
+    if not assets.all():
+        dropped = counted(assets.sum(), "asset")
+        ways.append(f"drop {dropped} with {option('missing', 'drop-assets')}")
+    advice = f"You can {'; or '.join(ways)}" if ways else "Choose assets with more dates in common"
+    return DataError(f"Returns are missing for {_gaps(table)}. {advice}.")
 
 
 def _gaps(table: pd.DataFrame, most: int = 5) -> str:

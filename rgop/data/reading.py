@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import counted, label, log, require_choice
+from rgop.data._messages import counted, label, log, option, require_choice
 from rgop.data.cells.dates import DateOrder
 from rgop.data.cells.numbers import Decimal
 from rgop.data.cells.words import as_name, fold
@@ -23,7 +23,7 @@ from rgop.data.tables.sections import choose_section
 from rgop.data.tables.selection import select_assets
 from rgop.data.tables.units import infer_kind
 from rgop.data.timeline.compounding import common_returns
-from rgop.data.timeline.gaps import report_jumps
+from rgop.data.timeline.gaps import report_jumps, report_padding
 from rgop.data.timeline.history import History
 from rgop.errors import DataError
 
@@ -85,6 +85,7 @@ def read_returns(
     ]
     panels, order = select_assets(panels, wanted)
     kinds = [kind or infer_kind(panel) for panel in panels]
+    _report_mixed_units(panels, kinds)
     histories = {panel.file: _history(panel, k) for panel, k in zip(panels, kinds, strict=True)}
     returns = common_returns(histories, frequency)[order].rename_axis("date")
     if missing is not None:
@@ -118,11 +119,25 @@ def _files_of_section(
     return files, section
 
 
+def _report_mixed_units(panels: list[Panel], kinds: list[Kind]) -> None:
+    """A quiet fund's percent returns can pass for decimals, which its neighbours show up."""
+    files = {
+        kind: panel.file for panel, kind in zip(panels, kinds, strict=True) if not panel.signed
+    }
+    if "returns" in files and "percent" in files:
+        log.warning(
+            "%s was read as decimal returns, but %s as percent. If all are percent, pass %s.",
+            files["returns"],
+            files["percent"],
+            option("kind", "percent"),
+        )
+
+
 def _history(panel: Panel, kind: Kind) -> History:
     values = to_decimal(panel, kind)
     history = History(values, panel.listed, np.full(values.shape[1], kind == "prices"))
-    if kind == "prices":
-        report_jumps(history, panel.file)
+    report = report_jumps if kind == "prices" else report_padding
+    report(history, panel.file)
     return history
 
 

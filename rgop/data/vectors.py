@@ -158,8 +158,9 @@ class _Block:
                 f"{counted(len(self.rows), 'row')}. Keep one number for each asset."
             )
         values = self.numbers(columns[0])
-        signed = any("%" in _cell(self.sheet, row, columns[0]) for row in self.rows)
-        if "%" in headings[columns[0]] and not signed and not self.sheet.shows_percent:
+        cells = [_cell(self.sheet, row, columns[0]) for row in self.rows]
+        signed = any("%" in cell or cell in self.sheet.percentages for cell in cells)
+        if "%" in headings[columns[0]] and not signed:
             values = values / 100
         return values, self.names_beside()
 

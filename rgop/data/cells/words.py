@@ -9,7 +9,7 @@ from rgop.data.cells.numbers import CURRENCY_CODES
 
 Role = Literal[
     "adjusted", "close", "price", "value", "return", "weight",
-    "open", "high", "low", "volume", "change",
+    "open", "high", "low", "volume", "aside",
     "date", "year", "month", "day", "asset", "summary",
 ]  # fmt: skip
 
@@ -21,10 +21,11 @@ _WORDS: dict[Role, str] = {
         收盘 收盘价 收盤 收盤價 종가 penutupan""",
     "price": """price prices last pxlast prc nav kurs preis letzter zuletzt dernier prix cours
         último precio ultimo prezzo preço cotação koers laatste senaste siste ostatnio şimdi fiyat
-        цена terakhir 基準価額 价格 净值 单位净值""",
+        цена terakhir 基準価額 价格 净值 单位净值 navpershare marketprice rücknahmepreis
+        mthprc dlyprc""",
     "value": "value values wert valeur valor valore waarde level",
     "return": """return returns ret totalreturn rendite rendement rendimiento rentabilidad retorno
-        rendimento avkastning доходность 收益率""",
+        rendimento rentabilidade avkastning доходность 收益率 mthret dlyret""",
     "weight": "weight weights weighting allocation gewicht gewichtung poids peso",
     "open": """open opening pxopen erster eröffnung eröffn eröffnungskurs ouverture ouv apertura
         abertura otwarcie açılış откр открытие 始値 开盘 开盘价 開盤 開盤價 시가""",
@@ -33,8 +34,10 @@ _WORDS: dict[Role, str] = {
     "low": """low pxlow tief tiefst tagestief plusbas bas mínimo mínima laag lägsta najniższy düşük
         мин минимум 安値 最低 最低价 最低價 저가""",
     "volume": """volume vol pxvolume volumen volumi umsatz stücke omzet volym wolumen hacim объём
-        объем 出来高 成交量 交易量 거래량""",
-    "change": "change chg var variation variación veränderung dividend dividends 涨跌幅",
+        объем 出来高 成交量 交易量 거래량 stück totalvolume turnover marketcap sharesoutstanding
+        netassets totalnetassets fondsvolumen 純資産総額""",
+    "aside": """change chg var variation variación veränderung dividend dividends exdividends
+        ausgabepreis ausschüttung 涨跌幅 日增长率 累计净值 分配金""",
     "date": """date dates datetime timestamp time period asof asofdate tradedate caldt dlycaldt
         mthcaldt yyyymm yyyymmdd yearmonth week quarter datum zeit fecha data dato päivä tarih
         tanggal дата ημερομηνία 日付 年月日 年月 日期 交易日期 时间 날짜 일자""",
@@ -49,11 +52,12 @@ _WORDS: dict[Role, str] = {
         итого 合計 合计 平均""",
 }
 _ADJUSTED = re.compile(
-    "adjusted|adjust|adj|ajustad[oa]|ajustee?|bereinigter?|bereinigt|rettificat[oa]|aggiustat[oa]|"
-    "aangepaste?|justerad|скорр(?:ектированная)?|調整後|调整后|[前后]?复权|수정"
+    "(?:split)?adjust(?:ed|ment)?|adj|ajustad[oa]|ajustee?|ajus|be(?:reinig|richtig)t(?:er)?|"
+    "rettificat[oa]|aggiustat[oa]|aangepaste?|gecorrigeerde?|justerad|oikaistu|skorygowan[aey]|"
+    "duzeltilmis|скорр(?:ектированная)?|調整[後値]|调整后|[前后]?复权|分配金再投資|수정"
 )
 _FILLER = re.compile(
-    f"price|prix|cours|precio|prezzo|preco|kurs|цена|d[eio]|la|{CURRENCY_CODES.lower()}"
+    f"price|prix|cours|precio|prezzo|preco|kurs|цена|d[eio]|la|億?円|税引前|{CURRENCY_CODES.lower()}"
 )
 
 

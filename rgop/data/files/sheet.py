@@ -1,10 +1,10 @@
 """Rows of text cells, wherever they came from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from rgop.data.cells.numbers import Decimal, find_decimal
+from rgop.data.cells.numbers import Decimal, find_decimal, read_number
 
 
 def stem_of(file: str) -> str:
@@ -21,7 +21,7 @@ class Sheet:
     numbers: Sequence[int]  # of each row, as an editor or a spreadsheet shows them
     name: str = ""  # of a workbook's sheet
     separator: str = ""
-    shows_percent: bool = False  # a workbook displays decimals as percentages
+    percentages: Set[str] = frozenset()  # the decimals that a workbook displays in percent
     turned: bool = False  # the rows were the file's columns
 
     def where(self, row: int) -> str:
@@ -32,6 +32,13 @@ class Sheet:
         unit = "column" if self.turned else "row" if self.name else "line"
         sheet = f"sheet {self.name}, " if self.name else ""
         return f"{sheet}{unit} {self.numbers[row]}"
+
+    def shows_percent(self, cells: Iterable[str]) -> bool:
+        """Whether a workbook displays nearly all the numbers among `cells` in percent."""
+        if not self.percentages:
+            return False
+        shown = [cell in self.percentages for cell in cells if read_number(cell)]
+        return sum(shown) > 0.9 * len(shown)
 
     def decimal(self, cells: Iterable[str]) -> Decimal | None:
         """The decimal mark that `cells` show. Failing that, commas between cells imply a point."""

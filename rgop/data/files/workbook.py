@@ -49,7 +49,8 @@ def read_workbook(parts: dict[str, bytes], file: str) -> list[Sheet]:
 def _read_sheet(cells: Iterable[Iterable[Any]], file: str, name: str, before: list[Sheet]) -> Sheet:
     rows: list[list[str]] = []
     numbers: list[int] = []
-    width, shows_percent = 0, False
+    percentages: set[str] = set()
+    width = 0
     earlier = sum(len(sheet.rows) * len(sheet.rows[0]) for sheet in before if sheet.rows)
     seen = 0
     for number, row in enumerate(cells, start=1):
@@ -61,8 +62,10 @@ def _read_sheet(cells: Iterable[Iterable[Any]], file: str, name: str, before: li
             rows.append(texts)
             numbers.append(number)
             width = max(width, len(texts))
-            shows_percent = shows_percent or any(
-                isinstance(cell.value, float) and _is_percent(cell.number_format) for cell in row
+            percentages.update(
+                text
+                for text, cell in zip(texts, row, strict=False)
+                if isinstance(cell.value, int | float) and _is_percent(cell.number_format)
             )
         limits.require_within(file, number, _ROWS_IN_EXCEL, "rows")
         limits.require_within(
@@ -70,7 +73,7 @@ def _read_sheet(cells: Iterable[Iterable[Any]], file: str, name: str, before: li
         )
     for texts in rows:
         texts.extend([""] * (width - len(texts)))
-    return Sheet(file, rows, numbers, name=label(name), shows_percent=shows_percent)
+    return Sheet(file, rows, numbers, name=label(name), percentages=percentages)
 
 
 def _text(value: object) -> str:

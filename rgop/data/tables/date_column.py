@@ -70,7 +70,10 @@ def _find_column(sheet: Sheet) -> int | None:
 
 def _is_row_of_dates(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row[1:_SAMPLED_COLUMNS] if cell.strip()]
-    if len(cells) < 2 or not all(map(looks_like_date, cells)):
+    # Columns such as a fund's code and currency may stand before the dates.
+    details = next((place for place, cell in enumerate(cells) if looks_like_date(cell)), 0)
+    cells = cells[details:]
+    if len(cells) < (3 if details else 2) or not all(map(looks_like_date, cells)):
         return False
     # Bare digits are as likely to be values, unless they run in order.
     return not any(map(read_number, cells)) or sorted(cells) in (cells, cells[::-1])

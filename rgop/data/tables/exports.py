@@ -13,7 +13,7 @@ from rgop.errors import DataError
 from rgop.model.labels import Floats
 
 CLOSES: tuple[Role, ...] = ("adjusted", "close", "price")
-_BESIDE_A_CLOSE: tuple[Role, ...] = ("open", "high", "low", "volume", "change")
+_BESIDE_A_CLOSE: tuple[Role, ...] = ("open", "high", "low", "volume", "aside")
 
 
 def best_column(grid: Grid, names: dict[int, str], preference: tuple[Role, ...]) -> int | None:
@@ -40,18 +40,14 @@ def fields_by_asset(grid: Grid) -> dict[str, dict[int, str]]:
     return assets
 
 
-def named_close(grid: Grid) -> int | None:
+def named_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
     """The closing price of an export of one asset, found by the names of its columns."""
     names = {column: grid.names[column] for column in grid.numeric}
     roles = {role_of(name) for name in names.values()}
     # LOW, OPEN and NAV are also tickers, so a loose name for the price needs more support.
-    if not (
-        roles & {"adjusted", "close"}
-        or (
-            "price" in roles
-            and (roles >= {"high", "low"} or roles <= {"price", "return", *_BESIDE_A_CLOSE})
-        )
-    ):
+    has_range = roles >= {"high", "low"}
+    only_fields = "low" not in roles and roles <= {"price", "return", *_BESIDE_A_CLOSE}
+    if not (roles & {"adjusted", "close"} or ("price" in roles and (has_range or only_fields))):
         return None
     if "adjusted" not in roles and "adjusted" in map(role_of, grid.names):
         log.warning("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
@@ -60,7 +56,10 @@ def named_close(grid: Grid) -> int | None:
         log.warning(
             "%s: read the close as one asset, and skipped %s.", grid.sheet.file, listing(unknown)
         )
-    return best_column(grid, names, CLOSES)
+    close = best_column(grid, names, CLOSES)
+    if close is None or "adjusted" in roles:
+        return close
+    return _adjusted(grid, dates, close)
 
 
 def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
@@ -76,10 +75,7 @@ def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
         # A period opens near the last close, but closes far from the last open.
         gaps = [_typical(first[:-1] - second[1:]), _typical(second[:-1] - first[1:])]
         if min(gaps) < 0.7 * max(gaps):
-            close = bar[2 + gaps.index(min(gaps))]
-            adjusted = [c for c in grid.numeric if c not in bar and _follows(grid, c, close)]
-            if len(adjusted) <= 1:
-                return adjusted[0] if adjusted else close
+            return _adjusted(grid, dates, bar[2 + gaps.index(min(gaps))])
     raise DataError(
         f"{grid.sheet.file} holds the open, high and low of one asset, but it is not clear which "
         f"of {listing(map(grid.title_of, grid.numeric), 10)} is the close. Name it, as in "
@@ -138,7 +134,7 @@ def _split_name(name: str) -> tuple[str, str] | None:
         (asset, field)
         for left, right in cuts
         for asset, field in ((left, right), (right, left))
-        if asset and role_of(field) in (*CLOSES, *_BESIDE_A_CLOSE)
+        if asset and not asset.startswith("(") and role_of(field) in (*CLOSES, *_BESIDE_A_CLOSE)
     ]
     # Of LOW.Close, the field is the close; of Adj Close_USD, it is the longest match.
     return max(fielded, key=lambda p: (role_of(p[1]) in CLOSES, len(p[1])), default=None)
@@ -165,11 +161,39 @@ def _find_bar(grid: Grid) -> tuple[int, ...] | None:
     return None
 
 
-def _follows(grid: Grid, column: int, close: int) -> bool:
-    """Whether `column` is the close times a factor that seldom changes."""
-    prices = np.array([grid.numbers(column).values, grid.numbers(close).values])
-    moves = np.diff(np.log(_as_prices(prices)))
-    return _typical(moves[0] - moves[1]) < 0.2 * _typical(moves[1])
+def _adjusted(grid: Grid, dates: pd.DatetimeIndex, close: int) -> int:
+    """The adjusted close under a name that is not known, or else `close`."""
+    unknown = [c for c in grid.numeric if c != close and role_of(grid.names[c]) is None]
+    factors = {c: factor for c in unknown if (factor := _last_factor(grid, dates, c, close))}
+    # Prices are adjusted backwards, so the latest is the close less any later dividends.
+    backwards = [column for column, factor in factors.items() if 0.3 < factor < 1.001]
+    if len(backwards) == 1:
+        return backwards[0]
+    for column in factors:
+        log.warning(
+            "%s: read %s. If %s is that price with dividends and splits allowed for, pass %s.",
+            grid.sheet.file,
+            grid.title_of(close),
+            grid.title_of(column),
+            option("column", grid.title_of(column)),
+        )
+    return close
+
+
+def _last_factor(grid: Grid, dates: pd.DatetimeIndex, column: int, close: int) -> float | None:
+    """If `column` is the close times a factor that changes in a few steps, its latest value."""
+    prices = _as_prices(np.array([grid.numbers(c).values for c in (close, column)]))
+    logs = np.log(prices[:, dates.argsort()])
+    logs = logs[:, ~np.isnan(logs).any(axis=0)]
+    if logs.shape[1] < 10:
+        return None
+    factors = logs[1] - logs[0]
+    rounding = _typical(np.diff(factors))
+    first, last = np.median(factors[:3]), np.median(factors[-3:])
+    follows = rounding < 0.2 * _typical(np.diff(logs[0]))
+    return (
+        float(np.exp(factors[-1])) if follows and abs(last - first) > 1e-3 + 5 * rounding else None
+    )
 
 
 def _as_prices(values: Floats) -> Floats:

@@ -29,7 +29,10 @@ def to_decimal(panel: Panel, kind: Kind) -> pd.DataFrame:
         if signed.any():
             names = listing(panel.values.columns[signed])
             raise DataError(f"{panel.file}: {names} has percent signs, so it does not hold prices.")
-        advice = f"Leave a missing price empty; for returns, pass {option('kind', 'returns')}"
+        advice = (
+            f"Leave a missing price empty; for returns, pass {option('kind', 'returns')} or "
+            f"{option('kind', 'percent')}"
+        )
         _refuse(panel, values <= 0, f"which is not a price. {advice}")
         _refuse(panel, (values > 1e100) | (values < 1e-100), "which is not a price")
     else:

@@ -46,7 +46,7 @@ def find_layout(
         asset, first = next(iter(picked.items()))
         return Layout(picked, fields[asset][first])
     names = {index: grid.names[index] for index in grid.numeric}
-    close = named_close(grid) if column is None else _pick(grid, names, column, CLOSES)
+    close = named_close(grid, dates) if column is None else _pick(grid, names, column, CLOSES)
     if close is None and not set(assets) & set(grid.names):
         close = unnamed_close(grid, dates)
     if close is not None:
@@ -111,6 +111,11 @@ def _long(grid: Grid, ticker: int, column: str | None) -> Layout:
     tickers = [spellings[cell] for cell in grid.cells[ticker]]
     if "" in tickers:
         raise DataError(f"{grid.where(tickers.index(''))}: the ticker is missing.")
+    if {"high", "low", "close"} <= set(map(role_of, spellings.values())):
+        raise DataError(
+            f"{grid.sheet.file} has a row for each of {listing(dict.fromkeys(tickers))}, which "
+            "are not assets. Keep only the rows of the close."
+        )
     names = {index: grid.names[index] for index in grid.numeric if index != ticker}
     values = _pick(grid, names, column, _LONG_VALUES)
     return Layout({"": values}, grid.title_of(values), tickers)
@@ -155,10 +160,10 @@ def _wide(grid: Grid) -> Layout:
 
 
 def _is_beside_the_point(name: str) -> bool:
-    """Whether a column holds part of a date, or a volume. Short capitals may be a ticker."""
-    return role_of(name) in ("date", "year", "month", "volume") and not (
-        name.isupper() and len(name) < 5
-    )
+    """Whether a column holds part of a date, a volume or a running total, and is no ticker."""
+    may_be_ticker = name.isupper() and len(name) < 5
+    is_known = role_of(name) in ("date", "year", "month", "volume")
+    return fold(name) == "ytd" or (is_known and not may_be_ticker)
 
 
 def _require_one_calendar(grid: Grid, first_value: int) -> None:
@@ -167,8 +172,12 @@ def _require_one_calendar(grid: Grid, first_value: int) -> None:
     for column in grid.used:
         cells = grid.cells[column]
         first = next(filter(str.strip, cells)).strip()
-        spelled = looks_like_date(first) and not read_number(first)
-        if column > first_value and (spelled or role_of(grid.names[column]) == "date"):
+        is_headed = role_of(grid.names[column]) == "date"
+        if (
+            column > first_value
+            and looks_like_date(first)
+            and (is_headed or not read_number(first))
+        ):
             for row, (cell, date) in enumerate(zip(cells, own, strict=True)):
                 if cell.strip() not in ("", date.strip()):
                     raise DataError(

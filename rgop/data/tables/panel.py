@@ -35,8 +35,7 @@ class Panel:
     title: str
     sections: int  # in the file
     captions: list[str]  # the titles, and the header's cells above the values
-    shows_percent: bool
-    signed: set[str]  # assets that had percent signs
+    signed: set[str]  # assets shown with percent signs, whose values are decimal already
     faults: dict[str, str]  # raised only if the asset is wanted
 
     @cached_property
@@ -64,7 +63,11 @@ def read_panel(
         for asset, numbers in read.items()
         if (fault := numbers.fault)
     }
-    signed = {asset for asset, numbers in read.items() if numbers.percent}
+    signed = {
+        asset
+        for asset, index in layout.columns.items()
+        if read[asset].percent or grid.sheet.shows_percent(grid.cells[index])
+    }
     if layout.tickers is None:
         table = _by_date(grid, dates, values, list(read))
         listed = pd.DataFrame(True, index=table.index, columns=table.columns)
@@ -86,7 +89,6 @@ def read_panel(
         title=grid.section.title,
         sections=grid.section.in_file,
         captions=titles + headings,
-        shows_percent=grid.sheet.shows_percent,
         signed=signed,
         faults=faults,
     )
@@ -124,10 +126,10 @@ def _pivot(
     columns, assets = pd.factorize(np.array(tickers, dtype=object))
     rows, index = dates.factorize(sort=True)
     limits.require_within(grid.sheet.file, len(index) * len(assets), limits.MOST_CELLS, "cells")
-    _first_of_each(grid, dates, columns, values)
+    keep = _first_of_each(grid, dates, columns, values)
     table = np.full((len(index), len(assets)), np.nan)
     listed = np.zeros(table.shape, dtype=bool)
-    table[rows, columns], listed[rows, columns] = values[:, 0], True
+    table[rows[keep], columns[keep]], listed[rows, columns] = values[keep, 0], True
     names = assets.tolist()
     return pd.DataFrame(table, index, names), pd.DataFrame(listed, index, names)
 
@@ -135,12 +137,15 @@ def _pivot(
 def _first_of_each(
     grid: Grid, dates: pd.DatetimeIndex, assets: npt.NDArray[np.intp], values: Floats
 ) -> npt.NDArray[np.bool_]:
-    """Mark the first row of each date and asset. Later ones must hold the same values."""
+    """Mark the first row of each date and asset. Others must hold the same values, or none."""
     keys = dates.factorize()[0] * (assets.max() + 1) + assets
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    first = firsts[groups]
+    # An export may note a dividend in a row of its own, before or after that day's prices.
+    blank = np.isnan(values).all(axis=1)
+    order = blank.argsort(kind="stable")
+    distinct, firsts = np.unique(keys[order], return_index=True)
+    first = order[firsts][distinct.searchsorted(keys)]
     keep: npt.NDArray[np.bool_] = first == np.arange(len(keys))
-    repeats = np.flatnonzero(~keep)
+    repeats = np.flatnonzero(~keep & ~blank)
     if len(repeats):
         again, before = values[repeats], values[first[repeats]]
         differs = ((again != before) & ~(np.isnan(again) & np.isnan(before))).any(axis=1)

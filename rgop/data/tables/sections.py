@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rgop.data._messages import label, listing, log, option
+from rgop.data._messages import counted, label, listing, log, option
 from rgop.data.cells.date_shapes import looks_like_date
 from rgop.data.cells.numbers import is_missing, read_number
 from rgop.data.cells.words import fold, is_summary, names_dates
@@ -44,9 +44,27 @@ def choose_section(sheets: list[Sheet], wanted: str | None) -> Section:
     if not sections:
         raise DataError(_no_table(sheets))
     section = sections[0] if wanted is None else _named(sections, wanted)
+    if wanted is None:
+        _report_longer_section(sections)
     _report_undated_rows(section)
     section.in_file = len(sections)
     return section
+
+
+def _report_longer_section(sections: list[Section]) -> None:
+    """Point past a first table that is so short that it may be a summary."""
+    lengths = [len(section.rows) for section in sections]
+    longest = lengths.index(max(lengths))
+    if lengths[0] < 12 and lengths[longest] > 3 * lengths[0]:
+        log.warning(
+            "%s: the first section has only %s. For section %d (%s), which has %s, pass %s.",
+            sections[0].sheet.file,
+            counted(lengths[0], "row"),
+            longest + 1,
+            label(sections[longest].title) or "no title",
+            f"{lengths[longest]:,}",
+            option("section", str(longest + 1)),
+        )
 
 
 def _filled(cells: list[str]) -> list[str]:

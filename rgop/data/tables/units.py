@@ -1,11 +1,13 @@
 """Telling decimal returns, percent returns and prices apart."""
 
+import math
 import re
 from typing import Any
 
 import numpy as np
 
-from rgop.data._messages import label, listing, log, option
+from rgop.data._messages import label, listing, option
+from rgop.data.cells.words import role_of
 from rgop.data.tables.kinds import MEANINGS, Kind
 from rgop.data.tables.panel import Panel
 from rgop.errors import DataError
@@ -17,11 +19,14 @@ Series = dict[Any, Floats]  # the values of each asset, without NaN
 # and even short bonds in percent pass it.
 _SURELY_DECIMAL, _SURELY_PERCENT = 0.8, 3.0
 _ENOUGH_ROWS = 20
+# A price seldom moves by more than this from row to row, or has a yearly volatility above this.
+_SMOOTH, _LIVELY_PRICE = 0.25, 0.35
 
 _FRENCH = re.compile(r"This file was created .{0,80} database")
 _FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average of|BE/ME", re.I)
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent\b|\bprozent\b", re.I)
 _RETURNS = re.compile(r"(?<!total )return", re.I)
+_BASIS_POINTS = re.compile(r"\(bps?\)|\bin (?:bps?|basis points)\b", re.I)
 _LOG = re.compile(r"(?<![a-z])(?:log|ln|logarithmic)[ _.-]?ret", re.I)
 
 
@@ -93,34 +98,46 @@ def _positive_kind(panel: Panel, levels: Series) -> Kind:
     series = list(levels.values())
     typical = np.array([np.median(values) for values in series])
     persistence = float(np.median([_persistence(np.log(values)) for values in series]))
+    move = float(np.median([_typical_move(values) for values in series]))
     rows = max(map(len, series))
     persistent = rows >= _ENOUGH_ROWS and persistence > 0.6
-    smooth = 2 * sum(map(_is_smooth, series)) > len(series)
-    if max(values.max() for values in series) < 0.5:
-        if (smooth or persistent) and not (panel.shows_percent or _mentions(panel, _RETURNS)):
-            raise _ambiguous(
-                panel, "The values are small, positive and steady", "returns", "prices"
-            )
+    steady = persistent or move < _SMOOTH
+    says_returns = _mentions_returns(panel)
+    if typical.max() < 0.5:
+        if steady and not says_returns:
+            reason = "The values are small, positive and steady"
+            raise _ambiguous(panel, reason, "returns", "percent", "prices")
         return _returns_kind(panel, levels)
-    if _mentions(panel, _PERCENT) and typical.max() < 10:
-        if persistent:
-            raise _ambiguous(
-                panel, "The values are steady, but headed percent", "percent", "prices"
-            )
-        return "percent"
+    if _mentions(panel, _PERCENT) and typical.max() < 50:
+        if not persistent:
+            return "percent"
+        if typical.max() < 10:
+            reason = "The values are steady, but headed percent"
+            raise _ambiguous(panel, reason, "percent", "prices")
+    low, lively = typical.max() < 10, _yearly(panel, move) > _LIVELY_PRICE
     if (np.abs(typical - 1) < 0.2).all():
-        if not (persistent or all(values[0] == 1 for values in series)):
-            raise _ambiguous(panel, "The values all lie near 1", "gross", "prices")
-    elif typical.max() < 10 and (not (smooth or persistent) or _mentions(panel, _RETURNS)):
-        raise _ambiguous(panel, "The values are all positive", "percent", "prices")
-    elif rows >= 2 * _ENOUGH_ROWS and persistence < 0.3:
-        log.warning("%s was read as prices, but its values do not move like prices.", panel.file)
+        drifts = persistent and not (says_returns or lively)
+        if not (drifts or all(values[0] == 1 for values in series)):
+            raise _ambiguous(panel, "The values all lie near 1", "gross", "percent", "prices")
+    elif says_returns and (low or (typical.max() < 50 and not persistent)):
+        reason = "The values are all positive, but headed as returns"
+        raise _ambiguous(panel, reason, "percent", "prices")
+    elif (
+        (typical.max() < 50 and not steady)
+        or (low and lively and (typical.max() < 1.2 or not persistent))
+        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and persistence < 0.3)
+    ):
+        reason = "The values are all positive, but low or uneven for prices"
+        raise _ambiguous(panel, reason, "percent", "prices")
     return "prices"
 
 
 def _returns_kind(panel: Panel, series: Series) -> Kind:
-    if panel.shows_percent:
-        return "returns"
+    if _mentions(panel, _BASIS_POINTS):
+        raise DataError(
+            f"The heading in {panel.file} speaks of basis points. Divide such values by 100, and "
+            f"pass {option('kind', 'percent')}."
+        )
     says_percent = _mentions(panel, _PERCENT)
     volatility = {asset: _volatility(panel, values) for asset, values in series.items()}
     typical = float(np.median(list(volatility.values())))
@@ -130,13 +147,11 @@ def _returns_kind(panel: Panel, series: Series) -> Kind:
     size = f"A typical value is {np.median(np.abs(everything)):.2g}"
     if typical < _SURELY_DECIMAL:
         wild = [asset for asset, values in series.items() if np.mean(np.abs(values) > 1) > 0.2]
-        # Decimal returns are not rounded to whole percent.
-        coarse = enough and typical > 0.3 and _has_two_decimals(everything)
         if wild:
             raise _mixed_units(panel, wild, [asset for asset in series if asset not in wild])
-        if says_percent or coarse:
-            clue = "the heading says percent" if says_percent else "none has more than two decimals"
-            raise _ambiguous(panel, f"{size}, but {clue}", "returns", "percent")
+        doubt = "the heading says percent" if says_percent else _doubt_of_decimal(panel, series)
+        if doubt:
+            raise _ambiguous(panel, f"{size}, but {doubt}", "returns", "percent")
         return "returns"
     plainly_large = typical > _SURELY_PERCENT and (enough or everything.max() > 1)
     if not (says_percent or plainly_large or impossible):
@@ -151,14 +166,37 @@ def _returns_kind(panel: Panel, series: Series) -> Kind:
     return "percent"
 
 
+def _doubt_of_decimal(panel: Panel, series: Series) -> str | None:
+    """Why values as small as decimal returns may be the percent returns of a cash-like fund."""
+    everything = np.concatenate(list(series.values()))
+    if np.count_nonzero(everything) >= _ENOUGH_ROWS and _has_two_decimals(everything):
+        return "none has more than two decimals"
+    if 2 * sum(_is_too_sure(panel, values) for values in series.values()) > len(series):
+        drift = np.median([values.mean() for values in series.values()]) * panel.rows_per_year
+        return f"as decimals they would make {drift:.0%} a year with little risk"
+    return None
+
+
+def _is_too_sure(panel: Panel, values: Floats) -> bool:
+    """Whether decimal returns would gain or lose over 25% a year, more surely than markets do."""
+    mean, rows = abs(values.mean()), panel.rows_per_year
+    # A yearly Sharpe ratio of 2, and 3.5 standard errors.
+    sure = mean > values.std() * max(2 / rows**0.5, 3.5 / len(values) ** 0.5)
+    return bool(len(values) >= 6 and mean * rows > 0.25 and sure)
+
+
 def _volatility(panel: Panel, values: Floats) -> float:
     """The yearly volatility of `values` as decimal returns, by a measure that ignores outliers."""
     moves = np.abs(values[values != 0])
-    return 1.48 * float(np.median(moves)) * panel.rows_per_year**0.5 if len(moves) else 0.0
+    return _yearly(panel, float(np.median(moves))) if len(moves) else 0.0
+
+
+def _yearly(panel: Panel, median_move: float) -> float:
+    return 1.48 * median_move * math.sqrt(panel.rows_per_year)
 
 
 def _is_smooth(values: Floats) -> bool:
-    return _typical_move(values) < 0.25
+    return _typical_move(values) < _SMOOTH
 
 
 def _typical_move(values: Floats) -> float:
@@ -180,10 +218,17 @@ def _mentions(panel: Panel, words: re.Pattern[str]) -> bool:
     return any(map(words.search, panel.captions))
 
 
-def _ambiguous(panel: Panel, reason: str, first: Kind, second: Kind) -> DataError:
+def _mentions_returns(panel: Panel) -> bool:
+    words = (word for caption in panel.captions for word in caption.split()[:20])
+    # The English word is left to the pattern, since a total return is often an index.
+    foreign = (word for word in words if not word.casefold().startswith(("ret", "total")))
+    return _mentions(panel, _RETURNS) or "return" in map(role_of, foreign)
+
+
+def _ambiguous(panel: Panel, reason: str, *kinds: Kind) -> DataError:
     return DataError(
-        f"{panel.file} may hold {MEANINGS[first]} or {MEANINGS[second]}. {reason}. Pass "
-        f"{option('kind', first)} or {option('kind', second)}."
+        f"{panel.file} may hold {' or '.join(MEANINGS[kind] for kind in kinds)}. {reason}. Pass "
+        f"{' or '.join(option('kind', kind) for kind in kinds)}."
     )
 
 

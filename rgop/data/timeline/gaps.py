@@ -1,9 +1,9 @@
-"""Breaks in a history: partial periods, skipped ones, and jumps in price."""
+"""Breaks in a history: partial periods, skipped ones, jumps in price, and padding."""
 
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import counted, label, log
+from rgop.data._messages import counted, label, listing, log
 from rgop.data.files import limits
 from rgop.data.periods import STEPS, Frequency
 from rgop.data.timeline.closures import trades_between
@@ -12,6 +12,7 @@ from rgop.data.timeline.history import PERIODS, History
 _DAY = pd.Timedelta(days=1)
 # Markets have shut for almost three weeks over a holiday.
 _LONGEST_DAILY_STEP = 21
+_LEAST_PADDING = 6
 
 
 def without_partial_rows(history: History, frequency: Frequency | None, file: str) -> History:
@@ -79,6 +80,24 @@ def report_jumps(prices: History, file: str) -> None:
             values[row + 1, asset],
             label(prices.dates[row + 1]),
             f", one of {len(jumps):,} such jumps" if len(jumps) > 1 else "",
+        )
+
+
+def report_padding(returns: History, file: str) -> None:
+    """Warn of zeros that seem to stand for the dates before an asset starts or after it ends."""
+    values = returns.values.to_numpy()
+    moves = (values != 0) & ~np.isnan(values)
+    started = np.logical_or.accumulate(moves)
+    continues = np.logical_or.accumulate(moves[::-1])[::-1]
+    zeros, alive = values == 0, started & continues
+    padding, others = np.sum(zeros & ~alive, axis=0), np.sum(zeros & alive, axis=0)
+    padded = (padding >= _LEAST_PADDING) & (padding > 4 * others) & moves.any(axis=0)
+    if padded.any():
+        log.warning(
+            "%s: the returns of %s start or end with a run of zeros. If those stand for missing "
+            "values, leave them empty.",
+            file,
+            listing(returns.values.columns[padded]),
         )
 
 

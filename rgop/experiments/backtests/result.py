@@ -57,3 +57,8 @@ class Backtest:
 
     def __repr__(self) -> str:
         return f"<Backtest over {len(self.returns):,} periods>\n{self.summary.round(4)}"
+
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)

@@ -54,6 +54,11 @@ class StressTest:
     def __repr__(self) -> str:
         return f"<StressTest on {self.paths:,} paths>\n{self.summary.round(6)}"
 
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)
+
 
 def stress(
     weights: PerAsset | None,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rgop.errors import DataError
-from tests.data.samples import PLAIN, assert_plain
+from tests.data.samples import PLAIN, assert_plain, workbook
 
 HEADER, *ROWS = PLAIN.splitlines(keepends=True)
 BODY = "".join(ROWS)
@@ -125,3 +125,19 @@ class TestSeveralSections:
     def test_a_bad_choice_is_explained(self, read, text, section, message):
         with pytest.raises(DataError, match=message):
             read(text, section=section)
+
+
+def test_a_short_first_sheet_points_to_the_long_one(read, notes):
+    summary = [["date", "A"], ["2020-01-31", 0.015]]
+    history = [["date", "A"], *([f"2019-{month:02}", 0.001 * month] for month in range(1, 13))]
+    assert len(read(workbook(Summary=summary, History=history))) == 1
+    assert "For section 2 (History), which has 12, pass" in notes.text
+
+
+def test_details_may_stand_before_a_row_of_dates(read):
+    assert_plain(
+        read(
+            "Fund,Currency,2020-01-31,2020-02-29,2020-03-31\n"
+            "A,EUR,0.01,-0.03,0.05\nB,EUR,-0.02,0.04,0.015\n"
+        )
+    )

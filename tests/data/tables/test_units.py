@@ -1,6 +1,10 @@
+import io
+
 import numpy as np
+import openpyxl
 import pytest
 
+from rgop.data.reading import read_returns
 from rgop.errors import DataError
 from tests.data.samples import PLAIN, assert_same, changes, made_up_prices, made_up_returns
 
@@ -90,3 +94,63 @@ def test_values_that_do_not_fit_their_kind(read, text, options, message):
 def test_a_likely_split_is_pointed_out(read, notes):
     read("date,A\n2020-01-06,100\n2020-01-07,101\n2020-01-08,50\n2020-01-09,51\n")
     assert "from 101 to 50 on 2020-01-08" in notes.text
+
+
+NOISE = (RETURNS - 0.005) / 0.04
+YEARLY = made_up_returns(10, freq="YE", seed=3).abs() * 400 + 4
+
+
+@pytest.mark.parametrize(
+    "percent",
+    [
+        (0.12 + 0.03 * NOISE).round(3),
+        (-0.04 + 0.02 * NOISE).round(3),
+        (0.01 + 0.02 * NOISE).round(2),
+        (0.4 + 0.1 * NOISE).round(2),
+        (0.7 * np.exp(0.12 * NOISE.cumsum() * [1, 0, 0]))[["A"]],
+        (0.9 + 0.1 * NOISE).round(2),
+        (1.5 + 0.15 * NOISE).round(2),
+        (0.1 + 0.005 * NOISE.cumsum()).add_prefix("Return "),
+        (1.5 + 0.02 * NOISE.cumsum()).add_prefix("Rendite "),
+        0.015 + made_up_returns(250, freq="B", scale=0.006),
+        YEARLY,
+    ],
+    ids=range(11),
+)
+def test_quiet_or_ever_positive_percent_returns_are_never_taken_for_another_kind(read, percent):
+    with pytest.raises(DataError, match="--kind percent"):
+        read(percent.to_csv())
+    assert_same(read(percent.to_csv(), kind="percent"), percent / 100)
+
+
+def test_good_years_headed_percent_are_not_prices(read):
+    percent = YEARLY.add_suffix(" (%)")
+    assert_same(read(percent.to_csv()), percent / 100)
+
+
+def test_basis_points_are_not_taken_for_percent(read):
+    with pytest.raises(DataError, match="basis points"):
+        read((20 * NOISE).add_suffix(" (bps)").to_csv())
+
+
+def test_a_percent_format_speaks_only_for_its_own_column(read):
+    book = openpyxl.Workbook()
+    book.active.append(["date", "A", "B"])
+    for date, (a, b, _) in zip(RETURNS.index, RETURNS.to_numpy().tolist(), strict=True):
+        book.active.append([date, a, 100 * b])
+        book.active.cell(book.active.max_row, 2).number_format = "0.00%"
+    book.save(saved := io.BytesIO())
+    assert_same(read(saved.getvalue()), RETURNS[["A", "B"]])
+
+
+def test_files_that_differ_in_unit_are_pointed_out(write, notes):
+    paths = [write((100 * RETURNS["A"]).to_csv(), "a.csv"), write(RETURNS["B"].to_csv(), "b.csv")]
+    assert_same(read_returns(paths), RETURNS[["A", "B"]])
+    assert "b.csv was read as decimal returns, but" in notes.text
+
+
+def test_zeros_before_an_asset_starts_are_pointed_out(read, notes):
+    padded = RETURNS.copy()
+    padded.iloc[:12, 1] = padded.iloc[::2, 2] = 0
+    assert_same(read(padded.to_csv()), padded)
+    assert "the returns of B start or end with a run of zeros" in notes.text

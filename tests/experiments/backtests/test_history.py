@@ -65,3 +65,14 @@ def test_dropping_assets_warns_of_hindsight(caplog):
 def test_unusable_rows_are_named(options, message):
     with pytest.raises(DataError, match=message):
         select(**options)
+
+
+def test_dates_as_text_are_refused_unless_they_sort_by_date():
+    def labelled(spelling):
+        return RETURNS.set_axis(RETURNS.index.strftime(spelling)).sort_index()
+
+    for spelling in ("%m/%Y", "%d.%m.%Y", "%Y-%b"):
+        with pytest.raises(DataError, match="does not sort by date"):
+            select(labelled(spelling), start=None, end=None)
+    for spelling in ("%Y-%m", "%Y%m%d", "%Y-%m-%d %H:%M"):
+        np.testing.assert_array_equal(select(labelled(spelling), None, None).table, RETURNS)

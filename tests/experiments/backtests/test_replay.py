@@ -99,6 +99,12 @@ def test_later_rows_change_no_earlier_weight(first_changed):
     assert not np.allclose(before["universal"], after["universal"])
 
 
+def test_the_end_reaches_earlier_weights_only_through_the_horizon(result):
+    horizon_free = list(BUILT_IN[2:])
+    shorter = run(RETURNS[:37]).weights[horizon_free]
+    np.testing.assert_allclose(shorter, result.weights[horizon_free][:13], rtol=0, atol=1e-14)
+
+
 def test_a_later_gap_changes_no_earlier_weight(result):
     gapped = RETURNS.copy()
     gapped.iloc[40, 0] = np.nan
