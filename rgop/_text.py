@@ -1,11 +1,25 @@
 """Showing users' text and guarantees without changing what they say."""
 
+import unicodedata
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that a name cannot steer the terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def text_width(text: str) -> int:
+    """The columns that `text` fills."""
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )
+
+
+def percent(share: float) -> str:
+    """A share that a user gave, with all its digits."""
+    return f"{100 * share:.10g}%"
 
 
 def at_least(value: float, digits: int = 3) -> str:

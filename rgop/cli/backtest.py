@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.cli.portfolio_output import refuse_to_overwrite_input
+from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
 from rgop.cli.workers import add_workers_option, open_executor
 from rgop.errors import DataError
 
@@ -26,15 +25,6 @@ _SIMULATED = (
     "These returns are simulated, not market history: lognormal, with the sample moments of ten "
     "US industries from 2003 to 2012 (Kenneth R. French Data Library). The dates are only labels."
 )
-_COLUMNS = {
-    "mean": ("Mean", ".3%"),
-    "std": ("Std", ".2%"),
-    "sharpe": ("Sharpe", ".4f"),
-    "turnover": ("Turnover", ".2%"),
-    "net_return": ("Wealth", "#.5g"),
-    "max_drawdown": ("Drawdown", ".1%"),
-    "p_value": ("p-value", ".4f"),
-}
 _SETTINGS = ("reference", "window", "refit", "cost", "epsilon", "estimator", "universal_samples")
 
 
@@ -71,6 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_estimator_options(parser)
     portfolio_options.add_constraint_options(parser)
     parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
+    add_report_option(parser)
     add_workers_option(parser)
     add_json_option(parser)
 
@@ -82,10 +73,11 @@ def run(args: argparse.Namespace) -> int:
     from rgop.experiments.backtests.result import EXPORTS
     from rgop.experiments.export import check_folder
 
+    exports = []
     if args.output is not None:
         check_folder(args.output)
-        for name in EXPORTS:
-            refuse_to_overwrite_input(str(Path(args.output, f"{name}.csv")), args)
+        exports = [str(Path(args.output, f"{name}.csv")) for name in EXPORTS]
+    check_outputs(args, exports)
     returns = _load_returns(args)
     per_year = periods_per_year(returns.index)
     window = inputs.parse_periods(args.window, per_year, "--window")
@@ -112,6 +104,7 @@ def run(args: argparse.Namespace) -> int:
             executor=executor,
         )
     written = [] if args.output is None else result.save(args.output)
+    write_requested_report(result, args, per_year, _SIMULATED if args.example else None)
     if args.json:
         files = list(map(str, written))
         print_json(_as_json(result) | {"simulated": args.example, "files": files})
@@ -141,12 +134,8 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
 
 
-def _span(result: Backtest) -> list[str]:
-    return [f"{date:%Y-%m-%d}" for date in result.returns.index[[0, -1]]]
-
-
 def _as_json(result: Backtest) -> dict[str, object]:
-    start, end = _span(result)
+    start, end = (f"{date:%Y-%m-%d}" for date in result.returns.index[[0, -1]])
     return {
         "summary": result.summary.to_dict("index"),
         "standard_error": result.standard_error.to_dict("index"),
@@ -157,33 +146,10 @@ def _as_json(result: Backtest) -> dict[str, object]:
 
 
 def _print_text(result: Backtest, periods_per_year: int | None) -> None:
-    from rgop._text import duration
+    from rgop.report.experiment_text import backtest_in_words, backtest_notes, backtest_table
 
-    def cells(figures: pd.Series[float]) -> list[str]:
-        return [
-            "" if math.isnan(figures[name]) else format(figures[name], style)
-            for name, (_, style) in _COLUMNS.items()
-        ]
-
-    start, end = _span(result)
-    print_paragraph(
-        f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
-        f"every {result.refit:,} on the last {result.window:,}, at a cost of "
-        f"{100 * result.cost:g}% of what is traded."
-    )
+    print_paragraph(backtest_in_words(result, periods_per_year))
     print()
-    print_table(
-        ["Strategy", *(title for title, _ in _COLUMNS.values())],
-        ([str(name), *cells(figures)] for name, figures in result.summary.iterrows()),
-    )
+    print_table(*backtest_table(result))
     print()
-    notes = [
-        "Figures are per period and after costs, with no risk-free rate. Wealth is what 1 became."
-    ]
-    if len(result.summary) > 1:
-        notes.append(
-            f"A small p-value is evidence that {result.reference} has the higher Sharpe ratio."
-        )
-    for error in result.standard_error["sharpe"]:
-        notes.append(f"The universal portfolio's Sharpe ratio has a sampling error of {error:.5f}.")
-    print_paragraph(" ".join(notes))
+    print_paragraph(backtest_notes(result))

@@ -6,10 +6,9 @@ import argparse
 import json
 import math
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
-from rgop._text import printable
+from rgop._text import printable, text_width
 
 _PARAGRAPH_WIDTH = 80
 
@@ -34,22 +33,15 @@ def _finite(value: object) -> object:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
     """Columns of text. The first `left` are aligned left, as names, and the rest right."""
     table = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
     for row in table:
         padded = (
             cell + gap if place < left else gap + cell
             for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-            for gap in [" " * (width - _width(cell))]
+            for gap in [" " * (width - text_width(cell))]
         )
         print("  ".join(padded).rstrip())
-
-
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
-        for c in text
-    )
 
 
 def print_paragraph(text: str) -> None:

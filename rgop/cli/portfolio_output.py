@@ -5,16 +5,16 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rgop.cli.inputs import Market
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.errors import DataError
+from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
 
 if TYPE_CHECKING:
     from rgop.certificate.stored import Certificate
     from rgop.model.portfolio import Portfolio
+    from rgop.report.summaries import Result
 
 _FIGURES = (
     "mean",
@@ -42,6 +42,7 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         help="default: auto",
     )
     parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
+    add_report_option(parser)
     add_json_option(parser)
 
 
@@ -52,8 +53,10 @@ def present(
     *,
     headline: str | None = None,
     extra: Mapping[str, object] | None = None,
+    result: Result | None = None,
 ) -> None:
-    certificate = write_files(portfolio, args, market)
+    """`result` is what the report shows, if that is more than the portfolio."""
+    certificate = write_files(result or portfolio, portfolio, args, market)
     if args.json:
         print_json({**as_json(portfolio), **(extra or {}), "certificate": args.certificate})
         return
@@ -65,15 +68,17 @@ def present(
 
 
 def write_files(
-    portfolio: Portfolio, args: argparse.Namespace, market: Market
+    result: Result, certified: Portfolio | None, args: argparse.Namespace, market: Market
 ) -> Certificate | None:
-    if args.certificate is None:
-        return None
-    from rgop.certificate.building import certify
+    """The certificate and the report, as far as they were asked for."""
+    check_outputs(args, [] if args.certificate is None else [args.certificate])
+    certificate = None
+    if args.certificate is not None and certified is not None:
+        from rgop.certificate.building import certify
 
-    refuse_to_overwrite_input(args.certificate, args)
-    certificate = certify(portfolio)
-    certificate.save(args.certificate)
+        certificate = certify(certified)
+        certificate.save(args.certificate)
+    write_requested_report(result, args, market.periods_per_year)
     return certificate
 
 
@@ -83,13 +88,6 @@ def print_certified(certificate: Certificate | None, args: argparse.Namespace, w
         digits = -math.ceil(math.log10(width)) if width else 40
         print()
         print_paragraph(f"{what} to within 1e{-digits}, in {args.certificate}.")
-
-
-def refuse_to_overwrite_input(target: str, args: argparse.Namespace) -> None:
-    options = ("mean_file", "cov_file", "weights", "support_center", "support_shape")
-    sources = [*args.files, *filter(None, (getattr(args, name, None) for name in options))]
-    if Path(target).absolute().resolve() in {Path(source).resolve() for source in sources}:
-        raise DataError(f"{target} is an input file. Write to another path.")
 
 
 def as_json(portfolio: Portfolio) -> dict[str, object]:
@@ -107,34 +105,17 @@ def as_json(portfolio: Portfolio) -> dict[str, object]:
 
 
 def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
+    from rgop.report.tables import figures_table, not_held, weights_table
     from rgop.report.words import cash_in_words, guarantee_in_words
 
-    weights = portfolio.weights
-    held = weights[weights != 0].sort_values(ascending=False, kind="stable")
-    print_table(
-        ("Asset", "Weight"), ((str(asset), f"{share:.2%}") for asset, share in held.items())
-    )
-    if others := len(weights) - len(held):
-        print(f"({others} other asset{'s' * (others > 1)} not held)")
+    print_table(*weights_table({"Weight": portfolio}))
+    if others := not_held(portfolio):
+        print(f"({others})")
     print()
     print_paragraph(guarantee_in_words(portfolio, periods_per_year))
     print()
     if cash := cash_in_words(portfolio, periods_per_year):
         print_paragraph(cash)
         print()
-    figures = {
-        "Guaranteed growth rate": f"{portfolio.growth_rate:.6%} a period",
-        "Mean return": f"{portfolio.mean:.4%} a period",
-        "Standard deviation": f"{portfolio.std:.4%} a period",
-    }
-    if portfolio.constraints is not None:
-        aversions = {"Markowitz": portfolio.risk_aversion, "Kelly": portfolio.kelly_risk_aversion}
-        figures |= {
-            f"{name} risk aversion": f"{value:.4f}"
-            for name, value in aversions.items()
-            if math.isfinite(value)
-        }
-    if portfolio.solver is not None:
-        figures["Solver"] = portfolio.solver
-    for name, figure in figures.items():
+    for name, figure in figures_table(portfolio).rows:
         print(f"{name:<25}{figure}")

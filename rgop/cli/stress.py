@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from rgop._text import confidence, duration
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
+from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
 from rgop.cli.workers import add_workers_option, open_executor
 from rgop.errors import DataError
 
@@ -33,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--steps", type=int, default=4, help="from no contamination to full (default: 4)"
     )
     parser.add_argument("--paths", type=int, default=50_000, help="to simulate (default: 50000)")
+    add_report_option(parser)
     add_workers_option(parser)
     add_json_option(parser)
 
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rgop.experiments.simulation.contamination import stress
 
+    check_outputs(args, [])
     market = inputs.load_market(args)
     weights, benchmark = (_load(args, name, market) for name in ("weights", "benchmark"))
     with open_executor(args) as executor:
@@ -54,16 +56,11 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             executor=executor,
         )
+    write_requested_report(result, args, market.periods_per_year)
     if args.json:
         print_json(_as_json(result))
     else:
-        names = (
-            "Robust" if weights is None else "Portfolio",
-            "Kelly" if benchmark is None else "Benchmark",
-        )
-        _print_portfolios(result, names)
-        print()
-        _print_risks(result, names, market.periods_per_year)
+        _print_text(result, market.periods_per_year)
     return 0
 
 
@@ -96,38 +93,14 @@ def _as_json(result: StressTest) -> dict[str, object]:
     }
 
 
-def _print_portfolios(result: StressTest, names: tuple[str, str]) -> None:
-    own, other = result.portfolio.weights, result.benchmark.weights
-    held = own.index[(own != 0) | (other != 0)]
-    print_table(
-        ("Asset", *names), ((str(a), f"{own.loc[a]:.2%}", f"{other.loc[a]:.2%}") for a in held)
-    )
+def _print_text(result: StressTest, periods_per_year: int | None) -> None:
+    from rgop.report import experiment_text as text
 
-
-def _print_risks(result: StressTest, names: tuple[str, str], periods_per_year: int | None) -> None:
-    own, other = result.portfolio, result.benchmark
-    print_paragraph(
-        f"Growth in % a period that is reached with probability {confidence(own.epsilon)} over "
-        f"{duration(own.horizon, periods_per_year)}, by the quadratic approximation. A path comes "
-        "from each portfolio's worst case with the probability shown, and is lognormal otherwise."
-    )
+    names = text.stress_names(result)
+    print_table(*text.stress_weights_table(result, names))
     print()
-    rows = [
-        [
-            *(f"{100 * share:.3g}%" for share in shares),
-            *(f"{v:.{d}f} ± {e:.{d}f}" for v, e, d in zip(values, errors, (4, 4, 1), strict=True)),
-        ]
-        for shares, values, errors in zip(
-            result.summary.index,
-            100 * result.summary.to_numpy(),
-            100 * result.standard_error.to_numpy(),
-            strict=True,
-        )
-    ]
-    print_table([*(f"{name} worst" for name in names), *names, "Advantage %"], rows, left=0)
+    print_paragraph(text.stress_in_words(result, periods_per_year))
     print()
-    print_paragraph(
-        f"Advantage is the difference over the sum of the two sizes. ± is one standard error, "
-        f"from {result.paths:,} paths. Under every distribution with these moments, the growth "
-        f"is at least {own.growth_rate:.4%} ({names[0]}) and {other.growth_rate:.4%} ({names[1]})."
-    )
+    print_table(*text.stress_table(result, names), left=0)
+    print()
+    print_paragraph(text.stress_notes(result, names))

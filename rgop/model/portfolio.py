@@ -89,6 +89,11 @@ class Portfolio:
             f"horizon={self.horizon}, epsilon={self.epsilon:g}, guarantee={self.guarantee!r}>"
         )
 
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)
+
 
 def multiple(growth_rate: float, horizon: int) -> float:
     try:

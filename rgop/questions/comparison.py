@@ -53,6 +53,11 @@ class Comparison:
         columns = {"mine": mine, "best": best, "trade": best - mine}
         return pd.DataFrame(columns, index=self.best._assumptions.assets)
 
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)
+
 
 def compare(
     weights: PerAsset,

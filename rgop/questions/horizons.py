@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from rgop._progress import progress
-from rgop.assessment import assessed, checked_assumptions, closed_form, with_floor_checked
+from rgop.assessment import check_floor, checked_assumptions, checked_epsilon, closed_form
 from rgop.errors import DataError
-from rgop.formulas.domain import check_epsilon, check_horizon
+from rgop.formulas.domain import check_horizon
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, PerAsset
+from rgop.model.labels import Floats, PerAsset, is_collection
 from rgop.model.moments import Moments
 from rgop.model.portfolio import multiple
 from rgop.portfolios import a2_broken
@@ -41,6 +41,12 @@ class HorizonTable:
     weights: pd.DataFrame
     epsilon: float
     guarantee: Literal["quadratic", "real"]
+    _investor: Investor = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)
 
 
 def by_horizon(
@@ -60,15 +66,12 @@ def by_horizon(
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
     investor = Investor.of(assumptions, constraints, weights)
-    periods, epsilon = _checked_horizons(horizons), check_epsilon(epsilon)
+    periods, epsilon = _checked_horizons(horizons), checked_epsilon(epsilon)
     solve = _one_by_one if isinstance(ambiguity, EllipsoidalSupport) else _together
     held, figures = solve(investor, periods, epsilon)
 
-    if max_loss is not None:
-        # The longest horizon's weights take the most risk.
-        with_floor_checked(
-            assessed(held[-1], assumptions._replace(ambiguity=None), periods[-1], epsilon)
-        )
+    # From the longest horizon, whose weights are the likeliest to break the floor.
+    check_floor(held[::-1], assumptions, stacklevel=3)
     rows = [
         (growth_rate, multiple(growth_rate, horizon), *others)
         for horizon, (growth_rate, *others) in zip(periods, figures, strict=True)
@@ -79,11 +82,12 @@ def by_horizon(
         weights=pd.DataFrame(held, index, assumptions.assets, copy=False),
         epsilon=epsilon,
         guarantee="quadratic" if max_loss is None else "real",
+        _investor=investor,
     )
 
 
 def _checked_horizons(horizons: object) -> list[int]:
-    if not isinstance(horizons, Iterable) or isinstance(horizons, str):
+    if not is_collection(horizons):
         raise DataError(
             f"horizons must be whole numbers, such as range(12, 361, 12), not {horizons!r}."
         )

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import bisect
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
-from rgop.assessment import checked_assumptions, mean_and_std, with_floor_checked, worst_moments
+import numpy as np
+
+from rgop.assessment import (
+    LEAST_EPSILON,
+    checked_assumptions,
+    checked_epsilon,
+    mean_and_std,
+    with_floor_checked,
+    worst_moments,
+)
 from rgop.errors import AssumptionError, DataError
 from rgop.formulas import _generated as formulas
-from rgop.formulas.domain import MAX_HORIZON, check_epsilon, check_horizon
+from rgop.formulas.domain import MAX_HORIZON, check_horizon
 from rgop.formulas.guarantee import failure_probability
 from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
 from rgop.model.assumptions import Assumptions
@@ -28,6 +38,8 @@ _ROOM = 1e-11
 # A Portfolio needs a positive ε, even one that is all cash.
 _EPSILON_OF_A_SURE_THING = 1e-12
 _MOST_STEPS = 100
+# Of a variance, relative to the sum of its terms' sizes. Hedges make that far more than itself.
+_VARIANCE_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +56,14 @@ class Answer:
     horizon: int | None
     portfolio: Portfolio | None
     reason: str | None = None
+    # The question, which a report states even where there is no portfolio.
+    _investor: Investor = field(repr=False, compare=False)
+    _asks_chance: bool = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        from rgop.report.summaries import notebook_html
+
+        return notebook_html(self)
 
 
 def best_chance(
@@ -65,43 +85,37 @@ def best_chance(
     investor = _investor(assumptions, constraints, weights)
     target, horizon = _checked_target(target), check_horizon(horizon)
     needed = math.log(target) / horizon
+    answer = partial(Answer, target=target, horizon=horizon, _investor=investor, _asks_chance=True)
 
     def least_epsilon(held: Floats) -> float:
-        mean, std = _scaled_worst_moments(held, assumptions)
+        mean, std = _scaled_worst_moments(held, assumptions, _variance_error(held, moments))
         return failure_probability(mean, std, horizon, assumptions.curvature * needed)
+
+    def safe_epsilon(held: Floats) -> float:
+        return max(least_epsilon(held) * (1 + _ROOM), LEAST_EPSILON)
 
     # As ε tends to 1 the guarantee tends to the mean growth rate, which is the long run's at ε = 1.
     held, mean_growth = _in_the_long_run(investor, 1.0)
     if (cash := _all_cash_if_allowed(investor)) is not None and least_epsilon(cash) == 0:
         sure = investor._replace(weights=cash).portfolio(horizon, _EPSILON_OF_A_SURE_THING)
-        return Answer(
-            target=target, probability=1.0, horizon=horizon, portfolio=with_floor_checked(sure)
-        )
-    epsilon = least_epsilon(held) * (1 + _ROOM)
+        return answer(probability=1.0, portfolio=with_floor_checked(sure))
+    epsilon = safe_epsilon(held)
     if epsilon >= 1:
         reason = (
             f"The target needs growth of {needed:.4%} a period, and {_whose(investor)} mean growth "
             f"rate is only {mean_growth:.4%}. Some distribution with these moments misses it."
         )
-        return Answer(
-            target=target, probability=0.0, horizon=horizon, portfolio=None, reason=reason
-        )
+        return answer(probability=0.0, portfolio=None, reason=reason)
 
     # The best portfolio at one ε reaches the target at a smaller one, until that ε is the least.
-    portfolio = investor._replace(weights=held).portfolio(horizon, epsilon)
     for _ in range(_MOST_STEPS):
-        try:
-            portfolio = investor.portfolio(horizon, epsilon)
-        except AssumptionError:
-            break  # outside (A2), the best mean growth rate gives the best guarantee too
-        smaller = least_epsilon(portfolio._weights) * (1 + _ROOM)
-        if not 0 < smaller < epsilon * (1 - _ROOM / 10):
+        portfolio = _best(investor, horizon, epsilon)
+        smaller = safe_epsilon(portfolio._weights)
+        if not smaller < epsilon * (1 - _ROOM / 10):
             break
         epsilon = smaller
     portfolio = with_floor_checked(portfolio)
-    return Answer(
-        target=target, probability=1 - portfolio.epsilon, horizon=horizon, portfolio=portfolio
-    )
+    return answer(probability=_confidence(portfolio.epsilon), portfolio=portfolio)
 
 
 def time_to_target(
@@ -122,15 +136,20 @@ def time_to_target(
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
     investor = _investor(assumptions, constraints, weights)
-    target, epsilon = _checked_target(target), check_epsilon(epsilon)
+    target, epsilon = _checked_target(target), checked_epsilon(epsilon)
+    answer = partial(
+        Answer,
+        target=target,
+        probability=_confidence(epsilon),
+        _investor=investor,
+        _asks_chance=False,
+    )
 
     def is_reached(horizon: int) -> bool:
-        return horizon * investor.portfolio(horizon, epsilon).growth_rate >= math.log(target)
+        return horizon * _best(investor, horizon, epsilon).growth_rate >= math.log(target)
 
     def never(reason: str) -> Answer:
-        return Answer(
-            target=target, probability=1 - epsilon, horizon=None, portfolio=None, reason=reason
-        )
+        return answer(horizon=None, portfolio=None, reason=reason)
 
     horizon = 1
     if not is_reached(horizon):
@@ -146,8 +165,8 @@ def time_to_target(
         while not is_reached(horizon):
             horizon = min(8 * horizon, MAX_HORIZON)
         horizon = bisect.bisect_left(range(horizon), True, lo=horizon // 8 + 1, key=is_reached)
-    portfolio = with_floor_checked(investor.portfolio(horizon, epsilon))
-    return Answer(target=target, probability=1 - epsilon, horizon=horizon, portfolio=portfolio)
+    portfolio = with_floor_checked(_best(investor, horizon, epsilon))
+    return answer(horizon=horizon, portfolio=portfolio)
 
 
 def _investor(
@@ -174,8 +193,36 @@ def _whose(investor: Investor) -> str:
     return "the best" if investor.weights is None else "this portfolio's"
 
 
-def _scaled_worst_moments(weights: Floats, assumptions: Assumptions) -> tuple[float, float]:
-    mean, std = worst_moments(*mean_and_std(weights, assumptions), assumptions)
+def _confidence(epsilon: float) -> float:
+    """1 − ε, never rounded up to certainty."""
+    return min(1 - epsilon, math.nextafter(1, 0))
+
+
+def _best(investor: Investor, horizon: int, epsilon: float) -> Portfolio:
+    """The investor's portfolio, also where a short horizon or a large ε breaks (A2).
+
+    There the guarantee rises with the mean growth rate alone, whose best weights are then optimal.
+    """
+    try:
+        return investor.portfolio(horizon, epsilon)
+    except AssumptionError:
+        held, _ = _in_the_long_run(investor, 1.0)
+        portfolio = investor._replace(weights=held).portfolio(horizon, epsilon)
+        if math.isnan(portfolio.risk_aversion):
+            return portfolio
+        raise
+
+
+def _variance_error(weights: Floats, moments: Moments) -> float:
+    stds = np.sqrt(moments._cov.diagonal())
+    return _VARIANCE_ROUNDING * float(stds @ np.abs(weights[: len(stds)])) ** 2
+
+
+def _scaled_worst_moments(
+    weights: Floats, assumptions: Assumptions, extra_variance: float = 0.0
+) -> tuple[float, float]:
+    mean, std = mean_and_std(weights, assumptions)
+    mean, std = worst_moments(mean, math.hypot(std, extra_variance**0.5), assumptions)
     return assumptions.curvature * mean, assumptions.curvature * std
 
 
@@ -191,6 +238,14 @@ def _in_the_long_run(investor: Investor, epsilon: float) -> tuple[Floats, float]
             c=formulas.long_run_variance_coefficient(epsilon, delta2),
         )
         weights = choice.solve(problem, "auto").solution.weights
+        mean, std = mean_and_std(weights, assumptions)
+        # Past the peak of the quadratic, the solver's objective is no longer the guarantee.
+        if assumptions.curvature * mean > 1:
+            raise AssumptionError(
+                f"The optimum breaks Assumption (A2) in the long run: its mean {mean:.4g} is too "
+                "large for a quadratic model of growth. Check that the returns are decimal (0.01 "
+                "for 1%), or use shorter periods."
+            )
     mean, std = _scaled_worst_moments(weights, assumptions)
     return weights, formulas.long_run_growth(mean, std, epsilon) / assumptions.curvature
 

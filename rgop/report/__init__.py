@@ -1,1 +1,43 @@
-"""Presenting results to people."""
+"""Presenting results to people: plots, and a self-contained HTML page."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rgop.report.plots.backtest import plot_drawdown, plot_wealth
+    from rgop.report.plots.frontier import plot_frontier
+    from rgop.report.plots.guarantee import plot_guarantee
+    from rgop.report.plots.stress import plot_stress
+    from rgop.report.plots.weights import plot_weights
+    from rgop.report.writing import write_report
+
+__all__ = [
+    "plot_drawdown",
+    "plot_frontier",
+    "plot_guarantee",
+    "plot_stress",
+    "plot_wealth",
+    "plot_weights",
+    "write_report",
+]
+
+# Loaded on first use, so that the commands can print words and tables without matplotlib.
+_HOMES = {
+    "plot_drawdown": "plots.backtest",
+    "plot_frontier": "plots.frontier",
+    "plot_guarantee": "plots.guarantee",
+    "plot_stress": "plots.stress",
+    "plot_wealth": "plots.backtest",
+    "plot_weights": "plots.weights",
+    "write_report": "writing",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

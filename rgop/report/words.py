@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import math
+import numbers
 from typing import TYPE_CHECKING
 
-from rgop._text import at_least, confidence, duration
+from rgop._text import at_least, confidence, duration, percent
+from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
 from rgop.model.portfolio import Portfolio, multiple
 
 if TYPE_CHECKING:
     from rgop.questions.comparison import Comparison
+    from rgop.questions.horizons import HorizonTable
     from rgop.questions.targets import Answer
+
+NO_GUARANTEE = "Realised on one path of real wealth; no guarantee is shown"
+
+
+def checked_periods_per_year(count: object) -> int | None:
+    if count is None:
+        return None
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        raise DataError(
+            f"periods_per_year must be a positive whole number, such as 12, not {count!r}."
+        )
+    return int(count)
 
 
 def guarantee_in_words(portfolio: Portfolio, periods_per_year: int | None = None) -> str:
@@ -35,7 +50,11 @@ def scope_in_words(max_loss: float | None) -> str:
     """Which of the two guarantees is meant."""
     if max_loss is None:
         return "the quadratic approximation of growth"
-    return f"real wealth, provided that no period loses more than {100 * max_loss:.10g}%"
+    return f"real wealth, provided that no period loses more than {percent(max_loss)}"
+
+
+def which_guarantee(max_loss: float | None) -> str:
+    return f"The guarantee is for {scope_in_words(max_loss)}"
 
 
 def multiple_in_words(growth_rate: float, horizon: int) -> str:
@@ -58,13 +77,12 @@ def cash_in_words(portfolio: Portfolio, periods_per_year: int | None = None) -> 
     return f"Against {cash}, risk starts to pay at a horizon of {horizon}{shorter}."
 
 
-def answer_in_words(answer: Answer, periods_per_year: int | None, *, chance: bool) -> str:
-    """The answer to `best_chance` if `chance`, else to `time_to_target`."""
+def answer_in_words(answer: Answer, periods_per_year: int | None) -> str:
     goal = f"{answer.target:g} times your wealth"
     if answer.horizon is None:
         return f"Never: {goal} is not guaranteed at any horizon. {answer.reason}"
     when = duration(answer.horizon, periods_per_year)
-    if not chance:
+    if not answer._asks_chance:
         return f"{goal} is first guaranteed after {when}."
     if answer.portfolio is None:
         return f"No chance of {goal} after {when} can be guaranteed. {answer.reason}"
@@ -81,6 +99,17 @@ def comparison_in_words(comparison: Comparison, periods_per_year: int | None = N
         f"{confidence(best.epsilon)}, the best portfolio guarantees "
         f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
         f"{conditions_in_words(best)}"
+    )
+
+
+def horizons_in_words(table: HorizonTable) -> str:
+    assumptions = table._investor.assumptions
+    return (
+        "Each wealth multiple, and its growth rate a period, is guaranteed at its horizon with "
+        f"probability at least {confidence(table.epsilon)}, for "
+        f"{scope_in_words(assumptions.max_loss)}."
+        + " They are lower bounds, checked exactly."
+        * isinstance(assumptions.ambiguity, EllipsoidalSupport)
     )
 
 

@@ -1,0 +1,72 @@
+"""`--report`, and keeping every output away from the inputs and from the other outputs."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rgop.errors import DataError
+
+if TYPE_CHECKING:
+    from rgop.report.summaries import Result
+
+_log = logging.getLogger("rgop")
+
+_INPUT_OPTIONS = (
+    "mean_file",
+    "cov_file",
+    "weights",
+    "benchmark",
+    "support_center",
+    "support_shape",
+)
+
+
+def add_report_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="PATH", help="write a self-contained HTML page")
+
+
+def check_outputs(args: argparse.Namespace, others: Sequence[str]) -> None:
+    """Refuse to write the report or the `others` over an input, or the report over one of them."""
+    sources = [*args.files, *filter(None, (getattr(args, name, None) for name in _INPUT_OPTIONS))]
+    for target in others if args.report is None else [*others, args.report]:
+        if any(_same_file(target, source) for source in sources):
+            raise DataError(f"{target} is an input file. Write to another path.")
+    if args.report is not None and any(_same_file(args.report, other) for other in others):
+        raise DataError(f"{args.report} is another output too. Give the report a path of its own.")
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except OSError:  # one of them is not written yet, or is a list of weights
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def write_requested_report(
+    result: Result, args: argparse.Namespace, periods_per_year: int | None, note: str | None = None
+) -> None:
+    """`note` replaces the line that says where the data came from."""
+    if args.report is None:
+        return
+    from rgop.report.writing import write_report
+
+    write_report(result, args.report, periods_per_year=periods_per_year, note=note or _source(args))
+    _log.info("Wrote the report to %s.", args.report)
+
+
+def _source(args: argparse.Namespace) -> str:
+    if args.example:
+        return (
+            "Example data: ten US industries, monthly, 2003 to 2012, computed from the Kenneth R. "
+            "French Data Library."
+        )
+    from rgop.model.labels import listing
+
+    # Without their folders, since a report is passed on.
+    names = (Path(path).name for path in args.files or (args.mean_file, args.cov_file))
+    return f"Data from {listing(names)}."

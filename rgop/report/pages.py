@@ -1,0 +1,172 @@
+"""What each kind of page shows below its summary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from rgop._text import duration
+from rgop.certificate.building import certify
+from rgop.certificate.stored import verify
+from rgop.errors import CertificateError, SolverError
+from rgop.experiments.backtests.result import Backtest
+from rgop.experiments.simulation.contamination import StressTest
+from rgop.model.assumptions import Assumptions
+from rgop.model.constraints import Constraints
+from rgop.model.portfolio import Portfolio
+from rgop.questions.comparison import Comparison
+from rgop.questions.horizons import HorizonTable
+from rgop.questions.investor import Investor
+from rgop.questions.targets import Answer
+from rgop.report import experiment_text
+from rgop.report.assumptions import assumptions_in_words, backtest_assumptions
+from rgop.report.layout import Chart, Section, Summary
+from rgop.report.plots.backtest import plot_drawdown, plot_wealth
+from rgop.report.plots.frontier import plot_frontier
+from rgop.report.plots.guarantee import plot_guarantee
+from rgop.report.plots.stress import plot_stress
+from rgop.report.plots.weights import bars_height, bars_show_all, plot_weights
+from rgop.report.summaries import Result
+from rgop.report.svg import as_svg
+from rgop.report.tables import Table, not_held
+from rgop.report.verdict import verdict_bounds, verdict_in_words
+
+_Parts = Iterator[Chart | Section]
+
+_ASSUMED, _CERTIFICATE = "What this assumes", "Certificate"
+_LOGNORMAL = (
+    "A solid line holds in the worst market that the assumptions allow. The broken lines show "
+    "real growth in one ordinary market, where the portfolio's returns are independent and "
+    "lognormal with its estimated mean and standard deviation. They promise nothing."
+)
+
+
+def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Parts:
+    if isinstance(result, Portfolio):
+        return _portfolio(result, summary, periods_per_year)
+    if isinstance(result, Answer):
+        return _answer(result, summary, periods_per_year)
+    if isinstance(result, Comparison):
+        return _comparison(result, summary, periods_per_year)
+    if isinstance(result, HorizonTable):
+        return _horizons(result, summary, periods_per_year)
+    if isinstance(result, Backtest):
+        return _backtest(result, summary)
+    return _stress(result, summary)
+
+
+def _portfolio(portfolio: Portfolio, summary: Summary, periods_per_year: int | None) -> _Parts:
+    weights, figures = summary.tables
+    others = not_held(portfolio)
+    yield _bars(portfolio, f"{others}." if others else "")
+    yield from _in_context(portfolio, periods_per_year)
+    yield Section("Figures", [figures])
+    yield _assumed(portfolio._assumptions, portfolio.constraints)
+    yield _certificate(_CERTIFICATE, portfolio)
+    if not bars_show_all(portfolio):
+        yield Section("All holdings", [weights])
+
+
+def _answer(answer: Answer, summary: Summary, periods_per_year: int | None) -> _Parts:
+    if answer.portfolio is not None:
+        yield from _portfolio(answer.portfolio, summary, periods_per_year)
+        return
+    yield _assumed_by(answer._investor)
+    yield _not_certified(_CERTIFICATE, "no portfolio guarantees the target.")
+
+
+def _comparison(comparison: Comparison, summary: Summary, periods_per_year: int | None) -> _Parts:
+    figures, trades = summary.tables
+    yield Section("Figures", [figures])
+    yield _bars(comparison)
+    yield from _in_context(comparison, periods_per_year)
+    yield _assumed(comparison.best._assumptions, comparison.best.constraints)
+    yield _certificate(f"{_CERTIFICATE} of yours", comparison.mine)
+    yield _certificate(f"{_CERTIFICATE} of the best", comparison.best)
+    yield Section("From yours to the best", [trades])
+
+
+def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | None) -> _Parts:
+    investor, longest = table._investor, int(table.summary.index[-1])
+    guarantee = as_svg(partial(plot_guarantee, table, periods_per_year=periods_per_year))
+    yield Chart(guarantee, f"Each horizon has the weights of its own row. {_LOGNORMAL}")
+    last = investor.portfolio(longest, table.epsilon)
+    if investor.weights is None:
+        yield Chart(
+            as_svg(partial(plot_weights, table, periods_per_year=periods_per_year)),
+            "The mix to choose today and keep to each horizon. It is not a path to follow.",
+        )
+    else:
+        yield _bars(last)
+    yield Section("By horizon", summary.tables)
+    yield _assumed_by(investor)
+    yield _certificate(f"{_CERTIFICATE} for {duration(longest, periods_per_year)} only", last)
+
+
+def _backtest(result: Backtest, summary: Summary) -> _Parts:
+    yield Section("Measures", summary.tables, footnote=summary.footnote)
+    yield Chart(
+        as_svg(partial(plot_wealth, result)),
+        "What 1 became. Strategies that chose the same weights hide each other's lines.",
+    )
+    yield Chart(as_svg(partial(plot_drawdown, result)), "The loss from the highest wealth so far.")
+    yield Section(_ASSUMED, bullets=backtest_assumptions(result))
+    yield _not_certified(_CERTIFICATE, "a backtest measures one path, and guarantees nothing.")
+
+
+def _stress(result: StressTest, summary: Summary) -> _Parts:
+    yield Chart(
+        as_svg(partial(plot_stress, result)),
+        "At 0% every path is lognormal; at 100% every path comes from one portfolio's worst case. "
+        "The bars are two standard errors.",
+    )
+    yield Section("Growth in % a period", summary.tables, footnote=summary.footnote)
+    yield _bars(result)
+    yield _assumed(result.portfolio._assumptions, None)
+    yield _not_certified(_CERTIFICATE, "these figures are simulated, and have sampling error.")
+    if not bars_show_all(result):
+        names = experiment_text.stress_names(result)
+        yield Section("All holdings", [experiment_text.stress_weights_table(result, names)])
+
+
+def _bars(result: Portfolio | Comparison | StressTest, caption: str = "") -> Chart:
+    return Chart(as_svg(partial(plot_weights, result), bars_height(result)), caption)
+
+
+def _in_context(result: Portfolio | Comparison, periods_per_year: int | None) -> _Parts:
+    guarantee = as_svg(partial(plot_guarantee, result, periods_per_year=periods_per_year))
+    yield Chart(guarantee, f"The weights are the same at every horizon. {_LOGNORMAL}")
+    try:
+        frontier = as_svg(partial(plot_frontier, result))
+    except SolverError as error:
+        yield Section("The efficient frontier", paragraphs=[f"It could not be traced. {error}"])
+        return
+    yield Chart(
+        frontier,
+        "The frontier has the least risk for each estimated mean return. Kelly is the point on it "
+        "with the highest mean growth, by the quadratic approximation, whatever the risk.",
+    )
+
+
+def _assumed(assumptions: Assumptions, constraints: Constraints | None) -> Section:
+    return Section(_ASSUMED, bullets=assumptions_in_words(assumptions, constraints))
+
+
+def _assumed_by(investor: Investor) -> Section:
+    return _assumed(
+        investor.assumptions, investor.constraints if investor.weights is None else None
+    )
+
+
+def _certificate(title: str, portfolio: Portfolio) -> Section:
+    try:
+        verdict = verify(certify(portfolio))
+    except (CertificateError, SolverError) as error:
+        return _not_certified(title, str(error))
+    bounds = [(f"{side.title()} bound", bound) for side, bound in verdict_bounds(verdict).items()]
+    scope = "This was checked in exact arithmetic, and does not vouch for the assumptions."
+    return Section(title, [Table((), bounds)], [f"{verdict_in_words(verdict)} {scope}"])
+
+
+def _not_certified(title: str, reason: str) -> Section:
+    return Section(title, paragraphs=[f"Not certified: {reason}"])

@@ -1,0 +1,50 @@
+"""Two portfolios as lognormal returns give way to a worst case."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from rgop._text import confidence
+from rgop.assessment import require_type
+from rgop.experiments.simulation.contamination import StressTest
+from rgop.report.experiment_text import stress_names
+from rgop.report.plots import canvas
+from rgop.report.words import which_guarantee
+
+
+def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
+    """Each portfolio's value-at-risk under its own worst case and the other's, and its guarantee.
+
+    The error bars are two standard errors.
+    """
+    require_type(result, StressTest, "result", "from stress")
+    names = stress_names(result)
+    title = (
+        f"Simulated growth that is reached with probability {confidence(result.portfolio.epsilon)}"
+    )
+    ax = canvas.prepared(ax, title, which_guarantee(None))
+    handles: list[Any] = []
+    for name, own, other, colour in (
+        (names[0], "portfolio", "benchmark", canvas.BLUE),
+        (names[1], "benchmark", "portfolio", canvas.ORANGE),
+    ):
+        for case, absent, dashes in (("its own", other, "-"), ("the other's", own, "--")):
+            values, errors = (
+                table[own].xs(0.0, level=f"psi_{absent}")
+                for table in (result.summary, result.standard_error)
+            )
+            label = f"{name}, in {case} worst case"
+            style: dict[str, Any] = {"color": colour, "linestyle": dashes, "label": label}
+            style |= {"marker": canvas.marker(values.index), "markersize": 4}
+            handles.append(ax.errorbar(values.index, values, 2 * errors, **style))
+        guarantee = getattr(result, own).growth_rate
+        handles.append(
+            ax.axhline(guarantee, color=colour, linestyle=":", label=f"{name}, guaranteed")
+        )
+    ax.set(xlabel="Share of paths from the worst case", ylabel="Growth rate a period")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(canvas.in_percent())
+    canvas.add_legend(ax, handles)
+    return ax

@@ -1,0 +1,114 @@
+"""What is held."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from rgop.assessment import require_type
+from rgop.experiments.simulation.contamination import StressTest
+from rgop.model.portfolio import Portfolio
+from rgop.questions.comparison import Comparison
+from rgop.questions.horizons import HorizonTable
+from rgop.report.experiment_text import stress_names
+from rgop.report.plots import canvas
+from rgop.report.plots.names import shortened, show_name
+from rgop.report.tables import holdings, leading_weights
+from rgop.report.words import checked_periods_per_year, which_guarantee
+
+_MOST_BARS = 20
+_MOST_LINES = 7
+
+
+def plot_weights(
+    result: Portfolio | Comparison | StressTest | HorizonTable,
+    *,
+    ax: Axes | None = None,
+    periods_per_year: int | None = None,
+) -> Axes:
+    """Bars for the largest holdings of one or two portfolios, or lines by horizon."""
+    kinds = Portfolio | Comparison | StressTest | HorizonTable
+    require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
+    periods_per_year = checked_periods_per_year(periods_per_year)
+    if isinstance(result, HorizonTable):
+        return _lines(result, ax, periods_per_year)
+    return _bars(_named(result), ax)
+
+
+def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Portfolio]:
+    if isinstance(result, Portfolio):
+        return {"Weight": result}
+    if isinstance(result, Comparison):
+        return {"Yours": result.mine, "Best": result.best}
+    return dict(zip(stress_names(result), (result.portfolio, result.benchmark), strict=True))
+
+
+def _largest(held: pd.DataFrame) -> pd.DataFrame:
+    sizes = held.abs().max(axis=1).to_numpy()
+    return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: _MOST_BARS // held.shape[1]])]
+
+
+def bars_height(result: Portfolio | Comparison | StressTest) -> float:
+    return _height(_largest(holdings(_named(result))))
+
+
+def _height(shown: pd.DataFrame) -> float:
+    return 0.25 + 0.7 * shown.shape[1] + 0.24 * shown.size
+
+
+def bars_show_all(result: Portfolio | StressTest) -> bool:
+    """Whether every holding has a bar, under its whole name."""
+    held = holdings(_named(result))
+    return held.size <= _MOST_BARS and all(shortened(name) == str(name) for name in held.index)
+
+
+def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
+    held = holdings(portfolios)
+    shown = _largest(held)
+    ax = canvas.prepared(
+        ax,
+        "Weights"
+        if len(shown) == len(held)
+        else f"The {len(shown)} largest of {len(held):,} holdings",
+        which_guarantee(next(iter(portfolios.values())).max_loss),
+        height=_height(shown),
+    )
+    rows, thickness = np.arange(len(shown)), 0.76 / len(portfolios)
+    groups = []
+    for place, (name, colour) in enumerate(zip(shown, (canvas.BLUE, canvas.ORANGE), strict=False)):
+        offset = (place - (len(portfolios) - 1) / 2) * thickness
+        groups.append(ax.barh(rows + offset, shown[name], thickness, color=colour, label=name))
+        ax.bar_label(groups[-1], fmt="{:.2%}", padding=3, fontsize="small")
+    ax.set_yticks(rows, ["?"] * len(rows))
+    labels = zip(ax.get_yticklabels(), shown.index, strict=True)
+    ax.set_yticks(rows, [show_name(text, asset) for text, asset in labels])
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    ax.margins(x=0.12)
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.xaxis.set_major_formatter(canvas.in_percent())
+    ax.grid(False, axis="y")
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    if len(groups) > 1:
+        canvas.add_legend(ax, groups)
+    return ax
+
+
+def _lines(table: HorizonTable, ax: Axes | None, periods_per_year: int | None) -> Axes:
+    subtitle = which_guarantee(table._investor.assumptions.max_loss)
+    ax = canvas.prepared(ax, "Weights by horizon", subtitle)
+    horizons = table.weights.index.tolist()
+    x = np.array(horizons) / canvas.horizon_axis(ax, horizons, periods_per_year)
+    lines = [
+        canvas.line(ax, x, shares, name, marker=canvas.marker(x), markersize=4, **style)
+        for (name, shares), style in zip(
+            leading_weights(table, _MOST_LINES), canvas.line_styles(), strict=False
+        )
+    ]
+    ax.axhline(0, color="black", linewidth=0.6, zorder=1)
+    ax.yaxis.set_major_formatter(canvas.in_percent())
+    if horizons[-1] > canvas.WIDEST_LINEAR_SPAN * horizons[0]:
+        ax.set_xscale("log")
+    canvas.add_legend(ax, lines)
+    return ax
