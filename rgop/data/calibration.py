@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rgop._progress import progress
 from rgop.data._bootstrap import (
     RESAMPLES,
     Counts,
@@ -19,6 +20,8 @@ from rgop.errors import DataError
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.labels import Floats
 
+# Each of the 500 pairs factorises a covariance, at a cost that grows with the cube of this.
+_MOST_ASSETS = 2000
 _BATCH_CELLS = 2**20
 # Relative to the sample's own variance, in every direction.
 _SINGULAR_VARIANCE = 1e-11
@@ -40,16 +43,17 @@ def calibrate_ambiguity(
     if not isinstance(confidence, float | np.floating) or not 0 < confidence < 1:
         raise DataError(f"confidence must lie strictly between 0 and 1; got {confidence!r}.")
     random = generator(seed)
-    values = _whitened(estimation_sample(returns, missing=missing).to_numpy())
+    table = estimation_sample(returns, missing=missing, most_assets=_MOST_ASSETS)
+    values = _whitened(table.to_numpy())
     rows, assets = values.shape
     counts = draw_counts(random, 2 * RESAMPLES, rows).reshape(RESAMPLES, 2, rows)
     batch = max(1, _BATCH_CELLS // (2 * assets**2))
     level = (1 + confidence) / 2
     # The quantile reads no further down than this many of the greatest values.
     top = RESAMPLES - math.floor(level * (RESAMPLES - 1)) + 1
-    distances, ratios = np.hstack(
-        [_discrepancies(values, counts[at : at + batch], top) for at in range(0, RESAMPLES, batch)]
-    )
+    batches = [counts[at : at + batch] for at in range(0, RESAMPLES, batch)]
+    shown = progress(batches, "Calibration") if batches[1:] else batches
+    distances, ratios = np.hstack([_discrepancies(values, pairs, top) for pairs in shown])
     # The set must hold the estimate itself, which takes δ₂ ≥ 1.
     return MomentAmbiguity(
         float(np.quantile(distances, level)), max(1.0, float(np.quantile(ratios, level)))

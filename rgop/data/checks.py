@@ -13,6 +13,8 @@ Returns = pd.DataFrame | pd.Series | npt.ArrayLike
 # No asset gains this much in a typical period, so such a column is in another unit.
 _IMPLAUSIBLE_RETURN = 0.5
 _LARGEST_RETURN = 1e6
+# Their covariance takes 800 MB.
+_MOST_ASSETS = 10_000
 
 
 def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.DataFrame:
@@ -27,9 +29,16 @@ def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.D
     return table
 
 
-def estimation_sample(returns: Returns, *, missing: Missing | None) -> pd.DataFrame:
+def estimation_sample(
+    returns: Returns, *, missing: Missing | None, most_assets: int = _MOST_ASSETS
+) -> pd.DataFrame:
     """Check `returns`, and that it has the rows and the variation to estimate a covariance."""
     table = checked_returns(returns, missing=missing)
+    if table.shape[1] > most_assets:
+        raise DataError(
+            f"There are {table.shape[1]:,} assets, and the limit here is {most_assets:,}. Keep "
+            "fewer with assets= (--assets), and check that each row is a period."
+        )
     if len(table) < 2:
         raise DataError("A covariance needs at least 2 rows of returns; got 1.")
     values = table.to_numpy()

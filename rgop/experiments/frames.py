@@ -13,8 +13,3 @@ def frozen_frame(values: ArrayLike, index: Any, columns: Any) -> pd.DataFrame:
     """A table over its own copy of `values`."""
     own = read_only(np.array(values, dtype=np.float64, order="C"))
     return pd.DataFrame(own, index=index, columns=columns, copy=False)
-
-
-def frozen_series(values: ArrayLike, index: Any, name: str) -> "pd.Series[float]":
-    own = read_only(np.array(values, dtype=np.float64))
-    return pd.Series(own, index=index, name=name, copy=False)

@@ -45,6 +45,7 @@ def test_one_normal_asset_matches_the_theory():
         (RETURNS.iloc[:5], {}, "came out singular"),
         (RETURNS.assign(B=[0.01] + [0] * 59), {}, "came out singular"),
         (RETURNS.assign(C=RETURNS["A"] - RETURNS["B"]), {}, "a combination of the others"),
+        (np.zeros((2, 2001)), {}, "2,001 assets, and the limit here is 2,000"),
         (RETURNS * 100, {}, "percent"),
         (RETURNS, {"confidence": 95}, "confidence must lie strictly between 0 and 1"),
         (RETURNS, {"confidence": float("nan")}, "confidence must lie"),

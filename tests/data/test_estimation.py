@@ -110,6 +110,7 @@ def test_missing_values_need_a_rule():
         (RETURNS.iloc[:3], {"method": "sample"}, "at least 4 rows.*shrinkage"),
         (RETURNS.assign(B=0.002), {}, "returns of B are constant"),
         (RETURNS.assign(B=RETURNS["A"]), {"method": "sample"}, "shrinkage"),
+        (np.zeros((2, 10_001)), {}, "10,001 assets, and the limit here is 10,000"),
         (RETURNS, {"method": "robust"}, "method must be one of"),
         (RETURNS, {"seed": -1}, "seed must be"),
         (RETURNS, {"seed": 0.5}, "seed must be"),

@@ -27,7 +27,7 @@ def test_the_sample_moments_are_those_of_the_real_file(real_data):
 
 
 def test_regenerating_gives_what_is_shipped(real_data):
-    command = [sys.executable, "-m", "rgop.data.example", real_data / "paper" / "10Ind.txt"]
+    command = [sys.executable, "-m", "rgop.data.make_example", real_data / "paper" / "10Ind.txt"]
     fresh = json.loads(subprocess.check_output(command))
     assert vars(example_ambiguity()) == pytest.approx(fresh["ambiguity"], rel=1e-11)
     assert set(fresh["moments"]) == {"sample", "shrinkage", "ledoit-wolf"}

@@ -19,3 +19,11 @@ def test_a_backtest_loads_no_other_experiment():
     assert "rgop.experiments.backtests" in loaded
     others = {"rgop.experiments.simulation", "rgop.experiments.reproduction", "matplotlib"}
     assert not loaded & others
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"only": []}, "only is empty"), ({"data": 3}, "path of a folder")]
+)
+def test_reproduce_names_a_bad_argument(options, message):
+    with pytest.raises(rgop.DataError, match=message):
+        rgop.experiments.reproduce(**options)

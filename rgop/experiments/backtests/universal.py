@@ -12,6 +12,7 @@ from rgop.model.labels import Floats
 # Portfolios and periods handled together; their product fits a processor's cache.
 _BATCH = 2048
 _PERIODS = 32
+_MOST_WEIGHTS = 2**22  # held at once
 
 
 def universal_weights(
@@ -37,7 +38,7 @@ def _holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Fl
     section, size = task
     random = stream(seed, Purpose.UNIVERSAL, section)
     holdings = np.zeros_like(gross[::refit])
-    for count in pieces(size, _BATCH):
+    for count in pieces(size, max(1, min(_BATCH, _MOST_WEIGHTS // gross.shape[1]))):
         mixes = random.dirichlet(np.ones(gross.shape[1]), count)
         wealth = np.ones((_PERIODS + 1, count))
         for first in range(0, len(gross), _PERIODS):

@@ -12,9 +12,6 @@ from rgop.data.reading import read_returns
 from rgop.errors import DataError
 from rgop.experiments.execution import errors_about
 
-# The years of the example's moments.
-EXAMPLE_SPAN = ("2003-01", "2012-12")
-
 
 class Dataset(NamedTuple):
     """Its number of assets, and the first and last month of its backtest."""

@@ -15,10 +15,9 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from rgop.data.estimation import estimate
-from rgop.data.example import example_moments
+from rgop.data.example import EXAMPLE_SPAN, example_moments
 from rgop.data.periods import select_span
 from rgop.experiments.frames import frozen_frame
-from rgop.experiments.reproduction.datasets import EXAMPLE_SPAN
 from rgop.experiments.reproduction.printed import (
     EPSILON,
     MONTHS_A_YEAR,

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rgop.data._messages import log
+from rgop.data.example import EXAMPLE_SPAN
 from rgop.data.periods import select_span
 from rgop.experiments.backtests.replay import backtest
 from rgop.experiments.execution import errors_about
 from rgop.experiments.frames import frozen_frame
-from rgop.experiments.reproduction.datasets import DATASETS, EXAMPLE_SPAN
+from rgop.experiments.reproduction.datasets import DATASETS
 from rgop.experiments.reproduction.printed import (
     MONTHS_A_YEAR,
     Tables,

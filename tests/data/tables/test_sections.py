@@ -128,7 +128,7 @@ class TestSeveralSections:
 
 
 def test_a_short_first_sheet_points_to_the_long_one(read, notes):
-    summary = [["date", "A"], ["2020-01-31", 0.015]]
+    summary = [["date", "A"], ["2020-01-31", -0.015]]
     history = [["date", "A"], *([f"2019-{month:02}", 0.001 * month] for month in range(1, 13))]
     assert len(read(workbook(Summary=summary, History=history))) == 1
     assert "For section 2 (History), which has 12, pass" in notes.text

@@ -83,7 +83,7 @@ def test_outside_a2_there_is_a_warning(caplog):
     [
         ({"paths": 10**9}, "paths must be a whole number from 1,000 to 10,000,000"),
         ({"paths": 1999}, "Use at least 2,000"),
-        ({"epsilon": 1e-300}, "less extreme epsilon"),
+        ({"epsilon": 1e-30}, "less extreme epsilon"),
         ({"horizon": 10**9}, "simulated horizon must be"),
         ({"horizon": 10**5, "paths": 10**7}, "over the limit"),
         ({"steps": 0}, "steps must be"),
