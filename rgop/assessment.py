@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from rgop.errors import DataError, InfeasibleError
 from rgop.formulas import _generated as formulas
-from rgop.formulas.domain import check_max_loss
+from rgop.formulas.domain import check_epsilon, check_max_loss
 from rgop.formulas.guarantee import curvature, guaranteed_growth
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.assumptions import Assumptions
@@ -18,6 +20,8 @@ from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, as_number
 from rgop.model.moments import Moments
 from rgop.model.portfolio import Portfolio
+
+LEAST_EPSILON = 1e-50
 
 _LONG_ONLY = Constraints()
 
@@ -40,6 +44,15 @@ def checked_assumptions(
         return Assumptions(moments, ambiguity, None, cash_rate)
     max_loss = check_max_loss(max_loss)
     return Assumptions(moments, ambiguity, max_loss, cash_rate, curvature(max_loss))
+
+
+def checked_epsilon(value: object) -> float:
+    epsilon = check_epsilon(value)
+    if epsilon < LEAST_EPSILON:
+        raise DataError(
+            f"epsilon must be at least {LEAST_EPSILON:g} for a portfolio, not {epsilon:g}."
+        )
+    return epsilon
 
 
 def checked_constraints(constraints: Constraints | None) -> Constraints:
@@ -135,30 +148,44 @@ def _float_below(bound: str) -> float:
 
 
 def with_floor_checked(portfolio: Portfolio) -> Portfolio:
-    """Refuse a `max_loss` that the mean contradicts, and warn of one that the past does."""
-    floor = portfolio.max_loss
-    if floor is None:
-        return portfolio
-    if portfolio.mean < -floor or (portfolio.mean == -floor and portfolio.std > 0):
+    if portfolio.max_loss is not None:
+        check_floor(portfolio._weights[None], portfolio._assumptions, stacklevel=4)
+    return portfolio
+
+
+def check_floor(held: Floats, assumptions: Assumptions, *, stacklevel: int) -> None:
+    """For rows of weights, refuse a `max_loss` that a mean contradicts, and warn once of one that
+    the past does."""
+    require_room_above_floor(held, assumptions)
+    if breach := next(filter(None, (_breach(weights, assumptions) for weights in held)), None):
+        warnings.warn(breach, stacklevel=stacklevel)
+
+
+def require_room_above_floor(held: Floats, assumptions: Assumptions) -> None:
+    if (floor := assumptions.max_loss) is None:
+        return
+    means, varies = held @ assumptions.mean(), held[:, : len(assumptions.moments._mean)].any(axis=1)
+    if ((means < -floor) | ((means == -floor) & varies)).any():
         raise InfeasibleError(
-            f"No returns have the mean {portfolio.mean:.4g} and never lose more than "
+            f"No returns have the mean {means.min():.4g} and never lose more than "
             f"max_loss = {floor:g}. Raise max_loss."
         )
-    if breach := floor_breach(portfolio):
-        warnings.warn(breach, stacklevel=3)
-    return portfolio
 
 
 def floor_breach(portfolio: Portfolio) -> str | None:
     """In words, how the returns behind the moments break `max_loss` at these weights."""
-    history, floor = portfolio.moments._history, portfolio.max_loss
+    return _breach(portfolio._weights, portfolio._assumptions)
+
+
+def _breach(weights: Floats, assumptions: Assumptions) -> str | None:
+    history, floor = assumptions.moments._history, assumptions.max_loss
     if history is None or floor is None:
         return None
-    weights, count = portfolio._weights, history.shape[1]
-    past = history @ weights[:count] + (portfolio.cash_rate or 0) * weights[count:].sum()
+    risky, cash = np.split(weights, [history.shape[1]])
+    past = history.to_numpy() @ risky + (assumptions.cash_rate or 0) * cash.sum()
     if past.min() >= -floor:
         return None
-    worst = past.idxmin()
+    worst = history.index[past.argmin()]
     when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
     return (
         f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "

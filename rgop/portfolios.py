@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import math
 
-from rgop.assessment import assessed, checked_assumptions, checked_constraints, with_floor_checked
+from rgop.assessment import (
+    assessed,
+    checked_assumptions,
+    checked_constraints,
+    checked_epsilon,
+    with_floor_checked,
+)
 from rgop.errors import AssumptionError
 from rgop.formulas import _generated as formulas
-from rgop.formulas.domain import check_epsilon, check_horizon
+from rgop.formulas.domain import MAX_HORIZON, check_horizon
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
@@ -42,7 +48,7 @@ def optimize(
     {'stocks': 0.1402, 'bonds': 0.8598}
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
-    horizon, epsilon = check_horizon(horizon), check_epsilon(epsilon)
+    horizon, epsilon = check_horizon(horizon), checked_epsilon(epsilon)
     constraints, solver = checked_constraints(constraints), choice.check_solver(solver)
     return with_floor_checked(optimum(assumptions, horizon, epsilon, constraints, solver))
 
@@ -68,7 +74,7 @@ def evaluate(
     -0.01588
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
-    horizon, epsilon = check_horizon(horizon), check_epsilon(epsilon)
+    horizon, epsilon = check_horizon(horizon), checked_epsilon(epsilon)
     vector, solver = assumptions.weights(weights), choice.check_solver(solver)
     return with_floor_checked(given(vector, assumptions, horizon, epsilon, solver))
 
@@ -102,7 +108,7 @@ def optimum(
         constraints=constraints,
         solver=found.solver,
         risk_pays_from=found.leaving
-        and _risk_pays_from(found.leaving.sharpe, assumptions, epsilon),
+        and _risk_pays_from(found.leaving.break_even, assumptions, epsilon),
     )
     if math.isnan(best.risk_aversion):
         raise a2_broken(best.mean, best.std, horizon, epsilon)
@@ -136,7 +142,7 @@ def a2_broken(mean: float, std: float, horizon: int, epsilon: float) -> Assumpti
 
 def _risk_pays_from(sharpe: float, assumptions: Assumptions, epsilon: float) -> float:
     delta1, delta2 = assumptions.deltas
-    if sharpe <= delta1**0.5:
+    if sharpe <= formulas.std_coefficient(MAX_HORIZON, epsilon, delta1, delta2):
         return math.inf
     return math.floor(formulas.break_even_horizon(sharpe, epsilon, delta1, delta2)) + 1
 

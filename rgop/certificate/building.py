@@ -32,11 +32,9 @@ def certify(portfolio: Portfolio) -> Certificate:
         )
     if portfolio._certificate is not None:
         return Certificate(portfolio._certificate)
-    try:
+    with document.rejection_explained():
         built = _built(portfolio)
         checker.check(built)
-    except checker.RejectedError as error:
-        raise CertificateError(f"No certificate could be built: {error}.") from error
     return Certificate(built)
 
 
@@ -61,7 +59,9 @@ def _built(portfolio: Portfolio) -> dict[str, Any]:
                 exact, exact.constraints, problem, solution, polytope.row_scale()
             )
         elif leaving is not None:
-            dual, upper = all_cash_witness(exact, problem, leaving, polytope.row_scale())
+            dual, upper = all_cash_witness(
+                exact, exact.constraints, problem, leaving, polytope.row_scale()
+            )
         else:
             raise CertificateError("No certificate could be built: no way out of cash was found.")
         binding = np.flatnonzero(solution.multipliers[1:] > 0).tolist()

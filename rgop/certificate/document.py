@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from importlib import resources
 from typing import Any
@@ -13,12 +14,23 @@ import numpy as np
 
 from rgop._version import __version__
 from rgop.certificate import checker
+from rgop.errors import CertificateError
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.assumptions import Assumptions
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 
 _LARGEST_SIMPLE_DENOMINATOR = 10**6
+_TOO_LONG = 10**checker.MOST_DIGITS
+
+
+@contextlib.contextmanager
+def rejection_explained() -> Iterator[None]:
+    """Turn the checker's rejection of what is being built into an error for the user."""
+    try:
+        yield
+    except checker.RejectedError as error:
+        raise CertificateError(f"No certificate could be built: {error}.") from error
 
 
 def written(value: Any) -> Any:
@@ -39,7 +51,11 @@ def written(value: Any) -> Any:
 
 def _fraction_text(value: Fraction) -> str:
     denominator = value.denominator
-    places = denominator.bit_length()
+    checker.require(
+        max(abs(value.numerator), denominator) < _TOO_LONG,
+        f"a number needs over {checker.MOST_DIGITS} digits",
+    )
+    places = min(denominator.bit_length(), checker.MOST_DIGITS)
     if denominator == 1 or pow(10, places, denominator):
         return str(value)
     return checker.decimal(value, places, up=False).rstrip("0")

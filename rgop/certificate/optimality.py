@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,9 @@ _NEGLIGIBLE_GAP = Fraction(1, 10**20)
 _MOST_REFINEMENTS = 3
 _BESIDE_THE_KINK = Fraction(1, 10**40)
 
+# The portfolio at which a tangent touches, its program, and its tail.
+_Touch = tuple[checker.Vector, checker.Instance, dict[str, Any]]
+
 
 def optimality_witness(
     exact: checker.Problem,
@@ -28,23 +32,89 @@ def optimality_witness(
     solution: Solution,
     row_scale: Floats,
 ) -> tuple[dict[str, Any], Fraction]:
-    """The dual witness and the bound that it gives.
+    """The dual witness and the bound that it gives."""
 
-    The bound is a tangent's, so it is off to first order in the error of the point of tangency.
+    def at(anchor: checker.Vector) -> _Touch:
+        instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
+        return anchor, instance, Points(instance).dual()
+
+    hessian, factor = _curvature(problem, solution)
+    start = _Start(
+        _face(problem, solution),
+        hessian,
+        as_decimals(solution.weights, constraints),
+        solution.multipliers * factor,
+        [Fraction(1), *constraints.limits],
+    )
+    return _refined(at, start, constraints, row_scale)
+
+
+def all_cash_witness(
+    exact: checker.Problem,
+    constraints: checker.Constraints,
+    problem: Problem,
+    leaving: Departure,
+    row_scale: Floats,
+) -> tuple[dict[str, Any], Fraction]:
+    """The same at the kink, from a tangent just beside it in the best direction d out of cash.
+
+    A tail that gives up exactly that direction's excess mean, d'Σd, levels the tangent along it.
+    """
+    step = _BESIDE_THE_KINK * exact.epsilon
+
+    def beside(
+        direction: checker.Vector,
+    ) -> _Touch:
+        leaves = any(risky := direction[:-1])
+        anchor = [step * (entry if leaves else 1) for entry in risky] + [Fraction(1)]
+        instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
+        return anchor, instance, Points(instance).dual(leaves * instance.variance / step)
+
+    reward = 1 - problem.curvature * problem.mean[-1]
+    _, tolerance, multipliers, free = leaving.solution
+    start = _Start(
+        _face(problem, leaving.solution),
+        reward * problem.cov[np.ix_(free, free)],
+        _decimals(leaving.direction),
+        multipliers * reward / tolerance,
+        [Fraction(0)] * len(multipliers),
+    )
+    return _refined(beside, start, constraints, row_scale)
+
+
+class _Start(NamedTuple):
+    """A point at which the slope is level on `face`, and the budget and the binding rows are at
+    their `limits`, to double precision. `hessian` is minus the slope's derivative on the face."""
+
+    face: Face
+    hessian: Floats
+    point: checker.Vector
+    multipliers: Floats
+    limits: checker.Vector
+
+
+def _face(problem: Problem, solution: Solution) -> Face:
+    return Face(problem.polytope, solution.free, solution.multipliers[1:] > 0)
+
+
+def _refined(
+    touching: Callable[[checker.Vector], _Touch],
+    start: _Start,
+    constraints: checker.Constraints,
+    row_scale: Floats,
+) -> tuple[dict[str, Any], Fraction]:
+    """The bound is a tangent's, so it is off to first order in the error of the point of tangency.
+
     Newton steps in floats on exact residuals take that point past double precision.
     """
-    face = Face(problem.polytope, solution.free, solution.multipliers[1:] > 0)
-    hessian, factor = _curvature(problem, solution)
+    face, hessian, point, multipliers, limits = start
     scale = np.append(1.0, row_scale)
-    rows = [[Fraction(1)] * exact.size, *constraints.rows]
-    limits = [Fraction(1), *constraints.limits]
-    anchor = as_decimals(solution.weights, constraints)
-    prices = _decimals(solution.multipliers * factor / scale)
+    rows = [[Fraction(1)] * len(point), *constraints.rows]
+    prices = _decimals(multipliers / scale)
 
     attempts = []
     for _ in range(_MOST_REFINEMENTS + 1):
-        instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
-        dual = Points(instance).dual()
+        anchor, instance, dual = touching(point)
         height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
         slope = checker.lifted_gradient(instance, dual["Z"])
         dual |= _tangent(anchor, prices)
@@ -53,36 +123,18 @@ def optimality_witness(
         if abs(gap) < _NEGLIGIBLE_GAP:
             break
         costs = [checker.dot([row[i] for row in rows], prices) - slope[i] for i in face.free]
-        excess = [(checker.dot(rows[k], anchor) - limits[k]) / scale[k] for k in face.equations]
+        excess = [(checker.dot(rows[k], point) - limits[k]) / scale[k] for k in face.equations]
         try:
             moves, repricing = face.step(hessian, np.array(costs, float), np.array(excess, float))
         except NotConvergedError:
             break
         for i, move in zip(face.free, _decimals(moves), strict=True):
-            anchor[i] += move
+            point[i] += move
         for k, move in zip(
             face.equations, _decimals(repricing / scale[face.equations]), strict=True
         ):
             prices[k] += move
     return min(attempts, key=lambda attempt: attempt[1])
-
-
-def all_cash_witness(
-    exact: checker.Problem, problem: Problem, leaving: Departure, row_scale: Floats
-) -> tuple[dict[str, Any], Fraction]:
-    """The same at the kink, from a tangent just beside it in the best direction out of cash.
-
-    A tail that gives up exactly that direction's excess mean levels the tangent along it.
-    """
-    direction = leaving.direction[:-1] if leaving.sharpe > 0 else np.ones(exact.size - 1)
-    anchor = [_BESIDE_THE_KINK * step for step in _decimals(direction)] + [Fraction(1)]
-    instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
-    [effort] = _decimals(np.clip([leaving.sharpe / problem.k], 0, 1))
-    reward = 1 - problem.curvature * problem.mean[-1]
-    _, tolerance, multipliers, _ = leaving.solution
-    prices = _decimals(multipliers * reward / tolerance / np.append(1.0, row_scale))
-    dual = Points(instance).dual(effort) | _tangent(anchor, prices)
-    return dual, checker.upper_bound(instance, written(dual))
 
 
 def _tangent(anchor: checker.Vector, prices: checker.Vector) -> dict[str, Any]:

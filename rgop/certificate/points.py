@@ -56,16 +56,20 @@ class Points:
         (low, at_low), (high, at_high) = self._primal_at(-radius), self._primal_at(radius)
         return {"radius": radius, "low": low, "high": high}, min(at_low, at_high)
 
-    def dual(self, effort: Fraction | int = 1) -> dict[str, Any]:
-        """The ε-tail with the least growth, or one moved only a share `effort` of the way there.
+    def dual(self, most_drop: Fraction | None = None) -> dict[str, Any]:
+        """The ε-tail with the least growth, of those with a mean within `most_drop` of the whole's.
 
         It takes all the variance that the rest can spare.
         """
         peak = 1 / self.instance.problem.flattest
-        shift = effort * self._radius(outward=False) * (-1 if self.mean <= peak else 1)
-        mean, horizon, epsilon = self.mean + shift, self.horizon, self.epsilon
+        radius = self._radius(outward=False)
         farthest = -self._offset(formulas.tail_return, self.variance)
-        reach = effort * max(farthest - self._unit(), Fraction(0))
+        reach = max(farthest - self._unit(), Fraction(0))
+        if most_drop is not None:
+            radius = min(radius, most_drop)
+            reach = min(reach, most_drop - radius)
+        shift = -radius if self.mean <= peak else radius
+        mean, horizon, epsilon = self.mean + shift, self.horizon, self.epsilon
         # Outside (A2) the rest sits at the peak of the quadratic, which fixes the tail's mean.
         offset = max(-reach, min(reach, (mean - peak) * (1 - epsilon) / epsilon))
         spread = self.variance / (horizon * epsilon) - offset**2 / (1 - epsilon)

@@ -42,7 +42,7 @@ class Certificate:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON. If that fails, an earlier file at `path` stays whole."""
-        write_atomically(path, self.to_json())
+        write_atomically(_checked_path(path, "save takes a path"), self.to_json())
 
     def __repr__(self) -> str:
         return f"<Certificate: {float(self.lower)!r}, width {float(self.upper - self.lower):.1e}>"
@@ -83,9 +83,16 @@ def _document(certificate: object) -> object:
         return certificate._document
     if isinstance(certificate, Mapping):
         return dict(certificate)
-    if not isinstance(certificate, str | os.PathLike):
-        raise DataError(f"verify takes a path or a Certificate, not {type(certificate).__name__}.")
+    path = _checked_path(certificate, "verify takes a path or a Certificate")
     try:
-        return checker.read(os.fspath(certificate))
+        return checker.read(path)
     except OSError as error:
-        raise DataError(f"Cannot read {os.fspath(certificate)}: {error.strerror}.") from error
+        raise DataError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def _checked_path(path: object, rule: str) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"{rule}, not {type(path).__name__}.")
+    if "\0" in (text := os.fsdecode(path)):
+        raise DataError(f"{rule}, and {text!r} holds a null character.")
+    return text

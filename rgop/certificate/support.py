@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from rgop.assessment import require_room_above_floor
 from rgop.certificate import checker, document
 from rgop.certificate.exact_weights import exactly_feasible
 from rgop.errors import DataError, SolverError
@@ -50,7 +51,21 @@ def certified_with_support(
     answer = sdp.solve(
         data, epsilon, portfolio if polytope is None else polytope.normalised(), solver
     )
+    require_room_above_floor(answer.weights[None], assumptions)
+    with document.rejection_explained():
+        built = _built(data, answer, assumptions, horizon, epsilon, polytope)
+        checker.check(built)
+    return answer.weights, answer.run.name, built
 
+
+def _built(
+    data: sdp.Whitened,
+    answer: sdp.Answer,
+    assumptions: Assumptions,
+    horizon: int,
+    epsilon: float,
+    polytope: Polytope | None,
+) -> dict[str, Any]:
     record = document.assumed_record(assumptions, horizon, epsilon, polytope)
     exact = checker.Problem(record)
     if exact.constraints is None:
@@ -61,15 +76,13 @@ def certified_with_support(
     primal, lower = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
     dual, upper = _with_least_margin(lambda margin: _dual(data, answer, instance, polytope, margin))
 
-    built = document.assembled(
+    return document.assembled(
         record,
         {"weights": weights, "lower": lower, "upper": document.rounded(upper, _PLACES, up=True)},
         {"program": "10", "primal": primal, "dual": dual},
         document.provenance_record(assumptions.moments, polytope)
         | {"solver": dataclasses.asdict(answer.run)},
     )
-    checker.check(built)
-    return answer.weights, answer.run.name, built
 
 
 def _with_least_margin(attempt: Callable[[float], Result]) -> Result:

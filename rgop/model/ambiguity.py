@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from rgop.errors import DataError
 from rgop.model.definite import require_definite
-from rgop.model.labels import Floats, PerAsset, as_number, labelled, per_asset, read_only
+from rgop.model.labels import LARGEST, Floats, PerAsset, as_number, labelled, per_asset, read_only
 from rgop.model.moments import Moments, vector_and_matrix
 
 
@@ -29,8 +29,10 @@ class MomentAmbiguity:
     def __post_init__(self) -> None:
         for name, least in (("delta1", 0), ("delta2", 1)):
             value = as_number(getattr(self, name), name)
-            if value < least:
-                raise DataError(f"{name} must be at least {least}, not {value}.")
+            if not least <= value <= LARGEST:
+                raise DataError(
+                    f"{name} must be at least {least} and at most {LARGEST:g}, not {value}."
+                )
             object.__setattr__(self, name, value)
 
 
@@ -47,18 +49,18 @@ class EllipsoidalSupport:
             center, shape, "The support's center", "The support's shape"
         )
         require_definite(matrix, assets, "The support's shape", "It must be positive definite.")
-        self._center, self._shape, self._assets = read_only(vector), read_only(matrix), assets
+        self._center, self._shape, self._assets = vector, matrix, assets
         self._size = as_number(size, "The support's size")
         if self._size <= 0:
             raise DataError(f"The support's size must be positive, not {self._size}.")
 
     @property
     def center(self) -> Any:
-        return labelled(self._center, self._assets, "center")
+        return labelled(read_only(self._center), self._assets, "center")
 
     @property
     def shape(self) -> Any:
-        return labelled(self._shape, self._assets)
+        return labelled(read_only(self._shape), self._assets)
 
     @property
     def size(self) -> float:

@@ -10,7 +10,7 @@ import pandas as pd
 from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity, MomentAmbiguity
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, Labels, weight_vector
+from rgop.model.labels import Floats, Labels, as_labels, weight_vector
 from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 
@@ -78,6 +78,6 @@ def invested_weights(given: object, assets: Labels, size: int, *, cash: bool = F
 
 
 def _with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:
-    if CASH in assets:
+    if CASH in assets.tolist():
         raise DataError(f"cash_rate adds the asset {CASH!r}, but there is one already. Rename it.")
-    return pd.Index([*assets, CASH], tupleize_cols=False)
+    return as_labels([*assets, CASH])

@@ -9,18 +9,23 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_hashable
 
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.labels import (
+    LARGEST,
     Floats,
     Labels,
     PerAsset,
     as_floats,
+    as_labels,
     as_number,
+    is_collection,
     labelled,
     listing,
     names,
     per_asset,
+    places,
     positions,
     read_only,
     split_labels,
@@ -101,16 +106,20 @@ class Constraints:
 
 
 def _checked_bound(bound: object, what: str) -> Any:
-    values, labels = split_labels(bound, what)
-    if values.ndim == 0:
-        return as_number(bound, what)
+    values, labels = split_labels(np.inf if bound is None else bound, what)
     if values.ndim > 1:
         raise DataError(f"{what} must be one number for each asset, not shape {values.shape}.")
-    if not np.isfinite(values).all():
-        raise DataError(
-            f"{what} is not finite for {names(labels, *np.where(~np.isfinite(values)))}."
+    if not (usable := np.abs(values) <= LARGEST).all():
+        fault = (
+            f"is too large or not finite for {names(labels, np.flatnonzero(~usable))}"
+            if values.ndim
+            else f"must be one finite number, not {bound!r}"
         )
-    return labelled(read_only(values), labels)
+        raise DataError(
+            f"{what} {fault}. A certificate needs every weight bounded, by {LARGEST:g} at most: "
+            "for no limit, give a wide one such as -100 or 100."
+        )
+    return labelled(read_only(values), labels) if values.ndim else float(values)
 
 
 def _bound_array(
@@ -135,23 +144,19 @@ def _checked_groups(groups: object) -> dict[str, Group]:
 
 
 def _checked_group(what: str, group: object) -> Group:
-    if not isinstance(group, tuple | list) or len(group) != 3 or not _is_collection(group[0]):
+    if not isinstance(group, tuple | list) or len(group) != 3 or not is_collection(group[0]):
         raise DataError(
             f"{what} must be (assets, least, most), such as (['Utils', 'Hlth'], 0.1, None), "
             f"not {group!r}."
         )
     members = tuple(group[0])
-    if not members or not all(isinstance(member, Hashable) for member in members):
+    if not members or not all(map(is_hashable, members)):
         raise DataError(f"{what} must list one asset or more, not {members!r}.")
-    unique(pd.Index(list(members)), what)
+    unique(as_labels(members), what)
     least, most = (None if x is None else as_number(x, f"{what}'s limit") for x in group[1:])
     if least is not None and most is not None and least > most:
         raise InfeasibleError(f"{what} must hold at least {least:g} and at most {most:g}.")
     return members, least, most
-
-
-def _is_collection(members: object) -> bool:
-    return isinstance(members, Iterable) and not isinstance(members, str | bytes)
 
 
 def _checked_rows(matrix: object, bounds: object) -> tuple[Any, Floats | None]:
@@ -174,7 +179,7 @@ def _checked_rows(matrix: object, bounds: object) -> tuple[Any, Floats | None]:
     if labels is not None:
         if set(labels) != set(matrix.index):
             raise DataError(f"A has the rows {listing(matrix.index)}, but b {listing(labels)}.")
-        limits = limits[labels.get_indexer(matrix.index)]
+        limits = limits[places(matrix.index, labels)]
     frame = pd.DataFrame(read_only(rows), matrix.index, unique(matrix.columns, "A"), copy=False)
     return frame, read_only(limits)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import NoReturn
 
@@ -11,11 +10,13 @@ from scipy.linalg import eigh
 from scipy.linalg.lapack import dpotrf
 
 from rgop.errors import AssumptionError, DataError
-from rgop.model.labels import Floats, Labels, names, require_finite
+from rgop.model.labels import LARGEST, Floats, Labels, names, require_finite
 
 # Both limits apply to the matrix scaled to a unit diagonal, so that units do not matter.
 ROUNDING_ASYMMETRY = 1e-12
 LEAST_EIGENVALUE = 1e-12
+# Below this, a squared Sharpe ratio could overflow.
+_LEAST_VARIANCE = 1e-200
 
 # Reading a large matrix transposed is fast only in tiles that fit the cache.
 _TILE = 128
@@ -29,7 +30,7 @@ def require_definite(matrix: Floats, assets: Labels, what: str, advice: str) -> 
     upper one, so that no second array is needed.
     """
     diagonal = matrix.diagonal().copy()
-    if not 0 < diagonal.min() <= diagonal.max() < math.inf:
+    if not _LEAST_VARIANCE <= diagonal.min() <= diagonal.max() <= LARGEST:
         _reject_diagonal(matrix, assets, what)
     _require_symmetric(matrix, diagonal**-0.5, assets, what)
 
@@ -87,8 +88,9 @@ def _reject_diagonal(matrix: Floats, assets: Labels, what: str) -> NoReturn:
             f"{names(assets, np.flatnonzero(diagonal < 0))} (down to {diagonal.min():.3g})."
         )
     raise AssumptionError(
-        f"{what} is singular (eigenvalue 0): {names(assets, np.flatnonzero(diagonal == 0))} "
-        "does not vary. Leave riskless assets out."
+        f"{what} is singular (eigenvalue {diagonal.min():.3g}): "
+        f"{names(assets, np.flatnonzero(diagonal < _LEAST_VARIANCE))} does not vary. "
+        "Leave riskless assets out."
     )
 
 

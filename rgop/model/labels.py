@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from rgop.errors import DataError
 Floats: TypeAlias = NDArray[np.float64]
 Labels: TypeAlias = "pd.Index[Any] | None"
 PerAsset: TypeAlias = "ArrayLike | pd.Series[Any] | Mapping[Any, float]"
+
+# Far beyond any use, and such that no product in the formulas overflows.
+LARGEST = 1e50
 
 _MOST_NAMES_SHOWN = 8
 
@@ -56,13 +59,28 @@ def _is_real(value: object) -> bool:
     )
 
 
+def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
 def split_labels(values: object, what: str) -> tuple[Floats, Labels]:
     """The numbers of a Series, mapping or array, and their labels if they have any."""
     if isinstance(values, pd.Series):
         return as_floats(values, what), unique(values.index, what)
     if isinstance(values, Mapping):
-        return as_floats(list(values.values()), what), pd.Index(list(values))
+        return as_floats(list(values.values()), what), as_labels(values)
     return as_floats(values, what), None
+
+
+def as_labels(labels: Iterable[Hashable]) -> pd.Index[Any]:
+    """An index in which a tuple is one label: a MultiIndex would pad or cut it to fit."""
+    return pd.Index(list(labels), tupleize_cols=False)
+
+
+def places(labels: Iterable[Hashable], among: pd.Index[Any]) -> NDArray[np.intp]:
+    """Where each label stands, or −1. pandas would also match part of a tuple or an interval."""
+    wanted, known = (pd.Index(list(x), dtype=object, tupleize_cols=False) for x in (labels, among))
+    return known.get_indexer(wanted)
 
 
 def unique(labels: pd.Index[Any], what: str) -> pd.Index[Any]:
@@ -75,8 +93,8 @@ def unique(labels: pd.Index[Any], what: str) -> pd.Index[Any]:
 def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> NDArray[np.intp]:
     """Where each label stands among the assets; unlabelled assets go by their positions."""
     known = pd.RangeIndex(size) if assets is None else assets
-    wanted = labels if isinstance(labels, pd.Index) else pd.Index(list(labels))
-    found = known.get_indexer(wanted)
+    wanted = as_labels(labels)
+    found = places(wanted, known)
     if (found < 0).any():
         have = f"are {listing(known)}" if assets is not None else f"are numbered 0 to {size - 1}"
         raise DataError(f"{what} names {listing(wanted[found < 0])}, but the assets {have}.")
@@ -122,13 +140,13 @@ def weight_vector(weights: object, assets: Labels, size: int, *, cash: bool = Fa
 
 
 def require_finite(values: Floats, assets: Labels, what: str) -> None:
-    """Refuse NaN and infinity in a vector or matrix over the assets."""
-    if not np.isfinite(values).all():
-        where = np.argwhere(~np.isfinite(values))[0]
+    """Refuse NaN, infinity and what would overflow, in a vector or matrix over the assets."""
+    if not (usable := np.abs(values) <= LARGEST).all():
+        where = np.argwhere(~usable)[0]
         value = str(values[tuple(where)]).replace("nan", "NaN")
         raise DataError(
             f"{what} is {value} for {names(assets, np.unique(where))}. "
-            "Give a finite number, or leave the asset out."
+            f"Give a finite number, at most {LARGEST:g} in size, or leave the asset out."
         )
 
 

@@ -18,6 +18,7 @@ from rgop.model.labels import (
     labelled,
     listing,
     names,
+    places,
     read_only,
     require_finite,
     split_labels,
@@ -52,19 +53,19 @@ class Moments:
         vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
         require_definite(matrix, assets, "The covariance", _SINGULAR_ADVICE)
         _require_decimal(vector, matrix.diagonal(), assets)
-        self._mean, self._cov, self._assets = read_only(vector), read_only(matrix), assets
+        self._mean, self._cov, self._assets = vector, matrix, assets
         # The returns behind an estimate, against which `max_loss` is checked.
         self._history: pd.DataFrame | None = None
 
     @property
     def mean(self) -> Any:
         """μ: a Series if the assets are labelled, else an array."""
-        return labelled(self._mean, self._assets, "mean")
+        return labelled(read_only(self._mean), self._assets, "mean")
 
     @property
     def cov(self) -> Any:
         """Σ: a DataFrame if the assets are labelled, else an array."""
-        return labelled(self._cov, self._assets)
+        return labelled(read_only(self._cov), self._assets)
 
     @property
     def assets(self) -> Labels:
@@ -102,11 +103,11 @@ def vector_and_matrix(
 
 
 def _order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> Any:
-    found = unique(labels, what).get_indexer(assets)
+    found = places(assets, unique(labels, what))
     faults = []
     if (found < 0).any():
         faults.append(f"lack {listing(assets[found < 0])}")
-    if len(extra := labels[assets.get_indexer(labels) < 0]):
+    if len(extra := labels[places(labels, assets) < 0]):
         faults.append(f"also name {listing(extra)}")
     if faults:
         raise DataError(f"The labels do not match. {what} {' and '.join(faults)}.")

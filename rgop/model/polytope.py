@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop.model.labels import Floats, Labels
+from rgop.model.labels import LARGEST, Floats, Labels
 
 FEASIBILITY_TOLERANCE = 1e-12
 
@@ -26,7 +26,9 @@ class Polytope(NamedTuple):
         if not len(self.limits):
             return self
         scale = self.row_scale()
-        return self._replace(rows=self.rows / scale[:, None], limits=self.limits / scale)
+        with np.errstate(over="ignore"):
+            limits = np.clip(self.limits / scale, -(LARGEST**2), LARGEST**2)
+        return self._replace(rows=self.rows / scale[:, None], limits=limits)
 
     def row_scale(self) -> Floats:
         largest = np.abs(self.rows).max(axis=1)

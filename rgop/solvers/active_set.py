@@ -20,6 +20,8 @@ from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
 FIRST_WORKING_SET = 24
 # Past this size, block pivots in LAPACK beat DAQP's one constraint at a time.
 _PIVOTING_SIZE = 120
+# A bound this far out stands for none, and an asset held on it would swamp the others' digits.
+_FAR_BOUND = 10.0
 
 
 def solve(problem: Problem) -> Solution:
@@ -53,6 +55,8 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
     weights[ranking[:filled]] = upper[ranking[:filled]]
     first = max(0, filled - FIRST_WORKING_SET // 2)
     working = ranking[first : first + FIRST_WORKING_SET]
+    if (far := np.abs(weights) >= _FAR_BOUND).any():
+        working = np.union1d(working, far.nonzero()[0])
     if len(rows):
         # Each row brings the assets that help it most, which usually makes the set feasible.
         helpful = rows[:, ranking].argsort(axis=1, kind="stable")[:, : min(filled + 2, 8)]

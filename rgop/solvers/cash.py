@@ -19,6 +19,8 @@ from rgop.solvers import active_set
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution
 
 _NO_LIMIT = 1e30
+# Round inputs often make the Sharpe ratio equal to k. Rounding must not turn that into a gain.
+_TIE = 1e-13
 
 
 class Departure(NamedTuple):
@@ -26,6 +28,11 @@ class Departure(NamedTuple):
 
     sharpe: float
     solution: Solution
+
+    @property
+    def break_even(self) -> float:
+        """Risk pays when k is below this."""
+        return self.sharpe * (1 - _TIE)
 
     @property
     def direction(self) -> Floats:
@@ -38,6 +45,12 @@ def all_cash(size: int) -> Floats:
     weights = np.zeros(size)
     weights[-1] = 1
     return weights
+
+
+def staying(leaving: Departure) -> Solution:
+    """All cash, as a solution."""
+    cash = all_cash(len(leaving.solution.weights))
+    return Solution(cash, 0.0, np.zeros_like(leaving.solution.multipliers), cash > 0)
 
 
 def departure(problem: Problem) -> Departure | None:
@@ -78,9 +91,9 @@ def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> S
 
 def solve(problem: Problem, leaving: Departure) -> Solution:
     """The optimum when all cash is feasible."""
+    if leaving.break_even <= problem.k:
+        return staying(leaving)
     cash = all_cash(len(problem.mean))
-    if leaving.sharpe <= problem.k:
-        return Solution(cash, 0.0, np.zeros_like(leaving.solution.multipliers), cash > 0)
 
     # Until another limit binds, the optimum moves straight along the best direction.
     def along(tolerance: float) -> tuple[float, float]:

@@ -54,4 +54,7 @@ def solve(problem: Problem, solver: str) -> Found:
     if failure:
         _log.info("%s Solving the cone program instead.", failure)
     solution, run = socp.solve(problem, solver)
+    # A conic solver only approaches the kink, where there is no gradient to refine its point by.
+    if leaving is not None and leaving.break_even <= problem.k:
+        solution = cash.staying(leaving)
     return Found(solution, run.name, leaving)

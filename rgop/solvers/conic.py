@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import importlib
 import math
+import threading
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +28,8 @@ LARGEST_ORDER_FOR_AUTO_CLARABEL = 36
 
 _ACCEPTED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
 _SCS_INTERRUPTED = -5
+# Warning filters are global: threads that restored them out of turn would silence every warning.
+_ONE_AT_A_TIME = threading.Lock()
 _HOW_TO_GET_MOSEK = (
     "Install the package with `pip install 'rgop[mosek]'`, get a licence from mosek.com (there are "
     "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
@@ -126,7 +129,7 @@ def _chosen(order: int) -> str:
 
 def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
     try:
-        with warnings.catch_warnings():
+        with _ONE_AT_A_TIME, warnings.catch_warnings():
             # The status carries everything that cvxpy would warn of.
             warnings.simplefilter("ignore")
             _solve_in_steps(problem, name, options)

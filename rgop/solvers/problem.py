@@ -19,7 +19,9 @@ STATIONARITY_TOLERANCE = 1e-13
 # A weight this close to a bound is on it.
 BOUND_TOLERANCE = 1e-14
 
-_MOST_ROOT_STEPS = 120
+_MOST_ROOT_STEPS = 200
+# Secant steps crawl beside a corner of the frontier, so after these every other step bisects.
+_UNGUARDED_STEPS = 12
 
 
 class NotConvergedError(Exception):
@@ -101,7 +103,7 @@ class Problem(NamedTuple):
         """
         low, high = 0.0, math.inf
         now, before, excess_before = guess, math.nan, math.nan
-        for _ in range(_MOST_ROOT_STEPS):
+        for count in range(_MOST_ROOT_STEPS):
             implied = self.risk_tolerance(*frontier(now))
             excess = implied - now
             if excess > 0:
@@ -112,7 +114,7 @@ class Problem(NamedTuple):
                 return now
             change = excess_before - excess
             step = now + excess * (now - before) / change if change else math.nan
-            if not low < step < high:
+            if not low < step < high or (count > _UNGUARDED_STEPS and count % 2):
                 if implied == low == 0:
                     # With cash, 0 is a false root, so it is tried only when nothing else is left.
                     step = now / 16 if now > 1e-30 * guess else 0.0
@@ -146,10 +148,12 @@ class Problem(NamedTuple):
         costs -= tolerance * self.mean
         costs += budget
         size = np.abs(budget) + tolerance * np.abs(self.mean).max()
-        size += (weights * weights).dot(self.cov.diagonal())[..., None]
         if self.polytope.row_names:
             costs += multipliers[..., 1:] @ self.polytope.rows
             size += np.abs(multipliers[..., 1:]).sum(axis=-1, keepdims=True)
+        # The terms of (Σw)ᵢ are at most σᵢσⱼ|wⱼ|, however much they cancel.
+        variances = self.cov.diagonal()
+        size = size + np.sqrt((weights * weights).dot(variances)[..., None] * variances)
         return costs, STATIONARITY_TOLERANCE * size
 
     def gains(self, solution: Solution) -> Floats:

@@ -7,6 +7,7 @@ import contextlib
 import cvxpy as cp
 import numpy as np
 
+from rgop.errors import SolverError
 from rgop.solvers import conic
 from rgop.solvers.admissible import Admissible
 from rgop.solvers.faces import polished
@@ -55,4 +56,9 @@ def solve(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
     if not problem.has_cash or rough.weights[:-1].any():
         with contextlib.suppress(NotConvergedError):
             return polished(problem, rough), run
+    if run.name == "scs" and run.status != cp.OPTIMAL:
+        raise SolverError(
+            "The solver scs stopped at its iteration limit, at a point that may be far from "
+            "optimal. Choose the solver auto or clarabel."
+        )
     return rough._replace(weights=projected(rough.weights, problem.polytope)), run

@@ -28,7 +28,7 @@ def sweep(problems: Sequence[Problem]) -> Floats:
     weights = np.tile(start.weights, (len(problems), 1))
     pending = list(range(len(problems) - 2, -1, -1))
     if leaving is not None:
-        in_cash = [i for i in pending if leaving.sharpe <= problems[i].k]
+        in_cash = [i for i in pending if leaving.break_even <= problems[i].k]
         weights[in_cash] = all_cash(len(last.mean))
         pending = pending[: len(pending) - len(in_cash)]
 

@@ -1,5 +1,7 @@
 import itertools
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import rgop
@@ -46,7 +48,26 @@ def test_given_weights(size):
     assert table.summary.loc[60, "growth_rate"] == pytest.approx(mine.growth_rate, rel=1e-12)
 
 
-@pytest.mark.parametrize("horizons", [[], 120, "120", [0], [1.5], itertools.count(1)])
+@pytest.mark.parametrize(
+    "horizons", [[], 120, np.array(120), "120", [0], [1.5], itertools.count(1)]
+)
 def test_bad_horizons_are_named(horizons):
     with pytest.raises(rgop.DataError, match="horizon"):
         rgop.by_horizon(EXAMPLE, horizons=horizons)
+
+
+def test_a_floor_that_only_a_short_horizon_breaks_is_noticed():
+    calm, lively = np.zeros(100), np.tile([0.08, -0.02], 50)
+    calm[0] = -0.15
+    moments = rgop.estimate(pd.DataFrame({"calm": calm, "lively": lively}), method="sample")
+    options = {"epsilon": 0.25, "max_loss": 0.05}
+    assert rgop.optimize(moments, horizon=10**4, **options).weights["calm"] == 0
+    with pytest.warns(UserWarning, match="breaks max_loss") as caught:
+        rgop.by_horizon(moments, horizons=[1, 2, 10**4], **options)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_floor_that_only_a_short_horizons_mean_contradicts_is_refused():
+    moments = rgop.Moments([-0.02, 0.03], np.diag([1e-6, 0.0025]))
+    with pytest.raises(rgop.InfeasibleError, match="Raise max_loss"):
+        rgop.by_horizon(moments, horizons=[1, 10**4], epsilon=0.25, max_loss=0.01)

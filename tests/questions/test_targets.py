@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import rgop
+from tests.problems import random_problem
 
 EXAMPLE = rgop.example_moments("sample")
 OPTIONS = [
@@ -84,3 +85,35 @@ def test_never_is_an_answer_with_a_reason(options):
 def test_bad_questions_are_named(options, message):
     with pytest.raises(rgop.DataError, match=message):
         rgop.time_to_target(EXAMPLE, **{"target": 2, **options})
+
+
+@pytest.mark.parametrize("seed", [22, 700, 715, 737, 779])
+def test_a_nearly_riskless_hedge_still_reaches_its_target(seed):
+    moments, _ = random_problem(seed, sizes=(3, 5), cov="ill-conditioned")
+    limits = rgop.Constraints(lower=-5, upper=5)
+    answer = rgop.best_chance(moments, target=0.9, horizon=10**4, constraints=limits)
+    assert 10**4 * rgop.certify(answer.portfolio).lower >= math.log(0.9)
+
+
+def test_only_cash_is_certain():
+    quiet = rgop.Moments([0.01], [[1e-150]])
+    assert 1 - 1e-15 < rgop.best_chance(quiet, target=1.001, horizon=1).probability < 1
+    assert rgop.time_to_target(quiet, target=2, epsilon=1e-30).probability < 1
+
+
+@pytest.mark.parametrize("target", [1.005, 2])
+def test_short_horizons_that_break_a2_do_not_hide_the_time_to_a_target(target):
+    moments = rgop.Moments([0.01, 0.008], np.diag([0.0064, 0.0016]))
+    with pytest.raises(rgop.AssumptionError):
+        rgop.optimize(moments, horizon=1, epsilon=0.999)
+    answer = rgop.time_to_target(moments, target=target, epsilon=0.999)
+
+    share, horizons = np.linspace(0, 1, 1001)[:, None], np.arange(1, 200)
+    mean, std = 0.01 * share + 0.008 * (1 - share), np.hypot(0.08 * share, 0.04 * (1 - share))
+    best = rgop.worst_case_var(mean, std, horizons, 0.999).max(axis=0)
+    assert answer.horizon == horizons[horizons * best >= math.log(target)][0]
+
+
+def test_means_past_the_peak_of_the_quadratic_are_refused():
+    with pytest.raises(rgop.AssumptionError, match="in the long run"):
+        rgop.best_chance(rgop.Moments([0.9, 1.5], 0.01 * np.eye(2)), target=1.6, horizon=1)

@@ -116,3 +116,42 @@ def test_a_bad_rate_is_named(rate):
 def test_an_asset_already_called_cash_is_refused():
     with pytest.raises(rgop.DataError, match="there is one already"):
         best(12, rgop.Moments({"cash": 0.002}, [[1e-6]]))
+
+
+@pytest.mark.parametrize("std", [0.01, 0.02, 0.04, 0.05, 0.1])
+@pytest.mark.parametrize("excess", [0.001, 0.002, 0.005, 0.01])
+def test_at_an_exact_tie_risk_does_not_pay_yet(excess, std):
+    moments, tie = rgop.Moments([0.002 + excess], [[std**2]]), round(19 * (std / excess) ** 2)
+    at_tie = best(tie, moments)
+    assert (at_tie.risk_pays_from, at_tie.std) == (tie + 1, 0)
+    assert best(tie + 1, moments).std > 0
+
+
+def test_risk_that_pays_only_beyond_the_longest_horizon_never_pays():
+    assert best(12, rgop.Moments([1e-200], [[0.01]]), cash_rate=0).risk_pays_from == math.inf
+
+
+def with_cash(seed):
+    return random_problem(seed, cash=True, sizes=(1, 2, 3, 5, 10, 30))
+
+
+@pytest.mark.parametrize("seed", [52, 246], ids=["tiny gradient", "corner beside the root"])
+def test_the_active_set_method_holds_just_past_the_kink(seed):
+    moments, arguments = with_cash(seed)
+    arguments["horizon"] = rgop.optimize(moments, **arguments).risk_pays_from
+    certificate = rgop.certify(rgop.optimize(moments, **arguments, solver="active-set"))
+    assert certificate.upper - certificate.lower <= 1e-12
+
+
+def test_a_conic_solver_ends_exactly_in_cash_on_an_ill_conditioned_covariance():
+    moments, arguments = random_problem(52, cash=True, sizes=(2, 3, 5, 10, 30))
+    assert rgop.optimize(moments, **arguments, solver="clarabel").std == 0
+
+
+def test_all_cash_is_certified_tightly_whatever_the_conditioning_and_the_bounds():
+    moments, arguments = with_cash(2124)
+    wide = rgop.Constraints(lower=-1e9, upper=1e9)
+    for portfolio in (rgop.optimize(moments, **arguments), best(12, constraints=wide)):
+        certificate = rgop.certify(portfolio)
+        assert portfolio.std == 0
+        assert certificate.upper - certificate.lower <= 1e-18

@@ -1,5 +1,6 @@
 import dataclasses
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import clarabel
 import cvxpy as cp
@@ -106,3 +107,11 @@ def test_ctrl_c_that_scs_caught_still_interrupts(monkeypatch):
     monkeypatch.setattr(scs, "solve", lambda *_, **__: {"info": {"status_val": scs.SIGINT}})
     with pytest.raises(KeyboardInterrupt):
         conic.solve(sdp(), "scs")
+
+
+def test_solves_in_threads_leave_the_warning_filters_as_they_were():
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        values = [run.value for run in pool.map(conic.solve, [socp() for _ in range(24)])]
+    assert values == pytest.approx([0.5**0.5] * 24)
+    assert warnings.filters == before

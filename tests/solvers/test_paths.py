@@ -95,3 +95,20 @@ def test_a_wrong_point_fails_the_optimality_test():
     nudged = solution.weights + 1e-9 * (0.1 - solution.weights)
     assert problem.gains(solution._replace(weights=nudged)).max() > 0
     assert not problem.is_feasible(solution._replace(weights=solution.weights * (1 + 1e-11)))
+
+
+def test_scs_at_its_iteration_limit_is_not_taken_for_optimal(monkeypatch):
+    monkeypatch.setattr(socp, "polished", give_up)
+    monkeypatch.setattr(socp.conic, "settings", lambda *_, **__: {"max_iters": 25})
+    with pytest.raises(rgop.SolverError, match="iteration limit"):
+        rgop.optimize(rgop.example_moments("sample"), horizon=120, solver="scs")
+
+
+@pytest.mark.parametrize("bound", [1e9, 1e50])
+def test_bounds_that_stand_for_none_change_nothing(bound):
+    moments = rgop.Moments(*five_factor(60))
+    near, far = (
+        rgop.optimize(moments, horizon=120, constraints=limits, solver="active-set").weights
+        for limits in (rgop.Constraints(lower=-x, upper=x) for x in (2, bound))
+    )
+    assert far == pytest.approx(near, abs=1e-12)
