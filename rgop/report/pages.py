@@ -8,7 +8,7 @@ from functools import partial
 from rgop._text import duration
 from rgop.certificate.building import certify
 from rgop.certificate.stored import verify
-from rgop.errors import CertificateError, SolverError
+from rgop.errors import RgopError, SolverError
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.model.assumptions import Assumptions
@@ -72,7 +72,9 @@ def _answer(answer: Answer, summary: Summary, periods_per_year: int | None) -> _
         yield from _portfolio(answer.portfolio, summary, periods_per_year)
         return
     yield _assumed_by(answer._investor)
-    yield _not_certified(_CERTIFICATE, "no portfolio guarantees the target.")
+    yield _not_certified(
+        _CERTIFICATE, "the target is not guaranteed, so there is no claim to check."
+    )
 
 
 def _comparison(comparison: Comparison, summary: Summary, periods_per_year: int | None) -> _Parts:
@@ -135,7 +137,9 @@ def _bars(result: Portfolio | Comparison | StressTest, caption: str = "") -> Cha
 
 def _in_context(result: Portfolio | Comparison, periods_per_year: int | None) -> _Parts:
     guarantee = as_svg(partial(plot_guarantee, result, periods_per_year=periods_per_year))
-    yield Chart(guarantee, f"The weights are the same at every horizon. {_LOGNORMAL}")
+    is_certain = isinstance(result, Portfolio) and not result.std
+    remark = "Cash has no risk, so its worst case is its only one." if is_certain else _LOGNORMAL
+    yield Chart(guarantee, f"The weights are the same at every horizon. {remark}")
     try:
         frontier = as_svg(partial(plot_frontier, result))
     except SolverError as error:
@@ -161,7 +165,7 @@ def _assumed_by(investor: Investor) -> Section:
 def _certificate(title: str, portfolio: Portfolio) -> Section:
     try:
         verdict = verify(certify(portfolio))
-    except (CertificateError, SolverError) as error:
+    except RgopError as error:
         return _not_certified(title, str(error))
     bounds = [(f"{side.title()} bound", bound) for side, bound in verdict_bounds(verdict).items()]
     scope = "This was checked in exact arithmetic, and does not vouch for the assumptions."

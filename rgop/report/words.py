@@ -59,7 +59,8 @@ def which_guarantee(max_loss: float | None) -> str:
 
 def multiple_in_words(growth_rate: float, horizon: int) -> str:
     if 1e-300 < (wealth := multiple(growth_rate, horizon)) < 1e300:
-        return at_least(wealth)
+        # Three digits would show a small gain as none.
+        return at_least(wealth, 5 if 1 < wealth < 1.01 else 3)
     return f"10^{math.floor(horizon * growth_rate / math.log(10))}"
 
 

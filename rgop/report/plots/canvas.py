@@ -72,7 +72,9 @@ def add_legend(ax: Axes, handles: Sequence[Any], columns: int | None = None) -> 
 
 
 def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> Line2D:
-    return ax.plot(x, y, label=label, **style)[0]
+    [drawn] = ax.plot(x, y, **style)
+    drawn.set_label(label)
+    return drawn
 
 
 def marker(points: Sized) -> str:

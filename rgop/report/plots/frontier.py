@@ -46,11 +46,11 @@ def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> 
         canvas.line(ax, stds, means, assets, marker="o", color="#A8AEB8", **dots),
         canvas.line(ax, points[:, 1], points[:, 0], "Frontier", color="#374151"),
         canvas.line(
-            ax, kelly[1], kelly[0], "Kelly", marker="D", markersize=11, color=canvas.GREEN, **dots
+            ax, kelly[1], kelly[0], "Kelly", marker="D", markersize=12, color=canvas.GREEN, **dots
         ),
     ]
     for (name, each), colour in zip(marked.items(), (canvas.BLUE, canvas.ORANGE), strict=False):
-        style = {"marker": "o", "markersize": 10, "color": colour}
+        style = {"marker": "o", "markersize": 9, "color": colour}
         handles.append(canvas.line(ax, each.std, each.mean, name, **style, **dots))
     ax.set(xlabel="Standard deviation a period", ylabel="Mean return a period")
     ax.margins(0.1)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop._text import confidence, percent
+from rgop._text import confidence
 from rgop.assessment import require_type
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.portfolio import Portfolio
@@ -86,11 +86,10 @@ def plot_guarantee(
 
 def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
     horizons = horizons_around(portfolio.horizon)
-    guaranteed = f"{confidence(portfolio.epsilon)} guarantee"
+    guaranteed = f"{confidence(portfolio.epsilon)} guarantee" if portfolio.std else "Certain"
     own = f"{multiple_in_words(portfolio.growth_rate, portfolio.horizon)}× at the horizon"
     if isinstance(portfolio.ambiguity, EllipsoidalSupport):
         guaranteed, own = f"{guaranteed}, without the support", f"{own}, with it"
-    moments = [(portfolio.mean, portfolio.std)] * len(horizons)
     curves = [
         _Curve(
             guaranteed,
@@ -105,8 +104,10 @@ def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
             {"color": colour, "marker": "o", "markersize": 8, "markeredgecolor": "white"}
             | {"linestyle": "", "zorder": 3},
         ),
-        *_lognormal(moments, horizons, portfolio.epsilon, colour if owner else GREY),
     ]
+    if portfolio.std:
+        moments = [(portfolio.mean, portfolio.std)] * len(horizons)
+        curves += _lognormal(moments, horizons, portfolio.epsilon, colour if owner else GREY)
     return [curve._replace(label=owner + curve.label) for curve in curves]
 
 
@@ -138,7 +139,7 @@ def _lognormal(
     return [
         _Curve("Lognormal median", horizons, median, {"color": colour, "linestyle": "--"}),
         _Curve(
-            f"Lognormal {percent(epsilon)} quantile",
+            f"Lognormal {100 * epsilon:.4g}% quantile",
             horizons,
             quantile,
             {"color": colour, "linestyle": ":"},

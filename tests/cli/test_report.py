@@ -1,0 +1,103 @@
+import pytest
+
+import rgop
+from tests.report.samples import QUADRATIC, REAL, Page, returns
+
+BACKTEST = "backtest returns.csv --window 48 --strategies rgop,1/n"
+STRESS = "stress returns.csv --horizon 1y --paths 2000"
+
+
+@pytest.mark.parametrize(
+    ("line", "phrases", "charts"),
+    [
+        (
+            "optimize returns.csv --horizon 10y --max-loss 1% --moment-ambiguity",
+            [REAL, "history breaks max_loss", "'returns.csv'", "may be wrong", "Certified:"],
+            ["Weights", "Guaranteed wealth", "The efficient frontier"],
+        ),
+        (
+            "evaluate --example --weights equal --target 1 --horizon 30y",
+            [QUADRATIC, "The guaranteed chance of 1 times", "Kenneth R. French", "Certified:"],
+            ["Weights", "Guaranteed wealth", "The efficient frontier, long only"],
+        ),
+        ("optimize --example --target 2 --max-loss 0.5", [REAL, "Never", "Not certified"], []),
+        (
+            "optimize returns.csv --horizons 1y:5y:2y --cash-rate 0.001",
+            ["36 periods (3 years)", "Certificate for 60 periods (5 years) only Certified:"],
+            ["Guaranteed wealth", "Weights by horizon"],
+        ),
+        (
+            "evaluate returns.csv --weights Gold=1 --horizons 5y",
+            ["Your portfolio by horizon", "Certified: the weights guarantee"],
+            ["Guaranteed wealth", "Weights"],
+        ),
+        (
+            "evaluate returns.csv --weights Gold=1 --horizon 5y --compare --max-weight 0.5",
+            ["does not meet the constraints", "of yours Certified:", "of the best Certified:"],
+            ["Weights", "Guaranteed wealth", "The efficient frontier, under the constraints"],
+        ),
+        (BACKTEST, ["From 2014-01-31", "Not certified"], ["Wealth after costs", "Drawdown"]),
+        (
+            "backtest --example --strategies 1/n",
+            ["simulated, not market history", "Not certified"],
+            ["Wealth after costs", "Drawdown"],
+        ),
+        (STRESS, [QUADRATIC, "2,000 paths", "Not certified"], ["Simulated growth", "Weights"]),
+    ],
+)
+def test_each_command_writes_its_page(command, monthly, tmp_path, line, phrases, charts):
+    outcome = command(f"{line} --report r.html --json")
+    assert outcome.json == command(f"{line} --json").json
+    assert "Wrote the report to r.html" in outcome.err
+    page = Page.at(tmp_path / "r.html")
+    assert [phrase for phrase in phrases if phrase not in page.prose] == []
+    assert ("Certified" in page.prose) != ("Not certified" in page.prose)
+    assert [page.chart(title) for title in charts] == page.charts
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("optimize returns.csv --horizon 12 --report ./returns.csv", "is an input file"),
+        ("optimize returns.csv --horizons 12 --report link.csv", "is an input file"),
+        ("optimize returns.csv --target 2 --report returns.csv", "is an input file"),
+        ("evaluate returns.csv --horizon 12 --weights w.csv --report w.csv", "is an input file"),
+        ("optimize --example --certificate c.json --report ./c.json", "another output"),
+        (f"{BACKTEST} --report returns.csv", "is an input file"),
+        (f"{BACKTEST} --output out --report out/wealth.csv", "another output"),
+        (f"{STRESS} --benchmark w.csv --report w.csv", "is an input file"),
+        ("optimize --example --target 2 --report absent/r.html", "Cannot write absent/r.html"),
+    ],
+)
+def test_a_report_replaces_no_other_file(command, monthly, tmp_path, line, complaint):
+    (tmp_path / "w.csv").write_text("asset,weight\nStocks,0.5\nBonds,0.5\n")
+    (tmp_path / "link.csv").symlink_to("returns.csv")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    outcome = command(line)
+    assert outcome.code == 2
+    assert complaint in outcome.err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_report_and_a_certificate_go_together(command, tmp_path):
+    assert command("optimize --example --certificate c.json --report r.html").code == 0
+    bounds = command("verify c.json --json").json
+    assert {bounds["lower"], bounds["upper"]} <= set(Page.at(tmp_path / "r.html").words)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "optimize r.csv --horizon 12",
+        "optimize r.csv --horizons 12",
+        "evaluate r.csv --horizon 12 --weights equal --compare",
+        "stress r.csv --horizon 2 --paths 2000",
+    ],
+)
+def test_names_cannot_steer_the_terminal(command, tmp_path, line):
+    returns(["A\u202eB", "日本株"]).rename_axis("Date").to_csv(tmp_path / "r.csv")
+    [name, _] = rgop.read_returns(tmp_path / "r.csv").columns
+    printed = command(line).out
+    assert name.encode("unicode_escape").decode() in printed
+    assert "日本株" in printed
+    assert "\u202e" not in printed
