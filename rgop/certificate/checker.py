@@ -52,7 +52,7 @@ import re
 import sys
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import ceil, floor, isqrt, lcm
 from operator import mul
 from pathlib import Path
@@ -328,6 +328,7 @@ class Problem:
         require(is_definite(self.cov), "cov is not positive definite")
 
 
+@lru_cache
 def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
     """Rationals below and above c = 2(log(1/(1 − L)) − L)/L²."""
     if max_loss is None:

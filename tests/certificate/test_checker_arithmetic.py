@@ -1,0 +1,117 @@
+"""The checker's numbers, linear algebra and logarithm, against independent computations."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from rgop.certificate import checker
+from tests.certificate.oracle import is_covariance, mp, real
+
+
+def gram(rng, size, rank):
+    factor = [
+        [Fraction(rng.randint(-99, 99), rng.randint(1, 9)) for _ in range(rank)]
+        for _ in range(size)
+    ]
+    return np.array(factor) @ np.array(factor).T
+
+
+@pytest.mark.parametrize(
+    "text", ["0", "-0.0", "007", "-1.50", "3/4", "-6/04", "1e3", "-2.5E-3", "1e+400", "1e-400"]
+)
+def test_a_number_means_what_fraction_reads(text):
+    assert checker.number(text, "x") == Fraction(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("", "+1", "--1", " 1", "1\n", "1_0", ".5", "5.", "1e", "0x1", "nan", "inf", "١"),
+        *("1/0", "1/00", "1/-2", "1.5/2", "1/2e1", "1e401", "1e-401", "1e0001", 1, 0.5, True),
+    ],
+)
+def test_anything_else_is_no_number(text):
+    with pytest.raises(checker.RejectedError, match="x holds something other than a number"):
+        checker.number(text, "x")
+
+
+@pytest.mark.parametrize(
+    ("value", "down", "up"),
+    [("1/3", "0.33", "0.34"), ("-1/300", "-0.01", "0.00"), ("-12.05", "-12.05", "-12.05")],
+)
+def test_a_printed_bound_is_rounded_outwards(value, down, up):
+    assert [checker.decimal(Fraction(value), 2, up=way) for way in (False, True)] == [down, up]
+
+
+def test_small_matrices_are_decided_exactly():
+    values = [Fraction(k) for k in (-2, -1, 0, 1, 2, 4)] + [Fraction(-1, 10**200)]
+    for a, b, c in itertools.product(values, repeat=3):
+        assert checker.is_semidefinite([[a]]) == (a >= 0)
+        assert checker.is_semidefinite([[a, b], [b, c]]) == (a + c >= 0 and a * c >= b * b)
+
+
+def test_a_larger_matrix_must_be_zero_or_definite():
+    for diagonal in itertools.product((-1, 0, 1), repeat=3):
+        matrix = (np.diag(diagonal) * Fraction(1)).tolist()
+        assert checker.is_semidefinite(matrix) == (diagonal in ((0, 0, 0), (1, 1, 1)))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 6, 12])
+def test_definiteness_is_never_claimed_wrongly_and_seldom_missed(size):
+    rng = random.Random(size)
+    for _ in range(6):
+        singular = gram(rng, size + 1, size)
+        scale = np.array([Fraction(10) ** rng.randint(-60, 60) for _ in singular])
+        for digits, sign in itertools.product((1, 22, 26, 27, 30, 53, 80), (-1, 0, 1)):
+            matrix = singular + np.diag(singular.diagonal()) * Fraction(sign, 10**digits)
+            accepted = checker.is_definite((matrix * np.outer(scale, scale)).tolist())
+            assert accepted <= (sign > 0)
+            assert accepted >= (sign > 0 and digits <= 22)
+
+
+@pytest.mark.parametrize("bits", [1, 3, 5])
+def test_definiteness_is_sound_at_any_precision(bits, monkeypatch):
+    monkeypatch.setattr(checker, "FACTOR_BITS", bits)
+    rng = random.Random(bits)
+    for size in [2, 3, 4] * 40:
+        matrix = gram(rng, size, size)
+        matrix += np.diag(matrix.diagonal()) * Fraction(rng.randint(-20, 40), 100)
+        assert checker.is_definite(matrix.tolist()) <= is_covariance(matrix)
+
+
+@pytest.mark.parametrize("root", [lambda n: 1, lambda n: math.isqrt(n) // 2, lambda n: 3 * 2**88])
+def test_the_residual_decides_whatever_the_factor(root, monkeypatch):
+    """A poor factor leaves a residual that may not be dominant, but never proves a falsehood."""
+    monkeypatch.setattr(checker, "isqrt", root)
+    rng = random.Random(0)
+    for size in [2, 3] * 20:
+        assert not checker.is_definite(gram(rng, size, size - 1).tolist())
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7])
+def test_the_inverse_is_exact(size):
+    matrix = gram(random.Random(size), size, size)
+    product = matrix @ np.array(checker.negated_inverse(matrix.tolist()))
+    assert (product == -np.eye(size)).all()
+
+
+def curvature(loss):
+    return -2 * (mp.log(1 - loss) + loss) / loss**2
+
+
+@pytest.mark.parametrize("near", ["0.001", "0.3", "0.4999", "0.5", "0.7499", "0.99", "0.9999999"])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_curvature_is_enclosed_even_beside_a_rounding_boundary(near, side):
+    with mp.workdps(150):
+        unit = mp.mpf(10) ** -50
+        target = mp.nint(curvature(mp.mpf(near)) / unit) * unit + side * mp.mpf("1e-90")
+        start = mp.mpf(near), mp.mpf(near) + unit
+        root = mp.findroot(lambda loss: curvature(loss) - target, start)
+        loss = Fraction(int(root * 10**110), 10**110)
+        low, high = checker.curvature_bounds(loss)
+        assert real(low) < curvature(real(loss)) < real(high)
+    assert high - low <= Fraction(2, 10**50)
