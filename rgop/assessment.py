@@ -157,7 +157,7 @@ def check_floor(held: Floats, assumptions: Assumptions, *, stacklevel: int) -> N
     """For rows of weights, refuse a `max_loss` that a mean contradicts, and warn once of one that
     the past does."""
     require_room_above_floor(held, assumptions)
-    if breach := next(filter(None, (_breach(weights, assumptions) for weights in held)), None):
+    if breach := first_breach(held, assumptions):
         warnings.warn(breach, stacklevel=stacklevel)
 
 
@@ -174,16 +174,19 @@ def require_room_above_floor(held: Floats, assumptions: Assumptions) -> None:
 
 def floor_breach(portfolio: Portfolio) -> str | None:
     """In words, how the returns behind the moments break `max_loss` at these weights."""
-    return _breach(portfolio._weights, portfolio._assumptions)
+    return first_breach(portfolio._weights[None], portfolio._assumptions)
 
 
-def _breach(weights: Floats, assumptions: Assumptions) -> str | None:
+def first_breach(held: Floats, assumptions: Assumptions) -> str | None:
+    """The same for the first row of weights at which they break it."""
     history, floor = assumptions.moments._history, assumptions.max_loss
     if history is None or floor is None:
         return None
-    risky, cash = np.split(weights, [history.shape[1]])
-    past = history.to_numpy() @ risky + (assumptions.cash_rate or 0) * cash.sum()
-    if past.min() >= -floor:
+    risky, cash = np.hsplit(held, [history.shape[1]])
+    used = risky.any(axis=0)
+    returns, interest = history.to_numpy()[:, used], (assumptions.cash_rate or 0) * cash.sum(axis=1)
+    pasts = (returns @ row + earned for row, earned in zip(risky[:, used], interest, strict=True))
+    if (past := next((each for each in pasts if each.min() < -floor), None)) is None:
         return None
     worst = history.index[past.argmin()]
     when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"

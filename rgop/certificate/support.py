@@ -16,6 +16,7 @@ import numpy as np
 from rgop.assessment import require_room_above_floor
 from rgop.certificate import checker, document
 from rgop.certificate.exact_weights import exactly_feasible
+from rgop.certificate.points import Points
 from rgop.errors import DataError, SolverError
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.assumptions import Assumptions
@@ -73,7 +74,7 @@ def _built(
     else:
         weights = exactly_feasible(answer.weights, exact.constraints, ())
     instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
-    primal, lower = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
+    primal, lower = _best_primal(data, answer, instance, weights)
     dual, upper = _with_least_margin(lambda margin: _dual(data, answer, instance, polytope, margin))
 
     return document.assembled(
@@ -104,6 +105,21 @@ def _clipped(matrix: Floats, most: float) -> Floats:
 def _congruent(basis: Floats, matrix: Floats) -> Floats:
     product = basis.T @ matrix @ basis
     return np.asarray((product + product.T) / 2)
+
+
+def _best_primal(
+    data: sdp.Whitened, answer: sdp.Answer, instance: checker.Instance, weights: checker.Vector
+) -> tuple[dict[str, Any], Fraction]:
+    """Where the support does not help, Lemma 1 gives the scalars more exactly than a solver."""
+    found = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
+    point, without = Points(
+        checker.Instance(instance.problem, checker.PROGRAMS["21"], weights)
+    ).primal()
+    if found[1] >= without:
+        return found
+    closed = answer._replace(level=float(without - point["beta"]), tilt=0.0)
+    other = _with_least_margin(lambda margin: _primal(data, closed, instance, margin))
+    return max(found, other, key=lambda candidate: candidate[1])
 
 
 def _primal(

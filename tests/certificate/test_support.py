@@ -42,6 +42,16 @@ def test_a_huge_support_adds_nothing():
     assert half_and_half(1e6, 120).growth_rate == pytest.approx(plain.growth_rate, abs=1e-10)
 
 
+@pytest.mark.parametrize("max_loss", [None, 0.3])
+def test_a_huge_support_costs_given_weights_only_rounding(max_loss):
+    moments = rgop.example_moments("sample")
+    plain, confined = (
+        rgop.evaluate([0.1] * 10, moments, horizon=12, max_loss=max_loss, ambiguity=ambiguity)
+        for ambiguity in (None, rgop.EllipsoidalSupport(moments.mean, moments.cov, 1e6))
+    )
+    assert confined.growth_rate >= plain.growth_rate - 1e-12
+
+
 def test_a_solver_that_overstates_is_not_believed(monkeypatch):
     honest, solve = half_and_half(3, 120), support.solve
 
