@@ -1,8 +1,8 @@
 """Robust growth-optimal portfolios, with derived formulas and exactly checkable certificates."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from rgop._lazy import lazy_exports
 from rgop._version import __version__
 from rgop.errors import (
     AssumptionError,
@@ -94,12 +94,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'rgop' has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"rgop.{_HOMES[name]}"), name)
-        return value
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """The experiments of Section 6: backtests, simulations, and the manuscript's tables."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from rgop._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from rgop.experiments.reproduction.section6 import reproduce
@@ -28,11 +29,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """Presenting results to people: plots, and a self-contained HTML page."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from rgop._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from rgop.report.plots.backtest import plot_drawdown, plot_wealth
@@ -33,11 +34,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_exports(__name__, _HOMES)
