@@ -2,6 +2,11 @@
 
 import sys
 
-from derivations.command import main
+try:
+    # Imported here, since loading SymPy takes long enough to be interrupted too.
+    from derivations.command import main
 
-sys.exit(main())
+    sys.exit(main())
+except KeyboardInterrupt:
+    print("Interrupted.", file=sys.stderr)
+    sys.exit(130)

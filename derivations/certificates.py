@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from derivations.certificate_recipes import Recipe, recipes
-from rgop._files import write_atomically
+from rgop._files import check_folder, write_atomically
 from rgop._progress import progress
 from rgop.certificate import checker
 from rgop.certificate.audit.findings import formula_rounding
@@ -69,6 +69,8 @@ def emit(solver: str | None = None, folder: Path = FOLDER) -> None:
     """Issue the certificates that are missing or invalid, or all of them if a solver is named."""
     if solver is not None:
         require_available(solver)
+    check_folder(folder)
+    check_folder(folder.parent)  # the new folder is built beside the old
     files = {}
     for recipe in progress(recipes(), "certificates"):
         name = f"{recipe.name}.json"
@@ -195,6 +197,9 @@ def main(arguments: Sequence[str] | None = None, folder: Path = FOLDER) -> int:
     except RgopError as error:
         print(error, file=sys.stderr)
         return 1 if isinstance(error, CertificateError) else 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
     return 0
 
 

@@ -11,10 +11,12 @@ from derivations.proof.errors import ProofError
 from derivations.proof.page import Claim
 from derivations.writers.code import module
 from derivations.writers.document import document
-from rgop._files import write_atomically
+from rgop._files import check_file, write_together
 from rgop.errors import CertificateError, RgopError
 
 ROOT = Path(__file__).resolve().parents[1]
+
+_CODE, _DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
 
 
 def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
@@ -30,6 +32,9 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     )
     options = parser.parse_args(arguments)
     try:
+        if not options.check:
+            for name in (_CODE, _DOCUMENT):
+                check_file(root / name)
         files = _generate()
         problems = _check(root, files) if options.check else _write(root, files)
         if not problems and not options.no_certificates:
@@ -48,20 +53,17 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
 
 def _generate() -> dict[str, str]:
     pages = prove_all()
-    files = {
-        "rgop/formulas/_generated.py": module(pages.values()),
-        "docs/derivations.md": document(pages),
-    }
+    files = {_CODE: module(pages.values()), _DOCUMENT: document(pages)}
     claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
     print(f"Proved {claims} claims in {len(pages)} derivations.")
     return files
 
 
 def _write(root: Path, files: dict[str, str]) -> list[str]:
-    for name, text in files.items():
-        if _read(root / name) != text:
-            write_atomically(root / name, text)
-            print(f"Wrote {name}.")
+    stale = [name for name, text in files.items() if _read(root / name) != text]
+    write_together({root / name: files[name] for name in stale})
+    for name in stale:
+        print(f"Wrote {name}.")
     return []
 
 

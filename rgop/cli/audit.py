@@ -6,9 +6,9 @@ import argparse
 import dataclasses
 import logging
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rgop._files import check_folder, write_into
 from rgop.cli import inputs, output, portfolio_options
 from rgop.cli.audit_output import present
 from rgop.errors import DataError
@@ -66,15 +66,21 @@ def run(args: argparse.Namespace) -> int:
     from rgop.certificate.audit.findings import audit
     from rgop.solvers.conic import require_available
 
+    if args.certificates is not None:
+        check_folder(args.certificates)
     require_available(args.solver)
     cases = _cases(args)
-    folder = None if args.certificates is None else _made_folder(args.certificates)
     findings = [audit(case, args.solver) for case in progress(cases, "audit", len(cases))]
     for finding in findings:
         if finding.failure:
             _log.warning("%s: %s", finding.case.name, finding.failure)
-        if folder and finding.certificate:
-            finding.certificate.save(folder / f"{finding.case.name}.json")
+    if args.certificates is not None:
+        issued = {
+            f"{each.case.name}.json": each.certificate.to_json()
+            for each in findings
+            if each.certificate
+        }
+        write_into(args.certificates, issued)
 
     present(findings, as_json=args.json)
     verdicts = {finding.verdict for finding in findings}
@@ -164,11 +170,3 @@ def _market_cases(args: argparse.Namespace) -> list[Case]:
 
 def _epsilon(args: argparse.Namespace) -> float:
     return _DEFAULT_EPSILON if args.epsilon is None else check_epsilon(args.epsilon)
-
-
-def _made_folder(path: str) -> Path:
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DataError(f"Cannot make the folder {path}: {error.strerror}.") from error
-    return Path(path)

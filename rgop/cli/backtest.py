@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rgop._files import check_folder
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
 from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
@@ -71,13 +72,12 @@ def run(args: argparse.Namespace) -> int:
     from rgop.experiments.backtests.history import select_history
     from rgop.experiments.backtests.replay import backtest
     from rgop.experiments.backtests.result import EXPORTS
-    from rgop.experiments.export import check_folder
 
     exports = []
     if args.output is not None:
         check_folder(args.output)
         exports = [str(Path(args.output, f"{name}.csv")) for name in EXPORTS]
-    check_outputs(args, exports)
+    check_outputs(args, exports, new_folder=args.output)
     returns = _load_returns(args)
     per_year = periods_per_year(returns.index)
     window = inputs.parse_periods(args.window, per_year, "--window")

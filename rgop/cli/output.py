@@ -5,12 +5,15 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 from rgop._text import printable, text_width
 
 _PARAGRAPH_WIDTH = 80
+_GUTTER = "  "
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:
@@ -30,18 +33,40 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
-    """Columns of text. The first `left` are aligned left, as names, and the rest right."""
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1, keys: int = 1
+) -> None:
+    """Columns of text. The first `left` are aligned left, as names, and the rest right.
+
+    On a terminal too narrow for it, the table comes in blocks that each repeat its `keys` first
+    columns. A pipe gets whole rows.
+    """
     table = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(text_width, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
-    for row in table:
-        padded = (
-            cell + gap if place < left else gap + cell
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-            for gap in [" " * (width - text_width(cell))]
-        )
-        print("  ".join(padded).rstrip())
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    for number, block in enumerate(_blocks(widths, keys, room)):
+        if number:
+            print()
+        for row in table:
+            padded = (_padded(row[place], widths[place], place < left) for place in block)
+            print(_GUTTER.join(padded).rstrip())
+
+
+def _blocks(widths: Sequence[int], keys: int, room: float) -> list[list[int]]:
+    """The columns of each block: the keys, at least one other, and more while they fit."""
+    blocks = [list(range(keys))]
+    for place in range(keys, len(widths)):
+        needed = sum(widths[each] + len(_GUTTER) for each in blocks[-1]) + widths[place]
+        if needed > room and len(blocks[-1]) > keys:
+            blocks.append(list(range(keys)))
+        blocks[-1].append(place)
+    return blocks
+
+
+def _padded(cell: str, width: int, is_left: bool) -> str:
+    gap = " " * (width - text_width(cell))
+    return cell + gap if is_left else gap + cell
 
 
 def print_paragraph(text: str) -> None:

@@ -39,7 +39,7 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         default="auto",
         type=str.lower,
         choices=("auto", "active-set", "clarabel", "scs", "mosek"),
-        help="default: auto",
+        help="auto, the default, is the active-set method with a conic solver behind it",
     )
     parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
     add_report_option(parser)
@@ -67,11 +67,15 @@ def present(
     print_certified(certificate, args, "Certified")
 
 
+def check_result_files(args: argparse.Namespace) -> None:
+    check_outputs(args, [] if args.certificate is None else [args.certificate])
+
+
 def write_files(
     result: Result, certified: Portfolio | None, args: argparse.Namespace, market: Market
 ) -> Certificate | None:
     """The certificate and the report, as far as they were asked for."""
-    check_outputs(args, [] if args.certificate is None else [args.certificate])
+    check_result_files(args)
     certificate = None
     if args.certificate is not None and certified is not None:
         from rgop.certificate.building import certify

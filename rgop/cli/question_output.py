@@ -33,7 +33,7 @@ def present_answer(answer: Answer, args: argparse.Namespace, market: Market) -> 
         _log.warning("There is no portfolio to certify, so %s was not written.", args.certificate)
     if args.json:
         guarantee = "quadratic" if args.max_loss is None else "real"
-        print_json({"weights": None, **figures, "guarantee": guarantee})
+        print_json({"weights": None, **figures, "guarantee": guarantee, "certificate": None})
     else:
         print_paragraph(f"{headline} This is about {scope_in_words(args.max_loss)}.")
 

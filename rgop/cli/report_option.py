@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rgop._files import check_file
 from rgop.errors import DataError
 
 if TYPE_CHECKING:
@@ -30,14 +31,26 @@ def add_report_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="PATH", help="write a self-contained HTML page")
 
 
-def check_outputs(args: argparse.Namespace, others: Sequence[str]) -> None:
-    """Refuse to write the report or the `others` over an input, or the report over one of them."""
+def check_outputs(
+    args: argparse.Namespace, others: Sequence[str], *, new_folder: str | None = None
+) -> None:
+    """Refuse the report or the `others` if they cannot be written, or would replace an input or
+    each other. The command makes `new_folder` before it writes."""
     sources = [*args.files, *filter(None, (getattr(args, name, None) for name in _INPUT_OPTIONS))]
     for target in others if args.report is None else [*others, args.report]:
         if any(_same_file(target, source) for source in sources):
             raise DataError(f"{target} is an input file. Write to another path.")
+        if not _awaits(target, new_folder):
+            check_file(target)
     if args.report is not None and any(_same_file(args.report, other) for other in others):
         raise DataError(f"{args.report} is another output too. Give the report a path of its own.")
+
+
+def _awaits(target: str, new_folder: str | None) -> bool:
+    """Whether the folder of `target` does not exist until `new_folder` is made."""
+    folder = Path(os.path.realpath(target)).parent
+    is_made = new_folder is not None and Path(os.path.realpath(new_folder)).is_relative_to(folder)
+    return is_made and not os.path.lexists(folder)
 
 
 def _same_file(first: str, second: str) -> bool:

@@ -6,6 +6,7 @@ import argparse
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+from rgop._files import check_folder
 from rgop.cli.inputs import comma_separated
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
 from rgop.cli.workers import add_workers_option, open_executor
@@ -49,7 +50,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="for Table 6: a folder with files named 10Ind*, 12Ind*, iShares* or DJIA*",
     )
     parser.add_argument(
-        "--output", metavar="DIR", default="reproduction", help="default: reproduction"
+        "--output",
+        metavar="DIR",
+        default="reproduction",
+        help="for the CSV files and the figure (default: reproduction)",
     )
     parser.add_argument(
         "--only",
@@ -58,7 +62,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="any of tables1-2, tables3-5, figure1, kelly, diagnosis, table6 and approximation",
     )
     parser.add_argument(
-        "--paths", type=int, help="default: 250000 for Tables 3 to 5, and 50000 for Figure 1"
+        "--paths",
+        type=int,
+        help="to simulate (default: 250000 for Tables 3 to 5, and 50000 for Figure 1)",
     )
     parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
     add_workers_option(parser)
@@ -67,7 +73,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from rgop.experiments import reproduce
-    from rgop.experiments.export import check_folder
 
     check_folder(args.output)
     with open_executor(args) as executor:
@@ -97,5 +102,5 @@ def _print_excerpt(table: pd.DataFrame, excerpt: _Excerpt) -> None:
     ]
     header = [str(name) for name in (*shown.index.names, *shown.columns)]
     rows = (key + row for key, row in zip(keys, figures, strict=True))
-    print_table(header, rows, left=shown.index.nlevels)
+    print_table(header, rows, left=shown.index.nlevels, keys=shown.index.nlevels)
     print()

@@ -101,6 +101,6 @@ def _print_text(result: StressTest, periods_per_year: int | None) -> None:
     print()
     print_paragraph(text.stress_in_words(result, periods_per_year))
     print()
-    print_table(*text.stress_table(result, names), left=0)
+    print_table(*text.stress_table(result, names), left=0, keys=2)
     print()
     print_paragraph(text.stress_notes(result, names))

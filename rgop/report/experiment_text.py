@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rgop._text import confidence, duration, percent
-from rgop.data._messages import label
+from rgop.data._messages import counted, label
 from rgop.experiments.classical import kelly_weights
 from rgop.report.tables import Table, weights_table
 
@@ -31,7 +31,7 @@ def backtest_in_words(result: Backtest, periods_per_year: int | None) -> str:
     start, end = map(label, result.returns.index[[0, -1]])
     return (
         f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
-        f"every {result.refit:,} on the last {result.window:,}, at a cost of "
+        f"every {counted(result.refit, 'period')} on the last {result.window:,}, at a cost of "
         f"{percent(result.cost)} of what is traded."
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from rgop._files import write_atomically
+from rgop._files import check_file, write_atomically
 from rgop._version import __version__
 from rgop.assessment import require_type
 from rgop.report.layout import render
@@ -33,6 +33,7 @@ def write_report(
     require_type(path, str | os.PathLike, "path", "a file's path")
     require_type(note, str | None, "note", "text")
     periods_per_year = checked_periods_per_year(periods_per_year)
+    check_file(path)
     summary = summarised(result, periods_per_year)
     below = list(parts(result, summary, periods_per_year))
     page = render("page.html", summary=summary, parts=below, note=note, version=__version__)

@@ -138,4 +138,4 @@ def test_a_folder_that_cannot_be_made(audit, tmp_path):
     (tmp_path / "file").touch()
     code, _, err = audit(f"{OWN} --certificates", tmp_path / "file")
     assert code == 2
-    assert "Cannot make the folder" in err
+    assert "not a writable folder" in err

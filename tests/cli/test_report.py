@@ -101,3 +101,26 @@ def test_names_cannot_steer_the_terminal(command, tmp_path, line):
     assert name.encode("unicode_escape").decode() in printed
     assert "日本株" in printed
     assert "\u202e" not in printed
+
+
+@pytest.mark.parametrize("line", [f"{BACKTEST} --output out", STRESS])
+def test_an_unwritable_report_is_refused_before_the_data_is_read(command, tmp_path, line):
+    outcome = command(f"{line} --report absent/r.html")
+    assert outcome.err == "rgop: Cannot write absent/r.html: its folder does not exist.\n"
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_unwritable_report_keeps_the_certificate_from_being_replaced(command, tmp_path):
+    assert command("optimize --example --certificate c.json --report absent/r.html").code == 2
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_report_may_go_in_the_folder_that_the_backtest_makes(command, monthly, tmp_path):
+    assert command(f"{BACKTEST} --output new/out --report new/r.html").code == 0
+    assert (tmp_path / "new/r.html").is_file()
+
+
+def test_json_says_that_no_certificate_was_written(command):
+    assert (
+        command("optimize --example --target 2 --certificate c --json").json["certificate"] is None
+    )

@@ -1,4 +1,5 @@
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -109,3 +110,15 @@ def test_certificates_are_issued_after_the_formulas_are_written(checkout, monkey
     (checkout / CODE).unlink()
     assert main([], checkout) == 1
     assert capsys.readouterr().err == "A witness was rejected.\n"
+
+
+def test_ctrl_c_ends_the_run_without_a_traceback(monkeypatch, capsys):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("derivations.command.main", interrupt)
+    monkeypatch.setattr(certificates, "emit", interrupt)
+    with pytest.raises(SystemExit) as stop:
+        runpy.run_module("derivations")
+    assert (stop.value.code, certificates.main([])) == (130, 130)
+    assert capsys.readouterr().err == "Interrupted.\n" * 2

@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from rgop.experiments.export import as_csv, write_files
+from rgop._files import write_into
+from rgop.experiments.export import as_csv
 from rgop.model.constraints import Constraints
 
 EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")
@@ -53,7 +54,7 @@ class Backtest:
         tables = {name: getattr(self, name) for name in EXPORTS}
         by_strategy = {name: self.weights[name] for name in self.summary.index}
         tables["weights"] = pd.concat(by_strategy, names=["strategy"])
-        return write_files(folder, {f"{name}.csv": as_csv(tables[name]) for name in EXPORTS})
+        return write_into(folder, {f"{name}.csv": as_csv(tables[name]) for name in EXPORTS})
 
     def __repr__(self) -> str:
         return f"<Backtest over {len(self.returns):,} periods>\n{self.summary.round(4)}"

@@ -11,12 +11,13 @@ from types import MappingProxyType
 
 import pandas as pd
 
+from rgop._files import write_into
 from rgop.assessment import require_type
 from rgop.data._messages import log, require_choice
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.execution import check_executor, check_seed
-from rgop.experiments.export import as_csv, write_files
+from rgop.experiments.export import as_csv
 from rgop.experiments.limits import check_paths
 from rgop.experiments.reproduction import empirical, synthetic
 from rgop.experiments.reproduction.datasets import read_datasets
@@ -46,7 +47,7 @@ class Reproduction:
         }
         if self.comparison is not None:
             contents["figure1.png"] = as_png(draw_figure(self.comparison))
-        return write_files(folder, contents)
+        return write_into(folder, contents)
 
     def __repr__(self) -> str:
         return f"<Reproduction of {', '.join(self.tables)}>"
