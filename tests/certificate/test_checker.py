@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from rgop.certificate import checker
@@ -58,8 +59,15 @@ def test_a_frozen_claim_is_true_and_the_oracle_catches_a_false_one(kind):
     assert refutation(document) is None
     assert refutation(edited(document, too_high)) == "lower is too high"
     assert refutation(edited(document, too_low)) == "upper is too low"
-    assert rejection(edited(document, too_high)).startswith("claim.lower is not shown")
-    assert rejection(edited(document, too_low)).startswith("claim.upper is not shown")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_neither_bound_can_pass_the_other(kind):
+    claim = frozen(kind)["claim"]
+    too_high = edited(kind, {"claim.lower": exact(claim["upper"]) + HAIR})
+    too_low = edited(kind, {"claim.upper": exact(claim["lower"]) - HAIR})
+    assert rejection(too_high).startswith("claim.lower is not shown")
+    assert rejection(too_low).startswith("claim.upper is not shown")
 
 
 @pytest.mark.parametrize("name", FORGERIES)
@@ -152,7 +160,8 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
         ("21-given-ambiguity", "problem.model.delta2", [1 - HAIR], "delta1 is below 0"),
         ("10-given", "witness.primal.alpha", [-HAIR], "alpha or lambda is negative"),
         ("10-given", "witness.primal.lambda", [-HAIR], "alpha or lambda is negative"),
-        ("10-given", "witness.program", ["5", "16", "21", 10], "witness.program must be"),
+        ("10-given", "witness.program", ["5", "21", np.array(["10"])], "witness.program must be"),
+        ("21-given", "problem.cov.0.1", ["0.005", "0.007"], "cov is not symmetric"),
         ("21-best-all-cash", "witness.dual.anchor", [["0", "0", "1"]], "the dual slack"),
     ],
 )
@@ -226,11 +235,13 @@ def test_an_empty_support_is_rejected():
     assert rejection(document).endswith("outside the support")
 
 
-def test_the_curvature_is_rounded_against_each_bound():
-    problem = checker.Problem(frozen("21-given-loss-cash")["problem"])
-    instance = checker.Instance(problem, checker.PROGRAMS["21"], exact(["1", "0", "0"]))
-    assert 2 * instance.shortfall(0, primal=True)[0][0][0] == problem.steepest
-    assert 2 * instance.shortfall(0)[0][0][0] == problem.flattest < problem.steepest
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "loss" in kind])
+def test_the_curvature_is_rounded_against_each_bound(kind, monkeypatch):
+    low, high = checker.curvature_bounds(exact(frozen(kind)["problem"]["max_loss"]))
+    monkeypatch.setattr(checker, "curvature_bounds", lambda _: (low, 2 * high))
+    assert rejection(frozen(kind)).startswith("claim.lower is not shown")
+    monkeypatch.setattr(checker, "curvature_bounds", lambda _: (low / 2, high))
+    assert rejection(frozen(kind)).startswith("claim.upper is not shown")
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if "best" in kind])

@@ -92,6 +92,20 @@ def test_the_residual_decides_whatever_the_factor(root, monkeypatch):
         assert not checker.is_definite(gram(rng, size, size - 1).tolist())
 
 
+def test_the_residual_must_be_dominant_whatever_was_rounded_off(monkeypatch):
+    """With the factor I and no scaling, the residual is the matrix less I."""
+    monkeypatch.setattr(checker, "FACTOR_BITS", 4)
+    monkeypatch.setattr(checker, "isqrt", lambda _: 1)
+    monkeypatch.setattr(checker, "divmod", lambda entry, _: (0, entry), raising=False)
+    for a, b, c in itertools.product(range(146, 152), repeat=3):
+        matrix = np.array([[300, a, b], [a, 301, c], [b, c, 302]])
+        others = matrix.sum(axis=1) - matrix.diagonal()
+        dominant = (matrix.diagonal() - 1 > others + 2).all()
+        assert (
+            checker.is_definite([list(map(Fraction, row)) for row in matrix.tolist()]) == dominant
+        )
+
+
 @pytest.mark.parametrize("size", [1, 2, 3, 7])
 def test_the_inverse_is_exact(size):
     matrix = gram(random.Random(size), size, size)
@@ -103,15 +117,25 @@ def curvature(loss):
     return -2 * (mp.log(1 - loss) + loss) / loss**2
 
 
-@pytest.mark.parametrize("near", ["0.001", "0.3", "0.4999", "0.5", "0.7499", "0.99", "0.9999999"])
+@pytest.mark.parametrize(
+    ("near", "digits"),
+    [("0.02", 250), *((near, 90) for near in ("0.3", "0.4999", "0.5", "0.7499", "0.9999999"))],
+)
 @pytest.mark.parametrize("side", [-1, 1])
-def test_the_curvature_is_enclosed_even_beside_a_rounding_boundary(near, side):
-    with mp.workdps(150):
+def test_the_curvature_is_enclosed_even_beside_a_rounding_boundary(near, digits, side):
+    """The curvature lies 10^−digits from the boundary, closer than the series' remainder."""
+    with mp.workdps(digits + 60):
         unit = mp.mpf(10) ** -50
-        target = mp.nint(curvature(mp.mpf(near)) / unit) * unit + side * mp.mpf("1e-90")
+        target = mp.nint(curvature(mp.mpf(near)) / unit) * unit + side * mp.mpf(10) ** -digits
         start = mp.mpf(near), mp.mpf(near) + unit
         root = mp.findroot(lambda loss: curvature(loss) - target, start)
-        loss = Fraction(int(root * 10**110), 10**110)
+        loss = Fraction(int(root * 10 ** (digits + 20)), 10 ** (digits + 20))
         low, high = checker.curvature_bounds(loss)
         assert real(low) < curvature(real(loss)) < real(high)
     assert high - low <= Fraction(2, 10**50)
+
+
+def test_a_tiny_max_loss_keeps_its_precision():
+    loss = Fraction(1, 10**30)
+    low, high = checker.curvature_bounds(loss)
+    assert low < 1 + 2 * loss / 3 < high <= low + Fraction(1, 10**50)

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,11 @@ def test_a_limit_may_be_reached_but_not_passed(limit, kind, needed, monkeypatch)
     assert rejection(TEXTS[kind])
 
 
+def test_the_denominator_of_max_loss_may_reach_its_limit(monkeypatch):
+    monkeypatch.setattr(checker, "MOST_EXPONENT", 2)
+    assert min(checker.curvature_bounds(Fraction(1, 99))) > 1
+
+
 def test_the_manual_states_every_limit():
     manual = (Path(__file__).parents[2] / "docs/certificates.md").read_text("utf-8")
     stated = re.findall(r"\| ([\d,]+) \| `(MOST_\w+)` \|", manual)
@@ -75,6 +81,9 @@ def test_a_file_is_read_up_to_the_limit_on_its_size(tmp_path, monkeypatch):
         (["0"], 1),
         (["9", "name"], 1),
         (["-10"], 2),
+        (["0.0"], 2),
+        (["1/7"], 1),
+        (["1/7", "2"], 2),
         (["1/7", "1/11", "1/13"], 4),
         (["1/7", "-99/7"], 3),
         (["19/2"], 2),
