@@ -87,11 +87,15 @@ def write_files(
 
 
 def print_certified(certificate: Certificate | None, args: argparse.Namespace, what: str) -> None:
-    if certificate is not None:
+    if certificate is None:
+        return
+    if args.max_loss is None and args.support_size is None:
         width = float(certificate.upper - certificate.lower)
-        digits = -math.ceil(math.log10(width)) if width else 40
-        print()
-        print_paragraph(f"{what} to within 1e{-digits}, in {args.certificate}.")
+        extent = f"to within 1e{math.ceil(math.log10(width)) if width else -40}"
+    else:  # the bracket is on what a conservative method shows, not on the guarantee
+        extent = "as a lower bound"
+    print()
+    print_paragraph(f"{what} {extent}, in {args.certificate}.")
 
 
 def as_json(portfolio: Portfolio) -> dict[str, object]:

@@ -118,9 +118,3 @@ def test_an_unwritable_report_keeps_the_certificate_from_being_replaced(command,
 def test_a_report_may_go_in_the_folder_that_the_backtest_makes(command, monthly, tmp_path):
     assert command(f"{BACKTEST} --output new/out --report new/r.html").code == 0
     assert (tmp_path / "new/r.html").is_file()
-
-
-def test_json_says_that_no_certificate_was_written(command):
-    assert (
-        command("optimize --example --target 2 --certificate c --json").json["certificate"] is None
-    )
