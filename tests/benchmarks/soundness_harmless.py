@@ -35,6 +35,9 @@ HARMLESS = {
     "A larger bound on the remainder is still a bound.": [
         "curvature_bounds: z ** 121 → 120",
     ],
+    "It decides when the command runs, and no verdict.": [
+        "module: __name__ == '__main__' → __name__ <= '__main__'",
+    ],
     "There is exactly one argument.": [
         "main: arguments[0] → -1",
     ],
