@@ -27,9 +27,9 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
             f"{option('missing', missing)} leaves nothing: values are missing for {_gaps(table)}."
         )
     if missing == "drop-dates":
-        dropped = f"{counted(dates.sum(), 'date')} ({listing(table.index[dates], 3)})"
+        dropped = f"{counted(int(dates.sum()), 'date')} ({listing(table.index[dates], 3)})"
     else:
-        dropped = f"{counted(assets.sum(), 'asset')} ({listing(table.columns[assets])})"
+        dropped = f"{counted(int(assets.sum()), 'asset')} ({listing(table.columns[assets])})"
     log.warning("Dropped %s with missing values.", dropped)
     return kept
 
@@ -49,9 +49,11 @@ def gaps_error(table: pd.DataFrame, window: int = 0) -> DataError:
             f"{'that has a full window before it and no gap' if window else 'without a gap'}"
         )
     if np.sum(~dates) >= window + 2:
-        ways.append(f"drop {counted(dates.sum(), 'date')} with {option('missing', 'drop-dates')}")
+        ways.append(
+            f"drop {counted(int(dates.sum()), 'date')} with {option('missing', 'drop-dates')}"
+        )
     if not assets.all():
-        dropped = counted(assets.sum(), "asset")
+        dropped = counted(int(assets.sum()), "asset")
         ways.append(f"drop {dropped} with {option('missing', 'drop-assets')}")
     advice = f"You can {'; or '.join(ways)}" if ways else "Choose assets with more dates in common"
     return DataError(f"Returns are missing for {_gaps(table)}. {advice}.")

@@ -115,11 +115,12 @@ class WorstCaseDistribution:
         mean, cov = np.asarray(moments.mean), np.asarray(moments.cov)
         w = weight_vector(weights, moments.assets, len(mean))
         exposure = cov @ w
-        self._require_moments(float(w @ mean), math.sqrt(max(w @ exposure, 0)))
+        self._require_moments(float(w @ mean), math.sqrt(max(float(w @ exposure), 0)))
         _require_room("The sample", (_check_size(size), self.horizon, len(mean)), _BATCHES)
         random = _generator(seed)
         paths = self.sample(size, seed=random)
-        returns = random.standard_normal((*paths.shape, len(mean))) @ np.linalg.cholesky(cov).T
+        factor = np.linalg.cholesky(cov)
+        returns: Floats = random.standard_normal((*paths.shape, len(mean))) @ factor.T
         returns += mean
         returns += (paths - returns @ w)[..., None] * (exposure / (w @ exposure))
         return returns
