@@ -153,12 +153,14 @@ def with_floor_checked(portfolio: Portfolio) -> Portfolio:
     return portfolio
 
 
-def check_floor(held: Floats, assumptions: Assumptions, *, stacklevel: int) -> None:
+def check_floor(
+    held: Floats, assumptions: Assumptions, *, stacklevel: int, whose: str = ""
+) -> None:
     """For rows of weights, refuse a `max_loss` that a mean contradicts, and warn once of one that
     the past does."""
     require_room_above_floor(held, assumptions)
     if breach := first_breach(held, assumptions):
-        warnings.warn(breach, stacklevel=stacklevel)
+        warnings.warn(f"{whose}: {breach}" if whose else breach, stacklevel=stacklevel)
 
 
 def require_room_above_floor(held: Floats, assumptions: Assumptions) -> None:

@@ -325,7 +325,6 @@ class Problem:
         self.delta2 = number(model.get("delta2", "1"), "delta2")
         require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
         self.support = support_form(model, risky) if "shape" in model else None
-        require(is_definite(self.cov), "cov is not positive definite")
 
 
 @lru_cache
@@ -570,6 +569,7 @@ def check(document: Any) -> Verdict:
     texts(parts.pop("provenance"), MOST_NESTING - 1)
     length = digits(parts, "the file", MOST_DIGITS)
     problem = Problem(parts["problem"])
+    require(is_definite(problem.cov), "cov is not positive definite")
     claim = record(parts["claim"], "claim", ("weights", "lower", "upper"))
     weights = vector(claim["weights"], "weights", problem.size)
     lower, upper = number(claim["lower"], "claim.lower"), number(claim["upper"], "claim.upper")

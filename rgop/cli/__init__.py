@@ -68,6 +68,9 @@ def build_parser() -> argparse.ArgumentParser:
             name, help=module.HELP, description=module.HELP, allow_abbrev=False
         )
         module.configure(command)
+        # The full usage runs to twenty lines, and would bury the cause of an error.
+        files = {"verify": " FILE", "reproduce": ""}.get(name, " [FILE ...]")
+        command.usage = f"%(prog)s{files} [options]"
         command.set_defaults(run=module.run)
     return parser
 

@@ -3,6 +3,7 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
+from rgop.cli.portfolio_output import check_result_files
 from rgop.errors import DataError
 
 HELP = "find what a portfolio of yours guarantees"
@@ -20,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not args.compare and (args.min_weight or args.max_weight or args.group):
         raise DataError("Constraints have no effect on given weights, except with --compare.")
+    check_result_files(args)
     market = inputs.load_market(args)
     holding = {"weights": portfolio_options.load_weights(args.weights, market)}
     if args.compare:

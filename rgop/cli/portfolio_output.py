@@ -75,7 +75,6 @@ def write_files(
     result: Result, certified: Portfolio | None, args: argparse.Namespace, market: Market
 ) -> Certificate | None:
     """The certificate and the report, as far as they were asked for."""
-    check_result_files(args)
     certificate = None
     if args.certificate is not None and certified is not None:
         from rgop.certificate.building import certify

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from rgop.assessment import checked_constraints
+from rgop.assessment import check_floor, checked_assumptions, checked_constraints, checked_epsilon
+from rgop.formulas.domain import check_horizon
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.assumptions import TYPED_TOLERANCE
 from rgop.model.constraints import Constraints
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
 from rgop.model.portfolio import Portfolio, multiple
-from rgop.portfolios import evaluate, optimize
+from rgop.portfolios import given, optimum
+from rgop.solvers.choice import check_solver
 
 _FIGURES = ("growth_rate", "wealth_multiple", "mean", "std")
 
@@ -72,17 +73,18 @@ def compare(
     solver: str = "auto",
 ) -> Comparison:
     """What `weights` guarantee, beside the best portfolio under `constraints`."""
-    shared: dict[str, Any] = {
-        "horizon": horizon,
-        "epsilon": epsilon,
-        "ambiguity": ambiguity,
-        "max_loss": max_loss,
-        "cash_rate": cash_rate,
-        "solver": solver,
-    }
-    mine = evaluate(weights, moments, **shared)
-    best = optimize(moments, constraints=constraints, **shared)
-    polytope = best._assumptions.polytope(checked_constraints(constraints)).normalised()
+    assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
+    horizon, epsilon, solver = (
+        check_horizon(horizon),
+        checked_epsilon(epsilon),
+        check_solver(solver),
+    )
+    held, constraints = assumptions.weights(weights), checked_constraints(constraints)
+    mine = given(held, assumptions, horizon, epsilon, solver)
+    best = optimum(assumptions, horizon, epsilon, constraints, solver)
+    for whose, portfolio in (("Yours", mine), ("The best", best)):
+        check_floor(portfolio._weights[None], assumptions, stacklevel=3, whose=whose)
+    polytope = assumptions.polytope(constraints).normalised()
     return Comparison(
         mine=mine, best=best, feasible=polytope.violation(mine._weights) <= TYPED_TOLERANCE
     )

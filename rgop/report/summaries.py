@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from rgop._text import at_least, confidence, duration
-from rgop.assessment import assessed, floor_breach
+from rgop.assessment import first_breach, floor_breach
 from rgop.data._messages import counted
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
@@ -108,17 +108,15 @@ def _comparison(comparison: Comparison, periods_per_year: int | None) -> Summary
 
 
 def _horizons(table: HorizonTable, periods_per_year: int | None) -> Summary:
-    assumptions, longest = table._investor.assumptions, int(table.summary.index[-1])
-    # The longest horizon's weights take the most risk.
-    boldest = assessed(table.weights.to_numpy()[-1], assumptions, longest, table.epsilon)
-    breach = floor_breach(boldest)
+    assumptions = table._investor.assumptions
+    breach = first_breach(table.weights.to_numpy()[::-1], assumptions)
     is_given = table._investor.weights is not None
     return Summary(
         title="Your portfolio by horizon" if is_given else "The best portfolio by horizon",
         scope=words.which_guarantee(assumptions.max_loss),
         highlights=[],
         paragraphs=[words.horizons_in_words(table)],
-        warnings=[f"At the longest horizon: {breach}"] if breach else [],
+        warnings=[f"At one horizon or more: {breach}"] if breach else [],
         tables=[tables.horizons_table(table, periods_per_year)],
     )
 

@@ -31,7 +31,7 @@ _SCS_INTERRUPTED = -5
 # Warning filters are global: threads that restored them out of turn would silence every warning.
 _ONE_AT_A_TIME = threading.Lock()
 _HOW_TO_GET_MOSEK = (
-    "Install the package with `pip install 'rgop[mosek]'`, get a licence from mosek.com (there are "
+    "Install the package with `pip install mosek`, get a licence from mosek.com (there are "
     "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
     "MOSEKLM_LICENSE_FILE; or choose the solver auto, clarabel or scs."
 )

@@ -176,7 +176,7 @@ def test_names_cannot_steer_the_terminal(command, monthly):
         ("optimize --example --delta1 0.1", "come together"),
         ("optimize --example --support-size 5", "least workable size is 10.0"),
         ("optimize --example --support-size 20 --moment-ambiguity", "Choose"),
-        ("optimize --example --certificate absent/c.json", "Cannot write"),
+        ("optimize absent.csv --certificate absent/c.json", "Cannot write"),
         ("optimize --example --target 2 --horizon 12 --epsilon 0.05", "--target takes"),
         ("optimize --example --target 2 --horizons 12", "one question"),
         ("optimize --example --horizons 5y:1y:1y", "FIRST:LAST:STEP"),
