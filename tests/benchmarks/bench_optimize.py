@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import cvxpy as cp
 import numpy as np
 import pandas as pd
-import scipy.linalg
+from scipy.linalg.lapack import dpotrf
 
 import rgop
 from tests.benchmarks.timing import median_seconds, peak_bytes, report
@@ -106,12 +106,10 @@ def against_other_libraries(size):
 def against_one_factorisation():
     mean, cov = five_factor(2000)
     job = partial(tuned, mean, cov)
-    ours, *theirs = median_seconds(
-        job, partial(np.linalg.cholesky, cov), partial(scipy.linalg.cholesky, cov), seconds=5
-    )
-    ratio, memory = ours / min(theirs), peak_bytes(job) / cov.nbytes
+    ours, theirs = median_seconds(job, partial(dpotrf, cov.T, lower=True, clean=False), seconds=5)
+    ratio, memory = ours / theirs, peak_bytes(job) / cov.nbytes
     figure = f"{ours * 1e3:.0f} ms, {ratio:.2f}x"
-    report("n = 2000, against the faster of two Choleskys", figure, "at most 2x", ratio <= 2)
+    report("n = 2000, against LAPACK's bare Cholesky", figure, "at most 2x", ratio <= 2)
     report("n = 2000, memory against the covariance's", f"{memory:.2f}x", "at most 5x", memory <= 5)
 
 

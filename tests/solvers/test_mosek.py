@@ -103,7 +103,7 @@ def test_auto_takes_mosek_for_an_sdp_when_a_licence_works(tasks):
 @pytest.mark.usefixtures("fresh_probe")
 def test_without_the_package_one_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "mosek", None)
-    with pytest.raises(rgop.SolverError, match=r"not installed.*pip install 'rgop\[mosek\]'"):
+    with pytest.raises(rgop.SolverError, match=r"not installed.*pip install mosek"):
         conic.require_available("MOSEK")
 
 
