@@ -13,7 +13,7 @@ PACKAGE = Path(rgop.__file__).parent
 
 # A part may import only the parts on earlier lines.
 LAYERS = [
-    ["errors", "_version", "_text", "_progress", "_lazy"],
+    ["errors", "_version", "_text", "_progress", "_lazy", "_blas"],
     ["_files", "model"],
     ["formulas", "data"],
     ["solvers", "assessment"],

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.linalg.lapack import dpotrf
 
+from rgop._blas import threads_for
 from rgop.errors import AssumptionError, DataError
 from rgop.model.labels import LARGEST, Floats, Labels, names, require_finite
 
@@ -36,7 +37,8 @@ def require_definite(matrix: Floats, assets: Labels, what: str, advice: str) -> 
 
     stride = len(matrix) + 1
     matrix.ravel()[::stride] *= 1 - LEAST_EIGENVALUE
-    _, failed_at = dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)
+    with threads_for(len(matrix)):
+        _, failed_at = dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)
     matrix.ravel()[::stride] = diagonal
     _mirror_lower_triangle(matrix)
     if failed_at:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import qr
 
+from rgop._blas import threads_for
 from rgop.model.labels import Floats
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution, snapped
@@ -39,7 +40,8 @@ class Face:
         rows = self.rows[:, self.free]
         system = np.block([[hessian / scale, rows.T], [rows, np.zeros((count, count))]])
         try:
-            change = np.linalg.solve(system, -np.concatenate([costs / scale, excess]))
+            with threads_for(len(system)):
+                change = np.linalg.solve(system, -np.concatenate([costs / scale, excess]))
         except np.linalg.LinAlgError as error:
             raise NotConvergedError("the optimality conditions are singular") from error
         return change[:size], change[size:] * scale

@@ -153,7 +153,7 @@ class Problem(NamedTuple):
             size += np.abs(multipliers[..., 1:]).sum(axis=-1, keepdims=True)
         # The terms of (Σw)ᵢ are at most σᵢσⱼ|wⱼ|, however much they cancel.
         variances = self.cov.diagonal()
-        size = size + np.sqrt((weights * weights).dot(variances)[..., None] * variances)
+        size = size + np.sqrt((weights * weights).dot(variances))[..., None] * np.sqrt(variances)
         return costs, STATIONARITY_TOLERANCE * size
 
     def gains(self, solution: Solution) -> Floats:

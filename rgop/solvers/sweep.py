@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from rgop._blas import threads_for
 from rgop.model.labels import Floats
 from rgop.solvers import choice
 from rgop.solvers.cash import all_cash
@@ -35,7 +36,7 @@ def sweep(problems: Sequence[Problem]) -> Floats:
     working = np.abs(last.reduced_costs(start)[0]).argsort()[: start.free.sum() + _NEAR_MISSES]
     if leaving is not None:
         working = np.union1d(working, [*leaving.solution.weights.nonzero()[0], len(last.mean) - 1])
-    with contextlib.suppress(NotConvergedError):
+    with contextlib.suppress(NotConvergedError), threads_for(len(last.mean)):
         for _ in range(_MOST_ROUNDS):
             if not pending:
                 break
