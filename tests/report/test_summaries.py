@@ -33,7 +33,7 @@ def test_names_stay_text_in_a_notebook():
     assert "script" not in page.tags
 
 
-@pytest.mark.filterwarnings("ignore:Your own history")
+@pytest.mark.filterwarnings("ignore:.*Your own history")
 def test_a_history_that_breaks_the_floor_is_shown():
     moments = rgop.estimate(returns(["A", "B"]))
     for max_loss, is_broken in ((0.01, True), (0.5, False)):
