@@ -140,7 +140,7 @@ def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
     except BaseException as error:  # a panic in Clarabel's Rust is not an Exception
         # MOSEK's errors keep their plain text in `msg`.
         text = " ".join(str(getattr(error, "msg", error)).split())
-        raise SolverError(f"The solver {name} failed: {text}") from error
+        raise SolverError(f"The solver {name} failed: {text or type(error).__name__}") from error
     if problem.status not in _ACCEPTED or not math.isfinite(problem.value):
         raise SolverError(_failure(name, problem.status))
     return SolverRun(name, _version(name), problem.status, float(problem.value))

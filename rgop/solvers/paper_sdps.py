@@ -50,6 +50,11 @@ class Model:
         return replace(run, value=value), self.read_point()
 
 
+def _trace(matrix: Any) -> Any:
+    # cvxpy 1.8's own trace mistakes an entrywise product for a matrix product.
+    return cp.sum(cp.multiply(np.eye(matrix.shape[0]), matrix))
+
+
 def full_program(setting: Setting) -> Model:
     """Program (5), or (9) if the setting has a support. For one asset held whole, (5) is (16)."""
     order = require_order(len(setting.weights) * setting.horizon + 1)
@@ -62,7 +67,7 @@ def full_program(setting: Setting) -> Model:
     shortfall = block.loss + (gamma - beta) * corner(order)
     above_shortfall = cp.multiply(balance, majorant - shortfall - lam * block.support) >> 0
     constraints = [
-        beta + cp.trace(majorant) / setting.epsilon <= 0,
+        beta + _trace(majorant) / setting.epsilon <= 0,
         cp.multiply(balance, majorant - alpha * block.support) >> 0,
         above_shortfall,
         *([beta <= 0] if setting.support else []),
@@ -109,8 +114,8 @@ def reduced_program(setting: Setting) -> Model:
     precision, pull, room = -support[:-1, :-1], support[:-1, -1:], support[-1, -1]
     one = np.ones((1, 1))
     cost = (
-        horizon * cp.trace(a @ (setting.moments._cov + mean @ mean.T))
-        + horizon * (horizon - 1) * cp.trace(b @ (mean @ mean.T))
+        horizon * _trace(a @ (setting.moments._cov + mean @ mean.T))
+        + horizon * (horizon - 1) * _trace(b @ (mean @ mean.T))
         + cp.sum(2 * horizon * c.T @ mean + d)
     )
     first = cp.bmat([[a + (horizon - 1) * b, c], [c.T, d / horizon]]) - alpha * support
@@ -171,7 +176,7 @@ def best_weights_program(setting: Setting, max_weight: float) -> Model:
     padding = np.eye(order, order + horizon)
     above_shortfall = _congruent(balanced, padding) + _congruent(rest, scaling) >> 0
     constraints = [
-        scaled_beta + cp.trace(majorant) / setting.epsilon <= 0,
+        scaled_beta + _trace(majorant) / setting.epsilon <= 0,
         balanced >> 0,
         above_shortfall,
         cp.sum(weights) == 1,
