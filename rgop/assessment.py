@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from rgop.formulas.guarantee import curvature, guaranteed_growth
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, as_number
+from rgop.model.labels import Floats, as_number, is_collection
 from rgop.model.moments import Moments
 from rgop.model.portfolio import Portfolio
 
@@ -53,6 +54,18 @@ def checked_epsilon(value: object) -> float:
             f"epsilon must be at least {LEAST_EPSILON:g} for a portfolio, not {epsilon:g}."
         )
     return epsilon
+
+
+def listed_horizons(horizons: object, most: int) -> list[Any]:
+    """From 1 to `most` values, not yet checked. An endless iterator is refused, not drained."""
+    if not is_collection(horizons):
+        raise DataError(
+            f"horizons must be whole numbers, such as range(12, 361, 12), not {horizons!r}."
+        )
+    listed = list(islice(horizons, most + 1))
+    if not 1 <= len(listed) <= most:
+        raise DataError(f"horizons must hold from 1 to {most:,} horizons.")
+    return listed
 
 
 def checked_constraints(constraints: Constraints | None) -> Constraints:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from rgop._progress import progress
-from rgop.assessment import check_floor, checked_assumptions, checked_epsilon, closed_form
-from rgop.errors import DataError
+from rgop.assessment import (
+    check_floor,
+    checked_assumptions,
+    checked_epsilon,
+    closed_form,
+    listed_horizons,
+)
 from rgop.formulas.domain import check_horizon
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, PerAsset, is_collection
+from rgop.model.labels import Floats, PerAsset
 from rgop.model.moments import Moments
 from rgop.model.portfolio import multiple
 from rgop.portfolios import a2_broken
@@ -66,7 +70,8 @@ def by_horizon(
     """
     assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
     investor = Investor.of(assumptions, constraints, weights)
-    periods, epsilon = _checked_horizons(horizons), checked_epsilon(epsilon)
+    periods = sorted(set(map(check_horizon, listed_horizons(horizons, MOST_HORIZONS))))
+    epsilon = checked_epsilon(epsilon)
     solve = _one_by_one if isinstance(ambiguity, EllipsoidalSupport) else _together
     held, figures = solve(investor, periods, epsilon)
 
@@ -84,17 +89,6 @@ def by_horizon(
         guarantee="quadratic" if max_loss is None else "real",
         _investor=investor,
     )
-
-
-def _checked_horizons(horizons: object) -> list[int]:
-    if not is_collection(horizons):
-        raise DataError(
-            f"horizons must be whole numbers, such as range(12, 361, 12), not {horizons!r}."
-        )
-    listed = list(islice(horizons, MOST_HORIZONS + 1))
-    if not 1 <= len(listed) <= MOST_HORIZONS:
-        raise DataError(f"horizons must hold from 1 to {MOST_HORIZONS:,} horizons.")
-    return sorted(set(map(check_horizon, listed)))
 
 
 _Figures = list[tuple[float, float, float, float]]

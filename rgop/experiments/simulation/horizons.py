@@ -7,12 +7,11 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from rgop.errors import DataError
+from rgop.assessment import listed_horizons
 from rgop.experiments import limits
 from rgop.experiments.execution import check_executor, check_seed
 from rgop.experiments.frames import frozen_frame
@@ -114,10 +113,7 @@ def compare_horizons(
 
 
 def _checked_horizons(horizons: object) -> list[int]:
-    is_list = isinstance(horizons, Iterable) and not isinstance(horizons, str)
-    given = list(islice(horizons, _MOST_HORIZONS + 1)) if is_list else []  # type: ignore[call-overload]
-    if not 1 <= len(given) <= _MOST_HORIZONS:
-        raise DataError(f"horizons must list 1 to {_MOST_HORIZONS:,} horizons, such as [12, 120].")
+    given = listed_horizons(horizons, _MOST_HORIZONS)
     # A Sharpe ratio needs two periods.
     return sorted({limits.check_simulated_horizon(horizon, 2) for horizon in given})
 
