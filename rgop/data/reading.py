@@ -1,5 +1,6 @@
 """Reading returns from the files that investors have."""
 
+import datetime
 import io
 import os
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ from rgop.data.cells.words import as_name, fold
 from rgop.data.files.sheet import Sheet, stem_of
 from rgop.data.files.sources import FilePath, open_files
 from rgop.data.missing import Missing, resolve_missing
-from rgop.data.periods import Frequency, frequency_of
+from rgop.data.periods import Frequency, frequency_of, select_span
 from rgop.data.tables.grid import Grid
 from rgop.data.tables.kinds import MEANINGS, Kind, to_decimal
 from rgop.data.tables.panel import Panel, read_panel
@@ -35,6 +36,8 @@ def read_returns(
     frequency: Frequency | None = None,
     missing: Missing | None = None,
     assets: str | Iterable[str] | None = None,
+    start: str | datetime.date | None = None,
+    end: str | datetime.date | None = None,
     section: str | int | None = None,
     column: str | None = None,
     date_order: DateOrder | None = None,
@@ -52,6 +55,7 @@ def read_returns(
     - frequency: compound to "weekly", "monthly", "quarterly" or "yearly".
     - missing: "drop-dates" or "drop-assets". By default a missing value stays NaN.
     - assets: the names to keep, in this order.
+    - start, end: the first and last returns to keep, as "2003", "2003-01" or a day.
     - section: a table's title, a sheet's name, or a number from 1. By default the first.
     - column: the column of values in a price export or a long table.
     - date_order: "day-first", "month-first" or "year-first".
@@ -88,6 +92,7 @@ def read_returns(
     _report_mixed_units(panels, kinds)
     histories = {panel.file: _history(panel, k) for panel, k in zip(panels, kinds, strict=True)}
     returns = common_returns(histories, frequency)[order].rename_axis("date")
+    returns = select_span(returns, start, end)
     if missing is not None:
         returns = resolve_missing(returns, missing)
     returns.attrs["description"] = _describe(returns, panels, kinds, histories)
