@@ -23,9 +23,11 @@ def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.D
     Raises `DataError` for text, repeated labels, infinities, NaN that `missing` does not
     settle, and values that are plainly percent, gross returns or prices.
     """
-    table = _as_floats(as_table(returns))
-    table = resolve_missing(table, missing)
+    given = as_table(returns)
+    table = resolve_missing(_as_floats(given), missing)
     _require_decimal_returns(table)
+    if "warnings" in given.attrs:
+        table.attrs["warnings"] = given.attrs["warnings"]
     return table
 
 
@@ -34,6 +36,12 @@ def estimation_sample(
 ) -> pd.DataFrame:
     """Check `returns`, and that it has the rows and the variation to estimate a covariance."""
     table = checked_returns(returns, missing=missing)
+    require_estimable(table, most_assets)
+    return table
+
+
+def require_estimable(table: pd.DataFrame, most_assets: int = _MOST_ASSETS) -> None:
+    """Refuse checked returns that lack the rows or the variation for a covariance."""
     if table.shape[1] > most_assets:
         raise DataError(
             f"There are {table.shape[1]:,} assets, and the limit here is {most_assets:,}. Keep "
@@ -50,7 +58,6 @@ def estimation_sample(
             f"{counted(len(table), 'row')}. Leave such an asset out; a riskless one is given "
             "as cash_rate= (--cash-rate)."
         )
-    return table
 
 
 def as_table(returns: Returns) -> pd.DataFrame:

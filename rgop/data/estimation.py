@@ -15,11 +15,13 @@ from rgop.data._bootstrap import (
     weighted_sums,
 )
 from rgop.data._messages import counted, require_choice
-from rgop.data.checks import Returns, estimation_sample
+from rgop.data.checks import Returns, estimation_sample, require_estimable
 from rgop.data.missing import Missing
+from rgop.data.screen import screen
 from rgop.errors import DataError
-from rgop.model.labels import Floats
-from rgop.model.moments import Moments
+from rgop.model.labels import Floats, PerAsset
+from rgop.model.moments import Moments, estimated_moments
+from rgop.model.warning import warn_user
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
 
@@ -43,10 +45,37 @@ def estimate(
 
     NaN is refused unless `missing` is "drop-dates" or "drop-assets". The moments of a plain
     array have no labels, except that "drop-assets" labels them by column number.
+
+    Returns that are a doubtful basis for a guarantee each raise a `UserWarning`. The texts are kept
+    in `Moments.warnings`, after those of `read_returns`.
     """
     require_choice("method", method, get_args(Method))
     random = generator(seed)
     table = estimation_sample(returns, missing=missing)
+    mean, cov = _mean_and_covariance(table, method, random)
+    labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
+    return screened_moments(pd.Series(mean, index=table.columns) if labelled else mean, cov, table)
+
+
+def estimate_unscreened(table: pd.DataFrame, *, method: Method, seed: int) -> Moments:
+    """`estimate` with no warnings, for rows of a table that has passed `checked_returns`."""
+    require_choice("method", method, get_args(Method))
+    require_estimable(table)
+    mean, cov = _mean_and_covariance(table, method, generator(seed))
+    return estimated_moments(pd.Series(mean, index=table.columns), cov, table)
+
+
+def screened_moments(mean: PerAsset, cov: Floats, table: pd.DataFrame) -> Moments:
+    """The moments estimated from `table`, with a warning for each thing that is suspect in it."""
+    found = screen(table)
+    for text in found:
+        warn_user(text)
+    return estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
+
+
+def _mean_and_covariance(
+    table: pd.DataFrame, method: Method, random: np.random.Generator
+) -> tuple[Floats, Floats]:
     rows, assets = table.shape
     if method == "sample" and rows <= assets:
         raise DataError(
@@ -65,10 +94,7 @@ def estimate(
         cov_error = _covariance_error(centred, draw_counts(random, RESAMPLES, rows))
         mean = _shrink(mean, np.full(assets, mean.mean()), mean_error)
         cov = _shrink(cov, _scaled_identity(cov), cov_error)
-    labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
-    moments = Moments(pd.Series(mean, index=table.columns) if labelled else mean, cov)
-    moments._history = table.copy()
-    return moments
+    return mean, cov
 
 
 def _scaled_identity(cov: Floats) -> Floats:

@@ -47,7 +47,7 @@ class Moments:
     """
 
     # The solvers read the bare arrays: wrapping them in pandas costs as much as a small solve.
-    __slots__ = ("_assets", "_cov", "_history", "_mean")
+    __slots__ = ("_assets", "_cov", "_history", "_mean", "_warnings")
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
         vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
@@ -56,6 +56,7 @@ class Moments:
         self._mean, self._cov, self._assets = vector, matrix, assets
         # The returns behind an estimate, against which `max_loss` is checked.
         self._history: pd.DataFrame | None = None
+        self._warnings: tuple[str, ...] = ()
 
     @property
     def mean(self) -> Any:
@@ -72,9 +73,23 @@ class Moments:
         """The assets' labels, or None."""
         return self._assets
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was found suspect in these moments, or in the returns behind them."""
+        return self._warnings
+
     def __repr__(self) -> str:
         shown = "" if self._assets is None else f": {listing(self._assets)}"
         return f"<Moments of {len(self._mean)} assets{shown}>"
+
+
+def estimated_moments(
+    mean: PerAsset, cov: Floats, history: pd.DataFrame, warnings: tuple[str, ...] = ()
+) -> Moments:
+    """Moments that keep the returns behind them, and the warnings about those."""
+    moments = Moments(mean, cov)
+    moments._history, moments._warnings = history.copy(), warnings
+    return moments
 
 
 def vector_and_matrix(
