@@ -2,6 +2,7 @@
 
 import unicodedata
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
 
 
 def printable(text: str) -> str:
@@ -26,6 +27,18 @@ def at_least(value: float, digits: int = 3) -> str:
     """`value` rounded down, so that what is printed is still guaranteed."""
     shortened = Context(digits, ROUND_FLOOR).create_decimal(Decimal(repr(value)))
     return f"{float(shortened):.{max(digits, 6)}g}"
+
+
+def at_most(value: float | Fraction, digits: int = 3) -> str:
+    """`value` rounded up, so that a printed error or gap still covers it."""
+    above, below = value.as_integer_ratio()
+    return f"{Context(digits, ROUND_CEILING).divide(above, below):g}"
+
+
+def rate_at_least(rate: float, places: int) -> str:
+    """A guaranteed rate as a percentage, rounded down."""
+    wide = Context(1000, ROUND_FLOOR)
+    return f"{wide.quantize(Decimal(repr(float(rate))).scaleb(2), Decimal(10) ** -places):f}%"
 
 
 def confidence(epsilon: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +19,8 @@ from rgop.solvers import choice
 from rgop.solvers.problem import Problem
 
 _CLAIM_PLACES = 40
+# What floats, and making the weights exactly feasible, may change in a figure, relatively.
+_ROUNDING = 1e-11
 
 
 def certify(portfolio: Portfolio) -> Certificate:
@@ -30,12 +33,37 @@ def certify(portfolio: Portfolio) -> Certificate:
         raise DataError(
             f"certify takes a result of optimize or evaluate, not {type(portfolio).__name__}."
         )
-    if portfolio._certificate is not None:
-        return Certificate(portfolio._certificate)
-    with document.rejection_explained():
-        built = _built(portfolio)
-        checker.check(built)
+    if (built := portfolio._certificate) is None:
+        with document.rejection_explained():
+            built = _built(portfolio)
+            checker.check(built)
+    _require_same_figures(portfolio, built)
     return Certificate(built)
+
+
+def _require_same_figures(portfolio: Portfolio, built: Mapping[str, Any]) -> None:
+    """A certificate must not stand beside figures that it does not bear out."""
+    assumptions, claim = portfolio._assumptions, built["claim"]
+    weights = np.array([float(Fraction(weight)) for weight in claim["weights"]])
+    mean, cov = assumptions.mean(), assumptions.cov()
+    # Hedges make a sum far smaller than its terms, to which its rounding is relative.
+    mean_error = _ROUNDING * float(np.abs(mean) @ np.abs(weights))
+    variance_error = _ROUNDING * float(np.sqrt(cov.diagonal()) @ np.abs(weights)) ** 2
+    variance = float(weights @ cov @ weights)
+    std, std_error = variance**0.5, (variance + variance_error) ** 0.5 - variance**0.5
+    lower = float(Fraction(claim["lower"]))
+    relative = _ROUNDING + (std_error / std if std else 0)
+    rate_error = 4 * relative * (abs(lower) + abs(portfolio.mean) + std) + 4 * mean_error
+    for name, shown, certified, error in (
+        ("growth rate", portfolio.growth_rate, lower, rate_error + 10.0**-_CLAIM_PLACES * 4),
+        ("mean", portfolio.mean, float(mean @ weights), mean_error),
+        ("standard deviation", portfolio.std, std, std_error),
+    ):
+        if not abs(shown - certified) <= error:
+            raise CertificateError(
+                f"The portfolio states a {name} of {shown!r}, but its certificate shows "
+                f"{certified!r}. Do not act on it: it was altered, or this is a fault in rgop."
+            )
 
 
 def _built(portfolio: Portfolio) -> dict[str, Any]:

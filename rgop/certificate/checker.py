@@ -13,6 +13,8 @@ serially uncorrelated returns that the model allows. An accepted certificate sho
     with constraints    the weights meet them, lower ≤ G(weights), and G(x) ≤ upper for every x
                         that meets them.
 
+The weights are called optimal only if upper − lower is within `allowed_gap`.
+
 With `max_loss` L the squares are multiplied by c = −2(log(1 − L) + L)/L². Then `lower` bounds the
 real growth rate (1/T) Σₜ log(1 + w'rₜ) under the distributions with w'rₜ ≥ −L, and `upper` only
 what this c can show. Likewise, with an ellipsoidal support `lower` still bounds the guarantee, but
@@ -83,16 +85,23 @@ class RejectedError(Exception):
 
 
 class Verdict(NamedTuple):
-    """What an accepted certificate shows. `optimal` says that `upper` bounds every feasible
+    """What an accepted certificate shows. `constrained` says that `upper` bounds every feasible
     portfolio, and not only the stated one."""
 
     lower: Fraction
     upper: Fraction
     optimal: bool
+    constrained: bool
     horizon: int
     epsilon: Fraction
     model: str
     max_loss: Fraction | None
+    assumptions: tuple[str, ...]
+
+
+def allowed_gap(horizon: int) -> Fraction:
+    """At most 1e-5 a period and 0.1% of final wealth, but never less than a float's rounding."""
+    return max(Fraction(1, 1000 * max(horizon, 100)), Fraction(1, 10**12))
 
 
 def require(condition: bool, reason: str) -> None:
@@ -325,6 +334,31 @@ class Problem:
         self.delta2 = number(model.get("delta2", "1"), "delta2")
         require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
         self.support = support_form(model, risky) if "shape" in model else None
+        self.assumptions = assumptions_in_words(given)
+
+
+def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
+    """All that a claim rests on, with the parameters as they are written in the file."""
+    model = given["model"]
+    moments = "the mean and covariance in the file"
+    if "delta1" in model:
+        moments = f"moments within delta1 = {model['delta1']} and delta2 = {model['delta2']} of "
+        moments += "those in the file (moment ambiguity)"
+    words = [f"every period's returns have {moments}", "returns are serially uncorrelated"]
+    if "shape" in model:
+        center = "the mean" if model["center"] == given["mean"] else "in the file"
+        shape = "the covariance" if model["shape"] == given["cov"] else "in the file"
+        words.append(
+            f"every path stays, on average, within an ellipsoidal support of size {model['size']}, "
+            f"whose center is {center} and whose shape is {shape}"
+        )
+    if given["max_loss"] is not None:
+        words.append(f"the portfolio never loses more than {given['max_loss']} in one period")
+        if "shape" in model:
+            words[-1] += "; that any distribution meets both this and the support is not shown"
+    if given["cash_rate"] is not None:
+        words.append(f"cash earns {given['cash_rate']} every period, for certain")
+    return (*words, "the portfolio is rebalanced to its weights every period, at no cost")
 
 
 @lru_cache
@@ -590,10 +624,10 @@ def check(document: Any) -> Verdict:
     check_lower(instance, witness["primal"], lower)
     bound = upper_bound(instance, witness["dual"])
     require(bound <= upper, "claim.upper is not shown: it is below the dual point's bound")
-    optimal = problem.constraints is not None
-    return Verdict(
-        lower, upper, optimal, problem.horizon, problem.epsilon, problem.model, problem.max_loss
-    )
+    constrained = problem.constraints is not None
+    optimal = constrained and upper - lower <= allowed_gap(problem.horizon)
+    setting = (problem.horizon, problem.epsilon, problem.model, problem.max_loss)
+    return Verdict(lower, upper, optimal, constrained, *setting, problem.assumptions)
 
 
 def read(path: str | Path) -> object:
@@ -622,12 +656,16 @@ def main(arguments: list[str]) -> int:
         return 1
     growth = "quadratic" if verdict.max_loss is None else f"real, if max_loss = {verdict.max_loss}"
     setting = f"model: {verdict.model}; horizon: {verdict.horizon}; epsilon: {verdict.epsilon}"
-    scope = "any feasible weights" if verdict.optimal else "the stated weights"
+    scope = "any feasible weights" if verdict.constrained else "the stated weights"
     sharp = verdict.max_loss is None and verdict.model != "ellipsoidal-support"
     bounded = "the guarantee of" if sharp else "what this method can show for"
     print(f"CERTIFIED ({setting}; growth rate: {growth})")
     print("lower", decimal(verdict.lower, 40, up=False), "on the guarantee of the stated weights")
     print("upper", decimal(verdict.upper, 40, up=True), "on", bounded, scope)
+    if verdict.constrained:
+        shown = "optimal: the gap is at most" if verdict.optimal else "NOT shown optimal: gap over"
+        print(shown, allowed_gap(verdict.horizon))
+    print(*(f"assuming that {assumption}" for assumption in verdict.assumptions), sep="\n")
     return 0
 
 

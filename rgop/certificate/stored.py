@@ -52,19 +52,28 @@ class Certificate:
 class Verdict:
     """What a verified certificate shows about the guaranteed growth rate.
 
-    The weights guarantee at least `lower`. If `optimal`, they are feasible and no feasible
-    portfolio guarantees more than `upper`; otherwise these weights do not. With `max_loss`,
-    `lower` is on real wealth. There, and under the model "ellipsoidal-support", the method is
-    conservative, and `upper` bounds what it can show rather than the guarantee itself.
+    The weights guarantee at least `lower`, under the `assumptions`. If `constrained`, they are
+    feasible and no feasible portfolio guarantees more than `upper`; otherwise these weights do
+    not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of final wealth
+    (or at most 1e-12). With `max_loss`, `lower` is on real wealth. There, and under the model
+    "ellipsoidal-support", the method is conservative, and `upper` bounds what it can show rather
+    than the guarantee itself.
     """
 
     lower: Fraction
     upper: Fraction
     optimal: bool
+    constrained: bool
     horizon: int
     epsilon: Fraction
     model: str
     max_loss: Fraction | None
+    assumptions: tuple[str, ...]
+
+    @property
+    def gap(self) -> Fraction:
+        """`upper` − `lower`, as a growth rate per period."""
+        return self.upper - self.lower
 
 
 def verify(certificate: str | os.PathLike[str] | Certificate | Mapping[str, Any]) -> Verdict:

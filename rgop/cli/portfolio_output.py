@@ -5,8 +5,11 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from rgop._text import at_most
 from rgop.cli.inputs import Market
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
 from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
@@ -64,7 +67,7 @@ def present(
         print_paragraph(headline)
         print()
     _print_text(portfolio, market.periods_per_year)
-    print_certified(certificate, args, "Certified")
+    print_certified(certificate, portfolio, args, "Certified")
 
 
 def check_result_files(args: argparse.Namespace) -> None:
@@ -85,16 +88,25 @@ def write_files(
     return certificate
 
 
-def print_certified(certificate: Certificate | None, args: argparse.Namespace, what: str) -> None:
+def print_certified(
+    certificate: Certificate | None, portfolio: Portfolio, args: argparse.Namespace, what: str
+) -> None:
     if certificate is None:
         return
+    # The precision covers the number that is printed, as well as the bracket.
+    rate = repr(portfolio.growth_rate)
+    ends = [Fraction(rate), Fraction(portfolio.growth_rate), certificate.lower]
     if args.max_loss is None and args.support_size is None:
-        width = float(certificate.upper - certificate.lower)
-        extent = f"to within 1e{math.ceil(math.log10(width)) if width else -40}"
-    else:  # the bracket is on what a conservative method shows, not on the guarantee
-        extent = "as a lower bound"
+        extent = "to within"
+        ends.append(certificate.upper)
+    else:  # the upper end is on what a conservative method shows, not on the guarantee
+        extent = "as a lower bound, to within"
+    error = Decimal(at_most(max(ends) - min(ends), 1))
+    precision = f"1e{error.adjusted() + 1 if error else -40}"
     print()
-    print_paragraph(f"{what} {extent}, in {args.certificate}.")
+    print_paragraph(
+        f"{what} {extent} {precision}, in {args.certificate}: a growth rate of {rate} a period."
+    )
 
 
 def as_json(portfolio: Portfolio) -> dict[str, object]:

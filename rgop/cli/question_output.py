@@ -19,7 +19,7 @@ _log = logging.getLogger("rgop")
 
 
 def present_answer(answer: Answer, args: argparse.Namespace, market: Market) -> None:
-    from rgop.report.words import answer_in_words, scope_in_words
+    from rgop.report.words import answer_in_words, conditions_in_words
 
     figures = {
         name: getattr(answer, name) for name in ("target", "probability", "horizon", "reason")
@@ -35,7 +35,7 @@ def present_answer(answer: Answer, args: argparse.Namespace, market: Market) -> 
         guarantee = "quadratic" if args.max_loss is None else "real"
         print_json({"weights": None, **figures, "guarantee": guarantee, "certificate": None})
     else:
-        print_paragraph(f"{headline} This is about {scope_in_words(args.max_loss)}.")
+        print_paragraph(f"{headline} {conditions_in_words(answer._investor.assumptions)}")
 
 
 def present_horizons(table: HorizonTable, args: argparse.Namespace, market: Market) -> None:
@@ -75,4 +75,6 @@ def present_comparison(comparison: Comparison, args: argparse.Namespace, market:
     print_table(*comparison_table(comparison))
     print()
     print_paragraph(comparison_in_words(comparison, market.periods_per_year))
-    print_certified(certificate, args, "The guarantee of your weights is certified")
+    print_certified(
+        certificate, comparison.mine, args, "The guarantee of your weights is certified"
+    )

@@ -2,6 +2,7 @@
 
 import argparse
 
+from rgop._text import at_most
 from rgop.certificate.stored import verify
 from rgop.cli.output import add_json_option, print_json, print_paragraph
 from rgop.errors import CertificateError
@@ -30,8 +31,14 @@ def run(args: argparse.Namespace) -> int:
             "model": verdict.model,
             "guarantee": "quadratic" if verdict.max_loss is None else "real",
             "max_loss": verdict.max_loss and float(verdict.max_loss),
+            "assumptions": verdict.assumptions,
         }
-        print_json({"certified": True, **bounds, "optimal": verdict.optimal, **problem})
+        extent = {
+            "gap": float(at_most(verdict.gap, 15)),
+            "optimal": verdict.optimal,
+            "constrained": verdict.constrained,
+        }
+        print_json({"certified": True, **bounds, **extent, **problem})
         return 0
     print_paragraph(verdict_in_words(verdict))
     for name, bound in bounds.items():

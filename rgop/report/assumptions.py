@@ -28,7 +28,8 @@ def assumptions_in_words(assumptions: Assumptions, constraints: Constraints | No
     if isinstance(support := assumptions.ambiguity, EllipsoidalSupport):
         sentences.append(
             f"Every path of returns stays, on average, within an ellipsoid of size "
-            f"{support.size:g}. The guarantee is then a lower bound: the true one may be higher."
+            f"{support.size:.10g}. The guarantee is then a lower bound: the true one may be "
+            "higher."
         )
     if assumptions.cash_rate is not None:
         sentences.append(f"Cash earns {percent(assumptions.cash_rate)} every period, for certain.")

@@ -75,8 +75,9 @@ def _answer(answer: Answer, periods_per_year: int | None) -> Summary:
     title = f"The chance of {goal}" if answer._asks_chance else f"The time to {goal}"
     headline = words.answer_in_words(answer, periods_per_year)
     if answer.portfolio is None:
-        scope = words.which_guarantee(answer._investor.assumptions.max_loss)
-        return Summary(title, scope, [], [headline], [], [])
+        assumed = answer._investor.assumptions
+        paragraphs = [headline, words.conditions_in_words(assumed)]
+        return Summary(title, words.which_guarantee(assumed.max_loss), [], paragraphs, [], [])
     summary = _portfolio(answer.portfolio, periods_per_year)
     highlights = [
         (f"{answer.target:g}×", "target"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
-from rgop._text import duration
+from rgop._text import duration, rate_at_least
 from rgop.model.labels import Floats
 from rgop.model.portfolio import Portfolio
 from rgop.report.words import multiple_in_words
@@ -51,7 +51,7 @@ def not_held(portfolio: Portfolio) -> str | None:
 
 def figures_table(portfolio: Portfolio) -> Table:
     figures = {
-        "Guaranteed growth rate": f"{portfolio.growth_rate:.6%} a period",
+        "Guaranteed growth rate": f"{rate_at_least(portfolio.growth_rate, 6)} a period",
         "Mean return": f"{portfolio.mean:.4%} a period",
         "Standard deviation": f"{portfolio.std:.4%} a period",
     }
@@ -83,7 +83,7 @@ def comparison_table(comparison: Comparison) -> Table:
             "Guaranteed wealth multiple",
             *(multiple_in_words(p.growth_rate, p.horizon) for p in pair),
         ),
-        ("Guaranteed growth rate", *(f"{p.growth_rate:.4%}" for p in pair)),
+        ("Guaranteed growth rate", *(rate_at_least(p.growth_rate, 4) for p in pair)),
         ("Mean return", *(f"{p.mean:.4%}" for p in pair)),
         ("Standard deviation", *(f"{p.std:.4%}" for p in pair)),
     ]
@@ -107,7 +107,7 @@ def horizons_table(table: HorizonTable, periods_per_year: int | None) -> Table:
         (
             duration(horizon, periods_per_year),
             multiple_in_words(growth, horizon),
-            f"{growth:.4%}",
+            rate_at_least(growth, 4),
             *(f"{share:.1%}" for share in shares),
         )
         for horizon, growth, *shares in zip(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from rgop._text import at_least, confidence, duration, percent
 from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
+from rgop.model.assumptions import Assumptions
 from rgop.model.portfolio import Portfolio, multiple
 
 if TYPE_CHECKING:
@@ -35,14 +36,18 @@ def guarantee_in_words(portfolio: Portfolio, periods_per_year: int | None = None
         f"{chance if portfolio.std else 'With certainty'}, wealth after "
         f"{duration(portfolio.horizon, periods_per_year)} is at least "
         f"{multiple_in_words(portfolio.growth_rate, portfolio.horizon)} times what you start with, "
-        f"if you rebalance to these weights every period. {conditions_in_words(portfolio)}"
+        f"if you rebalance to these weights every period. "
+        f"{conditions_in_words(portfolio._assumptions)}"
     )
 
 
-def conditions_in_words(portfolio: Portfolio) -> str:
+def conditions_in_words(assumptions: Assumptions) -> str:
+    """Every assumption of a guarantee, with its parameters."""
+    rate = assumptions.cash_rate
+    cash = "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
     return (
-        f"This holds for {scope_in_words(portfolio.max_loss)}, under every distribution of "
-        f"serially uncorrelated returns {_distributions(portfolio)}."
+        f"This holds for {scope_in_words(assumptions.max_loss)}, under every distribution of "
+        f"serially uncorrelated returns {_distributions(assumptions)}.{cash}"
     )
 
 
@@ -99,30 +104,30 @@ def comparison_in_words(comparison: Comparison, periods_per_year: int | None = N
         f"Over {duration(best.horizon, periods_per_year)}, with probability at least "
         f"{confidence(best.epsilon)}, the best portfolio guarantees "
         f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
-        f"{conditions_in_words(best)}"
+        f"{conditions_in_words(best._assumptions)}"
     )
 
 
 def horizons_in_words(table: HorizonTable) -> str:
-    assumptions = table._investor.assumptions
     return (
         "Each wealth multiple, and its growth rate a period, is guaranteed at its horizon with "
-        f"probability at least {confidence(table.epsilon)}, for "
-        f"{scope_in_words(assumptions.max_loss)}."
-        + " They are lower bounds, checked exactly."
-        * isinstance(assumptions.ambiguity, EllipsoidalSupport)
+        f"probability at least {confidence(table.epsilon)}. "
+        f"{conditions_in_words(table._investor.assumptions)}"
     )
 
 
-def _distributions(portfolio: Portfolio) -> str:
-    if isinstance(ambiguity := portfolio.ambiguity, MomentAmbiguity):
+def _distributions(assumptions: Assumptions) -> str:
+    if isinstance(ambiguity := assumptions.ambiguity, MomentAmbiguity):
         return (
             f"whose moments are within delta1 = {ambiguity.delta1:.4g} and "
             f"delta2 = {ambiguity.delta2:.4g} of these estimates"
         )
     if isinstance(ambiguity, EllipsoidalSupport):
         return (
-            f"with these moments and within the ellipsoid of size {ambiguity.size:g}. The figure "
+            f"with these moments and within the ellipsoid of size {ambiguity.size:.10g}. The "
+            "figure "
             "is a lower bound, checked exactly; the true guarantee may be higher"
+            + ". That any distribution meets both the support and the limit on losses is not shown"
+            * (assumptions.max_loss is not None)
         )
     return "with these moments (mean and covariance)"

@@ -76,8 +76,27 @@ def test_a_wrong_formula_cannot_yield_a_wrong_certificate(monkeypatch):
 
 def test_weights_that_are_not_optimal_show_in_the_width():
     best = rgop.optimize(EXAMPLE, horizon=120)
-    certificate = rgop.certify(dataclasses.replace(best, _weights=np.full(10, 0.1)))
-    assert certificate.upper - certificate.lower > 0.005
+    equal = rgop.evaluate(np.full(10, 0.1), EXAMPLE, horizon=120)
+    verdict = rgop.verify(rgop.certify(dataclasses.replace(equal, constraints=best.constraints)))
+    assert verdict.gap > 0.005
+    assert (verdict.constrained, verdict.optimal) == (True, False)
+
+
+@pytest.mark.parametrize("figure", ["growth_rate", "mean", "std"])
+@pytest.mark.parametrize("factor", [0.5, 1 - 1e-7, 1 + 1e-7, float("nan")])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"max_loss": 0.3},
+        {"ambiguity": rgop.MomentAmbiguity(0.1, 2)},
+        {"ambiguity": rgop.EllipsoidalSupport(EXAMPLE.mean, EXAMPLE.cov, 12)},
+    ],
+)
+def test_a_figure_that_the_certificate_does_not_bear_out_is_refused(figure, factor, options):
+    best = rgop.optimize(EXAMPLE, horizon=120, **options)
+    with pytest.raises(rgop.CertificateError, match="but its certificate shows"):
+        rgop.certify(dataclasses.replace(best, **{figure: factor * getattr(best, figure)}))
 
 
 def test_saving_and_verifying(tmp_path):

@@ -29,7 +29,10 @@ HAIR = Fraction(1, 10**200)
 def test_a_frozen_certificate_is_accepted_with_its_own_claim(kind):
     document = checker.parse(TEXTS[kind])
     problem, claim = document["problem"], document["claim"]
-    assert checker.check(document)._asdict() == {
+    verdict = checker.check(document)._asdict()
+    assert len(verdict.pop("assumptions")) >= 3
+    assert verdict == {
+        "constrained": "best" in kind,
         "lower": Fraction(claim["lower"]),
         "upper": Fraction(claim["upper"]),
         "optimal": "best" in kind,
@@ -276,3 +279,16 @@ def lifted(instance, tail):
     ]
     spread = [[deviation * x / variance for x in row] for row in problem.cov]
     return [spread, checker.bordered(average, mean, Fraction(1))]
+
+
+@pytest.mark.parametrize(
+    ("horizon", "gap"), [(1, "1e-5"), (100, "1e-5"), (125, "8e-6"), (10**15, "1e-12")]
+)
+def test_the_gap_that_counts_as_optimal(horizon, gap):
+    assert checker.allowed_gap(horizon) == Fraction(gap)
+
+
+def test_optimal_ends_at_that_gap():
+    at_the_limit = edited("21-best-exact", {"claim.upper": plus(Fraction("1e-5"))})
+    assert checker.check(at_the_limit).optimal
+    assert not checker.check(edited(at_the_limit, {"claim.upper": plus(HAIR)})).optimal

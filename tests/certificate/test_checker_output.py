@@ -17,6 +17,11 @@ def test_the_verdict_names_the_setting_and_rounds_outwards(tmp_path, capsys):
         "CERTIFIED (model: moment-ambiguity; horizon: 4; epsilon: 1/5; growth rate: quadratic)",
         f"lower -0.{'3' * 39}4 on the guarantee of the stated weights",
         f"upper 0.{'3' * 39}4 on the guarantee of any feasible weights",
+        "NOT shown optimal: gap over 1/100000",
+        "assuming that every period's returns have moments within delta1 = 1/4 and delta2 = 4 of "
+        "those in the file (moment ambiguity)",
+        "assuming that returns are serially uncorrelated",
+        "assuming that the portfolio is rebalanced to its weights every period, at no cost",
     ]
 
 
@@ -26,7 +31,7 @@ def test_the_verdict_names_the_setting_and_rounds_outwards(tmp_path, capsys):
 )
 def test_a_conservative_method_claims_no_bound_on_the_guarantee(kind, growth, capsys):
     assert checker.main([str(FOLDER / f"{kind}.json")]) == 0
-    heading, _, upper = capsys.readouterr().out.splitlines()
+    heading, _, upper, *_ = capsys.readouterr().out.splitlines()
     assert heading.endswith(f"growth rate: {growth})")
     assert upper.endswith("on what this method can show for the stated weights")
 

@@ -1,4 +1,5 @@
 import dataclasses
+import functools
 import re
 from fractions import Fraction
 
@@ -61,7 +62,8 @@ def test_a_solver_that_overstates_is_not_believed(monkeypatch):
         return answer._replace(level=answer.level + 0.01, run=run)
 
     monkeypatch.setattr(support, "solve", boastful)
-    assert half_and_half(3, 120).growth_rate <= honest.growth_rate + 1e-10
+    with pytest.warns(UserWarning, match="did not converge"):
+        assert half_and_half(3, 120).growth_rate <= honest.growth_rate + 1e-10
 
 
 def test_an_empty_set_gives_a_size_that_works():
@@ -118,3 +120,38 @@ def test_too_many_assets_are_refused():
     ellipsoid = rgop.EllipsoidalSupport(mean, cov, 100)
     with pytest.raises(rgop.DataError, match="limited to"):
         rgop.optimize(rgop.Moments(mean, cov), horizon=4, ambiguity=ellipsoid)
+
+
+def test_an_unconverged_solve_is_not_passed_off_as_the_optimum():
+    moments = rgop.example_moments()
+    tight = rgop.EllipsoidalSupport(moments.mean, moments.cov, 10.0001)
+    with pytest.raises(rgop.SolverError, match=r"did not converge.*Leave the support out"):
+        rgop.optimize(moments, horizon=12000, epsilon=0.001, ambiguity=tight, solver="scs")
+
+
+@pytest.mark.parametrize("ask", [rgop.optimize, functools.partial(rgop.evaluate, [0.5, 0.5])])
+def test_a_loose_solve_is_warned_of(ask, monkeypatch):
+    solve = support.solve
+
+    def loose(*arguments):
+        answer = solve(*arguments)
+        return answer._replace(level=answer.level - 0.002)
+
+    monkeypatch.setattr(support, "solve", loose)
+    with pytest.warns(UserWarning, match="did not converge"):
+        found = ask(MOMENTS, horizon=120, ambiguity=rgop.EllipsoidalSupport([0, 0], COV, 3))
+    assert not rgop.verify(rgop.certify(found)).optimal
+
+
+def test_a_support_and_a_floor_that_exclude_each_other_are_refused_with_a_floor_that_works():
+    moments, tight = (
+        rgop.Moments([0.01], [[0.0016]]),
+        rgop.EllipsoidalSupport([0.01], [[0.0016]], 1.001),
+    )
+    with pytest.raises(rgop.InfeasibleError, match="both stay within") as caught:
+        rgop.evaluate([1], moments, horizon=1, ambiguity=tight, max_loss=0.001)
+    floor = float(re.search(r"above ([\d.]+),", str(caught.value))[1])
+    assert floor == pytest.approx(0.03, abs=1e-4)  # 0.01 ± 0.04 has these moments
+    held = rgop.evaluate([1], moments, horizon=1, ambiguity=tight, max_loss=floor)
+    assert "is not shown" in held._repr_html_()
+    assert any("is not shown" in each for each in rgop.verify(rgop.certify(held)).assumptions)

@@ -48,7 +48,7 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
 
     monkeypatch.setattr("rgop.report.curves.sweep", fail)
     document = rgop.certify(BEST)._document
-    document["claim"]["lower"] = document["claim"]["upper"] = "1"
+    document["claim"]["upper"] = "-1"
     prose = written(dataclasses.replace(BEST, _certificate=document)).prose
     assert "Not certified: The certificate is rejected" in prose
     assert "Certified" not in prose

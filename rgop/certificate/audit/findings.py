@@ -134,7 +134,10 @@ def _reference(case: Case, solver: str) -> Reference:
             ambiguity=setting.support,
             solver=solver,
         )
-        return Reference(held.growth_rate, held.growth_rate, certify(held).upper)
+        try:
+            return Reference(held.growth_rate, held.growth_rate, certify(held).upper)
+        except CertificateError:  # the figure is not its certificate's, so it stands alone
+            return Reference(held.growth_rate, held.growth_rate, held.growth_rate)
 
     if case.program == "remark-2":
         constraints = Constraints(upper=case.max_weight)
