@@ -2,13 +2,13 @@
 
 import datetime
 import re
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rgop.data._messages import counted, label, log
+from rgop.data._messages import counted, label, listing, log
 from rgop.data.cells.date_shapes import looks_like_date
 from rgop.data.checks import Returns, as_table, checked_returns
 from rgop.data.missing import Missing, gaps_error
@@ -36,6 +36,7 @@ class History(NamedTuple):
     table: pd.DataFrame
     window: int
     periods_left: NDArray[np.intp]
+    warnings: tuple[str, ...]
 
     @property
     def invested(self) -> pd.DataFrame:
@@ -55,22 +56,65 @@ def select_history(
 ) -> History:
     """Check the rows that are used, and only those."""
     table = as_table(returns)
+    rows, periods_left = _rows_used(table, start, end, window, missing)
+    kept, dropped = _without_gaps(rows, missing)
+    used = checked_returns(kept, missing=missing)
+    for text in dropped:
+        log.warning("%s", text)
+    return History(used, window, periods_left, (*table.attrs.get("warnings", ()), *dropped))
+
+
+def first_date_used(
+    returns: Returns, start: Date, end: Date, window: int, missing: Missing | None
+) -> Any:
+    """Where the first window begins, or None if the rows do not allow this window."""
+    try:
+        return _rows_used(as_table(returns), start, end, window, missing)[0].index[0]
+    except DataError:
+        return None
+
+
+def calibration_window(assets: int) -> int:
+    """Rows enough for every bootstrap resample to have a covariance of full rank."""
+    return 2 * assets + 10
+
+
+def _rows_used(
+    table: pd.DataFrame, start: Date, end: Date, window: int, missing: Missing | None
+) -> tuple[pd.DataFrame, NDArray[np.intp]]:
     _require_oldest_first(table)
     span = select_span(table, start, end)
     stop = int(table.index.get_indexer(span.index[-1:])[0]) + 1
     usable = np.arange(stop)
     if missing == "drop-dates":
         usable = usable[table.iloc[:stop].notna().all(axis=1).to_numpy()]
-    first = window if start is None else int(usable.searchsorted(stop - len(span)))
-    _require_rows(table, usable, first, window)
+    before = None if start is None else int(usable.searchsorted(stop - len(span)))
+    _require_rows(table, usable, before, window)
+    first = window if before is None else before
     rows = table.iloc[usable[first - window] : stop]
     if missing is None and rows.isna().to_numpy().any():
         raise gaps_error(rows, window)
-    used = checked_returns(rows, missing=missing)
-    if used.shape[1] < table.shape[1]:
-        log.warning("Dropping assets for gaps that came later uses hindsight, and may flatter.")
     # Dropped dates still count, or a later gap would change an earlier horizon.
-    return History(used, window, stop - usable[first:])
+    return rows, stop - usable[first:]
+
+
+def _without_gaps(rows: pd.DataFrame, missing: Missing | None) -> tuple[pd.DataFrame, list[str]]:
+    """The rows that the rule leaves, if it leaves any, and what that does to a backtest."""
+    absent = rows.isna().to_numpy()
+    dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
+    if missing == "drop-dates" and dates.any():
+        return rows.loc[~dates], [
+            f"Dropped {counted(int(dates.sum()), 'date')} ({listing(rows.index[dates], 3)}) with "
+            "missing values. What the assets gained or lost on them is in no figure."
+        ]
+    if missing == "drop-assets" and assets.any() and not assets.all():
+        return rows.loc[:, ~assets], [
+            f"Dropped {counted(int(assets.sum()), 'asset')} ({listing(rows.columns[assets])}) "
+            "with missing values, for the whole backtest. That uses hindsight: an investor at the "
+            "start could not know which assets would last, so the results may flatter every "
+            "strategy."
+        ]
+    return rows, []
 
 
 def _require_oldest_first(table: pd.DataFrame) -> None:
@@ -91,22 +135,32 @@ def _require_oldest_first(table: pd.DataFrame) -> None:
         )
 
 
-def _require_rows(table: pd.DataFrame, usable: NDArray[np.intp], first: int, window: int) -> None:
-    if len(usable) < window + 2:
-        half = len(usable) // 2
-        shorter = f", or a shorter window, such as window={half} (--window {half})" * (half >= 2)
+def _require_rows(
+    table: pd.DataFrame, usable: NDArray[np.intp], before: int | None, window: int
+) -> None:
+    """`before` counts the usable rows before the start, if one is given."""
+    count = len(usable)
+    if before is not None and before >= window and count - before < 2:
         raise DataError(
-            f"A window of {window:,} needs at least {window + 2:,} rows, two of them to invest "
-            f"in, but there are {len(usable):,} to use. Give more returns{shorter}."
+            f"From start to end there is {counted(count - before, 'period')} to invest in; "
+            "a backtest needs at least 2. Start earlier, or end later."
         )
-    if first < window:
+    if count >= window + 2 and (before is None or before >= window):
+        return
+    ways = []
+    if count >= window + 2:
+        fault = f"The window needs {window:,} rows before the start, and finds {before:,}."
         earliest = label(table.index[usable[window]])
-        raise DataError(
-            f"The window needs {window:,} rows before the start, and finds {first:,}. Start at "
-            f"{earliest} (--start {earliest}) or later, or use a shorter window."
+        ways.append(f"start at {earliest} (--start {earliest}) or later")
+    else:
+        fault = (
+            f"A window of {window:,} needs at least {window + 2:,} rows, two of them to invest "
+            f"in, but there are {count:,} to use."
         )
-    if len(usable) - first < 2:
-        raise DataError(
-            f"From start to end there is {counted(len(usable) - first, 'period')} to invest in; "
-            "a backtest needs at least 2."
-        )
+        ways.append("give more returns")
+    enough = calibration_window(table.shape[1])
+    shorter = max(count // 2, enough * (enough <= count - 2)) if before is None else before
+    if 2 <= shorter <= count - 2:
+        ways.append(f"use a shorter window, such as window={shorter} (--window {shorter})")
+    advice = ", or ".join(ways)
+    raise DataError(f"{fault} {advice[0].upper()}{advice[1:]}.")

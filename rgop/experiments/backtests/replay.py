@@ -15,13 +15,22 @@ from rgop.data._messages import label, listing, require_choice
 from rgop.data.checks import Returns
 from rgop.data.estimation import Method
 from rgop.data.missing import Missing
+from rgop.data.screen import screen
 from rgop.errors import DataError
 from rgop.experiments import limits
-from rgop.experiments.backtests.history import Date, History, select_history
+from rgop.experiments.backtests.flat import sitting_out
+from rgop.experiments.backtests.history import (
+    Date,
+    History,
+    calibration_window,
+    first_date_used,
+    select_history,
+)
 from rgop.experiments.backtests.measures import MEASURES, Ledger, sharpe_p_value, traded
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.strategies import (
     UNIVERSAL,
+    CalibrationError,
     Fitting,
     Strategies,
     Strategy,
@@ -38,6 +47,7 @@ from rgop.experiments.uncertainty import SECTIONS, standard_error
 from rgop.formulas.domain import MAX_HORIZON, check_epsilon
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, as_number
+from rgop.model.warning import warn_user
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13
@@ -73,6 +83,10 @@ def backtest(
     and "universal"; by default those eight. `constraints` bind the six that optimise.
     `reference` is the strategy that the p-values test: by default "rgop+", or else the first.
 
+    An asset whose returns are constant over a window sits that refit out: those six do not hold
+    it. That, and whatever is suspect in the returns, raises a `UserWarning` and is kept in the
+    result's `warnings`.
+
     The built-in strategies run on `executor`, if there is one. Functions run in this process,
     in order of date, so they may keep state.
     """
@@ -95,7 +109,20 @@ def backtest(
         _require_universal_room(samples, len(dates), refit, len(assets))
 
     fitting = Fitting(epsilon, estimator, constraints, polytope, seed)
-    targets = _refitted_weights(named, history, refit, fitting, executor)
+    doubts = screen(history.table)
+    for text in doubts:
+        warn_user(text)
+    try:
+        targets, absences = _refitted_weights(named, history, refit, fitting, executor)
+    except CalibrationError as error:
+        longer = calibration_window(len(assets))
+        helps = (
+            window < longer and first_date_used(returns, start, end, longer, missing) is not None
+        )
+        advice = _calibration_advice(named, longer if helps else None)
+        raise DataError(f"{error} {advice}") from error
+    for text in absences:
+        warn_user(text)
     latest = np.arange(len(dates)) // refit
     errors = np.empty((len(sampled), len(MEASURES)))
     if sampled:
@@ -131,7 +158,14 @@ def backtest(
         constraints=constraints,
         universal_samples=samples,
         seed=seed,
+        warnings=(*history.warnings, *doubts, *absences),
     )
+
+
+def _calibration_advice(named: Mapping[str, Strategy], window: int | None) -> str:
+    others = [rule for rule in named.values() if isinstance(rule, str) and rule != "rgop+"]
+    longer = f", or use a longer window, such as window={window} (--window {window})"
+    return f"Do without rgop+ (--strategies {','.join(others) or 'rgop'}){longer * bool(window)}."
 
 
 def _checked_reference(reference: object, named: Mapping[str, Strategy]) -> str:
@@ -168,8 +202,8 @@ def _refitted_weights(
     refit: int,
     fitting: Fitting,
     executor: Executor | None,
-) -> dict[str, Floats]:
-    """The weights at each refit, of every strategy but the universal portfolio."""
+) -> tuple[dict[str, Floats], list[str]]:
+    """Each refit's weights, but for the universal portfolio's, and who sat which refit out."""
     periods = range(0, len(history.periods_left), refit)
     rules = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
     own = {name: strategy for name, strategy in named.items() if callable(strategy)}
@@ -177,11 +211,15 @@ def _refitted_weights(
     fitted = run_tasks(work, map(history.outlook, periods), len(periods), executor, "Refits")
     chosen = []
     with contextlib.closing(fitted):
-        for period, weights in zip(periods, fitted, strict=True):
+        for period, choice in zip(periods, fitted, strict=True):
             for name, strategy in own.items():
-                weights[name] = own_weights(name, strategy, history.outlook(period))
-            chosen.append(weights)
-    return {name: np.array([weights[name] for weights in chosen]) for name in chosen[0]}
+                choice.weights[name] = own_weights(name, strategy, history.outlook(period))
+            chosen.append(choice)
+    weights, flat, nearly_flat = zip(*chosen, strict=True)
+    return (
+        {name: np.array([each[name] for each in weights]) for name in weights[0]},
+        sitting_out(np.array(flat), np.array(nearly_flat), history, refit, fitting.polytope),
+    )
 
 
 def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:

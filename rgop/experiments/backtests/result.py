@@ -29,6 +29,7 @@ class Backtest:
         weights: the targets at the start of each period; `weights["rgop"]` has a column per asset.
         refit_dates: the first period after each estimation.
         reference: the strategy whose Sharpe ratio `p_value` tests for being higher than the row's.
+        warnings: what qualifies the figures, such as assets that were dropped with hindsight.
     """
 
     summary: pd.DataFrame
@@ -48,6 +49,7 @@ class Backtest:
     constraints: Constraints | None
     universal_samples: int
     seed: int
+    warnings: tuple[str, ...] = ()
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the summary and each table over time to `folder` as CSV, and return the paths."""

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import label
+from rgop.data._messages import counted, label
 from rgop.data.calibration import calibrate_ambiguity
-from rgop.data.estimation import Method, estimate
+from rgop.data.estimation import Method, estimate_unscreened
 from rgop.errors import DataError, RgopError
+from rgop.experiments.backtests.flat import Mask, flat_assets, limits_without, nearly_flat_assets
 from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.classical import kelly_weights, markowitz_weights
 from rgop.experiments.execution import Purpose, errors_about, stream
+from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.assumptions import invested_weights
 from rgop.model.constraints import Constraints
 from rgop.model.labels import Floats, PerAsset
-from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 from rgop.portfolios import optimize
 
@@ -39,33 +40,63 @@ class Fitting(NamedTuple):
     seed: int
 
 
+class Choice(NamedTuple):
+    """The weights of one refit by strategy, and the assets that sat it out."""
+
+    weights: dict[str, Floats]
+    flat: Mask
+    nearly_flat: Mask
+
+
+class CalibrationError(DataError):
+    """A window cannot size the moment ambiguity. The caller knows which remedies there are."""
+
+
 class _Refit:
-    """The built-in strategies on one date. They share one estimate, made when first needed."""
+    """The optimising strategies on one date, over the assets that are not `absent`."""
 
-    def __init__(self, fitting: Fitting, outlook: Outlook) -> None:
+    def __init__(self, fitting: Fitting, outlook: Outlook, absent: Mask) -> None:
+        self.varying = ~absent
         self.fitting, self.past, self.horizon = fitting, outlook.past, outlook.horizon
+        if absent.any():
+            constraints, polytope = limits_without(absent, fitting.polytope, self.past)
+            self.fitting = fitting._replace(constraints=constraints, polytope=polytope)
+            self.past = self.past.loc[:, self.varying]
         seeds = stream(fitting.seed, Purpose.REFIT, outlook.period).integers(2**63, size=2)
-        self.estimation_seed, self.calibration_seed = seeds.tolist()
+        estimation_seed, self.calibration_seed = seeds.tolist()
+        self.moments = estimate_unscreened(
+            self.past, method=fitting.estimator, seed=estimation_seed
+        )
 
-    @cached_property
-    def moments(self) -> Moments:
-        return estimate(self.past, method=self.fitting.estimator, seed=self.estimation_seed)
+    def weights(self, rule: str) -> Floats:
+        weights = np.zeros(len(self.varying))
+        weights[self.varying] = _OPTIMISERS[rule](self)
+        return weights
 
     def robust(self, *, doubting: bool) -> Floats:
-        ambiguity = calibrate_ambiguity(self.past, seed=self.calibration_seed) if doubting else None
         return optimize(
             self.moments,
             horizon=self.horizon,
             epsilon=self.fitting.epsilon,
             constraints=self.fitting.constraints,
-            ambiguity=ambiguity,
+            ambiguity=self._ambiguity() if doubting else None,
         )._weights
 
+    def _ambiguity(self) -> MomentAmbiguity:
+        try:
+            return calibrate_ambiguity(self.past, seed=self.calibration_seed)
+        except DataError as error:
+            rows, assets = self.past.shape
+            raise CalibrationError(
+                f"Cannot calibrate the moment ambiguity of {counted(assets, 'asset')} from "
+                f"{counted(rows, 'row')}: the rows are too few for so many assets, or one asset "
+                "seldom moves or repeats others."
+            ) from error
 
-_RULES: dict[str, Callable[[_Refit], Floats]] = {
+
+_OPTIMISERS: dict[str, Callable[[_Refit], Floats]] = {
     "rgop": lambda now: now.robust(doubting=False),
     "rgop+": lambda now: now.robust(doubting=True),
-    "1/n": lambda now: np.full(now.past.shape[1], 1 / now.past.shape[1]),
     "kelly": lambda now: kelly_weights(now.moments, now.fitting.polytope),
     "half-kelly": lambda now: kelly_weights(now.moments, now.fitting.polytope, 2),
     "markowitz-1": lambda now: markowitz_weights(now.moments, now.fitting.polytope, 1),
@@ -73,7 +104,7 @@ _RULES: dict[str, Callable[[_Refit], Floats]] = {
 }
 # It learns from all the periods invested in so far, not from a window.
 UNIVERSAL = "universal"
-BUILT_IN = (*_RULES, UNIVERSAL)
+BUILT_IN = ("rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "markowitz-3", UNIVERSAL)
 
 
 def named_strategies(strategies: Strategies) -> dict[str, Strategy]:
@@ -112,14 +143,25 @@ def _name(strategy: object) -> str:
     return getattr(strategy, "__name__", type(strategy).__name__)
 
 
-def built_in_weights(
-    rules: Mapping[str, str], fitting: Fitting, outlook: Outlook
-) -> dict[str, Floats]:
-    now, chosen = _Refit(fitting, outlook), {}
+def built_in_weights(rules: Mapping[str, str], fitting: Fitting, outlook: Outlook) -> Choice:
+    values, chosen = outlook.past.to_numpy(), {}
+    flat = flat_assets(values) & any(rule in _OPTIMISERS for rule in rules.values())
+    absent = flat
+    # The strategies share one estimate, made when first needed.
+    shared = cache(lambda: _Refit(fitting, outlook, flat))
     for name, rule in rules.items():
+        if rule not in _OPTIMISERS:
+            chosen[name] = np.full(len(flat), 1 / len(flat))
+            continue
         with blamed_on(name, outlook.date):
-            chosen[name] = _RULES[rule](now)
-    return chosen
+            try:
+                chosen[name] = shared().weights(rule)
+            except CalibrationError:
+                absent = flat | nearly_flat_assets(values)
+                if absent.all() or (absent == flat).all():
+                    raise
+                chosen[name] = _Refit(fitting, outlook, absent).weights(rule)
+    return Choice(chosen, flat, absent & ~flat)
 
 
 def own_weights(name: str, strategy: OwnStrategy, outlook: Outlook) -> Floats:
