@@ -5,15 +5,15 @@ from __future__ import annotations
 import argparse
 import contextlib
 import io
-import logging
 import os
 import sys
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 
 from rgop._text import printable
 from rgop._version import __version__
+from rgop.cli.notes import notes_on_stderr
+from rgop.cli.shares import doubt_shares
 from rgop.errors import CertificateError, RgopError
 
 _COMMANDS = ("optimize", "evaluate", "verify", "audit", "backtest", "stress", "reproduce")
@@ -28,9 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
     try:
-        with _notes_on_stderr():
+        with notes_on_stderr():
+            doubt_shares(args)
             code: int = args.run(args)
-        sys.stdout.flush()
+            sys.stdout.flush()
     except RgopError as error:
         _complain(str(error))
         return _CHECK_FAILED if isinstance(error, CertificateError) else _UNUSABLE
@@ -77,25 +78,3 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _complain(message: str) -> None:
     print(f"rgop: {printable(message)}", file=sys.stderr)
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + printable(record.getMessage()), file=sys.stderr)
-
-
-@contextlib.contextmanager
-def _notes_on_stderr() -> Iterator[None]:
-    log, handler = logging.getLogger("rgop"), _Notes()
-    level = log.level
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("always", category=UserWarning, module="rgop")
-            warnings.showwarning = lambda message, *_: log.warning("%s", message)
-            yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)

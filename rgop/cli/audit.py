@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import logging
 import math
 from typing import TYPE_CHECKING
 
 from rgop._files import check_folder, write_into
 from rgop.cli import inputs, output, portfolio_options
 from rgop.cli.audit_output import present
+from rgop.cli.notes import log
+from rgop.cli.shares import share
 from rgop.errors import DataError
 from rgop.formulas.domain import check_epsilon
 
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
     from rgop.certificate.audit.cases import Case
 
 HELP = "check the formulas against the paper's semidefinite programs"
-
-_log = logging.getLogger("rgop")
 
 _PROGRAMS = ("16", "5", "remark-2", "9", "10")
 _MARKET_OPTIONS = ("weights", "max_weight", "support_size")
@@ -43,8 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_horizon_options(parser)
     parser.set_defaults(epsilon=None)
     group = parser.add_argument_group("your own portfolio's return, for program (16)")
-    group.add_argument("--mean", type=inputs.share, help="its mean over one period")
-    group.add_argument("--std", type=inputs.share, help="its standard deviation")
+    group.add_argument("--mean", type=share, help="its mean over one period")
+    group.add_argument("--std", type=share, help="its standard deviation")
     inputs.add_market_options(parser)
     portfolio_options.add_weights_option(parser, required=False)
     parser.add_argument(
@@ -55,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--max-weight",
-        type=inputs.share,
+        type=share,
         metavar="W",
         help="without --weights, Remark 2's program chooses them, from 0 to this (default: 1)",
     )
@@ -73,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     findings = [audit(case, args.solver) for case in progress(cases, "audit", len(cases))]
     for finding in findings:
         if finding.failure:
-            _log.warning("%s: %s", finding.case.name, finding.failure)
+            log.warning("%s: %s", finding.case.name, finding.failure)
     if args.certificates is not None:
         issued = {
             f"{each.case.name}.json": each.certificate.to_json()
@@ -114,7 +113,7 @@ def _grid(args: argparse.Namespace) -> list[Case]:
     cases = _selected(grid(), args)
     within_limit = [case for case in cases if can_take(args.solver, case.order)]
     if left_out := len(cases) - len(within_limit):
-        _log.warning(
+        log.warning(
             "Left out as too large for %s: %d of %d cases.", args.solver, left_out, len(cases)
         )
     return within_limit

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 
 from rgop._files import check_folder
 from rgop.cli import inputs, portfolio_options
+from rgop.cli.as_read import note_returns
 from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
 from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
+from rgop.cli.shares import share
+from rgop.cli.window_reading import load_with_window
 from rgop.cli.workers import add_workers_option, open_executor
 from rgop.errors import DataError
 
@@ -39,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--refit", default="12", help="periods between estimates, such as 12 or 1y (default: 12)"
     )
     parser.add_argument(
-        "--cost", type=inputs.share, default=0.005, help="per unit traded (default: 0.005)"
+        "--cost", type=share, default=0.005, help="per unit traded (default: 0.005)"
     )
     parser.add_argument(
         "--strategies",
@@ -81,10 +84,9 @@ def run(args: argparse.Namespace) -> int:
     returns = _load_returns(args)
     per_year = periods_per_year(returns.index)
     window = inputs.parse_periods(args.window, per_year, "--window")
-    if args.missing == "drop-assets":
-        # The constraints must be stated over the assets that are left.
-        kept = select_history(returns, args.start, args.end, window, args.missing).table.columns
-        returns = returns[kept]
+    used = select_history(returns, args.start, args.end, window, args.missing).table
+    if args.files:
+        note_returns(used, per_year)
     with open_executor(args) as executor:
         result = backtest(
             returns,
@@ -97,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
             reference=args.reference,
             epsilon=args.epsilon,
             estimator=args.estimator or "shrinkage",
-            constraints=portfolio_options.constraints_on(returns.columns, args),
+            constraints=portfolio_options.constraints_on(used.columns, args),
             universal_samples=args.universal_samples,
             missing=args.missing,
             seed=args.seed,
@@ -128,14 +130,16 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
     if bool(args.files) == args.example:
         raise DataError("Give one source: files of returns, or --example.")
     if args.files:
-        return inputs.load_returns(args)
+        return load_with_window(args)
     inputs.refuse_reading_options(args, "without files of returns")
     returns: pd.DataFrame = simulate_returns(example_moments("sample"), _EXAMPLE_MONTHS)
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
 
 
 def _as_json(result: Backtest) -> dict[str, object]:
-    start, end = (f"{date:%Y-%m-%d}" for date in result.returns.index[[0, -1]])
+    from rgop.data._messages import label
+
+    start, end = map(label, result.returns.index[[0, -1]])
     return {
         "summary": result.summary.to_dict("index"),
         "standard_error": result.standard_error.to_dict("index"),

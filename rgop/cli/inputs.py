@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import logging
+import datetime
 import re
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
+from rgop.cli.as_read import note_moments, note_returns
+from rgop.cli.notes import log
+from rgop.cli.shares import share, typed
 from rgop.errors import DataError
 from rgop.formulas.domain import check_horizon
 
@@ -16,8 +19,6 @@ if TYPE_CHECKING:
 
     from rgop.data.estimation import Method
     from rgop.model.moments import Moments
-
-_log = logging.getLogger("rgop")
 
 # Passed on to read_returns under the same names.
 _READING_OPTIONS = {
@@ -31,6 +32,7 @@ _READING_OPTIONS = {
 }
 _SPAN_OPTIONS = ("start", "end")
 _EXAMPLE_HORIZON = 120
+_LONGEST_ADVICE = 200
 # Compared by identity, to tell whether --epsilon was given.
 DEFAULT_EPSILON = 0.05
 
@@ -90,18 +92,6 @@ def comma_separated(text: str) -> list[str]:
     return [part.strip() for part in text.split(",")]
 
 
-def share(text: str) -> float:
-    """A number written as 0.25, 25% or 1/4."""
-    try:
-        number = text.strip()
-        if number.endswith("%"):
-            return float(f"{number[:-1].rstrip()}e-2")
-        numerator, slash, denominator = number.partition("/")
-        return float(numerator) / float(denominator) if slash else float(number)
-    except (ValueError, ZeroDivisionError):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.25 or 25%") from None
-
-
 def refuse_options(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
     """An option that would have no effect is a misunderstanding, so it is refused."""
     for name in names:
@@ -113,13 +103,13 @@ def refuse_reading_options(args: argparse.Namespace, reason: str) -> None:
     refuse_options(args, (*_READING_OPTIONS, "missing", "assets"), reason)
 
 
-def load_returns(args: argparse.Namespace) -> pd.DataFrame:
-    """The whole of the files; `--start`, `--end` and `--missing` are left to the caller."""
+def load_returns(args: argparse.Namespace, start: str | datetime.date | None) -> pd.DataFrame:
+    """The chosen assets from `start` to `--end`. `--missing` is left to the caller."""
     from rgop.data.reading import read_returns
 
-    options = {name: getattr(args, name) for name in (*_READING_OPTIONS, "assets")}
+    options = {name: getattr(args, name) for name in (*_READING_OPTIONS, "assets", "end")}
     given = {name: value for name, value in options.items() if value is not None}
-    return read_returns(args.files[0] if len(args.files) == 1 else args.files, **given)
+    return read_returns(args.files[0] if len(args.files) == 1 else args.files, start=start, **given)
 
 
 def load_market(args: argparse.Namespace) -> Market:
@@ -137,7 +127,7 @@ def load_market(args: argparse.Namespace) -> Market:
         from rgop.data.example import example_moments
 
         method: Method = args.estimator or "shrinkage"
-        _log.info(
+        log.info(
             "Example: %s moments of ten US industries, monthly, 2003-01 to 2012-12, computed from "
             "the Kenneth R. French Data Library.",
             method,
@@ -152,21 +142,44 @@ def load_market(args: argparse.Namespace) -> Market:
     if moments.assets is None:
         numbered = {str(place): mean for place, mean in enumerate(moments.mean, start=1)}
         moments = Moments(numbered, moments.cov)
+    note_moments(moments)
     return Market(moments, None, None)
 
 
 def _estimated(args: argparse.Namespace) -> Market:
+    from rgop.data._messages import label
     from rgop.data.checks import checked_returns
     from rgop.data.estimation import estimate
-    from rgop.data.periods import periods_per_year, select_span
+    from rgop.data.periods import periods_per_year
 
-    span = select_span(load_returns(args), args.start, args.end)
-    returns = checked_returns(span, missing=args.missing)
+    span = load_returns(args, args.start)
+    returns, per_year = checked_returns(span, missing=args.missing), periods_per_year(span.index)
+    note_returns(returns, per_year)
+    _refuse_flat_assets(returns, args)
     method: Method = args.estimator or "shrinkage"
     moments = estimate(returns, method=method, seed=args.seed)
-    first, last = (f"{date:%Y-%m-%d}" for date in returns.index[[0, -1]])
-    _log.info("Estimated %s moments from %d periods, %s to %s.", method, len(returns), first, last)
-    return Market(moments, returns, periods_per_year(span.index))
+    first, last = map(label, returns.index[[0, -1]])
+    dates = f", {first} to {last}" if returns.index.dtype.kind == "M" else ""
+    log.info("Estimated %s moments from %d periods%s.", method, len(returns), dates)
+    return Market(moments, returns, per_year)
+
+
+def _refuse_flat_assets(returns: pd.DataFrame, args: argparse.Namespace) -> None:
+    """As `estimate` would, but with the options that this command has."""
+    from rgop.data._messages import counted, listing
+    from rgop.experiments.backtests.flat import flat_assets
+
+    flat = flat_assets(returns.to_numpy())
+    if len(returns) < 2 or not flat.any():
+        return
+    others = ",".join(map(str, returns.columns[~flat]))
+    keep = f"({typed('--assets', others)})" if len(others) <= _LONGEST_ADVICE else "with --assets"
+    advice = f"Keep only the others {keep}." if others else "Give an asset whose returns vary."
+    cash = " The rate of a riskless asset goes in --cash-rate." * ("cash_rate" in args)
+    raise DataError(
+        f"The returns of {listing(returns.columns[flat])} are constant over these "
+        f"{counted(len(returns), 'row')}. {advice}{cash}"
+    )
 
 
 def load_horizon(args: argparse.Namespace, market: Market) -> int:
@@ -174,22 +187,24 @@ def load_horizon(args: argparse.Namespace, market: Market) -> int:
         return parse_periods(args.horizon, market.periods_per_year, "--horizon")
     if args.example:
         return _EXAMPLE_HORIZON
-    raise DataError("Say how long you invest for: --horizon 120 (periods) or --horizon 10y.")
+    years = " or in years (--horizon 10y)" if market.periods_per_year else ""
+    raise DataError(f"Say how long you invest for, in periods (--horizon 120){years}.")
 
 
 def parse_periods(text: str, periods_per_year: int | None, option: str) -> int:
     """A count of periods, from "120", "10y" or "18m"."""
     match = re.fullmatch(r"([0-9]{1,16}(?:\.[0-9]{1,16})?) ?([ym]?)", text.strip().lower())
     if match is None:
+        years = ", or years or months such as 10y or 18m" if periods_per_year else ""
         raise DataError(
-            f"{option} must be a positive whole number of periods, or years or months such as "
-            f"10y or 18m, not {text!r}."
+            f"{option} must be a positive whole number of periods{years}, not {text!r}."
         )
     periods = Fraction(match[1])
     if match[2]:
         if periods_per_year is None:
             raise DataError(
-                f"{option} {text} needs returns with regular dates. Give a number of periods."
+                f"{option} {text} needs returns with regular dates. Give a number of periods: "
+                "for monthly returns, five years are 60."
             )
         periods *= Fraction(periods_per_year, 12 if match[2] == "m" else 1)
     if periods.denominator != 1 or periods < 1:

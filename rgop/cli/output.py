@@ -11,6 +11,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 from rgop._text import printable, text_width
+from rgop.cli.notes import warnings_so_far
 
 _PARAGRAPH_WIDTH = 80
 _GUTTER = "  "
@@ -21,8 +22,9 @@ def add_json_option(parser: argparse.ArgumentParser) -> None:
 
 
 def print_json(result: Mapping[str, object]) -> None:
-    """Strict JSON: NaN and infinity become null."""
-    print(json.dumps(_finite(result), indent=2, allow_nan=False))
+    """Strict JSON, with the run's warnings. NaN and infinity become null."""
+    complete = {**result, "warnings": warnings_so_far()}
+    print(json.dumps(_finite(complete), indent=2, allow_nan=False))
 
 
 def _finite(value: object) -> object:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import logging
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rgop.cli.inputs import Market, comma_separated, refuse_options, share
+from rgop.cli.inputs import Market, comma_separated, refuse_options
+from rgop.cli.notes import log
+from rgop.cli.shares import cash_rate, share
 from rgop.errors import DataError
 
 if TYPE_CHECKING:
     from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
     from rgop.model.constraints import Constraints
-
-_log = logging.getLogger("rgop")
 
 
 def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> None:
@@ -130,9 +129,9 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--cash-rate",
-        type=share,
+        type=cash_rate,
         metavar="R",
-        help="add the asset 'cash', with this return a period",
+        help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
     )
     group = parser.add_argument_group("errors in the moments (Theorem 5)")
     group.add_argument(
@@ -175,9 +174,10 @@ def _moment_ambiguity(args: argparse.Namespace, market: Market, stated: bool) ->
         found = example_ambiguity()
     else:
         raise DataError(
-            "--moment-ambiguity needs returns to calibrate on. Give --delta1 and --delta2."
+            "--moment-ambiguity needs returns to calibrate on. Give both limits yourself, such as "
+            "0.1 for the mean and 1.5 for the covariance (--delta1 0.1 --delta2 1.5)."
         )
-    _log.info("Calibrated delta1 = %.4g and delta2 = %.4g.", found.delta1, found.delta2)
+    log.info("Calibrated delta1 = %.4g and delta2 = %.4g.", found.delta1, found.delta2)
     return found
 
 

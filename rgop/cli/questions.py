@@ -8,6 +8,7 @@ from typing import Any
 from rgop.cli import inputs, portfolio_options, question_output
 from rgop.cli.inputs import Market
 from rgop.cli.portfolio_output import add_result_options, present
+from rgop.cli.shares import doubt_max_loss, load_cash_rate
 from rgop.errors import DataError
 
 
@@ -39,11 +40,12 @@ def ask(args: argparse.Namespace, market: Market, **holding: Any) -> int:
         raise DataError(f"Ask one question at a time: {' or '.join(chosen)}.")
     if args.solver != "auto" and (asked["--target"] or asked["--horizons"]):
         raise DataError(f"--solver has no effect with {chosen[0]}.")
+    doubt_max_loss(args, market)
     arguments = {
         "moments": market.moments,
         "ambiguity": portfolio_options.load_ambiguity(args, market),
         "max_loss": args.max_loss,
-        "cash_rate": args.cash_rate,
+        "cash_rate": load_cash_rate(args, market),
         **holding,
     }
     if asked["--target"]:
@@ -93,7 +95,7 @@ def _horizons(args: argparse.Namespace, market: Market, arguments: dict[str, Any
     parts = args.horizons.split(":" if is_range else ",")
     listed = [inputs.parse_periods(part, market.periods_per_year, "--horizons") for part in parts]
     if is_range and (len(listed) != 3 or listed[0] > listed[1]):
-        raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 5y:40y:5y.")
+        raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 60:480:60.")
     horizons = range(listed[0], listed[1] + 1, listed[2]) if is_range else listed
     table = by_horizon(horizons=horizons, epsilon=args.epsilon, **arguments)
     question_output.present_horizons(table, args, market)

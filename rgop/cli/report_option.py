@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rgop._files import check_file
+from rgop.cli.notes import log, warnings_so_far
 from rgop.errors import DataError
 
 if TYPE_CHECKING:
     from rgop.report.summaries import Result
-
-_log = logging.getLogger("rgop")
 
 _INPUT_OPTIONS = (
     "mean_file",
@@ -66,10 +64,10 @@ def write_requested_report(
     """`note` replaces the line that says where the data came from."""
     if args.report is None:
         return
-    from rgop.report.writing import write_report
+    from rgop.report.writing import write_page
 
-    write_report(result, args.report, periods_per_year=periods_per_year, note=note or _source(args))
-    _log.info("Wrote the report to %s.", args.report)
+    write_page(result, args.report, periods_per_year, note or _source(args), warnings_so_far)
+    log.info("Wrote the report to %s.", args.report)
 
 
 def _source(args: argparse.Namespace) -> str:

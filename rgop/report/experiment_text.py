@@ -28,7 +28,8 @@ _MEASURES = {
 
 
 def backtest_in_words(result: Backtest, periods_per_year: int | None) -> str:
-    start, end = map(label, result.returns.index[[0, -1]])
+    dates = result.returns.index
+    start, end = ("row " * (dates.dtype.kind == "i") + label(date) for date in dates[[0, -1]])
     return (
         f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
         f"every {counted(result.refit, 'period')} on the last {result.window:,}, at a cost of "

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterable
 
 from rgop._files import check_file, write_atomically
 from rgop._version import __version__
 from rgop.assessment import require_type
+from rgop.report.cautions import data_warnings
 from rgop.report.layout import render
 from rgop.report.pages import parts
 from rgop.report.summaries import Result, summarised
@@ -24,6 +26,7 @@ def write_report(
 
     A portfolio is certified and verified on the way. With `periods_per_year`, horizons are also
     given in years. `note` is a line of plain text under the title, such as the data's source.
+    The warnings of the moments, or of the backtest, stand at the top.
     If writing fails, an earlier file at `path` stays whole.
     """
     sources = (
@@ -32,9 +35,30 @@ def write_report(
     require_type(result, Result, "result", f"from {sources}")
     require_type(path, str | os.PathLike, "path", "a file's path")
     require_type(note, str | None, "note", "text")
-    periods_per_year = checked_periods_per_year(periods_per_year)
+    write_page(result, path, checked_periods_per_year(periods_per_year), note)
+
+
+def write_page(
+    result: Result,
+    path: str | os.PathLike[str],
+    periods_per_year: int | None,
+    note: str | None,
+    other_warnings: Callable[[], Iterable[str]] = tuple,
+) -> None:
+    """`other_warnings` is asked last, since making the page may add to them."""
     check_file(path)
     summary = summarised(result, periods_per_year)
     below = list(parts(result, summary, periods_per_year))
+    warnings = _each_once([*other_warnings(), *data_warnings(result), *summary.warnings])
+    summary = summary._replace(warnings=warnings)
     page = render("page.html", summary=summary, parts=below, note=note, version=__version__)
     write_atomically(path, page)
+
+
+def _each_once(warnings: list[str]) -> list[str]:
+    """A text that also comes behind a label, such as "Yours: ", is kept in that longer form."""
+    return [
+        text
+        for text in dict.fromkeys(warnings)
+        if not any(other.lower().endswith(f" {text.lower()}") for other in warnings)
+    ]

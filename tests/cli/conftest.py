@@ -1,5 +1,7 @@
 import json
 import shlex
+import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -47,3 +49,9 @@ def monthly(tmp_path):
     frame = pd.DataFrame(values.round(5), dates, ["Stocks", "Bonds", "Gold"])
     frame.to_csv(tmp_path / "returns.csv")
     return frame
+
+
+@pytest.fixture
+def cases(tmp_path):
+    """The small faulty files, copied to the command's folder."""
+    shutil.copytree(Path(__file__).parents[1] / "cases", tmp_path, dirs_exist_ok=True)

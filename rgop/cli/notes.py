@@ -1,0 +1,75 @@
+"""The notes and warnings of one run of the command.
+
+A note is printed at once. Warnings are gathered for the report and the JSON, and are printed last,
+where a long answer cannot push them off the screen.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import sys
+import warnings
+from collections.abc import Iterator
+
+from rgop._text import printable
+
+log = logging.getLogger("rgop")
+
+# These concern whoever maintains the code, not the result.
+_FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+
+
+class _Notes(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: dict[str, None] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warnings[record.getMessage()] = None
+        else:
+            print(printable(record.getMessage()), file=sys.stderr)
+
+
+def warnings_so_far() -> list[str]:
+    """Each warning of this run once, whether it was logged or raised with `warnings.warn`."""
+    return [text for each in log.handlers if isinstance(each, _Notes) for text in each.warnings]
+
+
+@contextlib.contextmanager
+def notes_on_stderr() -> Iterator[None]:
+    handler, level = _Notes(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = _gather
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        for text in handler.warnings:
+            print(f"\nWarning: {printable(text)}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def held_back() -> Iterator[list[logging.LogRecord]]:
+    """Keep the notes and warnings of a trial, which count only if they are logged again."""
+    records: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        records.append(record)
+        return False
+
+    log.addFilter(hold)
+    try:
+        yield records
+    finally:
+        log.removeFilter(hold)
+
+
+def _gather(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+    if not issubclass(category, _FOR_PROGRAMMERS):
+        log.warning("%s", message)

@@ -1,0 +1,169 @@
+"""Shares and rates as people type them, and warnings about those that they cannot have meant."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from rgop._text import percent
+from rgop.cli.as_read import rate
+from rgop.cli.notes import log
+from rgop.errors import DataError
+
+if TYPE_CHECKING:
+    from rgop.cli.inputs import Market
+
+_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+# Beyond these, a slip of the unit is likelier than the figure.
+_HIGH_YEARLY_CASH, _HIGH_COST, _HIGH_LEVERAGE = 0.1, 0.02, 5
+
+
+class CashRate(NamedTuple):
+    value: float
+    is_yearly: bool
+
+
+def share(text: str) -> float:
+    """A number written as 0.25, 25% or 1/4."""
+    try:
+        number = text.strip()
+        if number.endswith("%"):
+            return float(f"{number[:-1].rstrip()}e-2")
+        numerator, slash, denominator = number.partition("/")
+        return float(numerator) / float(denominator) if slash else float(number)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.25 or 25%") from None
+
+
+def cash_rate(text: str) -> CashRate:
+    number, units = re.subn(r"/\s*(y|yr|year)\s*$", "", text, flags=re.IGNORECASE)
+    try:
+        return CashRate(share(number), bool(units))
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a rate such as 0.3% (a period) or 4%/y (a year)"
+        ) from None
+
+
+def load_cash_rate(args: argparse.Namespace, market: Market) -> float | None:
+    """The return of cash in one period."""
+    if args.cash_rate is None:
+        return None
+    (value, is_yearly), periods = args.cash_rate, market.periods_per_year
+    if is_yearly and periods is None:
+        raise DataError(
+            "A yearly --cash-rate needs returns with regular dates. Give the return of one period: "
+            "4% a year is 0.33% a month (--cash-rate 0.33%)."
+        )
+    if not -1 < value < 1:
+        example = f"{value:g}" if 1 <= value < 100 else "4"
+        advice = (
+            f"For {example}% a year, add the units (--cash-rate {example}%/y)."
+            if periods
+            else "Give the return of one period, such as 0.33% (--cash-rate 0.33%)."
+        )
+        raise DataError(f"--cash-rate must lie between -100% and 100%, not {rate(value)}. {advice}")
+    if periods is None:
+        if value > max(market.moments.mean.max(), (1 + _HIGH_YEARLY_CASH) ** (1 / 12) - 1):
+            log.warning(
+                "--cash-rate is %s in every period, more than any asset's mean return. If that is "
+                "a yearly rate and a period is shorter, give the return of one period.",
+                percent(value),
+            )
+        return float(value)
+    if is_yearly:
+        converted = math.expm1(math.log1p(value) / periods)
+        log.info("Cash earns %s a year: %.4g%% a period.", percent(value), 100 * converted)
+        return converted
+    if periods > 1 and abs(yearly := (1 + value) ** periods - 1) > _HIGH_YEARLY_CASH:
+        log.warning(
+            "--cash-rate is the return of one period, so this is %s a %s, or %s a year. For %s a "
+            "year, add /y (%s).",
+            percent(value),
+            _PERIODS.get(periods, "period"),
+            rate(yearly),
+            percent(value),
+            typed("--cash-rate", f"{percent(value)}/y"),
+        )
+    return float(value)
+
+
+def doubt_max_loss(args: argparse.Namespace, market: Market) -> None:
+    """Where there are no returns to check the limit against, the volatilities must do."""
+    if args.max_loss is None or market.returns is not None or args.cash_rate is not None:
+        return
+    calmest = market.moments.cov.to_numpy().diagonal().min() ** 0.5
+    if 0 < args.max_loss < calmest:
+        log.warning(
+            "--max-loss assumes that no period ever loses more than %s, yet even the calmest asset "
+            "has a volatility of %s a period. Give the worst loss that you think possible.",
+            percent(args.max_loss),
+            rate(calmest),
+        )
+
+
+def doubt_shares(args: argparse.Namespace) -> None:
+    """Warn of the options whose values look like percentages, or like their own opposite."""
+    limits = list(_weight_limits(args))
+    widest = _HIGH_LEVERAGE if any(value < 0 for _, _, value, _ in limits) else 1
+    for option, before, value, after in limits:
+        if 1 < abs(value) <= 100 and abs(value) >= widest:
+            _suggest_percent(option, value, before, after)
+    if 1 <= (loss := getattr(args, "max_loss", None) or 0) < 100:
+        _suggest_percent("--max-loss", loss)
+    epsilon = getattr(args, "epsilon", None) or 0
+    if 0.5 < epsilon < 100:
+        level = epsilon if epsilon < 1 else epsilon / 100
+        failure = min(level, 1 - level)
+        log.warning(
+            "--epsilon is the probability that the guarantee fails, and this is %s. For a "
+            "guarantee that holds with probability %s, give %s (--epsilon %s).",
+            *map(percent, (epsilon, 1 - failure, failure, failure)),
+        )
+    if _HIGH_COST < (cost := getattr(args, "cost", 0)) <= 200:
+        is_percent = cost / 100 <= _HIGH_COST
+        log.warning(
+            "--cost takes %s of everything traded. For %s, give a percentage (--cost %s).",
+            percent(cost),
+            f"{cost:g}%" if is_percent else f"{cost:g} basis points",
+            percent(cost / (100 if is_percent else 10_000)),
+        )
+
+
+def _weight_limits(args: argparse.Namespace) -> Iterator[tuple[str, str, float, str]]:
+    """Each limit's option and value, with the text that stands before and after the value."""
+    for option in ("min-weight", "max-weight"):
+        given = getattr(args, option.replace("-", "_"), None) or []
+        for asset, value in [(None, given)] if isinstance(given, float) else given:
+            yield f"--{option}", "" if asset is None else f"{asset}=", value, ""
+    for name, (members, least, most) in getattr(args, "group", []):
+        head = f"{name}={','.join(members)}:"
+        low, high = ("" if x is None else _as_meant(x) for x in (least, most))
+        if least is not None:
+            yield "--group", head, least, f":{high}"
+        if most is not None:
+            yield "--group", f"{head}{low}:", most, ""
+
+
+def _as_meant(value: float) -> str:
+    return f"{value:g}%" if abs(value) > 1 else percent(value)
+
+
+def _suggest_percent(option: str, value: float, before: str = "", after: str = "") -> None:
+    log.warning(
+        "%s takes %g as %s. For %g%%, add the percent sign (%s).",
+        option,
+        value,
+        rate(value) if abs(value) >= 10 else percent(value),
+        value,
+        typed(option, f"{before}{value:g}%{after}"),
+    )
+
+
+def typed(option: str, value: str) -> str:
+    """As a shell and argparse take it: a negative percentage would pass for an option."""
+    quoted = f'"{value}"' if re.search(r"[^\w%/.,:=+-]", value) else value
+    return f"{option}{'=' if value.startswith('-') else ' '}{quoted}"

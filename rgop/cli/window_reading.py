@@ -1,0 +1,70 @@
+"""Reading a backtest's files, so that faults before its first window do not matter.
+
+The window counts rows, so the date at which it begins is known only once the files are read.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import datetime
+from typing import TYPE_CHECKING
+
+from rgop.cli import inputs
+from rgop.cli.notes import held_back, log
+from rgop.errors import DataError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rgop.data.missing import Missing
+
+_LONGEST_REACH = datetime.timedelta(days=2**16)
+
+
+def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
+    """The returns up to `--end`, from the first window or earlier."""
+    if args.start is None:
+        return inputs.load_returns(args, None)
+    try:
+        with held_back() as notes:
+            whole = inputs.load_returns(args, None)
+    except DataError as fault:
+        with held_back():
+            first = _window_after_fault(args, fault)
+        return inputs.load_returns(args, first)
+    is_doubted = any(note.levelname == "WARNING" for note in notes)
+    if is_doubted and (begins := _window_start(whole, args)) is not None:
+        with contextlib.suppress(DataError), held_back() as later_notes:
+            whole, notes = inputs.load_returns(args, begins), later_notes
+    for note in notes:
+        log.handle(note)
+    return whole
+
+
+def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
+    from rgop.data.periods import periods_per_year
+    from rgop.experiments.backtests.history import first_date_used
+
+    window = inputs.parse_periods(args.window, periods_per_year(returns.index), "--window")
+    # Gaps are for the backtest to name.
+    missing: Missing = args.missing or "drop-assets"
+    first: datetime.date | None = first_date_used(returns, args.start, args.end, window, missing)
+    return first
+
+
+def _window_after_fault(args: argparse.Namespace, fault: DataError) -> datetime.date:
+    """Bisect for a date after the last fault that leaves a full window, or raise that fault."""
+    clean = inputs.load_returns(args, args.start).index[0].date()
+    faulty = clean - _LONGEST_REACH
+    while (clean - faulty).days > 1:
+        middle = faulty + (clean - faulty) // 2
+        try:
+            returns = inputs.load_returns(args, middle)
+        except DataError as error:
+            faulty, fault = middle, error
+            continue
+        if (first := _window_start(returns, args)) is not None:
+            return first
+        clean = middle
+    raise fault
