@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import counted, label, listing, log, option, require_choice
+from rgop.data._messages import counted, label, listing, option, require_choice, warn
 from rgop.errors import DataError
 
 Missing = Literal["drop-dates", "drop-assets"]
@@ -30,7 +30,7 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         dropped = f"{counted(int(dates.sum()), 'date')} ({listing(table.index[dates], 3)})"
     else:
         dropped = f"{counted(int(assets.sum()), 'asset')} ({listing(table.columns[assets])})"
-    log.warning("Dropped %s with missing values.", dropped)
+    warn("Dropped %s with missing values.", dropped)
     return kept
 
 

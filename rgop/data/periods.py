@@ -2,9 +2,11 @@
 
 import datetime
 import re
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from rgop.data._messages import label
@@ -19,6 +21,14 @@ STEPS: dict[Frequency, tuple[int, int]] = {
     "monthly": (25, 36),
     "quarterly": (84, 98),
     "yearly": (355, 376),
+}
+# A week ends on Friday, when most markets last trade.
+PERIODS: dict[Frequency, str] = {
+    "daily": "D",
+    "weekly": "W-FRI",
+    "monthly": "M",
+    "quarterly": "Q",
+    "yearly": "Y",
 }
 _PER_YEAR = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}
 
@@ -63,6 +73,45 @@ def periods_per_year(index: "pd.Index[Any]") -> int | None:
     return 365 if frequency == "daily" and trades_every_day(index) else _PER_YEAR[frequency]
 
 
+@dataclass(frozen=True)
+class Span:
+    """The days whose rows make up the chosen returns. A fault on any other day does not matter."""
+
+    first: pd.Period | None = None
+    last: pd.Period | None = None
+    frequency: Frequency | None = None  # to which the rows are compounded
+
+    @classmethod
+    def of(
+        cls,
+        start: str | datetime.date | None,
+        end: str | datetime.date | None,
+        frequency: Frequency | None = None,
+    ) -> "Span":
+        first = None if start is None else _period("start", start).asfreq("D", "start")
+        last = None if end is None else _period("end", end).asfreq("D", "end")
+        if first is not None and last is not None and first > last:
+            raise DataError(f"start ({label(start)}) is after end ({label(end)}).")
+        if first is not None and frequency is not None:
+            first = first.asfreq(PERIODS[frequency]).asfreq("D", "start")
+        return cls(first, last, frequency)
+
+    def holds(self, dates: "pd.Index[Any]") -> npt.NDArray[np.bool_]:
+        """Mark the `dates` within the span. Rows without dates are all within it."""
+        inside = np.ones(len(dates), dtype=bool)
+        if isinstance(dates, pd.DatetimeIndex):
+            if self.first is not None:
+                inside &= dates.tz_localize(None).to_period("D") >= self.first
+            if self.last is not None:
+                inside &= dates.tz_localize(None).to_period("D") <= self.last
+        return inside
+
+    def with_row_before(self, dates: "pd.Index[Any]") -> "Span":
+        """The span from the last of `dates` before it, whose price the first return needs."""
+        before = dates[~Span(self.first).holds(dates)]
+        return replace(self, first=pd.Period(before.max(), "D")) if len(before) else self
+
+
 def select_span(
     returns: pd.DataFrame,
     start: str | datetime.date | None = None,
@@ -75,17 +124,8 @@ def select_span(
     if isinstance(dates, pd.PeriodIndex):
         dates = dates.to_timestamp(how="end")
     if not isinstance(dates, pd.DatetimeIndex):
-        raise DataError("start and end need returns that are indexed by date.")
-    days = dates.tz_localize(None).to_period("D")
-    inside = np.ones(len(days), dtype=bool)
-    first = None if start is None else _period("start", start).asfreq("D", "start")
-    last = None if end is None else _period("end", end).asfreq("D", "end")
-    if first is not None:
-        inside &= days >= first
-    if last is not None:
-        inside &= days <= last
-    if first is not None and last is not None and first > last:
-        raise DataError(f"start ({label(start)}) is after end ({label(end)}).")
+        raise DataError("start and end need returns that are indexed by date. Leave them out.")
+    inside = Span.of(start, end).holds(dates)
     if not inside.any():
         raise DataError(
             f"No returns lie between {label(start or 'the start')} and {label(end or 'the end')}: "

@@ -2,12 +2,14 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._messages import counted, listing
+from rgop.data._messages import counted, listing, warn
 from rgop.data.cells.numbers import Decimal, find_decimal, is_missing, read_number, read_numbers
 from rgop.data.cells.words import Role, as_name, fold, naming_rank, role_of
 from rgop.data.files import limits
@@ -23,10 +25,11 @@ _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 def read_weights(path: FilePath) -> pd.Series:
     """Read a portfolio: a column of assets beside their weights, or a row of assets above them.
 
-    Weights are fractions, unless they or their header carry a percent sign.
+    Weights are fractions, unless they or their header carry a percent sign. Weights that add
+    up to 1 but for their rounding are rescaled.
     """
     block = _Block.read(path)
-    values, assets = block.vector(("weight",))
+    values, assets, written = block.vector(("weight",))
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
     if 99 < np.clip(values, -1e6, 1e6).sum() < 101:
@@ -34,7 +37,33 @@ def read_weights(path: FilePath) -> pd.Series:
             f"The weights in {block.sheet.file} add up to {values.sum():g}. If they are percent, "
             "write 25% or head the column 'weight (%)'; otherwise write 0.25."
         )
-    return pd.Series(values, index=assets, name="weight")
+    return pd.Series(rescale_rounded(values, written), index=assets, name="weight")
+
+
+def rescale_rounded(weights: npt.ArrayLike, written: Iterable[str] = ()) -> Floats:
+    """Make `weights` add up to 1, with a warning, if only their rounding keeps them from it.
+
+    They count as rounded to the finest digit that any of them shows, and at least to whole
+    percents. `written`, their texts, shows trailing zeros too. Other weights come back unchanged.
+
+    >>> rescale_rounded([0.5, 0.4]).tolist()
+    [0.5, 0.4]
+    """
+    values = np.array(weights, dtype=np.float64)
+    if not (np.abs(values) < 1e6).all():
+        return values
+    exact = (n for n in range(2, 13) if np.allclose(values, values.round(n), rtol=0, atol=1e-14))
+    shown = (
+        len(digits[1]) + 2 * ("%" in text)
+        for text in written
+        if (digits := re.search(r"[.,]([0-9]+)[ %)]*$", text))
+    )
+    places = max([next(exact, 13), *shown])
+    total = float(values.sum())
+    if total <= 0 or not 1e-12 < abs(total - 1) < np.count_nonzero(values) * 0.4999 / 10**places:
+        return values
+    warn("The weights add up to %.12g, which is 1 but for rounding, so they were rescaled.", total)
+    return values / total
 
 
 def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
@@ -54,7 +83,7 @@ def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
 
 def read_vector(path: FilePath) -> pd.Series | Floats:
     """Read one number for each asset; an array if the file names no assets."""
-    values, assets = _Block.read(path).vector(("return",))
+    values, assets, _ = _Block.read(path).vector(("return",))
     return values if assets is None else pd.Series(values, index=assets)
 
 
@@ -138,19 +167,21 @@ class _Block:
         cells = [_cell(self.sheet, row, column) for row in self.rows]
         numbers = read_numbers(cells, self.decimal, strict=True)
         absent = np.flatnonzero(np.isnan(numbers.values))
-        if numbers.fault or len(absent):
-            row, why = numbers.fault or (int(absent[0]), "a value is missing")
+        if numbers.faults or len(absent):
+            row, why = min(numbers.faults.items() or [(int(absent[0]), "a value is missing")])
             raise DataError(f"{self.sheet.where(self.rows[row])}, column {column + 1}: {why}.")
         if numbers.currency:
             raise DataError(f"{self.sheet.file} holds amounts of money; write fractions, as 0.25.")
         return numbers.values
 
-    def vector(self, roles: tuple[Role, ...]) -> tuple[Floats, list[str] | None]:
-        """The one row or column of numbers, or the column headed by one of `roles`."""
+    def vector(self, roles: tuple[Role, ...]) -> tuple[Floats, list[str] | None, list[str]]:
+        """The one row or column of numbers, or that headed by one of `roles`: its values, its
+        assets and its cells."""
         headings = {c: self.header[c] if self.header else "" for c in self.columns}
         headed = [column for column, heading in headings.items() if role_of(heading) in roles]
         if len(self.rows) == 1 and not headed and (self.names is None or len(self.columns) > 1):
-            return np.concatenate([self.numbers(c) for c in self.columns]), self.names_above()
+            row = [_cell(self.sheet, self.rows[0], column) for column in self.columns]
+            return np.concatenate([self.numbers(c) for c in self.columns]), self.names_above(), row
         columns = headed or self.columns
         if len(columns) > 1:
             raise DataError(
@@ -161,8 +192,8 @@ class _Block:
         cells = [_cell(self.sheet, row, columns[0]) for row in self.rows]
         signed = any("%" in cell or cell in self.sheet.percentages for cell in cells)
         if "%" in headings[columns[0]] and not signed:
-            values = values / 100
-        return values, self.names_beside()
+            values, cells = values / 100, [f"{cell}%" for cell in cells]
+        return values, self.names_beside(), cells
 
     def _distinct(self, names: list[str]) -> list[str]:
         index = pd.Index(names)
@@ -186,8 +217,8 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
     """From the first row of numbers to the last that is as full, without a row of totals."""
     filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := [*filter(str.strip, row)])}
     numeric = [i for i, cells in filled.items() if any(_is_amount(c.strip()) for c in cells)]
-    if len(numeric) > 1 and filled[numeric[0]] == [str(i) for i in range(len(filled[numeric[0]]))]:
-        numeric.pop(0)  # the column numbers that pandas writes
+    if len(numeric) > 1 and _numbers_the_columns(filled[numeric[0]]):
+        numeric.pop(0)
     if not numeric:
         return []
     first, last = numeric[0], numeric[-1]
@@ -202,9 +233,21 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
     ]
 
 
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """Whether a row is the header 0, 1, ... that pandas writes, perhaps after the index's name."""
+    corner = fold(cells[0])
+    # Stock and Fund head columns of names, but are also names of assets.
+    named = corner in ("index", "unnamed0") or (
+        role_of(cells[0].removesuffix("s")) == "asset" and corner[:4] not in ("stoc", "fund")
+    )
+    return cells[named:] == [str(number) for number in range(len(cells) - named)]
+
+
 def _is_damaged(row: list[str]) -> bool:
     """Whether a row above the numbers is an asset's, rather than a title or a header."""
     if len(row) != 2 or not row[0].strip() or role_of(row[0]) == "asset":
+        return False
+    if _numbers_the_columns(row):
         return False
     return _is_spoilt(row[1])
 

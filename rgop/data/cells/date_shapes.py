@@ -14,6 +14,7 @@ _TIME = re.compile(
     r"[T\s_]\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?"
     r"(?: ?(?:Z|[A-Z]{3,4}\b))?(?: ?[+-]\d\d(?::?\d\d)?)?(?: \([^)]*\))?"
 )
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([AaPp])\.?[Mm]\.?)?")
 _FILLER = re.compile(
     "st|nd|rd|th|of|del?|er|[mг年月日년월일]"
     "|(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?"
@@ -36,6 +37,22 @@ class Parts(NamedTuple):
 def looks_like_date(text: str) -> bool:
     """Whether `text` has the shape of a date. It may still name a day that does not exist."""
     return bool(_COMMON.fullmatch(text)) or date_parts(text) is not None
+
+
+def is_time(text: str) -> bool:
+    """Whether `text` is a time of day and nothing else."""
+    return _CLOCK.fullmatch(text.strip()) is not None
+
+
+def seconds_into_day(text: str) -> float:
+    """The time of day in a time, a date, a serial number or a Unix time; 0 if it has none."""
+    if clock := _CLOCK.search(text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] in "Pp") if clock[4] else int(clock[1]) % 24
+        return 3600 * hour + 60 * int(clock[2]) + float(clock[3] or 0)
+    text = text.strip().removesuffix("e0")
+    if re.fullmatch(r"[0-9]{9,13}", text):
+        return int(text) / (1 if len(text) <= 10 else 1000) % 86_400
+    return float(text) % 1 * 86_400 if re.fullmatch(r"[0-9]{5}\.[0-9]+", text) else 0.0
 
 
 @lru_cache(maxsize=2**12)

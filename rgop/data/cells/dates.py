@@ -19,15 +19,23 @@ DateOrder = Literal["day-first", "month-first", "year-first"]
 Day = tuple[int, int, int]
 
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_FROM_1900_TO_1904 = datetime.date(1904, 1, 1) - _SPREADSHEET_EPOCH
 _UNIX_EPOCH = datetime.date(1970, 1, 1)
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)")
 _NO_DAY = (2000, 0, 0)
 
 
 def read_dates(
-    cells: Sequence[str], order: DateOrder | None, where: Callable[[int], str]
+    cells: Sequence[str],
+    order: DateOrder | None,
+    where: Callable[[int], str],
+    *,
+    from_1904: bool = False,
 ) -> pd.DatetimeIndex:
-    """Read cells that all look like dates. `where` names the place of a cell in an error."""
+    """Read cells that all look like dates. `where` names the place of a cell in an error.
+
+    Serial numbers count from 1900, or in some workbooks from 1904.
+    """
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
     texts: list[str] = distinct.tolist()
 
@@ -37,6 +45,10 @@ def read_dates(
     dates = _read_iso(texts)
     if dates is None:
         dates = _read_any(texts, order, cite)
+    if from_1904:
+        parts = map(date_parts, texts)
+        serial = [bool(p and p.form == "digits" and len(p.fields[0]) == 5) for p in parts]
+        dates = dates.where(np.logical_not(serial), dates + _FROM_1900_TO_1904)
     # In nanoseconds, which pandas 2 prefers, a step of three centuries overflows.
     return _undo_time_zone(texts, dates).as_unit("us")[codes]
 

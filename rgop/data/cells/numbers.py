@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -42,7 +42,16 @@ _MISSING = re.compile(
 )
 # The codes of the Kenneth R. French Data Library, and their like.
 _MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0)
+# CRSP's reasons for a missing return. In percent, the numbers could be true losses.
+_CRSP_LETTER = re.compile(r" *(?:[A-E]|\.[A-Z]) *")
+_CRSP_CODES = (-44.0, -55.0, -66.0, -77.0, -88.0, -99.0)
 _LONGEST = 120
+
+#: Stands in a workbook's cell for a formula that has no result.
+UNCALCULATED = "=(never calculated)"
+CALCULATE = (
+    "a formula was never calculated. Open the workbook in a spreadsheet, recalculate it and save it"
+)
 
 
 class Number(NamedTuple):
@@ -51,7 +60,7 @@ class Number(NamedTuple):
     point: float | None
     comma: float | None
     percent: bool
-    currency: bool
+    currency: str
 
     @property
     def ambiguous(self) -> bool:
@@ -64,9 +73,9 @@ class Numbers:
 
     values: Floats
     percent: bool = False
-    currency: bool = False
+    currency: str = ""
     unreadable: int = 0
-    fault: tuple[int, str] | None = None  # the first cell that cannot be read, and why
+    faults: dict[int, str] = field(default_factory=dict)  # why each such row cannot be read
 
     @property
     def is_text(self) -> bool:
@@ -88,6 +97,8 @@ def is_missing(text: str) -> bool:
 @lru_cache(maxsize=2**14)
 def read_number(text: str) -> Number | None:
     """Read one cell, or give None if it is not a number."""
+    if text == UNCALCULATED:
+        return Number(0.0, 0.0, False, "")
     match = _NUMBER.fullmatch(plain(text)) if len(text) < _LONGEST else None
     if match is None:
         return None
@@ -108,13 +119,13 @@ def read_number(text: str) -> Number | None:
             comma = float(sign + digits.replace(".", "").translate(_ONLY_DIGITS))
     if point is None and comma is None:
         return None
-    return Number(point, comma, "%" in marks, bool(marks.strip("+-()% ")))
+    return Number(point, comma, "%" in marks, marks.strip("+-()% "))
 
 
 def find_decimal(cells: Iterable[str]) -> Decimal | None:
     """The decimal mark of the first number that can be read in only one way."""
     for cell in cells:
-        number = read_number(cell) if "." in cell or "," in cell else None
+        number = read_number(cell) if ("." in cell or "," in cell) and cell[-2:] != "e0" else None
         if number is not None and (number.point is None or number.comma is None):
             return "comma" if number.point is None else "point"
     return None
@@ -123,10 +134,13 @@ def find_decimal(cells: Iterable[str]) -> Decimal | None:
 def read_numbers(cells: Sequence[str], decimal: Decimal | None, *, strict: bool) -> Numbers:
     """Read a column. `decimal` settles cells such as 1.234; if `strict`, it binds all cells."""
     values = _read_bare(cells, decimal)
-    if values is None:
-        return _read_marked(cells, decimal, strict)
+    numbers = _read_marked(cells, decimal, strict) if values is None else Numbers(values)
+    values = numbers.values
     values[np.isin(values, _MISSING_CODES)] = np.nan
-    return Numbers(values)
+    coded = np.isin(values, _CRSP_CODES)
+    if coded.any() and not (values[~coded] < -1).any():
+        values[coded] = np.nan
+    return numbers
 
 
 def _read_bare(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
@@ -150,7 +164,8 @@ def _read_marked(cells: Sequence[str], decimal: Decimal | None, strict: bool) ->
         decimal = _column_decimal(numbers, decimal)
     percent = any(number.percent for number in numbers.values())
     values = dict.fromkeys(read, np.nan)
-    faults = {cell: "is not a number" for cell in read.keys() - numbers if not is_missing(cell)}
+    words = (cell for cell in read.keys() - numbers if not _CRSP_LETTER.fullmatch(cell))
+    faults = {cell: "is not a number" for cell in words if not is_missing(cell)}
     unreadable = sum(cell in faults for cell in cells) if faults else 0
     for cell, number in numbers.items():
         value, other = number[:2] if decimal == "point" else (number.comma, number.point)
@@ -171,15 +186,14 @@ def _read_marked(cells: Sequence[str], decimal: Decimal | None, strict: bool) ->
             faults[cell] = "has no percent sign, unlike others in its column"
         # A number at fault still shows that its column is not text.
         values[cell] = (value or 0.0) / (100 if number.percent else 1)
-    first = next((row for row, cell in enumerate(cells) if cell in faults), None)
+    reasons = {cell: f"'{label(cell.strip())}' {why}" for cell, why in faults.items()}
+    reasons[UNCALCULATED] = CALCULATE
     return Numbers(
         np.array([values[cell] for cell in cells], dtype=np.float64),
         percent,
-        any(number.currency for number in numbers.values()),
+        next((number.currency for number in numbers.values() if number.currency), ""),
         unreadable,
-        None
-        if first is None
-        else (first, f"'{label(cells[first].strip())}' {faults[cells[first]]}"),
+        {row: reasons[cell] for row, cell in enumerate(cells) if cell in reasons},
     )
 
 

@@ -9,7 +9,7 @@ from rgop.data.cells.numbers import CURRENCY_CODES
 
 Role = Literal[
     "adjusted", "close", "price", "value", "return", "weight",
-    "open", "high", "low", "volume", "aside",
+    "open", "high", "low", "volume", "aside", "dividend", "split", "currency",
     "date", "year", "month", "day", "asset", "summary",
 ]  # fmt: skip
 
@@ -36,8 +36,11 @@ _WORDS: dict[Role, str] = {
     "volume": """volume vol pxvolume volumen volumi umsatz stücke omzet volym wolumen hacim объём
         объем 出来高 成交量 交易量 거래량 stück totalvolume turnover marketcap sharesoutstanding
         netassets totalnetassets fondsvolumen 純資産総額""",
-    "aside": """change chg var variation variación veränderung dividend dividends exdividends
-        ausgabepreis ausschüttung 涨跌幅 日增长率 累计净值 分配金""",
+    "aside": "change chg var variation variación veränderung ausgabepreis 涨跌幅 日增长率 累计净值",
+    "dividend": """dividend dividends exdividend exdividends dividendamount divcash ausschüttung
+        分配金""",
+    "split": "split splits stocksplit stocksplits splitcoefficient splitfactor splitratio",
+    "currency": "currency ccy curr crncy curcd curcdd währung devise divisa moneda valuta moeda",
     "date": """date dates datetime timestamp time period asof asofdate tradedate caldt dlycaldt
         mthcaldt yyyymm yyyymmdd yearmonth week quarter datum zeit fecha data dato päivä tarih
         tanggal дата ημερομηνία 日付 年月日 年月 日期 交易日期 时间 날짜 일자""",
@@ -47,14 +50,17 @@ _WORDS: dict[Role, str] = {
     "asset": """ticker tickers symbol symbols asset assets security instrument stock fund name code
         id permno isin wkn cusip sedol ric tic tscode symbole símbolo titel wertpapier titre activo
         тикер 銘柄 銘柄コード コード 代码 股票代码 종목코드""",
-    "summary": """total totals subtotal sum average avg mean median min max minimum maximum std
-        stdev count ytd summe gesamt mittelwert durchschnitt moyenne somme promedio totale media
-        итого 合計 合计 平均""",
+    "summary": """total totals subtotal sum average averages avg mean means median min max
+        minimum maximum std stdev count ytd summe gesamt mittelwert durchschnitt moyenne somme
+        promedio totale media итого 合計 合计 平均""",
 }
 _ADJUSTED = re.compile(
     "(?:split)?adjust(?:ed|ment)?|adj|ajustad[oa]|ajustee?|ajus|be(?:reinig|richtig)t(?:er)?|"
     "rettificat[oa]|aggiustat[oa]|aangepaste?|gecorrigeerde?|justerad|oikaistu|skorygowan[aey]|"
     "duzeltilmis|скорр(?:ектированная)?|調整[後値]|调整后|[前后]?复权|分配金再投資|수정"
+)
+_TOTAL_RETURN_INDEX = re.compile(
+    "(?:gross|net)?(?:tot(?:al)?ret(?:urn)?|return|tr)(?:index|idx|level)(?:gross|net)?(?:dvds)?"
 )
 _FILLER = re.compile(
     f"price|prix|cours|precio|prezzo|preco|kurs|цена|d[eio]|la|億?円|税引前|{CURRENCY_CODES.lower()}"
@@ -91,6 +97,8 @@ def role_of(name: str) -> Role | None:
     for text in ("".join(words), "".join(word for word in words if not _FILLER.fullmatch(word))):
         if text in _ROLES:
             return _ROLES[text]
+        if _TOTAL_RETURN_INDEX.fullmatch(text):
+            return "adjusted"
         rest = _ADJUSTED.sub("", text)
         if rest != text and (text == "adjusted" or _ROLES.get(rest) in ("close", "price")):
             return "adjusted"

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rgop.data._messages import label, log, option
+from rgop.data._messages import label, option, warn
 from rgop.data.cells.words import role_of
 from rgop.errors import DataError
 
@@ -42,7 +42,7 @@ def _require_text(sample: str, source: str) -> None:
         line = sample.count("\n", 0, binary.start()) + 1
         raise DataError(
             f"{source} has the control byte {ord(binary[0])} on line {line}. Expected a text file, "
-            "an .xlsx workbook or a zip of such files."
+            "a workbook, a Parquet or Feather file, or a zip of such files."
         )
 
 
@@ -61,7 +61,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
     mixed = data.decode("utf-8", errors="surrogateescape")
     start = mixed[:_SAMPLE_BYTES]
     if len(re.findall("[\x80-\ud7ff]", start)) > 2 * len(_STRAY_BYTE.findall(start)):
-        log.warning("%s is UTF-8 with stray bytes, which were read as cp1252.", source)
+        warn("%s is UTF-8 with stray bytes, which were read as cp1252.", source)
         return _STRAY_BYTE.sub(
             lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
             mixed,
@@ -72,7 +72,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
     sample = b"\n".join(cell for cell in cells if not cell.isascii())
     encoding = _code_page_by_words(sample) or _code_page_by_statistics(sample)
     example = label(sample.split(b"\n")[0].decode(encoding, errors="replace"))
-    log.warning(
+    warn(
         "%s is not UTF-8, so it was read as %s ('%s'). If names look wrong, save it as UTF-8, "
         "or give its encoding, such as %s.",
         source,

@@ -1,8 +1,11 @@
 """Rows of text cells, wherever they came from."""
 
+import datetime
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+
+import pandas as pd
 
 from rgop.data.cells.numbers import Decimal, find_decimal, read_number
 
@@ -12,9 +15,24 @@ def stem_of(file: str) -> str:
     return PurePosixPath(file.replace("\\", "/").removesuffix(".gz")).stem
 
 
+def as_cell(value: object) -> str:
+    """A stored value as text that reads back to the same value."""
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
+        text = repr(float(value))
+        # The exponent keeps a stored 1.234 from being taken for a typed 1234.
+        return "" if text == "nan" else text if "e" in text or "inf" in text else f"{text}e0"
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
 @dataclass(frozen=True)
 class Sheet:
-    """A text file or one sheet of a workbook."""
+    """A text file, one sheet of a workbook, or a table in memory."""
 
     file: str
     rows: list[list[str]]
@@ -22,14 +40,21 @@ class Sheet:
     name: str = ""  # of a workbook's sheet
     separator: str = ""
     percentages: Set[str] = frozenset()  # the decimals that a workbook displays in percent
-    turned: bool = False  # the rows were the file's columns
+    unit: str = ""  # what `numbers` count, if not a file's lines or a workbook's rows
+    from_1904: bool = False  # the workbook's serial numbers count days from then
+    part: str = ""  # names these columns, where series stand side by side
+
+    @property
+    def stem(self) -> str:
+        """The name for an asset that the header does not name."""
+        return self.part or stem_of(self.file)
 
     def where(self, row: int) -> str:
         """Name the file and the place of a row in it, for a message."""
         return f"{self.file}, {self.place(row)}"
 
     def place(self, row: int) -> str:
-        unit = "column" if self.turned else "row" if self.name else "line"
+        unit = self.unit or ("row" if self.name else "line")
         sheet = f"sheet {self.name}, " if self.name else ""
         return f"{sheet}{unit} {self.numbers[row]}"
 

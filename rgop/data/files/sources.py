@@ -1,5 +1,6 @@
-"""From a path to the sheets in it: a file, a folder, a zip or a gzip."""
+"""From a path to the sheets in it: a file, a pattern, a folder, a zip or a gzip."""
 
+import glob
 import gzip
 import io
 import os
@@ -7,22 +8,25 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from rgop.data._messages import label, listing, log
+from rgop.data._messages import label, listing, warn
 from rgop.data.files import limits
 from rgop.data.files.decoding import decode
 from rgop.data.files.delimited import resplit, split_text
+from rgop.data.files.frames import COLUMNAR_SIGNATURES, read_columnar
 from rgop.data.files.sheet import Sheet
-from rgop.data.files.workbook import read_workbook
+from rgop.data.files.workbook import is_workbook, read_workbook
 from rgop.errors import DataError
 
 FilePath = str | os.PathLike[str]
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".tab", ".xlsx", ".xlsm")
-_SAVE_AS = "Save it as .xlsx or .csv."
+_TABLE_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".dat", ".prn", ".tab"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".parquet", ".pq", ".feather", ".arrow"),
+)
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": f"an old .xls workbook, or one with a password. {_SAVE_AS}",
     b"%PDF": "a PDF document. Download the data as .csv or .xlsx.",
-    b"PAR1": "a Parquet file. Load it with pandas and pass the table, or save it as .csv.",
     b"<!doctype html": "a web page; the download may have failed. Download the data again.",
     b"<html": "a web page; the download may have failed. Download the data again.",
 }
@@ -38,13 +42,17 @@ _DAMAGE = (
 
 
 def open_files(path: FilePath, encoding: str | None) -> list[list[Sheet]]:
-    """The sheets of each file at `path`. Only a folder or a zip holds several files."""
+    """The sheets of each file at `path`. Only a pattern, a folder or a zip gives several files."""
     if not isinstance(path, str | os.PathLike):
-        raise DataError(f"Expected the path of a file; got a {type(path).__name__}.")
+        raise DataError(f"Expected the path of a file, or a table; got a {type(path).__name__}.")
     name = os.fsdecode(path)
     shown = name if name.isprintable() else label(name)
     try:
         location = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's fails on an unknown user)
+        if set(name) & set("*?[") and not os.path.lexists(location):
+            return [
+                file for match in _matches(location, shown) for file in open_files(match, encoding)
+            ]
         if name and location.is_dir():
             inside = sorted(entry.name for entry in location.iterdir() if entry.is_file())
             limits.require_within(shown, len(inside), limits.MOST_FILES, "files")
@@ -58,6 +66,16 @@ def open_files(path: FilePath, encoding: str | None) -> list[list[Sheet]]:
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot read {shown}: {getattr(error, 'strerror', error)}.") from error
     return [[resplit(sheet) for sheet in file] for file in _unpack(data, shown, encoding)]
+
+
+def _matches(pattern: Path, shown: str) -> list[str]:
+    """Expand a pattern, which the shells of Windows leave to the program."""
+    found = sorted(glob.glob(str(pattern)))  # noqa: PTH207 (Path's takes no absolute pattern)
+    matches = [match for match in found if not Path(match).name.startswith("~$")]
+    if not matches:
+        raise DataError(f"No file matches {shown}. Check the folder and the pattern.")
+    limits.require_within(shown, len(matches), limits.MOST_FILES, "files")
+    return matches
 
 
 def _read_bounded(stream: io.BufferedIOBase, file: str, what: str) -> bytes:
@@ -78,9 +96,9 @@ def _unpack(data: bytes, file: str, encoding: str | None) -> list[list[Sheet]]:
         except _DAMAGE as error:
             raise DataError(f"{file} is a damaged gzip file: {label(error)}.") from error
     if not _is_zip(data):
-        return [[_read_text(data, file, encoding)]]
+        return [_read_single(data, file, encoding)]
     parts = _unzip(data, file, limits.MOST_BYTES)
-    if _is_workbook(parts, file):
+    if is_workbook(parts):
         return [read_workbook(parts, file)]
     files = []
     allowance = limits.MOST_BYTES - sum(map(len, parts.values()))
@@ -91,18 +109,12 @@ def _unpack(data: bytes, file: str, encoding: str | None) -> list[list[Sheet]]:
             allowance -= sum(map(len, inner.values()))
             files.append(read_workbook(inner, member))
         else:
-            files.append([_read_text(parts[name], member, encoding)])
+            files.append(_read_single(parts[name], member, encoding))
     return files
 
 
 def _is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
-def _is_workbook(parts: dict[str, bytes], file: str) -> bool:
-    if "content.xml" in parts or "xl/workbook.bin" in parts:
-        raise DataError(f"{file} is an .ods or .xlsb workbook. {_SAVE_AS}")
-    return "[Content_Types].xml" in parts
 
 
 def _unzip(data: bytes, file: str, allowance: int) -> dict[str, bytes]:
@@ -140,13 +152,17 @@ def _tables(names: list[str], container: str, suffixes: tuple[str, ...]) -> list
     ]
     tables = [name for name in visible if name.lower().endswith(suffixes)]
     if not tables:
-        raise DataError(f"{container} holds no .csv, .tsv, .txt or .xlsx file.")
+        raise DataError(f"{container} holds no .csv, .tsv or .txt file, workbook or Parquet file.")
     if len(tables) < len(visible):
-        log.warning("%s: skipped %s.", container, listing(sorted(set(visible) - set(tables))))
+        warn("%s: skipped %s.", container, listing(sorted(set(visible) - set(tables))))
     return tables
 
 
-def _read_text(data: bytes, file: str, encoding: str | None) -> Sheet:
+def _read_single(data: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    if data.startswith(_XLS_SIGNATURE):
+        return read_workbook(data, file)
+    if data.startswith(COLUMNAR_SIGNATURES) and b"\0" in data[:1000]:
+        return [read_columnar(data, file)]
     start = data[:100].lstrip().lower()
     for signature, description in _OTHER_FORMATS.items():
         if start.startswith(signature.lower()):
@@ -154,4 +170,4 @@ def _read_text(data: bytes, file: str, encoding: str | None) -> Sheet:
     text = decode(data, file, encoding)
     if not text or text.isspace():
         raise DataError(f"{file} is empty.")
-    return split_text(text, file)
+    return [split_text(text, file)]

@@ -84,7 +84,9 @@ def _transpose(sheet: Sheet) -> Sheet:
     rows = [row for row in sheet.rows[start:] if any(cell.strip() for cell in row[1:])]
     limits.require_within(sheet.file, len(rows) * max(map(len, rows)), limits.MOST_CELLS, "cells")
     columns = [list(column) for column in itertools.zip_longest(*rows, fillvalue="")]
-    return dataclasses.replace(sheet, rows=columns, numbers=range(1, len(columns) + 1), turned=True)
+    return dataclasses.replace(
+        sheet, rows=columns, numbers=range(1, len(columns) + 1), unit="column"
+    )
 
 
 def _join_year_and_month(sheet: Sheet) -> Sheet:

@@ -2,18 +2,26 @@
 
 import itertools
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import listing, log, option
+from rgop.data._messages import label, listing, option, warn
 from rgop.data.cells.words import Role, role_of
 from rgop.data.tables.grid import Grid
 from rgop.errors import DataError
 from rgop.model.labels import Floats
 
 CLOSES: tuple[Role, ...] = ("adjusted", "close", "price")
-_BESIDE_A_CLOSE: tuple[Role, ...] = ("open", "high", "low", "volume", "aside")
+_BESIDE_A_CLOSE: tuple[Role, ...] = ("open", "high", "low", "volume", "aside", "dividend", "split")
+
+
+def column_option(names: dict[int, str], column: int) -> str:
+    """Spell the choice of `column`: by its name if that will serve, else by its number."""
+    name = names[column]
+    serves = name and name == label(name) and '"' not in name and [*names.values()].count(name) == 1
+    return option("column", name if serves else str(column + 1))
 
 
 def best_column(grid: Grid, names: dict[int, str], preference: tuple[Role, ...]) -> int | None:
@@ -24,7 +32,7 @@ def best_column(grid: Grid, names: dict[int, str], preference: tuple[Role, ...])
             raise DataError(
                 f"{grid.sheet.file} has several columns that may hold the values: "
                 f"{listing(names[column] for column in found)}. Name the assets in the header, "
-                f"or choose one, as in {option('column', names[found[0]])}."
+                f"or choose one, as in {column_option(names, found[0])}."
             )
         if found:
             return found[0]
@@ -40,7 +48,7 @@ def fields_by_asset(grid: Grid) -> dict[str, dict[int, str]]:
     return assets
 
 
-def named_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
+def named_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
     """The closing price of an export of one asset, found by the names of its columns."""
     names = {column: grid.names[column] for column in grid.numeric}
     roles = {role_of(name) for name in names.values()}
@@ -50,21 +58,18 @@ def named_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
     if not (roles & {"adjusted", "close"} or ("price" in roles and (has_range or only_fields))):
         return None
     if "adjusted" not in roles and "adjusted" in map(role_of, grid.names):
-        log.warning("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
+        warn("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
     unknown = [grid.title_of(column) for column, name in names.items() if role_of(name) is None]
     if unknown and roles.isdisjoint(_BESIDE_A_CLOSE):
-        log.warning(
-            "%s: read the close as one asset, and skipped %s.", grid.sheet.file, listing(unknown)
-        )
+        warn("%s: read the close as one asset, and skipped %s.", grid.sheet.file, listing(unknown))
     close = best_column(grid, names, CLOSES)
-    if close is None or "adjusted" in roles:
-        return close
-    return _adjusted(grid, dates, close)
+    return None if close is None else with_dividends(grid, dates, close, names)
 
 
-def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
+def unnamed_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
     """The closing price of an export in an unknown language, found by how its columns move."""
-    roles = {role_of(grid.names[column]) for column in grid.numeric}
+    names = {column: grid.names[column] for column in grid.numeric}
+    roles = set(map(role_of, names.values()))
     bar = _find_bar(grid)
     if bar is None and not roles >= {"open", "high", "low"}:
         return None
@@ -75,11 +80,13 @@ def unnamed_close(grid: Grid, dates: pd.DatetimeIndex) -> int | None:
         # A period opens near the last close, but closes far from the last open.
         gaps = [_typical(first[:-1] - second[1:]), _typical(second[:-1] - first[1:])]
         if min(gaps) < 0.7 * max(gaps):
-            return _adjusted(grid, dates, bar[2 + gaps.index(min(gaps))])
+            return with_dividends(grid, dates, bar[2 + gaps.index(min(gaps))], names)
+    unknown = [column for column, name in names.items() if role_of(name) is None]
+    likely = bar[3] if bar else (unknown or grid.numeric)[0]
     raise DataError(
         f"{grid.sheet.file} holds the open, high and low of one asset, but it is not clear which "
         f"of {listing(map(grid.title_of, grid.numeric), 10)} is the close. Name it, as in "
-        f"{option('column', grid.title_of(grid.numeric[-1]))}."
+        f"{column_option(names, likely)}."
     )
 
 
@@ -94,6 +101,8 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
         fields_repeat = len({name for _, name in closes}) < len(closes)
         if (
             closes
+            # A word above only some of the columns is part of their names, and no field.
+            and all(name for _, name in pairs.values())
             and len(set(closes)) == len(closes)
             and all(
                 asset and role_of(asset) not in ("adjusted", "close", "high") for asset in assets
@@ -102,7 +111,9 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
         ):
             empty = {asset for asset, name in spread if role_of(name) in CLOSES} - assets
             if empty:
-                log.warning("%s has no prices for %s.", grid.sheet.file, listing(sorted(empty)))
+                warn("%s has no prices for %s.", grid.sheet.file, listing(sorted(empty)))
+            if others := {asset for asset, _ in pairs.values()} - assets - empty:
+                warn("%s: skipped %s, with no price.", grid.sheet.file, listing(sorted(others)))
             return {column: pair for column, pair in pairs.items() if pair[0] in assets}
     return {}
 
@@ -161,26 +172,28 @@ def _find_bar(grid: Grid) -> tuple[int, ...] | None:
     return None
 
 
-def _adjusted(grid: Grid, dates: pd.DatetimeIndex, close: int) -> int:
-    """The adjusted close under a name that is not known, or else `close`."""
-    unknown = [c for c in grid.numeric if c != close and role_of(grid.names[c]) is None]
+def with_dividends(grid: Grid, dates: "pd.Index[Any]", close: int, names: dict[int, str]) -> int:
+    """Among `names`, the adjusted close under a name that is not known, or else `close`."""
+    if role_of(names[close]) == "adjusted":
+        return close
+    unknown = [c for c, name in names.items() if c != close and role_of(name) in (None, "return")]
     factors = {c: factor for c in unknown if (factor := _last_factor(grid, dates, c, close))}
     # Prices are adjusted backwards, so the latest is the close less any later dividends.
-    backwards = [column for column, factor in factors.items() if 0.3 < factor < 1.001]
+    backwards = [c for c, factor in factors.items() if 0.3 < factor < 1.001 or role_of(names[c])]
     if len(backwards) == 1:
         return backwards[0]
     for column in factors:
-        log.warning(
+        warn(
             "%s: read %s. If %s is that price with dividends and splits allowed for, pass %s.",
             grid.sheet.file,
-            grid.title_of(close),
-            grid.title_of(column),
-            option("column", grid.title_of(column)),
+            label(names[close]) or close + 1,
+            label(names[column]) or column + 1,
+            column_option(names, column),
         )
     return close
 
 
-def _last_factor(grid: Grid, dates: pd.DatetimeIndex, column: int, close: int) -> float | None:
+def _last_factor(grid: Grid, dates: "pd.Index[Any]", column: int, close: int) -> float | None:
     """If `column` is the close times a factor that changes in a few steps, its latest value."""
     prices = _as_prices(np.array([grid.numbers(c).values for c in (close, column)]))
     logs = np.log(prices[:, dates.argsort()])

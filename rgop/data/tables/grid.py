@@ -6,7 +6,15 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from rgop.data._messages import counted, label, log
-from rgop.data.cells.numbers import CURRENCY_CODES, Decimal, Numbers, read_number, read_numbers
+from rgop.data.cells.numbers import (
+    CALCULATE,
+    CURRENCY_CODES,
+    UNCALCULATED,
+    Decimal,
+    Numbers,
+    read_number,
+    read_numbers,
+)
 from rgop.data.cells.words import as_name, names_dates
 from rgop.data.files import limits
 from rgop.data.tables.sections import Section
@@ -17,6 +25,7 @@ _UNIT = re.compile(
     r" ?[)\]]?|[(\[].*[)\]]",
     re.IGNORECASE,
 )
+_ROW_NUMBERS = ("", "#", "id", "index", "n", "no", "no.", "nr", "obs", "row", "t", "unnamed: 0")
 
 
 class Grid:
@@ -26,7 +35,7 @@ class Grid:
         self.section, self.sheet, self._decimal = section, section.sheet, decimal
         rows = [self.sheet.rows[row] for row in section.rows]
         heading = [self.sheet.rows[row] for row in section.above[-4:]]
-        width = max(map(len, rows + heading))
+        width = max(section.date_column + 1, *map(len, rows + heading))
         limits.require_within(self.sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
         self.cells: list[Sequence[str]] = list(itertools.zip_longest(*rows, fillvalue=""))
         self.cells += [("",) * len(rows)] * (width - len(self.cells))
@@ -43,12 +52,17 @@ class Grid:
         #: Each row above the data that names some column.
         self.headers = [row for row in padded if any(row[column] for column in self.used)]
         self.names = max(reversed(self.headers), key=self._merit, default=[""] * width)
+        if UNCALCULATED in self.names:
+            raise DataError(f"{self.sheet.file}: in the header, {CALCULATE}.")
         first = self.used[0]
         numbered = (
             self.headers and self.used[1:] and _is_row_number(self.cells[first], self.names[first])
         )
         self.row_numbers = self.used.pop(0) if numbered else None
-        self._require_even_rows(rows)
+        #: Why the values of each such row may have slipped into the wrong columns.
+        self.uneven = self._uneven_rows(rows)
+        if 2 * len(self.uneven) > len(rows):
+            raise DataError(next(iter(self.uneven.values())))
 
     def numbers(self, column: int) -> Numbers:
         """A column read as numbers."""
@@ -98,23 +112,27 @@ class Grid:
             len(set(names)),
         )
 
-    def _require_even_rows(self, rows: list[list[str]]) -> None:
-        """Refuse a row whose values may have slipped into the wrong columns."""
+    def _uneven_rows(self, rows: list[list[str]]) -> dict[int, str]:
         ends = [max(column for column, name in enumerate(row) if name) for row in self.headers]
-        named = max([*ends, self.section.date_column]) + 1
+        named = max([*ends, self.section.date_column * self.section.dated]) + 1
+        uneven = {}
+        for extra in [column for column in self.numeric if self.headers and column >= named]:
+            self.numeric.remove(extra)
+            self.used.remove(extra)
+            for row in (row for row, cell in enumerate(self.cells[extra]) if cell.strip()):
+                uneven[row] = (
+                    f"{self.where(row)} has {counted(extra + 1, 'cell')}, but the header names "
+                    f"{named}. Name every column, and put quotes round numbers that hold the "
+                    "separator."
+                )
         needed = max(self.numeric, default=0) + 1
-        if self.headers and needed > named:
-            row = next(row for row, cell in enumerate(self.cells[needed - 1]) if cell.strip())
-            raise DataError(
-                f"{self.where(row)} has {counted(needed, 'cell')}, but the header names {named}. "
-                "Name every column, and put quotes round numbers that hold the separator."
-            )
         for row, cells in enumerate(rows):
             if len(cells) < needed:
-                raise DataError(
+                uneven[row] = (
                     f"{self.where(row)} has {counted(len(cells), 'cell')} where others have "
                     f"{needed}. Complete or remove it; write NA for a missing value."
                 )
+        return uneven
 
 
 def _starts_with_numbers(cells: Sequence[str]) -> bool:
@@ -122,12 +140,12 @@ def _starts_with_numbers(cells: Sequence[str]) -> bool:
 
 
 def _has_digit(cell: str) -> bool:
-    return any(map(str.isdigit, cell))
+    return any(map(str.isdigit, cell)) or cell == UNCALCULATED
 
 
 def _is_row_number(cells: Sequence[str], name: str) -> bool:
     """Whether a column only numbers the rows, as the index that pandas or R writes does."""
-    if name.casefold() not in ("", "#", "id", "index", "no", "no.", "nr", "row", "unnamed: 0"):
+    if name.casefold() not in _ROW_NUMBERS and not names_dates(name):
         return False
     numbers = [int(cell) for cell in cells if cell.strip().isdecimal() and len(cell) < 12]
     steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}

@@ -6,9 +6,10 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._messages import label, listing, option
+from rgop.data._messages import assets_option, label, listing, option
 from rgop.data.tables.panel import Panel
 from rgop.errors import DataError
+from rgop.model.labels import Floats
 
 Kind = Literal["returns", "percent", "prices", "gross", "log"]
 
@@ -19,22 +20,57 @@ MEANINGS: dict[Kind, str] = {
     "gross": "gross returns",
     "log": "log returns",
 }
+_LEAST: dict[Kind, float] = {"returns": -1, "percent": -100, "prices": 1e-100, "gross": 0}
+MAY_BE_YIELD = (
+    "It may be a yield or an interest rate, which is neither a price nor a period's return. "
+    "Leave such a column out, or use a fund's prices instead"
+)
 
 
-def to_decimal(panel: Panel, kind: Kind) -> pd.DataFrame:
-    """The values as prices or as simple decimal returns, checked against their kind."""
+def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
+    """Those of `kinds` that no value rules out, or all if each is."""
+    values = panel.values.drop(columns=list(panel.signed)).to_numpy(dtype=np.float64)
+    return [kind for kind in kinds if not (values < _LEAST.get(kind, -np.inf)).any()] or list(kinds)
+
+
+def kind_options(panel: Panel, *kinds: Kind) -> str:
+    """Spell the choice among those of `kinds` that the values allow."""
+    return " or ".join(option("kind", kind) for kind in possible_kinds(panel, *kinds))
+
+
+def persistence(values: Floats) -> float:
+    """The autocorrelation at lag 1: near 1 for prices, and near 0 for returns."""
+    centred = values - values.mean()
+    variation = float(centred @ centred)
+    return float(centred[1:] @ centred[:-1]) / variation if variation else 1.0
+
+
+def to_decimal(panel: Panel, kind: Kind, chosen: npt.NDArray[np.bool_]) -> pd.DataFrame:
+    """The values as prices or as simple decimal returns, checked against their kind.
+
+    A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
+    """
     values = panel.values.to_numpy(copy=True)
     signed = panel.values.columns.isin(panel.signed)
+
+    def refuse(faulty: npt.NDArray[np.bool_], why: str) -> None:
+        values[faulty] = np.nan
+        _refuse(panel, faulty & chosen[:, None], why)
+
     if kind == "prices":
         if signed.any():
-            names = listing(panel.values.columns[signed])
-            raise DataError(f"{panel.file}: {names} has percent signs, so it does not hold prices.")
-        advice = (
-            f"Leave a missing price empty; for returns, pass {option('kind', 'returns')} or "
-            f"{option('kind', 'percent')}"
-        )
-        _refuse(panel, values <= 0, f"which is not a price. {advice}")
-        _refuse(panel, (values > 1e100) | (values < 1e-100), "which is not a price")
+            names, others = panel.values.columns[signed], panel.values.columns[~signed]
+            way = f"choose the others, as in {assets_option(list(others))}" if len(others) else ""
+            raise DataError(
+                f"{panel.file}: {listing(names)} has percent signs, so it does not hold prices. "
+                f"You can {way or 'pass ' + option('kind', 'percent')}."
+            )
+        if ((values <= 0) & chosen[:, None]).any():
+            column = np.argwhere((values <= 0) & chosen[:, None])[0, 1]
+            refuse(
+                values <= 0, f"which is not a price. {_if_not_a_price(panel, values[:, column])}"
+            )
+        refuse((values > 1e100) | (values < 1e-100), "which is not a price")
     else:
         if kind == "percent":
             values[:, ~signed] /= 100
@@ -42,10 +78,24 @@ def to_decimal(panel: Panel, kind: Kind) -> pd.DataFrame:
             values -= 1
         elif kind == "log":
             values = np.expm1(np.minimum(values, 100))
-        advice = f". If the file is in percent, pass {option('kind', 'percent')}"
-        _refuse(panel, values < -1, f"a loss of more than everything{advice * (kind == 'returns')}")
-        _refuse(panel, values > 1e6, "which is not a return")
+        advice = ""
+        if kind == "returns" and not (values[chosen] < -100).any():
+            advice = f". If the file is in percent, pass {option('kind', 'percent')}"
+        refuse(values < -1, f"a loss of more than everything{advice}")
+        refuse(values > 1e6, "which is not a return")
     return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
+
+
+def _if_not_a_price(panel: Panel, column: Floats) -> str:
+    """Advice on a column with a zero or less. Values that drift are not returns either."""
+    others = np.minimum(column[column > 0], 1e100)
+    steady = len(others) >= max(3, 0.75 * np.sum(~np.isnan(column))) and (
+        persistence(others) > 0.6 or others.std() < 0.2 * others.mean()
+    )
+    advice = "Leave a missing price empty"
+    if not steady:
+        return f"{advice}; for returns, pass {kind_options(panel, 'returns', 'percent')}"
+    return f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.priced else advice
 
 
 def _refuse(panel: Panel, faulty: npt.NDArray[np.bool_], why: str) -> None:

@@ -1,97 +1,158 @@
 """A section's values, as a table with a row per date and a column per asset."""
 
-from collections.abc import Collection
+import dataclasses
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._messages import counted, label, log
+from rgop.data._messages import label
 from rgop.data.cells.date_shapes import YEAR_AND_MONTH
 from rgop.data.cells.dates import DateOrder, read_dates
-from rgop.data.cells.numbers import read_number
+from rgop.data.cells.numbers import CURRENCY_CODES, read_number
 from rgop.data.cells.words import names_dates, role_of
-from rgop.data.files import limits
-from rgop.data.periods import frequency_of, fullest_calendar, periods_per_year
+from rgop.data.files.sheet import Sheet
+from rgop.data.periods import Span, frequency_of, fullest_calendar, periods_per_year
+from rgop.data.tables.events import allow_for_events
 from rgop.data.tables.exports import CLOSES
 from rgop.data.tables.grid import Grid
-from rgop.data.tables.layouts import find_layout
+from rgop.data.tables.layouts import Layout, find_layout
+from rgop.data.tables.rows import Fault, by_date
 from rgop.errors import DataError
-from rgop.model.labels import Floats
+
+_STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRENCY_CODES})\b")
 
 
 @dataclass
 class Panel:
-    """One file's values as written, apart from percent signs, and the clues to their unit."""
+    """One table's values as written, apart from percent signs, and the clues to their unit."""
 
-    file: str
-    values: pd.DataFrame
+    sheet: Sheet
+    values: pd.DataFrame  # indexed by date, or by the row's number from 0 if there are no dates
     listed: pd.DataFrame  # whether the file has a row for this asset and date
     field: str  # of the column that the values came from, if they were picked from several
-    priced: bool  # a currency sign, or a name such as "close"
-    preamble: str  # the first lines of the file
     title: str
     sections: int  # in the file
-    captions: list[str]  # the titles, and the header's cells above the values
+    titles: list[str]  # the lines above the header
+    headings: dict[str, list[str]]  # the header's cells above each asset's values
     signed: set[str]  # assets shown with percent signs, whose values are decimal already
-    faults: dict[str, str]  # raised only if the asset is wanted
+    money: set[str]  # assets shown with currency signs
+    currencies: dict[str, str]  # of the assets for which the file gives one
+    faults: list[Fault]
+
+    @property
+    def file(self) -> str:
+        return self.sheet.file
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+    @property
+    def priced(self) -> bool:
+        """Whether there is a currency sign, or a name such as "close"."""
+        return role_of(self.field) in CLOSES or bool(self.money)
+
+    @cached_property
+    def captions(self) -> list[str]:
+        cells = (cell for heading in self.headings.values() for cell in heading)
+        return list(dict.fromkeys([*self.titles, *cells]))
 
     @cached_property
     def rows_per_year(self) -> float:
-        """How many rows a year holds for the asset with the most; 12 if one row cannot tell."""
-        dates = fullest_calendar(self.listed)
+        """How many rows a year holds for the asset with the most, or a middling guess."""
+        if not self.dated:
+            return 52
+        dates = fullest_calendar(self.values.notna())
         if len(dates) < 2:
             return 12
         step = np.median(np.diff(dates.to_numpy()) / np.timedelta64(1, "D"))
         return periods_per_year(dates) or 365 / float(step)
 
+    def keeping(self, names: Mapping[str, str]) -> "Panel":
+        """Only the assets that are keys of `names`, each under its value."""
+        old, new = list(names), list(names.values())
+        return dataclasses.replace(
+            self,
+            values=self.values[old].set_axis(new, axis=1),
+            listed=self.listed[old].set_axis(new, axis=1),
+            headings={names[asset]: self.headings[asset] for asset in old},
+            signed={names[asset] for asset in old if asset in self.signed},
+            money={names[asset] for asset in old if asset in self.money},
+            currencies={names[a]: code for a, code in self.currencies.items() if a in names},
+            faults=[fault for fault in self.faults if fault.asset is None or fault.asset in names],
+        )
+
+    def require_sound(self, span: Span) -> None:
+        """Raise the first fault within `span`."""
+        inside = span.holds(pd.Index([fault.date for fault in self.faults]))
+        if inside.any():
+            raise DataError(self.faults[int(inside.argmax())].message)
+
 
 def read_panel(
-    grid: Grid, *, date_order: DateOrder | None, column: str | None, assets: Collection[str]
+    grid: Grid,
+    *,
+    date_order: DateOrder | None,
+    column: str | None,
+    assets: Collection[str],
+    span: Span,
 ) -> Panel:
-    """Read the dates and values of a section."""
-    cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
-    dates = read_dates(cells, date_order, grid.where)
-    _require_plausible(grid, cells, dates)
+    """Read the dates and values of a section. A value at fault is NaN, and is in `faults`."""
+    dates = _read_index(grid, date_order)
     layout = find_layout(grid, dates, column, assets)
     read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
     values = np.column_stack([numbers.values for numbers in read.values()])
-    faults = {
-        asset: f"{grid.where(fault[0])}, column {grid.title_of(layout.columns[asset])}: {fault[1]}."
-        for asset, numbers in read.items()
-        if (fault := numbers.fault)
+    faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
+    tickers = layout.tickers
+    for row, message in grid.uneven.items():
+        faults.append(Fault(tickers[row] or None if tickers else None, dates[row], message))
+        values[row] = np.nan
+    for position, (asset, numbers) in enumerate(read.items()):
+        title = grid.title_of(layout.columns[asset])
+        for row, why in numbers.faults.items():
+            message = f"{grid.where(row)}, column {title}: {why}."
+            faults.append(Fault(tickers[row] if tickers else asset, dates[row], message))
+            values[row, position] = np.nan
+    for row in (row for row, ticker in enumerate(tickers or ()) if not ticker):
+        faults.append(Fault(None, dates[row], f"{grid.where(row)}: the ticker is missing."))
+    allow_for_events(grid, layout, dates, values, span)
+    table, listed, clashes = by_date(grid, layout, dates, values, span)
+    columns = {asset: layout.columns["" if tickers else asset] for asset in table.columns if asset}
+    percent = {
+        index
+        for index in layout.columns.values()
+        if grid.numbers(index).percent or grid.sheet.shows_percent(grid.cells[index])
     }
-    signed = {
-        asset
-        for asset, index in layout.columns.items()
-        if read[asset].percent or grid.sheet.shows_percent(grid.cells[index])
-    }
-    if layout.tickers is None:
-        table = _by_date(grid, dates, values, list(read))
-        listed = pd.DataFrame(True, index=table.index, columns=table.columns)
-    else:
-        if faults:
-            raise DataError(faults[""])
-        table, listed = _pivot(grid, dates, values, layout.tickers)
-        signed = set(table.columns) if signed else signed
     above = [grid.sheet.rows[row] for row in grid.section.above[-20:]]
     titles = [" ".join(row) for row in above if sum(map(bool, row)) <= min(2, len(grid.used))]
-    headings = [row[index] for row in grid.headers for index in layout.columns.values()]
     return Panel(
-        file=grid.sheet.file,
-        values=table,
-        listed=listed,
+        sheet=grid.sheet,
+        values=table[list(columns)],
+        listed=listed[list(columns)],
         field=layout.field,
-        priced=role_of(layout.field) in CLOSES or any(n.currency for n in read.values()),
-        preamble=" ".join(" ".join(row) for row in grid.sheet.rows[:3]),
         title=grid.section.title,
         sections=grid.section.in_file,
-        captions=titles + headings,
-        signed=signed,
-        faults=faults,
+        titles=titles,
+        headings={asset: [row[index] for row in grid.headers] for asset, index in columns.items()},
+        signed={asset for asset, index in columns.items() if index in percent},
+        money={asset for asset, index in columns.items() if grid.numbers(index).currency},
+        currencies=_currencies(grid, layout, columns, titles),
+        faults=faults + clashes,
     )
+
+
+def _read_index(grid: Grid, date_order: DateOrder | None) -> "pd.Index[Any]":
+    if not grid.section.dated:
+        return pd.RangeIndex(len(grid.section.rows))
+    cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
+    dates = read_dates(cells, date_order, grid.where, from_1904=grid.sheet.from_1904)
+    _require_plausible(grid, cells, dates)
+    return dates
 
 
 def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:
@@ -108,57 +169,21 @@ def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) ->
         )
 
 
-def _by_date(
-    grid: Grid, dates: pd.DatetimeIndex, values: Floats, assets: list[str]
-) -> pd.DataFrame:
-    keep = _first_of_each(grid, dates, np.zeros(len(dates), dtype=np.intp), values)
-    table = pd.DataFrame(values[keep], index=dates[keep], columns=assets)
-    if not (table.index.is_monotonic_increasing or table.index.is_monotonic_decreasing):
-        steps = np.sign(np.diff(dates[keep].to_numpy()).astype(np.int64))
-        odd = int(np.flatnonzero(keep)[1:][steps != (np.sign(steps.sum()) or 1)][0])
-        log.warning("%s: the dates are out of order, so the rows were sorted.", grid.where(odd))
-    return table.sort_index()
-
-
-def _pivot(
-    grid: Grid, dates: pd.DatetimeIndex, values: Floats, tickers: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    columns, assets = pd.factorize(np.array(tickers, dtype=object))
-    rows, index = dates.factorize(sort=True)
-    limits.require_within(grid.sheet.file, len(index) * len(assets), limits.MOST_CELLS, "cells")
-    keep = _first_of_each(grid, dates, columns, values)
-    table = np.full((len(index), len(assets)), np.nan)
-    listed = np.zeros(table.shape, dtype=bool)
-    table[rows[keep], columns[keep]], listed[rows, columns] = values[keep, 0], True
-    names = assets.tolist()
-    return pd.DataFrame(table, index, names), pd.DataFrame(listed, index, names)
-
-
-def _first_of_each(
-    grid: Grid, dates: pd.DatetimeIndex, assets: npt.NDArray[np.intp], values: Floats
-) -> npt.NDArray[np.bool_]:
-    """Mark the first row of each date and asset. Others must hold the same values, or none."""
-    keys = dates.factorize()[0] * (assets.max() + 1) + assets
-    # An export may note a dividend in a row of its own, before or after that day's prices.
-    blank = np.isnan(values).all(axis=1)
-    order = blank.argsort(kind="stable")
-    distinct, firsts = np.unique(keys[order], return_index=True)
-    first = order[firsts][distinct.searchsorted(keys)]
-    keep: npt.NDArray[np.bool_] = first == np.arange(len(keys))
-    repeats = np.flatnonzero(~keep & ~blank)
-    if len(repeats):
-        again, before = values[repeats], values[first[repeats]]
-        differs = ((again != before) & ~(np.isnan(again) & np.isnan(before))).any(axis=1)
-        if differs.any():
-            row = int(repeats[differs.argmax()])
-            earlier = grid.sheet.place(grid.section.rows[first[row]])
-            raise DataError(
-                f"{grid.where(row)}: {label(dates[row])} is also on {earlier}, with other values. "
-                "Keep one row a day for each asset; in a long table, head the tickers 'ticker'."
-            )
-        log.warning(
-            "%s: dropped %s that only repeated earlier ones.",
-            grid.where(int(repeats[0])),
-            counted(len(repeats), "row"),
-        )
-    return keep
+def _currencies(
+    grid: Grid, layout: Layout, columns: dict[str, int], titles: list[str]
+) -> dict[str, str]:
+    """From a column of currencies, the signs on the values, a row of units or a title."""
+    stated = _STATED_CURRENCY.search(" ".join(titles))
+    last_rows = {ticker: row for row, ticker in enumerate(layout.tickers or ())}
+    found = {}
+    for asset, index in columns.items():
+        row = last_rows.get(asset, 0)
+        beside = layout.beside.get("" if last_rows else asset, {})
+        clues = [grid.cells[c][row].strip() for c in beside if role_of(beside[c]) == "currency"]
+        own = read_number(grid.cells[index][row])
+        clues.append((own.currency if own else "") if last_rows else grid.numbers(index).currency)
+        units = (header[index].strip("()[]") for header in grid.headers if header is not grid.names)
+        clues += [unit for unit in units if unit != asset and re.fullmatch(CURRENCY_CODES, unit)]
+        if clue := next(filter(None, clues), stated[1] if stated else ""):
+            found[asset] = clue
+    return found

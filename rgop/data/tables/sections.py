@@ -1,14 +1,20 @@
 """Finding the tables in a sheet, among titles, notes and footers."""
 
+import bisect
+import re
 from dataclasses import dataclass, field
 
-from rgop.data._messages import counted, label, listing, log, option
+from rgop.data._messages import counted, label, listing, option, warn
 from rgop.data.cells.date_shapes import looks_like_date
-from rgop.data.cells.numbers import is_missing, read_number
+from rgop.data.cells.numbers import CALCULATE, UNCALCULATED, is_missing, read_number
 from rgop.data.cells.words import fold, is_summary, names_dates
 from rgop.data.files.sheet import Sheet
+from rgop.data.tables.blocks import side_by_side
 from rgop.data.tables.date_column import with_date_column
+from rgop.data.tables.undated import undated_rows
 from rgop.errors import DataError
+
+_RANGE_OF_YEARS = re.compile(r"\b(?:19|20)\d\d\b.*\b(?:19|20)\d\d\b")
 
 
 @dataclass
@@ -22,6 +28,9 @@ class Section:
     between: list[int] = field(default_factory=list)
     below: list[int] = field(default_factory=list)
     in_file: int = 1  # how many sections its file has
+    dated: bool = True  # if not, `date_column` lies to the right of all the cells
+    #: Rows of values with a damaged date, each under the place in `rows` of a neighbour.
+    faults: list[tuple[int, str]] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -38,17 +47,35 @@ class Section:
         return corner, _filled(cells[:column] + cells[column + 1 :])
 
 
-def choose_section(sheets: list[Sheet], wanted: str | None) -> Section:
-    """The first section of a file, or the one called `wanted`."""
-    sections = [section for sheet in sheets for section in _find_sections(sheet)]
+def choose_section(sheets: list[Sheet], wanted: str | None) -> list[Section]:
+    """The first section of a file, or the one called `wanted`: a part for each column of dates."""
+    found = [_find_sections(sheet) for sheet in sheets]
+    if wanted is not None or not any(found):
+        named = [wanted is not None and fold(wanted) == fold(sheet.name) for sheet in sheets]
+        found = [
+            dated or (_undated(sheet) if is_named or not any(found) else [])
+            for sheet, dated, is_named in zip(sheets, found, named, strict=True)
+        ]
+    sections = [section for of_sheet in found for section in of_sheet]
     if not sections:
         raise DataError(_no_table(sheets))
     section = sections[0] if wanted is None else _named(sections, wanted)
     if wanted is None:
         _report_longer_section(sections)
-    _report_undated_rows(section)
-    section.in_file = len(sections)
-    return section
+    blocks = side_by_side(
+        section.sheet, section.above, section.rows, section.between + section.below
+    )
+    parts = [part for block in blocks for part in _find_sections(block)[:1]] or [section]
+    for part in parts:
+        part.in_file = len(sections)
+        if part.dated:
+            _report_undated_rows(part)
+    return parts
+
+
+def _undated(sheet: Sheet) -> list[Section]:
+    found = undated_rows(sheet)
+    return [Section(sheet, max(map(len, sheet.rows)), *found, dated=False)] if found else []
 
 
 def _report_longer_section(sections: list[Section]) -> None:
@@ -56,7 +83,7 @@ def _report_longer_section(sections: list[Section]) -> None:
     lengths = [len(section.rows) for section in sections]
     longest = lengths.index(max(lengths))
     if lengths[0] < 12 and lengths[longest] > 3 * lengths[0]:
-        log.warning(
+        warn(
             "%s: the first section has only %s. For section %d (%s), which has %s, pass %s.",
             sections[0].sheet.file,
             counted(lengths[0], "row"),
@@ -138,8 +165,8 @@ def _is_header(section: Section, row: int) -> bool:
 
 
 def _report_undated_rows(section: Section) -> None:
-    """Refuse a row of values whose date is damaged; say which other rows were passed over."""
-    between = set(section.between)
+    """Note each row of values whose date is damaged; say which other rows were passed over."""
+    between, footer = set(section.between), _footer(section)
     passed = []
     for row in section.above[-1:] + section.between + section.below:
         corner, cells = section.split(row)
@@ -150,18 +177,32 @@ def _report_undated_rows(section: Section) -> None:
         elif _is_header(section, row) or _repeats_heading(section, row):
             continue
         else:
-            damaged = bool(numbers) and (row in between or sum(map(str.isdigit, corner)) > 4)
-            if numbers or row in between:
-                passed.append(row)
+            dateless = sum(map(str.isdigit, corner)) <= 4 or _RANGE_OF_YEARS.search(corner)
+            damaged = bool(numbers) and (row in between or not (dateless or row in footer))
+        if corner == UNCALCULATED and numbers:
+            raise DataError(f"{section.sheet.where(row)}: {CALCULATE}.")
         if damaged and not is_summary(corner):
             fault = f"'{label(corner)}' is not a date" if corner else "the date is missing"
-            raise DataError(f"{section.sheet.where(row)}: {fault}. Mend or remove this row.")
+            message = f"{section.sheet.where(row)}: {fault}. Mend or remove this row."
+            after = bisect.bisect(section.rows, row)
+            neighbours = {max(after - 1, 0), min(after, len(section.rows) - 1)}
+            section.faults += [(neighbour, message) for neighbour in neighbours]
+        elif row > section.rows[0] and (numbers or row in between):
+            passed.append(row)
     if passed:
         first = listing(_filled(section.sheet.rows[passed[0]]), 3)
         more = f", and {len(passed) - 1:,} more" if passed[1:] else ""
-        log.warning(
-            "%s: skipped a row with no date (%s)%s.", section.sheet.where(passed[0]), first, more
-        )
+        warn("%s: skipped a row with no date (%s)%s.", section.sheet.where(passed[0]), first, more)
+
+
+def _footer(section: Section) -> set[int]:
+    """The rows below a table from the first that is set off by a blank row or is a caption."""
+    numbers, previous = section.sheet.numbers, section.rows[-1]
+    for place, row in enumerate(section.below):
+        if numbers[row] > numbers[previous] + 1 or not section.split(row)[1]:
+            return set(section.below[place:])
+        previous = row
+    return set()
 
 
 def _named(sections: list[Section], wanted: str) -> Section:
@@ -172,6 +213,7 @@ def _named(sections: list[Section], wanted: str) -> Section:
     found = exact[:1] or numbered or partial
     if len(found) == 1:
         return found[0]
+    example = option("section", str(sections.index(found[0]) + 1 if found else 1))
     shown = {id(section) for section in found or sections}
     titles = [
         f"{number} ({label(section.title) or 'no title'})"
@@ -180,12 +222,16 @@ def _named(sections: list[Section], wanted: str) -> Section:
     ]
     raise DataError(
         f"{sections[0].sheet.file} has {'several sections' if found else 'no section'} like "
-        f"'{label(wanted)}'. Give a title or a number, such as {option('section', '1')}, from: "
+        f"'{label(wanted)}'. Give a title or a number, such as {example}, from: "
         f"{', '.join(titles[:12])}{', ...' if titles[12:] else ''}."
     )
 
 
 def _no_table(sheets: list[Sheet]) -> str:
+    for sheet in sheets:
+        for index, cells in enumerate(sheet.rows):
+            if UNCALCULATED in cells:
+                return f"{sheet.where(index)}: {CALCULATE}."
     rows = [index for index, row in enumerate(sheets[0].rows[:300]) if _filled(row)]
     seen = ""
     if rows:

@@ -1,9 +1,8 @@
 """Naming the assets of several files, and keeping those that are wanted."""
 
-import dataclasses
 from collections import Counter
 
-from rgop.data._messages import label, listing
+from rgop.data._messages import label, listing, option
 from rgop.data.files.sheet import stem_of
 from rgop.data.tables.panel import Panel
 from rgop.errors import DataError
@@ -26,15 +25,18 @@ def select_assets(panels: list[Panel], wanted: list[str] | None) -> tuple[list[P
             if asset in owners:
                 raise DataError(
                     f"{label(asset)} is in both {owners[asset]} and {panel.file}. Give each asset "
-                    "once; in a zip or a folder, section= (--section) picks one file by its name."
+                    f"once{_one_file(owners[asset], panel.file)}."
                 )
-            if asset in panel.faults:
-                raise DataError(panel.faults[asset])
             owners[asset] = panel.file
         if kept:
-            cut = dataclasses.replace(panel, values=panel.values[kept], listed=panel.listed[kept])
-            selected.append(cut)
+            selected.append(panel.keeping({asset: asset for asset in kept}))
     return selected, order
+
+
+def _one_file(first: str, second: str) -> str:
+    if stem_of(first) == stem_of(second):
+        return ""
+    return f", or pick one file by its name, as in {option('section', stem_of(second))}"
 
 
 def _is_one_of_many(panel: Panel, counts: Counter[str]) -> bool:
@@ -43,14 +45,7 @@ def _is_one_of_many(panel: Panel, counts: Counter[str]) -> bool:
 
 
 def _named_after_file(panel: Panel) -> Panel:
-    name = stem_of(panel.file)
-    return dataclasses.replace(
-        panel,
-        values=panel.values.set_axis([name], axis=1),
-        listed=panel.listed.set_axis([name], axis=1),
-        signed={name for _ in panel.signed},
-        faults=dict(zip([name], panel.faults.values(), strict=False)),
-    )
+    return panel.keeping({panel.values.columns[0]: panel.sheet.stem})
 
 
 def _match(wanted: list[str], available: list[str]) -> list[str]:

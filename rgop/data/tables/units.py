@@ -1,14 +1,23 @@
 """Telling decimal returns, percent returns and prices apart."""
 
+import dataclasses
 import math
 import re
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
-from rgop.data._messages import label, listing, option
+from rgop.data._messages import assets_option, label, listing, option
 from rgop.data.cells.words import role_of
-from rgop.data.tables.kinds import MEANINGS, Kind
+from rgop.data.tables.kinds import (
+    MAY_BE_YIELD,
+    MEANINGS,
+    Kind,
+    kind_options,
+    persistence,
+    possible_kinds,
+)
 from rgop.data.tables.panel import Panel
 from rgop.errors import DataError
 from rgop.model.labels import Floats
@@ -27,11 +36,38 @@ _FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent\b|\bprozent\b", re.I)
 _RETURNS = re.compile(r"(?<!total )return", re.I)
 _BASIS_POINTS = re.compile(r"\(bps?\)|\bin (?:bps?|basis points)\b", re.I)
-_LOG = re.compile(r"(?<![a-z])(?:log|ln|logarithmic)[ _.-]?ret", re.I)
+_LOG = re.compile(
+    r"(?<![a-z])(?:log|ln|logarithmic|continuously[ _-]compounded)[ _.-]*(?:ret|rend)"
+    r"|(?<![a-z])ret(?:urn)?s?[ _.(-]*(?:log|ln)(?![a-z])",
+    re.I,
+)
 
 
-def infer_kind(panel: Panel) -> Kind:
-    """What the values without a percent sign are. Raises `DataError` where it is not plain."""
+def infer_kind(panel: Panel, chosen: npt.NDArray[np.bool_]) -> Kind:
+    """What the values without a percent sign are. Raises `DataError` where it is not plain.
+
+    All rows are evidence. If they leave a doubt, enough `chosen` rows may settle it alone.
+    """
+    try:
+        kind = _kind_of_values(panel)
+    except DataError:
+        if chosen.all() or chosen.sum() < 2 * _ENOUGH_ROWS:
+            raise
+        kind = _kind_of_values(dataclasses.replace(panel, values=panel.values.loc[chosen]))
+    names = (*panel.captions, panel.sheet.name, panel.sheet.stem)
+    if kind != "prices" and (name := next(filter(_LOG.search, names), None)):
+        reason = f"'{label(name.strip())}' speaks of log returns"
+        if kind == "percent" and not panel.signed:
+            raise DataError(
+                f"{panel.file}: {reason}, but the values look like percent. If they are simple "
+                f"returns, pass {option('kind', 'percent')}. If they are log returns, divide them "
+                "by 100 first."
+            )
+        raise _ambiguous(panel, reason, "log", kind)
+    return kind
+
+
+def _kind_of_values(panel: Panel) -> Kind:
     table = panel.values.drop(columns=list(panel.signed), errors="ignore")
     # Absurd values are refused later; here they must not overflow.
     columns = zip(table.columns, np.clip(table.to_numpy().T, -1e100, 1e100), strict=True)
@@ -53,7 +89,7 @@ def infer_kind(panel: Panel) -> Kind:
 
 def _is_from_french_library(panel: Panel, series: Series) -> bool:
     """Whether the file has the library's preamble, and still its two decimals."""
-    if not _FRENCH.search(panel.preamble):
+    if not _FRENCH.search(" ".join(" ".join(row) for row in panel.sheet.rows[:3])):
         return False
     if _FRENCH_OTHER.search(panel.title):
         raise DataError(f"{panel.file}: the section '{label(panel.title)}' does not hold returns.")
@@ -62,21 +98,47 @@ def _is_from_french_library(panel: Panel, series: Series) -> bool:
 
 def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
     largest = max((np.abs(values).max() for values in moving.values()), default=0.0)
-    prices = [a for a, v in levels.items() if np.median(v) > max(largest, 0.5) and _is_smooth(v)]
+    prices = [
+        asset
+        for asset, values in levels.items()
+        if _is_level(panel, values, largest) or _has_its_change(panel, asset, moving)
+    ]
     if prices:
         others = [asset for asset in panel.values.columns if asset not in prices]
         raise DataError(
             f"{panel.file} seems to mix prices ({listing(prices)}) with returns "
-            f"({listing(others)}). Choose columns of one kind with assets= (--assets)."
+            f"({listing(others)}). Choose columns of one kind, as in {assets_option(prices)}."
         )
     long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
-    if long_enough and min(map(_persistence, long_enough)) > 0.85:
+    if long_enough and min(map(persistence, long_enough)) > 0.85:
         raise DataError(
-            f"The values in {panel.file} drift as cumulative returns or rates do. If each is one "
-            f"period's return, pass {option('kind', 'returns')} or {option('kind', 'percent')}."
+            f"The values in {panel.file} drift as cumulative returns, yields or rates do, and "
+            "none of those is a period's return. Use prices instead. Only if each value is one "
+            f"period's return, pass {kind_options(panel, 'returns', 'percent')}."
         )
-    if _mentions(panel, _LOG):
-        raise _ambiguous(panel, "The heading speaks of log returns", "log", "returns")
+
+
+def _is_level(panel: Panel, values: Floats, largest_return: float) -> bool:
+    """Whether positive values beside returns are too large and too steady to be returns too."""
+    typical, move = np.median(values), _typical_move(values)
+    if typical > max(largest_return, 0.5):
+        return move < _SMOOTH
+    # No deposit pays 25% a year so steadily, but a low price or a yield would seem to.
+    yearly = typical * panel.rows_per_year / (1 if typical > largest_return else 100)
+    drifts = len(values) >= _ENOUGH_ROWS and np.ptp(values) > 0 and persistence(values) > 0.6
+    return bool(panel.dated and drifts and yearly > 0.25 and move < _SMOOTH / 2)
+
+
+def _has_its_change(panel: Panel, asset: str, moving: Series) -> bool:
+    """Whether another column follows the changes of `asset`, which is then a price."""
+    steps = np.diff(np.log(panel.values[asset].where(panel.values[asset] > 0).to_numpy()))
+    for other in list({*moving, *panel.signed})[:50]:
+        changes = np.clip(panel.values[other].to_numpy()[1:], -1e6, 1e6)
+        known = ~np.isnan(steps + changes)
+        pair = np.array([steps[known], changes[known]])
+        if known.sum() >= 6 and (pair.std(axis=1) > 1e-12).all() and np.corrcoef(pair)[0, 1] > 0.98:
+            return True
+    return False
 
 
 def _require_no_volume(panel: Panel, levels: Series) -> None:
@@ -86,8 +148,9 @@ def _require_no_volume(panel: Panel, levels: Series) -> None:
         counts = np.median(values) > 1e4 and (values == values.round()).all()
         if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
             raise DataError(
-                f"{panel.file}: {label(asset)} looks like a traded volume. Name the closing price "
-                "with column= (--column), or the assets with assets= (--assets). If all columns "
+                f"{panel.file}: {label(asset)} looks like a traded volume. In an export of one "
+                "asset, name the closing price with column= (--column). Otherwise choose the "
+                f"assets, as in {assets_option([a for a in levels if a != asset])}. If all columns "
                 f"are prices, pass {option('kind', 'prices')}."
             )
 
@@ -97,22 +160,22 @@ def _positive_kind(panel: Panel, levels: Series) -> Kind:
     _require_no_volume(panel, levels)
     series = list(levels.values())
     typical = np.array([np.median(values) for values in series])
-    persistence = float(np.median([_persistence(np.log(values)) for values in series]))
+    memory = float(np.median([persistence(np.log(values)) for values in series]))
     move = float(np.median([_typical_move(values) for values in series]))
     rows = max(map(len, series))
-    persistent = rows >= _ENOUGH_ROWS and persistence > 0.6
+    persistent = rows >= _ENOUGH_ROWS and memory > 0.6
     steady = persistent or move < _SMOOTH
     says_returns = _mentions_returns(panel)
     if typical.max() < 0.5:
         if steady and not says_returns:
-            reason = "The values are small, positive and steady"
+            reason = f"The values are small, positive and steady. {MAY_BE_YIELD}"
             raise _ambiguous(panel, reason, "returns", "percent", "prices")
         return _returns_kind(panel, levels)
     if _mentions(panel, _PERCENT) and typical.max() < 50:
         if not persistent:
             return "percent"
         if typical.max() < 10:
-            reason = "The values are steady, but headed percent"
+            reason = f"The values are steady, but headed percent. {MAY_BE_YIELD}"
             raise _ambiguous(panel, reason, "percent", "prices")
     low, lively = typical.max() < 10, _yearly(panel, move) > _LIVELY_PRICE
     if (np.abs(typical - 1) < 0.2).all():
@@ -125,7 +188,7 @@ def _positive_kind(panel: Panel, levels: Series) -> Kind:
     elif (
         (typical.max() < 50 and not steady)
         or (low and lively and (typical.max() < 1.2 or not persistent))
-        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and persistence < 0.3)
+        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and memory < 0.3)
     ):
         reason = "The values are all positive, but low or uneven for prices"
         raise _ambiguous(panel, reason, "percent", "prices")
@@ -195,19 +258,8 @@ def _yearly(panel: Panel, median_move: float) -> float:
     return 1.48 * median_move * math.sqrt(panel.rows_per_year)
 
 
-def _is_smooth(values: Floats) -> bool:
-    return _typical_move(values) < _SMOOTH
-
-
 def _typical_move(values: Floats) -> float:
     return float(np.median(np.abs(np.diff(np.log(values))))) if len(values) > 1 else 0.0
-
-
-def _persistence(values: Floats) -> float:
-    """The autocorrelation at lag 1: near 1 for prices, and near 0 for returns."""
-    centred = values - values.mean()
-    variation = float(centred @ centred)
-    return float(centred[1:] @ centred[:-1]) / variation if variation else 1.0
 
 
 def _has_two_decimals(values: Floats) -> bool:
@@ -226,15 +278,15 @@ def _mentions_returns(panel: Panel) -> bool:
 
 
 def _ambiguous(panel: Panel, reason: str, *kinds: Kind) -> DataError:
+    meanings = " or ".join(MEANINGS[kind] for kind in possible_kinds(panel, *kinds))
     return DataError(
-        f"{panel.file} may hold {' or '.join(MEANINGS[kind] for kind in kinds)}. {reason}. Pass "
-        f"{' or '.join(option('kind', kind) for kind in kinds)}."
+        f"{panel.file} may hold {meanings}. {reason}. Pass {kind_options(panel, *kinds)}."
     )
 
 
 def _mixed_units(panel: Panel, percent: list[Any], decimal: list[Any]) -> DataError:
     return DataError(
         f"{panel.file} seems to mix percent ({listing(percent)}) with decimal returns "
-        f"({listing(decimal)}). If one unit holds for all, pass {option('kind', 'percent')} or "
-        f"{option('kind', 'returns')}."
+        f"({listing(decimal)}). If one unit holds for all, pass "
+        f"{kind_options(panel, 'percent', 'returns')}."
     )

@@ -6,24 +6,25 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._messages import counted, label, listing, log, option
-from rgop.data.periods import Frequency
+from rgop.data._messages import counted, label, listing, option, warn
+from rgop.data.periods import PERIODS, Frequency, Span
 from rgop.data.timeline.closures import closed_cells, trades_between
 from rgop.data.timeline.gaps import with_skipped_rows, without_partial_rows
-from rgop.data.timeline.history import PERIODS, History, Mask, join, match_periods
+from rgop.data.timeline.history import History, Mask, join, match_periods
 from rgop.errors import DataError
 from rgop.model.labels import Floats
 
 _DAY = pd.Timedelta(days=1)
 
 
-def common_returns(histories: dict[str, History], frequency: Frequency | None) -> pd.DataFrame:
-    """The returns of each file's assets, on one calendar, compounded to `frequency` if given."""
+def common_returns(histories: dict[str, History], span: Span) -> pd.DataFrame:
+    """The returns of each file's assets on one calendar, with warnings for `span` alone."""
+    frequency = span.frequency
     groups: dict[Frequency | None, dict[str, History]] = {}
     for file, history in histories.items():
         own = history.frequency
         groups.setdefault(own, {})[file] = without_partial_rows(
-            match_periods(history, own), own, file
+            match_periods(history, own, span), own, file, span
         )
     if len(groups) > 1 and frequency is None:
         kinds = "; ".join(
@@ -35,7 +36,7 @@ def common_returns(histories: dict[str, History], frequency: Frequency | None) -
             "bring them to one."
         )
     tables = [
-        _returns(match_periods(join(list(files.values())), own), own, frequency)
+        _returns(match_periods(join(list(files.values())), own, span), own, span)
         for own, files in groups.items()
     ]
     if len(tables) > 1 and frequency is not None:
@@ -50,28 +51,26 @@ def common_returns(histories: dict[str, History], frequency: Frequency | None) -
     return returns.iloc[filled[0] : filled[-1] + 1]
 
 
-def _returns(history: History, own: Frequency | None, wanted: Frequency | None) -> pd.DataFrame:
-    order = get_args(Frequency)
+def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFrame:
+    order, wanted = get_args(Frequency), span.frequency
     if own and wanted and order.index(wanted) < order.index(own):
         raise DataError(
             f"The data of {listing(history.values.columns)} is {own}, so it cannot be made "
-            f"{wanted}. Leave out frequency= (--frequency), or choose a longer period."
+            f"{wanted}. Pass {option('frequency', own)} or a longer period, or leave it out."
         )
     target = None if wanted == own else wanted
-    history = with_skipped_rows(history, own, needed=bool(target or history.is_price.any()))
+    history = with_skipped_rows(history, own, span, needed=bool(target or history.is_price.any()))
     closed = np.zeros(history.values.shape, dtype=bool)
     if own == "daily":
         closed = closed_cells(history, compounding=target is not None)
     dates = history.dates
     if target is None:
         if own is None and len(dates) > 2:
-            log.warning("The dates are irregular, so the returns cover periods of unequal length.")
-        ends = _shared_days(history, closed)
+            warn("The dates are irregular, so the returns cover periods of unequal length.")
+        ends = _shared_days(history, closed, span)
         return pd.DataFrame(_compound(history, closed, ends), dates[ends], history.values.columns)
     if own in (None, "weekly"):
-        log.warning(
-            "Each %s row was counted in the period that holds its date.", own or "irregular"
-        )
+        warn("Each %s row was counted in the period that holds its date.", own or "irregular")
     labels = _period_ends(dates, target)
     ends = np.flatnonzero(~labels.duplicated(keep="last"))
     table = pd.DataFrame(_compound(history, closed, ends), labels[ends], history.values.columns)
@@ -80,7 +79,7 @@ def _returns(history: History, own: Frequency | None, wanted: Frequency | None) 
         spans_a_gap = np.diff(dates[ends].to_period(PERIODS[target]).astype("int64"), prepend=0) > 1
         table.loc[spans_a_gap, history.is_price] = np.nan
         table = table.reindex(_period_ends(every, target).astype(labels.dtype))
-    return _whole_periods(table, history, own, target)
+    return _whole_periods(table, history, own, target, span)
 
 
 def _period_ends(dates: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
@@ -88,21 +87,22 @@ def _period_ends(dates: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(periods.asfreq("D", "E").to_timestamp().astype(dates.dtype))
 
 
-def _shared_days(history: History, closed: Mask) -> npt.NDArray[np.intp]:
+def _shared_days(history: History, closed: Mask, span: Span) -> npt.NDArray[np.intp]:
     """The rows on which no asset's market is closed."""
     skipped = np.any(closed, axis=1)
-    if skipped.any():
-        assets = listing(history.values.columns[np.any(closed, axis=0)])
-        if skipped.mean() > 0.5:
+    inside = span.holds(history.dates)
+    if (reported := skipped & inside).any() or skipped.all():
+        assets = listing(history.values.columns[np.any(closed[inside], axis=0)])
+        if skipped.all() or reported.sum() > max(0.5 * inside.sum(), min(10, len(inside) // 2)):
             raise DataError(
                 f"The calendars of {assets} differ so much that most dates lack a value. Pass "
                 f"{option('frequency', 'monthly')}, or choose fewer assets."
             )
-        log.warning(
+        warn(
             "Mixed calendars: dropped %s (%s) with no value for %s. The next return of every "
             "asset takes in those days.",
-            counted(int(skipped.sum()), "date"),
-            listing(history.dates[skipped], 2),
+            counted(int(reported.sum()), "date"),
+            listing(history.dates[reported], 2),
             assets,
         )
     return np.flatnonzero(~skipped)
@@ -131,7 +131,7 @@ def _compound(history: History, closed: Mask, ends: npt.NDArray[np.intp]) -> Flo
 
 
 def _whole_periods(
-    table: pd.DataFrame, history: History, own: Frequency | None, target: Frequency
+    table: pd.DataFrame, history: History, own: Frequency | None, target: Frequency, span: Span
 ) -> pd.DataFrame:
     """Drop a first and a last period that the data covers only in part."""
     dates = history.dates
@@ -146,11 +146,14 @@ def _whole_periods(
     else:
         step = (dates[-1] - dates[0]) / max(1, len(dates) - 1)
         late, early = dates[0] - step >= opening, dates[-1] + step <= closing
+    chosen = span.holds(table.index[[0, -1]])
     # Prices give no return for the first period anyway.
     if late and not history.is_price.all():
-        log.warning("Dropped the partial first period: the data starts on %s.", label(dates[0]))
+        if chosen[0]:
+            warn("Dropped the partial first period: the data starts on %s.", label(dates[0]))
         table = table.iloc[1:]
     if early:
-        log.warning("Dropped the partial last period: the data ends on %s.", label(dates[-1]))
+        if chosen[1]:
+            warn("Dropped the partial last period: the data ends on %s.", label(dates[-1]))
         table = table.iloc[:-1]
     return table

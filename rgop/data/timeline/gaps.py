@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import counted, label, listing, log
+from rgop.data._messages import counted, label, listing, warn
 from rgop.data.files import limits
-from rgop.data.periods import STEPS, Frequency
+from rgop.data.periods import PERIODS, STEPS, Frequency, Span
 from rgop.data.timeline.closures import trades_between
-from rgop.data.timeline.history import PERIODS, History
+from rgop.data.timeline.history import History
 
 _DAY = pd.Timedelta(days=1)
 # Markets have shut for almost three weeks over a holiday.
@@ -15,7 +15,9 @@ _LONGEST_DAILY_STEP = 21
 _LEAST_PADDING = 6
 
 
-def without_partial_rows(history: History, frequency: Frequency | None, file: str) -> History:
+def without_partial_rows(
+    history: History, frequency: Frequency | None, file: str, span: Span
+) -> History:
     """Drop a first or last row of weekly or slower data that covers less than a period."""
     if frequency in (None, "daily") or len(history.dates) < 4:
         return history
@@ -31,12 +33,15 @@ def without_partial_rows(history: History, frequency: Frequency | None, file: st
         stop -= 2 if dated_by_start and same_period else 1
     elif frequency != "weekly" and (dates[:-1].days_in_month - dates[:-1].day <= 4).mean() > 0.9:
         stop -= trades_between(dates[:0], dates[-1] + _DAY, dates[-1] + pd.offsets.MonthEnd(0))
-    for date in (*dates[:start], *dates[stop:]):
-        log.warning("%s: dropped the row of %s, a partial period.", file, label(date))
+    dropped = dates.delete(np.arange(start, stop))
+    for date in dropped[span.holds(dropped)]:
+        warn("%s: dropped the row of %s, a partial period.", file, label(date))
     return history.rows(slice(start, stop))
 
 
-def with_skipped_rows(history: History, frequency: Frequency | None, *, needed: bool) -> History:
+def with_skipped_rows(
+    history: History, frequency: Frequency | None, span: Span, *, needed: bool
+) -> History:
     """Report skipped periods. If `needed`, add them as empty rows, so that no return spans one."""
     if frequency is None:
         return history
@@ -44,16 +49,16 @@ def with_skipped_rows(history: History, frequency: Frequency | None, *, needed: 
     usual = sum(STEPS[frequency]) / 2
     steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
     gaps = np.flatnonzero(steps > (_LONGEST_DAILY_STEP if frequency == "daily" else 1.6 * usual))
-    if not len(gaps):
-        return history
-    log.warning(
-        "There are no rows between %s and %s%s%s.",
-        label(dates[gaps[0]]),
-        label(dates[gaps[0] + 1]),
-        f", or in {counted(len(gaps) - 1, 'later gap')}" if len(gaps) > 1 else "",
-        "; the returns there are missing" if needed else "",
-    )
-    if not needed:
+    reported = gaps[span.holds(dates[gaps]) | span.holds(dates[gaps + 1])]
+    if len(reported):
+        warn(
+            "There are no rows between %s and %s%s%s.",
+            label(dates[reported[0]]),
+            label(dates[reported[0] + 1]),
+            f", or in {counted(len(reported) - 1, 'later gap')}" if len(reported) > 1 else "",
+            "; the returns there are missing" if needed else "",
+        )
+    if not needed or not len(gaps):
         return history
     skipped = [_between(dates[gap], dates[gap + 1], frequency) for gap in gaps.tolist()]
     index = pd.DatetimeIndex(np.unique(np.concatenate([dates, *skipped]))).as_unit(dates.unit)
@@ -72,7 +77,7 @@ def report_jumps(prices: History, file: str) -> None:
     jumps = np.argwhere((ratios > largest) | (ratios < 1 / largest))
     if len(jumps):
         row, asset = jumps[0]
-        log.warning(
+        warn(
             "%s: the price of %s goes from %g to %g on %s%s. Check for a split or a wrong value.",
             file,
             label(prices.values.columns[asset]),
@@ -93,7 +98,7 @@ def report_padding(returns: History, file: str) -> None:
     padding, others = np.sum(zeros & ~alive, axis=0), np.sum(zeros & alive, axis=0)
     padded = (padding >= _LEAST_PADDING) & (padding > 4 * others) & moves.any(axis=0)
     if padded.any():
-        log.warning(
+        warn(
             "%s: the returns of %s start or end with a run of zeros. If those stand for missing "
             "values, leave them empty.",
             file,

@@ -6,21 +6,12 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rgop.data._messages import label, listing, log
+from rgop.data._messages import label, listing, warn
 from rgop.data.files import limits
-from rgop.data.periods import Frequency, frequency_of, fullest_calendar
+from rgop.data.periods import PERIODS, Frequency, Span, frequency_of, fullest_calendar
 from rgop.errors import DataError
 
 Mask = npt.NDArray[np.bool_]
-
-# A week ends on Friday, when most markets last trade.
-PERIODS: dict[Frequency, str] = {
-    "daily": "D",
-    "weekly": "W-FRI",
-    "monthly": "M",
-    "quarterly": "Q",
-    "yearly": "Y",
-}
 
 
 @dataclass(frozen=True)
@@ -39,7 +30,7 @@ class History:
     def frequency(self) -> Frequency | None:
         return frequency_of(fullest_calendar(self.listed))
 
-    def rows(self, chosen: slice) -> "History":
+    def rows(self, chosen: slice | Mask) -> "History":
         return History(self.values.iloc[chosen], self.listed.iloc[chosen], self.is_price)
 
 
@@ -59,7 +50,7 @@ def join(histories: list[History]) -> History:
     )
 
 
-def match_periods(history: History, frequency: Frequency | None) -> History:
+def match_periods(history: History, frequency: Frequency | None, span: Span) -> History:
     """Merge the rows of assets that date the same week, month, quarter or year differently."""
     if frequency in (None, "daily"):
         return history
@@ -72,16 +63,18 @@ def match_periods(history: History, frequency: Frequency | None) -> History:
         return history
     bounds = pd.Series(dates).groupby(periods).agg(["min", "max"])
     apart = (bounds["max"] - bounds["min"]).dt.days
-    if frequency == "weekly" and apart.median() > 1:
+    chosen = span.holds(pd.DatetimeIndex(bounds["max"]))
+    if frequency == "weekly" and chosen.any() and apart[chosen].median() > 1:
         first = bounds[apart > 1].iloc[0]
         raise DataError(
             f"The weekly series of {listing(history.values.columns)} fall on different weekdays, "
             f"such as {label(first['min'])} and {label(first['max'])}, so their weeks cannot be "
             "matched. Give them the same dates, or use daily data."
         )
+    apart = apart * chosen
     if apart.max() > 4:
         widest = bounds.iloc[int(apart.argmax())]
-        log.warning(
+        warn(
             "The assets' dates differ, as %s and %s do; rows of one period were taken together.",
             label(widest["min"]),
             label(widest["max"]),

@@ -10,7 +10,7 @@ from tests.data.samples import PLAIN, assert_plain
 
 def value_of(cell, decimal=None):
     numbers = read_numbers([cell], decimal, strict=False)
-    assert numbers.fault is None
+    assert not numbers.faults
     return numbers.values[0]
 
 
@@ -44,7 +44,7 @@ def test_missing_values_are_nan(cell):
     ["abc", "1_000", "inf", "1e999999999", "1.2.3", "1,23,4", "--1", "(1", "1 2", "1.5M", "0x10"],
 )
 def test_other_text_is_a_fault(cell):
-    assert read_numbers(["0.5", cell], "point", strict=False).fault[0] == 1
+    assert list(read_numbers(["0.5", cell], "point", strict=False).faults) == [1]
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))

@@ -79,7 +79,7 @@ def test_stored_numbers_are_not_reread_by_the_marks_of_typed_ones(read):
     ("content", "message"),
     [
         (b"", "is empty"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged workbook"),
         (b"%PDF-1.7", "PDF"),
         (b"<!DOCTYPE html><p>Too many requests", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "control byte 0 on line 3"),
@@ -87,7 +87,7 @@ def test_stored_numbers_are_not_reread_by_the_marks_of_typed_ones(read):
         (gzip.compress(PLAIN.encode())[:-10], "damaged gzip"),
         (zipped({"a.png": "x"}), "holds no .csv"),
         (zipped({"a.csv": PLAIN}, zipfile.ZIP_BZIP2), "Unpack it first"),
-        (zipped({"content.xml": "x"}), ".ods"),
+        (zipped({"content.xml": "x"}), "damaged workbook"),
         (zipped({"[Content_Types].xml": "<"}), "damaged workbook"),
         (b"A,B\n1950,1961\n1955,1970\n1990,1980\n", "no column of dates"),
         (b"A,B\n0.01,0.02\n", "no rows with a date and a number"),

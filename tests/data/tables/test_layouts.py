@@ -164,11 +164,10 @@ def test_assets_are_kept_in_the_order_asked_and_others_may_be_damaged(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("date,A,date,B\n2020-01-31,1,2020-02-03,2\n", "line 2 has a second date"),
         ("Year,Jan,Feb,Mar,Apr,May,Jun\n2020,1,2,3,-4,5,6\n", "a column per month"),
         ("date,ticker,ret\n202001,A,0.1\n202001,,0.2\n", "line 3: the ticker is missing"),
         ("date,ticker,ret\n202001,A,0.1\n202001,B,0.1\n202001,A,0.2\n", "also on line 2"),
-        ("date,time,Close\n20200131,09:30,10\n20200131,09:31,11\n", "one row a day"),
+        ("date,time,Close\n20200131,09:30,10\n20200131,09:31,11\n", "intraday data"),
     ],
 )
 def test_layouts_that_would_be_misread_are_refused(read, text, message):
