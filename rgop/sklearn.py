@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from rgop.data.checks import Returns, checked_returns, estimation_sample
-from rgop.data.estimation import estimate
+from rgop.data.estimation import estimate, screened_moments
 from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.foreign import as_pandas
 from rgop.model.labels import Floats, listing
 from rgop.model.moments import Moments
 from rgop.portfolios import optimize
@@ -68,6 +69,7 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Returns, y: object = None) -> Self:
         """`X` holds simple decimal returns, a row per period. `y` is ignored."""
+        X = as_pandas(X)
         with _as_data_error():
             # rgop's own checks follow, and say where a value is missing.
             check_array(X, ensure_all_finite=False, ensure_min_samples=2)
@@ -90,6 +92,7 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
     def predict(self, X: Returns) -> Floats:
         """The portfolio's return in each period of `X`, rebalanced at no cost, cash included."""
         check_is_fitted(self, "portfolio_")
+        X = as_pandas(X)
         table, assets = checked_returns(X), self.portfolio_.moments.assets
         with _as_data_error():
             validate_data(self, X, reset=False)
@@ -124,11 +127,8 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         if not hasattr(fitted, "covariance_"):
             raise wrong_kind
         mean = table.mean()
-        moments = Moments(
-            mean if isinstance(X, pd.DataFrame) else mean.to_numpy(), fitted.covariance_
-        )
-        moments._history = table.copy()
-        return moments
+        labelled = mean if isinstance(X, pd.DataFrame) else mean.to_numpy()
+        return screened_moments(labelled, fitted.covariance_, table)
 
 
 @contextmanager

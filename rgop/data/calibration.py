@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from rgop._progress import progress
 from rgop.data._bootstrap import (
@@ -13,7 +14,7 @@ from rgop.data._bootstrap import (
     weighted_products,
     weighted_sums,
 )
-from rgop.data._messages import counted
+from rgop.data._messages import counted, listing
 from rgop.data.checks import Returns, estimation_sample
 from rgop.data.missing import Missing
 from rgop.errors import DataError
@@ -44,7 +45,7 @@ def calibrate_ambiguity(
         raise DataError(f"confidence must lie strictly between 0 and 1; got {confidence!r}.")
     random = generator(seed)
     table = estimation_sample(returns, missing=missing, most_assets=_MOST_ASSETS)
-    values = _whitened(table.to_numpy())
+    values = _whitened(table)
     rows, assets = values.shape
     counts = draw_counts(random, 2 * RESAMPLES, rows).reshape(RESAMPLES, 2, rows)
     batch = max(1, _BATCH_CELLS // (2 * assets**2))
@@ -60,17 +61,19 @@ def calibrate_ambiguity(
     )
 
 
-def _whitened(values: Floats) -> Floats:
+def _whitened(table: pd.DataFrame) -> Floats:
     """Rows with mean 0 and covariance I. Neither statistic changes under an affine map."""
+    values = table.to_numpy()
     rows, assets = values.shape
     if rows <= assets:
         raise _singular_resamples(rows, assets)
     standard = (values - values.mean(axis=0)) / values.std(axis=0)
-    directions, spreads, _ = np.linalg.svd(standard, full_matrices=False)
+    directions, spreads, mixes = np.linalg.svd(standard, full_matrices=False)
     if spreads[-1] < 1e-7 * spreads[0]:
         raise DataError(
             "Cannot calibrate the moment ambiguity: one asset's returns are a combination of "
-            "the others'. Leave out the duplicate, or give delta1 and delta2 yourself."
+            "the others'. Leave out one of "
+            f"{listing(table.columns[np.abs(mixes[-1]) > 1e-4])}."
         )
     return np.asarray(directions * np.sqrt(rows - 1), dtype=np.float64)
 
@@ -145,5 +148,5 @@ def _singular_resamples(rows: int, assets: int) -> DataError:
         f"Cannot calibrate the moment ambiguity of {counted(assets, 'asset')} from "
         f"{counted(rows, 'row')}: a bootstrap resample holds only about 63% of the rows, and "
         f"its covariance came out singular. Use more rows ({2 * assets + 10:,} or more in which "
-        "every asset moves), use fewer assets, or give delta1 and delta2 yourself."
+        "every asset moves), or use fewer assets."
     )

@@ -14,16 +14,20 @@ from rgop.data._bootstrap import (
     weighted_products,
     weighted_sums,
 )
-from rgop.data._messages import counted, require_choice
+from rgop.data._messages import counted, label, listing, require_choice
 from rgop.data.checks import Returns, estimation_sample, require_estimable
 from rgop.data.missing import Missing
 from rgop.data.screen import screen
 from rgop.errors import DataError
+from rgop.model.foreign import as_pandas
 from rgop.model.labels import Floats, PerAsset
 from rgop.model.moments import Moments, estimated_moments
 from rgop.model.warning import warn_user
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
+
+# In the asset's own standard errors.
+_FURTHEST_MOVE = 3
 
 
 def estimate(
@@ -39,9 +43,11 @@ def estimate(
       covariance towards its average variance times the identity. Each intensity is
       e / (e + ‖target − sample‖²), where e is the mean squared distance of a bootstrap
       estimate from the sample estimate: exact for the mean, and over 500 resamples drawn from
-      `seed` for the covariance.
+      `seed` for the covariance. No mean or variance moves by more than three of its own standard
+      errors.
     - "sample" is the sample mean and the covariance with divisor N − 1.
-    - "ledoit-wolf" is the sample mean and the covariance of Ledoit and Wolf (2004).
+    - "ledoit-wolf" is the sample mean and the covariance of Ledoit and Wolf (2004). It has no such
+      limit, and warns when it moves a variance far.
 
     NaN is refused unless `missing` is "drop-dates" or "drop-assets". The moments of a plain
     array have no labels, except that "drop-assets" labels them by column number.
@@ -51,6 +57,7 @@ def estimate(
     """
     require_choice("method", method, get_args(Method))
     random = generator(seed)
+    returns = as_pandas(returns)
     table = estimation_sample(returns, missing=missing)
     mean, cov = _mean_and_covariance(table, method, random)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
@@ -67,10 +74,11 @@ def estimate_unscreened(table: pd.DataFrame, *, method: Method, seed: int) -> Mo
 
 def screened_moments(mean: PerAsset, cov: Floats, table: pd.DataFrame) -> Moments:
     """The moments estimated from `table`, with a warning for each thing that is suspect in it."""
-    found = screen(table)
+    found = [*screen(table), *_distorted_variances(table, cov)]
+    moments = estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
     for text in found:
         warn_user(text)
-    return estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
+    return moments
 
 
 def _mean_and_covariance(
@@ -92,9 +100,59 @@ def _mean_and_covariance(
         # Over all resamples, the mean of each asset has the variance Σₜxₜ²/N².
         mean_error = float(np.vdot(centred, centred)) / rows**2
         cov_error = _covariance_error(centred, draw_counts(random, RESAMPLES, rows))
-        mean = _shrink(mean, np.full(assets, mean.mean()), mean_error)
+        variance, variance_error = _variances_and_errors(centred)
+        shrunk = _shrink(mean, np.full(assets, mean.mean()), mean_error)
+        mean = _limited_mean(shrunk, mean, np.sqrt(variance / rows))
         cov = _shrink(cov, _scaled_identity(cov), cov_error)
+        # Only the diagonal is limited. Rescaling whole rows would erase the correlations between
+        # quiet assets, and promise a diversification that is not there. Each variance stays above
+        # the sample's share of it, so the matrix stays definite.
+        np.fill_diagonal(cov, _limited(cov.diagonal(), variance, variance_error))
     return mean, cov
+
+
+def _variances_and_errors(centred: Floats) -> tuple[Floats, Floats]:
+    """The sample variances, and their standard errors for returns of any kurtosis."""
+    rows, squares = len(centred), centred**2
+    variance = squares.sum(axis=0) / (rows - 1)
+    fourth = np.einsum("ti,ti->i", squares, squares) / rows
+    return variance, np.sqrt((fourth - variance**2 * (rows - 3) / (rows - 1)) / rows)
+
+
+def _limited(shrunk: Floats, sample: Floats, standard_error: Floats) -> Floats:
+    """Efron and Morris's limited translation: an asset unlike the others keeps its character."""
+    reach = _FURTHEST_MOVE * standard_error
+    return np.clip(shrunk, sample - reach, sample + reach)
+
+
+def _limited_mean(shrunk: Floats, sample: Floats, standard_error: Floats) -> Floats:
+    """Past the limit the move fades, to nothing at twice the limit.
+
+    An asset that far from the others is not of their kind. Held at the limit, its mean would be
+    three standard errors too high every time, and the optimiser would seek it out.
+    """
+    move, reach = shrunk - sample, _FURTHEST_MOVE * standard_error
+    faded = sample + np.sign(move) * np.maximum(2 * reach - np.abs(move), 0)
+    return np.where(np.abs(move) <= reach, shrunk, faded)
+
+
+def _distorted_variances(table: pd.DataFrame, cov: Floats) -> list[str]:
+    """A warning if `cov` more than doubles or halves a variance, beyond its sampling error."""
+    values = np.ascontiguousarray(table.to_numpy())
+    variance, error = _variances_and_errors(values - values.mean(axis=0))
+    given = cov.diagonal()
+    change = np.abs(np.log(np.maximum(given / variance, 1e-300)))
+    moved = (change > np.log(2)) & (given != _limited(given, variance, error))
+    if not moved.any():
+        return []
+    worst = int(np.argmax(change * moved))
+    return [
+        f"The estimator moves the variance of {listing(table.columns[moved])} far from what the "
+        f"returns show: it gives {label(table.columns[worst])} a standard deviation of "
+        f"{100 * given[worst] ** 0.5:.3g}% a period, against {100 * variance[worst] ** 0.5:.3g}%. "
+        f"The weights and the guarantee may mislead. The default estimator, shrinkage "
+        "(--estimator shrinkage), limits such moves."
+    ]
 
 
 def _scaled_identity(cov: Floats) -> Floats:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rgop.errors import DataError
 from rgop.formulas.domain import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
+from rgop.model.foreign import as_vector
 
 Floats = NDArray[np.float64]
 
@@ -39,6 +40,7 @@ _RULES: dict[str, tuple[Callable[[object], float], Callable[[Floats], NDArray[np
 
 def broadcast(**given: object) -> tuple[tuple[Floats, ...], Callable[[Floats], Any]]:
     """The arguments as valid arrays of one shape, and a function that labels a result."""
+    given = {name: as_vector(value) for name, value in given.items()}
     labelled = {name: value for name, value in given.items() if _axes(value)}
     leader = max(labelled, key=lambda name: len(_axes(given[name])), default="")
     axes = _axes(given.get(leader))

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
 from rgop.errors import DataError, InfeasibleError
+from rgop.model.foreign import as_pandas, as_vector
 from rgop.model.labels import (
     LARGEST,
     Floats,
@@ -164,6 +165,8 @@ def _checked_rows(matrix: object, bounds: object) -> tuple[Any, Floats | None]:
         return None, None
     if matrix is None or bounds is None:
         raise DataError("A and b come together: they add the rows A @ w <= b.")
+    table = as_pandas(matrix)
+    matrix = table if isinstance(table, pd.DataFrame) else as_vector(matrix)
     if isinstance(matrix, pd.Series):
         matrix = matrix.to_frame().T
     rows = np.atleast_2d(as_floats(matrix, "A"))

@@ -68,7 +68,8 @@ def _require_symmetric(matrix: Floats, scale: Floats, assets: Labels, what: str)
                 )
                 raise DataError(
                     f"{what} is not symmetric: for {names(assets, [i, j])} it holds "
-                    f"{matrix[i, j]} one way and {matrix[j, i]} the other."
+                    f"{matrix[i, j]} one way and {matrix[j, i]} the other. Make them equal, as by "
+                    "averaging the matrix with its transpose."
                 )
 
 
@@ -87,7 +88,8 @@ def _reject_diagonal(matrix: Floats, assets: Labels, what: str) -> NoReturn:
     if diagonal.min() < 0:
         raise DataError(
             f"{what} is indefinite: its diagonal is negative for "
-            f"{names(assets, np.flatnonzero(diagonal < 0))} (down to {diagonal.min():.3g})."
+            f"{names(assets, np.flatnonzero(diagonal < 0))} (down to {diagonal.min():.3g}). "
+            "Correct it: a variance is never negative."
         )
     raise AssumptionError(
         f"{what} is singular (eigenvalue {diagonal.min():.3g}): "
@@ -103,7 +105,9 @@ def _reject_spectrum(
     if smallest < -1e-10 * matrix.diagonal().max():
         raise DataError(
             f"{what} is indefinite: it is not positive definite, its smallest eigenvalue being "
-            f"{smallest:.3g}. {advice}"
+            f"{smallest:.3g}. Rounded or mistyped entries do this, as do entries that come from "
+            f"different dates. Correct them, or add {-1.1 * smallest:.3g} to each entry on the "
+            "diagonal."
         )
     # The factorisation stopped at the first asset that the earlier ones explain.
     leading = matrix[:failed_at, :failed_at]

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from rgop.errors import DataError
+from rgop.model.foreign import as_vector
 
 Floats: TypeAlias = NDArray[np.float64]
 Labels: TypeAlias = "pd.Index[Any] | None"
@@ -65,6 +66,7 @@ def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
 
 def split_labels(values: object, what: str) -> tuple[Floats, Labels]:
     """The numbers of a Series, mapping or array, and their labels if they have any."""
+    values = as_vector(values)
     if isinstance(values, pd.Series):
         return as_floats(values, what), unique(values.index, what)
     if isinstance(values, Mapping):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rgop.errors import DataError
 from rgop.model.definite import require_definite
+from rgop.model.foreign import as_square
 from rgop.model.labels import (
     Floats,
     Labels,
@@ -24,11 +26,17 @@ from rgop.model.labels import (
     split_labels,
     unique,
 )
+from rgop.model.warning import is_ours, warn_user
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
 _PLAINLY_NOT_DECIMAL = 2.0
 
-_SINGULAR_ADVICE = (
+_GIVEN_ADVICE = (
+    "Assumption (A1) needs a positive definite covariance. Leave a redundant asset out of both the "
+    "mean and the covariance, or let rgop estimate them from the returns, with shrinkage: call "
+    "rgop.estimate, or give a file of returns in place of --mean-file and --cov-file."
+)
+_ESTIMATED_ADVICE = (
     "Assumption (A1) needs a positive definite covariance: leave a redundant asset out, or "
     'estimate with shrinkage (method="shrinkage", --estimator shrinkage).'
 )
@@ -38,7 +46,8 @@ class Moments:
     """The mean μ and covariance Σ of simple, decimal returns over one period.
 
     Labelled inputs are aligned by label, in the order of the mean. Σ must be positive definite
-    (Assumption (A1)); it is checked and never repaired.
+    (Assumption (A1)); it is checked and never repaired. Moments that seem to be in different
+    units raise a `UserWarning`.
 
     >>> Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]]).cov
             stocks   bonds
@@ -48,15 +57,24 @@ class Moments:
 
     # The solvers read the bare arrays: wrapping them in pandas costs as much as a small solve.
     __slots__ = ("_assets", "_cov", "_history", "_mean", "_warnings")
+    _warnings: tuple[str, ...]
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
+        self._fill(mean, cov, _GIVEN_ADVICE)
+        # rgop's own unlabelled moments describe one portfolio or a test case, and no user's market.
+        doubt = _mismatched_units(self._mean, self._cov.diagonal(), self._assets)
+        if doubt and (self._assets is not None or not is_ours(sys._getframe(1))):
+            self._warnings = (doubt,)
+            warn_user(doubt)
+
+    def _fill(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame, advice: str) -> None:
         vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
-        require_definite(matrix, assets, "The covariance", _SINGULAR_ADVICE)
+        require_definite(matrix, assets, "The covariance", advice)
         _require_decimal(vector, matrix.diagonal(), assets)
         self._mean, self._cov, self._assets = vector, matrix, assets
         # The returns behind an estimate, against which `max_loss` is checked.
         self._history: pd.DataFrame | None = None
-        self._warnings: tuple[str, ...] = ()
+        self._warnings = ()
 
     @property
     def mean(self) -> Any:
@@ -87,7 +105,8 @@ def estimated_moments(
     mean: PerAsset, cov: Floats, history: pd.DataFrame, warnings: tuple[str, ...] = ()
 ) -> Moments:
     """Moments that keep the returns behind them, and the warnings about those."""
-    moments = Moments(mean, cov)
+    moments = Moments.__new__(Moments)
+    moments._fill(mean, cov, _ESTIMATED_ADVICE)
     moments._history, moments._warnings = history.copy(), warnings
     return moments
 
@@ -97,6 +116,7 @@ def vector_and_matrix(
 ) -> tuple[Floats, Floats, Labels]:
     """A finite vector and a square matrix over the same assets, in the vector's order."""
     values, assets = split_labels(vector, vector_name)
+    matrix = as_square(matrix)
     square = as_floats(matrix, matrix_name)
     if values.ndim != 1 or not len(values):
         raise DataError(
@@ -142,3 +162,26 @@ def _require_decimal(mean: Floats, variance: Floats, assets: Labels) -> None:
             raise DataError(
                 f"The median asset's {quantity} is {typical:.4g}, or {typical:.0%} a period. {fix}"
             )
+
+
+def _mismatched_units(mean: Floats, variance: Floats, assets: Labels) -> str | None:
+    """A warning for moments that no market has, whether a period is a day or a year."""
+    if mean.max() <= 0.02 and variance.max() <= 0.36:
+        return None
+    std = np.sqrt(variance)
+    sure = mean > 2 * std
+    # Bills are as sure of their gain, but they gain less, and vary less than these.
+    lively = sure & (mean > 0.02) & (std > 0.005) & (std > std.max() / 4) & (mean < 12 * std)
+    if (suspects := sure & (mean > 0.35)).any() or (len(mean) > 1 and (suspects := lively).all()):
+        cause = "The means may be in percent, or for a longer period than the covariance"
+    elif (suspects := std > np.maximum(0.6, 10 * np.abs(mean))).mean() > 0.5:
+        cause = "The covariance may be that of returns in percent"
+    else:
+        return None
+    first = int(suspects.argmax())
+    return (
+        f"For {names(assets, [first])}, the mean is {100 * mean[first]:.3g}% a period and the "
+        f"standard deviation {100 * std[first]:.3g}%, which hardly any asset has. {cause}. Give "
+        "both for the same period and in decimals: divide means in percent by 100, and a "
+        "covariance of returns in percent by 10,000."
+    )

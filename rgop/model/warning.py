@@ -8,6 +8,10 @@ from types import FrameType
 def warn_user(text: str) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and str(frame.f_globals.get("__name__")).startswith("rgop."):
+    while frame is not None and is_ours(frame):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, UserWarning, stacklevel=level)
+
+
+def is_ours(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith("rgop.")

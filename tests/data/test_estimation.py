@@ -1,14 +1,19 @@
 import itertools
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
+from scipy.stats import norm
 
+import rgop
 from rgop.data._bootstrap import draw_counts
 from rgop.data.estimation import estimate
 from rgop.errors import DataError, RgopError
 from tests.data.samples import made_up_returns
 
+CASES = Path(__file__).parents[1] / "cases"
 RETURNS = made_up_returns() * [0.5, 1, 2]
 
 
@@ -119,3 +124,65 @@ def test_missing_values_need_a_rule():
 def test_unusable_input(returns, options, message):
     with pytest.raises(RgopError, match=message):
         estimate(returns, **options)
+
+
+def bonds_beside_shares(rows, bonds=6, shares=5):
+    random = np.random.default_rng(0)
+    quiet = random.normal(0.003, 0.01, (rows, 1)) + random.normal(0, 0.002, (rows, bonds))
+    lively = random.normal(0.008, 0.045, (rows, 1)) + random.normal(0, 0.08, (rows, shares))
+    return np.c_[random.normal(0.002, 0.0001, rows), quiet, lively]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_deposit_beside_shares_is_promised_no_more_than_it_pays():
+    returns = rgop.read_returns(CASES / "deposit_shrunk.csv")
+    multiple = rgop.optimize(estimate(returns), horizon=60).wealth_multiple
+    assert 1.12 < multiple < (1 + returns["Deposit"].mean()) ** 60
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("rows", "shares"), [(120, 5), (30, 200)])
+def test_no_moment_moves_by_more_than_three_standard_errors(rows, shares):
+    values = bonds_beside_shares(rows, shares=shares)
+    moments = estimate(values)
+    resamples = values[np.random.default_rng(1).integers(rows, size=(2000, rows))]
+    mean_moves = (moments.mean - values.mean(axis=0)) / resamples.mean(axis=1).std(axis=0)
+    errors = resamples.var(axis=1, ddof=1).std(axis=0)
+    variance_moves = (moments.cov.diagonal() - values.var(axis=0, ddof=1)) / errors
+    assert np.abs([mean_moves, variance_moves]).max() < 3.4
+    assert mean_moves[0] == pytest.approx(0, abs=1e-9)
+    assert variance_moves[0] == pytest.approx(3, rel=0.1)
+
+
+def test_a_quiet_asset_is_not_flattered_over_a_long_horizon():
+    """The share of normal futures below a 95% promise for 30 years, from five years of returns."""
+    mean = np.r_[0.0025, np.full(10, 0.008)]
+    cov = block_diag(0.004**2, 0.04**2 + 0.03**2 * np.eye(10))
+    failures = []
+    for values in np.random.default_rng(0).multivariate_normal(mean, cov, (200, 60)):
+        portfolio = rgop.optimize(estimate(values), horizon=360)
+        gain, risk = portfolio.weights @ mean, portfolio.weights @ cov @ portfolio.weights
+        promise = np.log(portfolio.wealth_multiple) / 360
+        failures.append(norm.cdf(promise, gain - (risk + gain**2) / 2, (risk / 360) ** 0.5))
+    assert np.mean(failures) < 0.1
+
+
+def test_the_limit_keeps_the_risk_that_quiet_assets_share():
+    values = bonds_beside_shares(120)
+    held = values[:, 1:7].mean(axis=1)
+    assert estimate(values).cov[1:7, 1:7].mean() == pytest.approx(held.var(), rel=0.1)
+
+
+def test_a_bill_fund_beside_real_funds(real_data):
+    returns = rgop.read_returns(real_data / "funds" / "multi_asset_etf_data.xlsx", section="prices")
+    portfolio = rgop.optimize(estimate(returns), horizon=120)
+    pace = np.exp(120 * np.log1p(returns @ portfolio.weights).mean())
+    assert 1 < portfolio.wealth_multiple < pace
+
+
+def test_ledoit_wolf_says_when_it_distorts_a_variance():
+    returns = rgop.read_returns(CASES / "deposit_shrunk.csv")
+    with pytest.warns(UserWarning, match="variance of Deposit far.*--estimator shrinkage"):
+        estimate(returns, method="ledoit-wolf")
+    assert estimate(returns, method="shrinkage").warnings == ()
+    assert estimate(RETURNS, method="ledoit-wolf").warnings == ()

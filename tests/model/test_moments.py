@@ -87,7 +87,7 @@ def changed(row, column, value, both=True):
         (MEAN, [[1, 0], [1]], "ragged"),
         (np.ma.masked_greater(MEAN.to_numpy(), 0.025), COV, "masked"),
         (MEAN, changed("a", "b", 2e-4, both=False), "not symmetric: for '.' and '.'"),
-        (MEAN, changed("a", "b", 9e-4), r"indefinite.*eigenvalue being -0\.000\d+.*shrinkage"),
+        (MEAN, changed("a", "b", 9e-4), r"indefinite.*eigenvalue being -0\.000\d+.*diagonal"),
         (MEAN, changed("b", "b", -1e-4), "negative for 'b'"),
         (MEAN * 100, COV * 1e4, "percent"),
         (MEAN + 50, COV, "prices"),
