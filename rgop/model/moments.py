@@ -30,6 +30,8 @@ from rgop.model.warning import is_ours, warn_user
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
 _PLAINLY_NOT_DECIMAL = 2.0
+_MODEST_MEAN = 0.02
+_WILD_STD = 0.6
 
 _GIVEN_ADVICE = (
     "Assumption (A1) needs a positive definite covariance. Leave a redundant asset out of both the "
@@ -61,6 +63,10 @@ class Moments:
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
         self._fill(mean, cov, _GIVEN_ADVICE)
+        # Most moments are too modest for any doubt, and checking is a good part of a small solve.
+        if np.abs(self._mean).max() <= _MODEST_MEAN and self._cov.diagonal().max() <= _WILD_STD**2:
+            return
+        _require_decimal(self._mean, self._cov.diagonal(), self._assets)
         # rgop's own unlabelled moments describe one portfolio or a test case, and no user's market.
         doubt = _mismatched_units(self._mean, self._cov.diagonal(), self._assets)
         if doubt and (self._assets is not None or not is_ours(sys._getframe(1))):
@@ -70,7 +76,6 @@ class Moments:
     def _fill(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame, advice: str) -> None:
         vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
         require_definite(matrix, assets, "The covariance", advice)
-        _require_decimal(vector, matrix.diagonal(), assets)
         self._mean, self._cov, self._assets = vector, matrix, assets
         # The returns behind an estimate, against which `max_loss` is checked.
         self._history: pd.DataFrame | None = None
@@ -107,6 +112,7 @@ def estimated_moments(
     """Moments that keep the returns behind them, and the warnings about those."""
     moments = Moments.__new__(Moments)
     moments._fill(mean, cov, _ESTIMATED_ADVICE)
+    _require_decimal(moments._mean, moments._cov.diagonal(), moments._assets)
     moments._history, moments._warnings = history.copy(), warnings
     return moments
 
@@ -166,15 +172,15 @@ def _require_decimal(mean: Floats, variance: Floats, assets: Labels) -> None:
 
 def _mismatched_units(mean: Floats, variance: Floats, assets: Labels) -> str | None:
     """A warning for moments that no market has, whether a period is a day or a year."""
-    if mean.max() <= 0.02 and variance.max() <= 0.36:
-        return None
     std = np.sqrt(variance)
     sure = mean > 2 * std
     # Bills are as sure of their gain, but they gain less, and vary less than these.
-    lively = sure & (mean > 0.02) & (std > 0.005) & (std > std.max() / 4) & (mean < 12 * std)
+    lively = (
+        sure & (mean > _MODEST_MEAN) & (std > 0.005) & (std > std.max() / 4) & (mean < 12 * std)
+    )
     if (suspects := sure & (mean > 0.35)).any() or (len(mean) > 1 and (suspects := lively).all()):
         cause = "The means may be in percent, or for a longer period than the covariance"
-    elif (suspects := std > np.maximum(0.6, 10 * np.abs(mean))).mean() > 0.5:
+    elif (suspects := std > np.maximum(_WILD_STD, 10 * np.abs(mean))).mean() > 0.5:
         cause = "The covariance may be that of returns in percent"
     else:
         return None
