@@ -85,3 +85,24 @@ def test_three_header_rows_and_mixed_calendars(real_data):
     assert_same(read_returns(path).loc[days(shared)[0] :], shared)
     monthly = changes(prices.resample("ME").last()).iloc[:-1]
     assert_same(read_returns(path, frequency="monthly"), monthly)
+
+
+def test_the_hedge_fund_indices(real_data):
+    path = real_data / "funds" / "edhec.csv"
+    assert_same(read_returns(path), pd.read_csv(path, index_col=0, parse_dates=True))
+
+
+def test_the_old_workbook(real_data):
+    path = real_data / "funds" / "msci_historyIndex.xls"
+    sheet = pd.read_excel(path, engine="calamine", skiprows=6, index_col=0, thousands=",").dropna()
+    assert_same(read_returns(path), changes(sheet.set_axis(pd.to_datetime(sheet.index))))
+
+
+def test_each_sheet_of_the_funds(real_data):
+    path = real_data / "funds" / "multi_asset_etf_data.xlsx"
+    sheets = pd.read_excel(path, engine="openpyxl", sheet_name=None, index_col=0)
+    assert_same(read_returns(path), changes(sheets["prices"]))
+    for name in ("total returns", "excess returns"):
+        table = read_returns(path, section=name)
+        assert_same(table, sheets[name])
+        assert len(table.attrs["warnings"]) == (name == "excess returns")

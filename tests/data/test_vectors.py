@@ -102,3 +102,23 @@ def test_files_without_names_give_arrays(write):
 def test_unusable_covariances(write, cov, message):
     with pytest.raises(DataError, match=message):
         read_moments(write(MEAN, "mean.csv"), write(cov))
+
+
+@pytest.mark.parametrize(
+    ("cells", "total"),
+    [
+        ("0.33 0.33 0.33", 1),
+        ("16.7% 16.7% 66.7%", 1),
+        ("0.330 0.330 0.330", 0.99),
+        ("0.3 0.3 0.3", 0.9),
+        ("0.5 0.49 0", 0.99),
+    ],
+)
+def test_weights_are_rescaled_only_within_their_printed_rounding(write, cells, total):
+    text = "".join(f"{name},{cell}\n" for name, cell in zip("XYZ", cells.split(), strict=True))
+    assert read_weights(write(text)).sum() == pytest.approx(total, abs=1e-15)
+
+
+@pytest.mark.parametrize("header", ["Ticker,0", "Symbols,0", "index,0", ",0"])
+def test_the_header_of_a_series_is_no_asset(write, header):
+    assert dict(read_vector(write(f"{header}\nA,0.01\nB,0.02\n"))) == {"A": 0.01, "B": 0.02}

@@ -25,6 +25,14 @@ _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)")
 _NO_DAY = (2000, 0, 0)
 
 
+class NoSuchDayError(DataError):
+    """The cell `text` has the shape of a date, but names no day."""
+
+    def __init__(self, message: str, text: str = "") -> None:
+        super().__init__(message)
+        self.text = text
+
+
 def read_dates(
     cells: Sequence[str],
     order: DateOrder | None,
@@ -100,8 +108,9 @@ def _read_any(
     if not valid:
         best = min(readings.values(), key=lambda dates: np.count_nonzero(dates.isna()))
         manner = f" when read {order}" if order else " in the way that the others are written"
-        fault = cite(int(best.isna().argmax()))
-        raise DataError(f"{fault} is not a date{manner if any(open_to_order) else ''}.")
+        first = int(best.isna().argmax())
+        message = f"{cite(first)} is not a date{manner if any(open_to_order) else ''}."
+        raise NoSuchDayError(message, texts[first])
     dates = _choose(valid, bool(months), cite)
     if any(open_to_order) and not all(open_to_order) and not _in_order(dates):
         raise DataError(

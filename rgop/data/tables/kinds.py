@@ -20,7 +20,7 @@ MEANINGS: dict[Kind, str] = {
     "gross": "gross returns",
     "log": "log returns",
 }
-_LEAST: dict[Kind, float] = {"returns": -1, "percent": -100, "prices": 1e-100, "gross": 0}
+_IMPLAUSIBLE_RETURN = 0.5
 MAY_BE_YIELD = (
     "It may be a yield or an interest rate, which is neither a price nor a period's return. "
     "Leave such a column out, or use a fund's prices instead"
@@ -28,9 +28,17 @@ MAY_BE_YIELD = (
 
 
 def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
-    """Those of `kinds` that no value rules out, or all if each is."""
+    """Those of `kinds` that the values do not rule out, or all if each is."""
     values = panel.values.drop(columns=list(panel.signed)).to_numpy(dtype=np.float64)
-    return [kind for kind in kinds if not (values < _LEAST.get(kind, -np.inf)).any()] or list(kinds)
+
+    def is_possible(kind: Kind) -> bool:
+        with np.errstate(all="ignore"):
+            returns = values[1:] / values[:-1] - 1 if kind == "prices" else _simple(values, kind)
+        known = returns[~np.isnan(returns)]
+        wild = len(known) >= 12 and np.median(np.abs(known)) > _IMPLAUSIBLE_RETURN
+        return not (wild or (known < -1).any() or (kind == "prices" and (values <= 0).any()))
+
+    return [kind for kind in kinds if is_possible(kind)] or list(kinds)
 
 
 def kind_options(panel: Panel, *kinds: Kind) -> str:
@@ -72,18 +80,19 @@ def to_decimal(panel: Panel, kind: Kind, chosen: npt.NDArray[np.bool_]) -> pd.Da
             )
         refuse((values > 1e100) | (values < 1e-100), "which is not a price")
     else:
-        if kind == "percent":
-            values[:, ~signed] /= 100
-        elif kind == "gross":
-            values -= 1
-        elif kind == "log":
-            values = np.expm1(np.minimum(values, 100))
+        values = np.where(signed & (kind == "percent"), values, _simple(values, kind))
         advice = ""
         if kind == "returns" and not (values[chosen] < -100).any():
             advice = f". If the file is in percent, pass {option('kind', 'percent')}"
         refuse(values < -1, f"a loss of more than everything{advice}")
         refuse(values > 1e6, "which is not a return")
     return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
+
+
+def _simple(values: Floats, kind: Kind) -> Floats:
+    if kind == "log":
+        return np.expm1(np.minimum(values, 100))
+    return values / 100 if kind == "percent" else values - 1 if kind == "gross" else values
 
 
 def _if_not_a_price(panel: Panel, column: Floats) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from rgop.data._messages import label
 from rgop.data.cells.date_shapes import YEAR_AND_MONTH
-from rgop.data.cells.dates import DateOrder, read_dates
+from rgop.data.cells.dates import DateOrder, NoSuchDayError, read_dates
 from rgop.data.cells.numbers import CURRENCY_CODES, read_number
 from rgop.data.cells.words import names_dates, role_of
 from rgop.data.files.sheet import Sheet
@@ -24,6 +24,7 @@ from rgop.data.tables.layouts import Layout, find_layout
 from rgop.data.tables.rows import Fault, by_date
 from rgop.errors import DataError
 
+_MOST_MISDATED = 5
 _STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRENCY_CODES})\b")
 
 
@@ -103,11 +104,14 @@ def read_panel(
     span: Span,
 ) -> Panel:
     """Read the dates and values of a section. A value at fault is NaN, and is in `faults`."""
-    dates = _read_index(grid, date_order)
+    dates, misdated = _read_index(grid, date_order)
     layout = find_layout(grid, dates, column, assets)
     read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
     values = np.column_stack([numbers.values for numbers in read.values()])
     faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
+    for row, message in misdated.items():
+        faults += [Fault(None, date, message) for date in dates[max(row - 1, 0) : row + 2]]
+        values[row] = np.nan
     tickers = layout.tickers
     for row, message in grid.uneven.items():
         faults.append(Fault(tickers[row] or None if tickers else None, dates[row], message))
@@ -146,13 +150,23 @@ def read_panel(
     )
 
 
-def _read_index(grid: Grid, date_order: DateOrder | None) -> "pd.Index[Any]":
+def _read_index(grid: Grid, date_order: DateOrder | None) -> "tuple[pd.Index[Any], dict[int, str]]":
+    """Each row's date. A few rows may name no day: each takes a neighbour's, and is a fault."""
     if not grid.section.dated:
-        return pd.RangeIndex(len(grid.section.rows))
+        return pd.RangeIndex(len(grid.section.rows)), {}
     cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
-    dates = read_dates(cells, date_order, grid.where, from_1904=grid.sheet.from_1904)
-    _require_plausible(grid, cells, dates)
-    return dates
+    misdated: dict[int, str] = {}
+    for _ in range(1 + min(len(cells) // 10, _MOST_MISDATED)):
+        try:
+            dates = read_dates(cells, date_order, grid.where, from_1904=grid.sheet.from_1904)
+        except NoSuchDayError as error:
+            for row in [row for row, cell in enumerate(cells) if cell == error.text]:
+                misdated.setdefault(row, str(error))
+                cells[row] = cells[row - 1] if row else cells[:2][-1]
+        else:
+            _require_plausible(grid, cells, dates)
+            return dates, misdated
+    raise DataError(next(iter(misdated.values())))
 
 
 def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:

@@ -103,14 +103,15 @@ def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
         for asset, values in levels.items()
         if _is_level(panel, values, largest) or _has_its_change(panel, asset, moving)
     ]
-    if prices:
+    long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
+    drifting = long_enough and min(map(persistence, long_enough)) > 0.85
+    if prices and not (drifting and (panel.values[prices].to_numpy() <= 0).any()):
         others = [asset for asset in panel.values.columns if asset not in prices]
         raise DataError(
             f"{panel.file} seems to mix prices ({listing(prices)}) with returns "
             f"({listing(others)}). Choose columns of one kind, as in {assets_option(prices)}."
         )
-    long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
-    if long_enough and min(map(persistence, long_enough)) > 0.85:
+    if drifting:
         raise DataError(
             f"The values in {panel.file} drift as cumulative returns, yields or rates do, and "
             "none of those is a period's return. Use prices instead. Only if each value is one "
