@@ -36,3 +36,8 @@ def test_a_plain_file_loads_none_of_the_libraries_for_other_formats(write):
     )
     output = subprocess.check_output([sys.executable, "-c", script, write(PLAIN)], text=True)
     assert output.strip() == "set()"
+
+
+def test_undated_rows_after_a_blank_one_draw_a_warning(read):
+    table = read("A,B\n0.01,0.02\n-0.01,0.03\n\n0,0.025\n")
+    assert "line 5 follows a blank row" in table.attrs["warnings"][0]

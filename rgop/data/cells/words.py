@@ -52,7 +52,7 @@ _WORDS: dict[Role, str] = {
         тикер 銘柄 銘柄コード コード 代码 股票代码 종목코드""",
     "summary": """total totals subtotal sum average averages avg mean means median min max
         minimum maximum std stdev count ytd summe gesamt mittelwert durchschnitt moyenne somme
-        promedio totale media итого 合計 合计 平均""",
+        promedio totale media итого 合計 合计 平均 since annualised annualized""",
 }
 _ADJUSTED = re.compile(
     "(?:split)?adjust(?:ed|ment)?|adj|ajustad[oa]|ajustee?|ajus|be(?:reinig|richtig)t(?:er)?|"

@@ -15,7 +15,7 @@ _VALUES = {None, "adjusted", "close", "price", "value", "return", "asset"}
 
 
 def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[int]) -> list[Sheet]:
-    """A sheet for each column of dates and the values to its right; none if there is one such.
+    """A sheet for each column of dates and its values; none if there is only one such.
 
     `rows` are those that have a date in the first series, and the others lie around them.
     """
@@ -24,16 +24,21 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
     headers = [[*sheet.rows[row], *[""] * len(columns)] for row in above[-4:]]
     names = [[as_name(header[column]) for header in headers] for column in range(len(columns))]
     dated = [c for c, cells in enumerate(columns) if _holds_dates(cells, names[c])]
+    if len(dated) < 2 or _repeats(columns[dated[0]][: min(len(rows), _SAMPLED_ROWS)]):
+        return []
+    lead = _columns_before_dates(columns, dated)
     starts: list[int] = []
     closes = False
-    for start, end in itertools.pairwise([*dated, len(columns)]):
-        numeric = (c for c in range(start + 1, end) if any(map(read_number, columns[c])))
+    for start, end in itertools.pairwise([0, *(date - lead for date in dated[1:]), len(columns)]):
+        numeric = (
+            c for c in range(start, end) if c not in dated and _sort_of(columns[c]) == "numbers"
+        )
         roles = {role_of(next(filter(None, names[c][::-1]), "")) for c in numeric}
         # Beside an export's close, a second date belongs to a dividend or a report.
         if roles & (_VALUES - {None} if closes else _VALUES):
             closes = closes or not roles.isdisjoint(("adjusted", "close"))
             starts.append(start)
-    if len(starts) < 2 or _repeats(columns[starts[0]][: min(len(rows), _SAMPLED_ROWS)]):
+    if len(starts) < 2:
         return []
     kept = sorted([*above, *rows, *below])
     return [
@@ -47,14 +52,30 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
     ]
 
 
+def _columns_before_dates(columns: Sequence[Sequence[str]], dated: list[int]) -> int:
+    """How many columns of each series, its ticker or its values, stand left of its dates."""
+    sorts = {
+        _sort_of(columns[date - 1]) if date and date - 1 not in dated else "" for date in dated
+    }
+    ends_with_dates = "numbers" not in map(_sort_of, columns[dated[-1] + 1 :])
+    if sorts == {"numbers"} and ends_with_dates:
+        return min(later - earlier - 1 for earlier, later in itertools.pairwise(dated))
+    return int(sorts == {"text"})
+
+
+def _sort_of(cells: Sequence[str]) -> str:
+    return "numbers" if any(map(read_number, cells)) else "text" * any(map(str.strip, cells))
+
+
 def _holds_dates(cells: Sequence[str], names: list[str]) -> bool:
     filled = [text for cell in cells if (text := cell.strip())]
-    if not filled or not looks_like_date(filled[0]):
+    first = next(filter(looks_like_date, filled[:3]), None)
+    if first is None:
         return False
     # pandas numbers a repeated name, as in Date.1.
     headed = any(names_dates(name.rstrip("0123456789._ ")) for name in names)
     unnamed = not any(names[-1:]) and all(map(YEAR_AND_MONTH.fullmatch, filled))
-    spelled = headed or unnamed or not read_number(filled[0])
+    spelled = headed or unnamed or not read_number(first)
     return spelled and 2 * sum(map(looks_like_date, filled)) > len(filled)
 
 

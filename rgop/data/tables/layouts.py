@@ -218,8 +218,11 @@ def _without_dates(grid: Grid, dates: "pd.Index[Any]", columns: dict[str, int]) 
 def _follows_dates(values: Floats, dates: "pd.Index[Any]") -> bool:
     """Whether a column is the date again: a decimal year, YYYYMM(DD), a serial or a Unix time."""
     known = ~np.isnan(values)
-    if not isinstance(dates, pd.DatetimeIndex) or known.sum() < 6 or values[known].min() < 1700:
+    if known.sum() < 6 or values[known].min() < 1700:
         return False
+    if not isinstance(dates, pd.DatetimeIndex):
+        steps = np.diff(values[known])
+        return bool(values[known].max() < 2260 and 0 < abs(steps[0]) <= 1 and np.ptp(steps) < 0.011)
     values, dates = values[known], dates[known]
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
     year = dates.year.to_numpy(dtype=np.int64)

@@ -1,5 +1,8 @@
 """Finding a table of numbers that has no dates."""
 
+import itertools
+
+from rgop.data._messages import warn
 from rgop.data.cells.numbers import is_missing, read_number
 from rgop.data.cells.words import is_summary, names_dates
 from rgop.data.files.sheet import Sheet
@@ -25,7 +28,13 @@ def undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
     first = [filled[row][0] for row in rows]
     counts = first in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
     headed = any(map(names_dates, filled[above[-1]][counts:])) if above else False
-    return (above, rows) if 2 * clean > len(rows) and not headed else None
+    if headed or 2 * clean <= len(rows):
+        return None
+    for earlier, later in itertools.pairwise(rows):
+        if sheet.numbers[later] > sheet.numbers[earlier] + 1:
+            warn("%s follows a blank row, and was read as more periods.", sheet.where(later))
+            break
+    return above, rows
 
 
 def _filled(row: list[str]) -> list[str]:

@@ -109,7 +109,8 @@ def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
         others = [asset for asset in panel.values.columns if asset not in prices]
         raise DataError(
             f"{panel.file} seems to mix prices ({listing(prices)}) with returns "
-            f"({listing(others)}). Choose columns of one kind, as in {assets_option(prices)}."
+            f"({listing(others)}). Choose columns of one kind, as in {assets_option(prices)} or "
+            f"{assets_option(others)}."
         )
     if drifting:
         raise DataError(

@@ -39,6 +39,16 @@ def test_each_asset_keeps_its_own_dates(read, table):
         assert_same(read(content), changes(PRICES))
 
 
+def test_dates_to_the_right_of_their_values(read):
+    table = [row[::-1] for row in rows([["Date", "ASH", "Date", "ELM"]])]
+    assert_same(read(text(table)), changes(PRICES[["ELM", "ASH"]]))
+
+
+def test_tickers_to_the_left_of_their_dates(read):
+    body = [["ASH" * bool(row[0]), *row[:2], "ELM", *row[2:]] for row in rows([])]
+    assert_same(read(text([["Ticker", "Date", "Close"] * 2, *body])), changes(PRICES))
+
+
 def test_series_without_names_are_numbered(read):
     table = read(text(rows([["Date", "Close", "Date", "Close"]])))
     assert_same(table, changes(PRICES).set_axis(["data 1", "data 2"], axis=1))

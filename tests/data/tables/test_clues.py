@@ -125,3 +125,12 @@ def test_intraday_returns_are_compounded(read):
     returns = made_up_returns(80, "A", "6h", scale=0.002)
     text = returns[::-1].to_csv(date_format="%m/%d/%Y %I:%M %p")
     assert_same(read(text, frequency="daily"), (1 + returns).resample("D").prod() - 1)
+
+
+def test_a_decimal_year_is_no_asset_where_there_are_no_other_dates(read):
+    table = read(PRICES.set_axis(pd.Index(2015 + ROW / 12, name="Stamp").round(3)).to_csv())
+    assert list(table.columns) == ["A", "B"]
+
+
+def test_a_row_since_some_date_is_a_footer(read):
+    assert_same(read(RETURNS.to_csv() + "Since 01/2015,0.1,0.2\n"), RETURNS)
