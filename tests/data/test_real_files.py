@@ -62,7 +62,7 @@ def test_exports(real_data, name, column, options):
 @pytest.mark.filterwarnings("ignore:Unknown extension")
 def test_the_workbook(real_data):
     path = real_data / "exports" / "returns_10_industries_2004_2013.xlsx"
-    expected = pd.read_excel(path, index_col=0) / 100
+    expected = pd.read_excel(path, engine="openpyxl", index_col=0) / 100
     assert_same(read_returns(path), expected.set_axis(pd.date_range("2004", "2014", freq="ME")))
 
 
