@@ -88,8 +88,8 @@ def _certificates(folder: Path, *, only_check: bool) -> list[str]:
 
 
 def _read(path: Path) -> str:
-    """The text at `path`, or none if it cannot be read."""
+    """The text at `path`, whatever its line endings, or none if it cannot be read."""
     try:
-        return path.read_bytes().decode(errors="replace")
+        return path.read_text(encoding="utf-8", errors="replace")
     except OSError:
         return ""

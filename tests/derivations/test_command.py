@@ -35,11 +35,39 @@ def run(root, hash_seed="0"):
 
 
 def generated(root):
-    return [(root / name).read_bytes() for name in (CODE, DOCUMENT)]
+    return [(root / name).read_text("utf-8") for name in (CODE, DOCUMENT)]
 
 
 def test_the_committed_files_are_current(capsys):
     assert main(["--check", SKIP]) == 0, capsys.readouterr().err
+
+
+def test_a_copy_with_windows_line_endings_is_current_until_it_is_edited(checkout):
+    shutil.copytree(ROOT / "certificates", checkout / "certificates")
+    for path in checkout.rglob("*"):
+        if path.suffix in (".py", ".md", ".json"):
+            path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    # Windows also has another default encoding, on which nothing may rely.
+    strict = ["-X", "warn_default_encoding", "-W", "error::EncodingWarning"]
+    command = [sys.executable, *strict, "-m", "derivations", "--check"]
+    finished = subprocess.run(command, cwd=checkout, capture_output=True)
+    assert finished.returncode == 0, finished.stderr
+    (checkout / CODE).write_bytes((checkout / CODE).read_bytes().replace(b"q - q**2", b"q + q**2"))
+    assert main(["--check", SKIP], checkout) == 1
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs Git")
+def test_git_checks_out_the_same_bytes_with_the_defaults_of_windows(tmp_path):
+    files = {"code.py": b"one\ntwo\n", "tests/cases/sample.csv": b"one\r\ntwo\r\n"}
+    (tmp_path / "tests/cases").mkdir(parents=True)
+    shutil.copy(ROOT / ".gitattributes", tmp_path)
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    environment = {name: value for name, value in os.environ.items() if name[:4] != "GIT_"}
+    for step in ("init", "add .", "checkout-index --all --prefix=copy/"):
+        command = ["git", "-c", "core.autocrlf=true", *step.split()]
+        subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
+    assert {name: (tmp_path / "copy" / name).read_bytes() for name in files} == files
 
 
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
