@@ -2,21 +2,45 @@
 
 from __future__ import annotations
 
+import warnings
+from importlib import metadata
+from pathlib import Path
 from typing import Any, Self
 
 from rgop.data.checks import Returns
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 
+
+def _warn_if_cvxpy_is_overwritten() -> None:
+    """skfolio requires cvxpy-base, which pip installs into cvxpy's folder at any version."""
+    try:
+        full, base = metadata.distribution("cvxpy"), metadata.distribution("cvxpy-base")
+        stamp = Path(str(full.locate_file("cvxpy/version.py"))).read_text(encoding="utf-8")
+    except (metadata.PackageNotFoundError, OSError):
+        return
+    if base.version != full.version and f"'{base.version}'" in stamp:
+        warnings.warn(
+            f"cvxpy-base {base.version}, which skfolio requires, has overwritten cvxpy "
+            f"{full.version} in {full.locate_file('cvxpy')}. The folder now mixes the two, and "
+            "your own cvxpy results may be wrong. To mend it, run this and restart Python: "
+            f"pip install --force-reinstall --no-deps cvxpy=={full.version}",
+            stacklevel=2,
+        )
+
+
+# This comes first, since the mixture can also break the imports.
+_warn_if_cvxpy_is_overwritten()
+
 try:
     from skfolio.optimization import BaseOptimization
     from sklearn.utils.validation import validate_data
 except ImportError as error:
     raise ImportError(
-        f"rgop.skfolio needs skfolio. In rgop's checkout, run: pip install '.[skfolio]' ({error})"
+        f'rgop.skfolio needs skfolio. In the checkout, run: pip install ".[skfolio]" ({error})'
     ) from error
 
-from rgop.sklearn import RobustGrowth as _Estimator
+from rgop.sklearn import RobustGrowth as _Estimator  # noqa: E402  (after the clearer error)
 
 __all__ = ["RobustGrowth"]
 

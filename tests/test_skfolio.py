@@ -1,6 +1,8 @@
 import importlib
 import sys
+from pathlib import Path
 
+import cvxpy
 import numpy as np
 import pytest
 from pypfopt.discrete_allocation import DiscreteAllocation
@@ -85,5 +87,43 @@ def test_the_weights_buy_whole_shares_with_pyportfolioopt(prices, returns, alloc
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.delitem(sys.modules, "rgop.skfolio")
     monkeypatch.setitem(sys.modules, "skfolio.optimization", None)
-    with pytest.raises(ImportError, match=r"pip install '\.\[skfolio\]'"):
+    with pytest.raises(ImportError, match=r'pip install "\.\[skfolio\]"'):
         importlib.import_module("rgop.skfolio")
+
+
+def install(folder, name, version):
+    """What pip leaves of either package: its record, and its files over any that were there."""
+    record = folder / f"{name.replace('-', '_')}-{version}.dist-info"
+    for made in (record, folder / "cvxpy"):
+        made.mkdir(parents=True, exist_ok=True)
+    (record / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n", "utf-8")
+    (folder / "cvxpy/version.py").write_text(f"version = '{version}'\n", "utf-8")
+
+
+@pytest.mark.parametrize(
+    ("steps", "is_mixed"),
+    [
+        (["a cvxpy 1.9.4", "a cvxpy-base 1.8.2"], True),
+        (["a cvxpy 1.9.4", "a cvxpy-base 1.9.40"], True),
+        (["a cvxpy 1.9.4", "a cvxpy-base 1.8.2", "a cvxpy 1.9.4"], False),
+        (["a cvxpy 1.9.4", "a cvxpy-base 1.9.4"], False),
+        (["a cvxpy 1.9.4", "b cvxpy-base 1.8.2"], False),
+        (["a cvxpy 1.9.4"], False),
+    ],
+    ids=["older", "newer", "mended", "the same version", "another folder", "no cvxpy-base"],
+)
+def test_an_overwritten_cvxpy_is_named_with_its_remedy(
+    tmp_path, monkeypatch, recwarn, steps, is_mixed
+):
+    for folder, name, version in map(str.split, steps):
+        install(tmp_path / folder, name, version)
+    monkeypatch.setattr(sys, "path", [str(tmp_path / "a"), str(tmp_path / "b")])
+    monkeypatch.delitem(sys.modules, "rgop.skfolio")
+    monkeypatch.setattr(rgop, "skfolio", rgop.skfolio)
+    importlib.import_module("rgop.skfolio")
+    remedy = "pip install --force-reinstall --no-deps cvxpy==1.9.4"
+    assert [str(each.message).endswith(remedy) for each in recwarn] == [True] * is_mixed
+
+
+def test_the_real_cvxpy_stamps_its_version_as_we_read_it():
+    assert f"'{cvxpy.__version__}'" in Path(cvxpy.version.__file__).read_text("utf-8")
