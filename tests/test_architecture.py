@@ -13,6 +13,7 @@ PACKAGE = Path(rgop.__file__).parent
 
 # A part may import only the parts on earlier lines.
 LAYERS = [
+    ["_process"],
     ["errors", "_version", "_text", "_progress", "_lazy", "_blas"],
     ["_files", "model"],
     ["formulas", "data"],

@@ -41,6 +41,12 @@ _LOGNORMAL = (
 )
 
 
+def drawn_parts(
+    result: Result, summary: Summary, periods_per_year: int | None
+) -> list[Chart | Section]:
+    return list(parts(result, summary, periods_per_year))
+
+
 def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Parts:
     if isinstance(result, Portfolio):
         return _portfolio(result, summary, periods_per_year)

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import functools
 import importlib
+import logging
 import math
-import threading
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
 from cvxpy.constraints.psd import PSD
 
+from rgop._process import Turns
 from rgop.errors import DataError, SolverError
 
 SOLVERS = ("auto", "mosek", "clarabel", "scs")
@@ -24,12 +25,14 @@ SOLVERS = ("auto", "mosek", "clarabel", "scs")
 # For a matrix inequality of order k, an interior-point solver factors a dense matrix of order
 # k(k + 1)/2: time k⁶ and memory k⁴. An iteration of SCS takes one eigendecomposition, k³.
 LARGEST_ORDER = {"clarabel": 64, "mosek": 150}
-LARGEST_ORDER_FOR_AUTO_CLARABEL = 36
+# Past this, SCS is faster than Clarabel, and than cvxpy's mere handover of the problem to MOSEK.
+LARGEST_ORDER_FOR_AUTO_INTERIOR_POINT = 36
 
 _ACCEPTED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
 _SCS_INTERRUPTED = -5
-# Warning filters are global: threads that restored them out of turn would silence every warning.
-_ONE_AT_A_TIME = threading.Lock()
+# SCS borrows the handler of Ctrl-C, and overlapping solves could restore each other's.
+_ONE_AT_A_TIME = Turns()
+_log = logging.getLogger("rgop")
 _HOW_TO_GET_MOSEK = (
     "Install the package with `pip install mosek`, get a licence from mosek.com (there are "
     "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
@@ -50,8 +53,8 @@ class SolverRun:
 def solve(problem: cp.Problem, solver: str = "auto") -> SolverRun:
     """Solve `problem` in place, or raise `SolverError` with the solver's status.
 
-    "auto" is Clarabel for a problem without matrix inequalities. With them it is MOSEK if a
-    licence works and they are within its limit, else Clarabel for small ones and SCS for large.
+    "auto" is Clarabel for a problem without matrix inequalities. It is SCS for large ones, and for
+    small ones MOSEK if a licence works, with Clarabel in its place if not or if it fails.
     """
     require_available(solver)
     order = _largest_matrix_order(problem)
@@ -61,7 +64,15 @@ def solve(problem: cp.Problem, solver: str = "auto") -> SolverRun:
             f"The problem has a matrix inequality of order {order}, and the limit for {name} is "
             f"{LARGEST_ORDER[name]}. Choose the solver auto or scs."
         )
-    return _run(problem, name, settings(name, semidefinite=order > 0))
+    try:
+        return _run(problem, name, settings(name, semidefinite=order > 0))
+    except SolverError as error:
+        if (solver.lower(), name) != ("auto", "mosek"):
+            raise
+        _log.info("%s Solving with Clarabel instead.", error)
+    # A licence can expire or be taken, so the next solve asks again whether there is one.
+    mosek_obstacle.cache_clear()
+    return solve(problem, "clarabel")
 
 
 def can_take(solver: str, order: int) -> bool:
@@ -73,8 +84,10 @@ def require_available(solver: str) -> None:
     """Raise unless `solver` is a known name that can run here."""
     if not isinstance(solver, str) or solver.lower() not in SOLVERS:
         raise DataError(f"The solver must be one of {', '.join(SOLVERS)}, not {solver!r}.")
-    if solver.lower() == "mosek" and (obstacle := mosek_obstacle()):
-        raise SolverError(f"{obstacle} {_HOW_TO_GET_MOSEK}")
+    if solver.lower() == "mosek" and mosek_obstacle():
+        mosek_obstacle.cache_clear()  # a licence may have arrived since
+        if obstacle := mosek_obstacle():
+            raise SolverError(f"{obstacle} {_HOW_TO_GET_MOSEK}")
 
 
 @functools.cache
@@ -110,6 +123,8 @@ def settings(name: str, *, semidefinite: bool) -> dict[str, Any]:
             **{f"tol_{criterion}": 1e-10 for criterion in criteria},
             **{f"reduced_tol_{criterion}": reduced for criterion in criteria},
             "dynamic_regularization_enable": not semidefinite,
+            # Its pool of threads would stay for good, and a forked child would wait on it for ever.
+            "max_threads": 1,
         }
     # SCS reports "optimal_inaccurate" at its iteration limit, however far off it is.
     return {"eps_abs": 1e-10, "eps_rel": 1e-10, "max_iters": 20_000 if semidefinite else 200_000}
@@ -122,16 +137,14 @@ def _largest_matrix_order(problem: cp.Problem) -> int:
 
 
 def _chosen(order: int) -> str:
-    if order > 0 and can_take("mosek", order) and mosek_obstacle() is None:
-        return "mosek"
-    return "clarabel" if order <= LARGEST_ORDER_FOR_AUTO_CLARABEL else "scs"
+    if order > LARGEST_ORDER_FOR_AUTO_INTERIOR_POINT:
+        return "scs"
+    return "mosek" if order > 0 and mosek_obstacle() is None else "clarabel"
 
 
 def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
     try:
-        with _ONE_AT_A_TIME, warnings.catch_warnings():
-            # The status carries everything that cvxpy would warn of.
-            warnings.simplefilter("ignore")
+        with _ONE_AT_A_TIME, np.errstate(all="ignore"):
             _solve_in_steps(problem, name, options)
     except (KeyboardInterrupt, SystemExit):
         raise
@@ -147,12 +160,16 @@ def _run(problem: cp.Problem, name: str, options: dict[str, Any]) -> SolverRun:
 
 
 def _solve_in_steps(problem: Any, name: str, options: dict[str, Any]) -> None:
-    """cvxpy's `solve`, in steps: SCS catches Ctrl-C and says so only in its raw answer."""
+    """cvxpy's `solve`, in steps: SCS catches Ctrl-C and says so only in its raw answer, and
+    cvxpy's last step would warn of what the status says."""
     data, chain, inverse = problem.get_problem_data(name.upper(), solver_opts=dict(options))
     answer = chain.solve_via_data(problem, data, solver_opts=dict(options))
     if name == "scs" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
         raise KeyboardInterrupt
-    problem.unpack_results(answer, chain, inverse)
+    solution = chain.invert(answer, inverse)
+    if solution.status in cp.settings.ERROR:
+        raise cp.SolverError
+    problem.unpack(solution)
 
 
 def _failure(name: str, status: str) -> str:

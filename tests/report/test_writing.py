@@ -47,6 +47,7 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
         raise rgop.SolverError("No luck.")
 
     monkeypatch.setattr("rgop.report.curves.sweep", fail)
+    monkeypatch.setattr("rgop._process.alone", lambda: True)  # another process would not fail
     document = rgop.certify(BEST)._document
     document["claim"]["upper"] = "-1"
     prose = written(dataclasses.replace(BEST, _certificate=document)).prose

@@ -28,11 +28,11 @@ def sdp(order=2):
 
 @pytest.mark.parametrize(("solver", "package"), [("Clarabel", clarabel), ("SCS", scs)])
 @pytest.mark.parametrize(("build", "value"), [(socp, 0.5**0.5), (sdp, 2.0)])
-def test_the_named_solver_runs_and_is_accurate(solver, package, build, value):
-    problem = build()
-    run = conic.solve(problem, solver)
+def test_the_named_solver_runs_and_is_accurate(solver, package, build, value, monkeypatch):
+    other = (scs, "solve") if package is clarabel else (clarabel, "DefaultSolver")
+    monkeypatch.setattr(*other, None)
+    run = conic.solve(build(), solver)
     assert (run.name, run.version, run.status) == (solver.lower(), package.__version__, "optimal")
-    assert problem.solver_stats.solver_name == solver.upper()
     assert run.value == pytest.approx(value, abs=1e-9)
     with pytest.raises(dataclasses.FrozenInstanceError):
         run.value = 0
@@ -41,15 +41,15 @@ def test_the_named_solver_runs_and_is_accurate(solver, package, build, value):
 @pytest.mark.usefixtures("no_mosek")
 def test_auto_goes_by_the_order_of_the_matrices():
     assert conic.solve(sdp()).name == "clarabel"
-    assert conic.solve(sdp(conic.LARGEST_ORDER_FOR_AUTO_CLARABEL + 1)).name == "scs"
+    assert conic.solve(sdp(conic.LARGEST_ORDER_FOR_AUTO_INTERIOR_POINT + 1)).name == "scs"
     matrix = cp.Variable((40, 40), PSD=True)
     assert conic.solve(cp.Problem(cp.Minimize(cp.trace(matrix)), [matrix[0, 1] == 1])).name == "scs"
 
 
-def test_auto_does_not_look_for_mosek_for_an_socp_or_beyond_its_limit(monkeypatch):
+def test_auto_does_not_look_for_mosek_for_an_socp_or_where_scs_is_faster(monkeypatch):
     monkeypatch.setattr(conic, "mosek_obstacle", lambda: pytest.fail("MOSEK was tried"))
     assert conic.solve(socp(), "AUTO").name == "clarabel"
-    assert conic.solve(sdp(conic.LARGEST_ORDER["mosek"] + 1)).name == "scs"
+    assert {conic.solve(sdp(order)).name for order in (37, 121, 151)} == {"scs"}
 
 
 def test_a_matrix_too_large_for_the_named_solver_is_refused():

@@ -94,12 +94,6 @@ def test_a_misspelt_tolerance_would_not_get_that_far(tasks, monkeypatch):
     assert not tasks
 
 
-def test_auto_takes_mosek_for_an_sdp_when_a_licence_works(tasks):
-    with pytest.raises(rgop.SolverError, match="mosek failed: stopped"):
-        MODELS["16"][0]("auto")
-    assert len(tasks) == 1
-
-
 @pytest.mark.usefixtures("fresh_probe")
 def test_without_the_package_one_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "mosek", None)

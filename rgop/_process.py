@@ -1,0 +1,81 @@
+"""Telling when a setting of the whole process may be borrowed, and working apart when it may not.
+
+BLAS, matplotlib and the warning filters have no settings for one thread. A lock would not make
+them safe, since the user's own threads do not take it.
+"""
+
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+Outcome = TypeVar("Outcome")
+
+_log = logging.getLogger("rgop")
+_CHILD = """
+import pickle, sys
+answer, sys.stdout = sys.stdout.buffer, sys.stderr
+sys.path[:] = pickle.load(sys.stdin.buffer)
+pickle.dump(pickle.load(sys.stdin.buffer)(), answer)
+answer.flush()
+"""
+
+
+def alone() -> bool:
+    """Whether no other thread could see a borrowed setting, change it, or fork meanwhile."""
+    # A thread that Qt or a web server started is not counted, but neither is it the main one.
+    return threading.active_count() == 1 and threading.get_ident() == threading.main_thread().ident
+
+
+def undisturbed(work: Callable[[], Outcome]) -> Outcome:
+    """`work()`, in a new interpreter if this one has other threads.
+
+    If that fails for any reason, it runs here after all, so it must have no side effects and must
+    still ask `alone` before it borrows a setting.
+    """
+    if not alone() and _can_start_python():
+        try:
+            child = subprocess.run(
+                [sys.executable, "-P", "-c", _CHILD],
+                input=pickle.dumps(sys.path) + pickle.dumps(work),
+                capture_output=True,
+                check=True,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            outcome: Outcome = pickle.loads(child.stdout)
+        except Exception:  # pickling a user's object can raise anything
+            _log.debug("A separate process failed, so the work runs in this one.", exc_info=True)
+        else:
+            return outcome
+    return work()
+
+
+def _can_start_python() -> bool:
+    """Where Python is embedded or frozen, `sys.executable` is the application itself."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    return is_python and not getattr(sys, "frozen", False)
+
+
+class Turns:
+    """A re-entrant lock that is free in a forked child, where its holder no longer exists."""
+
+    def __init__(self) -> None:
+        self._locks: dict[int, threading.RLock] = {}
+
+    def acquire(self, blocking: bool = True, timeout: float = -1) -> bool:
+        return self._locks.setdefault(os.getpid(), threading.RLock()).acquire(blocking, timeout)
+
+    def release(self) -> None:
+        self._locks[os.getpid()].release()
+
+    def __enter__(self) -> None:
+        self.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
