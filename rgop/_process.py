@@ -10,7 +10,10 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from collections.abc import Callable
+from functools import partial
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import TypeVar
 
@@ -42,18 +45,33 @@ def undisturbed(work: Callable[[], Outcome]) -> Outcome:
         try:
             child = subprocess.run(
                 [sys.executable, "-P", "-c", _CHILD],
-                input=pickle.dumps(sys.path) + pickle.dumps(work),
+                input=pickle.dumps(sys.path) + pickle.dumps(partial(_recorded, work)),
                 capture_output=True,
                 check=True,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
-            outcome: Outcome = pickle.loads(child.stdout)
+            outcome: Outcome
+            outcome, warned, logged = pickle.loads(child.stdout)
         except Exception:  # pickling a user's object can raise anything
             _log.debug("A separate process failed, so the work runs in this one.", exc_info=True)
         else:
+            for warning in warned:
+                warnings.warn(warning, stacklevel=2)
+            for level, text in logged:
+                _log.log(level, "%s", text)
             return outcome
     return work()
+
+
+def _recorded(work: Callable[[], object]) -> tuple[object, list[object], list[tuple[int, str]]]:
+    """In the child: the outcome, and what it warned of and logged, for the parent to repeat."""
+    _log.addHandler(log := BufferingHandler(sys.maxsize))
+    _log.setLevel(logging.DEBUG)
+    with warnings.catch_warnings(record=True) as caught:
+        outcome = work()
+    logged = [(record.levelno, record.getMessage()) for record in log.buffer]
+    return outcome, [each.message for each in caught], logged
 
 
 def _can_start_python() -> bool:

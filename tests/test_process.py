@@ -208,6 +208,22 @@ def a_frozen_application_is_not_started_again():
         assert pool.submit(undisturbed, os.getpid).result() == os.getpid()
 
 
+def complain():
+    warnings.warn("Mind this.", stacklevel=1)
+    logging.getLogger("rgop").warning("Mind %s too.", "that")
+    return os.getpid()
+
+
+@scene
+def what_a_separate_process_warns_of_is_repeated_here():
+    from rgop._process import undisturbed
+
+    logging.basicConfig(stream=(log := io.StringIO()))
+    with pytest.warns(UserWarning, match="Mind this"), ThreadPoolExecutor(1) as pool:
+        assert pool.submit(undisturbed, complain).result() != os.getpid()
+    assert log.getvalue() == "WARNING:rgop:Mind that too.\n"
+
+
 @scene
 def progress_leaves_no_thread_and_no_choice_of_start_method():
     class Terminal(io.StringIO):
