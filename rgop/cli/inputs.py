@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # Passed on to read_returns under the same names.
 _READING_OPTIONS = {
     "kind": "what the file holds, if that is unclear: returns, percent, prices, gross or log",
-    "frequency": "compound to weekly, monthly, quarterly or yearly returns",
+    "frequency": "compound to daily, weekly, monthly, quarterly or yearly returns",
     "section": "the section or sheet to read, by name (default: the first)",
     "column": "the column of a price export or a long table that holds the values",
     "date_order": "day-first, month-first or year-first, where dates are ambiguous",

@@ -26,24 +26,32 @@ def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> No
 
 
 def load_weights(text: str, market: Market) -> Any:
+    from rgop.data.vectors import read_weights, rescale_rounded
+
     if text == "equal":
         count = len(market.moments.mean)
         return [1 / count] * count
-    if not _is_file(text):
-        try:
-            pairs = [_named_share(part) for part in comma_separated(text)]
-        except argparse.ArgumentTypeError as error:
-            raise DataError(
-                f"--weights is neither a file nor a list of weights: {error}."
-            ) from None
-        if all(name is None for name, _ in pairs):
-            return [weight for _, weight in pairs]
-        if any(name is None for name, _ in pairs):
-            raise DataError("--weights must name every asset that it lists, or none.")
-        return _once_each(pairs, "--weights")
-    from rgop.data.vectors import read_weights
-
-    return read_weights(text)
+    if _is_file(text):
+        return read_weights(text)
+    parts = comma_separated(text)
+    try:
+        names, typed = zip(*map(_named_share, parts), strict=True)
+    except argparse.ArgumentTypeError as error:
+        raise DataError(f"--weights is neither a file nor a list of weights: {error}.") from None
+    if 0 < names.count(None) < len(names):
+        raise DataError("--weights must name every asset that it lists, or none.")
+    # One more may be the weight of cash.
+    if None in names and len(names) - (count := len(market.moments.mean)) not in (0, 1):
+        raise DataError(
+            f"--weights lists {len(names)} for {count} assets. Give a number for each asset, or "
+            "name those that you hold, as in A=0.6,B=0.4."
+        )
+    weights = rescale_rounded(typed, parts).tolist()
+    return (
+        weights
+        if None in names
+        else _once_each(list(zip(names, weights, strict=True)), "--weights")
+    )
 
 
 def _is_file(text: str) -> bool:

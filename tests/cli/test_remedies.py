@@ -60,6 +60,11 @@ def advised(outcome):
         ("stress flat.csv --horizon 2 --paths 2000", "", ['--assets "Stocks,Bonds,Gold bars"']),
         (f"{BACKTEST} --start 2012", "", ["--start 2014-01-31", "--window 24"]),
         (f"{BACKTEST} --start 2012 --window 200", "", ["--window 24"]),
+        (
+            f"backtest wide.csv {QUICK} --window 24 --strategies 1/n,rgop+ --reference rgop+",
+            "",
+            ["--strategies 1/n --reference 1/n", "--window 50"],
+        ),
         (f"backtest wide.csv {QUICK}", "", ["--window 50"]),
         (
             f"backtest wide.csv {QUICK} --window 24 --strategies rgop+,kelly",
@@ -119,6 +124,11 @@ def test_a_backtest_of_thirty_shares_gets_advice_that_works(command, real_data):
             "optimize flat.csv --horizon 9",
             "goes in --cash-rate",
             "optimize flat.csv --horizon 9 --assets Stocks,Bonds --cash-rate 0.002",
+        ),
+        (
+            f"evaluate {FILE} --weights 0.6,0.4",
+            "name those that you hold",
+            f"evaluate {FILE} --weights Stocks=0.6,Gold=0.4",
         ),
         ("audit --horizon 2", "add --mean and --std", "audit --horizon 2 --mean 0.01 --std 0.04"),
         (

@@ -91,7 +91,7 @@ def backtest(
     in order of date, so they may keep state.
     """
     named = named_strategies(strategies)
-    reference = _checked_reference(reference, named)
+    asked, reference = reference, _checked_reference(reference, named)
     window = limits.check_count(window, "window", 2, MAX_HORIZON)
     refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)
     cost, epsilon, seed = _checked_cost(cost), check_epsilon(epsilon), check_seed(seed)
@@ -119,7 +119,7 @@ def backtest(
         helps = (
             window < longer and first_date_used(returns, start, end, longer, missing) is not None
         )
-        advice = _calibration_advice(named, longer if helps else None)
+        advice = _calibration_advice(named, asked, longer if helps else None)
         raise DataError(f"{error} {advice}") from error
     for text in absences:
         warn_user(text)
@@ -162,10 +162,16 @@ def backtest(
     )
 
 
-def _calibration_advice(named: Mapping[str, Strategy], window: int | None) -> str:
+def _calibration_advice(
+    named: Mapping[str, Strategy], reference: str | None, window: int | None
+) -> str:
     others = [rule for rule in named.values() if isinstance(rule, str) and rule != "rgop+"]
+    others = others or ["rgop"]
+    options = f"--strategies {','.join(others)}"
+    if reference == "rgop+":
+        options += f" --reference {others[0]}"
     longer = f", or use a longer window, such as window={window} (--window {window})"
-    return f"Do without rgop+ (--strategies {','.join(others) or 'rgop'}){longer * bool(window)}."
+    return f"Do without rgop+ ({options}){longer * bool(window)}."
 
 
 def _checked_reference(reference: object, named: Mapping[str, Strategy]) -> str:

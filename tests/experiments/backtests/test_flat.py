@@ -6,6 +6,8 @@ import pytest
 
 import rgop
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* may be stale")
+
 RETURNS = rgop.read_returns(Path(__file__).parents[2] / "cases/suspended.csv")
 FLAT = "2022-01-31"
 OPTIMISERS = ["rgop", "rgop+", "kelly", "half-kelly", "markowitz-1", "markowitz-3"]
