@@ -16,12 +16,18 @@ _UNLIMITED = contextlib.nullcontext()
 
 
 def threads_for(order: int) -> contextlib.AbstractContextManager[object]:
-    """A context for work on matrices of this order. Beside other threads it does nothing."""
-    return _libraries().limit(limits=1) if order in _MID_SIZED and alone() else _UNLIMITED
+    """A context for work on matrices of this order."""
+    return one_thread() if order in _MID_SIZED else _UNLIMITED
+
+
+def one_thread() -> contextlib.AbstractContextManager[object]:
+    """A context that holds every BLAS to one thread. Beside other threads it does nothing."""
+    return _libraries().limit(limits=1) if alone() else _UNLIMITED
 
 
 @functools.cache
 def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401  (only a library that is loaded can be found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")

@@ -33,7 +33,11 @@ def write_together(contents: Mapping[_Place, str | bytes]) -> None:
                     drafts[path] = _draft(Path(path).resolve(), data, cleanup)
         for path, draft in drafts.items():
             with _named_failure(path):
-                draft.replace(Path(path).resolve())
+                try:
+                    draft.replace(Path(path).resolve())
+                except PermissionError as error:  # Windows does not replace a file that is open
+                    advice = "if another program has it open, close it there"
+                    raise OSError(error.errno, f"{error.strerror}; {advice}") from error
 
 
 def write_into(folder: _Place, contents: Mapping[str, str | bytes]) -> list[Path]:

@@ -9,6 +9,19 @@ settings.load_profile("seeded")
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+@pytest.fixture
+def symlink():
+    """Makes a symbolic link, or skips the test: on Windows that takes a privilege."""
+
+    def make(link, target):
+        try:
+            link.symlink_to(target)
+        except OSError:
+            pytest.skip("needs symbolic links")
+
+    return make
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of third-party return files, which may not be redistributed."""

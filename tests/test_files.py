@@ -30,14 +30,26 @@ def test_a_failure_leaves_the_earlier_file_whole_and_nothing_else(
     ]
 
 
-def test_a_link_and_the_permissions_survive(tmp_path):
+def test_a_link_and_the_permissions_survive(tmp_path, symlink):
     target, link = tmp_path / "target", tmp_path / "link"
     target.write_text("earlier")
     target.chmod(0o600)
-    link.symlink_to(target)
+    mode = target.stat().st_mode
+    symlink(link, target)
     write_atomically(link, "later")
     assert link.is_symlink()
-    assert (target.read_text(), target.stat().st_mode & 0o777) == ("later", 0o600)
+    assert (target.read_text(), target.stat().st_mode) == ("later", mode)
+
+
+def test_a_file_that_windows_holds_open_is_named_with_a_remedy(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    write_atomically(tmp_path / "weights.csv", "earlier")
+    monkeypatch.setattr(os, "replace", refuse)
+    with pytest.raises(rgop.DataError, match=r"weights\.csv: Access is denied; .* close it"):
+        write_atomically(tmp_path / "weights.csv", "later")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
 @pytest.mark.parametrize("name", [".", "absent/file"])
@@ -73,8 +85,8 @@ def test_what_is_read_only_is_not_replaced(tmp_path, monkeypatch, locked, compla
 
 
 @pytest.mark.parametrize("name", ["file/inside", "null\0", "long" * 100, "loop"])
-def test_a_hopeless_path_is_refused_without_writing(tmp_path, name):
+def test_a_hopeless_path_is_refused_without_writing(tmp_path, name, symlink):
     (tmp_path / "file").touch()
-    (tmp_path / "loop").symlink_to("loop")
+    symlink(tmp_path / "loop", "loop")
     with pytest.raises(rgop.DataError, match="Cannot write"):
         check_file(tmp_path / name)

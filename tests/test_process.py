@@ -4,6 +4,7 @@ Each scene runs in a new interpreter, which has only the threads that the scene 
 held at the moment that matters, so that nothing depends on timing.
 """
 
+import argparse
 import contextlib
 import decimal
 import enum
@@ -103,25 +104,28 @@ def blas_is_limited_only_for_mid_sized_work_and_comes_back():
 
 
 @scene
-def the_users_blas_limit_may_end_during_a_factorisation():
+def the_users_blas_limit_may_overlap_a_factorisation():
     from rgop.model import definite
 
-    threadpool_limits(2)
-    before, users = blas_threads(), threadpool_limits(1)
+    before = blas_threads()
+    with held_at(definite, "dpotrf", factorise):
+        assert blas_threads() == before
+        users = threadpool_limits(1)
+    assert blas_threads() <= {1}
     with held_at(definite, "dpotrf", factorise):
         users.restore_original_limits()
     assert blas_threads() == before
 
 
 @scene
-def the_users_blas_limit_may_begin_during_a_factorisation():
-    from rgop.model import definite
+def the_commands_workers_get_one_blas_thread_each():
+    import scipy.linalg  # noqa: F401  (loads the second BLAS)
 
-    threadpool_limits(2)
+    from rgop.cli.workers import open_executor
+
     before = blas_threads()
-    with held_at(definite, "dpotrf", factorise):
-        users = threadpool_limits(1)
-    users.restore_original_limits()
+    with open_executor(argparse.Namespace(workers=2)) as pool:
+        assert pool.submit(blas_threads).result() <= {1}
     assert blas_threads() == before
 
 
@@ -232,7 +236,7 @@ def progress_leaves_no_thread_and_no_choice_of_start_method():
 
     for stream in (io.StringIO(), Terminal(), None):
         with contextlib.redirect_stderr(stream):
-            rgop.by_horizon(rgop.example_moments(), horizons=[12, 24])
+            rgop.stress(None, rgop.example_moments(), horizon=2, paths=2000)
     assert threading.enumerate() == [threading.main_thread()]
     multiprocessing.set_start_method("spawn")
 
@@ -275,7 +279,7 @@ def test_scene(name, tmp_path):
     finished = subprocess.run(
         [sys.executable, "-c", script],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": path},
+        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "2"},
         capture_output=True,
         timeout=3 * PATIENCE,
     )

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
+
+from rgop._blas import one_thread
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -18,11 +21,16 @@ def add_workers_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def open_executor(args: argparse.Namespace) -> contextlib.AbstractContextManager[Executor | None]:
+@contextlib.contextmanager
+def open_executor(args: argparse.Namespace) -> Iterator[Executor | None]:
     from concurrent.futures import ThreadPoolExecutor
 
     from rgop.experiments.limits import check_count
 
     workers = check_count(args.workers, "--workers", 1, _MOST_WORKERS)
+    if workers == 1:
+        yield None
+        return
     # Threads are enough: NumPy releases the interpreter while it draws and multiplies.
-    return contextlib.nullcontext() if workers == 1 else ThreadPoolExecutor(workers)
+    with one_thread(), ThreadPoolExecutor(workers) as pool:
+        yield pool

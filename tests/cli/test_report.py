@@ -69,9 +69,9 @@ def test_each_command_writes_its_page(command, monthly, tmp_path, line, phrases,
         ("optimize --example --target 2 --report absent/r.html", "Cannot write absent/r.html"),
     ],
 )
-def test_a_report_replaces_no_other_file(command, monthly, tmp_path, line, complaint):
+def test_a_report_replaces_no_other_file(command, monthly, tmp_path, symlink, line, complaint):
     (tmp_path / "w.csv").write_text("asset,weight\nStocks,0.5\nBonds,0.5\n")
-    (tmp_path / "link.csv").symlink_to("returns.csv")
+    symlink(tmp_path / "link.csv", "returns.csv")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     outcome = command(line)
     assert outcome.code == 2

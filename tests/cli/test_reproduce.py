@@ -26,8 +26,8 @@ def test_json_and_only(tmp_path, capsys):
     assert printed["files"] == [str(tmp_path / "table1.csv"), str(tmp_path / "table2.csv")]
 
 
-def test_table_6_from_a_folder(real_data, tmp_path, capsys):
-    (tmp_path / "10Ind.txt").symlink_to(real_data / "paper" / "10Ind.txt")
+def test_table_6_from_a_folder(real_data, tmp_path, capsys, symlink):
+    symlink(tmp_path / "10Ind.txt", real_data / "paper" / "10Ind.txt")
     places = ["--data", str(tmp_path), "--output", str(tmp_path / "out")]
     assert main(["reproduce", "--only", "table6", *places]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]

@@ -61,7 +61,9 @@ def test_scaling_leaves_the_values_of_5_9_and_10_unchanged():
     assert value(paper_sdps.full_program(free)) == pytest.approx(without, abs=1e-8)
     assert value(paper_sdps.full_program(free.projected())) == pytest.approx(without, abs=1e-8)
     assert value(paper_sdps.full_program(TAME)) == pytest.approx(within, abs=1e-8)
-    assert value(paper_sdps.reduced_program(TAME)) == pytest.approx(within, abs=1e-8)
+    # The SCS of Intel Macs stalls on this one.
+    reduced, _ = paper_sdps.reduced_program(TAME).solve("clarabel")
+    assert reduced.value == pytest.approx(within, abs=1e-8)
 
 
 @pytest.mark.parametrize(
