@@ -38,13 +38,15 @@ def at_most(value: float | Fraction, digits: int = 3) -> str:
 def rate_at_least(rate: float, places: int) -> str:
     """A guaranteed rate as a percentage, rounded down."""
     wide = Context(1000, ROUND_FLOOR)
-    return f"{wide.quantize(Decimal(repr(float(rate))).scaleb(2), Decimal(10) ** -places):f}%"
+    percentage = wide.scaleb(Decimal(repr(float(rate))), 2)
+    return f"{wide.quantize(percentage, wide.scaleb(1, -places)):f}%"
 
 
 def confidence(epsilon: float) -> str:
     """1 − ε as a percentage, rounded down to four digits of ε."""
     failure = Context(4, ROUND_CEILING).create_decimal(Decimal(repr(epsilon)))
-    return f"{Context(400).subtract(100, 100 * failure).normalize(Context(400)):f}%"
+    wide = Context(400)  # plain operators would round by the user's context
+    return f"{wide.normalize(wide.fma(-100, failure, 100)):f}%"
 
 
 def duration(horizon: int, periods_per_year: int | None) -> str:

@@ -26,6 +26,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import rgop
 import rgop.report
+from rgop._text import confidence, rate_at_least
 from tests.problems import five_factor
 
 ROOT = Path(__file__).parents[1]
@@ -246,20 +247,20 @@ def ordinary_use_changes_no_setting():
     import matplotlib
     import mpmath
     import pandas as pd
+    import scipy.linalg  # noqa: F401  (it and SCS each load a BLAS)
+    import scs  # noqa: F401
 
     def settings():
         log = logging.getLogger("rgop")
         return (
             dict(dict.items(matplotlib.rcParams)),
-            (mpmath.mp.prec, mpmath.iv.prec, decimal.getcontext().prec),
+            (mpmath.mp.prec, mpmath.iv.prec, repr(decimal.getcontext())),
             (np.geterr(), np.get_printoptions(), repr(np.random.get_state())),  # noqa: NPY002
             (sys.get_int_max_str_digits(), sys.getrecursionlimit(), dict(os.environ)),
             (log.level, log.handlers[:], logging.root.level, logging.root.handlers[:]),
             (pd.get_option("display.max_rows"), pd.get_option("display.precision")),
             (signal.getsignal(signal.SIGINT), threading.enumerate(), blas_threads()),
         )
-
-    import scipy.linalg  # noqa: F401  (loads the second BLAS)
 
     before, moments = settings(), rgop.example_moments()
     factorise()
@@ -268,6 +269,12 @@ def ordinary_use_changes_no_setting():
     best(solver="scs")._repr_html_()
     rgop.stress(None, moments, horizon=2, paths=2000)
     assert settings() == before
+
+
+def test_the_users_decimal_context_neither_rounds_a_guarantee_up_nor_is_flagged():
+    with decimal.localcontext(decimal.Context(prec=2)) as context:
+        assert (confidence(0.0514), rate_at_least(0.01269, 3)) == ("94.86%", "1.269%")
+        assert not any(context.flags.values())
 
 
 @pytest.mark.parametrize("name", SCENES)

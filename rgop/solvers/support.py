@@ -7,7 +7,7 @@ of the identity. Growth is measured in units of the portfolio's own risk.
 
 from __future__ import annotations
 
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Context
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -74,7 +74,7 @@ class Whitened:
 
 def _require_distributions(size: float, least: float) -> None:
     if size < least * (1 + _ROOM):
-        workable = Context(7, ROUND_CEILING).create_decimal(Decimal(least * (1 + 2 * _ROOM)))
+        workable = Context(7, ROUND_CEILING).create_decimal_from_float(least * (1 + 2 * _ROOM))
         state = "empty" if size < least * (1 - _ROOM) else "all but empty"
         raise InfeasibleError(
             f"The ambiguity set is {state}: a support of size {size:g} has no room for returns "
