@@ -3,10 +3,12 @@ import os
 import subprocess
 import sys
 import tarfile
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
 
@@ -43,3 +45,23 @@ def test_the_sdist_holds_everything(built):
         top = {Path(name).parts[1] for name in sdist.getnames()}
     assert {"rgop", "derivations", "certificates", "tests", "docs", "Makefile"} <= top
     assert ".venv" not in top
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "allowed"),
+    [
+        ("darwin", "x86_64", ["3.2.8"]),
+        ("darwin", "arm64", ["3.4.0"]),
+        ("linux", "x86_64", ["3.4.0"]),
+        ("win32", "AMD64", ["3.4.0"]),
+    ],
+)
+def test_intel_macs_alone_get_the_last_scs_with_a_wheel_for_them(system, machine, allowed):
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    platform = {"sys_platform": system, "platform_machine": machine}
+    [scs] = [
+        each
+        for each in map(Requirement, project["project"]["dependencies"])
+        if each.name == "scs" and each.marker.evaluate(platform)
+    ]
+    assert list(scs.specifier.filter(["3.2.7", "3.2.8", "3.2.9", "3.4.0"])) == allowed
