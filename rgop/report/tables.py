@@ -32,7 +32,9 @@ def holdings(portfolios: Mapping[str, Portfolio], *, by: str | None = None) -> p
         {name: each._weights for name, each in portfolios.items()},
         portfolios[first]._assumptions.assets,
     )
-    return weights[weights.any(axis=1)].sort_values(by or first, ascending=False, kind="stable")
+    # pandas' own `any` silences warnings for an instant, which threads can make permanent.
+    held = weights[weights.to_numpy().any(axis=1)]
+    return held.sort_values(by or first, ascending=False, kind="stable")
 
 
 def weights_table(portfolios: Mapping[str, Portfolio]) -> Table:
