@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from rgop._text import duration, rate_at_least
@@ -33,7 +34,7 @@ def holdings(portfolios: Mapping[str, Portfolio], *, by: str | None = None) -> p
         portfolios[first]._assumptions.assets,
     )
     # pandas' own `any` silences warnings for an instant, which threads can make permanent.
-    held = weights[weights.to_numpy().any(axis=1)]
+    held = weights.take(np.flatnonzero(weights.to_numpy().any(axis=1)))
     return held.sort_values(by or first, ascending=False, kind="stable")
 
 
