@@ -5,29 +5,27 @@ from __future__ import annotations
 import dataclasses
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
+from rgop._base.arrays import Floats
+from rgop._base.domain import ACTIVE_SET
 from rgop._version import __version__
-from rgop.assessment import checked_assumptions
-from rgop.certificate.audit.cases import Case, case, markets
-from rgop.certificate.audit.findings import audit, claim_of
-from rgop.certificate.building import certify
-from rgop.certificate.document import assumed_record
+from rgop.audit.cases import Case, case, markets
+from rgop.audit.findings import audit, claim_of
 from rgop.certificate.stored import Certificate
 from rgop.data.example import example_ambiguity
 from rgop.errors import CertificateError, SolverError
+from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.plain import Plain
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
-from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats
 from rgop.model.moments import Moments
-from rgop.model.polytope import Polytope
-from rgop.model.portfolio import Portfolio
-from rgop.portfolios import evaluate, optimize
+from rgop.model.question import Question
+from rgop.questions.certifying import certify
+from rgop.questions.portfolio import Portfolio
+from rgop.questions.portfolios import evaluate, optimize
 from rgop.solvers import socp
-from rgop.solvers.choice import ACTIVE_SET
 from rgop.solvers.conic import SolverRun
-from rgop.solvers.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,8 @@ class Recipe:
 
     def problem(self) -> dict[str, Any]:
         """The `problem` field that the certificate must have."""
-        return assumed_record(self._assumptions(), self.horizon, self.epsilon, self._polytope())
+        question = self._question()
+        return guarantee_of(question).record(question)
 
     def portfolio(self, solver: str = "auto") -> Portfolio:
         """The library's answer to that problem."""
@@ -77,23 +76,24 @@ class Recipe:
             provenance["solver"] = dataclasses.asdict(self._run(portfolio))
         return Certificate(document)
 
-    def _assumptions(self) -> Assumptions:
-        return checked_assumptions(self.moments, self.ambiguity, self.max_loss, self.cash_rate)
-
-    def _polytope(self) -> Polytope | None:
-        if not isinstance(self.weights, Constraints):
-            return None
-        return self._assumptions().polytope(self.weights)
+    def _question(self) -> Question:
+        question = Question.checked(
+            self.moments, ambiguity=self.ambiguity, max_loss=self.max_loss, cash_rate=self.cash_rate
+        ).at(self.horizon, self.epsilon)
+        if isinstance(self.weights, Constraints):
+            return question._replace(constraints=self.weights)
+        return question.holding(self.weights)
 
     def _run(self, portfolio: Portfolio) -> SolverRun:
         """What found a portfolio whose witness comes from the closed form."""
-        polytope, name, value = self._polytope(), portfolio.solver, portfolio.growth_rate
-        if polytope is None or name is None:
+        name, value = portfolio.solver, portfolio.growth_rate
+        if name is None:
             return SolverRun("closed-form", __version__, "evaluated", value)
         if name == ACTIVE_SET:
             return SolverRun(name, __version__, "optimal", value)
         # A Portfolio keeps only its solver's name, so the same solve is repeated for its status.
-        problem = Problem.of(portfolio._assumptions, self.horizon, self.epsilon, polytope)
+        question = self._question()
+        problem = cast(Plain, guarantee_of(question)).problem(question)
         return dataclasses.replace(socp.solve(problem, name)[1], value=value)
 
 

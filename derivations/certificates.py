@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from derivations.certificate_recipes import Recipe, recipes
-from rgop._files import check_folder, write_atomically
-from rgop._progress import progress
+from rgop._base.files import check_folder, write_atomically
+from rgop._base.progress import progress
+from rgop.audit.findings import formula_rounding
 from rgop.certificate import checker
-from rgop.certificate.audit.findings import formula_rounding
 from rgop.certificate.document import formulas_hash, written
 from rgop.errors import CertificateError, DataError, RgopError
 from rgop.model.ambiguity import EllipsoidalSupport

@@ -11,7 +11,7 @@ from derivations.proof.errors import ProofError
 from derivations.proof.page import Claim
 from derivations.writers.code import module
 from derivations.writers.document import document
-from rgop._files import check_file, write_together
+from rgop._base.files import check_file, write_together
 from rgop.errors import CertificateError, RgopError
 
 ROOT = Path(__file__).resolve().parents[1]

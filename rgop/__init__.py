@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rgop._lazy import lazy_exports
+from rgop._base.lazy import lazy_exports
 from rgop._version import __version__
 from rgop.errors import (
     AssumptionError,
@@ -14,12 +14,10 @@ from rgop.errors import (
 )
 
 if TYPE_CHECKING:
-    from rgop.certificate.building import certify
     from rgop.certificate.stored import Certificate, Verdict, verify
-    from rgop.data.calibration import calibrate_ambiguity
-    from rgop.data.estimation import estimate
     from rgop.data.example import example_moments
-    from rgop.data.reading import read_returns
+    from rgop.estimation.calibration import calibrate_ambiguity
+    from rgop.estimation.estimators import estimate
     from rgop.experiments.backtests.replay import backtest
     from rgop.experiments.simulation.contamination import stress
     from rgop.formulas.distribution import worst_case_distribution
@@ -27,11 +25,13 @@ if TYPE_CHECKING:
     from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
     from rgop.model.constraints import Constraints
     from rgop.model.moments import Moments
-    from rgop.model.portfolio import Portfolio
-    from rgop.portfolios import evaluate, optimize
+    from rgop.questions.certifying import certify
     from rgop.questions.comparison import compare
     from rgop.questions.horizons import by_horizon
+    from rgop.questions.portfolio import Portfolio
+    from rgop.questions.portfolios import evaluate, optimize
     from rgop.questions.targets import best_chance, time_to_target
+    from rgop.reading.returns import read_returns
 
 __all__ = [
     "AssumptionError",
@@ -73,19 +73,19 @@ _HOMES = {
     "EllipsoidalSupport": "model.ambiguity",
     "MomentAmbiguity": "model.ambiguity",
     "Moments": "model.moments",
-    "Portfolio": "model.portfolio",
+    "Portfolio": "questions.portfolio",
     "Verdict": "certificate.stored",
     "backtest": "experiments.backtests.replay",
     "best_chance": "questions.targets",
     "by_horizon": "questions.horizons",
-    "calibrate_ambiguity": "data.calibration",
-    "certify": "certificate.building",
+    "calibrate_ambiguity": "estimation.calibration",
+    "certify": "questions.certifying",
     "compare": "questions.comparison",
-    "estimate": "data.estimation",
-    "evaluate": "portfolios",
+    "estimate": "estimation.estimators",
+    "evaluate": "questions.portfolios",
     "example_moments": "data.example",
-    "optimize": "portfolios",
-    "read_returns": "data.reading",
+    "optimize": "questions.portfolios",
+    "read_returns": "reading.returns",
     "stress": "experiments.simulation.contamination",
     "time_to_target": "questions.targets",
     "verify": "certificate.stored",

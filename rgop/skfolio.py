@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import warnings
 from importlib import metadata
+from inspect import signature
 from pathlib import Path
 from typing import Any, Self
 
-from rgop.data.checks import Returns
+from rgop.estimation.checks import Returns
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.foreign import as_pandas
 
 
 def _warn_if_cvxpy_is_overwritten() -> None:
@@ -91,8 +93,8 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         """`X` holds simple decimal returns, a row per period. `y` is ignored."""
         # If a fallback supplies the weights, an earlier fit's guarantee is not theirs.
         self.portfolio_ = None
-        shared = self.get_params(deep=False).keys() & _Estimator._get_param_names()
+        shared = self.get_params(deep=False).keys() & signature(_Estimator).parameters.keys()
         fitted = _Estimator(**{name: getattr(self, name) for name in shared}).fit(X)
-        validate_data(self, X, skip_check_array=True)
+        validate_data(self, as_pandas(X), skip_check_array=True)
         self.portfolio_, self.weights_ = fitted.portfolio_, fitted.weights_
         return self

@@ -9,15 +9,17 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from rgop.data.checks import Returns, checked_returns, estimation_sample
-from rgop.data.estimation import estimate, screened_moments
+from rgop._base.arrays import Floats
 from rgop.errors import DataError
+from rgop.estimation.checks import Returns, checked_returns, estimation_sample
+from rgop.estimation.estimators import estimate, screened_moments
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.foreign import as_pandas
-from rgop.model.labels import Floats, listing
-from rgop.model.moments import Moments
-from rgop.portfolios import optimize
+from rgop.model.labels import quoted
+from rgop.model.moments import Moments, market_of
+from rgop.questions.portfolio import holding_of
+from rgop.questions.portfolios import optimize
 
 try:
     from sklearn.base import BaseEstimator, clone
@@ -25,7 +27,7 @@ try:
 except ImportError as error:
     raise ImportError(
         "rgop.sklearn needs scikit-learn 1.6 or later. In rgop's checkout, run: "
-        f"pip install '.[sklearn]' ({error})"
+        f'pip install ".[sklearn]" ({error})'
     ) from error
 
 __all__ = ["RobustGrowth"]
@@ -86,7 +88,9 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         with _as_data_error():
             validate_data(self, X, skip_check_array=True)
         self.portfolio_ = portfolio
-        self.weights_ = portfolio._weights[: len(portfolio.moments._mean)].copy()
+        self.weights_ = (
+            holding_of(portfolio).weights[: len(market_of(portfolio.moments).mean)].copy()
+        )
         return self
 
     def predict(self, X: Returns) -> Floats:
@@ -98,8 +102,8 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
             validate_data(self, X, reset=False)
         # scikit-learn compares only names that are text, and a ticker may be a number.
         if isinstance(X, pd.DataFrame) and assets is not None and not X.columns.equals(assets):
-            raise DataError(f"The columns must be those of fit, in order: {listing(assets)}.")
-        cash = self.portfolio_._weights[len(self.weights_) :].sum()
+            raise DataError(f"The columns must be those of fit, in order: {quoted(assets)}.")
+        cash = holding_of(self.portfolio_).weights[len(self.weights_) :].sum()
         return np.asarray(
             table.to_numpy() @ self.weights_ + cash * (self.portfolio_.cash_rate or 0)
         )

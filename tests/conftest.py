@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,24 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("needs the third-party return files in ../shared/data")
     return REAL_DATA
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file, and give its path."""
+
+    def write(content, name="data.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def notes(caplog, monkeypatch):
+    """What rgop logs, whichever handlers the command left on its logger."""
+    monkeypatch.setattr(logging.getLogger("rgop"), "propagate", True)
+    caplog.set_level(logging.INFO, logger="rgop")
+    return caplog

@@ -3,8 +3,8 @@
 import numpy as np
 
 import rgop
-from rgop.assessment import checked_assumptions
-from rgop.solvers.problem import Problem
+from rgop.guarantees.choice import guarantee_of
+from rgop.model.question import Question
 
 
 def five_factor(size, seed=0):
@@ -139,6 +139,13 @@ def bare(
     moments, horizon, epsilon, constraints=None, ambiguity=None, max_loss=None, cash_rate=None
 ):
     """The problem as the solvers see it."""
-    assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
-    polytope = assumptions.polytope(constraints or rgop.Constraints())
-    return Problem.of(assumptions, horizon, epsilon, polytope)
+    question = Question.checked(
+        moments,
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        ambiguity=ambiguity,
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+    )
+    return guarantee_of(question).problem(question)

@@ -1,6 +1,9 @@
 """Imports run one way, and nothing heavy is loaded before it is needed."""
 
 import ast
+import functools
+import graphlib
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,14 +16,15 @@ PACKAGE = Path(rgop.__file__).parent
 
 # A part may import only the parts on earlier lines.
 LAYERS = [
-    ["_process"],
-    ["errors", "_version", "_text", "_progress", "_lazy", "_blas"],
-    ["_files", "model"],
-    ["formulas", "data"],
-    ["solvers", "assessment"],
-    ["certificate"],
-    ["portfolios"],
-    ["certificate.audit", "questions", "experiments"],
+    ["errors", "_version"],
+    ["_base"],
+    ["model"],
+    ["formulas", "reading"],
+    ["estimation", "solvers"],
+    ["certificate", "data"],
+    ["guarantees"],
+    ["questions"],
+    ["audit", "experiments"],
     ["report", "sklearn"],
     ["cli", "skfolio"],
     ["__init__", "__main__"],
@@ -33,19 +37,27 @@ def part_of(module):
     return max((part for part in RANK if f"{name}.".startswith(f"{part}.")), key=len)
 
 
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path.read_text(encoding="utf-8")
+    for path in PACKAGE.rglob("*.py")
+}
+
+
 def imports(source):
-    """Every module named by an import, also inside functions. A result's notebook display is the
-    one call upward, since Jupyter looks for it on the result itself."""
-    pending = [ast.parse(source)]
-    while pending:
-        node = pending.pop()
+    """Every module named by an import, also inside functions and for type checking."""
+    for node in ast.walk(ast.parse(source) if isinstance(source, str) else source):
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif getattr(node, "name", None) != "_repr_html_":
-            pending.extend(ast.iter_child_nodes(node))
+
+
+def own_modules(source):
+    for target in imports(source):
+        name = target.removeprefix("rgop.")
+        if target.startswith("rgop."):
+            yield from [each for each in (name, name.rpartition(".")[0]) if each in SOURCES][:1]
 
 
 def violations(module, source):
@@ -57,16 +69,65 @@ def violations(module, source):
 
 
 def test_imports_run_one_way():
-    modules = {
-        ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path.read_text(encoding="utf-8")
-        for path in PACKAGE.rglob("*.py")
-    }
-    assert len(modules) > 50
-    assert [(name, bad) for name, text in modules.items() for bad in violations(name, text)] == []
+    assert len(SOURCES) > 50
+    assert [(name, bad) for name, text in SOURCES.items() for bad in violations(name, text)] == []
+
+
+def test_no_import_closes_a_cycle():
+    graph = {name: set(own_modules(text)) for name, text in SOURCES.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_an_import_inside_a_function_puts_off_a_heavy_library():
+    """The commands also put off the reader, which takes as long to load as a library."""
+
+    @functools.cache
+    def libraries(module):
+        top = ast.Module([n for n in ast.parse(SOURCES[module]).body if "Import" in repr(n)], [])
+        return {name.split(".")[0] for name in imports(top)}.union(
+            *map(libraries, own_modules(top)),
+            filter(HEAVY.__contains__, imports(top)),
+            {name.rpartition(".")[0] for name in imports(top)},
+        )
+
+    needless = [
+        (name, target)
+        for name, text in SOURCES.items()
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.FunctionDef)
+        for target in own_modules(node)
+        if not (libraries(target) - libraries(name)) & (HEAVY | NUMERIC)
+        and not (name.startswith("cli.") and target.startswith("reading."))
+    ]
+    assert needless == []
+
+
+def foreign_underscores(source):
+    """Private attributes that a file uses, although none of its own classes has them."""
+    nodes = list(ast.walk(ast.parse(source)))
+    used = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[^_]", n.attr)]
+    own = {n.attr for n in used if ast.unparse(n.value) == "self"}
+    own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
+    own |= {ast.unparse(n.target) for n in nodes if isinstance(n, ast.AnnAssign)}
+    return {n.attr for n in used} - own - {"_replace", "_asdict", "_getframe"}
+
+
+def test_no_file_reaches_into_the_underscores_of_another():
+    assert foreign_underscores("moments._history = None") == {"_history"}
+    assert [(name, x) for name, text in SOURCES.items() for x in foreign_underscores(text)] == []
+
+
+def test_only_one_file_asks_which_assumptions_are_made():
+    asking = (
+        r"isinstance\([^)]*(EllipsoidalSupport|MomentAmbiguity|Autocorrelation|Plain|Supported)"
+    )
+    assert [name for name, text in SOURCES.items() if re.search(asking, text)] == [
+        "guarantees.choice"
+    ]
 
 
 @pytest.mark.parametrize(
-    "line", ["from rgop.cli import main", "from rgop import data", "import sympy"]
+    "line", ["from rgop.cli import main", "from rgop import reading", "import sympy"]
 )
 def test_an_import_the_wrong_way_is_noticed(line):
     assert list(violations("model.moments", f"def f():\n    {line}"))

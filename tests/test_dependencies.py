@@ -9,7 +9,8 @@ import scs
 from scipy.linalg.lapack import dpotrf
 from scipy.optimize import linprog
 
-from rgop.model.labels import labelled, read_only
+from rgop._base.arrays import read_only
+from rgop.model.labels import labelled
 from rgop.solvers import conic, subproblem
 from rgop.solvers.quadratic import DAQP_SETTINGS, daqp_constraints
 

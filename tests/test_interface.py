@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import rgop
-from rgop.cli import build_parser
+from rgop.cli.parser import build_parser
 
 MODULES = ("rgop", "rgop.experiments", "rgop.report", "rgop.sklearn", "rgop.skfolio")
 

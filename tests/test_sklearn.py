@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import rgop
-from rgop.data import checks
+from rgop.estimation import checks
 from rgop.experiments import simulate_returns
 from rgop.sklearn import RobustGrowth
 
@@ -110,5 +110,5 @@ def test_scikit_learns_own_checks(estimator, check, monkeypatch):
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.delitem(sys.modules, "rgop.sklearn")
     monkeypatch.setitem(sys.modules, "sklearn.base", None)
-    with pytest.raises(ImportError, match=r"pip install '\.\[sklearn\]'"):
+    with pytest.raises(ImportError, match=r'pip install "\.\[sklearn\]"'):
         importlib.import_module("rgop.sklearn")

@@ -47,7 +47,8 @@ def document(pages: dict[str, Page]) -> str:
 
 def _section(module: str, page: Page) -> Iterator[str]:
     yield f"## {page.title}\n\n**Statement.** {_flow(page.statement)}\n"
-    yield f"Source: [`derivations/{module}.py`](../derivations/{module}.py).\n"
+    source = f"derivations/{module.replace('.', '/')}.py"
+    yield f"Source: [`{source}`](../{source}).\n"
     shown: Sequence[sympy.Rel] = ()
     for entry in page.entries:
         if isinstance(entry, Prose):

@@ -8,17 +8,17 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop._version import __version__
 from rgop.certificate import checker
+from rgop.certificate.stored import Certificate, Verdict
 from rgop.errors import CertificateError
-from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
-from rgop.model.assumptions import Assumptions
-from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
+from rgop.model.question import Question
 
 _LARGEST_SIMPLE_DENOMINATOR = 10**6
 _TOO_LONG = 10**checker.MOST_DIGITS
@@ -46,7 +46,7 @@ def written(value: Any) -> Any:
         return [written(entry) for entry in value]
     if isinstance(value, Mapping):
         return {key: written(entry) for key, entry in value.items()}
-    return value if isinstance(value, str) else _fraction_text(Fraction(value))
+    return value if isinstance(value, str | None) else _fraction_text(Fraction(value))
 
 
 def _fraction_text(value: Fraction) -> str:
@@ -75,35 +75,24 @@ def intended(value: float) -> str:
     return str(simple) if float(simple) == value else text
 
 
-def problem_record(
-    moments: Moments,
-    horizon: int,
-    epsilon: float,
-    *,
-    polytope: Polytope | None = None,
-    ambiguity: Ambiguity = None,
-    max_loss: float | None = None,
-    cash_rate: float | None = None,
-) -> dict[str, Any]:
-    """The `problem` field. Without a polytope the claim is about given weights."""
+def problem_record(question: Question) -> dict[str, Any]:
+    """The `problem` field for exact moments, which other assumptions amend."""
+    polytope = None if question.constraints is None else question.polytope()
     return {
-        "mean": written(moments._mean),
-        "cov": written(moments._cov),
-        "horizon": horizon,
-        "epsilon": written(epsilon),
+        "mean": written(question.market.mean),
+        "cov": written(question.market.cov.block()),
+        "horizon": question.horizon,
+        "epsilon": written(question.epsilon),
         "constraints": None if polytope is None else _constraints_record(polytope),
-        "model": _model_record(ambiguity, moments),
-        "max_loss": None if max_loss is None else written(max_loss),
-        "cash_rate": None if cash_rate is None else written(cash_rate),
+        "model": {"name": "moments"},
+        "max_loss": written(question.max_loss),
+        "cash_rate": written(question.cash_rate),
     }
 
 
-def assumed_record(
-    assumptions: Assumptions, horizon: int, epsilon: float, polytope: Polytope | None
-) -> dict[str, Any]:
-    moments, ambiguity, max_loss, cash_rate, _ = assumptions
-    options: dict[str, Any] = {"ambiguity": ambiguity, "max_loss": max_loss, "cash_rate": cash_rate}
-    return problem_record(moments, horizon, epsilon, polytope=polytope, **options)
+def support_record(center: Floats, shape: Floats, size: float) -> dict[str, Any]:
+    model = {"name": "ellipsoidal-support", "center": center, "shape": shape, "size": size}
+    return {"model": written(model)}
 
 
 def _constraints_record(polytope: Polytope) -> dict[str, Any]:
@@ -115,44 +104,43 @@ def _constraints_record(polytope: Polytope) -> dict[str, Any]:
     }
 
 
-def _model_record(ambiguity: Ambiguity, moments: Moments) -> Any:
-    if isinstance(ambiguity, MomentAmbiguity):
-        deltas = {"delta1": ambiguity.delta1, "delta2": ambiguity.delta2}
-        return written({"name": "moment-ambiguity", **deltas})
-    if isinstance(ambiguity, EllipsoidalSupport):
-        center, shape = ambiguity._aligned(moments)
-        support = {"center": center, "shape": shape, "size": ambiguity.size}
-        return written({"name": "ellipsoidal-support", **support})
-    return {"name": "moments"}
-
-
 def formulas_hash() -> str:
     """The SHA-256 of the generated formulas, whatever the platform's line endings."""
     source = resources.files("rgop.formulas").joinpath("_generated.py").read_text(encoding="utf-8")
     return hashlib.sha256(source.encode()).hexdigest()
 
 
-def provenance_record(moments: Moments, polytope: Polytope | None = None) -> dict[str, Any]:
+def provenance_record(question: Question) -> dict[str, Any]:
     """What every certificate says of its origin, and the labels of its assets and rows."""
     provenance: dict[str, Any] = {"rgop": __version__, "formulas_sha256": formulas_hash()}
-    if moments.assets is not None:
-        provenance["assets"] = [str(asset) for asset in moments.assets]
-    if polytope is not None and polytope.row_names:
-        provenance["rows"] = list(polytope.row_names)
+    if question.market.assets is not None:
+        provenance["assets"] = [str(asset) for asset in question.market.assets]
+    if rows := question.polytope().row_names:
+        provenance["rows"] = list(rows)
     return provenance
 
 
-def assembled(
-    problem: Mapping[str, Any],
-    claim: Mapping[str, Any],
-    witness: Mapping[str, Any],
-    provenance: Mapping[str, Any],
-) -> dict[str, Any]:
-    """The whole document; the claim and the witness may hold fractions, floats and arrays."""
-    return {
+class Bracket(NamedTuple):
+    """A claim and its witness, which may hold fractions, floats and arrays."""
+
+    weights: checker.Vector
+    lower: Fraction
+    upper: Fraction
+    witness: dict[str, Any]
+
+
+@rejection_explained()
+def issued(
+    problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
+) -> Certificate:
+    """The whole document, once the checker has accepted it."""
+    claim = written(bracket._asdict())
+    witness = claim.pop("witness")
+    whole = {
         "format": checker.FORMAT,
-        "claim": written(claim),
+        "claim": claim,
         "provenance": dict(provenance),
         "problem": dict(problem),
-        "witness": written(witness),
+        "witness": witness,
     }
+    return Certificate(whole, Verdict(**checker.check(whole)._asdict()))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from fractions import Fraction
 
+from rgop._base.arrays import Floats
 from rgop.certificate.checker import Constraints, Vector, dot
 from rgop.errors import CertificateError
-from rgop.model.labels import Floats
 
 
 def as_decimals(weights: Floats, constraints: Constraints) -> Vector:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop.certificate import checker
 from rgop.certificate.document import written
 from rgop.certificate.exact_weights import as_decimals
 from rgop.certificate.points import Points
-from rgop.model.labels import Floats
 from rgop.solvers.cash import Departure
 from rgop.solvers.faces import Face
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
@@ -74,7 +74,7 @@ def all_cash_witness(
     _, tolerance, multipliers, free = leaving.solution
     start = _Start(
         _face(problem, leaving.solution),
-        reward * problem.cov[np.ix_(free, free)],
+        reward * problem.cov.block(free.nonzero()[0]),
         _decimals(leaving.direction),
         multipliers * reward / tolerance,
         [Fraction(0)] * len(multipliers),
@@ -147,14 +147,14 @@ def _tangent(anchor: checker.Vector, prices: checker.Vector) -> dict[str, Any]:
 
 def _curvature(problem: Problem, solution: Solution) -> tuple[Floats, float]:
     """Minus the objective's Hessian in the free weights, and the Markowitz multipliers' factor."""
-    weights, free = solution.weights, solution.free
-    exposure = problem.exposure(weights)
+    weights, free = solution.weights, solution.free.nonzero()[0]
+    exposure = problem.cov.product(weights)
     variance = float(exposure @ weights)
     factor = problem.markowitz_factor(float(problem.mean @ weights), variance)
     std_slope = exposure[free] / variance**0.5
     drag_slope = problem.k * std_slope - problem.mean[free]
     across = factor - problem.curvature * problem.c
-    hessian = factor * problem.cov[np.ix_(free, free)] - across * np.outer(std_slope, std_slope)
+    hessian = factor * problem.cov.block(free) - across * np.outer(std_slope, std_slope)
     return hessian + problem.curvature * np.outer(drag_slope, drag_slope), factor
 
 

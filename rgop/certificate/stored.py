@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rgop._files import write_atomically
+from rgop._base.files import write_atomically
 from rgop.certificate import checker
 from rgop.errors import CertificateError, DataError
 
@@ -20,10 +20,10 @@ _LIST_OF_NUMBERS = re.compile(r'\[\n(?: *"[-+./0-9e]+",?\n)+ *\]')
 class Certificate:
     """A problem, a claim about it and the witness for that claim; see `rgop.certify`."""
 
-    __slots__ = ("_document",)
+    __slots__ = ("__weakref__", "_document", "_verdict")
 
-    def __init__(self, document: Mapping[str, Any]) -> None:
-        self._document = document
+    def __init__(self, document: Mapping[str, Any], verdict: Verdict | None = None) -> None:
+        self._document, self._verdict = document, verdict
 
     @property
     def lower(self) -> Fraction:
@@ -82,12 +82,17 @@ def verify(certificate: str | os.PathLike[str] | Certificate | Mapping[str, Any]
     Raises `CertificateError`, with the reason, unless the witness establishes the claim.
     """
     try:
-        return Verdict(**checker.check(_document(certificate))._asdict())
+        return Verdict(**checker.check(document_of(certificate))._asdict())
     except checker.RejectedError as error:
         raise CertificateError(f"The certificate is rejected: {error}.") from None
 
 
-def _document(certificate: object) -> object:
+def verdict_of(certificate: Certificate) -> Verdict:
+    """What the checker found when the certificate was issued, which spares a second check."""
+    return certificate._verdict or verify(certificate)
+
+
+def document_of(certificate: object) -> Any:
     if isinstance(certificate, Certificate):
         return certificate._document
     if isinstance(certificate, Mapping):

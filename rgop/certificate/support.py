@@ -1,32 +1,22 @@
-"""The guarantee under an ellipsoidal support: a solver's answer, repaired and checked exactly.
-
-A solver's value can overstate the guarantee, so only the bound that the checker accepts is used.
-"""
+"""The bracket under an ellipsoidal support: a solver's answer, made exactly feasible."""
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
-import warnings
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
-from rgop._text import at_most
-from rgop.assessment import mean_and_std, require_room_above_floor
+from rgop._base.arrays import Floats
 from rgop.certificate import checker, document
 from rgop.certificate.exact_weights import exactly_feasible
 from rgop.certificate.points import Points
-from rgop.errors import DataError, InfeasibleError, SolverError
-from rgop.model.ambiguity import EllipsoidalSupport
-from rgop.model.assumptions import Assumptions
-from rgop.model.labels import Floats
+from rgop.errors import SolverError
 from rgop.model.polytope import Polytope
+from rgop.model.question import Question
 from rgop.solvers import support as sdp
-from rgop.solvers.choice import ACTIVE_SET
-from rgop.solvers.feasibility import feasible_vertex
 from rgop.solvers.quadratic import minimised
 
 Result = TypeVar("Result")
@@ -35,91 +25,13 @@ _MARGINS = [10.0**exponent for exponent in range(-14, 1)]
 _PLACES = 20
 # Keeps the tail's quadratic strictly concave, relative to its own curvature.
 _RIDGE = 1e-9
-# Times the gap that counts as optimal: other weights might guarantee e times the wealth.
-_USELESS = 1000
-_WITHOUT = "Leave the support out: the guarantee without it is valid too."
 
 
-def certified_with_support(
-    portfolio: Floats | Polytope,
-    assumptions: Assumptions,
-    horizon: int,
-    epsilon: float,
-    solver: str,
-) -> tuple[Floats, str, dict[str, Any]]:
-    """The weights (given, or the best in a polytope), the solver that ran, and the certificate."""
-    if solver == ACTIVE_SET:
-        raise DataError(f'A support needs a semidefinite solver: "auto" picks one, not "{solver}".')
-    data = sdp.Whitened(assumptions, horizon, cast(EllipsoidalSupport, assumptions.ambiguity))
-    polytope = portfolio if isinstance(portfolio, Polytope) else None
-    if polytope is not None and polytope.row_names:
-        feasible_vertex(polytope.normalised())
-    attempts, failures = [], []
-    for name in (solver, "scs") if solver == "auto" else (solver,):
-        try:
-            answer = sdp.solve(
-                data, epsilon, portfolio if polytope is None else polytope.normalised(), name
-            )
-            require_room_above_floor(answer.weights[None], assumptions)
-            _require_room_inside(answer.weights, assumptions, horizon)
-            with document.rejection_explained():
-                built = _built(data, answer, assumptions, horizon, epsilon, polytope)
-                verdict = checker.check(built)
-        except SolverError as error:
-            failures.append(error)
-            continue
-        if verdict.upper - verdict.lower <= checker.allowed_gap(horizon):
-            return answer.weights, answer.run.name, built
-        attempts.append((verdict, answer, built))
-        if answer.run.name == "scs":
-            break
-    if not attempts:
-        raise SolverError(f"{failures[0]} {_WITHOUT}") from failures[0]
-    verdict, answer, built = max(attempts, key=lambda attempt: attempt[0].lower)
-    unsettled = (
-        f"The solver {answer.run.name} did not converge: it leaves a gap of "
-        f"{at_most(verdict.upper - verdict.lower, 2)} a period in the growth rate."
-    )
-    if polytope is None:
-        warnings.warn(f"{unsettled} The guarantee holds, but may be far too low.", stacklevel=4)
-    elif verdict.upper - verdict.lower > _USELESS * checker.allowed_gap(horizon):
-        raise SolverError(f"{unsettled} Its weights may be far from the optimum. {_WITHOUT}")
-    else:
-        warnings.warn(
-            f"{unsettled} The guarantee holds, but the weights are not shown to be optimal.",
-            stacklevel=4,
-        )
-    return answer.weights, answer.run.name, built
-
-
-def _require_room_inside(weights: Floats, assumptions: Assumptions, horizon: int) -> None:
-    """A return between −L and U with mean m has a variance of at most (U − m)(m + L), and the
-    support gives a U. Passing this does not show that a distribution meets both."""
-    if (floor := assumptions.max_loss) is None:
-        return
-    support = cast(EllipsoidalSupport, assumptions.ambiguity)
-    center, shape = support._aligned(assumptions.moments)
-    risky = weights[: len(center)]
-    mean, std = mean_and_std(weights, assumptions)
-    reach = float(horizon * support.size * (risky @ shape @ risky)) ** 0.5
-    headroom = reach + float((center - assumptions.moments._mean) @ risky)
-    if std**2 > headroom * (mean + floor) * (1 + 1e-9):
-        raise InfeasibleError(
-            f"No returns with mean {mean:.4g} and standard deviation {std:.4g} both stay within a "
-            f"support of size {support.size:.10g} and never lose more than max_loss = {floor:g}. "
-            f"Raise max_loss above {at_most(std**2 / headroom - mean)}, or leave the support out."
-        )
-
-
-def _built(
-    data: sdp.Whitened,
-    answer: sdp.Answer,
-    assumptions: Assumptions,
-    horizon: int,
-    epsilon: float,
-    polytope: Polytope | None,
-) -> dict[str, Any]:
-    record = document.assumed_record(assumptions, horizon, epsilon, polytope)
+@document.rejection_explained()
+def support_bracket(
+    record: dict[str, Any], question: Question, data: sdp.Whitened, answer: sdp.Answer
+) -> document.Bracket:
+    polytope = None if question.constraints is None else question.polytope()
     exact = checker.Problem(record)
     if exact.constraints is None:
         weights = [Fraction(weight) for weight in document.written(answer.weights)]
@@ -128,14 +40,8 @@ def _built(
     instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
     primal, lower = _best_primal(data, answer, instance, weights)
     dual, upper = _with_least_margin(lambda margin: _dual(data, answer, instance, polytope, margin))
-
-    return document.assembled(
-        record,
-        {"weights": weights, "lower": lower, "upper": document.rounded(upper, _PLACES, up=True)},
-        {"program": "10", "primal": primal, "dual": dual},
-        document.provenance_record(assumptions.moments, polytope)
-        | {"solver": dataclasses.asdict(answer.run)},
-    )
+    witness = {"program": "10", "primal": primal, "dual": dual}
+    return document.Bracket(weights, lower, document.rounded(upper, _PLACES, up=True), witness)
 
 
 def _with_least_margin(attempt: Callable[[float], Result]) -> Result:
@@ -204,6 +110,8 @@ def _dual(
     """The solver's tail, mixed with the whole distribution, which is strictly feasible."""
     epsilon = float(instance.problem.epsilon)
     tail = [_clipped(z, mass / epsilon) for z, mass in zip(answer.tail, data.masses, strict=True)]
+    if not tail[-1][-1, -1] > 0:
+        raise SolverError("The solver's answer holds no distribution for the worst case.")
     mixed = [
         (1 - margin) * block / tail[-1][-1, -1] + margin * mass * np.eye(len(block))
         for block, mass in zip(tail, data.masses, strict=True)

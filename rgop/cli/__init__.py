@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import contextlib
 import io
 import os
@@ -10,13 +9,13 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from rgop._text import printable
-from rgop._version import __version__
+from rgop._base.text import printable
 from rgop.cli.notes import notes_on_stderr
+from rgop.cli.parser import build_parser
 from rgop.cli.shares import doubt_shares
 from rgop.errors import CertificateError, RgopError
 
-_COMMANDS = ("optimize", "evaluate", "verify", "audit", "backtest", "stress", "reproduce")
+__all__ = ["build_parser", "main"]
 
 _CHECK_FAILED, _UNUSABLE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -30,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with notes_on_stderr():
             doubt_shares(args)
-            code: int = args.run(args)
+            code: int = import_module(f"rgop.cli.{args.command}").run(args)
             sys.stdout.flush()
     except RgopError as error:
         _complain(str(error))
@@ -50,30 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain(f"Input or output failed: {error}.")
         return _UNUSABLE
     return code
-
-
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="rgop",
-        description="Robust growth-optimal portfolios, with exactly checkable certificates.",
-        epilog="Exit codes: 0 done, 1 a check failed, 2 unusable input or solver. "
-        "Start with: rgop optimize --example",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"rgop {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        module = import_module(f"rgop.cli.{name}")
-        # An abbreviation that works today would break when a later option shares its prefix.
-        command = commands.add_parser(
-            name, help=module.HELP, description=module.HELP, allow_abbrev=False
-        )
-        module.configure(command)
-        # The full usage runs to twenty lines, and would bury the cause of an error.
-        files = {"verify": " FILE", "reproduce": ""}.get(name, " [FILE ...]")
-        command.usage = f"%(prog)s{files} [options]"
-        command.set_defaults(run=module.run)
-    return parser
 
 
 def _complain(message: str) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from rgop._text import text_width
+from rgop._base.text import label, text_width
 from rgop.cli.notes import log
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rgop.model.labels import Floats
+    from rgop._base.arrays import Floats
     from rgop.model.moments import Moments
 
 _MOST_LISTED = 10
@@ -37,8 +37,6 @@ def note_moments(moments: Moments) -> None:
 
 
 def _note(what: str, assets: list[object], returns: Floats, volatility: Floats) -> None:
-    from rgop.data._messages import label
-
     shown, extent = list(range(len(assets))), ""
     if len(assets) > _MOST_LISTED:
         ends = (returns.argmin(), returns.argmax(), volatility.argmin(), volatility.argmax())

@@ -5,65 +5,27 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import math
-from typing import TYPE_CHECKING
 
-from rgop._files import check_folder, write_into
-from rgop.cli import inputs, output, portfolio_options
+from rgop._base.domain import check_epsilon
+from rgop._base.files import check_folder, write_into
+from rgop._base.progress import progress
+from rgop.audit.cases import Case, grid, one_asset
+from rgop.audit.findings import audit
+from rgop.audit.paper_sdps import require_order
+from rgop.audit.standardised import Setting
+from rgop.cli import inputs, portfolio_options
 from rgop.cli.audit_output import present
 from rgop.cli.notes import log
-from rgop.cli.shares import share
 from rgop.errors import DataError
-from rgop.formulas.domain import check_epsilon
+from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.questions.portfolios import checked_weights
+from rgop.solvers.conic import can_take, require_available
 
-if TYPE_CHECKING:
-    from rgop.certificate.audit.cases import Case
-
-HELP = "check the formulas against the paper's semidefinite programs"
-
-_PROGRAMS = ("16", "5", "remark-2", "9", "10")
 _MARKET_OPTIONS = ("weights", "max_weight", "support_size")
 _DEFAULT_EPSILON = 0.05
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "With no case of your own, a grid of cases is audited. Exit codes: 0 all agree, "
-        "1 a mismatch, 2 unusable input or an inconclusive solve."
-    )
-    parser.add_argument(
-        "--program",
-        action="append",
-        choices=_PROGRAMS,
-        help="audit only this program of the paper; may be repeated",
-    )
-    parser.add_argument("--solver", default="auto", help="auto, mosek, clarabel or scs")
-    parser.add_argument("--certificates", metavar="DIR", help="save each case's certificate here")
-    output.add_json_option(parser)
-    inputs.add_horizon_options(parser)
-    parser.set_defaults(epsilon=None)
-    group = parser.add_argument_group("your own portfolio's return, for program (16)")
-    group.add_argument("--mean", type=share, help="its mean over one period")
-    group.add_argument("--std", type=share, help="its standard deviation")
-    inputs.add_market_options(parser)
-    portfolio_options.add_weights_option(parser, required=False)
-    parser.add_argument(
-        "--support-size",
-        type=float,
-        metavar="DELTA",
-        help="with --weights: audit (9) and (10), on the ellipsoid of the mean and the covariance",
-    )
-    parser.add_argument(
-        "--max-weight",
-        type=share,
-        metavar="W",
-        help="without --weights, Remark 2's program chooses them, from 0 to this (default: 1)",
-    )
-
-
 def run(args: argparse.Namespace) -> int:
-    from rgop._progress import progress
-    from rgop.certificate.audit.findings import audit
-    from rgop.solvers.conic import require_available
 
     if args.certificates is not None:
         check_folder(args.certificates)
@@ -87,7 +49,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _cases(args: argparse.Namespace) -> list[Case]:
-    from rgop.solvers.paper_sdps import require_order
 
     has_market = args.files or args.example or args.mean_file or args.cov_file
     has_return = args.mean is not None or args.std is not None
@@ -106,8 +67,6 @@ def _cases(args: argparse.Namespace) -> list[Case]:
 
 
 def _grid(args: argparse.Namespace) -> list[Case]:
-    from rgop.certificate.audit.cases import grid
-    from rgop.solvers.conic import can_take
 
     inputs.refuse_options(args, ("horizon", "epsilon"), "on the grid; add --mean and --std")
     cases = _selected(grid(), args)
@@ -130,30 +89,24 @@ def _selected(cases: list[Case], args: argparse.Namespace) -> list[Case]:
 
 
 def _return_case(args: argparse.Namespace) -> Case:
-    from rgop.certificate.audit.cases import Case, one_asset
-    from rgop.solvers.standardised import Setting
 
     if args.mean is None or args.std is None:
         raise DataError("--mean and --std come together.")
     if not (args.std > 0 and 0 < args.std * args.std < math.inf):
         raise DataError(f"--std must be a positive number of usable size, not {args.std:g}.")
     moments, weights = one_asset(args.mean, args.std)
-    horizon = inputs.load_horizon(args, inputs.Market(moments, None, None))
+    horizon = inputs.load_horizon(args, inputs.Source(moments, None, None))
     return Case("16", "own", Setting(moments, weights, horizon, _epsilon(args)))
 
 
 def _market_cases(args: argparse.Namespace) -> list[Case]:
-    from rgop.certificate.audit.cases import Case
-    from rgop.model.ambiguity import EllipsoidalSupport
-    from rgop.portfolios import checked_weights
-    from rgop.solvers.standardised import Setting
 
-    market = inputs.load_market(args)
-    moments = market.moments
+    source = inputs.load_source(args)
+    moments = source.moments
     weights = checked_weights(
-        portfolio_options.load_weights(args.weights or "equal", market), moments
+        portfolio_options.load_weights(args.weights or "equal", source), moments
     )
-    setting = Setting(moments, weights, inputs.load_horizon(args, market), _epsilon(args))
+    setting = Setting(moments, weights, inputs.load_horizon(args, source), _epsilon(args))
     if args.weights is None:
         inputs.refuse_options(args, ("support_size",), "without --weights")
         return [

@@ -5,13 +5,11 @@ from __future__ import annotations
 import dataclasses
 import statistics
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from rgop.audit.findings import Finding
 from rgop.certificate.checker import decimal
 from rgop.cli.output import print_json, print_table
-
-if TYPE_CHECKING:
-    from rgop.certificate.audit.findings import Finding
 
 _VERDICTS = ("agrees", "mismatch", "inconclusive")
 _HEADINGS = {

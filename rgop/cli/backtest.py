@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from rgop._files import check_folder
+import pandas as pd
+
+from rgop._base.files import check_folder
+from rgop._base.summary import summarised
+from rgop._base.text import label
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.as_read import note_returns
-from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
-from rgop.cli.shares import share
+from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.window_reading import load_with_window
-from rgop.cli.workers import add_workers_option, open_executor
+from rgop.cli.workers import open_executor
+from rgop.data.example import example_moments
 from rgop.errors import DataError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from rgop.experiments.backtests.result import Backtest
-
-HELP = "replay the robust portfolio and its rivals on a history of returns"
+from rgop.experiments.backtests.history import select_history
+from rgop.experiments.backtests.replay import backtest
+from rgop.experiments.backtests.result import EXPORTS, Backtest
+from rgop.experiments.simulation.lognormal import simulate_returns
+from rgop.reading.periods import periods_per_year
 
 # As many months as the manuscript's backtest on ten industries takes, window included.
 _EXAMPLE_MONTHS = 276
@@ -32,49 +33,7 @@ _SIMULATED = (
 _SETTINGS = ("reference", "window", "refit", "cost", "epsilon", "estimator", "universal_samples")
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    inputs.add_file_options(parser, "use simulated returns of ten US industries")
-    parser.epilog = "--start and --end bound the periods invested in; the window lies before them."
-    parser.add_argument(
-        "--window", default="120", help="rows to estimate from, such as 120 or 10y (default: 120)"
-    )
-    parser.add_argument(
-        "--refit", default="12", help="periods between estimates, such as 12 or 1y (default: 12)"
-    )
-    parser.add_argument(
-        "--cost", type=share, default=0.005, help="per unit traded (default: 0.005)"
-    )
-    parser.add_argument(
-        "--strategies",
-        type=inputs.comma_separated,
-        metavar="A,B",
-        help="any of rgop, rgop+, 1/n, kelly, half-kelly, markowitz-1, markowitz-3 and universal "
-        "(default: all)",
-    )
-    parser.add_argument(
-        "--reference", help="the strategy that the p-values test (default: rgop+, or the first)"
-    )
-    parser.add_argument(
-        "--universal-samples",
-        type=int,
-        default=1_000_000,
-        metavar="N",
-        help="fixed mixes in the universal portfolio (default: 1000000)",
-    )
-    inputs.add_epsilon_option(parser)
-    inputs.add_estimator_options(parser)
-    portfolio_options.add_constraint_options(parser)
-    parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
-    add_report_option(parser)
-    add_workers_option(parser)
-    add_json_option(parser)
-
-
 def run(args: argparse.Namespace) -> int:
-    from rgop.data.periods import periods_per_year
-    from rgop.experiments.backtests.history import select_history
-    from rgop.experiments.backtests.replay import backtest
-    from rgop.experiments.backtests.result import EXPORTS
 
     exports = []
     if args.output is not None:
@@ -122,10 +81,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
-    import pandas as pd
-
-    from rgop.data.example import example_moments
-    from rgop.experiments.simulation.lognormal import simulate_returns
 
     if bool(args.files) == args.example:
         raise DataError("Give one source: files of returns, or --example.")
@@ -137,7 +92,6 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
 
 
 def _as_json(result: Backtest) -> dict[str, object]:
-    from rgop.data._messages import label
 
     start, end = map(label, result.returns.index[[0, -1]])
     return {
@@ -150,10 +104,9 @@ def _as_json(result: Backtest) -> dict[str, object]:
 
 
 def _print_text(result: Backtest, periods_per_year: int | None) -> None:
-    from rgop.report.experiment_text import backtest_in_words, backtest_notes, backtest_table
-
-    print_paragraph(backtest_in_words(result, periods_per_year))
+    summary = summarised(result, periods_per_year)
+    print_paragraph(summary.paragraphs[0])
     print()
-    print_table(*backtest_table(result))
+    print_table(*summary.tables[0])
     print()
-    print_paragraph(backtest_notes(result))
+    print_paragraph(summary.footnote)

@@ -12,7 +12,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 
-from rgop._text import printable
+from rgop._base.text import printable
 
 log = logging.getLogger("rgop")
 

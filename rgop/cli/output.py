@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import json
 import math
 import shutil
@@ -10,15 +9,12 @@ import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
-from rgop._text import printable, text_width
+from rgop._base.summary import Summary
+from rgop._base.text import printable, text_width
 from rgop.cli.notes import warnings_so_far
 
 _PARAGRAPH_WIDTH = 80
 _GUTTER = "  "
-
-
-def add_json_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object instead")
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -77,3 +73,10 @@ def print_paragraph(text: str) -> None:
             printable(text), _PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False
         )
     )
+
+
+def print_summary(summary: Summary) -> None:
+    for table in summary.tables:
+        print_table(*table)
+        print()
+    print_paragraph(" ".join(summary.paragraphs))

@@ -3,45 +3,45 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Hashable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rgop.cli.inputs import Market, comma_separated, refuse_options
+from rgop._base.text import percent
+from rgop.cli.as_read import rate
+from rgop.cli.inputs import Source, refuse_options
 from rgop.cli.notes import log
-from rgop.cli.shares import cash_rate, share
+from rgop.cli.options import comma_separated, named_share
+from rgop.cli.shares import typed
+from rgop.data.example import example_ambiguity
 from rgop.errors import DataError
+from rgop.estimation.calibration import calibrate_ambiguity
+from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.constraints import Constraints
 
-if TYPE_CHECKING:
-    from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
-    from rgop.model.constraints import Constraints
-
-
-def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> None:
-    parser.add_argument(
-        "--weights",
-        required=required,
-        help="your portfolio: A=0.6,B=0.4, one number for each asset, a file, or 'equal'",
-    )
+_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+# Beyond this, a slip of the unit is likelier than the figure.
+_HIGH_YEARLY_CASH = 0.1
 
 
-def load_weights(text: str, market: Market) -> Any:
-    from rgop.data.vectors import read_weights, rescale_rounded
+def load_weights(text: str, source: Source) -> Any:
+    from rgop.reading.vectors import read_weights, rescale_rounded
 
     if text == "equal":
-        count = len(market.moments.mean)
+        count = len(source.moments.mean)
         return [1 / count] * count
     if _is_file(text):
         return read_weights(text)
     parts = comma_separated(text)
     try:
-        names, typed = zip(*map(_named_share, parts), strict=True)
+        names, typed = zip(*map(named_share, parts), strict=True)
     except argparse.ArgumentTypeError as error:
         raise DataError(f"--weights is neither a file nor a list of weights: {error}.") from None
     if 0 < names.count(None) < len(names):
         raise DataError("--weights must name every asset that it lists, or none.")
     # One more may be the weight of cash.
-    if None in names and len(names) - (count := len(market.moments.mean)) not in (0, 1):
+    if None in names and len(names) - (count := len(source.moments.mean)) not in (0, 1):
         raise DataError(
             f"--weights lists {len(names)} for {count} assets. Give a number for each asset, or "
             "name those that you hold, as in A=0.6,B=0.4."
@@ -61,11 +61,6 @@ def _is_file(text: str) -> bool:
         return False
 
 
-def _named_share(text: str) -> tuple[str | None, float]:
-    name, equals, number = text.rpartition("=")
-    return (name.strip() if equals else None), share(number)
-
-
 def _once_each(pairs: list[tuple[Any, Any]], option: str) -> dict[Any, Any]:
     named = {}
     for name, value in pairs:
@@ -75,45 +70,11 @@ def _once_each(pairs: list[tuple[Any, Any]], option: str) -> dict[Any, Any]:
     return named
 
 
-def add_constraint_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("constraints (each may be repeated)")
-    for option, text in (
-        ("--min-weight", "least (default: 0)"),
-        ("--max-weight", "most (default: 1)"),
-    ):
-        group.add_argument(
-            option,
-            type=_named_share,
-            action="append",
-            default=[],
-            metavar="[ASSET=]W",
-            help=f"for every asset, or the named one, the {text}",
-        )
-    group.add_argument(
-        "--group",
-        type=_group,
-        action="append",
-        default=[],
-        metavar="NAME=A,B:MIN:MAX",
-        help="limits on a total; either may be empty, as in defensive=Utils,Hlth::0.4",
-    )
-
-
-def _group(text: str) -> tuple[str, tuple[list[str], float | None, float | None]]:
-    name, equals, rest = text.partition("=")
-    members, *limits = rest.rsplit(":", 2)
-    if not equals or len(limits) != 2:
-        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=A,B:MIN:MAX")
-    least, most = (share(limit) if limit.strip() else None for limit in limits)
-    return name, (comma_separated(members), least, most)
-
-
-def load_constraints(args: argparse.Namespace, market: Market) -> Constraints:
-    return constraints_on(market.moments.mean.index, args)
+def load_constraints(args: argparse.Namespace, source: Source) -> Constraints:
+    return constraints_on(source.moments.mean.index, args)
 
 
 def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Constraints:
-    from rgop.model.constraints import Constraints
 
     def bound(pairs: list[tuple[str | None, float]], option: str, default: float) -> Any:
         named = _once_each(pairs, option)
@@ -127,57 +88,24 @@ def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Cons
     )
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("real wealth and cash")
-    group.add_argument(
-        "--max-loss",
-        type=share,
-        metavar="L",
-        help="guarantee real wealth, given that no period loses more than this, such as 30%%",
-    )
-    group.add_argument(
-        "--cash-rate",
-        type=cash_rate,
-        metavar="R",
-        help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
-    )
-    group = parser.add_argument_group("errors in the moments (Theorem 5)")
-    group.add_argument(
-        "--moment-ambiguity",
-        action="store_true",
-        help="allow for estimation error, calibrated from the returns at 95%% confidence",
-    )
-    group.add_argument("--delta1", type=float, help="or set the error in the mean yourself")
-    group.add_argument("--delta2", type=float, help="and the factor on the covariance")
-    group = parser.add_argument_group("returns confined to an ellipsoid (Theorem 4)")
-    group.add_argument("--support-size", type=float, metavar="DELTA", help="its size")
-    group.add_argument("--support-center", metavar="FILE", help="its center (default: the mean)")
-    group.add_argument(
-        "--support-shape", metavar="FILE", help="its shape (default: the covariance)"
-    )
-
-
-def load_ambiguity(args: argparse.Namespace, market: Market) -> Ambiguity:
+def load_ambiguity(args: argparse.Namespace, source: Source) -> Ambiguity:
     stated = args.delta1 is not None or args.delta2 is not None
     if args.support_size is None:
         refuse_options(args, ("support_center", "support_shape"), "without --support-size")
-        return _moment_ambiguity(args, market, stated) if stated or args.moment_ambiguity else None
+        return _moment_ambiguity(args, source, stated) if stated or args.moment_ambiguity else None
     if stated or args.moment_ambiguity:
         raise DataError("Choose moment ambiguity or a support: the paper does not combine them.")
-    return _support(args, market)
+    return _support(args, source)
 
 
-def _moment_ambiguity(args: argparse.Namespace, market: Market, stated: bool) -> MomentAmbiguity:
-    from rgop.data.calibration import calibrate_ambiguity
-    from rgop.data.example import example_ambiguity
-    from rgop.model.ambiguity import MomentAmbiguity
+def _moment_ambiguity(args: argparse.Namespace, source: Source, stated: bool) -> MomentAmbiguity:
 
     if stated:
         if args.delta1 is None or args.delta2 is None:
             raise DataError("--delta1 and --delta2 come together; 0 and 1 mean no error.")
         return MomentAmbiguity(args.delta1, args.delta2)
-    if market.returns is not None:
-        found = calibrate_ambiguity(market.returns, seed=args.seed)
+    if source.returns is not None:
+        found = calibrate_ambiguity(source.returns, seed=args.seed)
     elif args.example:
         found = example_ambiguity()
     else:
@@ -189,11 +117,67 @@ def _moment_ambiguity(args: argparse.Namespace, market: Market, stated: bool) ->
     return found
 
 
-def _support(args: argparse.Namespace, market: Market) -> EllipsoidalSupport:
-    from rgop.data.vectors import read_matrix, read_vector
-    from rgop.model.ambiguity import EllipsoidalSupport
+def _support(args: argparse.Namespace, source: Source) -> EllipsoidalSupport:
+    from rgop.reading.vectors import read_matrix, read_vector
 
-    moments = market.moments
+    moments = source.moments
     center = moments.mean if args.support_center is None else read_vector(args.support_center)
     shape = moments.cov if args.support_shape is None else read_matrix(args.support_shape)
     return EllipsoidalSupport(center, shape, args.support_size)
+
+
+def load_cash_rate(args: argparse.Namespace, source: Source) -> float | None:
+    """The return of cash in one period."""
+    if args.cash_rate is None:
+        return None
+    (value, is_yearly), periods = args.cash_rate, source.periods_per_year
+    if is_yearly and periods is None:
+        raise DataError(
+            "A yearly --cash-rate needs returns with regular dates. Give the return of one period: "
+            "4% a year is 0.33% a month (--cash-rate 0.33%)."
+        )
+    if not -1 < value < 1:
+        example = f"{value:g}" if 1 <= value < 100 else "4"
+        advice = (
+            f"For {example}% a year, add the units (--cash-rate {example}%/y)."
+            if periods
+            else "Give the return of one period, such as 0.33% (--cash-rate 0.33%)."
+        )
+        raise DataError(f"--cash-rate must lie between -100% and 100%, not {rate(value)}. {advice}")
+    if periods is None:
+        if value > max(source.moments.mean.max(), (1 + _HIGH_YEARLY_CASH) ** (1 / 12) - 1):
+            log.warning(
+                "--cash-rate is %s in every period, more than any asset's mean return. If that is "
+                "a yearly rate and a period is shorter, give the return of one period.",
+                percent(value),
+            )
+        return float(value)
+    if is_yearly:
+        converted = math.expm1(math.log1p(value) / periods)
+        log.info("Cash earns %s a year: %.4g%% a period.", percent(value), 100 * converted)
+        return converted
+    if periods > 1 and abs(yearly := (1 + value) ** periods - 1) > _HIGH_YEARLY_CASH:
+        log.warning(
+            "--cash-rate is the return of one period, so this is %s a %s, or %s a year. For %s a "
+            "year, add /y (%s).",
+            percent(value),
+            _PERIODS.get(periods, "period"),
+            rate(yearly),
+            percent(value),
+            typed("--cash-rate", f"{percent(value)}/y"),
+        )
+    return float(value)
+
+
+def doubt_max_loss(args: argparse.Namespace, source: Source) -> None:
+    """Where there are no returns to check the limit against, the volatilities must do."""
+    if args.max_loss is None or source.returns is not None or args.cash_rate is not None:
+        return
+    calmest = source.moments.cov.to_numpy().diagonal().min() ** 0.5
+    if 0 < args.max_loss < calmest:
+        log.warning(
+            "--max-loss assumes that no period ever loses more than %s, yet even the calmest asset "
+            "has a volatility of %s a period. Give the worst loss that you think possible.",
+            percent(args.max_loss),
+            rate(calmest),
+        )

@@ -9,15 +9,18 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from rgop._text import at_most
-from rgop.cli.inputs import Market
-from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
+from rgop._base.summary import summarised
+from rgop._base.text import at_most
+from rgop.certificate.stored import Certificate
+from rgop.cli.inputs import Source
+from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.report_option import check_outputs, write_requested_report
+from rgop.questions.certifying import certify
+from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.questions.tables import not_held
 
 if TYPE_CHECKING:
-    from rgop.certificate.stored import Certificate
-    from rgop.model.portfolio import Portfolio
-    from rgop.report.summaries import Result
+    from rgop.report.pages import Result
 
 _FIGURES = (
     "mean",
@@ -36,37 +39,24 @@ _FIGURES = (
 )
 
 
-def add_result_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--solver",
-        default="auto",
-        type=str.lower,
-        choices=("auto", "active-set", "clarabel", "scs", "mosek"),
-        help="auto, the default, is the active-set method with a conic solver behind it",
-    )
-    parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
-    add_report_option(parser)
-    add_json_option(parser)
-
-
 def present(
     portfolio: Portfolio,
     args: argparse.Namespace,
-    market: Market,
+    source: Source,
     *,
     headline: str | None = None,
     extra: Mapping[str, object] | None = None,
     result: Result | None = None,
 ) -> None:
     """`result` is what the report shows, if that is more than the portfolio."""
-    certificate = write_files(result or portfolio, portfolio, args, market)
+    certificate = write_files(result or portfolio, portfolio, args, source)
     if args.json:
         print_json({**as_json(portfolio), **(extra or {}), "certificate": args.certificate})
         return
     if headline is not None:
         print_paragraph(headline)
         print()
-    _print_text(portfolio, market.periods_per_year)
+    _print_text(portfolio, source.periods_per_year)
     print_certified(certificate, portfolio, args, "Certified")
 
 
@@ -75,16 +65,14 @@ def check_result_files(args: argparse.Namespace) -> None:
 
 
 def write_files(
-    result: Result, certified: Portfolio | None, args: argparse.Namespace, market: Market
+    result: Result, certified: Portfolio | None, args: argparse.Namespace, source: Source
 ) -> Certificate | None:
     """The certificate and the report, as far as they were asked for."""
     certificate = None
     if args.certificate is not None and certified is not None:
-        from rgop.certificate.building import certify
-
         certificate = certify(certified)
         certificate.save(args.certificate)
-    write_requested_report(result, args, market.periods_per_year)
+    write_requested_report(result, args, source.periods_per_year)
     return certificate
 
 
@@ -96,7 +84,7 @@ def print_certified(
     # The precision covers the number that is printed, as well as the bracket.
     rate = repr(portfolio.growth_rate)
     ends = [Fraction(rate), Fraction(portfolio.growth_rate), certificate.lower]
-    if args.max_loss is None and args.support_size is None:
+    if portfolio.guarantee == "quadratic" and holding_of(portfolio).terms.is_sharp:
         extent = "to within"
         ends.append(certificate.upper)
     else:  # the upper end is on what a conservative method shows, not on the guarantee
@@ -110,31 +98,25 @@ def print_certified(
 
 
 def as_json(portfolio: Portfolio) -> dict[str, object]:
-    from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
-
-    ambiguity: dict[str, object] | None = None
-    if isinstance(model := portfolio.ambiguity, MomentAmbiguity):
-        ambiguity = {"delta1": model.delta1, "delta2": model.delta2}
-    elif isinstance(model, EllipsoidalSupport):
-        ambiguity = {"size": model.size, "growth_rate_is_lower_bound": True}
     figures = {name: getattr(portfolio, name) for name in _FIGURES}
     if portfolio.risk_pays_from == math.inf:
         figures["risk_pays_from"] = "never"
-    return {"weights": portfolio.weights.to_dict(), **figures, "ambiguity": ambiguity}
+    return {
+        "weights": portfolio.weights.to_dict(),
+        **figures,
+        **holding_of(portfolio).terms.parameters,
+    }
 
 
 def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
-    from rgop.report.tables import figures_table, not_held, weights_table
-    from rgop.report.words import cash_in_words, guarantee_in_words
-
-    print_table(*weights_table({"Weight": portfolio}))
-    if others := not_held(portfolio):
+    summary = summarised(portfolio, periods_per_year)
+    weights, figures = summary.tables
+    print_table(*weights)
+    if others := not_held(holding_of(portfolio)):
         print(f"({others})")
     print()
-    print_paragraph(guarantee_in_words(portfolio, periods_per_year))
-    print()
-    if cash := cash_in_words(portfolio, periods_per_year):
-        print_paragraph(cash)
+    for paragraph in summary.paragraphs:
+        print_paragraph(paragraph)
         print()
-    for name, figure in figures_table(portfolio).rows:
+    for name, figure in figures.rows:
         print(f"{name:<25}{figure}")

@@ -6,30 +6,18 @@ import argparse
 from typing import Any
 
 from rgop.cli import inputs, portfolio_options, question_output
-from rgop.cli.inputs import Market
-from rgop.cli.portfolio_output import add_result_options, present
-from rgop.cli.shares import doubt_max_loss, load_cash_rate
+from rgop.cli.inputs import Source
+from rgop.cli.options import DEFAULT_EPSILON
+from rgop.cli.portfolio_options import doubt_max_loss, load_cash_rate
+from rgop.cli.portfolio_output import present
 from rgop.errors import DataError
+from rgop.questions.comparison import compare
+from rgop.questions.horizons import by_horizon
+from rgop.questions.portfolios import evaluate, optimize
+from rgop.questions.targets import best_chance, time_to_target
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    inputs.add_horizon_options(parser)
-    inputs.add_market_options(parser)
-    portfolio_options.add_model_options(parser)
-    group = parser.add_argument_group("other questions")
-    group.add_argument(
-        "--target",
-        type=float,
-        metavar="MULTIPLE",
-        help="the chance of this wealth multiple at --horizon; without --horizon, the time to it",
-    )
-    group.add_argument(
-        "--horizons", metavar="LIST", help="a table by horizon: 1y,5y,10y or FIRST:LAST:STEP"
-    )
-    add_result_options(parser)
-
-
-def ask(args: argparse.Namespace, market: Market, **holding: Any) -> int:
+def ask(args: argparse.Namespace, source: Source, **holding: Any) -> int:
     """Answer for the `weights` in `holding`, the best ones under its `constraints`, or both."""
     asked = {
         "--target": args.target is not None,
@@ -40,62 +28,58 @@ def ask(args: argparse.Namespace, market: Market, **holding: Any) -> int:
         raise DataError(f"Ask one question at a time: {' or '.join(chosen)}.")
     if args.solver != "auto" and (asked["--target"] or asked["--horizons"]):
         raise DataError(f"--solver has no effect with {chosen[0]}.")
-    doubt_max_loss(args, market)
+    doubt_max_loss(args, source)
     arguments = {
-        "moments": market.moments,
-        "ambiguity": portfolio_options.load_ambiguity(args, market),
+        "moments": source.moments,
+        "ambiguity": portfolio_options.load_ambiguity(args, source),
         "max_loss": args.max_loss,
-        "cash_rate": load_cash_rate(args, market),
+        "cash_rate": load_cash_rate(args, source),
         **holding,
     }
     if asked["--target"]:
-        _target(args, market, arguments)
+        _target(args, source, arguments)
     elif asked["--horizons"]:
-        _horizons(args, market, arguments)
+        _horizons(args, source, arguments)
     else:
-        _one_horizon(args, market, arguments)
+        _one_horizon(args, source, arguments)
     return 0
 
 
-def _one_horizon(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
-    from rgop.portfolios import evaluate, optimize
-    from rgop.questions.comparison import compare
+def _one_horizon(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
 
-    horizon = inputs.load_horizon(args, market)
+    horizon = inputs.load_horizon(args, source)
     arguments |= {"horizon": horizon, "epsilon": args.epsilon, "solver": args.solver}
     if "weights" not in arguments:
-        present(optimize(**arguments), args, market)
+        present(optimize(**arguments), args, source)
     elif "constraints" not in arguments:
-        present(evaluate(**arguments), args, market)
+        present(evaluate(**arguments), args, source)
     else:
-        question_output.present_comparison(compare(**arguments), args, market)
+        question_output.present_comparison(compare(**arguments), args, source)
 
 
-def _target(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
-    from rgop.questions.targets import best_chance, time_to_target
+def _target(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
 
     if args.horizon is None:
         answer = time_to_target(target=args.target, epsilon=args.epsilon, **arguments)
-    elif args.epsilon is inputs.DEFAULT_EPSILON:
+    elif args.epsilon is DEFAULT_EPSILON:
         answer = best_chance(
-            target=args.target, horizon=inputs.load_horizon(args, market), **arguments
+            target=args.target, horizon=inputs.load_horizon(args, source), **arguments
         )
     else:
         raise DataError(
             "--target takes --horizon to find the chance, or --epsilon to find the time."
         )
-    question_output.present_answer(answer, args, market)
+    question_output.present_answer(answer, args, source)
 
 
-def _horizons(args: argparse.Namespace, market: Market, arguments: dict[str, Any]) -> None:
-    from rgop.questions.horizons import by_horizon
+def _horizons(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
 
     inputs.refuse_options(args, ("horizon", "certificate"), "with --horizons")
     is_range = ":" in args.horizons
     parts = args.horizons.split(":" if is_range else ",")
-    listed = [inputs.parse_periods(part, market.periods_per_year, "--horizons") for part in parts]
+    listed = [inputs.parse_periods(part, source.periods_per_year, "--horizons") for part in parts]
     if is_range and (len(listed) != 3 or listed[0] > listed[1]):
         raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 60:480:60.")
     horizons = range(listed[0], listed[1] + 1, listed[2]) if is_range else listed
     table = by_horizon(horizons=horizons, epsilon=args.epsilon, **arguments)
-    question_output.present_horizons(table, args, market)
+    question_output.present_horizons(table, args, source)

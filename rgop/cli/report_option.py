@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rgop._files import check_file
+from rgop._base.files import check_file
 from rgop.cli.notes import log, warnings_so_far
 from rgop.errors import DataError
+from rgop.model.labels import quoted
 
 if TYPE_CHECKING:
-    from rgop.report.summaries import Result
+    from rgop.report.pages import Result
 
 _INPUT_OPTIONS = (
     "mean_file",
@@ -23,10 +24,6 @@ _INPUT_OPTIONS = (
     "support_center",
     "support_shape",
 )
-
-
-def add_report_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", metavar="PATH", help="write a self-contained HTML page")
 
 
 def check_outputs(
@@ -76,8 +73,7 @@ def _source(args: argparse.Namespace) -> str:
             "Example data: ten US industries, monthly, 2003 to 2012, computed from the Kenneth R. "
             "French Data Library."
         )
-    from rgop.model.labels import listing
 
     # Without their folders, since a report is passed on.
     names = (Path(path).name for path in args.files or (args.mean_file, args.cov_file))
-    return f"Data from {listing(names)}."
+    return f"Data from {quoted(names)}."

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from rgop._files import check_folder
-from rgop.cli.inputs import comma_separated
-from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.cli.workers import add_workers_option, open_executor
+import pandas as pd
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-HELP = "compute the manuscript's tables and figure, beside the printed values"
+from rgop._base.files import check_folder
+from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.workers import open_executor
+from rgop.experiments import reproduce
 
 
 class _Excerpt(NamedTuple):
@@ -43,36 +40,7 @@ _EXCERPTS = {
 }
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--data",
-        metavar="DIR",
-        help="for Table 6: a folder with files named 10Ind*, 12Ind*, iShares* or DJIA*",
-    )
-    parser.add_argument(
-        "--output",
-        metavar="DIR",
-        default="reproduction",
-        help="for the CSV files and the figure (default: reproduction)",
-    )
-    parser.add_argument(
-        "--only",
-        type=comma_separated,
-        metavar="A,B",
-        help="any of tables1-2, tables3-5, figure1, kelly, diagnosis, table6 and approximation",
-    )
-    parser.add_argument(
-        "--paths",
-        type=int,
-        help="to simulate (default: 250000 for Tables 3 to 5, and 50000 for Figure 1)",
-    )
-    parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
-    add_workers_option(parser)
-    add_json_option(parser)
-
-
 def run(args: argparse.Namespace) -> int:
-    from rgop.experiments import reproduce
 
     check_folder(args.output)
     with open_executor(args) as executor:

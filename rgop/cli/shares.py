@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import math
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from rgop._text import percent
+from rgop._base.text import percent
 from rgop.cli.as_read import rate
 from rgop.cli.notes import log
-from rgop.errors import DataError
 
-if TYPE_CHECKING:
-    from rgop.cli.inputs import Market
-
-_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
 # Beyond these, a slip of the unit is likelier than the figure.
-_HIGH_YEARLY_CASH, _HIGH_COST, _HIGH_LEVERAGE = 0.1, 0.02, 5
+_HIGH_COST, _HIGH_LEVERAGE = 0.02, 5
 
 
 class CashRate(NamedTuple):
@@ -46,63 +40,6 @@ def cash_rate(text: str) -> CashRate:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a rate such as 0.3% (a period) or 4%/y (a year)"
         ) from None
-
-
-def load_cash_rate(args: argparse.Namespace, market: Market) -> float | None:
-    """The return of cash in one period."""
-    if args.cash_rate is None:
-        return None
-    (value, is_yearly), periods = args.cash_rate, market.periods_per_year
-    if is_yearly and periods is None:
-        raise DataError(
-            "A yearly --cash-rate needs returns with regular dates. Give the return of one period: "
-            "4% a year is 0.33% a month (--cash-rate 0.33%)."
-        )
-    if not -1 < value < 1:
-        example = f"{value:g}" if 1 <= value < 100 else "4"
-        advice = (
-            f"For {example}% a year, add the units (--cash-rate {example}%/y)."
-            if periods
-            else "Give the return of one period, such as 0.33% (--cash-rate 0.33%)."
-        )
-        raise DataError(f"--cash-rate must lie between -100% and 100%, not {rate(value)}. {advice}")
-    if periods is None:
-        if value > max(market.moments.mean.max(), (1 + _HIGH_YEARLY_CASH) ** (1 / 12) - 1):
-            log.warning(
-                "--cash-rate is %s in every period, more than any asset's mean return. If that is "
-                "a yearly rate and a period is shorter, give the return of one period.",
-                percent(value),
-            )
-        return float(value)
-    if is_yearly:
-        converted = math.expm1(math.log1p(value) / periods)
-        log.info("Cash earns %s a year: %.4g%% a period.", percent(value), 100 * converted)
-        return converted
-    if periods > 1 and abs(yearly := (1 + value) ** periods - 1) > _HIGH_YEARLY_CASH:
-        log.warning(
-            "--cash-rate is the return of one period, so this is %s a %s, or %s a year. For %s a "
-            "year, add /y (%s).",
-            percent(value),
-            _PERIODS.get(periods, "period"),
-            rate(yearly),
-            percent(value),
-            typed("--cash-rate", f"{percent(value)}/y"),
-        )
-    return float(value)
-
-
-def doubt_max_loss(args: argparse.Namespace, market: Market) -> None:
-    """Where there are no returns to check the limit against, the volatilities must do."""
-    if args.max_loss is None or market.returns is not None or args.cash_rate is not None:
-        return
-    calmest = market.moments.cov.to_numpy().diagonal().min() ** 0.5
-    if 0 < args.max_loss < calmest:
-        log.warning(
-            "--max-loss assumes that no period ever loses more than %s, yet even the calmest asset "
-            "has a volatility of %s a period. Give the worst loss that you think possible.",
-            percent(args.max_loss),
-            rate(calmest),
-        )
 
 
 def doubt_shares(args: argparse.Namespace) -> None:

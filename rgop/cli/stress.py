@@ -3,52 +3,30 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
+from rgop._base.arrays import Floats
+from rgop._base.summary import summarised
 from rgop.cli import inputs, portfolio_options
-from rgop.cli.output import add_json_option, print_json, print_paragraph, print_table
-from rgop.cli.report_option import add_report_option, check_outputs, write_requested_report
-from rgop.cli.workers import add_workers_option, open_executor
+from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.report_option import check_outputs, write_requested_report
+from rgop.cli.workers import open_executor
 from rgop.errors import DataError
-
-if TYPE_CHECKING:
-    from rgop.experiments.simulation.contamination import StressTest
-    from rgop.model.labels import Floats
-    from rgop.model.portfolio import Portfolio
-
-HELP = "compare two portfolios as lognormal returns give way to their worst cases"
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    portfolio_options.add_weights_option(parser, required=False)
-    parser.epilog = "Without --weights, the long-only robust portfolio is tested."
-    parser.add_argument(
-        "--benchmark",
-        metavar="WEIGHTS",
-        help="the portfolio to compare with, written as --weights (default: long-only Kelly)",
-    )
-    inputs.add_horizon_options(parser)
-    inputs.add_market_options(parser)
-    parser.add_argument(
-        "--steps", type=int, default=4, help="from no contamination to full (default: 4)"
-    )
-    parser.add_argument("--paths", type=int, default=50_000, help="to simulate (default: 50000)")
-    add_report_option(parser)
-    add_workers_option(parser)
-    add_json_option(parser)
+from rgop.experiments.simulation.contamination import stress
+from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
+from rgop.questions.portfolio import Portfolio
+from rgop.questions.portfolios import checked_weights
 
 
 def run(args: argparse.Namespace) -> int:
-    from rgop.experiments.simulation.contamination import stress
 
     check_outputs(args, [])
-    market = inputs.load_market(args)
-    weights, benchmark = (_load(args, name, market) for name in ("weights", "benchmark"))
+    source = inputs.load_source(args)
+    weights, benchmark = (_load(args, name, source) for name in ("weights", "benchmark"))
     with open_executor(args) as executor:
         result = stress(
             weights,
-            market.moments,
-            horizon=inputs.load_horizon(args, market),
+            source.moments,
+            horizon=inputs.load_horizon(args, source),
             epsilon=args.epsilon,
             benchmark=benchmark,
             steps=args.steps,
@@ -56,21 +34,20 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             executor=executor,
         )
-    write_requested_report(result, args, market.periods_per_year)
+    write_requested_report(result, args, source.periods_per_year)
     if args.json:
         print_json(_as_json(result))
     else:
-        _print_text(result, market.periods_per_year)
+        _print_text(result, source.periods_per_year)
     return 0
 
 
-def _load(args: argparse.Namespace, option: str, market: inputs.Market) -> Floats | None:
-    from rgop.portfolios import checked_weights
+def _load(args: argparse.Namespace, option: str, source: inputs.Source) -> Floats | None:
 
     if (text := getattr(args, option)) is None:
         return None
     try:
-        return checked_weights(portfolio_options.load_weights(text, market), market.moments)
+        return checked_weights(portfolio_options.load_weights(text, source), source.moments)
     except DataError as error:
         if option == "weights":
             raise
@@ -94,13 +71,11 @@ def _as_json(result: StressTest) -> dict[str, object]:
 
 
 def _print_text(result: StressTest, periods_per_year: int | None) -> None:
-    from rgop.report import experiment_text as text
-
-    names = text.stress_names(result)
-    print_table(*text.stress_weights_table(result, names))
+    summary = summarised(result, periods_per_year)
+    print_table(*stress_weights_table(result, stress_names(result)))
     print()
-    print_paragraph(text.stress_in_words(result, periods_per_year))
+    print_paragraph(summary.paragraphs[0])
     print()
-    print_table(*text.stress_table(result, names), left=0, keys=2)
+    print_table(*summary.tables[0], left=0, keys=2)
     print()
-    print_paragraph(text.stress_notes(result, names))
+    print_paragraph(summary.footnote)

@@ -2,18 +2,11 @@
 
 import argparse
 
-from rgop._text import at_most
+from rgop._base.text import at_most
 from rgop.certificate.stored import verify
-from rgop.cli.output import add_json_option, print_json, print_paragraph
+from rgop.cli.output import print_json, print_paragraph
 from rgop.errors import CertificateError
 from rgop.report.verdict import verdict_bounds, verdict_in_words
-
-HELP = "check a certificate in exact arithmetic"
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="FILE", help="a certificate, as JSON")
-    add_json_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -8,16 +8,15 @@ from __future__ import annotations
 import argparse
 import contextlib
 import datetime
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from rgop.cli import inputs
 from rgop.cli.notes import held_back, log
 from rgop.errors import DataError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from rgop.data.missing import Missing
+from rgop.experiments.backtests.history import first_date_used
+from rgop.reading.missing import Missing
+from rgop.reading.periods import periods_per_year
 
 _LONGEST_REACH = datetime.timedelta(days=2**16)
 
@@ -43,8 +42,6 @@ def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
 
 
 def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
-    from rgop.data.periods import periods_per_year
-    from rgop.experiments.backtests.history import first_date_used
 
     window = inputs.parse_periods(args.window, periods_per_year(returns.index), "--window")
     # Gaps are for the backtest to name.

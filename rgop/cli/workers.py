@@ -5,28 +5,16 @@ from __future__ import annotations
 import argparse
 import contextlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from concurrent.futures import Executor, ThreadPoolExecutor
 
-from rgop._blas import one_thread
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from rgop._base.blas import one_thread
+from rgop.experiments.limits import check_count
 
 _MOST_WORKERS = 256
 
 
-def add_workers_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--workers", type=int, default=1, metavar="N", help="threads to use; the result is the same"
-    )
-
-
 @contextlib.contextmanager
 def open_executor(args: argparse.Namespace) -> Iterator[Executor | None]:
-    from concurrent.futures import ThreadPoolExecutor
-
-    from rgop.experiments.limits import check_count
-
     workers = check_count(args.workers, "--workers", 1, _MOST_WORKERS)
     if workers == 1:
         yield None

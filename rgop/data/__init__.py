@@ -1,1 +1,1 @@
-"""Reading files of returns or prices, and estimating moments from them."""
+"""The example's moments, which ship with rgop."""

@@ -10,10 +10,10 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from rgop.data._messages import require_choice
-from rgop.data.estimation import Method
+from rgop.estimation.estimators import Method
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.moments import Moments
+from rgop.reading.messages import require_choice
 
 EXAMPLE_SPAN = ("2003-01", "2012-12")
 

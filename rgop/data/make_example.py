@@ -7,11 +7,11 @@ import json
 import sys
 from typing import get_args
 
-from rgop.data.calibration import calibrate_ambiguity
-from rgop.data.estimation import Method, estimate
 from rgop.data.example import EXAMPLE_SPAN
-from rgop.data.periods import select_span
-from rgop.data.reading import read_returns
+from rgop.estimation.calibration import calibrate_ambiguity
+from rgop.estimation.estimators import Method, estimate
+from rgop.reading.periods import select_span
+from rgop.reading.returns import read_returns
 
 _CREDIT = (
     "Computed by rgop from the value-weighted monthly returns of the 10 Industry Portfolios, "

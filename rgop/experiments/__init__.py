@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rgop._lazy import lazy_exports
+from rgop._base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from rgop.experiments.reproduction.section6 import reproduce

@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from rgop._progress import progress
-from rgop.data._bootstrap import generator
+from rgop._base.progress import progress
 from rgop.errors import DataError, RgopError
+from rgop.estimation.bootstrap import generator
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rgop.model.labels import read_only
+from rgop._base.arrays import read_only
 
 
 def frozen_frame(values: ArrayLike, index: Any, columns: Any) -> pd.DataFrame:

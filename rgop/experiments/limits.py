@@ -3,8 +3,8 @@
 import math
 from numbers import Integral
 
+from rgop._base.domain import check_horizon, describe
 from rgop.errors import DataError
-from rgop.formulas.domain import check_horizon, describe
 
 MAX_PATHS = 10**7
 MAX_SIMULATED_HORIZON = 10**5

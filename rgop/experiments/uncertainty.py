@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 
 SECTIONS = 20
 

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rgop._base.arrays import Floats
+from rgop._base.domain import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
 from rgop.errors import DataError
-from rgop.formulas.domain import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
 from rgop.model.foreign import as_vector
-
-Floats = NDArray[np.float64]
 
 
 def check_mean(value: object) -> float:

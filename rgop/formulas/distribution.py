@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rgop._base.arrays import Floats, read_only
+from rgop._base.domain import check_epsilon, check_horizon, describe
 from rgop.errors import DataError
 from rgop.formulas import _generated
-from rgop.formulas.arguments import Floats, check_mean, check_std
-from rgop.formulas.domain import check_epsilon, check_horizon, describe
+from rgop.formulas.arguments import check_mean, check_std
 
 if TYPE_CHECKING:
     from rgop.model.labels import PerAsset
@@ -52,7 +53,7 @@ def worst_case_distribution(
     worst = WorstCaseDistribution(
         check_mean(mean), check_std(std), check_horizon(horizon), check_epsilon(epsilon)
     )
-    levels, spike = worst._levels()
+    levels, spike = _levels(worst)
     if not all(math.isfinite(abs(level) + spike) for level in levels):
         raise DataError(
             f"The scenarios overflow at mean {mean}, std {std} and epsilon {epsilon}. "
@@ -74,7 +75,7 @@ class WorstCaseDistribution:
     def scenarios(self) -> Floats:
         """Shape (2T + 1, T): the constant path, the T that jump up, then the T that jump down."""
         _require_room("scenarios", (2 * self.horizon + 1, self.horizon), "Use sample() instead.")
-        return _read_only(self._paths(np.arange(2 * self.horizon + 1)))
+        return read_only(self._paths(np.arange(2 * self.horizon + 1)))
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -82,7 +83,7 @@ class WorstCaseDistribution:
         _require_room("probabilities", (2 * self.horizon + 1,), "Use a shorter horizon.")
         chances = np.full(2 * self.horizon + 1, self.epsilon / (2 * self.horizon))
         chances[0] = 1 - self.epsilon
-        return _read_only(chances)
+        return read_only(chances)
 
     def sample(self, size: int, *, seed: int | np.random.Generator | None = None) -> Floats:
         """Draw `size` paths of the portfolio's returns, as an array of shape (size, T)."""
@@ -134,23 +135,24 @@ class WorstCaseDistribution:
                 f"{self.mean!r} and {self.std!r}. Build it from the portfolio's own mean and std."
             )
 
-    def _levels(self) -> tuple[list[float], float]:
-        """Theorem 3's b, u and d, and its Δ."""
-        moments = self.mean, self.std, self.horizon, self.epsilon
-        levels = [
-            _generated.body_return(*moments),
-            _generated.return_before_rise(*moments),
-            _generated.return_before_fall(*moments),
-        ]
-        return levels, _generated.spike_size(self.std, self.horizon, self.epsilon)
-
     def _paths(self, rows: Any) -> Floats:
         """The given rows of `scenarios`."""
-        levels, spike = self._levels()
+        levels, spike = _levels(self)
         kind, period = np.divmod(rows + self.horizon - 1, self.horizon)
         paths: Floats = np.repeat(np.array(levels)[kind, None], self.horizon, axis=1)
         paths[np.arange(len(rows)), period] += np.array([0, spike, -spike])[kind]
         return paths
+
+
+def _levels(worst: WorstCaseDistribution) -> tuple[list[float], float]:
+    """Theorem 3's b, u and d, and its Δ."""
+    moments = worst.mean, worst.std, worst.horizon, worst.epsilon
+    levels = [
+        _generated.body_return(*moments),
+        _generated.return_before_rise(*moments),
+        _generated.return_before_fall(*moments),
+    ]
+    return levels, _generated.spike_size(worst.std, worst.horizon, worst.epsilon)
 
 
 def _require_room(what: str, shape: tuple[int, ...], advice: str) -> None:
@@ -173,8 +175,3 @@ def _generator(seed: int | np.random.Generator | None) -> np.random.Generator:
         raise DataError(
             f"seed must be a non-negative integer, a Generator or None, not {describe(seed)}."
         ) from None
-
-
-def _read_only(array: Floats) -> Floats:
-    array.flags.writeable = False
-    return array

@@ -15,7 +15,7 @@ _LARGEST_SERIES_LOSS = 0.5
 
 
 def guaranteed_growth(
-    mean: float, std: float, horizon: int, epsilon: float, curvature: float = 1.0
+    mean: float, std: float, horizon: float, epsilon: float, curvature: float = 1.0
 ) -> float:
     """`worst_case_var` for scalars that are already known to be valid.
 
@@ -42,7 +42,7 @@ def curvature(max_loss: float) -> float:
     return _generated.log_curvature(max_loss, math.log1p(-max_loss))
 
 
-def failure_probability(mean: float, std: float, horizon: int, growth_rate: float) -> float:
+def failure_probability(mean: float, std: float, horizon: float, growth_rate: float) -> float:
     """The least epsilon at which `guaranteed_growth` reaches `growth_rate`, for valid scalars.
 
     It is 1.0 if no epsilon below 1 does, and 0.0 if a riskless return does. For real growth,
@@ -107,3 +107,10 @@ def worst_case_var(mean: ArrayLike, std: ArrayLike, horizon: ArrayLike, epsilon:
             "Give the moments of decimal returns, and a larger epsilon."
         )
     return restore_labels(growth)
+
+
+def multiple(growth_rate: float, horizon: int) -> float:
+    try:
+        return math.exp(horizon * growth_rate)
+    except OverflowError:
+        return math.inf

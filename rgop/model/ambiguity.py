@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rgop._base.arrays import Floats, read_only
 from rgop.errors import DataError
 from rgop.model.definite import require_definite
-from rgop.model.labels import LARGEST, Floats, PerAsset, as_number, labelled, per_asset, read_only
-from rgop.model.moments import Moments, vector_and_matrix
+from rgop.model.labels import LARGEST, PerAsset, as_number, labelled, per_asset, split_labels
+from rgop.model.moments import Market, vector_and_matrix
 
 
 @dataclass(frozen=True)
@@ -66,16 +67,16 @@ class EllipsoidalSupport:
     def size(self) -> float:
         return self._size
 
-    def _aligned(self, moments: Moments) -> tuple[Floats, Floats]:
-        """The center and the shape in the asset order of `moments`."""
-        own_order = np.arange(len(self._center), dtype=np.float64)
-        order = per_asset(
-            own_order, self._assets, moments.assets, len(moments._mean), "The support"
-        ).astype(np.intp)
-        return self._center[order], self._shape[np.ix_(order, order)]
-
     def __repr__(self) -> str:
         return f"<EllipsoidalSupport of size {self._size:g} over {len(self._center)} assets>"
 
 
 Ambiguity: TypeAlias = MomentAmbiguity | EllipsoidalSupport | None
+
+
+def aligned(support: EllipsoidalSupport, market: Market) -> tuple[Floats, Floats]:
+    """The center and the shape in the market's asset order."""
+    center, labels = split_labels(support.center, "The support")
+    own_order = np.arange(len(center), dtype=np.float64)
+    order = per_asset(own_order, labels, market.assets, len(market.mean), "The support").astype(int)
+    return center[order], np.asarray(support.shape)[np.ix_(order, order)]

@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
+from rgop._base.arrays import Floats, read_only
+from rgop._base.domain import require_type
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.foreign import as_pandas, as_vector
 from rgop.model.labels import (
     LARGEST,
-    Floats,
     Labels,
     PerAsset,
     as_floats,
@@ -23,12 +24,11 @@ from rgop.model.labels import (
     as_number,
     is_collection,
     labelled,
-    listing,
     names,
     per_asset,
     places,
     positions,
-    read_only,
+    quoted,
     split_labels,
     unique,
     with_cash_entry,
@@ -71,39 +71,58 @@ class Constraints:
         ):
             object.__setattr__(self, name, value)
 
-    def _polytope(self, assets: Labels, size: int, *, cash: bool = False) -> Polytope:
-        lower = _bound_array(self.lower, assets, size, "The lower bound", 0.0, cash)
-        upper = _bound_array(self.upper, assets, size, "The upper bound", 1.0, cash)
-        _require_room(lower, upper, assets)
-        named = [*self._group_rows(assets, size), *self._general_rows(assets, size, cash)]
-        if not named:
-            return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets)
-        row_names, rows, limits = zip(*named, strict=True)
-        return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets)
 
-    def _group_rows(self, assets: Labels, size: int) -> Iterator[tuple[str, Floats, float]]:
-        for name, (members, least, most) in self.groups.items():
-            row = np.zeros(size)
-            row[positions(members, assets, size, f"Group {name!r}")] = 1
-            if least is not None:
-                yield f"group {name!r} at least {least:g}", 0 - row, 0 - least
-            if most is not None:
-                yield f"group {name!r} at most {most:g}", row, most
+def checked_constraints(constraints: Constraints | None) -> Constraints:
+    if constraints is None:
+        return _LONG_ONLY
+    require_type(constraints, Constraints, "constraints", "an rgop.Constraints")
+    return constraints
 
-    def _general_rows(
-        self, assets: Labels, size: int, cash: bool
-    ) -> Iterator[tuple[str, Floats, float]]:
-        if self.A is None:
-            return
-        frame = self.A if isinstance(self.A, pd.DataFrame) else None
-        columns = None if frame is None else frame.columns
-        rows = (
-            with_cash_entry(np.asarray(self.A), columns, size, 0.0) if cash else np.asarray(self.A)
-        )
-        rows = per_asset(rows, columns, assets, size, "A", fill=0.0)
-        labels = range(len(rows)) if frame is None else frame.index
-        for label, row, limit in zip(labels, rows, np.asarray(self.b), strict=True):
-            yield f"row {listing([label])} of A at most {limit:g}", row, limit
+
+def polytope_of(
+    constraints: Constraints, assets: Labels, size: int, *, cash: bool = False
+) -> Polytope:
+    lower = _bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
+    upper = _bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
+    _require_room(lower, upper, assets)
+    named = [
+        *_group_rows(constraints, assets, size),
+        *_general_rows(constraints, assets, size, cash),
+    ]
+    if not named:
+        return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets)
+    row_names, rows, limits = zip(*named, strict=True)
+    return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets)
+
+
+def _group_rows(
+    constraints: Constraints, assets: Labels, size: int
+) -> Iterator[tuple[str, Floats, float]]:
+    for name, (members, least, most) in constraints.groups.items():
+        row = np.zeros(size)
+        row[positions(members, assets, size, f"Group {name!r}")] = 1
+        if least is not None:
+            yield f"group {name!r} at least {least:g}", 0 - row, 0 - least
+        if most is not None:
+            yield f"group {name!r} at most {most:g}", row, most
+
+
+def _general_rows(
+    constraints: Constraints, assets: Labels, size: int, cash: bool
+) -> Iterator[tuple[str, Floats, float]]:
+    if constraints.A is None:
+        return
+    frame = constraints.A if isinstance(constraints.A, pd.DataFrame) else None
+    columns = None if frame is None else frame.columns
+    rows = (
+        with_cash_entry(np.asarray(constraints.A), columns, size, 0.0)
+        if cash
+        else np.asarray(constraints.A)
+    )
+    rows = per_asset(rows, columns, assets, size, "A", fill=0.0)
+    labels = range(len(rows)) if frame is None else frame.index
+    for label, row, limit in zip(labels, rows, np.asarray(constraints.b), strict=True):
+        yield f"row {quoted([label])} of A at most {limit:g}", row, limit
 
 
 def _checked_bound(bound: object, what: str) -> Any:
@@ -181,7 +200,7 @@ def _checked_rows(matrix: object, bounds: object) -> tuple[Any, Floats | None]:
         return read_only(rows), read_only(limits)
     if labels is not None:
         if set(labels) != set(matrix.index):
-            raise DataError(f"A has the rows {listing(matrix.index)}, but b {listing(labels)}.")
+            raise DataError(f"A has the rows {quoted(matrix.index)}, but b {quoted(labels)}.")
         limits = limits[places(matrix.index, labels)]
     frame = pd.DataFrame(read_only(rows), matrix.index, unique(matrix.columns, "A"), copy=False)
     return frame, read_only(limits)
@@ -204,3 +223,6 @@ def _require_room(lower: Floats, upper: Floats, assets: Labels) -> None:
             f"The upper bounds add up to {upper.sum():.13g}, but the weights must add up to 1. "
             "Raise an upper bound."
         )
+
+
+_LONG_ONLY = Constraints()

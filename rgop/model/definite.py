@@ -9,9 +9,10 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.linalg.lapack import dpotrf
 
-from rgop._blas import threads_for
+from rgop._base.arrays import Floats
+from rgop._base.blas import threads_for
 from rgop.errors import AssumptionError, DataError
-from rgop.model.labels import LARGEST, Floats, Labels, names, require_finite
+from rgop.model.labels import LARGEST, Labels, names, require_finite
 
 # Both limits apply to the matrix scaled to a unit diagonal, so that units do not matter.
 ROUNDING_ASYMMETRY = 1e-12

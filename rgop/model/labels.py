@@ -5,21 +5,26 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Hashable, Iterable, Mapping
+from itertools import islice
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from rgop._base.arrays import Floats
+from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.model.foreign import as_vector
 
-Floats: TypeAlias = NDArray[np.float64]
 Labels: TypeAlias = "pd.Index[Any] | None"
 PerAsset: TypeAlias = "ArrayLike | pd.Series[Any] | Mapping[Any, float]"
 
 # Far beyond any use, and such that no product in the formulas overflows.
 LARGEST = 1e50
+
+# Loose enough for weights copied with eight decimals, too tight for a forgotten holding.
+TYPED_TOLERANCE = 1e-6
 
 _MOST_NAMES_SHOWN = 8
 
@@ -88,7 +93,7 @@ def places(labels: Iterable[Hashable], among: pd.Index[Any]) -> NDArray[np.intp]
 def unique(labels: pd.Index[Any], what: str) -> pd.Index[Any]:
     if not labels.is_unique:
         repeated = labels[labels.duplicated()].unique()
-        raise DataError(f"{what} lists {listing(repeated)} more than once. Rename or drop one.")
+        raise DataError(f"{what} lists {quoted(repeated)} more than once. Rename or drop one.")
     return labels
 
 
@@ -98,8 +103,8 @@ def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) 
     wanted = as_labels(labels)
     found = places(wanted, known)
     if (found < 0).any():
-        have = f"are {listing(known)}" if assets is not None else f"are numbered 0 to {size - 1}"
-        raise DataError(f"{what} names {listing(wanted[found < 0])}, but the assets {have}.")
+        have = f"are {quoted(known)}" if assets is not None else f"are numbered 0 to {size - 1}"
+        raise DataError(f"{what} names {quoted(wanted[found < 0])}, but the assets {have}.")
     return found
 
 
@@ -155,23 +160,14 @@ def require_finite(values: Floats, assets: Labels, what: str) -> None:
 def names(assets: Labels, chosen: Iterable[int | np.integer[Any]]) -> str:
     """The chosen assets, for a message."""
     if assets is None:
-        return _join([f"asset {position}" for position in chosen])
-    return listing(assets[int(position)] for position in chosen)
+        return listing((f"asset {position}" for position in chosen), last=" and ")
+    return quoted(assets[int(position)] for position in chosen)
 
 
-def listing(labels: Iterable[Hashable]) -> str:
-    return _join([repr(label) if isinstance(label, str) else str(label) for label in labels])
-
-
-def _join(words: list[str]) -> str:
-    if len(words) > _MOST_NAMES_SHOWN + 1:
-        words = [*words[:_MOST_NAMES_SHOWN], f"{len(words) - _MOST_NAMES_SHOWN} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def read_only(values: Floats) -> Floats:
-    values.flags.writeable = False
-    return values
+def quoted(labels: Iterable[Hashable]) -> str:
+    """Labels as Python spells them, so that 1 and '1' can be told apart."""
+    spelled = (repr(label) if isinstance(label, str) else str(label) for label in labels)
+    return listing(spelled, _MOST_NAMES_SHOWN, last=" and ")
 
 
 def labelled(values: Floats, assets: Labels, name: str | None = None) -> Any:
@@ -181,3 +177,26 @@ def labelled(values: Floats, assets: Labels, name: str | None = None) -> Any:
     if values.ndim == 1:
         return pd.Series(values, index=assets, name=name, copy=False)
     return pd.DataFrame(values, index=assets, columns=assets, copy=False)
+
+
+def invested_weights(given: object, assets: Labels, size: int, *, cash: bool = False) -> Floats:
+    """A user's weights as an array, which must add up to 1."""
+    vector = weight_vector(given, assets, size, cash=cash)
+    if abs(vector.sum() - 1) > TYPED_TOLERANCE:
+        raise DataError(
+            f"The weights add up to {vector.sum():.10g}, not 1. Give each as a share of the "
+            "whole (0.25 for 25%)."
+        )
+    return vector
+
+
+def listed_horizons(horizons: object, most: int) -> list[Any]:
+    """From 1 to `most` values, not yet checked. An endless iterator is refused, not drained."""
+    if not is_collection(horizons):
+        raise DataError(
+            f"horizons must be whole numbers, such as range(12, 361, 12), not {horizons!r}."
+        )
+    listed = list(islice(horizons, most + 1))
+    if not 1 <= len(listed) <= most:
+        raise DataError(f"horizons must hold from 1 to {most:,} horizons.")
+    return listed

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rgop._base.arrays import Floats, read_only
+from rgop._base.domain import require_type
+from rgop._base.warning import warn_user
 from rgop.errors import DataError
+from rgop.model.covariance import Covariance, Dense
 from rgop.model.definite import require_definite
 from rgop.model.foreign import as_square
 from rgop.model.labels import (
-    Floats,
     Labels,
     PerAsset,
     as_floats,
     labelled,
-    listing,
     names,
     places,
-    read_only,
+    quoted,
     require_finite,
     split_labels,
     unique,
 )
-from rgop.model.warning import is_ours, warn_user
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
 _PLAINLY_NOT_DECIMAL = 2.0
@@ -44,6 +44,17 @@ _ESTIMATED_ADVICE = (
 )
 
 
+class Market(NamedTuple):
+    """The inside of `Moments`, as bare arrays: pandas would cost as much as a small solve."""
+
+    mean: Floats
+    cov: Covariance
+    assets: Labels
+    # The returns behind an estimate, against which the assumptions are checked.
+    history: pd.DataFrame | None = None
+    warnings: tuple[str, ...] = ()
+
+
 class Moments:
     """The mean μ and covariance Σ of simple, decimal returns over one period.
 
@@ -57,64 +68,69 @@ class Moments:
     bonds   0.0002  0.0004
     """
 
-    # The solvers read the bare arrays: wrapping them in pandas costs as much as a small solve.
-    __slots__ = ("_assets", "_cov", "_history", "_mean", "_warnings")
-    _warnings: tuple[str, ...]
+    __slots__ = ("_market",)
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
-        self._fill(mean, cov, _GIVEN_ADVICE)
+        self._market = market = checked_market(mean, cov)
         # Most moments are too modest for any doubt, and checking is a good part of a small solve.
-        if np.abs(self._mean).max() <= _MODEST_MEAN and self._cov.diagonal().max() <= _WILD_STD**2:
+        variances = market.cov.diagonal()
+        if np.abs(market.mean).max() <= _MODEST_MEAN and variances.max() <= _WILD_STD**2:
             return
-        _require_decimal(self._mean, self._cov.diagonal(), self._assets)
-        # rgop's own unlabelled moments describe one portfolio or a test case, and no user's market.
-        doubt = _mismatched_units(self._mean, self._cov.diagonal(), self._assets)
-        if doubt and (self._assets is not None or not is_ours(sys._getframe(1))):
-            self._warnings = (doubt,)
+        _require_decimal(market.mean, variances, market.assets)
+        if doubt := _mismatched_units(market.mean, variances, market.assets):
+            self._market = market._replace(warnings=(doubt,))
             warn_user(doubt)
-
-    def _fill(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame, advice: str) -> None:
-        vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
-        require_definite(matrix, assets, "The covariance", advice)
-        self._mean, self._cov, self._assets = vector, matrix, assets
-        # The returns behind an estimate, against which `max_loss` is checked.
-        self._history: pd.DataFrame | None = None
-        self._warnings = ()
 
     @property
     def mean(self) -> Any:
         """μ: a Series if the assets are labelled, else an array."""
-        return labelled(read_only(self._mean), self._assets, "mean")
+        return labelled(read_only(self._market.mean), self.assets, "mean")
 
     @property
     def cov(self) -> Any:
         """Σ: a DataFrame if the assets are labelled, else an array."""
-        return labelled(read_only(self._cov), self._assets)
+        return labelled(read_only(self._market.cov.block()), self.assets)
 
     @property
     def assets(self) -> Labels:
         """The assets' labels, or None."""
-        return self._assets
+        return self._market.assets
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was found suspect in these moments, or in the returns behind them."""
-        return self._warnings
+        return self._market.warnings
 
     def __repr__(self) -> str:
-        shown = "" if self._assets is None else f": {listing(self._assets)}"
-        return f"<Moments of {len(self._mean)} assets{shown}>"
+        shown = "" if self.assets is None else f": {quoted(self.assets)}"
+        return f"<Moments of {len(self._market.mean)} assets{shown}>"
+
+
+def market_of(moments: Moments) -> Market:
+    require_type(moments, Moments, "moments", "an rgop.Moments, as from rgop.estimate(returns)")
+    return moments._market
+
+
+def moments_of(market: Market) -> Moments:
+    """Moments that rgop made itself, whose units are not in doubt."""
+    _require_decimal(market.mean, market.cov.diagonal(), market.assets)
+    moments = Moments.__new__(Moments)
+    moments._market = market
+    return moments
+
+
+def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Market:
+    vector, matrix, assets = vector_and_matrix(mean, cov, "The mean", "The covariance")
+    require_definite(matrix, assets, "The covariance", advice)
+    return Market(vector, Dense(matrix), assets)
 
 
 def estimated_moments(
     mean: PerAsset, cov: Floats, history: pd.DataFrame, warnings: tuple[str, ...] = ()
 ) -> Moments:
     """Moments that keep the returns behind them, and the warnings about those."""
-    moments = Moments.__new__(Moments)
-    moments._fill(mean, cov, _ESTIMATED_ADVICE)
-    _require_decimal(moments._mean, moments._cov.diagonal(), moments._assets)
-    moments._history, moments._warnings = history.copy(), warnings
-    return moments
+    market = checked_market(mean, cov, _ESTIMATED_ADVICE)
+    return moments_of(market._replace(history=history.copy(), warnings=warnings))
 
 
 def vector_and_matrix(
@@ -147,9 +163,9 @@ def _order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> Any:
     found = places(assets, unique(labels, what))
     faults = []
     if (found < 0).any():
-        faults.append(f"lack {listing(assets[found < 0])}")
+        faults.append(f"lack {quoted(assets[found < 0])}")
     if len(extra := labels[places(labels, assets) < 0]):
-        faults.append(f"also name {listing(extra)}")
+        faults.append(f"also name {quoted(extra)}")
     if faults:
         raise DataError(f"The labels do not match. {what} {' and '.join(faults)}.")
     return found

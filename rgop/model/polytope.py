@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop.model.labels import LARGEST, Floats, Labels
+from rgop._base.arrays import Floats
+from rgop.model.labels import LARGEST, Labels
 
 FEASIBILITY_TOLERANCE = 1e-12
 

@@ -1,1 +1,1 @@
-"""What investors ask besides "which portfolio?". These go beyond the paper."""
+"""What users ask, and the results that they get. Each result describes itself."""

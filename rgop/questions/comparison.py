@@ -6,22 +6,24 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rgop.assessment import check_floor, checked_assumptions, checked_constraints, checked_epsilon
-from rgop.formulas.domain import check_horizon
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import confidence, duration, rate_at_least
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import Ambiguity
-from rgop.model.assumptions import TYPED_TOLERANCE
 from rgop.model.constraints import Constraints
-from rgop.model.labels import PerAsset
+from rgop.model.labels import TYPED_TOLERANCE, PerAsset
 from rgop.model.moments import Moments
-from rgop.model.portfolio import Portfolio, multiple
-from rgop.portfolios import given, optimum
-from rgop.solvers.choice import check_solver
+from rgop.model.question import Question
+from rgop.questions import words
+from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
+from rgop.questions.tables import holdings
 
 _FIGURES = ("growth_rate", "wealth_multiple", "mean", "std")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Displayed):
     """`mine` and `best`, under the same assumptions. `feasible` says whether `mine` meets the
     constraints; if it does not, it may guarantee more than `best`."""
 
@@ -50,14 +52,9 @@ class Comparison:
     @property
     def weights(self) -> pd.DataFrame:
         """The columns mine, best and trade, which takes one to the other."""
-        mine, best = self.mine._weights, self.best._weights
+        mine, best = holding_of(self.mine).weights, holding_of(self.best).weights
         columns = {"mine": mine, "best": best, "trade": best - mine}
-        return pd.DataFrame(columns, index=self.best._assumptions.assets)
-
-    def _repr_html_(self) -> str:
-        from rgop.report.summaries import notebook_html
-
-        return notebook_html(self)
+        return pd.DataFrame(columns, index=question_of(self.best).assets)
 
 
 def compare(
@@ -73,18 +70,63 @@ def compare(
     solver: str = "auto",
 ) -> Comparison:
     """What `weights` guarantee, beside the best portfolio under `constraints`."""
-    assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
-    horizon, epsilon, solver = (
-        check_horizon(horizon),
-        checked_epsilon(epsilon),
-        check_solver(solver),
+    question = Question.checked(
+        moments,
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        ambiguity=ambiguity,
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+        solver=solver,
     )
-    held, constraints = assumptions.weights(weights), checked_constraints(constraints)
-    mine = given(held, assumptions, horizon, epsilon, solver)
-    best = optimum(assumptions, horizon, epsilon, constraints, solver)
-    for whose, portfolio in (("Yours", mine), ("The best", best)):
-        check_floor(portfolio._weights[None], assumptions, stacklevel=3, whose=whose)
-    polytope = assumptions.polytope(constraints).normalised()
+    guarantee = guarantee_of(question)
+    mine = guarantee.value(question, question.checked_weights(weights))
+    best = guarantee.optimum(question)
     return Comparison(
-        mine=mine, best=best, feasible=polytope.violation(mine._weights) <= TYPED_TOLERANCE
+        mine=checked_portfolio(mine, "Yours"),
+        best=checked_portfolio(best, "The best"),
+        feasible=question.polytope().normalised().violation(mine.weights) <= TYPED_TOLERANCE,
+    )
+
+
+@summarised.register
+def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
+    mine, best = holding_of(comparison.mine), holding_of(comparison.best)
+    question, sides = best.question, {"Yours": mine, "Best": best}
+    caveat = "" if comparison.feasible else " Yours does not meet the constraints."
+    sentence = (
+        f"Over {duration(question.horizon, periods_per_year)}, with probability at least "
+        f"{confidence(question.epsilon)}, the best portfolio guarantees "
+        f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
+        f"{words.conditions_in_words(question)}"
+    )
+    figures = [
+        (
+            "Guaranteed wealth multiple",
+            *(words.multiple_in_words(p.growth_rate, question.horizon) for p in (mine, best)),
+        ),
+        ("Guaranteed growth rate", *(rate_at_least(p.growth_rate, 4) for p in (mine, best))),
+        ("Mean return", f"{mine.mean:.4%}", f"{best.mean:.4%}"),
+        ("Standard deviation", f"{mine.std:.4%}", f"{best.std:.4%}"),
+    ]
+    held = holdings(sides, by="Best")
+    trades = [
+        (str(asset), f"{before:.2%}", f"{after:.2%}", f"{after - before:+.2%}")
+        for asset, (before, after) in zip(held.index, held.to_numpy(), strict=True)
+    ]
+    return Summary(
+        title="Your portfolio beside the best",
+        scope=words.which_guarantee(question.max_loss),
+        highlights=[
+            (words.wealth_in_words(mine), "guaranteed by yours"),
+            (words.wealth_in_words(best), "guaranteed by the best"),
+            *words.headline_terms(max(mine, best, key=lambda each: each.std), periods_per_year),
+        ],
+        paragraphs=[sentence],
+        warnings=[
+            *question.market.warnings,
+            *(f"{name}: {text}" for name, each in sides.items() for text in words.cautions(each)),
+        ],
+        tables=[Table(("", *sides), figures), Table(("Asset", *sides, "Trade"), trades)],
     )

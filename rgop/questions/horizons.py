@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -10,31 +9,28 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from rgop._progress import progress
-from rgop.assessment import (
-    check_floor,
-    checked_assumptions,
-    checked_epsilon,
-    closed_form,
-    listed_horizons,
-)
-from rgop.formulas.domain import check_horizon
-from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport
+from rgop._base.arrays import Floats
+from rgop._base.domain import check_horizon
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import confidence, duration, rate_at_least
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.floor import check_floor, first_breach
+from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, PerAsset
+from rgop.model.labels import PerAsset, listed_horizons
 from rgop.model.moments import Moments
-from rgop.model.portfolio import multiple
-from rgop.portfolios import a2_broken
-from rgop.questions.investor import Investor
-from rgop.solvers.problem import Problem
-from rgop.solvers.sweep import sweep
+from rgop.model.question import Question
+from rgop.questions import words
+from rgop.questions.portfolio import question_of
 
 MOST_HORIZONS = 10_000
+_MOST_WEIGHT_COLUMNS = 6
 _COLUMNS = pd.Index(["growth_rate", "wealth_multiple", "mean", "std", "risk_aversion"])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class HorizonTable:
+class HorizonTable(Displayed):
     """A row for each horizon, shortest first.
 
     `summary` has the columns growth_rate, wealth_multiple, mean, std and risk_aversion, as on a
@@ -45,12 +41,7 @@ class HorizonTable:
     weights: pd.DataFrame
     epsilon: float
     guarantee: Literal["quadratic", "real"]
-    _investor: Investor = field(repr=False)
-
-    def _repr_html_(self) -> str:
-        from rgop.report.summaries import notebook_html
-
-        return notebook_html(self)
+    _question: Question = field(repr=False)
 
 
 def by_horizon(
@@ -68,15 +59,19 @@ def by_horizon(
 
     Each solve starts from the last, so a hundred horizons cost only a few times one.
     """
-    assumptions = checked_assumptions(moments, ambiguity, max_loss, cash_rate)
-    investor = Investor.of(assumptions, constraints, weights)
+    question = Question.checked(
+        moments,
+        epsilon=epsilon,
+        constraints=constraints,
+        weights=weights,
+        ambiguity=ambiguity,
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+    )
     periods = sorted(set(map(check_horizon, listed_horizons(horizons, MOST_HORIZONS))))
-    epsilon = checked_epsilon(epsilon)
-    solve = _one_by_one if isinstance(ambiguity, EllipsoidalSupport) else _together
-    held, figures = solve(investor, periods, epsilon)
-
+    held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
-    check_floor(held[::-1], assumptions, stacklevel=3)
+    check_floor(held[::-1], question)
     rows = [
         (growth_rate, multiple(growth_rate, horizon), *others)
         for horizon, (growth_rate, *others) in zip(periods, figures, strict=True)
@@ -84,40 +79,54 @@ def by_horizon(
     index = pd.Index(np.array(periods), name="horizon")
     return HorizonTable(
         summary=pd.DataFrame(np.array(rows), index, _COLUMNS, copy=False),
-        weights=pd.DataFrame(held, index, assumptions.assets, copy=False),
-        epsilon=epsilon,
-        guarantee="quadratic" if max_loss is None else "real",
-        _investor=investor,
+        weights=pd.DataFrame(held, index, question.assets, copy=False),
+        epsilon=question.epsilon,
+        guarantee=words.kind_of_guarantee(question),
+        _question=question.at(periods[-1], question.epsilon),
     )
 
 
-_Figures = list[tuple[float, float, float, float]]
+@question_of.register
+def _asked(table: HorizonTable) -> Question:
+    """At the longest horizon."""
+    return table._question
 
 
-def _one_by_one(investor: Investor, periods: list[int], epsilon: float) -> tuple[Floats, _Figures]:
-    found = [investor.portfolio(horizon, epsilon) for horizon in progress(periods, "horizons")]
-    figures = [(each.growth_rate, each.mean, each.std, each.risk_aversion) for each in found]
-    return np.array([each._weights for each in found]), figures
+def leading_weights(table: HorizonTable, most: int) -> list[tuple[str, Floats]]:
+    """The weights by horizon of the `most` largest holdings, then the total of the rest."""
+    weights = table.weights.to_numpy()
+    largest = abs(weights).max(axis=0)
+    held = (-largest).argsort(kind="stable")[: (largest > 0).sum()]
+    leading = [(str(table.weights.columns[i]), weights[:, i]) for i in held[:most].tolist()]
+    if len(rest := held[most:]):
+        leading.append((f"{len(rest)} more", weights[:, rest].sum(axis=1)))
+    return leading
 
 
-def _together(investor: Investor, periods: list[int], epsilon: float) -> tuple[Floats, _Figures]:
-    assumptions = investor.assumptions
-    if investor.weights is None:
-        first = Problem.of(
-            assumptions, periods[0], epsilon, assumptions.polytope(investor.constraints)
+@summarised.register
+def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
+    question = question_of(table)
+    breach = first_breach(table.weights.to_numpy()[::-1], question)
+    names, columns = zip(*leading_weights(table, _MOST_WEIGHT_COLUMNS), strict=True)
+    rows = [
+        (
+            duration(horizon, periods_per_year),
+            words.multiple_in_words(growth, horizon),
+            rate_at_least(growth, 4),
+            *(f"{share:.1%}" for share in shares),
         )
-        held = sweep([first.at(horizon, epsilon, *assumptions.deltas) for horizon in periods])
-    else:
-        held = np.tile(investor.weights, (len(periods), 1))
-    used = np.flatnonzero(held[:, : len(assumptions.moments._mean)].any(axis=0))
-    risky = held[:, used]
-    stds = np.sqrt((risky @ assumptions.moments._cov[np.ix_(used, used)] * risky).sum(axis=1))
-    figures = []
-    for horizon, mean, std in zip(
-        periods, (held @ assumptions.mean()).tolist(), stds.tolist(), strict=True
-    ):
-        growth_rate, risk_aversion = closed_form(mean, std, assumptions, horizon, epsilon)
-        if investor.weights is None and math.isnan(risk_aversion):
-            raise a2_broken(mean, std, horizon, epsilon)
-        figures.append((growth_rate, mean, std, risk_aversion))
-    return held, figures
+        for horizon, growth, *shares in zip(
+            table.summary.index, table.summary["growth_rate"], *columns, strict=True
+        )
+    ]
+    return Summary(
+        title=f"{'The best' if question.weights is None else 'Your'} portfolio by horizon",
+        scope=words.which_guarantee(question.max_loss),
+        paragraphs=[
+            "Each wealth multiple, and its growth rate a period, is guaranteed at its horizon with "
+            f"probability at least {confidence(table.epsilon)}. "
+            f"{words.conditions_in_words(question)}"
+        ],
+        warnings=[*question.market.warnings, *[f"At one horizon or more: {breach}"] * bool(breach)],
+        tables=[Table(("Horizon", "Wealth", "Growth", *names), rows)],
+    )

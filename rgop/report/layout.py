@@ -9,22 +9,8 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rgop._text import printable
-from rgop.report.tables import Table
-
-
-class Summary(NamedTuple):
-    """What a notebook shows, and the top of a page."""
-
-    title: str
-    # Which guarantee is shown.
-    scope: str
-    # Pairs of a figure and what it is.
-    highlights: Sequence[tuple[str, str]]
-    paragraphs: Sequence[str]
-    warnings: Sequence[str]
-    tables: Sequence[Table]
-    footnote: str = ""
+from rgop._base.summary import Table
+from rgop._base.text import printable
 
 
 class Chart(NamedTuple):

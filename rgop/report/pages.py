@@ -4,33 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import TypeAlias
 
-from rgop._text import duration
-from rgop.certificate.building import certify
-from rgop.certificate.stored import verify
+from rgop._base.summary import Summary, Table
+from rgop._base.text import duration
+from rgop.certificate.stored import verdict_of
 from rgop.errors import RgopError, SolverError
 from rgop.experiments.backtests.result import Backtest
-from rgop.experiments.simulation.contamination import StressTest
-from rgop.model.assumptions import Assumptions
-from rgop.model.constraints import Constraints
-from rgop.model.portfolio import Portfolio
+from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
+from rgop.guarantees.choice import guarantee_of
+from rgop.questions.answer import Answer
+from rgop.questions.certifying import certify
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
-from rgop.questions.investor import Investor
-from rgop.questions.targets import Answer
-from rgop.report import experiment_text
+from rgop.questions.portfolio import Portfolio, holding_of, portfolio_of, question_of
+from rgop.questions.tables import not_held
 from rgop.report.assumptions import assumptions_in_words, backtest_assumptions
-from rgop.report.layout import Chart, Section, Summary
+from rgop.report.layout import Chart, Section
 from rgop.report.plots.backtest import plot_drawdown, plot_wealth
 from rgop.report.plots.frontier import plot_frontier
 from rgop.report.plots.guarantee import plot_guarantee
 from rgop.report.plots.stress import plot_stress
 from rgop.report.plots.weights import bars_height, bars_show_all, plot_weights
-from rgop.report.summaries import Result
 from rgop.report.svg import as_svg
-from rgop.report.tables import Table, not_held
 from rgop.report.verdict import verdict_bounds, verdict_in_words
 
+Result: TypeAlias = Portfolio | Answer | Comparison | HorizonTable | Backtest | StressTest
 _Parts = Iterator[Chart | Section]
 
 _ASSUMED, _CERTIFICATE = "What this assumes", "Certificate"
@@ -63,11 +62,11 @@ def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Pa
 
 def _portfolio(portfolio: Portfolio, summary: Summary, periods_per_year: int | None) -> _Parts:
     weights, figures = summary.tables
-    others = not_held(portfolio)
+    others = not_held(holding_of(portfolio))
     yield _bars(portfolio, f"{others}." if others else "")
     yield from _in_context(portfolio, periods_per_year)
     yield Section("Figures", [figures])
-    yield _assumed(portfolio._assumptions, portfolio.constraints)
+    yield _assumed(portfolio)
     yield _certificate(_CERTIFICATE, portfolio)
     if not bars_show_all(portfolio):
         yield Section("All holdings", [weights])
@@ -77,7 +76,7 @@ def _answer(answer: Answer, summary: Summary, periods_per_year: int | None) -> _
     if answer.portfolio is not None:
         yield from _portfolio(answer.portfolio, summary, periods_per_year)
         return
-    yield _assumed_by(answer._investor)
+    yield _assumed(answer)
     yield _not_certified(
         _CERTIFICATE, "the target is not guaranteed, so there is no claim to check."
     )
@@ -88,18 +87,18 @@ def _comparison(comparison: Comparison, summary: Summary, periods_per_year: int 
     yield Section("Figures", [figures])
     yield _bars(comparison)
     yield from _in_context(comparison, periods_per_year)
-    yield _assumed(comparison.best._assumptions, comparison.best.constraints)
+    yield _assumed(comparison.best)
     yield _certificate(f"{_CERTIFICATE} of yours", comparison.mine)
     yield _certificate(f"{_CERTIFICATE} of the best", comparison.best)
     yield Section("From yours to the best", [trades])
 
 
 def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | None) -> _Parts:
-    investor, longest = table._investor, int(table.summary.index[-1])
+    question = question_of(table)
     guarantee = as_svg(partial(plot_guarantee, table, periods_per_year=periods_per_year))
     yield Chart(guarantee, f"Each horizon has the weights of its own row. {_LOGNORMAL}")
-    last = investor.portfolio(longest, table.epsilon)
-    if investor.weights is None:
+    last = portfolio_of(guarantee_of(question).answer(question))
+    if question.weights is None:
         yield Chart(
             as_svg(partial(plot_weights, table, periods_per_year=periods_per_year)),
             "The mix to choose today and keep to each horizon. It is not a path to follow.",
@@ -107,8 +106,8 @@ def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | Non
     else:
         yield _bars(last)
     yield Section("By horizon", summary.tables)
-    yield _assumed_by(investor)
-    yield _certificate(f"{_CERTIFICATE} for {duration(longest, periods_per_year)} only", last)
+    yield _assumed(table)
+    yield _certificate(f"{_CERTIFICATE} for {duration(last.horizon, periods_per_year)} only", last)
 
 
 def _backtest(result: Backtest, summary: Summary) -> _Parts:
@@ -130,11 +129,12 @@ def _stress(result: StressTest, summary: Summary) -> _Parts:
     )
     yield Section("Growth in % a period", summary.tables, footnote=summary.footnote)
     yield _bars(result)
-    yield _assumed(result.portfolio._assumptions, None)
+    unconstrained = question_of(result.portfolio)._replace(constraints=None)
+    yield Section(_ASSUMED, bullets=assumptions_in_words(unconstrained))
     yield _not_certified(_CERTIFICATE, "these figures are simulated, and have sampling error.")
     if not bars_show_all(result):
-        names = experiment_text.stress_names(result)
-        yield Section("All holdings", [experiment_text.stress_weights_table(result, names)])
+        names = stress_names(result)
+        yield Section("All holdings", [stress_weights_table(result, names)])
 
 
 def _bars(result: Portfolio | Comparison | StressTest, caption: str = "") -> Chart:
@@ -158,19 +158,13 @@ def _in_context(result: Portfolio | Comparison, periods_per_year: int | None) ->
     )
 
 
-def _assumed(assumptions: Assumptions, constraints: Constraints | None) -> Section:
-    return Section(_ASSUMED, bullets=assumptions_in_words(assumptions, constraints))
-
-
-def _assumed_by(investor: Investor) -> Section:
-    return _assumed(
-        investor.assumptions, investor.constraints if investor.weights is None else None
-    )
+def _assumed(result: Portfolio | Answer | HorizonTable) -> Section:
+    return Section(_ASSUMED, bullets=assumptions_in_words(question_of(result)))
 
 
 def _certificate(title: str, portfolio: Portfolio) -> Section:
     try:
-        verdict = verify(certify(portfolio))
+        verdict = verdict_of(certify(portfolio))
     except RgopError as error:
         return _not_certified(title, str(error))
     bounds = [(f"{side.title()} bound", bound) for side, bound in verdict_bounds(verdict).items()]

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from rgop._process import alone
+from rgop._base.process import alone
 from rgop.report.plots.canvas import SIZE
 
 # Text stays text, so that it can be searched and the browser finds a font for every script.

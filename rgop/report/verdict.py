@@ -1,6 +1,6 @@
 """A verified certificate in words. Like the checker, this needs no numeric library."""
 
-from rgop._text import at_most, duration
+from rgop._base.text import at_most, duration
 from rgop.certificate.checker import allowed_gap, decimal
 from rgop.certificate.stored import Verdict
 

@@ -6,15 +6,13 @@ import os
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from rgop._files import check_file, write_atomically
-from rgop._process import undisturbed
+from rgop._base.domain import checked_periods_per_year, require_type
+from rgop._base.files import check_file, write_atomically
+from rgop._base.process import undisturbed
+from rgop._base.summary import summarised
 from rgop._version import __version__
-from rgop.assessment import require_type
-from rgop.report.cautions import data_warnings
 from rgop.report.layout import render
-from rgop.report.pages import drawn_parts
-from rgop.report.summaries import Result, summarised
-from rgop.report.words import checked_periods_per_year
+from rgop.report.pages import Result, drawn_parts
 
 
 def write_report(
@@ -51,7 +49,7 @@ def write_page(
     check_file(path)
     summary = summarised(result, periods_per_year)
     below = undisturbed(partial(drawn_parts, result, summary, periods_per_year))
-    warnings = _each_once([*other_warnings(), *data_warnings(result), *summary.warnings])
+    warnings = _each_once([*other_warnings(), *summary.warnings])
     summary = summary._replace(warnings=warnings)
     page = render("page.html", summary=summary, parts=below, note=note, version=__version__)
     write_atomically(path, page)

@@ -12,7 +12,7 @@ import contextlib
 import numpy as np
 from numpy.typing import NDArray
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 from rgop.solvers.faces import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
@@ -49,7 +49,7 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
     """Fill the most promising assets to their bounds, and work on those near the margin."""
     lower, upper, rows, *_ = problem.polytope
     size = len(lower)
-    ranking = (problem.cov.dot(np.full(size, 0.5 / size)) - tolerance * problem.mean).argsort()
+    ranking = (problem.cov.product(np.full(size, 0.5 / size)) - tolerance * problem.mean).argsort()
     filled = int((upper - lower)[ranking].cumsum().searchsorted(1 - lower.sum()))
     weights = lower.copy()
     weights[ranking[:filled]] = upper[ranking[:filled]]

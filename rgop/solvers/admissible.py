@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 from rgop.model.polytope import Polytope
 
 

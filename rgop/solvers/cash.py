@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.solvers import active_set
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution
@@ -72,7 +72,7 @@ def departure(problem: Problem) -> Departure | None:
     working = np.union1d(excess.argsort()[-active_set.FIRST_WORKING_SET :], [len(cash) - 1])
     solution = _on_cone(problem._replace(polytope=cone), working, tolerance)
     weights = np.where(np.abs(solution.weights - cash) <= BOUND_TOLERANCE, cash, solution.weights)
-    std = float(problem.exposure(weights) @ weights) ** 0.5
+    std = float(problem.cov.product(weights) @ weights) ** 0.5
     return Departure(std / solution.risk_tolerance, solution._replace(weights=weights))
 
 

@@ -5,21 +5,20 @@ from __future__ import annotations
 import logging
 from typing import NamedTuple
 
-from rgop.errors import DataError, SolverError
+from rgop._base.domain import ACTIVE_SET
+from rgop.errors import SolverError
 from rgop.solvers import active_set, cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
-
-ACTIVE_SET = "active-set"
-SOLVERS = ("auto", ACTIVE_SET, "clarabel", "scs", "mosek")
 
 _log = logging.getLogger("rgop")
 
 
-def check_solver(solver: object) -> str:
-    name = solver.lower() if isinstance(solver, str) else None
-    if name not in SOLVERS:
-        raise DataError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}.")
-    return name
+def require_usable(solver: str) -> None:
+    """Refuse MOSEK where it cannot run, even if nothing needs solving."""
+    if solver == "mosek":
+        from rgop.solvers.conic import require_available  # it loads cvxpy
+
+        require_available(solver)
 
 
 class Found(NamedTuple):

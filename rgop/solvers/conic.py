@@ -17,7 +17,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.constraints.psd import PSD
 
-from rgop._process import Turns
+from rgop._base.process import Turns
 from rgop.errors import DataError, SolverError
 
 SOLVERS = ("auto", "mosek", "clarabel", "scs")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import qr
 
-from rgop._blas import threads_for
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
+from rgop._base.blas import threads_for
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution, snapped
 
@@ -83,15 +83,15 @@ def _solved_on_face(problem: Problem, start: Solution, binding: NDArray[np.bool_
     weights, free = start.weights.copy(), face.free
     costs = np.column_stack([problem.reduced_costs(start)[0], -problem.mean])[free]
     excess = np.column_stack([face.rows @ weights - face.limits, np.zeros(len(face.limits))])
-    moves, repricing = face.step(problem.cov[np.ix_(free, free)], costs, excess)
+    moves, repricing = face.step(problem.cov.block(free), costs, excess)
 
     direction = np.zeros_like(weights)
     weights[free] += moves[:, 0]
     direction[free] = moves[:, 1]
-    exposure = problem.exposure(weights)
+    exposure = problem.cov.product(weights)
     mean, mean_slope = float(problem.mean @ weights), float(problem.mean @ direction)
     variance, variance_slope = float(exposure @ weights), 2 * float(exposure @ direction)
-    curvature = float(problem.exposure(direction) @ direction)
+    curvature = float(problem.cov.product(direction) @ direction)
 
     def frontier(tolerance: float) -> tuple[float, float]:
         shift = tolerance - start.risk_tolerance

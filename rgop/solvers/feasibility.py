@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import linprog
 
+from rgop._base.arrays import Floats
 from rgop.errors import InfeasibleError, SolverError
-from rgop.model.labels import Floats
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 
 _TIGHTEST_HIGHS_TOLERANCE = 1e-10

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rgop._base.arrays import Floats
 from rgop.formulas import _generated as formulas
-from rgop.model.assumptions import Assumptions
-from rgop.model.labels import Floats
+from rgop.model.covariance import Covariance
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 
 # Relative to the size of the gradient's terms: a few hundred roundings.
@@ -49,7 +49,7 @@ class Problem(NamedTuple):
     """
 
     mean: Floats
-    cov: Floats
+    cov: Covariance
     polytope: Polytope
     k: float
     c: float
@@ -59,21 +59,7 @@ class Problem(NamedTuple):
     # Under a loss floor the objective is f(xm, xs)/x for this x, with f as above.
     curvature: float = 1.0
 
-    @classmethod
-    def of(
-        cls, assumptions: Assumptions, horizon: int, epsilon: float, polytope: Polytope
-    ) -> Problem:
-        return cls(
-            assumptions.mean(),
-            assumptions.cov(),
-            polytope.normalised(),
-            *_coefficients(horizon, epsilon, *assumptions.deltas),
-            has_cash=assumptions.cash_rate is not None,
-            curvature=assumptions.curvature,
-        )
-
-    def at(self, horizon: int, epsilon: float, delta1: float, delta2: float) -> Problem:
-        k, c = _coefficients(horizon, epsilon, delta1, delta2)
+    def at(self, k: float, c: float) -> Problem:
         return self._replace(k=k, c=c)
 
     def risk_tolerance(self, mean: float, variance: float) -> float:
@@ -88,7 +74,7 @@ class Problem(NamedTuple):
 
     def first_guess(self) -> float:
         """A risk tolerance to start from: diversification about halves the typical asset's risk."""
-        return self.risk_tolerance(0.0, float(self.cov.trace()) / len(self.mean) / 4)
+        return self.risk_tolerance(0.0, float(self.cov.diagonal().sum()) / len(self.mean) / 4)
 
     def consistent_tolerance(
         self,
@@ -133,18 +119,10 @@ class Problem(NamedTuple):
 
     # The methods below also take solutions stacked as rows, with the tolerances in a column.
 
-    def exposure(self, weights: Floats) -> Floats:
-        """Σw, reading only the rows of the assets held when they are few."""
-        if len(self.mean) > 100:
-            held = np.flatnonzero(weights if weights.ndim == 1 else weights.any(axis=0))
-            if 4 * len(held) < len(self.mean):
-                return weights[..., held] @ self.cov[held]
-        return weights @ self.cov
-
     def reduced_costs(self, solution: Solution) -> tuple[Floats, Floats]:
         """The Lagrangian's gradient, and the size below which an entry of it is rounding."""
         weights, tolerance, multipliers, _ = solution
-        budget, costs = multipliers[..., :1], self.exposure(weights)
+        budget, costs = multipliers[..., :1], self.cov.product(weights)
         costs -= tolerance * self.mean
         costs += budget
         size = np.abs(budget) + tolerance * np.abs(self.mean).max()
@@ -176,13 +154,6 @@ class Problem(NamedTuple):
             complementary = (prices == 0) | ((prices > 0) & (slack <= FEASIBILITY_TOLERANCE))
             feasible &= (complementary & (slack >= -FEASIBILITY_TOLERANCE)).all(axis=-1)
         return feasible
-
-
-def _coefficients(
-    horizon: int, epsilon: float, delta1: float, delta2: float
-) -> tuple[float, float]:
-    k = formulas.std_coefficient(horizon, epsilon, delta1, delta2)
-    return k, formulas.variance_coefficient(horizon, epsilon, delta2)
 
 
 def snapped(weights: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -7,8 +7,8 @@ import contextlib
 import daqp
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop.errors import SolverError
-from rgop.model.labels import Floats
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.problem import snapped
 

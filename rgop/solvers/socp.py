@@ -32,7 +32,9 @@ def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
     loss = reach * drag + bend / 2 * squares
     risky = slice(len(problem.mean) - problem.has_cash)
     cones = [
-        cp.SOC(std, np.linalg.cholesky(problem.cov[risky, risky]).T / unit @ weights[risky]),
+        cp.SOC(
+            std, np.linalg.cholesky(problem.cov.block()[risky, risky]).T / unit @ weights[risky]
+        ),
         drag >= problem.k * unit / reach * std - problem.mean / reach @ weights,
     ]
     return cp.Problem(cp.Minimize(loss / scale), cones + admissible.constraints), admissible, scale
@@ -43,7 +45,7 @@ def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun
     program, admissible, scale = model(problem)
     run = conic.solve(program, solver)
     weights, free = admissible.settled_weights()
-    mean, variance = float(problem.mean @ weights), float(weights @ problem.cov @ weights)
+    mean, variance = float(problem.mean @ weights), float(problem.cov.product(weights) @ weights)
     factor = problem.markowitz_factor(mean, variance) if variance > 0 else 0
     multipliers = admissible.multipliers() * (scale / factor if factor else 0)
     return Solution(weights, problem.risk_tolerance(mean, variance), multipliers, free), run

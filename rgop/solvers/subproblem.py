@@ -8,7 +8,7 @@ import daqp
 import numpy as np
 from numpy.typing import NDArray
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 from rgop.solvers.problem import NotConvergedError, Problem, Solution, snapped
 from rgop.solvers.quadratic import DAQP_SETTINGS, daqp_constraints
 
@@ -38,7 +38,8 @@ class Subproblem:
 
     def __init__(self, problem: Problem, working: NDArray[np.intp] | None, weights: Floats) -> None:
         self.working = working
-        mean, cov, (lower, upper, rows, limits, *_), *_ = problem
+        mean, cov = problem.mean, problem.cov.block(working)
+        lower, upper, rows, limits, *_ = problem.polytope
         self.held = self.pull = None
         self.held_mean = self.held_variance = 0.0
         budget = 1.0
@@ -46,11 +47,11 @@ class Subproblem:
             self.held = held = weights.copy()
             held[working] = 0
             if np.count_nonzero(held):
-                exposure = problem.exposure(held)
+                exposure = problem.cov.product(held)
                 self.pull = exposure[working]
                 self.held_mean, self.held_variance = float(mean @ held), float(exposure @ held)
                 budget, limits = 1 - held.sum(), limits - rows @ held
-            mean, cov = mean[working], cov[working[:, None], working]
+            mean = mean[working]
             lower, upper, rows = lower[working], upper[working], rows.take(working, axis=1)
         self.mean, self.cov, self.lower, self.upper = mean, cov, lower, upper
 

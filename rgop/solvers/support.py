@@ -14,10 +14,9 @@ import cvxpy as cp
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
+from rgop._base.arrays import Floats
 from rgop.errors import DataError, InfeasibleError
-from rgop.model.ambiguity import EllipsoidalSupport
-from rgop.model.assumptions import Assumptions
-from rgop.model.labels import Floats
+from rgop.model.covariance import Covariance
 from rgop.model.polytope import Polytope
 from rgop.solvers import conic
 from rgop.solvers.admissible import Admissible
@@ -35,31 +34,38 @@ class Whitened:
     `masses` times the identity.
     """
 
-    def __init__(self, assumptions: Assumptions, horizon: int, support: EllipsoidalSupport) -> None:
-        moments, self.curvature = assumptions.moments, assumptions.curvature
-        mean, cov = moments._mean, moments._cov
+    def __init__(
+        self,
+        all_means: Floats,
+        all_cov: Covariance,
+        horizon: int,
+        curvature: float,
+        ellipsoid: tuple[Floats, Floats, float],
+    ) -> None:
+        """The ellipsoid's center, shape and size are over the risky assets, which come first."""
+        center, shape, self.size = ellipsoid
+        mean, self.curvature = all_means[: len(center)], curvature
         if len(mean) > MOST_ASSETS:
             raise DataError(
                 f"A support is limited to {MOST_ASSETS} assets, but there are {len(mean)}. "
                 "The guarantee without it is valid too, and has no such limit."
             )
-        center, shape = support._aligned(moments)
-        spread, axes = eigh(cov, shape)
+        cov = all_cov.block()[: len(mean)]
+        spread, axes = eigh(cov[:, : len(mean)], shape)
         whitening = (axes / np.sqrt(spread)).T
         offset = whitening @ (mean - center)
-        _require_distributions(support.size, float(spread @ (1 + offset**2)))
+        _require_distributions(self.size, float(spread @ (1 + offset**2)))
 
         root = horizon**0.5
         average = block_diag(root * whitening, np.ones((1, 1)))
         average[:-1, -1] = -root * whitening @ mean
         self.bases = [whitening, average]
         self.masses = [(horizon - 1) / horizon, 1.0]
-        exposures = whitening @ assumptions.cov()[: len(mean)]
-        self.loadings = [exposures, np.vstack([exposures / root, assumptions.mean()])]
-        inside = np.diag(np.append(-spread / horizon, support.size - spread @ offset**2))
+        exposures = whitening @ cov
+        self.loadings = [exposures, np.vstack([exposures / root, all_means])]
+        inside = np.diag(np.append(-spread / horizon, self.size - spread @ offset**2))
         inside[-1, :-1] = inside[:-1, -1] = -spread * offset / root
         self.inside = [np.diag(-spread), inside]
-        self.size = support.size
 
     def shortfall(self, weights: Floats, level: float) -> list[Floats]:
         """`level` less the growth rate, as a quadratic form."""

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rgop._blas import threads_for
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
+from rgop._base.blas import threads_for
 from rgop.solvers import choice
 from rgop.solvers.cash import all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution

@@ -104,7 +104,7 @@ def test_check_fails_on_a_missing_file_and_does_not_write_it(checkout):
 
 
 def test_a_false_claim_stops_the_run_with_its_residual(checkout):
-    path = checkout / "derivations/compound_symmetry.py"
+    path = checkout / "derivations/paper/compound_symmetry.py"
     path.write_text(
         path.read_text("utf-8").replace("trace(centring), T - 1", "trace(centring), T"), "utf-8"
     )

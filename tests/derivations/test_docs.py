@@ -20,6 +20,10 @@ ROWS = [
 COUNTS = {"Theorem": 6, "Proposition": 7, "Remark": 5, "Lemma": 1, "Corollary": 1, "Observation": 1}
 
 
+def linked_modules(text):
+    return {path.replace("/", ".") for path in re.findall(r"derivations/([\w/]+)\.py", text)}
+
+
 def missing_places(text):
     """The links to no file, and those whose text names nothing in their file."""
     missing = []
@@ -56,26 +60,33 @@ def test_every_numbered_result_is_listed():
 def test_every_status_is_known_and_every_proof_is_one_that_runs():
     for result, _, status, place, _ in ROWS:
         assert set(status.split(", ")) <= {"proved", "certified", "agrees", "cited"}, result
-        modules = set(re.findall(r"derivations/(\w+)\.py", place))
+        modules = linked_modules(place)
         assert modules <= set(MODULES), result
         assert modules or "proved" not in status, result
 
 
 def test_our_own_derivations_are_marked_and_listed_apart_from_the_papers():
     papers, ours = RESULTS.split("## Our own results")
-    listed = [set(re.findall(r"derivations/(\w+)\.py", text)) for text in (papers, ours)]
+    listed = [linked_modules(text) for text in (papers, ours)]
     marked = {name for name, page in prove_all().items() if page.title.endswith("(ours)")}
     assert marked == listed[1] - listed[0]
+    assert marked == {name for name in MODULES if name.startswith("extensions.")}
+
+
+def test_the_papers_results_rest_on_none_of_ours():
+    for path in (ROOT / "derivations/paper").glob("*.py"):
+        assert "derivations.extensions" not in path.read_text("utf-8"), path
 
 
 def test_every_file_with_a_page_is_among_the_contents():
-    files = (ROOT / "derivations").glob("*.py")
-    assert {x.stem for x in files if "\npage = Page(" in x.read_text("utf-8")} == set(MODULES)
+    files = (ROOT / "derivations").rglob("*.py")
+    pages = [x for x in files if "\npage = Page(" in x.read_text("utf-8")]
+    assert {f"{x.parent.name}.{x.stem}" for x in pages} == set(MODULES)
 
 
 def test_each_erratum_has_its_checked_counterexample():
     entries = re.split(r"^### (\d+)\. ", ERRATA, flags=re.MULTILINE)[1:]
-    prose = [x.text for x in prove_all()["counterexamples"].entries if isinstance(x, Prose)]
+    prose = [x.text for x in prove_all()["paper.counterexamples"].entries if isinstance(x, Prose)]
     assert entries[::2] == [re.match(r"\*\*(\d+)\.", text)[1] for text in prose]
     for entry in entries[1::2]:
         assert all(f"- **{part}:**" in entry for part in ("Printed", "Right", "Counterexample"))

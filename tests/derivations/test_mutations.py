@@ -9,18 +9,18 @@ from tests.derivations.mutants import mutants
 # Mutants that are still true, as the changed part and a piece of its line.
 STILL_TRUE = {
     # A = 1 only adds a square to the form.
-    "hyperbolic_constraint": [("0", "The form is then")],
+    "paper.hyperbolic_constraint": [("0", "The form is then")],
     # The slope is positive under (A2) at any horizon.
-    "limiting_horizons": [("1", "a2_threshold.subs(T, 1)")],
+    "paper.limiting_horizons": [("1", "a2_threshold.subs(T, 1)")],
     # m − 2 > θ is a narrower assumption.
-    "concave_bound": [("1", "m - 1 > a2_threshold")],
+    "extensions.concave_bound": [("1", "m - 1 > a2_threshold")],
     # m > 1 and x > 1 are narrower assumptions.
-    "ruin": [("-1", "m > -1")],
-    "logarithm_bound": [("-1", "x > -1")],
+    "extensions.ruin": [("-1", "m > -1")],
+    "extensions.logarithm_bound": [("-1", "x > -1")],
     # The saturated branch is even in D.
-    "failure_probability": [("1 + distance", "saturated.subs(m, 1 + distance)")],
+    "extensions.failure_probability": [("1 + distance", "saturated.subs(m, 1 + distance)")],
     # These change a part that is 0 or 1 in the instance, or that leaves its trace and determinant.
-    "counterexamples": [
+    "paper.counterexamples": [
         ("2", "The printed form is"),
         ("M - (event - sympy.diag(0, beta))", "excess ="),
         ("0", "cov_with_eta ="),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop import _progress
+from rgop._base import progress as _progress
 from rgop.experiments.execution import run_tasks
 from rgop.experiments.simulation.approximation import approximation_error
 from rgop.experiments.simulation.horizons import compare_horizons

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from rgop._files import check_folder
+from rgop._base.files import check_folder
 from tests.experiments.markets import QUICK, monthly_returns
 
 

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import rgop
-from derivations import ruin
+from derivations.extensions import ruin
 from derivations.symbols import T, m, s
 from rgop.formulas.guarantee import curvature, guaranteed_growth
 from tests.benchmarks.bench_real_wealth import EPSILON, worst_found

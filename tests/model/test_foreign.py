@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from tests.data.samples import made_up_returns
+from tests.reading.samples import made_up_returns
 
 pl = pytest.importorskip("polars")
 

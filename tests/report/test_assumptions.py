@@ -1,13 +1,14 @@
 import numpy as np
 
 import rgop
+from rgop.questions.portfolio import question_of
 from rgop.report.assumptions import assumptions_in_words
 from tests.report.samples import MOMENTS, returns
 
 
 def assumed(moments=MOMENTS, **options):
     best = rgop.optimize(moments, horizon=12, **options)
-    return " ".join(assumptions_in_words(best._assumptions, best.constraints))
+    return " ".join(assumptions_in_words(question_of(best)))
 
 
 def test_the_plain_model_owns_up_to_ruin_and_to_its_estimates():

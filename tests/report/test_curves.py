@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.assessment import mean_and_std
 from rgop.experiments import simulate_returns
 from rgop.experiments.classical import admissible, kelly_weights, markowitz_weights
+from rgop.questions.portfolio import question_of
 from rgop.report.curves import frontier, horizons_around, lognormal_rates
 from tests.report.samples import MOMENTS
 
@@ -39,9 +39,9 @@ def test_the_frontier_and_kelly_are_the_classical_ones(limits, model):
     best = rgop.optimize(MOMENTS, horizon=120, constraints=constraints, **model)
     points, kelly = frontier(best)
     polytope = admissible(constraints, MOMENTS.assets, 3)
-    assert kelly == pytest.approx(mean_and_std(kelly_weights(MOMENTS, polytope), best._assumptions))
+    assert kelly == pytest.approx(question_of(best).mean_and_std(kelly_weights(MOMENTS, polytope)))
     for aversion in (2, 10, 100):
-        mean, std = mean_and_std(markowitz_weights(MOMENTS, polytope, aversion), best._assumptions)
+        mean, std = question_of(best).mean_and_std(markowitz_weights(MOMENTS, polytope, aversion))
         assert np.interp(mean, *points.T) == pytest.approx(std, rel=2e-3)
 
 

@@ -7,6 +7,7 @@ import matplotlib
 import pytest
 
 import rgop
+from rgop.certificate import checker
 from rgop.report import write_report
 from tests.report.samples import AWKWARD_NAMES, MOMENTS, QUADRATIC, Page, alike
 
@@ -47,11 +48,10 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
         raise rgop.SolverError("No luck.")
 
     monkeypatch.setattr("rgop.report.curves.sweep", fail)
-    monkeypatch.setattr("rgop._process.alone", lambda: True)  # another process would not fail
-    document = rgop.certify(BEST)._document
-    document["claim"]["upper"] = "-1"
-    prose = written(dataclasses.replace(BEST, _certificate=document)).prose
-    assert "Not certified: The certificate is rejected" in prose
+    monkeypatch.setattr("rgop._base.process.alone", lambda: True)  # another process would not fail
+    monkeypatch.setattr(checker, "upper_bound", lambda *_: 1)
+    prose = written(dataclasses.replace(BEST)).prose
+    assert "Not certified: No certificate could be built: claim.upper is not shown" in prose
     assert "Certified" not in prose
     assert "It could not be traced. No luck." in prose
 

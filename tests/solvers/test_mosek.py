@@ -6,10 +6,11 @@ import pytest
 
 import rgop
 from derivations import certificates
-from rgop.certificate.audit.cases import case, markets
-from rgop.certificate.audit.findings import audit
+from rgop.audit import paper_sdps
+from rgop.audit.cases import case, markets
+from rgop.audit.findings import audit
 from rgop.cli import main
-from rgop.solvers import conic, paper_sdps
+from rgop.solvers import conic
 
 mosek = pytest.importorskip("mosek", reason="needs the extra rgop[mosek]")
 

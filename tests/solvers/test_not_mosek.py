@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.certificate.audit.findings import audit
+from rgop.audit.findings import audit
 from rgop.solvers import conic, socp
-from rgop.solvers.problem import Problem
+from tests.problems import bare
 from tests.solvers.test_mosek import CASES, LIBRARY, MOMENTS, mosek
 
 not_mosek = pytest.importorskip("tests.solvers.not_mosek")
@@ -72,7 +72,7 @@ def test_the_library_finds_its_answer_through_the_task(name):
 def test_the_cone_programs_multipliers_have_the_signs_of_the_optimality_conditions():
     limits = rgop.Constraints(A=[[1, 0]], b=[0.1])
     best = rgop.optimize(MOMENTS, horizon=120, constraints=limits)
-    problem = Problem.of(best._assumptions, 120, 0.05, best._assumptions.polytope(limits))
+    problem = bare(best.moments, 120, 0.05, limits)
     solution, _ = socp.unpolished(problem, "mosek")
     assert solution.multipliers[1] > 1e-5
     np.testing.assert_allclose(problem.reduced_costs(solution)[0], 0, atol=1e-6)

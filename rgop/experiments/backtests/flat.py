@@ -3,30 +3,20 @@
 Such an asset has no risk to estimate, so the strategies that optimise leave it out at that refit.
 """
 
-from typing import TypeAlias
-
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from rgop.data._messages import counted, label, listing
+from rgop._base.arrays import Floats, Mask
+from rgop._base.text import counted, label, listing
 from rgop.errors import DataError, InfeasibleError
 from rgop.experiments.backtests.history import History
 from rgop.experiments.classical import admissible
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats
 from rgop.model.polytope import Polytope
-
-Mask: TypeAlias = NDArray[np.bool_]
 
 _MOST_NAMED = 5
 # A resample misses all of k moves with probability e⁻ᵏ, and calibration draws hundreds.
 _FEWEST_MOVES = 12
-
-
-def flat_assets(returns: Floats) -> Mask:
-    # Returns computed from steadily growing prices are constant only up to rounding.
-    return np.asarray(np.ptp(returns, axis=0) <= 1e-14)
 
 
 def nearly_flat_assets(returns: Floats) -> Mask:

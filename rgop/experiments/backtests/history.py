@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rgop.data._messages import counted, label, listing, log
-from rgop.data.cells.date_shapes import looks_like_date
-from rgop.data.checks import Returns, as_table, checked_returns
-from rgop.data.missing import Missing, gaps_error
-from rgop.data.periods import select_span
+from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
+from rgop.estimation.checks import Returns, as_table, checked_returns
 from rgop.experiments.frames import frozen_frame
+from rgop.reading.cells.date_shapes import looks_like_date
+from rgop.reading.messages import log
+from rgop.reading.missing import Missing, gaps_error
+from rgop.reading.periods import select_span
 
 Date: TypeAlias = str | datetime.date | None
 

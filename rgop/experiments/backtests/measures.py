@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
 # Returns that differ by less than this differ by rounding.

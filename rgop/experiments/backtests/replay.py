@@ -11,12 +11,14 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import label, listing, require_choice
-from rgop.data.checks import Returns
-from rgop.data.estimation import Method
-from rgop.data.missing import Missing
-from rgop.data.screen import screen
+from rgop._base.arrays import Floats
+from rgop._base.domain import MAX_HORIZON, check_epsilon
+from rgop._base.text import label, listing
+from rgop._base.warning import warn_user
 from rgop.errors import DataError
+from rgop.estimation.checks import Returns
+from rgop.estimation.estimators import Method
+from rgop.estimation.screen.screening import screen
 from rgop.experiments import limits
 from rgop.experiments.backtests.flat import sitting_out
 from rgop.experiments.backtests.history import (
@@ -44,10 +46,10 @@ from rgop.experiments.classical import admissible
 from rgop.experiments.execution import check_executor, check_seed, errors_about, run_tasks
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import SECTIONS, standard_error
-from rgop.formulas.domain import MAX_HORIZON, check_epsilon
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, as_number
-from rgop.model.warning import warn_user
+from rgop.model.labels import as_number
+from rgop.reading.messages import require_choice
+from rgop.reading.missing import Missing
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,15 +10,28 @@ from typing import Any
 
 import pandas as pd
 
-from rgop._files import write_into
+from rgop._base.files import write_into
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import counted, duration, label, percent
 from rgop.experiments.export import as_csv
 from rgop.model.constraints import Constraints
 
 EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")
+NO_GUARANTEE = "Realised on one path of real wealth; no guarantee is shown"
+
+_MEASURES = {
+    "mean": ("Mean", ".3%"),
+    "std": ("Std", ".2%"),
+    "sharpe": ("Sharpe", ".4f"),
+    "turnover": ("Turnover", ".2%"),
+    "net_return": ("Wealth", "#.5g"),
+    "max_drawdown": ("Drawdown", ".1%"),
+    "p_value": ("p-value", ".4f"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Backtest:
+class Backtest(Displayed):
     """What `backtest` returns. The tables are read-only, and their figures are per period.
 
     Attributes:
@@ -61,7 +75,51 @@ class Backtest:
     def __repr__(self) -> str:
         return f"<Backtest over {len(self.returns):,} periods>\n{self.summary.round(4)}"
 
-    def _repr_html_(self) -> str:
-        from rgop.report.summaries import notebook_html
 
-        return notebook_html(self)
+@summarised.register
+def _summary(result: Backtest, periods_per_year: int | None) -> Summary:
+    return Summary(
+        title=f"Backtest on {counted(result.weights[result.reference].shape[1], 'asset')}",
+        scope=NO_GUARANTEE,
+        paragraphs=[_in_words(result, periods_per_year)],
+        warnings=result.warnings,
+        tables=[_table(result)],
+        footnote=_notes(result),
+    )
+
+
+def _in_words(result: Backtest, periods_per_year: int | None) -> str:
+    dates = result.returns.index
+    start, end = ("row " * (dates.dtype.kind == "i") + label(date) for date in dates[[0, -1]])
+    return (
+        f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
+        f"every {counted(result.refit, 'period')} on the last {result.window:,}, at a cost of "
+        f"{percent(result.cost)} of what is traded."
+    )
+
+
+def _table(result: Backtest) -> Table:
+    rows = [
+        [
+            str(strategy),
+            *(
+                "" if math.isnan(figures[name]) else format(figures[name], style)
+                for name, (_, style) in _MEASURES.items()
+            ),
+        ]
+        for strategy, figures in result.summary.iterrows()
+    ]
+    return Table(["Strategy", *(title for title, _ in _MEASURES.values())], rows)
+
+
+def _notes(result: Backtest) -> str:
+    notes = [
+        "Figures are per period and after costs, with no risk-free rate. Wealth is what 1 became."
+    ]
+    if len(result.summary) > 1:
+        notes.append(
+            f"A small p-value is evidence that {result.reference} has the higher Sharpe ratio."
+        )
+    for error in result.standard_error["sharpe"]:
+        notes.append(f"The universal portfolio's Sharpe ratio has a sampling error of {error:.5f}.")
+    return " ".join(notes)

@@ -10,20 +10,22 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import counted, label
-from rgop.data.calibration import calibrate_ambiguity
-from rgop.data.estimation import Method, estimate_unscreened
+from rgop._base.arrays import Floats, Mask
+from rgop._base.text import counted, label
 from rgop.errors import DataError, RgopError
-from rgop.experiments.backtests.flat import Mask, flat_assets, limits_without, nearly_flat_assets
+from rgop.estimation.calibration import calibrate_ambiguity
+from rgop.estimation.checks import flat_assets
+from rgop.estimation.estimators import Method, estimate_unscreened
+from rgop.experiments.backtests.flat import limits_without, nearly_flat_assets
 from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.classical import kelly_weights, markowitz_weights
 from rgop.experiments.execution import Purpose, errors_about, stream
 from rgop.model.ambiguity import MomentAmbiguity
-from rgop.model.assumptions import invested_weights
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats, PerAsset
+from rgop.model.labels import PerAsset, invested_weights
 from rgop.model.polytope import Polytope
-from rgop.portfolios import optimize
+from rgop.questions.portfolio import holding_of
+from rgop.questions.portfolios import optimize
 
 OwnStrategy: TypeAlias = Callable[[pd.DataFrame], PerAsset]
 Strategy: TypeAlias = str | OwnStrategy
@@ -74,13 +76,14 @@ class _Refit:
         return weights
 
     def robust(self, *, doubting: bool) -> Floats:
-        return optimize(
+        best = optimize(
             self.moments,
             horizon=self.horizon,
             epsilon=self.fitting.epsilon,
             constraints=self.fitting.constraints,
             ambiguity=self._ambiguity() if doubting else None,
-        )._weights
+        )
+        return holding_of(best).weights
 
     def _ambiguity(self) -> MomentAmbiguity:
         try:

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
 from rgop.experiments.uncertainty import SECTIONS, from_sections
-from rgop.model.labels import Floats
 
 # Portfolios and periods handled together; their product fits a processor's cache.
 _BATCH = 2048

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rgop.data._messages import listing, log
-from rgop.data.periods import select_span
-from rgop.data.reading import read_returns
+from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.experiments.execution import errors_about
+from rgop.reading.messages import log
+from rgop.reading.periods import select_span
+from rgop.reading.returns import read_returns
 
 
 class Dataset(NamedTuple):

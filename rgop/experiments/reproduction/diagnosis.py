@@ -14,9 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from rgop.data.estimation import estimate
 from rgop.data.example import EXAMPLE_SPAN, example_moments
-from rgop.data.periods import select_span
+from rgop.estimation.estimators import estimate
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.reproduction.printed import (
     EPSILON,
@@ -31,6 +30,7 @@ from rgop.experiments.simulation.pairs import paired
 from rgop.experiments.simulation.risk import relative_advantage
 from rgop.formulas import _generated as formulas
 from rgop.model.moments import Moments
+from rgop.reading.periods import select_span
 
 _Z = NormalDist().inv_cdf(1 - EPSILON)
 # The robust portfolio hardly changes with the horizon, so this one stands for all.

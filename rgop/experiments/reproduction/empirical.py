@@ -6,9 +6,7 @@ from concurrent.futures import Executor
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import log
 from rgop.data.example import EXAMPLE_SPAN
-from rgop.data.periods import select_span
 from rgop.experiments.backtests.replay import backtest
 from rgop.experiments.execution import errors_about
 from rgop.experiments.frames import frozen_frame
@@ -21,6 +19,8 @@ from rgop.experiments.reproduction.printed import (
     printed_backtest,
 )
 from rgop.experiments.simulation.approximation import approximation_error
+from rgop.reading.messages import log
+from rgop.reading.periods import select_span
 
 _INDUSTRIES = ("10Ind", "12Ind")
 

@@ -11,9 +11,8 @@ from types import MappingProxyType
 
 import pandas as pd
 
-from rgop._files import write_into
-from rgop.assessment import require_type
-from rgop.data._messages import log, require_choice
+from rgop._base.domain import require_type
+from rgop._base.files import write_into
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.execution import check_executor, check_seed
@@ -25,6 +24,7 @@ from rgop.experiments.reproduction.diagnosis import diagnosis_table
 from rgop.experiments.reproduction.figure import as_png, draw_figure
 from rgop.experiments.reproduction.printed import EPSILON, Tables
 from rgop.experiments.simulation.horizons import HorizonComparison
+from rgop.reading.messages import log, require_choice
 
 _NEED_DATA = ("table6", "approximation")
 PARTS = ("tables1-2", "tables3-5", "figure1", "kelly", "diagnosis", *_NEED_DATA)

@@ -23,7 +23,7 @@ from rgop.experiments.simulation.kelly import compare_kelly
 from rgop.experiments.simulation.pairs import paired
 from rgop.formulas import _generated as formulas
 from rgop.model.moments import Moments
-from rgop.portfolios import optimize
+from rgop.questions.portfolios import optimize
 
 # The manuscript does not list the horizons of Figure 1. These reach past its crossing.
 _FIGURE_YEARS = range(10, 201, 10)

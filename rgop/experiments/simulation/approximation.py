@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rgop.data.checks import Returns, checked_returns
-from rgop.data.missing import Missing
+from rgop._base.arrays import Floats
 from rgop.errors import DataError
+from rgop.estimation.checks import Returns, checked_returns
 from rgop.experiments import limits
 from rgop.experiments.execution import (
     Purpose,
@@ -23,7 +23,8 @@ from rgop.experiments.execution import (
 )
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import replicated, standard_error
-from rgop.model.labels import Floats, names
+from rgop.model.labels import names
+from rgop.reading.missing import Missing
 
 _MIXES_PER_TASK = 5000
 _CELLS_AT_ONCE = 2**18

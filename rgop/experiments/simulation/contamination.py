@@ -5,59 +5,30 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from rgop.data._messages import log
+from rgop._base.arrays import Floats
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.pairs import Pair, paired
 from rgop.experiments.simulation.paths import simulate_paths
 from rgop.experiments.simulation.risk import mixture_value_at_risk, relative_advantage
+from rgop.experiments.simulation.stress_result import StressTest
 from rgop.experiments.simulation.worst_case import growth_under_worst_case
 from rgop.experiments.uncertainty import replicated, standard_error
-from rgop.model.labels import Floats, PerAsset
+from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
-from rgop.model.portfolio import Portfolio
+from rgop.questions.portfolio import Portfolio
+from rgop.reading.messages import log
 
 # The worst case is a limit as Theorem 3's ε′ falls to ε. Much closer than this, the other
 # portfolio's value-at-risk would be set by the last few draws of a sample.
 _JUMP_EXCESS = 0.01
 _MOST_STEPS = 100
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StressTest:
-    """What `stress` returns. The tables are read-only.
-
-    Attributes:
-        summary: a row for each pair of weights (psi_portfolio, psi_benchmark) on the two worst
-            cases. `portfolio` and `benchmark` are the values-at-risk of the quadratic growth
-            rate, per period; `advantage` is their difference over the sum of their sizes.
-        standard_error: of each entry of `summary`.
-        portfolio, benchmark: their weights and guarantees, the horizon and epsilon.
-        jump_probability: Theorem 3's ε′ in both worst cases.
-    """
-
-    summary: pd.DataFrame
-    standard_error: pd.DataFrame
-    portfolio: Portfolio
-    benchmark: Portfolio
-    jump_probability: float
-    paths: int
-    seed: int
-
-    def __repr__(self) -> str:
-        return f"<StressTest on {self.paths:,} paths>\n{self.summary.round(6)}"
-
-    def _repr_html_(self) -> str:
-        from rgop.report.summaries import notebook_html
-
-        return notebook_html(self)
 
 
 def stress(

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rgop.assessment import listed_horizons
+from rgop._base.arrays import Floats
 from rgop.experiments import limits
 from rgop.experiments.execution import check_executor, check_seed
 from rgop.experiments.frames import frozen_frame
@@ -19,9 +19,9 @@ from rgop.experiments.simulation.pairs import paired
 from rgop.experiments.simulation.paths import simulate_paths
 from rgop.experiments.simulation.risk import relative_advantage, value_at_risk
 from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
-from rgop.model.labels import Floats, PerAsset
+from rgop.model.labels import PerAsset, listed_horizons
 from rgop.model.moments import Moments
-from rgop.model.portfolio import Portfolio
+from rgop.questions.portfolio import Portfolio
 
 SHARPE_PERCENTILES = (5, 25, 50, 75, 95)
 _MOST_HORIZONS = 1000

@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from rgop._base.arrays import Floats
 from rgop.errors import DataError, SolverError
 from rgop.experiments import limits
-from rgop.experiments.classical import admissible, check_moments, kelly_weights, second_moments
+from rgop.experiments.classical import admissible, kelly_weights, second_moments
 from rgop.experiments.execution import Purpose, check_seed, stream
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.lognormal import Lognormal
 from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
 from rgop.model.constraints import Constraints
-from rgop.model.labels import Floats
-from rgop.model.moments import Moments
+from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.solvers.quadratic import minimised
 
@@ -57,8 +57,8 @@ def compare_kelly(
 
     The expansion's expectation follows from the moments, so only the small remainder is sampled.
     """
-    check_moments(moments)
-    size = len(moments._mean)
+    market_of(moments)
+    size = len(market_of(moments).mean)
     least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
     samples, seed = limits.check_count(samples, "samples", least), check_seed(seed)
     limits.require_within(limits.MAX_STORED, samples=samples, assets=size)
@@ -86,7 +86,10 @@ def compare_kelly(
 
 def _growth(moments: Moments, mixes: Floats, returns: Floats) -> Floats:
     earned = mixes @ returns
-    expansion = mixes @ moments._mean - np.sum(mixes @ second_moments(moments) * mixes, axis=1) / 2
+    expansion = (
+        mixes @ market_of(moments).mean
+        - np.sum(mixes @ second_moments(moments) * mixes, axis=1) / 2
+    )
     return np.asarray(expansion + np.mean(np.log1p(earned) - earned + earned**2 / 2, axis=1))
 
 
@@ -98,7 +101,7 @@ def _exact_weights(
     for _ in range(_MOST_STEPS):
         earned = weights @ returns
         scaled = returns / (1 + earned)
-        gradient = moments._mean - second @ weights + scaled @ earned**2 / count
+        gradient = market_of(moments).mean - second @ weights + scaled @ earned**2 / count
         curvature = scaled @ scaled.T / count
         before, weights = (
             weights,

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rgop._base.arrays import Floats
 from rgop.errors import DataError
 from rgop.experiments import limits
-from rgop.experiments.classical import check_moments
 from rgop.experiments.execution import Purpose, check_seed, stream
-from rgop.model.labels import Floats, names
-from rgop.model.moments import Moments
+from rgop.model.labels import names
+from rgop.model.moments import Moments, market_of
 
 
 class Lognormal(NamedTuple):
@@ -24,14 +24,14 @@ class Lognormal(NamedTuple):
     @classmethod
     def of(cls, moments: Moments, chosen: NDArray[np.intp] | None = None) -> "Lognormal":
         """The model of the `chosen` assets, by default all."""
-        chosen = np.arange(len(moments._mean)) if chosen is None else chosen
-        gross = 1 + moments._mean[chosen]
+        chosen = np.arange(len(market_of(moments).mean)) if chosen is None else chosen
+        gross = 1 + market_of(moments).mean[chosen]
         if gross.min() <= 0:
             raise DataError(
                 f"No lognormal return has a mean of −100%, as "
                 f"{names(moments.assets, chosen[gross <= 0])} does."
             )
-        relative = moments._cov[np.ix_(chosen, chosen)] / np.outer(gross, gross)
+        relative = market_of(moments).cov.block()[np.ix_(chosen, chosen)] / np.outer(gross, gross)
         if relative.min() > -1:
             cov = np.log1p(relative)
             with contextlib.suppress(np.linalg.LinAlgError):
@@ -54,9 +54,8 @@ def simulate_returns(moments: Moments, periods: int, *, seed: int = 0) -> Any:
 
     A DataFrame if the assets are labelled, else an array.
     """
-    check_moments(moments)
     periods = limits.check_count(periods, "periods", 1)
-    limits.require_within(limits.MAX_STORED, periods=periods, assets=len(moments._mean))
+    limits.require_within(limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean))
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1
     return returns if moments.assets is None else pd.DataFrame(returns, columns=moments.assets)

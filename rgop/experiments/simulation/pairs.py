@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rgop.experiments.classical import check_moments, kelly_weights
+from rgop.experiments.classical import kelly_weights
 from rgop.experiments.limits import check_simulated_horizon
 from rgop.model.labels import PerAsset
-from rgop.model.moments import Moments
-from rgop.model.portfolio import Portfolio
-from rgop.portfolios import evaluate, optimize
+from rgop.model.moments import Moments, market_of
+from rgop.questions.portfolio import Portfolio
+from rgop.questions.portfolios import evaluate, optimize
 
 
 class Pair(NamedTuple):
@@ -26,7 +26,7 @@ def paired(
     epsilon: float,
 ) -> list[Pair]:
     """A pair for each horizon: by default the robust portfolio for it, and the Kelly portfolio."""
-    check_moments(moments)
+    market_of(moments)
     other = kelly_weights(moments) if benchmark is None else benchmark
 
     def pair(horizon: int) -> Pair:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
 
 # Shares that add up to ε exactly must not exceed it by rounding.
 _ROUNDING = 1e-12

@@ -13,9 +13,10 @@ import math
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop.formulas import _generated as formulas
-from rgop.model.labels import Floats
-from rgop.model.portfolio import Portfolio
+from rgop.model.moments import market_of
+from rgop.questions.portfolio import Portfolio, holding_of
 
 
 def growth_under_worst_case(
@@ -26,9 +27,9 @@ def growth_under_worst_case(
     random: np.random.Generator,
 ) -> Floats:
     """Draws of the holder's quadratic growth: a row of constant paths, and a row with a jump."""
-    horizon, cov = target.horizon, target.moments._cov
-    slope = float(holder._weights @ cov @ target._weights) / target.std**2
-    unexplained = holder._weights - slope * target._weights
+    horizon, cov = target.horizon, market_of(target.moments).cov.block()
+    slope = float(holding_of(holder).weights @ cov @ holding_of(target).weights) / target.std**2
+    unexplained = holding_of(holder).weights - slope * holding_of(target).weights
     noise = math.sqrt(max(float(unexplained @ cov @ unexplained), 0) / horizon)
 
     case = target.mean, target.std, horizon, jump_probability

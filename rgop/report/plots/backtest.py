@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from numpy.typing import ArrayLike
 
-from rgop.assessment import require_type
-from rgop.experiments.backtests.result import Backtest
+from rgop._base.domain import require_type
+from rgop.experiments.backtests.result import NO_GUARANTEE, Backtest
 from rgop.report.plots import canvas
-from rgop.report.words import NO_GUARANTEE
 
 
 def plot_wealth(result: Backtest, *, ax: Axes | None = None) -> Axes:

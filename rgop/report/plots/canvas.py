@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from rgop._text import text_width
-from rgop.assessment import require_type
-from rgop.model.labels import Floats
+from rgop._base.arrays import Floats
+from rgop._base.domain import require_type
+from rgop._base.text import text_width
 from rgop.report.plots.names import show_name
 
 SIZE = (8.0, 4.2)

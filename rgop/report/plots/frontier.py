@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop.assessment import require_type
-from rgop.model.labels import Floats
-from rgop.model.portfolio import Portfolio
+from rgop._base.arrays import Floats
+from rgop._base.domain import require_type
 from rgop.questions.comparison import Comparison
+from rgop.questions.portfolio import Portfolio, question_of
+from rgop.questions.words import which_guarantee
 from rgop.report.curves import frontier
 from rgop.report.plots import canvas
 from rgop.report.plots.names import show_name
-from rgop.report.words import which_guarantee
 
 # With short sales the frontier runs on far past anything else in the plot.
 _REACH = 1.25
@@ -33,8 +33,9 @@ def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> 
     else:
         marked = {"These weights" if result.constraints is None else "Robust portfolio": result}
     *_, subject = marked.values()
+    question = question_of(subject)
     points, kelly = frontier(subject)
-    means, stds = subject._assumptions.mean(), np.sqrt(subject._assumptions.cov().diagonal())
+    means, stds = question.mean(), np.sqrt(question.cov().diagonal())
     reach = _REACH * max(stds.max(), kelly[1], *(each.std for each in marked.values()))
     points = points[points[:, 1] <= reach]
 
@@ -54,7 +55,7 @@ def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> 
         handles.append(canvas.line(ax, each.std, each.mean, name, **style, **dots))
     ax.set(xlabel="Standard deviation a period", ylabel="Mean return a period")
     ax.margins(0.1)
-    if (labels := subject._assumptions.assets) is not None and len(labels) <= _MOST_NAMED:
+    if (labels := question.assets) is not None and len(labels) <= _MOST_NAMED:
         _name_points(ax, list(labels), np.column_stack((stds, means)))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(canvas.in_percent())

@@ -8,16 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop._text import confidence
-from rgop.assessment import require_type
-from rgop.model.ambiguity import EllipsoidalSupport
-from rgop.model.portfolio import Portfolio
+from rgop._base.domain import checked_periods_per_year, require_type
+from rgop._base.text import confidence
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
-from rgop.report.curves import guaranteed_rates, horizons_around, lognormal_rates
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
+from rgop.questions.words import multiple_in_words, which_guarantee
+from rgop.report.curves import horizons_around, lognormal_rates
 from rgop.report.plots import canvas
 from rgop.report.plots.canvas import BLUE, GREY, ORANGE
-from rgop.report.words import checked_periods_per_year, multiple_in_words, which_guarantee
 
 # Beyond a multiple of 10¹² either way, growth rates say more than wealth does.
 _LARGEST_LOG_WEALTH = 12 * math.log(10)
@@ -45,7 +44,7 @@ def plot_guarantee(
     require_type(result, kinds, "result", "from optimize, evaluate, compare or by_horizon")
     periods_per_year = checked_periods_per_year(periods_per_year)
     if isinstance(result, HorizonTable):
-        max_loss, curves = result._investor.assumptions.max_loss, _of_table(result)
+        max_loss, curves = question_of(result).max_loss, _of_table(result)
     elif isinstance(result, Comparison):
         max_loss = result.mine.max_loss
         curves = [
@@ -88,13 +87,14 @@ def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
     horizons = horizons_around(portfolio.horizon)
     guaranteed = f"{confidence(portfolio.epsilon)} guarantee" if portfolio.std else "Certain"
     own = f"{multiple_in_words(portfolio.growth_rate, portfolio.horizon)}× at the horizon"
-    if isinstance(portfolio.ambiguity, EllipsoidalSupport):
-        guaranteed, own = f"{guaranteed}, without the support", f"{own}, with it"
+    holding = holding_of(portfolio)
+    if left_out := holding.terms.beyond_the_curve:
+        guaranteed, own = f"{guaranteed}, without {left_out}", f"{own}, with it"
     curves = [
         _Curve(
             guaranteed,
             horizons,
-            guaranteed_rates(portfolio, horizons),
+            holding.guarantee.curve(holding, horizons),
             {"color": colour, "linewidth": 2.2},
         ),
         _Curve(

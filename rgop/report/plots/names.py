@@ -7,7 +7,7 @@ from functools import cache
 from matplotlib import font_manager, rcParams
 from matplotlib.text import Text
 
-from rgop._text import printable, text_width
+from rgop._base.text import printable, text_width
 
 _LONGEST = 26
 

@@ -6,12 +6,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from rgop._text import confidence
-from rgop.assessment import require_type
-from rgop.experiments.simulation.contamination import StressTest
-from rgop.report.experiment_text import stress_names
+from rgop._base.domain import require_type
+from rgop._base.text import confidence
+from rgop.experiments.simulation.stress_result import StressTest, stress_names
+from rgop.questions.words import which_guarantee
 from rgop.report.plots import canvas
-from rgop.report.words import which_guarantee
 
 
 def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:

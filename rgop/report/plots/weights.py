@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rgop.assessment import require_type
-from rgop.experiments.simulation.contamination import StressTest
-from rgop.model.portfolio import Portfolio
+from rgop._base.domain import checked_periods_per_year, require_type
+from rgop.experiments.simulation.stress_result import StressTest, stress_names
 from rgop.questions.comparison import Comparison
-from rgop.questions.horizons import HorizonTable
-from rgop.report.experiment_text import stress_names
+from rgop.questions.horizons import HorizonTable, leading_weights
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
+from rgop.questions.tables import holdings
+from rgop.questions.words import which_guarantee
 from rgop.report.plots import canvas
 from rgop.report.plots.names import shortened, show_name
-from rgop.report.tables import holdings, leading_weights
-from rgop.report.words import checked_periods_per_year, which_guarantee
 
 _MOST_BARS = 20
 _MOST_LINES = 7
@@ -50,7 +49,11 @@ def _largest(held: pd.DataFrame) -> pd.DataFrame:
 
 
 def bars_height(result: Portfolio | Comparison | StressTest) -> float:
-    return _height(_largest(holdings(_named(result))))
+    return _height(_largest(_held(_named(result))))
+
+
+def _held(portfolios: dict[str, Portfolio]) -> pd.DataFrame:
+    return holdings({name: holding_of(each) for name, each in portfolios.items()})
 
 
 def _height(shown: pd.DataFrame) -> float:
@@ -59,12 +62,12 @@ def _height(shown: pd.DataFrame) -> float:
 
 def bars_show_all(result: Portfolio | StressTest) -> bool:
     """Whether every holding has a bar, under its whole name."""
-    held = holdings(_named(result))
+    held = _held(_named(result))
     return held.size <= _MOST_BARS and all(shortened(name) == str(name) for name in held.index)
 
 
 def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
-    held = holdings(portfolios)
+    held = _held(portfolios)
     shown = _largest(held)
     ax = canvas.prepared(
         ax,
@@ -96,7 +99,7 @@ def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
 
 
 def _lines(table: HorizonTable, ax: Axes | None, periods_per_year: int | None) -> Axes:
-    subtitle = which_guarantee(table._investor.assumptions.max_loss)
+    subtitle = which_guarantee(question_of(table).max_loss)
     ax = canvas.prepared(ax, "Weights by horizon", subtitle)
     horizons = table.weights.index.tolist()
     x = np.array(horizons) / canvas.horizon_axis(ax, horizons, periods_per_year)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rgop.cli import main
-from tests.data.samples import made_up_prices, made_up_returns
+from tests.reading.samples import made_up_prices, made_up_returns
 
 OPTIMIZE = ["optimize", "--horizon", "12"]
 BACKTEST = ["backtest", "--strategies", "1/n"]

@@ -28,7 +28,7 @@ def test_the_line_is_what_the_same_weights_guarantee_at_each_horizon(model):
 def test_a_support_is_not_solved_again(monkeypatch):
     support = rgop.EllipsoidalSupport(MOMENTS.mean, MOMENTS.cov, 4)
     mine = rgop.evaluate(MINE, MOMENTS, horizon=60, ambiguity=support)
-    monkeypatch.delattr("rgop.certificate.support.certified_with_support")
+    monkeypatch.delattr("rgop.solvers.support.solve")
     drawn = curves(plot_guarantee(mine, ax=axes()))
     plain = dict(drawn["95% guarantee, without the support"].tolist())[60]
     assert plain == pytest.approx(rgop.evaluate(MINE, MOMENTS, horizon=60).wealth_multiple)

@@ -1,0 +1,1 @@
+"""Our own results, which the paper does not have."""

@@ -1,0 +1,70 @@
+"""When a riskless asset is the whole answer."""
+
+import sympy
+from sympy import sqrt
+
+from derivations.paper.moment_ambiguity import coefficients, guarantee, h, in_h
+from derivations.proof.page import Page
+from derivations.symbols import (
+    PARAMETERS,
+    T,
+    c,
+    curvature,
+    delta1,
+    delta2,
+    epsilon,
+    k,
+    m,
+    s,
+    sharpe,
+)
+
+page = Page(
+    "Cash, and the horizon from which risk pays (ours)",
+    """Let cash return r, with λr < 1; λ is 1 for the quadratic guarantee. Let the constraints be
+    convex and allow all cash, and let S be the best Sharpe ratio (m − r)/s of the other portfolios
+    that they allow. All cash is optimal exactly when S ≤ k. So risk pays exactly when
+    T > (1 − ε)δ₂/(ε(S − √δ₁)²), and never if S ≤ √δ₁. Neither depends on λ.""",
+)
+r, t = sympy.symbols("r t")
+given = page.given().where(curvature >= 1).where(curvature * r < 1, solving=r)
+given = given.where(s > 0).where(k > 0).where(c >= 0)
+
+page.say(
+    """Move a share t from cash into a portfolio with the deviation s and the Sharpe ratio S. Let
+    G(t) be Theorem 5's objective on this ray, scaled by λ as for real wealth."""
+)
+mean, std = r + t * sharpe * s, t * s
+on_ray = guarantee.xreplace({m: curvature * mean, s: curvature * std}) / curvature
+given.equal("G(0), the growth rate of cash", on_ray.subs(t, 0), r - curvature * r**2 / 2)
+slope = given.equal("G′(0)", on_ray.diff(t).subs(t, 0), (1 - curvature * r) * s * (sharpe - k))
+given.nonpositive("G″", on_ray.diff(t, t), -curvature * s**2 * ((sharpe - k) ** 2 + c))
+gain = on_ray - on_ray.subs(t, 0)
+given.where(sharpe <= k).where(t >= 0).nonpositive("If S ≤ k, G(t) − G(0)", gain)
+given.where(sharpe > k).positive("If S > k, G′(0)", slope)
+page.by_hand(
+    """Every feasible portfolio lies on such a ray, and the ray is feasible up to it. Near t = 0
+    (A2) holds at the worst moments, so there G is the guarantee: if S > k, a little risk beats
+    cash. G is (6) at moments of the set (11), so it bounds the guarantee from above for every t:
+    if S ≤ k, nothing on the ray beats cash."""
+)
+
+page.say("With h = 1/√T, the condition S = k is linear in h.")
+paying = page.given(PARAMETERS).where(delta1 >= 0).where(delta2 >= 1)
+paying.where(sharpe <= sqrt(delta1)).negative("If S ≤ √δ₁, S − k", sharpe - coefficients[k])
+paying = paying.where(sharpe > sqrt(delta1))
+break_even = paying.equal(
+    "The break-even horizon 1/h²",
+    1 / paying.solve("S = k", sharpe - in_h[k], h) ** 2,
+    (1 - epsilon) * delta2 / (epsilon * (sharpe - sqrt(delta1)) ** 2),
+)
+page.say("S − k has the sign of T less that horizon.")
+factor = (sharpe - sqrt(delta1)) ** 2 / (T * (sharpe + coefficients[k] - 2 * sqrt(delta1)))
+paying.equal("S − k", sharpe - coefficients[k], factor * (T - break_even))
+paying.positive("The multiple", factor)
+paying.export(
+    "break_even_horizon",
+    (sharpe, epsilon, delta1, delta2),
+    "Risk pays at horizons above this, if sharpe > √δ₁",
+    break_even,
+)

@@ -1,0 +1,121 @@
+"""The Markowitz and fractional Kelly investors who hold the robust portfolio."""
+
+import sympy
+from sympy import Expr, sqrt
+
+from derivations.paper.moment_ambiguity import coefficients, exact_moments, guarantee
+from derivations.proof.matrices import Matrix
+from derivations.proof.page import Page
+from derivations.symbols import (
+    A2,
+    MOMENT_ARGUMENTS,
+    Sigma,
+    T,
+    c,
+    epsilon,
+    k,
+    m,
+    mu,
+    rho,
+    s,
+    weights,
+)
+
+page = Page(
+    "Risk aversion: formula (7) and κ",
+    """The robust portfolio is the Markowitz portfolio at the ϱ of (7). Where 1 + ϱm > 0 it is also
+    the fractional Kelly portfolio at κ = ϱ/(1 + ϱm). The manuscript prints ϱ/(1 − ϱm).""",
+)
+kappa = sympy.Symbol("κ")
+
+
+def gradient(objective: Expr) -> Matrix:
+    """The gradient in w of a function of m = wᵀμ and s = √(wᵀΣw)."""
+    slopes: Matrix = objective.diff(m) * mu + objective.diff(s) / s * Sigma @ weights
+    return slopes
+
+
+page.by_hand(
+    """The gradients of m and s in w are μ and Σw/s. Concave objectives whose gradients at w are
+    positive multiples of each other are both greatest at w on a convex set, or neither is."""
+)
+markowitz = m - rho * s**2 / 2
+kelly = m - kappa * (s**2 + m**2) / 2
+
+risky = page.given().where(s > 0)
+rising = risky.where(1 - m + k * s > 0, solving=m)
+multiple = guarantee.diff(m)
+rising.positive("The slope in m of ½(1 − (1 − m + ks)² − cs²)", multiple)
+mismatch = gradient(guarantee) - multiple * gradient(markowitz)
+implied = rising.equal(
+    "In partial fractions",
+    rising.solve("Match the terms in Σw", mismatch.coefficient(Sigma @ weights), rho),
+    k / s + c / (1 - m + k * s),
+)
+rising.same(
+    "The gradients are then proportional",
+    gradient(guarantee),
+    multiple * (mu - implied * Sigma @ weights),
+)
+rising.export(
+    "risk_aversion_from_coefficients",
+    (m, s, k, c),
+    "The Markowitz ϱ at a maximiser of ½(1 − (1 − mean + k·std)² − c·std²)",
+    implied,
+)
+
+page.say("With exact moments this is (7).")
+given = page.given(A2)
+root = sqrt((1 - epsilon) / (epsilon * T))
+level = 1 - m + root * s
+given.positive("(A2) makes the slope positive", level)
+seven = given.equal(
+    "Formula (7)",
+    implied.subs(coefficients).subs(exact_moments),
+    root / s + (T - 1) / (epsilon * T * level),
+)
+given.positive("ϱ is positive", seven)
+steps = {name: value.subs(exact_moments) for name, value in coefficients.items()}
+given.export(
+    "risk_aversion", MOMENT_ARGUMENTS, "Formula (7): the Markowitz ϱ", seven, implied, steps
+)
+steps = steps | {rho: implied}
+
+page.say("The Kelly objective m − κ(s² + m²)/2 is matched to the Markowitz one in the same way.")
+mismatch = gradient(kelly) - kelly.diff(m) * gradient(markowitz)
+matched = risky.where(rho > 0).where(1 + rho * m > 0, solving=m)
+corrected = matched.solve("Match the terms in Σw", mismatch.coefficient(Sigma @ weights), kappa)
+matched.positive("κ is positive, so the objective is concave", corrected)
+matched.positive("The multiple 1 − κm", kelly.diff(m).subs(kappa, corrected), 1 / (1 + rho * m))
+matched.equal("Conversely, κ/(1 − κm)", corrected / (1 - corrected * m), rho)
+matched.export(
+    "kelly_from_markowitz",
+    (rho, m),
+    "The fractional Kelly κ of a Markowitz portfolio, if 1 + risk_aversion·mean > 0",
+    corrected,
+)
+given.excluding(1 + seven * m).export(
+    "kelly_risk_aversion",
+    MOMENT_ARGUMENTS,
+    "The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive",
+    corrected.subs(rho, seven),
+    corrected,
+    steps,
+)
+
+page.say("The manuscript's κ(T, ε) has the other sign. Let N = εTs(1 − m + s√((1 − ε)/(εT))).")
+scale, radical = epsilon * T * s * level, sqrt((1 - epsilon) * epsilon * T)
+given.equal("Nϱ is its numerator", scale * seven, level * radical + (T - 1) * s)
+given.equal(
+    "N(1 − ϱm) is its denominator",
+    scale * (1 - seven * m),
+    level * (epsilon * T * s - radical * m) - (T - 1) * m * s,
+)
+given.excluding(1 - seven * m).export(
+    "kelly_risk_aversion_printed",
+    MOMENT_ARGUMENTS,
+    "The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2",
+    seven / (1 - seven * m),
+    rho / (1 - rho * m),
+    steps,
+)

@@ -1,0 +1,15 @@
+"""The arrays that all parts pass around."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def read_only(values: Floats) -> Floats:
+    values.flags.writeable = False
+    return values

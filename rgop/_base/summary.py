@@ -1,0 +1,78 @@
+"""A result at a glance, as plain text in a fixed shape, and as HTML for a notebook."""
+
+from collections.abc import Sequence
+from functools import singledispatch
+from html import escape
+from typing import NamedTuple
+
+from rgop._base.text import printable
+
+_MOST_NOTEBOOK_ROWS = 25
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+class Summary(NamedTuple):
+    """What a notebook shows, and the top of a page."""
+
+    title: str
+    # Which guarantee is shown.
+    scope: str
+    # Pairs of a figure and what it is.
+    highlights: Sequence[tuple[str, str]] = ()
+    paragraphs: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    footnote: str = ""
+
+
+@singledispatch
+def summarised(result: object, periods_per_year: int | None) -> Summary:
+    """Each kind of result registers its own summary, beside its class."""
+    raise NotImplementedError(type(result))
+
+
+class Displayed:
+    """A result that a notebook shows by its summary."""
+
+    __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        summary = summarised(self, None)
+        tables = "".join(map(_shortened, summary.tables))
+        parts = [
+            # The classes keep MathJax from reading a name such as $x$ as mathematics.
+            '<div class="tex2jax_ignore mathjax_ignore" '
+            'style="max-width: 48em; overflow-wrap: break-word">',
+            f"<p><strong>{_text(summary.title)}.</strong> {_text(summary.scope)}.</p>",
+            *(f"<p>{_text(text)}</p>" for text in summary.paragraphs),
+            *(
+                f'<p role="alert"><strong>Warning.</strong> {_text(text)}</p>'
+                for text in summary.warnings
+            ),
+            '<div style="display: flex; flex-wrap: wrap; gap: 1em 3em; align-items: start">',
+            f"{tables}</div>",
+            f"<p>{_text(summary.footnote)}</p>" * bool(summary.footnote),
+        ]
+        return "\n".join(parts) + "</div>"
+
+
+def _shortened(table: Table) -> str:
+    header, rows = table
+    head = "".join(f'<th scope="col">{_text(cell)}</th>' for cell in header)
+    body = "\n".join(
+        f'<tr><th scope="row">{_text(name)}</th><td>{"</td><td>".join(map(_text, cells))}</td></tr>'
+        for name, *cells in rows[:_MOST_NOTEBOOK_ROWS]
+    )
+    cut = f"<p>The first {_MOST_NOTEBOOK_ROWS} of {len(rows)} rows.</p>"
+    return (
+        f"<div><table>{f'<thead><tr>{head}</tr></thead>' * bool(header)}<tbody>{body}</tbody>"
+        f"</table>{cut * (len(rows) > _MOST_NOTEBOOK_ROWS)}</div>"
+    )
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))

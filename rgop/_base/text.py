@@ -1,0 +1,84 @@
+"""Showing users' text and guarantees without changing what they say."""
+
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that a name cannot steer the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def text_width(text: str) -> int:
+    """The columns that `text` fills."""
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )
+
+
+def percent(share: float) -> str:
+    """A share that a user gave, with all its digits."""
+    return f"{100 * share:.10g}%"
+
+
+def at_least(value: float, digits: int = 3) -> str:
+    """`value` rounded down, so that what is printed is still guaranteed."""
+    shortened = Context(digits, ROUND_FLOOR).create_decimal(Decimal(repr(value)))
+    return f"{float(shortened):.{max(digits, 6)}g}"
+
+
+def at_most(value: float | Fraction, digits: int = 3) -> str:
+    """`value` rounded up, so that a printed error or gap still covers it."""
+    above, below = value.as_integer_ratio()
+    return f"{Context(digits, ROUND_CEILING).divide(above, below):g}"
+
+
+def rate_at_least(rate: float, places: int) -> str:
+    """A guaranteed rate as a percentage, rounded down."""
+    wide = Context(1000, ROUND_FLOOR)
+    percentage = wide.scaleb(Decimal(repr(float(rate))), 2)
+    return f"{wide.quantize(percentage, wide.scaleb(1, -places)):f}%"
+
+
+def confidence(epsilon: float) -> str:
+    """1 − ε as a percentage, rounded down to four digits of ε."""
+    failure = Context(4, ROUND_CEILING).create_decimal(Decimal(repr(epsilon)))
+    wide = Context(400)  # plain operators would round by the user's context
+    return f"{wide.normalize(wide.fma(-100, failure, 100)):f}%"
+
+
+def duration(horizon: int, periods_per_year: int | None) -> str:
+    """A horizon in periods, and in years where the frequency is known."""
+    periods = counted(horizon, "period")
+    if periods_per_year is None:
+        return periods
+    years = f"{horizon / periods_per_year:,.2f}".rstrip("0").rstrip(".")
+    return periods if years == "0" else f"{periods} ({years} year{'s' * (years != '1')})"
+
+
+def label(value: object) -> str:
+    """Show a date, an asset or a cell briefly, with control characters escaped."""
+    if isinstance(value, datetime) and type(value).__name__ == "Timestamp":
+        return value.date().isoformat()
+    text = str(value)
+    if len(text) > 60:
+        text = text[:57] + "..."
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def listing(values: Iterable[object], most: int = 6, *, last: str = ", ") -> str:
+    """Name the first few values and count the rest."""
+    items = list(values)
+    shown = list(map(label, items[:most]))
+    if len(items) > most:
+        return f"{', '.join(shown)} and {len(items) - most:,} more"
+    return last.join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """Write "1 row" or "2 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

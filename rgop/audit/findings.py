@@ -1,0 +1,148 @@
+"""Solving one case, and comparing the outcome with what the library says."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from rgop.audit import bracket, paper_sdps
+from rgop.audit.cases import Case
+from rgop.certificate.document import provenance_record
+from rgop.certificate.stored import Certificate
+from rgop.errors import CertificateError, SolverError
+from rgop.formulas import _generated as formulas
+from rgop.formulas.guarantee import worst_case_var
+from rgop.model.constraints import Constraints
+from rgop.questions.certifying import certify
+from rgop.questions.portfolios import evaluate, optimize
+from rgop.solvers.conic import SolverRun
+
+# Both are relative to the size of the growth rate's terms.
+AGREEMENT = 1e-6
+FORMULA_ROUNDING = 1e-13
+
+
+class Reference(NamedTuple):
+    """The figure under audit, and the interval in which its source places the true value."""
+
+    value: float
+    low: float | Fraction
+    high: float | Fraction
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The outcome of a case. After a solver's failure, `failure` says why parts are missing."""
+
+    case: Case
+    reference: Reference | None = None
+    run: SolverRun | None = None
+    certificate: Certificate | None = None
+    failure: str | None = None
+
+    @property
+    def difference(self) -> float | None:
+        """The solver's value less the reference."""
+        return self.run.value - self.reference.value if self.run and self.reference else None
+
+    @property
+    def width(self) -> float | None:
+        """The width of the certified bracket."""
+        found = self.certificate
+        return None if found is None else float(found.upper - found.lower)
+
+    @property
+    def verdict(self) -> Literal["agrees", "mismatch", "inconclusive"]:
+        """A mismatch rests on the certified bracket alone, so a poor solve cannot cause one."""
+        reference, certificate, difference = self.reference, self.certificate, self.difference
+        if reference is None or certificate is None or difference is None:
+            return "inconclusive"
+        if not (certificate.lower <= reference.high and reference.low <= certificate.upper):
+            return "mismatch"
+        tolerance = AGREEMENT * (self.case.setting.unit + abs(reference.value))
+        return "agrees" if abs(difference) <= tolerance else "inconclusive"
+
+
+def audit(case: Case, solver: str = "auto") -> Finding:
+    """Solve the case's program, certify a bracket from the solver's point, and compare."""
+    finding = Finding(case)
+    try:
+        # The library goes first: it refuses unusable input more clearly than a solver does.
+        finding = dataclasses.replace(finding, reference=_reference(case, solver))
+        run, point = _model(case).solve(solver)
+        finding = dataclasses.replace(finding, run=run)
+        return dataclasses.replace(finding, certificate=_certificate(case, run, point))
+    except (SolverError, CertificateError) as error:
+        return dataclasses.replace(finding, failure=str(error))
+
+
+def formula_rounding(growth_rate: float, mean: float, std: float) -> float:
+    """How far a correct formula, evaluated in floats, may lie outside an exact bracket."""
+    return FORMULA_ROUNDING * (abs(growth_rate) + abs(mean) + std)
+
+
+def claim_of(case: Case) -> str:
+    """The result that a bracket for this case supports."""
+    if case.program == "remark-2":
+        return "Remark 2: its program finds the maximum of formula (6)"
+    if case.setting.support is not None:
+        return "Theorem 4: programs (9) and (10) have the same value"
+    setting = case.setting
+    threshold = formulas.a2_threshold(setting.std, setting.horizon, setting.epsilon)
+    if 1 - setting.mean > threshold:
+        return f"Theorem 2: formula (6) is the value of program ({case.program})"
+    branch = "mirrored" if setting.mean - 1 > threshold else "saturated"
+    return f"Outside (A2): the {branch} formula is the value of program ({case.program})"
+
+
+def _model(case: Case) -> paper_sdps.Model:
+    if case.program == "remark-2":
+        return paper_sdps.best_weights_program(case.setting, case.max_weight)
+    if case.program == "10":
+        return paper_sdps.reduced_program(case.setting)
+    return paper_sdps.full_program(case.setting)
+
+
+def _certificate(case: Case, run: SolverRun, point: paper_sdps.Point) -> Certificate:
+    provenance: dict[str, Any] = provenance_record(case.setting.question()) | {
+        "claim": claim_of(case),
+        "witness_from": "solver",
+        "solver": dataclasses.asdict(run),
+    }
+    if case.program == "remark-2":
+        return bracket.best_weights(case.setting, case.max_weight, point, provenance)
+    return bracket.given_weights(case.program, case.setting, point, provenance)
+
+
+def _reference(case: Case, solver: str) -> Reference:
+    setting = case.setting
+    moments, horizon, epsilon = setting.moments, setting.horizon, setting.epsilon
+    if case.program == "9":
+        reduced = dataclasses.replace(case, program="10")
+        run, point = _model(reduced).solve(solver)
+        found = _certificate(reduced, run, point)
+        return Reference(run.value, found.lower, found.upper)
+    if case.program == "10":
+        held = evaluate(
+            setting.weights,
+            moments,
+            horizon=horizon,
+            epsilon=epsilon,
+            ambiguity=setting.support,
+            solver=solver,
+        )
+        try:
+            return Reference(held.growth_rate, held.growth_rate, certify(held).upper)
+        except CertificateError:  # the figure is not its certificate's, so it stands alone
+            return Reference(held.growth_rate, held.growth_rate, held.growth_rate)
+
+    if case.program == "remark-2":
+        constraints = Constraints(upper=case.max_weight)
+        best = optimize(moments, horizon=horizon, epsilon=epsilon, constraints=constraints)
+        value = best.growth_rate
+    else:
+        value = worst_case_var(setting.mean, setting.std, horizon, epsilon)
+    rounding = formula_rounding(value, setting.mean, setting.std)
+    return Reference(value, value - rounding, value + rounding)

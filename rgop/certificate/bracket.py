@@ -1,0 +1,54 @@
+"""The bracket around a guarantee that has a closed form, by program (21)."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+from rgop.certificate import checker, document
+from rgop.certificate.exact_weights import exactly_feasible
+from rgop.certificate.optimality import all_cash_witness, optimality_witness
+from rgop.certificate.points import Points
+from rgop.errors import CertificateError
+from rgop.model.question import Question
+from rgop.solvers import choice
+from rgop.solvers.problem import Problem
+
+CLAIM_PLACES = 40
+
+
+@document.rejection_explained()
+def closed_form_bracket(
+    record: dict[str, Any], question: Question, held: Floats, problem: Problem | None
+) -> document.Bracket:
+    """With a `problem`, the upper end covers all its feasible weights."""
+    exact = checker.Problem(record)
+    if problem is None or exact.constraints is None:
+        weights = [Fraction(weight) for weight in document.written(held)]
+        instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
+        dual = Points(instance).dual()
+        upper = checker.upper_bound(instance, document.written(dual))
+    else:
+        # The upper bound is about the problem, so it does not depend on who found the weights.
+        solution, _, leaving = choice.solve(problem, "auto")
+        scale = question.polytope().row_scale()
+        if not problem.has_cash or solution.weights[:-1].any():
+            dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
+        elif leaving is not None:
+            dual, upper = all_cash_witness(exact, exact.constraints, problem, leaving, scale)
+        else:
+            raise CertificateError("No certificate could be built: no way out of cash was found.")
+        binding = np.flatnonzero(solution.multipliers[1:] > 0).tolist()
+        weights = exactly_feasible(held, exact.constraints, binding)
+        instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
+
+    primal, lower = Points(instance).primal()
+    return document.Bracket(
+        weights,
+        document.rounded(lower, CLAIM_PLACES, up=False),
+        document.rounded(upper, CLAIM_PLACES, up=True),
+        {"program": "21", "primal": primal, "dual": dual},
+    )

@@ -1,0 +1,187 @@
+"""The options that several commands share. Declaring them loads no numeric library."""
+
+import argparse
+
+from rgop.cli.shares import cash_rate, share
+
+# Passed on to read_returns under the same names.
+READING_OPTIONS = {
+    "kind": "what the file holds, if that is unclear: returns, percent, prices, gross or log",
+    "frequency": "compound to daily, weekly, monthly, quarterly or yearly returns",
+    "section": "the section or sheet to read, by name (default: the first)",
+    "column": "the column of a price export or a long table that holds the values",
+    "date_order": "day-first, month-first or year-first, where dates are ambiguous",
+    "decimal": "the decimal mark, point or comma, where numbers could have either",
+    "encoding": "the text encoding, such as cp1252, if it cannot be told",
+}
+
+
+# Compared by identity, to tell whether --epsilon was given.
+DEFAULT_EPSILON = 0.05
+
+
+def add_file_options(parser: argparse.ArgumentParser, example: str) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="returns or prices")
+    parser.add_argument("--example", action="store_true", help=example)
+    group = parser.add_argument_group("reading files")
+    group.add_argument("--start", metavar="DATE", help="first date, such as 2003 or 2003-01")
+    group.add_argument("--end", metavar="DATE", help="last date, included")
+    group.add_argument("--assets", type=comma_separated, metavar="A,B", help="use only these")
+    group.add_argument("--missing", metavar="RULE", help="drop-dates or drop-assets")
+    for name, text in READING_OPTIONS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", help=text)
+
+
+def add_estimator_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--estimator",
+        choices=("shrinkage", "sample", "ledoit-wolf"),
+        help="how to estimate the moments (default: shrinkage)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
+
+
+def add_market_options(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser, "use the moments of ten US industries, 2003 to 2012")
+    add_estimator_options(parser)
+    group = parser.add_argument_group("moments instead of returns")
+    group.add_argument("--mean-file", metavar="FILE", help="mean returns, by asset")
+    group.add_argument("--cov-file", metavar="FILE", help="their covariance matrix")
+
+
+def add_horizon_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--horizon", help="periods, such as 120; or 10y or 18m with dated returns")
+    add_epsilon_option(parser)
+
+
+def add_epsilon_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--epsilon",
+        type=share,
+        default=DEFAULT_EPSILON,
+        help="the probability with which the guarantee may fail (default: 0.05)",
+    )
+
+
+def comma_separated(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> None:
+    parser.add_argument(
+        "--weights",
+        required=required,
+        help="your portfolio: A=0.6,B=0.4, one number for each asset, a file, or 'equal'",
+    )
+
+
+def named_share(text: str) -> tuple[str | None, float]:
+    name, equals, number = text.rpartition("=")
+    return (name.strip() if equals else None), share(number)
+
+
+def add_constraint_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("constraints (each may be repeated)")
+    for option, text in (
+        ("--min-weight", "least (default: 0)"),
+        ("--max-weight", "most (default: 1)"),
+    ):
+        group.add_argument(
+            option,
+            type=named_share,
+            action="append",
+            default=[],
+            metavar="[ASSET=]W",
+            help=f"for every asset, or the named one, the {text}",
+        )
+    group.add_argument(
+        "--group",
+        type=_group,
+        action="append",
+        default=[],
+        metavar="NAME=A,B:MIN:MAX",
+        help="limits on a total; either may be empty, as in defensive=Utils,Hlth::0.4",
+    )
+
+
+def _group(text: str) -> tuple[str, tuple[list[str], float | None, float | None]]:
+    name, equals, rest = text.partition("=")
+    members, *limits = rest.rsplit(":", 2)
+    if not equals or len(limits) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=A,B:MIN:MAX")
+    least, most = (share(limit) if limit.strip() else None for limit in limits)
+    return name, (comma_separated(members), least, most)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("real wealth and cash")
+    group.add_argument(
+        "--max-loss",
+        type=share,
+        metavar="L",
+        help="guarantee real wealth, given that no period loses more than this, such as 30%%",
+    )
+    group.add_argument(
+        "--cash-rate",
+        type=cash_rate,
+        metavar="R",
+        help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
+    )
+    group = parser.add_argument_group("errors in the moments (Theorem 5)")
+    group.add_argument(
+        "--moment-ambiguity",
+        action="store_true",
+        help="allow for estimation error, calibrated from the returns at 95%% confidence",
+    )
+    group.add_argument("--delta1", type=float, help="or set the error in the mean yourself")
+    group.add_argument("--delta2", type=float, help="and the factor on the covariance")
+    group = parser.add_argument_group("returns confined to an ellipsoid (Theorem 4)")
+    group.add_argument("--support-size", type=float, metavar="DELTA", help="its size")
+    group.add_argument("--support-center", metavar="FILE", help="its center (default: the mean)")
+    group.add_argument(
+        "--support-shape", metavar="FILE", help="its shape (default: the covariance)"
+    )
+
+
+def add_question_options(parser: argparse.ArgumentParser) -> None:
+    add_horizon_options(parser)
+    add_market_options(parser)
+    add_model_options(parser)
+    group = parser.add_argument_group("other questions")
+    group.add_argument(
+        "--target",
+        type=float,
+        metavar="MULTIPLE",
+        help="the chance of this wealth multiple at --horizon; without --horizon, the time to it",
+    )
+    group.add_argument(
+        "--horizons", metavar="LIST", help="a table by horizon: 1y,5y,10y or FIRST:LAST:STEP"
+    )
+    add_result_options(parser)
+
+
+def add_result_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--solver",
+        default="auto",
+        type=str.lower,
+        choices=("auto", "active-set", "clarabel", "scs", "mosek"),
+        help="auto, the default, is the active-set method with a conic solver behind it",
+    )
+    parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
+    add_report_option(parser)
+    add_json_option(parser)
+
+
+def add_report_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="PATH", help="write a self-contained HTML page")
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead")
+
+
+def add_workers_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="threads to use; the result is the same"
+    )

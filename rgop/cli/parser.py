@@ -1,0 +1,186 @@
+"""Each command's options. The module of the same name runs it, and is loaded only then."""
+
+import argparse
+
+from rgop._version import __version__
+from rgop.cli import options
+from rgop.cli.shares import share
+
+_PROGRAMS = ("16", "5", "remark-2", "9", "10")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rgop",
+        description="Robust growth-optimal portfolios, with exactly checkable certificates.",
+        epilog="Exit codes: 0 done, 1 a check failed, 2 unusable input or solver. "
+        "Start with: rgop optimize --example",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"rgop {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (configure, summary) in _COMMANDS.items():
+        # An abbreviation that works today would break when a later option shares its prefix.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        configure(command)
+        # The full usage runs to twenty lines, and would bury the cause of an error.
+        files = {"verify": " FILE", "reproduce": ""}.get(name, " [FILE ...]")
+        command.usage = f"%(prog)s{files} [options]"
+        command.set_defaults(command=name)
+    return parser
+
+
+def _optimize(parser: argparse.ArgumentParser) -> None:
+    options.add_question_options(parser)
+    options.add_constraint_options(parser)
+
+
+def _evaluate(parser: argparse.ArgumentParser) -> None:
+    options.add_weights_option(parser, required=True)
+    parser.add_argument(
+        "--compare", action="store_true", help="set it beside the best one under the constraints"
+    )
+    options.add_question_options(parser)
+    options.add_constraint_options(parser)
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("certificate", metavar="FILE", help="a certificate, as JSON")
+    options.add_json_option(parser)
+
+
+def _audit(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "With no case of your own, a grid of cases is audited. Exit codes: 0 all agree, "
+        "1 a mismatch, 2 unusable input or an inconclusive solve."
+    )
+    parser.add_argument(
+        "--program",
+        action="append",
+        choices=_PROGRAMS,
+        help="audit only this program of the paper; may be repeated",
+    )
+    parser.add_argument("--solver", default="auto", help="auto, mosek, clarabel or scs")
+    parser.add_argument("--certificates", metavar="DIR", help="save each case's certificate here")
+    options.add_json_option(parser)
+    options.add_horizon_options(parser)
+    parser.set_defaults(epsilon=None)
+    group = parser.add_argument_group("your own portfolio's return, for program (16)")
+    group.add_argument("--mean", type=share, help="its mean over one period")
+    group.add_argument("--std", type=share, help="its standard deviation")
+    options.add_market_options(parser)
+    options.add_weights_option(parser, required=False)
+    parser.add_argument(
+        "--support-size",
+        type=float,
+        metavar="DELTA",
+        help="with --weights: audit (9) and (10), on the ellipsoid of the mean and the covariance",
+    )
+    parser.add_argument(
+        "--max-weight",
+        type=share,
+        metavar="W",
+        help="without --weights, Remark 2's program chooses them, from 0 to this (default: 1)",
+    )
+
+
+def _backtest(parser: argparse.ArgumentParser) -> None:
+    options.add_file_options(parser, "use simulated returns of ten US industries")
+    parser.epilog = "--start and --end bound the periods invested in; the window lies before them."
+    parser.add_argument(
+        "--window", default="120", help="rows to estimate from, such as 120 or 10y (default: 120)"
+    )
+    parser.add_argument(
+        "--refit", default="12", help="periods between estimates, such as 12 or 1y (default: 12)"
+    )
+    parser.add_argument(
+        "--cost", type=share, default=0.005, help="per unit traded (default: 0.005)"
+    )
+    parser.add_argument(
+        "--strategies",
+        type=options.comma_separated,
+        metavar="A,B",
+        help="any of rgop, rgop+, 1/n, kelly, half-kelly, markowitz-1, markowitz-3 and universal "
+        "(default: all)",
+    )
+    parser.add_argument(
+        "--reference", help="the strategy that the p-values test (default: rgop+, or the first)"
+    )
+    parser.add_argument(
+        "--universal-samples",
+        type=int,
+        default=1_000_000,
+        metavar="N",
+        help="fixed mixes in the universal portfolio (default: 1000000)",
+    )
+    options.add_epsilon_option(parser)
+    options.add_estimator_options(parser)
+    options.add_constraint_options(parser)
+    parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
+    options.add_report_option(parser)
+    options.add_workers_option(parser)
+    options.add_json_option(parser)
+
+
+def _stress(parser: argparse.ArgumentParser) -> None:
+    options.add_weights_option(parser, required=False)
+    parser.epilog = "Without --weights, the long-only robust portfolio is tested."
+    parser.add_argument(
+        "--benchmark",
+        metavar="WEIGHTS",
+        help="the portfolio to compare with, written as --weights (default: long-only Kelly)",
+    )
+    options.add_horizon_options(parser)
+    options.add_market_options(parser)
+    parser.add_argument(
+        "--steps", type=int, default=4, help="from no contamination to full (default: 4)"
+    )
+    parser.add_argument("--paths", type=int, default=50_000, help="to simulate (default: 50000)")
+    options.add_report_option(parser)
+    options.add_workers_option(parser)
+    options.add_json_option(parser)
+
+
+def _reproduce(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data",
+        metavar="DIR",
+        help="for Table 6: a folder with files named 10Ind*, 12Ind*, iShares* or DJIA*",
+    )
+    parser.add_argument(
+        "--output",
+        metavar="DIR",
+        default="reproduction",
+        help="for the CSV files and the figure (default: reproduction)",
+    )
+    parser.add_argument(
+        "--only",
+        type=options.comma_separated,
+        metavar="A,B",
+        help="any of tables1-2, tables3-5, figure1, kelly, diagnosis, table6 and approximation",
+    )
+    parser.add_argument(
+        "--paths",
+        type=int,
+        help="to simulate (default: 250000 for Tables 3 to 5, and 50000 for Figure 1)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
+    options.add_workers_option(parser)
+    options.add_json_option(parser)
+
+
+_COMMANDS = {
+    "optimize": (_optimize, "find the portfolio with the best guaranteed growth"),
+    "evaluate": (_evaluate, "find what a portfolio of yours guarantees"),
+    "verify": (_verify, "check a certificate in exact arithmetic"),
+    "audit": (_audit, "check the formulas against the paper's semidefinite programs"),
+    "backtest": (_backtest, "replay the robust portfolio and its rivals on a history of returns"),
+    "stress": (
+        _stress,
+        "compare two portfolios as lognormal returns give way to their worst cases",
+    ),
+    "reproduce": (
+        _reproduce,
+        "compute the manuscript's tables and figure, beside the printed values",
+    ),
+}

@@ -1,0 +1,1 @@
+"""The plausibility screen on a table of returns."""

@@ -1,0 +1,77 @@
+"""Single returns that look like faults in a price: splits, changes of unit and bad ticks.
+
+A real crash comes with unrest on the days around it, or takes the other assets along. A fault
+stands alone, and has a telling size or is undone at once.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rgop._base.arrays import Floats
+from rgop.estimation.checks import LEAVE_OUT
+from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Finding, Sample
+
+_SPLITS = np.log([1.5, 2, 3, 4, 5])
+# All in logarithms of 1 + return.
+_SMALLEST_TICK = 0.05
+_ANY_SPLIT = np.log(3.5)
+_CHANGE_OF_UNIT = np.log(20)
+_AROUND = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
+
+
+def jumps(sample: Sample) -> Finding:
+    sizes = np.abs(sample.logs)
+    if sizes.max() < _SMALLEST_TICK:
+        return sample.nothing()
+    # Clipped, so that a jump does not hide behind its own effect on the average.
+    usual = 1.25 * np.minimum(sizes, 3 * sizes.mean(axis=0)).mean(axis=0)
+    rows, assets = np.nonzero(sizes > np.clip(5 * usual, _SMALLEST_TICK, _CHANGE_OF_UNIT))
+    if not len(rows):
+        return sample.nothing()
+    move, size = sample.logs[rows, assets], sizes[rows, assets]
+    following = sample.logs[np.minimum(rows + 1, sample.rows - 1), assets]
+    noise = np.maximum(usual[assets], _unrest(sizes, rows, assets))
+    alone = (size > 4 * _market_move(sample, rows, assets)) & (sample.rows >= FEWEST_FOR_A_PATTERN)
+    undone = alone & (size > np.where(size > 0.25, 7, 12) * noise)
+    undone &= np.abs(move + following) < np.minimum(3 * noise, size / 4)
+    # Three for two is common as a split, but not in reverse; a takeover bid has that size.
+    misses = np.abs(size[:, None] - _SPLITS)
+    misses[move > 0, 0] = np.inf
+    telling = misses.min(axis=1) < np.minimum(3 * noise, size / 6)
+    split = alone & (size > 8 * noise) & (telling | (size > _ANY_SPLIT))
+    # Shares do lose a third, or double, so those sizes need more evidence.
+    split &= (move < -0.5) | (move > 1) | ((size > 12 * noise) & (misses.min(axis=1) < 2 * noise))
+    faulty = undone | split | (size > _CHANGE_OF_UNIT)
+
+    def describe(asset: int) -> str:
+        own = np.flatnonzero(faulty & (assets == asset))
+        first, factor = own[0], 1 + sample.values[rows[own[0]], asset]
+        if undone[first]:
+            cause = ", and the next period undoes it. That may be a wrong price"
+        elif size[first] > _CHANGE_OF_UNIT:
+            cause = ". That may be a change of unit, such as pence to pounds, or a wrong price"
+        else:
+            cause = ". That may be a split for which the prices are not adjusted"
+        more = len(own) - 1 - undone[first]
+        return (
+            f"The price of {sample.name(asset)} is multiplied by {factor:.3g} at "
+            f"{sample.date(rows[first])}{cause}{'; later jumps follow' * bool(more > 0)}. If so, "
+            f"correct the prices, or leave the asset out: {LEAVE_OUT}."
+        )
+
+    return np.isin(np.arange(sample.assets), assets[faulty]), describe
+
+
+def _unrest(sizes: Floats, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> Floats:
+    """The typical move around each jump, but for the largest, which may be its undoing."""
+    near = rows[:, None] + _AROUND
+    inside = (near >= 0) & (near < len(sizes))
+    moves = sizes[near.clip(0, len(sizes) - 1), assets[:, None]] * inside
+    count = np.maximum(inside.sum(axis=1) - 1, 1)
+    return np.asarray(1.25 * (moves.sum(axis=1) - moves.max(axis=1)) / count)
+
+
+def _market_move(sample: Sample, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> Floats:
+    """The size of the other assets' average move at each jump."""
+    others = sample.logs.sum(axis=1)[rows] - sample.logs[rows, assets]
+    return np.asarray(np.abs(others) / max(sample.assets - 1, 1))

@@ -1,0 +1,55 @@
+"""What the screen's checks share: the returns, a few statistics of them, and wording."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Mask
+from rgop._base.text import label
+from rgop.reading.periods import periods_per_year
+
+# The suspect assets, and the warning for any one of them, given its position.
+Finding: TypeAlias = tuple[Mask, Callable[[int], str]]
+
+# In fewer rows, any pattern may be chance.
+FEWEST_FOR_A_PATTERN = 12
+
+
+class Sample:
+    """`per_year` and `dates` are None unless the rows are dated."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.table, self.values = table, table.to_numpy()
+        self.rows, self.assets = table.shape
+        self.names = [str(name) for name in table.columns.tolist()]
+        self.mean, self.std = self.values.mean(axis=0), self.values.std(axis=0)
+        self.least = self.values.min(axis=0)
+        # A total loss has no logarithm.
+        self.logs = np.log1p(np.maximum(self.values, 1e-9 - 1))
+        index = table.index
+        index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+        self.dates: pd.DatetimeIndex | None = None
+        self.per_year: float | None = None
+        if isinstance(index, pd.DatetimeIndex) and not index.hasnans and index[0] != index[-1]:
+            years = abs(index[-1] - index[0]) / pd.Timedelta(days=365.25)
+            self.dates, self.per_year = index, periods_per_year(index) or (self.rows - 1) / years
+
+    def name(self, asset: int) -> str:
+        name = self.table.columns[asset]
+        return f"column {name}" if isinstance(name, int | np.integer) else label(name)
+
+    def date(self, row: int) -> str:
+        date = self.table.index[row]
+        return f"row {date}" if isinstance(date, int | np.integer) else label(date)
+
+    def span(self) -> str:
+        return f"from {self.date(0)} to {self.date(-1)}"
+
+    def nothing(self) -> Finding:
+        return np.zeros(self.assets, dtype=bool), self.name
+
+
+def in_percent(share: float) -> str:
+    return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:.2g}%"

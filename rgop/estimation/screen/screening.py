@@ -1,0 +1,51 @@
+"""One screen for returns that are well formed, but no sound basis for a guarantee."""
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.text import counted, listing
+from rgop.estimation.screen import columns, moves, names
+from rgop.estimation.screen.sample import Sample
+
+# An asset is reported by the first check that suspects it, since one fault trips several.
+_CHECKS = (
+    names.price_fields,
+    names.excess_returns,
+    columns.dates,
+    names.indicators,
+    columns.stale_prices,
+    columns.codes,
+    moves.jumps,
+    columns.implausible_moments,
+    columns.twins,
+)
+_FEWEST_ROWS = 24
+_FEWEST_YEARS = 0.45
+# So many years are a history even in yearly rows.
+_AMPLE_YEARS = 10
+
+
+def screen(table: pd.DataFrame) -> list[str]:
+    """What is suspect in a table that has passed `checked_returns`, and what to do about it."""
+    sample = Sample(table)
+    texts = _short_history(sample)
+    reported = np.zeros(table.shape[1], dtype=bool)
+    for check in _CHECKS:
+        suspects, describe = check(sample)
+        if len(fresh := np.flatnonzero(suspects & ~reported)):
+            others = f" Also suspect in this way: {listing(table.columns[fresh[1:]])}."
+            texts.append(describe(int(fresh[0])) + others * (len(fresh) > 1))
+            reported |= suspects
+    return texts + names.excess_table(sample) + names.mixed_currencies(sample)
+
+
+def _short_history(sample: Sample) -> list[str]:
+    years = sample.rows / sample.per_year if sample.per_year else None
+    brief = years is not None and years < _FEWEST_YEARS
+    if not brief and (sample.rows >= _FEWEST_ROWS or (years or 0) >= _AMPLE_YEARS):
+        return []
+    return [
+        f"The history is too short to support a guarantee: {counted(sample.rows, 'return')}, "
+        f"{sample.span()}. The guarantee takes their means as exact, and those are mostly chance. "
+        f"Give several years of returns, in {_FEWEST_ROWS} rows or more."
+    ]

@@ -1,0 +1,147 @@
+"""Everything that a user asked, checked once."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.domain import (
+    check_horizon,
+    check_max_loss,
+    check_portfolio_epsilon,
+    check_solver,
+    require_type,
+)
+from rgop.errors import DataError
+from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
+from rgop.model.constraints import Constraints, checked_constraints, polytope_of
+from rgop.model.covariance import Covariance, WithCash
+from rgop.model.labels import Labels, as_labels, as_number, invested_weights
+from rgop.model.moments import Market, Moments, market_of
+from rgop.model.polytope import Polytope
+
+CASH = "cash"
+
+
+class Question(NamedTuple):
+    """It is about the given `weights`, or else about the best ones under `constraints`.
+
+    Cash, if there is any, is the last asset.
+    """
+
+    moments: Moments
+    market: Market
+    horizon: int
+    epsilon: float
+    constraints: Constraints | None
+    weights: Floats | None
+    ambiguity: Ambiguity
+    max_loss: float | None
+    cash_rate: float | None
+    solver: str
+
+    @classmethod
+    def checked(
+        cls,
+        moments: Moments,
+        *,
+        horizon: object = 1,
+        epsilon: object = 0.05,
+        constraints: Constraints | None = None,
+        weights: object = None,
+        ambiguity: Ambiguity = None,
+        max_loss: float | None = None,
+        cash_rate: float | None = None,
+        solver: object = "auto",
+    ) -> Question:
+        """A question that seeks the horizon or ε leaves it out, and tries others with `at`."""
+        market = market_of(moments)
+        if ambiguity is not None:
+            kinds = "an rgop.MomentAmbiguity or an rgop.EllipsoidalSupport"
+            require_type(ambiguity, MomentAmbiguity | EllipsoidalSupport, "ambiguity", kinds)
+        if weights is not None and constraints is not None:
+            raise DataError(
+                "Give weights or constraints: given weights leave nothing to constrain."
+            )
+        question = cls(
+            moments,
+            market,
+            check_horizon(horizon),
+            check_portfolio_epsilon(epsilon),
+            checked_constraints(constraints),
+            None,
+            ambiguity,
+            None if max_loss is None else check_max_loss(max_loss),
+            None if cash_rate is None else _checked_cash_rate(cash_rate),
+            check_solver(solver),
+        )
+        return question if weights is None else question.holding(question.checked_weights(weights))
+
+    def checked_weights(self, given: object) -> Floats:
+        return invested_weights(given, self.assets, self.size, cash=self.has_cash)
+
+    def holding(self, weights: Floats) -> Question:
+        return self._replace(constraints=None, weights=weights)
+
+    def at(self, horizon: int, epsilon: float) -> Question:
+        return self._replace(horizon=horizon, epsilon=epsilon)
+
+    @property
+    def has_cash(self) -> bool:
+        return self.cash_rate is not None
+
+    @property
+    def size(self) -> int:
+        return len(self.market.mean) + self.has_cash
+
+    @property
+    def assets(self) -> Labels:
+        """The labels by which users may name assets; with cash, positions stand in for none."""
+        own = self.market.assets
+        if not self.has_cash:
+            return own
+        return _with_cash(pd.RangeIndex(self.size - 1) if own is None else own)
+
+    def polytope(self) -> Polytope:
+        """The weights that may be chosen. Given weights are set against long-only ones."""
+        limits = checked_constraints(self.constraints)
+        return polytope_of(limits, self.assets, self.size, cash=self.has_cash)
+
+    def mean(self) -> Floats:
+        risky = self.market.mean
+        return risky if self.cash_rate is None else np.append(risky, self.cash_rate)
+
+    def cov(self) -> Covariance:
+        return WithCash(self.market.cov) if self.has_cash else self.market.cov
+
+    def mean_and_std(self, weights: Floats) -> tuple[float, float]:
+        risky = weights[: len(self.market.mean)]
+        mean = float(self.market.mean.dot(risky))
+        if self.cash_rate is not None:
+            mean += self.cash_rate * float(weights[-1])
+        return mean, math.sqrt(self.market.cov.product(risky).dot(risky))
+
+    def gross_std(self, weights: Floats) -> float:
+        """Σσᵢ|wᵢ|. A variance's rounding is relative to its square, which hedges leave large."""
+        stds = np.sqrt(self.market.cov.diagonal())
+        return float(stds @ np.abs(weights[: len(stds)]))
+
+
+def _checked_cash_rate(value: object) -> float:
+    rate = as_number(value, "cash_rate")
+    if not -1 < rate < 1:
+        raise DataError(
+            f"cash_rate must be a decimal return for one period, such as 0.002 for 0.2% a "
+            f"month, not {rate:g}."
+        )
+    return rate
+
+
+def _with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:
+    if CASH in assets.tolist():
+        raise DataError(f"cash_rate adds the asset {CASH!r}, but there is one already. Rename it.")
+    return as_labels([*assets, CASH])

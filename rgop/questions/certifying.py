@@ -1,0 +1,62 @@
+"""From a portfolio to its certificate."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from rgop.certificate.bracket import CLAIM_PLACES
+from rgop.certificate.stored import Certificate, document_of
+from rgop.errors import CertificateError, DataError
+from rgop.questions.portfolio import Portfolio, holding_of
+
+# What floats, and making the weights exactly feasible, may change in a figure, relatively.
+_ROUNDING = 1e-11
+# A certificate is large, so it is remembered only while someone holds it.
+_HELD: WeakValueDictionary[Portfolio, Certificate] = WeakValueDictionary()
+
+
+def certify(portfolio: Portfolio) -> Certificate:
+    """An exactly checkable bracket around the portfolio's guaranteed growth rate.
+
+    For a result of `optimize` it also shows that the weights are feasible, and that no feasible
+    portfolio guarantees more than the upper end. The checker has accepted what is returned, and
+    it bears out the portfolio's own figures.
+    """
+    if not isinstance(portfolio, Portfolio):
+        raise DataError(
+            f"certify takes a result of optimize or evaluate, not {type(portfolio).__name__}."
+        )
+    if (certificate := _HELD.get(portfolio)) is None:
+        holding = holding_of(portfolio)
+        certificate = holding.guarantee.witness(holding)
+        _require_same_figures(portfolio, certificate)
+        if holding.certificate is None:
+            _HELD[portfolio] = certificate
+    return certificate
+
+
+def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> None:
+    """The mean and the risk are found afresh, from the certificate's weights."""
+    question, stated = holding_of(portfolio).question, document_of(certificate)
+    weights = np.array([float(Fraction(weight)) for weight in stated["claim"]["weights"]])
+    mean, variance = question.mean(), float(question.cov().product(weights) @ weights)
+    mean_error = _ROUNDING * float(np.abs(mean) @ np.abs(weights))
+    std, lower = variance**0.5, float(certificate.lower)
+    std_error = (variance + _ROUNDING * question.gross_std(weights) ** 2) ** 0.5 - std
+    relative = _ROUNDING + (std_error / std if std else 0)
+    rate_error = relative * (abs(lower) + abs(portfolio.mean) + std) + mean_error
+    for name, shown, certified, error in (
+        ("growth rate", portfolio.growth_rate, lower, 4 * (rate_error + 10.0**-CLAIM_PLACES)),
+        ("mean", portfolio.mean, float(mean @ weights), mean_error),
+        ("standard deviation", portfolio.std, std, std_error),
+        ("horizon", portfolio.horizon, stated["problem"]["horizon"], 0),
+        ("failure probability", portfolio.epsilon, float(stated["problem"]["epsilon"]), 0),
+    ):
+        if not abs(shown - certified) <= error:
+            raise CertificateError(
+                f"The portfolio states a {name} of {shown!r}, but its certificate shows "
+                f"{certified!r}. Do not act on it: it was altered, or this is a fault in rgop."
+            )

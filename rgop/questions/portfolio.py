@@ -1,0 +1,154 @@
+"""A portfolio with its guarantee, as users hold it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any, Literal
+
+from rgop._base.summary import Displayed, Summary, summarised
+from rgop.formulas import _generated as formulas
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.floor import check_floor
+from rgop.guarantees.protocol import Holding
+from rgop.model.ambiguity import Ambiguity
+from rgop.model.constraints import Constraints
+from rgop.model.labels import labelled
+from rgop.model.moments import Moments
+from rgop.model.question import Question
+from rgop.questions import tables, words
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Portfolio(Displayed):
+    """What `optimize` and `evaluate` return: fixed-mix weights and what they guarantee.
+
+    With probability at least 1 − `epsilon`, under every distribution with the given `moments`,
+    the growth rate over `horizon` periods is at least `growth_rate`. `guarantee` says whether that
+    is the quadratic approximation of the growth rate or the real one.
+
+    Attributes:
+        mean, std: of the portfolio's return over one period.
+        risk_aversion: the ϱ at which a Markowitz investor trades mean for variance as the
+            guarantee does at these weights, (7). Infinite for all cash; NaN outside Assumption
+            (A2) or with a support.
+        kelly_risk_aversion: the same for a fractional Kelly investor, κ = ϱ/(1 + ϱ·mean); NaN
+            where there is none.
+        constraints: those it is optimal under; None for given weights.
+        solver: the solver that ran; None if a formula was enough.
+        risk_pays_from: the first horizon at which the optimum is not all cash, or infinity. None
+            for given weights, with a support, or where all cash is not allowed.
+    """
+
+    mean: float
+    std: float
+    growth_rate: float
+    risk_aversion: float
+    kelly_risk_aversion: float
+    horizon: int
+    epsilon: float
+    constraints: Constraints | None
+    solver: str | None
+    risk_pays_from: float | None
+    _holding: Holding
+
+    @property
+    def weights(self) -> Any:
+        """A Series if the assets are labelled, else an array. Cash comes last."""
+        assets = None if self.moments.assets is None else self._holding.question.assets
+        return labelled(self._holding.weights.copy(), assets, "weight")
+
+    @property
+    def moments(self) -> Moments:
+        return self._holding.question.moments
+
+    @property
+    def ambiguity(self) -> Ambiguity:
+        return self._holding.question.ambiguity
+
+    @property
+    def max_loss(self) -> float | None:
+        return self._holding.question.max_loss
+
+    @property
+    def cash_rate(self) -> float | None:
+        return self._holding.question.cash_rate
+
+    @property
+    def guarantee(self) -> Literal["quadratic", "real"]:
+        """Whether the guarantee is on the quadratic approximation of growth, or on real wealth."""
+        return words.kind_of_guarantee(self._holding.question)
+
+    @property
+    def wealth_multiple(self) -> float:
+        """exp(horizon · growth_rate): the guarantee as a multiple of initial wealth."""
+        return multiple(self.growth_rate, self.horizon)
+
+    def __repr__(self) -> str:
+        weights = self._holding.weights
+        return (
+            f"<Portfolio of {int((weights != 0).sum())} of {len(weights)} assets: "
+            f"growth_rate={self.growth_rate:.6g}, wealth_multiple={self.wealth_multiple:.4g}, "
+            f"horizon={self.horizon}, epsilon={self.epsilon:g}, guarantee={self.guarantee!r}>"
+        )
+
+
+def checked_portfolio(holding: Holding, whose: str = "") -> Portfolio:
+    """The holding as a result, once its history has been held against the assumptions."""
+    check_floor(holding.weights[None], holding.question, whose)
+    return portfolio_of(holding)
+
+
+def portfolio_of(holding: Holding) -> Portfolio:
+    question, risk_aversion = holding.question, holding.risk_aversion
+    has_twin = risk_aversion < math.inf and 1 + risk_aversion * holding.mean > 0
+    return Portfolio(
+        mean=holding.mean,
+        std=holding.std,
+        growth_rate=holding.growth_rate,
+        risk_aversion=risk_aversion,
+        kelly_risk_aversion=(
+            formulas.kelly_from_markowitz(risk_aversion, holding.mean) if has_twin else math.nan
+        ),
+        horizon=question.horizon,
+        epsilon=question.epsilon,
+        constraints=question.constraints,
+        solver=holding.solver,
+        risk_pays_from=holding.risk_pays_from,
+        _holding=holding,
+    )
+
+
+def holding_of(portfolio: Portfolio) -> Holding:
+    return portfolio._holding
+
+
+@singledispatch
+def question_of(result: Any) -> Question:
+    """What was asked. A result that is more than a portfolio registers its own."""
+    return holding_of(result).question
+
+
+@summarised.register
+def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
+    holding = holding_of(portfolio)
+    paragraphs = [
+        words.guarantee_in_words(holding, periods_per_year),
+        words.cash_in_words(holding, periods_per_year),
+    ]
+    is_given = portfolio.constraints is None
+    return Summary(
+        title="What your portfolio guarantees" if is_given else "The robust growth portfolio",
+        scope=words.which_guarantee(portfolio.max_loss),
+        highlights=[
+            (words.wealth_in_words(holding), "guaranteed wealth"),
+            *words.headline_terms(holding, periods_per_year),
+        ],
+        paragraphs=list(filter(None, paragraphs)),
+        warnings=[*portfolio.moments.warnings, *words.cautions(holding)],
+        tables=[
+            tables.weights_table({"Weight": holding}),
+            tables.figures_table(holding, portfolio.kelly_risk_aversion),
+        ],
+    )

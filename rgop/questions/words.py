@@ -1,0 +1,80 @@
+"""Guarantees in words that an investor understands."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+from rgop._base.text import at_least, confidence, duration, percent
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.floor import first_breach, scope_in_words
+from rgop.guarantees.protocol import Holding
+from rgop.model.question import Question
+
+
+def kind_of_guarantee(question: Question) -> Literal["quadratic", "real"]:
+    return "quadratic" if question.max_loss is None else "real"
+
+
+def which_guarantee(max_loss: float | None) -> str:
+    return f"The guarantee is for {scope_in_words(max_loss)}"
+
+
+def guarantee_in_words(holding: Holding, periods_per_year: int | None = None) -> str:
+    question = holding.question
+    chance = f"With probability at least {confidence(question.epsilon)}"
+    return (
+        f"{chance if holding.std else 'With certainty'}, wealth after "
+        f"{duration(question.horizon, periods_per_year)} is at least "
+        f"{multiple_in_words(holding.growth_rate, question.horizon)} times what you start with, "
+        f"if you rebalance to these weights every period. {conditions_in_words(question)}"
+    )
+
+
+def conditions_in_words(question: Question) -> str:
+    """Every assumption of a guarantee, with its parameters."""
+    terms, rate = guarantee_of(question).terms(question), question.cash_rate
+    cash = "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
+    return (
+        f"This holds for {scope_in_words(question.max_loss)}, under every distribution of "
+        f"{terms.returns} {terms.moments}.{cash}"
+    )
+
+
+def multiple_in_words(growth_rate: float, horizon: int) -> str:
+    if 1e-300 < (wealth := multiple(growth_rate, horizon)) < 1e300:
+        # Three digits would show a small gain as none.
+        return at_least(wealth, 5 if 1 < wealth < 1.01 else 3)
+    return f"10^{math.floor(horizon * growth_rate / math.log(10))}"
+
+
+def wealth_in_words(holding: Holding) -> str:
+    return f"{multiple_in_words(holding.growth_rate, holding.question.horizon)}×"
+
+
+def headline_terms(holding: Holding, periods_per_year: int | None) -> list[tuple[str, str]]:
+    return [
+        (confidence(holding.question.epsilon) if holding.std else "100%", "probability, at least"),
+        (duration(holding.question.horizon, periods_per_year), "horizon"),
+    ]
+
+
+def cash_in_words(holding: Holding, periods_per_year: int | None = None) -> str | None:
+    """When risk starts to pay, if that is known."""
+    if holding.risk_pays_from is None:
+        return None
+    cash = f"cash at {holding.question.cash_rate:.4%} a period"
+    if holding.risk_pays_from == math.inf:
+        return (
+            f"Risk never pays: at no horizon does any allowed portfolio guarantee more than {cash}."
+        )
+    horizon = duration(int(holding.risk_pays_from), periods_per_year)
+    shorter = "; before that, all cash guarantees most" * (holding.risk_pays_from > 1)
+    return f"Against {cash}, risk starts to pay at a horizon of {horizon}{shorter}."
+
+
+def cautions(holding: Holding) -> list[str]:
+    """The warnings that are about these weights, and not about the data."""
+    breach = first_breach(holding.weights[None], holding.question)
+    return [*holding.warnings, *filter(None, [breach])]

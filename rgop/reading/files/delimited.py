@@ -1,0 +1,95 @@
+"""Splitting text into cells."""
+
+import csv
+import dataclasses
+import re
+
+from rgop.errors import DataError
+from rgop.reading.cells.date_shapes import looks_like_date
+from rgop.reading.cells.numbers import read_number
+from rgop.reading.files import limits
+from rgop.reading.files.fixed_width import split_aligned, split_words
+from rgop.reading.files.sheet import Sheet
+
+# In order of preference: a tab or a semicolon is seldom in a file by chance.
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SAMPLED_LINES = 30
+
+
+def split_text(text: str, file: str) -> Sheet:
+    """Split `text` at the separator that yields the most dates and numbers."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    limits.require_within(file, text.count("\n"), limits.MOST_ROWS, "lines")
+    lines = ["" if _is_decoration(line) else line for line in text.split("\n")]
+    separator = _find_separator(lines)
+    if separator == " ":
+        return Sheet(file, split_aligned(lines, file), range(1, len(lines) + 1), separator=" ")
+    widest = max(line.count(separator) for line in lines)
+    limits.require_within(file, widest, limits.MOST_COLUMNS, "columns")
+    limits.require_within(file, text.count(separator), limits.MOST_CELLS, "cells")
+    try:
+        rows, numbers = _split_quoted(lines, separator)
+    except csv.Error:
+        # A stray quote would swallow the lines after it, so no cell may span lines.
+        try:
+            rows = [_split_line(line, separator) for line in lines]
+        except csv.Error as error:
+            raise DataError(f"{file} cannot be split into cells: {error}.") from None
+        numbers = list(range(1, len(lines) + 1))
+    return Sheet(file, rows, numbers, separator=separator)
+
+
+def resplit(sheet: Sheet) -> Sheet:
+    """Split again a sheet in which a spreadsheet left each whole line in one cell."""
+    if any(any(row[1:]) for row in sheet.rows):
+        return sheet
+    lines = ["".join(row) for row in sheet.rows]
+    if any(map(read_number, lines[:_SAMPLED_LINES])):
+        return sheet
+    return dataclasses.replace(split_text("\n".join(lines), sheet.file), name=sheet.name)
+
+
+def _is_decoration(line: str) -> bool:
+    """Whether `line` is a table's rule, a code fence, or tells Excel the separator."""
+    if not line or line[0].isdigit():
+        return False
+    bare = line.strip().strip('"')
+    rule = not bare.strip("-=+|:_ ") and re.search("[-=_]{3}", bare) is not None
+    return rule or bare.startswith("```") or (bare.startswith("sep=") and len(bare) <= 5)
+
+
+def _split_quoted(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    rows, numbers = [], []
+    for row in reader:
+        rows.append(row)
+        numbers.append(reader.line_num)
+    return rows, numbers
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _find_separator(lines: list[str]) -> str:
+    spread = lines[:_SAMPLED_LINES] + lines[:: max(1, len(lines) // _SAMPLED_LINES)]
+    sample = [line[:300] for line in spread if line]
+    scores = {mark: sum(_legible(line, mark) for line in sample) for mark in _SEPARATORS}
+    best = max(scores.values())
+    return next(mark for mark, score in scores.items() if score >= 0.7 * best) if best else ","
+
+
+def _legible(line: str, separator: str) -> int:
+    """How many digits of `line` end up in dates and numbers when it is split at `separator`."""
+    if separator not in line:
+        return 0
+    if separator == " ":
+        cells = [word.text for word in split_words(line)]
+    else:
+        cells = _split_line(line, separator)
+    if len(cells) < 2:
+        return 0
+    legible = (cell for cell in cells if read_number(cell) or looks_like_date(cell.strip()))
+    return sum(map(str.isdigit, "".join(legible)))

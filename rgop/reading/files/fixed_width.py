@@ -1,0 +1,130 @@
+"""Splitting text whose columns are set apart by spaces."""
+
+import bisect
+import itertools
+import re
+from typing import NamedTuple
+
+from rgop.reading.cells.date_shapes import looks_like_date
+from rgop.reading.cells.numbers import read_number
+from rgop.reading.cells.words import names_dates
+from rgop.reading.files import limits
+
+# A cell is quoted, or runs to the next space. A time or a percent sign stays with what it follows.
+_WORD = re.compile(r'"[^"]{0,200}"|[^ \t]+(?: \d\d?:\d\d\S*(?: [AP]M)?| %(?!\S))?')
+_PHRASE = re.compile(r'"[^"]{0,200}"|\S+(?: [^\s"]+)*')
+_SPACED_DATE = re.compile(r" *((?:\d\d?\.? )?[^\W\d]{3,10}\.? (?:\d\d?,? )?\d{4})(?!\S)")
+_LETTER = re.compile(r"[^\W\d_]")
+
+
+class Word(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+
+Span = tuple[int, int]
+
+
+def split_words(line: str) -> list[Word]:
+    """The cells of a line, with their positions. A leading date may hold spaces."""
+    date = _SPACED_DATE.match(line)
+    if date and looks_like_date(date[1]):
+        return [Word(date[1], *date.span(1)), *_find(_WORD, line, date.end())]
+    return _find(_WORD, line)
+
+
+def split_aligned(lines: list[str], file: str) -> list[list[str]]:
+    """Split each line. Positions settle blank cells, and names that hold spaces."""
+    rows, cells = [], 0
+    for line in lines:
+        limits.require_within(file, len(line) // 100, limits.MOST_COLUMNS, "columns")
+        bare = not _LETTER.search(line) and not re.search('[:%"]', line) and line.isascii()
+        rows.append(line.split() if bare else [word.text for word in split_words(line)])
+        cells += len(rows[-1])
+        limits.require_within(file, len(rows[-1]), limits.MOST_COLUMNS, "columns")
+        limits.require_within(file, cells, limits.MOST_CELLS, "cells")
+    filled = [index for index, row in enumerate(rows) if row]
+    dated = any(looks_like_date(rows[index][0]) for index in filled[:300])
+    above: list[int] = []
+    for is_data, group in itertools.groupby(filled, key=lambda index: _is_data(rows[index], dated)):
+        run = list(group)
+        if is_data:
+            width = max(len(rows[index]) for index in run)
+            limits.require_within(file, width * len(run), limits.MOST_CELLS, "cells")
+            _align(lines, rows, run, above[-3:], width)
+        else:
+            above = run
+            for index in run:
+                rows[index] = [lines[index].strip()]
+    return rows
+
+
+def _find(pattern: re.Pattern[str], line: str, start: int = 0) -> list[Word]:
+    return [Word(match[0].strip('"'), *match.span()) for match in pattern.finditer(line, start)]
+
+
+def _is_data(row: list[str], dated: bool) -> bool:
+    if dated and looks_like_date(row[0]):
+        return True
+    numbers = [cell for cell in row if read_number(cell)]
+    # Whole numbers alone may be tickers.
+    fractional = any(not cell.isdigit() for cell in numbers)
+    if fractional or (numbers and not dated):
+        return 2 * len(numbers) >= len(row) - 1 or looks_like_date(row[1])
+    return False
+
+
+def _align(
+    lines: list[str], rows: list[list[str]], run: list[int], above: list[int], width: int
+) -> None:
+    full = [index for index in run if len(rows[index]) == width]
+    spans = _spans([split_words(lines[index]) for index in full[:: max(1, len(full) // 50)]])
+    for index in above:
+        rows[index] = _split_header(lines[index], width, spans) or rows[index]
+    # Cells that are one space apart line up only by chance.
+    padded = any("  " in lines[index] for index in full)
+    for index in run:
+        if padded and spans and len(rows[index]) < width:
+            rows[index] = _place(split_words(lines[index]), spans) or rows[index]
+
+
+def _spans(lines: list[list[Word]]) -> list[Span]:
+    """Where each column lies, or nothing if the columns do not line up."""
+    columns = list(zip(*lines, strict=False))
+    spans = [(min(w.start for w in words), max(w.end for w in words)) for words in columns]
+    return spans if all(a[1] < b[0] for a, b in itertools.pairwise(spans)) else []
+
+
+def _place(words: list[Word], spans: list[Span]) -> list[str] | None:
+    """Put each word in the one column that it overlaps."""
+    cells = [""] * len(spans)
+    for word in words:
+        column = bisect.bisect_right(spans, word.start, key=lambda span: span[1])
+        overlaps = [start < word.end for start, _ in spans[column : column + 2]]
+        if overlaps not in ([True], [True, False]) or cells[column]:
+            return None
+        cells[column] = word.text
+    return cells
+
+
+def _split_header(line: str, width: int, spans: list[Span]) -> list[str] | None:
+    """The names in `line`, one for each column; None if it is a title."""
+    phrases, words = _find(_PHRASE, line), _find(_WORD, line)
+    if not words or (len(words) == 1 and names_dates(line)):
+        return None
+    unnamed_first = not names_dates(words[0].text)
+    # Names that end where their columns do may be as little as one space apart.
+    ends = {word.end for word in words}
+    if spans[1:] and all(end in ends for _, end in spans[1:]) and words[-1].end == spans[-1][1]:
+        first = words[0].end if not unnamed_first else spans[0][1]
+        cuts = [0, max((end for end in ends if end <= first), default=0)]
+        cuts += [end for _, end in spans[1:]]
+        return [line[start:end].strip().strip('"') for start, end in itertools.pairwise(cuts)]
+    for pieces in (phrases, words):
+        if len(pieces) == width or (len(pieces) == width - 1 and unnamed_first):
+            return [""] * (width - len(pieces)) + [piece.text for piece in pieces]
+    if not unnamed_first:
+        # Plainly a header, so let its mismatch with the rows be reported.
+        return [piece.text for piece in (phrases if len(phrases) > width else words)]
+    return None

@@ -1,0 +1,92 @@
+"""Tables in memory or in a columnar file, as sheets, so that one set of rules reads all."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from rgop._base.text import label
+from rgop.errors import DataError
+from rgop.reading.files import limits
+from rgop.reading.files.sheet import Sheet, as_cell
+
+COLUMNAR_SIGNATURES = (b"PAR1", b"ARROW1", b"FEA1")
+
+
+def is_frame(value: object) -> bool:
+    """Whether `value` is a table or a column of pandas, or of a library that narwhals knows."""
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return True
+    return not isinstance(value, str | os.PathLike | list | tuple) and _wrapped(value) is not None
+
+
+def read_frame(frame: Any, name: str) -> Sheet:
+    """The names and cells of a table for which `is_frame` holds."""
+    if not isinstance(frame, pd.DataFrame | pd.Series):
+        table = _wrapped(frame)
+        table = table.collect() if hasattr(table, "collect") else table
+        return _as_sheet(name, [table.columns], table.iter_rows(), table.shape)
+    table = pd.DataFrame(frame)
+    index, columns = table.index, table.columns
+    only_counts = isinstance(index, pd.RangeIndex) and index.name is None and index.start <= 1
+    levels = [] if only_counts else [index.get_level_values(n) for n in range(index.nlevels)]
+    corner = [
+        level.name or ("date" if isinstance(level, pd.DatetimeIndex | pd.PeriodIndex) else "")
+        for level in levels
+    ]
+    headers = [[*corner, *columns]]
+    if columns.nlevels > 1:
+        headers = [
+            [columns.names[n]] * len(corner) + list(columns.get_level_values(n))
+            for n in range(columns.nlevels)
+        ] + [corner]
+    cells = [*levels, *(column.tolist() for _, column in table.items())]
+    return _as_sheet(name, headers, zip(*cells, strict=True), table.shape)
+
+
+def read_columnar(data: bytes, file: str) -> Sheet:
+    """Read a Parquet or a Feather file."""
+    try:
+        import pyarrow as pa
+        from pyarrow import feather, parquet
+    except ImportError:
+        raise DataError(
+            f"{file} is a Parquet or Feather file, which needs pyarrow: pip install pyarrow."
+        ) from None
+    try:
+        if data.startswith(b"PAR1"):
+            stored = parquet.ParquetFile(pa.BufferReader(data))
+            cells = stored.metadata.num_rows * stored.metadata.num_columns
+            limits.require_within(file, cells, limits.MOST_CELLS, "cells")
+            table = stored.read().to_pandas()
+        else:
+            table = feather.read_table(pa.BufferReader(data)).to_pandas()
+    except DataError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        raise DataError(f"{file} is a damaged Parquet or Feather file: {label(error)}.") from error
+    return read_frame(table, file)
+
+
+def _wrapped(value: Any) -> Any:
+    """`value` as a table of narwhals, or None."""
+    import narwhals as nw
+
+    table = nw.from_native(value, pass_through=True, allow_series=True)
+    if isinstance(table, nw.Series):
+        return table.to_frame()
+    return table if isinstance(table, nw.DataFrame | nw.LazyFrame) else None
+
+
+def _as_sheet(
+    name: str,
+    headers: Sequence[Sequence[object]],
+    rows: Iterable[Sequence[object]],
+    shape: tuple[int, int],
+) -> Sheet:
+    if not shape[0] * shape[1]:
+        raise DataError(f"{name} is empty.")
+    limits.require_within(name, shape[0] * shape[1], limits.MOST_CELLS, "cells")
+    cells = [[*map(as_cell, row)] for part in (headers, rows) for row in part]
+    return Sheet(name, cells, range(1 - len(headers), shape[0] + 1), separator=",", unit="row")

@@ -1,0 +1,148 @@
+"""The frequency of dated rows, and choosing a span of them."""
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop._base.text import label
+from rgop.errors import DataError
+
+Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
+
+# The days between neighbouring rows, allowing for weekends and holidays.
+STEPS: dict[Frequency, tuple[int, int]] = {
+    "daily": (1, 4),
+    "weekly": (5, 9),
+    "monthly": (25, 36),
+    "quarterly": (84, 98),
+    "yearly": (355, 376),
+}
+# A week ends on Friday, when most markets last trade.
+PERIODS: dict[Frequency, str] = {
+    "daily": "D",
+    "weekly": "W-FRI",
+    "monthly": "M",
+    "quarterly": "Q",
+    "yearly": "Y",
+}
+_PER_YEAR = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}
+
+
+def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
+    """The frequency that at least two thirds of the steps between `dates` keep, if any."""
+    days = dates.dropna().tz_localize(None).to_numpy().astype("datetime64[D]")
+    steps = np.diff(np.sort(days)).astype(np.int64)
+    if not len(steps):
+        return None
+    for frequency, (shortest, longest) in STEPS.items():
+        if 3 * np.sum((shortest <= steps) & (steps <= longest)) >= 2 * len(steps):
+            every_few_days = frequency == "daily" and len(steps) > 4 and np.median(steps) > 1
+            return None if every_few_days else frequency
+    return None
+
+
+def fullest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
+    """The dates of the asset that `listed` marks most often."""
+    marks = listed.to_numpy()
+    return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])
+
+
+def trades_every_day(dates: pd.DatetimeIndex) -> bool:
+    """Whether daily `dates` take in both Saturdays and Sundays as a rule."""
+    weekdays = np.bincount(dates.dropna().day_of_week, minlength=7)
+    return bool(weekdays[5:].min() > 0.07 * len(dates))
+
+
+def periods_per_year(index: "pd.Index[Any]") -> int | None:
+    """The rows that a year holds, or None if `index` is irregular or does not hold dates.
+
+    Daily rows give 252, or 365 on a seven-day calendar; the others give 52, 12, 4 or 1.
+
+    >>> periods_per_year(pd.date_range("2020-01-31", periods=6, freq="ME"))
+    12
+    """
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if not isinstance(index, pd.DatetimeIndex) or (frequency := frequency_of(index)) is None:
+        return None
+    return 365 if frequency == "daily" and trades_every_day(index) else _PER_YEAR[frequency]
+
+
+@dataclass(frozen=True)
+class Span:
+    """The days whose rows make up the chosen returns. A fault on any other day does not matter."""
+
+    first: pd.Period | None = None
+    last: pd.Period | None = None
+    frequency: Frequency | None = None  # to which the rows are compounded
+
+    @classmethod
+    def of(
+        cls,
+        start: str | datetime.date | None,
+        end: str | datetime.date | None,
+        frequency: Frequency | None = None,
+    ) -> "Span":
+        first = None if start is None else _period("start", start).asfreq("D", "start")
+        last = None if end is None else _period("end", end).asfreq("D", "end")
+        if first is not None and last is not None and first > last:
+            raise DataError(f"start ({label(start)}) is after end ({label(end)}).")
+        if first is not None and frequency is not None:
+            first = first.asfreq(PERIODS[frequency]).asfreq("D", "start")
+        return cls(first, last, frequency)
+
+    def holds(self, dates: "pd.Index[Any]") -> npt.NDArray[np.bool_]:
+        """Mark the `dates` within the span. Rows without dates are all within it."""
+        inside = np.ones(len(dates), dtype=bool)
+        if isinstance(dates, pd.DatetimeIndex):
+            if self.first is not None:
+                inside &= dates.tz_localize(None).to_period("D") >= self.first
+            if self.last is not None:
+                inside &= dates.tz_localize(None).to_period("D") <= self.last
+        return inside
+
+    def with_row_before(self, dates: "pd.Index[Any]") -> "Span":
+        """The span from the last of `dates` before it, whose price the first return needs."""
+        before = dates[~Span(self.first).holds(dates)]
+        return replace(self, first=pd.Period(before.max(), "D")) if len(before) else self
+
+
+def select_span(
+    returns: pd.DataFrame,
+    start: str | datetime.date | None = None,
+    end: str | datetime.date | None = None,
+) -> pd.DataFrame:
+    """The rows from `start` to `end`, both included. Each is "2003", "2003-01" or a day."""
+    if start is None and end is None:
+        return returns
+    dates = returns.index
+    if isinstance(dates, pd.PeriodIndex):
+        dates = dates.to_timestamp(how="end")
+    if not isinstance(dates, pd.DatetimeIndex):
+        raise DataError("start and end need returns that are indexed by date. Leave them out.")
+    inside = Span.of(start, end).holds(dates)
+    if not inside.any():
+        raise DataError(
+            f"No returns lie between {label(start or 'the start')} and {label(end or 'the end')}: "
+            f"the data runs from {label(dates.min())} to {label(dates.max())}."
+        )
+    return returns.loc[inside]
+
+
+def _period(name: str, value: str | datetime.date) -> pd.Period:
+    text = value.isoformat()[:10] if isinstance(value, datetime.date) else str(value).strip()
+    if match := re.fullmatch(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?", text):
+        year, month, day = (int(part or 1) for part in match.groups())
+        try:
+            return pd.Period(datetime.date(year, month, day), "YMD"[text.count("-")])
+        except ValueError as error:
+            raise DataError(f"{name} is {text}, which is not a date: {error}.") from None
+    raise DataError(
+        f"{name} must be a year, a month or a day, such as 2003, 2003-01 or 2003-01-31; "
+        f"got '{label(value)}'."
+    )

@@ -1,0 +1,95 @@
+"""Series that stand side by side, each with its own column of dates."""
+
+import dataclasses
+import itertools
+import re
+from collections.abc import Sequence
+
+from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
+from rgop.reading.cells.numbers import read_number
+from rgop.reading.cells.words import as_name, names_dates, role_of
+from rgop.reading.files.sheet import Sheet
+
+_SAMPLED_ROWS = 30
+_VALUES = {None, "adjusted", "close", "price", "value", "return", "asset"}
+
+
+def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[int]) -> list[Sheet]:
+    """A sheet for each column of dates and its values; none if there is only one such.
+
+    `rows` are those that have a date in the first series, and the others lie around them.
+    """
+    sample = [sheet.rows[row] for row in [*rows[:_SAMPLED_ROWS], *rows[-_SAMPLED_ROWS:]]]
+    columns = list(itertools.zip_longest(*sample, fillvalue=""))
+    headers = [[*sheet.rows[row], *[""] * len(columns)] for row in above[-4:]]
+    names = [[as_name(header[column]) for header in headers] for column in range(len(columns))]
+    dated = [c for c, cells in enumerate(columns) if _holds_dates(cells, names[c])]
+    if len(dated) < 2 or _repeats(columns[dated[0]][: min(len(rows), _SAMPLED_ROWS)]):
+        return []
+    lead = _columns_before_dates(columns, dated)
+    starts: list[int] = []
+    closes = False
+    for start, end in itertools.pairwise([0, *(date - lead for date in dated[1:]), len(columns)]):
+        numeric = (
+            c for c in range(start, end) if c not in dated and _sort_of(columns[c]) == "numbers"
+        )
+        roles = {role_of(next(filter(None, names[c][::-1]), "")) for c in numeric}
+        # Beside an export's close, a second date belongs to a dividend or a report.
+        if roles & (_VALUES - {None} if closes else _VALUES):
+            closes = closes or not roles.isdisjoint(("adjusted", "close"))
+            starts.append(start)
+    if len(starts) < 2:
+        return []
+    kept = sorted([*above, *rows, *below])
+    return [
+        dataclasses.replace(
+            sheet,
+            rows=[sheet.rows[row][start:end] for row in kept],
+            numbers=[sheet.numbers[row] for row in kept],
+            part=_subject(names[start:end]) or f"{sheet.stem} {number}",
+        )
+        for number, (start, end) in enumerate(itertools.pairwise([*starts, None]), start=1)
+    ]
+
+
+def _columns_before_dates(columns: Sequence[Sequence[str]], dated: list[int]) -> int:
+    """How many columns of each series, its ticker or its values, stand left of its dates."""
+    sorts = {
+        _sort_of(columns[date - 1]) if date and date - 1 not in dated else "" for date in dated
+    }
+    ends_with_dates = "numbers" not in map(_sort_of, columns[dated[-1] + 1 :])
+    if sorts == {"numbers"} and ends_with_dates:
+        return min(later - earlier - 1 for earlier, later in itertools.pairwise(dated))
+    return int(sorts == {"text"})
+
+
+def _sort_of(cells: Sequence[str]) -> str:
+    return "numbers" if any(map(read_number, cells)) else "text" * any(map(str.strip, cells))
+
+
+def _holds_dates(cells: Sequence[str], names: list[str]) -> bool:
+    filled = [text for cell in cells if (text := cell.strip())]
+    first = next(filter(looks_like_date, filled[:3]), None)
+    if first is None:
+        return False
+    # pandas numbers a repeated name, as in Date.1.
+    headed = any(names_dates(name.rstrip("0123456789._ ")) for name in names)
+    unnamed = not any(names[-1:]) and all(map(YEAR_AND_MONTH.fullmatch, filled))
+    spelled = headed or unnamed or not read_number(first)
+    return spelled and 2 * sum(map(looks_like_date, filled)) > len(filled)
+
+
+def _repeats(cells: Sequence[str]) -> bool:
+    """Whether dates recur as those of a long table do."""
+    return 4 * len(set(cells)) < 3 * len(cells)
+
+
+def _subject(names: list[list[str]]) -> str:
+    """The asset that a block's header names above or beside its fields, as in "ASH Date"."""
+    for row in reversed(list(zip(*names, strict=True))):
+        for name in row:
+            words = (word for word in re.split("[ _]", name) if not names_dates(word))
+            rest = " ".join(words) if names_dates(name) else name
+            if rest and not role_of(rest.rstrip("0123456789._ ")):
+                return rest
+    return ""

@@ -1,0 +1,83 @@
+"""Splits and dividends that an export lists beside its prices."""
+
+import re
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.text import label, listing
+from rgop.reading.cells.words import fold, role_of
+from rgop.reading.messages import warn
+from rgop.reading.periods import Span
+from rgop.reading.tables.grid import Grid
+from rgop.reading.tables.layouts import Layout
+
+_RATIO = re.compile(r" *([1-9]\d{0,3}) ?(?:[:/]|-?for-?) ?([1-9]\d{0,3}) *")
+
+
+def allow_for_events(
+    grid: Grid, layout: Layout, dates: "pd.Index[Any]", values: Floats, span: Span
+) -> None:
+    """Take splits out of unadjusted prices in `values`, and say if dividends are left out."""
+    if role_of(layout.field) in ("adjusted", "return"):
+        return
+    inside, unpaid = span.holds(dates), []
+    tickers = np.array(layout.tickers or [""] * len(dates))
+    for position, asset in enumerate(layout.columns):
+        beside = layout.beside.get(asset, {})
+        for column, name in beside.items():
+            if role_of(name) == "split":
+                factors = _factors(grid, column)
+                for row in np.flatnonzero((factors > 0) & (factors != 1)).tolist():
+                    own = tickers == tickers[row]
+                    earlier = dates < dates[row]
+                    factor = _undo(values[:, position], dates, own, earlier, factors[row])
+                    if factor != 1 and inside[row]:
+                        warn(
+                            "%s: adjusted the prices of %s before %s for a split of %g for 1.",
+                            grid.sheet.file,
+                            label(asset or tickers[row]),
+                            label(dates[row]),
+                            factor,
+                        )
+            # The library that writes "Stock Splits" adjusts its closes for dividends itself.
+            elif role_of(name) == "dividend" and "stocksplits" not in map(fold, beside.values()):
+                paid = (grid.numbers(column).values > 0) & inside
+                unpaid += [asset or ticker for ticker in dict.fromkeys(tickers[paid])]
+    if unpaid:
+        warn(
+            "%s lists dividends of %s, which were not added. Unless the prices already allow for "
+            "them, the returns are too low.",
+            grid.sheet.file,
+            listing(dict.fromkeys(unpaid)),
+        )
+
+
+def _factors(grid: Grid, column: int) -> Floats:
+    ratios = map(_RATIO.fullmatch, grid.cells[column])
+    written = np.array([int(ratio[1]) / int(ratio[2]) if ratio else np.nan for ratio in ratios])
+    return np.where(np.isnan(written), grid.numbers(column).values, written)
+
+
+def _undo(
+    prices: Floats,
+    dates: "pd.Index[Any]",
+    own: npt.NDArray[np.bool_],
+    earlier: npt.NDArray[np.bool_],
+    factor: float,
+) -> float:
+    """Divide an asset's earlier prices by the factor that best explains the step, and return it.
+
+    Sources write the factor either way up, and some list splits that they have already taken out.
+    """
+    before, after = (np.flatnonzero(own & (prices > 0) & side) for side in (earlier, ~earlier))
+    if not len(before) or not len(after) or not 1e-6 < factor < 1e6:
+        return 1.0
+    last, first = before[dates[before].argmax()], after[dates[after].argmin()]
+    step = np.log(prices[last]) - np.log(prices[first])
+    best = min((1.0, factor, 1 / factor), key=lambda candidate: abs(step - np.log(candidate)))
+    prices[own & earlier] /= best
+    return best

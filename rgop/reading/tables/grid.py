@@ -1,0 +1,153 @@
+"""The columns of a section, with their names."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from rgop._base.text import counted, label
+from rgop.errors import DataError
+from rgop.reading.cells.numbers import (
+    CALCULATE,
+    CURRENCY_CODES,
+    UNCALCULATED,
+    Decimal,
+    Numbers,
+    read_number,
+    read_numbers,
+)
+from rgop.reading.cells.words import as_name, names_dates
+from rgop.reading.files import limits
+from rgop.reading.messages import log
+from rgop.reading.tables.sections import Section
+
+_UNIT = re.compile(
+    rf"[(\[]? ?(?:in )?(?:{CURRENCY_CODES}|[%$€£¥-]|percent|pct|decimal|units?|shares|points)"
+    r" ?[)\]]?|[(\[].*[)\]]",
+    re.IGNORECASE,
+)
+_ROW_NUMBERS = ("", "#", "id", "index", "n", "no", "no.", "nr", "obs", "row", "t", "unnamed: 0")
+
+
+class Grid:
+    """A section's cells by column, and the rows of its header."""
+
+    def __init__(self, section: Section, decimal: Decimal | None) -> None:
+        self.section, self.sheet, self._decimal = section, section.sheet, decimal
+        rows = [self.sheet.rows[row] for row in section.rows]
+        heading = [self.sheet.rows[row] for row in section.above[-4:]]
+        width = max(section.date_column + 1, *map(len, rows + heading))
+        limits.require_within(self.sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
+        self.cells: list[Sequence[str]] = list(itertools.zip_longest(*rows, fillvalue=""))
+        self.cells += [("",) * len(rows)] * (width - len(self.cells))
+        #: The columns, other than the dates, that hold anything.
+        self.used = [
+            column
+            for column, cells in enumerate(self.cells)
+            if column != section.date_column and any(map(str.strip, cells))
+        ]
+        if not self.used:
+            raise DataError(f"{self.where(0)} starts a table that has dates but no values.")
+        self._numbers: dict[int, Numbers] = {}
+        padded = (self._pad(row, width) for row in heading)
+        #: Each row above the data that names some column.
+        self.headers = [row for row in padded if any(row[column] for column in self.used)]
+        self.names = max(reversed(self.headers), key=self._merit, default=[""] * width)
+        if UNCALCULATED in self.names:
+            raise DataError(f"{self.sheet.file}: in the header, {CALCULATE}.")
+        first = self.used[0]
+        numbered = (
+            self.headers and self.used[1:] and _is_row_number(self.cells[first], self.names[first])
+        )
+        self.row_numbers = self.used.pop(0) if numbered else None
+        #: Why the values of each such row may have slipped into the wrong columns.
+        self.uneven = self._uneven_rows(rows)
+        if 2 * len(self.uneven) > len(rows):
+            raise DataError(next(iter(self.uneven.values())))
+
+    def numbers(self, column: int) -> Numbers:
+        """A column read as numbers."""
+        if column not in self._numbers:
+            strict = self._decimal is not None
+            self._numbers[column] = read_numbers(self.cells[column], self._mark, strict=strict)
+        return self._numbers[column]
+
+    def where(self, row: int) -> str:
+        """Name the place of the section's `row`-th dated row."""
+        return self.sheet.where(self.section.rows[row])
+
+    def title_of(self, column: int) -> str:
+        """A column's name, or else its number, for a message."""
+        return label(self.names[column]) or str(column + 1)
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The used columns that start with numbers, judged without reading them through."""
+        return [column for column in self.used if _starts_with_numbers(self.cells[column])]
+
+    @cached_property
+    def _mark(self) -> Decimal | None:
+        cells = itertools.chain.from_iterable(self.cells[column] for column in self.numeric)
+        return self._decimal or self.sheet.decimal(cells)
+
+    def _pad(self, row: list[str], width: int) -> list[str]:
+        names = [as_name(cell) for cell in row]
+        if (
+            self.section.date_column == 0
+            and self.sheet.separator != " "
+            and len(names) == self.used[-1] > 1
+            and all(names)
+            and not names_dates(names[0])
+        ):
+            log.info("%s: the header has no name for the dates.", self.sheet.file)
+            names.insert(0, "")
+        return names + [""] * (width - len(names))
+
+    def _merit(self, header: list[str]) -> tuple[bool, bool, bool, int]:
+        """How well `header` serves as the names, against rows of units, groups or details."""
+        names = [header[column] for column in self.used if header[column]]
+        return (
+            2 * len(names) >= len(self.used) and len(set(names)) > min(1, len(self.used) - 1),
+            names_dates(header[self.section.date_column]),
+            not all(map(_UNIT.fullmatch, names)),
+            len(set(names)),
+        )
+
+    def _uneven_rows(self, rows: list[list[str]]) -> dict[int, str]:
+        ends = [max(column for column, name in enumerate(row) if name) for row in self.headers]
+        named = max([*ends, self.section.date_column * self.section.dated]) + 1
+        uneven = {}
+        for extra in [column for column in self.numeric if self.headers and column >= named]:
+            self.numeric.remove(extra)
+            self.used.remove(extra)
+            for row in (row for row, cell in enumerate(self.cells[extra]) if cell.strip()):
+                uneven[row] = (
+                    f"{self.where(row)} has {counted(extra + 1, 'cell')}, but the header names "
+                    f"{named}. Name every column, and put quotes round numbers that hold the "
+                    "separator."
+                )
+        needed = max(self.numeric, default=0) + 1
+        for row, cells in enumerate(rows):
+            if len(cells) < needed:
+                uneven[row] = (
+                    f"{self.where(row)} has {counted(len(cells), 'cell')} where others have "
+                    f"{needed}. Complete or remove it; write NA for a missing value."
+                )
+        return uneven
+
+
+def _starts_with_numbers(cells: Sequence[str]) -> bool:
+    return any(map(read_number, itertools.islice(filter(_has_digit, cells), 5)))
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) or cell == UNCALCULATED
+
+
+def _is_row_number(cells: Sequence[str], name: str) -> bool:
+    """Whether a column only numbers the rows, as the index that pandas or R writes does."""
+    if name.casefold() not in _ROW_NUMBERS and not names_dates(name):
+        return False
+    numbers = [int(cell) for cell in cells if cell.strip().isdecimal() and len(cell) < 12]
+    steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
+    return len(numbers) == len(cells) and (not name or steps <= {1})

@@ -1,0 +1,117 @@
+"""The kinds of value that a file may hold, and converting them."""
+
+from typing import Literal
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.text import label, listing
+from rgop.errors import DataError
+from rgop.reading.messages import assets_option, option
+from rgop.reading.tables.panel import Panel
+
+Kind = Literal["returns", "percent", "prices", "gross", "log"]
+
+MEANINGS: dict[Kind, str] = {
+    "returns": "decimal returns",
+    "percent": "percent returns",
+    "prices": "prices",
+    "gross": "gross returns",
+    "log": "log returns",
+}
+_IMPLAUSIBLE_RETURN = 0.5
+MAY_BE_YIELD = (
+    "It may be a yield or an interest rate, which is neither a price nor a period's return. "
+    "Leave such a column out, or use a fund's prices instead"
+)
+
+
+def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
+    """Those of `kinds` that the values do not rule out, or all if each is."""
+    values = panel.values.drop(columns=list(panel.signed)).to_numpy(dtype=np.float64)
+
+    def is_possible(kind: Kind) -> bool:
+        with np.errstate(all="ignore"):
+            returns = values[1:] / values[:-1] - 1 if kind == "prices" else _simple(values, kind)
+        known = returns[~np.isnan(returns)]
+        wild = len(known) >= 12 and np.median(np.abs(known)) > _IMPLAUSIBLE_RETURN
+        return not (wild or (known < -1).any() or (kind == "prices" and (values <= 0).any()))
+
+    return [kind for kind in kinds if is_possible(kind)] or list(kinds)
+
+
+def kind_options(panel: Panel, *kinds: Kind) -> str:
+    """Spell the choice among those of `kinds` that the values allow."""
+    return " or ".join(option("kind", kind) for kind in possible_kinds(panel, *kinds))
+
+
+def persistence(values: Floats) -> float:
+    """The autocorrelation at lag 1: near 1 for prices, and near 0 for returns."""
+    centred = values - values.mean()
+    variation = float(centred @ centred)
+    return float(centred[1:] @ centred[:-1]) / variation if variation else 1.0
+
+
+def to_decimal(panel: Panel, kind: Kind, chosen: npt.NDArray[np.bool_]) -> pd.DataFrame:
+    """The values as prices or as simple decimal returns, checked against their kind.
+
+    A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
+    """
+    values = panel.values.to_numpy(copy=True)
+    signed = panel.values.columns.isin(panel.signed)
+
+    def refuse(faulty: npt.NDArray[np.bool_], why: str) -> None:
+        values[faulty] = np.nan
+        _refuse(panel, faulty & chosen[:, None], why)
+
+    if kind == "prices":
+        if signed.any():
+            names, others = panel.values.columns[signed], panel.values.columns[~signed]
+            way = f"choose the others, as in {assets_option(list(others))}" if len(others) else ""
+            raise DataError(
+                f"{panel.file}: {listing(names)} has percent signs, so it does not hold prices. "
+                f"You can {way or 'pass ' + option('kind', 'percent')}."
+            )
+        if ((values <= 0) & chosen[:, None]).any():
+            column = np.argwhere((values <= 0) & chosen[:, None])[0, 1]
+            refuse(
+                values <= 0, f"which is not a price. {_if_not_a_price(panel, values[:, column])}"
+            )
+        refuse((values > 1e100) | (values < 1e-100), "which is not a price")
+    else:
+        values = np.where(signed & (kind == "percent"), values, _simple(values, kind))
+        advice = ""
+        if kind == "returns" and not (values[chosen] < -100).any():
+            advice = f". If the file is in percent, pass {option('kind', 'percent')}"
+        refuse(values < -1, f"a loss of more than everything{advice}")
+        refuse(values > 1e6, "which is not a return")
+    return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
+
+
+def _simple(values: Floats, kind: Kind) -> Floats:
+    if kind == "log":
+        return np.expm1(np.minimum(values, 100))
+    return values / 100 if kind == "percent" else values - 1 if kind == "gross" else values
+
+
+def _if_not_a_price(panel: Panel, column: Floats) -> str:
+    """Advice on a column with a zero or less. Values that drift are not returns either."""
+    others = np.minimum(column[column > 0], 1e100)
+    steady = len(others) >= max(3, 0.75 * np.sum(~np.isnan(column))) and (
+        persistence(others) > 0.6 or others.std() < 0.2 * others.mean()
+    )
+    advice = "Leave a missing price empty"
+    if not steady:
+        return f"{advice}; for returns, pass {kind_options(panel, 'returns', 'percent')}"
+    return f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.priced else advice
+
+
+def _refuse(panel: Panel, faulty: npt.NDArray[np.bool_], why: str) -> None:
+    if faulty.any():
+        row, column = divmod(int(faulty.argmax()), faulty.shape[1])
+        asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
+        written = f"{value * 100:g}%" if asset in panel.signed else f"{value:g}"
+        date = label(panel.values.index[row])
+        raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")

@@ -1,0 +1,239 @@
+"""Which cells of a section are the values of which asset: a wide table, a long one or an export."""
+
+import itertools
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from dataclasses import field as default
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.text import counted, label, listing
+from rgop.errors import DataError
+from rgop.reading.cells.date_shapes import is_time
+from rgop.reading.cells.months import is_english_month
+from rgop.reading.cells.words import Role, as_name, fold, naming_rank, role_of
+from rgop.reading.messages import assets_option, warn
+from rgop.reading.tables.exports import (
+    CLOSES,
+    best_column,
+    column_option,
+    fields_by_asset,
+    named_close,
+    unnamed_close,
+    with_dividends,
+)
+from rgop.reading.tables.grid import Grid
+
+_LONG_VALUES: tuple[Role, ...] = ("adjusted", "return", "close", "price", "value")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The column of each asset; or, in a long table, of all of them under the key ""."""
+
+    columns: dict[str, int]
+    field: str = ""  # the name of the values, where they were picked from other columns
+    tickers: list[str] | None = None  # of each row, in a long table
+    #: The names of all the columns that speak of an asset, under the keys of `columns`.
+    beside: dict[str, dict[int, str]] = default(default_factory=dict)
+
+
+def find_layout(
+    grid: Grid, dates: "pd.Index[Any]", column: str | None, assets: Collection[str]
+) -> Layout:
+    """Find the assets. `column` names the values; naming `assets` of a table marks it as wide."""
+    everything = {index: grid.names[index] for index in grid.used}
+    ticker = _ticker_column(grid, dates)
+    if ticker is not None:
+        return _long(grid, ticker, column, everything)
+    if fields := fields_by_asset(grid):
+        picked = {asset: _pick(grid, names, column, CLOSES) for asset, names in fields.items()}
+        if column is None:
+            picked = {a: with_dividends(grid, dates, picked[a], fields[a]) for a in picked}
+        picked = _without_dates(grid, dates, picked)
+        asset, first = next(iter(picked.items()))
+        return Layout(picked, fields[asset][first], beside=fields)
+    names = {index: grid.names[index] for index in grid.numeric}
+    wanted = {asset.casefold() for asset in assets}
+    named = {index for index, name in names.items() if name.casefold() in wanted}
+    close = None
+    if column is not None:
+        close = _pick(grid, names, column, CLOSES)
+    elif not named or grid.sheet.stem.casefold() in wanted:
+        close = named_close(grid, dates)
+        close = unnamed_close(grid, dates) if close is None and not named else close
+    if close is not None:
+        stem = grid.sheet.stem
+        return Layout({stem: close}, grid.title_of(close), beside={stem: everything})
+    layout = _wide(grid, dates, sorted(named))
+    if len(layout.columns) == 1 and not named:
+        layout.beside.update(dict.fromkeys(layout.columns, everything))
+    return layout
+
+
+def _pick(
+    grid: Grid, names: dict[int, str], column: str | None, preference: tuple[Role, ...]
+) -> int:
+    if column is not None:
+        found = [index for index, name in names.items() if name == column.strip()]
+        found = found or [index for index, name in names.items() if fold(name) == fold(column)]
+        found = found or [index for index in names if str(index + 1) == column]
+        problem = f"has no one column of numbers called '{label(column)}'"
+    else:
+        best = best_column(grid, names, preference)
+        found = list(names) if best is None else [best]
+        problem = "does not say which column holds the returns or prices"
+    if len(found) == 1:
+        return found[0]
+    if not names:
+        raise DataError(f"{grid.sheet.file} has no column of numbers beside its dates and tickers.")
+    titles = [name or str(index + 1) for index, name in names.items()]
+    likely = min(names, key=lambda index: role_of(names[index]) not in (*preference, None))
+    raise DataError(
+        f"{grid.sheet.file} {problem}. Choose from {listing(titles, 10)}, as in "
+        f"{column_option(names, likely)}."
+    )
+
+
+def _ticker_column(grid: Grid, dates: "pd.Index[Any]") -> int | None:
+    """A column that is headed as tickers, or whose text tells rows of one date apart."""
+    rank = {column: naming_rank(grid.names[column]) for column in grid.used}
+    text = set(grid.used) - set(grid.numeric)
+    headed = sorted((column for column in grid.used if rank[column] < 2), key=rank.__getitem__)
+    if 4 * dates.nunique() > 3 * len(dates):
+        # Dates seldom repeat. An asset may itself be called Stock, and an id may number the rows.
+        return next((c for c in headed if c in text or _is_code(grid, c)), None)
+    codes = (c for c in grid.numeric if not role_of(grid.names[c]) and _is_code(grid, c))
+    unheaded = [c for c in sorted(text) if not is_time(grid.cells[c][0])]
+    candidates = [*headed, *unheaded, *itertools.islice(codes, 3)][:10]
+    days = dates.factorize()[0].tolist()
+    pairs = {column: len(set(zip(days, grid.cells[column], strict=True))) for column in candidates}
+    # A few repeated rows must not hand the choice to a column that differs on every row.
+    enough = 0.9 * max(pairs.values(), default=0)
+    best = next((column for column in candidates if pairs[column] >= enough), None)
+    return best if best is not None and pairs[best] > dates.nunique() and grid.used[1:] else None
+
+
+def _is_code(grid: Grid, column: int) -> bool:
+    """Whether a column holds identifiers such as 7203, which recur, and not amounts."""
+    cells = grid.cells[column]
+    distinct = {cell.strip() for cell in cells}
+    recurring = 2 * len(distinct) <= len(cells)
+    return recurring and len(grid.numeric) > 1 and all(map(str.isdigit, distinct))
+
+
+def _long(grid: Grid, ticker: int, column: str | None, everything: dict[int, str]) -> Layout:
+    spellings = {cell: as_name(cell) for cell in set(grid.cells[ticker])}
+    tickers = [spellings[cell] for cell in grid.cells[ticker]]
+    if {"high", "low", "close"} <= set(map(role_of, spellings.values())):
+        raise DataError(
+            f"{grid.sheet.file} has a row for each of {listing(dict.fromkeys(tickers))}, which "
+            "are not assets. Keep only the rows of the close."
+        )
+    names = {index: grid.names[index] for index in grid.numeric if index != ticker}
+    values = _pick(grid, names, column, _LONG_VALUES)
+    return Layout({"": values}, grid.title_of(values), tickers, {"": everything})
+
+
+def _wide(grid: Grid, dates: "pd.Index[Any]", chosen: list[int]) -> Layout:
+    """A column for each asset. If some are `chosen`, the names of the others need not be sound."""
+    file = grid.sheet.file
+    counts = Counter(grid.names)
+    columns = [
+        column
+        for column in grid.numeric
+        if column in chosen
+        or not (
+            grid.numbers(column).is_text
+            or _is_beside_the_point(grid.names[column])
+            or _follows_dates(grid.numbers(column).values, dates)
+            or (chosen and (counts[grid.names[column]] > 1 or not grid.names[column]))
+        )
+    ]
+    if not columns:
+        raise DataError(f"{file} has no column of numbers beside its dates.")
+    read = {*columns, grid.section.date_column, grid.row_numbers}
+    ignored = [name for column, name in enumerate(grid.names) if name and column not in read]
+    if not chosen:
+        _report_stacked_header(grid, columns)
+    if ignored and not chosen:
+        warn(
+            "%s: skipped %s with no returns or prices: %s.",
+            file,
+            counted(len(ignored), "column"),
+            listing(ignored),
+        )
+    names = [grid.names[column] for column in columns]
+    if len(columns) == 1 and (not names[0] or role_of(names[0]) in ("return", "value")):
+        return Layout({grid.sheet.stem: columns[0]}, names[0])
+    if not any(names):
+        warn("%s has no header, so its assets are numbered from 1.", file)
+        names = [str(number + 1) for number in range(len(columns))]
+    if "" in names:
+        raise DataError(f"{file}: column {columns[names.index('')] + 1} has numbers but no name.")
+    if len(set(names)) < len(names):
+        repeated = pd.Index(names)[pd.Index(names).duplicated()].unique()
+        raise DataError(f"{file} has more than one column called {listing(repeated)}. Rename them.")
+    if sum(map(is_english_month, names)) >= 6:
+        raise DataError(
+            f"{file} has a row per year and a column per month. Write a row per month, with its "
+            "date, and a column per asset."
+        )
+    return Layout(dict(zip(names, columns, strict=True)))
+
+
+def _is_beside_the_point(name: str) -> bool:
+    """Whether a column holds part of a date, a volume or a running total, and is no ticker."""
+    may_be_ticker = name.isupper() and len(name) < 5
+    is_known = role_of(name) in ("date", "year", "month", "volume", "split", "dividend")
+    return fold(name) == "ytd" or (is_known and not may_be_ticker)
+
+
+def _report_stacked_header(grid: Grid, columns: list[int]) -> None:
+    """A header that calls only some columns prices suggests that the others are no assets."""
+    for header in grid.headers:
+        priced = [column for column in columns if role_of(header[column]) in CLOSES]
+        if header is not grid.names and 0 < len(priced) < len(columns) and columns[0] not in priced:
+            names = [grid.names[column] for column in columns]
+            warn(
+                "%s has a header of several rows, and each of %s was taken for an asset. If some "
+                "are not, choose the others, as in %s.",
+                grid.sheet.file,
+                listing(names),
+                assets_option(names[:1]),
+            )
+
+
+def _without_dates(grid: Grid, dates: "pd.Index[Any]", columns: dict[str, int]) -> dict[str, int]:
+    kept = {a: c for a, c in columns.items() if not _follows_dates(grid.numbers(c).values, dates)}
+    if 0 < len(kept) < len(columns):
+        skipped = listing(asset for asset in columns if asset not in kept)
+        warn("%s: skipped %s, which repeats the dates.", grid.sheet.file, skipped)
+    return kept or columns
+
+
+def _follows_dates(values: Floats, dates: "pd.Index[Any]") -> bool:
+    """Whether a column is the date again: a decimal year, YYYYMM(DD), a serial or a Unix time."""
+    known = ~np.isnan(values)
+    if known.sum() < 6 or values[known].min() < 1700:
+        return False
+    if not isinstance(dates, pd.DatetimeIndex):
+        steps = np.diff(values[known])
+        return bool(values[known].max() < 2260 and 0 < abs(steps[0]) <= 1 and np.ptp(steps) < 0.011)
+    values, dates = values[known], dates[known]
+    days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
+    year = dates.year.to_numpy(dtype=np.int64)
+    month = 100 * year + dates.month.to_numpy()
+    spellings = (
+        (year + 0.5, 0.51),
+        (month, 0),
+        (100 * month + 16, 15),
+        (days + 25_569, 31),
+        (days * 86_400, 86_400),
+        (days * 86_400_000, 86_400_000),
+    )
+    return any((np.abs(values - spelled) <= slack).all() for spelled, slack in spellings)

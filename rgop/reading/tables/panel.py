@@ -1,0 +1,203 @@
+"""A section's values, as a table with a row per date and a column per asset."""
+
+import dataclasses
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.text import label
+from rgop.errors import DataError
+from rgop.reading.cells.date_shapes import YEAR_AND_MONTH
+from rgop.reading.cells.dates import DateOrder, NoSuchDayError, read_dates
+from rgop.reading.cells.numbers import CURRENCY_CODES, read_number
+from rgop.reading.cells.words import names_dates, role_of
+from rgop.reading.files.sheet import Sheet
+from rgop.reading.periods import Span, frequency_of, fullest_calendar, periods_per_year
+from rgop.reading.tables.events import allow_for_events
+from rgop.reading.tables.exports import CLOSES
+from rgop.reading.tables.grid import Grid
+from rgop.reading.tables.layouts import Layout, find_layout
+from rgop.reading.tables.rows import Fault, by_date
+
+_MOST_MISDATED = 5
+_STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRENCY_CODES})\b")
+
+
+@dataclass
+class Panel:
+    """One table's values as written, apart from percent signs, and the clues to their unit."""
+
+    sheet: Sheet
+    values: pd.DataFrame  # indexed by date, or by the row's number from 0 if there are no dates
+    listed: pd.DataFrame  # whether the file has a row for this asset and date
+    field: str  # of the column that the values came from, if they were picked from several
+    title: str
+    sections: int  # in the file
+    titles: list[str]  # the lines above the header
+    headings: dict[str, list[str]]  # the header's cells above each asset's values
+    signed: set[str]  # assets shown with percent signs, whose values are decimal already
+    money: set[str]  # assets shown with currency signs
+    currencies: dict[str, str]  # of the assets for which the file gives one
+    faults: list[Fault]
+
+    @property
+    def file(self) -> str:
+        return self.sheet.file
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+    @property
+    def priced(self) -> bool:
+        """Whether there is a currency sign, or a name such as "close"."""
+        return role_of(self.field) in CLOSES or bool(self.money)
+
+    @cached_property
+    def captions(self) -> list[str]:
+        cells = (cell for heading in self.headings.values() for cell in heading)
+        return list(dict.fromkeys([*self.titles, *cells]))
+
+    @cached_property
+    def rows_per_year(self) -> float:
+        """How many rows a year holds for the asset with the most, or a middling guess."""
+        if not self.dated:
+            return 52
+        dates = fullest_calendar(self.values.notna())
+        if len(dates) < 2:
+            return 12
+        step = np.median(np.diff(dates.to_numpy()) / np.timedelta64(1, "D"))
+        return periods_per_year(dates) or 365 / float(step)
+
+    def keeping(self, names: Mapping[str, str]) -> "Panel":
+        """Only the assets that are keys of `names`, each under its value."""
+        old, new = list(names), list(names.values())
+        return dataclasses.replace(
+            self,
+            values=self.values[old].set_axis(new, axis=1),
+            listed=self.listed[old].set_axis(new, axis=1),
+            headings={names[asset]: self.headings[asset] for asset in old},
+            signed={names[asset] for asset in old if asset in self.signed},
+            money={names[asset] for asset in old if asset in self.money},
+            currencies={names[a]: code for a, code in self.currencies.items() if a in names},
+            faults=[fault for fault in self.faults if fault.asset is None or fault.asset in names],
+        )
+
+    def require_sound(self, span: Span) -> None:
+        """Raise the first fault within `span`."""
+        inside = span.holds(pd.Index([fault.date for fault in self.faults]))
+        if inside.any():
+            raise DataError(self.faults[int(inside.argmax())].message)
+
+
+def read_panel(
+    grid: Grid,
+    *,
+    date_order: DateOrder | None,
+    column: str | None,
+    assets: Collection[str],
+    span: Span,
+) -> Panel:
+    """Read the dates and values of a section. A value at fault is NaN, and is in `faults`."""
+    dates, misdated = _read_index(grid, date_order)
+    layout = find_layout(grid, dates, column, assets)
+    read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
+    values = np.column_stack([numbers.values for numbers in read.values()])
+    faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
+    for row, message in misdated.items():
+        faults += [Fault(None, date, message) for date in dates[max(row - 1, 0) : row + 2]]
+        values[row] = np.nan
+    tickers = layout.tickers
+    for row, message in grid.uneven.items():
+        faults.append(Fault(tickers[row] or None if tickers else None, dates[row], message))
+        values[row] = np.nan
+    for position, (asset, numbers) in enumerate(read.items()):
+        title = grid.title_of(layout.columns[asset])
+        for row, why in numbers.faults.items():
+            message = f"{grid.where(row)}, column {title}: {why}."
+            faults.append(Fault(tickers[row] if tickers else asset, dates[row], message))
+            values[row, position] = np.nan
+    for row in (row for row, ticker in enumerate(tickers or ()) if not ticker):
+        faults.append(Fault(None, dates[row], f"{grid.where(row)}: the ticker is missing."))
+    allow_for_events(grid, layout, dates, values, span)
+    table, listed, clashes = by_date(grid, layout, dates, values, span)
+    columns = {asset: layout.columns["" if tickers else asset] for asset in table.columns if asset}
+    percent = {
+        index
+        for index in layout.columns.values()
+        if grid.numbers(index).percent or grid.sheet.shows_percent(grid.cells[index])
+    }
+    above = [grid.sheet.rows[row] for row in grid.section.above[-20:]]
+    titles = [" ".join(row) for row in above if sum(map(bool, row)) <= min(2, len(grid.used))]
+    return Panel(
+        sheet=grid.sheet,
+        values=table[list(columns)],
+        listed=listed[list(columns)],
+        field=layout.field,
+        title=grid.section.title,
+        sections=grid.section.in_file,
+        titles=titles,
+        headings={asset: [row[index] for row in grid.headers] for asset, index in columns.items()},
+        signed={asset for asset, index in columns.items() if index in percent},
+        money={asset for asset, index in columns.items() if grid.numbers(index).currency},
+        currencies=_currencies(grid, layout, columns, titles),
+        faults=faults + clashes,
+    )
+
+
+def _read_index(grid: Grid, date_order: DateOrder | None) -> "tuple[pd.Index[Any], dict[int, str]]":
+    """Each row's date. A few rows may name no day: each takes a neighbour's, and is a fault."""
+    if not grid.section.dated:
+        return pd.RangeIndex(len(grid.section.rows)), {}
+    cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
+    misdated: dict[int, str] = {}
+    for _ in range(1 + min(len(cells) // 10, _MOST_MISDATED)):
+        try:
+            dates = read_dates(cells, date_order, grid.where, from_1904=grid.sheet.from_1904)
+        except NoSuchDayError as error:
+            for row in [row for row, cell in enumerate(cells) if cell == error.text]:
+                misdated.setdefault(row, str(error))
+                cells[row] = cells[row - 1] if row else cells[:2][-1]
+        else:
+            _require_plausible(grid, cells, dates)
+            return dates, misdated
+    raise DataError(next(iter(misdated.values())))
+
+
+def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:
+    """Prices can pass for years or serial numbers, but not for evenly spaced ones."""
+    column = grid.section.date_column
+    if names_dates(grid.names[column]) or not read_number(cells[0]) or len(dates) < 2:
+        return
+    distinct = dates.unique()
+    in_order = distinct.is_monotonic_increasing or distinct.is_monotonic_decreasing
+    if not YEAR_AND_MONTH.fullmatch(cells[0]) and not (in_order and frequency_of(distinct)):
+        raise DataError(
+            f"{grid.sheet.file} has no column of dates. If column {grid.title_of(column)} holds "
+            f"them ('{label(cells[0])}' would be {label(dates[0])}), head it 'date'."
+        )
+
+
+def _currencies(
+    grid: Grid, layout: Layout, columns: dict[str, int], titles: list[str]
+) -> dict[str, str]:
+    """From a column of currencies, the signs on the values, a row of units or a title."""
+    stated = _STATED_CURRENCY.search(" ".join(titles))
+    last_rows = {ticker: row for row, ticker in enumerate(layout.tickers or ())}
+    found = {}
+    for asset, index in columns.items():
+        row = last_rows.get(asset, 0)
+        beside = layout.beside.get("" if last_rows else asset, {})
+        clues = [grid.cells[c][row].strip() for c in beside if role_of(beside[c]) == "currency"]
+        own = read_number(grid.cells[index][row])
+        clues.append((own.currency if own else "") if last_rows else grid.numbers(index).currency)
+        units = (header[index].strip("()[]") for header in grid.headers if header is not grid.names)
+        clues += [unit for unit in units if unit != asset and re.fullmatch(CURRENCY_CODES, unit)]
+        if clue := next(filter(None, clues), stated[1] if stated else ""):
+            found[asset] = clue
+    return found

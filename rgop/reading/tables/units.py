@@ -1,0 +1,295 @@
+"""Telling decimal returns, percent returns and prices apart."""
+
+import dataclasses
+import math
+import re
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from rgop._base.arrays import Floats
+from rgop._base.text import label, listing
+from rgop.errors import DataError
+from rgop.reading.cells.words import role_of
+from rgop.reading.messages import assets_option, option
+from rgop.reading.tables.kinds import (
+    MAY_BE_YIELD,
+    MEANINGS,
+    Kind,
+    kind_options,
+    persistence,
+    possible_kinds,
+)
+from rgop.reading.tables.panel import Panel
+
+Series = dict[Any, Floats]  # the values of each asset, without NaN
+
+# Yearly volatility, were the values decimal. Even crypto-currencies stay near the first figure,
+# and even short bonds in percent pass it.
+_SURELY_DECIMAL, _SURELY_PERCENT = 0.8, 3.0
+_ENOUGH_ROWS = 20
+# A price seldom moves by more than this from row to row, or has a yearly volatility above this.
+_SMOOTH, _LIVELY_PRICE = 0.25, 0.35
+
+_FRENCH = re.compile(r"This file was created .{0,80} database")
+_FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average of|BE/ME", re.I)
+_PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent\b|\bprozent\b", re.I)
+_RETURNS = re.compile(r"(?<!total )return", re.I)
+_BASIS_POINTS = re.compile(r"\(bps?\)|\bin (?:bps?|basis points)\b", re.I)
+_LOG = re.compile(
+    r"(?<![a-z])(?:log|ln|logarithmic|continuously[ _-]compounded)[ _.-]*(?:ret|rend)"
+    r"|(?<![a-z])ret(?:urn)?s?[ _.(-]*(?:log|ln)(?![a-z])",
+    re.I,
+)
+
+
+def infer_kind(panel: Panel, chosen: npt.NDArray[np.bool_]) -> Kind:
+    """What the values without a percent sign are. Raises `DataError` where it is not plain.
+
+    All rows are evidence. If they leave a doubt, enough `chosen` rows may settle it alone.
+    """
+    try:
+        kind = _kind_of_values(panel)
+    except DataError:
+        if chosen.all() or chosen.sum() < 2 * _ENOUGH_ROWS:
+            raise
+        kind = _kind_of_values(dataclasses.replace(panel, values=panel.values.loc[chosen]))
+    names = (*panel.captions, panel.sheet.name, panel.sheet.stem)
+    if kind != "prices" and (name := next(filter(_LOG.search, names), None)):
+        reason = f"'{label(name.strip())}' speaks of log returns"
+        if kind == "percent" and not panel.signed:
+            raise DataError(
+                f"{panel.file}: {reason}, but the values look like percent. If they are simple "
+                f"returns, pass {option('kind', 'percent')}. If they are log returns, divide them "
+                "by 100 first."
+            )
+        raise _ambiguous(panel, reason, "log", kind)
+    return kind
+
+
+def _kind_of_values(panel: Panel) -> Kind:
+    table = panel.values.drop(columns=list(panel.signed), errors="ignore")
+    # Absurd values are refused later; here they must not overflow.
+    columns = zip(table.columns, np.clip(table.to_numpy().T, -1e100, 1e100), strict=True)
+    series = {asset: known for asset, row in columns if len(known := row[~np.isnan(row)])}
+    if not series or _is_from_french_library(panel, series):
+        return "percent"
+    # A few zeros or negative values among prices are faults, which are reported later.
+    levels = {
+        asset: values[values > 0]
+        for asset, values in series.items()
+        if np.mean(values > 0) >= (0.75 if panel.priced or np.median(values) > 10 else 0.97)
+    }
+    if len(levels) == len(series) and not panel.signed:
+        return "prices" if panel.priced else _positive_kind(panel, levels)
+    moving = {asset: values for asset, values in series.items() if asset not in levels}
+    _require_only_returns(panel, levels, moving)
+    return _returns_kind(panel, moving or series)
+
+
+def _is_from_french_library(panel: Panel, series: Series) -> bool:
+    """Whether the file has the library's preamble, and still its two decimals."""
+    if not _FRENCH.search(" ".join(" ".join(row) for row in panel.sheet.rows[:3])):
+        return False
+    if _FRENCH_OTHER.search(panel.title):
+        raise DataError(f"{panel.file}: the section '{label(panel.title)}' does not hold returns.")
+    return all(map(_has_two_decimals, series.values()))
+
+
+def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
+    largest = max((np.abs(values).max() for values in moving.values()), default=0.0)
+    prices = [
+        asset
+        for asset, values in levels.items()
+        if _is_level(panel, values, largest) or _has_its_change(panel, asset, moving)
+    ]
+    long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
+    drifting = long_enough and min(map(persistence, long_enough)) > 0.85
+    if prices and not (drifting and (panel.values[prices].to_numpy() <= 0).any()):
+        others = [asset for asset in panel.values.columns if asset not in prices]
+        raise DataError(
+            f"{panel.file} seems to mix prices ({listing(prices)}) with returns "
+            f"({listing(others)}). Choose columns of one kind, as in {assets_option(prices)} or "
+            f"{assets_option(others)}."
+        )
+    if drifting:
+        raise DataError(
+            f"The values in {panel.file} drift as cumulative returns, yields or rates do, and "
+            "none of those is a period's return. Use prices instead. Only if each value is one "
+            f"period's return, pass {kind_options(panel, 'returns', 'percent')}."
+        )
+
+
+def _is_level(panel: Panel, values: Floats, largest_return: float) -> bool:
+    """Whether positive values beside returns are too large and too steady to be returns too."""
+    typical, move = np.median(values), _typical_move(values)
+    if typical > max(largest_return, 0.5):
+        return move < _SMOOTH
+    # No deposit pays 25% a year so steadily, but a low price or a yield would seem to.
+    yearly = typical * panel.rows_per_year / (1 if typical > largest_return else 100)
+    drifts = len(values) >= _ENOUGH_ROWS and np.ptp(values) > 0 and persistence(values) > 0.6
+    return bool(panel.dated and drifts and yearly > 0.25 and move < _SMOOTH / 2)
+
+
+def _has_its_change(panel: Panel, asset: str, moving: Series) -> bool:
+    """Whether another column follows the changes of `asset`, which is then a price."""
+    steps = np.diff(np.log(panel.values[asset].where(panel.values[asset] > 0).to_numpy()))
+    for other in list({*moving, *panel.signed})[:50]:
+        changes = np.clip(panel.values[other].to_numpy()[1:], -1e6, 1e6)
+        known = ~np.isnan(steps + changes)
+        pair = np.array([steps[known], changes[known]])
+        if known.sum() >= 6 and (pair.std(axis=1) > 1e-12).all() and np.corrcoef(pair)[0, 1] > 0.98:
+            return True
+    return False
+
+
+def _require_no_volume(panel: Panel, levels: Series) -> None:
+    """Large whole numbers that jump about beside steady prices are the volume of an export."""
+    moves = {asset: _typical_move(values) for asset, values in levels.items()}
+    for asset, values in levels.items():
+        counts = np.median(values) > 1e4 and (values == values.round()).all()
+        if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
+            raise DataError(
+                f"{panel.file}: {label(asset)} looks like a traded volume. In an export of one "
+                "asset, name the closing price with column= (--column). Otherwise choose the "
+                f"assets, as in {assets_option([a for a in levels if a != asset])}. If all columns "
+                f"are prices, pass {option('kind', 'prices')}."
+            )
+
+
+def _positive_kind(panel: Panel, levels: Series) -> Kind:
+    """Values that are all positive are prices, unless they are small, near 1, or jump about."""
+    _require_no_volume(panel, levels)
+    series = list(levels.values())
+    typical = np.array([np.median(values) for values in series])
+    memory = float(np.median([persistence(np.log(values)) for values in series]))
+    move = float(np.median([_typical_move(values) for values in series]))
+    rows = max(map(len, series))
+    persistent = rows >= _ENOUGH_ROWS and memory > 0.6
+    steady = persistent or move < _SMOOTH
+    says_returns = _mentions_returns(panel)
+    if typical.max() < 0.5:
+        if steady and not says_returns:
+            reason = f"The values are small, positive and steady. {MAY_BE_YIELD}"
+            raise _ambiguous(panel, reason, "returns", "percent", "prices")
+        return _returns_kind(panel, levels)
+    if _mentions(panel, _PERCENT) and typical.max() < 50:
+        if not persistent:
+            return "percent"
+        if typical.max() < 10:
+            reason = f"The values are steady, but headed percent. {MAY_BE_YIELD}"
+            raise _ambiguous(panel, reason, "percent", "prices")
+    low, lively = typical.max() < 10, _yearly(panel, move) > _LIVELY_PRICE
+    if (np.abs(typical - 1) < 0.2).all():
+        drifts = persistent and not (says_returns or lively)
+        if not (drifts or all(values[0] == 1 for values in series)):
+            raise _ambiguous(panel, "The values all lie near 1", "gross", "percent", "prices")
+    elif says_returns and (low or (typical.max() < 50 and not persistent)):
+        reason = "The values are all positive, but headed as returns"
+        raise _ambiguous(panel, reason, "percent", "prices")
+    elif (
+        (typical.max() < 50 and not steady)
+        or (low and lively and (typical.max() < 1.2 or not persistent))
+        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and memory < 0.3)
+    ):
+        reason = "The values are all positive, but low or uneven for prices"
+        raise _ambiguous(panel, reason, "percent", "prices")
+    return "prices"
+
+
+def _returns_kind(panel: Panel, series: Series) -> Kind:
+    if _mentions(panel, _BASIS_POINTS):
+        raise DataError(
+            f"The heading in {panel.file} speaks of basis points. Divide such values by 100, and "
+            f"pass {option('kind', 'percent')}."
+        )
+    says_percent = _mentions(panel, _PERCENT)
+    volatility = {asset: _volatility(panel, values) for asset, values in series.items()}
+    typical = float(np.median(list(volatility.values())))
+    everything = np.concatenate(list(series.values()))
+    enough = max(map(len, series.values())) >= _ENOUGH_ROWS
+    impossible = everything.min() < -1
+    size = f"A typical value is {np.median(np.abs(everything)):.2g}"
+    if typical < _SURELY_DECIMAL:
+        wild = [asset for asset, values in series.items() if np.mean(np.abs(values) > 1) > 0.2]
+        if wild:
+            raise _mixed_units(panel, wild, [asset for asset in series if asset not in wild])
+        doubt = "the heading says percent" if says_percent else _doubt_of_decimal(panel, series)
+        if doubt:
+            raise _ambiguous(panel, f"{size}, but {doubt}", "returns", "percent")
+        return "returns"
+    plainly_large = typical > _SURELY_PERCENT and (enough or everything.max() > 1)
+    if not (says_percent or plainly_large or impossible):
+        raise _ambiguous(panel, size, "returns", "percent")
+    tame = [
+        asset
+        for asset, values in series.items()
+        if volatility[asset] < _SURELY_DECIMAL / 2 and np.mean(values < 0) > 0.25
+    ]
+    if tame and enough and not says_percent:
+        raise _mixed_units(panel, [asset for asset in series if asset not in tame], tame)
+    return "percent"
+
+
+def _doubt_of_decimal(panel: Panel, series: Series) -> str | None:
+    """Why values as small as decimal returns may be the percent returns of a cash-like fund."""
+    everything = np.concatenate(list(series.values()))
+    if np.count_nonzero(everything) >= _ENOUGH_ROWS and _has_two_decimals(everything):
+        return "none has more than two decimals"
+    if 2 * sum(_is_too_sure(panel, values) for values in series.values()) > len(series):
+        drift = np.median([values.mean() for values in series.values()]) * panel.rows_per_year
+        return f"as decimals they would make {drift:.0%} a year with little risk"
+    return None
+
+
+def _is_too_sure(panel: Panel, values: Floats) -> bool:
+    """Whether decimal returns would gain or lose over 25% a year, more surely than markets do."""
+    mean, rows = abs(values.mean()), panel.rows_per_year
+    # A yearly Sharpe ratio of 2, and 3.5 standard errors.
+    sure = mean > values.std() * max(2 / rows**0.5, 3.5 / len(values) ** 0.5)
+    return bool(len(values) >= 6 and mean * rows > 0.25 and sure)
+
+
+def _volatility(panel: Panel, values: Floats) -> float:
+    """The yearly volatility of `values` as decimal returns, by a measure that ignores outliers."""
+    moves = np.abs(values[values != 0])
+    return _yearly(panel, float(np.median(moves))) if len(moves) else 0.0
+
+
+def _yearly(panel: Panel, median_move: float) -> float:
+    return 1.48 * median_move * math.sqrt(panel.rows_per_year)
+
+
+def _typical_move(values: Floats) -> float:
+    return float(np.median(np.abs(np.diff(np.log(values))))) if len(values) > 1 else 0.0
+
+
+def _has_two_decimals(values: Floats) -> bool:
+    return np.array_equal(values, values.round(2))
+
+
+def _mentions(panel: Panel, words: re.Pattern[str]) -> bool:
+    return any(map(words.search, panel.captions))
+
+
+def _mentions_returns(panel: Panel) -> bool:
+    words = (word for caption in panel.captions for word in caption.split()[:20])
+    # The English word is left to the pattern, since a total return is often an index.
+    foreign = (word for word in words if not word.casefold().startswith(("ret", "total")))
+    return _mentions(panel, _RETURNS) or "return" in map(role_of, foreign)
+
+
+def _ambiguous(panel: Panel, reason: str, *kinds: Kind) -> DataError:
+    meanings = " or ".join(MEANINGS[kind] for kind in possible_kinds(panel, *kinds))
+    return DataError(
+        f"{panel.file} may hold {meanings}. {reason}. Pass {kind_options(panel, *kinds)}."
+    )
+
+
+def _mixed_units(panel: Panel, percent: list[Any], decimal: list[Any]) -> DataError:
+    return DataError(
+        f"{panel.file} seems to mix percent ({listing(percent)}) with decimal returns "
+        f"({listing(decimal)}). If one unit holds for all, pass "
+        f"{kind_options(panel, 'percent', 'returns')}."
+    )

@@ -1,0 +1,160 @@
+"""Turning histories into returns over common periods."""
+
+from typing import get_args
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from rgop._base.arrays import Floats, Mask
+from rgop._base.text import counted, label, listing
+from rgop.errors import DataError
+from rgop.reading.messages import option, warn
+from rgop.reading.periods import PERIODS, Frequency, Span
+from rgop.reading.timeline.closures import closed_cells, trades_between
+from rgop.reading.timeline.gaps import with_skipped_rows, without_partial_rows
+from rgop.reading.timeline.history import History, join, match_periods
+
+_DAY = pd.Timedelta(days=1)
+
+
+def common_returns(histories: dict[str, History], span: Span) -> pd.DataFrame:
+    """The returns of each file's assets on one calendar, with warnings for `span` alone."""
+    frequency = span.frequency
+    groups: dict[Frequency | None, dict[str, History]] = {}
+    for file, history in histories.items():
+        own = history.frequency
+        groups.setdefault(own, {})[file] = without_partial_rows(
+            match_periods(history, own, span), own, file, span
+        )
+    if len(groups) > 1 and frequency is None:
+        kinds = "; ".join(
+            f"{own or 'irregular'}: {listing(files, 2)}" for own, files in groups.items()
+        )
+        slowest = max(filter(None, groups), key=get_args(Frequency).index)
+        raise DataError(
+            f"The files differ in frequency ({kinds}). Pass {option('frequency', slowest)} to "
+            "bring them to one."
+        )
+    tables = [
+        _returns(match_periods(join(list(files.values())), own, span), own, span)
+        for own, files in groups.items()
+    ]
+    if len(tables) > 1 and frequency is not None:
+        tables = [table.set_axis(_period_ends(table.index, frequency)) for table in tables]
+    returns = pd.concat(tables, axis=1, sort=True)
+    filled = np.flatnonzero(returns.notna().to_numpy().any(axis=1))
+    if not len(filled):
+        raise DataError(
+            f"{listing(histories)} gives no {frequency + ' ' if frequency else ''}return: that "
+            "takes one whole period, and for prices a price at each end of it."
+        )
+    return returns.iloc[filled[0] : filled[-1] + 1]
+
+
+def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFrame:
+    order, wanted = get_args(Frequency), span.frequency
+    if own and wanted and order.index(wanted) < order.index(own):
+        raise DataError(
+            f"The data of {listing(history.values.columns)} is {own}, so it cannot be made "
+            f"{wanted}. Pass {option('frequency', own)} or a longer period, or leave it out."
+        )
+    target = None if wanted == own else wanted
+    history = with_skipped_rows(history, own, span, needed=bool(target or history.is_price.any()))
+    closed = np.zeros(history.values.shape, dtype=bool)
+    if own == "daily":
+        closed = closed_cells(history, compounding=target is not None)
+    dates = history.dates
+    if target is None:
+        if own is None and len(dates) > 2:
+            warn("The dates are irregular, so the returns cover periods of unequal length.")
+        ends = _shared_days(history, closed, span)
+        return pd.DataFrame(_compound(history, closed, ends), dates[ends], history.values.columns)
+    if own in (None, "weekly"):
+        warn("Each %s row was counted in the period that holds its date.", own or "irregular")
+    labels = _period_ends(dates, target)
+    ends = np.flatnonzero(~labels.duplicated(keep="last"))
+    table = pd.DataFrame(_compound(history, closed, ends), labels[ends], history.values.columns)
+    if own is None:
+        every = pd.period_range(dates[0], dates[-1], freq=PERIODS[target]).to_timestamp()
+        spans_a_gap = np.diff(dates[ends].to_period(PERIODS[target]).astype("int64"), prepend=0) > 1
+        table.loc[spans_a_gap, history.is_price] = np.nan
+        table = table.reindex(_period_ends(every, target).astype(labels.dtype))
+    return _whole_periods(table, history, own, target, span)
+
+
+def _period_ends(dates: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
+    periods = pd.DatetimeIndex(dates).to_period(PERIODS[frequency])
+    return pd.DatetimeIndex(periods.asfreq("D", "E").to_timestamp().astype(dates.dtype))
+
+
+def _shared_days(history: History, closed: Mask, span: Span) -> npt.NDArray[np.intp]:
+    """The rows on which no asset's market is closed."""
+    skipped = np.any(closed, axis=1)
+    inside = span.holds(history.dates)
+    if (reported := skipped & inside).any() or skipped.all():
+        assets = listing(history.values.columns[np.any(closed[inside], axis=0)])
+        if skipped.all() or reported.sum() > max(0.5 * inside.sum(), min(10, len(inside) // 2)):
+            raise DataError(
+                f"The calendars of {assets} differ so much that most dates lack a value. Pass "
+                f"{option('frequency', 'monthly')}, or choose fewer assets."
+            )
+        warn(
+            "Mixed calendars: dropped %s (%s) with no value for %s. The next return of every "
+            "asset takes in those days.",
+            counted(int(reported.sum()), "date"),
+            listing(history.dates[reported], 2),
+            assets,
+        )
+    return np.flatnonzero(~skipped)
+
+
+def _compound(history: History, closed: Mask, ends: npt.NDArray[np.intp]) -> Floats:
+    """The return of each asset over each run of rows that one of `ends` closes."""
+    values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
+    closed = closed[: len(values)]
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    returns = values[ends]
+    if len(ends) < len(values):
+        rates = np.where(closed, 0.0, values)[:, ~is_price]
+        with np.errstate(over="ignore", invalid="ignore"):
+            growth = np.multiply.reduceat(1 + rates, starts) - 1
+        # A run of one row keeps its exact value.
+        returns[:, ~is_price] = np.where((starts == ends)[:, None], rates[ends], growth)
+        latest = np.maximum.accumulate(np.where(closed, 0, np.arange(len(values))[:, None]))
+        returns[:, is_price] = np.take_along_axis(values, latest[ends], axis=0)[:, is_price]
+    # A period in which an asset never traded has no return, rather than a return of zero.
+    returns[np.logical_and.reduceat(closed, starts)] = np.nan
+    prices = returns[:, is_price]
+    returns[0, is_price] = np.nan
+    returns[1:, is_price] = prices[1:] / prices[:-1] - 1
+    return returns
+
+
+def _whole_periods(
+    table: pd.DataFrame, history: History, own: Frequency | None, target: Frequency, span: Span
+) -> pd.DataFrame:
+    """Drop a first and a last period that the data covers only in part."""
+    dates = history.dates
+    first, last = dates[[0, -1]].to_period(PERIODS[target])
+    opening, closing = first.start_time, last.end_time.normalize()
+    if own == "daily":
+        late = trades_between(dates, opening, dates[0] - _DAY)
+        early = trades_between(dates, dates[-1] + _DAY, closing)
+    elif own in ("monthly", "quarterly"):
+        rows = dates[[0, -1]].to_period(PERIODS[own])
+        late, early = rows[0].start_time > opening, rows[1].end_time < closing
+    else:
+        step = (dates[-1] - dates[0]) / max(1, len(dates) - 1)
+        late, early = dates[0] - step >= opening, dates[-1] + step <= closing
+    chosen = span.holds(table.index[[0, -1]])
+    # Prices give no return for the first period anyway.
+    if late and not history.is_price.all():
+        if chosen[0]:
+            warn("Dropped the partial first period: the data starts on %s.", label(dates[0]))
+        table = table.iloc[1:]
+    if early:
+        if chosen[1]:
+            warn("Dropped the partial last period: the data ends on %s.", label(dates[-1]))
+        table = table.iloc[:-1]
+    return table

@@ -1,0 +1,62 @@
+import datetime
+
+import pandas as pd
+import pytest
+
+from rgop.errors import DataError
+from rgop.reading.periods import periods_per_year, select_span
+from tests.reading.samples import days, made_up_returns
+
+RETURNS = made_up_returns(36)
+
+
+@pytest.mark.parametrize(
+    ("freq", "expected"),
+    [("B", 252), ("D", 365), ("W-FRI", 52), ("ME", 12), ("BME", 12), ("MS", 12), ("QE", 4),
+     ("YE", 1), ("2D", None), ("2W", None), ("6ME", None), ("h", None)],
+)  # fmt: skip
+def test_periods_per_year(freq, expected):
+    dates = pd.date_range("2000-01-01", periods=40, freq=freq)
+    assert periods_per_year(dates) == expected
+    assert periods_per_year(dates.delete([5, 20]).tz_localize("Asia/Tokyo")) == expected
+
+
+def test_periods_per_year_of_other_indexes():
+    assert periods_per_year(pd.period_range("2000-01", periods=5, freq="M")) == 12
+    assert periods_per_year(pd.RangeIndex(5)) is None
+    assert periods_per_year(RETURNS.index[:1]) is None
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "first", "last"),
+    [
+        ("2016", "2016", "2016-01-31", "2016-12-31"),
+        ("2016-02", "2016-3", "2016-02-29", "2016-03-31"),
+        ("2016-02-29", "2016-04-29", "2016-02-29", "2016-03-31"),
+        (None, 2015, "2015-01-31", "2015-12-31"),
+        (datetime.date(2017, 11, 1), None, "2017-11-30", "2017-12-31"),
+        ("0001", "9999", "2015-01-31", "2017-12-31"),
+    ],
+)
+def test_a_span_includes_both_ends(start, end, first, last):
+    span = days(select_span(RETURNS, start, end))
+    assert (span[0], span[-1]) == (first, last)
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "message"),
+    [
+        ("01/02/2016", None, "start must be a year, a month or a day"),
+        (None, "2016-13", "end is 2016-13, which is not a date"),
+        ("2017", "2016", r"start \(2017\) is after end \(2016\)"),
+        ("2030", None, "the data runs from 2015-01-31 to 2017-12-31"),
+    ],
+)
+def test_bad_spans(start, end, message):
+    with pytest.raises(DataError, match=message):
+        select_span(RETURNS, start, end)
+
+
+def test_a_span_needs_dates():
+    with pytest.raises(DataError, match="indexed by date"):
+        select_span(RETURNS.reset_index(drop=True), "2016")
