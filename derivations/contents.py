@@ -30,6 +30,12 @@ MODULES = (
     "extensions.cash",
     "extensions.failure_probability",
     "extensions.time_to_target",
+    "extensions.power_bound",
+    "extensions.independent_returns",
+    "extensions.independent_ceiling",
+    "extensions.plans",
+    "extensions.autocorrelation",
+    "extensions.estimation_error",
 )
 
 

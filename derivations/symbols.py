@@ -22,6 +22,14 @@ rho = sympy.Symbol("ϱ")
 L, log_floor, curvature = sympy.symbols("L ℓ λ")
 # A Sharpe ratio, the distance |1 − m|, and the excess of the mean growth rate over a target.
 sharpe, distance, margin = sympy.symbols("S D M")
+# The power θ that is bounded for independent returns, (1 − L)^−θ − 1, and the bound's curvature.
+theta, rise, tilted = sympy.symbols("θ R h")
+# The floor gt − d on log wealth after t periods, and log ε.
+drift, periods, dip, log_epsilon = sympy.symbols("g t d ℓ_ε")
+# The risk tolerance 1/ϱ, the variance ratio, and the number of rows behind an estimate.
+tolerance, variance_ratio, rows = sympy.symbols("τ v N")
+# exp(xT) − 1 and exp(x) − 1, for a geometric sum.
+whole, step = sympy.symbols("R_T R₁")
 
 weights, mu, Sigma = vector("w", n), vector("μ", n), symmetric("Σ", n)
 one = ones(T)
@@ -58,4 +66,16 @@ ARGUMENT_NAMES = {
     sharpe: "sharpe",
     distance: "distance",
     margin: "margin",
+    theta: "theta",
+    rise: "rise",
+    tilted: "curvature",
+    drift: "drift",
+    periods: "periods",
+    dip: "dip",
+    log_epsilon: "log_epsilon",
+    tolerance: "tolerance",
+    variance_ratio: "variance_ratio",
+    rows: "rows",
+    whole: "whole",
+    step: "step",
 }

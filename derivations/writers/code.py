@@ -43,7 +43,8 @@ def module(pages: Iterable[Page]) -> str:
 
 def function(formula: Formula) -> str:
     """The source of one function, which is read back and proved equal to the derived value."""
-    names = {symbol: symbol.name for symbol in formula.steps} | ARGUMENT_NAMES
+    # A step may share its letter with an argument of some other formula.
+    names = ARGUMENT_NAMES | {step: step.name for step in formula.steps if step.name.isascii()}
     first, *others = (names[symbol] for symbol in formula.arguments)
     parameters = [f'{first}: "Real"', *(f'{name}: "Real | float"' for name in others)]
     lines = [

@@ -229,3 +229,91 @@ def failure_probability(
         + std**2)**0.5)
     )
     return std**2 / (horizon * y**2 + std**2)
+
+
+def tilted_curvature(
+    theta: "Real", max_loss: "Real | float", rise: "Real | float",
+) -> "Real":
+    """The least h with (1 + r)^−θ ≤ 1 − θr + θhr² above −L; rise is (1 − L)^−θ − 1."""
+    return (rise - max_loss * theta) / (max_loss**2 * theta)
+
+
+def tilted_curvature_slope(
+    theta: "Real", max_loss: "Real | float", rise: "Real | float", log_floor: "Real | float",
+) -> "Real":
+    """The derivative of tilted_curvature in theta; log_floor is log(1 − max_loss)."""
+    x = -theta * log_floor
+    return (x * (rise + 1) - rise) / (max_loss**2 * theta**2)
+
+
+def tilted_curvature_bend(
+    theta: "Real", max_loss: "Real | float", rise: "Real | float", log_floor: "Real | float",
+) -> "Real":
+    """The second derivative of tilted_curvature in theta."""
+    x = -theta * log_floor
+    return (2 * rise + x * (rise + 1) * (x - 2)) / (max_loss**2 * theta**3)
+
+
+def path_drift(
+    mean: "Real", std: "Real | float", curvature: "Real | float",
+) -> "Real":
+    """g in log wealth ≥ gt − d, for any mean up to the true one; curvature is h."""
+    return mean - curvature * (mean**2 + std**2)
+
+
+def path_dip(
+    theta: "Real", log_epsilon: "Real | float",
+) -> "Real":
+    """d in log wealth ≥ gt − d; log_epsilon is log(ε)."""
+    return -log_epsilon / theta
+
+
+def path_log_wealth(
+    drift: "Real", dip: "Real | float", periods: "Real | float",
+) -> "Real":
+    """The floor on log wealth after this many periods."""
+    return drift * periods - dip
+
+
+def kelly_tolerance_inverse(
+    mean: "Real", std: "Real | float", tolerance: "Real | float", delta1: "Real | float",
+    delta2: "Real | float",
+) -> "Real":
+    """The 1/(2h) at which a Markowitz portfolio is best, if std > √δ₁·tolerance."""
+    return mean + delta2 * tolerance / (1 - delta1**0.5 * tolerance / std) - std * delta1**0.5
+
+
+def geometric_sum(
+    whole: "Real", step: "Real | float",
+) -> "Real":
+    """The sum of e^(xj) over 0 ≤ j < T, for whole = e^(xT) − 1 and step = e^x − 1 ≠ 0."""
+    return whole / step
+
+
+def effective_horizon(
+    horizon: "Real", variance_ratio: "Real | float",
+) -> "Real":
+    """The horizon at which uncorrelated returns have the same guaranteed growth rate."""
+    return horizon / variance_ratio
+
+
+def equal_correlation(
+    horizon: "Real", variance_ratio: "Real | float",
+) -> "Real":
+    """The correlation of every two periods that gives this variance ratio, if horizon > 1."""
+    return (variance_ratio - 1) / (horizon - 1)
+
+
+def mean_allowance(
+    std: "Real", horizon: "Real | float", epsilon: "Real | float", rows: "Real | float",
+) -> "Real":
+    """What an error of variance std²/rows in the mean takes from the mean in formula (6)."""
+    x = horizon / rows
+    return std * x * ((1 - epsilon) / (horizon * epsilon))**0.5 / (1 + (x + 1)**0.5)
+
+
+def drift_allowance(
+    std: "Real", theta: "Real | float", horizon: "Real | float", rows: "Real | float",
+) -> "Real":
+    """What a normal error of variance std²/rows in the mean takes from path_drift."""
+    return horizon * std**2 * theta / (2 * rows)

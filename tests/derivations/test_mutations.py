@@ -19,6 +19,10 @@ STILL_TRUE = {
     "extensions.logarithm_bound": [("-1", "x > -1")],
     # The saturated branch is even in D.
     "extensions.failure_probability": [("1 + distance", "saturated.subs(m, 1 + distance)")],
+    # The noise −e has the moments of e.
+    "extensions.independent_returns": [("mean + noise", "shifted =")],
+    # b ≥ σ + ϱ√δ₁ is a narrower assumption.
+    "extensions.independent_ceiling": [("sigma - price * sqrt(delta1)", "dual.where(covariance")],
     # These change a part that is 0 or 1 in the instance, or that leaves its trace and determinant.
     "paper.counterexamples": [
         ("2", "The printed form is"),

@@ -28,6 +28,17 @@ EXAMPLE = {
     "sharpe": 0.7,
     "distance": 0.99,
     "margin": 0.03,
+    "theta": 3.5,
+    "rise": 2.5,
+    "drift": 0.004,
+    "periods": 60,
+    "dip": 0.86,
+    "log_epsilon": -3.0,
+    "tolerance": 0.05,
+    "variance_ratio": 2.5,
+    "rows": 181,
+    "whole": 0.6,
+    "step": 0.004,
 }
 
 

@@ -1,0 +1,117 @@
+"""What an error in the estimated mean takes from the two guarantees."""
+
+import sympy
+from sympy import sqrt
+
+from derivations.extensions.autocorrelation import shortened
+from derivations.extensions.independent_returns import path_log_wealth
+from derivations.paper.worst_case_var import growth, k, spread
+from derivations.proof.matrices import identity, inner, trace
+from derivations.proof.page import Page
+from derivations.symbols import (
+    A1,
+    T,
+    drift,
+    epsilon,
+    m,
+    one,
+    periods,
+    rows,
+    s,
+    theta,
+    variance_ratio,
+)
+
+page = Page(
+    "An allowance for estimation error (ours)",
+    """Let the true mean differ from m by an error with the mean 0 and the variance s²/N, which is
+    independent of the future. Formula (6) then holds with 1/T + 1/N for 1/T in k = √((1 − ε)/(εT)),
+    which is (6) at a lower mean. If the error is normal and is added to each period's log return,
+    it takes θTs²/(2N) from the g of independent returns. Only the algebra is derived. Whether an
+    estimate from N rows errs in this way is a matter of statistics, and the error in s is left
+    out.""",
+)
+given = page.given(A1).where(rows > 0)
+error_variance = s**2 / rows
+
+page.say("The same error enters every period, so the returns are equally correlated about m.")
+covariance = s**2 * identity(T) + error_variance * one @ one.T
+variance = given.equal("The variance of one return", trace(covariance) / T, s**2 * (1 + 1 / rows))
+ratio = given.equal(
+    "The variance ratio v",
+    inner(one, covariance @ one) / (T * variance),
+    (rows + T) / (rows + 1),
+)
+given.nonnegative("T − v", T - ratio, rows * (T - 1) / (rows + 1))
+
+
+def with_error(value: sympy.Expr) -> sympy.Expr:
+    return shortened(value).xreplace({s: sqrt(variance), variance_ratio: ratio})
+
+
+page.say("The guarantee for autocorrelation applies, with this variance and this ratio.")
+widened = sqrt((1 - epsilon) / epsilon * (1 / T + 1 / rows))
+given.equal("ks becomes", with_error(k * s), widened * s)
+given.equal("The term in the variance is unchanged", with_error(spread), spread)
+mean_allowance = s * (widened - k)
+given.equal(
+    "So (6) becomes (6) at the mean less s times the rise in k",
+    with_error(growth),
+    growth.subs(m, m - mean_allowance),
+)
+page.by_hand("This is the guarantee where (A2) holds at m, with 1/T + 1/N for 1/T there too.")
+x = sympy.Symbol("x")
+stable = s * k * x / (1 + sqrt(1 + x))
+given.positive("The allowance", mean_allowance, stable.subs(x, T / rows))
+given.export(
+    "mean_allowance",
+    (s, T, epsilon, rows),
+    "What an error of variance std²/rows in the mean takes from the mean in formula (6)",
+    mean_allowance,
+    stable,
+    {x: T / rows},
+)
+
+page.say(
+    """For independent returns, an error e in each log return multiplies W^−θ after t periods by
+    exp(−θte). Add that exponent to the one of the normal density, and complete the square."""
+)
+t, error, allowance = periods, *sympy.symbols("e A")
+tilting = given.where(theta > 0)
+exponent = -theta * t * error - error**2 / (2 * error_variance)
+centre = tilting.solve("The greatest exponent is at", exponent.diff(error), error)
+tilting.where(t > 0).negative("That error is a loss", centre)
+log_factor = tilting.equal(
+    "Less the exponent of a normal density about that point, there remains",
+    exponent + (error - centre) ** 2 / (2 * error_variance),
+    (theta * t * s) ** 2 / (2 * rows),
+)
+page.by_hand(
+    """A density integrates to 1, so this is the logarithm of the factor by which the expectation of
+    W^−θ rises. By Markov's inequality, the floor on log W falls by that over θ."""
+)
+lowered = path_log_wealth - log_factor / theta
+lead = lowered - path_log_wealth.subs(drift, drift - allowance)
+drift_allowance = tilting.equal(
+    "As stated",
+    tilting.solve("At t = T that is the floor with g − A for g", lead.subs(t, T), allowance),
+    theta * T * s**2 / (2 * rows),
+)
+earlier = page.given().where(theta > 0).where(rows > 0).where(t >= 0).where(t <= T, solving=T)
+earlier.nonnegative(
+    "At an earlier t, it takes more than is needed by",
+    lead.subs(allowance, drift_allowance),
+    theta * t * (T - t) * s**2 / (2 * rows),
+)
+page.by_hand(
+    """So the lower floor holds with probability 1 − ε at each single t ≤ T. For all of them at once
+    the argument gives only 1 − 2ε: given e, Ville's inequality bounds the chance of a miss by ε
+    times the greater of 1 and exp(−θT(e + A)), and the latter has the expectation 1. An error in
+    the mean of the simple returns really moves g by e(1 − 2hm) − he², which is taken here as e."""
+)
+tilting.export(
+    "drift_allowance",
+    (s, theta, T, rows),
+    "What a normal error of variance std²/rows in the mean takes from path_drift",
+    drift_allowance,
+)
