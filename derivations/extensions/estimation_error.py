@@ -60,23 +60,24 @@ given.equal(
     growth.subs(m, m - mean_allowance),
 )
 page.by_hand("This is the guarantee where (A2) holds at m, with 1/T + 1/N for 1/T there too.")
-x = sympy.Symbol("x")
-stable = s * k * x / (1 + sqrt(1 + x))
-given.positive("The allowance", mean_allowance, stable.subs(x, T / rows))
+x, y = sympy.symbols("x y")
+stable, squares = s * y / (sqrt(x + y) + sqrt(x)), {x: k**2, y: k.subs(T, rows) ** 2}
+given.positive("The allowance", mean_allowance, stable.subs(squares))
 given.export(
     "mean_allowance",
     (s, T, epsilon, rows),
     "What an error of variance std²/rows in the mean takes from the mean in formula (6)",
     mean_allowance,
     stable,
-    {x: T / rows},
+    squares,
 )
 
 page.say(
     """For independent returns, an error e in each log return multiplies W^−θ after t periods by
     exp(−θte). Add that exponent to the one of the normal density, and complete the square."""
 )
-t, error, allowance = periods, *sympy.symbols("e A")
+t = periods
+error, allowance = sympy.symbols("e A")
 tilting = given.where(theta > 0)
 exponent = -theta * t * error - error**2 / (2 * error_variance)
 centre = tilting.solve("The greatest exponent is at", exponent.diff(error), error)

@@ -308,8 +308,9 @@ def mean_allowance(
     std: "Real", horizon: "Real | float", epsilon: "Real | float", rows: "Real | float",
 ) -> "Real":
     """What an error of variance std²/rows in the mean takes from the mean in formula (6)."""
-    x = horizon / rows
-    return std * x * ((1 - epsilon) / (horizon * epsilon))**0.5 / (1 + (x + 1)**0.5)
+    x = (1 - epsilon) / (horizon * epsilon)
+    y = (1 - epsilon) / (rows * epsilon)
+    return std * y / (x**0.5 + (x + y)**0.5)
 
 
 def drift_allowance(

@@ -1,7 +1,9 @@
 import ast
 import inspect
+import math
 import subprocess
 import sys
+from functools import partial
 from itertools import product
 
 import mpmath
@@ -87,6 +89,52 @@ def test_formula_six_as_printed_would_fail_that():
         return (1 - (1 - m + ((1 - e) / (e * T)) ** 0.5 * s) ** 2 - (T - 1) / (e * T) * s**2) / 2
 
     assert worst_error("growth_rate", printed) > 1e-6
+
+
+def defined_curvature(theta, loss):
+    return ((1 - loss) ** -theta - 1 - theta * loss) / (theta * loss**2)
+
+
+def curvature_errors(order):
+    """The relative error of h, h′ or h″ from floats, and the cancellation that it may show."""
+    name = ["tilted_curvature", "tilted_curvature_slope", "tilted_curvature_bend"][order]
+    for theta, loss in product(np.geomspace(1e-3, 100, 16), [1e-4, 1e-3, 0.01, 0.1, 0.3, 0.99]):
+        log_floor = math.log1p(-loss)
+        x = -theta * log_floor
+        value = FUNCTIONS[name](theta, loss, math.expm1(x), *[log_floor][:order])
+        with mpmath.workdps(60):
+            exact = mpmath.diff(partial(defined_curvature, loss=mpmath.mpf(loss)), theta, order)
+            cancellation = [1 / (x + loss), 1 / x, 1 / x**2][order]
+            yield float(abs(value / exact - 1)), 1 + x + cancellation
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_the_tilted_curvature_and_its_derivatives_agree_with_sixty_digits(order):
+    assert max(error / allowed for error, allowed in curvature_errors(order)) < 2e-15
+
+
+def test_the_geometric_sum_agrees_with_its_terms_at_sixty_digits():
+    for size, sign, count in product([1e-300, 1e-12, 1e-6, 0.003, 0.5], [-1, 1], [1, 2, 360]):
+        x = sign * size
+        with mpmath.workdps(60):
+            exact = mpmath.fsum(mpmath.exp(mpmath.mpf(x) * j) for j in range(count))
+            value = _generated.geometric_sum(math.expm1(x * count), math.expm1(x))
+            assert abs(value / exact - 1) < 1e-15
+
+
+def allowance_as_defined(s, T, e, N):
+    return s * (((1 - e) / e * (1 / T + 1 / N)) ** 0.5 - ((1 - e) / (e * T)) ** 0.5)
+
+
+def worst_allowance_error(function):
+    grid = product([1e-12, 0.04], [1, 120, 10**7], [1e-6, 0.05, 1 - 1e-6], [2, 180, 10**9])
+    with mpmath.workdps(60):
+        return max(abs(function(*x) / allowance_as_defined(*map(mpmath.mpf, x)) - 1) for x in grid)
+
+
+def test_the_mean_allowance_agrees_with_sixty_digits_where_its_definition_cancels():
+    assert worst_allowance_error(_generated.mean_allowance) < 1e-15
+    assert worst_allowance_error(allowance_as_defined) > 1e-9
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
