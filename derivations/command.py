@@ -10,6 +10,7 @@ from derivations.contents import prove_all
 from derivations.proof.errors import ProofError
 from derivations.proof.page import Claim
 from derivations.writers.code import module
+from derivations.writers.coq import definitions, library
 from derivations.writers.document import document
 from rgop._base.files import check_file, write_together
 from rgop.errors import CertificateError, RgopError
@@ -17,6 +18,7 @@ from rgop.errors import CertificateError, RgopError
 ROOT = Path(__file__).resolve().parents[1]
 
 _CODE, _DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
+_COQ = "derivations/formal/Formulas.v"
 
 
 def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
@@ -33,7 +35,7 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     options = parser.parse_args(arguments)
     try:
         if not options.check:
-            for name in (_CODE, _DOCUMENT):
+            for name in (_CODE, _DOCUMENT, _COQ):
                 check_file(root / name)
         files = _generate()
         problems = _check(root, files) if options.check else _write(root, files)
@@ -54,6 +56,7 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
 def _generate() -> dict[str, str]:
     pages = prove_all()
     files = {_CODE: module(pages.values()), _DOCUMENT: document(pages)}
+    files[_COQ] = library(definitions(pages.values()))
     claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
     print(f"Proved {claims} claims in {len(pages)} derivations.")
     return files
