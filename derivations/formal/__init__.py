@@ -1,0 +1,1 @@
+"""The Coq proofs, and the check that they prove Statements.v."""

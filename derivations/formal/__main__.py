@@ -1,0 +1,11 @@
+"""`python -m derivations.formal`: check the Coq proofs."""
+
+import sys
+
+try:
+    from derivations.formal.command import main
+
+    sys.exit(main())
+except KeyboardInterrupt:
+    print("Interrupted.", file=sys.stderr)
+    sys.exit(130)
