@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench derive
+.PHONY: run test lint bench derive formal
 
 # Check the derivations, optimise the example and verify its certificate.
 run: .venv/derive.installed
@@ -22,6 +22,10 @@ lint: .venv/dev.installed
 
 derive: .venv/derive.installed
 	$(BIN)/python -m derivations
+
+# Check the Coq proofs. No other target needs Coq.
+formal: .venv/derive.installed
+	$(BIN)/python -m derivations.formal
 
 bench: .venv/bench.installed
 	$(BIN)/python -m tests.benchmarks
