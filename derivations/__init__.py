@@ -1,1 +1,1 @@
-"""The mathematics of rgop, checked by machine. Importing a result's module proves it."""
+"""The mathematics of rgop, checked by machine. Importing a result's module derives it."""

@@ -1,4 +1,4 @@
-"""`python -m derivations`: prove every result, then write or check the generated files."""
+"""`python -m derivations`: derive every result, then write or check the generated files."""
 
 import sys
 

@@ -6,25 +6,26 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivations.contents import prove_all
+from derivations.contents import derive_all
 from derivations.proof.errors import ProofError
 from derivations.proof.page import Claim
 from derivations.writers.code import module
 from derivations.writers.coq import definitions, library
 from derivations.writers.document import document
+from derivations.writers.symbolic import expressions
 from rgop._base.files import check_file, write_together
 from rgop.errors import CertificateError, RgopError
 
 ROOT = Path(__file__).resolve().parents[1]
 
 _CODE, _DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
-_COQ = "derivations/formal/Formulas.v"
+_COQ, _SYMBOLIC = "derivations/formal/Formulas.v", "rgop/symbolic.py"
 
 
 def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m derivations",
-        description="Prove every result, then write the formulas, their docs and the certificates.",
+        description="Derive every result, then write the formulas, docs and certificates.",
     )
     parser.add_argument(
         "--check", action="store_true", help="write nothing, and fail if a generated file differs"
@@ -35,14 +36,14 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     options = parser.parse_args(arguments)
     try:
         if not options.check:
-            for name in (_CODE, _DOCUMENT, _COQ):
+            for name in (_CODE, _DOCUMENT, _COQ, _SYMBOLIC):
                 check_file(root / name)
         files = _generate()
         problems = _check(root, files) if options.check else _write(root, files)
         if not problems and not options.no_certificates:
             problems = _certificates(root / "certificates", only_check=options.check)
     except ProofError as error:
-        problems = [f"Not proved, so nothing was written. {error}"]
+        problems = [f"Not derived, so nothing was written. {error}"]
     except CertificateError as error:
         problems = [str(error)]
     except RgopError as error:
@@ -54,11 +55,12 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
 
 
 def _generate() -> dict[str, str]:
-    pages = prove_all()
+    pages = derive_all()
     files = {_CODE: module(pages.values()), _DOCUMENT: document(pages)}
     files[_COQ] = library(definitions(pages.values()))
+    files[_SYMBOLIC] = expressions(pages.values())
     claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
-    print(f"Proved {claims} claims in {len(pages)} derivations.")
+    print(f"Derived {claims} claims in {len(pages)} derivations.")
     return files
 
 

@@ -39,6 +39,6 @@ MODULES = (
 )
 
 
-def prove_all() -> dict[str, Page]:
-    """Prove every result, or raise ProofError at the first claim that fails."""
+def derive_all() -> dict[str, Page]:
+    """Derive every result, or raise ProofError at the first claim that fails."""
     return {name: import_module(f"derivations.{name}").page for name in MODULES}

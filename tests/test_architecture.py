@@ -27,6 +27,7 @@ LAYERS = [
     ["audit", "experiments"],
     ["report", "sklearn"],
     ["cli", "skfolio"],
+    ["symbolic"],
     ["__init__", "__main__"],
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
@@ -64,7 +65,8 @@ def violations(module, source):
     own = part_of(module)
     for target in imports(source):
         part = part_of(target) if target.startswith("rgop.") else own
-        if target.startswith(("sympy", "derivations")) or (part != own and RANK[part] >= RANK[own]):
+        barred = ("derivations",) if own == "symbolic" else ("sympy", "derivations")
+        if target.startswith(barred) or (part != own and RANK[part] >= RANK[own]):
             yield target
 
 
@@ -127,7 +129,13 @@ def test_only_one_file_asks_which_assumptions_are_made():
 
 
 @pytest.mark.parametrize(
-    "line", ["from rgop.cli import main", "from rgop import reading", "import sympy"]
+    "line",
+    [
+        "from rgop.cli import main",
+        "from rgop import reading",
+        "import sympy",
+        "from rgop import symbolic",
+    ],
 )
 def test_an_import_the_wrong_way_is_noticed(line):
     assert list(violations("model.moments", f"def f():\n    {line}"))

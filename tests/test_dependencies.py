@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scs
+import sympy
 from scipy.linalg.lapack import dpotrf
 from scipy.optimize import linprog
 
@@ -100,6 +101,11 @@ def test_cvxpy_gives_the_dual_of_a_matrix_inequality_whole_and_unscaled(solver):
 
 def test_scs_reports_an_interrupt_by_the_status_that_we_look_for():
     assert scs.SIGINT == conic._SCS_INTERRUPTED
+
+
+def test_a_sympy_expression_takes_no_docstring_which_is_why_symbolic_has_describe():
+    with pytest.raises(AttributeError):
+        (sympy.Symbol("x") + 1).__doc__ = "A sum."
 
 
 def test_highs_prices_only_the_rows_that_bind():

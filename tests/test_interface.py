@@ -12,7 +12,14 @@ from pathlib import Path
 import rgop
 from rgop.cli.parser import build_parser
 
-MODULES = ("rgop", "rgop.experiments", "rgop.report", "rgop.sklearn", "rgop.skfolio")
+MODULES = (
+    "rgop",
+    "rgop.experiments",
+    "rgop.report",
+    "rgop.sklearn",
+    "rgop.skfolio",
+    "rgop.symbolic",
+)
 
 
 def arguments(name, function):

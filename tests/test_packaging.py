@@ -35,6 +35,7 @@ def test_the_wheel_holds_rgop_alone_and_works_outside_the_checkout(built, tmp_pa
         )
 
     assert python("-c", "import rgop; print(rgop.__file__)").startswith(str(site))
+    assert "horizon" in python("-c", "from rgop import symbolic; print(symbolic.growth_rate)")
     python("-m", "rgop", "optimize", "--example", "--certificate", "c.json", "--report", "r.html")
     assert json.loads(python("-m", "rgop", "verify", "c.json", "--json"))["certified"]
     assert "CERTIFIED" in python("-I", "-S", site / "rgop/certificate/checker.py", "c.json")

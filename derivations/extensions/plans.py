@@ -52,7 +52,7 @@ page.given(HORIZON).equal("At x = 0 the sum is the ratio of the derivatives", ab
 uneven.export(
     "geometric_sum",
     (whole, step),
-    "The sum of e^(xj) over 0 ≤ j < T, for whole = e^(xT) − 1 and step = e^x − 1 ≠ 0",
+    "The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0; whole is e^(xT) − 1; step is e^x − 1",
     geometric_sum,
 )
 

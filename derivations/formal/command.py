@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivations.contents import prove_all
+from derivations.contents import derive_all
 from derivations.formal.check import FOLDER, GET_COQ, check, coq_is_installed
 from derivations.proof.errors import ProofError
 from derivations.writers.coq import definitions, library
@@ -33,6 +33,6 @@ def main(arguments: Sequence[str] | None = None, folder: Path = FOLDER) -> int:
 
 
 def _require_current(path: Path) -> None:
-    derived = library(definitions(prove_all().values()))
+    derived = library(definitions(derive_all().values()))
     if not path.is_file() or path.read_bytes() != derived.encode():
         raise ProofError(f"{path.name} is stale or was edited. Run: python -m derivations")

@@ -103,6 +103,7 @@ long_run.export(
     (epsilon, delta2),
     "The limit of c in the horizon; that of k is √δ₁",
     limits[c],
+    ours=True,
 )
 
 given.export(

@@ -62,6 +62,7 @@ rising.export(
     (m, s, k, c),
     "The Markowitz ϱ at a maximiser of ½(1 − (1 − mean + k·std)² − c·std²)",
     implied,
+    ours=True,
 )
 
 page.say("With exact moments this is (7).")

@@ -66,12 +66,14 @@ for name, summary, branch, level in [
     ("growth_rate", "Formula (6): the guarantee where (A2) holds", growth, tail),
     ("growth_rate_mirrored", "The guarantee where mean − 1 > a2_threshold", mirrored, m + k * s),
 ]:
-    given.export(name, MOMENT_ARGUMENTS, summary, branch, q - q**2 / 2 - spread / 2, {q: level})
+    stable = q - q**2 / 2 - spread / 2
+    given.export(name, MOMENT_ARGUMENTS, summary, branch, stable, {q: level}, ours=branch != growth)
 given.export(
     "growth_rate_saturated",
     MOMENT_ARGUMENTS,
     "The guarantee where |1 − mean| ≤ a2_threshold",
     saturated,
+    ours=True,
 )
 given.export("a2_threshold", (s, T, epsilon), "(A2) says that 1 − mean exceeds this", a2_threshold)
 given.export(

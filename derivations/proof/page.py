@@ -1,4 +1,4 @@
-"""A page of mathematics: prose, and claims that are recorded only once they are proved."""
+"""A page of mathematics: prose, and claims that are recorded only once they are checked."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -45,6 +45,7 @@ class Formula:
     result: Expr
     value: Expr
     domain: Domain
+    ours: bool = False
 
 
 @dataclass
@@ -82,25 +83,25 @@ class Claims:
         return Claims(self.page, self.domain.excluding(divisor))
 
     def equal(self, label: str, derived: Expr, stated: Expr) -> Expr:
-        """Prove that two scalars are equal, and return `stated`."""
+        """Check that two scalars are equal, and return `stated`."""
         derived, stated = _exact(derived), _exact(stated)
-        with self._proving(label):
+        with self._checking(label):
             self._require_equal(derived, stated)
         self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
         return stated
 
     def vanish(self, label: str, values: Iterable[Expr]) -> None:
-        """Prove that each of several scalars is zero."""
-        with self._proving(label):
+        """Check that each of several scalars is zero."""
+        with self._checking(label):
             if not (values := list(values)):
-                raise ProofError("There is nothing to prove.")
+                raise ProofError("There is nothing to check.")
             for value in values:
                 self._require_equal(_exact(value), sympy.S.Zero)
         self.page.entries.append(Claim(label, self.domain, sympy.S.Zero, "=", sympy.S.Zero))
 
     def same(self, label: str, derived: Matrix, stated: Matrix) -> Matrix:
-        """Prove that two matrices are equal, and return `stated`."""
-        with self._proving(label):
+        """Check that two matrices are equal, and return `stated`."""
+        with self._checking(label):
             require_same_shape(derived, stated)
             for place in derived.terms | stated.terms:
                 sides = (side.terms.get(place, sympy.S.Zero) for side in (derived, stated))
@@ -109,7 +110,7 @@ class Claims:
         return stated
 
     def positive(self, label: str, value: Expr, form: Expr | None = None) -> None:
-        """Prove value > 0, through an equal `form` whose factors or terms show it, if given."""
+        """Check value > 0, through an equal `form` whose factors or terms show it, if given."""
         self._signed(label, value, form, ">", signs.POSITIVE)
 
     def nonnegative(self, label: str, value: Expr, form: Expr | None = None) -> None:
@@ -125,7 +126,7 @@ class Claims:
         """The only solution of `equation` = 0, which is linear in `unknown`."""
         slope = sympy.factor(equation.diff(unknown))
         solution = sympy.factor(-equation.subs(unknown, 0) / slope)
-        with self._proving(label):
+        with self._checking(label):
             self.domain.require_free(unknown)
             if solution.has(unknown):
                 raise ProofError(f"{equation} is not linear in {unknown}.")
@@ -141,7 +142,7 @@ class Claims:
             for n in (2, 1, 0)
         )
         smaller, larger = ((-b + sign * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (-1, 1))
-        with self._proving(label):
+        with self._checking(label):
             self.domain.require_free(unknown)
             self.domain.require(a, signs.POSITIVE)
             self._require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
@@ -156,16 +157,21 @@ class Claims:
         value: Expr,
         result: Expr | None = None,
         steps: Mapping[Symbol, Expr] | None = None,
+        *,
+        ours: bool = False,
     ) -> None:
-        """Generate `value` as a function, computed as `result` after `steps` if they are given."""
+        """Generate `value` as a function, computed as `result` after `steps` if they are given.
+
+        `ours` marks a formula that the paper lacks, on the page of one of its results.
+        """
         result, steps = value if result is None else result, steps or {}
         substitutions = list(reversed(list(steps.items())))
-        with self._proving(name):
+        with self._checking(name):
             self._require_equal(value, result.subs(substitutions))
             # Substitution can cancel a division or a root that the code would still evaluate.
             for power in sympy.ordered(sympy.Tuple(result, *steps.values()).atoms(sympy.Pow)):
                 self.domain.require_defined(power.base.subs(substitutions), power.exp)
-        formula = Formula(name, summary, arguments, steps, result, value, self.domain)
+        formula = Formula(name, summary, arguments, steps, result, value, self.domain, ours)
         self.page.entries.append(formula)
 
     def _signed(
@@ -173,7 +179,7 @@ class Claims:
     ) -> None:
         value = _exact(value)
         form = value if form is None else _exact(form)
-        with self._proving(label):
+        with self._checking(label):
             self._require_equal(value, form)
             self.domain.require(form, wanted)
         self.page.entries.append(Claim(label, self.domain, form, relation, sympy.S.Zero))
@@ -185,7 +191,7 @@ class Claims:
                 self.page.side_conditions.add(sympy.Rel(power.base, 0, condition, evaluate=False))
 
     @contextmanager
-    def _proving(self, label: str) -> Iterator[None]:
+    def _checking(self, label: str) -> Iterator[None]:
         try:
             yield
         except ProofError as error:

@@ -1,1 +1,1 @@
-"""Turning proved pages into Python and Markdown."""
+"""Turning derived pages into Python, Coq and Markdown."""

@@ -10,7 +10,7 @@ from rgop.errors import DataError
 from rgop.formulas import _generated
 from rgop.formulas.arguments import broadcast
 
-# Up to here the series is proved to be within 2e-17 of the curvature.
+# Up to here the series is within 2e-17 of the curvature, as derived.
 _LARGEST_SERIES_LOSS = 0.5
 
 

@@ -11,6 +11,7 @@ from derivations.command import ROOT, main
 from rgop.errors import CertificateError
 
 CODE, DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
+SYMBOLIC = "rgop/symbolic.py"
 SKIP = "--no-certificates"
 
 
@@ -35,7 +36,7 @@ def run(root, hash_seed="0"):
 
 
 def generated(root):
-    return [(root / name).read_text("utf-8") for name in (CODE, DOCUMENT)]
+    return [(root / name).read_text("utf-8") for name in (CODE, DOCUMENT, SYMBOLIC)]
 
 
 def test_the_committed_files_are_current(capsys):
@@ -72,7 +73,7 @@ def test_git_checks_out_the_same_bytes_with_the_defaults_of_windows(tmp_path):
 
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
 def test_deleted_files_come_back_the_same_under_any_hash_seed(checkout, hash_seed):
-    for name in (CODE, DOCUMENT):
+    for name in (CODE, DOCUMENT, SYMBOLIC):
         (checkout / name).unlink()
     finished = run(checkout, hash_seed)
     assert finished.returncode == 0, finished.stderr
@@ -81,7 +82,11 @@ def test_deleted_files_come_back_the_same_under_any_hash_seed(checkout, hash_see
 
 @pytest.mark.parametrize(
     ("name", "old", "new"),
-    [(CODE, "q - q**2", "q + q**2"), (DOCUMENT, "# Derivations", "# Proofs")],
+    [
+        (CODE, "q - q**2", "q + q**2"),
+        (DOCUMENT, "# Derivations", "# Proofs"),
+        (SYMBOLIC, "log(epsilon)", "log(std)"),
+    ],
 )
 def test_check_shows_an_edit_and_leaves_it(checkout, capsys, name, old, new):
     path = checkout / name

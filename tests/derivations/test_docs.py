@@ -5,7 +5,7 @@ import re
 import pytest
 
 from derivations.command import ROOT
-from derivations.contents import MODULES, prove_all
+from derivations.contents import MODULES, derive_all
 from derivations.proof.page import Prose
 
 DOCS = ROOT / "docs"
@@ -57,18 +57,32 @@ def test_every_numbered_result_is_listed():
     assert results | programs <= listed
 
 
-def test_every_status_is_known_and_every_proof_is_one_that_runs():
+def test_every_status_is_known_and_every_derivation_is_one_that_runs():
     for result, _, status, place, _ in ROWS:
-        assert set(status.split(", ")) <= {"proved", "certified", "agrees", "cited"}, result
+        assert set(status.split(", ")) <= {"proved", "derived", "certified", "agrees", "cited"}, (
+            result
+        )
         modules = linked_modules(place)
         assert modules <= set(MODULES), result
-        assert modules or "proved" not in status, result
+        assert modules or "derived" not in status, result
+
+
+def test_a_result_is_proved_exactly_if_it_names_a_theorem_of_coq():
+    statements = (ROOT / "derivations/formal/Statements.v").read_text("utf-8")
+    theorems = set(re.findall(r"(?m)^Definition (\w+) : Prop", statements))
+    named = set()
+    for result, _, status, place, _ in ROWS:
+        names = re.findall(r"`(\w+)`\]\(\S+Statements\.v\)", place)
+        assert bool(names) == ("proved" in status), result
+        named.update(names)
+    # The other two only show that hypotheses can be met.
+    assert theorems ^ named == {"coins_meet_every_hypothesis", "lemma_1_is_not_vacuous"}
 
 
 def test_our_own_derivations_are_marked_and_listed_apart_from_the_papers():
     papers, ours = RESULTS.split("## Our own results")
     listed = [linked_modules(text) for text in (papers, ours)]
-    marked = {name for name, page in prove_all().items() if page.title.endswith("(ours)")}
+    marked = {name for name, page in derive_all().items() if page.title.endswith("(ours)")}
     assert marked == listed[1] - listed[0]
     assert marked == {name for name in MODULES if name.startswith("extensions.")}
 
@@ -86,7 +100,7 @@ def test_every_file_with_a_page_is_among_the_contents():
 
 def test_each_erratum_has_its_checked_counterexample():
     entries = re.split(r"^### (\d+)\. ", ERRATA, flags=re.MULTILINE)[1:]
-    prose = [x.text for x in prove_all()["paper.counterexamples"].entries if isinstance(x, Prose)]
+    prose = [x.text for x in derive_all()["paper.counterexamples"].entries if isinstance(x, Prose)]
     assert entries[::2] == [re.match(r"\*\*(\d+)\.", text)[1] for text in prose]
     for entry in entries[1::2]:
         assert all(f"- **{part}:**" in entry for part in ("Printed", "Right", "Counterexample"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from derivations.contents import MODULES, prove_all
+from derivations.contents import MODULES, derive_all
 from derivations.proof.errors import ProofError
 from tests.derivations.mutants import mutants
 
@@ -44,7 +44,7 @@ def survives(mutant):
 @pytest.mark.parametrize("module", MODULES)
 def test_every_false_mutant_is_caught(module):
     # What a mutant imports is proved first, so that only the mutation can fail.
-    prove_all()
+    derive_all()
     candidates = mutants(module)
     assert len(candidates) >= 10
     survivors = [mutant for mutant in candidates if survives(mutant)]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy
 
-from derivations.contents import prove_all
+from derivations.contents import derive_all
 from derivations.proof.page import Prose
 from derivations.symbols import T
 from rgop.formulas import _generated as formulas
@@ -60,6 +60,6 @@ def test_decaying_correlations_do_a_little_better(decay):
     ],
 )
 def test_what_is_reused_assumes_no_more_of_the_horizon_than_that_it_is_at_least_one(module):
-    claims = [x for x in prove_all()[module].entries if not isinstance(x, Prose)]
+    claims = [x for x in derive_all()[module].entries if not isinstance(x, Prose)]
     assumed = {relation for claim in claims for relation in claim.domain.assumptions}
     assert {relation for relation in assumed if relation.free_symbols == {T}} == {sympy.Ge(T, 1)}

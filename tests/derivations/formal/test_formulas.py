@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 import sympy
 
-from derivations.contents import prove_all
+from derivations.contents import derive_all
 from derivations.formal.check import FOLDER, check
 from derivations.proof.errors import ProofError
 from derivations.writers.coq import definitions, library
@@ -20,7 +20,7 @@ NUDGE = sympy.Rational(1, 10**6)
 
 @pytest.fixture(scope="module")
 def derived():
-    return definitions(prove_all().values())
+    return definitions(derive_all().values())
 
 
 def as_python(coq):

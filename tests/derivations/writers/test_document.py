@@ -1,6 +1,6 @@
 import re
 
-from derivations.contents import prove_all
+from derivations.contents import derive_all
 from derivations.proof.page import Page
 from derivations.symbols import PARAMETERS, Sigma, epsilon, mu, s, weights
 from derivations.writers.document import document
@@ -31,7 +31,7 @@ def test_matrix_words_keep_their_order():
 
 
 def test_all_maths_is_balanced_ascii_without_macros_that_github_blocks():
-    formulas = re.findall(r"\$`(.*?)`\$", document(prove_all()))
+    formulas = re.findall(r"\$`(.*?)`\$", document(derive_all()))
     assert len(formulas) > 300
     for formula in formulas:
         assert formula.isascii(), formula
