@@ -13,9 +13,9 @@ log = logging.getLogger("rgop")
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
-def warn(message: str, *values: object) -> None:
+def warn(text: str) -> None:
     """Log a warning, and keep it for the `collected_warnings` of this thread."""
-    text, collected = message % values if values else message, _collected.get()
+    collected = _collected.get()
     if collected is not None:
         if text in collected:
             return

@@ -31,7 +31,7 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         dropped = f"{counted(int(dates.sum()), 'date')} ({listing(table.index[dates], 3)})"
     else:
         dropped = f"{counted(int(assets.sum()), 'asset')} ({listing(table.columns[assets])})"
-    warn("Dropped %s with missing values.", dropped)
+    warn(f"Dropped {dropped} with missing values.")
     return kept
 
 

@@ -202,7 +202,7 @@ def _undated_returns(panels: list[Panel], kind: Kind, span: Span) -> pd.DataFram
         raise DataError(f"{panel.file} has no dates. Leave out start, end and frequency.")
     values = to_decimal(panel, kind, span.holds(panel.values.index))
     if kind == "prices":
-        warn("%s has no dates, so its prices were taken to run from oldest to newest.", panel.file)
+        warn(f"{panel.file} has no dates, so its prices were taken to run from oldest to newest.")
         values = (values / values.shift() - 1).iloc[1:]
     if not values.notna().to_numpy().any():
         raise DataError(f"{panel.file} gives no return.")

@@ -63,7 +63,7 @@ def rescale_rounded(weights: npt.ArrayLike, written: Iterable[str] = ()) -> Floa
     total = float(values.sum())
     if total <= 0 or not 1e-12 < abs(total - 1) < np.count_nonzero(values) * 0.4999 / 10**places:
         return values
-    warn("The weights add up to %.12g, which is 1 but for rounding, so they were rescaled.", total)
+    warn(f"The weights add up to {total:.12g}, which is 1 but for rounding, so they were rescaled.")
     return values / total
 
 

@@ -62,7 +62,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
     mixed = data.decode("utf-8", errors="surrogateescape")
     start = mixed[:_SAMPLE_BYTES]
     if len(re.findall("[\x80-\ud7ff]", start)) > 2 * len(_STRAY_BYTE.findall(start)):
-        warn("%s is UTF-8 with stray bytes, which were read as cp1252.", source)
+        warn(f"{source} is UTF-8 with stray bytes, which were read as cp1252.")
         return _STRAY_BYTE.sub(
             lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
             mixed,
@@ -74,12 +74,8 @@ def _decode_legacy(data: bytes, source: str) -> str:
     encoding = _code_page_by_words(sample) or _code_page_by_statistics(sample)
     example = label(sample.split(b"\n")[0].decode(encoding, errors="replace"))
     warn(
-        "%s is not UTF-8, so it was read as %s ('%s'). If names look wrong, save it as UTF-8, "
-        "or give its encoding, such as %s.",
-        source,
-        encoding,
-        example,
-        option("encoding", "cp1250"),
+        f"{source} is not UTF-8, so it was read as {encoding} ('{example}'). If names look wrong, "
+        f"save it as UTF-8, or give its encoding, such as {option('encoding', 'cp1250')}."
     )
     return data.decode(encoding, errors="replace")
 

@@ -155,7 +155,7 @@ def _tables(names: list[str], container: str, suffixes: tuple[str, ...]) -> list
     if not tables:
         raise DataError(f"{container} holds no .csv, .tsv or .txt file, workbook or Parquet file.")
     if len(tables) < len(visible):
-        warn("%s: skipped %s.", container, listing(sorted(set(visible) - set(tables))))
+        warn(f"{container}: skipped {listing(sorted(set(visible) - set(tables)))}.")
     return tables
 
 

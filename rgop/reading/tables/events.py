@@ -37,11 +37,9 @@ def allow_for_events(
                     factor = _undo(values[:, position], dates, own, earlier, factors[row])
                     if factor != 1 and inside[row]:
                         warn(
-                            "%s: adjusted the prices of %s before %s for a split of %g for 1.",
-                            grid.sheet.file,
-                            label(asset or tickers[row]),
-                            label(dates[row]),
-                            factor,
+                            f"{grid.sheet.file}: adjusted the prices of "
+                            f"{label(asset or tickers[row])} before {label(dates[row])} for a "
+                            f"split of {factor:g} for 1."
                         )
             # The library that writes "Stock Splits" adjusts its closes for dividends itself.
             elif role_of(name) == "dividend" and "stocksplits" not in map(fold, beside.values()):
@@ -49,10 +47,8 @@ def allow_for_events(
                 unpaid += [asset or ticker for ticker in dict.fromkeys(tickers[paid])]
     if unpaid:
         warn(
-            "%s lists dividends of %s, which were not added. Unless the prices already allow for "
-            "them, the returns are too low.",
-            grid.sheet.file,
-            listing(dict.fromkeys(unpaid)),
+            f"{grid.sheet.file} lists dividends of {listing(dict.fromkeys(unpaid))}, which were "
+            "not added. Unless the prices already allow for them, the returns are too low."
         )
 
 

@@ -59,10 +59,10 @@ def named_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
     if not (roles & {"adjusted", "close"} or ("price" in roles and (has_range or only_fields))):
         return None
     if "adjusted" not in roles and "adjusted" in map(role_of, grid.names):
-        warn("%s: the adjusted close is empty, so the close is used.", grid.sheet.file)
+        warn(f"{grid.sheet.file}: the adjusted close is empty, so the close is used.")
     unknown = [grid.title_of(column) for column, name in names.items() if role_of(name) is None]
     if unknown and roles.isdisjoint(_BESIDE_A_CLOSE):
-        warn("%s: read the close as one asset, and skipped %s.", grid.sheet.file, listing(unknown))
+        warn(f"{grid.sheet.file}: read the close as one asset, and skipped {listing(unknown)}.")
     close = best_column(grid, names, CLOSES)
     return None if close is None else with_dividends(grid, dates, close, names)
 
@@ -112,9 +112,9 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
         ):
             empty = {asset for asset, name in spread if role_of(name) in CLOSES} - assets
             if empty:
-                warn("%s has no prices for %s.", grid.sheet.file, listing(sorted(empty)))
+                warn(f"{grid.sheet.file} has no prices for {listing(sorted(empty))}.")
             if others := {asset for asset, _ in pairs.values()} - assets - empty:
-                warn("%s: skipped %s, with no price.", grid.sheet.file, listing(sorted(others)))
+                warn(f"{grid.sheet.file}: skipped {listing(sorted(others))}, with no price.")
             return {column: pair for column, pair in pairs.items() if pair[0] in assets}
     return {}
 
@@ -185,11 +185,9 @@ def with_dividends(grid: Grid, dates: "pd.Index[Any]", close: int, names: dict[i
         return backwards[0]
     for column in factors:
         warn(
-            "%s: read %s. If %s is that price with dividends and splits allowed for, pass %s.",
-            grid.sheet.file,
-            label(names[close]) or close + 1,
-            label(names[column]) or column + 1,
-            column_option(names, column),
+            f"{grid.sheet.file}: read {label(names[close]) or close + 1}. If "
+            f"{label(names[column]) or column + 1} is that price with dividends and splits allowed "
+            f"for, pass {column_option(names, column)}."
         )
     return close
 

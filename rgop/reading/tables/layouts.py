@@ -162,16 +162,14 @@ def _wide(grid: Grid, dates: "pd.Index[Any]", chosen: list[int]) -> Layout:
         _report_stacked_header(grid, columns)
     if ignored and not chosen:
         warn(
-            "%s: skipped %s with no returns or prices: %s.",
-            file,
-            counted(len(ignored), "column"),
-            listing(ignored),
+            f"{file}: skipped {counted(len(ignored), 'column')} with no returns or prices: "
+            f"{listing(ignored)}."
         )
     names = [grid.names[column] for column in columns]
     if len(columns) == 1 and (not names[0] or role_of(names[0]) in ("return", "value")):
         return Layout({grid.sheet.stem: columns[0]}, names[0])
     if not any(names):
-        warn("%s has no header, so its assets are numbered from 1.", file)
+        warn(f"{file} has no header, so its assets are numbered from 1.")
         names = [str(number + 1) for number in range(len(columns))]
     if "" in names:
         raise DataError(f"{file}: column {columns[names.index('')] + 1} has numbers but no name.")
@@ -200,11 +198,9 @@ def _report_stacked_header(grid: Grid, columns: list[int]) -> None:
         if header is not grid.names and 0 < len(priced) < len(columns) and columns[0] not in priced:
             names = [grid.names[column] for column in columns]
             warn(
-                "%s has a header of several rows, and each of %s was taken for an asset. If some "
-                "are not, choose the others, as in %s.",
-                grid.sheet.file,
-                listing(names),
-                assets_option(names[:1]),
+                f"{grid.sheet.file} has a header of several rows, and each of {listing(names)} was "
+                "taken for an asset. If some are not, choose the others, as in "
+                f"{assets_option(names[:1])}."
             )
 
 
@@ -212,7 +208,7 @@ def _without_dates(grid: Grid, dates: "pd.Index[Any]", columns: dict[str, int]) 
     kept = {a: c for a, c in columns.items() if not _follows_dates(grid.numbers(c).values, dates)}
     if 0 < len(kept) < len(columns):
         skipped = listing(asset for asset in columns if asset not in kept)
-        warn("%s: skipped %s, which repeats the dates.", grid.sheet.file, skipped)
+        warn(f"{grid.sheet.file}: skipped {skipped}, which repeats the dates.")
     return kept or columns
 
 

@@ -17,10 +17,9 @@ def report_provenance(panels: list[Panel], kinds: list[Kind]) -> None:
         titles = (panel.title, panel.sheet.stem, panel.field, *panel.titles)
         if title := next(filter(_EXCESS.search, titles), None):
             warn(
-                "%s: '%s' suggests excess returns. They leave out the riskless rate, so wealth "
-                "computed from them is not what an investor holds. Use total returns.",
-                panel.file,
-                label(title.strip()),
+                f"{panel.file}: '{label(title.strip())}' suggests excess returns. They leave out "
+                "the riskless rate, so wealth computed from them is not what an investor holds. "
+                "Use total returns."
             )
     _report_mixed_units(panels, kinds)
     _report_mixed_currencies(panels)
@@ -33,10 +32,8 @@ def _report_mixed_units(panels: list[Panel], kinds: list[Kind]) -> None:
     }
     if "returns" in files and "percent" in files:
         warn(
-            "%s was read as decimal returns, but %s as percent. If all are percent, pass %s.",
-            files["returns"],
-            files["percent"],
-            option("kind", "percent"),
+            f"{files['returns']} was read as decimal returns, but {files['percent']} as percent. "
+            f"If all are percent, pass {option('kind', 'percent')}."
         )
 
 
@@ -46,8 +43,8 @@ def _report_mixed_currencies(panels: list[Panel]) -> None:
         for asset, sign in panel.currencies.items():
             assets.setdefault(_SAME_CURRENCY.get(sign.upper(), sign.upper()), []).append(asset)
     if len(assets) > 1:
+        shown = "; ".join(f"{label(code)}: {listing(names, 3)}" for code, names in assets.items())
         warn(
-            "The assets are in different currencies (%s), so their returns leave out the moves of "
-            "the exchange rates. Convert the prices to one currency.",
-            "; ".join(f"{label(code)}: {listing(names, 3)}" for code, names in assets.items()),
+            f"The assets are in different currencies ({shown}), so their returns leave out the "
+            "moves of the exchange rates. Convert the prices to one currency."
         )

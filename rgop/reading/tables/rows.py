@@ -67,7 +67,7 @@ def by_date(
     repeats = ~keep & inside & ~clashes.any(axis=1) & ~np.isnan(values).all(axis=1)
     if repeats.any():
         where, count = grid.where(int(repeats.argmax())), counted(int(repeats.sum()), "row")
-        warn("%s: dropped %s that only repeated earlier ones.", where, count)
+        warn(f"{where}: dropped {count} that only repeated earlier ones.")
     rows, index = dates.factorize(sort=True)
     limits.require_within(grid.sheet.file, len(index) * len(assets), limits.MOST_CELLS, "cells")
     table = np.full((len(index), len(assets)), np.nan)
@@ -113,4 +113,4 @@ def _report_disorder(grid: Grid, rows: Rows, ranks: Rows) -> None:
     steps = np.sign(np.diff(ranks[rows]))
     odd = rows[1:][steps != (np.sign(steps.sum()) or 1)]
     if len(odd):
-        warn("%s: the dates are out of order, so the rows were sorted.", grid.where(int(odd[0])))
+        warn(f"{grid.where(int(odd[0]))}: the dates are out of order, so the rows were sorted.")

@@ -85,13 +85,9 @@ def _report_longer_section(sections: list[Section]) -> None:
     longest = lengths.index(max(lengths))
     if lengths[0] < 12 and lengths[longest] > 3 * lengths[0]:
         warn(
-            "%s: the first section has only %s. For section %d (%s), which has %s, pass %s.",
-            sections[0].sheet.file,
-            counted(lengths[0], "row"),
-            longest + 1,
-            label(sections[longest].title) or "no title",
-            f"{lengths[longest]:,}",
-            option("section", str(longest + 1)),
+            f"{sections[0].sheet.file}: the first section has only {counted(lengths[0], 'row')}. "
+            f"For section {longest + 1} ({label(sections[longest].title) or 'no title'}), which "
+            f"has {lengths[longest]:,}, pass {option('section', str(longest + 1))}."
         )
 
 
@@ -193,7 +189,7 @@ def _report_undated_rows(section: Section) -> None:
     if passed:
         first = listing(_filled(section.sheet.rows[passed[0]]), 3)
         more = f", and {len(passed) - 1:,} more" if passed[1:] else ""
-        warn("%s: skipped a row with no date (%s)%s.", section.sheet.where(passed[0]), first, more)
+        warn(f"{section.sheet.where(passed[0])}: skipped a row with no date ({first}){more}.")
 
 
 def _footer(section: Section) -> set[int]:

@@ -32,7 +32,7 @@ def undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
         return None
     for earlier, later in itertools.pairwise(rows):
         if sheet.numbers[later] > sheet.numbers[earlier] + 1:
-            warn("%s follows a blank row, and was read as more periods.", sheet.where(later))
+            warn(f"{sheet.where(later)} follows a blank row, and was read as more periods.")
             break
     return above, rows
 

@@ -71,7 +71,7 @@ def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFram
         ends = _shared_days(history, closed, span)
         return pd.DataFrame(_compound(history, closed, ends), dates[ends], history.values.columns)
     if own in (None, "weekly"):
-        warn("Each %s row was counted in the period that holds its date.", own or "irregular")
+        warn(f"Each {own or 'irregular'} row was counted in the period that holds its date.")
     labels = _period_ends(dates, target)
     ends = np.flatnonzero(~labels.duplicated(keep="last"))
     table = pd.DataFrame(_compound(history, closed, ends), labels[ends], history.values.columns)
@@ -100,11 +100,9 @@ def _shared_days(history: History, closed: Mask, span: Span) -> npt.NDArray[np.i
                 f"{option('frequency', 'monthly')}, or choose fewer assets."
             )
         warn(
-            "Mixed calendars: dropped %s (%s) with no value for %s. The next return of every "
-            "asset takes in those days.",
-            counted(int(reported.sum()), "date"),
-            listing(history.dates[reported], 2),
-            assets,
+            f"Mixed calendars: dropped {counted(int(reported.sum()), 'date')} "
+            f"({listing(history.dates[reported], 2)}) with no value for {assets}. The next return "
+            "of every asset takes in those days."
         )
     return np.flatnonzero(~skipped)
 
@@ -151,10 +149,10 @@ def _whole_periods(
     # Prices give no return for the first period anyway.
     if late and not history.is_price.all():
         if chosen[0]:
-            warn("Dropped the partial first period: the data starts on %s.", label(dates[0]))
+            warn(f"Dropped the partial first period: the data starts on {label(dates[0])}.")
         table = table.iloc[1:]
     if early:
         if chosen[1]:
-            warn("Dropped the partial last period: the data ends on %s.", label(dates[-1]))
+            warn(f"Dropped the partial last period: the data ends on {label(dates[-1])}.")
         table = table.iloc[:-1]
     return table

@@ -36,7 +36,7 @@ def without_partial_rows(
         stop -= trades_between(dates[:0], dates[-1] + _DAY, dates[-1] + pd.offsets.MonthEnd(0))
     dropped = dates.delete(np.arange(start, stop))
     for date in dropped[span.holds(dropped)]:
-        warn("%s: dropped the row of %s, a partial period.", file, label(date))
+        warn(f"{file}: dropped the row of {label(date)}, a partial period.")
     return history.rows(slice(start, stop))
 
 
@@ -52,13 +52,10 @@ def with_skipped_rows(
     gaps = np.flatnonzero(steps > (_LONGEST_DAILY_STEP if frequency == "daily" else 1.6 * usual))
     reported = gaps[span.holds(dates[gaps]) | span.holds(dates[gaps + 1])]
     if len(reported):
-        warn(
-            "There are no rows between %s and %s%s%s.",
-            label(dates[reported[0]]),
-            label(dates[reported[0] + 1]),
-            f", or in {counted(len(reported) - 1, 'later gap')}" if len(reported) > 1 else "",
-            "; the returns there are missing" if needed else "",
-        )
+        before, after = label(dates[reported[0]]), label(dates[reported[0] + 1])
+        more = f", or in {counted(len(reported) - 1, 'later gap')}" if len(reported) > 1 else ""
+        effect = "; the returns there are missing" if needed else ""
+        warn(f"There are no rows between {before} and {after}{more}{effect}.")
     if not needed or not len(gaps):
         return history
     skipped = [_between(dates[gap], dates[gap + 1], frequency) for gap in gaps.tolist()]
@@ -78,14 +75,11 @@ def report_jumps(prices: History, file: str) -> None:
     jumps = np.argwhere((ratios > largest) | (ratios < 1 / largest))
     if len(jumps):
         row, asset = jumps[0]
+        more = f", one of {len(jumps):,} such jumps" if len(jumps) > 1 else ""
         warn(
-            "%s: the price of %s goes from %g to %g on %s%s. Check for a split or a wrong value.",
-            file,
-            label(prices.values.columns[asset]),
-            values[row, asset],
-            values[row + 1, asset],
-            label(prices.dates[row + 1]),
-            f", one of {len(jumps):,} such jumps" if len(jumps) > 1 else "",
+            f"{file}: the price of {label(prices.values.columns[asset])} goes from "
+            f"{values[row, asset]:g} to {values[row + 1, asset]:g} on "
+            f"{label(prices.dates[row + 1])}{more}. Check for a split or a wrong value."
         )
 
 
@@ -100,10 +94,8 @@ def report_padding(returns: History, file: str) -> None:
     padded = (padding >= _LEAST_PADDING) & (padding > 4 * others) & moves.any(axis=0)
     if padded.any():
         warn(
-            "%s: the returns of %s start or end with a run of zeros. If those stand for missing "
-            "values, leave them empty.",
-            file,
-            listing(returns.values.columns[padded]),
+            f"{file}: the returns of {listing(returns.values.columns[padded])} start or end with a "
+            "run of zeros. If those stand for missing values, leave them empty."
         )
 
 

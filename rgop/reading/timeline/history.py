@@ -74,9 +74,8 @@ def match_periods(history: History, frequency: Frequency | None, span: Span) -> 
     if apart.max() > 4:
         widest = bounds.iloc[int(apart.argmax())]
         warn(
-            "The assets' dates differ, as %s and %s do; rows of one period were taken together.",
-            label(widest["min"]),
-            label(widest["max"]),
+            f"The assets' dates differ, as {label(widest['min'])} and {label(widest['max'])} do; "
+            "rows of one period were taken together."
         )
     index = pd.DatetimeIndex(bounds["max"])
     values = history.values.groupby(periods).last()

@@ -39,7 +39,7 @@ def without_blank_rows(history: History, file: str, span: Span) -> History:
     needless = blank & (steps <= STEPS[frequency][1])
     if (reported := history.dates[needless & span.holds(history.dates)]).size:
         rows = counted(len(reported), "row")
-        warn("%s: dropped %s with a date and no value (%s).", file, rows, listing(reported, 2))
+        warn(f"{file}: dropped {rows} with a date and no value ({listing(reported, 2)}).")
     at_an_end = np.isnan(steps) & (frequency != "daily")
     return history.rows(~(needless | at_an_end))
 
