@@ -4,8 +4,6 @@ A note is printed at once. Warnings are gathered for the report and the JSON, an
 where a long answer cannot push them off the screen.
 """
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import sys

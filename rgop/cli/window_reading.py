@@ -3,8 +3,6 @@
 The window counts rows, so the date at which it begins is known only once the files are read.
 """
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import datetime

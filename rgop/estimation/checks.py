@@ -158,7 +158,7 @@ def _refuse_flags(table: pd.DataFrame) -> None:
         )
 
 
-def _levels_error(table: pd.DataFrame, levels: npt.NDArray[np.bool_], typical: Floats) -> DataError:
+def _levels_error(table: pd.DataFrame, levels: Mask, typical: Floats) -> DataError:
     names = listing(table.columns[levels])
     if (np.abs(typical[levels] - 1) < 0.15).all():
         return DataError(
@@ -194,7 +194,7 @@ def _beyond_total_loss_error(table: pd.DataFrame, typical: Floats) -> DataError:
     return DataError(f"{fault}: the returns look like percent. {_FROM_PERCENT}")
 
 
-def _first(table: pd.DataFrame, offending: npt.NDArray[np.bool_]) -> str:
+def _first(table: pd.DataFrame, offending: Mask) -> str:
     row, column = divmod(int(offending.argmax()), offending.shape[1])
     value = table.to_numpy()[row, column]
     return f"Asset {label(table.columns[column])} has {value:g} at {label(table.index[row])}"

@@ -3,12 +3,12 @@
 import datetime
 import re
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
+from rgop._base.arrays import Mask
 from rgop._base.text import label
 from rgop.errors import DataError
 
@@ -58,7 +58,7 @@ def trades_every_day(dates: pd.DatetimeIndex) -> bool:
     return bool(weekdays[5:].min() > 0.07 * len(dates))
 
 
-def periods_per_year(index: "pd.Index[Any]") -> int | None:
+def periods_per_year(index: pd.Index) -> int | None:
     """The rows that a year holds, or None if `index` is irregular or does not hold dates.
 
     Daily rows give 252, or 365 on a seven-day calendar; the others give 52, 12, 4 or 1.
@@ -96,7 +96,7 @@ class Span:
             first = first.asfreq(PERIODS[frequency]).asfreq("D", "start")
         return cls(first, last, frequency)
 
-    def holds(self, dates: "pd.Index[Any]") -> npt.NDArray[np.bool_]:
+    def holds(self, dates: pd.Index) -> Mask:
         """Mark the `dates` within the span. Rows without dates are all within it."""
         inside = np.ones(len(dates), dtype=bool)
         if isinstance(dates, pd.DatetimeIndex):
@@ -106,7 +106,7 @@ class Span:
                 inside &= dates.tz_localize(None).to_period("D") <= self.last
         return inside
 
-    def with_row_before(self, dates: "pd.Index[Any]") -> "Span":
+    def with_row_before(self, dates: pd.Index) -> "Span":
         """The span from the last of `dates` before it, whose price the first return needs."""
         before = dates[~Span(self.first).holds(dates)]
         return replace(self, first=pd.Period(before.max(), "D")) if len(before) else self

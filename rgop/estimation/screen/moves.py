@@ -5,9 +5,8 @@ stands alone, and has a telling size or is undone at once.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop.estimation.checks import LEAVE_OUT
 from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Finding, Sample
 
@@ -62,7 +61,7 @@ def jumps(sample: Sample) -> Finding:
     return np.isin(np.arange(sample.assets), assets[faulty]), describe
 
 
-def _unrest(sizes: Floats, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> Floats:
+def _unrest(sizes: Floats, rows: Indices, assets: Indices) -> Floats:
     """The typical move around each jump, but for the largest, which may be its undoing."""
     near = rows[:, None] + _AROUND
     inside = (near >= 0) & (near < len(sizes))
@@ -71,7 +70,7 @@ def _unrest(sizes: Floats, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> 
     return np.asarray(1.25 * (moves.sum(axis=1) - moves.max(axis=1)) / count)
 
 
-def _market_move(sample: Sample, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> Floats:
+def _market_move(sample: Sample, rows: Indices, assets: Indices) -> Floats:
     """The size of the other assets' average move at each jump."""
     others = sample.logs.sum(axis=1)[rows] - sample.logs[rows, assets]
     return np.asarray(np.abs(others) / max(sample.assets - 1, 1))

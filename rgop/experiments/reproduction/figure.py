@@ -1,24 +1,18 @@
 """Figure 1, drawn from a comparison over horizons."""
 
-from __future__ import annotations
-
 import io
-from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from rgop.experiments.reproduction.printed import MONTHS_A_YEAR, printed
 from rgop.experiments.simulation.horizons import SHARPE_PERCENTILES, HorizonComparison
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _ROBUST, _KELLY, _PRINTED = "#0072B2", "#D55E00", "#555555"
 
 
 def draw_figure(comparison: HorizonComparison) -> Figure:
     """The values-at-risk, their difference, and the advantage in Sharpe ratio."""
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(10, 4.6), layout="constrained")
     axes = figure.subplot_mosaic("AB;AB;DB", height_ratios=(1, 1, 1.3))
     _draw_value_at_risk(axes["A"], axes["D"], comparison)

@@ -1,7 +1,5 @@
 """All of Section 6 in one call."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
@@ -21,7 +19,6 @@ from rgop.experiments.limits import check_paths
 from rgop.experiments.reproduction import empirical, synthetic
 from rgop.experiments.reproduction.datasets import read_datasets
 from rgop.experiments.reproduction.diagnosis import diagnosis_table
-from rgop.experiments.reproduction.figure import as_png, draw_figure
 from rgop.experiments.reproduction.printed import EPSILON, Tables
 from rgop.experiments.simulation.horizons import HorizonComparison
 from rgop.reading.messages import log, require_choice
@@ -46,6 +43,8 @@ class Reproduction:
             f"{name}.csv": as_csv(table) for name, table in self.tables.items()
         }
         if self.comparison is not None:
+            from rgop.experiments.reproduction.figure import as_png, draw_figure
+
             contents["figure1.png"] = as_png(draw_figure(self.comparison))
         return write_into(folder, contents)
 

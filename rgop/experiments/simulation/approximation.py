@@ -1,7 +1,5 @@
 """How far the quadratic approximation strays from true growth on given returns (Section 4)."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial

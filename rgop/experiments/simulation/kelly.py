@@ -1,7 +1,5 @@
 """The exact Kelly portfolio under lognormal returns, beside its quadratic approximation."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import partial
 

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop.errors import DataError
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, check_seed, stream
@@ -22,7 +21,7 @@ class Lognormal(NamedTuple):
     factor: Floats
 
     @classmethod
-    def of(cls, moments: Moments, chosen: NDArray[np.intp] | None = None) -> "Lognormal":
+    def of(cls, moments: Moments, chosen: Indices | None = None) -> "Lognormal":
         """The model of the `chosen` assets, by default all."""
         chosen = np.arange(len(market_of(moments).mean)) if chosen is None else chosen
         gross = 1 + market_of(moments).mean[chosen]

@@ -6,9 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
 from rgop.experiments.simulation.lognormal import Lognormal
@@ -37,8 +36,8 @@ class _Plan(NamedTuple):
 
     model: Lognormal
     mixes: Floats
-    mix_of: NDArray[np.intp]
-    horizons: NDArray[np.intp]
+    mix_of: Indices
+    horizons: Indices
     with_growth: bool
     seed: int
 

@@ -1,13 +1,11 @@
 """Splits and dividends that an export lists beside its prices."""
 
 import re
-from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.text import label, listing
 from rgop.reading.cells.words import fold, role_of
 from rgop.reading.messages import warn
@@ -19,7 +17,7 @@ _RATIO = re.compile(r" *([1-9]\d{0,3}) ?(?:[:/]|-?for-?) ?([1-9]\d{0,3}) *")
 
 
 def allow_for_events(
-    grid: Grid, layout: Layout, dates: "pd.Index[Any]", values: Floats, span: Span
+    grid: Grid, layout: Layout, dates: pd.Index, values: Floats, span: Span
 ) -> None:
     """Take splits out of unadjusted prices in `values`, and say if dividends are left out."""
     if role_of(layout.field) in ("adjusted", "return"):
@@ -60,9 +58,9 @@ def _factors(grid: Grid, column: int) -> Floats:
 
 def _undo(
     prices: Floats,
-    dates: "pd.Index[Any]",
-    own: npt.NDArray[np.bool_],
-    earlier: npt.NDArray[np.bool_],
+    dates: pd.Index,
+    own: Mask,
+    earlier: Mask,
     factor: float,
 ) -> float:
     """Divide an asset's earlier prices by the factor that best explains the step, and return it.

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +48,7 @@ def fields_by_asset(grid: Grid) -> dict[str, dict[int, str]]:
     return assets
 
 
-def named_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
+def named_close(grid: Grid, dates: pd.Index) -> int | None:
     """The closing price of an export of one asset, found by the names of its columns."""
     names = {column: grid.names[column] for column in grid.numeric}
     roles = {role_of(name) for name in names.values()}
@@ -67,7 +66,7 @@ def named_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
     return None if close is None else with_dividends(grid, dates, close, names)
 
 
-def unnamed_close(grid: Grid, dates: "pd.Index[Any]") -> int | None:
+def unnamed_close(grid: Grid, dates: pd.Index) -> int | None:
     """The closing price of an export in an unknown language, found by how its columns move."""
     names = {column: grid.names[column] for column in grid.numeric}
     roles = set(map(role_of, names.values()))
@@ -173,7 +172,7 @@ def _find_bar(grid: Grid) -> tuple[int, ...] | None:
     return None
 
 
-def with_dividends(grid: Grid, dates: "pd.Index[Any]", close: int, names: dict[int, str]) -> int:
+def with_dividends(grid: Grid, dates: pd.Index, close: int, names: dict[int, str]) -> int:
     """Among `names`, the adjusted close under a name that is not known, or else `close`."""
     if role_of(names[close]) == "adjusted":
         return close
@@ -192,7 +191,7 @@ def with_dividends(grid: Grid, dates: "pd.Index[Any]", close: int, names: dict[i
     return close
 
 
-def _last_factor(grid: Grid, dates: "pd.Index[Any]", column: int, close: int) -> float | None:
+def _last_factor(grid: Grid, dates: pd.Index, column: int, close: int) -> float | None:
     """If `column` is the close times a factor that changes in a few steps, its latest value."""
     prices = _as_prices(np.array([grid.numbers(c).values for c in (close, column)]))
     logs = np.log(prices[:, dates.argsort()])

@@ -3,10 +3,9 @@
 from typing import Literal
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import assets_option, option
@@ -54,7 +53,7 @@ def persistence(values: Floats) -> float:
     return float(centred[1:] @ centred[:-1]) / variation if variation else 1.0
 
 
-def to_decimal(panel: Panel, kind: Kind, chosen: npt.NDArray[np.bool_]) -> pd.DataFrame:
+def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
     """The values as prices or as simple decimal returns, checked against their kind.
 
     A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
@@ -62,7 +61,7 @@ def to_decimal(panel: Panel, kind: Kind, chosen: npt.NDArray[np.bool_]) -> pd.Da
     values = panel.values.to_numpy(copy=True)
     signed = panel.values.columns.isin(panel.signed)
 
-    def refuse(faulty: npt.NDArray[np.bool_], why: str) -> None:
+    def refuse(faulty: Mask, why: str) -> None:
         values[faulty] = np.nan
         _refuse(panel, faulty & chosen[:, None], why)
 
@@ -108,7 +107,7 @@ def _if_not_a_price(panel: Panel, column: Floats) -> str:
     return f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.priced else advice
 
 
-def _refuse(panel: Panel, faulty: npt.NDArray[np.bool_], why: str) -> None:
+def _refuse(panel: Panel, faulty: Mask, why: str) -> None:
     if faulty.any():
         row, column = divmod(int(faulty.argmax()), faulty.shape[1])
         asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]

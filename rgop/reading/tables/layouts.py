@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from dataclasses import field as default
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,9 +41,7 @@ class Layout:
     beside: dict[str, dict[int, str]] = default(default_factory=dict)
 
 
-def find_layout(
-    grid: Grid, dates: "pd.Index[Any]", column: str | None, assets: Collection[str]
-) -> Layout:
+def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collection[str]) -> Layout:
     """Find the assets. `column` names the values; naming `assets` of a table marks it as wide."""
     everything = {index: grid.names[index] for index in grid.used}
     ticker = _ticker_column(grid, dates)
@@ -99,7 +96,7 @@ def _pick(
     )
 
 
-def _ticker_column(grid: Grid, dates: "pd.Index[Any]") -> int | None:
+def _ticker_column(grid: Grid, dates: pd.Index) -> int | None:
     """A column that is headed as tickers, or whose text tells rows of one date apart."""
     rank = {column: naming_rank(grid.names[column]) for column in grid.used}
     text = set(grid.used) - set(grid.numeric)
@@ -139,7 +136,7 @@ def _long(grid: Grid, ticker: int, column: str | None, everything: dict[int, str
     return Layout({"": values}, grid.title_of(values), tickers, {"": everything})
 
 
-def _wide(grid: Grid, dates: "pd.Index[Any]", chosen: list[int]) -> Layout:
+def _wide(grid: Grid, dates: pd.Index, chosen: list[int]) -> Layout:
     """A column for each asset. If some are `chosen`, the names of the others need not be sound."""
     file = grid.sheet.file
     counts = Counter(grid.names)
@@ -204,7 +201,7 @@ def _report_stacked_header(grid: Grid, columns: list[int]) -> None:
             )
 
 
-def _without_dates(grid: Grid, dates: "pd.Index[Any]", columns: dict[str, int]) -> dict[str, int]:
+def _without_dates(grid: Grid, dates: pd.Index, columns: dict[str, int]) -> dict[str, int]:
     kept = {a: c for a, c in columns.items() if not _follows_dates(grid.numbers(c).values, dates)}
     if 0 < len(kept) < len(columns):
         skipped = listing(asset for asset in columns if asset not in kept)
@@ -212,7 +209,7 @@ def _without_dates(grid: Grid, dates: "pd.Index[Any]", columns: dict[str, int]) 
     return kept or columns
 
 
-def _follows_dates(values: Floats, dates: "pd.Index[Any]") -> bool:
+def _follows_dates(values: Floats, dates: pd.Index) -> bool:
     """Whether a column is the date again: a decimal year, YYYYMM(DD), a serial or a Unix time."""
     known = ~np.isnan(values)
     if known.sum() < 6 or values[known].min() < 1700:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -150,7 +149,7 @@ def read_panel(
     )
 
 
-def _read_index(grid: Grid, date_order: DateOrder | None) -> "tuple[pd.Index[Any], dict[int, str]]":
+def _read_index(grid: Grid, date_order: DateOrder | None) -> tuple[pd.Index, dict[int, str]]:
     """Each row's date. A few rows may name no day: each takes a neighbour's, and is a fault."""
     if not grid.section.dated:
         return pd.RangeIndex(len(grid.section.rows)), {}

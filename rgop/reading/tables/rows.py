@@ -3,10 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label
 from rgop.reading.cells.date_shapes import is_time, seconds_into_day
 from rgop.reading.files import limits
@@ -14,8 +13,6 @@ from rgop.reading.messages import option, warn
 from rgop.reading.periods import Span
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.layouts import Layout
-
-Rows = npt.NDArray[np.intp]
 
 
 class Fault(NamedTuple):
@@ -27,7 +24,7 @@ class Fault(NamedTuple):
 
 
 def by_date(
-    grid: Grid, layout: Layout, dates: "pd.Index[Any]", values: Floats, span: Span
+    grid: Grid, layout: Layout, dates: pd.Index, values: Floats, span: Span
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Fault]]:
     """The values by date and asset, which of them have a row, and the rows that disagree.
 
@@ -80,9 +77,7 @@ def by_date(
     return pd.DataFrame(table, index, assets), pd.DataFrame(listed, index, assets), faults
 
 
-def _first_rows(
-    dates: "pd.Index[Any]", owners: Rows, values: Floats
-) -> tuple[Rows, npt.NDArray[np.bool_]]:
+def _first_rows(dates: pd.Index, owners: Indices, values: Floats) -> tuple[Indices, Mask]:
     """For each row, the first with its date and asset; and the values that differ from those."""
     keys = dates.factorize()[0] * (owners.max() + 1) + owners
     # An export may note a dividend in a row of its own, before or after that day's prices.
@@ -94,7 +89,7 @@ def _first_rows(
     return first, (values != before) & ~(np.isnan(values) & np.isnan(before)) & ~blank[:, None]
 
 
-def _first_of_each_day(clashes: npt.NDArray[np.bool_], first: Rows) -> list[list[int]]:
+def _first_of_each_day(clashes: Mask, first: Indices) -> list[list[int]]:
     """The row and column of one clash for each asset and day: intraday data has a great many."""
     places = np.argwhere(clashes)
     keys = first[places[:, 0]] * clashes.shape[1] + places[:, 1]
@@ -109,7 +104,7 @@ def _times(grid: Grid) -> pd.TimedeltaIndex:
     return pd.to_timedelta([seconds_into_day(cell) for cell in cells], unit="s").round("ms")
 
 
-def _report_disorder(grid: Grid, rows: Rows, ranks: Rows) -> None:
+def _report_disorder(grid: Grid, rows: Indices, ranks: Indices) -> None:
     steps = np.sign(np.diff(ranks[rows]))
     odd = rows[1:][steps != (np.sign(steps.sum()) or 1)]
     if len(odd):

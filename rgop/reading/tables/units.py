@@ -6,9 +6,8 @@ import re
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.words import role_of
@@ -44,7 +43,7 @@ _LOG = re.compile(
 )
 
 
-def infer_kind(panel: Panel, chosen: npt.NDArray[np.bool_]) -> Kind:
+def infer_kind(panel: Panel, chosen: Mask) -> Kind:
     """What the values without a percent sign are. Raises `DataError` where it is not plain.
 
     All rows are evidence. If they leave a doubt, enough `chosen` rows may settle it alone.

@@ -3,10 +3,9 @@
 from typing import get_args
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from rgop._base.arrays import Floats, Mask
+from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import option, warn
@@ -88,7 +87,7 @@ def _period_ends(dates: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(periods.asfreq("D", "E").to_timestamp().astype(dates.dtype))
 
 
-def _shared_days(history: History, closed: Mask, span: Span) -> npt.NDArray[np.intp]:
+def _shared_days(history: History, closed: Mask, span: Span) -> Indices:
     """The rows on which no asset's market is closed."""
     skipped = np.any(closed, axis=1)
     inside = span.holds(history.dates)
@@ -107,7 +106,7 @@ def _shared_days(history: History, closed: Mask, span: Span) -> npt.NDArray[np.i
     return np.flatnonzero(~skipped)
 
 
-def _compound(history: History, closed: Mask, ends: npt.NDArray[np.intp]) -> Floats:
+def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
     """The return of each asset over each run of rows that one of `ends` closes."""
     values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
     closed = closed[: len(values)]
