@@ -22,21 +22,20 @@ def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Po
 
 def markowitz_weights(moments: Moments, polytope: Polytope, risk_aversion: float) -> Floats:
     """The maximiser of w'μ − (ϱ/2) w'Σw."""
-    return minimised(
-        risk_aversion * market_of(moments).cov.block(), -market_of(moments).mean, polytope
-    )[0]
+    market = market_of(moments)
+    return minimised(risk_aversion * market.cov.block(), -market.mean, polytope)[0]
 
 
 def kelly_weights(
     moments: Moments, polytope: Polytope | None = None, risk_aversion: float = 1.0
 ) -> Floats:
     """The maximiser of w'μ − (κ/2) w'(Σ + μμ')w, long only by default. κ = 2 is half Kelly."""
+    mean = market_of(moments).mean
     if polytope is None:
-        polytope = admissible(None, moments.assets, len(market_of(moments).mean))
-    return minimised(risk_aversion * second_moments(moments), -market_of(moments).mean, polytope)[0]
+        polytope = admissible(None, moments.assets, len(mean))
+    return minimised(risk_aversion * second_moments(moments), -mean, polytope)[0]
 
 
 def second_moments(moments: Moments) -> Floats:
-    return market_of(moments).cov.block() + np.outer(
-        market_of(moments).mean, market_of(moments).mean
-    )
+    market = market_of(moments)
+    return market.cov.block() + np.outer(market.mean, market.mean)

@@ -62,15 +62,14 @@ def stress_pairs(
     pairs: Sequence[Pair], *, steps: int, paths: int, seed: int, executor: Executor | None
 ) -> list[StressTest]:
     """`stress` for each pair, on lognormal paths that they all share."""
-    first = pairs[0].portfolio
     steps = limits.check_count(steps, "steps", 1, _MOST_STEPS)
-    paths, seed = limits.check_paths(paths, first.epsilon), check_seed(seed)
+    paths, seed = limits.check_paths(paths, pairs[0].portfolio.epsilon), check_seed(seed)
     check_executor(executor)
     portfolios = [portfolio for pair in pairs for portfolio in pair]
     if any(math.isnan(portfolio.risk_aversion) for portfolio in portfolios):
         log.warning("Assumption (A2) fails here, so the contamination is not the worst case.")
     growth = simulate_paths(
-        portfolios, first.moments, paths=paths, with_growth=False, seed=seed, executor=executor
+        portfolios, paths=paths, with_growth=False, seed=seed, executor=executor
     ).quadratic_growth
     by_pair = growth.reshape(len(pairs), 2, paths)
     return [_contaminated(*case, steps, seed) for case in zip(pairs, by_pair, strict=True)]

@@ -74,7 +74,9 @@ def compare_horizons(
     `weights=None` is the long-only robust portfolio for each horizon, and the default benchmark
     is the long-only Kelly portfolio.
     """
-    periods = _checked_horizons(horizons)
+    given = listed_horizons(horizons, _MOST_HORIZONS)
+    # A Sharpe ratio needs two periods.
+    periods = sorted({limits.check_simulated_horizon(horizon, 2) for horizon in given})
     portfolios, benchmarks = zip(
         *paired(weights, benchmark, moments, periods, epsilon), strict=True
     )
@@ -82,12 +84,7 @@ def compare_horizons(
     paths, seed = limits.check_paths(paths, epsilon), check_seed(seed)
     check_executor(executor)
     outcomes = simulate_paths(
-        portfolios + benchmarks,
-        moments,
-        paths=paths,
-        with_growth=True,
-        seed=seed,
-        executor=executor,
+        portfolios + benchmarks, paths=paths, with_growth=True, seed=seed, executor=executor
     )
     at_risk = replicated(partial(value_at_risk, epsilon=epsilon), outcomes.growth)
     own, other = np.split(at_risk, 2, axis=1)
@@ -110,12 +107,6 @@ def compare_horizons(
         paths=paths,
         seed=seed,
     )
-
-
-def _checked_horizons(horizons: object) -> list[int]:
-    given = listed_horizons(horizons, _MOST_HORIZONS)
-    # A Sharpe ratio needs two periods.
-    return sorted({limits.check_simulated_horizon(horizon, 2) for horizon in given})
 
 
 def _mean_and_percentiles(sample: Floats) -> Floats:

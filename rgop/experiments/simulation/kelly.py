@@ -55,7 +55,6 @@ def compare_kelly(
 
     The expansion's expectation follows from the moments, so only the small remainder is sampled.
     """
-    market_of(moments)
     size = len(market_of(moments).mean)
     least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
     samples, seed = limits.check_count(samples, "samples", least), check_seed(seed)
@@ -84,10 +83,8 @@ def compare_kelly(
 
 def _growth(moments: Moments, mixes: Floats, returns: Floats) -> Floats:
     earned = mixes @ returns
-    expansion = (
-        mixes @ market_of(moments).mean
-        - np.sum(mixes @ second_moments(moments) * mixes, axis=1) / 2
-    )
+    mean, second = market_of(moments).mean, second_moments(moments)
+    expansion = mixes @ mean - np.sum(mixes @ second * mixes, axis=1) / 2
     return np.asarray(expansion + np.mean(np.log1p(earned) - earned + earned**2 / 2, axis=1))
 
 
@@ -95,16 +92,14 @@ def _exact_weights(
     moments: Moments, polytope: Polytope, weights: Floats, returns: Floats
 ) -> Floats:
     """Newton's method from `weights`, each step a quadratic program."""
-    second, count = second_moments(moments), returns.shape[1]
+    mean, second, count = market_of(moments).mean, second_moments(moments), returns.shape[1]
     for _ in range(_MOST_STEPS):
         earned = weights @ returns
         scaled = returns / (1 + earned)
-        gradient = market_of(moments).mean - second @ weights + scaled @ earned**2 / count
+        gradient = mean - second @ weights + scaled @ earned**2 / count
         curvature = scaled @ scaled.T / count
-        before, weights = (
-            weights,
-            minimised(curvature, -gradient - curvature @ weights, polytope)[0],
-        )
+        before = weights
+        weights = minimised(curvature, -gradient - curvature @ weights, polytope)[0]
         if np.abs(weights - before).max() < _SETTLED:
             return weights
     raise SolverError(

@@ -23,14 +23,15 @@ class Lognormal(NamedTuple):
     @classmethod
     def of(cls, moments: Moments, chosen: Indices | None = None) -> "Lognormal":
         """The model of the `chosen` assets, by default all."""
-        chosen = np.arange(len(market_of(moments).mean)) if chosen is None else chosen
-        gross = 1 + market_of(moments).mean[chosen]
+        market = market_of(moments)
+        chosen = np.arange(len(market.mean)) if chosen is None else chosen
+        gross = 1 + market.mean[chosen]
         if gross.min() <= 0:
             raise DataError(
                 f"No lognormal return has a mean of −100%, as "
                 f"{names(moments.assets, chosen[gross <= 0])} does."
             )
-        relative = market_of(moments).cov.block()[np.ix_(chosen, chosen)] / np.outer(gross, gross)
+        relative = market.cov.block()[np.ix_(chosen, chosen)] / np.outer(gross, gross)
         if relative.min() > -1:
             cov = np.log1p(relative)
             with contextlib.suppress(np.linalg.LinAlgError):

@@ -11,7 +11,6 @@ from rgop._base.arrays import Floats, Indices
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
 from rgop.experiments.simulation.lognormal import Lognormal
-from rgop.model.moments import Moments
 from rgop.questions.portfolio import Portfolio, holding_of
 
 _PATHS_PER_TASK = 1000
@@ -44,7 +43,6 @@ class _Plan(NamedTuple):
 
 def simulate_paths(
     portfolios: Sequence[Portfolio],
-    moments: Moments,
     *,
     paths: int,
     with_growth: bool,
@@ -59,7 +57,8 @@ def simulate_paths(
     limits.require_within(limits.MAX_DRAWS, **size)
     limits.require_within(limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
     mixes, mix_of = np.unique(weights[:, held], axis=0, return_inverse=True)
-    plan = _Plan(Lognormal.of(moments, held), mixes, mix_of.ravel(), horizons, with_growth, seed)
+    model = Lognormal.of(portfolios[0].moments, held)
+    plan = _Plan(model, mixes, mix_of.ravel(), horizons, with_growth, seed)
     sizes = pieces(paths, _PATHS_PER_TASK)
     results = run_tasks(partial(_averages, plan), enumerate(sizes), len(sizes), executor, "Paths")
     averages = np.empty((2 + with_growth, len(portfolios), paths))
