@@ -214,10 +214,8 @@ def _describe(
 ) -> str:
     files = {panel.file for panel in panels}
     source = panels[0].file if len(files) == 1 else counted(len(files), "file")
-    if titles := {panel.title: panel.sections for panel in panels if panel.sections > 1}:
-        shown = (
-            f"'{label(title) or 'untitled'}' (one of {count})" for title, count in titles.items()
-        )
+    if titles := {p.section.title: p.section.in_file for p in panels if p.section.in_file > 1}:
+        shown = (f"'{label(title) or 'untitled'}' (one of {n})" for title, n in titles.items())
         source += f", section {' and '.join(shown)},"
     read = dict.fromkeys(
         f"{spacing} {MEANINGS[kind]}" + (f" (column {label(panel.field)})" if panel.field else "")

@@ -30,7 +30,7 @@ def read_weights(path: FilePath) -> pd.Series:
     up to 1 but for their rounding are rescaled.
     """
     block = _Block.read(path)
-    values, assets, written = block.vector(("weight",))
+    values, assets, written = block.vector("weight")
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
     if 99 < np.clip(values, -1e6, 1e6).sum() < 101:
@@ -84,7 +84,7 @@ def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
 
 def read_vector(path: FilePath) -> pd.Series | Floats:
     """Read one number for each asset; an array if the file names no assets."""
-    values, assets, _ = _Block.read(path).vector(("return",))
+    values, assets, _ = _Block.read(path).vector("return")
     return values if assets is None else pd.Series(values, index=assets)
 
 
@@ -129,7 +129,7 @@ class _Block:
         header = [as_name(cell) for cell in next(above, [])]
         width = max(len(header), *(len(sheet.rows[row]) for row in rows))
         limits.require_within(sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
-        cells = [[_cell(sheet, row, column) for row in rows] for column in range(width)]
+        cells = [[sheet.cell(row, column) for row in rows] for column in range(width)]
         used = [column for column in range(width) if any(cells[column])]
         header = [""] * (len(header) == len(used) - 1 == len(rows) and all(header)) + header
         header += [""] * (width - len(header))
@@ -159,13 +159,13 @@ class _Block:
     def names_beside(self) -> list[str] | None:
         if self.names is None:
             return None
-        names = [as_name(_cell(self.sheet, row, self.names)) for row in self.rows]
+        names = [as_name(self.sheet.cell(row, self.names)) for row in self.rows]
         if "" in names:
             raise DataError(f"{self.sheet.where(self.rows[names.index('')])} names no asset.")
         return self._distinct(names)
 
     def numbers(self, column: int) -> Floats:
-        cells = [_cell(self.sheet, row, column) for row in self.rows]
+        cells = [self.sheet.cell(row, column) for row in self.rows]
         numbers = read_numbers(cells, self.decimal, strict=True)
         absent = np.flatnonzero(np.isnan(numbers.values))
         if numbers.faults or len(absent):
@@ -175,13 +175,13 @@ class _Block:
             raise DataError(f"{self.sheet.file} holds amounts of money; write fractions, as 0.25.")
         return numbers.values
 
-    def vector(self, roles: tuple[Role, ...]) -> tuple[Floats, list[str] | None, list[str]]:
-        """The one row or column of numbers, or that headed by one of `roles`: its values, its
+    def vector(self, role: Role) -> tuple[Floats, list[str] | None, list[str]]:
+        """The one row or column of numbers, or that headed by `role`: its values, its
         assets and its cells."""
         headings = {c: self.header[c] if self.header else "" for c in self.columns}
-        headed = [column for column, heading in headings.items() if role_of(heading) in roles]
+        headed = [column for column, heading in headings.items() if role_of(heading) == role]
         if len(self.rows) == 1 and not headed and (self.names is None or len(self.columns) > 1):
-            row = [_cell(self.sheet, self.rows[0], column) for column in self.columns]
+            row = [self.sheet.cell(self.rows[0], column) for column in self.columns]
             return np.concatenate([self.numbers(c) for c in self.columns]), self.names_above(), row
         columns = headed or self.columns
         if len(columns) > 1:
@@ -190,7 +190,7 @@ class _Block:
                 f"{counted(len(self.rows), 'row')}. Keep one number for each asset."
             )
         values = self.numbers(columns[0])
-        cells = [_cell(self.sheet, row, columns[0]) for row in self.rows]
+        cells = [self.sheet.cell(row, columns[0]) for row in self.rows]
         signed = any("%" in cell or cell in self.sheet.percentages for cell in cells)
         if "%" in headings[columns[0]] and not signed:
             values, cells = values / 100, [f"{cell}%" for cell in cells]
@@ -202,11 +202,6 @@ class _Block:
             repeated = listing(index[index.duplicated()].unique())
             raise DataError(f"{self.sheet.file} names {repeated} more than once.")
         return names
-
-
-def _cell(sheet: Sheet, row: int, column: int) -> str:
-    cells = sheet.rows[row]
-    return cells[column].strip() if column < len(cells) else ""
 
 
 def _is_amount(cell: str) -> bool:

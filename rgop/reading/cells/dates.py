@@ -113,7 +113,7 @@ def _read_any(
         message = f"{cite(first)} is not a date{manner if any(open_to_order) else ''}."
         raise NoSuchDayError(message, texts[first])
     dates = _choose(valid, bool(months), cite)
-    if any(open_to_order) and not all(open_to_order) and not _in_order(dates):
+    if any(open_to_order) and not all(open_to_order) and not in_order(dates):
         raise DataError(
             f"{cite(open_to_order.index(not open_to_order[0]))} is spelled unlike the first date, "
             "and the dates are out of order. A spreadsheet may have swapped the day and month "
@@ -210,7 +210,7 @@ def _choose(
 ) -> pd.DatetimeIndex:
     """The one reading that makes sense: any other must leave the dates unevenly spaced."""
     even = {order: dates for order, dates in readings.items() if _evenly_spaced(dates)}
-    ordered = {order: dates for order, dates in readings.items() if _in_order(dates)}
+    ordered = {order: dates for order, dates in readings.items() if in_order(dates)}
     if named_months and "day-first" in (even or ordered):
         return readings["day-first"]
     regular = {order: dates for order, dates in ordered.items() if frequency_of(dates)}
@@ -231,5 +231,5 @@ def _evenly_spaced(dates: pd.DatetimeIndex) -> bool:
     return frequency_of(dates.unique()) is not None and bool(steps.max() <= steps.min() + 12)
 
 
-def _in_order(dates: pd.DatetimeIndex) -> bool:
+def in_order(dates: pd.DatetimeIndex) -> bool:
     return dates.is_monotonic_increasing or dates.is_monotonic_decreasing

@@ -15,6 +15,10 @@ def stem_of(file: str) -> str:
     return PurePosixPath(file.replace("\\", "/").removesuffix(".gz")).stem
 
 
+def texts_of(cells: Iterable[str]) -> list[str]:
+    return [text for cell in cells if (text := cell.strip())]
+
+
 def as_cell(value: object) -> str:
     """A stored value as text that reads back to the same value."""
     if isinstance(value, float):
@@ -48,6 +52,10 @@ class Sheet:
     def stem(self) -> str:
         """The name for an asset that the header does not name."""
         return self.part or stem_of(self.file)
+
+    def cell(self, row: int, column: int) -> str:
+        cells = self.rows[row]
+        return cells[column].strip() if column < len(cells) else ""
 
     def where(self, row: int) -> str:
         """Name the file and the place of a row in it, for a message."""

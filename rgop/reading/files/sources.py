@@ -134,10 +134,8 @@ def _unzip(data: bytes, file: str, allowance: int) -> dict[str, bytes]:
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, file: str) -> bytes:
     # Only these two methods can be stopped at the size that the archive declares.
-    if member.flag_bits & 1 or member.compress_type not in (
-        zipfile.ZIP_STORED,
-        zipfile.ZIP_DEFLATED,
-    ):
+    is_bounded = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    if member.flag_bits & 1 or not is_bounded:
         raise DataError(f"{file} has a password or an unusual compression. Unpack it first.")
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import read_number
 from rgop.reading.cells.words import as_name, names_dates, role_of
-from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.sheet import Sheet, texts_of
 
 _SAMPLED_ROWS = 30
 _VALUES = {None, "adjusted", "close", "price", "value", "return", "asset"}
@@ -68,7 +68,7 @@ def _sort_of(cells: Sequence[str]) -> str:
 
 
 def _holds_dates(cells: Sequence[str], names: list[str]) -> bool:
-    filled = [text for cell in cells if (text := cell.strip())]
+    filled = texts_of(cells)
     first = next(filter(looks_like_date, filled[:3]), None)
     if first is None:
         return False

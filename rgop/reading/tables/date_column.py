@@ -8,7 +8,7 @@ from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import read_number
 from rgop.reading.cells.words import names_dates, role_of
 from rgop.reading.files import limits
-from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.sheet import Sheet, texts_of
 
 _SAMPLED_ROWS = 300
 _SAMPLED_COLUMNS = 40
@@ -69,7 +69,7 @@ def _find_column(sheet: Sheet) -> int | None:
 
 
 def _is_row_of_dates(row: list[str]) -> bool:
-    cells = [cell.strip() for cell in row[1:_SAMPLED_COLUMNS] if cell.strip()]
+    cells = texts_of(row[1:_SAMPLED_COLUMNS])
     # Columns such as a fund's code and currency may stand before the dates.
     details = next((place for place, cell in enumerate(cells) if looks_like_date(cell)), 0)
     cells = cells[details:]

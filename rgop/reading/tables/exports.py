@@ -39,18 +39,17 @@ def best_column(grid: Grid, names: dict[int, str], preference: tuple[Role, ...])
     return None
 
 
-def fields_by_asset(grid: Grid) -> dict[str, dict[int, str]]:
+def fields_by_asset(grid: Grid, names: dict[int, str]) -> dict[str, dict[int, str]]:
     """For an export that names its assets in the header: each one's columns, and their fields."""
-    pairs = _two_level_header(grid) or _compound_names(grid)
+    pairs = _two_level_header(grid) or _compound_names(names)
     assets: dict[str, dict[int, str]] = {}
     for column, (asset, name) in pairs.items():
         assets.setdefault(asset, {})[column] = name
     return assets
 
 
-def named_close(grid: Grid, dates: pd.Index) -> int | None:
+def named_close(grid: Grid, dates: pd.Index, names: dict[int, str]) -> int | None:
     """The closing price of an export of one asset, found by the names of its columns."""
-    names = {column: grid.names[column] for column in grid.numeric}
     roles = {role_of(name) for name in names.values()}
     # LOW, OPEN and NAV are also tickers, so a loose name for the price needs more support.
     has_range = roles >= {"high", "low"}
@@ -66,9 +65,8 @@ def named_close(grid: Grid, dates: pd.Index) -> int | None:
     return None if close is None else with_dividends(grid, dates, close, names)
 
 
-def unnamed_close(grid: Grid, dates: pd.Index) -> int | None:
+def unnamed_close(grid: Grid, dates: pd.Index, names: dict[int, str]) -> int | None:
     """The closing price of an export in an unknown language, found by how its columns move."""
-    names = {column: grid.names[column] for column in grid.numeric}
     roles = set(map(role_of, names.values()))
     bar = _find_bar(grid)
     if bar is None and not roles >= {"open", "high", "low"}:
@@ -125,9 +123,8 @@ def _spread(header: list[str], date_column: int) -> list[str]:
     return names[1:]
 
 
-def _compound_names(grid: Grid) -> dict[int, tuple[str, str]]:
+def _compound_names(names: dict[int, str]) -> dict[int, tuple[str, str]]:
     """Names such as AAPL.Adjusted or Close_AAPL."""
-    names = {column: grid.names[column] for column in grid.numeric}
     if any(role_of(name) in ("adjusted", "close") for name in names.values()):
         return {}
     pairs = {column: pair for column, name in names.items() if (pair := _split_name(name))}

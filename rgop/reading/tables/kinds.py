@@ -63,7 +63,12 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
 
     def refuse(faulty: Mask, why: str) -> None:
         values[faulty] = np.nan
-        _refuse(panel, faulty & chosen[:, None], why)
+        if len(places := np.argwhere(faulty & chosen[:, None])):
+            row, column = places[0]
+            asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
+            written = f"{value * 100:g}%" if asset in panel.signed else f"{value:g}"
+            date = label(panel.values.index[row])
+            raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")
 
     if kind == "prices":
         if signed.any():
@@ -73,11 +78,9 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
                 f"{panel.file}: {listing(names)} has percent signs, so it does not hold prices. "
                 f"You can {way or 'pass ' + option('kind', 'percent')}."
             )
-        if ((values <= 0) & chosen[:, None]).any():
-            column = np.argwhere((values <= 0) & chosen[:, None])[0, 1]
-            refuse(
-                values <= 0, f"which is not a price. {_if_not_a_price(panel, values[:, column])}"
-            )
+        if len(places := np.argwhere((values <= 0) & chosen[:, None])):
+            advice = _if_not_a_price(panel, values[:, places[0, 1]])
+            refuse(values <= 0, f"which is not a price. {advice}")
         refuse((values > 1e100) | (values < 1e-100), "which is not a price")
     else:
         values = np.where(signed & (kind == "percent"), values, _simple(values, kind))
@@ -105,12 +108,3 @@ def _if_not_a_price(panel: Panel, column: Floats) -> str:
     if not steady:
         return f"{advice}; for returns, pass {kind_options(panel, 'returns', 'percent')}"
     return f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.priced else advice
-
-
-def _refuse(panel: Panel, faulty: Mask, why: str) -> None:
-    if faulty.any():
-        row, column = divmod(int(faulty.argmax()), faulty.shape[1])
-        asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
-        written = f"{value * 100:g}%" if asset in panel.signed else f"{value:g}"
-        date = label(panel.values.index[row])
-        raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")

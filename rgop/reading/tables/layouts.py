@@ -47,22 +47,22 @@ def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collect
     ticker = _ticker_column(grid, dates)
     if ticker is not None:
         return _long(grid, ticker, column, everything)
-    if fields := fields_by_asset(grid):
-        picked = {asset: _pick(grid, names, column, CLOSES) for asset, names in fields.items()}
+    names = {index: grid.names[index] for index in grid.numeric}
+    if fields := fields_by_asset(grid, names):
+        picked = {asset: _pick(grid, own, column, CLOSES) for asset, own in fields.items()}
         if column is None:
             picked = {a: with_dividends(grid, dates, picked[a], fields[a]) for a in picked}
         picked = _without_dates(grid, dates, picked)
         asset, first = next(iter(picked.items()))
         return Layout(picked, fields[asset][first], beside=fields)
-    names = {index: grid.names[index] for index in grid.numeric}
     wanted = {asset.casefold() for asset in assets}
     named = {index for index, name in names.items() if name.casefold() in wanted}
     close = None
     if column is not None:
         close = _pick(grid, names, column, CLOSES)
     elif not named or grid.sheet.stem.casefold() in wanted:
-        close = named_close(grid, dates)
-        close = unnamed_close(grid, dates) if close is None and not named else close
+        close = named_close(grid, dates, names)
+        close = unnamed_close(grid, dates, names) if close is None and not named else close
     if close is not None:
         stem = grid.sheet.stem
         return Layout({stem: close}, grid.title_of(close), beside={stem: everything})

@@ -12,16 +12,16 @@ import pandas as pd
 from rgop._base.text import label
 from rgop.errors import DataError
 from rgop.reading.cells.date_shapes import YEAR_AND_MONTH
-from rgop.reading.cells.dates import DateOrder, NoSuchDayError, read_dates
+from rgop.reading.cells.dates import DateOrder, NoSuchDayError, in_order, read_dates
 from rgop.reading.cells.numbers import CURRENCY_CODES, read_number
 from rgop.reading.cells.words import names_dates, role_of
-from rgop.reading.files.sheet import Sheet
 from rgop.reading.periods import Span, frequency_of, fullest_calendar, periods_per_year
 from rgop.reading.tables.events import allow_for_events
 from rgop.reading.tables.exports import CLOSES
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.layouts import Layout, find_layout
 from rgop.reading.tables.rows import Fault, by_date
+from rgop.reading.tables.sections import Section
 
 _MOST_MISDATED = 5
 _STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRENCY_CODES})\b")
@@ -31,12 +31,10 @@ _STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRE
 class Panel:
     """One table's values as written, apart from percent signs, and the clues to their unit."""
 
-    sheet: Sheet
+    section: Section
     values: pd.DataFrame  # indexed by date, or by the row's number from 0 if there are no dates
     listed: pd.DataFrame  # whether the file has a row for this asset and date
     field: str  # of the column that the values came from, if they were picked from several
-    title: str
-    sections: int  # in the file
     titles: list[str]  # the lines above the header
     headings: dict[str, list[str]]  # the header's cells above each asset's values
     signed: set[str]  # assets shown with percent signs, whose values are decimal already
@@ -46,7 +44,7 @@ class Panel:
 
     @property
     def file(self) -> str:
-        return self.sheet.file
+        return self.section.sheet.file
 
     @property
     def dated(self) -> bool:
@@ -110,11 +108,10 @@ def read_panel(
     faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
     for row, message in misdated.items():
         faults += [Fault(None, date, message) for date in dates[max(row - 1, 0) : row + 2]]
-        values[row] = np.nan
     tickers = layout.tickers
     for row, message in grid.uneven.items():
         faults.append(Fault(tickers[row] or None if tickers else None, dates[row], message))
-        values[row] = np.nan
+    values[[*misdated, *grid.uneven]] = np.nan
     for position, (asset, numbers) in enumerate(read.items()):
         title = grid.title_of(layout.columns[asset])
         for row, why in numbers.faults.items():
@@ -134,12 +131,10 @@ def read_panel(
     above = [grid.sheet.rows[row] for row in grid.section.above[-20:]]
     titles = [" ".join(row) for row in above if sum(map(bool, row)) <= min(2, len(grid.used))]
     return Panel(
-        sheet=grid.sheet,
+        section=grid.section,
         values=table[list(columns)],
         listed=listed[list(columns)],
         field=layout.field,
-        title=grid.section.title,
-        sections=grid.section.in_file,
         titles=titles,
         headings={asset: [row[index] for row in grid.headers] for asset, index in columns.items()},
         signed={asset for asset, index in columns.items() if index in percent},
@@ -174,8 +169,9 @@ def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) ->
     if names_dates(grid.names[column]) or not read_number(cells[0]) or len(dates) < 2:
         return
     distinct = dates.unique()
-    in_order = distinct.is_monotonic_increasing or distinct.is_monotonic_decreasing
-    if not YEAR_AND_MONTH.fullmatch(cells[0]) and not (in_order and frequency_of(distinct)):
+    if not YEAR_AND_MONTH.fullmatch(cells[0]) and not (
+        in_order(distinct) and frequency_of(distinct)
+    ):
         raise DataError(
             f"{grid.sheet.file} has no column of dates. If column {grid.title_of(column)} holds "
             f"them ('{label(cells[0])}' would be {label(dates[0])}), head it 'date'."

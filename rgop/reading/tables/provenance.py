@@ -14,7 +14,7 @@ _SAME_CURRENCY = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "GBX": "G
 def report_provenance(panels: list[Panel], kinds: list[Kind]) -> None:
     """Warn of excess returns, and of assets in different units or currencies."""
     for panel in panels:
-        titles = (panel.title, panel.sheet.stem, panel.field, *panel.titles)
+        titles = (panel.section.title, panel.section.sheet.stem, panel.field, *panel.titles)
         if title := next(filter(_EXCESS.search, titles), None):
             warn(
                 f"{panel.file}: '{label(title.strip())}' suggests excess returns. They leave out "

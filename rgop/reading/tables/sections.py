@@ -9,7 +9,7 @@ from rgop.errors import DataError
 from rgop.reading.cells.date_shapes import looks_like_date
 from rgop.reading.cells.numbers import CALCULATE, UNCALCULATED, is_missing, read_number
 from rgop.reading.cells.words import fold, is_summary, names_dates
-from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.messages import option, warn
 from rgop.reading.tables.blocks import side_by_side
 from rgop.reading.tables.date_column import with_date_column
@@ -36,7 +36,7 @@ class Section:
     @property
     def title(self) -> str:
         """The name of the workbook's sheet, and the last line of text above the header."""
-        lines = [_filled(self.sheet.rows[row]) for row in self.above[-4:]]
+        lines = [texts_of(self.sheet.rows[row]) for row in self.above[-4:]]
         texts = [cells[0] for cells in lines if len(cells) == 1]
         texts = [text for text in texts if not text.endswith(".") and not names_dates(text)]
         return ": ".join(filter(None, [self.sheet.name, *texts[-1:]]))
@@ -44,8 +44,7 @@ class Section:
     def split(self, row: int) -> tuple[str, list[str]]:
         """A row's cell in the date column, and its other cells that are not empty."""
         cells, column = self.sheet.rows[row], self.date_column
-        corner = cells[column].strip() if column < len(cells) else ""
-        return corner, _filled(cells[:column] + cells[column + 1 :])
+        return self.sheet.cell(row, column), texts_of(cells[:column] + cells[column + 1 :])
 
 
 def choose_section(sheets: list[Sheet], wanted: str | None) -> list[Section]:
@@ -91,10 +90,6 @@ def _report_longer_section(sections: list[Section]) -> None:
         )
 
 
-def _filled(cells: list[str]) -> list[str]:
-    return [text for cell in cells if (text := cell.strip())]
-
-
 def _find_sections(sheet: Sheet) -> list[Section]:
     located = with_date_column(sheet)
     if located is None:
@@ -105,7 +100,7 @@ def _find_sections(sheet: Sheet) -> list[Section]:
     has_numbers = False
     for index, row in enumerate(sheet.rows):
         if len(row) < max(column + 1, 2) or not looks_like_date(row[column].strip()):
-            if _filled(row):
+            if texts_of(row):
                 pending.append(index)
             continue
         if sections and pending and not has_numbers:
@@ -187,7 +182,7 @@ def _report_undated_rows(section: Section) -> None:
         elif row > section.rows[0] and (numbers or row in between):
             passed.append(row)
     if passed:
-        first = listing(_filled(section.sheet.rows[passed[0]]), 3)
+        first = listing(texts_of(section.sheet.rows[passed[0]]), 3)
         more = f", and {len(passed) - 1:,} more" if passed[1:] else ""
         warn(f"{section.sheet.where(passed[0])}: skipped a row with no date ({first}){more}.")
 
@@ -229,11 +224,11 @@ def _no_table(sheets: list[Sheet]) -> str:
         for index, cells in enumerate(sheet.rows):
             if UNCALCULATED in cells:
                 return f"{sheet.where(index)}: {CALCULATE}."
-    rows = [index for index, row in enumerate(sheets[0].rows[:300]) if _filled(row)]
+    rows = [index for index, row in enumerate(sheets[0].rows[:300]) if texts_of(row)]
     seen = ""
     if rows:
         row = rows[min(1, len(rows) - 1)]
-        seen = f" ({sheets[0].place(row)} reads: {listing(_filled(sheets[0].rows[row]), 3)})"
+        seen = f" ({sheets[0].place(row)} reads: {listing(texts_of(sheets[0].rows[row]), 3)})"
     return (
         f"{sheets[0].file} has no rows with a date and a number{seen}. Expected a column of "
         "dates, such as 2024-01-31 or 202401, beside columns of returns or prices."

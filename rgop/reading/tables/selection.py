@@ -12,8 +12,12 @@ from rgop.reading.tables.panel import Panel
 def select_assets(panels: list[Panel], wanted: list[str] | None) -> tuple[list[Panel], list[str]]:
     """The panels cut down to the `wanted` assets, and those assets in order."""
     counts = Counter(asset for panel in panels for asset in panel.values.columns)
+    # A file's only column names no asset if another file has a column of that name.
     panels = [
-        _named_after_file(panel) if _is_one_of_many(panel, counts) else panel for panel in panels
+        panel.keeping({names[0]: panel.section.sheet.stem})
+        if len(names := panel.values.columns) == 1 and counts[names[0]] > 1
+        else panel
+        for panel in panels
     ]
     available = [asset for panel in panels for asset in panel.values.columns]
     order = available if wanted is None else _match(wanted, available)
@@ -38,15 +42,6 @@ def _one_file(first: str, second: str) -> str:
     if stem_of(first) == stem_of(second):
         return ""
     return f", or pick one file by its name, as in {option('section', stem_of(second))}"
-
-
-def _is_one_of_many(panel: Panel, counts: Counter[str]) -> bool:
-    """Whether a file's only column shares its name with another file's, so names no asset."""
-    return panel.values.shape[1] == 1 and counts[panel.values.columns[0]] > 1
-
-
-def _named_after_file(panel: Panel) -> Panel:
-    return panel.keeping({panel.values.columns[0]: panel.sheet.stem})
 
 
 def _match(wanted: list[str], available: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ import itertools
 
 from rgop.reading.cells.numbers import is_missing, read_number
 from rgop.reading.cells.words import is_summary, names_dates
-from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.messages import warn
 
 
@@ -14,7 +14,7 @@ def undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
     A column of text, or one headed as dates, may be dates that were not understood. Such a sheet
     is not taken for undated.
     """
-    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := _filled(row))}
+    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := texts_of(row))}
     numeric = [i for i, cells in filled.items() if any(map(read_number, cells))]
     if len(numeric) > 2 and _are_names(filled[numeric[0]], filled[numeric[1]]):
         numeric.pop(0)
@@ -35,10 +35,6 @@ def undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
             warn(f"{sheet.where(later)} follows a blank row, and was read as more periods.")
             break
     return above, rows
-
-
-def _filled(row: list[str]) -> list[str]:
-    return [text for cell in row if (text := cell.strip())]
 
 
 def _are_names(first: list[str], second: list[str]) -> bool:

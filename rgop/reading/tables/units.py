@@ -54,7 +54,7 @@ def infer_kind(panel: Panel, chosen: Mask) -> Kind:
         if chosen.all() or chosen.sum() < 2 * _ENOUGH_ROWS:
             raise
         kind = _kind_of_values(dataclasses.replace(panel, values=panel.values.loc[chosen]))
-    names = (*panel.captions, panel.sheet.name, panel.sheet.stem)
+    names = (*panel.captions, panel.section.sheet.name, panel.section.sheet.stem)
     if kind != "prices" and (name := next(filter(_LOG.search, names), None)):
         reason = f"'{label(name.strip())}' speaks of log returns"
         if kind == "percent" and not panel.signed:
@@ -89,10 +89,12 @@ def _kind_of_values(panel: Panel) -> Kind:
 
 def _is_from_french_library(panel: Panel, series: Series) -> bool:
     """Whether the file has the library's preamble, and still its two decimals."""
-    if not _FRENCH.search(" ".join(" ".join(row) for row in panel.sheet.rows[:3])):
+    if not _FRENCH.search(" ".join(" ".join(row) for row in panel.section.sheet.rows[:3])):
         return False
-    if _FRENCH_OTHER.search(panel.title):
-        raise DataError(f"{panel.file}: the section '{label(panel.title)}' does not hold returns.")
+    if _FRENCH_OTHER.search(panel.section.title):
+        raise DataError(
+            f"{panel.file}: the section '{label(panel.section.title)}' does not hold returns."
+        )
     return all(map(_has_two_decimals, series.values()))
 
 
