@@ -5,12 +5,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.text import listing
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import (
-    FEWEST_FOR_A_PATTERN,
-    Finding,
-    Sample,
-    in_percent,
-)
+from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
 # A price that moves less than this is steady, like a bill fund's, and often rounds to no move.
 _QUIET_MOVE = 0.001
@@ -22,11 +17,11 @@ _HIGHEST_MEAN = 1.5
 _HIGHEST_VOLATILITY = 2.5
 
 
-def dates(sample: Sample) -> Finding:
+def dates(sample: Sample) -> Findings:
     """Returns that a count of rows, or the rows' own dates, would have if read as prices."""
     suspects = (sample.least >= 0) & (sample.mean > 0) & (sample.rows >= FEWEST_FOR_A_PATTERN)
     if not suspects.any():
-        return sample.nothing()
+        return {}
     rising = sample.values[:, suspects]
     # A count that has the return 1/k has 1/(k + 1) next.
     found = np.isclose(rising[1:], rising[:-1] / (1 + rising[:-1]), rtol=1e-7, atol=0).all(axis=0)
@@ -34,14 +29,11 @@ def dates(sample: Sample) -> Finding:
         expected = clock[1:] / clock[:-1] - 1
         found |= np.abs(rising[1:] - expected[:, None]).sum(axis=0) < 0.04 * expected.sum()
     suspects[suspects] = found
-
-    def describe(asset: int) -> str:
-        return (
-            f"The returns of {sample.name(asset)} {sample.span()} are those of a date or a row "
-            f"number that was read as a price. If it is one, leave it out: {LEAVE_OUT}."
-        )
-
-    return suspects, describe
+    return {
+        asset: f"The returns of {sample.name(asset)} {sample.span()} are those of a date or a row "
+        f"number that was read as a price. If it is one, leave it out: {LEAVE_OUT}."
+        for asset in np.flatnonzero(suspects).tolist()
+    }
 
 
 def _clocks(sample: Sample) -> list[Floats]:
@@ -58,12 +50,12 @@ def _clocks(sample: Sample) -> list[Floats]:
     return [np.asarray(clock, dtype=np.float64) for clock in clocks if clock.min() > 0]
 
 
-def stale_prices(sample: Sample) -> Finding:
+def stale_prices(sample: Sample) -> Findings:
     """Prices that seldom move, or that stand still for longer than chance explains."""
     still = sample.values == 0
     stills = still.sum(axis=0)
     if sample.rows < FEWEST_FOR_A_PATTERN or stills.max() < 6:
-        return sample.nothing()
+        return {}
     rows = np.arange(sample.rows, dtype=np.int32)[:, None]
     runs = rows - np.maximum.accumulate(np.where(still, np.int32(-1), rows))
     longest, moves = runs.max(axis=0), sample.rows - stills
@@ -76,55 +68,51 @@ def stale_prices(sample: Sample) -> Finding:
     lively = np.abs(sample.values).sum(axis=0) > _QUIET_MOVE * moves
     # Bills paid nothing for years, and a deposit's interest may come once a month.
     lively &= sample.least < -_QUIET_MOVE
-
-    def describe(asset: int) -> str:
+    seldom = (moves < 0.4 * sample.rows) & (lively | (sample.std > _QUIET_MOVE / 2))
+    found = {}
+    for asset in np.flatnonzero(seldom | (halted & lively)).tolist():
         last = int(runs[:, asset].argmax())
-        return (
+        found[asset] = (
             f"The price of {sample.name(asset)} may be stale: it moves in {moves[asset]:,} of "
             f"{sample.rows:,} periods, and not at all from "
             f"{sample.date(last - longest[asset] + 1)} to {sample.date(last)}. That would hide its "
             f"risk. Give prices at which it traded, or leave it out: {LEAVE_OUT}."
         )
-
-    seldom = (moves < 0.4 * sample.rows) & (lively | (sample.std > _QUIET_MOVE / 2))
-    return seldom | (halted & lively), describe
+    return found
 
 
-def codes(sample: Sample) -> Finding:
+def codes(sample: Sample) -> Findings:
     """Columns of two or three values. A deposit at a fixed rate has as few, all small gains."""
     if sample.rows < 2 * FEWEST_FOR_A_PATTERN:
-        return sample.nothing()
+        return {}
     suspects = (_distinct(sample.values[:FEWEST_FOR_A_PATTERN]) <= _MOST_CODES) & (
         sample.std > 0.002
     )
     suspects[suspects] = _distinct(sample.values[:, suspects]) <= _MOST_CODES
-
-    def describe(asset: int) -> str:
-        return (
-            f"The returns of {sample.name(asset)} {sample.span()} take only the values "
-            f"{listing(np.unique(sample.values[:, asset]).round(4))}. It may be a flag or a code, "
-            f"and not an asset. If so, leave it out: {LEAVE_OUT}."
-        )
-
-    return suspects, describe
+    return {
+        asset: f"The returns of {sample.name(asset)} {sample.span()} take only the values "
+        f"{listing(np.unique(sample.values[:, asset]).round(4))}. It may be a flag or a code, "
+        f"and not an asset. If so, leave it out: {LEAVE_OUT}."
+        for asset in np.flatnonzero(suspects).tolist()
+    }
 
 
 def _distinct(values: Floats) -> Floats:
     return np.asarray(1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0), axis=0))
 
 
-def implausible_moments(sample: Sample) -> Finding:
+def implausible_moments(sample: Sample) -> Findings:
     """Yearly figures beyond any market's, by more than chance. An undated row may be a year."""
     if sample.rows < FEWEST_FOR_A_PATTERN:
-        return sample.nothing()
+        return {}
     per_year = sample.per_year or 1
     mean, volatility = sample.mean * per_year, sample.std * per_year**0.5
     # Among many assets, some are far out by luck.
     luck = (3 + np.log10(sample.assets) / 2) * volatility * (per_year / sample.rows) ** 0.5
     limit = np.minimum(_HIGHEST_RISKLESS_RATE + _HIGHEST_SHARPE_RATIO * volatility, _HIGHEST_MEAN)
     suspects = (np.abs(mean) - luck > limit) | (volatility > _HIGHEST_VOLATILITY)
-
-    def describe(asset: int) -> str:
+    found = {}
+    for asset in np.flatnonzero(suspects).tolist():
         unit = "a year" if sample.per_year else "a period"
         cause = (
             f"It may be a yield or a yearly rate, which is not a return; then leave it out: "
@@ -132,20 +120,23 @@ def implausible_moments(sample: Sample) -> Finding:
             if sample.least[asset] >= 0
             else "Check its values. If they are"
         )
-        return (
-            f"As read, {sample.name(asset)} returns {in_percent(mean[asset])} {unit} with a "
-            f"volatility of {in_percent(volatility[asset])}, {sample.span()}, which hardly any "
+        found[asset] = (
+            f"As read, {sample.name(asset)} returns {_in_percent(mean[asset])} {unit} with a "
+            f"volatility of {_in_percent(volatility[asset])}, {sample.span()}, which hardly any "
             f"asset does. {cause} returns in percent, divide them by 100; for a whole file, use "
             'kind="percent" (--kind percent).'
         )
+    return found
 
-    return suspects, describe
+
+def _in_percent(share: float) -> str:
+    return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:.2g}%"
 
 
-def twins(sample: Sample) -> Finding:
+def twins(sample: Sample) -> Findings:
     """Pairs whose returns mostly agree, or whose prices never part, like a day's high and low."""
     if sample.rows < 2 * FEWEST_FOR_A_PATTERN or sample.assets < 2:
-        return sample.nothing()
+        return {}
     # Laid out by asset, so that taking the pairs copies whole rows.
     logs = np.ascontiguousarray(sample.logs.T)
     levels = np.cumsum(logs, axis=1)
@@ -164,16 +155,13 @@ def twins(sample: Sample) -> Finding:
         agree = np.mean(np.abs(steps) < 0.02 * size[first, None], axis=1) > 0.7
         found = (tied | agree) & (size[first] > _QUIET_MOVE / 10)
         partner[np.maximum(first, second)[found]] = np.minimum(first, second)[found]
-
-    def describe(asset: int) -> str:
-        return (
-            f"The prices of {sample.name(partner[asset])} and {sample.name(asset)} move as one "
-            f"{sample.span()}. They may be two prices of one asset, or track the same index, and "
-            "holding both would spread no risk. If so, keep one: drop the other's column, or name "
-            "those to keep with --assets."
-        )
-
-    return partner >= 0, describe
+    return {
+        asset: f"The prices of {sample.name(partner[asset])} and {sample.name(asset)} move as one "
+        f"{sample.span()}. They may be two prices of one asset, or track the same index, and "
+        "holding both would spread no risk. If so, keep one: drop the other's column, or name "
+        "those to keep with --assets."
+        for asset in np.flatnonzero(partner >= 0).tolist()
+    }
 
 
 def _squares(rows: Floats) -> Floats:

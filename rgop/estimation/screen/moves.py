@@ -8,7 +8,7 @@ import numpy as np
 
 from rgop._base.arrays import Floats, Indices
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Finding, Sample
+from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
 _SPLITS = np.log([1.5, 2, 3, 4, 5])
 # All in logarithms of 1 + return.
@@ -18,15 +18,15 @@ _CHANGE_OF_UNIT = np.log(20)
 _AROUND = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 
 
-def jumps(sample: Sample) -> Finding:
+def jumps(sample: Sample) -> Findings:
     sizes = np.abs(sample.logs)
     if sizes.max() < _SMALLEST_TICK:
-        return sample.nothing()
+        return {}
     # Clipped, so that a jump does not hide behind its own effect on the average.
     usual = 1.25 * np.minimum(sizes, 3 * sizes.mean(axis=0)).mean(axis=0)
     rows, assets = np.nonzero(sizes > np.clip(5 * usual, _SMALLEST_TICK, _CHANGE_OF_UNIT))
     if not len(rows):
-        return sample.nothing()
+        return {}
     move, size = sample.logs[rows, assets], sizes[rows, assets]
     following = sample.logs[np.minimum(rows + 1, sample.rows - 1), assets]
     noise = np.maximum(usual[assets], _unrest(sizes, rows, assets))
@@ -41,8 +41,8 @@ def jumps(sample: Sample) -> Finding:
     # Shares do lose a third, or double, so those sizes need more evidence.
     split &= (move < -0.5) | (move > 1) | ((size > 12 * noise) & (misses.min(axis=1) < 2 * noise))
     faulty = undone | split | (size > _CHANGE_OF_UNIT)
-
-    def describe(asset: int) -> str:
+    found = {}
+    for asset in np.unique(assets[faulty]).tolist():
         own = np.flatnonzero(faulty & (assets == asset))
         first, factor = own[0], 1 + sample.values[rows[own[0]], asset]
         if undone[first]:
@@ -52,13 +52,12 @@ def jumps(sample: Sample) -> Finding:
         else:
             cause = ". That may be a split for which the prices are not adjusted"
         more = len(own) - 1 - undone[first]
-        return (
+        found[asset] = (
             f"The price of {sample.name(asset)} is multiplied by {factor:.3g} at "
             f"{sample.date(rows[first])}{cause}{'; later jumps follow' * bool(more > 0)}. If so, "
             f"correct the prices, or leave the asset out: {LEAVE_OUT}."
         )
-
-    return np.isin(np.arange(sample.assets), assets[faulty]), describe
+    return found
 
 
 def _unrest(sizes: Floats, rows: Indices, assets: Indices) -> Floats:

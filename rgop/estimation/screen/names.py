@@ -7,7 +7,7 @@ import numpy as np
 
 from rgop._base.arrays import Mask
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import Finding, Sample
+from rgop.estimation.screen.sample import Findings, Sample
 
 _FIELD = re.compile(
     r"(?<![a-z])(?:adj(?:usted)?[ ._]?close|open|high|low|close|last|bid|ask|offer|mid|nav|vwap"
@@ -58,7 +58,7 @@ _MARK = re.compile(r"US\$|[€£₹]|\.[A-Z]{1,2}$|(?<=[^A-Za-z])[A-Za-z]{3}(?![
 _AMERICAN_TICKER = re.compile(r"[A-Z]{1,5}")
 
 
-def price_fields(sample: Sample) -> Finding:
+def price_fields(sample: Sample) -> Findings:
     """Names that differ only in a word such as open or bid, on columns that stay close together."""
     families: dict[str, list[int]] = {}
     for asset, name in enumerate(sample.names):
@@ -75,30 +75,24 @@ def price_fields(sample: Sample) -> Finding:
             alike = np.median(np.abs(steps)) <= 0.1 * sample.std[first]
             if tied or alike or has_close:
                 partner[first], partner[second] = second, first
-
-    def describe(asset: int) -> str:
-        return (
-            f"By their names, {sample.name(asset)} and {sample.name(partner[asset])} may be two "
-            "prices of one asset, and holding both would spread no risk. If so, keep one: drop the "
-            "other columns, or name those to keep with --assets."
-        )
-
-    return partner >= 0, describe
+    return {
+        asset: f"By their names, {sample.name(asset)} and {sample.name(partner[asset])} may be two "
+        "prices of one asset, and holding both would spread no risk. If so, keep one: drop the "
+        "other columns, or name those to keep with --assets."
+        for asset in np.flatnonzero(partner >= 0).tolist()
+    }
 
 
-def excess_returns(sample: Sample) -> Finding:
+def excess_returns(sample: Sample) -> Findings:
     excess = _matching(sample, _EXCESS)
     if excess.any():
         excess |= [name.lower().strip() in _FACTORS for name in sample.names]
-
-    def describe(asset: int) -> str:
-        return (
-            f"By its name, {sample.name(asset)} may be an excess or long-short return, which is "
-            "not what money invested in an asset earns. If so, give returns that include the "
-            f"riskless rate instead, or leave it out: {LEAVE_OUT}."
-        )
-
-    return excess, describe
+    return {
+        asset: f"By its name, {sample.name(asset)} may be an excess or long-short return, which is "
+        "not what money invested in an asset earns. If so, give returns that include the "
+        f"riskless rate instead, or leave it out: {LEAVE_OUT}."
+        for asset in np.flatnonzero(excess).tolist()
+    }
 
 
 def excess_table(sample: Sample) -> list[str]:
@@ -111,22 +105,19 @@ def excess_table(sample: Sample) -> list[str]:
     ]
 
 
-def indicators(sample: Sample) -> Finding:
+def indicators(sample: Sample) -> Findings:
     """Rates, yields and other figures that are quoted, but cannot be bought."""
     named = _matching(sample, _INDICATOR)
     for asset in np.flatnonzero(named):
         named[asset] = not _INVESTMENT.search(sample.names[asset].lower())
     for asset in np.flatnonzero(sample.least > -0.002):
         named[asset] |= bool(_RISKLESS.fullmatch(sample.names[asset].lower().strip()))
-
-    def describe(asset: int) -> str:
-        return (
-            f"By its name, {sample.name(asset)} may be a rate, a yield or another indicator, and "
-            f"not an asset. If so, leave it out: {LEAVE_OUT}. A riskless rate is given as "
-            "cash_rate= (--cash-rate)."
-        )
-
-    return named, describe
+    return {
+        asset: f"By its name, {sample.name(asset)} may be a rate, a yield or another indicator, "
+        f"and not an asset. If so, leave it out: {LEAVE_OUT}. A riskless rate is given as "
+        "cash_rate= (--cash-rate)."
+        for asset in np.flatnonzero(named).tolist()
+    }
 
 
 def mixed_currencies(sample: Sample) -> list[str]:

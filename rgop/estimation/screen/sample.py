@@ -1,17 +1,13 @@
 """What the screen's checks share: the returns, a few statistics of them, and wording."""
 
-from collections.abc import Callable
-from typing import TypeAlias
-
 import numpy as np
 import pandas as pd
 
-from rgop._base.arrays import Mask
 from rgop._base.text import label
 from rgop.reading.periods import periods_per_year
 
-# The suspect assets, and the warning for any one of them, given its position.
-Finding: TypeAlias = tuple[Mask, Callable[[int], str]]
+# The warning for each suspect asset, by its position.
+Findings = dict[int, str]
 
 # In fewer rows, any pattern may be chance.
 FEWEST_FOR_A_PATTERN = 12
@@ -46,10 +42,3 @@ class Sample:
 
     def span(self) -> str:
         return f"from {self.date(0)} to {self.date(-1)}"
-
-    def nothing(self) -> Finding:
-        return np.zeros(self.assets, dtype=bool), self.name
-
-
-def in_percent(share: float) -> str:
-    return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:.2g}%"

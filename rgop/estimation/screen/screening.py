@@ -1,6 +1,5 @@
 """One screen for returns that are well formed, but no sound basis for a guarantee."""
 
-import numpy as np
 import pandas as pd
 
 from rgop._base.text import counted, listing
@@ -29,13 +28,13 @@ def screen(table: pd.DataFrame) -> list[str]:
     """What is suspect in a table that has passed `checked_returns`, and what to do about it."""
     sample = Sample(table)
     texts = _short_history(sample)
-    reported = np.zeros(table.shape[1], dtype=bool)
+    reported: set[int] = set()
     for check in _CHECKS:
-        suspects, describe = check(sample)
-        if len(fresh := np.flatnonzero(suspects & ~reported)):
+        found = check(sample)
+        if fresh := sorted(found.keys() - reported):
             others = f" Also suspect in this way: {listing(table.columns[fresh[1:]])}."
-            texts.append(describe(int(fresh[0])) + others * (len(fresh) > 1))
-            reported |= suspects
+            texts.append(found[fresh[0]] + others * (len(fresh) > 1))
+        reported.update(found)
     return texts + names.excess_table(sample) + names.mixed_currencies(sample)
 
 
