@@ -4,6 +4,7 @@ BLAS, matplotlib and the warning filters have no settings for one thread. A lock
 them safe, since the user's own threads do not take it.
 """
 
+import contextlib
 import logging
 import os
 import pickle
@@ -11,9 +12,8 @@ import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import TypeVar
 
@@ -64,13 +64,28 @@ def undisturbed(work: Callable[[], Outcome]) -> Outcome:
     return work()
 
 
+@contextlib.contextmanager
+def held_back() -> Iterator[list[logging.LogRecord]]:
+    """Keep the notes and warnings of a trial, which count only if they are logged again."""
+    records: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        records.append(record)
+        return False
+
+    _log.addFilter(hold)
+    try:
+        yield records
+    finally:
+        _log.removeFilter(hold)
+
+
 def _recorded(work: Callable[[], object]) -> tuple[object, list[object], list[tuple[int, str]]]:
     """In the child: the outcome, and what it warned of and logged, for the parent to repeat."""
-    _log.addHandler(log := BufferingHandler(sys.maxsize))
     _log.setLevel(logging.DEBUG)
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, held_back() as records:
         outcome = work()
-    logged = [(record.levelno, record.getMessage()) for record in log.buffer]
+    logged = [(record.levelno, record.getMessage()) for record in records]
     return outcome, [each.message for each in caught], logged
 
 

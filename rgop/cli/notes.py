@@ -52,22 +52,6 @@ def notes_on_stderr() -> Iterator[None]:
             print(f"\nWarning: {printable(text)}", file=sys.stderr)
 
 
-@contextlib.contextmanager
-def held_back() -> Iterator[list[logging.LogRecord]]:
-    """Keep the notes and warnings of a trial, which count only if they are logged again."""
-    records: list[logging.LogRecord] = []
-
-    def hold(record: logging.LogRecord) -> bool:
-        records.append(record)
-        return False
-
-    log.addFilter(hold)
-    try:
-        yield records
-    finally:
-        log.removeFilter(hold)
-
-
 def _gather(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
     if not issubclass(category, _FOR_PROGRAMMERS):
         log.warning("%s", message)

@@ -9,8 +9,9 @@ import datetime
 
 import pandas as pd
 
+from rgop._base.process import held_back
 from rgop.cli import inputs
-from rgop.cli.notes import held_back, log
+from rgop.cli.notes import log
 from rgop.errors import DataError
 from rgop.experiments.backtests.history import first_date_used
 from rgop.reading.missing import Missing
@@ -40,7 +41,6 @@ def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
 
 
 def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
-
     window = inputs.parse_periods(args.window, periods_per_year(returns.index), "--window")
     # Gaps are for the backtest to name.
     missing: Missing = args.missing or "drop-assets"
