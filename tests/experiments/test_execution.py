@@ -87,8 +87,8 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, is_terminal):
         def isatty(self):
             return is_terminal
 
-    bar = _progress._Bar
-    monkeypatch.setattr(_progress, "_Bar", lambda *items, **how: bar(*items, **how | {"delay": 0}))
+    bar = _progress._bar()
+    monkeypatch.setattr(_progress, "_bar", lambda: lambda *a, **how: bar(*a, **how | {"delay": 0}))
     monkeypatch.setattr(sys, "stderr", screen := Screen())
     rgop.stress(None, MOMENTS, horizon=2, paths=2000)
     assert ("Paths" in screen.getvalue()) == is_terminal
