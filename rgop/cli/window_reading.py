@@ -50,10 +50,15 @@ def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.d
 
 def _window_after_fault(args: argparse.Namespace, fault: DataError) -> datetime.date:
     """Bisect for a date after the last fault that leaves a full window, or raise that fault."""
-    clean = inputs.load_returns(args, args.start).index[0].date()
+    invested = inputs.load_returns(args, args.start).index
+    clean, per_year = invested[0].date(), periods_per_year(invested)
     faulty = clean - _LONGEST_REACH
-    while (clean - faulty).days > 1:
-        middle = faulty + (clean - faulty) // 2
+    # Most faults lie well before the window, so the first try goes back only a little further.
+    reach = _LONGEST_REACH.days
+    if per_year is not None:
+        reach = 400 * inputs.parse_periods(args.window, per_year, "--window") // per_year
+    while (gap := (clean - faulty).days) > 1:
+        middle = clean - datetime.timedelta(days=min(reach, gap // 2))
         try:
             returns = inputs.load_returns(args, middle)
         except DataError as error:
@@ -61,5 +66,5 @@ def _window_after_fault(args: argparse.Namespace, fault: DataError) -> datetime.
             continue
         if (first := _window_start(returns, args)) is not None:
             return first
-        clean = middle
+        clean, reach = middle, 2 * reach
     raise fault

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from rgop.cli import inputs
+
 BACKTEST = "backtest returns.csv --window 24 --strategies rgop,1/n --start 2014 --end 2016 --json"
 
 
@@ -83,3 +85,11 @@ def test_what_needs_dates_says_so(command, monthly, line):
     outcome = command(line)
     assert outcome.code == 2
     assert "date" in outcome.err.splitlines()[-1].replace("undated", "")
+
+
+def test_a_fault_well_before_the_window_costs_few_readings(command, monthly, monkeypatch):
+    starts, load = [], inputs.load_returns
+    monkeypatch.setattr(inputs, "load_returns", lambda *given: starts.append(given) or load(*given))
+    spoil(monthly, "2010-01-31")
+    assert command(BACKTEST).code == 0
+    assert len(starts) <= 4
