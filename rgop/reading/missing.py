@@ -29,9 +29,13 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         )
     if missing == "drop-dates":
         dropped = f"{counted(int(dates.sum()), 'date')} ({listing(table.index[dates], 3)})"
+        warn(f"Dropped {dropped} with missing values.")
     else:
         dropped = f"{counted(int(assets.sum()), 'asset')} ({listing(table.columns[assets])})"
-    warn(f"Dropped {dropped} with missing values.")
+        warn(
+            f"Dropped {dropped} with missing values anywhere in the whole span. That uses "
+            "hindsight: an investor at its start could not know which assets would last."
+        )
     return kept
 
 

@@ -41,3 +41,11 @@ def test_a_plain_file_loads_none_of_the_libraries_for_other_formats(write):
 def test_undated_rows_after_a_blank_one_draw_a_warning(read):
     table = read("A,B\n0.01,0.02\n-0.01,0.03\n\n0,0.025\n")
     assert "line 5 follows a blank row" in table.attrs["warnings"][0]
+
+
+def test_dropping_assets_is_said_to_use_hindsight(read):
+    holed = made_up_returns()
+    holed.iloc[-2, 1] = np.nan
+    [text] = read(holed.to_csv(), missing="drop-assets").attrs["warnings"]
+    assert "(B) with missing values anywhere in the whole span. That uses hindsight" in text
+    assert "hindsight" not in read(holed.to_csv(), missing="drop-dates").attrs["warnings"][0]
