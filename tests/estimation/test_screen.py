@@ -176,3 +176,19 @@ def test_a_sheet_of_excess_returns(real_data):
 def test_files_that_are_no_basis_for_a_guarantee(name, messages):
     found = screen(rgop.read_returns(CASES / f"{name}.csv"))
     assert all(message in text for message, text in zip(messages, found, strict=True))
+
+
+def test_fat_tails_are_seldom_taken_for_splits():
+    dates, suspected = pd.date_range("2000", periods=240, freq="ME"), 0
+    for random in map(np.random.default_rng, range(1000, 1100)):
+        shocks = random.standard_t(4, (240, 21)) / 24**0.5
+        own = shocks[:, 1:] * random.uniform(0.02, 0.3, 20)
+        logs = 0.07 / 12 + shocks[:, :1] * random.uniform(0.05, 0.25, 20) + own
+        suspected += "split" in "".join(screen(pd.DataFrame(np.expm1(logs), dates)))
+    assert suspected < 10
+
+
+def test_a_split_is_named_beside_a_large_real_move():
+    table = with_factors(DAILY, 2 / 3)
+    table.iloc[200, 0] = -0.25
+    assert "X is multiplied by 0.6" in screen(table)[0]

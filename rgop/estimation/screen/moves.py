@@ -15,6 +15,8 @@ _SPLITS = np.log([1.5, 2, 3, 4, 5])
 _SMALLEST_TICK = 0.05
 _ANY_SPLIT = np.log(3.5)
 _CHANGE_OF_UNIT = np.log(20)
+# In multiples of the noise around a move.
+_BEYOND_ANY_TAIL = 20
 _AROUND = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 
 
@@ -40,7 +42,11 @@ def jumps(sample: Sample) -> Findings:
     split = alone & (size > 8 * noise) & (telling | (size > _ANY_SPLIT))
     # Shares do lose a third, or double, so those sizes need more evidence.
     split &= (move < -0.5) | (move > 1) | ((size > 12 * noise) & (misses.min(axis=1) < 2 * noise))
-    faulty = undone | split | (size > _CHANGE_OF_UNIT)
+    wrong = undone | (size > _CHANGE_OF_UNIT)
+    # Where tails are fat, a split must stand out from the largest real move.
+    real = alone & ~split & ~np.isin(assets, assets[wrong])
+    split &= size / noise > min(2 * (size / noise).max(initial=0, where=real), _BEYOND_ANY_TAIL)
+    faulty = wrong | split
     found = {}
     for asset in np.unique(assets[faulty]).tolist():
         own = np.flatnonzero(faulty & (assets == asset))
