@@ -192,3 +192,19 @@ def test_a_split_is_named_beside_a_large_real_move():
     table = with_factors(DAILY, 2 / 3)
     table.iloc[200, 0] = -0.25
     assert "X is multiplied by 0.6" in screen(table)[0]
+
+
+@pytest.mark.parametrize("factors", [[1 / 2], [2 / 3], [3, 1 / 3], [100]])
+def test_a_jump_in_a_file_of_prices_is_named_once(factors):
+    prices = 100 * (1 + with_factors(DAILY, *factors)).cumprod()
+    returns = rgop.read_returns(prices)
+    [text] = [*returns.attrs["warnings"], *screen(returns)]
+    assert " X " in text
+    assert "2015-02-12" in text
+
+
+def test_an_earlier_jump_than_the_readers_is_still_named():
+    prices = 100 * (1 + with_factors(DAILY, 2 / 3, *[1] * 99, 1 / 3)).cumprod()
+    returns = rgop.read_returns(prices)
+    assert "2015-07-02" in returns.attrs["warnings"][0]
+    assert "2015-02-12" in screen(returns)[0]

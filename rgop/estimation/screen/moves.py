@@ -63,7 +63,16 @@ def jumps(sample: Sample) -> Findings:
             f"{sample.date(rows[first])}{cause}{'; later jumps follow' * bool(more > 0)}. If so, "
             f"correct the prices, or leave the asset out: {LEAVE_OUT}."
         )
+        if _was_named(sample, asset, rows[first]):
+            found[asset] = ""
     return found
+
+
+def _was_named(sample: Sample, asset: int, row: int) -> bool:
+    """Whether the reader, which sees prices before they are compounded, warned of this jump."""
+    marks = f": the price of {sample.name(asset)} goes from ", f" on {sample.date(row)}"
+    warnings = sample.table.attrs.get("warnings", ())
+    return any(all(mark in text for mark in marks) for text in warnings)
 
 
 def _unrest(sizes: Floats, rows: Indices, assets: Indices) -> Floats:

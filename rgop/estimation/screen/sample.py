@@ -6,7 +6,7 @@ import pandas as pd
 from rgop._base.text import label
 from rgop.reading.periods import periods_per_year
 
-# The warning for each suspect asset, by its position.
+# The warning for each suspect asset, by its position; empty if the reader gave it already.
 Findings = dict[int, str]
 
 # In fewer rows, any pattern may be chance.

@@ -31,7 +31,7 @@ def screen(table: pd.DataFrame) -> list[str]:
     reported: set[int] = set()
     for check in _CHECKS:
         found = check(sample)
-        if fresh := sorted(found.keys() - reported):
+        if fresh := [asset for asset, text in found.items() if text and asset not in reported]:
             others = f" Also suspect in this way: {listing(table.columns[fresh[1:]])}."
             texts.append(found[fresh[0]] + others * (len(fresh) > 1))
         reported.update(found)
