@@ -85,10 +85,9 @@ def _discrepancies(values: Floats, counts: Counts, top: int) -> Floats:
     means = weighted_sums(weights, values) / rows
     covs = _covariances(values, weights, means).reshape(-1, 2, assets, assets)
     try:
-        factors = np.linalg.cholesky(covs[:, 0])
+        inverses = np.asarray(np.linalg.inv(np.linalg.cholesky(covs[:, 0])), dtype=np.float64)
     except np.linalg.LinAlgError:
         raise _singular_resamples(rows, assets) from None
-    inverses = _lower_inverses(np.asarray(factors, dtype=np.float64))
     if _squared_norms(inverses).max() > 1 / _SINGULAR_VARIANCE:
         raise _singular_resamples(rows, assets)
     shifts = inverses @ (means[1::2] - means[::2])[..., None]
@@ -113,16 +112,6 @@ def _covariances(values: Floats, weights: Counts, means: Floats) -> Floats:
         drawn = (values[counts > 0] - mean) * np.sqrt(counts[counts > 0, None] / (rows - 1))
         cov[:] = drawn.T @ drawn
     return covs
-
-
-def _lower_inverses(factors: Floats) -> Floats:
-    """Forward substitution on all the triangular `factors` at once."""
-    inverses = np.zeros_like(factors)
-    for row in range(factors.shape[1]):
-        inverses[:, row, :row] = -(factors[:, row, None, :row] @ inverses[:, :row, :row])[:, 0]
-        inverses[:, row, row] = 1
-        inverses[:, row, : row + 1] /= factors[:, row, row, None]
-    return inverses
 
 
 def _largest_eigenvalues(matrices: Floats, top: int) -> Floats:
