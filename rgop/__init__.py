@@ -24,10 +24,12 @@ if TYPE_CHECKING:
     from rgop.formulas.guarantee import worst_case_var
     from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
     from rgop.model.constraints import Constraints
+    from rgop.model.dependence import Autocorrelation
     from rgop.model.moments import Moments
     from rgop.questions.certifying import certify
     from rgop.questions.comparison import compare
     from rgop.questions.horizons import by_horizon
+    from rgop.questions.plans import safe_withdrawal, savings_plan
     from rgop.questions.portfolio import Portfolio
     from rgop.questions.portfolios import evaluate, optimize
     from rgop.questions.targets import best_chance, time_to_target
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AssumptionError",
+    "Autocorrelation",
     "Certificate",
     "CertificateError",
     "Constraints",
@@ -59,6 +62,8 @@ __all__ = [
     "example_moments",
     "optimize",
     "read_returns",
+    "safe_withdrawal",
+    "savings_plan",
     "stress",
     "time_to_target",
     "verify",
@@ -68,6 +73,7 @@ __all__ = [
 
 # Loaded on first use, so that `rgop --help` and `rgop verify` do not wait for the numeric stack.
 _HOMES = {
+    "Autocorrelation": "model.dependence",
     "Certificate": "certificate.stored",
     "Constraints": "model.constraints",
     "EllipsoidalSupport": "model.ambiguity",
@@ -86,6 +92,8 @@ _HOMES = {
     "example_moments": "data.example",
     "optimize": "questions.portfolios",
     "read_returns": "reading.returns",
+    "safe_withdrawal": "questions.plans",
+    "savings_plan": "questions.plans",
     "stress": "experiments.simulation.contamination",
     "time_to_target": "questions.targets",
     "verify": "certificate.stored",

@@ -18,6 +18,7 @@ from rgop.solvers import choice
 from rgop.solvers.problem import Problem
 
 CLAIM_PLACES = 40
+_TIGHT = 1e-11
 
 
 @document.rejection_explained()
@@ -41,7 +42,9 @@ def closed_form_bracket(
             dual, upper = all_cash_witness(exact, exact.constraints, problem, leaving, scale)
         else:
             raise CertificateError("No certificate could be built: no way out of cash was found.")
-        binding = np.flatnonzero(solution.multipliers[1:] > 0).tolist()
+        # The weights may be another guarantee's, at which other rows bind.
+        tight = problem.polytope.limits - problem.polytope.rows @ held <= _TIGHT
+        binding = np.flatnonzero(tight & (solution.multipliers[1:] > 0)).tolist()
         weights = exactly_feasible(held, exact.constraints, binding)
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
 

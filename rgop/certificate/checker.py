@@ -22,6 +22,11 @@ what this c can show. Likewise, with an ellipsoidal support `lower` still bounds
 Given weights need not add up to 1: the remainder earns nothing. The model allows some
 distribution, and so does `max_loss`; that one meets both a support and `max_loss` is not shown.
 
+Format 2 adds `dependence`. With a variance ratio v, G is over the distributions in which every
+portfolio's returns have Var(Σₜ w'rₜ) = vT·Var(w'r). With independent returns, which need
+`max_loss`, `lower` is shown by program (21) or by the exponential bound of fact 11, and `upper`
+covers what either can show, at any θ. Each of the `promises` then holds with probability 1 − ε.
+
 The mathematics relied on:
 
 1. Theorem 6. A primal point is a nonnegative quadratic above the shortfall, so Markov's
@@ -44,7 +49,16 @@ The mathematics relied on:
    dual point's two support conditions add up to.
 8. LL' + R is positive definite if R is symmetric and strictly diagonally dominant with a positive
    diagonal. The divisions in Bareiss's elimination are exact.
-9. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of the logarithm.
+9. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of log and exp.
+10. Shuffling the periods changes neither the growth rate nor v, and makes all correlations equal.
+    So v enters only as the variance of the path's average, and (21) serves every pattern.
+11. For θ > 0, r ≥ −L and a ≥ 0, (1 + r)^−θ ≤ 1 − θ(r − a) + θh(r − a)², where
+    h(θ) = ((1 − L)^−θ − 1 − θL)/(θL²). So for independent returns with a mean of at least z and a
+    variance of at most s², Ville's inequality gives log Wₜ ≥ gt − d at all t at once, forwards or
+    backwards from T, with g = z − h(z² + s²) and d = log(1/ε)/θ.
+12. h is convex and at least c/2. So φ(q), the least of hq + d/T over θ, is concave, and rises at
+    least as fast as cq/2. By Cauchy-Schwarz, for ρ ≥ 0 and any a with σ² = a'Σa,
+    z − h(z² + δ₂w'Σw) ≤ (1 − ρ)²/(4h) + (σ − ρ√δ₁)₊²/(4hδ₂) + (ρμ − Σa)'w.
 """
 
 from __future__ import annotations
@@ -55,12 +69,15 @@ import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import pairwise
 from math import ceil, floor, isqrt, lcm
 from operator import mul
 from pathlib import Path
 from typing import Any, NamedTuple
 
-FORMAT = 1
+FORMATS = (1, 2)
+# A file is in format 2 exactly when its problem has one of these.
+NEW_FIELDS = ("dependence",)
 
 MOST_MEBIBYTES = 256
 MOST_VALUES = 12_000_000
@@ -73,8 +90,11 @@ MOST_ROWS = 10_000
 MOST_HORIZON = 10**18
 MOST_ORDER = 400
 MOST_ORDER_TIMES_DIGITS = 60_000
+MOST_KNOTS = 100
+MOST_POWER = 2000
 
 FACTOR_BITS = 88
+UNIT = 10**70
 
 Vector = list[Fraction]
 Matrix = list[Vector]
@@ -96,7 +116,9 @@ class Verdict(NamedTuple):
     epsilon: Fraction
     model: str
     max_loss: Fraction | None
+    dependence: str
     assumptions: tuple[str, ...]
+    promises: tuple[str, ...]
 
 
 def allowed_gap(horizon: int) -> Fraction:
@@ -169,6 +191,17 @@ def record(value: Any, what: str, keys: Sequence[str]) -> dict[str, Any]:
     require(type(value) is dict, f"{what} is not an object")
     require(set(value) == set(keys), f"{what} must have exactly the fields {sorted(keys)}")
     return dict(value)
+
+
+def present(value: Any, keys: Sequence[str]) -> list[str]:
+    return [key for key in keys if type(value) is dict and key in value]
+
+
+def named(value: Any, what: str, kinds: dict[str, tuple[str, ...]]) -> dict[str, Any]:
+    """An object whose `name` says which other fields it has."""
+    name = value.get("name") if type(value) is dict else None
+    require(type(name) is str and name in kinds, f"{what}.name is not one of {list(kinds)}")
+    return record(value, what, ("name", *kinds[str(name)]))
 
 
 def items(value: Any, what: str, size: int | None) -> list[Any]:
@@ -297,6 +330,51 @@ def require_semidefinite(blocks: list[Matrix], what: str) -> None:
     require(all(map(is_semidefinite, blocks)), f"{what} is not positive semidefinite")
 
 
+# Irrational numbers, each as a rational that is below it, or above it if `up`.
+
+
+def rounded(value: Fraction, up: bool) -> Fraction:
+    return Fraction((ceil if up else floor)(value * UNIT), UNIT)
+
+
+def root(value: Fraction, up: bool) -> Fraction:
+    return Fraction(isqrt(floor(value * UNIT**2)) + up, UNIT)
+
+
+@lru_cache
+def logarithm(value: Fraction, up: bool) -> Fraction:
+    if value < 1:
+        return -logarithm(1 / value, not up)
+    require(value.denominator < 10**MOST_EXPONENT, "a logarithm's argument has too many digits")
+    # The value is 2ᵏx with 1 ≤ x < 2, and log x = 2(z + z³/3 + …) for z = (x − 1)/(x + 1) ≤ 1/3.
+    doublings = int(value).bit_length() - 1
+    x = value / 2**doublings
+    parts = [(doublings, Fraction(1, 3)), (1, (x - 1) / (x + 1))]
+    below = sum(2 * count * z**k / k for count, z in parts for k in range(1, 121, 2))
+    return Fraction(below + up * sum(count * z**121 for count, z in parts))
+
+
+@lru_cache(1024)
+def exponential(power: Fraction, up: bool) -> Fraction:
+    if power < 0:
+        return 1 / exponential(-power, not up) if up or power >= -MOST_POWER else Fraction(0)
+    require(power <= MOST_POWER or not up, f"a power of e is over {MOST_POWER}")
+    # Horner's scheme at an argument below 1/2, where its innermost bracket is between 1 and 2.
+    small, total = rounded(min(power, Fraction(MOST_POWER)) / 2**12, up), Fraction(1 + up)
+    for k in range(45, 0, -1):
+        total = rounded(1 + total * small / k, up)
+    for _ in range(12):
+        total = rounded(total**2, up)
+    return total
+
+
+def geometric_sum(decay: Fraction, count: int, up: bool) -> Fraction:
+    """Of exp(−j · decay) over 0 ≤ j < count, for decay ≥ 0."""
+    if decay**2 * UNIT < 1:
+        return Fraction(count) if up else count * exponential(-decay * count, False)
+    return (1 - exponential(-decay * count, not up)) / (1 - exponential(-decay, up))
+
+
 # The problem.
 
 MODELS = {
@@ -304,12 +382,15 @@ MODELS = {
     "moment-ambiguity": ("delta1", "delta2"),
     "ellipsoidal-support": ("center", "shape", "size"),
 }
+DEPENDENCES = {"uncorrelated": (), "autocorrelated": ("variance_ratio",), "independent": ()}
 
 
 class Problem:
     def __init__(self, value: Any) -> None:
-        keys = ("mean", "cov", "horizon", "epsilon", "constraints", "model")
-        given = record(value, "problem", (*keys, "max_loss", "cash_rate"))
+        keys: tuple[str, ...] = ("mean", "cov", "horizon", "epsilon", "constraints", "model")
+        keys += ("max_loss", "cash_rate", *present(value, NEW_FIELDS))
+        given = record(value, "problem", keys)
+        given.setdefault("dependence", {"name": "uncorrelated"})
         self.mean = vector(given["mean"], "mean", None)
         risky = len(self.mean)
         require(1 <= risky <= MOST_ASSETS, f"there must be 1 to {MOST_ASSETS} assets")
@@ -326,14 +407,20 @@ class Problem:
         stated = given["constraints"]
         self.constraints = None if stated is None else Constraints(stated, self.size)
 
-        name = given["model"].get("name") if type(given["model"]) is dict else None
-        require(type(name) is str and name in MODELS, f"model.name is not one of {list(MODELS)}")
-        self.model = str(name)
-        model = record(given["model"], "model", ("name", *MODELS[self.model]))
+        model = named(given["model"], "model", MODELS)
+        self.model = str(model["name"])
         self.delta1 = number(model.get("delta1", "0"), "delta1")
         self.delta2 = number(model.get("delta2", "1"), "delta2")
         require(self.delta1 >= 0 and self.delta2 >= 1, "delta1 is below 0, or delta2 below 1")
         self.support = support_form(model, risky) if "shape" in model else None
+
+        dependence = named(given["dependence"], "dependence", DEPENDENCES)
+        self.dependence, self.independent = dependence["name"], dependence["name"] == "independent"
+        self.ratio = number(dependence.get("variance_ratio", "1"), "variance_ratio")
+        require(0 < self.ratio <= self.horizon, "variance_ratio is not in (0, horizon]")
+        require(self.horizon > 1 or self.ratio == 1, "one period has a variance_ratio of 1")
+        require(not self.support or self.dependence == "uncorrelated", "a support has dependence")
+        require(self.max_loss is not None or not self.independent, "independence needs max_loss")
         self.assumptions = assumptions_in_words(given)
 
 
@@ -344,7 +431,12 @@ def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
     if "delta1" in model:
         moments = f"moments within delta1 = {model['delta1']} and delta2 = {model['delta2']} of "
         moments += "those in the file (moment ambiguity)"
-    words = [f"every period's returns have {moments}", "returns are serially uncorrelated"]
+    across = {
+        "uncorrelated": "returns are serially uncorrelated",
+        "autocorrelated": "returns are autocorrelated, with a variance ratio of {variance_ratio}",
+        "independent": "returns in different periods are independent",
+    }[given["dependence"]["name"]]
+    words = [f"every period's returns have {moments}", across.format(**given["dependence"])]
     if "shape" in model:
         center = "the mean" if model["center"] == given["mean"] else "in the file"
         shape = "the covariance" if model["shape"] == given["cov"] else "in the file"
@@ -368,13 +460,7 @@ def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
         return Fraction(1), Fraction(1)
     require(0 < max_loss < 1, "max_loss is not between 0 and 1")
     require(max_loss.denominator < 10**MOST_EXPONENT, "max_loss has too many digits")
-
-    # 1/(1 − L) = 2ᵏx with 1 ≤ x < 2, and log x = 2(z + z³/3 + …) for z = (x − 1)/(x + 1) ≤ 1/3.
-    doublings = int(1 / (1 - max_loss)).bit_length() - 1
-    x = 1 / (1 - max_loss) / 2**doublings
-    parts = [(doublings, Fraction(1, 3)), (1, (x - 1) / (x + 1))]
-    below = sum(2 * count * z**k / k for count, z in parts for k in range(1, 121, 2))
-    above = below + sum(count * z**121 for count, z in parts)
+    below, above = (logarithm(1 / (1 - max_loss), up) for up in (False, True))
     low, high = (2 * (log - max_loss) / max_loss**2 * 10**50 for log in (below, above))
     return Fraction(floor(low), 10**50), Fraction(ceil(high), 10**50)
 
@@ -467,17 +553,18 @@ class Instance:
     def moments(self, shift: Fraction) -> list[Matrix]:
         """Ω, with the constant 1 in the last entry of the last block."""
         horizon, width = self.problem.horizon, len(self.mean)
-        mean = [entry + shift for entry in self.mean]
+        mean, ratio = [entry + shift for entry in self.mean], self.problem.ratio
         if self.program.every_period:
             places = [divmod(k, width) for k in range(width * horizon)]
+            across = (ratio - 1) / max(horizon - 1, 1)
             second = [
-                [(s == t) * self.cov[i][j] + mean[i] * mean[j] for t, j in places]
+                [(1 if s == t else across) * self.cov[i][j] + mean[i] * mean[j] for t, j in places]
                 for s, i in places
             ]
             return [bordered(second, mean * horizon, Fraction(1))]
-        deviation = [[entry * (horizon - 1) / horizon for entry in row] for row in self.cov]
+        deviation = [[entry * (horizon - ratio) / horizon for entry in row] for row in self.cov]
         average = [
-            [entry / horizon + mean[i] * mean[j] for j, entry in enumerate(row)]
+            [entry * ratio / horizon + mean[i] * mean[j] for j, entry in enumerate(row)]
             for i, row in enumerate(self.cov)
         ]
         return [deviation, bordered(average, mean, Fraction(1))]
@@ -594,21 +681,135 @@ def upper_bound(instance: Instance, value: Any) -> Fraction:
     return height - dot(slope, anchor) + problem.constraints.bound(slope, dual)
 
 
+# Independent returns: facts 11 and 12.
+
+PROMISES = {
+    "lowest_wealth": ((), "wealth never falls below {value} times the starting sum"),
+    "withdrawal": (
+        ("inflation",),
+        "withdrawing {value} of the starting sum at the end of each period, raised by {inflation} "
+        "a period from the start, never runs out",
+    ),
+    "savings": (
+        ("start", "payment"),
+        "a starting sum of {start} and {payment} at the end of each period come to at least "
+        "{value}",
+    ),
+}
+
+
+def tilt(problem: Problem, theta: Fraction, up: bool) -> tuple[Fraction, Fraction]:
+    """h and its derivative."""
+    require(theta > 0, "theta is not positive")
+    loss = problem.max_loss or Fraction(0)
+    x, other_x = (theta * rounded(logarithm(1 / (1 - loss), way), way) for way in (up, not up))
+    power = exponential(x, up)
+    slope = x * power - exponential(other_x, not up) + 1
+    return (power - 1 - theta * loss) / (theta * loss**2), slope / (theta * loss) ** 2
+
+
+def surprise(problem: Problem, up: bool) -> Fraction:
+    return rounded(logarithm(1 / problem.epsilon, up), up)
+
+
+def path_floor(instance: Instance, value: Any) -> tuple[Fraction, Fraction]:
+    """At most g and at least d. Without a witness, fact 9 serves a portfolio that does not vary."""
+    problem, mean = instance.problem, instance.portfolio_mean
+    if value is None:
+        require(instance.variance == 0, "a portfolio that varies needs a theta")
+        return mean - problem.steepest * mean**2 / 2, Fraction(0)
+    point = record(value, "a tilt", ("theta", "mean"))
+    theta, least = number(point["theta"], "theta"), number(point["mean"], "a tilt's mean")
+    room = mean - least
+    require(room * abs(room) >= problem.delta1 * instance.variance, "a tilt's mean is too high")
+    second = least**2 + problem.delta2 * instance.variance
+    return least - tilt(problem, theta, True)[0] * second, surprise(problem, True) / theta
+
+
+def promised(instance: Instance, name: str, claim: Any, witness: Any) -> str:
+    """Require that the path's floor keeps the promise, and return it in words."""
+    fields, words = PROMISES[name]
+    given = record(claim, name, ("value", *fields))
+    value, *terms = (number(given[field], field) for field in ("value", *fields))
+    (drift, dip), horizon = path_floor(instance, witness), instance.problem.horizon
+    if name == "lowest_wealth":
+        most = min(exponential(min(drift, drift * horizon) - dip, False), Fraction(1))
+    elif name == "withdrawal":
+        require(terms[0] > -1, "inflation is not above -1")
+        rate = rounded(logarithm(1 + terms[0], True), True) - drift
+        costliest = max(rate, rate * horizon)
+        most = exponential(-dip - costliest, False) / geometric_sum(abs(rate), horizon, True)
+    else:
+        require(min(terms) >= 0, "start or payment is negative")
+        earliest = exponential(max(drift, Fraction(0)) * (horizon - 1) - dip, False)
+        paid_in = earliest * geometric_sum(abs(drift), horizon, False)
+        most = dot(terms, [exponential(drift * horizon - dip, False), paid_in])
+    require(value <= most, f"the promise {name} is not shown")
+    return words.format(**given)
+
+
+def chords(problem: Problem, thetas: Vector) -> list[tuple[Fraction, Fraction]]:
+    """The intercepts and slopes of lines, of which one is below φ at every q ≥ 0.
+
+    A line α + βθ below h shows that φ(q) ≥ αq + 2√(βq·log(1/ε)/T), which is rational at the knot.
+    """
+    rate, knots = surprise(problem, False) / problem.horizon, [(Fraction(0), Fraction(0))]
+    for theta in thetas:
+        height, slope = tilt(problem, theta, False)
+        require(slope > 0, "a knot's theta is too small")
+        second = rate / (slope * theta**2)
+        require(second > knots[-1][0], "the thetas of the knots do not fall")
+        intercept = height - tilt(problem, theta, True)[1] * theta
+        knots.append((second, intercept * second + 2 * rate / theta))
+    slopes = [(b - a) / (q - p) for (p, a), (q, b) in pairwise(knots)] + [problem.flattest / 2]
+    require(min(slopes) > 0, "a chord does not rise")
+    return [(height - h * q, h) for (q, height), h in zip(knots, slopes, strict=True)]
+
+
+def drift_bound(problem: Problem, weights: Vector, curvature: Fraction, value: Any) -> Fraction:
+    """Above g at this h: for the weights, or for all feasible ones."""
+    prices = () if problem.constraints is None else ("budget_multiplier", "row_multipliers")
+    dual = record(value, "a piece", ("reward", "anchor", *prices))
+    reward = number(dual["reward"], "reward")
+    require(reward >= 0, "reward is negative")
+    anchor = vector(dual["anchor"], "anchor", len(problem.mean))
+    exposure = times(problem.cov, anchor)
+    excess = root(dot(exposure, anchor), True) - reward * root(problem.delta1, False)
+    height = ((1 - reward) ** 2 + max(excess, Fraction(0)) ** 2 / problem.delta2) / (4 * curvature)
+    slope = [reward * mean - risk for mean, risk in zip(problem.mean, exposure, strict=True)]
+    slope += [reward * rate for rate in problem.cash]
+    limits = problem.constraints
+    return height + (dot(slope, weights) if limits is None else limits.bound(slope, dual))
+
+
+def exponential_ceiling(problem: Problem, weights: Vector, value: Any) -> Fraction:
+    """Above g − d/T at every θ."""
+    given = record(value, "witness.ceiling", ("thetas", "pieces"))
+    thetas = vector(given["thetas"], "thetas", None)
+    require(len(thetas) <= MOST_KNOTS, f"there are over {MOST_KNOTS} knots")
+    lines = zip(
+        chords(problem, thetas), items(given["pieces"], "pieces", len(thetas) + 1), strict=True
+    )
+    return max(drift_bound(problem, weights, h, piece) - height for (height, h), piece in lines)
+
+
 def check(document: Any) -> Verdict:
     """Return what a parsed certificate shows, or raise RejectedError."""
     version = document.get("format") if type(document) is dict else None
-    require(type(version) is int and version == FORMAT, f"this checker reads format {FORMAT} only")
+    require(type(version) is int and version in FORMATS, "this checker reads format 1 or 2 only")
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
     require(type(parts["provenance"]) is dict, "provenance is not an object")
     texts(parts.pop("provenance"), MOST_NESTING - 1)
     length = digits(parts, "the file", MOST_DIGITS)
     problem = Problem(parts["problem"])
+    require(version == format_of(parts["problem"]), "the problem's fields are of another format")
     require(is_definite(problem.cov), "cov is not positive definite")
-    claim = record(parts["claim"], "claim", ("weights", "lower", "upper"))
+    extras = ("promises", "ceiling") if problem.independent else ()
+    claim = record(parts["claim"], "claim", ("weights", "lower", "upper", *extras[:1]))
     weights = vector(claim["weights"], "weights", problem.size)
     lower, upper = number(claim["lower"], "claim.lower"), number(claim["upper"], "claim.upper")
 
-    witness = record(parts["witness"], "witness", ("program", "primal", "dual"))
+    witness = record(parts["witness"], "witness", ("program", "primal", "dual", *extras))
     usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
     name = witness["program"]
     require(type(name) is str and name in usable, f"witness.program must be one of {usable}")
@@ -621,13 +822,27 @@ def check(document: Any) -> Verdict:
         require(room > 0 or room == instance.variance == 0, "the mean contradicts max_loss")
     if problem.constraints is not None:
         problem.constraints.require_met(weights)
-    check_lower(instance, witness["primal"], lower)
-    bound = upper_bound(instance, witness["dual"])
+    if problem.independent and present(witness["primal"], ["theta"]):
+        drift, dip = path_floor(instance, witness["primal"])
+        require(lower <= drift - dip / problem.horizon, "claim.lower is not shown by the tilt")
+    else:
+        check_lower(instance, witness["primal"], lower)
+    bound, promises = upper_bound(instance, witness["dual"]), []
+    if problem.independent:
+        bound = max(bound, exponential_ceiling(problem, weights, witness["ceiling"]))
+        names = present(claim["promises"], list(PROMISES))
+        made, kept = (record(part["promises"], "promises", names) for part in (claim, witness))
+        promises = [promised(instance, name, made[name], kept[name]) for name in names]
     require(bound <= upper, "claim.upper is not shown: it is below the dual point's bound")
     constrained = problem.constraints is not None
     optimal = constrained and upper - lower <= allowed_gap(problem.horizon)
     setting = (problem.horizon, problem.epsilon, problem.model, problem.max_loss)
-    return Verdict(lower, upper, optimal, constrained, *setting, problem.assumptions)
+    words = (problem.dependence, problem.assumptions, tuple(promises))
+    return Verdict(lower, upper, optimal, constrained, *setting, *words)
+
+
+def format_of(problem: Any) -> int:
+    return 2 if present(problem, NEW_FIELDS) else 1
 
 
 def read(path: str | Path) -> object:
@@ -665,6 +880,8 @@ def main(arguments: list[str]) -> int:
     if verdict.constrained:
         shown = "optimal: the gap is at most" if verdict.optimal else "NOT shown optimal: gap over"
         print(shown, allowed_gap(verdict.horizon))
+    for promise in verdict.promises:
+        print("with the same probability,", promise)
     print(*(f"assuming that {assumption}" for assumption in verdict.assumptions), sep="\n")
     return 0
 

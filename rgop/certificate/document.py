@@ -127,6 +127,7 @@ class Bracket(NamedTuple):
     lower: Fraction
     upper: Fraction
     witness: dict[str, Any]
+    promises: dict[str, Any] | None = None
 
 
 @rejection_explained()
@@ -134,10 +135,10 @@ def issued(
     problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
 ) -> Certificate:
     """The whole document, once the checker has accepted it."""
-    claim = written(bracket._asdict())
+    claim = written({key: part for key, part in bracket._asdict().items() if part is not None})
     witness = claim.pop("witness")
     whole = {
-        "format": checker.FORMAT,
+        "format": checker.format_of(dict(problem)),
         "claim": claim,
         "provenance": dict(provenance),
         "problem": dict(problem),

@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-import mpmath
-
 from rgop.certificate import checker
 from rgop.certificate.document import rounded
 from rgop.formulas import _generated as formulas
@@ -24,10 +22,12 @@ class Points:
     """The witnesses for one portfolio, with or without ambiguous moments."""
 
     def __init__(self, instance: checker.Instance) -> None:
+        import mpmath  # most runs make no certificate
+
         self.instance, problem = instance, instance.problem
         self.mean, self.horizon, self.epsilon = (
             instance.portfolio_mean,
-            problem.horizon,
+            formulas.effective_horizon(Fraction(problem.horizon), problem.ratio),  # type: ignore[type-var]
             problem.epsilon,
         )
         self.ambiguous = problem.model == "moment-ambiguity"

@@ -57,7 +57,8 @@ class Verdict:
     not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of final wealth
     (or at most 1e-12). With `max_loss`, `lower` is on real wealth. There, and under the model
     "ellipsoidal-support", the method is conservative, and `upper` bounds what it can show rather
-    than the guarantee itself.
+    than the guarantee itself. With independent returns, each of the `promises` about the whole
+    path holds with probability 1 − `epsilon` too.
     """
 
     lower: Fraction
@@ -68,7 +69,9 @@ class Verdict:
     epsilon: Fraction
     model: str
     max_loss: Fraction | None
+    dependence: str
     assumptions: tuple[str, ...]
+    promises: tuple[str, ...]
 
     @property
     def gap(self) -> Fraction:

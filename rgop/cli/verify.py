@@ -24,6 +24,8 @@ def run(args: argparse.Namespace) -> int:
             "model": verdict.model,
             "guarantee": "quadratic" if verdict.max_loss is None else "real",
             "max_loss": verdict.max_loss and float(verdict.max_loss),
+            "dependence": verdict.dependence,
+            "promises": verdict.promises,
             "assumptions": verdict.assumptions,
         }
         extent = {

@@ -36,5 +36,5 @@ class Ambiguous(Plain):
             trust=f", and may be wrong within limits: a portfolio's true mean by up to "
             f"{self.delta1**0.5:.3g} of its standard deviations, and its variance by a factor of "
             f"up to {self.delta2:.3g}. They stay the same in every period.",
-            parameters={"ambiguity": self.deltas},
+            parameters={**exact.parameters, "ambiguity": self.deltas},
         )

@@ -1,9 +1,14 @@
 """The one place that asks which assumptions a question makes."""
 
+from typing import cast
+
 from rgop.guarantees.ambiguous import Ambiguous
+from rgop.guarantees.autocorrelated import Autocorrelated
+from rgop.guarantees.independent import Independent
 from rgop.guarantees.plain import Plain
 from rgop.guarantees.protocol import Guarantee
-from rgop.model.ambiguity import EllipsoidalSupport, MomentAmbiguity
+from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.model.dependence import Autocorrelation
 from rgop.model.question import Question
 
 
@@ -13,6 +18,16 @@ def guarantee_of(question: Question) -> Guarantee:
         from rgop.guarantees.support import Supported  # it loads cvxpy
 
         return Supported(question, ambiguity)
-    if isinstance(ambiguity, MomentAmbiguity):
-        return Ambiguous(question, ambiguity)
-    return Plain(question)
+    uncorrelated = Plain(question) if ambiguity is None else Ambiguous(question, ambiguity)
+    if isinstance(question.dependence, Autocorrelation):
+        return Autocorrelated(question, uncorrelated, question.dependence.variance_ratio)
+    return (
+        Independent(question, uncorrelated)
+        if question.dependence == "independent"
+        else uncorrelated
+    )
+
+
+def independent_guarantee(question: Question) -> Independent:
+    """For the questions about the whole path, which all assume independent returns."""
+    return cast(Independent, guarantee_of(question))

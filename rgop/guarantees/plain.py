@@ -34,7 +34,7 @@ _TERMS = Terms(
     dependence="Returns in different periods are uncorrelated. They need be neither normal nor "
     "independent: the guarantee allows for crashes and fat tails.",
     path="The guarantee is about wealth at the horizon. On the way there it can be lower.",
-    parameters={"ambiguity": None},
+    parameters={"ambiguity": None, "dependence": "uncorrelated"},
 )
 
 
@@ -55,7 +55,7 @@ class Plain(Guarantee):
         pays_from = leaving and self.risk_pays_from(leaving.break_even, question.epsilon)
         best = self.assessed(question, solution.weights, solver, pays_from)
         if math.isnan(best.risk_aversion):
-            raise _a2_broken(best.mean, best.std, question.horizon, question.epsilon)
+            raise a2_broken(best.mean, best.std, question.horizon, question.epsilon)
         return best
 
     def record(self, question: Question) -> dict[str, Any]:
@@ -92,7 +92,7 @@ class Plain(Guarantee):
         ):
             growth_rate, risk_aversion = self.closed_form(mean, std, horizon, epsilon)
             if question.weights is None and math.isnan(risk_aversion):
-                raise _a2_broken(mean, std, horizon, epsilon)
+                raise a2_broken(mean, std, horizon, epsilon)
             figures.append((growth_rate, mean, std, risk_aversion))
         return held, figures
 
@@ -118,8 +118,8 @@ class Plain(Guarantee):
 
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
         mean, std = self.worst_moments(*cautious_moments(question, weights))
-        scale = self.curvature
-        return failure_probability(scale * mean, scale * std, question.horizon, scale * growth_rate)
+        scale, periods = self.curvature, self.periods(question.horizon)
+        return failure_probability(scale * mean, scale * std, periods, scale * growth_rate)
 
     def problem(self, question: Question) -> Problem:
         return Problem(
@@ -131,9 +131,14 @@ class Plain(Guarantee):
             curvature=self.curvature,
         )
 
-    def coefficients(self, horizon: float, epsilon: float) -> tuple[float, float]:
-        k = formulas.std_coefficient(horizon, epsilon, self.delta1, self.delta2)
-        return k, formulas.variance_coefficient(horizon, epsilon, self.delta2)
+    def periods(self, horizon: int) -> float:
+        """The horizon that the formulas take."""
+        return horizon
+
+    def coefficients(self, horizon: int, epsilon: float) -> tuple[float, float]:
+        periods = self.periods(horizon)
+        k = formulas.std_coefficient(periods, epsilon, self.delta1, self.delta2)
+        return k, formulas.variance_coefficient(periods, epsilon, self.delta2)
 
     def assessed(
         self,
@@ -151,13 +156,13 @@ class Plain(Guarantee):
         return mean, std
 
     def closed_form(
-        self, mean: float, std: float, horizon: float, epsilon: float
+        self, mean: float, std: float, horizon: int, epsilon: float
     ) -> tuple[float, float]:
         """The guarantee, and the risk aversion that goes with it or NaN outside (A2)."""
         worst_mean, worst_std = self.worst_moments(mean, std)
-        scale = self.curvature
-        growth_rate = guaranteed_growth(worst_mean, worst_std, horizon, epsilon, scale)
-        if 1 - scale * worst_mean <= formulas.a2_threshold(scale * worst_std, horizon, epsilon):
+        scale, periods = self.curvature, self.periods(horizon)
+        growth_rate = guaranteed_growth(worst_mean, worst_std, periods, epsilon, scale)
+        if 1 - scale * worst_mean <= formulas.a2_threshold(scale * worst_std, periods, epsilon):
             return growth_rate, math.nan
         if std == 0:
             return growth_rate, math.inf
@@ -179,7 +184,7 @@ def cautious_moments(question: Question, weights: Floats) -> tuple[float, float]
     return mean, math.hypot(std, _VARIANCE_ROUNDING**0.5 * question.gross_std(weights))
 
 
-def _a2_broken(mean: float, std: float, horizon: int, epsilon: float) -> AssumptionError:
+def a2_broken(mean: float, std: float, horizon: int, epsilon: float) -> AssumptionError:
     return AssumptionError(
         f"The optimum breaks Assumption (A2): its mean {mean:.4g} and standard deviation "
         f"{std:.4g} are too large for a quadratic model of growth at horizon {horizon} and "

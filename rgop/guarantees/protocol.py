@@ -96,6 +96,10 @@ class Guarantee(ABC):
     def require_targets(self) -> None:  # noqa: B027
         """Refuse questions about a target, if they cannot be answered."""
 
+    def lowest_wealth(self, holding: Holding) -> float | None:
+        """A floor on the whole path, if these assumptions give one."""
+        return None
+
     def answer(self, question: Question) -> Holding:
         if question.weights is None:
             return self.optimum(question)

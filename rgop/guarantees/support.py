@@ -37,6 +37,11 @@ _WITHOUT = "Leave the support out: the guarantee without it is valid too."
 
 class Supported(Guarantee):
     def __init__(self, question: Question, support: EllipsoidalSupport) -> None:
+        if question.dependence != "uncorrelated":
+            raise DataError(
+                "A support cannot be combined with independent or autocorrelated returns. "
+                f"{_WITHOUT}"
+            )
         self.without, self.size = Plain(question), support.size
         self.center, self.shape = aligned(support, question.market)
 
@@ -62,7 +67,9 @@ class Supported(Guarantee):
     def terms(self, question: Question) -> Terms:
         together = ". That any distribution meets both the support and the limit on losses is not "
         unshown = f"{together}shown" * (question.max_loss is not None)
-        return self.without.terms(question)._replace(
+        plain = self.without.terms(question)
+        ellipsoid = {"size": self.size, "growth_rate_is_lower_bound": True}
+        return plain._replace(
             moments=f"with these moments and within the ellipsoid of size {self.size:.10g}. The "
             f"figure is a lower bound, checked exactly; the true guarantee may be higher{unshown}",
             others=(
@@ -72,7 +79,7 @@ class Supported(Guarantee):
             ),
             is_sharp=False,
             beyond_the_curve="the support",
-            parameters={"ambiguity": {"size": self.size, "growth_rate_is_lower_bound": True}},
+            parameters={**plain.parameters, "ambiguity": ellipsoid},
         )
 
     def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:

@@ -20,6 +20,12 @@ from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints, checked_constraints, polytope_of
 from rgop.model.covariance import Covariance, WithCash
+from rgop.model.dependence import (
+    Dependence,
+    require_dependence,
+    require_long_enough,
+    shortest_horizon,
+)
 from rgop.model.labels import Labels, as_labels, as_number, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
@@ -40,6 +46,7 @@ class Question(NamedTuple):
     constraints: Constraints | None
     weights: Floats | None
     ambiguity: Ambiguity
+    dependence: Dependence
     max_loss: float | None
     cash_rate: float | None
     solver: str
@@ -49,11 +56,12 @@ class Question(NamedTuple):
         cls,
         moments: Moments,
         *,
-        horizon: object = 1,
+        horizon: object = ...,
         epsilon: object = 0.05,
         constraints: Constraints | None = None,
         weights: object = None,
         ambiguity: Ambiguity = None,
+        dependence: Dependence = "uncorrelated",
         max_loss: float | None = None,
         cash_rate: float | None = None,
         solver: object = "auto",
@@ -67,14 +75,18 @@ class Question(NamedTuple):
             raise DataError(
                 "Give weights or constraints: given weights leave nothing to constrain."
             )
+        require_dependence(dependence, max_loss)
+        periods = shortest_horizon(dependence) if horizon is ... else check_horizon(horizon)
+        require_long_enough(periods, dependence)
         question = cls(
             moments,
             market,
-            check_horizon(horizon),
+            periods,
             check_portfolio_epsilon(epsilon),
             checked_constraints(constraints),
             None,
             ambiguity,
+            dependence,
             None if max_loss is None else check_max_loss(max_loss),
             None if cash_rate is None else _checked_cash_rate(cash_rate),
             check_solver(solver),

@@ -10,24 +10,31 @@ import numpy as np
 from rgop.certificate.bracket import CLAIM_PLACES
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
+from rgop.questions.plans import Plan, plan_witness
 from rgop.questions.portfolio import Portfolio, holding_of
 
 # What floats, and making the weights exactly feasible, may change in a figure, relatively.
 _ROUNDING = 1e-11
 # A certificate is large, so it is remembered only while someone holds it.
-_HELD: WeakValueDictionary[Portfolio, Certificate] = WeakValueDictionary()
+_HELD: WeakValueDictionary[Portfolio | Plan, Certificate] = WeakValueDictionary()
 
 
-def certify(portfolio: Portfolio) -> Certificate:
+def certify(portfolio: Portfolio | Plan) -> Certificate:
     """An exactly checkable bracket around the portfolio's guaranteed growth rate.
 
     For a result of `optimize` it also shows that the weights are feasible, and that no feasible
     portfolio guarantees more than the upper end. The checker has accepted what is returned, and
-    it bears out the portfolio's own figures.
+    it bears out the portfolio's own figures. For a plan, it shows the plan's promise as well.
     """
+    if isinstance(portfolio, Plan):
+        if (certificate := _HELD.get(portfolio)) is None:
+            certificate = plan_witness(portfolio)
+            _require_same_figures(portfolio.portfolio, certificate)
+        return _HELD.setdefault(portfolio, certificate)
     if not isinstance(portfolio, Portfolio):
         raise DataError(
-            f"certify takes a result of optimize or evaluate, not {type(portfolio).__name__}."
+            f"certify takes a result of optimize or evaluate, or a plan, not "
+            f"{type(portfolio).__name__}."
         )
     if (certificate := _HELD.get(portfolio)) is None:
         holding = holding_of(portfolio)

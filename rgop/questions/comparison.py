@@ -12,6 +12,7 @@ from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 from rgop.model.labels import TYPED_TOLERANCE, PerAsset
 from rgop.model.moments import Moments
 from rgop.model.question import Question
@@ -65,6 +66,7 @@ def compare(
     epsilon: float = 0.05,
     constraints: Constraints | None = None,
     ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
     solver: str = "auto",
@@ -76,6 +78,7 @@ def compare(
         epsilon=epsilon,
         constraints=constraints,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
         solver=solver,

@@ -18,6 +18,7 @@ from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.floor import check_floor, first_breach
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence, require_long_enough
 from rgop.model.labels import PerAsset, listed_horizons
 from rgop.model.moments import Moments
 from rgop.model.question import Question
@@ -52,6 +53,7 @@ def by_horizon(
     constraints: Constraints | None = None,
     weights: PerAsset | None = None,
     ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
 ) -> HorizonTable:
@@ -65,10 +67,12 @@ def by_horizon(
         constraints=constraints,
         weights=weights,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
     )
     periods = sorted(set(map(check_horizon, listed_horizons(horizons, MOST_HORIZONS))))
+    require_long_enough(periods[0], dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
     check_floor(held[::-1], question)

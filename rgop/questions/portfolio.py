@@ -14,6 +14,7 @@ from rgop.guarantees.floor import check_floor
 from rgop.guarantees.protocol import Holding
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 from rgop.model.labels import labelled
 from rgop.model.moments import Moments
 from rgop.model.question import Question
@@ -38,7 +39,8 @@ class Portfolio(Displayed):
         constraints: those it is optimal under; None for given weights.
         solver: the solver that ran; None if a formula was enough.
         risk_pays_from: the first horizon at which the optimum is not all cash, or infinity. None
-            for given weights, with a support, or where all cash is not allowed.
+            for given weights, with a support or independent returns, or where all cash is not
+            allowed.
     """
 
     mean: float
@@ -66,6 +68,16 @@ class Portfolio(Displayed):
     @property
     def ambiguity(self) -> Ambiguity:
         return self._holding.question.ambiguity
+
+    @property
+    def dependence(self) -> Dependence:
+        return self._holding.question.dependence
+
+    @property
+    def lowest_wealth(self) -> float | None:
+        """With independent returns, a share of the starting wealth below which wealth is at the
+        end of no period, with probability 1 − `epsilon`. Otherwise None."""
+        return self._holding.guarantee.lowest_wealth(self._holding)
 
     @property
     def max_loss(self) -> float | None:
@@ -135,6 +147,7 @@ def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
     holding = holding_of(portfolio)
     paragraphs = [
         words.guarantee_in_words(holding, periods_per_year),
+        words.path_in_words(holding),
         words.cash_in_words(holding, periods_per_year),
     ]
     is_given = portfolio.constraints is None

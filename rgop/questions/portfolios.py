@@ -6,6 +6,7 @@ from rgop._base.arrays import Floats
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
 from rgop.model.question import Question
@@ -19,6 +20,7 @@ def optimize(
     epsilon: float = 0.05,
     constraints: Constraints | None = None,
     ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
     solver: str = "auto",
@@ -28,6 +30,8 @@ def optimize(
     The guarantee holds with probability 1 − `epsilon` over `horizon` periods, under every
     distribution with these `moments`. It is on the quadratic approximation of growth; with
     `max_loss`, the most that the portfolio can lose in one period, it is on real wealth.
+    Returns are serially uncorrelated, unless `dependence` is an `Autocorrelation`, or is
+    "independent", which needs `max_loss` and guarantees far more.
     `cash_rate` adds the riskless asset "cash". `constraints` default to long only. `solver` is
     "auto", "active-set", "clarabel", "scs" or "mosek".
 
@@ -41,6 +45,7 @@ def optimize(
         epsilon=epsilon,
         constraints=constraints,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
         solver=solver,
@@ -55,6 +60,7 @@ def evaluate(
     horizon: int,
     epsilon: float = 0.05,
     ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
     solver: str = "auto",
@@ -73,6 +79,7 @@ def evaluate(
         horizon=horizon,
         epsilon=epsilon,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
         solver=solver,

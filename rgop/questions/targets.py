@@ -13,6 +13,7 @@ from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Guarantee, Holding
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 from rgop.model.labels import PerAsset, as_number
 from rgop.model.moments import Moments
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
@@ -36,6 +37,7 @@ def best_chance(
     constraints: Constraints | None = None,
     weights: PerAsset | None = None,
     ambiguity: MomentAmbiguity | None = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
 ) -> Answer:
@@ -49,6 +51,7 @@ def best_chance(
         constraints=constraints,
         weights=weights,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
     )
@@ -94,6 +97,7 @@ def time_to_target(
     constraints: Constraints | None = None,
     weights: PerAsset | None = None,
     ambiguity: MomentAmbiguity | None = None,
+    dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
 ) -> Answer:
@@ -108,6 +112,7 @@ def time_to_target(
         constraints=constraints,
         weights=weights,
         ambiguity=ambiguity,
+        dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
     )
@@ -129,7 +134,7 @@ def time_to_target(
     def never(reason: str) -> Answer:
         return answer(horizon=None, portfolio=None, reason=reason)
 
-    horizon = 1
+    horizon = shortest = question.horizon
     if not is_reached(horizon):
         _, limit = guarantee.long_run(question, epsilon)
         if limit <= 0:
@@ -142,7 +147,9 @@ def time_to_target(
             return never(f"It takes more than 10**15 periods: long-run growth is only {limit:.3g}.")
         while not is_reached(horizon):
             horizon = min(8 * horizon, MAX_HORIZON)
-        horizon = bisect.bisect_left(range(horizon), True, lo=horizon // 8 + 1, key=is_reached)
+        horizon = bisect.bisect_left(
+            range(horizon), True, lo=max(horizon // 8, shortest) + 1, key=is_reached
+        )
     portfolio = checked_portfolio(_best(guarantee, question.at(horizon, epsilon)))
     return answer(horizon=horizon, portfolio=portfolio)
 

@@ -32,6 +32,15 @@ def guarantee_in_words(holding: Holding, periods_per_year: int | None = None) ->
     )
 
 
+def path_in_words(holding: Holding) -> str | None:
+    if (lowest := holding.guarantee.lowest_wealth(holding)) is None or not holding.std:
+        return None
+    return (
+        f"With the same probability, wealth never ends a period below {at_least(lowest)} times "
+        "what you start with."
+    )
+
+
 def conditions_in_words(question: Question) -> str:
     """Every assumption of a guarantee, with its parameters."""
     terms, rate = guarantee_of(question).terms(question), question.cash_rate

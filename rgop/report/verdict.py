@@ -23,14 +23,19 @@ def verdict_in_words(verdict: Verdict) -> str:
         ceiling = (
             f"This method is conservative, and cannot show more than the upper bound for {whose}"
         )
+        if verdict.dependence == "independent":
+            ceiling += (
+                ", by the exponential bound at any theta or by the bound for uncorrelated returns"
+            )
     elif verdict.constrained:
         ceiling = "No feasible portfolio guarantees more than the upper bound"
     else:
         ceiling = "They guarantee no more than the upper bound"
+    promises = "".join(f" With the same probability, {promise}." for promise in verdict.promises)
     return (
         f"Certified: the weights {subject} a growth rate {growth} of at least the lower bound, "
         f"over {duration(verdict.horizon, None)} at epsilon = {verdict.epsilon}. {ceiling}."
-        f"{_optimality(verdict)} It assumes that {'; '.join(verdict.assumptions)}."
+        f"{_optimality(verdict)}{promises} It assumes that {'; '.join(verdict.assumptions)}."
     )
 
 

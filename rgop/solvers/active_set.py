@@ -19,7 +19,7 @@ from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
 
 FIRST_WORKING_SET = 24
 # Past this size, block pivots in LAPACK beat DAQP's one constraint at a time.
-_PIVOTING_SIZE = 120
+PIVOTING_SIZE = 120
 # A bound this far out stands for none, and an asset held on it would swamp the others' digits.
 _FAR_BOUND = 10.0
 
@@ -66,7 +66,7 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
 
 def grown(problem: Problem, weights: Floats, working: NDArray[np.intp], guess: float) -> Solution:
     """The optimum, from a first working set and the weights at which the others are held."""
-    pivoting_size = _PIVOTING_SIZE
+    pivoting_size = PIVOTING_SIZE
     while True:
         subproblem = Subproblem(problem, working, weights)
         guess = problem.consistent_tolerance(subproblem.frontier, guess)

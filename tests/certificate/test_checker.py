@@ -33,6 +33,8 @@ def test_a_frozen_certificate_is_accepted_with_its_own_claim(kind):
     assert len(verdict.pop("assumptions")) >= 3
     assert verdict == {
         "constrained": "best" in kind,
+        "dependence": "uncorrelated",
+        "promises": (),
         "lower": Fraction(claim["lower"]),
         "upper": Fraction(claim["upper"]),
         "optimal": "best" in kind,
@@ -152,7 +154,8 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
 @pytest.mark.parametrize(
     ("kind", "path", "values", "reason"),
     [
-        ("21-given", "format", [0, 2, True, 1.0, "1"], "this checker reads format 1"),
+        ("21-given", "format", [0, 3, True, 1.0, "1"], "this checker reads format 1"),
+        ("21-given", "format", [2], "the problem's fields are of another format"),
         ("21-given", "problem.mean", [[]], "there must be 1 to"),
         ("21-given-T1", "problem.horizon", [True, 1.0, "1"], "horizon is not an integer"),
         ("21-given-T1", "problem.horizon", [0, -1], "horizon is not from 1"),

@@ -1,0 +1,109 @@
+"""The floor on the whole path of wealth under independent returns, and the choice of its θ.
+
+With probability 1 − ε, log wealth is at least drift·t − dip at every t at once. A larger θ makes
+the dip smaller and the drift lower. Every θ gives a valid floor, so a search cannot make it false.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rgop.formulas import _generated as formulas
+
+# Of θ·log(1/(1 − L)): below the first the formulas cancel, and above the second they overflow.
+_LEAST_POWER, _MOST_POWER = 1e-12, 500.0
+_NEWTON_FROM = 1e-6
+_MOST_STEPS = 50
+_GRID_RATIO = 1.15
+
+
+class Floor(NamedTuple):
+    theta: float
+    # The true mean, or less where that gives a higher drift.
+    mean: float
+    curvature: float
+    drift: float
+    dip: float
+
+
+class Tilts:
+    """The floors for one limit on losses and one ε."""
+
+    def __init__(self, max_loss: float, epsilon: float) -> None:
+        self.max_loss, self.log_floor = max_loss, math.log1p(-max_loss)
+        self.log_epsilon = math.log(epsilon)
+        self.least, self.most = _LEAST_POWER / -self.log_floor, _MOST_POWER / -self.log_floor
+
+    def curvature(self, theta: float) -> float:
+        return formulas.tilted_curvature(theta, self.max_loss, math.expm1(-theta * self.log_floor))
+
+    def floor(self, theta: float, mean: float, std: float) -> Floor:
+        """For returns with at least this mean, and at most this standard deviation."""
+        curvature = self.curvature(theta)
+        mean = min(mean, 0.5 / curvature)
+        drift = formulas.path_drift(mean, std, curvature)
+        return Floor(theta, mean, curvature, drift, formulas.path_dip(theta, self.log_epsilon))
+
+    def best(self, mean: float, std: float, horizon: int) -> Floor:
+        """The floor that is highest at the horizon."""
+        used = mean
+        for _ in range(_MOST_STEPS):
+            floor = self.floor(self.theta_for(used * used + std * std, horizon), mean, std)
+            if floor.mean >= used - 1e-9 * abs(used):
+                break
+            used = floor.mean
+        return floor
+
+    def theta_for(self, second_moment: float, horizon: int) -> float:
+        """The θ at which hq + dip/T is least, by Newton's method on log θ from above."""
+        loss, log_floor = self.max_loss, self.log_floor
+        wanted = -self.log_epsilon / (horizon * max(second_moment, 1e-200))
+        size = wanted * loss * loss
+        power = min((2 * size) ** 0.5, 1 + math.log1p(size), _MOST_POWER)
+        theta: float = max(power, _LEAST_POWER) / -log_floor
+        for _ in range(_MOST_STEPS * (_NEWTON_FROM < power < _MOST_POWER)):
+            rise = math.expm1(-theta * log_floor)
+            slope = formulas.tilted_curvature_slope(theta, loss, rise, log_floor)
+            bend = formulas.tilted_curvature_bend(theta, loss, rise, log_floor)
+            step = math.log(theta * theta * slope / wanted) / (2 + theta * bend / slope)
+            theta *= math.exp(-step)
+            if step < 1e-6:
+                break
+        return theta
+
+    def peak(self, score: Callable[[float], tuple[float, float]], start: float) -> float:
+        """The θ with the highest score, over all the local maxima near `start` or above it.
+
+        `score` gives a θ's own score, and one that no larger θ can pass.
+        """
+        from scipy.optimize import minimize_scalar
+
+        grid = {start: score(start)}
+        while (low := min(grid)) > self.least and grid[low] == max(grid.values()):
+            grid[low / _GRID_RATIO] = score(low / _GRID_RATIO)
+        while (high := max(grid)) < self.most and grid[high][1] > max(grid.values())[0]:
+            grid[high * _GRID_RATIO] = score(high * _GRID_RATIO)
+        thetas = sorted(grid)
+        found = [(grid[theta][0], theta) for theta in thetas]
+        for before, here, after in zip(found, found[1:], found[2:], strict=False):
+            if before[0] < here[0] >= after[0]:
+                bounds = (before[1], after[1])
+                refined = minimize_scalar(
+                    lambda theta: -score(float(theta))[0],
+                    bounds=bounds,
+                    method="bounded",
+                    options={"xatol": 1e-9 * here[1]},
+                )
+                grid[float(refined.x)] = (-float(refined.fun), math.inf)
+        return max(grid, key=lambda theta: grid[theta][0])
+
+
+def log_geometric_sum(rate: float, count: int) -> float:
+    """The logarithm of the sum of exp(j·rate) over 0 ≤ j < count."""
+    if rate > 0:
+        return rate * (count - 1) + log_geometric_sum(-rate, count)
+    if rate == 0:
+        return math.log(count)
+    return math.log(formulas.geometric_sum(math.expm1(rate * count), math.expm1(rate)))

@@ -1,0 +1,204 @@
+"""Independent returns that never lose more than a limit. This is not in the paper.
+
+The paper's worst case puts all of a path's variance into one rare path, which independent returns
+cannot do: an exponential bound holds, along the whole path. Independent returns are uncorrelated
+too, so the better of that bound and the paper's is taken.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+from rgop.certificate import document
+from rgop.certificate.exponential import exponential_bracket
+from rgop.certificate.stored import Certificate
+from rgop.formulas import _generated as formulas
+from rgop.formulas.tilts import Floor, Tilts
+from rgop.guarantees.plain import Plain, a2_broken, cautious_moments
+from rgop.guarantees.promises import Kept, LowestPoint, Promise
+from rgop.guarantees.protocol import Guarantee, Holding, Terms
+from rgop.model.question import Question
+from rgop.solvers import cash, choice
+from rgop.solvers.frontier import local_optima
+from rgop.solvers.problem import Problem
+
+# What floats, and making the weights exactly feasible, may add to a promise, relatively.
+_ROUNDING = 1e-11
+_LARGEST_LOG = 700.0
+
+
+class Independent(Guarantee):
+    def __init__(self, question: Question, uncorrelated: Plain) -> None:
+        assert question.max_loss is not None
+        self.uncorrelated, self.max_loss = uncorrelated, question.max_loss
+        self.delta1, self.delta2 = uncorrelated.delta1, uncorrelated.delta2
+
+    def value(self, question: Question, weights: Floats) -> Holding:
+        return self._improved(self.uncorrelated.value(question, weights))
+
+    def optimum(self, question: Question) -> Holding:
+        problem, horizon = self.uncorrelated.problem(question), question.horizon
+        solution, solver, _ = choice.solve(problem, question.solver)
+        tilts = Tilts(self.max_loss, question.epsilon)
+
+        def implied(mean: float, variance: float) -> float:
+            std = math.sqrt(max(variance, 0))
+            return self._tolerance(tilts.best(*self._worst(mean, std), horizon), std)
+
+        found = local_optima(problem, implied, solution)
+        assess = self.uncorrelated.assessed
+        best = max(
+            (self._improved(assess(question, each, solver)) for each in (solution.weights, *found)),
+            key=lambda holding: holding.growth_rate,
+        )
+        if math.isnan(best.risk_aversion):
+            raise a2_broken(best.mean, best.std, horizon, question.epsilon)
+        if question.solver == "auto" or best.weights is solution.weights:
+            return best
+        floor = tilts.best(*self._worst(best.mean, best.std), horizon)
+        solution, solver, _ = choice.solve(self.kelly(problem, floor.curvature), question.solver)
+        return self._improved(assess(question, solution.weights, solver))
+
+    def record(self, question: Question) -> dict[str, Any]:
+        return self.uncorrelated.record(question) | {"dependence": {"name": "independent"}}
+
+    def witness(self, holding: Holding, *promises: Kept) -> Certificate:
+        question = holding.question
+        problem = None if question.constraints is None else self.uncorrelated.problem(question)
+        tilts, record = Tilts(self.max_loss, question.epsilon), self.record(question)
+        kept = {
+            each.promise.name: ({"value": each.value, **vars(each.promise)}, each.theta)
+            for each in (self.kept(holding, LowestPoint()), *promises)
+        }
+        theta = tilts.best(*self._worst(holding.mean, holding.std), question.horizon).theta
+        bracket = exponential_bracket(record, question, holding.weights, problem, theta, kept)
+        origin = {"weights_from": holding.solver or "given", "witness_from": "closed form"}
+        return document.issued(record, bracket, document.provenance_record(question) | origin)
+
+    def terms(self, question: Question) -> Terms:
+        terms = self.uncorrelated.terms(question)
+        return terms._replace(
+            returns="independent returns",
+            dependence="Returns in different periods are independent, which rules out runs of bad "
+            "periods and spells of high risk. They need not be normal.",
+            path="Wealth is measured at the end of each period. The floor on its whole path and "
+            "the guarantee at the horizon each hold with the stated probability.",
+            is_sharp=False,
+            parameters={**terms.parameters, "dependence": "independent"},
+        )
+
+    def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:
+        rates = self.uncorrelated.curve(holding, horizons)
+        tilts = Tilts(self.max_loss, holding.question.epsilon)
+        worst = self._worst(holding.mean, holding.std)
+        return [
+            max(rate, _growth_rate(tilts.best(*worst, horizon), horizon))
+            for rate, horizon in zip(rates, horizons, strict=True)
+        ]
+
+    def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
+        """At any ε the dip is spread ever thinner, and the mean growth rate is what remains."""
+        return self.uncorrelated.long_run(question, 1.0)
+
+    def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
+        least = self.uncorrelated.least_epsilon(question, weights, growth_rate)
+        if least in (0, 1):
+            return least
+        mean, std = self._worst(*cautious_moments(question, weights))
+        tilts = Tilts(self.max_loss, question.epsilon)
+
+        def exponent(theta: float) -> tuple[float, float]:
+            margin = tilts.floor(theta, mean, std).drift - growth_rate
+            return theta * margin, math.inf if margin > 0 else theta * margin
+
+        surprise = question.horizon * exponent(tilts.peak(exponent, 1.0))[0]
+        return min(least, math.exp(-min(max(surprise, 0), _LARGEST_LOG)))
+
+    def lowest_wealth(self, holding: Holding) -> float:
+        return self.kept(holding, LowestPoint()).value
+
+    def kept(self, holding: Holding, promise: Promise) -> Kept:
+        """The most that these weights promise, rounded down so that it can be certified."""
+        question, horizon = holding.question, holding.question.horizon
+        tilts = Tilts(self.max_loss, question.epsilon)
+        mean, std = self._worst(holding.mean, holding.std)
+        theta = None
+        floor = Floor(0, mean, self.uncorrelated.curvature / 2, holding.growth_rate, 0)
+        if holding.std:
+            theta = tilts.peak(
+                lambda each: _scores(promise, tilts.floor(each, mean, std), horizon),
+                tilts.best(mean, std, horizon).theta,
+            )
+            floor = tilts.floor(theta, mean, std)
+        gross = self.delta2 * question.gross_std(holding.weights) ** 2
+        terms = float(np.abs(question.mean()) @ np.abs(holding.weights))
+        terms += (floor.curvature + 1 / self.max_loss) * (floor.mean**2 + gross)
+        terms += self.delta1**0.5 * gross / (holding.std or 1)
+        log = _scores(promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon)[0]
+        log -= _ROUNDING * (1 + abs(log) + floor.dip)
+        most = 0.0 if isinstance(promise, LowestPoint) else _LARGEST_LOG
+        return Kept(promise, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta)
+
+    def best_for(self, question: Question, promise: Promise) -> Holding:
+        """The weights that promise most. At each θ those have the highest drift."""
+        if question.weights is not None:
+            return self.value(question, question.weights)
+        problem, horizon = self.uncorrelated.problem(question), question.horizon
+        tilts = Tilts(self.max_loss, question.epsilon)
+
+        def weights_at(curvature: float) -> Floats:
+            return choice.solve(self.kelly(problem, curvature), "auto").solution.weights
+
+        def scores(theta: float) -> tuple[float, float]:
+            mean, std = question.mean_and_std(weights_at(tilts.curvature(theta)))
+            return _scores(promise, tilts.floor(theta, *self._worst(mean, std)), horizon)
+
+        boldest = self._worst(*question.mean_and_std(weights_at(0.5)))
+        theta = tilts.peak(scores, tilts.best(*boldest, horizon).theta)
+        candidates = [weights_at(tilts.curvature(theta))]
+        if cash.departure(problem) is not None:
+            candidates.append(cash.all_cash(question.size))
+        held = [self.value(question, weights) for weights in candidates]
+        return max(held, key=lambda holding: self.kept(holding, promise).value)
+
+    def kelly(self, problem: Problem, curvature: float) -> Problem:
+        """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
+        return problem._replace(k=self.delta1**0.5, c=self.delta2, curvature=2 * curvature)
+
+    def _worst(self, mean: float, std: float) -> tuple[float, float]:
+        return formulas.worst_mean(mean, std, self.delta1), formulas.worst_std(std, self.delta2)
+
+    def _tolerance(self, floor: Floor, std: float) -> float:
+        """The 1/ϱ at which a Markowitz investor trades mean for variance as the drift does."""
+        scale, k = 2 * floor.curvature, self.delta1**0.5
+        if not std or scale * floor.mean >= 1 - 1e-12:
+            return 0.0
+        mean = scale * (floor.mean + k * std)
+        aversion = formulas.risk_aversion_from_coefficients(mean, scale * std, k, self.delta2)
+        return float(1 / (scale * aversion))
+
+    def _improved(self, plain: Holding) -> Holding:
+        question, horizon = plain.question, plain.question.horizon
+        if plain.std:
+            tilts = Tilts(self.max_loss, question.epsilon)
+            floor = tilts.best(*self._worst(plain.mean, plain.std), horizon)
+            if (rate := _growth_rate(floor, horizon)) > plain.growth_rate:
+                tolerance = self._tolerance(floor, plain.std)
+                aversion = 1 / tolerance if tolerance else math.inf
+                return plain._replace(guarantee=self, growth_rate=rate, risk_aversion=aversion)
+        return plain._replace(guarantee=self)
+
+
+def _growth_rate(floor: Floor, horizon: int) -> float:
+    return formulas.path_log_wealth(floor.drift, floor.dip, horizon) / horizon
+
+
+def _scores(promise: Promise, floor: Floor, horizon: int) -> tuple[float, float]:
+    """The promise's logarithm, and what it would be without a dip, which no larger θ passes."""
+    undipped = promise.log_value(floor.drift, horizon)
+    return undipped - floor.dip, undipped

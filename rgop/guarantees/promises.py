@@ -1,0 +1,62 @@
+"""What a floor on the whole path promises a saver. Each promise chooses its own θ."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rgop.formulas import _generated as formulas
+from rgop.formulas.tilts import log_geometric_sum
+
+
+class Promise(Protocol):
+    """Its figure is exp(log_value − dip). Its fields are its terms in a certificate."""
+
+    name: str
+
+    def log_value(self, drift: float, horizon: int) -> float:
+        """It rises with the drift."""
+
+
+class LowestPoint:
+    name = "lowest_wealth"
+
+    def log_value(self, drift: float, horizon: int) -> float:
+        return min(drift, formulas.path_log_wealth(drift, 0, horizon))
+
+
+class Withdrawal:
+    """The sum taken at the end of period t is the figure times (1 + inflation)^t."""
+
+    name = "withdrawal"
+
+    def __init__(self, inflation: float) -> None:
+        self.inflation = inflation
+
+    def log_value(self, drift: float, horizon: int) -> float:
+        rate = math.log1p(self.inflation) - drift
+        return -rate - log_geometric_sum(rate, horizon)
+
+
+class Savings:
+    """A payment is made at the end of each period."""
+
+    name = "savings"
+
+    def __init__(self, start: float, payment: float) -> None:
+        self.start, self.payment = start, payment
+
+    def log_value(self, drift: float, horizon: int) -> float:
+        grown = formulas.path_log_wealth(drift, 0, horizon), log_geometric_sum(drift, horizon)
+        sums = zip((self.start, self.payment), grown, strict=True)
+        return float(np.logaddexp.reduce([math.log(sum_) + log for sum_, log in sums if sum_]))
+
+
+class Kept(NamedTuple):
+    """A promise, its figure, and the θ that shows it; a riskless portfolio needs none."""
+
+    promise: Promise
+    value: float
+    theta: float | None

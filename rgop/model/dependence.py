@@ -1,0 +1,65 @@
+"""How returns in different periods depend on each other. This goes beyond the paper."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from rgop._base.domain import MAX_HORIZON, describe
+from rgop.errors import DataError
+from rgop.model.labels import as_number
+
+_LEAST_RATIO = 1e-9
+
+
+@dataclass(frozen=True)
+class Autocorrelation:
+    """Returns are correlated over time, in any pattern.
+
+    The sum of a portfolio's returns over the horizon has `variance_ratio` times the variance that
+    it would have without that, or less. The ratio is above 0 and at most the horizon.
+    """
+
+    variance_ratio: float
+
+    def __post_init__(self) -> None:
+        ratio = as_number(self.variance_ratio, "variance_ratio")
+        if not _LEAST_RATIO <= ratio <= MAX_HORIZON:
+            raise DataError(
+                f"variance_ratio must be above 0 (at least {_LEAST_RATIO:g}) and at most the "
+                f"horizon, not {ratio:g}. Uncorrelated returns have 1."
+            )
+        object.__setattr__(self, "variance_ratio", ratio)
+
+
+Dependence: TypeAlias = Literal["uncorrelated", "independent"] | Autocorrelation
+
+
+def require_dependence(dependence: object, max_loss: float | None) -> None:
+    is_named = isinstance(dependence, str) and dependence in ("uncorrelated", "independent")
+    if not (is_named or isinstance(dependence, Autocorrelation)):
+        raise DataError(
+            'dependence must be "uncorrelated", "independent" or an rgop.Autocorrelation, not '
+            f"{describe(dependence)}."
+        )
+    if dependence == "independent" and max_loss is None:
+        raise DataError(
+            "The guarantee for independent returns needs max_loss, the most that the portfolio can "
+            "lose in one period: for 30%, give max_loss=0.3 (--max-loss 30%)."
+        )
+
+
+def shortest_horizon(dependence: Dependence) -> int:
+    """One period always has a variance ratio of 1, and T periods have at most T."""
+    ratio: float = getattr(dependence, "variance_ratio", 1)
+    return 1 if ratio == 1 else max(2, math.ceil(ratio))
+
+
+def require_long_enough(horizon: int, dependence: Dependence) -> None:
+    if horizon < (least := shortest_horizon(dependence)):
+        raise DataError(
+            "variance_ratio must be above 0 and at most the horizon, and over one period it is 1. "
+            f"With a horizon of {horizon:,}, give a ratio of 1, or else a horizon of {least:,} or "
+            "more."
+        )

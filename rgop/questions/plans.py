@@ -1,0 +1,201 @@
+"""What savers ask: how much can be withdrawn, and what payments will come to.
+
+Both rest on independent returns that never lose more than `max_loss` in a period.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rgop._base.summary import Displayed, Summary, summarised
+from rgop._base.text import at_least, confidence, duration, percent
+from rgop.certificate.stored import Certificate
+from rgop.errors import DataError
+from rgop.guarantees.choice import independent_guarantee
+from rgop.guarantees.promises import Kept, Promise, Savings, Withdrawal
+from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.constraints import Constraints
+from rgop.model.labels import LARGEST, PerAsset, as_number
+from rgop.model.moments import Moments
+from rgop.model.question import Question
+from rgop.questions import words
+from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan(Displayed):
+    """`portfolio` holds the weights, the horizon, epsilon and the other assumptions."""
+
+    portfolio: Portfolio
+    _kept: Kept = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SafeWithdrawal(Plan):
+    """With probability 1 − epsilon, the money does not run out before the horizon if `rate` times
+    the starting wealth, times (1 + `inflation`)^t, is withdrawn at the end of each period t."""
+
+    rate: float
+    inflation: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SavingsPlan(Plan):
+    """With probability 1 − epsilon, `start` now and `payment` at the end of each period come to at
+    least `wealth` at the horizon."""
+
+    wealth: float
+    start: float
+    payment: float
+
+
+def safe_withdrawal(
+    moments: Moments,
+    *,
+    horizon: int,
+    max_loss: float,
+    epsilon: float = 0.05,
+    inflation: float = 0,
+    constraints: Constraints | None = None,
+    weights: PerAsset | None = None,
+    ambiguity: MomentAmbiguity | None = None,
+    cash_rate: float | None = None,
+) -> SafeWithdrawal:
+    """The largest share of the starting wealth that can be withdrawn in every period.
+
+    It is that of the best portfolio under `constraints`, or of the given `weights`. The share is in
+    today's money: the sum withdrawn rises by `inflation` each period, from the start.
+
+    >>> import rgop
+    >>> plan = safe_withdrawal(rgop.example_moments("sample"), horizon=360, max_loss=0.3)
+    >>> round(12 * plan.rate, 4)
+    0.0272
+    """
+    question = Question.checked(
+        moments,
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        weights=weights,
+        ambiguity=ambiguity,
+        dependence="independent",
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+    )
+    promise = checked_withdrawal(inflation)
+    portfolio, kept = _planned(question, promise)
+    return SafeWithdrawal(
+        portfolio=portfolio, _kept=kept, rate=kept.value, inflation=promise.inflation
+    )
+
+
+def savings_plan(
+    moments: Moments,
+    *,
+    horizon: int,
+    max_loss: float,
+    epsilon: float = 0.05,
+    start: float = 0,
+    payment: float = 1,
+    constraints: Constraints | None = None,
+    weights: PerAsset | None = None,
+    ambiguity: MomentAmbiguity | None = None,
+    cash_rate: float | None = None,
+) -> SavingsPlan:
+    """What a sum of `start`, and `payment` at the end of every period, will come to at least.
+
+    It is that of the best portfolio under `constraints`, or of the given `weights`.
+
+    >>> import rgop
+    >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)
+    376.47
+    """
+    question = Question.checked(
+        moments,
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        weights=weights,
+        ambiguity=ambiguity,
+        dependence="independent",
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+    )
+    promise = checked_savings(start, payment)
+    portfolio, kept = _planned(question, promise)
+    return SavingsPlan(portfolio=portfolio, _kept=kept, wealth=kept.value, **vars(promise))
+
+
+def checked_withdrawal(inflation: object) -> Withdrawal:
+    if not -1 < (rate := as_number(inflation, "inflation")) < 1:
+        raise DataError(
+            "inflation must be a decimal rate for one period, such as 0.002 for 0.2% a month, "
+            f"not {rate:g}."
+        )
+    return Withdrawal(rate)
+
+
+def checked_savings(start: object, payment: object) -> Savings:
+    sums = {"start": as_number(start, "start"), "payment": as_number(payment, "payment")}
+    for name, amount in sums.items():
+        if not 0 <= amount <= LARGEST:
+            raise DataError(
+                f"{name} must be an amount from 0 to {LARGEST:g}, not {amount:g}. For withdrawals, "
+                "ask safe_withdrawal (rgop plan --withdraw)."
+            )
+    if not any(sums.values()):
+        raise DataError("start and payment are both 0, so there is nothing to invest.")
+    return Savings(**sums)
+
+
+def _planned(question: Question, promise: Promise) -> tuple[Portfolio, Kept]:
+    guarantee = independent_guarantee(question)
+    holding = guarantee.best_for(question, promise)
+    return checked_portfolio(holding), guarantee.kept(holding, promise)
+
+
+def plan_witness(plan: Plan) -> Certificate:
+    """The claim is the plan's own figure, so the checker holds that to account."""
+    holding, kept = holding_of(plan.portfolio), plan._kept
+    if isinstance(plan, SafeWithdrawal):
+        kept = kept._replace(promise=Withdrawal(plan.inflation), value=plan.rate)
+    elif isinstance(plan, SavingsPlan):
+        kept = kept._replace(promise=Savings(plan.start, plan.payment), value=plan.wealth)
+    return independent_guarantee(holding.question).witness(holding, kept)
+
+
+@question_of.register
+def _asked(plan: Plan) -> Question:
+    return question_of(plan.portfolio)
+
+
+@summarised.register
+def _withdrawal(plan: SafeWithdrawal, periods_per_year: int | None) -> Summary:
+    share = f"{at_least(100 * plan.rate, 4)}%"
+    rising = f", rising by {percent(plan.inflation)} a period" * bool(plan.inflation)
+    sentence = f"you can withdraw {share} of what you start with in every period{rising},"
+    figure = (share, "withdrawn each period")
+    return _summary(plan, "A safe withdrawal", figure, f"{sentence} for", periods_per_year)
+
+
+@summarised.register
+def _savings(plan: SavingsPlan, periods_per_year: int | None) -> Summary:
+    wealth = at_least(plan.wealth, 6)
+    sentence = (
+        f"{plan.start:,.10g} now and {plan.payment:,.10g} at the end of each period come to at "
+        f"least {wealth} after"
+    )
+    return _summary(plan, "A savings plan", (wealth, "at least"), sentence, periods_per_year)
+
+
+def _summary(
+    plan: Plan, title: str, figure: tuple[str, str], promise: str, periods_per_year: int | None
+) -> Summary:
+    summary, question = summarised(plan.portfolio, periods_per_year), question_of(plan)
+    sentence = (
+        f"With probability at least {confidence(question.epsilon)}, {promise} "
+        f"{duration(question.horizon, periods_per_year)}, if you rebalance to these weights every "
+        f"period. {words.conditions_in_words(question)}"
+    )
+    highlights = [figure, *summary.highlights[1:]]
+    return summary._replace(title=title, highlights=highlights, paragraphs=[sentence])
