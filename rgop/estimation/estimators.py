@@ -22,7 +22,7 @@ from rgop.estimation.checks import Returns, estimation_sample, require_estimable
 from rgop.estimation.screen.screening import screen
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset
-from rgop.model.moments import Moments, estimated_moments
+from rgop.model.moments import Moments, estimated_moments, market_of, moments_of
 from rgop.reading.messages import require_choice
 from rgop.reading.missing import Missing
 
@@ -71,7 +71,8 @@ def estimate_unscreened(table: pd.DataFrame, *, method: Method, seed: int) -> Mo
     require_choice("method", method, get_args(Method))
     require_estimable(table)
     mean, cov = _mean_and_covariance(table, method, generator(seed))
-    return estimated_moments(pd.Series(mean, index=table.columns), cov, table)
+    moments = estimated_moments(pd.Series(mean, index=table.columns), cov, table)
+    return moments_of(market_of(moments)._replace(is_refit=True))
 
 
 def screened_moments(mean: PerAsset, cov: Floats, table: pd.DataFrame) -> Moments:

@@ -19,6 +19,7 @@ from rgop.certificate.exponential import exponential_bracket
 from rgop.certificate.stored import Certificate
 from rgop.formulas import _generated as formulas
 from rgop.formulas.tilts import Floor, Tilts
+from rgop.guarantees.erring import ErringTilts
 from rgop.guarantees.plain import Plain, a2_broken, cautious_moments
 from rgop.guarantees.promises import Kept, LowestPoint, Promise
 from rgop.guarantees.protocol import Guarantee, Holding, Terms
@@ -118,6 +119,26 @@ class Independent(Guarantee):
 
         surprise = question.horizon * exponent(tilts.peak(exponent, 1.0))[0]
         return min(least, math.exp(-min(max(surprise, 0), _LARGEST_LOG)))
+
+    def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
+        rate, horizon = self.uncorrelated.allowing(question, mean, std, rows), question.horizon
+        if not std:
+            return rate
+        tilts = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+        return max(rate, _growth_rate(tilts.best(*self._worst(mean, std), horizon), horizon))
+
+    def promise_allowing(
+        self, question: Question, promise: Promise, mean: float, std: float, rows: float
+    ) -> float:
+        """As `allowing`, for a promise about the whole path of a risky portfolio."""
+        horizon, worst = question.horizon, self._worst(mean, std)
+        tilts = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+
+        def scores(theta: float) -> tuple[float, float]:
+            return _scores(promise, tilts.floor(theta, *worst), horizon)
+
+        log = scores(tilts.peak(scores, tilts.best(*worst, horizon).theta))[0]
+        return math.exp(min(log, _LARGEST_LOG))
 
     def lowest_wealth(self, holding: Holding) -> float:
         return self.kept(holding, LowestPoint()).value

@@ -121,6 +121,13 @@ class Plain(Guarantee):
         scale, periods = self.curvature, self.periods(question.horizon)
         return failure_probability(scale * mean, scale * std, periods, scale * growth_rate)
 
+    def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
+        mean, std = self.worst_moments(mean, std)
+        periods, epsilon = self.periods(question.horizon), question.epsilon
+        # Autocorrelation shortens the past as it does the future.
+        mean -= formulas.mean_allowance(std, periods, epsilon, rows * periods / question.horizon)
+        return guaranteed_growth(mean, std, periods, epsilon, self.curvature)
+
     def problem(self, question: Question) -> Problem:
         return Problem(
             question.mean(),

@@ -12,6 +12,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop.certificate.stored import Certificate
+from rgop.errors import DataError
 from rgop.model.question import Question
 
 # A row of weights for each horizon, and its growth rate, mean, std and risk aversion.
@@ -99,6 +100,14 @@ class Guarantee(ABC):
     def lowest_wealth(self, holding: Holding) -> float | None:
         """A floor on the whole path, if these assumptions give one."""
         return None
+
+    def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
+        """The growth rate of a portfolio with these moments, if its mean is that of `rows`
+        returns. It is estimated, and has no certificate."""
+        raise DataError(
+            "A guarantee with a support has no allowance for estimation error. Leave the support "
+            "out."
+        )
 
     def answer(self, question: Question) -> Holding:
         if question.weights is None:

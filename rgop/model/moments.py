@@ -53,6 +53,8 @@ class Market(NamedTuple):
     # The returns behind an estimate, against which the assumptions are checked.
     history: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    # One of many estimates, as in a backtest, whose doubts would only repeat each other.
+    is_refit: bool = False
 
 
 class Moments:
