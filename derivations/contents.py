@@ -36,6 +36,9 @@ MODULES = (
     "extensions.plans",
     "extensions.autocorrelation",
     "extensions.estimation_error",
+    "extensions.lifted_dual",
+    "extensions.ambiguous_primal",
+    "extensions.inhabited_support",
 )
 
 

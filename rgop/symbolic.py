@@ -231,7 +231,7 @@ _DOCSTRINGS["worst_std"] = (
 risk_aversion_from_coefficients = c/(1 - mean + k*std) + k/std
 _DOCSTRINGS["risk_aversion_from_coefficients"] = (
     "The Markowitz ϱ at a maximiser of ½(1 − (1 − mean + k·std)² − c·std²). This is ours, not the "
-    "paper's. See “Risk aversion: formula (7) and κ” in the derivations."
+    "paper's. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
 )
 
 risk_aversion = (
@@ -239,14 +239,14 @@ risk_aversion = (
     std*sqrt((1 - epsilon) / (horizon*epsilon))))
 )
 _DOCSTRINGS["risk_aversion"] = (
-    "Formula (7): the Markowitz ϱ. This is from the paper. See “Risk aversion: formula (7) and κ” "
-    "in the derivations."
+    "Formula (7): the Markowitz ϱ. This is from the paper. See “Risk aversion: formula (7) and the "
+    "Kelly parameter” in the derivations."
 )
 
 kelly_from_markowitz = rho/(1 + mean*rho)
 _DOCSTRINGS["kelly_from_markowitz"] = (
     "The fractional Kelly κ of a Markowitz portfolio, if 1 + rho·mean > 0. This is from the paper. "
-    "See “Risk aversion: formula (7) and κ” in the derivations."
+    "See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
 )
 
 kelly_risk_aversion = (
@@ -257,7 +257,7 @@ kelly_risk_aversion = (
 )
 _DOCSTRINGS["kelly_risk_aversion"] = (
     "The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive. This is from the "
-    "paper. See “Risk aversion: formula (7) and κ” in the derivations."
+    "paper. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
 )
 
 kelly_risk_aversion_printed = (
@@ -268,7 +268,7 @@ kelly_risk_aversion_printed = (
 )
 _DOCSTRINGS["kelly_risk_aversion_printed"] = (
     "The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2. This is from the "
-    "paper. See “Risk aversion: formula (7) and κ” in the derivations."
+    "paper. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
 )
 
 spike_size = std*sqrt(horizon/epsilon)

@@ -28,18 +28,21 @@ from derivations.symbols import (
 
 page = Page(
     "Autocorrelation (ours)",
-    """Let each return have the mean m and the variance s², and let their sum have the variance
-    vTs², where the variance ratio v is in (0, T]. At T = 1 only v = 1 is possible. The growth rate
-    has the paper's guarantee at the real horizon T/v ≥ 1: on all branches, with moment ambiguity,
-    and with a limit on the loss. Wealth still compounds over T periods. The guarantee holds for
-    every pattern of correlations with this v, and does not rise with v. Without a limit on the
-    loss, it is sharp where all correlations equal (v − 1)/(T − 1).""",
+    problem="""The guarantee (4) assumes that different periods are uncorrelated. What is left of it
+    if they are correlated, and only the variance of their sum is known? Below, G is formula (6),
+    and ℓ_a to ℓ_i are the lines of (21).""",
+    statement="""Let each return have the mean m and the variance s², and let their sum have the
+    variance vTs², where the variance ratio v is in (0, T]. At T = 1 only v = 1 is possible. The
+    growth rate has the paper's guarantee at the real horizon T/v ≥ 1: on all branches, with moment
+    ambiguity, and with a limit on the loss. Wealth still compounds over T periods. The guarantee
+    holds for every pattern of correlations with this v, and does not rise with v. Without a limit
+    on the loss, it is sharp where all correlations equal (v − 1)/(T − 1).""",
 )
 v = variance_ratio
 effective_horizon = T / v
 ratios = page.given().where(v > 0).where(v <= T, solving=T)
 given = ratios.between(0, epsilon, 1).where(s > 0)
-ratios.nonnegative("T/v exceeds 1 by", effective_horizon - 1, (T - v) / v)
+ratios.nonnegative("$T/v − 1$", effective_horizon - 1, (T - v) / v)
 
 
 def moment_matrix(covariance: Matrix) -> Matrix:
@@ -51,22 +54,23 @@ def shortened(value: Expr) -> Expr:
     return value.xreplace({T: effective_horizon})
 
 
-page.say(
-    """Let K be the matrix of correlations between the periods, so that tr K = T and 𝟏ᵀK𝟏 = vT. For
-    a compound symmetric M, only (21a) depends on K, and only through v."""
+page.by_hand(
+    """Let K be the matrix of correlations between the periods, so that tr K = T and 𝟏ᵀK𝟏 = vT. Let
+    Ω(K) be Ω of (16) with s²K for s²I. For M of the form (17), it enters only the first line, which
+    becomes ℓ_K."""
 )
-given.same("K = I gives the paper's Ω", moment_matrix(s**2 * identity(T)), projected_Omega)
+given.same("K = I gives the paper's Ω: $Ω(I)$", moment_matrix(s**2 * identity(T)), projected_Omega)
 K = symmetric("K", T)
 correlated = given.where(Eq(trace(K), T)).where(Eq(inner(one, K @ one), v * T))
 correlated_budget = correlated.equal(
-    "(21a), at most 0",
+    "$ℓ_K = β + ⟨Ω(K), M⟩/ε$",
     beta + inner(moment_matrix(s**2 * K), M) / epsilon,
     budget + (v - 1) * T * s**2 * tau2 / epsilon,
 )
 
 page.say(
-    """Change the variables: divide τ₄ and β by v, multiply τ₂ by v, and keep τ₁ − τ₂, τ₃ and γ.
-    Each line of the paper's (21) at the horizon T/v is then a positive multiple of ours."""
+    """Change the variables: divide τ₄ and β by v, multiply τ₂ by v, and keep τ₁ − τ₂, τ₃ and γ. A
+    prime marks a line of the paper's (21) in these variables, at the horizon T/v."""
 )
 change = {
     T: effective_horizon,
@@ -75,11 +79,14 @@ change = {
     tau4: tau4 / v,
     beta: beta / v,
 }
-given.vanish("(21a) is divided by v", [budget.xreplace(change) - correlated_budget / v])
+given.vanish("$ℓ_a′ − ℓ_K/v$", [budget.xreplace(change) - correlated_budget / v])
 given.vanish(
-    "So are (21c), (21e), (21g) and (21i)", (line[x].xreplace(change) - line[x] / v for x in "cegi")
+    "For j = c, e, g and i: $ℓ_j′ − ℓ_j/v$",
+    (line[x].xreplace(change) - line[x] / v for x in "cegi"),
 )
-given.vanish("The other four are unchanged", (line[x].xreplace(change) - line[x] for x in "bdfh"))
+given.vanish(
+    "For j = b, d, f and h: $ℓ_j′ − ℓ_j$", (line[x].xreplace(change) - line[x] for x in "bdfh")
+)
 page.by_hand(
     """The change is invertible and keeps γ, so the two programs have one value. The way from (21)
     to Theorem 2 is derived for every real T ≥ 1, and so is the monotonicity: only the matrices need
@@ -89,11 +96,11 @@ page.by_hand(
 )
 ambiguous = given.where(delta1 >= 0).where(delta2 >= 1)
 ambiguous.equal(
-    "Theorem 5's k becomes",
+    "Theorem 5's k at T/v: $k$",
     shortened(coefficients[k]),
     sqrt(delta1) + sqrt(v * (1 - epsilon) * delta2 / (epsilon * T)),
 )
-ambiguous.equal("Its c becomes", shortened(coefficients[c]), delta2 * (T - v) / (epsilon * T))
+ambiguous.equal("Its c: $c$", shortened(coefficients[c]), delta2 * (T - v) / (epsilon * T))
 ratios.export(
     "effective_horizon",
     (T, v),
@@ -101,23 +108,30 @@ ratios.export(
     effective_horizon,
 )
 
-page.say("The guarantee does not rise with v, so an upper limit on the variance ratio is enough.")
+page.say("Differentiate the branches at T/v in v: G, its mirror image Gₘ and the saturated Gₛ.")
 threshold = shortened(a2_threshold)
-for name, branch, distance in [("(6)", growth, 1 - m), ("its mirror", mirrored, m - 1)]:
+for name, branch, distance in [("G", growth, 1 - m), ("G_m", mirrored, m - 1)]:
     given.where(distance > threshold, solving=m).negative(
-        f"The derivative of {name} in v",
+        f"$∂{name}/∂v$",
         shortened(branch).diff(v),
         -s * sqrt((1 - epsilon) / (epsilon * T * v)) * (distance - threshold) / 2,
     )
-given.equal("That of the saturated branch is zero", shortened(saturated).diff(v), 0)
+given.equal("$∂G_s/∂v$", shortened(saturated).diff(v), 0)
+page.by_hand(
+    """The branches join, so the guarantee does not rise with v. An upper limit on the variance
+    ratio is therefore enough."""
+)
 
-page.say("For T ≥ 2, let all correlations between different periods be ϱ.")
+page.say(
+    """For T ≥ 2, let all correlations between different periods be ϱ. Let C = I − 𝟏𝟏ᵀ/T. With
+    Theorem 2's p = p₊ and q = q₊ at T/v, let Z = Ω(K) − (1 − ε)(p𝟏, 1)(p𝟏, 1)ᵀ."""
+)
 rho = sympy.Symbol("ϱ")
 equal = (1 - rho) * identity(T) + rho * one @ one.T
 several = given.excluding(T - 1)
-several.equal("tr K", trace(equal), T)
+several.equal("$tr(K)$", trace(equal), T)
 equal_correlation = several.equal(
-    "As stated", several.solve("𝟏ᵀK𝟏 = vT", inner(one, equal @ one) - v * T, rho), (v - 1) / (T - 1)
+    "$ϱ$", several.solve("$𝟏ᵀK𝟏 − vT$", inner(one, equal @ one) - v * T, rho), (v - 1) / (T - 1)
 )
 several.export(
     "equal_correlation",
@@ -128,25 +142,26 @@ several.export(
 several = several.where(Eq(rho, equal_correlation))
 spread = (T - v) / (T - 1) * centring
 several.same(
-    "With C = I − 𝟏𝟏ᵀ/T, K is C(T − v)/(T − 1) plus v𝟏𝟏ᵀ/T, so it is semidefinite",
+    "$K = C(T − v)/(T − 1) + v𝟏𝟏ᵀ/T$",
     equal,
     spread + v / T * one @ one.T,
 )
 p, q = (blocks([one * shortened(level)], [1]) for level in (body, tail))
 Z = moment_matrix(s**2 * equal) - p @ p.T * (1 - epsilon)
-several.same(
-    "With Lemma 1's p and q at T/v, Z = Ω − (1 − ε)(p𝟏, 1)(p𝟏, 1)ᵀ has 0 ⪯ Z ⪯ Ω",
+several.routine.same(
+    r"$Z = ε(q𝟏, 1)(q𝟏, 1)ᵀ + \mathrm{diag}(s²C(T − v)/(T − 1), 0)$",
     Z,
     q @ q.T * epsilon + blocks([spread * s**2, one * 0], [one.T * 0, 0]),
 )
 several.equal(
-    "The mean growth under Z/ε is (6) at T/v",
+    r"The mean growth under Z/ε is (6) at T/v: $E_{Z/ε}(\mathrm{growth})$",
     (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
     shortened(growth),
 )
 page.by_hand(
-    """So under (A2) no point of (16) does better. On all branches, this Ω is unchanged by a
-    permutation of the periods, so Proposition 3 holds for it and (16) equals (21). That is the
-    guarantee by Theorem 6(i), which is cited. At v = T all the returns are one and the same, which
-    is the paper's case of one period."""
+    """K, Z and Ω(K) − Z are sums of semidefinite matrices. So by weak duality, under (A2) no point
+    of (16) does better. On all branches, this Ω is unchanged by a permutation of the periods, so
+    Proposition 3 holds for it and (16) equals (21). That is the guarantee by Theorem 6(i), which is
+    cited. At v = T all the returns are one and the same, which is the paper's case of one
+    period."""
 )

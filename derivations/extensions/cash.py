@@ -21,10 +21,13 @@ from derivations.symbols import (
 
 page = Page(
     "Cash, and the horizon from which risk pays (ours)",
-    """Let cash return r, with λr < 1; λ is 1 for the quadratic guarantee. Let the constraints be
-    convex and allow all cash, and let S be the best Sharpe ratio (m − r)/s of the other portfolios
-    that they allow. All cash is optimal exactly when S ≤ k. So risk pays exactly when
-    T > (1 − ε)δ₂/(ε(S − √δ₁)²), and never if S ≤ √δ₁. Neither depends on λ.""",
+    problem="""Add an asset with a certain return, which the paper's (A1) excludes. When is it best
+    to hold nothing else? The objective is Theorem 5's ½(1 − (1 − m + ks)² − cs²), with k = √δ₁ +
+    √((1 − ε)δ₂/(εT)). For real wealth it is taken at λm and λs, and divided by λ.""",
+    statement="""Let cash return r, with λr < 1; λ is 1 for the quadratic guarantee. Let the
+    constraints be convex and allow all cash, and let S be the best Sharpe ratio (m − r)/s of the
+    other portfolios that they allow. All cash is optimal exactly when S ≤ k. So risk pays exactly
+    when T > (1 − ε)δ₂/(ε(S − √δ₁)²), and never if S ≤ √δ₁. Neither depends on λ.""",
 )
 r, t = sympy.symbols("r t")
 given = page.given().where(curvature >= 1).where(curvature * r < 1, solving=r)
@@ -36,12 +39,12 @@ page.say(
 )
 mean, std = r + t * sharpe * s, t * s
 on_ray = guarantee.xreplace({m: curvature * mean, s: curvature * std}) / curvature
-given.equal("G(0), the growth rate of cash", on_ray.subs(t, 0), r - curvature * r**2 / 2)
-slope = given.equal("G′(0)", on_ray.diff(t).subs(t, 0), (1 - curvature * r) * s * (sharpe - k))
-given.nonpositive("G″", on_ray.diff(t, t), -curvature * s**2 * ((sharpe - k) ** 2 + c))
+given.equal("The growth rate of cash: $G(0)$", on_ray.subs(t, 0), r - curvature * r**2 / 2)
+slope = given.equal("$G′(0)$", on_ray.diff(t).subs(t, 0), (1 - curvature * r) * s * (sharpe - k))
+given.nonpositive("$G″(t)$", on_ray.diff(t, t), -curvature * s**2 * ((sharpe - k) ** 2 + c))
 gain = on_ray - on_ray.subs(t, 0)
-given.where(sharpe <= k).where(t >= 0).nonpositive("If S ≤ k, G(t) − G(0)", gain)
-given.where(sharpe > k).positive("If S > k, G′(0)", slope)
+given.where(sharpe <= k).where(t >= 0).nonpositive("$G(t) − G(0)$", gain)
+given.where(sharpe > k).positive("$G′(0)$", slope)
 page.by_hand(
     """Every feasible portfolio lies on such a ray, and the ray is feasible up to it. Near t = 0
     (A2) holds at the worst moments, so there G is the guarantee: if S > k, a little risk beats
@@ -51,17 +54,18 @@ page.by_hand(
 
 page.say("With h = 1/√T, the condition S = k is linear in h.")
 paying = page.given(PARAMETERS).where(delta1 >= 0).where(delta2 >= 1)
-paying.where(sharpe <= sqrt(delta1)).negative("If S ≤ √δ₁, S − k", sharpe - coefficients[k])
+paying.where(sharpe <= sqrt(delta1)).negative("$S − k$", sharpe - coefficients[k])
 paying = paying.where(sharpe > sqrt(delta1))
 break_even = paying.equal(
-    "The break-even horizon 1/h²",
-    1 / paying.solve("S = k", sharpe - in_h[k], h) ** 2,
+    "The break-even horizon: $T₀ = 1/h²$",
+    1 / paying.solve("$S − k$", sharpe - in_h[k], h) ** 2,
     (1 - epsilon) * delta2 / (epsilon * (sharpe - sqrt(delta1)) ** 2),
 )
-page.say("S − k has the sign of T less that horizon.")
+page.say("Let N = (S − √δ₁)²/(T(S + k − 2√δ₁)).")
 factor = (sharpe - sqrt(delta1)) ** 2 / (T * (sharpe + coefficients[k] - 2 * sqrt(delta1)))
-paying.equal("S − k", sharpe - coefficients[k], factor * (T - break_even))
-paying.positive("The multiple", factor)
+paying.equal("$S − k = N(T − T₀)$", sharpe - coefficients[k], factor * (T - break_even))
+paying.positive("$N$", factor)
+page.by_hand("So S − k has the sign of T − T₀, and risk pays exactly when T > T₀.")
 paying.export(
     "break_even_horizon",
     (sharpe, epsilon, delta1, delta2),

@@ -11,20 +11,24 @@ from derivations.symbols import A1, T, a2_threshold, c, centring, epsilon, k, m,
 
 page = Page(
     "Formula (6) is an upper bound everywhere (ours)",
-    """Formula (6) is at least the guarantee on every branch. So is ½(1 − (1 − m + ks)₊² − cs²),
-    which is concave in the weights. A portfolio that maximises this function and meets (A2) is
-    therefore optimal, even if (A2) fails for other portfolios.""",
+    problem="""The optimiser needs a concave objective, but the guarantee has three branches:
+    formula (6), written G, its mirror image Gₘ, and the saturated branch Gₛ. Find one concave
+    function that lies above all three and equals the guarantee under (A2). Here k and c are Theorem
+    5's.""",
+    statement="""Formula (6) is at least the guarantee on every branch. So is ½(1 − (1 − m + ks)₊² −
+    cs²), which is concave in the weights. A portfolio that maximises this function and meets (A2)
+    is therefore optimal, even if (A2) fails for other portfolios.""",
 )
 given = page.given(A1)
 
 page.say("Compare (6) with the other two branches.")
 given.nonnegative(
-    "(6) minus the saturated branch",
+    "$G − G_s$",
     growth - saturated,
     (1 - epsilon) * (1 - m - a2_threshold) ** 2 / (2 * epsilon),
 )
 given.where(m - 1 > a2_threshold, solving=m).positive(
-    "(6) minus the mirrored branch, where that applies", growth - mirrored
+    "Where the mirrored branch applies: $G − G_m$", growth - mirrored
 )
 
 
@@ -33,37 +37,51 @@ def moments_of_constant(level: sympy.Expr) -> Matrix:
     return path @ path.T
 
 
-page.say("Weak duality gives the same bound without Lemma 1. With C = I − 𝟏𝟏ᵀ/T, take this Z.")
+page.say(
+    """A second way does without Lemma 1. Take Ω of (16), C = I − 𝟏𝟏ᵀ/T, the p = p₊ and q = q₊ of
+    Theorem 2, and Z = Ω − (1 − ε)(p𝟏, 1)(p𝟏, 1)ᵀ."""
+)
 Z = projected_Omega - moments_of_constant(body) * (1 - epsilon)
-given.same(
-    "Z = Ω − (1 − ε)(p𝟏, 1)(p𝟏, 1)ᵀ is ε(q𝟏, 1)(q𝟏, 1)ᵀ plus s²C, so 0 ⪯ Z ⪯ Ω",
+given.routine.same(
+    r"$Z = ε(q𝟏, 1)(q𝟏, 1)ᵀ + \mathrm{diag}(s²C, 0)$",
     Z,
     moments_of_constant(tail) * epsilon + blocks([centring * s**2, one * 0], [one.T * 0, 0]),
 )
 given.equal(
-    "The mean growth under Z/ε is (6)",
+    r"The mean growth under Z/ε is (6): $E_{Z/ε}(\mathrm{growth})$",
     (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
     growth,
 )
+page.by_hand(
+    """Z is a sum of semidefinite matrices, and so is Ω − Z. By weak duality, (6) bounds the
+    guarantee."""
+)
 
-page.say("Let x = 1 − m + ks, with Theorem 5's k and c. The positive part only raises the bound.")
+page.say("Let x = 1 − m + ks. Compare the function with ½(1 − x² − cs²).")
 x, u = sympy.symbols("x u")
 level = 1 - m + k * s
-page.given().nonnegative("Where x < 0, it adds", (1 - c * s**2) / 2 - guarantee, level**2 / 2)
-page.say("x₊² is the greatest of the lines 2ux − u² over u ≥ 0, reached at u = x₊.")
+page.given().nonnegative(
+    "Where x < 0, the positive part adds: $½(1 − cs²) − ½(1 − x² − cs²)$",
+    (1 - c * s**2) / 2 - guarantee,
+    level**2 / 2,
+)
+page.say("Compare x₊² with the lines ℓ(u) = 2ux − u², for u ≥ 0.")
 line, slopes = 2 * u * x - u**2, page.given().where(u >= 0)
-slopes.where(x >= 0).nonnegative("Where x ≥ 0, its lead is", x**2 - line, (x - u) ** 2)
-slopes.where(x <= 0).nonnegative("Where x ≤ 0, its lead is", -line)
-page.given().equal("At u = x the line is", line.subs(u, x), x**2)
-page.given().equal("At u = 0 it is zero", line.subs(u, 0), 0)
+slopes.where(x >= 0).nonnegative("$x₊² − ℓ(u)$", x**2 - line, (x - u) ** 2)
+slopes.where(x <= 0).nonnegative("$x₊² − ℓ(u)$", -line)
+page.given().equal("$ℓ(x)$", line.subs(u, x), x**2)
+page.given().equal("$ℓ(0)$", line.subs(u, 0), 0)
 
-page.say("So the function is the least of a family that is linear in m and concave in s.")
+page.by_hand(
+    """So x₊² is the greatest of these lines, and the function is the least of the family f(u) = ½(1
+    − ℓ(u) − cs²) over u ≥ 0."""
+)
 member = (1 - line.subs(x, level) - c * s**2) / 2
 family = slopes.where(k >= 0).where(c >= 0).where(s >= 0)
-family.equal("At u = x, a member is the function", member.subs(u, level), guarantee)
-family.equal("The slope of a member in m is constant", member.diff(m), u)
-family.nonpositive("Its slope in s", member.diff(s))
-family.nonpositive("Its second derivative in s", member.diff(s, s), -c)
+family.equal("$f(x)$", member.subs(u, level), guarantee)
+family.equal("$∂f/∂m$", member.diff(m), u)
+family.nonpositive("$∂f/∂s$", member.diff(s))
+family.nonpositive("$∂²f/∂s²$", member.diff(s, s), -c)
 page.by_hand(
     """m is linear in the weights and s, a norm, is convex. So each member is concave in the
     weights, and so is the least of them. With moment ambiguity the bound is (6) at the worst

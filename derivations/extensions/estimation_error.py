@@ -24,45 +24,58 @@ from derivations.symbols import (
 
 page = Page(
     "An allowance for estimation error (ours)",
-    """Let the true mean differ from m by an error with the mean 0 and the variance s²/N, which is
-    independent of the future. Formula (6) then holds with 1/T + 1/N for 1/T in k = √((1 − ε)/(εT)),
-    which is (6) at a lower mean. If the error is normal and is added to each period's log return,
-    it takes θTs²/(2N) from the g of independent returns. Only the algebra is derived. Whether an
-    estimate from N rows errs in this way is a matter of statistics, and the error in s is left
-    out.""",
+    problem="""The mean m is estimated from N periods of data, and the guarantees treat it as exact.
+    How much must formula (6), written G, and the floor gt − d for independent returns give up to
+    allow for its error?""",
+    statement="""Let the true mean differ from m by an error with the mean 0 and the variance s²/N,
+    which is independent of the future. Formula (6) then holds with 1/T + 1/N for 1/T in k = √((1 −
+    ε)/(εT)), which is (6) at a lower mean. If the error is normal and is added to each period's log
+    return, it takes θTs²/(2N) from the g of independent returns. Only the algebra is derived.
+    Whether an estimate from N rows errs in this way is a matter of statistics, and the error in s
+    is left out.""",
 )
 given = page.given(A1).where(rows > 0)
 error_variance = s**2 / rows
 
-page.say("The same error enters every period, so the returns are equally correlated about m.")
+page.by_hand(
+    """The same error enters every period, so the returns have the covariance V = s²I + (s²/N)𝟏𝟏ᵀ
+    about m."""
+)
 covariance = s**2 * identity(T) + error_variance * one @ one.T
-variance = given.equal("The variance of one return", trace(covariance) / T, s**2 * (1 + 1 / rows))
+variance = given.equal(
+    "The variance of one return: $tr(V)/T$", trace(covariance) / T, s**2 * (1 + 1 / rows)
+)
 ratio = given.equal(
-    "The variance ratio v",
+    "The variance ratio: $v = 𝟏ᵀV𝟏/tr(V)$",
     inner(one, covariance @ one) / (T * variance),
     (rows + T) / (rows + 1),
 )
-given.nonnegative("T − v", T - ratio, rows * (T - 1) / (rows + 1))
+given.nonnegative("$T − v$", T - ratio, rows * (T - 1) / (rows + 1))
 
 
 def with_error(value: sympy.Expr) -> sympy.Expr:
     return shortened(value).xreplace({s: sqrt(variance), variance_ratio: ratio})
 
 
-page.say("The guarantee for autocorrelation applies, with this variance and this ratio.")
+page.by_hand(
+    """The guarantee for autocorrelation applies, with this variance and this ratio. A prime marks a
+    value at that variance and at the horizon T/v."""
+)
 widened = sqrt((1 - epsilon) / epsilon * (1 / T + 1 / rows))
-given.equal("ks becomes", with_error(k * s), widened * s)
-given.equal("The term in the variance is unchanged", with_error(spread), spread)
+given.equal("$(ks)′$", with_error(k * s), widened * s)
+given.equal(
+    "The term in the variance is unchanged: $(s²(T − 1)/(εT))′$", with_error(spread), spread
+)
 mean_allowance = s * (widened - k)
 given.equal(
-    "So (6) becomes (6) at the mean less s times the rise in k",
+    "With the allowance a = (ks)′ − ks: $G′ = G(m − a)$",
     with_error(growth),
     growth.subs(m, m - mean_allowance),
 )
 page.by_hand("This is the guarantee where (A2) holds at m, with 1/T + 1/N for 1/T there too.")
 x, y = sympy.symbols("x y")
 stable, squares = s * y / (sqrt(x + y) + sqrt(x)), {x: k**2, y: k.subs(T, rows) ** 2}
-given.positive("The allowance", mean_allowance, stable.subs(squares))
+given.positive("The allowance: $a$", mean_allowance, stable.subs(squares))
 given.export(
     "mean_allowance",
     (s, T, epsilon, rows),
@@ -72,18 +85,19 @@ given.export(
     squares,
 )
 
-page.say(
+page.by_hand(
     """For independent returns, an error e in each log return multiplies W^−θ after t periods by
-    exp(−θte). Add that exponent to the one of the normal density, and complete the square."""
+    exp(−θte). Add that exponent to the one of the normal density, which gives X(e) = −θte −
+    Ne²/(2s²), and complete the square."""
 )
 t = periods
 error, allowance = sympy.symbols("e A")
 tilting = given.where(theta > 0)
 exponent = -theta * t * error - error**2 / (2 * error_variance)
-centre = tilting.solve("The greatest exponent is at", exponent.diff(error), error)
-tilting.where(t > 0).negative("That error is a loss", centre)
+centre = tilting.solve("The greatest exponent is at e₀: $X′(e)$", exponent.diff(error), error)
+tilting.where(t > 0).negative("That error is a loss: $e₀$", centre)
 log_factor = tilting.equal(
-    "Less the exponent of a normal density about that point, there remains",
+    "Less the exponent of a normal density about e₀: $X(e) + N(e − e₀)²/(2s²)$",
     exponent + (error - centre) ** 2 / (2 * error_variance),
     (theta * t * s) ** 2 / (2 * rows),
 )
@@ -94,13 +108,15 @@ page.by_hand(
 lowered = path_log_wealth - log_factor / theta
 lead = lowered - path_log_wealth.subs(drift, drift - allowance)
 drift_allowance = tilting.equal(
-    "As stated",
-    tilting.solve("At t = T that is the floor with g − A for g", lead.subs(t, T), allowance),
+    "The allowance: $A$",
+    tilting.solve(
+        "At t = T, the lower floor less the floor with g − A for g", lead.subs(t, T), allowance
+    ),
     theta * T * s**2 / (2 * rows),
 )
 earlier = page.given().where(theta > 0).where(rows > 0).where(t >= 0).where(t <= T, solving=T)
 earlier.nonnegative(
-    "At an earlier t, it takes more than is needed by",
+    "At an earlier t, that difference is",
     lead.subs(allowance, drift_allowance),
     theta * t * (T - t) * s**2 / (2 * rows),
 )

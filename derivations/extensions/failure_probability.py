@@ -20,10 +20,13 @@ from derivations.symbols import (
 
 page = Page(
     "The least probability of missing a target (ours)",
-    """Let s > 0, D = |1 − m| and M = m − (m² + s²)/2 − γ. If M ≤ 0, no ε < 1 guarantees γ.
-    Otherwise exactly one ε has the guarantee γ. If 2TD²M > s²(D² + s²), it is s²/(s² + Ty²) with
-    y = (2M + s²/T)/(D + √(D² + s² + 2TM)). If not, it is (D² + s²)/(D² + s² + 2M). The
-    worst moments of Theorem 5 and the factor λ do not depend on ε, so this covers both.""",
+    problem="""Given a target γ for the growth rate, what is the least ε at which it is guaranteed?
+    With D = |1 − m| and θ = s√(ε/((1 − ε)T)), the guarantee is G, which is (6) with D for 1 − m,
+    where D > θ. Elsewhere it is Gₛ = ½(1 − (D² + s²)/ε).""",
+    statement="""Let s > 0, D = |1 − m| and M = m − (m² + s²)/2 − γ. If M ≤ 0, no ε < 1 guarantees
+    γ. Otherwise exactly one ε has the guarantee γ. If 2TD²M > s²(D² + s²), it is s²/(s² + Ty²) with
+    y = (2M + s²/T)/(D + √(D² + s² + 2TM)). If not, it is (D² + s²)/(D² + s² + 2M). The worst
+    moments of Theorem 5 and the factor λ do not depend on ε, so this covers both.""",
 )
 given = page.given(A1)
 
@@ -38,7 +41,7 @@ given.export(
 outer, inner = (branch.subs(m, 1 - distance) for branch in (growth, saturated))
 target = inner.subs(epsilon, 1) - margin
 given.vanish(
-    "In terms of D, the branches are the same on both sides of m = 1",
+    r"For each branch: $\text{its value at } m = 1 + D \text{ less that at } m = 1 − D$",
     [mirrored.subs(m, 1 + distance) - outer, saturated.subs(m, 1 + distance) - inner],
 )
 page.by_hand(
@@ -51,59 +54,61 @@ reachable = page.given(HORIZON).where(s > 0).where(distance >= 0).where(margin >
 page.say("On the saturated branch the equation is linear in 1/ε.")
 z = sympy.Symbol("z")
 flat = reachable.equal(
-    "ε",
-    1 / reachable.solve("z = 1/ε", (inner - target).subs(epsilon, 1 / z), z),
+    "$ε$",
+    1 / reachable.solve("With z = 1/ε: $G_s − γ$", (inner - target).subs(epsilon, 1 / z), z),
     (distance**2 + s**2) / (distance**2 + s**2 + 2 * margin),
 )
-reachable.positive("It is positive", flat)
-reachable.positive("It is below 1", 1 - flat, 2 * margin / (distance**2 + s**2 + 2 * margin))
+reachable.positive("$ε$", flat)
+reachable.positive("$1 − ε$", 1 - flat, 2 * margin / (distance**2 + s**2 + 2 * margin))
 reachable.export(
     "failure_probability_saturated",
     (distance, s, margin),
     "failure_probability where 0 < margin ≤ saturation_margin, or distance = 0",
     flat,
 )
-page.say("That ε is on its branch if θ² − D² ≥ 0, which holds at D = 0 and up to one margin M₀.")
+page.by_hand("That ε counts only if it is on its branch, which is where θ² − D² ≥ 0.")
 slack = reachable.equal(
-    "2TM(θ² − D²)",
+    "$2TM(θ² − D²)$",
     2 * T * margin * (a2_threshold**2 - distance**2).subs(epsilon, flat),
     s**2 * (distance**2 + s**2) - 2 * T * margin * distance**2,
 )
 apart = page.given(HORIZON).where(s > 0).where(distance > 0)
-edge = apart.solve("M₀", slack, margin)
+edge = apart.solve("The margin M₀ at which the branch ends", slack, margin)
 apart.export(
     "saturation_margin",
     (distance, s, T),
     "The growth_margin above which (A2) or its mirror holds; distance is |1 − mean|",
     edge,
 )
+page.by_hand(
+    """This is positive at D = 0, and otherwise falls as M rises. So that ε is on its branch exactly
+    when D = 0 or M ≤ M₀."""
+)
 
 page.say("On the outer branches the equation is quadratic in y = s√((1 − ε)/(εT)).")
 y = sympy.Symbol("y")
 shifted = apart.where(y > 0)
 level = shifted.solve("ε in terms of y", epsilon * T * y**2 - (1 - epsilon) * s**2, epsilon)
-shifted.positive("It is positive", level)
-shifted.positive("It is below 1", 1 - level, T * y**2 / (s**2 + T * y**2))
+shifted.positive("$ε$", level)
+shifted.positive("$1 − ε$", 1 - level, T * y**2 / (s**2 + T * y**2))
 shortfall = shifted.equal(
-    "γ less the guarantee",
+    "$γ − G$",
     target - outer.subs(epsilon, level),
     T * y**2 / 2 + distance * y - margin - s**2 / (2 * T),
 )
 solvable = apart.where(margin > 0)
-_, larger = solvable.roots("Solve", shortfall, y)
+_, larger = solvable.roots("$γ − G$", shortfall, y)
 root = solvable.equal(
-    "The larger root, without cancellation",
+    "The larger root, without cancellation: $y₊$",
     larger,
     (2 * margin + s**2 / T) / (distance + sqrt(distance**2 + s**2 + 2 * T * margin)),
 )
-solvable.positive("It is positive", root)
-page.say(
-    "That ε is on its branch if D > θ, which is y > y₀. The root rises with M, and is y₀ at M₀."
-)
-threshold = shifted.equal("θ", a2_threshold.subs(epsilon, level), s**2 / (T * y))
-lowest = apart.solve("y₀", threshold * y - distance * y, y)
-apart.equal("The root at M₀", root.subs(margin, edge), lowest)
-solvable.positive("Its derivative in M", larger.diff(margin))
+solvable.positive("$y₊$", root)
+page.by_hand("That ε counts only if it is on its branch, which is where D > θ.")
+threshold = shifted.equal("$θ$", a2_threshold.subs(epsilon, level), s**2 / (T * y))
+lowest = apart.solve("The y₀ at which the branch ends: $(θ − D)y$", threshold * y - distance * y, y)
+apart.equal("At M = M₀: $y₊$", root.subs(margin, edge), lowest)
+solvable.positive("$∂y₊/∂M$", larger.diff(margin))
 solvable.export(
     "failure_probability",
     (distance, s, T, margin),
@@ -111,4 +116,8 @@ solvable.export(
     level.subs(y, root),
     level,
     {y: root},
+)
+page.by_hand(
+    """D > θ says that y > y₀. The root rises with M and is y₀ at M₀, so it is on its branch exactly
+    when M > M₀. The two cases cover every M > 0."""
 )

@@ -11,9 +11,19 @@ from derivations.symbols import HORIZON, T, centring, n, one
 
 page = Page(
     "Block compound symmetric matrices (Propositions 6 and 7)",
-    """For T ≥ 2, the eigenvalues of the matrix K of (33) are those of A − B, T − 1 times over, and
-    those of A + (T − 1)B. The matrix M of (32) is positive semidefinite exactly when two matrices
-    of sizes n and n + 1 are. For T = 1, neither K nor M contains B, and A − B drops out.""",
+    problem=r"""Let A and B be symmetric n×n matrices, c a vector and d a number. K has T×T blocks,
+    and M is called *block compound symmetric*:
+
+    $$K = \begin{bmatrix} A & B & \cdots & B \cr B & A & \cdots & B \cr \vdots & \vdots & \ddots &
+    \vdots \cr B & B & \cdots & A \end{bmatrix} \quad \text{(33)} \qquad M = \begin{bmatrix} K & 𝟏 ⊗
+    c \cr (𝟏 ⊗ c)ᵀ & d \end{bmatrix} \quad \text{(32)}$$
+
+    What are the eigenvalues of K, and when is M positive semidefinite? Later sections write M as
+    (A, B, c, d).""",
+    statement="""For T ≥ 2, the eigenvalues of the matrix K of (33) are those of A − B, T − 1 times
+    over, and those of A + (T − 1)B. The matrix M of (32) is positive semidefinite exactly when
+    A − B and the matrix G below are. For T = 1, neither K nor M contains B, and A − B drops
+    out.""",
 )
 given = page.given(HORIZON)
 X, zeta = matrix("X", n, T), sympy.Symbol("ζ")
@@ -64,19 +74,25 @@ class BlockCompound:
 M = BlockCompound(symmetric("A", n), symmetric("B", n), vector("c", n), sympy.Symbol("d"))
 difference, bordered = M.reduced()
 
-page.say("With C = I − 𝟏𝟏ᵀ/T and x = X𝟏/T, every X is XC + x𝟏ᵀ. K acts on each part by itself.")
+page.say("Let C = I − 𝟏𝟏ᵀ/T, and let x = X𝟏/T be the average over the periods.")
 centred, average = X @ centring, X @ one / T
-given.same("The split", centred + average @ one.T, X)
-given.same("K acts on the columns of XC as A − B", M.body_times(centred), difference @ centred)
+given.same("The split: $XC + x𝟏ᵀ$", centred + average @ one.T, X)
 given.same(
-    "K acts on x as A + (T − 1)B", M.body_times(average @ one.T), bordered[0, 0] @ average @ one.T
+    "K acts on the columns of XC as A − B: $K(XC) = (A − B)XC$",
+    M.body_times(centred),
+    difference @ centred,
+)
+given.same(
+    "K acts on x as A + (T − 1)B: $K(x𝟏ᵀ) = (A + (T − 1)B)x𝟏ᵀ$",
+    M.body_times(average @ one.T),
+    bordered[0, 0] @ average @ one.T,
 )
 
-page.say("The form of M at (X, ζ) is that of A − B on the columns of XC, plus T times that of G.")
-given.same("G", bordered, blocks([M.A + (T - 1) * M.B, M.c], [M.c.T, M.d / T]))
+page.say("The form of M splits in the same way, with this matrix G of size n + 1.")
+given.same("$G$", bordered, blocks([M.A + (T - 1) * M.B, M.c], [M.c.T, M.d / T]))
 point = blocks([average], [zeta])
 given.equal(
-    "This holds with G taken at (x, ζ)",
+    "$M[X, ζ] − ⟨XC, (A − B)XC⟩ − T G[x, ζ]$",
     M.form() - inner(centred, difference @ centred) - T * inner(point, bordered @ point),
     0,
 )
@@ -85,15 +101,17 @@ page.by_hand(
     so for T ≥ 2, M ⪰ 0 exactly when A ⪰ B and G ⪰ 0."""
 )
 
-page.say("Take a second such matrix, with the blocks U, V, u and v.")
+page.say(
+    "Take a second such matrix, N = (U, V, u, v), and let S = (A + tU, B + tV, c + tu, d + tv)."
+)
 other = BlockCompound(symmetric("U", n), symmetric("V", n), vector("u", n), sympy.Symbol("v"))
 step = sympy.Symbol("t")
 given.vanish(
-    "A combination of the two is taken block by block",
+    "S is M + tN: $S[X, ζ] − M[X, ζ] − tN[X, ζ]$",
     [M.plus(step, other).form() - M.form() - step * other.form()],
 )
 given.equal(
-    "Their inner product",
+    "$⟨M, N⟩$",
     M.inner(other),
     T * inner(M.A, other.A)
     + T * (T - 1) * inner(M.B, other.B)

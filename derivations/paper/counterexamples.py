@@ -1,189 +1,251 @@
 """Exact instances on which the manuscript, as printed, is wrong or promises too much."""
 
+from dataclasses import replace
+
 import sympy
-from sympy import Expr, Rational, sqrt
+from sympy import Eq, Expr, Rational, Symbol, sqrt
 
 from derivations.paper import cone_program as lemma
 from derivations.paper import ellipsoidal_support as support
 from derivations.paper import extremal_distribution as extremal
-from derivations.paper.compound_symmetry import conditions, tau
-from derivations.paper.program_data import precision, size
-from derivations.paper.risk_aversion import corrected, kappa, kelly, seven
+from derivations.paper import joint_program as remark
+from derivations.paper.compound_symmetry import conditions
+from derivations.paper.program_data import Omega, ellipsoid, precision, shortfall, size
+from derivations.paper.risk_aversion import corrected, kappa, kelly, markowitz, seven
 from derivations.paper.scalar_reduction import constraints, cost, w, x, y, z
 from derivations.paper.worst_case_var import growth, in_moments, saturated
-from derivations.proof.matrices import trace
-from derivations.proof.page import Page
-from derivations.symbols import Sigma, T, a2_threshold, epsilon, half, m, rho, s
+from derivations.proof.matrices import inner
+from derivations.proof.page import Claims, Page
+from derivations.symbols import T, a2_threshold, beta, epsilon, gamma, half, m, mu, rho, s
 
 page = Page(
     "Counterexamples",
-    "Each numbered instance supports the entry with the same number in [the errata](errata.md).",
+    problem="""Where is the manuscript wrong as printed? Each numbered paragraph gives what it says,
+    and an instance in exact numbers. G is formula (6), and θ = s√(ε/((1 − ε)T)) is the threshold of
+    (A2). With one asset and one period, matrices are numbers and a path is one return r.""",
+    statement="""Each instance refutes the printed statement, and supports the entry with the same
+    number in [the errata](errata.md).""",
 )
 given = page.given()
-t = sympy.Symbol("t")
-Instance = dict[sympy.Symbol, Expr]
+t, r, centre, gap, first, second = sympy.symbols("t r μ e v₁ v₂")
+# The weights (t, 1 − t) of two uncorrelated assets.
+TWO_ASSETS = {
+    m: t * (centre + gap) + (1 - t) * (centre - gap),
+    s: sqrt(t**2 * first + (1 - t) ** 2 * second),
+}
 
 
-def instance(mean: str, std: str, horizon: int, level: str) -> Instance:
-    return dict(zip((m, s, T, epsilon), map(Rational, (mean, std, horizon, level)), strict=True))
+def instance(values: str, claims: Claims = given) -> Claims:
+    """Assume values such as "m=0 s=1/10"."""
+    for name, value in (pair.split("=") for pair in values.split()):
+        claims = claims.where(Eq(Symbol(name), Rational(value)))
+    return claims
 
 
-def slope_at_equal_weights(objective: Expr, means: list[Expr], variances: list[Expr]) -> Expr:
-    """The derivative at t = ½ for the weights (t, 1 − t) of two uncorrelated assets."""
-    moments = {
-        m: t * means[0] + (1 - t) * means[1],
-        s: sqrt(t**2 * variances[0] + (1 - t) ** 2 * variances[1]),
-    }
-    return objective.subs(moments).diff(t).subs(t, half)
+def slope(objective: Expr) -> Expr:
+    return objective.xreplace(TWO_ASSETS).diff(t)
+
+
+def in_one_dimension(value: Expr) -> Expr:
+    """A scalar of the programs at n = T = 1, where a product of matrices is one of numbers."""
+    special = {"𝟏": sympy.S.One, "X": r, "Λ⁻¹": 1 / Symbol("Λ")}
+    products = {}
+    for word in value.atoms(sympy.Dummy):
+        letters = word.name.removeprefix("tr(").removesuffix(")").replace("ᵀ", "").split()
+        products[word] = sympy.Mul(*(special.get(letter, Symbol(letter)) for letter in letters))
+    return value.xreplace(products).subs({T: 1, Symbol("ζ"): 1})
 
 
 page.say(
-    """**1.** Two uncorrelated assets have means 1/35 ± 27/400 and variances 3/100 and 1/100. Take
-    T = 4 and ε = 1/5, and the slope of each concave objective at equal weights."""
+    """**1.** The manuscript has κ = ϱ/(1 − ϱm) for the Kelly objective K = m − κ(s² + m²)/2. Two
+    uncorrelated assets have the means μ ± e, the variances v₁ and v₂, and the weights t and 1 −
+    t."""
 )
-case = instance("1/35", "1/10", 4, "1/5")
-market = (
-    [case[m] + Rational(27, 400), case[m] - Rational(27, 400)],
-    [Rational(3, 100), Rational(1, 100)],
+case = instance("μ=1/35 e=27/400 v₁=3/100 v₂=1/100 T=4 ε=1/5 t=1/2")
+case.equal("$∂G/∂t$", slope(growth), 0)
+aversion = case.equal("Formula (7): $ϱ$", seven.xreplace(TWO_ASSETS), Rational(27, 2))
+right, printed = (
+    case.equal(label, formula.xreplace({rho: aversion, **TWO_ASSETS}), Rational(value))
+    for label, formula, value in [
+        ("The corrected κ: $ϱ/(1 + ϱm)$", corrected, "945/97"),
+        ("The printed κ: $ϱ/(1 − ϱm)$", rho / (1 - rho * m), "945/43"),
+    ]
 )
-robust = growth.subs({T: case[T], epsilon: case[epsilon]})
-given.equal("Equal weights are the robust portfolio", slope_at_equal_weights(robust, *market), 0)
-aversion = given.equal("ϱ", seven.subs(case), Rational(27, 2))
-right = given.equal("The corrected κ", corrected.subs(rho, aversion).subs(case), Rational(945, 97))
-printed = given.equal("The printed κ", aversion / (1 - aversion * case[m]), Rational(945, 43))
-given.equal(
-    "They are the Kelly portfolio at the corrected κ",
-    slope_at_equal_weights(kelly.subs(kappa, right), *market),
+case.equal("At the corrected κ: $∂K/∂t$", slope(kelly).subs(kappa, right), 0)
+case.negative("At the printed κ: $∂K/∂t$", slope(kelly).subs(kappa, printed))
+page.by_hand(
+    """Both objectives are concave in t. So equal weights are the robust portfolio, and the Kelly
+    portfolio at the corrected κ only."""
+)
+
+page.say("**2.** The manuscript gives the Kelly portfolio a Markowitz ϱ even at m = 1/κ.")
+boundary = given.where(kappa > 0).where(s > 0).where(Eq(m, 1 / kappa))
+boundary.equal("$∂K/∂m$", kelly.diff(m), 0)
+boundary.negative("$∂K/∂s$", kelly.diff(s))
+page.by_hand("So K ignores the mean there, as the Markowitz objective does at no finite ϱ.")
+
+page.say(
+    """**3.** The manuscript says that the ϱ of (7), at the optimum, falls as T rises. Take two
+    assets as in the first instance, and the Markowitz objective U = m − ϱs²/2."""
+)
+market = instance("μ=0 e=1/2 v₁=3/4 v₂=1/4 ε=1/5")
+margin = ((1 - m) ** 2 - a2_threshold**2).xreplace(TWO_ASSETS)
+for weight, value in [("1", "1/16"), ("0", "35/16")]:
+    held = instance(f"T=1 t={weight}", market)
+    held.routine.positive("(A2), squared: $(1 − m)² − θ²$", margin, Rational(value))
+page.by_hand("(A2) is convex in t and eases with T, so it holds for all these portfolios.")
+short, long = instance("T=1 t=1/2", market), instance("T=4", market)
+short.equal("$∂G/∂t$", slope(growth), 0)
+before = short.equal("Formula (7): $ϱ_1$", seven.xreplace(TWO_ASSETS), 4)
+instance("t=1/2", long).negative("$∂G/∂t$", slope(growth), Rational("-3/16"))
+instance("t=1/4", long).positive("$∂G/∂t$", slope(growth))
+inside = long.between(Rational("1/4"), t, half)
+multiple = growth.diff(m).xreplace(TWO_ASSETS)
+inside.routine.positive("$∂G/∂m$", multiple)
+inside.equal(
+    "With the ϱ of (7) in U: $∂G/∂t − (∂G/∂m)(∂U/∂t)$",
+    slope(growth) - multiple * slope(markowitz).subs(rho, seven.xreplace(TWO_ASSETS)),
     0,
 )
-given.negative(
-    "They are not at the printed κ", slope_at_equal_weights(kelly.subs(kappa, printed), *market)
+after = inside.equal(
+    "That root: $ϱ_4$", inside.solve("$∂U/∂t$", slope(markowitz), rho), 4 / (4 * t - 1)
 )
-
-page.say("**2.** At m = 1/κ the Kelly objective ignores the mean, as no finite ϱ does.")
-boundary = given.where(kappa > 0).where(s > 0).where(sympy.Eq(m, 1 / kappa))
-boundary.equal("Its slope in m", kelly.diff(m), 0)
-boundary.negative("Its slope in s", kelly.diff(s))
-
-page.say(
-    """**3.** Two uncorrelated assets have means ±1/2 and variances 3/4 and 1/4. Take ε = 1/5.
-    (A2) is a convex condition that eases with T, so it is checked at T = 1 for each asset."""
-)
-market = [half, -half], [Rational(3, 4), Rational(1, 4)]
-case = instance("0", "1/2", 1, "1/5")
-margins = Rational(1, 16), Rational(35, 16)
-for mean, variance, margin in zip(*market, margins, strict=True):
-    threshold = a2_threshold.subs(case | {s: sqrt(variance)})
-    given.positive(f"(A2), squared, at the mean {mean}", (1 - mean) ** 2 - threshold**2, margin)
-by_horizon = slope_at_equal_weights(growth.subs(epsilon, case[epsilon]), *market)
-given.equal("At T = 1 equal weights are optimal", by_horizon.subs(T, 1), 0)
-given.equal("ϱ is then", seven.subs(case), 4)
-given.equal(
-    "At T = 4 the slope is negative, so the optimum is less risky",
-    by_horizon.subs(T, 4),
-    Rational(-3, 16),
+inside.positive("$ϱ_4 − ϱ_1$", after - before, 8 * (1 - 2 * t) / (4 * t - 1))
+page.by_hand(
+    """G is concave in t. So the optimum is t = ½ at T = 1, and lies strictly between ¼ and ½ at
+    T = 4. There ∂G/∂t = 0, so ∂U/∂t = 0 and (7) equals ϱ₄, which is above ϱ₁."""
 )
 
 page.say(
-    """**4.** Take n = T = Λ = 1, ν = 0 and δ = 2. The return 4/3 with probability 9/13, and 1/4
-    otherwise, has μ = 1 and stays in the support set."""
+    """**4.** The manuscript has μᵀΛ⁻¹μ for νᵀΛ⁻¹ν in the corner of E in (9). Call that matrix E′.
+    One asset returns r₁ with the probability p, and r₂ otherwise."""
 )
-high, low, chance = Rational(4, 3), Rational(1, 4), Rational(9, 13)
-mean = given.equal("μ", chance * high + (1 - chance) * low, 1)
-given.equal("At 4/3, the form of E is", 2 - high**2, Rational(2, 9))
-given.equal("The printed form is", 2 - mean**2 - high**2, Rational(-7, 9))
+misprinted = replace(ellipsoid, d=T * (size - inner(mu, precision @ mu)))
+support_form, misprinted_form = (in_one_dimension(E.form()) for E in (ellipsoid, misprinted))
+high, low, chance, alpha, lam = sympy.symbols("r₁ r₂ p α λ")
+case = instance("Λ=1 ν=0 δ=2 r₁=4/3 p=9/13 r₂=1/4 μ=1 Σ=1/4")
+for label, power, moment in [("$E(r)$", 1, centre), ("$E(r²)$", 2, Symbol("Σ") + centre**2)]:
+    case.equal(label, chance * high**power + (1 - chance) * low**power, moment)
+case.positive("$E[r₁, 1]$", support_form.subs(r, high), Rational("2/9"))
+case.positive("$E[r₂, 1]$", support_form.subs(r, low), Rational("31/16"))
+case.negative("$E′[r₁, 1]$", misprinted_form.subs(r, high), Rational("-7/9"))
+page.say(
+    """Now take w = 1 and any γ ≥ 0. Let M be αE′ with γ + 3/2 added to its corner, and take β, α
+    and λ as below."""
+)
+corner = gamma + Rational("3/2")
+case = instance("w=1 β=0", case).where(gamma >= 0)
+case = case.where(Eq(alpha, 4 * corner)).where(Eq(lam, alpha + 1))
+case.equal("$⟨Ω, M⟩$", alpha * in_one_dimension(Omega.inner(misprinted)) + corner, 0)
+case.positive("$(M − αE′)[r, 1]$", corner)
+case.nonnegative(
+    "$(M − Q − λE′)[r, 1]$",
+    (alpha - lam) * misprinted_form + corner - in_one_dimension(shortfall.form()),
+    (r + 1) ** 2 / 2,
+)
+page.by_hand(
+    """So the distribution has these moments and stays in the support, yet E′ rules out one of its
+    returns. With E′, every γ is feasible in (9) and (14), although r − r²/2 never exceeds ½."""
+)
 
 page.say(
-    """**5.** In (14) take n = Λ = Σ = 1, μ = ν = 0, δ = 2, Q = q = 0 and q⁰ = 1, so that the event
-    is 1 ≤ 0. The point α = λ = −ε, β = 1, M = αE meets the printed constraints."""
+    """**5.** The manuscript lets α and λ in (14) be negative. Take one dimension, Q = q = 0 and
+    q⁰ = 1, so that the event is 1 ≤ 0, and take M = αE."""
 )
-Omega, E, event = sympy.eye(2), sympy.diag(-1, 2), sympy.diag(0, 1)
-alpha, lam, beta = -epsilon, -epsilon, 1
-M = alpha * E
-level = given.between(0, epsilon, 1)
-level.equal("β + ⟨Ω, M⟩/ε is zero", beta + (Omega * M).trace() / epsilon, 0)
-excess = M - (event - sympy.diag(0, beta)) - lam * E
-level.vanish("The last inequality is an equality", excess)
+case = instance("Λ=1 Σ=1 μ=0 ν=0 δ=2 q=0 q₀=1 β=1").between(0, epsilon, 1)
+case = case.where(Eq(alpha, -epsilon)).where(Eq(lam, alpha))
+form = case.equal("$M[r, 1]$", alpha * support_form, epsilon * r**2 - 2 * epsilon)
+case.equal("$β + ⟨Ω, M⟩/ε$", beta + alpha * in_one_dimension(Omega.inner(ellipsoid)) / epsilon, 0)
+event = Symbol("q") * r + Symbol("q₀")
+case.equal("$M[r, 1] − (qr + q₀ − β) − λE[r, 1]$", form - (event - beta) - lam * support_form, 0)
+page.by_hand("So (14) holds, which would give an impossible event the probability 1 − ε.")
 
-page.say("**6.** Take T = 1 and τ = (1, 2, 0, 1). M is the 2×2 identity, and K is 1.")
-at_identity = dict(zip(tau, (1, 2, 0, 1), strict=True))
-given.equal("(18d) is the determinant of M", conditions[3].subs(at_identity).subs(T, 1), 1)
-given.equal("(18a), which is also A − B, is", conditions[0].subs(at_identity), -1)
+page.say(
+    """**6.** The manuscript states Propositions 4, 6 and 7 for every T. Here the matrix (17) is the
+    2×2 identity, and the matrix (33) is 1."""
+)
+case = instance("T=1 τ₁=1 τ₂=2 τ₃=0 τ₄=1")
+case.equal(r"(18d): $\det M$", conditions[3], 1)
+case.equal("(18a), which is also A − B: $τ₁ − τ₂$", conditions[0], -1)
 
-page.say("**7.** Take m = 0, s = 1/10, T = 4 and ε = 1/5.")
-case = instance("0", "1/10", 4, "1/5")
+page.say("**7.** The manuscript says that the guarantee is the minimum of (23).")
+case = instance("m=0 s=1/10 T=4 ε=1/5")
 ratios = {lemma.p: in_moments(lemma.p_plus), lemma.q: in_moments(lemma.q_plus)}
-optimum = {name: lemma.point[name].subs(ratios).subs(case) for name in (w, x, y, z)}
-given.equal("The minimum of (23)", cost.subs(case).subs(optimum), Rational(99, 800))
-given.equal("The guarantee", growth.subs(case), Rational(-99, 800))
-
-page.say("**8.** Take a = b = c = 1 and d = −2, and the ray (w, x, y, z) = (t + 1, t − 1, t, 2t).")
-ray, far = {w: t + 1, x: t - 1, y: t, z: 2 * t}, given.where(t >= 1)
-for name, constraint in zip(lemma.names, constraints, strict=True):
-    far.nonnegative(f"Feasibility, {name}", constraint.subs(ray))
-coefficients = {lemma.a: 1, lemma.b: 1, lemma.c: 1, lemma.d: -2}
-far.equal("The objective has no lower bound", lemma.objective.subs(coefficients).subs(ray), -t)
-
-page.say("**9.** Take m = 0, s = 1/10, T = 1, ε = 1/5 and ε′ = 900/901.")
-case = instance("0", "1/10", 1, "1/5")
-given.equal("(A2) holds at ε, as the threshold is", a2_threshold.subs(case), Rational(1, 20))
-case = instance("0", "1/10", 1, "900/901")
-given.equal("b − b²/2", extremal.steady.subs(case), Rational(-3, 2))
-given.equal("γ", growth.subs(case), Rational(-601, 180000))
+optimum = {name: lemma.point[name].subs(ratios) for name in (w, x, y, z)}
+case.equal(r"The minimum of (23): $\min$", cost.xreplace(optimum), Rational(99, 800))
+case.equal("The guarantee: $G$", growth, Rational(-99, 800))
 
 page.say(
-    """**10.** Take T = 1, μ = 0, Σ = I and w = (1, 0). Let the second auxiliary return be η itself,
-    and the first be independent of it. Their moments are as required."""
+    """**8.** The manuscript says that a, b, c > 0 make (24) bounded. Take the ray
+    (w, x, y, z) = (t + 1, t − 1, t, 2t)."""
+)
+ray, far = {w: t + 1, x: t - 1, y: t, z: 2 * t}, instance("a=1 b=1 c=1 d=-2").where(t >= 1)
+for name, constraint in zip(lemma.names, constraints, strict=True):
+    far.routine.nonnegative(f"Feasibility: ${name}$", constraint.subs(ray))
+far.equal("The objective has no lower bound: $F$", lemma.objective.subs(ray), -t)
+
+page.say(
+    """**9.** The manuscript says that b − b²/2 exceeds γ in Theorem 3 at every level above one that
+    meets (A2). The first level below is its ε, and the second is its ε′."""
+)
+instance("m=0 s=1/10 T=1 ε=1/5").equal("(A2) holds: $θ$", a2_threshold, Rational(1, 20))
+case = instance("m=0 s=1/10 T=1 ε=900/901")
+case.equal("$b − b²/2$", extremal.steady, Rational(-3, 2))
+case.equal("$γ$", growth, Rational(-601, 180000))
+
+page.say(
+    """**10.** In Corollary 1 the manuscript lets ξ depend on η. Take T = 1, μ = 0, Σ = I and
+    w = (1, 0). Let ξ₂ be η itself, and let ξ₁ be independent of it."""
 )
 loading = sympy.Matrix([1, 0])
 residual, cov_with_eta = sympy.eye(2) - loading * loading.T, sympy.Matrix([0, 1])
 mixed = loading * (residual * cov_with_eta).T
 covariance = loading * loading.T + mixed + mixed.T + residual * residual.T
-given.vanish("The covariance matrix is all ones, not I", covariance - sympy.ones(2))
+given.routine.vanish(r"For all i and j: $\mathrm{cov}(r_i, r_j) − 1$", covariance - sympy.ones(2))
+given.equal(r"Where Σ has 0: $\mathrm{cov}(r₁, r₂)$", covariance[0, 1], 1)
 
-page.say("**11.** Take m = 0, s = 1/10, T = 9 and ε = 1/2.")
-case = instance("0", "1/10", 9, "1/2")
-given.equal("The threshold from Lemma 1", a2_threshold.subs(case), Rational(1, 30))
-given.equal(
-    "With the power T it exceeds 1 − m",
-    (s * sqrt(epsilon / (1 - epsilon) ** T)).subs(case),
+page.say("**11.** The manuscript's (A2) has the power (1 − ε)ᵀ for the product (1 − ε)T.")
+case = instance("m=0 s=1/10 T=9 ε=1/2")
+case.equal("The threshold from Lemma 1: $θ$", a2_threshold, Rational(1, 30))
+case.equal(
+    r"The printed one exceeds 1 − m: $s\sqrt{ε/(1 − ε)^T}$",
+    s * sqrt(epsilon / (1 - epsilon) ** T).subs(T, 9),
     Rational(8, 5),
 )
 
-page.say("**12.** Take n = T = w = 1, β = γ = 0 and M = I.")
-Q, column = sympy.Matrix([[half, -half], [-half, 0]]), sympy.Matrix([1, -1])
-slack = sympy.eye(2) - Q
-given.equal("M − Q has the determinant", slack.det(), Rational(1, 4))
-given.equal("and the trace", slack.trace(), Rational(3, 2))
-excess = 2 * sympy.eye(2) - sympy.diag(0, -1) - column * column.T
-given.equal("In the first display, left minus right has the determinant", excess.det(), 1)
-given.equal("and the trace", excess.trace(), 3)
+page.say(
+    """**12.** The manuscript has ⪯ for ⪰ in Remark 2. Take n = T = 1 and M = I. Let F₁ be the form
+    of left minus right in the first display."""
+)
+case = instance("w=1 β=0 γ=0")
+slack = r**2 + 1 - in_one_dimension(shortfall.form())
+case.positive("$(M − Q)[r, 1]$", slack, ((r + 1) ** 2 + 1) / 2)
+excess = in_one_dimension(remark.left - inner(remark.image, remark.image)).subs(remark.f, r**2 + 1)
+case.positive("$F₁$", excess, (r + 1) ** 2 + 1)
+page.by_hand("So M ⪰ Q holds, and the first display fails with ⪯.")
 
-page.say("**13.** Take m = 3/4, s = 1/10, T = 1 and ε′ = 9/25.")
-case = instance("3/4", "1/10", 1, "9/25")
-given.equal("The left side", (1 - epsilon - extremal.remainder).subs(case), Rational(49, 2500))
-given.equal(
+page.say("**13.** In the line before (29), the manuscript has 1 − m under the root.")
+case = instance("m=3/4 s=1/10 T=1 ε=9/25")
+case.equal(r"The left side: $1 − ε − \rho$", 1 - epsilon - extremal.remainder, Rational(49, 2500))
+case.equal(
     "The right side, as printed",
-    ((sqrt((1 - epsilon) * (1 - m)) - sqrt(epsilon / T) * s) ** 2).subs(case),
+    (sqrt((1 - epsilon) * (1 - m)) - sqrt(epsilon / T) * s) ** 2,
     Rational(289, 2500),
 )
 
-page.say("**14.** Take m = 0, s = 1, T = 1 and ε = 9/10.")
-case = instance("0", "1", 1, "9/10")
-given.equal("(A2) fails, as the threshold is", a2_threshold.subs(case), 3)
-given.equal("Formula (6)", growth.subs(case), Rational(-7, 18))
-given.equal("The guarantee", saturated.subs(case), Rational(-11, 18))
+page.say("**14.** The manuscript has no formula outside (A2), and (6) promises too much there.")
+case = instance("m=0 s=1 T=1 ε=9/10")
+case.equal("(A2) fails: $θ$", a2_threshold, 3)
+case.equal("Formula (6): $G$", growth, Rational(-7, 18))
+case.equal("The guarantee, on the saturated branch: $G_s$", saturated, Rational(-11, 18))
 
-page.say("**15.** Take Theorem 3's distribution with m = 1/100, s = 3/40, T = 100 and ε′ = 9/25.")
-case = instance("1/100", "3/40", 100, "9/25")
-given.equal(
-    "A path that jumps down has one return of",
-    (extremal.d - extremal.Delta).subs(case),
-    Rational(-99, 80),
-)
-given.equal("These paths have the probability", (T * extremal.each).subs(case), Rational(9, 50))
+page.say("**15.** The manuscript applies Theorem 3's distribution to real wealth.")
+case = instance("m=1/100 s=3/40 T=100 ε=9/25")
+case.equal("The return after a jump down: $d − Δ$", extremal.d - extremal.Delta, Rational(-99, 80))
+case.equal(r"The probability of those paths: $T \cdot ε/(2T)$", T * extremal.each, Rational(9, 50))
+page.by_hand("A return below −1 loses everything, so at a lower level real growth is −∞.")
 
-page.say("**16.** Take n = T = Λ = Σ = 1, μ = ν = 0 and δ = 1/2.")
-only_sigma = dict.fromkeys(support.expected_form.free_symbols, sympy.S.Zero)
-only_sigma |= {trace(precision @ Sigma): 1, size: half}
-given.equal("The form of E has the expectation", support.expected_form.subs(only_sigma), -half)
+page.say("**16.** The manuscript allows a support of any size δ > 0. Take one dimension.")
+case = instance("Λ=1 Σ=1 μ=0 ν=0 δ=1/2")
+case.equal("$⟨Ω, E⟩$", in_one_dimension(support.expected_form), -half)
+page.by_hand("The form of E is non-negative on the support, so no distribution fits.")

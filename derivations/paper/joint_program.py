@@ -10,28 +10,36 @@ from derivations.symbols import HORIZON, T, beta, gamma, one, weights
 
 page = Page(
     "The weights as variables (Remark 2)",
-    """The last matrix inequality of (5) is equivalent to one that is linear in w. Both displays of
-    Remark 2 hold with ⪰.""",
+    problem=r"""The constraint M ⪰ Q of (5) is quadratic in the weights w. Let J be the matrix whose
+    only entry is a 1 in the corner, and let Y have the T columns (Pₜᵀw, −1), where Pₜ picks period
+    t out of a path. Remark 2 has two displays:
+
+    $$2M − (2γT − T − 2β)J ⪰ YYᵀ, \qquad \begin{bmatrix} 2M − (2γT − T − 2β)J & Y \cr Yᵀ & I
+    \end{bmatrix} ⪰ 0$$
+
+    Do they say the same as M ⪰ Q?""",
+    statement="""The last matrix inequality of (5) is equivalent to one that is linear in w. Both
+    displays of Remark 2 hold with ⪰.""",
 )
 given = page.given(HORIZON)
 
-page.say(
-    """Let f be the form of M at (X, ζ). The columns (Pₜᵀw, −1) of the remark take that vector to
-    Xᵀw − ζ𝟏."""
+page.by_hand(
+    """Let f be the form of M at (X, ζ). Yᵀ takes that vector to Xᵀw − ζ𝟏. Let F₁ be the form of
+    left minus right in the first display, and let F₂ be the form of the second at (X, ζ, y)."""
 )
 f = sympy.Symbol("f")
 image = X.T @ weights - zeta * one
 left = 2 * f - (2 * gamma * T - T - 2 * beta) * zeta**2
 slack = f - shortfall.form()
 given.equal(
-    "In the first display, left minus right is twice the form of M − Q",
+    "$F₁ = 2(M − Q)[X, ζ]$",
     left - inner(image, image),
     2 * slack,
 )
 y = vector("y", T)
 linear_form = left + 2 * inner(y, image) + inner(y, y)
 given.equal(
-    "The form of the second display at (X, ζ, y) exceeds that by ‖y + Xᵀw − ζ𝟏‖²",
+    "$F₂ − F₁ = ‖y + Xᵀw − ζ𝟏‖²$",
     linear_form - 2 * slack,
     inner(y + image, y + image),
 )

@@ -22,9 +22,17 @@ from derivations.symbols import (
 )
 
 page = Page(
-    "Risk aversion: formula (7) and κ",
-    """The robust portfolio is the Markowitz portfolio at the ϱ of (7). Where 1 + ϱm > 0 it is also
-    the fractional Kelly portfolio at κ = ϱ/(1 + ϱm). The manuscript prints ϱ/(1 − ϱm).""",
+    "Risk aversion: formula (7) and the Kelly parameter",
+    problem=r"""The robust portfolio maximises G = ½(1 − (1 − m + ks)² − cs²) over a convex set of
+    weights, with Theorem 5's k and c. A Markowitz investor maximises U = m − ϱs²/2, and a
+    fractional Kelly investor maximises K = m − κ(s² + m²)/2. At which ϱ and κ do they choose the
+    robust portfolio? For exact moments, the paper gives
+
+    $$ϱ = \frac{1}{s}\sqrt{\frac{1 − ε}{εT}} + \frac{T − 1}{εT\left(1 − m + s\sqrt{(1 −
+    ε)/(εT)}\right)} \qquad \text{(7)}$$""",
+    statement="""The robust portfolio is the Markowitz portfolio at the ϱ of (7). Where 1 + ϱm > 0
+    it is also the fractional Kelly portfolio at κ = ϱ/(1 + ϱm). The manuscript prints ϱ/(1 −
+    ϱm).""",
 )
 kappa = sympy.Symbol("κ")
 
@@ -45,15 +53,17 @@ kelly = m - kappa * (s**2 + m**2) / 2
 risky = page.given().where(s > 0)
 rising = risky.where(1 - m + k * s > 0, solving=m)
 multiple = guarantee.diff(m)
-rising.positive("The slope in m of ½(1 − (1 − m + ks)² − cs²)", multiple)
+rising.positive("$∂G/∂m$", multiple)
 mismatch = gradient(guarantee) - multiple * gradient(markowitz)
 implied = rising.equal(
-    "In partial fractions",
-    rising.solve("Match the terms in Σw", mismatch.coefficient(Sigma @ weights), rho),
+    "In partial fractions: $ϱ$",
+    rising.solve(
+        "The coefficient of Σw in ∇G − (∂G/∂m)∇U", mismatch.coefficient(Sigma @ weights), rho
+    ),
     k / s + c / (1 - m + k * s),
 )
 rising.same(
-    "The gradients are then proportional",
+    "At this ϱ: $∇G = (∂G/∂m)∇U$",
     gradient(guarantee),
     multiple * (mu - implied * Sigma @ weights),
 )
@@ -65,30 +75,37 @@ rising.export(
     ours=True,
 )
 
-page.say("With exact moments this is (7).")
+page.say("Now take exact moments, δ₁ = 0 and δ₂ = 1.")
 given = page.given(A2)
 root = sqrt((1 - epsilon) / (epsilon * T))
 level = 1 - m + root * s
-given.positive("(A2) makes the slope positive", level)
+given.positive("(A2) makes the slope positive: $∂G/∂m$", level)
 seven = given.equal(
-    "Formula (7)",
+    "Formula (7): $ϱ = k/s + c/(1 − m + ks)$",
     implied.subs(coefficients).subs(exact_moments),
     root / s + (T - 1) / (epsilon * T * level),
 )
-given.positive("ϱ is positive", seven)
+given.positive("$ϱ$", seven)
 steps = {name: value.subs(exact_moments) for name, value in coefficients.items()}
 given.export(
     "risk_aversion", MOMENT_ARGUMENTS, "Formula (7): the Markowitz ϱ", seven, implied, steps
 )
 steps = steps | {rho: implied}
 
-page.say("The Kelly objective m − κ(s² + m²)/2 is matched to the Markowitz one in the same way.")
+page.by_hand(
+    """K is matched to U in the same way. The terms in μ agree by the choice of the multiple, and K
+    is concave if κ is positive."""
+)
 mismatch = gradient(kelly) - kelly.diff(m) * gradient(markowitz)
 matched = risky.where(rho > 0).where(1 + rho * m > 0, solving=m)
-corrected = matched.solve("Match the terms in Σw", mismatch.coefficient(Sigma @ weights), kappa)
-matched.positive("κ is positive, so the objective is concave", corrected)
-matched.positive("The multiple 1 − κm", kelly.diff(m).subs(kappa, corrected), 1 / (1 + rho * m))
-matched.equal("Conversely, κ/(1 − κm)", corrected / (1 - corrected * m), rho)
+corrected = matched.solve(
+    "The coefficient of Σw in ∇K − (∂K/∂m)∇U", mismatch.coefficient(Sigma @ weights), kappa
+)
+matched.positive("$κ$", corrected)
+matched.positive(
+    "The multiple: $∂K/∂m = 1 − κm$", kelly.diff(m).subs(kappa, corrected), 1 / (1 + rho * m)
+)
+matched.equal("Conversely: $κ/(1 − κm)$", corrected / (1 - corrected * m), rho)
 matched.export(
     "kelly_from_markowitz",
     (rho, m),
@@ -104,14 +121,15 @@ given.excluding(1 + seven * m).export(
     steps,
 )
 
-page.say("The manuscript's κ(T, ε) has the other sign. Let N = εTs(1 − m + s√((1 − ε)/(εT))).")
+page.say("The manuscript prints κ(T, ε) as one fraction. Let N = εTs(1 − m + s√((1 − ε)/(εT))).")
 scale, radical = epsilon * T * s * level, sqrt((1 - epsilon) * epsilon * T)
-given.equal("Nϱ is its numerator", scale * seven, level * radical + (T - 1) * s)
+given.equal("Its numerator: $Nϱ$", scale * seven, level * radical + (T - 1) * s)
 given.equal(
-    "N(1 − ϱm) is its denominator",
+    "Its denominator: $N(1 − ϱm)$",
     scale * (1 - seven * m),
     level * (epsilon * T * s - radical * m) - (T - 1) * m * s,
 )
+page.by_hand("The right sides are copied from the manuscript, so its κ is ϱ/(1 − ϱm).")
 given.excluding(1 - seven * m).export(
     "kelly_risk_aversion_printed",
     MOMENT_ARGUMENTS,

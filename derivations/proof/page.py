@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Expr, Symbol
@@ -25,13 +25,20 @@ class Prose:
 
 @dataclass(frozen=True)
 class Claim:
-    """`left relation right` holds on `domain`. For an inequality, `left` shows its own sign."""
+    """On `domain`, all of `left` are equal, and each stands in `relation` to `right`.
+
+    SymPy evaluates the left side as it is typed. So `label` may end in its name, between dollar
+    signs, as in "The slope: $f′(0)$".
+    """
 
     label: str
     domain: Domain
-    left: Expr | Matrix
+    left: Sequence[Expr | Matrix]
     relation: str
     right: Expr | Matrix
+    routine: bool
+    # If there are any, the relation holds exactly where one of these symbols has its value.
+    solutions: Sequence[tuple[Symbol, Expr]] = ()
 
 
 @dataclass(frozen=True)
@@ -50,12 +57,16 @@ class Formula:
 
 @dataclass
 class Page:
+    """`problem` defines what is asked, and `statement` is the answer."""
+
     title: str
+    problem: str = field(default="", kw_only=True)
     statement: str
     entries: list[Prose | Claim | Formula] = field(default_factory=list)
     side_conditions: set[Relational] = field(default_factory=set)
 
     def say(self, text: str) -> None:
+        """Define a name or introduce the next claims. A step of the argument is `by_hand`."""
         self.entries.append(Prose(text, unchecked=False))
 
     def by_hand(self, text: str) -> None:
@@ -72,22 +83,28 @@ class Claims:
 
     page: Page
     domain: Domain
+    folded: bool = False
+
+    @property
+    def routine(self) -> "Claims":
+        """The same, for claims that the page folds away."""
+        return replace(self, folded=True)
 
     def where(self, relation: Relational, solving: Symbol | None = None) -> "Claims":
-        return Claims(self.page, self.domain.where(relation, solving))
+        return replace(self, domain=self.domain.where(relation, solving))
 
     def between(self, low: Expr, symbol: Symbol, high: Expr) -> "Claims":
-        return Claims(self.page, self.domain.between(low, symbol, high))
+        return replace(self, domain=self.domain.between(low, symbol, high))
 
     def excluding(self, divisor: Expr) -> "Claims":
-        return Claims(self.page, self.domain.excluding(divisor))
+        return replace(self, domain=self.domain.excluding(divisor))
 
     def equal(self, label: str, derived: Expr, stated: Expr) -> Expr:
         """Check that two scalars are equal, and return `stated`."""
         derived, stated = _exact(derived), _exact(stated)
         with self._checking(label):
             self._require_equal(derived, stated)
-        self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
+        self._record(label, [derived], "=", stated)
         return stated
 
     def vanish(self, label: str, values: Iterable[Expr]) -> None:
@@ -97,7 +114,7 @@ class Claims:
                 raise ProofError("There is nothing to check.")
             for value in values:
                 self._require_equal(_exact(value), sympy.S.Zero)
-        self.page.entries.append(Claim(label, self.domain, sympy.S.Zero, "=", sympy.S.Zero))
+        self._record(label, [_exact(value) for value in values], "=", sympy.S.Zero)
 
     def same(self, label: str, derived: Matrix, stated: Matrix) -> Matrix:
         """Check that two matrices are equal, and return `stated`."""
@@ -106,7 +123,7 @@ class Claims:
             for place in derived.terms | stated.terms:
                 sides = (side.terms.get(place, sympy.S.Zero) for side in (derived, stated))
                 self._require_equal(*sides)
-        self.page.entries.append(Claim(label, self.domain, derived, "=", stated))
+        self._record(label, [derived], "=", stated)
         return stated
 
     def positive(self, label: str, value: Expr, form: Expr | None = None) -> None:
@@ -132,7 +149,7 @@ class Claims:
                 raise ProofError(f"{equation} is not linear in {unknown}.")
             self.domain.require(slope, signs.NONZERO)
             self._require_equal(equation, slope * (unknown - solution))
-        self.page.entries.append(Claim(label, self.domain, unknown, "=", solution))
+        self._record(label, [equation], "=", sympy.S.Zero, [(unknown, solution)])
         return solution
 
     def roots(self, label: str, quadratic: Expr, unknown: Symbol) -> tuple[Expr, Expr]:
@@ -146,7 +163,7 @@ class Claims:
             self.domain.require_free(unknown)
             self.domain.require(a, signs.POSITIVE)
             self._require_equal(quadratic, a * (unknown - smaller) * (unknown - larger))
-        self.page.entries.append(Claim(label, self.domain, quadratic, "=", sympy.S.Zero))
+        self._record(label, [quadratic], "=", sympy.S.Zero, [(unknown, smaller), (unknown, larger)])
         return smaller, larger
 
     def export(
@@ -182,7 +199,18 @@ class Claims:
         with self._checking(label):
             self._require_equal(value, form)
             self.domain.require(form, wanted)
-        self.page.entries.append(Claim(label, self.domain, form, relation, sympy.S.Zero))
+        self._record(label, [value, form], relation, sympy.S.Zero)
+
+    def _record(
+        self,
+        label: str,
+        left: Sequence[Expr | Matrix],
+        relation: str,
+        right: Expr | Matrix,
+        solutions: Sequence[tuple[Symbol, Expr]] = (),
+    ) -> None:
+        claim = Claim(label, self.domain, left, relation, right, self.folded, solutions)
+        self.page.entries.append(claim)
 
     def _require_equal(self, left: Expr, right: Expr) -> None:
         self.domain.require_equal(left, right)

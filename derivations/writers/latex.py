@@ -1,4 +1,4 @@
-"""LaTeX for the scalars and matrices of a claim, in the subset that GitHub renders."""
+"""LaTeX for claims and prose, in the subset that both GitHub and MkDocs leave intact."""
 
 import re
 
@@ -13,7 +13,7 @@ _GREEK = {
     "β": "beta",
     "γ": "gamma",
     "δ": "delta",
-    "ε": "epsilon",
+    "ε": "varepsilon",
     "ζ": "zeta",
     "η": "eta",
     "θ": "theta",
@@ -21,6 +21,7 @@ _GREEK = {
     "λ": "lambda",
     "μ": "mu",
     "ν": "nu",
+    "ξ": "xi",
     "π": "pi",
     "ϱ": "varrho",
     "σ": "sigma",
@@ -30,13 +31,35 @@ _GREEK = {
     "Λ": "Lambda",
     "Σ": "Sigma",
     "Ω": "Omega",
+    "ℓ": "ell",
+    "∂": "partial",
+    "∇": "nabla",
+}
+_OPERATORS = {
+    "≥": "ge",
+    "≤": "le",
+    ">": "gt",
+    "<": "lt",
+    "⪰": "succeq",
+    "⪯": "preceq",
+    "⟨": "langle",
+    "⟩": "rangle",
+    "‖": "Vert",
+    "⊗": "otimes",
+    "±": "pm",
 }
 _SPELLINGS = {
     **{letter: rf"{{\{name}}}" for letter, name in _GREEK.items()},
     **{subscript: f"_{digit}" for digit, subscript in enumerate("₀₁₂₃₄")},
-    "ᵀ": r"^\top",
+    **{sign: f"\\{name} " for sign, name in _OPERATORS.items()},
+    **{prime: "^{" + r"\prime" * n + "}" for n, prime in enumerate("′″‴", 1)},
+    "−": "-",
+    "₊": "_{+}",
+    "₋": "_{-}",
+    "²": "^2",
+    "½": r"\tfrac{1}{2}",
+    "ᵀ": r"^{\top}",
     "⁻¹": "^{-1}",
-    "ℓ": r"{\ell}",
     "𝟏": r"\mathbf{1}",
     "tr(": r"\mathrm{tr}(",
 }
@@ -56,8 +79,18 @@ def latex(value: Expr | Matrix) -> str:
     cells = [
         [_block(value[i, j]) for j in range(len(value.columns))] for i in range(len(value.rows))
     ]
-    body = r" \\ ".join(" & ".join(row) for row in cells)
+    body = r" \cr ".join(" & ".join(row) for row in cells)
     return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
+
+
+def markdown(source: str) -> str:
+    """LaTeX, which may have Unicode symbols, with no underscore that could start an emphasis."""
+    return " ".join(_spell(source).replace("_", " _ ").split())
+
+
+def scripted(text: str) -> str:
+    """Prose, with R_T and W^−θ as a subscript and a superscript."""
+    return re.sub(r"\^(−?\w)", r"<sup>\1</sup>", re.sub(r"_(\w)", r"<sub>\1</sub>", text))
 
 
 def _spell(name: str) -> str:
@@ -73,7 +106,7 @@ def _block(block: Matrix) -> str:
     terms = []
     for (_, _, word), coefficient in block.terms.items():
         letters = _spell(" ".join(map(str, word))) or ("" if block.rows == (1,) else "I")
-        if not letters:
+        if not letters and coefficient != 0:
             terms.append(latex(coefficient))
         elif coefficient in (1, -1):
             terms.append("- " * (coefficient == -1) + letters)

@@ -7,6 +7,7 @@ import pytest
 from derivations.command import ROOT
 from derivations.contents import MODULES, derive_all
 from derivations.proof.page import Prose
+from rgop.certificate import checker
 
 DOCS = ROOT / "docs"
 RESULTS = (DOCS / "results.md").read_text("utf-8")
@@ -79,6 +80,12 @@ def test_a_result_is_proved_exactly_if_it_names_a_theorem_of_coq():
     assert theorems ^ named == {"coins_meet_every_hypothesis", "lemma_1_is_not_vacuous"}
 
 
+def test_every_fact_that_the_checker_relies_on_has_a_row():
+    facts = [f"Fact {number}" for number in re.findall(r"(?m)^ ?(\d+)\. ", checker.__doc__)]
+    assert len(facts) >= 9
+    assert [row[0] for row in ROWS if row[0].startswith("Fact ")] == facts
+
+
 def test_our_own_derivations_are_marked_and_listed_apart_from_the_papers():
     papers, ours = RESULTS.split("## Our own results")
     listed = [linked_modules(text) for text in (papers, ours)]
@@ -101,6 +108,6 @@ def test_every_file_with_a_page_is_among_the_contents():
 def test_each_erratum_has_its_checked_counterexample():
     entries = re.split(r"^### (\d+)\. ", ERRATA, flags=re.MULTILINE)[1:]
     prose = [x.text for x in derive_all()["paper.counterexamples"].entries if isinstance(x, Prose)]
-    assert entries[::2] == [re.match(r"\*\*(\d+)\.", text)[1] for text in prose]
+    assert entries[::2] == re.findall(r"\*\*(\d+)\.", " ".join(prose))
     for entry in entries[1::2]:
         assert all(f"- **{part}:**" in entry for part in ("Printed", "Right", "Counterexample"))

@@ -1,4 +1,4 @@
-"""Every flipped sign and every changed whole number in a derivation stops its proof."""
+"""Every flipped sign and every changed whole number in a derivation stops the run."""
 
 import pytest
 
@@ -9,7 +9,7 @@ from tests.derivations.mutants import mutants
 # Mutants that are still true, as the changed part and a piece of its line.
 STILL_TRUE = {
     # A = 1 only adds a square to the form.
-    "paper.hyperbolic_constraint": [("0", "The form is then")],
+    "paper.hyperbolic_constraint": [("0", "With A = B = 0")],
     # The slope is positive under (A2) at any horizon.
     "paper.limiting_horizons": [("1", "a2_threshold.subs(T, 1)")],
     # m − 2 > θ is a narrower assumption.
@@ -21,14 +21,14 @@ STILL_TRUE = {
     "extensions.failure_probability": [("1 + distance", "saturated.subs(m, 1 + distance)")],
     # The noise −e has the moments of e.
     "extensions.independent_returns": [("mean + noise", "shifted =")],
+    "extensions.ambiguous_primal": [("mean * one + e", "path =")],
     # b ≥ σ + ϱ√δ₁ is a narrower assumption.
     "extensions.independent_ceiling": [("sigma - price * sqrt(delta1)", "dual.where(covariance")],
-    # These change a part that is 0 or 1 in the instance, or that leaves its trace and determinant.
+    # These change a part that is 0 or 1 in the instance, or that a projection removes.
     "paper.counterexamples": [
-        ("2", "The printed form is"),
-        ("M - (event - sympy.diag(0, beta))", "excess ="),
+        ("2", "centre**2"),
+        ("form - (event - beta)", "lam * support_form"),
         ("0", "cov_with_eta ="),
-        ("-1", "Q, column ="),
     ],
 }
 
