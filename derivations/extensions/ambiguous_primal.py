@@ -52,7 +52,11 @@ given.equal(
     inner(moments(m, s**2), M) - inner(moments(m, variance), M),
     (s**2 - variance) * trace(body),
 )
-page.by_hand("As M ⪰ 0, the trace of V is non-negative. So the constraint holds for all σ² ≤ s².")
+page.by_hand(
+    """As M ⪰ 0, the trace of V is non-negative. So the constraint holds for all σ² ≤ s². With a
+    matrix K of correlations between the periods, ⟨K, V⟩ takes the place of the trace, and is
+    non-negative too."""
+)
 
 page.say(
     """**A mean in between.** Write the returns as m𝟏 + e. Let S take (e, 1) to (m𝟏 + e, 1), so that

@@ -154,7 +154,7 @@ several.routine.same(
     q @ q.T * epsilon + blocks([spread * s**2, one * 0], [one.T * 0, 0]),
 )
 several.equal(
-    r"The mean growth under Z/ε is (6) at T/v: $E_{Z/ε}(\mathrm{growth})$",
+    r"The mean growth under Z/ε is (6) at T/v: $𝔼_{Z/ε}(\mathrm{growth})$",
     (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
     shortened(growth),
 )

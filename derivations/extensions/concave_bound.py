@@ -48,7 +48,7 @@ given.routine.same(
     moments_of_constant(tail) * epsilon + blocks([centring * s**2, one * 0], [one.T * 0, 0]),
 )
 given.equal(
-    r"The mean growth under Z/ε is (6): $E_{Z/ε}(\mathrm{growth})$",
+    r"The mean growth under Z/ε is (6): $𝔼_{Z/ε}(\mathrm{growth})$",
     (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
     growth,
 )

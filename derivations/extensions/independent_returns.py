@@ -50,21 +50,21 @@ page.by_hand(
 shifted = parabola.subs(r, (mean + noise) - (mean - z))
 given.equal("$∂^3 P(z + e)/∂e^3$", shifted.diff(noise, noise, noise), 0)
 expected = given.equal(
-    "$E(P(z + e))$",
+    "$𝔼(P(z + e))$",
     shifted.subs(noise, 0) + shifted.diff(noise, noise) * variance / 2,
     1 - theta * z + theta * tilted * (z**2 + variance),
 )
 path_drift = given.equal(
     "$g$",
     given.solve(
-        "At V = s²: $E(P(z + e)) − (1 − θg)$",
+        "At V = s²: $𝔼(P(z + e)) − (1 − θg)$",
         expected.subs(variance, s**2) - 1 + theta * drift,
         drift,
     ),
     z - tilted * (z**2 + s**2),
 )
 given.where(variance <= s**2).nonnegative(
-    "At a smaller variance: $1 − θg − E(P(z + e))$",
+    "At a smaller variance: $1 − θg − 𝔼(P(z + e))$",
     1 - theta * path_drift - expected,
     theta * tilted * (s**2 - variance),
 )

@@ -14,9 +14,10 @@ page = Page(
     probability ε. On it, the path's average return has the mean t and the variance u ≥ 0, and the
     mean square of the deviations from that average is d ≥ 0. The checker requires
 
-    $$R₁ = \frac{T − 1}{T} s² − εd ≥ 0, \qquad \begin{bmatrix} s²/T + m² & m \cr m & 1
+    $$R₁ = \frac{T − ϱ}{T} s² − εd ≥ 0, \qquad \begin{bmatrix} ϱs²/T + m² & m \cr m & 1
     \end{bmatrix} − ε \begin{bmatrix} u + t² & t \cr t & 1 \end{bmatrix} ⪰ 0.$$
 
+    Here ϱ is the variance ratio, which is 1 for uncorrelated returns.
     How does that bound the guarantee of every portfolio x with 𝟏ᵀx = 1, Ax ≤ b and lower and upper
     limits on each weight? The growth rate is the average of η − λη²/2, where λ is 1 for the
     quadratic guarantee. Σ need only be semidefinite, so cash may be one of the assets.""",
@@ -27,7 +28,7 @@ page = Page(
     lower limit elsewhere. Then no feasible portfolio has a guarantee above
     V(a) − gᵀa + y + pᵀb + rᵀz. This is fact 5 of the certificate checker.""",
 )
-t, u, d, zeta = sympy.symbols("t u d ζ")
+t, u, d, zeta, ratio = sympy.symbols("t u d ζ ϱ")
 a, x = vector("a", n), vector("x", n)
 anchored = page.given(PARAMETERS).where(s > 0)
 anchored = anchored.where(Eq(inner(a, mu), m)).where(Eq(inner(a, Sigma @ a), s**2))
@@ -42,7 +43,7 @@ def share(portfolio: Matrix) -> Expr:
 
 def average_slack(portfolio: Matrix) -> Expr:
     """The form at (1, ζ) of the second requirement, for this portfolio under the lifted point."""
-    whole = share(portfolio) * s**2 / T + (inner(mu, portfolio) + zeta) ** 2
+    whole = share(portfolio) * ratio * s**2 / T + (inner(mu, portfolio) + zeta) ** 2
     return whole - epsilon * (u * share(portfolio) + (inner(tail_mean, portfolio) + zeta) ** 2)
 
 
@@ -55,10 +56,10 @@ def value(portfolio: Matrix) -> Expr:
 page.say(
     """**The lift.** On the event, give the assets the mean θ, and the covariances uΣ/s² for the
     average and dΣ/s² for the deviations. Let F(x, ζ) be the form at (1, ζ) of the second
-    requirement for the portfolio x, and let R₂ = s²/T − εu − ε(t − m)²/(1 − ε)."""
+    requirement for the portfolio x, and let R₂ = ϱs²/T − εu − ε(t − m)²/(1 − ε)."""
 )
 shift = epsilon * (t - m) / (1 - epsilon)
-room = s**2 / T - epsilon * u - shift * (t - m)
+room = ratio * s**2 / T - epsilon * u - shift * (t - m)
 anchored.equal("The anchor keeps its mean: $θᵀa$", inner(tail_mean, a), t)
 anchored.equal(
     "For the anchor: $F(a, ζ)$", average_slack(a), room + (1 - epsilon) * (zeta + m - shift) ** 2
@@ -75,9 +76,9 @@ anchored.equal(
     + (1 - epsilon) * (zeta + inner(mu, x) - shift * loading) ** 2,
 )
 anchored.equal(
-    "The first requirement for x: $(T − 1)xᵀΣx/T − εd xᵀΣx/s² = R₁ xᵀΣx/s²$",
-    (T - 1) / T * inner(x, Sigma @ x) - epsilon * d * share(x),
-    (s**2 - s**2 / T - epsilon * d) * share(x),
+    "The first requirement for x: $(T − ϱ)xᵀΣx/T − εd xᵀΣx/s² = R₁ xᵀΣx/s²$",
+    (T - ratio) / T * inner(x, Sigma @ x) - epsilon * d * share(x),
+    (s**2 - ratio * s**2 / T - epsilon * d) * share(x),
 )
 page.by_hand(
     """As Σ ⪰ 0, every term on the right is non-negative. So the lifted point meets both

@@ -31,18 +31,18 @@ white_noise = s**2 * identity(T) + m**2 * one @ one.T
 mismatch = second - white_noise
 Delta = given.equal(
     "The positive root: $Δ$",
-    given.roots("The coefficient of I in E(ηηᵀ), less s²", mismatch.coefficient(identity(T)), jump)[
+    given.roots("The coefficient of I in 𝔼(ηηᵀ), less s²", mismatch.coefficient(identity(T)), jump)[
         1
     ],
     s * sqrt(T / p),
 )
-level = given.solve("The mean is m: $E(η_t) − m$", mean.coefficient(one) - m, b)
+level = given.solve("The mean is m: $𝔼(η_t) − m$", mean.coefficient(one) - m, b)
 given.equal("That is: $b$", level, (m - p * (jump - 1 - jump / T)) / z**2)
 spread = given.solve(
-    "The periods are uncorrelated: $E(η_t η_u) − m²$", mismatch.coefficient(one @ one.T), V
+    "The periods are uncorrelated: $𝔼(η_t η_u) − m²$", mismatch.coefficient(one @ one.T), V
 )
 given.routine.vanish(
-    r"With these, for each coefficient of E(η) and E(ηηᵀ): $\text{its excess over white noise}$",
+    r"With these, for each coefficient of 𝔼(η) and 𝔼(ηηᵀ): $\text{its excess over white noise}$",
     [
         entry.subs(V, spread).subs(b, level).subs(jump, Delta)
         for entry in [*(mean - m * one).terms.values(), *mismatch.terms.values()]

@@ -31,8 +31,8 @@ given.same("The mean of r: $gm + Rμ$", loading * m + residual @ mu, mu)
 page.by_hand("By independence, the expectation of ηξ is mμ for any two periods.")
 mixed = m * loading @ (residual @ mu).T
 for label, of_eta, of_xi in [
-    ("The second moments in one period: $E(r_t r_tᵀ)$", s**2 + m**2, Sigma + mu @ mu.T),
-    ("Across two periods: $E(r_t r_uᵀ)$", m**2, mu @ mu.T),
+    ("The second moments in one period: $𝔼(r_t r_tᵀ)$", s**2 + m**2, Sigma + mu @ mu.T),
+    ("Across two periods: $𝔼(r_t r_uᵀ)$", m**2, mu @ mu.T),
 ]:
     given.same(
         label,

@@ -124,7 +124,7 @@ misprinted = replace(ellipsoid, d=T * (size - inner(mu, precision @ mu)))
 support_form, misprinted_form = (in_one_dimension(E.form()) for E in (ellipsoid, misprinted))
 high, low, chance, alpha, lam = sympy.symbols("r₁ r₂ p α λ")
 case = instance("Λ=1 ν=0 δ=2 r₁=4/3 p=9/13 r₂=1/4 μ=1 Σ=1/4")
-for label, power, moment in [("$E(r)$", 1, centre), ("$E(r²)$", 2, Symbol("Σ") + centre**2)]:
+for label, power, moment in [("$𝔼(r)$", 1, centre), ("$𝔼(r²)$", 2, Symbol("Σ") + centre**2)]:
     case.equal(label, chance * high**power + (1 - chance) * low**power, moment)
 case.positive("$E[r₁, 1]$", support_form.subs(r, high), Rational("2/9"))
 case.positive("$E[r₂, 1]$", support_form.subs(r, low), Rational("31/16"))

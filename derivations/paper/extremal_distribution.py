@@ -18,7 +18,7 @@ page = Page(
     $$\begin{aligned} & (T − 1)u² + (u + Δ)² = (T − 1)d² + (d − Δ)² && \text{(26)} \cr & (1 − ε)b +
     ε(u + Δ/T) = m && \text{(27)} \cr & γ = \text{the value of formula 6} && \text{(28)} \cr & b² −
     2b + \rho/(1 − ε) = 0 && \text{(29)} \cr & Tu² + 2u(Δ − T) + 2Tγ − 2Δ + Δ² = 0 && \text{(30)}
-    \cr & E(η_t²) = s² + m² && \text{(31)} \end{aligned}$$""",
+    \cr & 𝔼(η_t²) = s² + m² && \text{(31)} \end{aligned}$$""",
     statement="""Write ε for the theorem's ε′. With probability 1 − ε every period returns b.
     Otherwise one period, chosen uniformly, jumps up by Δ from u or down by Δ from d. This
     distribution has the given moments. Under (A2) its growth rate is (6) with probability ε, and
@@ -44,7 +44,7 @@ spiking = (
 variance = (epsilon / (2 * T) * spiking).coefficient(identity(T))
 Delta = given.equal(
     "The positive root: $Δ$",
-    given.roots("The coefficient of I in E(ηηᵀ), less s²", variance - s**2, jump)[1],
+    given.roots("The coefficient of I in 𝔼(ηηᵀ), less s²", variance - s**2, jump)[1],
     s * sqrt(T / epsilon),
 )
 b = given.equal("$b = p₊$", body, m + sqrt(epsilon / ((1 - epsilon) * T)) * s)
@@ -55,9 +55,9 @@ d = given.equal("$d = q + Δ/T$", levels[1], u + 2 * Delta / T)
 page.say("Assertion (i) is about the moments, the cross moments among them.")
 rises, falls, each = scenarios(u, Delta), scenarios(d, -Delta), epsilon / (2 * T)
 given.equal(r"The probabilities add up: $1 − ε + 2T \cdot ε/(2T)$", 1 - epsilon + 2 * T * each, 1)
-given.same("The mean: $E(η)$", (1 - epsilon) * b * one + each * (rises + falls) @ one, m * one)
+given.same("The mean: $𝔼(η)$", (1 - epsilon) * b * one + each * (rises + falls) @ one, m * one)
 given.same(
-    "The second moments, with (31) on the diagonal: $E(ηηᵀ)$",
+    "The second moments, with (31) on the diagonal: $𝔼(ηηᵀ)$",
     (1 - epsilon) * b**2 * one @ one.T + each * (rises @ rises.T + falls @ falls.T),
     s**2 * identity(T) + m**2 * one @ one.T,
 )

@@ -52,7 +52,7 @@ that 1 − m > s√(ε/((1 − ε)T)).
 
 𝟏 is a vector of ones, I is an identity matrix, and x₊ is the greater of x and 0. ⟨A, B⟩ is tr(AᵀB),
 and A ⪰ B says that A − B is positive semidefinite. The *form* of a matrix M at a vector x is xᵀMx,
-which is written M[x]. Other letters belong to their section.
+which is written M[x]. 𝔼 is an expectation. Other letters belong to their section.
 
 ## Contents
 """

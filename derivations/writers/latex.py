@@ -60,6 +60,7 @@ _SPELLINGS = {
     "½": r"\tfrac{1}{2}",
     "ᵀ": r"^{\top}",
     "⁻¹": "^{-1}",
+    "𝔼": r"\mathbb{E}",
     "𝟏": r"\mathbf{1}",
     "tr(": r"\mathrm{tr}(",
 }

@@ -116,7 +116,7 @@ def test_a_false_claim_stops_the_run_with_its_residual(checkout):
     (checkout / CODE).write_text("earlier")
     finished = run(checkout)
     assert finished.returncode == 1
-    assert "Its trace, and so the multiplicity. The residual is -1, not 0." in finished.stderr
+    assert "Its trace: $tr(C)$. The residual is -1, not 0." in finished.stderr
     assert (checkout / CODE).read_text() == "earlier"
 
 
