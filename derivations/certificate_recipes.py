@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -19,9 +20,11 @@ from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.plain import Plain
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Autocorrelation, Dependence
 from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions.certifying import certify
+from rgop.questions.plans import Plan, safe_withdrawal, savings_plan
 from rgop.questions.portfolio import Portfolio
 from rgop.questions.portfolios import evaluate, optimize
 from rgop.solvers import socp
@@ -32,7 +35,8 @@ from rgop.solvers.conic import SolverRun
 class Recipe:
     """A certificate of given weights, or of the best ones under constraints.
 
-    With a `case`, the audit makes it from a solver's point; otherwise `certify` does.
+    With a `case`, the audit makes it from a solver's point; otherwise `certify` does. A `plan` is
+    asked of the given weights.
     """
 
     name: str
@@ -44,6 +48,8 @@ class Recipe:
     ambiguity: Ambiguity = None
     max_loss: float | None = None
     cash_rate: float | None = None
+    dependence: Dependence = "uncorrelated"
+    plan: Callable[..., Plan] | None = None
     case: Case | None = None
 
     def problem(self) -> dict[str, Any]:
@@ -53,14 +59,20 @@ class Recipe:
 
     def portfolio(self, solver: str = "auto") -> Portfolio:
         """The library's answer to that problem."""
+        answer = self._answer(solver)
+        return answer.portfolio if isinstance(answer, Plan) else answer
+
+    def _answer(self, solver: str) -> Portfolio | Plan:
         options: dict[str, Any] = {
             "horizon": self.horizon,
             "epsilon": self.epsilon,
             "ambiguity": self.ambiguity,
             "max_loss": self.max_loss,
             "cash_rate": self.cash_rate,
-            "solver": solver,
         }
+        if self.plan is not None:
+            return self.plan(self.moments, weights=self.weights, **options)
+        options |= {"dependence": self.dependence, "solver": solver}
         if isinstance(self.weights, Constraints):
             return optimize(self.moments, constraints=self.weights, **options)
         return evaluate(self.weights, self.moments, **options)
@@ -68,8 +80,9 @@ class Recipe:
     def issue(self, solver: str) -> Certificate:
         if self.case is not None:
             return _audited(self.case, solver)
-        portfolio = self.portfolio(solver)
-        document = json.loads(certify(portfolio).to_json())
+        answer = self._answer(solver)
+        portfolio = answer.portfolio if isinstance(answer, Plan) else answer
+        document = json.loads(certify(answer).to_json())
         provenance = document["provenance"]
         provenance["claim"] = self.claim
         if "solver" not in provenance:
@@ -78,7 +91,11 @@ class Recipe:
 
     def _question(self) -> Question:
         question = Question.checked(
-            self.moments, ambiguity=self.ambiguity, max_loss=self.max_loss, cash_rate=self.cash_rate
+            self.moments,
+            ambiguity=self.ambiguity,
+            dependence=self.dependence,
+            max_loss=self.max_loss,
+            cash_rate=self.cash_rate,
         ).at(self.horizon, self.epsilon)
         if isinstance(self.weights, Constraints):
             return question._replace(constraints=self.weights)
@@ -98,7 +115,7 @@ class Recipe:
 
 
 def recipes() -> list[Recipe]:
-    return [*map(_from_case, _audit_cases()), *_library_recipes()]
+    return [*map(_from_case, _audit_cases()), *_library_recipes(), *_dependence_recipes()]
 
 
 def _audit_cases() -> list[Case]:
@@ -138,6 +155,8 @@ def _audit_cases() -> list[Case]:
         case("10", "monthly2", 4, 0.05, size=6),
         case("9", "daily3", 3, 0.01, size=5),
         case("10", "daily3", 3, 0.01, size=5),
+        case("16", "monthly", 6, 0.05, ratio=3),
+        case("5", "monthly2", 4, 0.05, ratio=0.5),
     ]
 
 
@@ -152,6 +171,7 @@ def _from_case(audited: Case) -> Recipe:
         setting.horizon,
         setting.epsilon,
         setting.support,
+        dependence=setting.dependence,
         case=audited,
     )
 
@@ -203,6 +223,29 @@ def _library_recipes() -> list[Recipe]:
         _recipe("monthly2", 120, 0.05, long_only, cash_rate=0.002),
         _recipe("monthly2", 1200, 0.05, long_only, cash_rate=0.002),
         _recipe("yearly5", 50, 0.25, long_only, max_loss=0.6, cash_rate=0.01),
+    ]
+
+
+def _dependence_recipes() -> list[Recipe]:
+    def under(dependence: Dependence, base: Recipe, note: str, claim: str) -> Recipe:
+        name = f"{base.name}-{note}"
+        return dataclasses.replace(base, name=name, claim=claim, dependence=dependence)
+
+    best = _recipe("industries10", 120, 0.05, Constraints())
+    real = _recipe("industries10", 360, 0.05, Constraints(), max_loss=0.3)
+    given = _recipe("monthly2", 360, 0.05, max_loss=0.3)
+    independent = "Independent returns: "
+    return [
+        under(Autocorrelation(3), best, "ratio3", "Autocorrelation: `optimize` finds the best"),
+        under("independent", real, "independent", f"{independent}`optimize` finds the best bound"),
+        under("independent", given, "independent", f"{independent}`evaluate` gives the bound"),
+        *(
+            dataclasses.replace(
+                under("independent", given, note, f"{independent}`{plan.__name__}` keeps its word"),
+                plan=plan,
+            )
+            for note, plan in (("withdrawal", safe_withdrawal), ("savings", savings_plan))
+        ),
     ]
 
 

@@ -47,7 +47,8 @@ rgop verify certificates/{first}
 The witnesses of `program-*` and `remark-2-*` are a solver's own points, repaired; they owe nothing
 to the closed form. The `optimize-*` and `evaluate-*` files come from `rgop.certify`. With a
 support, the bracket is on the value of program (10), which is a lower bound on the guarantee.
-The extensions to real wealth and to cash are rgop's, not the paper's.
+The extensions to real wealth, cash, autocorrelated or independent returns and plans are rgop's, not
+the paper's.
 
 {mosek} One command reissues them all, with MOSEK wherever a solver runs:
 

@@ -39,7 +39,10 @@ class Case:
         setting = self.setting
         size = "" if setting.support is None else f"-size{setting.support.size:g}"
         cap = "" if self.max_weight == 1 else f"-max{self.max_weight:g}"
-        return f"{self.market}-T{setting.horizon}-eps{setting.epsilon:g}{size}{cap}"
+        pattern = "" if setting.variance_ratio == 1 else f"-ratio{setting.variance_ratio:g}"
+        if setting.decay is not None:
+            pattern = f"-decay{setting.decay:g}"
+        return f"{self.market}-T{setting.horizon}-eps{setting.epsilon:g}{size}{cap}{pattern}"
 
     @property
     def name(self) -> str:
@@ -98,6 +101,8 @@ def case(
     *,
     size: float | None = None,
     max_weight: float = 1.0,
+    ratio: float = 1.0,
+    decay: float | None = None,
 ) -> Case:
     """A case in a named market. A support of this `size` is centred on 0 and shaped like Σ."""
     moments, weights = markets()[market]
@@ -106,12 +111,19 @@ def case(
         if size is None
         else EllipsoidalSupport(0 * weights, market_of(moments).cov.block(), size)
     )
-    return Case(program, market, Setting(moments, weights, horizon, epsilon, support), max_weight)
+    setting = Setting(moments, weights, horizon, epsilon, support, float(ratio))
+    return Case(program, market, setting if decay is None else setting.decaying(decay), max_weight)
 
 
 def grid() -> list[Case]:
     """The default audit."""
-    return [*_portfolio_cases(), *_asset_cases(), *_best_weights_cases(), *_support_cases()]
+    return [
+        *_portfolio_cases(),
+        *_asset_cases(),
+        *_best_weights_cases(),
+        *_support_cases(),
+        *_autocorrelated_cases(),
+    ]
 
 
 def _portfolio_cases() -> Iterator[Case]:
@@ -171,6 +183,24 @@ def _support_cases() -> Iterator[Case]:
     yield case("10", "monthly2", 120, 0.05, size=3)
     yield case("10", "daily3", 1200, 0.01, size=5)
     yield case("10", "industries10", 120, 0.05, size=15)
+
+
+def _autocorrelated_cases() -> Iterator[Case]:
+    yield case("16", "monthly", 2, 0.05, ratio=1.5)
+    yield case("16", "monthly", 12, 0.05, ratio=3)
+    yield case("16", "monthly", 48, 0.25, ratio=0.5)
+    yield case("16", "daily", 24, 0.01, ratio=23)
+    yield case("16", "yearly", 10, 0.5, ratio=0.1)
+    yield case("16", "near-one", 6, 0.25, ratio=2)
+    yield case("16", "above-one", 6, 0.25, ratio=2)
+    yield case("5", "monthly2", 12, 0.05, ratio=3)
+    yield case("5", "daily3", 7, 0.01, ratio=0.5)
+    yield case("remark-2", "monthly2", 6, 0.05, ratio=2)
+    yield case("remark-2", "yearly5", 4, 0.25, ratio=0.5)
+    yield case("16", "monthly", 6, 0.1, decay=0.4)
+    yield case("16", "monthly", 24, 0.05, decay=0.8)
+    yield case("16", "yearly", 10, 0.25, decay=-0.3)
+    yield case("5", "monthly2", 6, 0.05, decay=0.4)
 
 
 def _correlated(mean: list[float], std: list[float], correlation: float) -> Moments:

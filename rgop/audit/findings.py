@@ -34,12 +34,16 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of a case. After a solver's failure, `failure` says why parts are missing."""
+    """The outcome of a case. After a solver's failure, `failure` says why parts are missing.
+
+    Under decaying correlations there are `ends` but no certificate.
+    """
 
     case: Case
     reference: Reference | None = None
     run: SolverRun | None = None
     certificate: Certificate | None = None
+    ends: bracket.Ends | None = None
     failure: str | None = None
 
     @property
@@ -50,17 +54,19 @@ class Finding:
     @property
     def width(self) -> float | None:
         """The width of the certified bracket."""
-        found = self.certificate
-        return None if found is None else float(found.upper - found.lower)
+        return None if self.ends is None else float(self.ends.upper - self.ends.lower)
 
     @property
-    def verdict(self) -> Literal["agrees", "mismatch", "inconclusive"]:
+    def verdict(self) -> Literal["agrees", "holds", "mismatch", "inconclusive"]:
         """A mismatch rests on the certified bracket alone, so a poor solve cannot cause one."""
-        reference, certificate, difference = self.reference, self.certificate, self.difference
-        if reference is None or certificate is None or difference is None:
+        reference, ends, difference = self.reference, self.ends, self.difference
+        if reference is None or ends is None or difference is None:
             return "inconclusive"
-        if not (certificate.lower <= reference.high and reference.low <= certificate.upper):
+        if not reference.low <= ends.upper:
             return "mismatch"
+        if not ends.lower <= reference.high:
+            # Under decaying correlations the closed form claims only to be a lower bound.
+            return "mismatch" if self.case.setting.decay is None else "holds"
         tolerance = AGREEMENT * (self.case.setting.unit + abs(reference.value))
         return "agrees" if abs(difference) <= tolerance else "inconclusive"
 
@@ -73,7 +79,12 @@ def audit(case: Case, solver: str = "auto") -> Finding:
         finding = dataclasses.replace(finding, reference=_reference(case, solver))
         run, point = _model(case).solve(solver)
         finding = dataclasses.replace(finding, run=run)
-        return dataclasses.replace(finding, certificate=_certificate(case, run, point))
+        if case.setting.decay is not None:
+            ends = bracket.under_decay(case.program, case.setting, point)
+            return dataclasses.replace(finding, ends=ends)
+        found = _certificate(case, run, point)
+        ends = bracket.Ends(found.lower, found.upper)
+        return dataclasses.replace(finding, certificate=found, ends=ends)
     except (SolverError, CertificateError) as error:
         return dataclasses.replace(finding, failure=str(error))
 
@@ -85,6 +96,9 @@ def formula_rounding(growth_rate: float, mean: float, std: float) -> float:
 
 def claim_of(case: Case) -> str:
     """The result that a bracket for this case supports."""
+    if case.setting.variance_ratio != 1:
+        program = "Remark 2's program" if case.program == "remark-2" else f"({case.program})"
+        return f"Autocorrelation: the closed form is the value of {program} at equal correlations"
     if case.program == "remark-2":
         return "Remark 2: its program finds the maximum of formula (6)"
     if case.setting.support is not None:
@@ -138,10 +152,16 @@ def _reference(case: Case, solver: str) -> Reference:
         except CertificateError:  # the figure is not its certificate's, so it stands alone
             return Reference(held.growth_rate, held.growth_rate, held.growth_rate)
 
+    asked: dict[str, Any] = {
+        "horizon": horizon,
+        "epsilon": epsilon,
+        "dependence": setting.dependence,
+    }
     if case.program == "remark-2":
         constraints = Constraints(upper=case.max_weight)
-        best = optimize(moments, horizon=horizon, epsilon=epsilon, constraints=constraints)
-        value = best.growth_rate
+        value = optimize(moments, constraints=constraints, **asked).growth_rate
+    elif setting.variance_ratio != 1:
+        value = evaluate(setting.weights, moments, **asked).growth_rate
     else:
         value = worst_case_var(setting.mean, setting.std, horizon, epsilon)
     rounding = formula_rounding(value, setting.mean, setting.std)

@@ -7,13 +7,14 @@ of the mean path, in a unit of their own size. Divided by T, every program reads
     maximise γ  subject to  β + Σ mass·tr(M)/ε ≤ 0,  M ⪰ α·support,  α, λ ≥ 0,
                             M ⪰ loss + (γ − β)E + λ·support,
 
-block by block, where E has a single 1, in the last entry of the last block.
+block by block, where E has a single 1, in the last entry of the last block. Autocorrelation changes
+Ω alone: the periods' z are then mixed by the square root of their correlation matrix.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ import scipy.linalg
 from rgop._base.arrays import Floats
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.ambiguity import EllipsoidalSupport, aligned
+from rgop.model.dependence import Autocorrelation, Dependence, require_long_enough
 from rgop.model.moments import Moments, checked_market, market_of, moments_of
 from rgop.model.question import Question
 
@@ -31,21 +33,42 @@ LEAST_EPSILON, LEAST_STD, MOST_STD = 1e-12, 1e-12, 1e6
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What a program is about: the returns, a portfolio, the horizon and the tolerance ε."""
+    """What a program is about: the returns, a portfolio, the horizon and the tolerance ε.
+
+    Any two periods are equally correlated, so as to give `variance_ratio`. With a `decay`, which
+    `decaying` sets, their correlation is decay^lag.
+    """
 
     moments: Moments
     weights: Floats
     horizon: int
     epsilon: float
     support: EllipsoidalSupport | None = None
+    variance_ratio: float = 1.0
+    decay: float | None = None
 
     def __post_init__(self) -> None:
+        require_long_enough(self.horizon, self.dependence)
+        if self.variance_ratio == self.horizon > 1:
+            raise DataError(
+                "With a variance ratio equal to the horizon, every period has the same return, and "
+                "the program is that of one period. Audit it with --horizon 1 and no ratio."
+            )
         if self.epsilon < LEAST_EPSILON or not LEAST_STD <= self.std <= MOST_STD:
             raise DataError(
                 f"The audit needs an epsilon of at least {LEAST_EPSILON:g} and a standard "
                 f"deviation from {LEAST_STD:g} to {MOST_STD:g}, but they are {self.epsilon:g} "
                 f"and {self.std:g}."
             )
+
+    def decaying(self, decay: float) -> Setting:
+        """The setting with correlations of decay^lag, and the variance ratio that they give."""
+        total = sum((self.horizon - lag) * decay**lag for lag in range(1, self.horizon))
+        return replace(self, variance_ratio=1 + 2 * total / self.horizon, decay=decay)
+
+    @property
+    def dependence(self) -> Dependence:
+        return "uncorrelated" if self.variance_ratio == 1 else Autocorrelation(self.variance_ratio)
 
     @property
     def mean(self) -> float:
@@ -63,17 +86,18 @@ class Setting:
     @property
     def unit(self) -> float:
         """A scale for growth rates: the size of their terms in z, larger for a rarer tail."""
-        terms = abs(1 - self.mean) * self.std / math.sqrt(self.horizon) + self.std**2
+        periods = self.horizon / self.variance_ratio
+        terms = abs(1 - self.mean) * self.std / math.sqrt(periods) + self.std**2
         return terms / math.sqrt(self.epsilon)
 
     def question(self) -> Question:
-        asked = Question.checked(self.moments, ambiguity=self.support)
+        asked = Question.checked(self.moments, ambiguity=self.support, dependence=self.dependence)
         return asked.at(self.horizon, self.epsilon)
 
     def projected(self) -> Setting:
         """The portfolio as the only asset."""
         moments = moments_of(checked_market([self.mean], [[self.std**2]]))
-        return Setting(moments, np.ones(1), self.horizon, self.epsilon)
+        return replace(self, moments=moments, weights=np.ones(1), support=None)
 
 
 class Block(NamedTuple):
@@ -92,14 +116,17 @@ def every_period(setting: Setting) -> list[Block]:
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
     one_period = _affine(_root(setting), mean)
     loss, support = (_summed(one_period.T @ form @ one_period, horizon) / horizon for form in forms)
-    return [Block(_affine(root, np.tile(mean, horizon)), 1.0, loss, support)]
+    mixing = scipy.linalg.block_diag(np.kron(_mixing(setting), np.eye(len(mean))), [1.0])
+    congruence = _affine(root, np.tile(mean, horizon)) @ mixing
+    return [Block(congruence, 1.0, mixing.T @ loss @ mixing, mixing.T @ support @ mixing)]
 
 
 def deviation_and_average(setting: Setting) -> list[Block]:
     """The blocks of (10) and (21): over a return less the path's average, and over (average, 1)."""
-    horizon, root = setting.horizon, _root(setting)
+    horizon, root, ratio = setting.horizon, _root(setting), setting.variance_ratio
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
-    average = _affine(root / math.sqrt(horizon), market_of(setting.moments).mean)
+    average = _affine(root / math.sqrt(horizon / ratio), market_of(setting.moments).mean)
+    root = root * math.sqrt(1 - _equal_correlation(setting))
     return [
         Block(root, (horizon - 1) / horizon, *(root.T @ form[:-1, :-1] @ root for form in forms)),
         Block(average, 1.0, *(average.T @ form @ average for form in forms)),
@@ -143,6 +170,20 @@ def corner(order: int) -> Floats:
 
 def _root(setting: Setting) -> Floats:
     return np.linalg.cholesky(market_of(setting.moments).cov.block()).astype(np.float64)
+
+
+def _equal_correlation(setting: Setting) -> float:
+    return (setting.variance_ratio - 1) / max(setting.horizon - 1, 1)
+
+
+def _mixing(setting: Setting) -> Floats:
+    """The symmetric root, under which the average of z still stands for that of the returns."""
+    lags = np.arange(setting.horizon)
+    equal = np.where(lags, _equal_correlation(setting), 1.0)
+    by_lag = equal if setting.decay is None else setting.decay**lags
+    values, vectors = np.linalg.eigh(scipy.linalg.toeplitz(by_lag))
+    root: Floats = (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    return root
 
 
 def _affine(linear: Floats, shift: Floats) -> Floats:

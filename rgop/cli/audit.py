@@ -6,6 +6,7 @@ import argparse
 import dataclasses
 import math
 
+from rgop._base.arrays import Floats
 from rgop._base.domain import check_epsilon
 from rgop._base.files import check_folder, write_into
 from rgop._base.progress import progress
@@ -68,7 +69,8 @@ def _cases(args: argparse.Namespace) -> list[Case]:
 
 def _grid(args: argparse.Namespace) -> list[Case]:
 
-    inputs.refuse_options(args, ("horizon", "epsilon"), "on the grid; add --mean and --std")
+    own = ("horizon", "epsilon", "variance_ratio")
+    inputs.refuse_options(args, own, "on the grid; add --mean and --std")
     cases = _selected(grid(), args)
     within_limit = [case for case in cases if can_take(args.solver, case.order)]
     if left_out := len(cases) - len(within_limit):
@@ -95,8 +97,7 @@ def _return_case(args: argparse.Namespace) -> Case:
     if not (args.std > 0 and 0 < args.std * args.std < math.inf):
         raise DataError(f"--std must be a positive number of usable size, not {args.std:g}.")
     moments, weights = one_asset(args.mean, args.std)
-    horizon = inputs.load_horizon(args, inputs.Source(moments, None, None))
-    return Case("16", "own", Setting(moments, weights, horizon, _epsilon(args)))
+    return Case("16", "own", _setting(args, inputs.Source(moments, None, None), weights))
 
 
 def _market_cases(args: argparse.Namespace) -> list[Case]:
@@ -106,7 +107,7 @@ def _market_cases(args: argparse.Namespace) -> list[Case]:
     weights = checked_weights(
         portfolio_options.load_weights(args.weights or "equal", source), moments
     )
-    setting = Setting(moments, weights, inputs.load_horizon(args, source), _epsilon(args))
+    setting = _setting(args, source, weights)
     if args.weights is None:
         inputs.refuse_options(args, ("support_size",), "without --weights")
         return [
@@ -115,10 +116,14 @@ def _market_cases(args: argparse.Namespace) -> list[Case]:
     inputs.refuse_options(args, ("max_weight",), "with --weights")
     if args.support_size is None:
         return [Case("16", "own", setting.projected()), Case("5", "own", setting)]
+    inputs.refuse_options(args, ("variance_ratio",), "with a support, which has no autocorrelation")
     support = EllipsoidalSupport(moments.mean, moments.cov, args.support_size)
     confined = dataclasses.replace(setting, support=support)
     return [Case("9", "own", confined), Case("10", "own", confined)]
 
 
-def _epsilon(args: argparse.Namespace) -> float:
-    return _DEFAULT_EPSILON if args.epsilon is None else check_epsilon(args.epsilon)
+def _setting(args: argparse.Namespace, source: inputs.Source, weights: Floats) -> Setting:
+    horizon = inputs.load_horizon(args, source)
+    epsilon = _DEFAULT_EPSILON if args.epsilon is None else check_epsilon(args.epsilon)
+    ratio = 1.0 if args.variance_ratio is None else args.variance_ratio
+    return Setting(source.moments, weights, horizon, epsilon, variance_ratio=ratio)

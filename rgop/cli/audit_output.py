@@ -9,9 +9,9 @@ from typing import Any
 
 from rgop.audit.findings import Finding
 from rgop.certificate.checker import decimal
-from rgop.cli.output import print_json, print_table
+from rgop.cli.output import print_json, print_paragraph, print_table
 
-_VERDICTS = ("agrees", "mismatch", "inconclusive")
+_VERDICTS = ("agrees", "holds", "mismatch", "inconclusive")
 _HEADINGS = {
     "16": ("Program (16): the portfolio's return", "closed form"),
     "5": ("Program (5): the assets' returns", "closed form"),
@@ -19,6 +19,11 @@ _HEADINGS = {
     "9": ("Program (9): with a support", "program (10)"),
     "10": ("Program (10): with a support, reduced", "evaluate"),
 }
+_ONLY_A_BOUND = (
+    "In the cases named decay, returns have a correlation of decay^lag. The closed form is then "
+    "only a lower bound on the program's value, and 'holds' says that it lies below the bracket. "
+    "Such a bracket is checked exactly, but has no certificate file."
+)
 _PLACES = 12
 _MISSING = "-"
 
@@ -34,6 +39,11 @@ def present(findings: Sequence[Finding], *, as_json: bool) -> None:
     for program, group in groups.items():
         _print_group(program, group)
     runs = sorted({f"{each.run.name} {each.run.version}" for each in findings if each.run})
+    if any(finding.case.setting.decay is not None for finding in findings):
+        print_paragraph(_ONLY_A_BOUND)
+        print()
+    else:
+        del counts["holds"]
     print("Solvers:", ", ".join(runs) or "none finished")
     print("Verdicts:", ", ".join(f"{verdict} {count}" for verdict, count in counts.items()))
 
@@ -51,7 +61,7 @@ def _print_group(program: str, findings: Sequence[Finding]) -> None:
 
 
 def _row(finding: Finding) -> list[str]:
-    reference, run, found = finding.reference, finding.run, finding.certificate
+    reference, run, found = finding.reference, finding.run, finding.ends
     return [
         finding.case.label,
         run.name if run else _MISSING,
@@ -76,7 +86,7 @@ def _widths(findings: Sequence[Finding]) -> dict[str, float] | None:
 
 def _record(finding: Finding) -> dict[str, Any]:
     """The bracket's ends are exact fractions, as text: a float could round them inwards."""
-    case, reference, run, found = finding.case, finding.reference, finding.run, finding.certificate
+    case, reference, run, found = finding.case, finding.reference, finding.run, finding.ends
     setting = case.setting
     chooses_weights = case.program == "remark-2"
     return {
@@ -85,6 +95,8 @@ def _record(finding: Finding) -> dict[str, Any]:
         "assets": len(setting.weights),
         "horizon": setting.horizon,
         "epsilon": setting.epsilon,
+        "variance_ratio": setting.variance_ratio,
+        "decay": setting.decay,
         "mean": None if chooses_weights else setting.mean,
         "std": None if chooses_weights else setting.std,
         "verdict": finding.verdict,

@@ -65,6 +65,12 @@ def _audit(parser: argparse.ArgumentParser) -> None:
     options.add_json_option(parser)
     options.add_horizon_options(parser)
     parser.set_defaults(epsilon=None)
+    parser.add_argument(
+        "--variance-ratio",
+        type=float,
+        metavar="V",
+        help="correlate all periods equally, so that their sum has V times the variance",
+    )
     group = parser.add_argument_group("your own portfolio's return, for program (16)")
     group.add_argument("--mean", type=share, help="its mean over one period")
     group.add_argument("--std", type=share, help="its standard deviation")

@@ -36,7 +36,8 @@ def test_the_grid_meets_every_branch_at_one_period_and_at_more():
 def test_the_whole_grid_agrees_in_narrow_brackets_with_the_open_solvers(monkeypatch):
     monkeypatch.setattr(conic, "mosek_obstacle", lambda: "No licence.")
     findings = list(map(audit, GRID))
-    assert {each.case.name: each.verdict for each in findings if each.verdict != "agrees"} == {}
+    for each in findings:
+        assert each.verdict == ("holds" if each.case.setting.decay else "agrees"), each.case.name
     for program in ("16", "5"):
         widths = [each.width for each in findings if each.case.program == program]
         assert statistics.median(widths) <= 1e-8

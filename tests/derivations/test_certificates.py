@@ -43,7 +43,9 @@ def test_the_committed_certificates_are_small_and_cover_every_kind():
     assert len(paths) >= 40
     assert sum(path.stat().st_size for path in paths) < 400_000
     documents = [json.loads(path.read_bytes()) for path in paths]
-    assert {each["witness"]["program"] for each in documents} == {"5", "9", "10", "16", "21"}
+    assert {each["witness"].get("program") for each in documents} >= {"5", "9", "10", "16", "21"}
+    named = [each["problem"].get("dependence", {}).get("name") for each in documents]
+    assert set(named) == {None, "autocorrelated", "independent"}
     problems = [each["problem"] for each in documents]
     assert len({(each["model"]["name"], each["constraints"] is None) for each in problems}) == 6
     assert len({(each["max_loss"] is None, each["cash_rate"] is None) for each in problems}) == 4
