@@ -17,7 +17,7 @@ Returns = pd.DataFrame | pd.Series | npt.ArrayLike
 _IMPLAUSIBLE_RETURN = 0.5
 _LARGEST_RETURN = 1e6
 # Their covariance takes 800 MB.
-_MOST_ASSETS = 10_000
+MOST_ASSETS = 10_000
 
 LEAVE_OUT = "drop its column, or name the others with --assets"
 _FROM_PERCENT = f"Divide by 100, or read the file with {option('kind', 'percent')}."
@@ -37,7 +37,7 @@ def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.D
 
 
 def estimation_sample(
-    returns: Returns, *, missing: Missing | None, most_assets: int = _MOST_ASSETS
+    returns: Returns, *, missing: Missing | None, most_assets: int = MOST_ASSETS
 ) -> pd.DataFrame:
     """Check `returns`, and that it has the rows and the variation to estimate a covariance."""
     table = checked_returns(returns, missing=missing)
@@ -45,12 +45,14 @@ def estimation_sample(
     return table
 
 
-def require_estimable(table: pd.DataFrame, most_assets: int = _MOST_ASSETS) -> None:
+def require_estimable(table: pd.DataFrame, most_assets: int = MOST_ASSETS) -> None:
     """Refuse checked returns that lack the rows or the variation for a covariance."""
     if table.shape[1] > most_assets:
         raise DataError(
             f"There are {table.shape[1]:,} assets, and the limit here is {most_assets:,}. Keep "
             "fewer columns (--assets), and check that each row is a period."
+            + ' A factor model (method="factor") has no limit.'
+            * (most_assets == MOST_ASSETS)
         )
     if len(table) < 2:
         raise DataError("A covariance needs at least 2 rows of returns; got 1. Give more.")

@@ -1,5 +1,6 @@
 """Estimators of the mean and the covariance of returns."""
 
+import sys
 from typing import Literal, get_args
 
 import numpy as np
@@ -18,7 +19,8 @@ from rgop.estimation.bootstrap import (
     weighted_products,
     weighted_sums,
 )
-from rgop.estimation.checks import Returns, estimation_sample, require_estimable
+from rgop.estimation.checks import MOST_ASSETS, Returns, estimation_sample, require_estimable
+from rgop.estimation.factors import FactorChoice, Fit, fitted
 from rgop.estimation.screen.screening import screen
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset
@@ -27,6 +29,7 @@ from rgop.reading.messages import require_choice
 from rgop.reading.missing import Missing
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
+AnyMethod = Literal[Method, "factor"]
 
 # In the asset's own standard errors.
 _FURTHEST_MOVE = 3
@@ -35,7 +38,8 @@ _FURTHEST_MOVE = 3
 def estimate(
     returns: Returns,
     *,
-    method: Method = "shrinkage",
+    method: AnyMethod = "shrinkage",
+    factors: FactorChoice = None,
     seed: int = 0,
     missing: Missing | None = None,
 ) -> Moments:
@@ -50,6 +54,9 @@ def estimate(
     - "sample" is the sample mean and the covariance with divisor N − 1.
     - "ledoit-wolf" is the sample mean and the covariance of Ledoit and Wolf (2004). It has no such
       limit, and warns when it moves a variance far.
+    - "factor" is a factor model, with the mean of "shrinkage", for any number of assets. `factors`
+      is a number of principal components (by default 10, or fewer in a small table), or a table of
+      the factors' returns, on which the assets' returns are regressed.
 
     NaN is refused unless `missing` is "drop-dates" or "drop-assets". The moments of a plain
     array have no labels, except that "drop-assets" labels them by column number.
@@ -57,36 +64,44 @@ def estimate(
     Returns that are a doubtful basis for a guarantee each raise a `UserWarning`. The texts are kept
     in `Moments.warnings`, after those of `read_returns`.
     """
-    require_choice("method", method, get_args(Method))
+    most_assets = _most_assets(method, factors)
     random = generator(seed)
     returns = as_pandas(returns)
-    table = estimation_sample(returns, missing=missing)
-    mean, cov = _mean_and_covariance(table, method, random)
+    table = estimation_sample(returns, missing=missing, most_assets=most_assets)
+    mean, cov = _mean_and_covariance(table, method, random, factors)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
     return screened_moments(pd.Series(mean, index=table.columns) if labelled else mean, cov, table)
 
 
-def estimate_unscreened(table: pd.DataFrame, *, method: Method, seed: int) -> Moments:
+def estimate_unscreened(
+    table: pd.DataFrame, *, method: AnyMethod, seed: int, factors: FactorChoice = None
+) -> Moments:
     """`estimate` with no warnings, for rows of a table that has passed `checked_returns`."""
-    require_choice("method", method, get_args(Method))
-    require_estimable(table)
-    mean, cov = _mean_and_covariance(table, method, generator(seed))
+    require_estimable(table, _most_assets(method, factors))
+    mean, cov = _mean_and_covariance(table, method, generator(seed), factors)
     moments = estimated_moments(pd.Series(mean, index=table.columns), cov, table)
     return moments_of(market_of(moments)._replace(is_refit=True))
 
 
-def screened_moments(mean: PerAsset, cov: Floats, table: pd.DataFrame) -> Moments:
+def screened_moments(mean: PerAsset, cov: Floats | Fit, table: pd.DataFrame) -> Moments:
     """The moments estimated from `table`, with a warning for each thing that is suspect in it."""
-    found = [*screen(table), *_distorted_variances(table, cov)]
+    found = [*screen(table), *([] if isinstance(cov, Fit) else _distorted_variances(table, cov))]
     moments = estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
     for text in found:
         warn_user(text)
     return moments
 
 
+def _most_assets(method: AnyMethod, factors: FactorChoice) -> int:
+    require_choice("method", method, get_args(AnyMethod))
+    if factors is not None and method != "factor":
+        raise DataError(f'factors goes with method="factor", not with method="{method}".')
+    return sys.maxsize if method == "factor" else MOST_ASSETS
+
+
 def _mean_and_covariance(
-    table: pd.DataFrame, method: Method, random: np.random.Generator
-) -> tuple[Floats, Floats]:
+    table: pd.DataFrame, method: AnyMethod, random: np.random.Generator, factors: FactorChoice
+) -> tuple[Floats, Floats | Fit]:
     rows, assets = table.shape
     if method == "sample" and rows <= assets:
         raise DataError(
@@ -98,20 +113,27 @@ def _mean_and_covariance(
     values = np.ascontiguousarray(table.to_numpy())
     mean = values.mean(axis=0)
     centred = values - mean
+    if method == "factor":
+        return _shrunk_mean(mean, centred), fitted(table, centred, factors)
     cov = _ledoit_wolf(centred) if method == "ledoit-wolf" else centred.T @ centred / (rows - 1)
     if method == "shrinkage":
-        # Over all resamples, the mean of each asset has the variance Σₜxₜ²/N².
-        mean_error = float(np.vdot(centred, centred)) / rows**2
         cov_error = _covariance_error(centred, draw_counts(random, RESAMPLES, rows))
         variance, variance_error = _variances_and_errors(centred)
-        shrunk = _shrink(mean, np.full(assets, mean.mean()), mean_error)
-        mean = _limited_mean(shrunk, mean, np.sqrt(variance / rows))
+        mean = _shrunk_mean(mean, centred)
         cov = _shrink(cov, _scaled_identity(cov), cov_error)
         # Only the diagonal is limited. Rescaling whole rows would erase the correlations between
         # quiet assets, and promise a diversification that is not there. Each variance stays above
         # the sample's share of it, so the matrix stays definite.
         np.fill_diagonal(cov, _limited(cov.diagonal(), variance, variance_error))
     return mean, cov
+
+
+def _shrunk_mean(mean: Floats, centred: Floats) -> Floats:
+    rows = len(centred)
+    # Over all resamples, the mean of each asset has the variance Σₜxₜ²/N².
+    error = float(np.vdot(centred, centred)) / rows**2
+    shrunk = _shrink(mean, np.full(len(mean), mean.mean()), error)
+    return _limited_mean(shrunk, mean, np.sqrt((centred**2).sum(axis=0) / (rows - 1) / rows))
 
 
 def _variances_and_errors(centred: Floats) -> tuple[Floats, Floats]:

@@ -84,8 +84,7 @@ class Plain(Guarantee):
         else:
             held = np.tile(question.weights, (len(horizons), 1))
         risky = held[:, : len(question.market.mean)]
-        used = np.flatnonzero(risky.any(axis=0))
-        stds = np.sqrt((risky[:, used] @ question.market.cov.block(used) * risky[:, used]).sum(1))
+        stds = np.sqrt(np.einsum("ij,ij->i", question.market.cov.product(risky), risky))
         figures = []
         for horizon, mean, std in zip(
             horizons, (held @ question.mean()).tolist(), stds.tolist(), strict=True

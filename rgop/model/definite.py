@@ -18,7 +18,7 @@ from rgop.model.labels import LARGEST, Labels, names, require_finite
 ROUNDING_ASYMMETRY = 1e-12
 LEAST_EIGENVALUE = 1e-12
 # Below this, a squared Sharpe ratio could overflow.
-_LEAST_VARIANCE = 1e-200
+LEAST_VARIANCE = 1e-200
 
 # Reading a large matrix transposed is fast only in tiles that fit the cache.
 _TILE = 128
@@ -32,7 +32,7 @@ def require_definite(matrix: Floats, assets: Labels, what: str, advice: str) -> 
     upper one, so that no second array is needed.
     """
     diagonal = matrix.diagonal().copy()
-    if not _LEAST_VARIANCE <= diagonal.min() <= diagonal.max() <= LARGEST:
+    if not LEAST_VARIANCE <= diagonal.min() <= diagonal.max() <= LARGEST:
         _reject_diagonal(matrix, assets, what)
     _require_symmetric(matrix, diagonal**-0.5, assets, what)
 
@@ -94,7 +94,7 @@ def _reject_diagonal(matrix: Floats, assets: Labels, what: str) -> NoReturn:
         )
     raise AssumptionError(
         f"{what} is singular (eigenvalue {diagonal.min():.3g}): "
-        f"{names(assets, np.flatnonzero(diagonal < _LEAST_VARIANCE))} does not vary. "
+        f"{names(assets, np.flatnonzero(diagonal < LEAST_VARIANCE))} does not vary. "
         "Leave riskless assets out."
     )
 

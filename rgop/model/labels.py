@@ -97,6 +97,19 @@ def unique(labels: pd.Index[Any], what: str) -> pd.Index[Any]:
     return labels
 
 
+def matching_order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> Any:
+    """Where each of `assets` stands among `labels`, which must name the same ones."""
+    found = places(assets, unique(labels, what))
+    faults = []
+    if (found < 0).any():
+        faults.append(f"lack {quoted(assets[found < 0])}")
+    if len(extra := labels[places(labels, assets) < 0]):
+        faults.append(f"also name {quoted(extra)}")
+    if faults:
+        raise DataError(f"The labels do not match. {what} {' and '.join(faults)}.")
+    return found
+
+
 def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> NDArray[np.intp]:
     """Where each label stands among the assets; unlabelled assets go by their positions."""
     known = pd.RangeIndex(size) if assets is None else assets

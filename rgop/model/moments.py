@@ -10,18 +10,20 @@ from numpy.typing import ArrayLike
 
 from rgop._base.arrays import Floats, read_only
 from rgop._base.domain import require_type
+from rgop._base.text import counted
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
-from rgop.model.covariance import Covariance, Dense
+from rgop.model.covariance import Covariance, Dense, FactorModel
 from rgop.model.definite import require_definite
+from rgop.model.factors import checked_factor_model
 from rgop.model.foreign import as_square
 from rgop.model.labels import (
     Labels,
     PerAsset,
     as_floats,
     labelled,
+    matching_order,
     names,
-    places,
     quoted,
     require_finite,
     split_labels,
@@ -73,7 +75,31 @@ class Moments:
     __slots__ = ("_market",)
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
-        self._market = market = checked_market(mean, cov)
+        self._take(checked_market(mean, cov))
+
+    @classmethod
+    def from_factors(
+        cls,
+        mean: PerAsset,
+        loadings: ArrayLike | pd.DataFrame,
+        factor_cov: ArrayLike | pd.DataFrame,
+        specific_var: PerAsset,
+    ) -> Moments:
+        """Moments with Σ = BFB' + D, which is never formed unless `cov` is asked for.
+
+        B is `loadings`, with a row for each asset and a column for each factor. F is `factor_cov`,
+        which is positive semidefinite. D has the positive `specific_var` on its diagonal.
+
+        >>> Moments.from_factors([0.01, 0.004], [[1.0], [0.1]], [[0.002]], [0.0005, 0.00038]).cov
+        array([[0.0025, 0.0002],
+               [0.0002, 0.0004]])
+        """
+        moments = cls.__new__(cls)
+        moments._take(Market(*checked_factor_model(mean, loadings, factor_cov, specific_var)))
+        return moments
+
+    def _take(self, market: Market) -> None:
+        self._market = market
         # Most moments are too modest for any doubt, and checking is a good part of a small solve.
         variances = market.cov.diagonal()
         if np.abs(market.mean).max() <= _MODEST_MEAN and variances.max() <= _WILD_STD**2:
@@ -94,6 +120,29 @@ class Moments:
         return labelled(read_only(self._market.cov.block()), self.assets)
 
     @property
+    def loadings(self) -> Any:
+        """B of a factor model, or else None. It is a DataFrame if anything is labelled."""
+        if not isinstance(model := self._market.cov, FactorModel):
+            return None
+        if self.assets is None and model.names is None:
+            return read_only(model.loadings)
+        return pd.DataFrame(read_only(model.loadings), self.assets, model.names, copy=False)
+
+    @property
+    def factor_cov(self) -> Any:
+        """F of a factor model, or else None."""
+        if not isinstance(model := self._market.cov, FactorModel):
+            return None
+        return labelled(read_only(model.factor_cov), model.names)
+
+    @property
+    def specific_var(self) -> Any:
+        """The diagonal of D in a factor model, or else None."""
+        if not isinstance(model := self._market.cov, FactorModel):
+            return None
+        return labelled(read_only(model.specific), self.assets, "specific_var")
+
+    @property
     def assets(self) -> Labels:
         """The assets' labels, or None."""
         return self._market.assets
@@ -105,6 +154,8 @@ class Moments:
 
     def __repr__(self) -> str:
         shown = "" if self.assets is None else f": {quoted(self.assets)}"
+        if isinstance(model := self._market.cov, FactorModel):
+            shown = f" in {counted(len(model.factor_cov), 'factor')}{shown}"
         return f"<Moments of {len(self._market.mean)} assets{shown}>"
 
 
@@ -128,10 +179,19 @@ def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Ma
 
 
 def estimated_moments(
-    mean: PerAsset, cov: Floats, history: pd.DataFrame, warnings: tuple[str, ...] = ()
+    mean: PerAsset,
+    cov: Floats | tuple[object, object, object],
+    history: pd.DataFrame,
+    warnings: tuple[str, ...] = (),
 ) -> Moments:
-    """Moments that keep the returns behind them, and the warnings about those."""
-    market = checked_market(mean, cov, _ESTIMATED_ADVICE)
+    """Moments that keep the returns behind them, and the warnings about those.
+
+    `cov` is a matrix, or the loadings, factor covariance and specific variances of a model.
+    """
+    if isinstance(cov, tuple):
+        market = Market(*checked_factor_model(mean, *cov))
+    else:
+        market = checked_market(mean, cov, _ESTIMATED_ADVICE)
     return moments_of(market._replace(history=history.copy(), warnings=warnings))
 
 
@@ -149,8 +209,8 @@ def vector_and_matrix(
     if isinstance(matrix, pd.DataFrame):
         assets = unique(matrix.columns, matrix_name) if assets is None else assets
         if not (matrix.columns.equals(assets) and matrix.index.equals(assets)):
-            rows = _order(matrix.index, assets, f"{matrix_name}'s rows")
-            columns = _order(matrix.columns, assets, f"{matrix_name}'s columns")
+            rows = matching_order(matrix.index, assets, f"{matrix_name}'s rows")
+            columns = matching_order(matrix.columns, assets, f"{matrix_name}'s columns")
             square = np.ascontiguousarray(square[np.ix_(rows, columns)])
     if square.shape != (len(values), len(values)):
         raise DataError(
@@ -159,18 +219,6 @@ def vector_and_matrix(
         )
     require_finite(values, assets, vector_name)
     return values, square, assets
-
-
-def _order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> Any:
-    found = places(assets, unique(labels, what))
-    faults = []
-    if (found < 0).any():
-        faults.append(f"lack {quoted(assets[found < 0])}")
-    if len(extra := labels[places(labels, assets) < 0]):
-        faults.append(f"also name {quoted(extra)}")
-    if faults:
-        raise DataError(f"The labels do not match. {what} {' and '.join(faults)}.")
-    return found
 
 
 def _require_decimal(mean: Floats, variance: Floats, assets: Labels) -> None:

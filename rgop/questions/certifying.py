@@ -10,8 +10,9 @@ import numpy as np
 from rgop.certificate.bracket import CLAIM_PLACES
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
+from rgop.model.question import Question
 from rgop.questions.plans import Plan, plan_witness
-from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
 
 # What floats, and making the weights exactly feasible, may change in a figure, relatively.
 _ROUNDING = 1e-11
@@ -26,6 +27,8 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     portfolio guarantees more than the upper end. The checker has accepted what is returned, and
     it bears out the portfolio's own figures. For a plan, it shows the plan's promise as well.
     """
+    if isinstance(portfolio, Plan | Portfolio):
+        _require_certifiable(question_of(portfolio))
     if isinstance(portfolio, Plan):
         if (certificate := _HELD.get(portfolio)) is None:
             certificate = plan_witness(portfolio)
@@ -43,6 +46,14 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
         if holding.certificate is None:
             _HELD[portfolio] = certificate
     return certificate
+
+
+def _require_certifiable(question: Question) -> None:
+    if not question.market.cov.is_dense:
+        raise DataError(
+            "A certificate cannot state a factor model. For one, optimise with "
+            "Moments(moments.mean, moments.cov)."
+        )
 
 
 def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> None:
