@@ -15,6 +15,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._version import __version__
 from rgop.certificate import checker
+from rgop.certificate.origin import data_record
 from rgop.certificate.stored import Certificate, Verdict
 from rgop.errors import CertificateError
 from rgop.model.polytope import Polytope
@@ -117,6 +118,8 @@ def provenance_record(question: Question) -> dict[str, Any]:
         provenance["assets"] = [str(asset) for asset in question.market.assets]
     if rows := question.polytope().row_names:
         provenance["rows"] = list(rows)
+    if data := data_record(question.market):
+        provenance["data"] = data
     return provenance
 
 

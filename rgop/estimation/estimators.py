@@ -24,7 +24,7 @@ from rgop.estimation.factors import FactorChoice, Fit, fitted
 from rgop.estimation.screen.screening import screen
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset
-from rgop.model.moments import Moments, estimated_moments, market_of, moments_of
+from rgop.model.moments import Moments, estimated_moments, market_of, moments_of, with_origin
 from rgop.reading.messages import require_choice
 from rgop.reading.missing import Missing
 
@@ -70,7 +70,8 @@ def estimate(
     table = estimation_sample(returns, missing=missing, most_assets=most_assets)
     mean, cov = _mean_and_covariance(table, method, random, factors)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
-    return screened_moments(pd.Series(mean, index=table.columns) if labelled else mean, cov, table)
+    means = pd.Series(mean, index=table.columns) if labelled else mean
+    return with_origin(screened_moments(means, cov, table), estimator=method, seed=int(seed))
 
 
 def estimate_unscreened(

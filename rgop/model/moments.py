@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,8 @@ class Market(NamedTuple):
     # The returns behind an estimate, against which the assumptions are checked.
     history: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    # How the moments were made, for a certificate to record.
+    origin: Mapping[str, Any] = {}
     # One of many estimates, as in a backtest, whose doubts would only repeat each other.
     is_refit: bool = False
 
@@ -170,6 +173,10 @@ def moments_of(market: Market) -> Moments:
     moments = Moments.__new__(Moments)
     moments._market = market
     return moments
+
+
+def with_origin(moments: Moments, **origin: object) -> Moments:
+    return moments_of(market_of(moments)._replace(origin=origin))
 
 
 def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Market:
