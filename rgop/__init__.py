@@ -14,7 +14,8 @@ from rgop.errors import (
 )
 
 if TYPE_CHECKING:
-    from rgop.certificate.stored import Certificate, Verdict, verify
+    from rgop.certificate.stored import Certificate
+    from rgop.certificate.verdict import Verdict
     from rgop.data.example import example_moments
     from rgop.estimation.calibration import calibrate_ambiguity
     from rgop.estimation.estimators import estimate
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from rgop.questions.portfolio import Portfolio
     from rgop.questions.portfolios import evaluate, optimize
     from rgop.questions.targets import best_chance, time_to_target
+    from rgop.questions.verifying import verify
     from rgop.reading.returns import read_returns
 
 __all__ = [
@@ -80,7 +82,7 @@ _HOMES = {
     "MomentAmbiguity": "model.ambiguity",
     "Moments": "model.moments",
     "Portfolio": "questions.portfolio",
-    "Verdict": "certificate.stored",
+    "Verdict": "certificate.verdict",
     "backtest": "experiments.backtests.replay",
     "best_chance": "questions.targets",
     "by_horizon": "questions.horizons",
@@ -96,7 +98,7 @@ _HOMES = {
     "savings_plan": "questions.plans",
     "stress": "experiments.simulation.contamination",
     "time_to_target": "questions.targets",
-    "verify": "certificate.stored",
+    "verify": "questions.verifying",
     "worst_case_distribution": "formulas.distribution",
     "worst_case_var": "formulas.guarantee",
 }

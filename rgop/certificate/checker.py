@@ -845,9 +845,13 @@ def format_of(problem: Any) -> int:
     return 2 if present(problem, NEW_FIELDS) else 1
 
 
-def read(path: str | Path) -> object:
+def contents(path: str | Path) -> bytes:
     with Path(path).open("rb") as file:
-        return parse(b"".join(file.read(2**20) for _ in range(MOST_MEBIBYTES + 1)))
+        return b"".join(file.read(2**20) for _ in range(MOST_MEBIBYTES + 1))
+
+
+def read(path: str | Path) -> object:
+    return parse(contents(path))
 
 
 def decimal(value: Fraction, places: int, *, up: bool) -> str:

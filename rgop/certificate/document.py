@@ -16,7 +16,8 @@ from rgop._base.arrays import Floats
 from rgop._version import __version__
 from rgop.certificate import checker
 from rgop.certificate.origin import data_record
-from rgop.certificate.stored import Certificate, Verdict
+from rgop.certificate.stored import Certificate
+from rgop.certificate.verdict import checked_verdict
 from rgop.errors import CertificateError
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
@@ -147,4 +148,4 @@ def issued(
         "problem": dict(problem),
         "witness": witness,
     }
-    return Certificate(whole, Verdict(**checker.check(whole)._asdict()))
+    return Certificate(whole, checked_verdict(whole))

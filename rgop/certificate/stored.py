@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from rgop._base.files import write_atomically
 from rgop.certificate import checker
+from rgop.certificate.verdict import Verdict, checked_verdict
 from rgop.errors import CertificateError, DataError
 
 _LIST_OF_NUMBERS = re.compile(r'\[\n(?: *"[-+./0-9e]+",?\n)+ *\]')
+_PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*<")
+_OPENING = '<template class="rgop-certificate">'
 
 
 class Certificate:
@@ -48,63 +51,59 @@ class Certificate:
         return f"<Certificate: {float(self.lower)!r}, width {float(self.upper - self.lower):.1e}>"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Verdict:
-    """What a verified certificate shows about the guaranteed growth rate.
-
-    The weights guarantee at least `lower`, under the `assumptions`. If `constrained`, they are
-    feasible and no feasible portfolio guarantees more than `upper`; otherwise these weights do
-    not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of final wealth
-    (or at most 1e-12). With `max_loss`, `lower` is on real wealth. There, and under the model
-    "ellipsoidal-support", the method is conservative, and `upper` bounds what it can show rather
-    than the guarantee itself. With independent returns, each of the `promises` about the whole
-    path holds with probability 1 − `epsilon` too.
-    """
-
-    lower: Fraction
-    upper: Fraction
-    optimal: bool
-    constrained: bool
-    horizon: int
-    epsilon: Fraction
-    model: str
-    max_loss: Fraction | None
-    dependence: str
-    assumptions: tuple[str, ...]
-    promises: tuple[str, ...]
-
-    @property
-    def gap(self) -> Fraction:
-        """`upper` − `lower`, as a growth rate per period."""
-        return self.upper - self.lower
-
-
-def verify(certificate: str | os.PathLike[str] | Certificate | Mapping[str, Any]) -> Verdict:
-    """Check a certificate in exact arithmetic: a file's path, a `Certificate` or parsed JSON.
-
-    Raises `CertificateError`, with the reason, unless the witness establishes the claim.
-    """
-    try:
-        return Verdict(**checker.check(document_of(certificate))._asdict())
-    except checker.RejectedError as error:
-        raise CertificateError(f"The certificate is rejected: {error}.") from None
+def verified(document: Any) -> Verdict:
+    with _rejection_reported():
+        return checked_verdict(document)
 
 
 def verdict_of(certificate: Certificate) -> Verdict:
     """What the checker found when the certificate was issued, which spares a second check."""
-    return certificate._verdict or verify(certificate)
+    return certificate._verdict or verified(certificate._document)
 
 
-def document_of(certificate: object) -> Any:
-    if isinstance(certificate, Certificate):
-        return certificate._document
-    if isinstance(certificate, Mapping):
-        return dict(certificate)
-    path = _checked_path(certificate, "verify takes a path or a Certificate")
+def document_of(certificate: Certificate) -> Any:
+    return certificate._document
+
+
+def documents_of(source: object) -> tuple[list[Any], bool]:
+    """The one document of a certificate or each that a page carries, and whether it is a page."""
+    if isinstance(source, Certificate):
+        return [source._document], False
+    if isinstance(source, Mapping):
+        return [dict(source)], False
+    path = _checked_path(source, "verify takes a path or a Certificate")
+    with _rejection_reported():
+        try:
+            text = checker.contents(path)
+        except OSError as error:
+            raise DataError(f"Cannot read {path}: {error.strerror}.") from error
+        if not _PAGE.match(text):
+            return [checker.parse(text)], False
+        pieces = text.split(_OPENING.encode())[1:]
+        checker.require(len(text) <= checker.MOST_MEBIBYTES * 2**20, "the page is too large")
+        found = [checker.parse(piece.partition(b"<")[0]) for piece in pieces]
+        checker.require(
+            bool(found),
+            "this page carries none. A report has one if it shows a portfolio, and was not written "
+            "with certificate=False (--no-report-certificate)",
+        )
+    return found, True
+
+
+def embedded(certificate: Certificate) -> str:
+    """An inert element for a page. It holds plain JSON, with no character that HTML would read."""
+    text = certificate.to_json()
+    for character in "<>&":
+        text = text.replace(character, f"\\u{ord(character):04x}")
+    return f"{_OPENING}\n{text}</template>"
+
+
+@contextlib.contextmanager
+def _rejection_reported() -> Iterator[None]:
     try:
-        return checker.read(path)
-    except OSError as error:
-        raise DataError(f"Cannot read {path}: {error.strerror}.") from error
+        yield
+    except checker.RejectedError as error:
+        raise CertificateError(f"The certificate is rejected: {error}.") from None
 
 
 def _checked_path(path: object, rule: str) -> str:

@@ -14,14 +14,19 @@ READING_OPTIONS = {
     "decimal": "the decimal mark, point or comma, where numbers could have either",
     "encoding": "the text encoding, such as cp1252, if it cannot be told",
 }
-
+ESTIMATORS = ("shrinkage", "sample", "ledoit-wolf")
 
 # Compared by identity, to tell whether --epsilon was given.
 DEFAULT_EPSILON = 0.05
 
 
-def add_file_options(parser: argparse.ArgumentParser, example: str) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="returns or prices")
+def add_file_options(parser: argparse.ArgumentParser, example: str, files: str = "") -> None:
+    """`files` names an option for the files, which otherwise stand alone."""
+    text = "returns or prices"
+    if files:
+        parser.add_argument(files, dest="files", nargs="+", default=[], metavar="DATA", help=text)
+    else:
+        parser.add_argument("files", nargs="*", metavar="FILE", help=text)
     parser.add_argument("--example", action="store_true", help=example)
     group = parser.add_argument_group("reading files")
     group.add_argument("--start", metavar="DATE", help="first date, such as 2003 or 2003-01")
@@ -35,14 +40,14 @@ def add_file_options(parser: argparse.ArgumentParser, example: str) -> None:
 def add_estimator_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--estimator",
-        choices=("shrinkage", "sample", "ledoit-wolf"),
+        choices=ESTIMATORS,
         help="how to estimate the moments (default: shrinkage)",
     )
     parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
 
 
-def add_market_options(parser: argparse.ArgumentParser) -> None:
-    add_file_options(parser, "use the moments of ten US industries, 2003 to 2012")
+def add_market_options(parser: argparse.ArgumentParser, files: str = "") -> None:
+    add_file_options(parser, "use the moments of ten US industries, 2003 to 2012", files)
     add_estimator_options(parser)
     group = parser.add_argument_group("moments instead of returns")
     group.add_argument("--mean-file", metavar="FILE", help="mean returns, by asset")
@@ -170,6 +175,11 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
     add_report_option(parser)
+    parser.add_argument(
+        "--no-report-certificate",
+        action="store_true",
+        help="leave the certificate out of the report, which is then quicker and smaller",
+    )
     add_json_option(parser)
 
 

@@ -24,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         configure(command)
         # The full usage runs to twenty lines, and would bury the cause of an error.
-        files = {"verify": " FILE", "reproduce": ""}.get(name, " [FILE ...]")
+        files = {"verify": " FILE...", "reproduce": ""}.get(name, " [FILE ...]")
         command.usage = f"%(prog)s{files} [options]"
         command.set_defaults(command=name)
     return parser
@@ -45,7 +45,13 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="FILE", help="a certificate, as JSON")
+    parser.epilog = (
+        "With --against, --example or moment files, the names and the moments are confirmed too. "
+        "The assets, span, frequency, estimator and seed default to those in the certificate."
+    )
+    parser.add_argument("certificates", nargs="+", metavar="FILE", help="a certificate or a report")
+    options.add_market_options(parser, files="--against")
+    parser.set_defaults(seed=None)
     options.add_json_option(parser)
 
 

@@ -31,6 +31,8 @@ def check_outputs(
 ) -> None:
     """Refuse the report or the `others` if they cannot be written, or would replace an input or
     each other. The command makes `new_folder` before it writes."""
+    if getattr(args, "no_report_certificate", False) and args.report is None:
+        raise DataError("--no-report-certificate has no effect without --report.")
     sources = [*args.files, *filter(None, (getattr(args, name, None) for name in _INPUT_OPTIONS))]
     for target in others if args.report is None else [*others, args.report]:
         if any(_same_file(target, source) for source in sources):
@@ -63,7 +65,8 @@ def write_requested_report(
         return
     from rgop.report.writing import write_page
 
-    write_page(result, args.report, periods_per_year, note or _source(args), warnings_so_far)
+    note, certificate = note or _source(args), not getattr(args, "no_report_certificate", False)
+    write_page(result, args.report, periods_per_year, note, warnings_so_far, certificate)
     log.info("Wrote the report to %s.", args.report)
 
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from rgop.certificate.bracket import CLAIM_PLACES
+from rgop.certificate.document import provenance_record, written
+from rgop.certificate.matching import differences, floats, market_differences, question_differences
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
+from rgop.model.moments import Moments, market_of
 from rgop.model.question import Question
-from rgop.questions.plans import Plan, plan_witness
+from rgop.questions.plans import Plan, plan_promise, plan_witness
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
 
 # What floats, and making the weights exactly feasible, may change in a figure, relatively.
@@ -56,10 +60,40 @@ def _require_certifiable(question: Question) -> None:
         )
 
 
+def place_of_match(documents: Sequence[Any], against: object) -> int:
+    """Which of these accepted documents is about `against`, or an error with the differences."""
+    if not isinstance(against, Portfolio | Plan | Moments):
+        raise DataError(
+            "against must be a result of optimize or evaluate, a plan, or Moments as from "
+            f"rgop.estimate(returns), not {type(against).__name__}."
+        )
+    found = [list(_differences(document, against)) for document in documents]
+    if fewest := min(found, key=len):
+        raise CertificateError(f"The certificate is about another problem: {'; '.join(fewest)}.")
+    return found.index([])
+
+
+def _differences(document: Any, against: Portfolio | Plan | Moments) -> Iterator[str]:
+    if isinstance(against, Moments):
+        yield from market_differences(document, market_of(against))
+    elif isinstance(against, Plan):
+        yield from _differences(document, against.portfolio)
+        promise, value, _ = plan_promise(against)
+        stated = document["claim"].get("promises", {}).get(promise.name)
+        wanted = written({"value": value, **vars(promise)})
+        yield from differences(f"claim.promises.{promise.name}", stated, wanted)
+    else:
+        holding = holding_of(against)
+        question = holding.question
+        yield from market_differences(document, question.market)
+        record, provenance = holding.guarantee.record(question), provenance_record(question)
+        yield from question_differences(document, record, provenance, holding.weights)
+
+
 def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> None:
     """The mean and the risk are found afresh, from the certificate's weights."""
     question, stated = holding_of(portfolio).question, document_of(certificate)
-    weights = np.array([float(Fraction(weight)) for weight in stated["claim"]["weights"]])
+    weights = floats(stated["claim"]["weights"])
     mean, variance = question.mean(), float(question.cov().product(weights) @ weights)
     mean_error = _ROUNDING * float(np.abs(mean) @ np.abs(weights))
     std, lower = variance**0.5, float(certificate.lower)

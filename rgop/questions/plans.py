@@ -154,14 +154,19 @@ def _planned(question: Question, promise: Promise) -> tuple[Portfolio, Kept]:
     return checked_portfolio(holding), guarantee.kept(holding, promise)
 
 
-def plan_witness(plan: Plan) -> Certificate:
+def plan_promise(plan: Plan) -> Kept:
     """The claim is the plan's own figure, so the checker holds that to account."""
-    holding, kept = holding_of(plan.portfolio), plan._kept
+    kept = plan._kept
     if isinstance(plan, SafeWithdrawal):
         kept = kept._replace(promise=Withdrawal(plan.inflation), value=plan.rate)
     elif isinstance(plan, SavingsPlan):
         kept = kept._replace(promise=Savings(plan.start, plan.payment), value=plan.wealth)
-    return independent_guarantee(holding.question).witness(holding, kept)
+    return kept
+
+
+def plan_witness(plan: Plan) -> Certificate:
+    holding = holding_of(plan.portfolio)
+    return independent_guarantee(holding.question).witness(holding, plan_promise(plan))
 
 
 @question_of.register

@@ -1,4 +1,4 @@
-"""The parts of a page, and their HTML. Everything but a chart's SVG is escaped."""
+"""The parts of a page, and their HTML. Everything but a chart and a certificate is escaped."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ class Section(NamedTuple):
     paragraphs: Sequence[str] = ()
     bullets: Sequence[str] = ()
     footnote: str = ""
+    carried: Markup | None = None
 
 
 def render(template: str, **context: object) -> str:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from rgop._base.summary import Summary, Table
+from markupsafe import Markup
+
+from rgop._base.summary import Summary
 from rgop._base.text import duration
-from rgop.certificate.stored import verdict_of
+from rgop.certificate.stored import embedded, verdict_of
+from rgop.certificate.verdict import STATED, bounds_table, subject_of, verdict_in_words
 from rgop.errors import RgopError, SolverError
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
@@ -27,10 +30,18 @@ from rgop.report.plots.guarantee import plot_guarantee
 from rgop.report.plots.stress import plot_stress
 from rgop.report.plots.weights import bars_height, bars_show_all, plot_weights
 from rgop.report.svg import as_svg
-from rgop.report.verdict import verdict_bounds, verdict_in_words
 
 Result: TypeAlias = Portfolio | Answer | Comparison | HorizonTable | Backtest | StressTest
-_Parts = Iterator[Chart | Section]
+
+
+class _Claim(NamedTuple):
+    """The place of a portfolio's certificate."""
+
+    title: str
+    portfolio: Portfolio
+
+
+_Parts = Iterator[Chart | Section | _Claim]
 
 _ASSUMED, _CERTIFICATE = "What this assumes", "Certificate"
 _LOGNORMAL = (
@@ -41,9 +52,11 @@ _LOGNORMAL = (
 
 
 def drawn_parts(
-    result: Result, summary: Summary, periods_per_year: int | None
+    result: Result, summary: Summary, periods_per_year: int | None, certificate: bool
 ) -> list[Chart | Section]:
-    return list(parts(result, summary, periods_per_year))
+    section = _certificate if certificate else _skipped
+    found = parts(result, summary, periods_per_year)
+    return [section(*part) if isinstance(part, _Claim) else part for part in found]
 
 
 def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Parts:
@@ -67,7 +80,7 @@ def _portfolio(portfolio: Portfolio, summary: Summary, periods_per_year: int | N
     yield from _in_context(portfolio, periods_per_year)
     yield Section("Figures", [figures])
     yield _assumed(portfolio)
-    yield _certificate(_CERTIFICATE, portfolio)
+    yield _Claim(_CERTIFICATE, portfolio)
     if not bars_show_all(portfolio):
         yield Section("All holdings", [weights])
 
@@ -88,8 +101,8 @@ def _comparison(comparison: Comparison, summary: Summary, periods_per_year: int 
     yield _bars(comparison)
     yield from _in_context(comparison, periods_per_year)
     yield _assumed(comparison.best)
-    yield _certificate(f"{_CERTIFICATE} of yours", comparison.mine)
-    yield _certificate(f"{_CERTIFICATE} of the best", comparison.best)
+    yield _Claim(f"{_CERTIFICATE} of yours", comparison.mine)
+    yield _Claim(f"{_CERTIFICATE} of the best", comparison.best)
     yield Section("From yours to the best", [trades])
 
 
@@ -107,7 +120,7 @@ def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | Non
         yield _bars(last)
     yield Section("By horizon", summary.tables)
     yield _assumed(table)
-    yield _certificate(f"{_CERTIFICATE} for {duration(last.horizon, periods_per_year)} only", last)
+    yield _Claim(f"{_CERTIFICATE} for {duration(last.horizon, periods_per_year)} only", last)
 
 
 def _backtest(result: Backtest, summary: Summary) -> _Parts:
@@ -164,12 +177,22 @@ def _assumed(result: Portfolio | Answer | HorizonTable) -> Section:
 
 def _certificate(title: str, portfolio: Portfolio) -> Section:
     try:
-        verdict = verdict_of(certify(portfolio))
+        certificate = certify(portfolio)
     except RgopError as error:
         return _not_certified(title, str(error))
-    bounds = [(f"{side.title()} bound", bound) for side, bound in verdict_bounds(verdict).items()]
-    scope = "This was checked in exact arithmetic, and does not vouch for the assumptions."
-    return Section(title, [Table((), bounds)], [f"{verdict_in_words(verdict)} {scope}"])
+    verdict = verdict_of(certificate)
+    paragraphs = [
+        f"{verdict_in_words(verdict)} It assumes that {'; '.join(verdict.assumptions)}.",
+        "This was checked in exact arithmetic, and does not vouch for the assumptions. The page "
+        "carries the certificate: to check it yourself, run rgop verify on this file.",
+    ]
+    stated = f"{STATED}: {'; '.join(subject_of(verdict).stated())}."
+    carried = Markup(embedded(certificate))
+    return Section(title, [bounds_table(verdict)], paragraphs, footnote=stated, carried=carried)
+
+
+def _skipped(title: str, portfolio: Portfolio) -> Section:
+    return _not_certified(title, "this page was written without its certificate, on request.")
 
 
 def _not_certified(title: str, reason: str) -> Section:

@@ -21,11 +21,13 @@ def write_report(
     *,
     periods_per_year: int | None = None,
     note: str | None = None,
+    certificate: bool = True,
 ) -> None:
     """Write a page about `result` that needs no network and runs no script.
 
-    A portfolio is certified and verified on the way. With `periods_per_year`, horizons are also
-    given in years. `note` is a line of plain text under the title, such as the data's source.
+    A portfolio is certified on the way, and the page carries the certificate for `rgop.verify`,
+    unless `certificate` is False. With `periods_per_year`, horizons are also given in years.
+    `note` is a line of plain text under the title, such as the data's source.
     The warnings of the moments, or of the backtest, stand at the top.
     If writing fails, an earlier file at `path` stays whole.
     """
@@ -35,7 +37,9 @@ def write_report(
     require_type(result, Result, "result", f"from {sources}")
     require_type(path, str | os.PathLike, "path", "a file's path")
     require_type(note, str | None, "note", "text")
-    write_page(result, path, checked_periods_per_year(periods_per_year), note)
+    require_type(certificate, bool, "certificate", "True or False")
+    per_year = checked_periods_per_year(periods_per_year)
+    write_page(result, path, per_year, note, certificate=certificate)
 
 
 def write_page(
@@ -44,11 +48,12 @@ def write_page(
     periods_per_year: int | None,
     note: str | None,
     other_warnings: Callable[[], Iterable[str]] = tuple,
+    certificate: bool = True,
 ) -> None:
     """`other_warnings` is asked last, since making the page may add to them."""
     check_file(path)
     summary = summarised(result, periods_per_year)
-    below = undisturbed(partial(drawn_parts, result, summary, periods_per_year))
+    below = undisturbed(partial(drawn_parts, result, summary, periods_per_year, certificate))
     warnings = _each_once([*other_warnings(), *summary.warnings])
     summary = summary._replace(warnings=warnings)
     page = render("page.html", summary=summary, parts=below, note=note, version=__version__)

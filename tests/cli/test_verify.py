@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from rgop.certificate import checker
+from tests.certificate.documents import edited
 
 MODELS = {
     "--support-size 10.0001": ["size 10.0001"],
@@ -56,3 +57,92 @@ def test_the_stated_precision_covers_the_printed_number(command, options):
     error = max(abs(Fraction(rate) - Fraction(claim[end])) for end in ("lower", "upper"))
     assert error <= Fraction(precision) < 1e-14
     assert Fraction(re.search(r"growth rate (\S+)% a period", prose)[1]) / 100 <= Fraction(rate)
+
+
+def altered(changes, source="c.json"):
+    Path("altered.json").write_text(
+        json.dumps(edited(json.loads(Path(source).read_text()), changes))
+    )
+
+
+def test_the_verdict_shows_the_problem_and_keeps_the_stated_apart(command, monthly):
+    limits = "--max-weight 0.6 --max-weight Gold=0.1 --group safe=Bonds,Gold:0.2:"
+    made = command(f"optimize returns.csv --horizon 10y {limits} --certificate c.json").prose
+    checked, stated = command("verify c.json").prose.split("Stated by the file")
+    wealth = re.search(r"at least (\S+) times", made)[0]
+    for words in (wealth, '"Bonds" 60%', '"Gold" is from 0% to 10%', '"Gold" is at least 20%'):
+        assert words in checked
+    assert "96 monthly returns, 2010-01 to 2017-12" in stated
+    assert "Confirmed" not in stated
+
+
+@pytest.mark.parametrize(
+    "value", ["\x1b[2J\nCertified: \u202e\ud800" * 99, -1, 10**400, [[]], None]
+)
+def test_hostile_provenance_is_shown_as_text_or_not_at_all(command, value):
+    command("optimize --example --certificate c.json")
+    fields = ("sha256", "periods", "periods_per_year", "start", "end", "estimator", "seed")
+    inside = {"assets": [value] * 10, "data": dict.fromkeys(fields, value), "rgop": value}
+    for provenance in (inside, dict.fromkeys([*inside, "rows"], value)):
+        altered({"provenance": provenance})
+        lines = command("verify altered.json").out.splitlines()
+        assert [line.startswith("Certified") for line in lines].count(True) == 1
+        assert all(line.isprintable() and len(line) < 200 for line in lines)
+        assert command("verify altered.json --json").json["certified"]
+        assert command("verify altered.json --example").code == 1
+
+
+def test_several_files_exit_as_the_worst(command):
+    command("optimize --example --certificate c.json --report r.html")
+    altered({"claim.lower": "1"})
+    assert "2 of 2 passed" in command("verify c.json r.html --example").out
+    assert command("verify absent.json altered.json c.json").code == 2
+    outcome = command("verify altered.json c.json --json")
+    assert outcome.code == 1
+    assert [each["certified"] for each in json.loads(outcome.out)["certificates"]] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "--start 2011 --end 2016-06 --assets Gold,Stocks --seed 5",
+        "--frequency quarterly --estimator sample",
+    ],
+)
+def test_the_data_is_read_as_the_certificate_records(command, monthly, options):
+    command(f"optimize returns.csv --horizon 12 {options} --certificate c.json")
+    monthly.to_csv("windows.csv", lineterminator="\r\n")
+    assert "the hash of the returns" in command("verify c.json --against windows.csv").prose
+    monthly.iloc[40, 0] += 1e-5
+    monthly.to_csv("other.csv")
+    outcome = command("verify c.json --against other.csv")
+    assert (outcome.code, outcome.out) == (1, "")
+    assert "problem.mean" in outcome.err
+
+
+def test_other_names_spans_and_frequencies_are_mismatches(command, monthly):
+    command("optimize returns.csv --horizon 12 --certificate c.json")
+    for field, value in {
+        "provenance.assets": ["Gold", "Bonds", "Stocks"],
+        "provenance.assets.1": "Oil",
+        "provenance.data.periods_per_year": 252,
+        "provenance.data.end": "2030-01",
+    }.items():
+        altered({field: value})
+        outcome = command("verify altered.json --against returns.csv")
+        assert (outcome.code, field.removesuffix(".1") in outcome.err) == (1, True)
+    assert command("verify c.json --against absent.csv").code == 2
+    assert "without --against" in command("verify c.json --start 2011").err
+
+
+def test_moment_files_confirm_a_certificate_and_a_report_may_leave_it_out(command, monthly):
+    monthly.mean().to_csv("mean.csv")
+    monthly.cov().to_csv("cov.csv")
+    files = "--mean-file mean.csv --cov-file cov.csv"
+    report = "--report r.html --no-report-certificate"
+    command(f"optimize {files} --horizon 12 --certificate c.json {report}")
+    assert len(command(f"verify c.json {files} --json").json["confirmed"]) == 2
+    assert command("verify c.json --against returns.csv --estimator sample").code == 0
+    assert "does not record its data" in command("verify c.json --against returns.csv").err
+    assert "carries none" in command("verify r.html").err

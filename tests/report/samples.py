@@ -66,7 +66,7 @@ class Page(HTMLParser):
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
         self.attributes += attributes
-        self.in_style = tag == "style"
+        self.in_style = tag in ("style", "template")
         if tag == "svg":
             self.in_chart = True
             self.charts.append([])
