@@ -1,5 +1,7 @@
 """Seeded problems for tests and benchmarks."""
 
+import dataclasses
+
 import numpy as np
 
 import rgop
@@ -135,8 +137,87 @@ def random_problem(
     }
 
 
+def factor_model(size, count, seed=0):
+    """The arguments of `from_factors`: a market factor, lesser ones, and specific risk."""
+    rng = np.random.default_rng(seed)
+    loadings = rng.normal(0, 1, (size, count))
+    loadings[:, :1] = rng.normal(1, 0.3, (size, 1))
+    stds = np.append(0.04, np.full(count, 0.03 / max(count, 4) ** 0.5))[:count]
+    factor_cov = np.outer(stds, stds) * (0.1 + 0.9 * np.eye(count))
+    return rng.normal(0.008, 0.004, size), loadings, factor_cov, rng.uniform(0.03, 0.08, size) ** 2
+
+
+def _singular(rng, loadings, factor_cov, specific):
+    root = rng.normal(0, 0.02, (len(factor_cov), len(factor_cov) // 2))
+    return loadings, root @ root.T, specific
+
+
+def _unlike_assets(rng, loadings, factor_cov, specific):
+    scale = 10 ** rng.uniform(-3, 0, len(specific))
+    return loadings * scale[:, None], factor_cov, specific * scale**2
+
+
+FACTOR_MODELS = {
+    "usual": lambda rng, *model: model,
+    "singular": _singular,
+    "unlike scales": _unlike_assets,
+    "little specific risk": lambda rng, b, f, d: (b, f, d * 10.0 ** -rng.choice([2, 4, 7])),
+    "tied": lambda rng, b, f, d: (np.ones_like(b), f, np.full_like(d, 0.0025)),
+}
+
+
+def _long_and_short(rng, size):
+    held = rng.normal(0, 1 / size, size)
+    return held + (1 - held.sum()) / size
+
+
+HOLDINGS = {
+    "even": lambda rng, size: np.full(size, 1 / size),
+    "spread": lambda rng, size: rng.dirichlet(np.ones(size)),
+    "few": lambda rng, size: rng.multinomial(4, np.full(size, 1 / size)) / 4,
+    "long and short": _long_and_short,
+    "all in the last": lambda rng, size: np.eye(size)[-1],
+    "none": lambda rng, size: np.zeros(size),
+}
+
+
+def hard_problem(seed, *, factors, trading, sizes=(1, 2, 3, 5, 10, 20, 30, 60, 150), **kinds):
+    """`random_problem`, with a factor model in place of its covariance, or trading, or both."""
+    moments, options = random_problem(seed, sizes=sizes, **kinds)
+    rng, size = np.random.default_rng([seed, 1]), len(moments.mean)
+    if factors:
+        kind = FACTOR_MODELS[rng.choice(list(FACTOR_MODELS))]
+        loadings, between, specific = kind(rng, *factor_model(size, rng.choice([1, 3, 8]), rng)[1:])
+        months = np.clip(np.abs(moments.mean).max() / 0.01, 1 / 21, 12)
+        moments = rgop.Moments.from_factors(
+            moments.mean, loadings, between * months, specific * months
+        )
+    if trading:
+        held = HOLDINGS[rng.choice(list(HOLDINGS))](rng, size + (options["cash_rate"] is not None))
+        each = rng.choice([0, 1e-4, 0.002, 0.02], size)
+        limits = {
+            "max_turnover": [None, None, None, 0, 0.05, 0.3, 1, 1.5][rng.integers(8)],
+            "max_gross": [None, None, 1, 1.3, 2][rng.integers(5)],
+        }
+        if rng.random() < 0.3:
+            limits["lower"] = -rng.choice([0.5, 2, 10]) / size
+        options |= {
+            "holdings": held,
+            "cost": [None, 1e-4, 0.002, 0.05, each][rng.integers(5)],
+            "constraints": dataclasses.replace(options["constraints"], **limits),
+        }
+    return moments, options
+
+
 def bare(
-    moments, horizon, epsilon, constraints=None, ambiguity=None, max_loss=None, cash_rate=None
+    moments,
+    horizon,
+    epsilon,
+    constraints=None,
+    ambiguity=None,
+    max_loss=None,
+    cash_rate=None,
+    **trading,
 ):
     """The problem as the solvers see it."""
     question = Question.checked(
@@ -147,5 +228,6 @@ def bare(
         ambiguity=ambiguity,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        **trading,
     )
     return guarantee_of(question).problem(question)

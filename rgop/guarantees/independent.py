@@ -25,12 +25,13 @@ from rgop.guarantees.promises import Kept, LowestPoint, Promise
 from rgop.guarantees.protocol import Guarantee, Holding, Terms
 from rgop.model.question import Question
 from rgop.solvers import cash, choice
-from rgop.solvers.frontier import local_optima
+from rgop.solvers.frontier import local_optima, optima_of_family
 from rgop.solvers.problem import Problem
 
 # What floats, and making the weights exactly feasible, may add to a promise, relatively.
 _ROUNDING = 1e-11
 _LARGEST_LOG = 700.0
+_MOST_DURATIONS = 8
 
 
 class Independent(Guarantee):
@@ -51,7 +52,15 @@ class Independent(Guarantee):
             std = math.sqrt(max(variance, 0))
             return self._tolerance(tilts.best(*self._worst(mean, std), horizon), std)
 
-        found = local_optima(problem, implied, solution)
+        def implied_stake(mean: float, variance: float) -> float:
+            return 0.5 / tilts.best(*self._worst(mean, max(variance, 0) ** 0.5), horizon).curvature
+
+        if problem.suits_working_sets:
+            found = local_optima(problem, implied, solution)
+        else:
+            found = optima_of_family(
+                lambda stake: self.kelly(problem, 0.5 / stake), implied_stake, solution
+            )
         assess = self.uncorrelated.assessed
         best = max(
             (self._improved(assess(question, each, solver)) for each in (solution.weights, *found)),
@@ -97,8 +106,9 @@ class Independent(Guarantee):
         rates = self.uncorrelated.curve(holding, horizons)
         tilts = Tilts(self.max_loss, holding.question.epsilon)
         worst = self._worst(holding.mean, holding.std)
+        left = holding.question.log_left(holding.weights)
         return [
-            max(rate, _growth_rate(tilts.best(*worst, horizon), horizon))
+            max(rate, _growth_rate(tilts.best(*worst, horizon), horizon) + left / horizon)
             for rate, horizon in zip(rates, horizons, strict=True)
         ]
 
@@ -110,6 +120,7 @@ class Independent(Guarantee):
         least = self.uncorrelated.least_epsilon(question, weights, growth_rate)
         if least in (0, 1):
             return least
+        growth_rate -= question.log_left(weights) / question.horizon
         mean, std = self._worst(*cautious_moments(question, weights))
         tilts = Tilts(self.max_loss, question.epsilon)
 
@@ -148,11 +159,12 @@ class Independent(Guarantee):
         question, horizon = holding.question, holding.question.horizon
         tilts = Tilts(self.max_loss, question.epsilon)
         mean, std = self._worst(holding.mean, holding.std)
-        theta = None
-        floor = Floor(0, mean, self.uncorrelated.curvature / 2, holding.growth_rate, 0)
+        theta, left = None, question.log_left(holding.weights)
+        sure = holding.growth_rate - left / horizon
+        floor = Floor(0, mean, self.uncorrelated.curvature / 2, sure, 0)
         if holding.std:
             theta = tilts.peak(
-                lambda each: _scores(promise, tilts.floor(each, mean, std), horizon),
+                lambda each: _scores(promise, tilts.floor(each, mean, std), horizon, left),
                 tilts.best(mean, std, horizon).theta,
             )
             floor = tilts.floor(theta, mean, std)
@@ -160,7 +172,9 @@ class Independent(Guarantee):
         terms = float(np.abs(question.mean()) @ np.abs(holding.weights))
         terms += (floor.curvature + 1 / self.max_loss) * (floor.mean**2 + gross)
         terms += self.delta1**0.5 * gross / (holding.std or 1)
-        log = _scores(promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon)[0]
+        log = _scores(
+            promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon, left
+        )[0]
         log -= _ROUNDING * (1 + abs(log) + floor.dip)
         most = 0.0 if isinstance(promise, LowestPoint) else _LARGEST_LOG
         return Kept(promise, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta)
@@ -172,16 +186,34 @@ class Independent(Guarantee):
         problem, horizon = self.uncorrelated.problem(question), question.horizon
         tilts = Tilts(self.max_loss, question.epsilon)
 
-        def weights_at(curvature: float) -> Floats:
-            return choice.solve(self.kelly(problem, curvature), "auto").solution.weights
+        near = None
+
+        def weights_at(curvature: float, duration: float = horizon) -> Floats:
+            nonlocal near
+            kelly = self.kelly(problem, curvature)._replace(cost_horizon=duration)
+            near = choice.solve(kelly, "auto", near).solution
+            return near.weights
+
+        def floor_at(theta: float) -> tuple[Floats, Floor]:
+            """A cost is spread over the promise's duration, which depends on the drift."""
+            duration = float(horizon)
+            for _ in range(_MOST_DURATIONS):
+                weights = weights_at(tilts.curvature(theta), duration)
+                floor = tilts.floor(theta, *self._worst(*question.mean_and_std(weights)))
+                if question.cost is None:
+                    break
+                left = question.log_left(weights)
+                before, duration = duration, _duration(promise, floor.drift, horizon, left)
+                if abs(duration - before) <= 1e-4 * before:
+                    break
+            return weights, floor
 
         def scores(theta: float) -> tuple[float, float]:
-            mean, std = question.mean_and_std(weights_at(tilts.curvature(theta)))
-            return _scores(promise, tilts.floor(theta, *self._worst(mean, std)), horizon)
+            weights, floor = floor_at(theta)
+            return _scores(promise, floor, horizon, question.log_left(weights))
 
         boldest = self._worst(*question.mean_and_std(weights_at(0.5)))
-        theta = tilts.peak(scores, tilts.best(*boldest, horizon).theta)
-        candidates = [weights_at(tilts.curvature(theta))]
+        candidates = [floor_at(tilts.peak(scores, tilts.best(*boldest, horizon).theta))[0]]
         if cash.departure(problem) is not None:
             candidates.append(cash.all_cash(question.size))
         held = [self.value(question, weights) for weights in candidates]
@@ -208,7 +240,8 @@ class Independent(Guarantee):
         if plain.std:
             tilts = Tilts(self.max_loss, question.epsilon)
             floor = tilts.best(*self._worst(plain.mean, plain.std), horizon)
-            if (rate := _growth_rate(floor, horizon)) > plain.growth_rate:
+            rate = _growth_rate(floor, horizon) + question.log_left(plain.weights) / horizon
+            if rate > plain.growth_rate:
                 tolerance = self._tolerance(floor, plain.std)
                 aversion = 1 / tolerance if tolerance else math.inf
                 return plain._replace(guarantee=self, growth_rate=rate, risk_aversion=aversion)
@@ -219,7 +252,15 @@ def _growth_rate(floor: Floor, horizon: int) -> float:
     return formulas.path_log_wealth(floor.drift, floor.dip, horizon) / horizon
 
 
-def _scores(promise: Promise, floor: Floor, horizon: int) -> tuple[float, float]:
+def _duration(promise: Promise, drift: float, horizon: int, left: float) -> float:
+    """Over how many periods a gain in the drift offsets a cost, as far as the promise goes."""
+    nudge, value = 1e-6, promise.log_value(drift, horizon, left)
+    gain = horizon * (promise.log_value(drift + nudge / horizon, horizon, left) - value)
+    loss = value - promise.log_value(drift, horizon, left - nudge)
+    return max(gain, nudge * 1e-3) / max(loss, nudge * 1e-9)
+
+
+def _scores(promise: Promise, floor: Floor, horizon: int, left: float = 0.0) -> tuple[float, float]:
     """The promise's logarithm, and what it would be without a dip, which no larger θ passes."""
-    undipped = promise.log_value(floor.drift, horizon)
+    undipped = promise.log_value(floor.drift, horizon, left)
     return undipped - floor.dip, undipped

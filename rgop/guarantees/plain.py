@@ -52,6 +52,8 @@ class Plain(Guarantee):
 
     def optimum(self, question: Question) -> Holding:
         solution, solver, leaving = choice.solve(self.problem(question), question.solver)
+        # With costs the best way out of cash changes with the horizon.
+        leaving = leaving if question.cost is None else None
         pays_from = leaving and self.risk_pays_from(leaving.break_even, question.epsilon)
         best = self.assessed(question, solution.weights, solver, pays_from)
         if math.isnan(best.risk_aversion):
@@ -73,26 +75,35 @@ class Plain(Guarantee):
         return _TERMS
 
     def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:
-        epsilon = holding.question.epsilon
-        return [self.closed_form(holding.mean, holding.std, each, epsilon)[0] for each in horizons]
+        epsilon, left = holding.question.epsilon, holding.question.log_left(holding.weights)
+        return [
+            self.closed_form(holding.mean, holding.std, each, epsilon)[0] + left / each
+            for each in horizons
+        ]
 
     def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
         epsilon = question.epsilon
         if question.weights is None:
             first = self.problem(question)
-            held = sweep([first.at(*self.coefficients(each, epsilon)) for each in horizons])
+            problems = [first.at(*self.coefficients(each, epsilon)) for each in horizons]
+            if question.cost is not None:
+                pairs = zip(problems, horizons, strict=True)
+                problems = [problem._replace(cost_horizon=each) for problem, each in pairs]
+            held = sweep(problems)
         else:
             held = np.tile(question.weights, (len(horizons), 1))
         risky = held[:, : len(question.market.mean)]
         stds = np.sqrt(np.einsum("ij,ij->i", question.market.cov.product(risky), risky))
         figures = []
-        for horizon, mean, std in zip(
-            horizons, (held @ question.mean()).tolist(), stds.tolist(), strict=True
+        for horizon, weights, mean, std in zip(
+            horizons, held, (held @ question.mean()).tolist(), stds.tolist(), strict=True
         ):
             growth_rate, risk_aversion = self.closed_form(mean, std, horizon, epsilon)
             if question.weights is None and math.isnan(risk_aversion):
                 raise a2_broken(mean, std, horizon, epsilon)
-            figures.append((growth_rate, mean, std, risk_aversion))
+            figures.append(
+                (growth_rate + question.log_left(weights) / horizon, mean, std, risk_aversion)
+            )
         return held, figures
 
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
@@ -113,11 +124,13 @@ class Plain(Guarantee):
                 "for 1%), or use shorter periods."
             )
         mean, std = self.worst_moments(mean, std)
-        return weights, formulas.long_run_growth(scale * mean, scale * std, epsilon) / scale
+        rate = formulas.long_run_growth(scale * mean, scale * std, epsilon) / scale
+        return weights, rate + question.log_left(weights) / question.horizon
 
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
         mean, std = self.worst_moments(*cautious_moments(question, weights))
         scale, periods = self.curvature, self.periods(question.horizon)
+        growth_rate -= question.log_left(weights) / question.horizon
         return failure_probability(scale * mean, scale * std, periods, scale * growth_rate)
 
     def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
@@ -135,6 +148,8 @@ class Plain(Guarantee):
             *self.coefficients(question.horizon, question.epsilon),
             has_cash=question.has_cash,
             curvature=self.curvature,
+            cost=question.cost,
+            cost_horizon=question.horizon,
         )
 
     def periods(self, horizon: int) -> float:
@@ -154,8 +169,9 @@ class Plain(Guarantee):
         risk_pays_from: float | None = None,
     ) -> Holding:
         mean, std = question.mean_and_std(weights)
-        figures = self.closed_form(mean, std, question.horizon, question.epsilon)
-        return Holding(self, question, weights, mean, std, *figures, solver, risk_pays_from)
+        rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
+        rate += question.log_left(weights) / question.horizon
+        return Holding(self, question, weights, mean, std, rate, aversion, solver, risk_pays_from)
 
     def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
         """The portfolio's moments that guarantee least, among those that are allowed."""

@@ -16,15 +16,15 @@ class Promise(Protocol):
 
     name: str
 
-    def log_value(self, drift: float, horizon: int) -> float:
-        """It rises with the drift."""
+    def log_value(self, drift: float, horizon: int, left: float = 0.0) -> float:
+        """It rises with the drift. Trading leaves the share exp(left) of the starting wealth."""
 
 
 class LowestPoint:
     name = "lowest_wealth"
 
-    def log_value(self, drift: float, horizon: int) -> float:
-        return min(drift, formulas.path_log_wealth(drift, 0, horizon))
+    def log_value(self, drift: float, horizon: int, left: float = 0.0) -> float:
+        return left + min(drift, formulas.path_log_wealth(drift, 0, horizon))
 
 
 class Withdrawal:
@@ -35,9 +35,9 @@ class Withdrawal:
     def __init__(self, inflation: float) -> None:
         self.inflation = inflation
 
-    def log_value(self, drift: float, horizon: int) -> float:
+    def log_value(self, drift: float, horizon: int, left: float = 0.0) -> float:
         rate = math.log1p(self.inflation) - drift
-        return -rate - log_geometric_sum(rate, horizon)
+        return left - rate - log_geometric_sum(rate, horizon)
 
 
 class Savings:
@@ -48,8 +48,11 @@ class Savings:
     def __init__(self, start: float, payment: float) -> None:
         self.start, self.payment = start, payment
 
-    def log_value(self, drift: float, horizon: int) -> float:
-        grown = formulas.path_log_wealth(drift, 0, horizon), log_geometric_sum(drift, horizon)
+    def log_value(self, drift: float, horizon: int, left: float = 0.0) -> float:
+        grown = (
+            left + formulas.path_log_wealth(drift, 0, horizon),
+            log_geometric_sum(drift, horizon),
+        )
         sums = zip((self.start, self.payment), grown, strict=True)
         return float(np.logaddexp.reduce([math.log(sum_) + log for sum_, log in sums if sum_]))
 

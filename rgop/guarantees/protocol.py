@@ -88,7 +88,10 @@ class Guarantee(ABC):
 
     @abstractmethod
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
-        """The weights and their guarantee as the horizon grows without end. ε may be 1."""
+        """The weights and their guarantee as the horizon grows without end. ε may be 1.
+
+        The cost of trading is spread over the question's own horizon.
+        """
 
     @abstractmethod
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
@@ -103,7 +106,7 @@ class Guarantee(ABC):
 
     def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
         """The growth rate of a portfolio with these moments, if its mean is that of `rows`
-        returns. It is estimated, and has no certificate."""
+        returns. It is estimated, has no certificate, and is before the cost of trading."""
         raise DataError(
             "A guarantee with a support has no allowance for estimation error. Leave the support "
             "out."

@@ -42,6 +42,10 @@ class Supported(Guarantee):
                 "A support cannot be combined with independent or autocorrelated returns. "
                 f"{_WITHOUT}"
             )
+        if question.has_trading_terms:
+            raise DataError(
+                f"A support cannot be combined with cost, max_turnover or max_gross. {_WITHOUT}"
+            )
         self.without, self.size = Plain(question), support.size
         self.center, self.shape = aligned(support, question.market)
 

@@ -49,6 +49,9 @@ class Constraints:
     and those that it leaves out have coefficient 0. One number bounds only the risky assets: cash
     stays between 0 and 1 unless it is named.
 
+    `max_turnover` limits Σ|w − holdings|, in which a sale and the purchase that it pays for both
+    count, and `max_gross` limits Σ|w|. Both sums include cash.
+
     >>> Constraints(upper=0.3, groups={"defensive": (["Utils", "Hlth"], 0.1, 0.5)}).upper
     0.3
     """
@@ -58,6 +61,8 @@ class Constraints:
     groups: Mapping[str, Group] = field(default_factory=dict)
     A: ArrayLike | pd.DataFrame | None = None
     b: ArrayLike | pd.Series[Any] | None = None
+    max_turnover: float | None = None
+    max_gross: float | None = None
 
     def __post_init__(self) -> None:
         # Checked copies, so that later changes to the caller's objects do not reach a result.
@@ -68,6 +73,8 @@ class Constraints:
             ("groups", _checked_groups(self.groups)),
             ("A", rows),
             ("b", limits),
+            ("max_turnover", _checked_distance(self.max_turnover, "max_turnover")),
+            ("max_gross", _checked_distance(self.max_gross, "max_gross")),
         ):
             object.__setattr__(self, name, value)
 
@@ -80,7 +87,12 @@ def checked_constraints(constraints: Constraints | None) -> Constraints:
 
 
 def polytope_of(
-    constraints: Constraints, assets: Labels, size: int, *, cash: bool = False
+    constraints: Constraints,
+    assets: Labels,
+    size: int,
+    *,
+    cash: bool = False,
+    holdings: Floats | None = None,
 ) -> Polytope:
     lower = _bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
     upper = _bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
@@ -89,10 +101,12 @@ def polytope_of(
         *_group_rows(constraints, assets, size),
         *_general_rows(constraints, assets, size, cash),
     ]
+    turnover, gross = constraints.max_turnover, constraints.max_gross
+    rest = holdings, np.inf if turnover is None else turnover, np.inf if gross is None else gross
     if not named:
-        return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets)
+        return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets, *rest)
     row_names, rows, limits = zip(*named, strict=True)
-    return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets)
+    return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets, *rest)
 
 
 def _group_rows(
@@ -140,6 +154,17 @@ def _checked_bound(bound: object, what: str) -> Any:
             "for no limit, give a wide one such as -100 or 100."
         )
     return labelled(read_only(values), labels) if values.ndim else float(values)
+
+
+def _checked_distance(limit: object, what: str) -> float | None:
+    if limit is None:
+        return None
+    if not 0 <= (most := as_number(limit, what)) <= LARGEST:
+        raise DataError(
+            f"{what} must be a share of wealth from 0 to {LARGEST:g}, not {most:g}. For no limit, "
+            "give None."
+        )
+    return most
 
 
 def _bound_array(

@@ -147,15 +147,17 @@ def with_cash_entry(values: Floats, labels: Labels, size: int, entry: float) -> 
     return values
 
 
-def weight_vector(weights: object, assets: Labels, size: int, *, cash: bool = False) -> Floats:
+def weight_vector(
+    weights: object, assets: Labels, size: int, *, cash: bool = False, what: str = "weight"
+) -> Floats:
     """Finite weights in asset order. Labelled ones may leave out the assets that are not held."""
-    values, labels = split_labels(weights, "weights")
+    values, labels = split_labels(weights, f"{what}s")
     if values.ndim != 1:
-        raise DataError(f"weights must be one number for each asset, not shape {values.shape}.")
+        raise DataError(f"{what}s must be one number for each asset, not shape {values.shape}.")
     if cash:
         values = with_cash_entry(values, labels, size, 0.0)
-    vector = per_asset(values, labels, assets, size, "weights", fill=0.0)
-    require_finite(vector, assets, "The weight")
+    vector = per_asset(values, labels, assets, size, f"{what}s", fill=0.0)
+    require_finite(vector, assets, f"The {what}")
     return vector
 
 

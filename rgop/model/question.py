@@ -29,6 +29,7 @@ from rgop.model.dependence import (
 from rgop.model.labels import Labels, as_labels, as_number, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
+from rgop.model.trading import NEEDS_HOLDINGS, Trading, checked_trading
 
 CASH = "cash"
 
@@ -50,6 +51,7 @@ class Question(NamedTuple):
     max_loss: float | None
     cash_rate: float | None
     solver: str
+    trading: Trading | None = None
 
     @classmethod
     def checked(
@@ -64,6 +66,8 @@ class Question(NamedTuple):
         dependence: Dependence = "uncorrelated",
         max_loss: float | None = None,
         cash_rate: float | None = None,
+        holdings: object = None,
+        cost: object = None,
         solver: object = "auto",
     ) -> Question:
         """A question that seeks the horizon or ε leaves it out, and tries others with `at`."""
@@ -91,6 +95,13 @@ class Question(NamedTuple):
             None if cash_rate is None else _checked_cash_rate(cash_rate),
             check_solver(solver),
         )
+        if holdings is not None or cost is not None:
+            trading = checked_trading(
+                holdings, cost, question.assets, question.size, cash=question.has_cash
+            )
+            question = question._replace(trading=trading)
+        elif constraints is not None and constraints.max_turnover is not None:
+            raise DataError(f"max_turnover {NEEDS_HOLDINGS}")
         return question if weights is None else question.holding(question.checked_weights(weights))
 
     def checked_weights(self, given: object) -> Floats:
@@ -121,7 +132,23 @@ class Question(NamedTuple):
     def polytope(self) -> Polytope:
         """The weights that may be chosen. Given weights are set against long-only ones."""
         limits = checked_constraints(self.constraints)
-        return polytope_of(limits, self.assets, self.size, cash=self.has_cash)
+        holdings = None if self.trading is None else self.trading.holdings
+        return polytope_of(limits, self.assets, self.size, cash=self.has_cash, holdings=holdings)
+
+    @property
+    def cost(self) -> Floats | None:
+        """Each asset's cost of trading, or None if nothing costs anything."""
+        return None if self.trading is None else self.trading.cost
+
+    @property
+    def has_trading_terms(self) -> bool:
+        """Whether a cost, or a limit on turnover or on gross exposure, is part of the problem."""
+        limits = checked_constraints(self.constraints)
+        return any(each is not None for each in (self.cost, limits.max_turnover, limits.max_gross))
+
+    def log_left(self, weights: Floats) -> float:
+        """log(1 − C), where C is the share of wealth that moving to `weights` costs."""
+        return 0.0 if self.trading is None else self.trading.log_left(weights)
 
     def mean(self) -> Floats:
         risky = self.market.mean

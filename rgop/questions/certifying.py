@@ -53,6 +53,11 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
 
 
 def _require_certifiable(question: Question) -> None:
+    if question.has_trading_terms:
+        raise DataError(
+            "A certificate cannot state a cost, max_turnover or max_gross. For one on these "
+            "weights before the cost, certify the result of evaluate without it."
+        )
     if not question.market.cov.is_dense:
         raise DataError(
             "A certificate cannot state a factor model. For one, optimise with "

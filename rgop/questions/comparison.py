@@ -16,9 +16,8 @@ from rgop.model.dependence import Dependence
 from rgop.model.labels import TYPED_TOLERANCE, PerAsset
 from rgop.model.moments import Moments
 from rgop.model.question import Question
-from rgop.questions import words
+from rgop.questions import tables, words
 from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
-from rgop.questions.tables import holdings
 
 _FIGURES = ("growth_rate", "wealth_multiple", "mean", "std")
 
@@ -69,6 +68,8 @@ def compare(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
     solver: str = "auto",
 ) -> Comparison:
     """What `weights` guarantee, beside the best portfolio under `constraints`."""
@@ -81,6 +82,8 @@ def compare(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
         solver=solver,
     )
     guarantee = guarantee_of(question)
@@ -113,7 +116,7 @@ def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
         ("Mean return", f"{mine.mean:.4%}", f"{best.mean:.4%}"),
         ("Standard deviation", f"{mine.std:.4%}", f"{best.std:.4%}"),
     ]
-    held = holdings(sides, by="Best")
+    held = tables.holdings(sides, by="Best")
     trades = [
         (str(asset), f"{before:.2%}", f"{after:.2%}", f"{after - before:+.2%}")
         for asset, (before, after) in zip(held.index, held.to_numpy(), strict=True)

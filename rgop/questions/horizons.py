@@ -56,6 +56,8 @@ def by_horizon(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
 ) -> HorizonTable:
     """The best portfolio under `constraints`, or the given `weights`, at each of `horizons`.
 
@@ -70,6 +72,8 @@ def by_horizon(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
     )
     periods = sorted(set(map(check_horizon, listed_horizons(horizons, MOST_HORIZONS))))
     require_long_enough(periods[0], dependence)

@@ -60,6 +60,8 @@ def safe_withdrawal(
     weights: PerAsset | None = None,
     ambiguity: MomentAmbiguity | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
 ) -> SafeWithdrawal:
     """The largest share of the starting wealth that can be withdrawn in every period.
 
@@ -81,6 +83,8 @@ def safe_withdrawal(
         dependence="independent",
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
     )
     promise = checked_withdrawal(inflation)
     portfolio, kept = _planned(question, promise)
@@ -101,6 +105,8 @@ def savings_plan(
     weights: PerAsset | None = None,
     ambiguity: MomentAmbiguity | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
 ) -> SavingsPlan:
     """What a sum of `start`, and `payment` at the end of every period, will come to at least.
 
@@ -120,6 +126,8 @@ def savings_plan(
         dependence="independent",
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
     )
     promise = checked_savings(start, payment)
     portfolio, kept = _planned(question, promise)

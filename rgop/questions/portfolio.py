@@ -39,8 +39,8 @@ class Portfolio(Displayed):
         constraints: those it is optimal under; None for given weights.
         solver: the solver that ran; None if a formula was enough.
         risk_pays_from: the first horizon at which the optimum is not all cash, or infinity. None
-            for given weights, with a support or independent returns, or where all cash is not
-            allowed.
+            for given weights, with a support, a cost or independent returns, or where all cash is
+            not allowed.
     """
 
     mean: float
@@ -60,6 +60,26 @@ class Portfolio(Displayed):
         """A Series if the assets are labelled, else an array. Cash comes last."""
         assets = None if self.moments.assets is None else self._holding.question.assets
         return labelled(self._holding.weights.copy(), assets, "weight")
+
+    @property
+    def trades(self) -> Any:
+        """The weights less the holdings, labelled as the weights are; None without holdings."""
+        trading = self._holding.question.trading
+        if trading is None:
+            return None
+        trades = self.weights - trading.holdings
+        return trades if self.moments.assets is None else trades.rename("trade")
+
+    @property
+    def turnover(self) -> float | None:
+        """Σ|trades|, or None without holdings."""
+        return None if (trades := self.trades) is None else float(abs(trades).sum())
+
+    @property
+    def cost(self) -> float | None:
+        """The share of wealth that the trades cost, or None without holdings."""
+        trading = self._holding.question.trading
+        return None if trading is None else trading.paid(self._holding.weights)
 
     @property
     def moments(self) -> Moments:

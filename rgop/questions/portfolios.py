@@ -23,6 +23,8 @@ def optimize(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
     solver: str = "auto",
 ) -> Portfolio:
     """The fixed-mix portfolio with the best guaranteed growth rate (Theorem 2).
@@ -34,6 +36,10 @@ def optimize(
     "independent", which needs `max_loss` and guarantees far more.
     `cash_rate` adds the riskless asset "cash". `constraints` default to long only. `solver` is
     "auto", "active-set", "clarabel", "scs" or "mosek".
+
+    `holdings` are the weights held now. `cost` is the price of a trade as a share of its amount:
+    one number for all the risky assets, or one for each. Moving from the holdings is paid for once,
+    now, and the guarantee is net of that. Later rebalancing is taken to be free.
 
     >>> moments = Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]])
     >>> optimize(moments, horizon=120).weights.round(4).to_dict()
@@ -48,6 +54,8 @@ def optimize(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
         solver=solver,
     )
     return checked_portfolio(guarantee_of(question).optimum(question))
@@ -63,12 +71,15 @@ def evaluate(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
     solver: str = "auto",
 ) -> Portfolio:
     """What the given `weights` guarantee, inside Assumption (A2) or outside it.
 
     The weights must add up to 1. Labelled weights may leave out the assets that are not held.
-    `solver` is used only with an `EllipsoidalSupport`, which has no closed form.
+    `solver` is used only with an `EllipsoidalSupport`, which has no closed form. With `holdings`
+    and `cost`, the guarantee is net of the cost of moving to the weights.
 
     >>> moments = Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]])
     >>> round(evaluate({"stocks": 0.6, "bonds": 0.4}, moments, horizon=120).growth_rate, 5)
@@ -82,6 +93,8 @@ def evaluate(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
         solver=solver,
     )
     return checked_portfolio(

@@ -43,6 +43,10 @@ def figures_table(holding: Holding, kelly_risk_aversion: float) -> Table:
         "Mean return": f"{holding.mean:.4%} a period",
         "Standard deviation": f"{holding.std:.4%} a period",
     }
+    if (trading := holding.question.trading) is not None:
+        figures["Turnover"] = f"{np.abs(holding.weights - trading.holdings).sum():.2%}"
+        if trading.cost is not None:
+            figures["Cost of the trades"] = f"{trading.paid(holding.weights):.4%} of wealth"
     if holding.question.constraints is not None:
         aversions = {"Markowitz": holding.risk_aversion, "Kelly": kelly_risk_aversion}
         figures |= {

@@ -40,6 +40,8 @@ def best_chance(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
 ) -> Answer:
     """The best guaranteed chance of a wealth multiple of `target` after `horizon` periods.
 
@@ -54,6 +56,8 @@ def best_chance(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
     )
     guarantee = guarantee_of(question)
     guarantee.require_targets()
@@ -100,6 +104,8 @@ def time_to_target(
     dependence: Dependence = "uncorrelated",
     max_loss: float | None = None,
     cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
 ) -> Answer:
     """The first horizon at which a wealth multiple of `target` is guaranteed, if there is one.
 
@@ -115,6 +121,8 @@ def time_to_target(
         dependence=dependence,
         max_loss=max_loss,
         cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
     )
     guarantee = guarantee_of(question)
     guarantee.require_targets()
@@ -136,7 +144,7 @@ def time_to_target(
 
     horizon = shortest = question.horizon
     if not is_reached(horizon):
-        _, limit = guarantee.long_run(question, epsilon)
+        _, limit = guarantee.long_run(question.at(MAX_HORIZON, epsilon), epsilon)
         if limit <= 0:
             return never(
                 f"However long the horizon, {_whose(question)} guaranteed growth rate stays at or "

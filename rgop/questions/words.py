@@ -45,9 +45,13 @@ def conditions_in_words(question: Question) -> str:
     """Every assumption of a guarantee, with its parameters."""
     terms, rate = guarantee_of(question).terms(question), question.cash_rate
     cash = "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
+    net = (question.cost is not None) * (
+        " It is net of the cost of trading from your holdings, paid once, now; later rebalancing "
+        "is taken to be free."
+    )
     return (
         f"This holds for {scope_in_words(question.max_loss)}, under every distribution of "
-        f"{terms.returns} {terms.moments}.{cash}"
+        f"{terms.returns} {terms.moments}.{cash}{net}"
     )
 
 

@@ -15,12 +15,15 @@ from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
-from rgop.solvers import active_set
+from rgop.solvers import active_set, newton
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution
 
 _NO_LIMIT = 1e30
 # Round inputs often make the Sharpe ratio equal to k. Rounding must not turn that into a gain.
 _TIE = 1e-13
+# A holding or a limit this near to all cash counts as met there.
+_DUST = 1e-10
+_MOST_SHRINKINGS = 16
 
 
 class Departure(NamedTuple):
@@ -60,6 +63,8 @@ def departure(problem: Problem) -> Departure | None:
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
     if polytope.violation(cash) > FEASIBILITY_TOLERANCE:
         return None
+    if not problem.suits_working_sets:
+        return _by_shrinking(problem)
     slack = polytope.limits - polytope.rows[:, -1]
     cone = polytope._replace(
         lower=np.where(polytope.lower >= cash, cash, -_NO_LIMIT),
@@ -67,13 +72,42 @@ def departure(problem: Problem) -> Departure | None:
         limits=np.where(slack <= FEASIBILITY_TOLERANCE, polytope.rows[:, -1], _NO_LIMIT),
     )
     # On a cone the portfolio grows in proportion to the risk tolerance; this one keeps it near 1.
+    tolerance = _unit_tolerance(problem)
     excess = problem.mean - problem.mean[-1]
-    tolerance = 1 / float(np.abs(excess[:-1] / problem.cov.diagonal()[:-1]).max() or 1)
     working = np.union1d(excess.argsort()[-active_set.FIRST_WORKING_SET :], [len(cash) - 1])
     solution = _on_cone(problem._replace(polytope=cone), working, tolerance)
     weights = np.where(np.abs(solution.weights - cash) <= BOUND_TOLERANCE, cash, solution.weights)
     std = float(problem.cov.product(weights) @ weights) ** 0.5
     return Departure(std / solution.risk_tolerance, solution._replace(weights=weights))
+
+
+def _unit_tolerance(problem: Problem) -> float:
+    """The risk tolerance at which the most attractive asset, alone, would have a weight of 1."""
+    excess = problem.mean[:-1] - problem.mean[-1]
+    return 1 / float(np.abs(excess / problem.cov.diagonal()[:-1]).max() or 1)
+
+
+def _by_shrinking(problem: Problem) -> Departure:
+    """The same portfolio, at a tolerance so small that it meets no other limit and no kink."""
+    cash, polytope = all_cash(len(problem.mean)), problem.polytope
+    rate = problem.cost_rate(float(problem.mean[-1]), 0.0, problem.paid(cash))
+    slacks = [*(polytope.limits - polytope.rows[:, -1])]
+    slacks += [each.most - each.to(cash) for each in polytope.distances()]
+    marks = [polytope.lower, polytope.upper, *(each.center for each in polytope.distances())]
+    if problem.cost is not None and polytope.holdings is not None:
+        marks.append(polytope.holdings)
+    room = np.array(marks) - cash
+    room[np.abs(room) < _DUST] = np.inf
+    tolerance, solution = _unit_tolerance(problem) / len(cash) ** 0.5 / 8, None
+    for _ in range(_MOST_SHRINKINGS):
+        fixed = problem._replace(fixed_tolerance=tolerance, cost_horizon=1 / (rate or 1))
+        solution = newton.solve(fixed)
+        passed = float(((solution.weights - cash) / room).max())
+        if passed < 0.99 and not (solution.multipliers[1:][np.array(slacks) > _DUST]).any():
+            std = float(problem.cov.product(solution.weights) @ solution.weights) ** 0.5
+            return Departure(std / tolerance, solution)
+        tolerance /= 16 * max(passed, 1)
+    raise NotConvergedError("no way out of cash was found")
 
 
 def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> Solution:
@@ -90,9 +124,7 @@ def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> S
 
 
 def solve(problem: Problem, leaving: Departure) -> Solution:
-    """The optimum when all cash is feasible."""
-    if leaving.break_even <= problem.k:
-        return staying(leaving)
+    """The optimum when all cash is feasible, but risk pays."""
     cash = all_cash(len(problem.mean))
 
     # Until another limit binds, the optimum moves straight along the best direction.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rgop._base.domain import ACTIVE_SET
 from rgop.errors import SolverError
-from rgop.solvers import active_set, cash
+from rgop.solvers import active_set, cash, newton
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 
 _log = logging.getLogger("rgop")
@@ -29,25 +29,24 @@ class Found(NamedTuple):
     leaving: cash.Departure | None
 
 
-def solve(problem: Problem, solver: str) -> Found:
-    """Only "auto" falls back to another solver."""
+def solve(problem: Problem, solver: str, near: Solution | None = None) -> Found:
+    """Only "auto" falls back to another solver. `near` is the solution of a similar problem."""
     failure = leaving = None
     try:
         leaving = cash.departure(problem)
         if solver in ("auto", ACTIVE_SET):
-            solution = (
-                active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)
-            )
-            return Found(solution, ACTIVE_SET, leaving)
+            return Found(_tuned(problem, leaving, near), ACTIVE_SET, leaving)
     except NotConvergedError as error:
         failure = f"The active-set method gave up: {error}."
 
     # These imports take a thousand times as long as the usual solve.
-    from rgop.solvers import socp
-    from rgop.solvers.feasibility import feasible_vertex
+    from rgop.solvers.feasibility import require_affordable, require_feasible
 
-    if problem.polytope.row_names:
-        feasible_vertex(problem.polytope)
+    require_feasible(problem.polytope)
+    if problem.cost is not None:
+        require_affordable(problem.polytope, problem.cost)
+    from rgop.solvers import socp
+
     if solver == ACTIVE_SET:
         raise SolverError(f'{failure} solver="auto" falls back to the cone program.')
     if failure:
@@ -57,3 +56,11 @@ def solve(problem: Problem, solver: str) -> Found:
     if leaving is not None and leaving.break_even <= problem.k:
         solution = cash.staying(leaving)
     return Found(solution, run.name, leaving)
+
+
+def _tuned(problem: Problem, leaving: cash.Departure | None, near: Solution | None) -> Solution:
+    if leaving is not None and leaving.break_even <= problem.k:
+        return cash.staying(leaving)
+    if not problem.suits_working_sets:
+        return newton.solve(problem, near)
+    return active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)

@@ -2,14 +2,107 @@
 
 from __future__ import annotations
 
+from decimal import ROUND_CEILING, Context
+
 import numpy as np
 from scipy.optimize import linprog
 
 from rgop._base.arrays import Floats
 from rgop.errors import InfeasibleError, SolverError
-from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
+from rgop.model.polytope import FEASIBILITY_TOLERANCE, Distance, Polytope
+from rgop.model.trading import require_something_left
 
 _TIGHTEST_HIGHS_TOLERANCE = 1e-10
+_NOUNS = {"max_turnover": "turnover", "max_gross": "leverage (gross exposure)"}
+
+
+def require_feasible(polytope: Polytope) -> None:
+    """Name the limits that conflict, if any do, and the least turnover or leverage that works."""
+    if polytope.row_names:
+        feasible_vertex(polytope)
+    distances = polytope.distances()
+    for count, distance in enumerate(distances):
+        _require_within(polytope, distance, distances[:count], distances[count + 1 :])
+
+
+def require_affordable(polytope: Polytope, cost: Floats) -> None:
+    """Refuse limits that no portfolio can reach for less than all the wealth."""
+    held = polytope.holdings
+    assert held is not None
+    if cost @ np.maximum(np.abs(polytope.upper - held), np.abs(polytope.lower - held)) >= 1:
+        gross = polytope._replace(max_turnover=np.inf).distances()
+        require_something_left(_least(polytope, Distance("cost", held, 1.0), gross, cost)[0])
+
+
+def _require_within(
+    polytope: Polytope, distance: Distance, met: list[Distance], later: list[Distance]
+) -> None:
+    """Each figure that it gives works with the other limits as they are, or as it restates them."""
+    least, binding = _least(polytope, distance, met)
+    if least <= distance.most + FEASIBILITY_TOLERANCE / 2:
+        return
+    remedy = f"Raise {distance.name} to {_workable(least)} or more"
+    for other in later:
+        if _least(polytope, other, [])[0] <= other.most + FEASIBILITY_TOLERANCE / 2:
+            least, binding = _least(polytope, distance, [other])
+            remedy = f"Raise {distance.name} to {_workable(least)} or more"
+        else:
+            raised = distance._replace(most=float(_workable(least)))
+            remedy += f", and {other.name} to {_workable(_least(polytope, other, [raised])[0])}"
+    for other in met:
+        if _least(polytope, distance, [])[0] <= distance.most + FEASIBILITY_TOLERANCE / 2:
+            remedy += f", or {other.name} to {_workable(_least(polytope, other, [distance])[0])}"
+    together = "".join(f" together with {name}" for name in binding)
+    raise InfeasibleError(
+        "No portfolio within the bounds, with weights that add up to 1, meets "
+        f"{distance.name} = {distance.most:.12g}{together}. The least {_NOUNS[distance.name]} that "
+        f"would work is {_workable(least)}. {remedy}."
+    )
+
+
+def _workable(least: float) -> str:
+    """Rounded up, unless only by rounding's own error."""
+    rounded = Context(6, ROUND_CEILING).create_decimal_from_float(least - 1e-13)
+    return f"{rounded.normalize():f}"
+
+
+def _least(
+    polytope: Polytope, distance: Distance, others: list[Distance], cost: Floats | None = None
+) -> tuple[float, list[str]]:
+    """The least of a distance under the rows and the `others`, and which of those raise it.
+
+    Each weight moves up or down from its point nearest to the center, in pieces on which every
+    distance is linear. With a `cost`, each asset's part of the distance is weighted by that.
+    """
+    lower, upper, rows, limits, row_names, *_ = polytope
+    start = np.clip(distance.center, lower, upper)
+    if cost is None and not (row_names or others):
+        return distance.to(start) + abs(1 - float(start.sum())), []
+    cost = np.ones(len(start)) if cost is None else cost
+    kink = np.clip(others[0].center, lower, upper) if others else start
+    above, below = np.maximum(kink, start), np.minimum(kink, start)
+    lengths = np.concatenate((above - start, upper - above, start - below, below - lower))
+    used = np.flatnonzero(lengths > 0)
+    piece, asset = np.divmod(used, len(start))
+    direction, away = np.where(piece < 2, 1.0, -1.0), np.where(piece % 2, 1.0, -1.0)
+    result = linprog(
+        c=np.append(cost[asset], 0.0),
+        A_ub=np.pad(
+            np.vstack([rows[:, asset] * direction, *[away] * len(others)]), ((0, 0), (0, 1))
+        ),
+        b_ub=[*(limits - rows @ start), *(each.most - each.to(start) for each in others)],
+        A_eq=np.append(direction, 0.0)[None],
+        b_eq=[1 - start.sum()],
+        bounds=[(0.0, length) for length in (*lengths[used].tolist(), 0.0)],
+        method="highs-ds",
+        options={"primal_feasibility_tolerance": _TIGHTEST_HIGHS_TOLERANCE, "presolve": False},
+    )
+    if result.fun is None:
+        raise SolverError(f"Could not tell whether the constraints can be met: {result.message}")
+    named = [*row_names, *(f"{each.name} = {each.most:.12g}" for each in others)]
+    binding = np.flatnonzero(np.abs(result.ineqlin.marginals) > 1e-12)
+    least = float(cost @ np.abs(start - distance.center) + result.fun)
+    return least, [named[row] for row in binding]
 
 
 def feasible_vertex(polytope: Polytope) -> Floats:

@@ -8,6 +8,7 @@ and b imply, and intervals shrink, or else split, until each holds one point or 
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -50,6 +51,24 @@ def local_optima(problem: Problem, implied: Implied, near: Solution) -> list[Flo
         return _moments(problem, solved[tolerance].weights)
 
     return [solved[each].weights for each in _fixed_points(frontier, implied, span)]
+
+
+def optima_of_family(
+    family: Callable[[float], Problem], implied: Implied, near: Solution
+) -> list[Floats]:
+    """The same search, for problems whose risk rises with a number from 0 to 2. Costs need it,
+    since with them a risk tolerance alone does not fix the portfolio."""
+    found: dict[float, Solution] = {}
+
+    def frontier(place: float) -> tuple[float, float]:
+        nearest = min(found, key=lambda other: abs(math.log(other / place)), default=None)
+        start = None if nearest is None or not 0.1 < nearest / place < 10 else found[nearest]
+        found[place] = choice.solve(problem := family(place), "auto", start).solution
+        return _moments(problem, found[place].weights)
+
+    guess = max(implied(*_moments(family(1.0), near.weights)), _LEAST_TOLERANCE)
+    span = max(min(guess / 100, 1e-4), _LEAST_TOLERANCE), _MOST_TOLERANCE
+    return [found[each].weights for each in _fixed_points(frontier, implied, span)]
 
 
 def _moments(problem: Problem, weights: Floats) -> tuple[float, float]:

@@ -19,6 +19,7 @@ STATIONARITY_TOLERANCE = 1e-13
 # A weight this close to a bound is on it.
 BOUND_TOLERANCE = 1e-14
 
+_TINY = 1e-12
 _MOST_ROOT_STEPS = 200
 # Secant steps crawl beside a corner of the frontier, so after these every other step bisects.
 _UNGUARDED_STEPS = 12
@@ -32,7 +33,10 @@ class Solution(NamedTuple):
     """The Markowitz portfolio for the risk tolerance t = 1/ϱ, with its multipliers.
 
     Σw − tμ + multipliers[0] + multipliers[1:] @ rows vanishes on the `free` assets; the others
-    are held at a bound.
+    are held at a bound. With trading, the multipliers go on with one for each of the polytope's
+    distances, and that sum gains a term price · sign(w − center) for each, and the term
+    `Problem.cost_price` · cost · sign(w − holdings). An asset may then be held at a center too,
+    where the sign is anything from −1 to 1.
     """
 
     weights: Floats
@@ -45,7 +49,8 @@ class Problem(NamedTuple):
     """Maximise ½(1 − (1 − m + ks)₊² − cs²) over a polytope, where m = μ'w and s² = w'Σw.
 
     This is formula (6), or Theorem 5's, made concave everywhere by the positive part. The
-    polytope's rows are normalised.
+    polytope's rows are normalised. A `cost` adds log(1 − C)/cost_horizon to the objective, where
+    C = cost @ |w − holdings|.
     """
 
     mean: Floats
@@ -58,6 +63,58 @@ class Problem(NamedTuple):
     fixed_tolerance: float | None = None
     # Under a loss floor the objective is f(xm, xs)/x for this x, with f as above.
     curvature: float = 1.0
+    cost: Floats | None = None
+    cost_horizon: float = 1.0
+
+    @property
+    def has_kinks(self) -> bool:
+        return self.cost is not None or self.polytope.has_distances
+
+    @property
+    def suits_working_sets(self) -> bool:
+        """Otherwise it is one for Newton's method."""
+        return self.cov.is_dense and not self.has_kinks
+
+    def paid(self, weights: Floats) -> float:
+        if self.cost is None or self.polytope.holdings is None:
+            return 0.0
+        return float(self.cost @ np.abs(weights - self.polytope.holdings))
+
+    def cost_rate(self, mean: float, variance: float, paid: float) -> float:
+        """How much mean return is worth one more unit of cost. Times t, it is the cost's price."""
+        if self.cost is None:
+            return 0.0
+        if self.fixed_tolerance is not None:
+            return 1 / self.cost_horizon
+        reward = 1 + self.curvature * (self.k * max(variance, 0) ** 0.5 - mean)
+        return 1 / (max(reward, _TINY) * max(1 - paid, _TINY) * self.cost_horizon)
+
+    def cost_price(self, solution: Solution, exposure: Floats | None = None) -> float:
+        """What a unit of cost counts for in the solution's Markowitz problem."""
+        if self.cost is None:
+            return 0.0
+        weights = solution.weights
+        variance = (self.cov.product(weights) if exposure is None else exposure) @ weights
+        rate = self.cost_rate(float(self.mean @ weights), float(variance), self.paid(weights))
+        return solution.risk_tolerance * rate
+
+    def is_exact(self, solution: Solution, exposure: Floats) -> bool:
+        """Whether a solution without gains is the optimum: it is feasible, only the limits that
+        bind have prices, and it implies its own risk tolerance."""
+        weights, tolerance, prices, _ = solution
+        mean, variance = float(self.mean @ weights), float(exposure @ weights)
+        # A variance's rounding is relative to the size of its terms, which hedges leave large.
+        terms = float((weights * weights) @ self.cov.diagonal())
+        accuracy = 1e-13 * max(10, terms / variance if variance > 0 else 0)
+        slacks = [each.most - each.to(weights) for each in self.polytope.distances()]
+        return bool(
+            abs(self.risk_tolerance(mean, variance) - tolerance) <= accuracy * tolerance
+            and self.is_feasible(solution)
+            and all(
+                slack >= -FEASIBILITY_TOLERANCE and (not price or slack <= FEASIBILITY_TOLERANCE)
+                for slack, price in zip(slacks, prices[len(prices) - len(slacks) :], strict=True)
+            )
+        )
 
     def at(self, k: float, c: float) -> Problem:
         return self._replace(k=k, c=c)
@@ -119,37 +176,62 @@ class Problem(NamedTuple):
 
     # The methods below also take solutions stacked as rows, with the tolerances in a column.
 
-    def reduced_costs(self, solution: Solution) -> tuple[Floats, Floats]:
-        """The Lagrangian's gradient, and the size below which an entry of it is rounding."""
+    def reduced_costs(
+        self, solution: Solution, exposure: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The gradient of the Lagrangian's smooth part, and the size below which an entry of it is
+        rounding. `exposure` is Σw, if that is known."""
         weights, tolerance, multipliers, _ = solution
-        budget, costs = multipliers[..., :1], self.cov.product(weights)
-        costs -= tolerance * self.mean
+        budget = multipliers[..., :1]
+        costs = (
+            self.cov.product(weights) if exposure is None else exposure
+        ) - tolerance * self.mean
         costs += budget
         size = np.abs(budget) + tolerance * np.abs(self.mean).max()
         if self.polytope.row_names:
-            costs += multipliers[..., 1:] @ self.polytope.rows
+            costs += multipliers[..., 1 : 1 + len(self.polytope.limits)] @ self.polytope.rows
             size += np.abs(multipliers[..., 1:]).sum(axis=-1, keepdims=True)
         # The terms of (Σw)ᵢ are at most σᵢσⱼ|wⱼ|, however much they cancel.
         variances = self.cov.diagonal()
         size = size + np.sqrt((weights * weights).dot(variances))[..., None] * np.sqrt(variances)
         return costs, STATIONARITY_TOLERANCE * size
 
-    def gains(self, solution: Solution) -> Floats:
+    def gains(self, solution: Solution, exposure: Floats | None = None) -> Floats:
         """How steeply moving each weight would improve the objective, less rounding."""
-        costs, rounding = self.reduced_costs(solution)
+        costs, rounding = self.reduced_costs(solution, exposure)
         weights, polytope = solution.weights, self.polytope
+        if self.has_kinks:
+            costs, slope = self._past_kinks(costs, solution, self.cost_price(solution, exposure))
+            rounding += STATIONARITY_TOLERANCE * slope
         stuck = np.where(costs < 0, weights == polytope.upper, weights == polytope.lower)
         gains = np.abs(costs, out=costs)
         gains[stuck] = 0
         gains -= rounding
         return gains
 
+    def _past_kinks(
+        self, costs: Floats, solution: Solution, cost_price: float
+    ) -> tuple[Floats, Floats]:
+        """The subgradient nearest to zero, and the size of the kinks' terms in it."""
+        distances, prices = self.polytope.distances(), solution.multipliers
+        kinks = [
+            (each.center, price)
+            for each, price in zip(distances, prices[len(prices) - len(distances) :], strict=True)
+        ]
+        if self.cost is not None and self.polytope.holdings is not None:
+            kinks.append((self.polytope.holdings, cost_price * self.cost))
+        play = size = np.zeros(len(costs))
+        for center, price in kinks:
+            side = np.sign(solution.weights - center)
+            costs, play, size = costs + price * side, play + price * (side == 0), size + price
+        return costs - np.minimum(np.maximum(costs, -play), play), size
+
     def is_feasible(self, solution: Solution) -> Any:
         """Whether weights that are within their bounds meet the budget and the rows, and whether
         only binding rows have multipliers, and those positive."""
         feasible = abs(solution.weights.sum(axis=-1) - 1) <= FEASIBILITY_TOLERANCE
         if self.polytope.row_names:
-            prices = solution.multipliers[..., 1:]
+            prices = solution.multipliers[..., 1 : 1 + len(self.polytope.limits)]
             slack = self.polytope.limits - solution.weights @ self.polytope.rows.T
             complementary = (prices == 0) | ((prices > 0) & (slack <= FEASIBILITY_TOLERANCE))
             feasible &= (complementary & (slack >= -FEASIBILITY_TOLERANCE)).all(axis=-1)

@@ -8,12 +8,16 @@ import daqp
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop.errors import SolverError
+from rgop.errors import DataError, SolverError
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.problem import snapped
 
 # DAQP's tolerances are absolute: they assume a Hessian scaled to about 1.
 DAQP_SETTINGS = {"primal_tol": 1e-13, "zero_tol": 1e-14, "eps_prox": 0.0}
+NO_ROOM = (
+    f"No weights were found that meet the constraints to {FEASIBILITY_TOLERANCE:g}. "
+    "They leave almost no room; relax the tightest."
+)
 
 _DAQP_EQUALITY = 5
 
@@ -35,6 +39,11 @@ def daqp_constraints(
 
 def minimised(hessian: Floats, linear: Floats, polytope: Polytope) -> tuple[Floats, Floats]:
     """The minimiser of ½w'Hw + linear'w for a definite H, and the budget's and rows' prices."""
+    if polytope.has_distances:
+        raise DataError(
+            "Only the robust portfolio takes max_turnover and max_gross. Leave them out of the "
+            "constraints here."
+        )
     lower, upper, rows, limits, *_ = polytope
     scale = len(linear) / float(hessian.trace())
     constraints = daqp_constraints(lower, upper, 1.0, rows, limits)
@@ -61,7 +70,4 @@ def projected(weights: Floats, polytope: Polytope) -> Floats:
             nearest, _ = minimised(np.eye(len(start)), -start, region)
             if polytope.violation(nearest) <= FEASIBILITY_TOLERANCE:
                 return nearest
-    raise SolverError(
-        f"No weights were found that meet the constraints to {FEASIBILITY_TOLERANCE:g}. "
-        "They leave almost no room; relax the tightest."
-    )
+    raise SolverError(NO_ROOM)

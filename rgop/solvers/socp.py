@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 
 from rgop.errors import SolverError
-from rgop.solvers import conic
+from rgop.solvers import conic, newton
 from rgop.solvers.admissible import Admissible
 from rgop.solvers.faces import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
@@ -30,14 +30,24 @@ def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
     std, drag = cp.Variable(), cp.Variable()
     squares = reach**2 * cp.square(drag) + problem.c * unit**2 * cp.square(std)
     loss = reach * drag + bend / 2 * squares
-    risky = slice(len(problem.mean) - problem.has_cash)
+    if problem.cost is not None:
+        loss -= cp.log(1 - problem.cost @ admissible.trades()) / problem.cost_horizon
+        scale += float(problem.cost.mean()) / problem.cost_horizon
     cones = [
-        cp.SOC(
-            std, np.linalg.cholesky(problem.cov.block()[risky, risky]).T / unit @ weights[risky]
-        ),
+        cp.SOC(std, _risks(problem, weights, unit)),
         drag >= problem.k * unit / reach * std - problem.mean / reach @ weights,
     ]
     return cp.Problem(cp.Minimize(loss / scale), cones + admissible.constraints), admissible, scale
+
+
+def _risks(problem: Problem, weights: cp.Variable, unit: float) -> cp.Expression:
+    """A vector whose length is the standard deviation, in this unit."""
+    risky = slice(len(problem.mean) - problem.has_cash)
+    if problem.cov.is_dense:
+        return np.linalg.cholesky(problem.cov.block()[risky, risky]).T / unit @ weights[risky]
+    shared, own = problem.cov.split
+    specific = cp.multiply(np.sqrt(own[risky]) / unit, weights[risky])
+    return cp.hstack([shared.T / unit @ weights, specific]) if shared.size else specific
 
 
 def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
@@ -57,10 +67,12 @@ def solve(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
     # At the kink of all cash there is no gradient to refine by.
     if not problem.has_cash or rough.weights[:-1].any():
         with contextlib.suppress(NotConvergedError):
-            return polished(problem, rough), run
+            refined = polished if problem.suits_working_sets else newton.solve
+            return refined(problem, rough), run
     if run.name == "scs" and run.status != cp.OPTIMAL:
         raise SolverError(
             "The solver scs stopped at its iteration limit, at a point that may be far from "
             "optimal. Choose the solver auto or clarabel."
         )
-    return rough._replace(weights=projected(rough.weights, problem.polytope)), run
+    nearest = projected if problem.suits_working_sets else newton.projected
+    return rough._replace(weights=nearest(rough.weights, problem.polytope)), run

@@ -23,8 +23,10 @@ _ACCURACY = 1e-12
 
 
 def sweep(problems: Sequence[Problem]) -> Floats:
-    """A row of optimal weights for each problem. They differ only in k and c, and k falls."""
+    """A row of optimal weights for each problem. They differ only in the horizon, which rises."""
     last = problems[-1]
+    if not last.suits_working_sets:
+        return _in_turn(problems)
     start, _, leaving = choice.solve(last, "auto")
     weights = np.tile(start.weights, (len(problems), 1))
     pending = list(range(len(problems) - 2, -1, -1))
@@ -51,6 +53,14 @@ def sweep(problems: Sequence[Problem]) -> Floats:
             working = np.concatenate((working, entering))
     for i in pending:
         weights[i] = choice.solve(problems[i], "auto").solution.weights
+    return weights
+
+
+def _in_turn(problems: Sequence[Problem]) -> Floats:
+    weights, near = np.empty((len(problems), len(problems[0].mean))), None
+    for row in reversed(range(len(problems))):
+        near = choice.solve(problems[row], "auto", near).solution
+        weights[row] = near.weights
     return weights
 
 
