@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from rgop.model.moments import Moments
     from rgop.questions.certifying import certify
     from rgop.questions.comparison import compare
+    from rgop.questions.held_out import held_out
     from rgop.questions.horizons import by_horizon
     from rgop.questions.plans import safe_withdrawal, savings_plan
     from rgop.questions.portfolio import Portfolio
@@ -62,6 +63,7 @@ __all__ = [
     "estimate",
     "evaluate",
     "example_moments",
+    "held_out",
     "optimize",
     "read_returns",
     "safe_withdrawal",
@@ -92,6 +94,7 @@ _HOMES = {
     "estimate": "estimation.estimators",
     "evaluate": "questions.portfolios",
     "example_moments": "data.example",
+    "held_out": "questions.held_out",
     "optimize": "questions.portfolios",
     "read_returns": "reading.returns",
     "safe_withdrawal": "questions.plans",

@@ -21,6 +21,7 @@ from rgop.errors import DataError
 from rgop.estimation.checks import checked_returns, flat_assets
 from rgop.estimation.estimators import Method, estimate
 from rgop.model.moments import Moments
+from rgop.questions.unseen import Refit, refit_by
 from rgop.reading.periods import periods_per_year
 
 _SPAN_OPTIONS = ("start", "end")
@@ -34,6 +35,8 @@ class Source(NamedTuple):
     moments: Moments
     returns: pd.DataFrame | None
     periods_per_year: int | None
+    # Estimates in the same way from a part of the returns.
+    refit: Refit | None = None
 
 
 def refuse_options(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
@@ -98,7 +101,7 @@ def _estimated(args: argparse.Namespace) -> Source:
     first, last = map(label, returns.index[[0, -1]])
     dates = f", {first} to {last}" if returns.index.dtype.kind == "M" else ""
     log.info("Estimated %s moments from %d periods%s.", method, len(returns), dates)
-    return Source(moments, returns, per_year)
+    return Source(moments, returns, per_year, refit_by(method, args.seed))
 
 
 def _refuse_flat_assets(returns: pd.DataFrame, args: argparse.Namespace) -> None:

@@ -132,14 +132,22 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
     )
-    group = parser.add_argument_group("errors in the moments (Theorem 5)")
+    group = parser.add_argument_group("errors in the moments")
+    group.add_argument(
+        "--no-held-out",
+        action="store_true",
+        help="leave out the figures that allow for estimation error by holding returns out",
+    )
     group.add_argument(
         "--moment-ambiguity",
         action="store_true",
-        help="allow for estimation error, calibrated from the returns at 95%% confidence",
+        help="guard against all moments near the estimates, calibrated at 95%% (Theorem 5)",
     )
     group.add_argument("--delta1", type=float, help="or set the error in the mean yourself")
     group.add_argument("--delta2", type=float, help="and the factor on the covariance")
+
+
+def add_support_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("returns confined to an ellipsoid (Theorem 4)")
     group.add_argument("--support-size", type=float, metavar="DELTA", help="its size")
     group.add_argument("--support-center", metavar="FILE", help="its center (default: the mean)")
@@ -152,6 +160,19 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
     add_horizon_options(parser)
     add_market_options(parser)
     add_model_options(parser)
+    add_support_options(parser)
+    group = parser.add_argument_group("how periods depend on each other")
+    group.add_argument(
+        "--dependence",
+        choices=("uncorrelated", "independent"),
+        help="uncorrelated is the paper's and the default; independent needs --max-loss",
+    )
+    group.add_argument(
+        "--variance-ratio",
+        type=float,
+        metavar="V",
+        help="allow for autocorrelation that makes the variance over the horizon V times as large",
+    )
     group = parser.add_argument_group("other questions")
     group.add_argument(
         "--target",
@@ -173,6 +194,10 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         choices=("auto", "active-set", "clarabel", "scs", "mosek"),
         help="auto, the default, is the active-set method with a conic solver behind it",
     )
+    add_output_options(parser)
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--certificate", metavar="PATH", help="write a certificate for rgop verify")
     add_report_option(parser)
     parser.add_argument(

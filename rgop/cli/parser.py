@@ -4,7 +4,7 @@ import argparse
 
 from rgop._version import __version__
 from rgop.cli import options
-from rgop.cli.shares import share
+from rgop.cli.shares import cash_rate, share
 
 _PROGRAMS = ("16", "5", "remark-2", "9", "10")
 
@@ -42,6 +42,39 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
     )
     options.add_question_options(parser)
     options.add_constraint_options(parser)
+
+
+def _plan(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "A plan assumes independent returns. Without --payment or --withdraw, it gives what "
+        "--wealth grows to, and its lowest point on the way."
+    )
+    group = parser.add_argument_group("the plan")
+    group.add_argument(
+        "--wealth",
+        type=float,
+        metavar="SUM",
+        help="what you start with (default: 1, or 0 with --payment)",
+    )
+    group.add_argument(
+        "--payment", type=float, metavar="SUM", help="save this at the end of each period"
+    )
+    group.add_argument(
+        "--withdraw", action="store_true", help="find what can be withdrawn in each period"
+    )
+    group.add_argument(
+        "--inflation",
+        type=cash_rate,
+        metavar="R",
+        help="the withdrawals rise by this each period; write 2%%/y for 2%% a year",
+    )
+    options.add_weights_option(parser, required=False)
+    options.add_horizon_options(parser)
+    options.add_market_options(parser)
+    options.add_model_options(parser)
+    options.add_constraint_options(parser)
+    options.add_output_options(parser)
+    parser.set_defaults(support_size=None, support_center=None, support_shape=None)
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:
@@ -184,6 +217,7 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
 _COMMANDS = {
     "optimize": (_optimize, "find the portfolio with the best guaranteed growth"),
     "evaluate": (_evaluate, "find what a portfolio of yours guarantees"),
+    "plan": (_plan, "find the lowest point, a safe withdrawal, or what savings come to"),
     "verify": (_verify, "check a certificate in exact arithmetic"),
     "audit": (_audit, "check the formulas against the paper's semidefinite programs"),
     "backtest": (_backtest, "replay the robust portfolio and its rivals on a history of returns"),

@@ -19,8 +19,9 @@ from rgop.errors import DataError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Autocorrelation, Dependence
+from rgop.questions.words import period_name
 
-_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
 # Beyond this, a slip of the unit is likelier than the figure.
 _HIGH_YEARLY_CASH = 0.1
 
@@ -86,6 +87,17 @@ def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Cons
         upper=bound(args.max_weight, "--max-weight", 1.0),
         groups=_once_each(args.group, "--group"),
     )
+
+
+def load_dependence(args: argparse.Namespace) -> Dependence:
+    if args.variance_ratio is None:
+        return args.dependence or "uncorrelated"
+    if args.dependence is not None:
+        raise DataError(
+            f"--variance-ratio is for autocorrelated returns, which are not {args.dependence}. "
+            "Leave --dependence out."
+        )
+    return Autocorrelation(args.variance_ratio)
 
 
 def load_ambiguity(args: argparse.Namespace, source: Source) -> Ambiguity:
@@ -161,7 +173,7 @@ def load_cash_rate(args: argparse.Namespace, source: Source) -> float | None:
             "--cash-rate is the return of one period, so this is %s a %s, or %s a year. For %s a "
             "year, add /y (%s).",
             percent(value),
-            _PERIODS.get(periods, "period"),
+            period_name(periods),
             rate(yearly),
             percent(value),
             typed("--cash-rate", f"{percent(value)}/y"),

@@ -9,15 +9,20 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from rgop._base.summary import summarised
+from rgop._base.summary import Table, summarised
 from rgop._base.text import at_most
 from rgop.certificate.stored import Certificate
+from rgop.cli.first_screen import held_sample, print_screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_json, print_paragraph, print_table
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.questions.certifying import certify
+from rgop.questions.outlook import outlook
+from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.questions.screen import Screen
 from rgop.questions.tables import not_held
+from rgop.questions.words import if_right
 
 if TYPE_CHECKING:
     from rgop.report.pages import Result
@@ -27,6 +32,7 @@ _FIGURES = (
     "std",
     "growth_rate",
     "wealth_multiple",
+    "lowest_wealth",
     "risk_aversion",
     "kelly_risk_aversion",
     "horizon",
@@ -49,14 +55,21 @@ def present(
     result: Result | None = None,
 ) -> None:
     """`result` is what the report shows, if that is more than the portfolio."""
-    certificate = write_files(result or portfolio, portfolio, args, source)
+    tried = held_sample(portfolio, args, source)
+    screen = outlook(holding_of(portfolio), source.periods_per_year, tried.found, tried.failure)
+    # An answer about a target leads with its own headline, unless the history tempers it.
+    shown = screen if headline is None or screen.highlights or screen.cautions else None
+    certificate = write_files(result or portfolio, portfolio, args, source, shown)
     if args.json:
-        print_json({**as_json(portfolio), **(extra or {}), "certificate": args.certificate})
+        figures = {**screen.figures, "held_out_reason": tried.reason, **(extra or {})}
+        print_json({**as_json(portfolio), **figures, "certificate": args.certificate})
         return
+    if shown is not None:
+        print_screen(shown)
     if headline is not None:
-        print_paragraph(headline)
+        print_paragraph(if_right(headline) if shown else headline)
         print()
-    _print_text(portfolio, source.periods_per_year)
+    _print_text(portfolio, source.periods_per_year, is_estimated=source.returns is not None)
     print_certified(certificate, portfolio, args, "Certified")
 
 
@@ -65,14 +78,18 @@ def check_result_files(args: argparse.Namespace) -> None:
 
 
 def write_files(
-    result: Result, certified: Portfolio | None, args: argparse.Namespace, source: Source
+    result: Result,
+    certified: Portfolio | Plan | None,
+    args: argparse.Namespace,
+    source: Source,
+    screen: Screen | None = None,
 ) -> Certificate | None:
     """The certificate and the report, as far as they were asked for."""
     certificate = None
     if args.certificate is not None and certified is not None:
         certificate = certify(certified)
         certificate.save(args.certificate)
-    write_requested_report(result, args, source.periods_per_year)
+    write_requested_report(result, args, source.periods_per_year, screen=screen)
     return certificate
 
 
@@ -108,14 +125,19 @@ def as_json(portfolio: Portfolio) -> dict[str, object]:
     }
 
 
-def _print_text(portfolio: Portfolio, periods_per_year: int | None) -> None:
-    summary = summarised(portfolio, periods_per_year)
-    weights, figures = summary.tables
+def print_weights(portfolio: Portfolio, weights: Table) -> None:
     print_table(*weights)
     if others := not_held(holding_of(portfolio)):
         print(f"({others})")
     print()
-    for paragraph in summary.paragraphs:
+
+
+def _print_text(portfolio: Portfolio, periods_per_year: int | None, *, is_estimated: bool) -> None:
+    summary = summarised(portfolio, periods_per_year)
+    weights, figures = summary.tables
+    print_weights(portfolio, weights)
+    first, *others = summary.paragraphs
+    for paragraph in (if_right(first) if is_estimated and portfolio.std else first, *others):
         print_paragraph(paragraph)
         print()
     for name, figure in figures.rows:

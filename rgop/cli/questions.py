@@ -32,6 +32,7 @@ def ask(args: argparse.Namespace, source: Source, **holding: Any) -> int:
     arguments = {
         "moments": source.moments,
         "ambiguity": portfolio_options.load_ambiguity(args, source),
+        "dependence": portfolio_options.load_dependence(args),
         "max_loss": args.max_loss,
         "cash_rate": load_cash_rate(args, source),
         **holding,

@@ -14,6 +14,7 @@ from rgop.errors import DataError
 from rgop.model.labels import quoted
 
 if TYPE_CHECKING:
+    from rgop.questions.screen import Screen
     from rgop.report.pages import Result
 
 _INPUT_OPTIONS = (
@@ -58,7 +59,11 @@ def _same_file(first: str, second: str) -> bool:
 
 
 def write_requested_report(
-    result: Result, args: argparse.Namespace, periods_per_year: int | None, note: str | None = None
+    result: Result,
+    args: argparse.Namespace,
+    periods_per_year: int | None,
+    note: str | None = None,
+    screen: Screen | None = None,
 ) -> None:
     """`note` replaces the line that says where the data came from."""
     if args.report is None:
@@ -66,7 +71,7 @@ def write_requested_report(
     from rgop.report.writing import write_page
 
     note, certificate = note or _source(args), not getattr(args, "no_report_certificate", False)
-    write_page(result, args.report, periods_per_year, note, warnings_so_far, certificate)
+    write_page(result, args.report, periods_per_year, note, warnings_so_far, certificate, screen)
     log.info("Wrote the report to %s.", args.report)
 
 

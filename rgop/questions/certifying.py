@@ -15,6 +15,7 @@ from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
 from rgop.model.moments import Moments, market_of
 from rgop.model.question import Question
+from rgop.questions.held_out import HeldOut
 from rgop.questions.plans import Plan, plan_promise, plan_witness
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
 
@@ -38,6 +39,11 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
             certificate = plan_witness(portfolio)
             _require_same_figures(portfolio.portfolio, certificate)
         return _HELD.setdefault(portfolio, certificate)
+    if isinstance(portfolio, HeldOut):
+        raise DataError(
+            "A result of held_out is estimated, and cannot be certified. Certify its .portfolio or "
+            "its .plan, which take the estimates as right."
+        )
     if not isinstance(portfolio, Portfolio):
         raise DataError(
             f"certify takes a result of optimize or evaluate, or a plan, not "

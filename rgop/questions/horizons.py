@@ -13,9 +13,11 @@ from rgop._base.arrays import Floats
 from rgop._base.domain import check_horizon
 from rgop._base.summary import Displayed, Summary, Table, summarised
 from rgop._base.text import confidence, duration, rate_at_least
+from rgop._base.warning import warn_user
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.floor import check_floor, first_breach
+from rgop.guarantees.past import persistence_in_words
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence, require_long_enough
@@ -80,6 +82,8 @@ def by_horizon(
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
     check_floor(held[::-1], question)
+    if text := persistence_in_words(held[-1], question.at(periods[-1], question.epsilon)):
+        warn_user(text)
     rows = [
         (growth_rate, multiple(growth_rate, horizon), *others)
         for horizon, (growth_rate, *others) in zip(periods, figures, strict=True)
@@ -135,6 +139,10 @@ def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
             f"probability at least {confidence(table.epsilon)}. "
             f"{words.conditions_in_words(question)}"
         ],
-        warnings=[*question.market.warnings, *[f"At one horizon or more: {breach}"] * bool(breach)],
+        warnings=[
+            *question.market.warnings,
+            *[f"At one horizon or more: {breach}"] * bool(breach),
+            *filter(None, [persistence_in_words(table.weights.to_numpy()[-1], question)]),
+        ],
         tables=[Table(("Horizon", "Wealth", "Growth", *names), rows)],
     )

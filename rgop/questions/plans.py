@@ -6,6 +6,7 @@ Both rest on independent returns that never lose more than `max_loss` in a perio
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any, cast
 
 from rgop._base.summary import Displayed, Summary, summarised
 from rgop._base.text import at_least, confidence, duration, percent
@@ -13,6 +14,7 @@ from rgop.certificate.stored import Certificate
 from rgop.errors import DataError
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.promises import Kept, Promise, Savings, Withdrawal
+from rgop.guarantees.protocol import Holding
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.constraints import Constraints
 from rgop.model.labels import LARGEST, PerAsset, as_number
@@ -28,6 +30,7 @@ class Plan(Displayed):
 
     portfolio: Portfolio
     _kept: Kept = field(repr=False)
+    _question: Question = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,11 +89,7 @@ def safe_withdrawal(
         holdings=holdings,
         cost=cost,
     )
-    promise = checked_withdrawal(inflation)
-    portfolio, kept = _planned(question, promise)
-    return SafeWithdrawal(
-        portfolio=portfolio, _kept=kept, rate=kept.value, inflation=promise.inflation
-    )
+    return cast(SafeWithdrawal, _planned(question, checked_withdrawal(inflation)))
 
 
 def savings_plan(
@@ -129,9 +128,7 @@ def savings_plan(
         holdings=holdings,
         cost=cost,
     )
-    promise = checked_savings(start, payment)
-    portfolio, kept = _planned(question, promise)
-    return SavingsPlan(portfolio=portfolio, _kept=kept, wealth=kept.value, **vars(promise))
+    return cast(SavingsPlan, _planned(question, checked_savings(start, payment)))
 
 
 def checked_withdrawal(inflation: object) -> Withdrawal:
@@ -156,10 +153,37 @@ def checked_savings(start: object, payment: object) -> Savings:
     return Savings(**sums)
 
 
-def _planned(question: Question, promise: Promise) -> tuple[Portfolio, Kept]:
-    guarantee = independent_guarantee(question)
-    holding = guarantee.best_for(question, promise)
-    return checked_portfolio(holding), guarantee.kept(holding, promise)
+def _planned(question: Question, promise: Promise) -> Plan:
+    holding = independent_guarantee(question).best_for(question, promise)
+    return plan_of(holding._replace(question=question), promise)
+
+
+def plan_of(holding: Holding, promise: Promise) -> Plan:
+    """`holding` has the question that chose it. Its weights need not have the best growth rate,
+    so the plan's portfolio records them as given."""
+    question = holding.question
+    given = holding._replace(question=question.holding(holding.weights))
+    kept = independent_guarantee(question).kept(given, promise)
+    parts: dict[str, Any] = {
+        "portfolio": checked_portfolio(given),
+        "_kept": kept,
+        "_question": question,
+    }
+    if isinstance(promise, Withdrawal):
+        return SafeWithdrawal(rate=kept.value, **parts | vars(promise))
+    return SavingsPlan(wealth=kept.value, **parts | vars(promise))
+
+
+def promise_of(plan: Plan) -> Promise:
+    return plan._kept.promise
+
+
+def plan_figure(plan: Plan, value: float | None = None) -> tuple[str, str]:
+    """The plan's figure, or another of its kind, and what it is."""
+    value = plan._kept.value if value is None else value
+    if isinstance(plan, SafeWithdrawal):
+        return f"{at_least(100 * value, 4)}%", "withdrawn each period"
+    return at_least(value, 6), "savings, at least"
 
 
 def plan_promise(plan: Plan) -> Kept:
@@ -179,26 +203,25 @@ def plan_witness(plan: Plan) -> Certificate:
 
 @question_of.register
 def _asked(plan: Plan) -> Question:
-    return question_of(plan.portfolio)
+    return plan._question
 
 
 @summarised.register
 def _withdrawal(plan: SafeWithdrawal, periods_per_year: int | None) -> Summary:
-    share = f"{at_least(100 * plan.rate, 4)}%"
+    share, _ = figure = plan_figure(plan)
     rising = f", rising by {percent(plan.inflation)} a period" * bool(plan.inflation)
     sentence = f"you can withdraw {share} of what you start with in every period{rising},"
-    figure = (share, "withdrawn each period")
     return _summary(plan, "A safe withdrawal", figure, f"{sentence} for", periods_per_year)
 
 
 @summarised.register
 def _savings(plan: SavingsPlan, periods_per_year: int | None) -> Summary:
-    wealth = at_least(plan.wealth, 6)
+    wealth, _ = figure = plan_figure(plan)
     sentence = (
         f"{plan.start:,.10g} now and {plan.payment:,.10g} at the end of each period come to at "
         f"least {wealth} after"
     )
-    return _summary(plan, "A savings plan", (wealth, "at least"), sentence, periods_per_year)
+    return _summary(plan, "A savings plan", figure, sentence, periods_per_year)
 
 
 def _summary(

@@ -8,9 +8,11 @@ from functools import singledispatch
 from typing import Any, Literal
 
 from rgop._base.summary import Displayed, Summary, summarised
+from rgop._base.warning import warn_user
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.floor import check_floor
+from rgop.guarantees.past import persistence_in_words
 from rgop.guarantees.protocol import Holding
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
@@ -129,6 +131,8 @@ class Portfolio(Displayed):
 def checked_portfolio(holding: Holding, whose: str = "") -> Portfolio:
     """The holding as a result, once its history has been held against the assumptions."""
     check_floor(holding.weights[None], holding.question, whose)
+    if text := persistence_in_words(holding.weights, holding.question):
+        warn_user(f"{whose}: {text}" if whose else text)
     return portfolio_of(holding)
 
 

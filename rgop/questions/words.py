@@ -5,12 +5,39 @@ from __future__ import annotations
 import math
 from typing import Literal
 
-from rgop._base.text import at_least, confidence, duration, percent
+from rgop._base.text import at_least, confidence, counted, duration, percent
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.floor import first_breach, scope_in_words
+from rgop.guarantees.past import persistence_in_words
 from rgop.guarantees.protocol import Holding
 from rgop.model.question import Question
+
+ALLOWING, AS_ESTIMATED = "allowing for estimation error", "if the estimates are right"
+CONTRADICTED = (
+    "Do not plan on the figures below: they do not allow for the autocorrelation in the "
+    "portfolio's past returns."
+)
+_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+
+
+def period_name(periods_per_year: int | None) -> str:
+    return _PERIODS.get(periods_per_year or 0, "period")
+
+
+def span_in_words(horizon: int, periods_per_year: int | None) -> str:
+    """In whole years where it can be, and else in the periods' own name."""
+    if periods_per_year and horizon % periods_per_year == 0:
+        return counted(horizon // periods_per_year, "year")
+    periods = counted(horizon, period_name(periods_per_year))
+    if periods_per_year and horizon > 2 * periods_per_year:
+        return f"{horizon / periods_per_year:,.1f} years ({periods})"
+    return periods
+
+
+def if_right(sentence: str) -> str:
+    """For a guarantee that stands after a figure that allows for estimation error."""
+    return f"{AS_ESTIMATED.capitalize()}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def kind_of_guarantee(question: Question) -> Literal["quadratic", "real"]:
@@ -43,8 +70,7 @@ def path_in_words(holding: Holding) -> str | None:
 
 def conditions_in_words(question: Question) -> str:
     """Every assumption of a guarantee, with its parameters."""
-    terms, rate = guarantee_of(question).terms(question), question.cash_rate
-    cash = "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
+    terms, cash = guarantee_of(question).terms(question), cash_rate_in_words(question)
     net = (question.cost is not None) * (
         " It is net of the cost of trading from your holdings, paid once, now; later rebalancing "
         "is taken to be free."
@@ -53,6 +79,11 @@ def conditions_in_words(question: Question) -> str:
         f"This holds for {scope_in_words(question.max_loss)}, under every distribution of "
         f"{terms.returns} {terms.moments}.{cash}{net}"
     )
+
+
+def cash_rate_in_words(question: Question) -> str:
+    rate = question.cash_rate
+    return "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
 
 
 def multiple_in_words(growth_rate: float, horizon: int) -> str:
@@ -90,4 +121,5 @@ def cash_in_words(holding: Holding, periods_per_year: int | None = None) -> str 
 def cautions(holding: Holding) -> list[str]:
     """The warnings that are about these weights, and not about the data."""
     breach = first_breach(holding.weights[None], holding.question)
-    return [*holding.warnings, *filter(None, [breach])]
+    persistence = persistence_in_words(holding.weights, holding.question)
+    return [*holding.warnings, *filter(None, [breach, persistence])]

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from markupsafe import Markup
 
-from rgop._base.summary import Summary
+from rgop._base.summary import Summary, summarised
 from rgop._base.text import duration
 from rgop.certificate.stored import embedded, verdict_of
 from rgop.certificate.verdict import STATED, bounds_table, subject_of, verdict_in_words
@@ -19,8 +19,13 @@ from rgop.guarantees.choice import guarantee_of
 from rgop.questions.answer import Answer
 from rgop.questions.certifying import certify
 from rgop.questions.comparison import Comparison
+from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.horizons import HorizonTable
+from rgop.questions.outlook import outlook
+from rgop.questions.plan_outlook import plan_outlook
+from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of, portfolio_of, question_of
+from rgop.questions.screen import Screen
 from rgop.questions.tables import not_held
 from rgop.report.assumptions import assumptions_in_words, backtest_assumptions
 from rgop.report.layout import Chart, Section
@@ -31,14 +36,16 @@ from rgop.report.plots.stress import plot_stress
 from rgop.report.plots.weights import bars_height, bars_show_all, plot_weights
 from rgop.report.svg import as_svg
 
-Result: TypeAlias = Portfolio | Answer | Comparison | HorizonTable | Backtest | StressTest
+Result: TypeAlias = (
+    Portfolio | Plan | HeldOut | Answer | Comparison | HorizonTable | Backtest | StressTest
+)
 
 
 class _Claim(NamedTuple):
     """The place of a portfolio's certificate."""
 
     title: str
-    portfolio: Portfolio
+    portfolio: Portfolio | Plan
 
 
 _Parts = Iterator[Chart | Section | _Claim]
@@ -49,6 +56,17 @@ _LOGNORMAL = (
     "real growth in one ordinary market, where the portfolio's returns are independent and "
     "lognormal with its estimated mean and standard deviation. They promise nothing."
 )
+
+
+def first_screen(result: Result, periods_per_year: int | None) -> Screen | None:
+    held = result if isinstance(result, HeldOut) else None
+    exact = result if held is None else held.plan or held.portfolio
+    if isinstance(exact, Plan):
+        return plan_outlook(exact, periods_per_year, held)
+    if isinstance(exact, Portfolio):
+        sample = None if held is None else sample_of(held)
+        return outlook(holding_of(exact), periods_per_year, sample)
+    return None
 
 
 def drawn_parts(
@@ -62,6 +80,11 @@ def drawn_parts(
 def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Parts:
     if isinstance(result, Portfolio):
         return _portfolio(result, summary, periods_per_year)
+    if isinstance(result, Plan):
+        return _plan(result, summary)
+    if isinstance(result, HeldOut):
+        exact = result.plan or result.portfolio
+        return parts(exact, summarised(exact, periods_per_year), periods_per_year)
     if isinstance(result, Answer):
         return _answer(result, summary, periods_per_year)
     if isinstance(result, Comparison):
@@ -83,6 +106,14 @@ def _portfolio(portfolio: Portfolio, summary: Summary, periods_per_year: int | N
     yield _Claim(_CERTIFICATE, portfolio)
     if not bars_show_all(portfolio):
         yield Section("All holdings", [weights])
+
+
+def _plan(plan: Plan, summary: Summary) -> _Parts:
+    yield _bars(plan.portfolio)
+    yield _assumed(plan)
+    yield _Claim(_CERTIFICATE, plan)
+    if not bars_show_all(plan.portfolio):
+        yield Section("All holdings", summary.tables[:1])
 
 
 def _answer(answer: Answer, summary: Summary, periods_per_year: int | None) -> _Parts:
@@ -171,11 +202,11 @@ def _in_context(result: Portfolio | Comparison, periods_per_year: int | None) ->
     )
 
 
-def _assumed(result: Portfolio | Answer | HorizonTable) -> Section:
+def _assumed(result: Portfolio | Plan | Answer | HorizonTable) -> Section:
     return Section(_ASSUMED, bullets=assumptions_in_words(question_of(result)))
 
 
-def _certificate(title: str, portfolio: Portfolio) -> Section:
+def _certificate(title: str, portfolio: Portfolio | Plan) -> Section:
     try:
         certificate = certify(portfolio)
     except RgopError as error:
@@ -191,7 +222,7 @@ def _certificate(title: str, portfolio: Portfolio) -> Section:
     return Section(title, [bounds_table(verdict)], paragraphs, footnote=stated, carried=carried)
 
 
-def _skipped(title: str, portfolio: Portfolio) -> Section:
+def _skipped(title: str, portfolio: Portfolio | Plan) -> Section:
     return _not_certified(title, "this page was written without its certificate, on request.")
 
 

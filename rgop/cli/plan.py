@@ -1,0 +1,168 @@
+"""`rgop plan`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from functools import partial
+
+from rgop._base.summary import summarised
+from rgop.cli import inputs, portfolio_options
+from rgop.cli.first_screen import Attempt, attempt, print_screen
+from rgop.cli.inputs import Source
+from rgop.cli.notes import log
+from rgop.cli.output import print_json, print_paragraph
+from rgop.cli.portfolio_output import as_json, check_result_files, print_weights, write_files
+from rgop.errors import DataError
+from rgop.estimation.folds import Unseen
+from rgop.guarantees.past import assumed_max_loss
+from rgop.guarantees.promises import Promise
+from rgop.guarantees.protocol import Holding
+from rgop.model.labels import LARGEST
+from rgop.model.question import Question
+from rgop.questions import words
+from rgop.questions.held_out import chosen, held_out_of, sample_for
+from rgop.questions.plan_outlook import plan_outlook
+from rgop.questions.plans import Plan, checked_savings, checked_withdrawal, plan_of
+from rgop.questions.portfolio import checked_portfolio
+
+# The weights depend on the limit on losses, and an assumed limit on the weights. They start here.
+_FIRST_LIMIT = 0.3
+# Beyond this, a slip of the unit is likelier than the figure.
+_HIGH_YEARLY_INFLATION = 0.1
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_options(args)
+    check_result_files(args)
+    source = inputs.load_source(args)
+    portfolio_options.doubt_max_loss(args, source)
+    promise, question = _promise(args, source), _question(args, source)
+    holding, tried = _settled(question, promise, args, source)
+    result = checked_portfolio(holding) if promise is None else plan_of(holding, promise)
+    portfolio = result.portfolio if isinstance(result, Plan) else result
+    held = None if tried.found is None else held_out_of(result, tried.found)
+    wealth = 1.0 if args.wealth is None else args.wealth
+    screen = plan_outlook(
+        result,
+        source.periods_per_year,
+        held,
+        tried.failure,
+        wealth=wealth,
+        is_limit_assumed=args.max_loss is None,
+    )
+    certificate = write_files(result, result, args, source, screen)
+    if args.json:
+        terms = {} if promise is None else vars(promise)
+        rate = {"rate": result.rate} if hasattr(result, "rate") else {}
+        print_json(
+            {
+                **as_json(portfolio),
+                "plan": "lowest_wealth" if promise is None else promise.name,
+                "start": wealth,
+                **terms,
+                **rate,
+                **screen.figures,
+                "held_out_reason": tried.reason,
+                "certificate": args.certificate,
+            }
+        )
+        return 0
+    print_screen(screen)
+    print_weights(portfolio, summarised(portfolio, None).tables[0])
+    unit = words.period_name(source.periods_per_year)
+    cash = words.cash_rate_in_words(holding.question)
+    others = " To plan for payments or withdrawals, add --payment or --withdraw."
+    print_paragraph(
+        f"Rebalance to these weights every {unit}. Costs and taxes are left out.{cash}"
+        + others * (not isinstance(result, Plan))
+    )
+    if certificate is not None:
+        print()
+        print_paragraph(f'The figures "{words.AS_ESTIMATED}" are certified in {args.certificate}.')
+    return 0
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    if args.withdraw and args.payment is not None:
+        raise DataError("Ask one question at a time: --payment or --withdraw.")
+    if not args.withdraw:
+        inputs.refuse_options(args, ("inflation",), "without --withdraw")
+    if args.weights is not None and (args.min_weight or args.max_weight or args.group):
+        raise DataError("Constraints have no effect on given weights.")
+    if args.wealth is not None and not (
+        0 < args.wealth <= LARGEST or (args.wealth == 0 and args.payment)
+    ):
+        raise DataError(f"--wealth must be above 0 and at most {LARGEST:g}, not {args.wealth:g}.")
+
+
+def _promise(args: argparse.Namespace, source: Source) -> Promise | None:
+    if args.payment is not None:
+        return checked_savings(args.wealth or 0, args.payment)
+    return checked_withdrawal(_inflation(args, source)) if args.withdraw else None
+
+
+def _inflation(args: argparse.Namespace, source: Source) -> float:
+    (rate, is_yearly), periods = args.inflation or (0.0, False), source.periods_per_year
+    if not -1 < rate < 1:
+        raise DataError(
+            f"--inflation must lie between -100% and 100%, not {100 * rate:g}%. Give the rate of "
+            "one period, such as 0.2%, or with dated returns that of a year, such as 2%/y."
+        )
+    if not is_yearly:
+        if periods and periods > 1 and (1 + rate) ** periods - 1 > _HIGH_YEARLY_INFLATION:
+            log.warning(
+                "--inflation is the rate of one period. For %g%% a year, add /y (--inflation "
+                "%g%%/y).",
+                *[100 * rate] * 2,
+            )
+        return float(rate)
+    if periods is None:
+        raise DataError(
+            "A yearly --inflation needs returns with regular dates. Give the rate of one period: "
+            "2% a year is 0.165% a month (--inflation 0.165%)."
+        )
+    return math.expm1(math.log1p(rate) / periods)
+
+
+def _question(args: argparse.Namespace, source: Source) -> Question:
+    is_given = args.weights is not None
+    return Question.checked(
+        source.moments,
+        horizon=inputs.load_horizon(args, source),
+        epsilon=args.epsilon,
+        constraints=None if is_given else portfolio_options.load_constraints(args, source),
+        weights=portfolio_options.load_weights(args.weights, source) if is_given else None,
+        ambiguity=portfolio_options.load_ambiguity(args, source),
+        dependence="independent",
+        max_loss=_FIRST_LIMIT if args.max_loss is None else args.max_loss,
+        cash_rate=portfolio_options.load_cash_rate(args, source),
+    )
+
+
+def _settled(
+    question: Question, promise: Promise | None, args: argparse.Namespace, source: Source
+) -> tuple[Holding, Attempt[Unseen]]:
+    """The weights and their held-out returns. An assumed limit rises until it suits both."""
+    if args.max_loss is None:
+        question = question._replace(max_loss=_needed(chosen(question, promise), None))
+    while True:
+        holding = chosen(question, promise)._replace(question=question)
+        tried = attempt(args, source, partial(sample_for, holding, promise))
+        if args.max_loss is not None:
+            return holding, tried
+        if (limit := _needed(holding, tried.found)) <= (question.max_loss or 0):
+            return holding, tried
+        question = question._replace(max_loss=limit)
+
+
+def _needed(holding: Holding, sample: Unseen | None) -> float:
+    if not holding.std:
+        return holding.question.max_loss or _FIRST_LIMIT
+    if limit := assumed_max_loss(holding, None if sample is None else sample.returns):
+        return limit
+    raise DataError(
+        "This portfolio could lose nearly everything in one period, so no limit on that loss can "
+        "be assumed. Choose calmer weights, or give the worst loss that you think possible "
+        "(--max-loss 90%)."
+    )

@@ -1,0 +1,195 @@
+"""The guarantee from returns that the optimiser did not see. It is estimated, never certified."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import confidence, counted, duration, rate_at_least
+from rgop._base.warning import warn_user
+from rgop.errors import DataError
+from rgop.estimation.checks import Returns, checked_returns
+from rgop.estimation.estimators import estimate
+from rgop.estimation.folds import Unseen
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of, independent_guarantee
+from rgop.guarantees.floor import first_breach
+from rgop.guarantees.promises import LowestPoint, Promise
+from rgop.guarantees.protocol import Holding
+from rgop.model.question import Question
+from rgop.questions import words
+from rgop.questions.plans import Plan, plan_figure, promise_of, safe_withdrawal, savings_plan
+from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
+from rgop.questions.unseen import (
+    Estimator,
+    Refit,
+    allowed_growth,
+    allowed_promise,
+    refit_by,
+    require_rows,
+    unseen_by,
+)
+from rgop.reading.missing import Missing
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldOut(Displayed):
+    """What the weights of `portfolio` promise, allowing for estimation error.
+
+    Attributes:
+        mean, std: of the portfolio's held-out return over one period, before any allowance.
+        portfolio: the weights, with their guarantee if the estimates are right.
+        plan: the plan that was asked for, if the estimates are right; or None.
+        plan_value: that plan's `rate` or `wealth`, allowing for estimation error; or None.
+    """
+
+    growth_rate: float
+    mean: float
+    std: float
+    portfolio: Portfolio
+    plan: Plan | None
+    plan_value: float | None
+    _sample: Unseen = field(repr=False)
+
+    @property
+    def wealth_multiple(self) -> float:
+        return multiple(self.growth_rate, self.portfolio.horizon)
+
+    @property
+    def lowest_wealth(self) -> float | None:
+        """With independent returns, the floor on the whole path. Otherwise None."""
+        if self.portfolio.dependence != "independent":
+            return None
+        return allowed_promise(holding_of(self.portfolio), LowestPoint(), self._sample)
+
+
+def held_out(
+    returns: Returns,
+    *,
+    horizon: int,
+    estimator: Estimator = "shrinkage",
+    seed: int = 0,
+    missing: Missing | None = None,
+    plan: Callable[..., Plan] | None = None,
+    **options: Any,
+) -> HeldOut:
+    """The guarantee, allowing for the error in moments that are estimated from `returns`.
+
+    The weights are chosen again without each fifth of the rows, and judged on that fifth. The
+    `options` are those of `optimize`, or `weights` that were not chosen on these returns. With
+    `plan`, which is `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that function's.
+    `estimator` is a method of `estimate`, or a function from a table of returns to `Moments`.
+    """
+    if plan not in (None, safe_withdrawal, savings_plan):
+        raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
+    table, refit = checked_returns(returns, missing=missing), refit_by(estimator, seed)
+    require_rows(table)
+    if callable(estimator):
+        moments = refit(table)
+    else:
+        moments = estimate(returns, method=estimator, seed=seed, missing=missing)
+    if plan is not None:
+        made = plan(moments, horizon=horizon, **options)
+        # A plan's portfolio is recorded as given weights, which would hide how they were chosen.
+        holding = holding_of(made.portfolio)._replace(question=question_of(made))
+        return held_out_of(made, sample_for(holding, promise_of(made), refit))
+    question = Question.checked(moments, horizon=horizon, **options)
+    require_allowance(question)
+    holding = chosen(question, None)
+    return held_out_of(checked_portfolio(holding), sample_for(holding, None, refit))
+
+
+def require_allowance(question: Question) -> None:
+    """Refuse assumptions that have no allowance, before any time is spent on them."""
+    guarantee_of(question).allowing(question, 0, 0, math.inf)
+
+
+def chosen(question: Question, promise: Promise | None) -> Holding:
+    """The question's weights: those with the best guarantee, or that promise most."""
+    if promise is None:
+        return guarantee_of(question).answer(question)
+    return independent_guarantee(question).best_for(question, promise)
+
+
+def sample_for(holding: Holding, promise: Promise | None, refit: Refit) -> Unseen:
+    """`holding` still has the question that chose it."""
+    require_allowance(holding.question)
+    question = holding.question
+    return unseen_by(
+        question, [holding.weights], lambda fold: [chosen(fold, promise).weights], refit
+    )[0]
+
+
+def held_out_of(result: Portfolio | Plan, sample: Unseen) -> HeldOut:
+    portfolio, plan = (result.portfolio, result) if isinstance(result, Plan) else (result, None)
+    holding, promise = holding_of(portfolio), None if plan is None else promise_of(plan)
+    if breach := _breach(holding, sample):
+        warn_user(breach)
+    return HeldOut(
+        growth_rate=allowed_growth(holding, sample),
+        mean=sample.mean,
+        std=sample.std if holding.std else 0.0,
+        portfolio=portfolio,
+        plan=plan,
+        plan_value=None if promise is None else allowed_promise(holding, promise, sample),
+        _sample=sample,
+    )
+
+
+def sample_of(held: HeldOut) -> Unseen:
+    return held._sample
+
+
+def _breach(holding: Holding, sample: Unseen) -> str | None:
+    """Nothing, if the weights' own history has said it already."""
+    limit, worst = holding.question.max_loss, -float(sample.returns.min())
+    if limit is None or worst <= limit or first_breach(holding.weights[None], holding.question):
+        return None
+    return (
+        f"The held-out returns break max_loss = {limit:g}: weights that were chosen without a "
+        f"period lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
+        "max_loss (--max-loss)."
+    )
+
+
+@question_of.register
+def _asked(held: HeldOut) -> Question:
+    return question_of(held.plan or held.portfolio)
+
+
+@summarised.register
+def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
+    summary, holding = summarised(held.portfolio, periods_per_year), holding_of(held.portfolio)
+    question, rates = holding.question, (held.growth_rate, holding.growth_rate)
+    wealth = [words.multiple_in_words(rate, question.horizon) for rate in rates]
+    figures = [
+        ("Wealth multiple", *wealth),
+        ("Growth rate a period", *(rate_at_least(rate, 4) for rate in rates)),
+        ("Mean return", f"{held.mean:.4%}", f"{holding.mean:.4%}"),
+        ("Standard deviation", f"{held.std:.4%}", f"{holding.std:.4%}"),
+    ]
+    figure = (f"{wealth[0]}×", f"estimated wealth, {words.ALLOWING}")
+    if held.plan is not None:
+        text, meaning = plan_figure(held.plan, held.plan_value)
+        figures.insert(0, (meaning.capitalize(), text, plan_figure(held.plan)[0]))
+        figure = (text, f"{meaning}, {words.ALLOWING}")
+    sentence = (
+        f"Allowing for estimation error, with probability {confidence(question.epsilon)}, a sum "
+        f"left for {duration(question.horizon, periods_per_year)} grows to at least {wealth[0]} "
+        f"times itself. That is estimated from {counted(len(held._sample.returns), 'period')} of "
+        "returns, and is not certified."
+    )
+    return summary._replace(
+        title="Allowing for estimation error",
+        highlights=[figure, *summary.highlights[1:]],
+        paragraphs=[
+            sentence,
+            f"If the estimates are right, the guarantee is {wealth[1]}. "
+            f"{words.conditions_in_words(question)}",
+        ],
+        warnings=[*summary.warnings, *filter(None, [_breach(holding, held._sample)])],
+        tables=[Table(("", words.ALLOWING, words.AS_ESTIMATED), figures), summary.tables[0]],
+    )

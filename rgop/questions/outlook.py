@@ -1,0 +1,208 @@
+"""What the same weights promise under each set of assumptions, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from rgop._base.text import confidence, percent
+from rgop.estimation.folds import LEAST_ROWS, Unseen
+from rgop.formulas import _generated as formulas
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.past import assumed_max_loss, unallowed_persistence
+from rgop.guarantees.protocol import Holding
+from rgop.model.dependence import Autocorrelation, Dependence
+from rgop.questions import words
+from rgop.questions.held_out import require_allowance
+from rgop.questions.horizons import HorizonTable
+from rgop.questions.portfolio import question_of
+from rgop.questions.screen import (
+    Screen,
+    failure_in_words,
+    limit_in_words,
+    method_in_words,
+    side_by_side,
+)
+from rgop.questions.unseen import Refit, allowed_growth, unseen_by
+
+
+class Line(NamedTuple):
+    """Weights under one set of assumptions, and their held-out returns if there are any."""
+
+    holding: Holding
+    sample: Unseen | None
+
+    @property
+    def allowed(self) -> float | None:
+        """The growth rate, allowing for estimation error."""
+        return None if self.sample is None else allowed_growth(self.holding, self.sample)
+
+    def cells(self) -> tuple[str | None, str]:
+        horizon, allowed = self.holding.question.horizon, self.allowed
+        exact = words.multiple_in_words(self.holding.growth_rate, horizon)
+        return None if allowed is None else words.multiple_in_words(allowed, horizon), exact
+
+    def held_out_figures(self) -> dict[str, float] | None:
+        if self.sample is None or (rate := self.allowed) is None:
+            return None
+        return {
+            "growth_rate": rate,
+            "wealth_multiple": multiple(rate, self.holding.question.horizon),
+            "mean": self.sample.mean,
+            "std": self.sample.std if self.holding.std else 0.0,
+        }
+
+
+def lines(holding: Holding, sample: Unseen | None = None) -> list[Line]:
+    """The first line is the one to plan on. The holding's own assumptions are among them."""
+    question, weights = holding.question, holding.weights
+    if holding.terms.beyond_the_curve or not holding.std:
+        return [Line(holding, sample)]
+    wanted: dict[Dependence, float | None] = {}
+    if found := unallowed_persistence(weights, question):
+        wanted[Autocorrelation(found.ratio)] = question.max_loss
+    history = question.market.history
+    if question.dependence != "uncorrelated":
+        wanted[question.dependence] = question.max_loss
+    # The sharper bound is the more exposed, so it is not offered on a handful of rows.
+    elif not found and (history is None or len(history) >= LEAST_ROWS):
+        held = None if sample is None else sample.returns
+        if limit := question.max_loss or assumed_max_loss(holding, held):
+            wanted["independent"] = limit
+    wanted["uncorrelated"] = question.max_loss
+
+    def under(dependence: Dependence, max_loss: float | None) -> Holding:
+        if dependence == question.dependence:
+            return holding
+        other = question._replace(dependence=dependence, max_loss=max_loss)
+        return guarantee_of(other).value(other, weights)
+
+    return [Line(under(*each), sample) for each in wanted.items()]
+
+
+def horizon_lines(table: HorizonTable, refit: Refit | None = None) -> list[Line]:
+    """A line for each horizon. With `refit`, each has held-out returns."""
+    question, horizons = question_of(table), table.summary.index.tolist()
+    guarantee, weights = guarantee_of(question), list(table.weights.to_numpy())
+    samples: Sequence[Unseen | None] = [None] * len(horizons)
+    if refit is not None:
+        require_allowance(question)
+        samples = unseen_by(
+            question, weights, lambda fold: list(guarantee.sweep(fold, horizons)[0]), refit
+        )
+    figures = table.summary[["mean", "std", "growth_rate"]].to_numpy().tolist()
+    return [
+        Line(Holding(guarantee, question.at(horizon, question.epsilon), held, *own), sample)
+        for horizon, held, own, sample in zip(horizons, weights, figures, samples, strict=True)
+    ]
+
+
+def typical_growth(holding: Holding, sample: Unseen | None) -> float:
+    """The mean growth rate, which is near the median's."""
+    exact = formulas.long_run_growth(holding.mean, holding.std, 1.0)
+    held = exact if sample is None else formulas.long_run_growth(sample.mean, sample.std, 1.0)
+    return min(exact, held)
+
+
+def outlook(
+    holding: Holding,
+    periods_per_year: int | None,
+    sample: Unseen | None = None,
+    failure: str | None = None,
+) -> Screen:
+    """`failure` says why a history gave no `sample`."""
+    question, unit = holding.question, words.period_name(periods_per_year)
+    found = lines(holding, sample)
+    names = [_assumption(line.holding, unit) for line in found]
+    typical = multiple(typical_growth(holding, sample), question.horizon)
+    notes = [f"A typical outcome, which is no guarantee, is {typical:.3g}."]
+    if failure or not holding.std:
+        notes = []
+    is_persistent = unallowed_persistence(holding.weights, question) is not None
+    if is_persistent and len(found) > 1:
+        notes.append("Only the first row allows for the autocorrelation in the portfolio's past.")
+    assumed = None if question.max_loss else found[0].holding.question.max_loss
+    if assumed:
+        notes.append(limit_in_words(holding, assumed, sample, unit))
+    allowed, exact = found[0].cells()
+    column = words.AS_ESTIMATED if allowed is None else f"estimated, {words.ALLOWING}"
+    highlights = [
+        (f"{allowed or exact}×", f"{column}: {names[0]}"),
+        *words.headline_terms(holding, periods_per_year),
+    ]
+    rows = [
+        {
+            "dependence": line.holding.terms.parameters["dependence"],
+            "variance_ratio": line.holding.terms.parameters.get("variance_ratio"),
+            "max_loss": line.holding.question.max_loss,
+            "guarantee": words.kind_of_guarantee(line.holding.question),
+            "growth_rate": line.holding.growth_rate,
+            "wealth_multiple": multiple(line.holding.growth_rate, question.horizon),
+            "held_out": line.held_out_figures(),
+        }
+        for line in found
+    ]
+    return Screen(
+        failure_in_words(failure),
+        _heading(holding, periods_per_year),
+        side_by_side([(name, *line.cells()) for name, line in zip(names, found, strict=True)]),
+        [*notes, *method_in_words(holding, sample, unit)],
+        highlights if allowed or is_persistent else [],
+        {
+            "held_out": Line(holding, sample).held_out_figures(),
+            "outlook": rows,
+            "typical_wealth_multiple": typical,
+            "assumed_max_loss": assumed,
+        },
+    )
+
+
+def beside(
+    named: Mapping[str, Line], periods_per_year: int | None, failure: str | None = None
+) -> Screen:
+    """Several portfolios or horizons, under the assumptions that were asked for."""
+    first, *_ = found = list(named.values())
+    holding, unit = first.holding, words.period_name(periods_per_year)
+    heading = _heading(holding, periods_per_year)
+    highlights = [
+        (f"{line.cells()[0]}×", f"{name}: estimated, {words.ALLOWING}")
+        for name, line in named.items()
+        if line.sample is not None and len(found) <= 2
+    ]
+    if len({line.holding.question.horizon for line in found}) > 1:
+        heading = f"With probability {confidence(holding.question.epsilon)}, 1 grows to at least"
+    risky = max(found, key=lambda line: (line.holding.question.weights is None, line.holding.std))
+    is_persistent = any(
+        unallowed_persistence(line.holding.weights, line.holding.question)
+        for line in (first, found[-1])
+    )
+    return Screen(
+        [*failure_in_words(failure), *[words.CONTRADICTED] * is_persistent],
+        heading,
+        side_by_side([(name, *line.cells()) for name, line in named.items()]),
+        [
+            f"This is for {_assumption(holding, unit)}.",
+            *method_in_words(risky.holding, risky.sample, unit),
+        ],
+        highlights,
+        {},
+    )
+
+
+def _heading(holding: Holding, periods_per_year: int | None) -> str:
+    question = holding.question
+    chance = f"probability {confidence(question.epsilon)}" if holding.std else "certainty"
+    after = words.span_in_words(question.horizon, periods_per_year)
+    return f"After {after}, with {chance}, 1 grows to at least"
+
+
+def _assumption(holding: Holding, unit: str) -> str:
+    parameters, limit = holding.terms.parameters, holding.question.max_loss
+    if not holding.std:
+        return "all cash"
+    if limit and parameters["dependence"] == "independent":
+        return f"independent {unit}s, none below -{percent(limit)}"
+    if "variance_ratio" in parameters:
+        return f"autocorrelated {unit}s, variance ratio {parameters['variance_ratio']:g}"
+    return "any uncorrelated returns (the paper's)"

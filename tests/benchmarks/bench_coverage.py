@@ -1,0 +1,186 @@
+"""How often the future ends below a held-out promise, in markets whose moments are known.
+
+Run it with `python -m tests.benchmarks.bench_coverage`. All assets of a market share one random
+scale in each period, so a portfolio's return is exactly its mean plus its standard deviation times
+a shock, and a future needs only those shocks.
+"""
+
+import functools
+import itertools
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import rgop
+from rgop.guarantees.past import assumed_max_loss
+from rgop.guarantees.promises import LowestPoint, Savings, Withdrawal
+from rgop.model.question import Question
+from rgop.questions.held_out import chosen, sample_for
+from rgop.questions.outlook import lines
+from rgop.questions.unseen import allowed_growth, allowed_promise, refit_by
+
+EPSILON, LONGEST, FUTURES, BANK = 0.05, 360, 200, 10_000
+MARKETS = ("normal", "fat-tailed", "clustered", "mixed")
+# By the number of assets.
+HISTORIES = {5: 120, 50: 100, 500: 12}
+PLANS = {"withdrawal": Withdrawal(0), "savings": Savings(0, 1)}
+
+
+def scales(kind, random, shape):
+    """Their squares have the mean 1. Time runs along the last axis."""
+    if kind == "normal":
+        return np.ones(shape)
+    if kind != "clustered":  # Student's t with 4 degrees of freedom
+        return np.sqrt(2 / random.chisquare(4, shape))
+    logs, memory, spread = random.standard_normal(shape), 0.95, 0.4
+    for t in range(1, shape[-1]):
+        logs[..., t] = memory * logs[..., t - 1] + math.sqrt(1 - memory**2) * logs[..., t]
+    return np.exp(spread * logs - spread**2)
+
+
+@functools.cache
+def shocks(kind):
+    random = np.random.default_rng(1)
+    return scales(kind, random, (BANK, LONGEST)) * random.standard_normal((BANK, LONGEST))
+
+
+class Market(NamedTuple):
+    kind: str
+    mean: np.ndarray
+    loadings: np.ndarray
+    specific: np.ndarray
+
+    @classmethod
+    def of(cls, kind, assets):
+        """Monthly returns of shares on eight factors. A mix also has bonds and a deposit."""
+        random = np.random.default_rng(assets)
+        beta = random.uniform(0.6, 1.4, assets)
+        loadings = np.column_stack([0.04 * beta, random.normal(0, 0.008, (assets, 7))])
+        mean = 0.003 + 0.006 * beta + random.normal(0, 0.001, assets)
+        specific = random.uniform(0.02, 0.06, assets)
+        if kind == "mixed":
+            bonds = slice(1, 1 + 2 * assets // 5)
+            mean[bonds], specific[bonds], loadings[bonds] = 0.0035, 0.005, 0
+            loadings[bonds, :2] = 0.002, 0.012
+            mean[0], specific[0], loadings[0] = 0.002, 0.0002, 0
+        return cls(kind, mean, loadings, specific)
+
+    def history(self, rows, random):
+        common = random.standard_normal((rows, 8)) @ self.loadings.T
+        noise = common + self.specific * random.standard_normal((rows, len(self.mean)))
+        returns = self.mean + scales(self.kind, random, (rows,))[:, None] * noise
+        return pd.DataFrame(np.maximum(returns, -0.99))
+
+    def moments(self):
+        return rgop.Moments(self.mean, self.loadings @ self.loadings.T + np.diag(self.specific**2))
+
+    def log_wealth(self, weights, horizon, random):
+        """A row for each future."""
+        std = math.hypot(*weights @ self.loadings, *weights * self.specific)
+        drawn = shocks(self.kind)[random.integers(BANK, size=FUTURES), :horizon]
+        return np.log1p(np.maximum(self.mean @ weights + std * drawn, -0.999999)).cumsum(axis=1)
+
+
+def limits(assets, is_long_only):
+    most = max(0.02, 4 / assets)
+    return None if is_long_only else rgop.Constraints(lower=-most, upper=most)
+
+
+def remembering_refit():
+    """One history's folds are estimated once, for all its questions."""
+    known, refit = {}, refit_by("shrinkage", 0)
+
+    def remembered(table):
+        if (key := table.index.to_numpy().tobytes()) not in known:
+            known[key] = refit(table)
+        return known[key]
+
+    return remembered
+
+
+def growth_misses(market, question, refit, random):
+    """The shares of futures below each promise, for one history."""
+    horizon, paper = question.horizon, chosen(question, None)
+    sample = sample_for(paper, None, refit)
+    ends = market.log_wealth(paper.weights, horizon, random)[:, -1] / horizon
+    limit = assumed_max_loss(paper, sample.returns)
+    best = chosen(question._replace(dependence="independent", max_loss=limit), None)
+    own = sample_for(best, None, refit)
+    paths = market.log_wealth(best.weights, horizon, random)
+    lowest = math.log(allowed_promise(best, LowestPoint(), own))
+    return {
+        "paper's": (ends < allowed_growth(paper, sample)).mean(),
+        "first figure": (ends < lines(paper, sample)[0].allowed).mean(),
+        "independent": (paths[:, -1] < horizon * allowed_growth(best, own)).mean(),
+        "lowest point": (paths.min(axis=1) < lowest).mean(),
+        "no allowance": (paths[:, -1] < horizon * best.growth_rate).mean(),
+    }
+
+
+def plan_misses(market, question, refit, random):
+    limit = assumed_max_loss(chosen(question, None))
+    question, misses = question._replace(dependence="independent", max_loss=limit), {}
+    for name, promise in PLANS.items():
+        best = chosen(question, promise)._replace(question=question)
+        value = allowed_promise(best, promise, sample_for(best, promise, refit))
+        paths = market.log_wealth(best.weights, question.horizon, random)
+        discounted = np.exp(-paths).sum(axis=1)
+        real = 1 / discounted if name == "withdrawal" else np.exp(paths[:, -1]) * discounted
+        misses[name] = (real < value).mean()
+    return misses
+
+
+def coverage(misses, kind, assets, rows, histories, horizons=(12, LONGEST), sides=(True, False)):
+    """For each horizon and side, each promise's mean share of misses and its standard error."""
+    market, found = Market.of(kind, assets), []
+    random = np.random.default_rng([MARKETS.index(kind), assets, rows])
+    for _ in range(histories):
+        refit = remembering_refit()
+        moments = refit(market.history(rows, random))
+        for horizon, is_long_only in itertools.product(horizons, sides):
+            constraints = limits(assets, is_long_only)
+            question = Question.checked(moments, horizon=horizon, constraints=constraints)
+            cell = {"horizon": horizon, "long only": is_long_only}
+            found.append(cell | misses(market, question, refit, random))
+    return pd.DataFrame(found).groupby(["horizon", "long only"]).agg(["mean", "sem"])
+
+
+def share_of_the_truth(rows, histories, dependence):
+    """The median held-out promise over 20 years, over the guarantee under the true moments."""
+    market, random = Market.of("normal", 10), np.random.default_rng(rows)
+    options = {"horizon": 240, "max_loss": 0.3, "dependence": dependence}
+    promises = [
+        rgop.held_out(market.history(rows, random), **options).wealth_multiple
+        for _ in range(histories)
+    ]
+    return np.median(promises) / rgop.optimize(market.moments(), **options).wealth_multiple
+
+
+def report(cells):
+    table = 100 * pd.concat(cells, names=["market", "assets", "rows"])
+    print(table.round(2).to_string(), "\n")
+    for name in table.columns.unique(0):
+        shares = table[name]
+        for level in ("market", "assets"):
+            worst = shares.loc[shares["mean"].groupby(level).idxmax()]
+            print(f"{name}, the worst cell by {level}, in %:\n{worst.round(2)}\n")
+    held = table.xs("mean", axis=1, level=1).drop(columns="no allowance", errors="ignore")
+    print(f"{(held > 100 * EPSILON).any(axis=1).sum()} of {len(held)} cells fail.\n", flush=True)
+
+
+def main():
+    warnings.simplefilter("ignore", UserWarning)
+    grid = itertools.product(MARKETS, HISTORIES, (60, 180, 600))
+    report({cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid})
+    grid = itertools.product(MARKETS, (5, 50), (60, 600))
+    report({cell: coverage(plan_misses, *cell, 50, [LONGEST], [True]) for cell in grid})
+    for rows, histories in ((120, 41), (600, 41), (6_000, 21), (60_000, 9)):
+        shares = (share_of_the_truth(rows, histories, x) for x in ("uncorrelated", "independent"))
+        print(f"{rows} rows: of the true guarantee,", *(f"{share:.2f}" for share in shares))
+
+
+if __name__ == "__main__":
+    main()
