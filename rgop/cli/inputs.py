@@ -101,7 +101,7 @@ def _estimated(args: argparse.Namespace) -> Source:
     first, last = map(label, returns.index[[0, -1]])
     dates = f", {first} to {last}" if returns.index.dtype.kind == "M" else ""
     log.info("Estimated %s moments from %d periods%s.", method, len(returns), dates)
-    return Source(moments, returns, per_year, refit_by(method, args.seed))
+    return Source(moments, returns, per_year, refit_by(method, args.seed, returns.columns))
 
 
 def _refuse_flat_assets(returns: pd.DataFrame, args: argparse.Namespace) -> None:

@@ -85,8 +85,9 @@ def held_out(
     """
     if plan not in (None, safe_withdrawal, savings_plan):
         raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
-    table, refit = checked_returns(returns, missing=missing), refit_by(estimator, seed)
+    table = checked_returns(returns, missing=missing)
     require_rows(table)
+    refit = refit_by(estimator, seed, table.columns)
     if callable(estimator):
         moments = refit(table)
     else:

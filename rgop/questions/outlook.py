@@ -164,15 +164,17 @@ def beside(
     """Several portfolios or horizons, under the assumptions that were asked for."""
     first, *_ = found = list(named.values())
     holding, unit = first.holding, words.period_name(periods_per_year)
-    heading = _heading(holding, periods_per_year)
+    risky = max(
+        found, key=lambda line: (line.holding.std > 0, line.holding.question.weights is None)
+    )
+    heading = _heading(risky.holding, periods_per_year)
     highlights = [
         (f"{line.cells()[0]}×", f"{name}: estimated, {words.ALLOWING}")
         for name, line in named.items()
-        if line.sample is not None and len(found) <= 2
+        if line.sample is not None and (line is first or line is found[-1])
     ]
     if len({line.holding.question.horizon for line in found}) > 1:
         heading = f"With probability {confidence(holding.question.epsilon)}, 1 grows to at least"
-    risky = max(found, key=lambda line: (line.holding.question.weights is None, line.holding.std))
     is_persistent = any(
         unallowed_persistence(line.holding.weights, line.holding.question)
         for line in (first, found[-1])
@@ -182,7 +184,7 @@ def beside(
         heading,
         side_by_side([(name, *line.cells()) for name, line in named.items()]),
         [
-            f"This is for {_assumption(holding, unit)}.",
+            f"This is for {_assumption(risky.holding, unit)}.",
             *method_in_words(risky.holding, risky.sample, unit),
         ],
         highlights,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from rgop._base.progress import progress
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError, RgopError
 from rgop.estimation.checks import flat_assets
-from rgop.estimation.estimators import Method, estimate_unscreened
+from rgop.estimation.estimators import AnyMethod, estimate_unscreened
 from rgop.estimation.folds import FOLDS, LEAST_ROWS, Unseen, blocks, unseen
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.past import past_returns
@@ -25,13 +25,14 @@ from rgop.model.labels import places
 from rgop.model.moments import Moments, market_of, moments_of
 from rgop.model.question import Question
 
-Estimator: TypeAlias = Method | Callable[[pd.DataFrame], Moments]
+Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
 Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
 
 
-def refit_by(estimator: Estimator, seed: int) -> Refit:
+def refit_by(estimator: Estimator, seed: int, columns: pd.Index[Any]) -> Refit:
+    """A function gets the `columns` in that order every time."""
     if callable(estimator):
-        return partial(_by_function, estimator)
+        return lambda table: _by_function(estimator, table.loc[:, columns])
     return partial(_by_method, estimator, seed)
 
 
@@ -48,7 +49,7 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
     return moments_of(market._replace(assets=named, history=table.iloc[:, order]))
 
 
-def _by_method(method: Method, seed: int, table: pd.DataFrame) -> Moments:
+def _by_method(method: AnyMethod, seed: int, table: pd.DataFrame) -> Moments:
     rows, assets = table.shape
     if (flat := flat_assets(table.to_numpy())).any():
         raise DataError(

@@ -91,7 +91,7 @@ def limits(assets, is_long_only):
 
 def remembering_refit():
     """One history's folds are estimated once, for all its questions."""
-    known, refit = {}, refit_by("shrinkage", 0)
+    known, refit = {}, refit_by("shrinkage", 0, None)
 
     def remembered(table):
         if (key := table.index.to_numpy().tobytes()) not in known:
@@ -106,7 +106,7 @@ def growth_misses(market, question, refit, random):
     horizon, paper = question.horizon, chosen(question, None)
     sample = sample_for(paper, None, refit)
     ends = market.log_wealth(paper.weights, horizon, random)[:, -1] / horizon
-    limit = assumed_max_loss(paper, sample.returns)
+    limit = assumed_max_loss(paper, sample.returns) or 0.95
     best = chosen(question._replace(dependence="independent", max_loss=limit), None)
     own = sample_for(best, None, refit)
     paths = market.log_wealth(best.weights, horizon, random)
@@ -121,7 +121,7 @@ def growth_misses(market, question, refit, random):
 
 
 def plan_misses(market, question, refit, random):
-    limit = assumed_max_loss(chosen(question, None))
+    limit = assumed_max_loss(chosen(question, None)) or 0.95
     question, misses = question._replace(dependence="independent", max_loss=limit), {}
     for name, promise in PLANS.items():
         best = chosen(question, promise)._replace(question=question)

@@ -184,7 +184,9 @@ def test_a_suspended_asset_does_not_stop_a_backtest(command, strategies):
 def test_real_funds_kept_their_guarantee(command, real_data, file, assets):
     path = real_data / "funds" / file
     best = optimize(command, path).json
-    assert (len(best["weights"]), best["horizon"], best["warnings"]) == (assets, 60, [])
+    assert (len(best["weights"]), best["horizon"]) == (assets, 60)
+    is_smoothed = file != "msci_historyIndex.xls"
+    assert ["autocorrelated" in text for text in best["warnings"]] == [True] * is_smoothed
     earned = rgop.read_returns(path) @ pd.Series(best["weights"])
     assert 0.003 < earned.mean() * 12 < 0.2
     five_years = np.exp(np.log1p(earned).rolling(60).sum().dropna())

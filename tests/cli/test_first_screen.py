@@ -1,0 +1,134 @@
+import re
+
+import pytest
+from scipy.signal import lfilter
+
+import rgop
+
+USUAL = "optimize returns.csv --horizon 10y"
+
+
+def figures(text, name):
+    (line,) = (line for line in text.splitlines() if line.strip().startswith(name))
+    return [float(cell.replace(",", "")) for cell in re.split(r"\s{2,}", line.strip())[1:]]
+
+
+def test_every_cell_is_about_the_printed_weights(command, monthly):
+    result, out = command(f"{USUAL} --json").json, command(USUAL).out
+    assert out.startswith("After 10 years, with probability 95%, 1 grows to at least\n")
+    assert result["held_out"]["growth_rate"] == pytest.approx(
+        rgop.held_out(monthly, horizon=120).growth_rate
+    )
+    limit = result["assumed_max_loss"]
+    assert limit >= -1.25 * (monthly @ list(result["weights"].values())).min()
+    independent = rgop.evaluate(
+        result["weights"],
+        rgop.estimate(monthly),
+        horizon=120,
+        max_loss=limit,
+        dependence="independent",
+    )
+    first, second = result["outlook"]
+    assert first["wealth_multiple"] == pytest.approx(independent.wealth_multiple)
+    assert second["wealth_multiple"] == result["wealth_multiple"]
+    for name, row in (("independent months, none below", first), ("any uncorrelated", second)):
+        exact = [row["held_out"]["wealth_multiple"], row["wealth_multiple"]]
+        assert figures(out, name) == pytest.approx(exact, rel=0.01)
+        assert figures(out, name)[0] <= exact[0] < exact[1] < result["typical_wealth_multiple"]
+    assert "is assumed" in command(USUAL).prose
+    assert "is assumed" not in command(f"{USUAL} --max-loss 20%").prose
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        (f"{USUAL} --no-held-out", "turned off"),
+        ("optimize --example", "no history"),
+        ("optimize three_rows.csv --horizon 12", "too short"),
+        ("optimize three_rows.csv --horizons 12,24", "too short"),
+        ("evaluate three_rows.csv --horizon 12 --weights equal --compare", "too short"),
+        ("plan three_rows.csv --horizon 12", "too short"),
+    ],
+)
+def test_a_missing_figure_has_a_reason(command, monthly, cases, line, reason):
+    result, out = command(f"{line} --json").json, command(line).out
+    assert result["held_out"] is None
+    assert reason in result["held_out_reason"]
+    assert "allowing for" not in out
+    assert out.startswith("The history is too short") == (reason == "too short")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{USUAL} --target 1.2",
+        "optimize returns.csv --horizons 1y,10y",
+        "evaluate returns.csv --horizon 10y --weights equal",
+        "evaluate returns.csv --horizon 10y --weights equal --compare",
+        "plan returns.csv --horizon 10y",
+    ],
+)
+def test_every_question_leads_with_the_allowance(command, monthly, tmp_path, line):
+    assert "allowing for" in command(f"{line} --report page.html").out.splitlines()[1]
+    assert command(f"{line} --json").json["held_out"]
+    header = (tmp_path / "page.html").read_text("utf-8").partition("</header>")[0]
+    assert "allowing for estimation error" in header
+
+
+def test_each_horizon_has_its_own_held_out_weights(command, monthly):
+    for row in command("optimize returns.csv --horizons 1y,30y --json").json["horizons"]:
+        expected = rgop.held_out(monthly, horizon=row["horizon"]).growth_rate
+        assert row["held_out"]["growth_rate"] == pytest.approx(expected)
+
+
+def test_autocorrelated_returns_do_not_lead_with_independence(command, monthly):
+    monthly[:] = lfilter([0.3], [1, -0.7], monthly, axis=0)
+    monthly.to_csv("smooth.csv")
+    outcome = command("optimize smooth.csv --horizon 10y")
+    assert outcome.out.splitlines()[3].strip().startswith("autocorrelated months")
+    assert "independent" not in outcome.out
+    remedy = re.search(r"\((--variance-ratio .*)\)", outcome.err)[1]
+    mended = command(f"optimize smooth.csv --horizon 10y {remedy} --json").json
+    assert (mended["dependence"], mended["warnings"]) == ("autocorrelated", [])
+    assert command("plan smooth.csv --horizon 10y").out.startswith("Do not plan on")
+
+
+def test_a_withdrawal_is_the_librarys_in_money(command, monthly):
+    line = "plan returns.csv --horizon 20y --withdraw --wealth 1e6 --inflation 2%/y"
+    result = command(f"{line} --json --certificate plan.json").json
+    options = {"max_loss": result["assumed_max_loss"], "inflation": 1.02 ** (1 / 12) - 1}
+    held = rgop.held_out(monthly, horizon=240, plan=rgop.safe_withdrawal, **options)
+    expected = [1e6 * held.plan_value, 1e6 * held.plan.rate]
+    assert [result["held_out"]["withdrawal"], result["withdrawal"]] == pytest.approx(expected)
+    assert figures(command(line).out, "at the end of each month") == list(map(int, expected))
+    assert "withdraw" in command("verify plan.json").prose
+
+
+def test_savings_and_the_lowest_point_of_given_weights(command):
+    line = "plan --example --horizon 30y --max-loss 30% --weights equal --wealth 1000 --json"
+    moments, options = rgop.example_moments(), {"horizon": 360, "max_loss": 0.3}
+    plan = rgop.savings_plan(moments, weights=[0.1] * 10, start=1000, payment=50, **options)
+    assert command(f"{line} --payment 50").json["wealth"] == pytest.approx(plan.wealth)
+    assert command(line).json["lowest"] == pytest.approx(1000 * plan.portfolio.lowest_wealth)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("optimize --dependence independent", "needs max_loss"),
+        ("optimize --variance-ratio 0", "above 0"),
+        ("optimize --variance-ratio 121", "at most the horizon"),
+        ("optimize --variance-ratio 2 --dependence independent", "Leave --dependence out"),
+        ("plan --payment=-5", "rgop plan --withdraw"),
+        ("plan --payment 5 --withdraw", "one question"),
+        ("plan --inflation 2%/y", "without --withdraw"),
+        ("plan --withdraw --inflation 2", "between -100% and 100%"),
+        ("plan --withdraw --wealth 0", "--wealth must be above 0"),
+        ("plan --wealth nan", "--wealth must be above 0"),
+        ("plan --weights equal --max-weight 30%", "no effect"),
+    ],
+)
+def test_refusals(command, line, message):
+    outcome = command(f"{line} --example")
+    assert outcome.code == 2
+    assert message in outcome.err
