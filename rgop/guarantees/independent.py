@@ -139,14 +139,15 @@ class Independent(Guarantee):
         return max(rate, _growth_rate(tilts.best(*self._worst(mean, std), horizon), horizon))
 
     def promise_allowing(
-        self, question: Question, promise: Promise, mean: float, std: float, rows: float
+        self, holding: Holding, promise: Promise, mean: float, std: float, rows: float
     ) -> float:
-        """As `allowing`, for a promise about the whole path of a risky portfolio."""
+        """As `allowing`, for a promise about the whole path of a risky portfolio, net of costs."""
+        question, left = holding.question, holding.question.log_left(holding.weights)
         horizon, worst = question.horizon, self._worst(mean, std)
         tilts = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
 
         def scores(theta: float) -> tuple[float, float]:
-            return _scores(promise, tilts.floor(theta, *worst), horizon)
+            return _scores(promise, tilts.floor(theta, *worst), horizon, left)
 
         log = scores(tilts.peak(scores, tilts.best(*worst, horizon).theta))[0]
         return math.exp(min(log, _LARGEST_LOG))

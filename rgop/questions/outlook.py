@@ -102,7 +102,7 @@ def typical_growth(holding: Holding, sample: Unseen | None) -> float:
     """The mean growth rate, which is near the median's."""
     exact = formulas.long_run_growth(holding.mean, holding.std, 1.0)
     held = exact if sample is None else formulas.long_run_growth(sample.mean, sample.std, 1.0)
-    return min(exact, held)
+    return min(exact, held) + holding.question.log_left(holding.weights) / holding.question.horizon
 
 
 def outlook(

@@ -134,4 +134,4 @@ def allowed_promise(holding: Holding, promise: Promise, sample: Unseen) -> float
     if not holding.std:
         return exact
     std = sample.cautious_std(question.epsilon)
-    return min(exact, guarantee.promise_allowing(question, promise, sample.mean, std, sample.rows))
+    return min(exact, guarantee.promise_allowing(holding, promise, sample.mean, std, sample.rows))

@@ -121,3 +121,14 @@ def test_the_plans_are_kept():
 
 def test_a_long_history_promises_nearly_what_the_true_moments_do():
     assert 0.8 < bench.share_of_the_truth(20_000, 3, "independent") < 1.2
+
+
+def test_the_cost_of_trading_is_paid_in_every_figure():
+    options = {"horizon": 120, "weights": [0, 1, 0, 0, 0, 0], **INDEPENDENT}
+    free = rgop.held_out(history(), **options)
+    paid = rgop.held_out(history(), holdings=[1, 0, 0, 0, 0, 0], cost=0.01, **options)
+    left = 1 - paid.portfolio.cost
+    assert paid.wealth_multiple == pytest.approx(left * free.wealth_multiple)
+    assert paid.lowest_wealth == pytest.approx(left * free.lowest_wealth)
+    best = rgop.held_out(history(), horizon=120, holdings=[1 / 6] * 6, cost=0.01)
+    assert best.growth_rate < best.portfolio.growth_rate
