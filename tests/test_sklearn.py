@@ -102,8 +102,8 @@ def test_a_cell_that_is_no_return_is_refused(cell, words):
 )
 def test_scikit_learns_own_checks(estimator, check, monkeypatch):
     # Their tables are far too large to be returns, and would rightly be refused.
-    as_floats = checks._as_floats
-    monkeypatch.setattr(checks, "_as_floats", lambda table: as_floats(table) / 1000)
+    as_floats = checks.as_floats_table
+    monkeypatch.setattr(checks, "as_floats_table", lambda table: as_floats(table) / 1000)
     check(estimator)
 
 

@@ -25,8 +25,8 @@ def note_returns(returns: pd.DataFrame, periods_per_year: int | None) -> None:
         return
     values, periods = returns.to_numpy(), periods_per_year or 1
     with np.errstate(divide="ignore", over="ignore"):
-        compound = np.expm1(periods * np.log1p(values).mean(axis=0))
-    volatility = math.sqrt(periods) * values.std(axis=0, ddof=1)
+        compound = np.expm1(periods * np.nanmean(np.log1p(values), axis=0))
+    volatility = math.sqrt(periods) * np.nanstd(values, axis=0, ddof=1)
     unit = "year" if periods_per_year else "period"
     _note(f"compound return and volatility a {unit}", list(returns.columns), compound, volatility)
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Hashable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -38,14 +40,20 @@ def run(args: argparse.Namespace) -> int:
     exports = []
     if args.output is not None:
         check_folder(args.output)
-        exports = [str(Path(args.output, f"{name}.csv")) for name in EXPORTS]
+        names = (*EXPORTS, *["promises"] * (args.horizon is not None))
+        exports = [str(Path(args.output, f"{name}.csv")) for name in names]
     check_outputs(args, exports, new_folder=args.output)
     returns = _load_returns(args)
     per_year = periods_per_year(returns.index)
     window = inputs.parse_periods(args.window, per_year, "--window")
     used = select_history(returns, args.start, args.end, window, args.missing).table
     if args.files:
-        note_returns(used, per_year)
+        note_returns(used.loc[:, used.count() > 1], per_year)
+    horizon = mix = None
+    if args.horizon is not None:
+        horizon = inputs.parse_periods(args.horizon, per_year, "--horizon")
+    if args.weights is not None:
+        mix = portfolio_options.weights_among(used.shape[1], args.weights)
     with open_executor(args) as executor:
         result = backtest(
             returns,
@@ -55,7 +63,11 @@ def run(args: argparse.Namespace) -> int:
             refit=inputs.parse_periods(args.refit, per_year, "--refit"),
             cost=args.cost,
             strategies=args.strategies,
+            weights=mix,
             reference=args.reference,
+            horizon=horizon,
+            max_loss=args.max_loss,
+            cash_rate=portfolio_options.cash_rate_beside(used.mean().max(), args, per_year),
             epsilon=args.epsilon,
             estimator=args.estimator or "shrinkage",
             constraints=portfolio_options.constraints_on(used.columns, args),
@@ -97,10 +109,20 @@ def _as_json(result: Backtest) -> dict[str, object]:
     return {
         "summary": result.summary.to_dict("index"),
         "standard_error": result.standard_error.to_dict("index"),
+        "promises": _promises(result.promises),
         "start": start,
         "end": end,
-        **{name: getattr(result, name) for name in (*_SETTINGS, "seed")},
+        **{
+            name: getattr(result, name)
+            for name in (*_SETTINGS, "seed", "horizon", "max_loss", "cash_rate")
+        },
     }
+
+
+def _promises(record: pd.DataFrame | None) -> list[dict[Hashable, Any]] | None:
+    if record is None:
+        return None
+    return record.astype({"starts": int}).reset_index().to_dict("records")
 
 
 def _print_text(result: Backtest, periods_per_year: int | None) -> None:
@@ -110,3 +132,9 @@ def _print_text(result: Backtest, periods_per_year: int | None) -> None:
     print_table(*summary.tables[0])
     print()
     print_paragraph(summary.footnote)
+    for table in summary.tables[1:]:
+        print()
+        print_table(*table, left=2, keys=2)
+    for paragraph in summary.paragraphs[1:]:
+        print()
+        print_paragraph(paragraph)

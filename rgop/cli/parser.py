@@ -131,7 +131,10 @@ def _audit(parser: argparse.ArgumentParser) -> None:
 
 def _backtest(parser: argparse.ArgumentParser) -> None:
     options.add_file_options(parser, "use simulated returns of ten US industries")
-    parser.epilog = "--start and --end bound the periods invested in; the window lies before them."
+    parser.epilog = (
+        "--start and --end bound the periods invested in; the window lies before them. Where "
+        "assets list and delist, use --missing point-in-time."
+    )
     parser.add_argument(
         "--window", default="120", help="rows to estimate from, such as 120 or 10y (default: 120)"
     )
@@ -146,7 +149,13 @@ def _backtest(parser: argparse.ArgumentParser) -> None:
         type=options.comma_separated,
         metavar="A,B",
         help="any of rgop, rgop+, 1/n, kelly, half-kelly, markowitz-1, markowitz-3 and universal "
-        "(default: all)",
+        "(default: all that can run)",
+    )
+    options.add_weights_option(parser, required=False)
+    parser.add_argument(
+        "--horizon",
+        help="invest for this long at every refit, such as 120 or 10y, and show how often each "
+        "promise was kept (default: the periods left)",
     )
     parser.add_argument(
         "--reference", help="the strategy that the p-values test (default: rgop+, or the first)"
@@ -161,6 +170,19 @@ def _backtest(parser: argparse.ArgumentParser) -> None:
     options.add_epsilon_option(parser)
     options.add_estimator_options(parser)
     options.add_constraint_options(parser)
+    group = parser.add_argument_group("real wealth and cash")
+    group.add_argument(
+        "--max-loss",
+        type=share,
+        metavar="L",
+        help="guarantee real wealth, given that no period loses more than this, such as 30%%",
+    )
+    group.add_argument(
+        "--cash-rate",
+        type=cash_rate,
+        metavar="R",
+        help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
+    )
     parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
     options.add_report_option(parser)
     options.add_workers_option(parser)

@@ -27,10 +27,13 @@ _HIGH_YEARLY_CASH = 0.1
 
 
 def load_weights(text: str, source: Source) -> Any:
+    return weights_among(len(source.moments.mean), text)
+
+
+def weights_among(count: int, text: str) -> Any:
     from rgop.reading.vectors import read_weights, rescale_rounded
 
     if text == "equal":
-        count = len(source.moments.mean)
         return [1 / count] * count
     if _is_file(text):
         return read_weights(text)
@@ -42,7 +45,7 @@ def load_weights(text: str, source: Source) -> Any:
     if 0 < names.count(None) < len(names):
         raise DataError("--weights must name every asset that it lists, or none.")
     # One more may be the weight of cash.
-    if None in names and len(names) - (count := len(source.moments.mean)) not in (0, 1):
+    if None in names and len(names) - count not in (0, 1):
         raise DataError(
             f"--weights lists {len(names)} for {count} assets. Give a number for each asset, or "
             "name those that you hold, as in A=0.6,B=0.4."
@@ -139,10 +142,16 @@ def _support(args: argparse.Namespace, source: Source) -> EllipsoidalSupport:
 
 
 def load_cash_rate(args: argparse.Namespace, source: Source) -> float | None:
-    """The return of cash in one period."""
+    return cash_rate_beside(float(source.moments.mean.max()), args, source.periods_per_year)
+
+
+def cash_rate_beside(
+    highest_mean: float, args: argparse.Namespace, periods: int | None
+) -> float | None:
+    """The return of cash in one period, of which there are `periods` in a year."""
     if args.cash_rate is None:
         return None
-    (value, is_yearly), periods = args.cash_rate, source.periods_per_year
+    value, is_yearly = args.cash_rate
     if is_yearly and periods is None:
         raise DataError(
             "A yearly --cash-rate needs returns with regular dates. Give the return of one period: "
@@ -157,7 +166,7 @@ def load_cash_rate(args: argparse.Namespace, source: Source) -> float | None:
         )
         raise DataError(f"--cash-rate must lie between -100% and 100%, not {rate(value)}. {advice}")
     if periods is None:
-        if value > max(source.moments.mean.max(), (1 + _HIGH_YEARLY_CASH) ** (1 / 12) - 1):
+        if value > max(highest_mean, (1 + _HIGH_YEARLY_CASH) ** (1 / 12) - 1):
             log.warning(
                 "--cash-rate is %s in every period, more than any asset's mean return. If that is "
                 "a yearly rate and a period is shorter, give the return of one period.",

@@ -13,8 +13,7 @@ from rgop._base.process import held_back
 from rgop.cli import inputs
 from rgop.cli.notes import log
 from rgop.errors import DataError
-from rgop.experiments.backtests.history import first_date_used
-from rgop.reading.missing import Missing
+from rgop.experiments.backtests.history import Gaps, first_date_used
 from rgop.reading.periods import periods_per_year
 
 _LONGEST_REACH = datetime.timedelta(days=2**16)
@@ -43,7 +42,7 @@ def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
 def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
     window = inputs.parse_periods(args.window, periods_per_year(returns.index), "--window")
     # Gaps are for the backtest to name.
-    missing: Missing = args.missing or "drop-assets"
+    missing: Gaps = args.missing or "drop-assets"
     first: datetime.date | None = first_date_used(returns, args.start, args.end, window, missing)
     return first
 

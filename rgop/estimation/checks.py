@@ -30,7 +30,7 @@ def checked_returns(returns: Returns, *, missing: Missing | None = None) -> pd.D
     settle, and values that are plainly percent, gross returns or prices.
     """
     given = as_table(returns)
-    table = resolve_missing(_as_floats(given), missing)
+    table = resolve_missing(as_floats_table(given), missing)
     _require_decimal_returns(table)
     table.attrs = given.attrs
     return table
@@ -97,7 +97,7 @@ def as_table(returns: Returns) -> pd.DataFrame:
     return table
 
 
-def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
+def as_floats_table(table: pd.DataFrame) -> pd.DataFrame:
     if table.to_numpy().dtype.kind not in "fiu":
         for position, dtype in enumerate(table.dtypes):
             if dtype.kind not in "fiu":

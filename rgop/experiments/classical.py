@@ -3,11 +3,14 @@
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop.guarantees.plain import Plain
 from rgop.model.constraints import Constraints, checked_constraints, polytope_of
 from rgop.model.labels import Labels
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
-from rgop.solvers.quadratic import minimised
+from rgop.model.question import Question
+from rgop.solvers import choice
+from rgop.solvers.problem import Problem
 
 
 def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Polytope:
@@ -20,20 +23,25 @@ def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Po
     return polytope
 
 
-def markowitz_weights(moments: Moments, polytope: Polytope, risk_aversion: float) -> Floats:
-    """The maximiser of w'μ − (ϱ/2) w'Σw."""
+def classical_weights(question: Question, risk_aversion: float, is_kelly: bool) -> Floats:
+    """Kelly's or Markowitz's portfolio, by the optimiser that copes with all that a question may
+    hold. At k = 0 and c = 1 its objective is Kelly's, with the curvature as κ."""
+    problem = Plain(question).problem(question)._replace(k=0.0, c=1.0)
+    if is_kelly:
+        problem = problem._replace(curvature=float(risk_aversion))
+    else:
+        problem = problem._replace(curvature=1.0, fixed_tolerance=1 / risk_aversion)
+    return choice.solve(problem, "auto").solution.weights
+
+
+def kelly_weights(moments: Moments, polytope: Polytope | None = None) -> Floats:
+    """The maximiser of w'μ − w'(Σ + μμ')w/2, long only by default."""
     market = market_of(moments)
-    return minimised(risk_aversion * market.cov.block(), -market.mean, polytope)[0]
-
-
-def kelly_weights(
-    moments: Moments, polytope: Polytope | None = None, risk_aversion: float = 1.0
-) -> Floats:
-    """The maximiser of w'μ − (κ/2) w'(Σ + μμ')w, long only by default. κ = 2 is half Kelly."""
-    mean = market_of(moments).mean
     if polytope is None:
-        polytope = admissible(None, moments.assets, len(mean))
-    return minimised(risk_aversion * second_moments(moments), -mean, polytope)[0]
+        polytope = admissible(None, market.assets, len(market.mean))
+    return choice.solve(
+        Problem(market.mean, market.cov, polytope, 0.0, 1.0), "auto"
+    ).solution.weights
 
 
 def second_moments(moments: Moments) -> Floats:

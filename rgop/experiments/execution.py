@@ -86,3 +86,14 @@ def errors_about(piece: str) -> Iterator[None]:
         yield
     except RgopError as error:
         raise type(error)(f"{piece}: {error}") from error
+
+
+@contextlib.contextmanager
+def users_own() -> Iterator[None]:
+    """Report what a user's function raises as a fault in the input."""
+    try:
+        yield
+    except (RgopError, MemoryError):
+        raise
+    except Exception as error:
+        raise DataError(f"{type(error).__name__}: {error}") from error

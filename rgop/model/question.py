@@ -127,7 +127,7 @@ class Question(NamedTuple):
         own = self.market.assets
         if not self.has_cash:
             return own
-        return _with_cash(pd.RangeIndex(self.size - 1) if own is None else own)
+        return with_cash(pd.RangeIndex(self.size - 1) if own is None else own)
 
     def polytope(self) -> Polytope:
         """The weights that may be chosen. Given weights are set against long-only ones."""
@@ -180,7 +180,7 @@ def _checked_cash_rate(value: object) -> float:
     return rate
 
 
-def _with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:
+def with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:
     if CASH in assets.tolist():
         raise DataError(f"cash_rate adds the asset {CASH!r}, but there is one already. Rename it.")
     return as_labels([*assets, CASH])

@@ -16,12 +16,25 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
     """Return `table` without NaN by the rule `missing`, or name the gaps if there is no rule."""
     if missing is not None:
         require_choice("missing", missing, get_args(Missing))
-    absent = np.isnan(table.to_numpy())
-    if not absent.any():
+    if not np.isnan(table.to_numpy()).any():
         return table
-    dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
     if missing is None:
         raise gaps_error(table)
+    kept, dropped = without_gaps(table, missing)
+    if missing == "drop-dates":
+        warn(f"{dropped}.")
+    else:
+        warn(
+            f"{dropped} anywhere in the whole span. That uses hindsight: an investor at its start "
+            "could not know which assets would last."
+        )
+    return kept
+
+
+def without_gaps(table: pd.DataFrame, missing: Missing) -> tuple[pd.DataFrame, str]:
+    """What the rule leaves of a table that has gaps, and the start of a sentence that says so."""
+    absent = table.isna().to_numpy()
+    dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
     kept: pd.DataFrame = table.loc[~dates] if missing == "drop-dates" else table.loc[:, ~assets]
     if kept.empty:
         raise DataError(
@@ -29,14 +42,9 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
         )
     if missing == "drop-dates":
         dropped = f"{counted(int(dates.sum()), 'date')} ({listing(table.index[dates], 3)})"
-        warn(f"Dropped {dropped} with missing values.")
     else:
         dropped = f"{counted(int(assets.sum()), 'asset')} ({listing(table.columns[assets])})"
-        warn(
-            f"Dropped {dropped} with missing values anywhere in the whole span. That uses "
-            "hindsight: an investor at its start could not know which assets would last."
-        )
-    return kept
+    return kept, f"Dropped {dropped} with missing values"
 
 
 def gaps_error(table: pd.DataFrame, window: int = 0) -> DataError:
@@ -60,6 +68,8 @@ def gaps_error(table: pd.DataFrame, window: int = 0) -> DataError:
     if not assets.all():
         dropped = counted(int(assets.sum()), "asset")
         ways.append(f"drop {dropped} with {option('missing', 'drop-assets')}")
+    if window and not absent[:window].any(axis=0).all():
+        ways.append(f"let assets list and delist with {option('missing', 'point-in-time')}")
     advice = f"You can {'; or '.join(ways)}" if ways else "Choose assets with more dates in common"
     return DataError(f"Returns are missing for {_gaps(table)}. {advice}.")
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, percent
+from rgop.experiments.backtests.admissible import stated_limits
+from rgop.experiments.backtests.history import POINT_IN_TIME
 from rgop.experiments.backtests.result import Backtest
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.floor import growth_in_words
-from rgop.model.constraints import polytope_of
+from rgop.guarantees.floor import growth_in_words, scope_in_words
 from rgop.model.labels import names
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
@@ -62,17 +63,32 @@ def _limits(polytope: Polytope) -> str:
 
 
 def backtest_assumptions(result: Backtest) -> list[str]:
+    estimator = "your own" if callable(result.estimator) else f"the {result.estimator}"
+    horizon = counted(result.horizon, "period") if result.horizon else "the periods that are left"
     sentences = [
         f"At each refit a strategy sees only earlier returns. Moments come from the last "
-        f"{counted(result.window, 'period')}, by the {result.estimator} estimator.",
+        f"{counted(result.window, 'period')}, by {estimator} estimator.",
         f"Every period it trades back to its weights, and pays {percent(result.cost)} of what it "
         "trades, the first purchase included. There are no taxes, and no trade moves a price.",
-        "The robust strategies maximise the guarantee for the quadratic approximation of growth, "
-        f"at epsilon = {result.epsilon:g} and over the periods that are left.",
+        f"The robust strategies maximise the guarantee for {scope_in_words(result.max_loss)}, "
+        f"at epsilon = {result.epsilon:g} and over {horizon}.",
         "The p-values assume independent, normal returns. One path says little about the next.",
     ]
+    if result.dependence != "uncorrelated":
+        ratio = getattr(result.dependence, "variance_ratio", None)
+        kind = "are independent" if ratio is None else f"have a variance ratio of {ratio:g} or less"
+        sentences.insert(3, f"They assume that the returns of different periods {kind}.")
+    if result.cash_rate is not None:
+        sentences.append(f"Cash earns {percent(result.cash_rate)} every period, for certain.")
+    if result.missing == POINT_IN_TIME:
+        sentences.append(
+            "Each refit chooses among the assets that have a full window then. A holding whose "
+            "returns stop is sold at its last price."
+        )
     if result.constraints is not None:
         assets = result.weights[result.reference].columns
-        limits = _limits(polytope_of(result.constraints, assets, len(assets)))
+        limits = _limits(
+            stated_limits(result.constraints, assets, cash=result.cash_rate is not None)
+        )
         sentences.append(f"{limits} This binds the robust, Kelly and Markowitz strategies.")
     return sentences

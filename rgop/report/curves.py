@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-import math
-from statistics import NormalDist
-
 import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import MAX_HORIZON
-from rgop.errors import RgopError
-from rgop.experiments.simulation.lognormal import Lognormal
 from rgop.guarantees.plain import Plain
-from rgop.model.moments import checked_market, moments_of
 from rgop.questions.portfolio import Portfolio, question_of
 from rgop.solvers.sweep import sweep
 
@@ -27,19 +21,6 @@ def horizons_around(horizon: int) -> list[int]:
     last = min(max(2 * horizon, _SHORTEST_SPAN), MAX_HORIZON)
     spread = np.concatenate((np.linspace(1, last, _POINTS), np.geomspace(1, last, _POINTS)))
     return sorted({horizon, *(min(round(point), last) for point in spread.tolist())})
-
-
-def lognormal_rates(mean: float, std: float, epsilon: float, horizon: int) -> tuple[float, float]:
-    """The median and the ε-quantile of the real growth rate, if the portfolio's returns are
-    independent and lognormal. NaN where no lognormal return has these moments."""
-    if std == 0:
-        return math.log1p(mean), math.log1p(mean)
-    try:
-        model = Lognormal.of(moments_of(checked_market([mean], [[std**2]])))
-    except RgopError:
-        return math.nan, math.nan
-    median, spread = model.drift.item(), model.factor.item() / math.sqrt(horizon)
-    return median, median + spread * NormalDist().inv_cdf(epsilon)
 
 
 def frontier(portfolio: Portfolio) -> tuple[Floats, Floats]:

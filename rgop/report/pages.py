@@ -155,7 +155,9 @@ def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | Non
 
 
 def _backtest(result: Backtest, summary: Summary) -> _Parts:
-    yield Section("Measures", summary.tables, footnote=summary.footnote)
+    yield Section("Measures", summary.tables[:1], footnote=summary.footnote)
+    if record := summary.tables[1:]:
+        yield Section("Promises kept", record)
     yield Chart(
         as_svg(partial(plot_wealth, result)),
         "What 1 became. Strategies that chose the same weights hide each other's lines.",

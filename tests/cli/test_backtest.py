@@ -68,6 +68,42 @@ def test_gaps_are_named_or_dropped(file, capsys):
     assert capsys.readouterr().err.count("Dropped 1 asset") == 1
 
 
+def test_the_record_of_promises_is_in_every_output(file, tmp_path, capsys):
+    more = "--horizon 1y --max-loss 30% --cash-rate 0.1% --weights stocks=60%,bonds=40%"
+    command = ["backtest", file, *OPTIONS, "--strategies", "rgop", *more.split()]
+    page = tmp_path / "page.html"
+    assert main([*command, "--report", str(page), "--output", str(tmp_path / "out")]) == 0
+    for text in (" ".join(capsys.readouterr().out.split()), page.read_text("utf-8")):
+        assert "lognormal" in text
+        assert "costs are in neither" in text
+        assert "The spans overlap" in text
+    assert (tmp_path / "out" / "promises.csv").exists()
+    assert main([*command, "--json"]) == 0
+    expected = rgop.backtest(
+        rgop.read_returns(file),
+        strategies="rgop",
+        weights={"stocks": 0.6, "bonds": 0.4},
+        horizon=12,
+        max_loss=0.3,
+        cash_rate=0.001,
+        **QUICK,
+    ).promises
+    assert set(expected.index.unique("strategy")) == {"rgop", "mine"}
+    printed = json.loads(capsys.readouterr().out)["promises"]
+    assert printed == expected.reset_index().to_dict("records")
+
+
+def test_assets_may_list_and_delist(file, tmp_path, capsys):
+    returns = monthly_returns().rename_axis("date")
+    returns.iloc[30:, 2] = returns.iloc[:3, 0] = np.nan
+    returns.to_csv(file)
+    more = ["--missing", "point-in-time", "--max-weight", "0.6", "--start", "2003-01"]
+    assert main(["backtest", file, *OPTIONS, *more, "--report", str(tmp_path / "p.html")]) == 0
+    err = capsys.readouterr().err
+    assert "Sold 1 holding" in err
+    assert "nan" not in err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

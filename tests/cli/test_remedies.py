@@ -92,7 +92,7 @@ def test_following_the_advice_ends_the_complaint(command, line, slip, advice):
 
 def test_a_backtest_of_thirty_shares_gets_advice_that_works(command, real_data):
     line = f"backtest {real_data}/paper/DJIA.csv --window 5y --missing drop-dates"
-    line += " --universal-samples 1000"
+    line += " --strategies rgop+,kelly"
     advice = advised(command(line))
     assert [shlex.split(options)[0] for options in advice] == ["--strategies", "--window"]
     assert [command(f"{line} {options}").code for options in advice] == [0, 0]

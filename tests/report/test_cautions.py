@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.experiments.backtests import replay
+from rgop.experiments.backtests import doubts
 from rgop.report import write_report
 from tests.report.samples import Page, returns
 
@@ -40,9 +40,11 @@ def test_a_backtests_page_says_what_was_dropped(missing, phrase, tmp_path):
 
 def test_a_backtest_screens_the_rows_that_it_uses_once(monkeypatch):
     seen, table = [], returns(["A", "B"])
-    monkeypatch.setattr(replay, "screen", lambda rows: seen.append(rows) or ["Suspect."])
+    monkeypatch.setattr(
+        doubts, "suspect_returns", lambda rows: seen.append(rows.table) or ["Suspect."]
+    )
     with pytest.warns(UserWarning, match="Suspect") as raised:
-        result = rgop.backtest(table, start="2012", window=6, refit=3, strategies="rgop")
+        result = rgop.backtest(table, start="2012", window=6, refit=3, strategies="1/n")
     assert (len(raised), result.warnings) == (1, ("Suspect.",))
     [rows] = seen
     assert rows.equals(table["2011-07":])

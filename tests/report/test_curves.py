@@ -5,9 +5,11 @@ import pytest
 
 import rgop
 from rgop.experiments import simulate_returns
-from rgop.experiments.classical import admissible, kelly_weights, markowitz_weights
+from rgop.experiments.classical import admissible, second_moments
+from rgop.experiments.quantile import lognormal_rates
 from rgop.questions.portfolio import question_of
-from rgop.report.curves import frontier, horizons_around, lognormal_rates
+from rgop.report.curves import frontier, horizons_around
+from rgop.solvers.quadratic import minimised
 from tests.report.samples import MOMENTS
 
 
@@ -39,9 +41,14 @@ def test_the_frontier_and_kelly_are_the_classical_ones(limits, model):
     best = rgop.optimize(MOMENTS, horizon=120, constraints=constraints, **model)
     points, kelly = frontier(best)
     polytope = admissible(constraints, MOMENTS.assets, 3)
-    assert kelly == pytest.approx(question_of(best).mean_and_std(kelly_weights(MOMENTS, polytope)))
+
+    def classical(hessian):
+        weights, _ = minimised(hessian, -np.asarray(MOMENTS.mean), polytope)
+        return question_of(best).mean_and_std(weights)
+
+    assert kelly == pytest.approx(classical(second_moments(MOMENTS)))
     for aversion in (2, 10, 100):
-        mean, std = question_of(best).mean_and_std(markowitz_weights(MOMENTS, polytope, aversion))
+        mean, std = classical(aversion * np.asarray(MOMENTS.cov))
         assert np.interp(mean, *points.T) == pytest.approx(std, rel=2e-3)
 
 

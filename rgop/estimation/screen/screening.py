@@ -27,7 +27,11 @@ _AMPLE_YEARS = 10
 def screen(table: pd.DataFrame) -> list[str]:
     """What is suspect in a table that has passed `checked_returns`, and what to do about it."""
     sample = Sample(table)
-    texts = _short_history(sample)
+    return short_history(sample) + suspect_returns(sample)
+
+
+def suspect_returns(sample: Sample) -> list[str]:
+    table, texts = sample.table, []
     reported: set[int] = set()
     for check in _CHECKS:
         found = check(sample)
@@ -38,7 +42,7 @@ def screen(table: pd.DataFrame) -> list[str]:
     return texts + names.excess_table(sample) + names.mixed_currencies(sample)
 
 
-def _short_history(sample: Sample) -> list[str]:
+def short_history(sample: Sample) -> list[str]:
     years = sample.rows / sample.per_year if sample.per_year else None
     brief = years is not None and years < _FEWEST_YEARS
     if not brief and (sample.rows >= _FEWEST_ROWS or (years or 0) >= _AMPLE_YEARS):

@@ -4,14 +4,10 @@ Such an asset has no risk to estimate, so the strategies that optimise leave it 
 """
 
 import numpy as np
-import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted, label, listing
-from rgop.errors import DataError, InfeasibleError
 from rgop.experiments.backtests.history import History
-from rgop.experiments.classical import admissible
-from rgop.model.constraints import Constraints
 from rgop.model.polytope import Polytope
 
 _MOST_NAMED = 5
@@ -23,33 +19,6 @@ def nearly_flat_assets(returns: Floats) -> Mask:
     """Those with the same return in most rows, and too few others to resample."""
     moves = np.sum(np.abs(returns - np.median(returns, axis=0)) > 1e-14, axis=0)
     return np.asarray(moves < min(_FEWEST_MOVES, len(returns) / 2))
-
-
-def limits_without(
-    flat: Mask, polytope: Polytope, past: pd.DataFrame
-) -> tuple[Constraints, Polytope]:
-    """The limits on the other assets. A limit that concerns only flat assets lapses."""
-    if flat.all():
-        raise DataError(
-            f"The returns of every asset are constant over these {counted(len(past), 'row')}. "
-            "Choose dates on which they vary."
-        )
-    rows = polytope.rows[:, ~flat]
-    binding = rows.any(axis=1)
-    constraints = Constraints(
-        lower=polytope.lower[~flat],
-        upper=polytope.upper[~flat],
-        A=rows[binding] if binding.any() else None,
-        b=polytope.limits[binding] if binding.any() else None,
-    )
-    try:
-        return constraints, admissible(constraints, past.columns[~flat], int(np.sum(~flat)))
-    except InfeasibleError as error:
-        raise InfeasibleError(
-            f"The returns of {listing(past.columns[flat])} are constant, or nearly so, over these "
-            f"{counted(len(past), 'row')}, and the other assets cannot meet the constraints "
-            "alone. Loosen the constraints until they can."
-        ) from error
 
 
 def sitting_out(

@@ -2,39 +2,57 @@
 
 import datetime
 import re
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
-from rgop.estimation.checks import Returns, as_table, checked_returns
+from rgop.estimation.checks import Returns, as_floats_table, as_table, checked_returns
 from rgop.experiments.frames import frozen_frame
 from rgop.reading.cells.date_shapes import looks_like_date
-from rgop.reading.messages import log
-from rgop.reading.missing import Missing, gaps_error
+from rgop.reading.messages import log, require_choice
+from rgop.reading.missing import Missing, gaps_error, without_gaps
 from rgop.reading.periods import select_span
 
 Date: TypeAlias = str | datetime.date | None
+Gaps: TypeAlias = Missing | Literal["point-in-time"] | None
 
+POINT_IN_TIME = "point-in-time"
+_AFTER_DROPPING = {
+    "drop-dates": ". What the assets gained or lost on them is in no figure.",
+    "drop-assets": ", for the whole backtest. That uses hindsight: an investor at the start could "
+    "not know which assets would last, so the results may flatter every strategy.",
+}
 _SORTS_BY_DATE = re.compile(r"\d{4}(?:-?Q\d|(?:[-/.MW]*\d\d){0,2})(?:[ T]\d\d:.*)?")
 
 
 class Outlook(NamedTuple):
-    """The start of a period: its number from 0, its date, the periods left, and the window."""
+    """The start of a period: its number from 0, its date, the periods left, and the window.
+
+    The window holds the assets that have a return in each of its rows, which stand at `places`
+    among all. `listed` marks those that have one in its last row.
+    """
 
     period: int
     date: object
     horizon: int
     past: pd.DataFrame
+    places: Indices
+    listed: Mask
 
 
 class History(NamedTuple):
-    """`table` holds `window` rows before the first period. `periods_left` ends at 1."""
+    """`table` holds `window` rows before the first period. `periods_left` ends at 1.
+
+    `quoted` is false where an asset has no return, or has just lost everything and delisted.
+    """
 
     table: pd.DataFrame
+    quoted: Mask
     window: int
     periods_left: NDArray[np.intp]
     warnings: tuple[str, ...]
@@ -46,28 +64,60 @@ class History(NamedTuple):
     def outlook(self, period: int) -> Outlook:
         """What is known before `period`. It shares no memory with the later rows or their dates."""
         dates, rows = self.table.index, np.arange(period, period + self.window)
-        past = frozen_frame(
-            self.table.to_numpy()[rows], dates.take(rows), self.table.columns.copy()
-        )
-        return Outlook(period, dates[period + self.window], int(self.periods_left[period]), past)
+        places = np.flatnonzero(self.quoted[rows].all(axis=0))
+        values = self.table.to_numpy()[np.ix_(rows, places)]
+        past = frozen_frame(values, dates.take(rows), self.table.columns.take(places))
+        date, left = dates[period + self.window], int(self.periods_left[period])
+        return Outlook(period, date, left, past, places, self.quoted[rows[-1]].copy())
+
+    def outcomes(self, cash_rate: float | None) -> tuple[Floats, Mask]:
+        """Each period's returns, and the assets known to be listed at its start; cash comes last.
+
+        A holding without a return keeps its last price, at which it is then sold.
+        """
+        realised = np.ascontiguousarray(np.nan_to_num(self.invested.to_numpy()))
+        listed = self.quoted[self.window - 1 : -1]
+        if cash_rate is None:
+            return realised, listed
+        end = realised.shape[1]
+        return np.insert(realised, end, cash_rate, axis=1), np.insert(listed, end, True, axis=1)
 
 
-def select_history(
-    returns: Returns, start: Date, end: Date, window: int, missing: Missing | None
-) -> History:
+def select_history(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> History:
     """Check the rows that are used, and only those."""
+    if missing is not None:
+        require_choice("missing", missing, (*get_args(Missing), POINT_IN_TIME))
     table = as_table(returns)
     rows, periods_left = _rows_used(table, start, end, window, missing)
-    kept, dropped = _without_gaps(rows, missing)
-    used = checked_returns(kept, missing=missing)
+    dropped = []
+    if missing == "point-in-time":
+        closed = rows.isna().all(axis=1).to_numpy()
+        if closed.any():
+            dropped.append(f"Dropped {listing(rows.index[closed], 3)}, when no asset has a return.")
+        used = _checked_with_gaps(rows.loc[~closed])
+        quoted = used.to_numpy() > -1
+    else:
+        if missing is not None and rows.isna().to_numpy().any():
+            rows, what = without_gaps(rows, missing)
+            dropped.append(what + _AFTER_DROPPING[missing])
+        used = checked_returns(rows)
+        quoted = np.ones(used.shape, dtype=bool)
     for text in dropped:
         log.warning("%s", text)
-    return History(used, window, periods_left, (*table.attrs.get("warnings", ()), *dropped))
+    warnings = (*table.attrs.get("warnings", ()), *dropped)
+    return History(used, quoted, window, periods_left, warnings)
 
 
-def first_date_used(
-    returns: Returns, start: Date, end: Date, window: int, missing: Missing | None
-) -> Any:
+def _checked_with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """For the checks alone, a gap stands at its asset's median: zeros would hide a wrong unit."""
+    floats = as_floats_table(rows)
+    filled = np.where(floats.isna(), floats.median().fillna(0).to_numpy(), floats)
+    checked_returns(pd.DataFrame(filled, floats.index, floats.columns))
+    floats.attrs = rows.attrs
+    return floats
+
+
+def first_date_used(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> Any:
     """Where the first window begins, or None if the rows do not allow this window."""
     try:
         return _rows_used(as_table(returns), start, end, window, missing)[0].index[0]
@@ -81,14 +131,15 @@ def calibration_window(assets: int) -> int:
 
 
 def _rows_used(
-    table: pd.DataFrame, start: Date, end: Date, window: int, missing: Missing | None
+    table: pd.DataFrame, start: Date, end: Date, window: int, missing: Gaps
 ) -> tuple[pd.DataFrame, NDArray[np.intp]]:
     _require_oldest_first(table)
     span = select_span(table, start, end)
     stop = int(table.index.get_indexer(span.index[-1:])[0]) + 1
     usable = np.arange(stop)
-    if missing == "drop-dates":
-        usable = usable[table.iloc[:stop].notna().all(axis=1).to_numpy()]
+    if missing in ("drop-dates", POINT_IN_TIME):
+        present = table.iloc[:stop].notna().to_numpy()
+        usable = usable[present.any(axis=1) if missing == POINT_IN_TIME else present.all(axis=1)]
     before = None if start is None else int(usable.searchsorted(stop - len(span)))
     _require_rows(table, usable, before, window)
     first = window if before is None else before
@@ -97,25 +148,6 @@ def _rows_used(
         raise gaps_error(rows, window)
     # Dropped dates still count, or a later gap would change an earlier horizon.
     return rows, stop - usable[first:]
-
-
-def _without_gaps(rows: pd.DataFrame, missing: Missing | None) -> tuple[pd.DataFrame, list[str]]:
-    """The rows that the rule leaves, if it leaves any, and what that does to a backtest."""
-    absent = rows.isna().to_numpy()
-    dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
-    if missing == "drop-dates" and dates.any():
-        return rows.loc[~dates], [
-            f"Dropped {counted(int(dates.sum()), 'date')} ({listing(rows.index[dates], 3)}) with "
-            "missing values. What the assets gained or lost on them is in no figure."
-        ]
-    if missing == "drop-assets" and assets.any() and not assets.all():
-        return rows.loc[:, ~assets], [
-            f"Dropped {counted(int(assets.sum()), 'asset')} ({listing(rows.columns[assets])}) "
-            "with missing values, for the whole backtest. That uses hindsight: an investor at the "
-            "start could not know which assets would last, so the results may flatter every "
-            "strategy."
-        ]
-    return rows, []
 
 
 def _require_oldest_first(table: pd.DataFrame) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
 # Returns that differ by less than this differ by rounding.
@@ -41,11 +41,30 @@ def traded(weights: Floats, returns: Floats, cost: float) -> Ledger:
     no meaning.
     """
     gross = 1 + np.sum(weights * returns, axis=1)
-    drifted = np.zeros_like(weights)
-    grown, total = (weights * (1 + returns))[:-1], gross[:-1, None]
-    np.divide(grown, total, out=drifted[1:], where=total > 0)
-    turnover = np.abs(weights - drifted).sum(axis=1)
+    held = np.zeros_like(weights)
+    held[1:] = drifted(weights[:-1], returns[:-1])
+    turnover = np.abs(weights - held).sum(axis=1)
     return Ledger(np.maximum(gross, 0) * np.maximum(1 - cost * turnover, 0) - 1, turnover)
+
+
+def drifted(weights: Floats, returns: Floats) -> Floats:
+    """The weights at the end of a period, or of each of several; zeros after ruin."""
+    gross = 1 + np.sum(weights * returns, axis=-1, keepdims=True)
+    held = np.zeros_like(weights)
+    np.divide(weights * (1 + returns), gross, out=held, where=gross > 0)
+    return held
+
+
+def reinvested(weights: Floats, kept: Mask) -> Floats:
+    """The weights once the assets that are not `kept` are sold, for one mask or for each row.
+
+    The proceeds go to the other positions in proportion to their size. With none, all is zero.
+    """
+    remaining = weights * kept
+    proceeds = np.sum(weights - remaining, axis=-1, keepdims=True)
+    sizes = np.abs(remaining)
+    total = sizes.sum(axis=-1, keepdims=True)
+    return np.asarray(remaining + proceeds * sizes / np.where(total > 0, total, 1))
 
 
 def sharpe_ratio(returns: Floats) -> float:

@@ -2,54 +2,59 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import partial
-from typing import Any, get_args
+from functools import cache, partial
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON, check_epsilon
+from rgop._base.domain import MAX_HORIZON
 from rgop._base.text import label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
-from rgop.estimation.checks import Returns
-from rgop.estimation.estimators import Method
-from rgop.estimation.screen.screening import screen
+from rgop.estimation.checks import Returns, as_table
+from rgop.estimation.factors import FactorChoice
 from rgop.experiments import limits
-from rgop.experiments.backtests.flat import sitting_out
+from rgop.experiments.backtests.admissible import require_feasible
+from rgop.experiments.backtests.doubts import doubts_about, sales
 from rgop.experiments.backtests.history import (
+    POINT_IN_TIME,
     Date,
+    Gaps,
     History,
     calibration_window,
     first_date_used,
     select_history,
 )
 from rgop.experiments.backtests.measures import MEASURES, Ledger, sharpe_p_value, traded
+from rgop.experiments.backtests.promises import broken_floor, record_of
+from rgop.experiments.backtests.refit import (
+    OPTIMISERS,
+    CalibrationError,
+    Estimator,
+    checked_fitting,
+)
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.strategies import (
     UNIVERSAL,
-    CalibrationError,
-    Fitting,
+    Rule,
     Strategies,
-    Strategy,
     blamed_on,
-    built_in_weights,
     named_strategies,
-    own_weights,
 )
 from rgop.experiments.backtests.universal import universal_weights
-from rgop.experiments.classical import admissible
-from rgop.experiments.execution import check_executor, check_seed, errors_about, run_tasks
+from rgop.experiments.backtests.walk import walk
+from rgop.experiments.execution import check_executor, check_seed, errors_about
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import SECTIONS, standard_error
+from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
-from rgop.model.labels import as_number
-from rgop.reading.messages import require_choice
-from rgop.reading.missing import Missing
+from rgop.model.dependence import Dependence
+from rgop.model.foreign import as_pandas
+from rgop.model.labels import PerAsset, as_number
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13
@@ -64,26 +69,45 @@ def backtest(
     refit: int = 12,
     cost: float = 0.005,
     strategies: Strategies = None,
+    weights: PerAsset | None = None,
     reference: str | None = None,
+    horizon: int | None = None,
     epsilon: float = 0.05,
-    estimator: Method = "shrinkage",
+    estimator: Estimator = "shrinkage",
+    factors: FactorChoice = None,
     constraints: Constraints | None = None,
+    ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
+    max_loss: float | None = None,
+    cash_rate: float | None = None,
+    solver: str = "auto",
     universal_samples: int = 1_000_000,
-    missing: Missing | None = None,
+    missing: Gaps = None,
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Backtest:
     """Replay strategies on `returns` from `start` to `end`, each seeing only the past.
 
     Every `refit` periods, a strategy chooses weights from the last `window` rows; the robust
-    ones take the periods left as their horizon. Every period, the portfolio is traded back to
+    ones take `horizon`, or else the periods left. Every period, the portfolio is traded back to
     those weights at the proportional `cost`. `start` defaults to the first period with a full
-    window before it.
+    window before it. With a `horizon`, the result's `promises` say how often each guarantee was
+    kept.
 
-    `strategies` is a list, or a dictionary by name, of functions from the past returns to
-    weights and of "rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "markowitz-3"
-    and "universal"; by default those eight. `constraints` bind the six that optimise.
-    `reference` is the strategy that the p-values test: by default "rgop+", or else the first.
+    `strategies` is a list, or a dictionary by name, of "rgop", "rgop+", "1/n", "kelly",
+    "half-kelly", "markowitz-1", "markowitz-3" and "universal"; by default those of the eight that
+    can run. A mapping of weights is a strategy too, and so is a function from the past returns to
+    weights, which gets its drifted holdings if it takes a second argument. `weights` adds a fixed
+    mix called "mine". `reference` is the strategy that the p-values test: by default "rgop+", or
+    else the first.
+
+    The six strategies that optimise share the `estimator`, which is a method of `estimate`, with
+    its `factors`, or a function from the window to `Moments`. They take `constraints` and
+    `cash_rate`. The robust two take the other options of `optimize` too, except that "rgop+"
+    calibrates its own ambiguity.
+
+    With `missing="point-in-time"`, each refit chooses among the assets that have a full window
+    then, and a holding whose returns stop is sold at its last price.
 
     An asset whose returns are constant over a window sits that refit out: those six do not hold
     it. That, and whatever is suspect in the returns, raises a `UserWarning` and is kept in the
@@ -92,48 +116,89 @@ def backtest(
     The built-in strategies run on `executor`, if there is one. Functions run in this process,
     in order of date, so they may keep state.
     """
-    named = named_strategies(strategies)
-    asked, reference = reference, _checked_reference(reference, named)
     window = limits.check_count(window, "window", 2, MAX_HORIZON)
     refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)
-    cost, epsilon, seed = _checked_cost(cost), check_epsilon(epsilon), check_seed(seed)
+    cost, seed = _checked_cost(cost), check_seed(seed)
     samples = limits.check_count(
         universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
     )
-    require_choice("estimator", estimator, get_args(Method))
     check_executor(executor)
     history = select_history(returns, start, end, window, missing)
-    dates, assets = history.invested.index, history.table.columns
-    realised = np.ascontiguousarray(history.invested.to_numpy())
-    polytope = admissible(constraints, assets, len(assets))
-    sampled = [name for name, strategy in named.items() if strategy == UNIVERSAL]
-    if sampled:
-        _require_universal_room(samples, len(dates), refit, len(assets))
-
-    fitting = Fitting(epsilon, estimator, constraints, polytope, seed)
-    doubts = screen(history.table)
-    for text in doubts:
+    fitting = checked_fitting(
+        history.table.columns,
+        estimator,
+        _dated(factors, returns),
+        constraints,
+        horizon,
+        seed,
+        epsilon=epsilon,
+        ambiguity=ambiguity,
+        dependence=dependence,
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+        solver=solver,
+    )
+    if missing != POINT_IN_TIME:
+        require_feasible(fitting.limits)
+    dates, assets = history.invested.index, cast("pd.Index[Any]", fitting.limits.assets)
+    realised, listed = history.outcomes(fitting.options["cash_rate"])
+    named = named_strategies(strategies, weights, assets, cash=cash_rate is not None)
+    _checked_reference(reference, named)
+    # The default strategies are a survey, so one that cannot run is left out.
+    optional = set() if strategies is not None else set(named) - {reference}
+    notes = []
+    if UNIVERSAL in named.values():
+        try:
+            _require_universal(samples, history, refit, missing)
+        except DataError as error:
+            if UNIVERSAL not in optional:
+                raise
+            del named[UNIVERSAL]
+            notes.append(f"The strategy universal is left out. {error}")
+    estimates = horizon is not None or any(rule in OPTIMISERS for rule in _built_in(named))
+    notes += doubts_about(history, estimates=estimates)
+    for text in notes:
         warn_user(text)
+
+    @cache
+    def replicates() -> Floats:
+        risky = np.ascontiguousarray(history.invested.to_numpy())
+        found = universal_weights(risky, refit, samples, seed, executor)
+        return np.pad(found, [(0, 0), (0, 0), (0, len(fitting.cash))])
+
+    replay = partial(walk, named, history, refit, fitting, lambda: replicates()[0], executor)
     try:
-        targets, absences = _refitted_weights(named, history, refit, fitting, executor)
+        walked = replay()
     except CalibrationError as error:
-        longer = calibration_window(len(assets))
+        longer = calibration_window(history.table.shape[1])
         helps = (
             window < longer and first_date_used(returns, start, end, longer, missing) is not None
         )
-        advice = _calibration_advice(named, asked, longer if helps else None)
-        raise DataError(f"{error} {advice}") from error
-    for text in absences:
+        if "rgop+" not in optional:
+            advice = _calibration_advice(named, reference, longer if helps else None)
+            raise DataError(f"{error} {advice}") from error
+        del named["rgop+"]
+        walked = replay()
+        remedy = f" A longer window may do, such as window={longer} (--window {longer})." * helps
+        walked.warnings.append(f"The strategy rgop+ is left out. {error}{remedy}")
+
+    reference, held = _checked_reference(reference, named), walked.weights
+    ledgers = {name: _solvent(name, traded(held[name], realised, cost), dates) for name in named}
+    later = [
+        *walked.warnings,
+        *sales(held, history),
+        *broken_floor(held, realised, dates, fitting.options["max_loss"]),
+    ]
+    record = None
+    if fitting.horizon is not None:
+        record = record_of(walked.promises, realised, listed, refit, fitting.horizon)
+    for text in later:
         warn_user(text)
-    latest = np.arange(len(dates)) // refit
+    sampled = [name for name, rule in named.items() if rule == UNIVERSAL]
     errors = np.empty((len(sampled), len(MEASURES)))
     if sampled:
-        replicates = universal_weights(realised, refit, samples, seed, executor)
-        targets |= dict.fromkeys(sampled, replicates[0])
-    weights = {name: targets[name][latest] for name in named}
-    ledgers = {name: _solvent(name, traded(weights[name], realised, cost), dates) for name in named}
-    if sampled:
-        measures = [traded(each[latest], realised, cost).measures() for each in replicates]
+        latest = np.arange(len(dates)) // refit
+        measures = [traded(each[latest], realised, cost).measures() for each in replicates()]
         errors[:] = standard_error(np.array(measures))
 
     names, periods = pd.Index(list(named), name="strategy"), dates.set_names(["date"])
@@ -149,26 +214,51 @@ def backtest(
         wealth=over_time("wealth"),
         drawdown=over_time("drawdown"),
         turnover=over_time("turnover"),
-        weights=frozen_frame(np.hstack(list(weights.values())), periods, _by_asset(names, assets)),
+        weights=frozen_frame(np.hstack(list(held.values())), periods, _by_asset(names, assets)),
+        promises=record,
         refit_dates=periods[::refit],
         reference=reference,
         window=window,
         refit=refit,
         cost=cost,
-        epsilon=epsilon,
+        horizon=fitting.horizon,
+        epsilon=fitting.options["epsilon"],
+        ambiguity=ambiguity,
+        dependence=dependence,
+        max_loss=fitting.options["max_loss"],
+        cash_rate=fitting.options["cash_rate"],
+        missing=missing,
         estimator=estimator,
         constraints=constraints,
         universal_samples=samples,
         seed=seed,
-        warnings=(*history.warnings, *doubts, *absences),
+        warnings=(*history.warnings, *notes, *later),
     )
 
 
+def _dated(factors: FactorChoice, returns: Returns) -> FactorChoice:
+    """Factors' returns without labels run beside the assets', so that a window finds its rows."""
+    if factors is None or np.isscalar(factors):
+        return factors
+    if isinstance(given := as_pandas(factors), pd.DataFrame | pd.Series):
+        return given
+    table, dates = as_table(given), as_table(returns).index
+    if len(table) != len(dates):
+        raise DataError(
+            f"factors has {len(table):,} rows, and the returns {len(dates):,}. Give both for the "
+            "same periods, or label both by date."
+        )
+    return table.set_axis(dates)
+
+
+def _built_in(named: Mapping[str, Rule]) -> list[str]:
+    return [rule for rule in named.values() if isinstance(rule, str)]
+
+
 def _calibration_advice(
-    named: Mapping[str, Strategy], reference: str | None, window: int | None
+    named: Mapping[str, Rule], reference: str | None, window: int | None
 ) -> str:
-    others = [rule for rule in named.values() if isinstance(rule, str) and rule != "rgop+"]
-    others = others or ["rgop"]
+    others = [rule for rule in _built_in(named) if rule != "rgop+"] or ["rgop"]
     options = f"--strategies {','.join(others)}"
     if reference == "rgop+":
         options += f" --reference {others[0]}"
@@ -176,7 +266,7 @@ def _calibration_advice(
     return f"Do without rgop+ ({options}){longer * bool(window)}."
 
 
-def _checked_reference(reference: object, named: Mapping[str, Strategy]) -> str:
+def _checked_reference(reference: object, named: Mapping[str, Rule]) -> str:
     if reference is None:
         return "rgop+" if "rgop+" in named else next(iter(named))
     if not isinstance(reference, str) or reference not in named:
@@ -197,37 +287,17 @@ def _checked_cost(cost: object) -> float:
     return number
 
 
-def _require_universal_room(samples: int, periods: int, refit: int, assets: int) -> None:
+def _require_universal(samples: int, history: History, refit: int, missing: Gaps) -> None:
+    if missing == POINT_IN_TIME:
+        raise DataError(
+            "The universal portfolio needs the same assets throughout, so it cannot run point in "
+            "time. Choose among the other strategies."
+        )
+    periods, assets = history.invested.shape
     refits = len(range(0, periods, refit))
     with errors_about("The universal portfolio is too large"):
         limits.require_within(_MAX_UNIVERSAL_WORK, samples=samples, periods=periods, assets=assets)
         limits.require_within(limits.MAX_STORED // SECTIONS, refits=refits, assets=assets)
-
-
-def _refitted_weights(
-    named: Mapping[str, Strategy],
-    history: History,
-    refit: int,
-    fitting: Fitting,
-    executor: Executor | None,
-) -> tuple[dict[str, Floats], list[str]]:
-    """Each refit's weights, but for the universal portfolio's, and who sat which refit out."""
-    periods = range(0, len(history.periods_left), refit)
-    rules = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
-    own = {name: strategy for name, strategy in named.items() if callable(strategy)}
-    work = partial(built_in_weights, rules, fitting)
-    fitted = run_tasks(work, map(history.outlook, periods), len(periods), executor, "Refits")
-    chosen = []
-    with contextlib.closing(fitted):
-        for period, choice in zip(periods, fitted, strict=True):
-            for name, strategy in own.items():
-                choice.weights[name] = own_weights(name, strategy, history.outlook(period))
-            chosen.append(choice)
-    weights, flat, nearly_flat = zip(*chosen, strict=True)
-    return (
-        {name: np.array([each[name] for each in weights]) for name in weights[0]},
-        sitting_out(np.array(flat), np.array(nearly_flat), history, refit, fitting.polytope),
-    )
 
 
 def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:

@@ -12,9 +12,13 @@ import pandas as pd
 
 from rgop._base.files import write_into
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import counted, duration, label, percent
+from rgop._base.text import confidence, counted, duration, label, percent, rate_at_least
+from rgop.experiments.backtests.history import Gaps
+from rgop.experiments.backtests.refit import Estimator
 from rgop.experiments.export import as_csv
+from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 
 EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")
 NO_GUARANTEE = "Realised on one path of real wealth; no guarantee is shown"
@@ -41,6 +45,9 @@ class Backtest(Displayed):
         returns, wealth, drawdown, turnover: a row per period and a column per strategy, after
             costs. Wealth is at the end of the period, from 1 before the first.
         weights: the targets at the start of each period; `weights["rgop"]` has a column per asset.
+        promises: with a `horizon`, a row for each strategy and kind of promise: the number of
+            `starts`, the median wealth multiple `promised` and `realised`, and the share of starts
+            at which the promise was `kept`. Costs are in neither multiple. Otherwise None.
         refit_dates: the first period after each estimation.
         reference: the strategy whose Sharpe ratio `p_value` tests for being higher than the row's.
         warnings: what qualifies the figures, such as assets that were dropped with hindsight.
@@ -53,13 +60,20 @@ class Backtest(Displayed):
     drawdown: pd.DataFrame
     turnover: pd.DataFrame
     weights: pd.DataFrame
+    promises: pd.DataFrame | None
     refit_dates: pd.Index[Any]
     reference: str
     window: int
     refit: int
     cost: float
+    horizon: int | None
     epsilon: float
-    estimator: str
+    ambiguity: Ambiguity
+    dependence: Dependence
+    max_loss: float | None
+    cash_rate: float | None
+    missing: Gaps
+    estimator: Estimator
     constraints: Constraints | None
     universal_samples: int
     seed: int
@@ -70,7 +84,9 @@ class Backtest(Displayed):
         tables = {name: getattr(self, name) for name in EXPORTS}
         by_strategy = {name: self.weights[name] for name in self.summary.index}
         tables["weights"] = pd.concat(by_strategy, names=["strategy"])
-        return write_into(folder, {f"{name}.csv": as_csv(tables[name]) for name in EXPORTS})
+        if self.promises is not None:
+            tables["promises"] = self.promises
+        return write_into(folder, {f"{name}.csv": as_csv(table) for name, table in tables.items()})
 
     def __repr__(self) -> str:
         return f"<Backtest over {len(self.returns):,} periods>\n{self.summary.round(4)}"
@@ -78,12 +94,16 @@ class Backtest(Displayed):
 
 @summarised.register
 def _summary(result: Backtest, periods_per_year: int | None) -> Summary:
+    assets = result.weights[result.reference].shape[1] - (result.cash_rate is not None)
     return Summary(
-        title=f"Backtest on {counted(result.weights[result.reference].shape[1], 'asset')}",
+        title=f"Backtest on {counted(assets, 'asset')}",
         scope=NO_GUARANTEE,
-        paragraphs=[_in_words(result, periods_per_year)],
+        paragraphs=[
+            _in_words(result, periods_per_year),
+            *_record_in_words(result, periods_per_year),
+        ],
         warnings=result.warnings,
-        tables=[_table(result)],
+        tables=[_table(result), *_record_table(result.promises)],
         footnote=_notes(result),
     )
 
@@ -93,8 +113,9 @@ def _in_words(result: Backtest, periods_per_year: int | None) -> str:
     start, end = ("row " * (dates.dtype.kind == "i") + label(date) for date in dates[[0, -1]])
     return (
         f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
-        f"every {counted(result.refit, 'period')} on the last {result.window:,}, at a cost of "
-        f"{percent(result.cost)} of what is traded."
+        f"every {counted(result.refit, 'period')} on the last "
+        f"{duration(result.window, periods_per_year)}, at a cost of {percent(result.cost)} of "
+        "what is traded."
     )
 
 
@@ -110,6 +131,51 @@ def _table(result: Backtest) -> Table:
         for strategy, figures in result.summary.iterrows()
     ]
     return Table(["Strategy", *(title for title, _ in _MEASURES.values())], rows)
+
+
+def _record_table(record: pd.DataFrame | None) -> list[Table]:
+    if record is None or record.empty:
+        return []
+    rows = [
+        [*key, f"{starts:,.0f}", f"{promised:#.3g}", f"{realised:#.3g}", rate_at_least(kept, 1)]
+        for key, (starts, promised, realised, kept) in zip(
+            record.index, record.to_numpy(), strict=True
+        )
+    ]
+    return [Table(["Strategy", "Promise", "Starts", "Promised", "Realised", "Kept"], rows)]
+
+
+def _record_in_words(result: Backtest, periods_per_year: int | None) -> list[str]:
+    if result.promises is None or result.horizon is None:
+        return []
+    span, periods = duration(result.horizon, periods_per_year), len(result.returns)
+    if periods < result.horizon:
+        return [
+            f"No promise can be checked: the horizon of {span} is longer than the backtest. Give "
+            "more returns, or a shorter horizon."
+        ]
+    kinds = result.promises.index.unique("promise")
+    floor = f", none losing more than {percent(result.max_loss or 0)}"
+    meanings = "; ".join(
+        f"{kind} {meaning}"
+        for kind, meaning in (
+            ("paper", "assumes uncorrelated returns, and approximates growth"),
+            ("uncorrelated", f"assumes uncorrelated returns{floor}"),
+            ("autocorrelated", "assumes the variance ratio that you gave"),
+            ("independent", f"assumes independent returns{floor}"),
+            ("lognormal", "is the usual quantile, and no guarantee"),
+        )
+        if kind in kinds
+    )
+    return [
+        f"From every start, the weights of the latest refit are held for {span}. Each promise is "
+        f"estimated from that refit's window alone, and should be kept at "
+        f"{confidence(result.epsilon)} of starts or more. Promised and Realised are medians of "
+        "what 1 became, and costs are in neither."
+        f"{f' Of the promises, {meanings}.' * bool(meanings)} The spans overlap: the "
+        f"history has room for only {periods // result.horizon:,} without overlap, so the shares "
+        "are rough."
+    ]
 
 
 def _notes(result: Backtest) -> str:

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 
 from rgop._base.domain import checked_periods_per_year, require_type
 from rgop._base.text import confidence
+from rgop.experiments.quantile import lognormal_rates
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
 from rgop.questions.words import multiple_in_words, which_guarantee
-from rgop.report.curves import horizons_around, lognormal_rates
+from rgop.report.curves import horizons_around
 from rgop.report.plots import canvas
 from rgop.report.plots.canvas import BLUE, GREY, ORANGE
 

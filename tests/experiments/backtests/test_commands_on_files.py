@@ -32,6 +32,7 @@ def test_gaps_come_with_the_options_that_get_round_them(tmp_path, capsys, comman
         f"--start {start} --end 2019-02-28",
         "--missing drop-dates",
         "--missing drop-assets",
+        *["--missing point-in-time"] * (command[0] == "backtest"),
     ]
 
 
@@ -41,7 +42,7 @@ def test_a_way_that_cannot_work_is_not_offered(tmp_path, capsys):
         returns.iloc[row, asset] = np.nan
     returns.to_csv(path := tmp_path / "gaps.csv")
     command = [*BACKTEST, "--window", "24", str(path)]
-    assert follow_the_advice(command, capsys) == ["--missing drop-dates"]
+    assert follow_the_advice(command, capsys) == ["--missing drop-dates", "--missing point-in-time"]
 
 
 def test_a_short_history_comes_with_a_window_that_fits(tmp_path, capsys):

@@ -1,0 +1,199 @@
+"""One date's estimate, and the weights that the strategies that optimise choose from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats, Indices, Mask
+from rgop._base.text import counted, listing
+from rgop.errors import DataError, InfeasibleError
+from rgop.estimation.calibration import calibrate_ambiguity
+from rgop.estimation.estimators import AnyMethod, estimate_unscreened
+from rgop.estimation.factors import FactorChoice
+from rgop.experiments.backtests.admissible import (
+    limits_over,
+    require_feasible,
+    restated,
+    stated_limits,
+)
+from rgop.experiments.backtests.history import Outlook
+from rgop.experiments.classical import classical_weights
+from rgop.experiments.execution import Purpose, stream, users_own
+from rgop.experiments.frames import frozen_frame
+from rgop.guarantees.choice import guarantee_of
+from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.constraints import Constraints, checked_constraints
+from rgop.model.dependence import shortest_horizon
+from rgop.model.labels import positions
+from rgop.model.moments import Moments, market_of
+from rgop.model.polytope import Polytope
+from rgop.model.question import Question, with_cash
+from rgop.reading.messages import require_choice
+
+Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
+
+# The risk aversion, and whether it prices the second moment, as Kelly does, or the variance.
+_CLASSICAL = {
+    "kelly": (1, True),
+    "half-kelly": (2, True),
+    "markowitz-1": (1, False),
+    "markowitz-3": (3, False),
+}
+OPTIMISERS = ("rgop", "rgop+", *_CLASSICAL)
+
+
+class Fitting(NamedTuple):
+    """The settings that every refit shares. `limits` cover every asset, and then any cash."""
+
+    estimator: Estimator
+    factors: FactorChoice
+    constraints: Constraints
+    limits: Polytope
+    # The arguments of `optimize` that are the same at every refit.
+    options: Mapping[str, Any]
+    horizon: int | None
+    seed: int
+
+    @property
+    def cash(self) -> Indices:
+        """The place of cash among the weights, if there is any."""
+        size = len(self.limits.lower)
+        return np.arange(size - (self.options["cash_rate"] is not None), size)
+
+
+def checked_fitting(
+    assets: pd.Index[Any],
+    estimator: Estimator,
+    factors: FactorChoice,
+    constraints: Constraints | None,
+    horizon: int | None,
+    seed: int,
+    **options: Any,
+) -> Fitting:
+    """The options are checked as `optimize` checks them, before there is an estimate."""
+    if not callable(estimator):
+        require_choice("estimator", estimator, get_args(AnyMethod))
+    if factors is not None and estimator != "factor":
+        raise DataError('factors goes with estimator="factor" (--estimator factor).')
+    stand_in = Moments([0.0], [[0.01]])
+    asked = Question.checked(stand_in, horizon=... if horizon is None else horizon, **options)
+    if asked.has_cash:
+        assets = with_cash(assets)
+    constraints = checked_constraints(constraints)
+    return Fitting(
+        estimator,
+        factors,
+        constraints,
+        stated_limits(constraints, assets, cash=asked.has_cash),
+        {name: getattr(asked, name) for name in options},
+        None if horizon is None else asked.horizon,
+        seed,
+    )
+
+
+class CalibrationError(DataError):
+    """A window cannot size the moment ambiguity. The caller knows which remedies there are."""
+
+
+class Refit:
+    """The estimate over the window's assets that are not `absent`.
+
+    `places` says where its assets, and then cash, stand among all of the backtest's.
+    """
+
+    def __init__(self, fitting: Fitting, outlook: Outlook, absent: Mask) -> None:
+        if absent.all():
+            raise DataError(
+                "The returns of every asset are constant over these "
+                f"{counted(len(outlook.past), 'row')}. Choose dates on which they vary."
+            )
+        self.fitting, self.resting = fitting, outlook.past.columns[absent]
+        self.horizon = fitting.horizon or max(
+            outlook.horizon, shortest_horizon(fitting.options["dependence"])
+        )
+        seeds = stream(fitting.seed, Purpose.REFIT, outlook.period).integers(2**63, size=2)
+        estimation_seed, self.calibration_seed = seeds.tolist()
+        past = outlook.past.loc[:, ~absent] if absent.any() else outlook.past
+        self.moments, covered = _estimated(past, fitting, estimation_seed)
+        self.past = past.iloc[:, covered]
+        self.places = np.append(outlook.places[~absent][covered], fitting.cash)
+        self._constraints: Constraints | None = None
+        self._doubt: MomentAmbiguity | None = None
+
+    def weights(self, rule: str) -> Floats:
+        question = self.question(rule, constraints=self._limited())
+        weights = np.zeros(len(self.fitting.limits.lower))
+        if rule in _CLASSICAL:
+            weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
+        else:
+            weights[self.places] = guarantee_of(question).optimum(question).weights
+        return weights
+
+    def question(self, rule: object, **changes: Any) -> Question:
+        """What a strategy asks of this estimate."""
+        options = {**self.fitting.options, "horizon": self.horizon, **changes}
+        if rule == "rgop+":
+            options["ambiguity"] = self._calibrated()
+        return Question.checked(self.moments, **options)
+
+    def _limited(self) -> Constraints:
+        if self._constraints is None:
+            limits = limits_over(self.fitting.limits, self.places)
+            if len(self.places) < len(self.fitting.limits.lower):
+                self._require_feasible(limits)
+            self._constraints = restated(self.fitting.constraints, limits)
+        return self._constraints
+
+    def _require_feasible(self, limits: Polytope) -> None:
+        try:
+            require_feasible(limits)
+        except InfeasibleError as error:
+            if len(self.resting):
+                raise InfeasibleError(
+                    f"The returns of {listing(self.resting)} are constant, or nearly so, over "
+                    f"these {counted(len(self.past), 'row')}, and the other assets cannot meet the "
+                    "constraints alone. Loosen the constraints until they can."
+                ) from error
+            raise InfeasibleError(
+                f"The constraints cannot be met with the {counted(self.past.shape[1], 'asset')} "
+                f"to choose from on this date ({listing(self.past.columns)}). {error}"
+            ) from error
+
+    def _calibrated(self) -> MomentAmbiguity:
+        try:
+            self._doubt = self._doubt or calibrate_ambiguity(self.past, seed=self.calibration_seed)
+        except DataError as error:
+            rows, assets = self.past.shape
+            raise CalibrationError(
+                f"Cannot calibrate the moment ambiguity of {counted(assets, 'asset')} from "
+                f"{counted(rows, 'row')}: the rows are too few for so many assets, or one asset "
+                "seldom moves or repeats others."
+            ) from error
+        return self._doubt
+
+
+def _estimated(past: pd.DataFrame, fitting: Fitting, seed: int) -> tuple[Moments, Indices]:
+    """The moments, and which columns they cover: a user's estimator may select or reorder."""
+    estimator, size = fitting.estimator, past.shape[1]
+    if not callable(estimator):
+        moments = estimate_unscreened(past, method=estimator, seed=seed, factors=fitting.factors)
+        return moments, np.arange(size)
+    with users_own():
+        moments = estimator(frozen_frame(past, past.index.copy(), past.columns.copy(deep=True)))
+    if not isinstance(moments, Moments):
+        raise DataError(
+            f"The estimator must return an rgop.Moments, not {type(moments).__name__}: for a mean "
+            "and a covariance, return rgop.Moments(mean, cov)."
+        )
+    if moments.assets is not None:
+        return moments, positions(moments.assets, past.columns, size, "The estimator")
+    if (count := len(market_of(moments).mean)) != size:
+        raise DataError(
+            f"The estimator returned moments of {counted(count, 'asset')} for a window of {size}. "
+            "Label them, to say which assets they are."
+        )
+    return moments, np.arange(size)

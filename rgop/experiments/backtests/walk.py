@@ -1,0 +1,107 @@
+"""Going through the periods in order: refit, sell what has delisted, and trade."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop._base.arrays import Floats, Mask
+from rgop.experiments.backtests.admissible import limits_over
+from rgop.experiments.backtests.decision import Decision, decided_ahead
+from rgop.experiments.backtests.flat import sitting_out
+from rgop.experiments.backtests.history import History
+from rgop.experiments.backtests.measures import drifted, reinvested
+from rgop.experiments.backtests.promises import Promised, promised
+from rgop.experiments.backtests.refit import OPTIMISERS, Fitting
+from rgop.experiments.backtests.strategies import UNIVERSAL, Rule
+from rgop.experiments.execution import run_tasks
+
+_ROUNDING = 1e-9
+
+
+class Walk(NamedTuple):
+    """Each strategy's weights in every period, and what it promised at each refit."""
+
+    weights: dict[str, Floats]
+    promises: dict[str, list[Promised]]
+    warnings: list[str]
+
+
+def walk(
+    named: Mapping[str, Rule],
+    history: History,
+    refit: int,
+    fitting: Fitting,
+    universal: Callable[[], Floats],
+    executor: Executor | None,
+) -> Walk:
+    """`universal` gives that portfolio's weights at each refit."""
+    realised, listed = history.outcomes(fitting.options["cash_rate"])
+    refits = range(0, len(realised), refit)
+    ahead = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
+    if callable(fitting.estimator):
+        executor = None
+    work = partial(decided_ahead, ahead, fitting)
+    decisions = run_tasks(work, map(history.outlook, refits), len(refits), executor, "Refits")
+    books = {name: _Book(name, rule, realised, fitting) for name, rule in named.items()}
+    promises: dict[str, list[Promised]] = {name: [] for name in named}
+    absences = []
+    with contextlib.closing(decisions):
+        for count, (first, decision) in enumerate(zip(refits, decisions, strict=True)):
+            for name, book in books.items():
+                if book.rule == UNIVERSAL:
+                    book.aim_at(universal()[count], first)
+                else:
+                    book.refit(decision)
+                if fitting.horizon is not None and first + fitting.horizon <= len(realised):
+                    promises[name].append(promised(decision, name, book.rule, book.target))
+            absences.append((decision.flat, decision.nearly_flat))
+            for period in range(first + 1, min(first + refit, len(realised))):
+                for book in books.values():
+                    if not book.carry_on(period, listed[period]):
+                        book.refit(Decision(fitting, history.outlook(period)))
+    flat, nearly_flat = map(np.array, zip(*absences, strict=True))
+    return Walk(
+        {name: book.weights for name, book in books.items()},
+        promises,
+        sitting_out(flat, nearly_flat, history, refit, fitting.limits),
+    )
+
+
+class _Book:
+    """One strategy's weights so far, and the mix that it trades back to."""
+
+    def __init__(self, name: str, rule: Rule, realised: Floats, fitting: Fitting) -> None:
+        self.name, self.rule, self.realised, self.fitting = name, rule, realised, fitting
+        self.optimises = isinstance(rule, str) and rule in OPTIMISERS
+        self.weights, self.target = np.zeros_like(realised), np.zeros(realised.shape[1])
+
+    def refit(self, decision: Decision) -> None:
+        period = decision.outlook.period
+        self.aim_at(decision.weights(self.name, self.rule, self._holdings(period)), period)
+
+    def aim_at(self, target: Floats, period: int) -> None:
+        self.weights[period] = self.target = target
+
+    def carry_on(self, period: int, listed: Mask) -> bool:
+        """Trade back to the mix, less what has delisted. False if no admissible mix is left."""
+        if self.target[~listed].any():
+            self.target = reinvested(self.target, listed)
+            if not self.target.any() or (self.optimises and self._breaks_limits(listed)):
+                return False
+        self.weights[period] = self.target
+        return True
+
+    def _breaks_limits(self, listed: Mask) -> bool:
+        present = np.flatnonzero(listed)
+        limits = limits_over(self.fitting.limits, present).normalised()
+        return limits.violation(self.target[present]) > _ROUNDING
+
+    def _holdings(self, period: int) -> Floats:
+        before = max(period - 1, 0)
+        return drifted(self.weights[before], self.realised[before])
