@@ -25,6 +25,12 @@ def require_feasible(polytope: Polytope) -> None:
         _require_within(polytope, distance, distances[:count], distances[count + 1 :])
 
 
+def least_turnover(polytope: Polytope) -> float:
+    """The lowest `max_turnover` that the other limits allow. The polytope must have one."""
+    turnover, *others = polytope.distances()
+    return _least(polytope, turnover, others)[0]
+
+
 def require_affordable(polytope: Polytope, cost: Floats) -> None:
     """Refuse limits that no portfolio can reach for less than all the wealth."""
     held = polytope.holdings

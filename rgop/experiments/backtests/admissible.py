@@ -11,7 +11,10 @@ import pandas as pd
 from rgop._base.arrays import Floats, Indices
 from rgop.model.constraints import Constraints, polytope_of
 from rgop.model.labels import per_asset, split_labels, with_cash_entry
-from rgop.model.polytope import Polytope
+from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
+
+# Beyond the least turnover, so that rounding cannot leave the solver without a portfolio.
+_ROOM = 1e-10
 
 
 def stated_limits(constraints: Constraints, assets: pd.Index[Any], *, cash: bool) -> Polytope:
@@ -32,7 +35,10 @@ def stated_limits(constraints: Constraints, assets: pd.Index[Any], *, cash: bool
 
 
 def limits_over(limits: Polytope, present: Indices) -> Polytope:
-    """The limits on these assets. One that concerns only absent assets lapses."""
+    """The limits on these assets. One that concerns only absent assets lapses.
+
+    The limit on turnover is left out, since it depends on what is held.
+    """
     rows = limits.rows[:, present]
     binding = np.flatnonzero(rows.any(axis=1))
     return Polytope(
@@ -42,6 +48,7 @@ def limits_over(limits: Polytope, present: Indices) -> Polytope:
         limits.limits[binding],
         tuple(limits.row_names[row] for row in binding),
         None if limits.assets is None else limits.assets[present],
+        max_gross=limits.max_gross,
     )
 
 
@@ -60,7 +67,23 @@ def restated(constraints: Constraints, limits: Polytope) -> Constraints:
 def require_feasible(limits: Polytope) -> None:
     bounds = Constraints(lower=limits.lower, upper=limits.upper)
     polytope_of(bounds, limits.assets, len(limits.lower))
-    if limits.row_names:
-        from rgop.solvers.feasibility import feasible_vertex
+    limits = limits._replace(max_turnover=np.inf).normalised()
+    if limits.row_names or limits.has_distances:
+        from rgop.solvers import feasibility  # it loads scipy.optimize
 
-        feasible_vertex(limits.normalised())
+        feasibility.require_feasible(limits)
+
+
+def workable_turnover(limits: Polytope, holdings: Floats, most: float) -> float | None:
+    """`most`, unless the holdings have drifted further than that from the other limits.
+
+    There is no limit on a first purchase.
+    """
+    if not holdings.any():
+        return None
+    trading = limits._replace(holdings=holdings, max_turnover=most).normalised()
+    if trading.violation(holdings) <= FEASIBILITY_TOLERANCE:
+        return most
+    from rgop.solvers.feasibility import least_turnover
+
+    return max(most, least_turnover(trading) + _ROOM)

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rgop._base.arrays import Floats, Indices, Mask
+from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted
 from rgop.errors import DataError
 from rgop.estimation.checks import flat_assets
 from rgop.experiments.backtests.flat import nearly_flat_assets
 from rgop.experiments.backtests.history import Outlook
-from rgop.experiments.backtests.measures import reinvested
+from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.backtests.refit import OPTIMISERS, CalibrationError, Fitting, Refit
 from rgop.experiments.backtests.strategies import Mix, Own, Rule, blamed_on
 from rgop.experiments.execution import users_own
@@ -43,7 +43,7 @@ class Decision:
             if isinstance(rule, Own):
                 return self._own(rule, holdings)
             if rule in OPTIMISERS:
-                return self._optimised(rule)
+                return self._optimised(rule, holdings)
             weights = np.zeros(self.size)
             weights[self.outlook.places] = 1 / len(self.outlook.places)
             return weights
@@ -68,18 +68,18 @@ class Decision:
     def _constant(self) -> Mask:
         return flat_assets(self.outlook.past.to_numpy())
 
-    def _optimised(self, rule: str) -> Floats:
+    def _optimised(self, rule: str, holdings: Floats) -> Floats:
         places, flat = self.outlook.places, self._constant()
         self.flat[places] = flat
         try:
-            return self.estimate(rule).weights(rule)
+            return self.estimate(rule).weights(rule, holdings)
         except CalibrationError:
             absent = flat | nearly_flat_assets(self.outlook.past.to_numpy())
             if absent.all() or (absent == flat).all():
                 raise
         self.nearly_flat[places] = absent & ~flat
         self._calibrating = Refit(self.fitting, self.outlook, absent)
-        return self._calibrating.weights(rule)
+        return self._calibrating.weights(rule, holdings)
 
     def _own(self, strategy: Own, holdings: Floats) -> Floats:
         past, cash = self.outlook.past, self.fitting.cash
@@ -89,7 +89,7 @@ class Decision:
             assets = self.fitting.limits.assets[places]
         # Each gets copies, since it may rename their columns.
         window = frozen_frame(past, past.index.copy(deep=True), past.columns.copy(deep=True))
-        held = pd.Series(reinvested(holdings, self._among(places))[places], assets.copy(deep=True))
+        held = pd.Series(reinvested_in(holdings, places)[places], assets.copy(deep=True))
         with users_own():
             answer = strategy.answer(window, held)
         weights = np.zeros(self.size)
@@ -100,12 +100,7 @@ class Decision:
         listed = np.append(np.flatnonzero(self.outlook.listed), self.fitting.cash)
         if not mix[listed].any():
             raise DataError("None of its assets is listed then. Choose dates on which one is.")
-        return reinvested(mix, self._among(listed))
-
-    def _among(self, places: Indices) -> Mask:
-        marked = np.zeros(self.size, dtype=bool)
-        marked[places] = True
-        return marked
+        return reinvested_in(mix, listed)
 
     def _require_assets(self) -> None:
         if not len(self.outlook.places):

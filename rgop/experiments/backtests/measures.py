@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.arrays import Floats, Mask
+from rgop._base.arrays import Floats, Indices, Mask
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
 # Returns that differ by less than this differ by rounding.
@@ -65,6 +65,12 @@ def reinvested(weights: Floats, kept: Mask) -> Floats:
     sizes = np.abs(remaining)
     total = sizes.sum(axis=-1, keepdims=True)
     return np.asarray(remaining + proceeds * sizes / np.where(total > 0, total, 1))
+
+
+def reinvested_in(weights: Floats, places: Indices) -> Floats:
+    kept = np.zeros(len(weights), dtype=bool)
+    kept[places] = True
+    return reinvested(weights, kept)
 
 
 def sharpe_ratio(returns: Floats) -> float:

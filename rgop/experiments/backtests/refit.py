@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias, get_args
 
@@ -19,8 +20,10 @@ from rgop.experiments.backtests.admissible import (
     require_feasible,
     restated,
     stated_limits,
+    workable_turnover,
 )
 from rgop.experiments.backtests.history import Outlook
+from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.classical import classical_weights
 from rgop.experiments.execution import Purpose, stream, users_own
 from rgop.experiments.frames import frozen_frame
@@ -56,7 +59,13 @@ class Fitting(NamedTuple):
     # The arguments of `optimize` that are the same at every refit.
     options: Mapping[str, Any]
     horizon: int | None
+    # What the strategies that optimise take a trade to cost, if anything.
+    cost: float | None
     seed: int
+
+    @property
+    def needs_holdings(self) -> bool:
+        return self.cost is not None or self.constraints.max_turnover is not None
 
     @property
     def cash(self) -> Indices:
@@ -71,6 +80,7 @@ def checked_fitting(
     factors: FactorChoice,
     constraints: Constraints | None,
     horizon: int | None,
+    cost: float | None,
     seed: int,
     **options: Any,
 ) -> Fitting:
@@ -91,6 +101,7 @@ def checked_fitting(
         stated_limits(constraints, assets, cash=asked.has_cash),
         {name: getattr(asked, name) for name in options},
         None if horizon is None else asked.horizon,
+        cost,
         seed,
     )
 
@@ -102,7 +113,8 @@ class CalibrationError(DataError):
 class Refit:
     """The estimate over the window's assets that are not `absent`.
 
-    `places` says where its assets, and then cash, stand among all of the backtest's.
+    `places` says where its assets, and then cash, stand among all of the backtest's. `overran`
+    names the rules that had to trade more than `max_turnover`.
     """
 
     def __init__(self, fitting: Fitting, outlook: Outlook, absent: Mask) -> None:
@@ -121,11 +133,23 @@ class Refit:
         self.moments, covered = _estimated(past, fitting, estimation_seed)
         self.past = past.iloc[:, covered]
         self.places = np.append(outlook.places[~absent][covered], fitting.cash)
-        self._constraints: Constraints | None = None
+        self._limits: Polytope | None = None
+        self.overran: set[str] = set()
         self._doubt: MomentAmbiguity | None = None
 
-    def weights(self, rule: str) -> Floats:
-        question = self.question(rule, constraints=self._limited())
+    def weights(self, rule: str, holdings: Floats) -> Floats:
+        """What cannot be kept is sold first, so that forced sales count against no limit."""
+        limits, trading = self._limited(), {}
+        constraints = restated(self.fitting.constraints, limits)
+        if self.fitting.needs_holdings:
+            held = reinvested_in(holdings, self.places)[self.places]
+            trading = {"holdings": held, "cost": self.fitting.cost}
+            if constraints.max_turnover is not None:
+                most = workable_turnover(limits, held, constraints.max_turnover)
+                if most is not None and most > constraints.max_turnover:
+                    self.overran.add(rule)
+                constraints = dataclasses.replace(constraints, max_turnover=most)
+        question = self.question(rule, constraints=constraints, **trading)
         weights = np.zeros(len(self.fitting.limits.lower))
         if rule in _CLASSICAL:
             weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
@@ -140,13 +164,13 @@ class Refit:
             options["ambiguity"] = self._calibrated()
         return Question.checked(self.moments, **options)
 
-    def _limited(self) -> Constraints:
-        if self._constraints is None:
+    def _limited(self) -> Polytope:
+        if self._limits is None:
             limits = limits_over(self.fitting.limits, self.places)
             if len(self.places) < len(self.fitting.limits.lower):
                 self._require_feasible(limits)
-            self._constraints = restated(self.fitting.constraints, limits)
-        return self._constraints
+            self._limits = limits
+        return self._limits
 
     def _require_feasible(self, limits: Polytope) -> None:
         try:

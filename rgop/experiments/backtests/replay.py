@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON
+from rgop._base.domain import MAX_HORIZON, require_type
 from rgop._base.text import label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
@@ -68,6 +68,7 @@ def backtest(
     window: int = 120,
     refit: int = 12,
     cost: float = 0.005,
+    cost_aware: bool = False,
     strategies: Strategies = None,
     weights: PerAsset | None = None,
     reference: str | None = None,
@@ -104,7 +105,8 @@ def backtest(
     The six strategies that optimise share the `estimator`, which is a method of `estimate`, with
     its `factors`, or a function from the window to `Moments`. They take `constraints` and
     `cash_rate`. The robust two take the other options of `optimize` too, except that "rgop+"
-    calibrates its own ambiguity.
+    calibrates its own ambiguity. A `max_turnover` counts from their drifted holdings, and exempts
+    the first purchase and forced sales. With `cost_aware`, they weigh the `cost` of each change.
 
     With `missing="point-in-time"`, each refit chooses among the assets that have a full window
     then, and a holding whose returns stop is sold at its last price.
@@ -113,8 +115,8 @@ def backtest(
     it. That, and whatever is suspect in the returns, raises a `UserWarning` and is kept in the
     result's `warnings`.
 
-    The built-in strategies run on `executor`, if there is one. Functions run in this process,
-    in order of date, so they may keep state.
+    The built-in strategies run on `executor`, if there is one and they do not depend on their
+    holdings. Functions run in this process, in order of date, so they may keep state.
     """
     window = limits.check_count(window, "window", 2, MAX_HORIZON)
     refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)
@@ -122,6 +124,7 @@ def backtest(
     samples = limits.check_count(
         universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
     )
+    require_type(cost_aware, bool, "cost_aware", "True or False")
     check_executor(executor)
     history = select_history(returns, start, end, window, missing)
     fitting = checked_fitting(
@@ -130,6 +133,7 @@ def backtest(
         _dated(factors, returns),
         constraints,
         horizon,
+        cost if cost_aware and cost else None,
         seed,
         epsilon=epsilon,
         ambiguity=ambiguity,
@@ -221,6 +225,7 @@ def backtest(
         window=window,
         refit=refit,
         cost=cost,
+        cost_aware=cost_aware,
         horizon=fitting.horizon,
         epsilon=fitting.options["epsilon"],
         ambiguity=ambiguity,

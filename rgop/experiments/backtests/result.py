@@ -66,6 +66,7 @@ class Backtest(Displayed):
     window: int
     refit: int
     cost: float
+    cost_aware: bool
     horizon: int | None
     epsilon: float
     ambiguity: Ambiguity

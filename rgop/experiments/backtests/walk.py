@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats, Mask
+from rgop._base.text import counted, label, listing
 from rgop.experiments.backtests.admissible import limits_over
 from rgop.experiments.backtests.decision import Decision, decided_ahead
 from rgop.experiments.backtests.flat import sitting_out
@@ -44,8 +45,8 @@ def walk(
     realised, listed = history.outcomes(fitting.options["cash_rate"])
     refits = range(0, len(realised), refit)
     ahead = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
-    if callable(fitting.estimator):
-        executor = None
+    if callable(fitting.estimator) or fitting.needs_holdings:
+        ahead, executor = {}, None
     work = partial(decided_ahead, ahead, fitting)
     decisions = run_tasks(work, map(history.outlook, refits), len(refits), executor, "Refits")
     books = {name: _Book(name, rule, realised, fitting) for name, rule in named.items()}
@@ -69,8 +70,22 @@ def walk(
     return Walk(
         {name: book.weights for name, book in books.items()},
         promises,
-        sitting_out(flat, nearly_flat, history, refit, fitting.limits),
+        sitting_out(flat, nearly_flat, history, refit, fitting.limits) + _overruns(books.values()),
     )
+
+
+def _overruns(books: Iterable[_Book]) -> list[str]:
+    cases = [
+        f"'{label(book.name)}' at {counted(len(book.overruns), 'refit')} "
+        f"({listing(book.overruns, 2)})"
+        for book in books
+        if book.overruns
+    ]
+    text = (
+        "The holdings drifted too far to meet the other constraints within max_turnover, so a "
+        f"strategy traded the least that would meet them: {'; '.join(cases)}."
+    )
+    return [text] if cases else []
 
 
 class _Book:
@@ -80,27 +95,39 @@ class _Book:
         self.name, self.rule, self.realised, self.fitting = name, rule, realised, fitting
         self.optimises = isinstance(rule, str) and rule in OPTIMISERS
         self.weights, self.target = np.zeros_like(realised), np.zeros(realised.shape[1])
+        self.max_turnover = fitting.constraints.max_turnover if self.optimises else None
+        self.overruns: list[object] = []
 
     def refit(self, decision: Decision) -> None:
         period = decision.outlook.period
         self.aim_at(decision.weights(self.name, self.rule, self._holdings(period)), period)
+        if self.max_turnover is not None and self.rule in decision.estimate(self.rule).overran:
+            self.overruns.append(decision.outlook.date)
 
     def aim_at(self, target: Floats, period: int) -> None:
         self.weights[period] = self.target = target
 
     def carry_on(self, period: int, listed: Mask) -> bool:
-        """Trade back to the mix, less what has delisted. False if no admissible mix is left."""
-        if self.target[~listed].any():
-            self.target = reinvested(self.target, listed)
-            if not self.target.any() or (self.optimises and self._breaks_limits(listed)):
-                return False
-        self.weights[period] = self.target
-        return True
+        """Trade back to the mix, less what has delisted, as far as `max_turnover` allows.
 
-    def _breaks_limits(self, listed: Mask) -> bool:
+        False if that leaves nothing, or breaks the constraints.
+        """
+        if has_changed := bool(self.target[~listed].any()):
+            self.target = reinvested(self.target, listed)
+        self.weights[period] = self.target
+        if self.max_turnover is not None:
+            held = reinvested(self._holdings(period), listed)
+            if (needed := np.abs(self.target - held).sum()) > self.max_turnover:
+                self.weights[period] = held + (self.target - held) * self.max_turnover / needed
+                has_changed = True
+        return not has_changed or self._is_admissible(self.weights[period], listed)
+
+    def _is_admissible(self, weights: Floats, listed: Mask) -> bool:
+        if not self.optimises:
+            return bool(weights.any())
         present = np.flatnonzero(listed)
         limits = limits_over(self.fitting.limits, present).normalised()
-        return limits.violation(self.target[present]) > _ROUNDING
+        return limits.violation(weights[present]) <= _ROUNDING
 
     def _holdings(self, period: int) -> Floats:
         before = max(period - 1, 0)
