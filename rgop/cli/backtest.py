@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
+import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -62,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
             window=window,
             refit=inputs.parse_periods(args.refit, per_year, "--refit"),
             cost=args.cost,
+            cost_aware=args.cost_aware,
             strategies=args.strategies,
             weights=mix,
             reference=args.reference,
@@ -69,8 +72,14 @@ def run(args: argparse.Namespace) -> int:
             max_loss=args.max_loss,
             cash_rate=portfolio_options.cash_rate_beside(used.mean().max(), args, per_year),
             epsilon=args.epsilon,
-            estimator=args.estimator or "shrinkage",
-            constraints=portfolio_options.constraints_on(used.columns, args),
+            dependence=portfolio_options.load_dependence(args),
+            estimator=args.estimator or ("shrinkage" if args.factors is None else "factor"),
+            factors=_load_factors(args),
+            constraints=dataclasses.replace(
+                portfolio_options.constraints_on(used.columns, args),
+                max_turnover=args.max_turnover,
+                max_gross=args.max_gross,
+            ),
             universal_samples=args.universal_samples,
             missing=args.missing,
             seed=args.seed,
@@ -103,6 +112,16 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
 
 
+def _load_factors(args: argparse.Namespace) -> int | pd.DataFrame | None:
+    from rgop.reading.returns import read_returns
+
+    if args.factors is None:
+        return None
+    if re.fullmatch(r"-?[0-9]{1,9}", args.factors):
+        return int(args.factors)
+    return read_returns(args.factors, frequency=args.frequency)
+
+
 def _as_json(result: Backtest) -> dict[str, object]:
 
     start, end = map(label, result.returns.index[[0, -1]])
@@ -114,7 +133,7 @@ def _as_json(result: Backtest) -> dict[str, object]:
         "end": end,
         **{
             name: getattr(result, name)
-            for name in (*_SETTINGS, "seed", "horizon", "max_loss", "cash_rate")
+            for name in (*_SETTINGS, "seed", "horizon", "max_loss", "cash_rate", "cost_aware")
         },
     }
 

@@ -37,10 +37,10 @@ def add_file_options(parser: argparse.ArgumentParser, example: str, files: str =
         group.add_argument(f"--{name.replace('_', '-')}", help=text)
 
 
-def add_estimator_options(parser: argparse.ArgumentParser) -> None:
+def add_estimator_options(parser: argparse.ArgumentParser, *others: str) -> None:
     parser.add_argument(
         "--estimator",
-        choices=ESTIMATORS,
+        choices=(*ESTIMATORS, *others),
         help="how to estimate the moments (default: shrinkage)",
     )
     parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
@@ -118,7 +118,7 @@ def _group(text: str) -> tuple[str, tuple[list[str], float | None, float | None]
     return name, (comma_separated(members), least, most)
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
+def add_wealth_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("real wealth and cash")
     group.add_argument(
         "--max-loss",
@@ -132,6 +132,10 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
     )
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    add_wealth_options(parser)
     group = parser.add_argument_group("errors in the moments")
     group.add_argument(
         "--no-held-out",
@@ -156,11 +160,7 @@ def add_support_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_question_options(parser: argparse.ArgumentParser) -> None:
-    add_horizon_options(parser)
-    add_market_options(parser)
-    add_model_options(parser)
-    add_support_options(parser)
+def add_dependence_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how periods depend on each other")
     group.add_argument(
         "--dependence",
@@ -173,6 +173,14 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
         metavar="V",
         help="allow for autocorrelation that makes the variance over the horizon V times as large",
     )
+
+
+def add_question_options(parser: argparse.ArgumentParser) -> None:
+    add_horizon_options(parser)
+    add_market_options(parser)
+    add_model_options(parser)
+    add_support_options(parser)
+    add_dependence_options(parser)
     group = parser.add_argument_group("other questions")
     group.add_argument(
         "--target",

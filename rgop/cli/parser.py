@@ -168,21 +168,25 @@ def _backtest(parser: argparse.ArgumentParser) -> None:
         help="fixed mixes in the universal portfolio (default: 1000000)",
     )
     options.add_epsilon_option(parser)
-    options.add_estimator_options(parser)
+    options.add_estimator_options(parser, "factor")
+    parser.add_argument(
+        "--factors",
+        metavar="N|FILE",
+        help="estimate a factor model, from N principal components or a file of factor returns",
+    )
     options.add_constraint_options(parser)
-    group = parser.add_argument_group("real wealth and cash")
+    group = parser.add_argument_group("trading, for the strategies that optimise")
     group.add_argument(
-        "--max-loss",
-        type=share,
-        metavar="L",
-        help="guarantee real wealth, given that no period loses more than this, such as 30%%",
+        "--max-turnover", type=share, metavar="W", help="the most bought and sold in one period"
     )
     group.add_argument(
-        "--cash-rate",
-        type=cash_rate,
-        metavar="R",
-        help="add the asset 'cash', with this return a period; write 4%%/y for 4%% a year",
+        "--max-gross", type=share, metavar="W", help="the most held long and short together"
     )
+    group.add_argument(
+        "--cost-aware", action="store_true", help="weigh --cost against what a change gains"
+    )
+    options.add_wealth_options(parser)
+    options.add_dependence_options(parser)
     parser.add_argument("--output", metavar="DIR", help="write weights, wealth and more as CSV")
     options.add_report_option(parser)
     options.add_workers_option(parser)

@@ -22,6 +22,7 @@ _INPUT_OPTIONS = (
     "cov_file",
     "weights",
     "benchmark",
+    "factors",
     "support_center",
     "support_shape",
 )

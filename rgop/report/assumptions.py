@@ -90,5 +90,14 @@ def backtest_assumptions(result: Backtest) -> list[str]:
         limits = _limits(
             stated_limits(result.constraints, assets, cash=result.cash_rate is not None)
         )
+        if (gross := result.constraints.max_gross) is not None:
+            limits += f" Long and short positions come to at most {percent(gross)}."
+        if (turnover := result.constraints.max_turnover) is not None:
+            limits += (
+                f" At most {percent(turnover)} is traded in a period, beyond the first purchase "
+                "and forced sales."
+            )
         sentences.append(f"{limits} This binds the robust, Kelly and Markowitz strategies.")
+    if result.cost_aware:
+        sentences.append("The strategies that optimise weigh the cost of each change.")
     return sentences

@@ -1,8 +1,20 @@
 """Run the benchmarks of speed, memory and reliability, one after another."""
 
-from tests.benchmarks import bench_experiments, bench_optimize, bench_reliability, bench_scale
+from tests.benchmarks import (
+    bench_backtest,
+    bench_experiments,
+    bench_optimize,
+    bench_reliability,
+    bench_scale,
+)
 
 if __name__ == "__main__":
-    for benchmark in (bench_optimize, bench_scale, bench_experiments, bench_reliability):
+    for benchmark in (
+        bench_backtest,
+        bench_optimize,
+        bench_scale,
+        bench_experiments,
+        bench_reliability,
+    ):
         print(f"\n{benchmark.__doc__.splitlines()[0]}\n")
         benchmark.main()

@@ -93,6 +93,30 @@ def test_the_record_of_promises_is_in_every_output(file, tmp_path, capsys):
     assert printed == expected.reset_index().to_dict("records")
 
 
+@pytest.mark.parametrize("from_file", [False, True])
+def test_it_takes_factors_and_limits_on_trading(file, tmp_path, capsys, from_file):
+    market = monthly_returns(seed=1)[["stocks"]].rename_axis("date")
+    market.to_csv(path := tmp_path / "market.csv")
+    more = "--min-weight=-1 --max-turnover 2% --max-gross 110% --cost-aware --variance-ratio 2"
+    command = ["backtest", file, *OPTIONS, "--strategies", "rgop,kelly", *more.split()]
+    page = tmp_path / "page.html"
+    command += ["--factors", str(path) if from_file else "1", "--report", str(page)]
+    assert main([*command, "--json"]) == 0
+    expected = rgop.backtest(
+        rgop.read_returns(file),
+        strategies=["rgop", "kelly"],
+        estimator="factor",
+        factors=market if from_file else 1,
+        constraints=rgop.Constraints(lower=-1, max_turnover=0.02, max_gross=1.1),
+        cost_aware=True,
+        dependence=rgop.Autocorrelation(2),
+        **QUICK,
+    ).summary
+    printed = json.loads(capsys.readouterr().out)["summary"]
+    assert printed["kelly"] == pytest.approx(expected.loc["kelly"].to_dict())
+    assert "At most 2% is traded" in page.read_text("utf-8")
+
+
 def test_assets_may_list_and_delist(file, tmp_path, capsys):
     returns = monthly_returns().rename_axis("date")
     returns.iloc[30:, 2] = returns.iloc[:3, 0] = np.nan

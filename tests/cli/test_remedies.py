@@ -22,6 +22,7 @@ def files(cases, monthly, tmp_path):
         tmp_path / "flat.csv"
     )
     returns([f"A{n}" for n in range(20)], 70).rename_axis("Date").to_csv(tmp_path / "wide.csv")
+    returns([f"A{n}" for n in range(25)], 70).rename_axis("Date").to_csv(tmp_path / "wider.csv")
 
 
 def advised(outcome):
@@ -77,7 +78,7 @@ def advised(outcome):
             ["--strategies rgop"],
         ),
         (
-            f"backtest wide.csv {QUICK} --window 18 --strategies rgop --estimator sample",
+            f"backtest wider.csv {QUICK} --window 24 --strategies rgop --estimator sample",
             "",
             ["--estimator shrinkage"],
         ),

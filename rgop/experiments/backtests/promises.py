@@ -6,6 +6,7 @@ is compared with, whatever the strategy chose at later refits.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -15,13 +16,16 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted, label, percent
+from rgop.errors import DataError
 from rgop.experiments.backtests.decision import Decision
 from rgop.experiments.backtests.measures import reinvested
 from rgop.experiments.backtests.strategies import Rule, blamed_on
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.quantile import lognormal_rates
 from rgop.guarantees.choice import guarantee_of
+from rgop.questions.unseen import allowed_growth
 
+HELD_OUT = "held out"
 RECORD = ("starts", "promised", "realised", "kept")
 # Cash keeps its promise exactly, but for rounding in the logarithm of wealth.
 _ROUNDING = 1e-11
@@ -41,10 +45,15 @@ def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Prom
         refit = decision.estimate(rule)
         if np.delete(weights, refit.places).any():
             return Promised(weights, {})
+        sample = refit.held_out(weights[refit.places]) if rule == "rgop" else None
         for kind, assumptions in _kinds(decision.fitting.options).items():
             question = refit.question(rule, **assumptions)
             held = guarantee_of(question).value(question, weights[refit.places])
             rates[kind] = held.growth_rate
+            if sample is not None:
+                # A support has no allowance for estimation error.
+                with contextlib.suppress(DataError):
+                    rates[f"{kind}, {HELD_OUT}"] = allowed_growth(held, sample)
     _, rates["lognormal"] = lognormal_rates(held.mean, held.std, question.epsilon, question.horizon)
     return Promised(weights, rates)
 

@@ -11,10 +11,11 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, listing
-from rgop.errors import DataError, InfeasibleError
+from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.estimators import AnyMethod, estimate_unscreened
 from rgop.estimation.factors import FactorChoice
+from rgop.estimation.folds import Unseen
 from rgop.experiments.backtests.admissible import (
     limits_over,
     require_feasible,
@@ -35,6 +36,7 @@ from rgop.model.labels import positions
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question, with_cash
+from rgop.questions.unseen import unseen_by
 from rgop.reading.messages import require_choice
 
 Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
@@ -128,12 +130,13 @@ class Refit:
             outlook.horizon, shortest_horizon(fitting.options["dependence"])
         )
         seeds = stream(fitting.seed, Purpose.REFIT, outlook.period).integers(2**63, size=2)
-        estimation_seed, self.calibration_seed = seeds.tolist()
+        self.estimation_seed, self.calibration_seed = seeds.tolist()
         past = outlook.past.loc[:, ~absent] if absent.any() else outlook.past
-        self.moments, covered = _estimated(past, fitting, estimation_seed)
+        self.moments, covered = _estimated(past, fitting, self.estimation_seed)
         self.past = past.iloc[:, covered]
         self.places = np.append(outlook.places[~absent][covered], fitting.cash)
         self._limits: Polytope | None = None
+        self.asked: dict[str, Question] = {}
         self.overran: set[str] = set()
         self._doubt: MomentAmbiguity | None = None
 
@@ -150,7 +153,7 @@ class Refit:
                     self.overran.add(rule)
                 constraints = dataclasses.replace(constraints, max_turnover=most)
         question = self.question(rule, constraints=constraints, **trading)
-        weights = np.zeros(len(self.fitting.limits.lower))
+        self.asked[rule], weights = question, np.zeros(len(self.fitting.limits.lower))
         if rule in _CLASSICAL:
             weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
         else:
@@ -163,6 +166,23 @@ class Refit:
         if rule == "rgop+":
             options["ambiguity"] = self._calibrated()
         return Question.checked(self.moments, **options)
+
+    def held_out(self, weights: Floats) -> Unseen | None:
+        """The returns of "rgop" on parts of the window that it did not see, if it is long enough.
+
+        A user's estimator is not asked for them, since it may count on getting whole windows.
+        """
+        if callable(self.fitting.estimator):
+            return None
+        try:
+            return unseen_by(
+                self.asked["rgop"],
+                [weights],
+                lambda fold: [guarantee_of(fold).optimum(fold).weights],
+                lambda rows: _estimated(rows, self.fitting, self.estimation_seed)[0],
+            )[0]
+        except RgopError:
+            return None
 
     def _limited(self) -> Polytope:
         if self._limits is None:

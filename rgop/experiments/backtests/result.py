@@ -14,6 +14,7 @@ from rgop._base.files import write_into
 from rgop._base.summary import Displayed, Summary, Table, summarised
 from rgop._base.text import confidence, counted, duration, label, percent, rate_at_least
 from rgop.experiments.backtests.history import Gaps
+from rgop.experiments.backtests.promises import HELD_OUT
 from rgop.experiments.backtests.refit import Estimator
 from rgop.experiments.export import as_csv
 from rgop.model.ambiguity import Ambiguity
@@ -155,7 +156,7 @@ def _record_in_words(result: Backtest, periods_per_year: int | None) -> list[str
             f"No promise can be checked: the horizon of {span} is longer than the backtest. Give "
             "more returns, or a shorter horizon."
         ]
-    kinds = result.promises.index.unique("promise")
+    kinds = {part for kind in result.promises.index.unique("promise") for part in kind.split(", ")}
     floor = f", none losing more than {percent(result.max_loss or 0)}"
     meanings = "; ".join(
         f"{kind} {meaning}"
@@ -164,6 +165,7 @@ def _record_in_words(result: Backtest, periods_per_year: int | None) -> list[str
             ("uncorrelated", f"assumes uncorrelated returns{floor}"),
             ("autocorrelated", "assumes the variance ratio that you gave"),
             ("independent", f"assumes independent returns{floor}"),
+            (HELD_OUT, "allows for estimation error"),
             ("lognormal", "is the usual quantile, and no guarantee"),
         )
         if kind in kinds

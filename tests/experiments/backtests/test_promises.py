@@ -1,3 +1,4 @@
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,16 @@ def test_a_promise_is_made_from_the_past_alone_and_a_crash_breaks_it():
     assert (before.loc[("rgop", "paper"), "kept"], after["kept"].max()) == (1, 0)
 
 
+@pytest.mark.parametrize("model", [{}, {"dependence": "independent", "max_loss": 0.3}])
+def test_the_held_out_promise_is_that_of_held_out_on_the_window(model):
+    with ProcessPoolExecutor(1) as executor:
+        record = run(RETURNS[:84], window=72, executor=executor, **model).promises.loc["rgop"]
+    fair = rgop.held_out(RETURNS[:72], horizon=12, epsilon=0.4, estimator="sample", **model)
+    kind = model.get("dependence", "paper")
+    assert record.loc[f"{kind}, held out", "promised"] == pytest.approx(fair.wealth_multiple)
+    assert fair.wealth_multiple < record.loc[kind, "promised"]
+
+
 def test_costs_are_not_in_it_and_it_says_so():
     result = run(cost=0.05)
     assert result.promises.equals(run(cost=0).promises)
@@ -100,7 +111,7 @@ def test_the_century_in_the_docs(real_data, years):
     record = rgop.backtest(returns, window=12 * years, horizon=12 * years, **options).promises
     starts, _, realised, _ = record.iloc[0]
     cells = [f"{years} years", f"{starts:.0f}", f"{realised:.2f}"]
-    for kind in ("paper", "independent", "lognormal"):
+    for kind in ("paper", "paper, held out", "independent", "independent, held out", "lognormal"):
         row = record.loc["rgop", kind]
         cells.append(f"{row['promised']:.2f}, {1 - row['kept']:.1%}")
     page = (Path(__file__).parents[3] / "docs" / "experiments.md").read_text("utf-8")
