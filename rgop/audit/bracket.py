@@ -95,7 +95,7 @@ def best_weights(
     """A bracket on the best guarantee, from a point of Remark 2's program."""
     question = setting.question()._replace(constraints=Constraints(upper=max_weight))
     problem = _problem(setting, question)
-    limits = checker.Constraints(problem["constraints"], len(point.weights))
+    limits = checker.Constraints(problem["constraints"], checker.Problem(problem).trading)
     weights = exactly_feasible(point.weights, limits, ())
     on_portfolio = projected(setting, point._replace(weights=np.array(weights, dtype=np.float64)))
     return _certified(problem, "21", weights, *on_portfolio, provenance)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop._base.progress import progress
 from rgop.certificate import checker, document
-from rgop.certificate.exact_weights import exactly_feasible
+from rgop.certificate.exact_weights import UNTRADED, exactly_feasible
 from rgop.certificate.optimality import all_cash_witness, optimality_witness
 from rgop.certificate.points import Points
 from rgop.errors import CertificateError
@@ -26,7 +27,26 @@ def closed_form_bracket(
     record: dict[str, Any], question: Question, held: Floats, problem: Problem | None
 ) -> document.Bracket:
     """With a `problem`, the upper end covers all its feasible weights."""
-    exact = checker.Problem(record)
+    return bracket_of(exact_problem(record, question, held), question, held, problem)
+
+
+def exact_problem(record: dict[str, Any], question: Question, held: Floats) -> checker.Problem:
+    """The problem as the checker reads it. If nothing is traded, no trade can make up for the
+    rounding in the holdings' sum, so the one with most room is first changed in `record`."""
+    polytope = question.polytope()
+    if "trading" in record and question.constraints is not None and polytope.holdings is not None:
+        holdings = record["trading"]["holdings"]
+        is_idle = np.abs(held - polytope.holdings).max() <= UNTRADED
+        if is_idle and abs(rest := 1 - sum(map(Fraction, holdings), Fraction(0))) <= UNTRADED:
+            room = polytope.upper - held if rest > 0 else held - polytope.lower
+            place = int(np.minimum(room, np.abs(held)).argmax())
+            holdings[place] = document.written(Fraction(holdings[place]) + rest)
+    return checker.Problem(record, progress)
+
+
+def bracket_of(
+    exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
+) -> document.Bracket:
     if problem is None or exact.constraints is None:
         weights = [Fraction(weight) for weight in document.written(held)]
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
@@ -44,14 +64,16 @@ def closed_form_bracket(
             raise CertificateError("No certificate could be built: no way out of cash was found.")
         # The weights may be another guarantee's, at which other rows bind.
         tight = problem.polytope.limits - problem.polytope.rows @ held <= _TIGHT
-        binding = np.flatnonzero(tight & (solution.multipliers[1:] > 0)).tolist()
+        binding = np.flatnonzero(tight & (solution.multipliers[1 : 1 + len(tight)] > 0)).tolist()
         weights = exactly_feasible(held, exact.constraints, binding)
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
 
     primal, lower = Points(instance).primal()
+    lower += exact.trading.drag(weights, False)
     return document.Bracket(
         weights,
         document.rounded(lower, CLAIM_PLACES, up=False),
         document.rounded(upper, CLAIM_PLACES, up=True),
         {"program": "21", "primal": primal, "dual": dual},
+        cov=exact.cov,
     )

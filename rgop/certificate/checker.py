@@ -27,6 +27,10 @@ portfolio's returns have Var(Σₜ w'rₜ) = vT·Var(w'r). With independent retu
 `max_loss`, `lower` is shown by program (21) or by the exponential bound of fact 11, and `upper`
 covers what either can show, at any θ. Each of the `promises` then holds with probability 1 − ε.
 
+Format 2 may give Σ as `factors`, and may add `trading`. Moving from the holdings h then costs the
+share C = Σᵢ costᵢ|wᵢ − hᵢ| < 1 of wealth, once: every bound is on G(w) + log(1 − C)/T, and the
+promises are net of C too. The constraints may limit the turnover Σ|w − h| and the gross Σ|w|.
+
 The mathematics relied on:
 
 1. Theorem 6. A primal point is a nonnegative quadratic above the shortfall, so Markov's
@@ -59,6 +63,11 @@ The mathematics relied on:
 12. h is convex and at least c/2. So φ(q), the least of hq + d/T over θ, is concave, and rises at
     least as fast as cq/2. By Cauchy-Schwarz, for ρ ≥ 0 and any a with σ² = a'Σa,
     z − h(z² + δ₂w'Σw) ≤ (1 − ρ)²/(4h) + (σ − ρ√δ₁)₊²/(4hδ₂) + (ρμ − Σa)'w.
+13. BFB' + D is positive definite if D is diagonal and positive, and F is positive definite, or
+    F + P is for a diagonal P > 0 with Σᵢₖ PₖBᵢₖ²/Dᵢ < 1: by Cauchy-Schwarz, BPB' is below D.
+14. log(1 − C) ≤ p(1 − C) − 1 − log p for every p > 0. With that tangent and multipliers for the
+    limits, the Lagrangian is a sum over the assets of functions that are linear between the
+    bounds, the holding and 0, so each is largest at one of those points.
 """
 
 from __future__ import annotations
@@ -66,18 +75,18 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, compress, pairwise
 from math import ceil, floor, isqrt, lcm
-from operator import mul
+from operator import mul, sub
 from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMATS = (1, 2)
 # A file is in format 2 exactly when its problem has one of these.
-NEW_FIELDS = ("dependence",)
+NEW_FIELDS = ("dependence", "factors", "trading")
 
 MOST_MEBIBYTES = 256
 MOST_VALUES = 12_000_000
@@ -85,6 +94,8 @@ MOST_NESTING = 16
 MOST_DIGITS = 4000  # below the 4300 that Python converts to and from text
 MOST_EXPONENT = 400
 MOST_ASSETS = 3000
+MOST_FACTOR_ASSETS = 500_000
+MOST_FACTORS = 1000
 MOST_SUPPORT_ASSETS = 80
 MOST_ROWS = 10_000
 MOST_HORIZON = 10**18
@@ -95,9 +106,14 @@ MOST_POWER = 2000
 
 FACTOR_BITS = 88
 UNIT = 10**70
+ZERO = Fraction(0)
 
 Vector = list[Fraction]
 Matrix = list[Vector]
+# A large matrix, in which each row is integers over a positive denominator of its own.
+Table = list[tuple[list[int], int]]
+# It is handed each long loop with a label, so that a caller can show progress.
+Watch = Callable[[range, str], Iterable[int]]
 
 
 class RejectedError(Exception):
@@ -131,10 +147,16 @@ def require(condition: bool, reason: str) -> None:
         raise RejectedError(reason)
 
 
+def unwatched(steps: range, label: str) -> Iterable[int]:
+    return steps
+
+
 # Reading. Anything missing, unknown or of the wrong type or size is a rejection.
 
 DIGITS = f"([0-9]{{1,{MOST_DIGITS}}})"
 NUMBER = re.compile(rf"(-?){DIGITS}(?:/{DIGITS}|(?:\.{DIGITS})?(?:[eE]([-+]?[0-9]{{1,3}}))?)")
+# Those of the numbers that floats are usually printed as, which can be read in half the time.
+USUAL = re.compile(r"(-?[0-9])\.([0-9]{1,30})(?:e-([0-9]{2}))?")
 
 
 def parse(text: bytes) -> object:
@@ -156,34 +178,45 @@ def texts(value: Any, depth: int) -> set[str]:
     if type(value) not in (list, dict):
         return {value} if type(value) is str else set()
     require(depth > 0, f"the file is nested more than {MOST_NESTING} deep")
+    if type(value) is list and set(map(type, value)) == {str}:
+        return set(value)
     found: set[str] = set()
     for part in value.values() if type(value) is dict else value:
         found |= texts(part, depth - 1)
     return found
 
 
+@cache
+def ten(power: int) -> int:
+    return int(10**power)
+
+
 def ratio(value: Any) -> tuple[int, int] | None:
     """The numerator and denominator of a number as it is written, if it is one."""
+    if type(value) is str and (match := USUAL.fullmatch(value)):
+        whole, decimals, exponent = match.groups("0")
+        return int(whole + decimals), ten(len(decimals) + int(exponent))
     match = NUMBER.fullmatch(value) if type(value) is str else None
     if match is None:
         return None
     sign, whole, divisor, decimals, exponent = match.groups("")
-    power, unit = int(exponent or 0), 10 ** len(decimals)
-    above = (int(whole) * unit + int(decimals or 0)) * 10 ** max(power, 0)
-    below = int(divisor or unit) * 10 ** max(-power, 0)
+    power, unit = int(exponent or 0), ten(len(decimals))
+    above = (int(whole) * unit + int(decimals or 0)) * ten(max(power, 0))
+    below = int(divisor or unit) * ten(max(-power, 0))
     return (-above if sign else above, below) if below and abs(power) <= MOST_EXPONENT else None
 
 
-def digits(value: Any, what: str, most: int) -> int:
-    """The digits that hold all the numbers in `value` as integers over one denominator.
+def digits(value: Any, what: str, most: int, tables: Sequence[Table] = ()) -> int:
+    """The digits that hold the numbers of `value` and `tables` as integers over one denominator.
 
     What the checker computes, an inverse apart, has at most a fixed multiple of them.
     """
-    common, largest, ceiling = 1, 1, 10**most
-    for above, below in filter(None, map(ratio, texts(value, MOST_NESTING))):
+    common, largest = 1, 1
+    tops = ((max(map(abs, row), default=0), below) for rows in tables for row, below in rows)
+    for above, below in chain(filter(None, map(ratio, texts(value, MOST_NESTING))), tops):
         if common % below or abs(above) > largest * below:
             common, largest = lcm(common, below), max(largest, -(-abs(above) // below))
-            require(common * largest < ceiling, f"the numbers of {what} need over {most} digits")
+            require(common * largest < ten(most), f"the numbers of {what} need over {most} digits")
     return len(str(common * largest))
 
 
@@ -210,22 +243,36 @@ def items(value: Any, what: str, size: int | None) -> list[Any]:
     return list(value)
 
 
-def number(value: Any, what: str) -> Fraction:
+def quotient(value: Any, what: str) -> tuple[int, int]:
     if (parts := ratio(value)) is None:
         raise RejectedError(f"{what} holds something other than a number of usable size, as text")
-    return Fraction(*parts)
+    return parts
+
+
+def number(value: Any, what: str) -> Fraction:
+    return Fraction(*quotient(value, what))
 
 
 def vector(value: Any, what: str, size: int | None) -> Vector:
-    return [number(entry, what) for entry in items(value, what, size)]
+    read = cache(number)  # bounds and zeros repeat
+    return [(read if type(x) is str else number)(x, what) for x in items(value, what, size)]
 
 
-def symmetric(value: Any, what: str, size: int) -> Matrix:
+def table(value: Any, what: str, size: int | None, width: int) -> Table:
+    rows = (items(row, f"a row of {what}", width) for row in items(value, what, size))
+    return [whole([quotient(entry, what) for entry in row], what) for row in rows]
+
+
+def symmetric(value: Any, what: str, size: int) -> Table:
     rows = [items(row, f"a row of {what}", size) for row in items(value, what, size)]
-    read = cache(number)  # each text occurs twice
-    matrix = [[(read if type(x) is str else number)(x, what) for x in row] for row in rows]
-    require(matrix == [list(row) for row in zip(*matrix, strict=True)], f"{what} is not symmetric")
-    return matrix
+    if rows != list(map(list, zip(*rows, strict=True))):
+        exact = fractions(matrix := table(rows, what, size, size))
+        require(exact == list(map(list, zip(*exact, strict=True))), f"{what} is not symmetric")
+        return matrix
+    read: list[list[tuple[int, int]]] = []
+    for i, row in enumerate(rows):
+        read.append([earlier[i] for earlier in read] + [quotient(x, what) for x in row[i:]])
+    return [whole(row, what) for row in read]
 
 
 # Exact linear algebra.
@@ -239,10 +286,42 @@ def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
     return Fraction(sum(map(mul, above, (common // d for d in below))), common)
 
 
-def times(matrix: Matrix, point: Vector) -> Vector:
-    scale = lcm(*(entry.denominator for entry in point))
-    whole = [entry * scale for entry in point]
-    return [dot(row, whole) / scale for row in matrix]
+def whole(quotients: list[tuple[int, int]], read_from: str = "") -> tuple[list[int], int]:
+    common, distinct = 1, {below for _, below in quotients}
+    for below in distinct:
+        common = lcm(common, below)
+        if read_from and common >= ten(MOST_DIGITS):
+            raise RejectedError(f"the numbers of {read_from} need over {MOST_DIGITS} digits")
+    factors = {below: common // below for below in distinct}
+    return [above * factors[below] for above, below in quotients], common
+
+
+def aligned(*vectors: Vector) -> tuple[list[list[int]], int]:
+    """Several vectors as integers over one denominator."""
+    common = lcm(*{entry.denominator for each in vectors for entry in each})
+    return [[x.numerator * (common // x.denominator) for x in each] for each in vectors], common
+
+
+def tabled(matrix: Matrix) -> Table:
+    return [whole([entry.as_integer_ratio() for entry in row]) for row in matrix]
+
+
+def fractions(matrix: Table) -> Matrix:
+    return [[Fraction(entry, below) for entry in row] for row, below in matrix]
+
+
+def times(matrix: Table, point: Vector) -> Vector:
+    [entries], unit = aligned(point)
+    used = list(filter(None, entries))
+    return [Fraction(sum(map(mul, compress(row, entries), used)), d * unit) for row, d in matrix]
+
+
+def combination(matrix: Table, weights: Vector, width: int) -> Vector:
+    """The sum of the rows, each times its weight."""
+    pairs = [(row, below, x) for (row, below), x in zip(matrix, weights, strict=True) if x]
+    shares, unit = whole([(x.numerator, x.denominator * below) for _, below, x in pairs])
+    columns = zip(*(row for row, _, _ in pairs), strict=True)
+    return [Fraction(sum(map(mul, each, shares)), unit) for each in columns] or [ZERO] * width
 
 
 def inner(left: list[Matrix], right: list[Matrix]) -> Fraction:
@@ -291,39 +370,63 @@ def is_semidefinite(matrix: Matrix) -> bool:
 
 
 def is_definite(matrix: Matrix) -> bool:
-    """True only for a positive definite matrix, and for all but the nearly singular ones.
+    return has_factor(tabled(matrix))
 
-    Rows and columns are scaled by powers of two until the diagonal is near 4^FACTOR_BITS. An
-    integer Cholesky factor L is then found, leaving a margin on the diagonal, and the exact
-    residual must be strictly diagonally dominant. Scaled entries are rounded down, by less than 1.
+
+def has_factor(matrix: Table, watch: Watch = unwatched) -> bool:
+    """True only for a positive definite matrix, and for all but the nearly singular ones."""
+    return any(factor_fits(matrix, FACTOR_BITS * thirds // 3, watch) for thirds in (1, 2, 3))
+
+
+def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
+    """Whether an integer Cholesky factor L, found with a margin on the diagonal, leaves an exact
+    residual that is strictly diagonally dominant.
+
+    Rows and columns are first scaled by powers of two until the diagonal is near 4^bits, and the
+    entries are rounded down, by less than 1. Each column of L, below the row in hand, is packed
+    into one long integer, so that a column of LL' is a single sum. The packed entries are raised by
+    `bias` and the sums by `lift`, which keeps every slot from 0 to 2·lift: none spills over.
     """
     size = len(matrix)
-    shifts = [
-        FACTOR_BITS - (row[i].numerator.bit_length() - row[i].denominator.bit_length()) // 2
-        for i, row in enumerate(matrix)
-    ]
+    diagonal = [Fraction(row[i], below) for i, (row, below) in enumerate(matrix)]
+    shifts = [bits - (x.numerator.bit_length() - x.denominator.bit_length()) // 2 for x in diagonal]
+    spare, margin, bias = max(-2 * min(shifts, default=0), 0), size << (bits + 2), 2 << bits
+    lift = 2 * size * bias**2
+    width = (2 * lift).bit_length() // 8 + 1
 
-    def scaled(i: int, j: int) -> int:
-        entry, shift = matrix[i][j], shifts[i] + shifts[j]
-        return (entry.numerator << max(shift, 0)) // (entry.denominator << max(-shift, 0))
+    def packed(slots: Iterable[int]) -> int:
+        return int.from_bytes(
+            b"".join([slot.to_bytes(width, "little") for slot in slots]), "little"
+        )
 
-    margin = size << (FACTOR_BITS + 2)
-    factor: list[list[int]] = []
-    dominance = [0] * size
-    for i in range(size):
-        row: list[int] = []
-        for j, earlier in enumerate(factor):
-            entry, residual = divmod(scaled(i, j) - sum(map(mul, row, earlier)), earlier[j])
-            row.append(entry)
-            dominance[i] -= residual + 1
-            dominance[j] -= residual + 1
-        remaining = scaled(i, i) - sum(map(mul, row, row))
+    factor: list[list[int]] = [[] for _ in matrix]
+    columns: list[int] = []
+    dominance, lifts = [0] * size, packed([lift] * size)
+    for j in watch(range(size), "checking the covariance"):
+        (entries, below), row, later = matrix[j], factor[j], size - j - 1
+        up, down = shifts[j] + spare, below << spare
+        scaled = [
+            (x << up + shift) // down for x, shift in zip(entries[j:], shifts[j:], strict=True)
+        ]
+        remaining = scaled[0] - sum(map(mul, row, row))
         if remaining <= margin:
             return False
-        row.append(isqrt(remaining - margin))
-        dominance[i] += remaining - row[i] ** 2
-        factor.append(row)
-    return min(dominance) > 0
+        pivot = isqrt(remaining - margin)
+        dominance[j] += remaining - pivot**2
+        columns, lifts = [each >> 8 * width for each in columns], lifts >> 8 * width
+        sums = sum(map(mul, row, columns), lifts).to_bytes(width * later, "little")
+        raised, starts = lift + bias * sum(row), range(0, len(sums), width)
+        known = [int.from_bytes(sums[k : k + width], "little") - raised for k in starts]
+        column, steps = [], map(divmod, map(sub, scaled[1:], known), [pivot] * later)
+        for i, (entry, residual) in enumerate(steps, start=j + 1):
+            column.append(entry + bias)
+            factor[i].append(entry)
+            dominance[i] -= residual + 1
+            dominance[j] -= residual + 1
+        if not all(0 < slot < 2 * bias for slot in column):
+            return False
+        columns.append(packed(column))
+    return all(left > 0 for left in dominance)
 
 
 def require_semidefinite(blocks: list[Matrix], what: str) -> None:
@@ -386,14 +489,15 @@ DEPENDENCES = {"uncorrelated": (), "autocorrelated": ("variance_ratio",), "indep
 
 
 class Problem:
-    def __init__(self, value: Any) -> None:
-        keys: tuple[str, ...] = ("mean", "cov", "horizon", "epsilon", "constraints", "model")
-        keys += ("max_loss", "cash_rate", *present(value, NEW_FIELDS))
-        given = record(value, "problem", keys)
+    def __init__(self, value: Any, watch: Watch = unwatched, cov: Covariance | None = None) -> None:
+        """`cov` is the problem's covariance, if that has been read."""
+        self.cov = cov or covariance(value)
+        keys = ["mean", "horizon", "epsilon", "constraints", "model", "max_loss", "cash_rate"]
+        keys += present(value, NEW_FIELDS)
+        given = record(value, "problem", keys if "factors" in keys else [*keys, "cov"])
         given.setdefault("dependence", {"name": "uncorrelated"})
         self.mean = vector(given["mean"], "mean", None)
         risky = len(self.mean)
-        require(1 <= risky <= MOST_ASSETS, f"there must be 1 to {MOST_ASSETS} assets")
         self.cash = [] if given["cash_rate"] is None else [number(given["cash_rate"], "cash_rate")]
         self.size = risky + len(self.cash)
         self.max_loss = None if given["max_loss"] is None else number(given["max_loss"], "max_loss")
@@ -403,9 +507,10 @@ class Problem:
         require(1 <= self.horizon <= MOST_HORIZON, f"horizon is not from 1 to {MOST_HORIZON}")
         self.epsilon = number(given["epsilon"], "epsilon")
         require(0 < self.epsilon < 1, "epsilon is not between 0 and 1")
-        self.cov = symmetric(given["cov"], "cov", risky)
+        self.trading, self.watch = Trading(given, self.size), watch
         stated = given["constraints"]
-        self.constraints = None if stated is None else Constraints(stated, self.size)
+        self.constraints = None if stated is None else Constraints(stated, self.trading)
+        require(stated is not None or not self.trading.limits, "trading limits need constraints")
 
         model = named(given["model"], "model", MODELS)
         self.model = str(model["name"])
@@ -439,7 +544,7 @@ def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
     words = [f"every period's returns have {moments}", across.format(**given["dependence"])]
     if "shape" in model:
         center = "the mean" if model["center"] == given["mean"] else "in the file"
-        shape = "the covariance" if model["shape"] == given["cov"] else "in the file"
+        shape = "the covariance" if model["shape"] == given.get("cov") else "in the file"
         words.append(
             f"every path stays, on average, within an ellipsoidal support of size {model['size']}, "
             f"whose center is {center} and whose shape is {shape}"
@@ -450,7 +555,19 @@ def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
             words[-1] += "; that any distribution meets both this and the support is not shown"
     if given["cash_rate"] is not None:
         words.append(f"cash earns {given['cash_rate']} every period, for certain")
-    return (*words, "the portfolio is rebalanced to its weights every period, at no cost")
+    trading = given.get("trading", {})
+    costs = sorted(sorted(set(trading.get("cost", ["0"]))), key=lambda text: number(text, "cost"))
+    if number(costs[-1], "cost"):
+        span = costs[0] if len(costs) == 1 else f"{costs[0]} to {costs[-1]}"
+        words.append(
+            f"moving from the holdings in the file costs {span} of each amount traded, paid once, "
+            "now, and every figure is net of it"
+        )
+    for name, meaning in (("turnover", "the amount traded"), ("gross", "the gross exposure")):
+        if (limit := trading.get(f"max_{name}")) is not None:
+            words.append(f"{meaning} is limited to {limit} of wealth (max_{name})")
+    then = "then " * bool(trading)
+    return (*words, f"the portfolio is {then}rebalanced to its weights every period, at no cost")
 
 
 @lru_cache
@@ -472,22 +589,115 @@ def support_form(model: dict[str, Any], size: int) -> Matrix:
     digits(model["shape"], "shape", MOST_DIGITS // size)
     center = vector(model["center"], "center", size)
     shape = symmetric(model["shape"], "shape", size)
-    require(is_definite(shape), "shape is not positive definite")
-    square = negated_inverse(shape)
-    pull = [-entry for entry in times(square, center)]
+    require(has_factor(shape), "shape is not positive definite")
+    square = negated_inverse(fractions(shape))
+    pull = [-dot(row, center) for row in square]
     return bordered(square, pull, number(model["size"], "size") - dot(center, pull))
 
 
-class Constraints:
-    """lower ≤ w ≤ upper, Σw = 1 and A w ≤ b."""
+class Dense:
+    def __init__(self, value: Any, size: int) -> None:
+        self.matrix = symmetric(value, "cov", size)
+        self.tables = [self.matrix]
+
+    def times(self, weights: Vector) -> Vector:
+        return times(self.matrix, weights)
+
+    def require_definite(self, watch: Watch) -> None:
+        require(has_factor(self.matrix, watch), "cov is not positive definite")
+
+
+class Factors:
+    """Σ = BFB' + D."""
 
     def __init__(self, value: Any, size: int) -> None:
-        given = record(value, "constraints", ("lower", "upper", "A", "b"))
+        given = record(value, "factors", ("loadings", "factor_cov", "specific_var"))
+        self.count = len(items(given["factor_cov"], "factor_cov", None))
+        require(self.count <= MOST_FACTORS, f"there are over {MOST_FACTORS} factors")
+        self.core = symmetric(given["factor_cov"], "factor_cov", self.count)
+        self.loadings = table(given["loadings"], "loadings", size, self.count)
+        specific = table([given["specific_var"]], "specific_var", 1, size)
+        [self.specific], self.tables = fractions(specific), [self.core, self.loadings, specific]
+
+    def times(self, weights: Vector) -> Vector:
+        exposure = times(self.core, combination(self.loadings, weights, self.count))
+        parts = zip(times(self.loadings, exposure), self.specific, weights, strict=True)
+        return [common + own * weight if weight else common for common, own, weight in parts]
+
+    def require_definite(self, watch: Watch) -> None:
+        """Fact 13. The padding lets F be singular, and so indefinite by a rounding error."""
+        require(min(self.specific) > 0, "a specific variance is not positive")
+        if has_factor(self.core, watch):
+            return
+        squares = [(list(map(mul, row, row)), below**2) for row, below in self.loadings]
+        loads = combination(squares, [Fraction(ceil(1 / d)) for d in self.specific], self.count)
+        padded = fractions(self.core)
+        for k, load in enumerate(loads):
+            padded[k][k] += 1 / (self.count * load + Fraction(10**9) / (abs(padded[k][k]) or 1))
+        require(is_definite(padded), "factor_cov is not positive semidefinite")
+
+
+Covariance = Dense | Factors
+
+
+def covariance(problem: Any) -> Covariance:
+    require(type(problem) is dict, "problem is not an object")
+    size, in_factors = len(items(problem.get("mean"), "mean", None)), "factors" in problem
+    most = MOST_FACTOR_ASSETS if in_factors else MOST_ASSETS
+    require(1 <= size <= most, f"there must be 1 to {most} assets")
+    return Factors(problem["factors"], size) if in_factors else Dense(problem.get("cov"), size)
+
+
+class Trading:
+    """The move from the holdings. Without the field, it is free and has no limit."""
+
+    def __init__(self, problem: dict[str, Any], size: int) -> None:
+        zeros, self.horizon = ["0"] * size, int(problem["horizon"])
+        free = {"holdings": zeros, "cost": zeros, "max_turnover": None, "max_gross": None}
+        given = record(problem.get("trading", free), "trading", list(free))
+        self.holdings = vector(given["holdings"], "holdings", size)
+        self.costs = vector(given["cost"], "cost", size)
+        is_whole = abs(sum(self.holdings, ZERO) - 1) <= Fraction(
+            1, 10**5
+        )  # as typed, they are rounded
+        require(is_whole or not any(self.holdings), "the holdings do not add up to 1")
+        require(min(self.costs) >= 0, "a cost is negative")
+        stated = {name: given[f"max_{name}"] for name in ("turnover", "gross")}
+        self.limits = {k: number(x, f"max_{k}") for k, x in stated.items() if x is not None}
+        self.priced = ["cost"] * any(self.costs) + list(self.limits)
+
+    def sizes(self, weights: Vector) -> dict[str, Fraction]:
+        (new, old, costs), unit = aligned(weights, self.holdings, self.costs)
+        trades = [abs(a - b) for a, b in zip(new, old, strict=True)]
+        return {
+            "cost": Fraction(sum(map(mul, costs, trades)), unit**2),
+            "turnover": Fraction(sum(trades), unit),
+            "gross": Fraction(sum(map(abs, new)), unit),
+        }
+
+    def kept(self, weights: Vector, up: bool) -> Fraction:
+        """1 − C, the share of wealth that the move leaves."""
+        share = rounded(1 - self.sizes(weights)["cost"], up)
+        require(share > 0, "the cost of trading takes all the wealth")
+        return share
+
+    def drag(self, weights: Vector, up: bool) -> Fraction:
+        """log(1 − C)/T, which is added to a growth rate."""
+        return rounded(logarithm(self.kept(weights, up), up), up) / self.horizon
+
+
+class Constraints:
+    """lower ≤ w ≤ upper, Σw = 1, A w ≤ b, and the limits on trading."""
+
+    def __init__(self, value: Any, trading: Trading) -> None:
+        given, size = record(value, "constraints", ("lower", "upper", "A", "b")), len(trading.costs)
         self.lower = vector(given["lower"], "constraints.lower", size)
         self.upper = vector(given["upper"], "constraints.upper", size)
-        self.rows = [vector(row, "a row of A", size) for row in items(given["A"], "A", None)]
+        self.rows = table(given["A"], "A", None, size)
         require(len(self.rows) <= MOST_ROWS, f"A has over {MOST_ROWS} rows")
-        self.limits = vector(given["b"], "b", len(self.rows))
+        self.limits, self.trading = vector(given["b"], "b", len(self.rows)), trading
+        self.multipliers = ["budget_multiplier", "row_multipliers"]
+        self.multipliers += [f"{name}_multiplier" for name in trading.priced]
 
     def require_met(self, weights: Vector) -> None:
         require(sum(weights) == 1, "the weights do not add up to 1")
@@ -495,16 +705,31 @@ class Constraints:
             require(self.lower[i] <= weight <= self.upper[i], f"weight {i} is outside its bounds")
         for i, total in enumerate(times(self.rows, weights)):
             require(total <= self.limits[i], f"the weights break row {i} of A")
+        for name, limit in self.trading.limits.items():
+            require(self.trading.sizes(weights)[name] <= limit, f"the weights break max_{name}")
 
     def bound(self, slope: Vector, dual: dict[str, Any]) -> Fraction:
-        """An upper bound on slope'x over the feasible x, from the witness's multipliers."""
-        budget = number(dual["budget_multiplier"], "budget_multiplier")
+        """Above slope'x + log(1 − C(x))/T for all feasible x, by the multipliers and fact 14."""
+        trading, budget = self.trading, number(dual["budget_multiplier"], "budget_multiplier")
         prices = vector(dual["row_multipliers"], "row_multipliers", len(self.rows))
         require(all(price >= 0 for price in prices), "a row multiplier is negative")
-        costs = times([[row[i] for row in self.rows] for i in range(len(slope))], prices)
-        reduced = [entry - budget - cost for entry, cost in zip(slope, costs, strict=True)]
-        corner = [(self.upper if gain > 0 else self.lower)[i] for i, gain in enumerate(reduced)]
-        return budget + dot(self.limits, prices) + dot(reduced, corner)
+        price = {"cost": Fraction(1), "turnover": ZERO, "gross": ZERO}
+        price |= {k: number(dual[f"{k}_multiplier"], f"{k}_multiplier") for k in trading.priced}
+        require(min(price.values()) >= 0 and price["cost"] > 0, "a trading multiplier is too low")
+        tangent = price["cost"] - 1 - rounded(logarithm(price["cost"], False), False)
+        fixed = budget + dot(self.limits, prices) + tangent / trading.horizon
+        fixed += sum(price[name] * limit for name, limit in trading.limits.items())
+
+        scalars = [budget, price["cost"] / trading.horizon, price["turnover"], price["gross"]]
+        charges = combination(self.rows, prices, len(slope))
+        (gains, dues, [level, toll, turnover, gross]), unit = aligned(slope, charges, scalars)
+        assets, step = aligned(self.lower, self.upper, trading.holdings, trading.costs)
+        total = 0
+        for gain, due, low, high, held, cost in zip(gains, dues, *assets, strict=True):
+            net, fee = (gain - due - level) * step, toll * cost + turnover * step
+            corners = {low, high, min(max(held, low), high), min(max(0, low), high)}
+            total += max(net * x - fee * abs(x - held) - gross * step * abs(x) for x in corners)
+        return fixed + Fraction(total, unit * step**2)
 
 
 # The programs, all divided by T. Each has the variables M and β, and α and λ with a support S:
@@ -530,25 +755,27 @@ class Instance:
     """A program's data for one portfolio, whose mean may be shifted within the model."""
 
     def __init__(self, problem: Problem, program: Program, weights: Vector) -> None:
-        self.problem, self.program = problem, program
+        self.problem, self.program, self.weights = problem, program, weights
         risky, riskless = weights[: len(problem.mean)], weights[len(problem.mean) :]
-        self.exposure = times(problem.cov, risky)
+        self.exposure = problem.cov.times(risky)
         self.portfolio_mean = dot(problem.mean + problem.cash, weights)
         self.variance = dot(self.exposure, risky)
         # The portfolio's return is loading'(r, 1), for returns r with this mean and covariance.
         if program.on_assets:
-            self.mean, self.cov = problem.mean, problem.cov
-            self.loading = [*risky, dot(problem.cash, riskless)]
+            self.mean, self.loading = problem.mean, [*risky, dot(problem.cash, riskless)]
         else:
-            self.mean, self.cov = [self.portfolio_mean], [[problem.delta2 * self.variance]]
-            self.loading = [Fraction(1), Fraction(0)]
+            self.mean, self.loading = [self.portfolio_mean], [Fraction(1), Fraction(0)]
         width = len(self.mean)
         self.orders = [width * problem.horizon + 1] if program.every_period else [width, width + 1]
         require(self.orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
+        self.cov = [[problem.delta2 * self.variance]]
+        if program.on_assets:
+            units = ([Fraction(i == j) for j in range(width)] for i in range(width))
+            self.cov = list(map(problem.cov.times, units))
 
     def read_blocks(self, value: Any, what: str) -> list[Matrix]:
         blocks = zip(items(value, what, len(self.orders)), self.orders, strict=True)
-        return [symmetric(block, what, order) for block, order in blocks]
+        return [fractions(symmetric(block, what, order)) for block, order in blocks]
 
     def moments(self, shift: Fraction) -> list[Matrix]:
         """Ω, with the constant 1 in the last entry of the last block."""
@@ -638,7 +865,7 @@ def asset_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
     """The gradient at the instance's weights of the tail's growth rate, which is concave."""
     deviation, average = tail
     problem, loading = instance.problem, instance.loading
-    spread = [*times(deviation, loading[:-1]), Fraction(0)]
+    spread = [*(dot(row, loading[:-1]) for row in deviation), Fraction(0)]
     *slopes, constant = (
         row[-1] - problem.flattest * (dot(row, loading) + extra)
         for row, extra in zip(average, spread, strict=True)
@@ -669,10 +896,10 @@ def upper_bound(instance: Instance, value: Any) -> Fraction:
     keys = ["Z", "mean_shift"] if problem.model == "moment-ambiguity" else ["Z"]
     if problem.constraints is None:
         tail = checked_tail(instance, record(value, "witness.dual", keys))
-        return -inner(instance.shortfall(Fraction(0)), tail)
+        return problem.trading.drag(instance.weights, True) - inner(instance.shortfall(ZERO), tail)
 
     require(not program.every_period, "optimality needs program 10 or 21")
-    dual = record(value, "witness.dual", [*keys, "anchor", "budget_multiplier", "row_multipliers"])
+    dual = record(value, "witness.dual", [*keys, "anchor", *problem.constraints.multipliers])
     anchor = vector(dual["anchor"], "anchor", problem.size)
     at_anchor = Instance(problem, program, anchor)
     tail = checked_tail(at_anchor, dual)
@@ -732,18 +959,19 @@ def promised(instance: Instance, name: str, claim: Any, witness: Any) -> str:
     given = record(claim, name, ("value", *fields))
     value, *terms = (number(given[field], field) for field in ("value", *fields))
     (drift, dip), horizon = path_floor(instance, witness), instance.problem.horizon
+    kept = instance.problem.trading.kept(instance.weights, False)
     if name == "lowest_wealth":
-        most = min(exponential(min(drift, drift * horizon) - dip, False), Fraction(1))
+        most = kept * min(exponential(min(drift, drift * horizon) - dip, False), Fraction(1))
     elif name == "withdrawal":
         require(terms[0] > -1, "inflation is not above -1")
         rate = rounded(logarithm(1 + terms[0], True), True) - drift
         costliest = max(rate, rate * horizon)
-        most = exponential(-dip - costliest, False) / geometric_sum(abs(rate), horizon, True)
+        most = kept * exponential(-dip - costliest, False) / geometric_sum(abs(rate), horizon, True)
     else:
         require(min(terms) >= 0, "start or payment is negative")
         earliest = exponential(max(drift, Fraction(0)) * (horizon - 1) - dip, False)
         paid_in = earliest * geometric_sum(abs(drift), horizon, False)
-        most = dot(terms, [exponential(drift * horizon - dip, False), paid_in])
+        most = dot(terms, [kept * exponential(drift * horizon - dip, False), paid_in])
     require(value <= most, f"the promise {name} is not shown")
     return words.format(**given)
 
@@ -767,43 +995,49 @@ def chords(problem: Problem, thetas: Vector) -> list[tuple[Fraction, Fraction]]:
 
 
 def drift_bound(problem: Problem, weights: Vector, curvature: Fraction, value: Any) -> Fraction:
-    """Above g at this h: for the weights, or for all feasible ones."""
-    prices = () if problem.constraints is None else ("budget_multiplier", "row_multipliers")
+    """Above g + log(1 − C)/T at this h: for the weights, or for all feasible ones."""
+    prices = [] if problem.constraints is None else problem.constraints.multipliers
     dual = record(value, "a piece", ("reward", "anchor", *prices))
     reward = number(dual["reward"], "reward")
     require(reward >= 0, "reward is negative")
     anchor = vector(dual["anchor"], "anchor", len(problem.mean))
-    exposure = times(problem.cov, anchor)
+    exposure = problem.cov.times(anchor)
     excess = root(dot(exposure, anchor), True) - reward * root(problem.delta1, False)
     height = ((1 - reward) ** 2 + max(excess, Fraction(0)) ** 2 / problem.delta2) / (4 * curvature)
     slope = [reward * mean - risk for mean, risk in zip(problem.mean, exposure, strict=True)]
     slope += [reward * rate for rate in problem.cash]
-    limits = problem.constraints
-    return height + (dot(slope, weights) if limits is None else limits.bound(slope, dual))
+    if problem.constraints is None:
+        return height + dot(slope, weights) + problem.trading.drag(weights, True)
+    return height + problem.constraints.bound(slope, dual)
 
 
 def exponential_ceiling(problem: Problem, weights: Vector, value: Any) -> Fraction:
-    """Above g − d/T at every θ."""
+    """Above g − d/T, net of the cost, at every θ."""
     given = record(value, "witness.ceiling", ("thetas", "pieces"))
     thetas = vector(given["thetas"], "thetas", None)
     require(len(thetas) <= MOST_KNOTS, f"there are over {MOST_KNOTS} knots")
-    lines = zip(
-        chords(problem, thetas), items(given["pieces"], "pieces", len(thetas) + 1), strict=True
-    )
-    return max(drift_bound(problem, weights, h, piece) - height for (height, h), piece in lines)
+    lines = chords(problem, thetas)
+    pieces = items(given["pieces"], "pieces", len(lines))
+    steps = problem.watch(range(len(lines)), "checking the upper bound")
+    return max(drift_bound(problem, weights, lines[i][1], pieces[i]) - lines[i][0] for i in steps)
 
 
-def check(document: Any) -> Verdict:
-    """Return what a parsed certificate shows, or raise RejectedError."""
+def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None) -> Verdict:
+    """Return what a parsed certificate shows, or raise RejectedError.
+
+    Whoever has just read this same document's covariance may pass it, to save reading it twice.
+    """
     version = document.get("format") if type(document) is dict else None
     require(type(version) is int and version in FORMATS, "this checker reads format 1 or 2 only")
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
     require(type(parts["provenance"]) is dict, "provenance is not an object")
     texts(parts.pop("provenance"), MOST_NESTING - 1)
-    length = digits(parts, "the file", MOST_DIGITS)
-    problem = Problem(parts["problem"])
+    cov = cov or covariance(parts["problem"])
+    unread = {key: part for key, part in parts["problem"].items() if key not in ("cov", "factors")}
+    length = digits(parts | {"problem": unread}, "the file", MOST_DIGITS, cov.tables)
+    problem = Problem(parts["problem"], watch, cov)
     require(version == format_of(parts["problem"]), "the problem's fields are of another format")
-    require(is_definite(problem.cov), "cov is not positive definite")
+    problem.cov.require_definite(watch)
     extras = ("promises", "ceiling") if problem.independent else ()
     claim = record(parts["claim"], "claim", ("weights", "lower", "upper", *extras[:1]))
     weights = vector(claim["weights"], "weights", problem.size)
@@ -822,11 +1056,14 @@ def check(document: Any) -> Verdict:
         require(room > 0 or room == instance.variance == 0, "the mean contradicts max_loss")
     if problem.constraints is not None:
         problem.constraints.require_met(weights)
+    before_cost = lower - problem.trading.drag(weights, False)
     if problem.independent and present(witness["primal"], ["theta"]):
         drift, dip = path_floor(instance, witness["primal"])
-        require(lower <= drift - dip / problem.horizon, "claim.lower is not shown by the tilt")
+        require(
+            before_cost <= drift - dip / problem.horizon, "claim.lower is not shown by the tilt"
+        )
     else:
-        check_lower(instance, witness["primal"], lower)
+        check_lower(instance, witness["primal"], before_cost)
     bound, promises = upper_bound(instance, witness["dual"]), []
     if problem.independent:
         bound = max(bound, exponential_ceiling(problem, weights, witness["ceiling"]))

@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cache
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from rgop.certificate.origin import data_record
 from rgop.certificate.stored import Certificate
 from rgop.certificate.verdict import checked_verdict
 from rgop.errors import CertificateError
+from rgop.model.covariance import Covariance, FactorModel
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
 
@@ -43,7 +45,10 @@ def written(value: Any) -> Any:
     if isinstance(value, float):
         return repr(float(value))
     if isinstance(value, np.ndarray):
-        return written(value.tolist())
+        if value.ndim > 1:
+            return list(map(written, value))
+        is_floats = value.ndim and value.dtype == float
+        return list(map(repr, value.tolist())) if is_floats else written(value.tolist())
     if isinstance(value, list | tuple):
         return [written(entry) for entry in value]
     if isinstance(value, Mapping):
@@ -80,16 +85,46 @@ def intended(value: float) -> str:
 def problem_record(question: Question) -> dict[str, Any]:
     """The `problem` field for exact moments, which other assumptions amend."""
     polytope = None if question.constraints is None else question.polytope()
+    trading = {"trading": _trading_record(question)} if question.has_trading_terms else {}
     return {
         "mean": written(question.market.mean),
-        "cov": written(question.market.cov.block()),
+        **_covariance_record(question.market.cov),
         "horizon": question.horizon,
         "epsilon": written(question.epsilon),
         "constraints": None if polytope is None else _constraints_record(polytope),
         "model": {"name": "moments"},
         "max_loss": written(question.max_loss),
         "cash_rate": written(question.cash_rate),
+        **trading,
     }
+
+
+def _trading_record(question: Question) -> dict[str, Any]:
+    polytope, zeros = question.polytope(), np.zeros(question.size)
+    limits = {"max_turnover": polytope.max_turnover, "max_gross": polytope.max_gross}
+    return {
+        "holdings": _all_intended(zeros if polytope.holdings is None else polytope.holdings),
+        "cost": written(zeros if question.cost is None else question.cost),
+        **{name: intended(most) if most < math.inf else None for name, most in limits.items()},
+    }
+
+
+def _all_intended(values: Floats) -> list[str]:
+    return list(map(cache(intended), values.tolist()))
+
+
+def _covariance_record(cov: Covariance) -> dict[str, Any]:
+    if isinstance(cov, FactorModel):
+        parts = {
+            "loadings": cov.loadings,
+            "factor_cov": cov.factor_cov,
+            "specific_var": cov.specific,
+        }
+        return {"factors": written(parts)}
+    rows: list[list[str]] = []
+    for i, row in enumerate(cov.block()):
+        rows.append([earlier[i] for earlier in rows] + written(row[i:]))
+    return {"cov": rows}
 
 
 def support_record(center: Floats, shape: Floats, size: float) -> dict[str, Any]:
@@ -99,10 +134,10 @@ def support_record(center: Floats, shape: Floats, size: float) -> dict[str, Any]
 
 def _constraints_record(polytope: Polytope) -> dict[str, Any]:
     return {
-        "lower": list(map(intended, polytope.lower)),
-        "upper": list(map(intended, polytope.upper)),
-        "A": [list(map(intended, row)) for row in polytope.rows],
-        "b": list(map(intended, polytope.limits)),
+        "lower": _all_intended(polytope.lower),
+        "upper": _all_intended(polytope.upper),
+        "A": list(map(_all_intended, polytope.rows)),
+        "b": _all_intended(polytope.limits),
     }
 
 
@@ -132,6 +167,8 @@ class Bracket(NamedTuple):
     upper: Fraction
     witness: dict[str, Any]
     promises: dict[str, Any] | None = None
+    # The problem's covariance, as the checker read it while this was being built.
+    cov: checker.Covariance | None = None
 
 
 @rejection_explained()
@@ -139,7 +176,8 @@ def issued(
     problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
 ) -> Certificate:
     """The whole document, once the checker has accepted it."""
-    claim = written({key: part for key, part in bracket._asdict().items() if part is not None})
+    parts = bracket._replace(cov=None)._asdict()
+    claim = written({key: part for key, part in parts.items() if part is not None})
     witness = claim.pop("witness")
     whole = {
         "format": checker.format_of(dict(problem)),
@@ -148,4 +186,4 @@ def issued(
         "problem": dict(problem),
         "witness": witness,
     }
-    return Certificate(whole, checked_verdict(whole))
+    return Certificate(whole, checked_verdict(whole, bracket.cov))

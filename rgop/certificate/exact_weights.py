@@ -2,57 +2,101 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
 from rgop._base.arrays import Floats
-from rgop.certificate.checker import Constraints, Vector, dot
+from rgop.certificate.checker import ZERO, Constraints, Vector, times
 from rgop.errors import CertificateError
+
+# A weight this near to its holding is not traded.
+UNTRADED = 1e-12
+
+
+class _Move(NamedTuple):
+    """A change of one weight along a stretch on which turnover and gross exposure are linear.
+
+    They are convex, so moves along several stretches can only overstate them.
+    """
+
+    asset: int
+    least: Fraction
+    most: Fraction
+    slopes: dict[str, int]
 
 
 def as_decimals(weights: Floats, constraints: Constraints) -> Vector:
-    """The weights as the decimals that they print as; one on a bound is exactly that bound."""
-    return [
-        lower
-        if weight <= float(lower)
-        else upper
-        if weight >= float(upper)
-        else Fraction(repr(weight))
-        for weight, lower, upper in zip(
-            weights.tolist(), constraints.lower, constraints.upper, strict=True
-        )
-    ]
+    """The weights as the decimals that they print as; one on a bound or a holding is just that."""
+
+    def exact(weight: float, lower: Fraction, upper: Fraction, held: Fraction) -> Fraction:
+        if held and abs(weight - float(held)) <= UNTRADED and lower <= held <= upper:
+            return held
+        if weight <= float(lower):
+            return lower
+        return upper if weight >= float(upper) else Fraction(repr(weight))
+
+    marks = constraints.lower, constraints.upper, constraints.trading.holdings
+    return list(map(exact, weights.tolist(), *marks))
 
 
 def exactly_feasible(weights: Floats, constraints: Constraints, binding: Collection[int]) -> Vector:
-    """Feasible weights near `weights`, with the `binding` rows met with equality if possible."""
-    start = as_decimals(weights, constraints)
-    for tight in (binding, ()):
-        if (found := _repaired(start, constraints, tight)) is not None:
-            return found
+    """Feasible weights near `weights`, with the `binding` rows met with equality if possible.
+
+    An asset that is not traded moves only if no other can, and so never for the sake of that.
+    """
+    start, trading = as_decimals(weights, constraints), constraints.trading
+    moves = sorted(
+        _moves(start, constraints),
+        key=lambda move: (
+            max(move.least, -move.most),
+            start[move.asset] == trading.holdings[move.asset],
+        ),
+    )
+    for tight in ((),) if trading.priced else (binding, ()):
+        if (steps := _repair(start, moves, constraints, tight)) is not None:
+            for move, step in zip(moves, steps, strict=True):
+                if step:
+                    start[move.asset] += step
+            return start
     raise CertificateError(
         "The constraints can be met to rounding error but not exactly, so there is nothing to "
         "certify. Widen the tightest limits a little, by 1e-12 for instance."
     )
 
 
-def _repaired(start: Vector, constraints: Constraints, tight: Collection[int]) -> Vector | None:
-    """The simplex method for bounded variables, under Bland's rule so that it ends.
+def _moves(start: Vector, constraints: Constraints) -> Iterator[_Move]:
+    trading = constraints.trading
+    assets = zip(start, constraints.lower, constraints.upper, trading.holdings, strict=True)
+    for asset, (weight, lower, upper, held) in enumerate(assets):
+        kinks = sorted(x for x in {held, ZERO} if lower < x < upper) if trading.priced else []
+        for low, high in pairwise([lower, *kinks, upper]):
+            nearest = min(max(weight, low), high)
+            slopes = {"turnover": 1 if low >= held else -1, "gross": 1 if low >= 0 else -1}
+            yield _Move(asset, low - nearest, high - nearest, slopes)
 
-    The variables are the weights, those with most room first, and the values of the budget and of
-    the rows. `tableau` gives each basic variable in terms of the others. A basic variable that is
-    out of bounds is put on its bound and leaves the basis.
+
+def _repair(
+    start: Vector, moves: list[_Move], constraints: Constraints, tight: Collection[int]
+) -> Vector | None:
+    """The size of each move, by the simplex method under Bland's rule, so that it ends.
+
+    The variables are the moves, in the order of preference, and the values of the budget, the rows
+    and the limits on trading. `tableau` gives each basic variable in terms of the others. A basic
+    variable that is out of bounds is put on its bound and leaves the basis.
     """
-    size = len(start)
-    lower, upper = constraints.lower, constraints.upper
-    order = sorted(range(size), key=lambda i: max(lower[i] - start[i], start[i] - upper[i]))
-    rows = [[Fraction(1)] * size, *constraints.rows]
-    value = [start[i] for i in order] + [dot(row, start) for row in rows]
-    most = [*(upper[i] for i in order), Fraction(1), *constraints.limits]
-    least: list[Fraction | None] = [*(lower[i] for i in order), Fraction(1)]
-    least += [limit if i in tight else None for i, limit in enumerate(constraints.limits)]
+    size, limits, sizes = len(moves), constraints.trading.limits, constraints.trading.sizes(start)
+    rows = [[Fraction(1)] * size]
+    rows += [[Fraction(row[move.asset], unit) for move in moves] for row, unit in constraints.rows]
+    rows += [[Fraction(move.slopes[name]) for move in moves] for name in limits]
+    value = [ZERO] * size + [sum(start, ZERO), *times(constraints.rows, start)]
+    value += [sizes[name] for name in limits]
+    most = [*(move.most for move in moves), Fraction(1), *constraints.limits, *limits.values()]
+    least: list[Fraction | None] = [*(move.least for move in moves), Fraction(1)]
+    least += [limit if i in tight else None for i, limit in enumerate(most[size + 1 :])]
     tableau = {
-        size + k: {place: row[i] for place, i in enumerate(order) if row[i]}
+        size + k: {place: slope for place, slope in enumerate(row) if slope}
         for k, row in enumerate(rows)
     }
 
@@ -78,7 +122,7 @@ def _repaired(start: Vector, constraints: Constraints, tight: Collection[int]) -
         for basic, row in tableau.items():
             value[basic] += step * row.get(entering, 0)
         _pivot(tableau, leaving, entering)
-    return [weight for _, weight in sorted(zip(order, value[:size], strict=True))]
+    return value[:size]
 
 
 def _pivot(tableau: dict[int, dict[int, Fraction]], leaving: int, entering: int) -> None:

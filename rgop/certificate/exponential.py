@@ -10,23 +10,24 @@ from __future__ import annotations
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from rgop._base.arrays import Floats
+from rgop._base.progress import progress
 from rgop.certificate import checker, document
-from rgop.certificate.bracket import CLAIM_PLACES, closed_form_bracket
+from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
+from rgop.certificate.optimality import cost_multiplier, named_prices, price_scale
 from rgop.formulas import _generated as formulas
 from rgop.formulas.tilts import Tilts
 from rgop.model.question import Question
-from rgop.solvers import choice
-from rgop.solvers.problem import Problem
+from rgop.solvers import cash, choice
+from rgop.solvers.problem import NotConvergedError, Problem
 
 # Relative to the sizes of the growth rate and the standard deviation.
 _WIDTH = 1e-12
 _MOST_KNOTS = 60
 _CLOSEST_KNOTS = 1e-9
+_STEEP = 1e6
 
 
 @document.rejection_explained()
@@ -39,11 +40,11 @@ def exponential_bracket(
     promises: Mapping[str, tuple[dict[str, float], float | None]],
 ) -> document.Bracket:
     """`promises` gives each one's claim, and the θ that shows it."""
-    weights, lower, upper, witness, _ = closed_form_bracket(record, question, held, problem)
-    exact = checker.Problem(record)
+    exact = exact_problem(record, question, held)
+    weights, lower, upper, witness, *_ = bracket_of(exact, question, held, problem)
     instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
     drift, dip = checker.path_floor(instance, tilt := _tilt(instance, theta))
-    if (rate := drift - dip / exact.horizon) > lower:
+    if (rate := drift - dip / exact.horizon + exact.trading.drag(weights, False)) > lower:
         lower, witness["primal"] = document.rounded(rate, CLAIM_PLACES, up=False), tilt
 
     known = max(lower, upper)
@@ -57,6 +58,7 @@ def exponential_bracket(
         document.rounded(upper, CLAIM_PLACES, up=True),
         witness | {"ceiling": ceiling, "promises": tilts},
         {name: claim for name, (claim, _) in promises.items()},
+        exact.cov,
     )
 
 
@@ -77,18 +79,74 @@ def _ceiling(
     enough: float,
 ) -> Any:
     tilts = Tilts(float(exact.max_loss or 0), question.epsilon)
-    delta1, delta2 = float(exact.delta1), float(exact.delta2)
-    scale = np.append(1.0, question.polytope().row_scale())
+    pieces, thetas = _Pieces(exact, question, held, problem), [theta]
+    for _ in progress(range(_MOST_KNOTS), "building the certificate"):
+        exact_lines = checker.chords(exact, [Fraction(repr(each)) for each in thetas])
+        lines = [(float(height), float(slope)) for height, slope in exact_lines]
+        found = [pieces.at(slope, enough + height) for height, slope in lines]
+        bound, second = max(
+            (piece.drift - height, piece.second)
+            for piece, (height, _) in zip(found, lines, strict=True)
+        )
+        knot = tilts.theta_for(second, question.horizon)
+        is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
+        if bound <= enough or is_known or len(thetas) == _MOST_KNOTS:
+            break
+        thetas = sorted([*thetas, knot], reverse=True)
+    return document.written({"thetas": thetas, "pieces": [piece.tangent for piece in found]})
 
-    @cache
-    def piece(curvature: float) -> tuple[float, float, dict[str, Any]]:
-        """The best drift at this h, the second moment that gives it, and the tangent there."""
-        weights, found = held, None
-        if problem is not None:
-            kelly = problem._replace(k=delta1**0.5, c=delta2, curvature=2 * curvature)
+
+class _Piece(NamedTuple):
+    """The best drift at some h, net of the cost; the second moment there; and the tangent."""
+
+    drift: float
+    second: float
+    tangent: dict[str, Any]
+
+
+class _Pieces:
+    def __init__(
+        self, exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
+    ) -> None:
+        self.exact, self.question, self.held, self.problem = exact, question, held, problem
+        self.delta1, self.delta2 = float(exact.delta1), float(exact.delta2)
+        self.row_scale = question.polytope().row_scale()
+        self.solved, self.leaving = cache(self._solved), cache(self._leaving)
+
+    def at(self, curvature: float, enough: float) -> _Piece:
+        """A steep chord allows so little variance that solvers lose it in rounding. There the
+        tangent at all cash usually serves, which it does if its drift is at most `enough`."""
+        if self.problem is not None and (rate := self.question.cash_rate) is not None:
+            reward = min(max(1 - 2 * curvature * rate, 0.0), 2.0)
+            if (curvature > _STEEP or not reward) and (leaving := self.leaving(reward)):
+                weights = cash.all_cash(self.question.size)
+                excess = max(leaving.sharpe - reward * self.delta1**0.5, 0)
+                drift = ((1 - reward) ** 2 + excess**2 / self.delta2) / (4 * curvature)
+                drift += reward * rate + self._drag(weights)
+                if drift <= enough:
+                    prices = leaving.solution.multipliers / leaving.solution.risk_tolerance
+                    return _Piece(
+                        drift, 0, self._tangent(reward, leaving.direction, prices, weights)
+                    )
+        return self.solved(curvature)
+
+    def _leaving(self, reward: float) -> cash.Departure | None:
+        """The best way out of cash when the mean counts `reward` times."""
+        assert self.problem is not None
+        try:
+            return cash.departure(
+                self.problem._replace(mean=reward * self.problem.mean, curvature=0)
+            )
+        except NotConvergedError:
+            return None
+
+    def _solved(self, curvature: float) -> _Piece:
+        weights, found, delta1, delta2 = self.held, None, self.delta1, self.delta2
+        if self.problem is not None:
+            kelly = self.problem._replace(k=delta1**0.5, c=delta2, curvature=2 * curvature)
             found = choice.solve(kelly, "auto")
             weights = found.solution.weights
-        mean, std = question.mean_and_std(weights)
+        mean, std = self.question.mean_and_std(weights)
         lowest = formulas.worst_mean(mean, std, delta1)
         reward = max(1 - 2 * curvature * lowest, 0.0)
         factor = 2 * curvature * delta2 + reward * delta1**0.5 / std if std else 0.0
@@ -97,20 +155,23 @@ def _ceiling(
             # At the kink of all cash, the best way out of it levels the tangent.
             _, tolerance, multipliers, _ = found.leaving.solution
             anchor, prices = reward * found.leaving.direction, reward * multipliers / tolerance
-        tangent = {"reward": reward, "anchor": anchor[: len(exact.mean)]}
-        if prices is not None:
-            budget, *rows = prices / scale
-            tangent |= {"budget_multiplier": budget, "row_multipliers": np.maximum(rows, 0.0)}
         lowest, worst_std = min(lowest, 0.5 / curvature), formulas.worst_std(std, delta2)
-        return formulas.path_drift(lowest, worst_std, curvature), lowest**2 + worst_std**2, tangent
+        drift = formulas.path_drift(lowest, worst_std, curvature) + self._drag(weights)
+        return _Piece(
+            drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, prices, weights)
+        )
 
-    thetas = [theta]
-    while True:
-        lines = checker.chords(exact, [Fraction(repr(each)) for each in thetas])
-        pieces = [(float(height), *piece(float(slope))) for height, slope in lines]
-        bound, second = max((drift - height, second) for height, drift, second, _ in pieces)
-        knot = tilts.theta_for(second, question.horizon)
-        is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
-        if bound <= enough or is_known or len(thetas) == _MOST_KNOTS:
-            return document.written({"thetas": thetas, "pieces": [each[-1] for each in pieces]})
-        thetas = sorted([*thetas, knot], reverse=True)
+    def _drag(self, weights: Floats) -> float:
+        return self.question.log_left(weights) / self.question.horizon
+
+    def _tangent(
+        self, reward: float, anchor: Floats, prices: Floats | None, weights: Floats
+    ) -> dict[str, Any]:
+        tangent = {"reward": reward, "anchor": anchor[: len(self.exact.mean)]}
+        problem, constraints = self.problem, self.exact.constraints
+        if problem is None or constraints is None or prices is None:
+            return tangent
+        unscaled = (prices / price_scale(problem, self.row_scale)).tolist()
+        return tangent | named_prices(
+            constraints, problem, unscaled, cost_multiplier(problem, weights)
+        )

@@ -12,11 +12,12 @@ from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.certificate.origin import data_record
 from rgop.certificate.subject import Subject
+from rgop.model.covariance import Covariance
 from rgop.model.moments import Market
 
 # Of a moment, relative to the standard deviations; of any other number, relative to its size.
 _ROUNDING = 1e-10
-_MOMENTS = ("mean", "cov")
+_MOMENTS = ("mean", "cov", "factors")
 _UNCORRELATED = {"dependence": {"name": "uncorrelated"}}
 
 
@@ -48,13 +49,34 @@ def market_differences(document: Any, market: Market) -> Iterator[str]:
         if (np.abs(np.sort(mean) - np.sort(market.mean)) <= room.max()).all():
             yield "provenance.assets and the moments are not in the same order"
         yield from wrong
-    room = _ROUNDING * np.outer(stds, stds)
-    yield from _numbers("problem.cov", floats(problem["cov"]), market.cov.block(), room)
+    yield from _covariance(problem, market.cov, stds)
     if subject.is_garbled:
         yield "provenance.data holds a value of the wrong form"
     for key, value in data_record(market).items():
         if subject.data.get(key, value) != value:
             yield _differ(f"provenance.data.{key}", subject.data[key], value)
+
+
+def _covariance(problem: Any, cov: Covariance, stds: Floats) -> Iterator[str]:
+    if ("cov" in problem) != cov.is_dense:
+        forms = "a full matrix", "a factor model"
+        yield _differ("problem.cov", *forms[:: -1 if cov.is_dense else 1])
+    elif cov.is_dense:
+        room = _ROUNDING * np.outer(stds, stds)
+        yield from _numbers("problem.cov", floats(problem["cov"]), cov.block(), room)
+    else:
+        stated = {key: floats(part) for key, part in problem["factors"].items()}
+        (shared, own), path = cov.split, "problem.factors"
+        yield from _numbers(
+            f"{path}.specific_var", stated["specific_var"], own, _ROUNDING * stds**2
+        )
+        # Factors can be turned without changing BFB', so that is compared, in a basis of both.
+        with np.errstate(all="ignore"):
+            both = np.linalg.qr(np.hstack([stated["loadings"], shared]) / stds[:, None], mode="r")
+            theirs, ours = np.hsplit(both, [count := len(stated["factor_cov"])])
+            gap = theirs @ stated["factor_cov"].reshape(count, count) @ theirs.T - ours @ ours.T
+            if not np.linalg.norm(gap) <= _ROUNDING * len(stds) ** 0.5:
+                yield f"{path}.loadings and factor_cov give another covariance than the one here"
 
 
 def question_differences(

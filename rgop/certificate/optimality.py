@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop._base.progress import progress
 from rgop.certificate import checker
 from rgop.certificate.document import written
 from rgop.certificate.exact_weights import as_decimals
+from rgop.certificate.newton_steps import Hessian
 from rgop.certificate.points import Points
-from rgop.solvers.cash import Departure
+from rgop.solvers.cash import Departure, all_cash
 from rgop.solvers.faces import Face
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 
 _NEGLIGIBLE_GAP = Fraction(1, 10**20)
 _MOST_REFINEMENTS = 3
+_LONGEST_STEP = 0.01
 _BESIDE_THE_KINK = Fraction(1, 10**40)
 
 # The portfolio at which a tangent touches, its program, and its tail.
@@ -38,13 +41,14 @@ def optimality_witness(
         instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
         return anchor, instance, Points(instance).dual()
 
-    hessian, factor = _curvature(problem, solution)
+    hessian = _curvature(problem, solution.weights)
     start = _Start(
-        _face(problem, solution),
+        problem,
+        solution,
         hessian,
         as_decimals(solution.weights, constraints),
-        solution.multipliers * factor,
-        [Fraction(1), *constraints.limits],
+        solution.multipliers * hessian.factor,
+        cost_multiplier(problem, solution.weights),
     )
     return _refined(at, start, constraints, row_scale)
 
@@ -73,28 +77,78 @@ def all_cash_witness(
     reward = 1 - problem.curvature * problem.mean[-1]
     _, tolerance, multipliers, free = leaving.solution
     start = _Start(
-        _face(problem, leaving.solution),
-        reward * problem.cov.block(free.nonzero()[0]),
+        problem,
+        leaving.solution,
+        Hessian(problem.cov, reward, np.empty((0, len(free))), np.empty(0)),
         _decimals(leaving.direction),
         multipliers * reward / tolerance,
-        [Fraction(0)] * len(multipliers),
+        cost_multiplier(problem, all_cash(len(free))),
+        is_direction=True,
     )
     return _refined(beside, start, constraints, row_scale)
 
 
 class _Start(NamedTuple):
-    """A point at which the slope is level on `face`, and the budget and the binding rows are at
-    their `limits`, to double precision. `hessian` is minus the slope's derivative on the face."""
+    """A point at which the slope is level on the face of `solution`, and the budget and the binding
+    limits are met, to double precision. `hessian` is minus the slope's derivative. A direction
+    meets them by changing nothing."""
 
-    face: Face
-    hessian: Floats
+    problem: Problem
+    solution: Solution
+    hessian: Hessian
     point: checker.Vector
     multipliers: Floats
-    limits: checker.Vector
+    cost_multiplier: float
+    is_direction: bool = False
 
 
-def _face(problem: Problem, solution: Solution) -> Face:
-    return Face(problem.polytope, solution.free, solution.multipliers[1:] > 0)
+def cost_multiplier(problem: Problem, weights: Floats) -> float:
+    """The slope of the logarithm at what the move to `weights` leaves."""
+    return 1 / (1 - problem.paid(weights))
+
+
+def price_scale(problem: Problem, row_scale: Floats) -> Floats:
+    """A solver's multipliers are these times those of the rows as they were given."""
+    return np.concatenate([[1.0], row_scale, np.ones(len(problem.polytope.distances()))])
+
+
+def named_prices(
+    constraints: checker.Constraints, problem: Problem, prices: Sequence[Any], of_cost: float
+) -> dict[str, Any]:
+    """A solver's multipliers under the witness's names. A limit that it dropped has none."""
+    budget, *others = prices[0], *(max(price, 0) for price in prices[1:])
+    count = len(constraints.limits)
+    trading = dict(zip(_distance_names(problem), others[count:], strict=True)) | {"cost": of_cost}
+    return {
+        "budget_multiplier": budget,
+        "row_multipliers": others[:count],
+        **{f"{name}_multiplier": trading.get(name, 0) for name in constraints.trading.priced},
+    }
+
+
+def _distance_names(problem: Problem) -> list[str]:
+    return [distance.name.removeprefix("max_") for distance in problem.polytope.distances()]
+
+
+def _equations(
+    start: _Start, constraints: checker.Constraints
+) -> tuple[Face, checker.Table, checker.Vector]:
+    """The face, and the exact rows and limits of the budget, of A and of the distances. A distance
+    is linear while every weight stays on its side of the center."""
+    problem, solution, trading = start.problem, start.solution, constraints.trading
+    polytope, distances = problem.polytope, problem.polytope.distances()
+    sides = [np.sign(solution.weights - distance.center) for distance in distances]
+    rows = [([1] * len(start.point), 1), *constraints.rows]
+    limits = [Fraction(1), *constraints.limits]
+    for name, side in zip(_distance_names(problem), sides, strict=True):
+        rows.append((side.astype(int).tolist(), 1))
+        offset = checker.times(rows[-1:], trading.holdings)[0] if name == "turnover" else 0
+        limits.append(trading.limits[name] + offset)
+    linear = polytope._replace(
+        rows=np.vstack([polytope.rows, *sides]), limits=np.array(limits[1:], float)
+    )
+    face = Face(linear, solution.free, solution.multipliers[1:] > 0)
+    return face, rows, [Fraction(0)] * len(rows) if start.is_direction else limits
 
 
 def _refined(
@@ -105,28 +159,38 @@ def _refined(
 ) -> tuple[dict[str, Any], Fraction]:
     """The bound is a tangent's, so it is off to first order in the error of the point of tangency.
 
-    Newton steps in floats on exact residuals take that point past double precision.
+    Newton steps in floats on exact residuals take that point past double precision. The error of
+    the cost's multiplier counts only to second order, so it stays as it is.
     """
-    face, hessian, point, multipliers, limits = start
-    scale = np.append(1.0, row_scale)
-    rows = [[Fraction(1)] * len(point), *constraints.rows]
-    prices = _decimals(multipliers / scale)
+    problem, point, trading = start.problem, start.point, constraints.trading
+    face, rows, limits = _equations(start, constraints)
+    scale = price_scale(problem, row_scale)
+    prices = _decimals(start.multipliers / scale)
+    sides = np.sign(start.solution.weights - np.array(trading.holdings, float)).astype(int).tolist()
+    toll = Fraction(repr(start.cost_multiplier)) / trading.horizon
+    fees = [trading.costs[i] and toll * trading.costs[i] * sides[i] for i in face.free]
 
     attempts = []
-    for _ in range(_MOST_REFINEMENTS + 1):
+    for _ in progress(range(_MOST_REFINEMENTS + 1), "building the certificate"):
         anchor, instance, dual = touching(point)
         height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
         slope = checker.lifted_gradient(instance, dual["Z"])
-        dual |= _tangent(anchor, prices)
-        gap = constraints.bound(slope, written(dual)) - checker.dot(slope, anchor)
-        attempts.append((dual, height + gap))
-        if abs(gap) < _NEGLIGIBLE_GAP:
+        named = named_prices(constraints, problem, prices, start.cost_multiplier)
+        gap = constraints.bound(slope, written(named)) - checker.dot(slope, anchor)
+        attempts.append((dual | {"anchor": list(anchor)} | named, height + gap))
+        if abs(gap - trading.drag(anchor, True)) < _NEGLIGIBLE_GAP:
             break
-        costs = [checker.dot([row[i] for row in rows], prices) - slope[i] for i in face.free]
-        excess = [(checker.dot(rows[k], point) - limits[k]) / scale[k] for k in face.equations]
+        charges, totals = checker.combination(rows, prices, len(point)), checker.times(rows, point)
+        costs = [charges[i] + fee - slope[i] for i, fee in zip(face.free, fees, strict=True)]
+        excess = [(totals[k] - limits[k]) / scale[k] for k in face.equations]
         try:
-            moves, repricing = face.step(hessian, np.array(costs, float), np.array(excess, float))
+            moves, repricing = start.hessian.step(
+                face, np.array(costs, float), np.array(excess, float)
+            )
         except NotConvergedError:
+            break
+        # A larger step has left the face, as where the equations nearly repeat each other.
+        if not np.abs(moves).max(initial=0) <= _LONGEST_STEP * float(max(map(abs, point))):
             break
         for i, move in zip(face.free, _decimals(moves), strict=True):
             point[i] += move
@@ -137,25 +201,15 @@ def _refined(
     return min(attempts, key=lambda attempt: attempt[1])
 
 
-def _tangent(anchor: checker.Vector, prices: checker.Vector) -> dict[str, Any]:
-    return {
-        "anchor": list(anchor),
-        "budget_multiplier": prices[0],
-        "row_multipliers": [max(price, Fraction(0)) for price in prices[1:]],
-    }
-
-
-def _curvature(problem: Problem, solution: Solution) -> tuple[Floats, float]:
-    """Minus the objective's Hessian in the free weights, and the Markowitz multipliers' factor."""
-    weights, free = solution.weights, solution.free.nonzero()[0]
+def _curvature(problem: Problem, weights: Floats) -> Hessian:
+    """Minus the objective's Hessian. Its factor is also that of the Markowitz multipliers."""
     exposure = problem.cov.product(weights)
     variance = float(exposure @ weights)
     factor = problem.markowitz_factor(float(problem.mean @ weights), variance)
-    std_slope = exposure[free] / variance**0.5
-    drag_slope = problem.k * std_slope - problem.mean[free]
-    across = factor - problem.curvature * problem.c
-    hessian = factor * problem.cov.block(free) - across * np.outer(std_slope, std_slope)
-    return hessian + problem.curvature * np.outer(drag_slope, drag_slope), factor
+    std_slope = exposure / variance**0.5
+    slopes = np.array([std_slope, problem.k * std_slope - problem.mean])
+    sizes = np.array([problem.curvature * problem.c - factor, problem.curvature])
+    return Hessian(problem.cov, factor, slopes, sizes)
 
 
 def _decimals(values: Floats) -> checker.Vector:

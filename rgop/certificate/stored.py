@@ -15,7 +15,7 @@ from rgop.certificate import checker
 from rgop.certificate.verdict import Verdict, checked_verdict
 from rgop.errors import CertificateError, DataError
 
-_LIST_OF_NUMBERS = re.compile(r'\[\n(?: *"[-+./0-9e]+",?\n)+ *\]')
+_NUMBERS = re.compile("[-+./0-9e]+")
 _PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*<")
 _OPENING = '<template class="rgop-certificate">'
 
@@ -40,8 +40,7 @@ class Certificate:
 
     def to_json(self) -> str:
         """The text that `save` writes, with one vector or matrix row to a line."""
-        text = json.dumps(self._document, indent=1, allow_nan=False)
-        return _LIST_OF_NUMBERS.sub(lambda row: "".join(row[0].split()), text) + "\n"
+        return _laid_out(self._document, "\n") + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON. If that fails, an earlier file at `path` stays whole."""
@@ -49,6 +48,19 @@ class Certificate:
 
     def __repr__(self) -> str:
         return f"<Certificate: {float(self.lower)!r}, width {float(self.upper - self.lower):.1e}>"
+
+
+def _laid_out(value: Any, start: str) -> str:
+    """As JSON with an indent of 1, but for lists of numbers. `start` begins each line."""
+    inner = f"{start} "
+    if not value or not isinstance(value, dict | list | tuple):
+        return json.dumps(value, allow_nan=False)
+    if isinstance(value, dict):
+        fields = (f"{json.dumps(key)}: {_laid_out(part, inner)}" for key, part in value.items())
+        return "{" + inner + f",{inner}".join(fields) + start + "}"
+    if set(map(type, value)) == {str} and _NUMBERS.fullmatch("".join(value)):
+        return '["' + '","'.join(value) + '"]'
+    return "[" + inner + f",{inner}".join(_laid_out(part, inner) for part in value) + start + "]"
 
 
 def verified(document: Any) -> Verdict:

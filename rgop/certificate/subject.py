@@ -14,11 +14,13 @@ from fractions import Fraction
 from typing import Any
 
 from rgop._base.summary import Table
-from rgop._base.text import counted, label
+from rgop._base.text import counted, label, listing
+from rgop.certificate import checker
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
 
 _MOST_WEIGHTS, _MOST_LISTED = 20, 12
+_SIZES = {"turnover": "the turnover", "cost": "the cost", "gross": "the gross exposure"}
 _DATA_FIELDS = {
     "sha256": (str, "[0-9a-f]{64}"),
     "periods": (int, "[0-9]{1,12}"),
@@ -26,6 +28,7 @@ _DATA_FIELDS = {
     "start": (str, "[0-9]{4}(-[0-9]{2}){0,2}"),
     "end": (str, "[0-9]{4}(-[0-9]{2}){0,2}"),
     "estimator": (str, "[a-z-]{1,20}"),
+    "factors": (int, "[0-9]{1,6}"),
     "seed": (int, "[0-9]{1,80}"),
 }
 
@@ -37,6 +40,7 @@ class Subject:
         problem, provenance = document["problem"], document["provenance"]
         self.weights: list[str] = document["claim"]["weights"]
         self.limits, self.risky = problem["constraints"], len(problem["mean"])
+        self.trading = problem.get("trading", {})
         self.assets = _texts(provenance.get("assets"), self.risky)
         self.rows = _texts(provenance.get("rows"), len(self.limits["b"]) if self.limits else 0)
         self.version = provenance.get("rgop")
@@ -72,8 +76,22 @@ class Subject:
             return [f"none: the weights are given, and add up to {total}"]
         rows = zip(self.limits["A"][:_MOST_LISTED], self.limits["b"], strict=False)
         words = ["the weights add up to 100%", *self._bounds(), *(self._row(*row) for row in rows)]
-        more = len(self.limits["b"]) - _MOST_LISTED
-        return words + [f"{more:,} more, in the file's problem.constraints"] * (more > 0)
+        if (more := len(self.limits["b"]) - _MOST_LISTED) > 0:
+            words.append(f"{more:,} more, in the file's problem.constraints")
+        for name in ("turnover", "gross"):
+            if (limit := self.trading.get(f"max_{name}")) is not None:
+                words.append(f"{_SIZES[name]} is at most {_share(Fraction(limit))}")
+        return words
+
+    def trade(self) -> str:
+        """What the move from the holdings comes to, if the problem has one."""
+        if not self.trading:
+            return ""
+        trading = checker.Trading({"trading": self.trading, "horizon": 1}, len(self.weights))
+        sizes = trading.sizes(checker.vector(self.weights, "weights", None))
+        shown = [name for name in _SIZES if name == "gross" or set(trading.priced) - {"gross"}]
+        figures = (f"{_SIZES[name]} is {_share(sizes[name], 6)}" for name in shown)
+        return f"As shares of wealth, {listing(figures, last=' and ')}."
 
     def stated(self) -> list[str]:
         """What the file says of itself."""
@@ -88,7 +106,8 @@ class Subject:
             words.append("no frequency, so a period may be of any length")
         if "estimator" in data:
             seed = f", with seed {data['seed']}" if "seed" in data else ""
-            words.append(f"the estimator is {data['estimator']}{seed}")
+            count = f", on {counted(data['factors'], 'component')}" if "factors" in data else ""
+            words.append(f"the estimator is {data['estimator']}{count}{seed}")
         if "sha256" in data:
             words.append(f"the returns have the SHA-256 {data['sha256']}")
         if type(self.version) is str:

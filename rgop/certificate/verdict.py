@@ -8,6 +8,7 @@ from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
+from rgop._base.progress import progress
 from rgop._base.summary import Displayed, Summary, Table, summarised
 from rgop._base.text import at_most, confidence, counted, duration
 from rgop.certificate import checker
@@ -52,9 +53,9 @@ class Verdict(Displayed):
         return self.upper - self.lower
 
 
-def checked_verdict(document: Any) -> Verdict:
+def checked_verdict(document: Any, cov: checker.Covariance | None = None) -> Verdict:
     """Run the checker, which raises its own error on a rejection."""
-    return Verdict(**checker.check(document)._asdict(), _subject=Subject(document))
+    return Verdict(**checker.check(document, progress, cov)._asdict(), _subject=Subject(document))
 
 
 def subject_of(verdict: Verdict) -> Subject:
@@ -101,13 +102,15 @@ def verdict_in_words(verdict: Verdict) -> str:
         ceiling = "No feasible portfolio guarantees more than the upper bound"
     else:
         ceiling = "They guarantee no more than the upper bound"
+    trade = subject_of(verdict).trade()
     promises = "".join(f" With the same probability, {promise}." for promise in verdict.promises)
     chance = confidence(max(float(verdict.epsilon), 1e-300))
     return (
         f"Certified: the weights {subject} at least {wealth_in_words(verdict)} times the starting "
         f"wealth {growth} after {_horizon(verdict)}, with probability at least {chance}. The lower "
         f"bound is that guarantee as a growth rate per period. {ceiling}.{_gap(verdict)}{promises}"
-    )
+        f" {trade}"
+    ).rstrip()
 
 
 def _horizon(verdict: Verdict) -> str:

@@ -71,7 +71,10 @@ def estimate(
     mean, cov = _mean_and_covariance(table, method, random, factors)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
     means = pd.Series(mean, index=table.columns) if labelled else mean
-    return with_origin(screened_moments(means, cov, table), estimator=method, seed=int(seed))
+    origin: dict[str, object] = {"estimator": method, "seed": int(seed)}
+    if isinstance(factors, int | np.integer):
+        origin["factors"] = int(factors)
+    return with_origin(screened_moments(means, cov, table), **origin)
 
 
 def estimate_unscreened(

@@ -177,7 +177,9 @@ class Independent(Guarantee):
             promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon, left
         )[0]
         log -= _ROUNDING * (1 + abs(log) + floor.dip)
-        most = 0.0 if isinstance(promise, LowestPoint) else _LARGEST_LOG
+        # Just after the trade, wealth is what the cost has left.
+        most = left and left * (1 + _ROUNDING) - _ROUNDING
+        most = most if isinstance(promise, LowestPoint) else _LARGEST_LOG
         return Kept(promise, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta)
 
     def best_for(self, question: Question, promise: Promise) -> Holding:

@@ -14,10 +14,9 @@ from rgop.certificate.matching import differences, floats, market_differences, q
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
 from rgop.model.moments import Moments, market_of
-from rgop.model.question import Question
 from rgop.questions.held_out import HeldOut
 from rgop.questions.plans import Plan, plan_promise, plan_witness
-from rgop.questions.portfolio import Portfolio, holding_of, question_of
+from rgop.questions.portfolio import Portfolio, holding_of
 
 # What floats, and making the weights exactly feasible, may change in a figure, relatively.
 _ROUNDING = 1e-11
@@ -32,8 +31,6 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     portfolio guarantees more than the upper end. The checker has accepted what is returned, and
     it bears out the portfolio's own figures. For a plan, it shows the plan's promise as well.
     """
-    if isinstance(portfolio, Plan | Portfolio):
-        _require_certifiable(question_of(portfolio))
     if isinstance(portfolio, Plan):
         if (certificate := _HELD.get(portfolio)) is None:
             certificate = plan_witness(portfolio)
@@ -56,19 +53,6 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
         if holding.certificate is None:
             _HELD[portfolio] = certificate
     return certificate
-
-
-def _require_certifiable(question: Question) -> None:
-    if question.has_trading_terms:
-        raise DataError(
-            "A certificate cannot state a cost, max_turnover or max_gross. For one on these "
-            "weights before the cost, certify the result of evaluate without it."
-        )
-    if not question.market.cov.is_dense:
-        raise DataError(
-            "A certificate cannot state a factor model. For one, optimise with "
-            "Moments(moments.mean, moments.cov)."
-        )
 
 
 def place_of_match(documents: Sequence[Any], against: object) -> int:
@@ -106,11 +90,14 @@ def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> Non
     question, stated = holding_of(portfolio).question, document_of(certificate)
     weights = floats(stated["claim"]["weights"])
     mean, variance = question.mean(), float(question.cov().product(weights) @ weights)
-    mean_error = _ROUNDING * float(np.abs(mean) @ np.abs(weights))
+    moved = np.minimum(np.abs(weights - holding_of(portfolio).weights), _ROUNDING)
+    mean_error = float(np.abs(mean) @ (_ROUNDING * np.abs(weights) + moved))
     std, lower = variance**0.5, float(certificate.lower)
     std_error = (variance + _ROUNDING * question.gross_std(weights) ** 2) ** 0.5 - std
+    std_error += question.gross_std(moved)
     relative = _ROUNDING + (std_error / std if std else 0)
     rate_error = relative * (abs(lower) + abs(portfolio.mean) + std) + mean_error
+    rate_error += _ROUNDING * abs(question.log_left(weights)) / question.horizon
     for name, shown, certified, error in (
         ("growth rate", portfolio.growth_rate, lower, 4 * (rate_error + 10.0**-CLAIM_PLACES)),
         ("mean", portfolio.mean, float(mean @ weights), mean_error),

@@ -278,9 +278,11 @@ def lifted(instance, tail):
     mean = [m + regression * e for m, e in zip(problem.mean, instance.exposure, strict=True)]
     average = [
         [(second - first**2) * x / variance + mean[i] * mean[j] for j, x in enumerate(row)]
-        for i, row in enumerate(problem.cov)
+        for i, row in enumerate(checker.fractions(problem.cov.matrix))
     ]
-    spread = [[deviation * x / variance for x in row] for row in problem.cov]
+    spread = [
+        [deviation * x / variance for x in row] for row in checker.fractions(problem.cov.matrix)
+    ]
     return [spread, checker.bordered(average, mean, Fraction(1))]
 
 
