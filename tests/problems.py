@@ -181,6 +181,13 @@ HOLDINGS = {
 }
 
 
+KINDS = {
+    "factors": {"factors": True, "trading": False},
+    "factors and trading": {"factors": True, "trading": True},
+    "dense trading": {"factors": False, "trading": True},
+}
+
+
 def hard_problem(seed, *, factors, trading, sizes=(1, 2, 3, 5, 10, 20, 30, 60, 150), **kinds):
     """`random_problem`, with a factor model in place of its covariance, or trading, or both."""
     moments, options = random_problem(seed, sizes=sizes, **kinds)
@@ -231,3 +238,34 @@ def bare(
         **trading,
     )
     return guarantee_of(question).problem(question)
+
+
+def optimality_gap(problem, solution):
+    """At most how much more growth any feasible portfolio guarantees, by weak duality.
+
+    It shares no code with the solvers. The concave objective lies below its tangent, and with the
+    multipliers the tangent is maximised asset by asset, at a bound, the holding or zero. At all
+    cash, where there is no one tangent, it is NaN.
+    """
+    weights, polytope, bend = solution.weights, problem.polytope, problem.curvature
+    exposure = problem.cov.product(weights)
+    if not (std := float(exposure @ weights) ** 0.5):
+        return np.nan
+    reward = max(1 + bend * (problem.k * std - problem.mean @ weights), 0)
+    factor = reward * problem.k / std + bend * problem.c
+    (budget, *prices), count = factor * solution.multipliers, len(polytope.limits)
+    assert min(prices, default=0) >= 0
+    slope = reward * problem.mean - factor * exposure - budget - prices[:count] @ polytope.rows
+    slack = prices[:count] @ (polytope.limits - polytope.rows @ weights) + budget * (
+        1 - weights.sum()
+    )
+    held = 0 * weights if polytope.holdings is None else polytope.holdings
+    places = np.clip([weights, polytope.lower, polytope.upper, held, 0 * held], *polytope[:2])
+    values = slope * (places - weights)
+    if problem.cost is not None:
+        left = 1 - problem.cost @ np.abs(weights - held)
+        values -= problem.cost * np.abs(places - held) / (left * problem.cost_horizon)
+    for (_, center, most), price in zip(polytope.distances(), prices[count:], strict=True):
+        values -= price * np.abs(places - center)
+        slack += price * (most - np.abs(weights - center).sum())
+    return float((values.max(axis=0) - values[0]).sum() + slack)

@@ -32,6 +32,7 @@ from rgop.solvers.problem import Problem
 _ROUNDING = 1e-11
 _LARGEST_LOG = 700.0
 _MOST_DURATIONS = 8
+_NEAR_THE_PEAK = 0.99
 
 
 class Independent(Guarantee):
@@ -224,6 +225,9 @@ class Independent(Guarantee):
 
     def kelly(self, problem: Problem, curvature: float) -> Problem:
         """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
+        if problem.has_cash and not problem.suits_working_sets:
+            # Past this, all cash is at the quadratic's peak, where the prices all vanish.
+            curvature = min(curvature, _NEAR_THE_PEAK / 2 / max(float(problem.mean[-1]), 1e-8))
         return problem._replace(k=self.delta1**0.5, c=self.delta2, curvature=2 * curvature)
 
     def _worst(self, mean: float, std: float) -> tuple[float, float]:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
+from rgop.solvers import newton
 from rgop.solvers.faces import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
@@ -38,6 +39,8 @@ def solve(problem: Problem) -> Solution:
     try:
         return grown(problem, weights, working, guess)
     except InfeasibleSubproblemError:
+        if not problem.cov.is_dense:
+            raise
         from rgop.solvers.feasibility import feasible_vertex
 
         weights = feasible_vertex(problem.polytope)
@@ -67,7 +70,10 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
 def grown(problem: Problem, weights: Floats, working: NDArray[np.intp], guess: float) -> Solution:
     """The optimum, from a first working set and the weights at which the others are held."""
     pivoting_size = PIVOTING_SIZE
+    most = min(max(2 * len(weights) ** 0.5, PIVOTING_SIZE - 20), 2 * PIVOTING_SIZE)
     while True:
+        if len(working) > most and not problem.cov.is_dense:
+            raise NotConvergedError("the working set has grown too large for a factor model")
         subproblem = Subproblem(problem, working, weights)
         guess = problem.consistent_tolerance(subproblem.frontier, guess)
         solution = subproblem.solution()
@@ -81,7 +87,7 @@ def grown(problem: Problem, weights: Floats, working: NDArray[np.intp], guess: f
         if len(entering) > room:
             entering = entering[gains[entering].argpartition(-room)[-room:]]
         weights, working = solution.weights, np.concatenate((working, entering))
-        if len(working) > pivoting_size:
+        if len(working) > pivoting_size and problem.cov.is_dense:
             pivoting_size *= 3
             with contextlib.suppress(NotConvergedError):
                 return polished(problem, solution)
@@ -91,4 +97,4 @@ def _finished(problem: Problem, solution: Solution, gains: Floats) -> Solution:
     # DAQP works with the inverse Cholesky factor, and loses digits on an ill-conditioned Σ.
     if gains.max() <= 0 and problem.is_feasible(solution):
         return solution
-    return polished(problem, solution)
+    return (polished if problem.cov.is_dense else newton.solve)(problem, solution)

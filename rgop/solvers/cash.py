@@ -64,7 +64,8 @@ def departure(problem: Problem) -> Departure | None:
     if polytope.violation(cash) > FEASIBILITY_TOLERANCE:
         return None
     if not problem.suits_working_sets:
-        return _by_shrinking(problem)
+        # Where a higher mean is worth nothing, the objective has no kink.
+        return _by_shrinking(problem) if problem.reward(problem.mean[-1], 0) else None
     slack = polytope.limits - polytope.rows[:, -1]
     cone = polytope._replace(
         lower=np.where(polytope.lower >= cash, cash, -_NO_LIMIT),
@@ -87,10 +88,12 @@ def _unit_tolerance(problem: Problem) -> float:
     return 1 / float(np.abs(excess / problem.cov.diagonal()[:-1]).max() or 1)
 
 
-def _by_shrinking(problem: Problem) -> Departure:
+def _by_shrinking(problem: Problem) -> Departure | None:
     """The same portfolio, at a tolerance so small that it meets no other limit and no kink."""
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
-    rate = problem.cost_rate(float(problem.mean[-1]), 0.0, problem.paid(cash))
+    if (left := 1 - problem.paid(cash)) <= 0:
+        return None
+    spread = problem.reward(float(problem.mean[-1]), 0) * left * problem.cost_horizon
     slacks = [*(polytope.limits - polytope.rows[:, -1])]
     slacks += [each.most - each.to(cash) for each in polytope.distances()]
     marks = [polytope.lower, polytope.upper, *(each.center for each in polytope.distances())]
@@ -100,7 +103,7 @@ def _by_shrinking(problem: Problem) -> Departure:
     room[np.abs(room) < _DUST] = np.inf
     tolerance, solution = _unit_tolerance(problem) / len(cash) ** 0.5 / 8, None
     for _ in range(_MOST_SHRINKINGS):
-        fixed = problem._replace(fixed_tolerance=tolerance, cost_horizon=1 / (rate or 1))
+        fixed = problem._replace(fixed_tolerance=tolerance, cost_horizon=spread)
         solution = newton.solve(fixed)
         passed = float(((solution.weights - cash) / room).max())
         if passed < 0.99 and not (solution.multipliers[1:][np.array(slacks) > _DUST]).any():

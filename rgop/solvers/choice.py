@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 from typing import NamedTuple
 
@@ -30,12 +31,18 @@ class Found(NamedTuple):
 
 
 def solve(problem: Problem, solver: str, near: Solution | None = None) -> Found:
-    """Only "auto" falls back to another solver. `near` is the solution of a similar problem."""
+    """Only "auto" falls back to another solver.
+
+    `near` is the solution of a similar problem. Where it helps, no way out of cash is sought.
+    """
+    if near is not None and not problem.suits_working_sets and near.weights[-1] != 1:
+        with contextlib.suppress(NotConvergedError):
+            return Found(newton.solve(problem, near), ACTIVE_SET, None)
     failure = leaving = None
     try:
         leaving = cash.departure(problem)
         if solver in ("auto", ACTIVE_SET):
-            return Found(_tuned(problem, leaving, near), ACTIVE_SET, leaving)
+            return Found(_tuned(problem, leaving), ACTIVE_SET, leaving)
     except NotConvergedError as error:
         failure = f"The active-set method gave up: {error}."
 
@@ -58,9 +65,15 @@ def solve(problem: Problem, solver: str, near: Solution | None = None) -> Found:
     return Found(solution, run.name, leaving)
 
 
-def _tuned(problem: Problem, leaving: cash.Departure | None, near: Solution | None) -> Solution:
+def _tuned(problem: Problem, leaving: cash.Departure | None) -> Solution:
     if leaving is not None and leaving.break_even <= problem.k:
         return cash.staying(leaving)
-    if not problem.suits_working_sets:
-        return newton.solve(problem, near)
-    return active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)
+    if problem.suits_working_sets:
+        return active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)
+    lower, upper, *_ = problem.polytope
+    # Long only and without tight caps, few assets are held as a rule, even in a factor model.
+    is_sparse = lower.min() >= 0 and upper.sum() > len(upper) / active_set.PIVOTING_SIZE
+    if is_sparse and leaving is None and not problem.has_kinks:
+        with contextlib.suppress(NotConvergedError):
+            return active_set.solve(problem)
+    return newton.solve(problem)

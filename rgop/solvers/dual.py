@@ -4,6 +4,9 @@ With Σ = BB' + D, fix the exposures z = B'w and a price for each constraint. Wh
 each asset, a parabola plus the price of its distance from its holding and from zero. So each weight
 has a closed form, which lands exactly on a bound, a holding or zero. The dual function is concave
 and smooth in those few numbers.
+
+An asset with little risk of its own, such as cash, would jump from bound to bound. So it is tied
+to its last weight by a steeper parabola, a tether, which has no effect once the weights are still.
 """
 
 from __future__ import annotations
@@ -15,9 +18,8 @@ import numpy as np
 from rgop._base.arrays import Floats, Indices
 from rgop.solvers.problem import Problem
 
-# Cash has no risk of its own, so it is tied to its last weight, this much more loosely than
-# any portfolio of the others is held by its variance.
-_TETHER = 1e-4
+# Cash is given this share of a variance that no portfolio of the other assets falls below.
+_CASH_RISK = 1e-4
 _MOST_TRIALS = 40
 # A step may end where the slope has fallen to this share.
 _FLAT = 0.4
@@ -38,10 +40,11 @@ class Dual:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, polytope = problem, problem.polytope
-        self.shared, self.own = problem.cov.split
+        self.shared, own = problem.cov.split
         if problem.has_cash:
-            self.own = np.append(self.own[:-1], _TETHER / (1 / self.own[:-1]).sum())
-        self.give = 1 / self.own
+            own = np.append(own[:-1], _CASH_RISK / (1 / own[:-1]).sum())
+        self.own = self.bend = own
+        self.least_own, self.give = float(own.min()), 1 / own
         self.rows = np.ones((1 + len(polytope.limits), len(self.own)))
         self.rows[1:] = polytope.rows
         self.distances = polytope.distances()
@@ -54,14 +57,16 @@ class Dual:
             self.first, self.second = np.minimum(*self.kinks), np.maximum(*self.kinks)
             self.between = np.sign(self.kinks[1] - self.kinks[0])
 
-    def aim(self, tolerance: float, cost_price: float, near: Floats) -> None:
-        """Choose the Markowitz problem. Cash is tied to its weight in `near`."""
+    def aim(self, tolerance: float, cost_price: float, near: Floats, tether: float) -> None:
+        """Choose the Markowitz problem, and tether to `near` what bends less than `tether`."""
         self.tolerance, self.cost_price = tolerance, cost_price
         self.reward = tolerance * self.problem.mean
         self.fees = None if self.problem.cost is None else cost_price * self.problem.cost
-        if self.problem.has_cash:
+        if tether > self.least_own or self.bend is not self.own or self.problem.has_cash:
             lower, upper, *_ = self.problem.polytope
-            self.reward[-1] += self.own[-1] * min(max(near[-1], lower[-1]), upper[-1])
+            self.bend = np.maximum(self.own, tether) if tether > self.least_own else self.own
+            self.give = 1 / self.bend
+            self.reward += (self.bend - self.problem.cov.split.own) * np.clip(near, lower, upper)
 
     def point(self, exposures: Floats, prices: Floats, pull: Floats | None = None) -> Point:
         pull = self.shared @ exposures if pull is None else pull
@@ -112,7 +117,7 @@ class Dual:
 
     def value(self, point: Point) -> float:
         exposures, pull, prices, weights, excess = point
-        value = weights @ (0.5 * self.own * weights + pull - self.reward) + prices @ excess
+        value = weights @ (0.5 * self.bend * weights + pull - self.reward) + prices @ excess
         if self.fees is not None:
             value += self.fees @ np.abs(weights - self.kinks[0])
         return float(value - exposures @ exposures / 2)
@@ -129,7 +134,7 @@ class Dual:
             exposures = start.exposures + step * turn
             point = self.point(exposures, start.prices + step * repricing, start.pull + step * push)
             now = float(push @ point.weights - turn @ exposures + repricing @ point.excess)
-            if now >= -1e-3 * slope and (step == 1 or now <= _FLAT * slope):
+            if now >= -1e-9 * slope and (step == 1 or now <= _FLAT * slope):
                 return point
             base = self.value(start) if base is None else base
             gain = self.value(point) - base

@@ -16,24 +16,30 @@ from rgop._base.arrays import Floats
 from rgop._base.blas import threads_for
 from rgop.errors import SolverError
 from rgop.model.covariance import FactorModel
-from rgop.model.polytope import Polytope
+from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.dual import Dual, Point
 from rgop.solvers.pieces import Pieces, Settled, solved
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import NO_ROOM
 
-_MOST_STEPS = 400
+_EASY_STEPS, _MOST_STEPS = 16, 30
 _MOST_ROUNDS = 60
 # What a step may still gain, as a share of the variance, when (7) is first tried.
-_FIRST_ACCURACY = 0.1
-_TIGHTENING = 0.1
+_FIRST_ACCURACY = 0.01
+_TIGHTENING = 0.03
+_LEAST_ACCURACY = 1e-20
+# As shares of a typical variance.
+_FIRST_TETHER, _LEAST_TETHER = 0.03, 1e-9
+_LOOSENING = 0.1
+_WILD = 0.5
 # The most by which one round multiplies or divides the risk tolerance.
 _REACH = 8.0
 _UNGUARDED_ROUNDS = 3
 # A step moves the prices by at most about this many times their size.
 _STRIDE = 30.0
 # Only limits that cannot be met drive the prices so far past the size of the gradient.
-_RUNAWAY = 1e13
+_RUNAWAY = 1e9
+_MET = 0.6 * FEASIBILITY_TOLERANCE
 
 
 def solve(problem: Problem, near: Solution | None = None) -> Solution:
@@ -66,66 +72,90 @@ def projected(weights: Floats, polytope: Polytope) -> Floats:
 
 def _solve(problem: Problem, near: Solution | None) -> Solution:
     dual = Dual(problem)
-    if near is None or not near.risk_tolerance > 0:
-        point = _first_point(dual)
+    typical, top = float(problem.cov.diagonal().sum()) / len(dual.own), np.abs(problem.mean).max()
+    tether = _FIRST_TETHER * typical
+    if near is None or not near.weights[: len(dual.own) - problem.has_cash].any():
+        point = _first_point(dual, tether)
     else:
         tolerance = problem.fixed_tolerance or near.risk_tolerance
-        cost_price = problem.cost_price(near._replace(risk_tolerance=tolerance))
-        dual.aim(tolerance, cost_price, near.weights)
+        dual.aim(tolerance, problem.cost_price(near.weights), near.weights, tether)
+        point = dual.point(near.weights @ dual.shared, near.multipliers)
         pieces = Pieces(dual, near.weights, dual.free(near.weights))
-        found = pieces.settled(near.multipliers, _REACH)
-        if found.is_optimal:
+        if (found := pieces.settled(near.multipliers, _REACH)).is_optimal:
             return found.solution
-        point = _restarted(dual, found)
+        point = _restarted(dual, found, point._replace(weights=near.weights), tether, _REACH)
 
-    size = float(problem.cov.diagonal().max() / 10)
-    top = float(np.abs(problem.mean).max())
-    accuracy, reach, trend, rounds = _FIRST_ACCURACY, _REACH, 0.0, 0
-    for _ in range(_MOST_STEPS):
-        unit, largest = (
-            dual.tolerance * top + size + dual.cost_price * 1e-2,
-            np.abs(point.prices).max(),
-        )
-        if not largest < _RUNAWAY * unit:
-            break
-        pieces = Pieces(dual, point.weights, dual.free(point.weights))
-        turn, repricing, slope, variance = _step(pieces, point, _STRIDE * (unit + largest))
-        if slope > accuracy * variance and (higher := dual.climbed(point, turn, repricing, slope)):
-            point = higher
-            continue
-        found = pieces.settled(point.prices + repricing, reach)
-        if found.is_optimal:
+    accuracy, reach, trend = _FIRST_ACCURACY, _REACH, 0.0
+    for count in range(_MOST_ROUNDS):
+        unit = typical + dual.tolerance * top + dual.cost_price * 1e-2
+        point, pieces, prices, steps = _ascended(dual, point, accuracy, unit)
+        if (found := pieces.settled(prices, reach)).is_optimal:
             return found.solution
-        if (rounds := rounds + 1) > _MOST_ROUNDS:
-            break
+        accuracy *= _TIGHTENING
+        # A loose tether moves the weights far, but makes the dual hard to climb.
+        tether = max(tether * _LOOSENING ** (1 - steps / _EASY_STEPS), _LEAST_TETHER * typical)
+        before, point = dual.tolerance, _restarted(dual, found, point, tether, reach)
         # Two pieces can each point into the other, so a reversal halves the next move.
-        move = math.log(found.solution.risk_tolerance / dual.tolerance)
-        if rounds > _UNGUARDED_ROUNDS and move * trend < 0:
+        move = math.log(dual.tolerance / before) if before and dual.tolerance else 0.0
+        if count >= _UNGUARDED_ROUNDS and move * trend < 0:
             reach = math.exp(max(abs(move) / 2, 1e-6))
         else:
             reach = min(reach**1.5, _REACH)
-        trend, accuracy = move, max(accuracy * _TIGHTENING, 1e-24)
-        point = _restarted(dual, found)
+        trend = move
     raise NotConvergedError("Newton's method did not reach the optimality conditions")
 
 
-def _first_point(dual: Dual) -> Point:
+def _ascended(
+    dual: Dual, point: Point, accuracy: float, unit: float
+) -> tuple[Point, Pieces, Floats, int]:
+    """A point near the dual's peak, its pieces, the prices that one more step would give, and the
+    number of steps taken. `unit` is the size of the objective's gradient.
+    """
+    for count in range(_MOST_STEPS + 1):
+        largest = max(map(abs, point.prices.tolist()))
+        if not largest < _RUNAWAY * unit:
+            raise NotConvergedError("the prices of the limits grow without end")
+        pieces = Pieces(dual, point.weights, dual.free(point.weights))
+        turn, repricing, slope, variance = _step(pieces, point, _STRIDE * (unit + largest))
+        if slope < -(_LEAST_ACCURACY**0.5) * variance:
+            return point, pieces, point.prices, _MOST_STEPS  # rounding has swamped the step
+        if count == _MOST_STEPS or slope <= max(accuracy, _LEAST_ACCURACY) * variance:
+            break
+        if (higher := dual.climbed(point, turn, repricing, slope)) is None:
+            break
+        point = higher
+    return point, pieces, point.prices + repricing, count
+
+
+def _first_point(dual: Dual, tether: float) -> Point:
     """The prices at which, with no limit but the budget and no costs, all assets would be held."""
     problem, size = dual.problem, len(dual.own)
     even, tolerance = np.full(size, 1 / size), problem.first_guess()
+    dual.aim(tolerance, (problem.cost is not None) * tolerance / problem.cost_horizon, even, tether)
     pieces = Pieces(dual, even, np.arange(size))
-    safest, boldest = pieces.responses(np.array([dual.rows[0], problem.mean]))
+    safest, boldest = pieces.responses(np.array([dual.rows[0], dual.reward]))
     prices = np.zeros(len(dual.limits))
-    prices[0] = (tolerance * boldest.sum() - 1) / safest.sum()
-    weights = tolerance * boldest - prices[0] * safest
-    dual.aim(tolerance, tolerance * problem.cost_rate(0, 0, 0), weights)
-    return dual.point(weights @ dual.shared, prices)
+    prices[0] = (boldest.sum() - 1) / safest.sum()
+    return dual.point((boldest - prices[0] * safest) @ dual.shared, prices)
 
 
-def _restarted(dual: Dual, found: Settled) -> Point:
-    weights, tolerance, prices, _ = found.solution
-    dual.aim(tolerance, found.cost_price, weights)
-    return dual.point(weights @ dual.shared, prices)
+def _restarted(dual: Dual, found: Settled, point: Point, tether: float, reach: float) -> Point:
+    """Where the next round starts: at `found`, unless the tether was all that kept it near."""
+    problem, (weights, tolerance, prices, _) = dual.problem, found.solution
+    cost_price, last = found.cost_price, point.weights
+    if dual.bend is dual.own:
+        dual.aim(tolerance, cost_price, weights, tether)
+        return dual.point(weights @ dual.shared, prices)
+    if np.abs(weights - last).sum() > _WILD * np.abs(last).sum():
+        weights, variance = last, float(problem.cov.product(last) @ last)
+        implied = problem.risk_tolerance(float(problem.mean @ last), variance)
+        tolerance = min(max(implied, dual.tolerance / reach), dual.tolerance * reach or implied)
+        cost_price = min(
+            max(problem.cost_price(last), dual.cost_price / _REACH), dual.cost_price * _REACH
+        )
+    dual.aim(tolerance, cost_price, weights, tether)
+    moved = dual.point(found.solution.weights @ dual.shared, prices)
+    return max(moved, dual.point(point.exposures, point.prices, point.pull), key=dual.value)
 
 
 def _step(pieces: Pieces, point: Point, stride: float) -> tuple[Floats, Floats, float, float]:
@@ -134,12 +164,13 @@ def _step(pieces: Pieces, point: Point, stride: float) -> tuple[Floats, Floats, 
     exposures = weights @ dual.shared
     gap = exposures - point.exposures
     answers = pieces.responses(np.concatenate(((pieces.shared @ gap)[None], rows)))
+    # A limit that is met to rounding, and that no price can move, must not drive the prices away.
+    excess = np.where(np.abs(point.excess) < _MET, 0, point.excess)
     coupling = answers @ rows.T
-    repricing = _repricing(coupling[1:], point.excess - coupling[0], point.prices, stride)
+    repricing = _repricing(coupling[1:], excess - coupling[0], point.prices, stride)
     turn = gap - (answers[0] + repricing @ answers[1:]) @ pieces.shared
-    risky = weights[: len(weights) - dual.problem.has_cash]
-    variance = exposures @ exposures + (risky * risky) @ dual.own[: len(risky)]
-    return turn, repricing, float(gap @ turn + point.excess @ repricing), float(variance)
+    variance = exposures @ exposures + (weights * weights) @ dual.own
+    return turn, repricing, float(gap @ turn + excess @ repricing), float(variance)
 
 
 def _repricing(bends: Floats, slopes: Floats, prices: Floats, stride: float) -> Floats:

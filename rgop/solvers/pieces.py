@@ -21,6 +21,8 @@ _FEW = 40
 _DEPENDENT = 1e-12
 _MOST_REFINEMENTS = 10
 _MOST_COST_STEPS = 12
+_COST_REACH, _NO_REACH = 8.0, 1e6
+_LOW_REWARD = 0.5
 
 
 class Settled(NamedTuple):
@@ -48,17 +50,35 @@ class Pieces:
         self.dual, self.weights, self.free = dual, weights, free
         self.rows = dual.gradients(weights, free)
         self.shared = dual.shared if len(free) == len(weights) else dual.shared.take(free, axis=0)
-        problem, count = dual.problem, self.shared.shape[1]
-        self.give = None
-        if problem.cov.is_dense or len(free) <= max(count, _FEW):
-            self.matrix = problem.cov.block(free)
-            if problem.has_cash and len(free) and free[-1] == len(weights) - 1:
-                self.matrix[-1, -1] = dual.own[-1]
+        cov, count = dual.problem.cov, self.shared.shape[1]
+        self.give: Floats | None = None
+        own = dual.bend
+        if cov.is_dense or len(free) <= max(count, _FEW):
+            self.matrix = self.block = cov.block(free)
+            if own is not cov.split.own:
+                self.matrix = self.block + np.diag(own[free] - cov.split.own[free])
         else:
-            self.give = dual.give[free]
-            scaled = self.shared * np.sqrt(self.give)[:, None]
-            self.matrix = scaled.T @ scaled
-            self.matrix.ravel()[:: count + 1] += 1
+            self._through_factors(own)
+
+    def _through_factors(self, own: Floats) -> None:
+        """Prepare Woodbury's identity."""
+        self.give = 1 / own[self.free]
+        scaled = self.shared * np.sqrt(self.give)[:, None]
+        self.matrix = scaled.T @ scaled
+        self.matrix.ravel()[:: len(self.matrix) + 1] += 1
+
+    def _untether(self, rows: Floats) -> float:
+        """Turn to the true covariance. Among few assets, a multiple of the squares of the binding
+        `rows` is added and returned: that moves no solution, and makes up for riskless assets."""
+        if self.dual.bend is self.dual.problem.cov.split.own:
+            return 0.0
+        if self.give is not None:
+            if self.dual.bend is not self.dual.own:
+                self._through_factors(self.dual.own)
+            return 0.0
+        stiffness = float(self.block.trace()) / max(len(self.free), 1) ** 2 or 1.0
+        self.matrix = self.block + stiffness * rows.T @ rows
+        return stiffness
 
     def responses(self, forces: Floats) -> Floats:
         """Σ⁻¹ over the free assets, applied to each row."""
@@ -70,8 +90,7 @@ class Pieces:
     def settled(self, prices: Floats, reach: float) -> Settled:
         """The solution on these pieces at which (7) holds, refined against the true covariance.
 
-        The limits that have a price bind. The risk tolerance and the price of costs change by a
-        factor of `reach` at most.
+        The limits with a price bind. The risk tolerance changes by a factor of `reach` at most.
         """
         dual, problem, free = self.dual, self.dual.problem, self.free
         binding = prices > 0
@@ -83,7 +102,7 @@ class Pieces:
         forces[1], forces[3:] = -problem.mean[free], rows
         if problem.cost is not None:
             forces[2] = problem.cost[free] * np.sign(weights[free] - dual.kinks[0][free])
-        low, high = self._ends()
+        (low, high), stiffness = self._ends(), self._untether(rows)
         is_free = np.zeros(len(weights), dtype=bool)
         is_free[free] = True
         exposure, excess = problem.cov.product(weights), np.zeros((3, len(rows)))
@@ -91,6 +110,8 @@ class Pieces:
             forces[0] = exposure[free] + (tolerance, cost_price) @ forces[1:3] + prices @ self.rows
             excess[0] = dual.excess(weights)[binding]
             answers = self.responses(forces)
+            if stiffness:
+                answers[0] += stiffness * excess[0] @ answers[3:]
             coupling = answers @ rows.T
             repricing = (excess - coupling[:3]) @ _pseudo_inverse(coupling[3:])
             moves = -answers[:3] - repricing @ answers[3:]
@@ -151,10 +172,20 @@ class Pieces:
         e0, et, ep = (moves @ exposure[self.free]).tolist()
         mean, paid = float(problem.mean @ weights) - m0, problem.paid(weights) + c0
         variance = float(exposure @ weights) + 2 * e0 + b00
-        first = rate = cost_price / tolerance
+        # Beside all cash the two prices shrink together. Where the mean hardly counts they do not,
+        # and the tolerance may fall to 0.
+        low_reward = _LOW_REWARD / 100 if problem.has_cash and problem.k else _LOW_REWARD
+        is_tied = tolerance > 0 and problem.reward(mean, variance) > low_reward
+        least, most = (tolerance / reach, tolerance * reach) if is_tied else (0.0, _NO_REACH)
+        price = cost_price
+
+        def prices(other: float) -> tuple[float, float]:
+            other = min(max(other, least), most)
+            return other, price * other / tolerance if is_tied else price
 
         def frontier(other: float) -> tuple[float, float]:
-            dt, dp = other - tolerance, rate * other - cost_price
+            dt, dp = prices(other)
+            dt, dp = dt - tolerance, dp - cost_price
             along = dt * (2 * (et + b0t + dp * btp) + dt * btt) + dp * (2 * (ep + b0p) + dp * bpp)
             return mean - dt * mt - dp * mp, variance + along
 
@@ -162,17 +193,22 @@ class Pieces:
         for count in range(_MOST_COST_STEPS):
             with contextlib.suppress(NotConvergedError):
                 found = problem.consistent_tolerance(frontier, found or tolerance, 1e-15)
-            near = min(max(found, tolerance / reach), tolerance * reach)
+            near, charged = prices(found)
             if problem.cost is None:
                 return near, 0.0, near == found
-            spent = paid + (near - tolerance) * ct + (rate * near - cost_price) * cp
-            gap = problem.cost_rate(*frontier(near), spent) - rate
-            if abs(gap) <= 1e-14 * rate or (count and rate == before[0]):
+            spent = paid + (near - tolerance) * ct + (charged - cost_price) * cp
+            gap = price * (problem.price_at(*frontier(near), spent) / charged - 1)
+            if near != found:
+                # Out of reach, the price is judged against the tolerance that is implied there.
+                gap = (gap + price) * near / (
+                    problem.risk_tolerance(*frontier(near)) or near
+                ) - price
+            if abs(gap) <= 1e-14 * price or price == before[0]:
                 break
-            change = (before[1] - gap) / (rate - before[0]) if count else 1.0
-            before, rate = (rate, gap), rate + gap / max(change, 0.5)
-            rate = min(max(rate, first / reach), first * reach)
-        return near, rate * near, near == found and abs(gap) <= 1e-9 * rate
+            change = (before[1] - gap) / (price - before[0]) if count else 1.0
+            before, price = (price, gap), price + gap / max(change, 0.5)
+            price = min(max(price, cost_price / _COST_REACH), cost_price * _COST_REACH)
+        return near, charged, near == found and abs(gap) <= 1e-9 * price
 
 
 def _pseudo_inverse(matrix: Floats) -> Floats:

@@ -80,23 +80,24 @@ class Problem(NamedTuple):
             return 0.0
         return float(self.cost @ np.abs(weights - self.polytope.holdings))
 
-    def cost_rate(self, mean: float, variance: float, paid: float) -> float:
-        """How much mean return is worth one more unit of cost. Times t, it is the cost's price."""
+    def reward(self, mean: float, variance: float) -> float:
+        """The objective's slope in the mean. It is near 1 unless (A2) is nearly broken."""
+        return max(1 + self.curvature * (self.k * math.sqrt(max(variance, 0)) - mean), 0)
+
+    def price_at(self, mean: float, variance: float, paid: float) -> float:
+        """What a unit of cost counts for in the Markowitz problem that these figures imply."""
         if self.cost is None:
             return 0.0
         if self.fixed_tolerance is not None:
-            return 1 / self.cost_horizon
-        reward = 1 + self.curvature * (self.k * max(variance, 0) ** 0.5 - mean)
-        return 1 / (max(reward, _TINY) * max(1 - paid, _TINY) * self.cost_horizon)
+            return self.fixed_tolerance / self.cost_horizon
+        factor = self.markowitz_factor(mean, max(variance, _TINY**8))
+        return 1 / (max(factor, _TINY) * max(1 - paid, _TINY) * self.cost_horizon)
 
-    def cost_price(self, solution: Solution, exposure: Floats | None = None) -> float:
-        """What a unit of cost counts for in the solution's Markowitz problem."""
+    def cost_price(self, weights: Floats, exposure: Floats | None = None) -> float:
         if self.cost is None:
             return 0.0
-        weights = solution.weights
         variance = (self.cov.product(weights) if exposure is None else exposure) @ weights
-        rate = self.cost_rate(float(self.mean @ weights), float(variance), self.paid(weights))
-        return solution.risk_tolerance * rate
+        return self.price_at(float(self.mean @ weights), float(variance), self.paid(weights))
 
     def is_exact(self, solution: Solution, exposure: Floats) -> bool:
         """Whether a solution without gains is the optimum: it is feasible, only the limits that
@@ -106,6 +107,7 @@ class Problem(NamedTuple):
         # A variance's rounding is relative to the size of its terms, which hedges leave large.
         terms = float((weights * weights) @ self.cov.diagonal())
         accuracy = 1e-13 * max(10, terms / variance if variance > 0 else 0)
+        accuracy /= min(max(self.reward(mean, variance), 1e-4), 1)
         slacks = [each.most - each.to(weights) for each in self.polytope.distances()]
         return bool(
             abs(self.risk_tolerance(mean, variance) - tolerance) <= accuracy * tolerance
@@ -201,8 +203,8 @@ class Problem(NamedTuple):
         costs, rounding = self.reduced_costs(solution, exposure)
         weights, polytope = solution.weights, self.polytope
         if self.has_kinks:
-            costs, slope = self._past_kinks(costs, solution, self.cost_price(solution, exposure))
-            rounding += STATIONARITY_TOLERANCE * slope
+            costs, slope = self._past_kinks(costs, solution, self.cost_price(weights, exposure))
+            rounding += STATIONARITY_TOLERANCE * slope.max()
         stuck = np.where(costs < 0, weights == polytope.upper, weights == polytope.lower)
         gains = np.abs(costs, out=costs)
         gains[stuck] = 0

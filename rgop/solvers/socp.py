@@ -14,12 +14,18 @@ from rgop.solvers.faces import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import projected
 
+_MOST_EXPANSIONS = 20
+# The error in the logarithm's slope is the square of this.
+_SETTLED = 1e-4
 
-def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
+
+def model(problem: Problem, paid: float = 0.0) -> tuple[cp.Problem, Admissible, float]:
     """The program, its weights, and the factor by which its objective is scaled.
 
     With x = ks − m, the guarantee is −(x + x²/2 + cs²/2): written so, the constant that would
     swamp daily returns is gone. x is only bounded below, which takes the positive part.
+    A cost's log(1 − C) is expanded to second order about C = `paid`, since solvers often stall on
+    an exponential cone.
     """
     admissible = Admissible(problem.polytope)
     weights = admissible.weights
@@ -31,7 +37,8 @@ def model(problem: Problem) -> tuple[cp.Problem, Admissible, float]:
     squares = reach**2 * cp.square(drag) + problem.c * unit**2 * cp.square(std)
     loss = reach * drag + bend / 2 * squares
     if problem.cost is not None:
-        loss -= cp.log(1 - problem.cost @ admissible.trades()) / problem.cost_horizon
+        more = (problem.cost @ admissible.trades() - paid) / (1 - paid)
+        loss += (more + cp.square(more) / 2) / problem.cost_horizon
         scale += float(problem.cost.mean()) / problem.cost_horizon
     cones = [
         cp.SOC(std, _risks(problem, weights, unit)),
@@ -52,9 +59,14 @@ def _risks(problem: Problem, weights: cp.Variable, unit: float) -> cp.Expression
 
 def unpolished(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
     """The solver's own point, with the weights that are tending to a bound put on it."""
-    program, admissible, scale = model(problem)
-    run = conic.solve(program, solver)
-    weights, free = admissible.settled_weights()
+    paid = 0.0
+    for _ in range(_MOST_EXPANSIONS):
+        program, admissible, scale = model(problem, paid)
+        run = conic.solve(program, solver)
+        weights, free = admissible.settled_weights()
+        if abs(more := problem.paid(weights) - paid) <= _SETTLED * (1 - paid):
+            break
+        paid += min(more, (1 - paid) * 0.75)
     mean, variance = float(problem.mean @ weights), float(problem.cov.product(weights) @ weights)
     factor = problem.markowitz_factor(mean, variance) if variance > 0 else 0
     multipliers = admissible.multipliers() * (scale / factor if factor else 0)

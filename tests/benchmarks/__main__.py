@@ -3,6 +3,8 @@
 from tests.benchmarks import (
     bench_backtest,
     bench_experiments,
+    bench_factors,
+    bench_hard_trading,
     bench_optimize,
     bench_reliability,
     bench_scale,
@@ -12,9 +14,11 @@ if __name__ == "__main__":
     for benchmark in (
         bench_backtest,
         bench_optimize,
+        bench_factors,
         bench_scale,
         bench_experiments,
         bench_reliability,
+        bench_hard_trading,
     ):
         print(f"\n{benchmark.__doc__.splitlines()[0]}\n")
         benchmark.main()

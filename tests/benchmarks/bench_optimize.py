@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.linalg.lapack import dpotrf
 
 import rgop
-from tests.benchmarks.timing import median_seconds, peak_bytes, report
+from tests.benchmarks.timing import least_seconds, median_seconds, peak_bytes, report
 from tests.problems import five_factor, mostly_held
 
 HORIZON, EPSILON = 120, 0.05
@@ -137,6 +137,21 @@ def many_horizons():
         report(f"100 horizons against one, n = 500, {name}", figure, "at most 10x", ratio <= 10)
 
 
+def independent_returns():
+    for size in (10, 50, 500):
+        job = partial(rgop.optimize, rgop.Moments(*five_factor(size)), horizon=360, max_loss=0.3)
+        for name, cash_rate in (("long only", None), ("with cash", 0.002)):
+            plain, independent = least_seconds(
+                partial(job, cash_rate=cash_rate),
+                partial(job, cash_rate=cash_rate, dependence="independent"),
+            )
+            ratio = independent / plain
+            figure = f"{independent * 1e3:.2f} ms, {ratio:.1f}x"
+            report(
+                f"independent against plain, n = {size}, {name}", figure, "at most 5x", ratio <= 5
+            )
+
+
 def timed(job):
     start = time.perf_counter()
     return job(), time.perf_counter() - start
@@ -171,6 +186,7 @@ def main():
     against_one_factorisation()
     with_labels_and_horizons()
     many_horizons()
+    independent_returns()
     for size in (10, 50, 500):
         against_other_libraries(size)
     certificates()

@@ -1,5 +1,6 @@
 """Timing rivals in turn, so that a ratio does not depend on what else the machine is doing."""
 
+import math
 import statistics
 import time
 import tracemalloc
@@ -19,6 +20,18 @@ def median_seconds(*jobs, seconds=2.0, least_rounds=5):
                 job()
                 times.append(time.perf_counter() - start)
     return [statistics.median(times) for times in samples]
+
+
+def least_seconds(*jobs, rounds=3):
+    """The least processor time of each job, from rounds in which each runs for a short burst."""
+    least = [math.inf] * len(jobs)
+    for _ in range(rounds):
+        for place, job in enumerate(jobs):
+            burst_end = time.process_time() + 0.1
+            while (start := time.process_time()) < burst_end:
+                job()
+                least[place] = min(least[place], time.process_time() - start)
+    return least
 
 
 def peak_bytes(job):
