@@ -4,14 +4,27 @@ from __future__ import annotations
 
 import warnings
 from importlib import metadata
-from inspect import signature
 from pathlib import Path
 from typing import Any, Self
 
-from rgop.estimation.checks import Returns
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.domain import check_horizon
+from rgop.errors import DataError
+from rgop.estimation.checks import Returns, checked_returns
+from rgop.estimation.estimators import screened_moments
+from rgop.estimation.factors import FactorChoice, Fit
 from rgop.model.ambiguity import Ambiguity
-from rgop.model.constraints import Constraints
+from rgop.model.constraints import Constraints, checked_constraints
+from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
+from rgop.model.moments import Moments
+from rgop.model.selection import on_selection
+from rgop.model.skfolio_trading import trading_arguments
+from rgop.questions.portfolio import holding_of
+from rgop.questions.portfolios import optimize
 
 
 def _warn_if_cvxpy_is_overwritten() -> None:
@@ -36,13 +49,16 @@ _warn_if_cvxpy_is_overwritten()
 
 try:
     from skfolio.optimization import BaseOptimization
+    from skfolio.prior import BasePrior
+    from sklearn.base import clone
+    from sklearn.utils.metadata_routing import MetadataRouter
     from sklearn.utils.validation import validate_data
 except ImportError as error:
     raise ImportError(
         f'rgop.skfolio needs skfolio. In the checkout, run: pip install ".[skfolio]" ({error})'
     ) from error
 
-from rgop.sklearn import RobustGrowth as _Estimator  # noqa: E402  (after the clearer error)
+from rgop.sklearn import fitted_moments, routed, router  # noqa: E402  (after the clearer error)
 
 __all__ = ["RobustGrowth"]
 
@@ -50,12 +66,16 @@ __all__ = ["RobustGrowth"]
 class RobustGrowth(BaseOptimization):  # type: ignore[misc]
     """`rgop.sklearn.RobustGrowth`, with skfolio's `predict`, `score` and fallbacks.
 
-    The last four parameters are skfolio's. There is no `cash_rate`, because a skfolio portfolio
-    earns nothing on what it does not invest.
+    The parameters from `prior_estimator` on are skfolio's, and mean what they mean there.
+    `prior_estimator` takes the place of `estimator`. `transaction_costs` are for each period, so
+    the guarantee is net of `horizon` times as much. `max_turnover` limits each asset's change from
+    `previous_weights`, where that of `constraints` limits the total. There is no `cash_rate`,
+    because a skfolio portfolio earns nothing on what it does not invest.
 
     Attributes:
         weights_: an array with a weight for each column.
         portfolio_: the `rgop.Portfolio` with the guarantee, or None if the last fit failed.
+        prior_estimator_: the fitted `prior_estimator`, or None.
     """
 
     def __init__(
@@ -65,10 +85,15 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         epsilon: float = 0.05,
         constraints: Constraints | None = None,
         ambiguity: Ambiguity = None,
+        dependence: Dependence = "uncorrelated",
         max_loss: float | None = None,
         estimator: Any = "shrinkage",
+        factors: FactorChoice = None,
         seed: int = 0,
         solver: str = "auto",
+        prior_estimator: BasePrior | None = None,
+        transaction_costs: Any = 0.0,
+        max_turnover: float | None = None,
         portfolio_params: dict[str, Any] | None = None,
         fallback: Any = None,
         previous_weights: Any = None,
@@ -84,17 +109,104 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         self.epsilon = epsilon
         self.constraints = constraints
         self.ambiguity = ambiguity
+        self.dependence = dependence
         self.max_loss = max_loss
         self.estimator = estimator
+        self.factors = factors
         self.seed = seed
         self.solver = solver
+        self.prior_estimator = prior_estimator
+        self.transaction_costs = transaction_costs
+        self.max_turnover = max_turnover
 
-    def fit(self, X: Returns, y: object = None) -> Self:
-        """`X` holds simple decimal returns, a row per period. `y` is ignored."""
+    def fit(self, X: Returns, y: object = None, **metadata: Any) -> Self:
+        """`X` holds simple decimal returns, a row per period.
+
+        `y` goes to `prior_estimator`. `metadata`, such as `factors`, goes to whatever requests it.
+        """
         # If a fallback supplies the weights, an earlier fit's guarantee is not theirs.
-        self.portfolio_ = None
-        shared = self.get_params(deep=False).keys() & signature(_Estimator).parameters.keys()
-        fitted = _Estimator(**{name: getattr(self, name) for name in shared}).fit(X)
-        validate_data(self, as_pandas(X), skip_check_array=True)
-        self.portfolio_, self.weights_ = fitted.portfolio_, fitted.weights_
+        self.portfolio_ = self.prior_estimator_ = None
+        X = as_pandas(X)
+        if self.prior_estimator is None:
+            moments = fitted_moments(self, X, metadata)
+        else:
+            self.prior_estimator_ = self._checked_prior().fit(
+                X, y, **routed(self, metadata, "prior_estimator")
+            )
+            moments = _moments_of(self.prior_estimator_.return_distribution_, X)
+        validate_data(self, X, skip_check_array=True)
+        is_labelled = isinstance(X, pd.DataFrame)
+        columns = X.columns if isinstance(X, pd.DataFrame) else pd.RangeIndex(self.n_features_in_)
+        kept = columns if moments.assets is None else moments.assets
+        limits = checked_constraints(self.constraints)
+        if is_labelled or len(kept) < len(columns):
+            limits = on_selection(limits, columns, kept)
+        trading = trading_arguments(
+            limits,
+            columns,
+            kept,
+            horizon=check_horizon(self.horizon),
+            previous_weights=self.previous_weights,
+            transaction_costs=self.transaction_costs,
+            max_turnover=self.max_turnover,
+        )
+        portfolio = optimize(
+            moments,
+            horizon=self.horizon,
+            epsilon=self.epsilon,
+            ambiguity=self.ambiguity,
+            dependence=self.dependence,
+            max_loss=self.max_loss,
+            solver=self.solver,
+            **trading,
+        )
+        self.portfolio_, self.weights_ = portfolio, np.zeros(len(columns))
+        self.weights_[columns.isin(kept)] = holding_of(portfolio).weights[: len(kept)]
         return self
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Metadata goes to `prior_estimator` or to `estimator`."""
+        return router(self, estimator=self.estimator, prior_estimator=self.prior_estimator)
+
+    @property
+    def needs_previous_weights(self) -> bool:
+        """Whether skfolio must hand each fold's weights to the next."""
+        limits = checked_constraints(self.constraints)
+        return limits.max_turnover is not None or bool(super().needs_previous_weights)
+
+    def _checked_prior(self) -> BasePrior:
+        if not isinstance(self.prior_estimator, BasePrior):
+            raise DataError(
+                "prior_estimator must be a skfolio prior such as EmpiricalPrior(), not "
+                f"{self.prior_estimator!r}. A covariance estimator goes in estimator."
+            )
+        if self.estimator != "shrinkage" or self.factors is not None:
+            raise DataError("prior_estimator gives the moments: leave out estimator and factors.")
+        return clone(self.prior_estimator)
+
+
+def _moments_of(distribution: Any, X: Any) -> Moments:
+    """A prior's moments, on the assets for which it has any."""
+    table = pd.DataFrame(X)
+    known = np.isfinite(distribution.mu) & np.isfinite(distribution.covariance.diagonal())
+    table, mean = table.loc[:, known], distribution.mu[known]
+    if isinstance(X, pd.DataFrame) or not known.all():
+        mean = pd.Series(mean, table.columns)
+    dense = distribution.covariance[np.ix_(known, known)]
+    model = _factor_form(getattr(distribution, "factor_model", None), known, dense)
+    if table.isna().to_numpy().any():
+        # A prior may cope with gaps, but the screen needs a whole table.
+        return Moments(mean, dense) if model is None else Moments.from_factors(mean, *model)
+    return screened_moments(mean, dense if model is None else model, checked_returns(table))
+
+
+def _factor_form(model: Any, known: Any, dense: Floats) -> Fit | None:
+    """The factor model, unless views or a repair have moved the covariance away from it."""
+    if model is None or model.idio_covariance.ndim != 1:
+        return None
+    loadings, specific = model.loading_matrix[known], model.idio_covariance[known]
+    implied = loadings @ model.factor_covariance @ loadings.T + np.diag(specific)
+    stds = np.sqrt(dense.diagonal())
+    is_exact = (np.abs(implied - dense) <= 1e-12 * np.outer(stds, stds)).all()
+    is_usable = is_exact and specific.min() > 0
+    return Fit(loadings, model.factor_covariance, specific) if is_usable else None

@@ -13,16 +13,21 @@ from rgop._base.arrays import Floats
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns, estimation_sample
 from rgop.estimation.estimators import estimate, screened_moments
+from rgop.estimation.factors import FactorChoice
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
-from rgop.model.labels import quoted
+from rgop.model.labels import PerAsset, quoted
 from rgop.model.moments import Moments, market_of
+from rgop.model.question import with_cash
+from rgop.model.selection import on_selection
 from rgop.questions.portfolio import holding_of
 from rgop.questions.portfolios import optimize
 
 try:
     from sklearn.base import BaseEstimator, clone
+    from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
     from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
@@ -36,9 +41,9 @@ __all__ = ["RobustGrowth"]
 class RobustGrowth(BaseEstimator):  # type: ignore[misc]
     """Estimate the moments of a table of returns, then `rgop.optimize`.
 
-    `estimator` is a method of `rgop.estimate`, which also takes `seed`, or any scikit-learn
-    covariance estimator, which goes with the sample mean. The other parameters are those of
-    `rgop.optimize`.
+    `estimator` is a method of `rgop.estimate`, which also takes `seed` and `factors`, or any
+    scikit-learn covariance estimator, which goes with the sample mean. The other parameters are
+    those of `rgop.optimize`.
 
     Attributes:
         weights_: an array with a weight for each column. With `cash_rate`, the rest is cash.
@@ -53,9 +58,13 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         epsilon: float = 0.05,
         constraints: Constraints | None = None,
         ambiguity: Ambiguity = None,
+        dependence: Dependence = "uncorrelated",
         max_loss: float | None = None,
         cash_rate: float | None = None,
+        holdings: PerAsset | None = None,
+        cost: PerAsset | None = None,
         estimator: Any = "shrinkage",
+        factors: FactorChoice = None,
         seed: int = 0,
         solver: str = "auto",
     ) -> None:
@@ -63,26 +72,37 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         self.epsilon = epsilon
         self.constraints = constraints
         self.ambiguity = ambiguity
+        self.dependence = dependence
         self.max_loss = max_loss
         self.cash_rate = cash_rate
+        self.holdings = holdings
+        self.cost = cost
         self.estimator = estimator
+        self.factors = factors
         self.seed = seed
         self.solver = solver
 
-    def fit(self, X: Returns, y: object = None) -> Self:
-        """`X` holds simple decimal returns, a row per period. `y` is ignored."""
+    def fit(self, X: Returns, y: object = None, **metadata: Any) -> Self:
+        """`X` holds simple decimal returns, a row per period. `y` is ignored.
+
+        `metadata` is routed to a covariance estimator that requests it.
+        """
         X = as_pandas(X)
-        with _as_data_error():
-            # rgop's own checks follow, and say where a value is missing.
-            check_array(X, ensure_all_finite=False, ensure_min_samples=2)
+        moments, constraints = fitted_moments(self, X, metadata), self.constraints
+        if isinstance(X, pd.DataFrame):
+            assets = X.columns if self.cash_rate is None else with_cash(X.columns)
+            constraints = on_selection(constraints, assets, assets)
         portfolio = optimize(
-            self._moments(X),
+            moments,
             horizon=self.horizon,
             epsilon=self.epsilon,
-            constraints=self.constraints,
+            constraints=constraints,
             ambiguity=self.ambiguity,
+            dependence=self.dependence,
             max_loss=self.max_loss,
             cash_rate=self.cash_rate,
+            holdings=self.holdings,
+            cost=self.cost,
             solver=self.solver,
         )
         with _as_data_error():
@@ -116,23 +136,50 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         returns = self.predict(X)
         return float(np.log1p(returns).mean()) if returns.min() > -1 else -np.inf
 
-    def _moments(self, X: Returns) -> Moments:
-        method: Any = self.estimator
-        if isinstance(method, str):
-            return estimate(X, method=self.estimator, seed=self.seed)
-        wrong_kind = DataError(
-            "estimator must be a method of rgop.estimate or a covariance estimator such as "
-            f"sklearn.covariance.OAS(), not {method!r}."
-        )
-        if not isinstance(method, BaseEstimator):
-            raise wrong_kind
-        table = estimation_sample(X, missing=None)
-        fitted = clone(method).fit(table.to_numpy())
-        if not hasattr(fitted, "covariance_"):
-            raise wrong_kind
-        mean = table.mean()
-        labelled = mean if isinstance(X, pd.DataFrame) else mean.to_numpy()
-        return screened_moments(labelled, fitted.covariance_, table)
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Metadata goes to `estimator`."""
+        return router(self, estimator=self.estimator)
+
+
+def router(model: BaseEstimator, **parts: object) -> MetadataRouter:
+    """It sends the metadata of `fit` to those of `parts` that are estimators."""
+    estimators = {name: part for name, part in parts.items() if isinstance(part, BaseEstimator)}
+    fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
+    return MetadataRouter(owner=type(model).__name__).add(method_mapping=fit_to_fit, **estimators)
+
+
+def routed(model: BaseEstimator, metadata: dict[str, Any], part: str) -> dict[str, Any]:
+    with _as_data_error():
+        shares = process_routing(model, "fit", **metadata)
+    return dict(shares[part]["fit"]) if metadata else {}
+
+
+def fitted_moments(model: BaseEstimator, X: Returns, metadata: dict[str, Any]) -> Moments:
+    """The moments by the model's `estimator`, `factors` and `seed`."""
+    with _as_data_error():
+        # rgop's own checks follow, and say where a value is missing.
+        check_array(X, ensure_all_finite=False, ensure_min_samples=2)
+    method: Any = model.estimator
+    metadata = routed(model, metadata, "estimator")
+    if isinstance(method, str):
+        return estimate(X, method=model.estimator, factors=model.factors, seed=model.seed)
+    wrong_kind = DataError(
+        "estimator must be a method of rgop.estimate or a covariance estimator such as "
+        f"sklearn.covariance.OAS(), not {method!r}."
+    )
+    if not isinstance(method, BaseEstimator):
+        raise wrong_kind
+    if model.factors is not None:
+        raise DataError(f'factors goes with estimator="factor", not with {method!r}.')
+    table = estimation_sample(X, missing=None)
+    # An estimator matches its metadata to the assets by their names, which must be text.
+    is_named = all(isinstance(name, str) for name in table.columns)
+    fitted = clone(method).fit(table if is_named else table.to_numpy(), **metadata)
+    if not hasattr(fitted, "covariance_"):
+        raise wrong_kind
+    mean = table.mean()
+    labelled = mean if isinstance(X, pd.DataFrame) else mean.to_numpy()
+    return screened_moments(labelled, fitted.covariance_, table)
 
 
 @contextmanager

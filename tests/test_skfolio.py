@@ -44,9 +44,11 @@ def test_each_fold_of_a_walk_forward_holds_the_optimum_of_its_past(returns):
         np.testing.assert_allclose(held.returns, returns.iloc[test] @ best.weights)
 
 
-def test_it_takes_every_parameter_of_the_plain_estimator_but_cash():
+def test_it_takes_every_parameter_of_the_plain_estimator_but_cash_and_its_own_terms_of_trade():
     plain, ours = rgop.sklearn.RobustGrowth(horizon=1), RobustGrowth(horizon=1)
-    assert plain.get_params().items() - ours.get_params().items() == {("cash_rate", None)}
+    assert plain.get_params().items() - ours.get_params().items() == {
+        (name, None) for name in ("cash_rate", "holdings", "cost")
+    }
 
 
 def test_a_grid_search_with_skfolios_covariance_and_score(returns):

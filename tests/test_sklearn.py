@@ -41,6 +41,28 @@ def test_a_covariance_estimator_goes_with_the_sample_mean(estimator):
     np.testing.assert_allclose(moments.mean, RETURNS.mean())
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"dependence": "independent", "max_loss": 0.3},
+        {"holdings": [0.1] * 10, "cost": 0.02, "constraints": rgop.Constraints(max_turnover=0.5)},
+    ],
+)
+def test_dependence_trading_and_factors_reach_optimize(options):
+    model = RobustGrowth(horizon=60, estimator="factor", factors=2, **options).fit(RETURNS)
+    best = rgop.optimize(rgop.estimate(RETURNS, method="factor", factors=2), horizon=60, **options)
+    assert model.weights_.tolist() == best.weights.tolist()
+    assert model.portfolio_.growth_rate == best.growth_rate
+
+
+def test_a_limit_on_a_dropped_asset_lapses_and_one_on_cash_holds():
+    limits = rgop.Constraints(upper={"Utils": 0.1, "cash": 0.05})
+    model = RobustGrowth(horizon=60, constraints=limits, cash_rate=0.001)
+    with pytest.warns(UserWarning, match="name 'Utils', which"):
+        model.fit(RETURNS.drop(columns="Utils"))
+    assert model.weights_.sum() == pytest.approx(0.95)
+
+
 def test_the_history_is_checked_against_max_loss():
     with pytest.warns(UserWarning, match="history breaks max_loss"):
         RobustGrowth(horizon=60, max_loss=0.01, estimator=OAS()).fit(RETURNS)
