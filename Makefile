@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench derive formal
+.PHONY: run test lint bench derive formal docs
 
 # Check the derivations, optimise the example and verify its certificate.
 run: .venv/derive.installed
@@ -26,6 +26,12 @@ derive: .venv/derive.installed
 # Check the Coq proofs. No other target needs Coq.
 formal: .venv/derive.installed
 	$(BIN)/python -m derivations.formal
+
+# Any warning fails the build, a broken link or anchor among them.
+docs: .venv/docs.installed
+	rm -rf build/site
+	$(BIN)/python -m sphinx -q -W -E -c docs -d build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 bench: .venv/bench.installed
 	$(BIN)/python -m tests.benchmarks

@@ -1,0 +1,98 @@
+"""How Sphinx makes a site of the README and the pages that it lists. Run it with `make docs`."""
+
+import re
+import shutil
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+import rgop
+
+project = "rgop"
+release = rgop.__version__
+
+# The source is the whole checkout, so that a link means the same here as in the repository.
+root_doc = "README"
+include_patterns = ["README.md", "docs/**.md", "certificates/README.md"]
+exclude_patterns = [".*", "build"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 6
+# So that "$5 or $10" is money.
+myst_dmath_allow_space = myst_dmath_allow_digits = False
+# Options such as --horizon keep their two hyphens.
+smartquotes = False
+highlight_language = "text"
+
+default_role = "code"
+autodoc_typehints = "none"
+autodoc_preserve_defaults = True
+autodoc_inherit_docstrings = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"rgop {release}"
+html_static_path = html_css_files = ["site.css"]
+html_show_copyright = html_copy_source = False
+
+PUBLIC = ["rgop", "rgop.experiments", "rgop.report", "rgop.sklearn", "rgop.skfolio"]
+LISTED_PAGE = re.compile(r"^\| \[([^]]+)\]\(([\w/-]+)\.md\) \|", re.MULTILINE)
+LINK = re.compile(r"\[([^]\n]+)\]\(([\w./-]+)\)")
+
+
+def navigation(readme: str) -> str:
+    """The README's table of pages, in its order."""
+    table = readme.partition("\n## Documentation\n")[2]
+    entries = "".join(f"{title} <{page}>\n" for title, page in LISTED_PAGE.findall(table))
+    return f"\n```{{toctree}}\n:hidden:\n\n{entries}```\n"
+
+
+def reference(module: str, *options: str) -> str:
+    lines = "".join(f"   :{option}:\n" for option in options)
+    return f"\n## {module}\n\n```{{eval-rst}}\n.. automodule:: {module}\n{lines}```\n"
+
+
+def prepare(app: Sphinx, page: str, source: list[str]) -> None:
+    folder = (app.srcdir / page).parent
+    # A linked file is copied into the site. A folder cannot be, so its path is spelt out.
+    source[0] = LINK.sub(
+        lambda link: unlinked(link[1], folder / link[2], app.srcdir) or link[0], source[0]
+    )
+    if page == root_doc:
+        source[0] += navigation(source[0])
+    elif page == "docs/api":
+        source[0] += "".join(reference(module, "members", "undoc-members") for module in PUBLIC)
+        # Its expressions can have no docstrings, so the module's own describes them.
+        source[0] += reference("rgop.symbolic")
+
+
+def unlinked(text: str, target: Path, root: Path) -> str | None:
+    if not target.is_dir():
+        return None
+    path = target.resolve().relative_to(root).as_posix()
+    return text if path in text else f"{text} (`{path}/` in the repository)"
+
+
+def escape(app: Sphinx, kind: str, name: str, _: object, options: object, lines: list[str]) -> None:
+    """Outside code, a docstring's * and | are plain characters, as in *.csv or |w|."""
+    is_example = False
+    for number, line in enumerate(lines):
+        is_example = bool(line) and (is_example or line.lstrip().startswith(">>>"))
+        if not is_example:
+            lines[number] = re.sub(r"(`[^`]*`)|[*|]", lambda m: m[1] or f"\\{m[0]}", line)
+    if lines and kind in ("property", "attribute", "data"):
+        # An empty type, or napoleon would take the Σ of "Σ: a table" for one.
+        lines[0] = f": {lines[0]}"
+
+
+def add_index(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        shutil.copyfile(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", prepare)
+    app.connect("autodoc-process-docstring", escape, priority=400)
+    app.connect("build-finished", add_index)
