@@ -15,7 +15,7 @@ release = rgop.__version__
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md", "certificates/README.md"]
 exclude_patterns = [".*", "build"]
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 6
@@ -29,7 +29,6 @@ default_role = "code"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 autodoc_inherit_docstrings = False
-napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -39,6 +38,7 @@ html_show_copyright = html_copy_source = False
 
 PUBLIC = ["rgop", "rgop.experiments", "rgop.report", "rgop.sklearn", "rgop.skfolio"]
 LISTED_PAGE = re.compile(r"^\| \[([^]]+)\]\(([\w/-]+)\.md\) \|", re.MULTILINE)
+MARKUP = re.compile(r"(`[^`]*`)|[*|]|_\b")
 LINK = re.compile(r"\[([^]\n]+)\]\(([\w./-]+)\)")
 
 
@@ -75,16 +75,17 @@ def unlinked(text: str, target: Path, root: Path) -> str | None:
     return text if path in text else f"{text} (`{path}/` in the repository)"
 
 
-def escape(app: Sphinx, kind: str, name: str, _: object, options: object, lines: list[str]) -> None:
-    """Outside code, a docstring's * and | are plain characters, as in *.csv or |w|."""
-    is_example = False
+def restate(app: Sphinx, kind: str, name: str, _: object, __: object, lines: list[str]) -> None:
+    """A docstring is plain text with `code`, examples, and perhaps a table of attributes."""
+    is_example = in_attributes = False
     for number, line in enumerate(lines):
         is_example = bool(line) and (is_example or line.lstrip().startswith(">>>"))
+        in_attributes = line == "Attributes:" or (in_attributes and line.startswith(" "))
+        if in_attributes:
+            line = re.sub(r"^    (\w[\w, ]*):", r"    - `\1`:", line)
+            line = re.sub(r"^ {5,}", " " * 6, line)
         if not is_example:
-            lines[number] = re.sub(r"(`[^`]*`)|[*|]", lambda m: m[1] or f"\\{m[0]}", line)
-    if lines and kind in ("property", "attribute", "data"):
-        # An empty type, or napoleon would take the Σ of "Σ: a table" for one.
-        lines[0] = f": {lines[0]}"
+            lines[number] = MARKUP.sub(lambda found: found[1] or f"\\{found[0]}", line)
 
 
 def add_index(app: Sphinx, error: Exception | None) -> None:
@@ -94,5 +95,5 @@ def add_index(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", prepare)
-    app.connect("autodoc-process-docstring", escape, priority=400)
+    app.connect("autodoc-process-docstring", restate)
     app.connect("build-finished", add_index)

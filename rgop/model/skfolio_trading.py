@@ -32,7 +32,7 @@ def trading_arguments(
     if not needs_holdings and max_turnover is None:
         return {"constraints": limits}
     previous = _by_asset(previous_weights, columns, "previous_weights")
-    held = previous.reindex(kept, fill_value=0).to_numpy(np.float64)
+    held = np.asarray(previous.reindex(kept, fill_value=0), np.float64)
     if max_turnover is not None:
         limits = _within(max_turnover, held, limits, kept)
     if not needs_holdings:
@@ -48,7 +48,7 @@ def trading_arguments(
         kept.append(previous.index).unique(), fill_value=rates.iloc[0] if is_common else 0
     )
     sold = previous[~previous.index.isin(kept)].abs()
-    cost, sales_cost = costs.to_numpy(np.float64)[: len(kept)], float(sold @ costs[sold.index])
+    cost, sales_cost = np.asarray(costs, np.float64)[: len(kept)], float(sold @ costs[sold.index])
     return _with_sales(limits, kept, held, cost, float(sold.sum()), sales_cost)
 
 
