@@ -39,6 +39,8 @@ def limits_over(limits: Polytope, present: Indices) -> Polytope:
 
     The limit on turnover is left out, since it depends on what is held.
     """
+    if np.array_equal(present, np.arange(len(limits.lower))):
+        return limits._replace(max_turnover=np.inf)
     rows = limits.rows[:, present]
     binding = np.flatnonzero(rows.any(axis=1))
     return Polytope(

@@ -66,7 +66,9 @@ class History(NamedTuple):
         dates, rows = self.table.index, np.arange(period, period + self.window)
         places = np.flatnonzero(self.quoted[rows].all(axis=0))
         values = self.table.to_numpy()[np.ix_(rows, places)]
-        past = frozen_frame(values, dates.take(rows), self.table.columns.take(places))
+        assets = self.table.columns
+        assets = assets.copy() if len(places) == len(assets) else assets.take(places)
+        past = frozen_frame(values, dates.take(rows), assets)
         date, left = dates[period + self.window], int(self.periods_left[period])
         return Outlook(period, date, left, past, places, self.quoted[rows[-1]].copy())
 

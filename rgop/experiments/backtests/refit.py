@@ -133,17 +133,16 @@ class Refit:
         self.estimation_seed, self.calibration_seed = seeds.tolist()
         past = outlook.past.loc[:, ~absent] if absent.any() else outlook.past
         self.moments, covered = _estimated(past, fitting, self.estimation_seed)
-        self.past = past.iloc[:, covered]
+        self.past = past.iloc[:, covered] if callable(fitting.estimator) else past
         self.places = np.append(outlook.places[~absent][covered], fitting.cash)
-        self._limits: Polytope | None = None
+        self._limits: tuple[Polytope, Constraints] | None = None
         self.asked: dict[str, Question] = {}
         self.overran: set[str] = set()
         self._doubt: MomentAmbiguity | None = None
 
     def weights(self, rule: str, holdings: Floats) -> Floats:
         """What cannot be kept is sold first, so that forced sales count against no limit."""
-        limits, trading = self._limited(), {}
-        constraints = restated(self.fitting.constraints, limits)
+        (limits, constraints), trading = self._limited(), {}
         if self.fitting.needs_holdings:
             held = reinvested_in(holdings, self.places)[self.places]
             trading = {"holdings": held, "cost": self.fitting.cost}
@@ -184,12 +183,12 @@ class Refit:
         except RgopError:
             return None
 
-    def _limited(self) -> Polytope:
+    def _limited(self) -> tuple[Polytope, Constraints]:
         if self._limits is None:
             limits = limits_over(self.fitting.limits, self.places)
             if len(self.places) < len(self.fitting.limits.lower):
                 self._require_feasible(limits)
-            self._limits = limits
+            self._limits = limits, restated(self.fitting.constraints, limits)
         return self._limits
 
     def _require_feasible(self, limits: Polytope) -> None:

@@ -62,8 +62,10 @@ def walk(
                 if fitting.horizon is not None and first + fitting.horizon <= len(realised):
                     promises[name].append(promised(decision, name, book.rule, book.target))
             absences.append((decision.flat, decision.nearly_flat))
-            for period in range(first + 1, min(first + refit, len(realised))):
-                for book in books.values():
+            end = min(first + refit, len(realised))
+            busy = [book for book in books.values() if not book.hold(slice(first, end), listed)]
+            for period in range(first + 1, end):
+                for book in busy:
                     if not book.carry_on(period, listed[period]):
                         book.refit(Decision(fitting, history.outlook(period)))
     flat, nearly_flat = map(np.array, zip(*absences, strict=True))
@@ -106,6 +108,11 @@ class _Book:
 
     def aim_at(self, target: Floats, period: int) -> None:
         self.weights[period] = self.target = target
+
+    def hold(self, periods: slice, listed: Mask) -> bool:
+        """Keep the mix through these periods. False if they must be gone through one by one."""
+        self.weights[periods] = self.target
+        return self.max_turnover is None and bool(listed[periods].all())
 
     def carry_on(self, period: int, listed: Mask) -> bool:
         """Trade back to the mix, less what has delisted, as far as `max_turnover` allows.
