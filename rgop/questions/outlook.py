@@ -115,8 +115,9 @@ def outlook(
     question, unit = holding.question, words.period_name(periods_per_year)
     found = lines(holding, sample)
     names = [_assumption(line.holding, unit) for line in found]
-    typical = multiple(typical_growth(holding, sample), question.horizon)
-    notes = [f"A typical outcome, which is no guarantee, is {typical:.3g}."]
+    typical = typical_growth(holding, sample)
+    outcome = words.multiple_in_words(typical, question.horizon)
+    notes = [f"A typical outcome, which is no guarantee, is {outcome}."]
     if failure or not holding.std:
         notes = []
     is_persistent = unallowed_persistence(holding.weights, question) is not None
@@ -152,9 +153,10 @@ def outlook(
         {
             "held_out": Line(holding, sample).held_out_figures(),
             "outlook": rows,
-            "typical_wealth_multiple": typical,
+            "typical_wealth_multiple": multiple(typical, question.horizon),
             "assumed_max_loss": assumed,
         },
+        words.which_guarantee(assumed) if assumed else None,
     )
 
 

@@ -25,6 +25,8 @@ class Screen(NamedTuple):
     highlights: Sequence[tuple[str, str]]
     # The figures, under their keys in the command's JSON.
     figures: Mapping[str, object]
+    # Which guarantee the leading figure is, if that is not the result's own.
+    scope: str | None = None
 
 
 def side_by_side(rows: Sequence[tuple[str, str | None, str]]) -> Table:

@@ -75,7 +75,8 @@ def _led_by(screen: Screen, summary: Summary, is_held_out: bool) -> tuple[Summar
     if screen.highlights:
         own = " ".join(summary.paragraphs)
         notes.append(summary.paragraphs[-1] if is_held_out else if_right(own))
-        summary = summary._replace(highlights=screen.highlights, paragraphs=())
+        scope = screen.scope or summary.scope
+        summary = summary._replace(scope=scope, highlights=screen.highlights, paragraphs=())
     return summary, Section(screen.heading, [screen.table], footnote=" ".join(notes))
 
 

@@ -75,6 +75,13 @@ def test_every_question_leads_with_the_allowance(command, monthly, tmp_path, lin
     assert "allowing for estimation error" in header
 
 
+def test_a_report_says_which_guarantee_it_leads_with(command, monthly, tmp_path):
+    command(f"{USUAL} --report page.html")
+    header, _, rest = (tmp_path / "page.html").read_text("utf-8").partition("</header>")
+    assert "real wealth" in header
+    assert "quadratic approximation" in rest
+
+
 def test_each_horizon_has_its_own_held_out_weights(command, monthly):
     for row in command("optimize returns.csv --horizons 1y,30y --json").json["horizons"]:
         expected = rgop.held_out(monthly, horizon=row["horizon"]).growth_rate
