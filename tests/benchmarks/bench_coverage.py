@@ -26,6 +26,7 @@ EPSILON, LONGEST, FUTURES, BANK = 0.05, 360, 200, 10_000
 MARKETS = ("normal", "fat-tailed", "clustered", "mixed")
 # By the number of assets.
 HISTORIES = {5: 120, 50: 100, 500: 12}
+MORE_HISTORIES = 100
 PLANS = {"withdrawal": Withdrawal(0), "savings": Savings(0, 1)}
 
 
@@ -171,10 +172,23 @@ def report(cells):
     print(f"{(held > 100 * EPSILON).any(axis=1).sum()} of {len(held)} cells fail.\n", flush=True)
 
 
+def look_closer(cells):
+    """Misses come in bunches, so a cell within two standard errors of ε gets more histories."""
+    for cell, table in cells.items():
+        held = table.drop(columns="no allowance", level=0)
+        highest = held.xs("mean", axis=1, level=1) + 2 * held.xs("sem", axis=1, level=1)
+        for horizon, is_long_only in highest.index[(highest > EPSILON).any(axis=1)]:
+            again = coverage(growth_misses, *cell, MORE_HISTORIES, [horizon], [is_long_only])
+            print(f"{cell}, with {MORE_HISTORIES} histories, in %:")
+            print((100 * again).round(2).to_string(), "\n", flush=True)
+
+
 def main():
     warnings.simplefilter("ignore", UserWarning)
     grid = itertools.product(MARKETS, HISTORIES, (60, 180, 600))
-    report({cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid})
+    cells = {cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid}
+    report(cells)
+    look_closer(cells)
     grid = itertools.product(MARKETS, (5, 50), (60, 600))
     report({cell: coverage(plan_misses, *cell, 50, [LONGEST], [True]) for cell in grid})
     for rows, histories in ((120, 41), (600, 41), (6_000, 21), (60_000, 9)):
