@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from rgop._base.arrays import Floats
+from rgop._base.domain import ACTIVE_SET
 from rgop._base.progress import progress
 from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
@@ -20,7 +21,7 @@ from rgop.certificate.optimality import cost_multiplier, named_prices, price_sca
 from rgop.formulas import _generated as formulas
 from rgop.formulas.tilts import Tilts
 from rgop.model.question import Question
-from rgop.solvers import cash, choice
+from rgop.solvers import cash, choice, newton
 from rgop.solvers.problem import NotConvergedError, Problem
 
 # Relative to the sizes of the growth rate and the standard deviation.
@@ -28,6 +29,7 @@ _WIDTH = 1e-12
 _MOST_KNOTS = 60
 _CLOSEST_KNOTS = 1e-9
 _STEEP = 1e6
+_COST_STEPS = 4
 
 
 @document.rejection_explained()
@@ -144,7 +146,7 @@ class _Pieces:
         weights, found, delta1, delta2 = self.held, None, self.delta1, self.delta2
         if self.problem is not None:
             kelly = self.problem._replace(k=delta1**0.5, c=delta2, curvature=2 * curvature)
-            found = choice.solve(kelly, "auto")
+            found = self._past_the_peak(kelly) or choice.solve(kelly, "auto")
             weights = found.solution.weights
         mean, std = self.question.mean_and_std(weights)
         lowest = formulas.worst_mean(mean, std, delta1)
@@ -160,6 +162,26 @@ class _Pieces:
         return _Piece(
             drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, prices, weights)
         )
+
+    def _past_the_peak(self, kelly: Problem) -> choice.Found | None:
+        """The optimum, if a higher mean adds nothing there. Newton's method needs a risk tolerance
+        above 0, so it is given the same problem without the means."""
+
+        def is_past(weights: Floats) -> bool:
+            mean, std = self.question.mean_and_std(weights)
+            return std > 0 and kelly.curvature * formulas.worst_mean(mean, std, self.delta1) >= 1
+
+        if kelly.suits_working_sets or not is_past(weights := self.held):
+            return None
+        flat = kelly._replace(mean=0 * kelly.mean, fixed_tolerance=1 / (kelly.curvature * kelly.c))
+        for _ in range(1 if kelly.cost is None else _COST_STEPS):
+            spread = kelly.cost_horizon / cost_multiplier(kelly, weights)
+            try:
+                solution = newton.solve(flat._replace(cost_horizon=spread))
+            except NotConvergedError:
+                return None
+            weights = solution.weights
+        return choice.Found(solution, ACTIVE_SET, None) if is_past(weights) else None
 
     def _drag(self, weights: Floats) -> float:
         return self.question.log_left(weights) / self.question.horizon
