@@ -16,7 +16,8 @@ from rgop.certificate.points import Points
 from rgop.errors import CertificateError
 from rgop.model.question import Question
 from rgop.solvers import choice
-from rgop.solvers.problem import Problem
+from rgop.solvers.cash import Departure
+from rgop.solvers.problem import Problem, Solution
 
 CLAIM_PLACES = 40
 _TIGHT = 1e-11
@@ -56,6 +57,9 @@ def bracket_of(
         # The upper bound is about the problem, so it does not depend on who found the weights.
         solution, _, leaving = choice.solve(problem, "auto")
         scale = question.polytope().row_scale()
+        if leaving is None and problem.polytope.max_turnover == 0:
+            unpriced = np.zeros_like(solution.multipliers)
+            leaving = Departure(0, Solution(solution.weights, 1, unpriced, solution.free))
         if not problem.has_cash or solution.weights[:-1].any():
             dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
         elif leaving is not None:

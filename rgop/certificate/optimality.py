@@ -22,6 +22,8 @@ from rgop.solvers.problem import NotConvergedError, Problem, Solution
 _NEGLIGIBLE_GAP = Fraction(1, 10**20)
 _MOST_REFINEMENTS = 3
 _LONGEST_STEP = 0.01
+# The multiplier of a limit of 0 adds nothing to a bound, so it may be above every slope.
+_PROHIBITIVE = 10**9
 _BESIDE_THE_KINK = Fraction(1, 10**40)
 
 # The portfolio at which a tangent touches, its program, and its tail.
@@ -119,6 +121,8 @@ def named_prices(
     budget, *others = prices[0], *(max(price, 0) for price in prices[1:])
     count = len(constraints.limits)
     trading = dict(zip(_distance_names(problem), others[count:], strict=True)) | {"cost": of_cost}
+    if problem.polytope.max_turnover == 0:
+        trading["turnover"] = _PROHIBITIVE
     return {
         "budget_multiplier": budget,
         "row_multipliers": others[:count],

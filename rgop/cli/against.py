@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
 from rgop._base.process import held_back
 from rgop.certificate.origin import data_record
 from rgop.certificate.subject import FREQUENCIES, Subject
 from rgop.cli.inputs import Source, load_source
 from rgop.cli.notes import log
-from rgop.cli.options import ESTIMATORS
 from rgop.errors import CertificateError, DataError
+from rgop.estimation.estimators import AnyMethod, Method
 from rgop.model.moments import market_of
 from rgop.questions.certifying import place_of_match
 
@@ -73,7 +73,9 @@ def _readings(subject: Subject, args: argparse.Namespace) -> Iterator[argparse.N
 
     data = subject.data
     method = {"seed": data.get("seed", 0)}
-    if data.get("estimator") in ESTIMATORS and (args.files or args.example):
+    if data.get("estimator") in (
+        get_args(AnyMethod) if args.files else get_args(Method) * args.example
+    ):
         method["estimator"] = data["estimator"]
     if args.files:
         # An asset that was dropped is not among the names, so only dates can have gaps.

@@ -214,6 +214,13 @@ def test_holdings_that_add_up_only_to_rounding_need_no_trade(seed):
     assert exact(stated["claim"]["weights"]) == exact(stated["problem"]["trading"]["holdings"])
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [56, 364, 462, 714])
+def test_cash_that_cannot_move_and_steep_chords_are_certified(seed):
+    moments, options = hard_problem(seed, factors=seed % 3 != 0, trading=seed % 3 != 1)
+    assert rgop.verify(rgop.certify(rgop.optimize(moments, **options | INDEPENDENT))).optimal
+
+
 def test_other_trading_terms_and_factors_are_named_and_turned_factors_are_not():
     mean, loadings, between, specific = MODEL
     turn = np.array([[0.0, 2], [-1, 1]])
