@@ -258,20 +258,21 @@ def vector(value: Any, what: str, size: int | None) -> Vector:
     return [(read if type(x) is str else number)(x, what) for x in items(value, what, size)]
 
 
-def table(value: Any, what: str, size: int | None, width: int) -> Table:
-    rows = (items(row, f"a row of {what}", width) for row in items(value, what, size))
+def table(value: Any, what: str, size: int | None, width: int, watch: Watch = unwatched) -> Table:
+    steps = watch(range(len(items(value, what, size))), f"reading {what}")
+    rows = (items(value[i], f"a row of {what}", width) for i in steps)
     return [whole([quotient(entry, what) for entry in row], what) for row in rows]
 
 
-def symmetric(value: Any, what: str, size: int) -> Table:
+def symmetric(value: Any, what: str, size: int, watch: Watch = unwatched) -> Table:
     rows = [items(row, f"a row of {what}", size) for row in items(value, what, size)]
     if rows != list(map(list, zip(*rows, strict=True))):
         exact = fractions(matrix := table(rows, what, size, size))
         require(exact == list(map(list, zip(*exact, strict=True))), f"{what} is not symmetric")
         return matrix
     read: list[list[tuple[int, int]]] = []
-    for i, row in enumerate(rows):
-        read.append([earlier[i] for earlier in read] + [quotient(x, what) for x in row[i:]])
+    for i in watch(range(size), f"reading {what}"):
+        read.append([earlier[i] for earlier in read] + [quotient(x, what) for x in rows[i][i:]])
     return [whole(row, what) for row in read]
 
 
@@ -395,9 +396,8 @@ def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
     width = (2 * lift).bit_length() // 8 + 1
 
     def packed(slots: Iterable[int]) -> int:
-        return int.from_bytes(
-            b"".join([slot.to_bytes(width, "little") for slot in slots]), "little"
-        )
+        pieces = [slot.to_bytes(width, "little") for slot in slots]
+        return int.from_bytes(b"".join(pieces), "little")
 
     factor: list[list[int]] = [[] for _ in matrix]
     columns: list[int] = []
@@ -405,9 +405,7 @@ def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
     for j in watch(range(size), "checking the covariance"):
         (entries, below), row, later = matrix[j], factor[j], size - j - 1
         up, down = shifts[j] + spare, below << spare
-        scaled = [
-            (x << up + shift) // down for x, shift in zip(entries[j:], shifts[j:], strict=True)
-        ]
+        scaled = [(entries[i] << up + shifts[i]) // down for i in range(j, size)]
         remaining = scaled[0] - sum(map(mul, row, row))
         if remaining <= margin:
             return False
@@ -491,7 +489,7 @@ DEPENDENCES = {"uncorrelated": (), "autocorrelated": ("variance_ratio",), "indep
 class Problem:
     def __init__(self, value: Any, watch: Watch = unwatched, cov: Covariance | None = None) -> None:
         """`cov` is the problem's covariance, if that has been read."""
-        self.cov = cov or covariance(value)
+        self.cov = cov or covariance(value, watch)
         keys = ["mean", "horizon", "epsilon", "constraints", "model", "max_loss", "cash_rate"]
         keys += present(value, NEW_FIELDS)
         given = record(value, "problem", keys if "factors" in keys else [*keys, "cov"])
@@ -596,8 +594,8 @@ def support_form(model: dict[str, Any], size: int) -> Matrix:
 
 
 class Dense:
-    def __init__(self, value: Any, size: int) -> None:
-        self.matrix = symmetric(value, "cov", size)
+    def __init__(self, value: Any, size: int, watch: Watch = unwatched) -> None:
+        self.matrix = symmetric(value, "cov", size, watch)
         self.tables = [self.matrix]
 
     def times(self, weights: Vector) -> Vector:
@@ -610,12 +608,12 @@ class Dense:
 class Factors:
     """Σ = BFB' + D."""
 
-    def __init__(self, value: Any, size: int) -> None:
+    def __init__(self, value: Any, size: int, watch: Watch = unwatched) -> None:
         given = record(value, "factors", ("loadings", "factor_cov", "specific_var"))
         self.count = len(items(given["factor_cov"], "factor_cov", None))
         require(self.count <= MOST_FACTORS, f"there are over {MOST_FACTORS} factors")
         self.core = symmetric(given["factor_cov"], "factor_cov", self.count)
-        self.loadings = table(given["loadings"], "loadings", size, self.count)
+        self.loadings = table(given["loadings"], "loadings", size, self.count, watch)
         specific = table([given["specific_var"]], "specific_var", 1, size)
         [self.specific], self.tables = fractions(specific), [self.core, self.loadings, specific]
 
@@ -640,12 +638,14 @@ class Factors:
 Covariance = Dense | Factors
 
 
-def covariance(problem: Any) -> Covariance:
+def covariance(problem: Any, watch: Watch) -> Covariance:
     require(type(problem) is dict, "problem is not an object")
     size, in_factors = len(items(problem.get("mean"), "mean", None)), "factors" in problem
     most = MOST_FACTOR_ASSETS if in_factors else MOST_ASSETS
     require(1 <= size <= most, f"there must be 1 to {most} assets")
-    return Factors(problem["factors"], size) if in_factors else Dense(problem.get("cov"), size)
+    if in_factors:
+        return Factors(problem["factors"], size, watch)
+    return Dense(problem.get("cov"), size, watch)
 
 
 class Trading:
@@ -1032,7 +1032,7 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
     require(type(parts["provenance"]) is dict, "provenance is not an object")
     texts(parts.pop("provenance"), MOST_NESTING - 1)
-    cov = cov or covariance(parts["problem"])
+    cov = cov or covariance(parts["problem"], watch)
     unread = {key: part for key, part in parts["problem"].items() if key not in ("cov", "factors")}
     length = digits(parts | {"problem": unread}, "the file", MOST_DIGITS, cov.tables)
     problem = Problem(parts["problem"], watch, cov)

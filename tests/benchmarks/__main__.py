@@ -2,6 +2,7 @@
 
 from tests.benchmarks import (
     bench_backtest,
+    bench_certificates,
     bench_experiments,
     bench_factors,
     bench_hard_trading,
@@ -15,6 +16,7 @@ if __name__ == "__main__":
         bench_backtest,
         bench_optimize,
         bench_factors,
+        bench_certificates,
         bench_scale,
         bench_experiments,
         bench_reliability,

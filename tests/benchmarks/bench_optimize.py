@@ -1,6 +1,5 @@
 """The optimiser against its targets and against other libraries, validation included."""
 
-import json
 import time
 import warnings
 from functools import partial
@@ -158,15 +157,6 @@ def timed(job):
 
 
 def certificates():
-    for make in (five_factor, mostly_held):
-        best = rgop.optimize(rgop.Moments(*make(500)), horizon=HORIZON)
-        text, built = timed(lambda best=best: rgop.certify(best).to_json())
-        verdict, checked = timed(lambda text=text: rgop.verify(json.loads(text)))
-        name = f"{make.__name__}, n = 500"
-        report(
-            f"{name}, certify", f"{built:.1f} s, width {float(verdict.upper - verdict.lower):.0e}"
-        )
-        report(f"{name}, verify", f"{checked:.1f} s", "under 10 s", checked < 10)
     mean, cov = (moment / 21 for moment in five_factor(30))
     ellipsoid = rgop.EllipsoidalSupport(mean, np.diag(cov.diagonal()), 33)
     job = partial(rgop.optimize, rgop.Moments(mean, cov), horizon=1200, ambiguity=ellipsoid)

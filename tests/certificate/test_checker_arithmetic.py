@@ -21,7 +21,21 @@ def gram(rng, size, rank):
 
 
 @pytest.mark.parametrize(
-    "text", ["0", "-0.0", "007", "-1.50", "3/4", "-6/04", "1e3", "-2.5E-3", "1e+400", "1e-400"]
+    "text",
+    [
+        "0",
+        "-0.0",
+        "007",
+        "-1.50",
+        "3/4",
+        "-6/04",
+        "1e3",
+        "-2.5E-3",
+        "1e+400",
+        "1e-400",
+        "-0.05",
+        "-1.25e-07",
+    ],
 )
 def test_a_number_means_what_fraction_reads(text):
     assert checker.number(text, "x") == Fraction(text)
@@ -104,6 +118,22 @@ def test_the_residual_must_be_dominant_whatever_was_rounded_off(monkeypatch):
         assert (
             checker.is_definite([list(map(Fraction, row)) for row in matrix.tolist()]) == dominant
         )
+
+
+@pytest.mark.parametrize("bits", [29, 58, 88])
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_packed_columns_do_not_spill_at_the_largest_entries(sign, bits):
+    """Its smallest eigenvalue is `own`, and its factor's first column is nearly ±`bias`."""
+    signs = np.array([sign**i for i in range(70)])
+    for own in (Fraction(1, 10**4), Fraction(0), Fraction(-1, 10**40)):
+        matrix = np.outer(signs, signs) * Fraction(7, 2) + np.eye(70, dtype=int) * own
+        table = checker.tabled([list(map(Fraction, row)) for row in matrix.tolist()])
+        assert checker.factor_fits(table, bits, checker.unwatched) == (own > 0)
+
+
+def test_a_matrix_may_write_one_number_in_two_ways():
+    matrix = checker.symmetric([["1", "0.50"], ["1/2", "2.5e-01"]], "it", 2)
+    assert checker.fractions(matrix) == [[1, Fraction(1, 2)], [Fraction(1, 2), Fraction(1, 4)]]
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 7])

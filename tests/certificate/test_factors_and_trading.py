@@ -221,6 +221,13 @@ def test_cash_that_cannot_move_and_steep_chords_are_certified(seed):
     assert rgop.verify(rgop.certify(rgop.optimize(moments, **options | INDEPENDENT))).optimal
 
 
+def test_long_loops_are_shown(monkeypatch):
+    labels = set()
+    monkeypatch.setattr("rgop.certificate.verdict.progress", lambda x, name: labels.add(name) or x)
+    rgop.verify(TRADED)
+    assert labels == {"reading loadings", "checking the covariance"}
+
+
 def test_other_trading_terms_and_factors_are_named_and_turned_factors_are_not():
     mean, loadings, between, specific = MODEL
     turn = np.array([[0.0, 2], [-1, 1]])
