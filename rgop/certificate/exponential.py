@@ -12,6 +12,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from rgop._base.arrays import Floats
 from rgop._base.domain import ACTIVE_SET
 from rgop._base.progress import progress
@@ -29,7 +31,7 @@ _WIDTH = 1e-12
 _MOST_KNOTS = 60
 _CLOSEST_KNOTS = 1e-9
 _STEEP = 1e6
-_COST_STEPS = 4
+_MOST_COST_STEPS = 12
 
 
 @document.rejection_explained()
@@ -117,7 +119,14 @@ class _Pieces:
 
     def at(self, curvature: float, enough: float) -> _Piece:
         """A steep chord allows so little variance that solvers lose it in rounding. There the
-        tangent at all cash usually serves, which it does if its drift is at most `enough`."""
+        parabola's peak or the tangent at all cash usually serves, being at most `enough`."""
+        if self.problem is not None and (peak := 1 / (4 * curvature)) <= enough:
+            free = np.zeros_like(price_scale(self.problem, self.row_scale))
+            holdings = self.problem.polytope.holdings
+            level = 0 * self.held
+            return _Piece(
+                peak, 0, self._tangent(0.0, level, free, level if holdings is None else holdings)
+            )
         if self.problem is not None and (rate := self.question.cash_rate) is not None:
             reward = min(max(1 - 2 * curvature * rate, 0.0), 2.0)
             if (curvature > _STEEP or not reward) and (leaving := self.leaving(reward)):
@@ -174,13 +183,15 @@ class _Pieces:
         if kelly.suits_working_sets or not is_past(weights := self.held):
             return None
         flat = kelly._replace(mean=0 * kelly.mean, fixed_tolerance=1 / (kelly.curvature * kelly.c))
-        for _ in range(1 if kelly.cost is None else _COST_STEPS):
+        for _ in range(_MOST_COST_STEPS):
             spread = kelly.cost_horizon / cost_multiplier(kelly, weights)
             try:
                 solution = newton.solve(flat._replace(cost_horizon=spread))
             except NotConvergedError:
                 return None
-            weights = solution.weights
+            before, weights = weights, solution.weights
+            if abs(kelly.paid(weights) - kelly.paid(before)) < 1e-12:
+                break
         return choice.Found(solution, ACTIVE_SET, None) if is_past(weights) else None
 
     def _drag(self, weights: Floats) -> float:
