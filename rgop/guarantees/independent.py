@@ -23,6 +23,7 @@ from rgop.guarantees.erring import ErringTilts
 from rgop.guarantees.plain import Plain, a2_broken, cautious_moments
 from rgop.guarantees.promises import Kept, LowestPoint, Promise
 from rgop.guarantees.protocol import Guarantee, Holding, Terms
+from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
 from rgop.solvers import cash, choice
 from rgop.solvers.frontier import local_optima, optima_of_family
@@ -225,7 +226,8 @@ class Independent(Guarantee):
 
     def kelly(self, problem: Problem, curvature: float) -> Problem:
         """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
-        if problem.has_cash and not problem.suits_working_sets:
+        stray = problem.polytope.violation(cash.all_cash(len(problem.mean)))
+        if problem.has_cash and not problem.suits_working_sets and stray <= FEASIBILITY_TOLERANCE:
             # Past this, all cash is at the quadratic's peak, where the prices all vanish.
             curvature = min(curvature, _NEAR_THE_PEAK / 2 / max(float(problem.mean[-1]), 1e-8))
         return problem._replace(k=self.delta1**0.5, c=self.delta2, curvature=2 * curvature)

@@ -221,6 +221,13 @@ def test_cash_that_cannot_move_and_steep_chords_are_certified(seed):
     assert rgop.verify(rgop.certify(rgop.optimize(moments, **options | INDEPENDENT))).optimal
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [24, 748])
+def test_an_optimum_past_the_peak_is_certified_where_all_cash_is_not_allowed(seed):
+    moments, options = hard_problem(seed, factors=seed % 3 != 0, trading=seed % 3 != 1, cash=True)
+    assert rgop.verify(rgop.certify(rgop.optimize(moments, **options | INDEPENDENT))).gap < 1e-10
+
+
 def test_long_loops_are_shown(monkeypatch):
     labels = set()
     monkeypatch.setattr("rgop.certificate.verdict.progress", lambda x, name: labels.add(name) or x)
