@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from collections.abc import Iterator
 from typing import Any, get_args
 
@@ -12,7 +13,7 @@ from rgop.certificate.subject import FREQUENCIES, Subject
 from rgop.cli.inputs import Source, load_source
 from rgop.cli.notes import log
 from rgop.errors import CertificateError, DataError
-from rgop.estimation.estimators import AnyMethod, Method
+from rgop.estimation.estimators import AnyMethod, Method, estimate
 from rgop.model.moments import market_of
 from rgop.questions.certifying import place_of_match
 
@@ -27,7 +28,13 @@ _RECORDED = {
 def confirmed(document: Any, args: argparse.Namespace) -> list[str]:
     """What the data confirms, in words. A mismatch raises `CertificateError`."""
     subject = Subject(document)
-    moments = _source(subject, args).moments
+    source, data = _source(subject, args), subject.data
+    moments = source.moments
+    if source.returns is not None and args.estimator is None and "factors" in data:
+        with contextlib.suppress(DataError):  # too small a table is a mismatch, named below
+            moments = estimate(
+                source.returns, method="factor", factors=data["factors"], seed=data.get("seed", 0)
+            )
     try:
         place_of_match([document], moments)
     except CertificateError as error:
@@ -73,9 +80,8 @@ def _readings(subject: Subject, args: argparse.Namespace) -> Iterator[argparse.N
 
     data = subject.data
     method = {"seed": data.get("seed", 0)}
-    if data.get("estimator") in (
-        get_args(AnyMethod) if args.files else get_args(Method) * args.example
-    ):
+    estimators = get_args(AnyMethod if args.files else Method)
+    if (args.files or args.example) and data.get("estimator") in estimators:
         method["estimator"] = data["estimator"]
     if args.files:
         # An asset that was dropped is not among the names, so only dates can have gaps.

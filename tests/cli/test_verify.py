@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import rgop
 from rgop.certificate import checker
 from tests.certificate.documents import edited
 
@@ -146,3 +147,12 @@ def test_moment_files_confirm_a_certificate_and_a_report_may_leave_it_out(comman
     assert command("verify c.json --against returns.csv --estimator sample").code == 0
     assert "does not record its data" in command("verify c.json --against returns.csv").err
     assert "carries none" in command("verify r.html").err
+
+
+@pytest.mark.parametrize("factors", [None, 2])
+def test_a_factor_estimate_from_the_library_is_confirmed(command, monthly, factors):
+    moments = rgop.estimate(monthly, method="factor", factors=factors)
+    rgop.certify(rgop.optimize(moments, horizon=12)).save("c.json")
+    assert (
+        "the estimator" in command("verify c.json --against returns.csv --json").json["confirmed"]
+    )
