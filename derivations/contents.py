@@ -39,6 +39,7 @@ MODULES = (
     "extensions.lifted_dual",
     "extensions.ambiguous_primal",
     "extensions.inhabited_support",
+    "extensions.trading",
     "extensions.trading_bound",
 )
 

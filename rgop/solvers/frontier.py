@@ -15,7 +15,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop.solvers import choice
+from rgop.solvers import active_set, choice
 from rgop.solvers.active_set import FIRST_WORKING_SET, PIVOTING_SIZE
 from rgop.solvers.faces import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
@@ -103,6 +103,9 @@ def _markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]
     if solved:
         with contextlib.suppress(NotConvergedError):
             return polished(fixed, solved[min(solved, key=lambda other: abs(other - tolerance))])
+    # At a fixed tolerance there is no kink at all cash, and so no need to seek the way out of it.
+    with contextlib.suppress(NotConvergedError):
+        return active_set.solve(fixed)
     return choice.solve(fixed, "auto").solution
 
 
@@ -115,6 +118,8 @@ def _on_working_set(
     if len(problem.mean) > FIRST_WORKING_SET:
         costs = np.abs(problem.reduced_costs(near)[0])
         working = costs.argsort()[: near.free.sum() + FIRST_WORKING_SET]
+        if problem.has_cash:
+            working = np.union1d(working, [len(costs) - 1])
     for _ in range(_MOST_ROUNDS):
         if working is not None and len(working) > PIVOTING_SIZE:
             break
@@ -180,6 +185,10 @@ def _fixed_points(
         else:
             middle = (inner_low * inner_high) ** 0.5
             pending += [(low, middle), (middle, high)]
+    # At a corner of the frontier an end lands on its point exactly, and no interval encloses it.
+    found += [
+        each for each in images if abs(images[each] - each) <= 1e-14 * each and each not in found
+    ]
     return found or [min(images, key=lambda each: abs(images[each] / each - 1))]
 
 

@@ -19,6 +19,8 @@ from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Solution
 _FEW = 40
 # Of the equations' matrix with a unit diagonal. Below it, an equation repeats the others.
 _DEPENDENT = 1e-12
+# So many rows of loadings fit the cache.
+_TILE = 1024
 _MOST_REFINEMENTS = 10
 _MOST_COST_STEPS = 12
 _COST_REACH, _NO_REACH = 8.0, 1e6
@@ -63,9 +65,10 @@ class Pieces:
     def _through_factors(self, own: Floats) -> None:
         """Prepare Woodbury's identity."""
         self.give = 1 / own[self.free]
-        scaled = self.shared * np.sqrt(self.give)[:, None]
-        self.matrix = scaled.T @ scaled
-        self.matrix.ravel()[:: len(self.matrix) + 1] += 1
+        self.matrix, roots = np.eye(self.shared.shape[1]), np.sqrt(self.give)[:, None]
+        for first in range(0, len(roots), _TILE):
+            scaled = self.shared[first : first + _TILE] * roots[first : first + _TILE]
+            self.matrix += scaled.T @ scaled
 
     def _untether(self, rows: Floats) -> float:
         """Turn to the true covariance. Among few assets, a multiple of the squares of the binding
@@ -197,18 +200,17 @@ class Pieces:
             if problem.cost is None:
                 return near, 0.0, near == found
             spent = paid + (near - tolerance) * ct + (charged - cost_price) * cp
-            gap = price * (problem.price_at(*frontier(near), spent) / charged - 1)
+            # The price against the implied one. So written, it has no pole where C reaches 1.
+            ratio = charged * (1 - spent) / problem.price_at(*frontier(near), 0.0)
             if near != found:
-                # Out of reach, the price is judged against the tolerance that is implied there.
-                gap = (gap + price) * near / (
-                    problem.risk_tolerance(*frontier(near)) or near
-                ) - price
-            if abs(gap) <= 1e-14 * price or price == before[0]:
+                ratio *= (problem.risk_tolerance(*frontier(near)) or near) / near
+            if abs(ratio - 1) <= 1e-14 or price == before[0]:
                 break
-            change = (before[1] - gap) / (price - before[0]) if count else 1.0
-            before, price = (price, gap), price + gap / max(change, 0.5)
+            slope = (ratio - before[1]) / (price - before[0]) if count else 0.0
+            slope = slope if slope > 0 else max(ratio, 1 / _COST_REACH) / price
+            before, price = (price, ratio), price + (1 - ratio) / slope
             price = min(max(price, cost_price / _COST_REACH), cost_price * _COST_REACH)
-        return near, charged, near == found and abs(gap) <= 1e-9 * price
+        return near, charged, near == found and abs(ratio - 1) <= 1e-9
 
 
 def _pseudo_inverse(matrix: Floats) -> Floats:

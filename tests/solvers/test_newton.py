@@ -123,3 +123,21 @@ def test_no_question_builds_the_matrix(options, monkeypatch):
 
     monkeypatch.setattr(FactorModel, "block", guarded)
     assert peak_bytes(everything) < 4000**2 * 8 / 20
+
+
+@pytest.mark.parametrize("seed", [95, 130])
+def test_both_searches_find_an_optimum_at_a_corner_of_the_frontier(seed):
+    moments, options = hard_problem(seed, **KINDS["factors"])
+    options |= {"max_loss": 0.5, "dependence": "independent"}
+    dense = rgop.optimize(rgop.Moments(moments.mean, moments.cov), **options)
+    assert dense.weights[-1] == 0
+    assert dense.growth_rate == pytest.approx(rgop.optimize(moments, **options).growth_rate)
+
+
+def test_a_cost_that_takes_most_of_the_wealth_stays_on_the_tuned_path():
+    moments = rgop.Moments.from_factors(*factor_model(10_000, 5))
+    options = {"holdings": np.full(10_000, 1e-4), "cost": 0.01}
+    problem = bare(moments, 120, 0.05, rgop.Constraints(lower=-100, upper=100), **options)
+    solution = newton.solve(problem)
+    assert 0.8 < problem.paid(solution.weights) < 1
+    assert optimality_gap(problem, solution) < 1e-8
