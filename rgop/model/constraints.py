@@ -94,6 +94,9 @@ def polytope_of(
     cash: bool = False,
     holdings: Floats | None = None,
 ) -> Polytope:
+    if constraints is _LONG_ONLY:
+        no_rows = np.empty((0, size)), np.empty(0), ()
+        return Polytope(np.zeros(size), np.ones(size), *no_rows, assets, holdings)
     lower = _bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
     upper = _bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
     _require_room(lower, upper, assets)
