@@ -31,6 +31,7 @@ _LEAST_ACCURACY = 1e-20
 # As shares of a typical variance.
 _FIRST_TETHER, _LEAST_TETHER = 0.03, 1e-9
 _LOOSENING = 0.1
+# A move of more than this share of the weights is too far to trust.
 _WILD = 0.5
 # The most by which one round multiplies or divides the risk tolerance.
 _REACH = 8.0

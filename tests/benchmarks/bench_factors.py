@@ -86,13 +86,15 @@ def against_rivals(size, count, target):
 
 
 def memory_and_growth():
-    small, large = factor_model(10_000, 50), factor_model(100_000, 50)
+    models = {size: factor_model(size, 50) for size in (10_000, 100_000, 300_000)}
     for kind in ("long only", "capped", "long-short", "turnover and leverage"):
-        jobs = [partial(tuned, model, limits(kind, len(model[0]))) for model in (small, large)]
-        memory = peak_bytes(jobs[0]) / small[1].nbytes
+        jobs = [partial(tuned, model, limits(kind, size)) for size, model in models.items()]
+        memory = peak_bytes(jobs[0]) / models[10_000][1].nbytes
         report(f"10,000 by 50, {kind}: memory", f"{memory:.1f}x B", "at most 10x", memory <= 10)
-        before, after = least_seconds(*jobs)
-        report(f"100,000 by 50, {kind}", f"{after:.2f} s, {after / before:.1f}x the time")
+        each = ", ".join(
+            f"{micros:.2f}" for micros in 1e6 * np.divide(least_seconds(*jobs), [*models])
+        )
+        report(f"10,000 to 300,000 by 50, {kind}", f"{each} µs an asset")
 
 
 def dense_trading():

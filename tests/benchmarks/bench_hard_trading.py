@@ -21,7 +21,7 @@ def outcome(seed, kind):
     gap = optimality_gap(problem, choice.solve(problem, "auto").solution) if best.std else 0.0
     try:
         rival = rgop.optimize(moments, **options, solver="clarabel").growth_rate
-    except rgop.SolverError:
+    except rgop.SolverError:  # then there is nothing to compare with
         rival = best.growth_rate
     return f"solved by {best.solver}", gap, rival - best.growth_rate
 
