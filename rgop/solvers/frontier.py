@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -167,29 +168,22 @@ def _fixed_points(
         least = _LEAST_TOLERANCE
     if image(most) >= most:
         most = _MOST_TOLERANCE
-    found, pending = [least] * (image(least) <= least), [(least, most)]
+    pending = [(least, most)]
     while pending:
         low, high = pending.pop()
         inner_low, inner_high = max(low, image(low)), min(high, image(high))
-        if low < inner_low and inner_high < high and inner_high < _RESOLUTION * inner_low:
-            found.append(_root(image, low, high))
-        elif inner_low >= inner_high or high < _RESOLUTION * low:
+        if inner_high < _RESOLUTION * inner_low:
             continue
-        elif (inner_high / inner_low) ** 1.5 < high / low:
-            # The mean's own small effect can carry an end just past its point.
-            found += [_root(image, low, inner_low)] if image(inner_low) < inner_low > low else []
-            found += (
-                [_root(image, inner_high, high)] if image(inner_high) > inner_high < high else []
-            )
+        if (inner_high / inner_low) ** 1.5 < high / low:
             pending.append((inner_low, inner_high))
         else:
             middle = (inner_low * inner_high) ** 0.5
             pending += [(low, middle), (middle, high)]
-    # At a corner of the frontier an end lands on its point exactly, and no interval encloses it.
-    found += [
-        each for each in images if abs(images[each] - each) <= 1e-14 * each and each not in found
-    ]
-    return found or [min(images, key=lambda each: abs(images[each] / each - 1))]
+    # The visited tolerances now part the points from each other.
+    rising = {each: images[each] > each for each in sorted(images)}
+    falls = [(low, high) for low, high in pairwise(rising) if rising[low] and not rising[high]]
+    ends = [least] * (not rising[least]) + [most] * rising[most]
+    return ends + [_root(image, low, high) for low, high in falls]
 
 
 def _root(image: Callable[[float], float], low: float, high: float) -> float:
