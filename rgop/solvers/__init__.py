@@ -1,1 +1,1 @@
-"""Finding the optimum: working sets, Newton steps on the dual, and the conic programs."""
+"""Finding weights: the active-set path, Newton's method, and the conic programs in cvxpy."""
