@@ -68,6 +68,9 @@ The mathematics relied on:
 14. log(1 − C) ≤ p(1 − C) − 1 − log p for every p > 0. With that tangent and multipliers for the
     limits, the Lagrangian is a sum over the assets of functions that are linear between the
     bounds, the holding and 0, so each is largest at one of those points.
+15. Two returns that are at least −L have E[(r + L)(r' + L)] ≥ 0. So at the mean m and variance
+    s², a variance ratio needs (1 − v)s² ≤ (T − 1)(m + L)². That is enough, too: share a random
+    total of r + L among the periods at random. Ambiguous moments allow a smaller variance.
 """
 
 from __future__ import annotations
@@ -107,6 +110,8 @@ MOST_POWER = 2000
 FACTOR_BITS = 88
 UNIT = 10**70
 ZERO = Fraction(0)
+# Shares of a whole are rounded when they are typed, and so may miss 1 by this much.
+ROUNDED_SUM = Fraction(1, 10**5)
 
 Vector = list[Fraction]
 Matrix = list[Vector]
@@ -446,7 +451,7 @@ def root(value: Fraction, up: bool) -> Fraction:
 def logarithm(value: Fraction, up: bool) -> Fraction:
     if value < 1:
         return -logarithm(1 / value, not up)
-    require(value.denominator < 10**MOST_EXPONENT, "a logarithm's argument has too many digits")
+    require(value.numerator < 10**MOST_EXPONENT, "a logarithm's argument has too many digits")
     # The value is 2ᵏx with 1 ≤ x < 2, and log x = 2(z + z³/3 + …) for z = (x − 1)/(x + 1) ≤ 1/3.
     doublings = int(value).bit_length() - 1
     x = value / 2**doublings
@@ -568,6 +573,12 @@ def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
     return (*words, f"the portfolio is {then}rebalanced to its weights every period, at no cost")
 
 
+def remainder_in_words(weights: Vector) -> tuple[str, ...]:
+    if abs(sum(weights, ZERO) - 1) <= ROUNDED_SUM:
+        return ()
+    return ("the weights do not add up to 1, and the rest is held or borrowed at no interest",)
+
+
 @lru_cache
 def curvature_bounds(max_loss: Fraction | None) -> tuple[Fraction, Fraction]:
     """Rationals below and above c = 2(log(1/(1 − L)) − L)/L²."""
@@ -657,9 +668,7 @@ class Trading:
         given = record(problem.get("trading", free), "trading", list(free))
         self.holdings = vector(given["holdings"], "holdings", size)
         self.costs = vector(given["cost"], "cost", size)
-        is_whole = abs(sum(self.holdings, ZERO) - 1) <= Fraction(
-            1, 10**5
-        )  # as typed, they are rounded
+        is_whole = abs(sum(self.holdings, ZERO) - 1) <= ROUNDED_SUM
         require(is_whole or not any(self.holdings), "the holdings do not add up to 1")
         require(min(self.costs) >= 0, "a cost is negative")
         stated = {name: given[f"max_{name}"] for name in ("turnover", "gross")}
@@ -911,7 +920,7 @@ def upper_bound(instance: Instance, value: Any) -> Fraction:
 # Independent returns: facts 11 and 12.
 
 PROMISES = {
-    "lowest_wealth": ((), "wealth never falls below {value} times the starting sum"),
+    "lowest_wealth": ((), "wealth never ends a period below {value} times the starting sum"),
     "withdrawal": (
         ("inflation",),
         "withdrawing {value} of the starting sum at the end of each period, raised by {inflation} "
@@ -1054,6 +1063,8 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
     if problem.max_loss is not None:
         room = instance.portfolio_mean + problem.max_loss
         require(room > 0 or room == instance.variance == 0, "the mean contradicts max_loss")
+        is_possible = (1 - problem.ratio) * instance.variance <= (problem.horizon - 1) * room**2
+        require(is_possible or problem.model != "moments", "variance_ratio contradicts max_loss")
     if problem.constraints is not None:
         problem.constraints.require_met(weights)
     before_cost = lower - problem.trading.drag(weights, False)
@@ -1074,7 +1085,7 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
     constrained = problem.constraints is not None
     optimal = constrained and upper - lower <= allowed_gap(problem.horizon)
     setting = (problem.horizon, problem.epsilon, problem.model, problem.max_loss)
-    words = (problem.dependence, problem.assumptions, tuple(promises))
+    words = (problem.dependence, problem.assumptions + remainder_in_words(weights), tuple(promises))
     return Verdict(lower, upper, optimal, constrained, *setting, *words)
 
 
@@ -1119,7 +1130,8 @@ def main(arguments: list[str]) -> int:
     print("lower", decimal(verdict.lower, 40, up=False), "on the guarantee of the stated weights")
     print("upper", decimal(verdict.upper, 40, up=True), "on", bounded, scope)
     if verdict.constrained:
-        shown = "optimal: the gap is at most" if verdict.optimal else "NOT shown optimal: gap over"
+        best = "optimal" if sharp else "optimal for this method"
+        shown = f"{best}: the gap is at most" if verdict.optimal else "NOT shown optimal: gap over"
         print(shown, allowed_gap(verdict.horizon))
     for promise in verdict.promises:
         print("with the same probability,", promise)

@@ -89,7 +89,7 @@ def wealth_in_words(verdict: Verdict, digits: int = 3) -> str:
 def verdict_in_words(verdict: Verdict) -> str:
     subject = "are feasible and guarantee" if verdict.constrained else "guarantee"
     growth = "(quadratic approximation)" if verdict.max_loss is None else "(real wealth)"
-    if verdict.model == "ellipsoidal-support" or verdict.max_loss is not None:
+    if _is_conservative(verdict):
         whose = "any feasible portfolio" if verdict.constrained else "them"
         ceiling = (
             f"This method is conservative, and cannot show more than the upper bound for {whose}"
@@ -113,6 +113,10 @@ def verdict_in_words(verdict: Verdict) -> str:
     ).rstrip()
 
 
+def _is_conservative(verdict: Verdict) -> bool:
+    return verdict.model == "ellipsoidal-support" or verdict.max_loss is not None
+
+
 def _horizon(verdict: Verdict) -> str:
     horizon, per_year = verdict.horizon, subject_of(verdict).data.get("periods_per_year")
     periods, _, years = duration(horizon, per_year).removesuffix(")").partition(" (")
@@ -126,7 +130,8 @@ def _gap(verdict: Verdict) -> str:
     if not verdict.constrained:
         return f" The gap between the bounds is {gap}."
     if verdict.optimal:
-        return f" The weights are optimal to within a gap of {gap}."
+        whose = "For this method, the" if _is_conservative(verdict) else "The"
+        return f" {whose} weights are optimal to within a gap of {gap}."
     return (
         f" The weights are NOT shown to be optimal: the gap is {gap}, and at most "
         f"{at_most(checker.allowed_gap(verdict.horizon), 2)} would count as optimal."
