@@ -74,8 +74,11 @@ def _covariance(problem: Any, cov: Covariance, stds: Floats) -> Iterator[str]:
         with np.errstate(all="ignore"):
             both = np.linalg.qr(np.hstack([stated["loadings"], shared]) / stds[:, None], mode="r")
             theirs, ours = np.hsplit(both, [count := len(stated["factor_cov"])])
-            gap = theirs @ stated["factor_cov"].reshape(count, count) @ theirs.T - ours @ ours.T
-            if not np.linalg.norm(gap) <= _ROUNDING * len(stds) ** 0.5:
+            between = stated["factor_cov"].reshape(count, count)
+            gap = np.linalg.norm(theirs @ between @ theirs.T - ours @ ours.T)
+            # Huge terms that cancel could hide a difference in their rounding.
+            blur = 1e-15 * np.linalg.norm(abs(theirs) @ abs(between) @ abs(theirs).T)
+            if not gap + blur <= _ROUNDING * len(stds) ** 0.5:
                 yield f"{path}.loadings and factor_cov give another covariance than the one here"
 
 

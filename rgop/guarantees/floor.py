@@ -54,6 +54,14 @@ def require_room_above_floor(held: Floats, question: Question) -> None:
             f"No returns have the mean {means.min():.4g} and never lose more than "
             f"max_loss = {floor:g}. Raise max_loss."
         )
+    # Returns that are bounded below can offset each other only so far.
+    if (ratio := getattr(question.dependence, "variance_ratio", 1)) < 1 and not question.ambiguity:
+        variances = (question.cov().product(held) * held).sum(axis=1)
+        if ((1 - ratio) * variances > (question.horizon - 1) * (means + floor) ** 2).any():
+            raise InfeasibleError(
+                f"No returns with these moments have a variance ratio as low as {ratio:g} and "
+                f"never lose more than max_loss = {floor:g}. Raise either of the two."
+            )
 
 
 def first_breach(held: Floats, question: Question) -> str | None:

@@ -81,7 +81,7 @@ def by_horizon(
     require_long_enough(periods[0], dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
-    check_floor(held[::-1], question)
+    check_floor(held[::-1], question.at(periods[0], question.epsilon))
     if text := persistence_in_words(held[-1], question.at(periods[-1], question.epsilon)):
         warn_user(text)
     rows = [

@@ -61,3 +61,10 @@ def test_a_ratio_that_the_horizon_cannot_have_is_refused(ratio, horizon):
         rgop.optimize(ONE, horizon=horizon, dependence=rgop.Autocorrelation(ratio))
     with pytest.raises(rgop.DataError, match="variance_ratio"):
         rgop.by_horizon(ONE, horizons=[horizon, 99], dependence=rgop.Autocorrelation(ratio))
+
+
+def test_a_ratio_that_the_limit_on_losses_excludes_is_refused():
+    options = {"horizon": 2, "dependence": rgop.Autocorrelation(0.1)}
+    with pytest.raises(rgop.InfeasibleError, match="variance ratio as low as"):
+        rgop.evaluate([1], ONE, max_loss=0.02, **options)
+    rgop.certify(rgop.evaluate([1], ONE, max_loss=0.03, **options))
