@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import check_horizon
+from rgop._base.domain import horizon_in_periods
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import screened_moments
@@ -20,7 +20,7 @@ from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints, checked_constraints
 from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
-from rgop.model.moments import Moments
+from rgop.model.moments import Moments, market_of
 from rgop.model.selection import on_selection
 from rgop.model.skfolio_trading import trading_arguments
 from rgop.questions.portfolio import holding_of
@@ -81,7 +81,7 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
     def __init__(
         self,
         *,
-        horizon: int,
+        horizon: int | str,
         epsilon: float = 0.05,
         constraints: Constraints | None = None,
         ambiguity: Ambiguity = None,
@@ -145,7 +145,7 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
             limits,
             columns,
             kept,
-            horizon=check_horizon(self.horizon),
+            horizon=horizon_in_periods(self.horizon, market_of(moments).periods_per_year),
             previous_weights=self.previous_weights,
             transaction_costs=self.transaction_costs,
             max_turnover=self.max_turnover,

@@ -54,7 +54,7 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
     def __init__(
         self,
         *,
-        horizon: int,
+        horizon: int | str,
         epsilon: float = 0.05,
         constraints: Constraints | None = None,
         ambiguity: Ambiguity = None,

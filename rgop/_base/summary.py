@@ -27,6 +27,9 @@ class Summary(NamedTuple):
     warnings: Sequence[str] = ()
     tables: Sequence[Table] = ()
     footnote: str = ""
+    # With holdings: what to buy and sell, and what that costs and gains. Show these first.
+    trades: Table | None = None
+    trades_in_words: str = ""
 
 
 @singledispatch

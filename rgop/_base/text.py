@@ -1,10 +1,14 @@
 """Showing users' text and guarantees without changing what they say."""
 
+import math
+import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+
+_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
 
 
 def printable(text: str) -> str:
@@ -51,13 +55,39 @@ def confidence(epsilon: float) -> str:
     return f"{wide.normalize(wide.fma(-100, failure, 100)):f}%"
 
 
+def period_name(periods_per_year: int | None) -> str:
+    return _PERIODS.get(periods_per_year or 0, "period")
+
+
+def in_units(sentence: str, periods_per_year: int | None) -> str:
+    """A sentence with "month", or the like, for "period". It must hold none of the user's text."""
+    return re.sub(r"\bperiod(?=s?\b)", period_name(periods_per_year), sentence)
+
+
+def compounded(rate: float, periods: float) -> float:
+    """What a return in each period comes to over `periods`."""
+    return math.expm1(min(periods * math.log1p(rate), 700)) if rate > -1 else -1.0
+
+
+def rate_in_words(rate: float, periods_per_year: int | None) -> str:
+    """A return that a user gave for each period, and what it compounds to in a year."""
+    if (periods_per_year or 1) == 1 or not rate:
+        return f"{percent(rate)} a {period_name(periods_per_year)}"
+    yearly = 100 * compounded(rate, periods_per_year or 1)
+    return f"{100 * rate:.4g}% a {period_name(periods_per_year)} ({yearly:.4g}% a year)"
+
+
+def years_in_words(horizon: int, periods_per_year: int | None) -> str:
+    """Nothing if the frequency is unknown, or the horizon is too short to show."""
+    years = f"{horizon / (periods_per_year or math.inf):,.2f}".rstrip("0").rstrip(".")
+    return "" if years == "0" else f"{years} year{'s' * (years != '1')}"
+
+
 def duration(horizon: int, periods_per_year: int | None) -> str:
     """A horizon in periods, and in years where the frequency is known."""
-    periods = counted(horizon, "period")
-    if periods_per_year is None:
-        return periods
-    years = f"{horizon / periods_per_year:,.2f}".rstrip("0").rstrip(".")
-    return periods if years == "0" else f"{periods} ({years} year{'s' * (years != '1')})"
+    periods = counted(horizon, period_name(periods_per_year))
+    years = years_in_words(horizon, periods_per_year)
+    return periods if years in ("", periods) else f"{periods} ({years})"
 
 
 def label(value: object) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from rgop._base.progress import progress
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import at_most, confidence, counted, duration
+from rgop._base.text import at_most, confidence, counted, years_in_words
 from rgop.certificate import checker
 from rgop.certificate.subject import Subject
 
@@ -119,7 +119,7 @@ def _is_conservative(verdict: Verdict) -> bool:
 
 def _horizon(verdict: Verdict) -> str:
     horizon, per_year = verdict.horizon, subject_of(verdict).data.get("periods_per_year")
-    periods, _, years = duration(horizon, per_year).removesuffix(")").partition(" (")
+    periods, years = counted(horizon, "period"), years_in_words(horizon, per_year)
     if per_year in (4, 12) and horizon % per_year:
         years = counted(horizon * 12 // per_year, "month")
     return f"{periods} ({years}, by the frequency that the file states)" if years else periods

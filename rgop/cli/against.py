@@ -38,6 +38,11 @@ def confirmed(document: Any, args: argparse.Namespace) -> list[str]:
     try:
         place_of_match([document], moments)
     except CertificateError as error:
+        is_regressed = subject.data.get("estimator") == "factor" and "factors" not in subject.data
+        if args.files and is_regressed and args.factors is None:
+            raise CertificateError(
+                f"{error} If a file of factor returns made it, give that too, with --factors."
+            ) from None
         if subject.data or not args.files:
             raise
         raise CertificateError(
@@ -84,6 +89,8 @@ def _readings(subject: Subject, args: argparse.Namespace) -> Iterator[argparse.N
     if (args.files or args.example) and data.get("estimator") in estimators:
         method["estimator"] = data["estimator"]
     if args.files:
+        if method.get("estimator") == "factor" and args.estimator in (None, "factor"):
+            method["factors"] = data.get("factors")
         # An asset that was dropped is not among the names, so only dates can have gaps.
         method["missing"] = "drop-dates"
         chosen = {"assets": subject.assets, "start": data.get("start"), "end": data.get("end")}

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from rgop._base.arrays import Floats
-    from rgop.model.moments import Moments
+    from rgop.model.moments import Market
 
 _MOST_LISTED = 10
 
@@ -31,9 +31,8 @@ def note_returns(returns: pd.DataFrame, periods_per_year: int | None) -> None:
     _note(f"compound return and volatility a {unit}", list(returns.columns), compound, volatility)
 
 
-def note_moments(moments: Moments) -> None:
-    mean, volatility = moments.mean.to_numpy(), moments.cov.to_numpy().diagonal() ** 0.5
-    _note("mean return and volatility a period", list(moments.mean.index), mean, volatility)
+def note_moments(market: Market, assets: list[object]) -> None:
+    _note("mean return and volatility a period", assets, market.mean, market.cov.diagonal() ** 0.5)
 
 
 def _note(what: str, assets: list[object], returns: Floats, volatility: Floats) -> None:

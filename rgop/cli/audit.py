@@ -14,8 +14,9 @@ from rgop.audit.cases import Case, grid, one_asset
 from rgop.audit.findings import audit
 from rgop.audit.paper_sdps import require_order
 from rgop.audit.standardised import Setting
-from rgop.cli import inputs, portfolio_options
+from rgop.cli import inputs
 from rgop.cli.audit_output import present
+from rgop.cli.holdings import load_weights
 from rgop.cli.notes import log
 from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport
@@ -104,9 +105,10 @@ def _market_cases(args: argparse.Namespace) -> list[Case]:
 
     source = inputs.load_source(args)
     moments = source.moments
-    weights = checked_weights(
-        portfolio_options.load_weights(args.weights or "equal", source), moments
-    )
+    given = dict.fromkeys(moments.mean.index, 1 / len(moments.mean))
+    if args.weights is not None:
+        given = load_weights(args, moments.mean.index)
+    weights = checked_weights(given, moments)
     setting = _setting(args, source, weights)
     if args.weights is None:
         inputs.refuse_options(args, ("support_size",), "without --weights")

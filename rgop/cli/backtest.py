@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
-import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from rgop._base.domain import parse_periods
 from rgop._base.files import check_folder
 from rgop._base.summary import summarised
 from rgop._base.text import label
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.as_read import note_returns
+from rgop.cli.daily import note_daily
+from rgop.cli.holdings import load_weights
 from rgop.cli.output import print_json, print_paragraph, print_table
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.window_reading import load_with_window
@@ -47,22 +48,23 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args, exports, new_folder=args.output)
     returns = _load_returns(args)
     per_year = periods_per_year(returns.index)
-    window = inputs.parse_periods(args.window, per_year, "--window")
+    window = parse_periods(args.window, per_year, "--window")
     used = select_history(returns, args.start, args.end, window, args.missing).table
     if args.files:
         note_returns(used.loc[:, used.count() > 1], per_year)
+        note_daily(args, returns.index, per_year)
     horizon = mix = None
     if args.horizon is not None:
-        horizon = inputs.parse_periods(args.horizon, per_year, "--horizon")
+        horizon = parse_periods(args.horizon, per_year, "--horizon")
     if args.weights is not None:
-        mix = portfolio_options.weights_among(used.shape[1], args.weights)
+        mix = load_weights(args, used.columns)
     with open_executor(args) as executor:
         result = backtest(
             returns,
             start=args.start,
             end=args.end,
             window=window,
-            refit=inputs.parse_periods(args.refit, per_year, "--refit"),
+            refit=parse_periods(args.refit, per_year, "--refit"),
             cost=args.cost,
             cost_aware=args.cost_aware,
             strategies=args.strategies,
@@ -73,13 +75,9 @@ def run(args: argparse.Namespace) -> int:
             cash_rate=portfolio_options.cash_rate_beside(used.mean().max(), args, per_year),
             epsilon=args.epsilon,
             dependence=portfolio_options.load_dependence(args),
-            estimator=args.estimator or ("shrinkage" if args.factors is None else "factor"),
-            factors=_load_factors(args),
-            constraints=dataclasses.replace(
-                portfolio_options.constraints_on(used.columns, args),
-                max_turnover=args.max_turnover,
-                max_gross=args.max_gross,
-            ),
+            estimator=inputs.estimator_of(args),
+            factors=inputs.load_factors(args, returns.index),
+            constraints=portfolio_options.constraints_on(used.columns, args),
             universal_samples=args.universal_samples,
             missing=args.missing,
             seed=args.seed,
@@ -110,16 +108,6 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
     inputs.refuse_reading_options(args, "without files of returns")
     returns: pd.DataFrame = simulate_returns(example_moments("sample"), _EXAMPLE_MONTHS)
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
-
-
-def _load_factors(args: argparse.Namespace) -> int | pd.DataFrame | None:
-    from rgop.reading.returns import read_returns
-
-    if args.factors is None:
-        return None
-    if re.fullmatch(r"-?[0-9]{1,9}", args.factors):
-        return int(args.factors)
-    return read_returns(args.factors, frequency=args.frequency)
 
 
 def _as_json(result: Backtest) -> dict[str, object]:

@@ -3,16 +3,18 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
+from rgop.cli.holdings import load_own_weights, load_weights
 from rgop.cli.portfolio_output import check_result_files
 from rgop.errors import DataError
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.compare and (args.min_weight or args.max_weight or args.group):
+    if not args.compare and portfolio_options.has_constraints(args):
         raise DataError("Constraints have no effect on given weights, except with --compare.")
     check_result_files(args)
     source = inputs.load_source(args)
-    holding = {"weights": portfolio_options.load_weights(args.weights, source)}
-    if args.compare:
-        holding["constraints"] = portfolio_options.load_constraints(args, source)
-    return questions.ask(args, source, **holding)
+    if not args.compare:
+        return questions.ask(args, source, weights=load_own_weights(args, source)[0])
+    weights = load_weights(args, source.moments.mean.index)
+    constraints = portfolio_options.load_constraints(args, source)
+    return questions.ask(args, source, weights=weights, constraints=constraints)

@@ -63,7 +63,7 @@ def print_screen(screen: Screen) -> None:
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     for name, *cells in rows:
         figures = (cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
-        print(" ", name.ljust(first), *figures, sep="  ")
+        print("  ".join([" ", name.ljust(first), *figures]).rstrip())
     if screen.notes:
         print()
         print_paragraph(" ".join(screen.notes))

@@ -37,21 +37,41 @@ def add_file_options(parser: argparse.ArgumentParser, example: str, files: str =
         group.add_argument(f"--{name.replace('_', '-')}", help=text)
 
 
-def add_estimator_options(parser: argparse.ArgumentParser, *others: str) -> None:
+def add_estimator_options(parser: argparse.ArgumentParser, *, factors: bool = True) -> None:
     parser.add_argument(
         "--estimator",
-        choices=(*ESTIMATORS, *others),
+        choices=(*ESTIMATORS, *["factor"] * factors),
         help="how to estimate the moments (default: shrinkage)",
     )
+    if factors:
+        parser.add_argument(
+            "--factors",
+            metavar="N|FILE",
+            help="estimate a factor model, from N principal components or a file of factor returns",
+        )
     parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
 
 
-def add_market_options(parser: argparse.ArgumentParser, files: str = "") -> None:
+def add_market_options(
+    parser: argparse.ArgumentParser, files: str = "", *, factors: bool = True
+) -> None:
+    """A command that needs the whole covariance matrix takes no `factors`."""
     add_file_options(parser, "use the moments of ten US industries, 2003 to 2012", files)
-    add_estimator_options(parser)
+    add_estimator_options(parser, factors=factors)
     group = parser.add_argument_group("moments instead of returns")
     group.add_argument("--mean-file", metavar="FILE", help="mean returns, by asset")
     group.add_argument("--cov-file", metavar="FILE", help="their covariance matrix")
+    if not factors:
+        parser.set_defaults(
+            factors=None, loadings_file=None, factor_cov_file=None, specific_var_file=None
+        )
+        return
+    for option, text in (
+        ("--loadings-file", "or a factor model: a row for each asset, a column for each factor"),
+        ("--factor-cov-file", "the covariance matrix of those factors"),
+        ("--specific-var-file", "each asset's variance beyond the factors"),
+    ):
+        group.add_argument(option, metavar="FILE", help=text)
 
 
 def add_horizon_options(parser: argparse.ArgumentParser) -> None:
@@ -76,8 +96,38 @@ def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> No
     parser.add_argument(
         "--weights",
         required=required,
-        help="your portfolio: A=0.6,B=0.4, one number for each asset, a file, or 'equal'",
+        help="your portfolio: a file of weights or values, a broker's export, A=0.6,B=0.4, one "
+        "number for each asset, or 'equal'",
     )
+    _add_unpriced_option(parser)
+
+
+def _add_unpriced_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--skip-unpriced",
+        action="store_true",
+        help="leave out the holdings that have no price history, and answer for the rest",
+    )
+
+
+def add_holdings_options(parser: argparse.ArgumentParser, *, has_weights: bool = True) -> None:
+    group = parser.add_argument_group("from your holdings to trades")
+    group.add_argument(
+        "--holdings",
+        metavar="FILE",
+        help="what you hold now: a broker's export, a file of values or weights, or A=60%%,B=40%%",
+    )
+    group.add_argument(
+        "--cost",
+        type=named_share,
+        action="append",
+        default=[],
+        metavar="[ASSET=]C",
+        help="the share of each amount bought or sold that it costs, such as 0.1%%; repeatable",
+    )
+    group.add_argument("--trades", metavar="PATH", help="save the trades as CSV")
+    if not has_weights:
+        _add_unpriced_option(parser)
 
 
 def named_share(text: str) -> tuple[str | None, float]:
@@ -86,7 +136,7 @@ def named_share(text: str) -> tuple[str | None, float]:
 
 
 def add_constraint_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("constraints (each may be repeated)")
+    group = parser.add_argument_group("constraints (the first three may be repeated)")
     for option, text in (
         ("--min-weight", "least (default: 0)"),
         ("--max-weight", "most (default: 1)"),
@@ -106,6 +156,15 @@ def add_constraint_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME=A,B:MIN:MAX",
         help="limits on a total; either may be empty, as in defensive=Utils,Hlth::0.4",
+    )
+    group.add_argument(
+        "--max-turnover",
+        type=share,
+        metavar="W",
+        help="the most that is bought and sold at once, added up, as a share of wealth",
+    )
+    group.add_argument(
+        "--max-gross", type=share, metavar="W", help="the most held long and short together"
     )
 
 
@@ -145,15 +204,21 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--moment-ambiguity",
         action="store_true",
-        help="guard against all moments near the estimates, calibrated at 95%% (Theorem 5)",
+        help="guard against all moments near the estimates, with 95%% confidence",
     )
     group.add_argument("--delta1", type=float, help="or set the error in the mean yourself")
     group.add_argument("--delta2", type=float, help="and the factor on the covariance")
 
 
 def add_support_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("returns confined to an ellipsoid (Theorem 4)")
-    group.add_argument("--support-size", type=float, metavar="DELTA", help="its size")
+    group = parser.add_argument_group("returns confined to an ellipsoid")
+    group.add_argument(
+        "--support-size",
+        type=float,
+        metavar="DELTA",
+        help="how far returns may stray from its center: the mean squared distance, in "
+        "units of its shape",
+    )
     group.add_argument("--support-center", metavar="FILE", help="its center (default: the mean)")
     group.add_argument(
         "--support-shape", metavar="FILE", help="its shape (default: the covariance)"
@@ -165,7 +230,7 @@ def add_dependence_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--dependence",
         choices=("uncorrelated", "independent"),
-        help="uncorrelated is the paper's and the default; independent needs --max-loss",
+        help="uncorrelated is the default; independent guarantees more, and needs --max-loss",
     )
     group.add_argument(
         "--variance-ratio",

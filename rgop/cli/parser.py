@@ -1,6 +1,7 @@
 """Each command's options. The module of the same name runs it, and is loaded only then."""
 
 import argparse
+import textwrap
 
 from rgop._version import __version__
 from rgop.cli import options
@@ -9,19 +10,57 @@ from rgop.cli.shares import cash_rate, share
 _PROGRAMS = ("16", "5", "remark-2", "9", "10")
 
 
+EXAMPLES = {
+    "": ["optimize --example"],
+    "optimize": [
+        "optimize --example --horizon 10y --max-weight 30%",
+        "optimize --example --holdings Utils=40%,HiTec=60% --cost 0.1%",
+    ],
+    "evaluate": ["evaluate --example --weights Utils=40%,Hlth=60% --horizon 20y"],
+    "plan": ["plan --example --horizon 30y --wealth 500000 --withdraw"],
+    "verify": ["optimize --example --certificate best.json", "verify best.json"],
+    "audit": ["audit --mean 1% --std 5% --horizon 12"],
+    "backtest": ["backtest --example --window 10y --strategies rgop,1/n"],
+    "stress": ["stress --example --horizon 1y --paths 5000"],
+    "reproduce": ["reproduce --only tables1-2"],
+}
+
+
+class _Formatter(argparse.HelpFormatter):
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        """An indented line is a command, which must stay whole."""
+        lines = text.splitlines()
+        return "\n".join(x if x.startswith(" ") else textwrap.fill(x, width) for x in lines)
+
+
+def _opening(name: str, summary: str) -> str:
+    examples = "".join(f"  rgop {line}\n" for line in EXAMPLES[name])
+    own = " To use your own data, name its files in place of --example."
+    hint = own * ("--example" in examples and name != "verify")
+    return f"example:\n{examples}\n{summary[0].upper()}{summary[1:]}.{hint}"
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rgop",
-        description="Robust growth-optimal portfolios, with exactly checkable certificates.",
-        epilog="Exit codes: 0 done, 1 a check failed, 2 unusable input or solver. "
-        "Start with: rgop optimize --example",
+        description=_opening(
+            "", "robust growth-optimal portfolios, with exactly checkable certificates"
+        ),
+        epilog="Exit codes: 0 done, 1 a check failed, 2 unusable input or solver.",
+        formatter_class=_Formatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"rgop {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (configure, summary) in _COMMANDS.items():
         # An abbreviation that works today would break when a later option shares its prefix.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=_opening(name, summary),
+            formatter_class=_Formatter,
+            allow_abbrev=False,
+        )
         configure(command)
         # The full usage runs to twenty lines, and would bury the cause of an error.
         files = {"verify": " FILE...", "reproduce": ""}.get(name, " [FILE ...]")
@@ -31,6 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _optimize(parser: argparse.ArgumentParser) -> None:
+    options.add_holdings_options(parser, has_weights=False)
     options.add_question_options(parser)
     options.add_constraint_options(parser)
 
@@ -40,6 +80,7 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--compare", action="store_true", help="set it beside the best one under the constraints"
     )
+    options.add_holdings_options(parser)
     options.add_question_options(parser)
     options.add_constraint_options(parser)
 
@@ -54,7 +95,8 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         "--wealth",
         type=float,
         metavar="SUM",
-        help="what you start with (default: 1, or 0 with --payment)",
+        help="what you start with (default: what your holdings are worth; else 1, or 0 with "
+        "--payment)",
     )
     group.add_argument(
         "--payment", type=float, metavar="SUM", help="save this at the end of each period"
@@ -69,6 +111,7 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         help="the withdrawals rise by this each period; write 2%%/y for 2%% a year",
     )
     options.add_weights_option(parser, required=False)
+    options.add_holdings_options(parser)
     options.add_horizon_options(parser)
     options.add_market_options(parser)
     options.add_model_options(parser)
@@ -97,7 +140,9 @@ def _audit(parser: argparse.ArgumentParser) -> None:
         "--program",
         action="append",
         choices=_PROGRAMS,
-        help="audit only this program of the paper; may be repeated",
+        help="audit only this kind of problem, by the paper's label; may be repeated. 16 is one "
+        "portfolio's return, 5 is all the assets, remark-2 also chooses the weights, and 9 and 10 "
+        "confine the returns to an ellipsoid",
     )
     parser.add_argument("--solver", default="auto", help="auto, mosek, clarabel or scs")
     parser.add_argument("--certificates", metavar="DIR", help="save each case's certificate here")
@@ -110,22 +155,22 @@ def _audit(parser: argparse.ArgumentParser) -> None:
         metavar="V",
         help="correlate all periods equally, so that their sum has V times the variance",
     )
-    group = parser.add_argument_group("your own portfolio's return, for program (16)")
+    group = parser.add_argument_group("your own portfolio's return")
     group.add_argument("--mean", type=share, help="its mean over one period")
     group.add_argument("--std", type=share, help="its standard deviation")
-    options.add_market_options(parser)
+    options.add_market_options(parser, factors=False)
     options.add_weights_option(parser, required=False)
     parser.add_argument(
         "--support-size",
         type=float,
         metavar="DELTA",
-        help="with --weights: audit (9) and (10), on the ellipsoid of the mean and the covariance",
+        help="with --weights: audit returns that are confined to an ellipsoid of this size",
     )
     parser.add_argument(
         "--max-weight",
         type=share,
         metavar="W",
-        help="without --weights, Remark 2's program chooses them, from 0 to this (default: 1)",
+        help="without --weights, the solver chooses them, from 0 to this (default: 1)",
     )
 
 
@@ -136,13 +181,19 @@ def _backtest(parser: argparse.ArgumentParser) -> None:
         "assets list and delist, use --missing point-in-time."
     )
     parser.add_argument(
-        "--window", default="120", help="rows to estimate from, such as 120 or 10y (default: 120)"
+        "--window",
+        default="120",
+        help="periods to estimate from, such as 120 or 10y (default: 120, which in a daily file "
+        "is 120 days)",
     )
     parser.add_argument(
         "--refit", default="12", help="periods between estimates, such as 12 or 1y (default: 12)"
     )
     parser.add_argument(
-        "--cost", type=share, default=0.005, help="per unit traded (default: 0.005)"
+        "--cost",
+        type=share,
+        default=0.005,
+        help="the share of each amount bought or sold that it costs (default: 0.5%%)",
     )
     parser.add_argument(
         "--strategies",
@@ -168,22 +219,12 @@ def _backtest(parser: argparse.ArgumentParser) -> None:
         help="fixed mixes in the universal portfolio (default: 1000000)",
     )
     options.add_epsilon_option(parser)
-    options.add_estimator_options(parser, "factor")
-    parser.add_argument(
-        "--factors",
-        metavar="N|FILE",
-        help="estimate a factor model, from N principal components or a file of factor returns",
-    )
+    options.add_estimator_options(parser)
     options.add_constraint_options(parser)
-    group = parser.add_argument_group("trading, for the strategies that optimise")
-    group.add_argument(
-        "--max-turnover", type=share, metavar="W", help="the most bought and sold in one period"
-    )
-    group.add_argument(
-        "--max-gross", type=share, metavar="W", help="the most held long and short together"
-    )
-    group.add_argument(
-        "--cost-aware", action="store_true", help="weigh --cost against what a change gains"
+    parser.add_argument(
+        "--cost-aware",
+        action="store_true",
+        help="the strategies that optimise weigh --cost against what a change gains",
     )
     options.add_wealth_options(parser)
     options.add_dependence_options(parser)
@@ -202,7 +243,7 @@ def _stress(parser: argparse.ArgumentParser) -> None:
         help="the portfolio to compare with, written as --weights (default: long-only Kelly)",
     )
     options.add_horizon_options(parser)
-    options.add_market_options(parser)
+    options.add_market_options(parser, factors=False)
     parser.add_argument(
         "--steps", type=int, default=4, help="from no contamination to full (default: 4)"
     )
@@ -216,7 +257,7 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--data",
         metavar="DIR",
-        help="for Table 6: a folder with files named 10Ind*, 12Ind*, iShares* or DJIA*",
+        help="for the backtests: a folder with files named 10Ind*, 12Ind*, iShares* or DJIA*",
     )
     parser.add_argument(
         "--output",
@@ -228,12 +269,13 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
         "--only",
         type=options.comma_separated,
         metavar="A,B",
-        help="any of tables1-2, tables3-5, figure1, kelly, diagnosis, table6 and approximation",
+        help="any of tables1-2 (the moments), tables3-5 (simulated horizons), figure1 (the stress "
+        "test), table6 (the backtests), kelly, diagnosis and approximation",
     )
     parser.add_argument(
         "--paths",
         type=int,
-        help="to simulate (default: 250000 for Tables 3 to 5, and 50000 for Figure 1)",
+        help="to simulate (default: 250000 for the tables, and 50000 for the figure)",
     )
     parser.add_argument("--seed", type=int, default=0, help="for random draws (default: 0)")
     options.add_workers_option(parser)

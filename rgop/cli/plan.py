@@ -7,12 +7,15 @@ import math
 from functools import partial
 
 from rgop._base.summary import summarised
+from rgop._base.text import period_name
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.first_screen import Attempt, attempt, print_screen
+from rgop.cli.holdings import load_own_weights, load_trading
 from rgop.cli.inputs import Source
 from rgop.cli.notes import log
 from rgop.cli.output import print_json, print_paragraph
 from rgop.cli.portfolio_output import as_json, check_result_files, print_weights, write_files
+from rgop.cli.trades_output import trades_as_json
 from rgop.errors import DataError
 from rgop.estimation.folds import Unseen
 from rgop.guarantees.past import assumed_max_loss
@@ -37,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     check_result_files(args)
     source = inputs.load_source(args)
     portfolio_options.doubt_max_loss(args, source)
-    promise, question = _promise(args, source), _question(args, source)
+    question = _question(args, source)
+    promise = _promise(args, source)
     holding, tried = _settled(question, promise, args, source)
     result = checked_portfolio(holding) if promise is None else plan_of(holding, promise)
     portfolio = result.portfolio if isinstance(result, Plan) else result
@@ -60,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
                 **as_json(portfolio),
                 "plan": "lowest_wealth" if promise is None else promise.name,
                 "start": wealth,
+                **trades_as_json(portfolio),
                 **terms,
                 **rate,
                 **screen.figures,
@@ -69,12 +74,15 @@ def run(args: argparse.Namespace) -> int:
         )
         return 0
     print_screen(screen)
-    print_weights(portfolio, summarised(portfolio, None).tables[0])
-    unit = words.period_name(source.periods_per_year)
+    print_weights(portfolio, summarised(portfolio, None))
+    unit = period_name(source.periods_per_year)
     cash = words.cash_rate_in_words(holding.question)
+    costs = "Costs and taxes are left out."
+    if question.cost is not None:
+        costs = "The figures are net of the cost of these trades, but not of later costs or taxes."
     others = " To plan for payments or withdrawals, add --payment or --withdraw."
     print_paragraph(
-        f"Rebalance to these weights every {unit}. Costs and taxes are left out.{cash}"
+        f"Rebalance to these weights every {unit}. {costs}{cash}"
         + others * (not isinstance(result, Plan))
     )
     if certificate is not None:
@@ -88,7 +96,7 @@ def _check_options(args: argparse.Namespace) -> None:
         raise DataError("Ask one question at a time: --payment or --withdraw.")
     if not args.withdraw:
         inputs.refuse_options(args, ("inflation",), "without --withdraw")
-    if args.weights is not None and (args.min_weight or args.max_weight or args.group):
+    if args.weights is not None and portfolio_options.has_constraints(args):
         raise DataError("Constraints have no effect on given weights.")
     if args.wealth is not None and not (
         0 < args.wealth <= LARGEST or (args.wealth == 0 and args.payment)
@@ -126,17 +134,30 @@ def _inflation(args: argparse.Namespace, source: Source) -> float:
 
 
 def _question(args: argparse.Namespace, source: Source) -> Question:
+    """Holdings or weights in money also settle `--wealth`."""
     is_given = args.weights is not None
+    weights, worth = load_own_weights(args, source) if is_given else (None, None)
+    if trading := load_trading(args, source):
+        account, worth = trading["holdings"], trading["holdings"].wealth
+        if worth and args.wealth is not None and abs(args.wealth - worth) > 0.5:
+            raise DataError(
+                f"--wealth is {args.wealth:,.10g}, but the holdings are worth {worth:,.2f}. Leave "
+                "--wealth out, and list any new money among the holdings as cash."
+            )
+        trading["holdings"] = account._replace(wealth=worth or args.wealth or None)
+    if args.wealth is None and worth:
+        args.wealth = round(worth, 2)
     return Question.checked(
         source.moments,
         horizon=inputs.load_horizon(args, source),
         epsilon=args.epsilon,
         constraints=None if is_given else portfolio_options.load_constraints(args, source),
-        weights=portfolio_options.load_weights(args.weights, source) if is_given else None,
+        weights=weights,
         ambiguity=portfolio_options.load_ambiguity(args, source),
         dependence="independent",
         max_loss=_FIRST_LIMIT if args.max_loss is None else args.max_loss,
         cash_rate=portfolio_options.load_cash_rate(args, source),
+        **trading,
     )
 
 

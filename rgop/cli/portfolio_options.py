@@ -5,73 +5,22 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Hashable, Iterable
-from pathlib import Path
-from typing import Any
 
-from rgop._base.text import percent
+from rgop._base.text import percent, period_name
 from rgop.cli.as_read import rate
 from rgop.cli.inputs import Source, refuse_options
 from rgop.cli.notes import log
-from rgop.cli.options import comma_separated, named_share
-from rgop.cli.shares import typed
+from rgop.cli.shares import once_each, per_asset, typed
 from rgop.data.example import example_ambiguity
 from rgop.errors import DataError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Autocorrelation, Dependence
-from rgop.questions.words import period_name
+from rgop.model.moments import market_of
 
 # Beyond this, a slip of the unit is likelier than the figure.
 _HIGH_YEARLY_CASH = 0.1
-
-
-def load_weights(text: str, source: Source) -> Any:
-    return weights_among(len(source.moments.mean), text)
-
-
-def weights_among(count: int, text: str) -> Any:
-    from rgop.reading.vectors import read_weights, rescale_rounded
-
-    if text == "equal":
-        return [1 / count] * count
-    if _is_file(text):
-        return read_weights(text)
-    parts = comma_separated(text)
-    try:
-        names, typed = zip(*map(named_share, parts), strict=True)
-    except argparse.ArgumentTypeError as error:
-        raise DataError(f"--weights is neither a file nor a list of weights: {error}.") from None
-    if 0 < names.count(None) < len(names):
-        raise DataError("--weights must name every asset that it lists, or none.")
-    # One more may be the weight of cash.
-    if None in names and len(names) - count not in (0, 1):
-        raise DataError(
-            f"--weights lists {len(names)} for {count} assets. Give a number for each asset, or "
-            "name those that you hold, as in A=0.6,B=0.4."
-        )
-    weights = rescale_rounded(typed, parts).tolist()
-    return (
-        weights
-        if None in names
-        else _once_each(list(zip(names, weights, strict=True)), "--weights")
-    )
-
-
-def _is_file(text: str) -> bool:
-    try:
-        return Path(text).exists()
-    except OSError:  # a long list of weights is too long a name for a file
-        return False
-
-
-def _once_each(pairs: list[tuple[Any, Any]], option: str) -> dict[Any, Any]:
-    named = {}
-    for name, value in pairs:
-        if name in named:
-            raise DataError(f"{option} is given twice for {name or 'all assets'}.")
-        named[name] = value
-    return named
 
 
 def load_constraints(args: argparse.Namespace, source: Source) -> Constraints:
@@ -79,17 +28,18 @@ def load_constraints(args: argparse.Namespace, source: Source) -> Constraints:
 
 
 def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Constraints:
-
-    def bound(pairs: list[tuple[str | None, float]], option: str, default: float) -> Any:
-        named = _once_each(pairs, option)
-        common = named.pop(None, default)
-        return dict.fromkeys(assets, common) | named if named else common
-
     return Constraints(
-        lower=bound(args.min_weight, "--min-weight", 0.0),
-        upper=bound(args.max_weight, "--max-weight", 1.0),
-        groups=_once_each(args.group, "--group"),
+        lower=per_asset(args.min_weight, "--min-weight", assets, 0.0),
+        upper=per_asset(args.max_weight, "--max-weight", assets, 1.0),
+        groups=once_each(args.group, "--group"),
+        max_turnover=args.max_turnover,
+        max_gross=args.max_gross,
     )
+
+
+def has_constraints(args: argparse.Namespace) -> bool:
+    limits = (args.max_turnover, args.max_gross)
+    return bool(args.min_weight or args.max_weight or args.group) or limits != (None, None)
 
 
 def load_dependence(args: argparse.Namespace) -> Dependence:
@@ -135,7 +85,11 @@ def _moment_ambiguity(args: argparse.Namespace, source: Source, stated: bool) ->
 def _support(args: argparse.Namespace, source: Source) -> EllipsoidalSupport:
     from rgop.reading.vectors import read_matrix, read_vector
 
-    moments = source.moments
+    if (moments := source.moments).loadings is not None:
+        raise DataError(
+            "A support needs a full covariance matrix, and a factor model has none. Leave out "
+            "--support-size: the answer without it is valid too."
+        )
     center = moments.mean if args.support_center is None else read_vector(args.support_center)
     shape = moments.cov if args.support_shape is None else read_matrix(args.support_shape)
     return EllipsoidalSupport(center, shape, args.support_size)
@@ -175,7 +129,8 @@ def cash_rate_beside(
         return float(value)
     if is_yearly:
         converted = math.expm1(math.log1p(value) / periods)
-        log.info("Cash earns %s a year: %.4g%% a period.", percent(value), 100 * converted)
+        unit = period_name(periods)
+        log.info("Cash earns %s a year: %.4g%% a %s.", percent(value), 100 * converted, unit)
         return converted
     if periods > 1 and abs(yearly := (1 + value) ** periods - 1) > _HIGH_YEARLY_CASH:
         log.warning(
@@ -194,11 +149,14 @@ def doubt_max_loss(args: argparse.Namespace, source: Source) -> None:
     """Where there are no returns to check the limit against, the volatilities must do."""
     if args.max_loss is None or source.returns is not None or args.cash_rate is not None:
         return
-    calmest = source.moments.cov.to_numpy().diagonal().min() ** 0.5
+    calmest = market_of(source.moments).cov.diagonal().min() ** 0.5
     if 0 < args.max_loss < calmest:
+        unit = period_name(source.periods_per_year)
         log.warning(
-            "--max-loss assumes that no period ever loses more than %s, yet even the calmest asset "
-            "has a volatility of %s a period. Give the worst loss that you think possible.",
+            "--max-loss assumes that no %s ever loses more than %s, yet even the calmest asset "
+            "has a volatility of %s a %s. Give the worst loss that you think possible.",
+            unit,
             percent(args.max_loss),
             rate(calmest),
+            unit,
         )

@@ -9,14 +9,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from rgop._base.summary import Table, summarised
-from rgop._base.text import at_most
+from rgop._base.summary import Summary, summarised
+from rgop._base.text import at_most, period_name
 from rgop.certificate.stored import Certificate
 from rgop.cli.first_screen import held_sample, print_screen
 from rgop.cli.inputs import Source
-from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.output import print_json, print_paragraph
 from rgop.cli.report_option import check_outputs, write_requested_report
+from rgop.cli.trades_output import print_shortened, print_trades, save_trades, trades_as_json
 from rgop.questions.certifying import certify
+from rgop.questions.comparison import Comparison
 from rgop.questions.outlook import outlook
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of
@@ -62,6 +64,7 @@ def present(
     certificate = write_files(result or portfolio, portfolio, args, source, shown)
     if args.json:
         figures = {**screen.figures, "held_out_reason": tried.reason, **(extra or {})}
+        figures |= trades_as_json(portfolio)
         print_json({**as_json(portfolio), **figures, "certificate": args.certificate})
         return
     if shown is not None:
@@ -74,7 +77,7 @@ def present(
 
 
 def check_result_files(args: argparse.Namespace) -> None:
-    check_outputs(args, [] if args.certificate is None else [args.certificate])
+    check_outputs(args, [path for path in (args.certificate, args.trades) if path is not None])
 
 
 def write_files(
@@ -84,11 +87,13 @@ def write_files(
     source: Source,
     screen: Screen | None = None,
 ) -> Certificate | None:
-    """The certificate and the report, as far as they were asked for."""
+    """The certificate, the trades and the report, as far as they were asked for."""
     certificate = None
     if args.certificate is not None and certified is not None:
         certificate = certify(certified)
         certificate.save(args.certificate)
+    traded = result.best if isinstance(result, Comparison) else certified
+    save_trades(traded.portfolio if isinstance(traded, Plan) else traded, args)
     write_requested_report(result, args, source.periods_per_year, screen=screen)
     return certificate
 
@@ -108,9 +113,10 @@ def print_certified(
         extent = "as a lower bound, to within"
     error = Decimal(at_most(max(ends) - min(ends), 1))
     precision = f"1e{error.adjusted() + 1 if error else -40}"
+    unit = period_name(holding_of(portfolio).question.frequency())
     print()
     print_paragraph(
-        f"{what} {extent} {precision}, in {args.certificate}: a growth rate of {rate} a period."
+        f"{what} {extent} {precision}, in {args.certificate}: a growth rate of {rate} a {unit}."
     )
 
 
@@ -125,8 +131,12 @@ def as_json(portfolio: Portfolio) -> dict[str, object]:
     }
 
 
-def print_weights(portfolio: Portfolio, weights: Table) -> None:
-    print_table(*weights)
+def print_weights(portfolio: Portfolio, summary: Summary) -> None:
+    """The table of trades has the weights too."""
+    if summary.trades is not None:
+        print_trades(summary)
+        return
+    print_shortened(summary.tables[0])
     if others := not_held(holding_of(portfolio)):
         print(f"({others})")
     print()
@@ -134,8 +144,8 @@ def print_weights(portfolio: Portfolio, weights: Table) -> None:
 
 def _print_text(portfolio: Portfolio, periods_per_year: int | None, *, is_estimated: bool) -> None:
     summary = summarised(portfolio, periods_per_year)
-    weights, figures = summary.tables
-    print_weights(portfolio, weights)
+    _, figures = summary.tables
+    print_weights(portfolio, summary)
     first, *others = summary.paragraphs
     for paragraph in (if_right(first) if is_estimated and portfolio.std else first, *others):
         print_paragraph(paragraph)

@@ -11,6 +11,7 @@ from rgop.cli.first_screen import attempt, held_sample, print_screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_json, print_paragraph, print_summary
 from rgop.cli.portfolio_output import as_json, present, print_certified, write_files
+from rgop.cli.trades_output import print_trades, trades_as_json
 from rgop.questions.answer import Answer
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
@@ -36,7 +37,7 @@ def present_answer(answer: Answer, args: argparse.Namespace, source: Source) -> 
         _log.warning("There is no portfolio to certify, so %s was not written.", args.certificate)
     if args.json:
         guarantee = kind_of_guarantee(question_of(answer))
-        held = {"held_out": None, "held_out_reason": "There is no portfolio."}
+        held = {"held_out": None, "held_out_reason": "There is no portfolio.", "trades": None}
         print_json(
             {"weights": None, **figures, **held, "guarantee": guarantee, "certificate": None}
         )
@@ -101,11 +102,15 @@ def present_comparison(comparison: Comparison, args: argparse.Namespace, source:
         figures |= {
             "held_out": held if any(held.values()) else None,
             "held_out_reason": best.reason,
+            **trades_as_json(comparison.best),
         }
         print_json({**sides, **figures, "certificate": args.certificate})
         return
     summary = summarised(comparison, source.periods_per_year)
     _print_after(screen, summary._replace(tables=summary.tables[::-1]))
+    if summary.trades is not None:
+        print("\nFrom your holdings to the best:")
+        print_trades(summary)
     print_certified(
         certificate, comparison.mine, args, "The guarantee of your weights is certified"
     )

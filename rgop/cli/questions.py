@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from rgop._base.domain import parse_periods
 from rgop.cli import inputs, portfolio_options, question_output
+from rgop.cli.holdings import load_trading
 from rgop.cli.inputs import Source
 from rgop.cli.options import DEFAULT_EPSILON
 from rgop.cli.portfolio_options import doubt_max_loss, load_cash_rate
@@ -35,6 +37,7 @@ def ask(args: argparse.Namespace, source: Source, **holding: Any) -> int:
         "dependence": portfolio_options.load_dependence(args),
         "max_loss": args.max_loss,
         "cash_rate": load_cash_rate(args, source),
+        **load_trading(args, source),
         **holding,
     }
     if asked["--target"]:
@@ -75,10 +78,10 @@ def _target(args: argparse.Namespace, source: Source, arguments: dict[str, Any])
 
 def _horizons(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
 
-    inputs.refuse_options(args, ("horizon", "certificate"), "with --horizons")
+    inputs.refuse_options(args, ("horizon", "certificate", "trades"), "with --horizons")
     is_range = ":" in args.horizons
     parts = args.horizons.split(":" if is_range else ",")
-    listed = [inputs.parse_periods(part, source.periods_per_year, "--horizons") for part in parts]
+    listed = [parse_periods(part, source.periods_per_year, "--horizons") for part in parts]
     if is_range and (len(listed) != 3 or listed[0] > listed[1]):
         raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 60:480:60.")
     horizons = range(listed[0], listed[1] + 1, listed[2]) if is_range else listed

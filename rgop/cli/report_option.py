@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from rgop.questions.screen import Screen
     from rgop.report.pages import Result
 
+_MOMENT_FILES = ("mean_file", "cov_file", "loadings_file", "factor_cov_file", "specific_var_file")
 _INPUT_OPTIONS = (
-    "mean_file",
-    "cov_file",
+    *_MOMENT_FILES,
     "weights",
+    "holdings",
     "benchmark",
     "factors",
     "support_center",
@@ -36,6 +37,8 @@ def check_outputs(
     if getattr(args, "no_report_certificate", False) and args.report is None:
         raise DataError("--no-report-certificate has no effect without --report.")
     sources = [*args.files, *filter(None, (getattr(args, name, None) for name in _INPUT_OPTIONS))]
+    if len(others) == 2 and _same_file(*others):
+        raise DataError(f"{others[0]} is given for two outputs. Give each a path of its own.")
     for target in others if args.report is None else [*others, args.report]:
         if any(_same_file(target, source) for source in sources):
             raise DataError(f"{target} is an input file. Write to another path.")
@@ -84,5 +87,6 @@ def _source(args: argparse.Namespace) -> str:
         )
 
     # Without their folders, since a report is passed on.
-    names = (Path(path).name for path in args.files or (args.mean_file, args.cov_file))
+    paths = args.files or filter(None, (getattr(args, name) for name in _MOMENT_FILES))
+    names = (Path(path).name for path in paths)
     return f"Data from {quoted(names)}."

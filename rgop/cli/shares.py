@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+import shlex
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 from rgop._base.text import percent
 from rgop.cli.as_read import rate
 from rgop.cli.notes import log
+from rgop.errors import DataError
 
 # Beyond these, a slip of the unit is likelier than the figure.
 _HIGH_COST, _HIGH_LEVERAGE = 0.02, 5
@@ -33,13 +35,35 @@ def share(text: str) -> float:
 
 
 def cash_rate(text: str) -> CashRate:
-    number, units = re.subn(r"/\s*(y|yr|year)\s*$", "", text, flags=re.IGNORECASE)
+    number, units = re.subn(r"/\s*(y|yr|year|a)\s*$", "", text, flags=re.IGNORECASE)
     try:
         return CashRate(share(number), bool(units))
     except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a rate such as 0.3% (a period) or 4%/y (a year)"
         ) from None
+
+
+def once_each(pairs: list[tuple[Any, Any]], option: str) -> dict[Any, Any]:
+    named = {}
+    for name, value in pairs:
+        if name in named:
+            raise DataError(f"{option} is given twice for {name or 'all assets'}.")
+        named[name] = value
+    return named
+
+
+def per_asset(
+    pairs: list[tuple[str | None, float]],
+    option: str,
+    assets: Iterable[Hashable],
+    default: float | None,
+) -> Any:
+    """One number, or one for each asset, from an option that takes [ASSET=]NUMBER."""
+    named = once_each(pairs, option)
+    if (common := named.pop(None, default)) is None:
+        return named
+    return dict.fromkeys(assets, common) | named if named else common
 
 
 def doubt_shares(args: argparse.Namespace) -> None:
@@ -60,14 +84,20 @@ def doubt_shares(args: argparse.Namespace) -> None:
             "guarantee that holds with probability %s, give %s (--epsilon %s).",
             *map(percent, (epsilon, 1 - failure, failure, failure)),
         )
-    if _HIGH_COST < (cost := getattr(args, "cost", 0)) <= 200:
-        is_percent = cost / 100 <= _HIGH_COST
-        log.warning(
-            "--cost takes %s of everything traded. For %s, give a percentage (--cost %s).",
-            percent(cost),
-            f"{cost:g}%" if is_percent else f"{cost:g} basis points",
-            percent(cost / (100 if is_percent else 10_000)),
-        )
+    costs = getattr(args, "cost", [])
+    for asset, cost in [(None, costs)] if isinstance(costs, float) else costs:
+        if _HIGH_COST < cost <= 200:
+            is_percent = cost / 100 <= _HIGH_COST
+            meant = percent(cost / (100 if is_percent else 10_000))
+            log.warning(
+                "--cost takes %s of everything traded. For %s, give a percentage (%s).",
+                percent(cost),
+                f"{cost:g}%" if is_percent else f"{cost:g} basis points",
+                typed("--cost", f"{asset}={meant}" if asset else meant),
+            )
+    for option, plausible in (("max-turnover", _HIGH_LEVERAGE), ("max-gross", 10 * _HIGH_LEVERAGE)):
+        if plausible <= (limit := getattr(args, option.replace("-", "_"), None) or 0) < 1000:
+            _suggest_percent(f"--{option}", limit)
 
 
 def _weight_limits(args: argparse.Namespace) -> Iterator[tuple[str, str, float, str]]:
@@ -102,5 +132,10 @@ def _suggest_percent(option: str, value: float, before: str = "", after: str = "
 
 def typed(option: str, value: str) -> str:
     """As a shell and argparse take it: a negative percentage would pass for an option."""
-    quoted = f'"{value}"' if re.search(r"[^\w%/.,:=+-]", value) else value
-    return f"{option}{'=' if value.startswith('-') else ' '}{quoted}"
+    return f"{option}{'=' if value.startswith('-') else ' '}{quoted(value)}"
+
+
+def quoted(word: str) -> str:
+    if re.search(r'["$`!]', word):
+        return shlex.quote(word)
+    return f'"{word}"' if re.search(r"[^\w%/.,:=+-]|^$", word) else word

@@ -6,11 +6,11 @@ import argparse
 
 from rgop._base.arrays import Floats
 from rgop._base.summary import summarised
-from rgop.cli import inputs, portfolio_options
+from rgop.cli import inputs
+from rgop.cli.holdings import load_weights
 from rgop.cli.output import print_json, print_paragraph, print_table
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.workers import open_executor
-from rgop.errors import DataError
 from rgop.experiments.simulation.contamination import stress
 from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
 from rgop.questions.portfolio import Portfolio
@@ -44,14 +44,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _load(args: argparse.Namespace, option: str, source: inputs.Source) -> Floats | None:
 
-    if (text := getattr(args, option)) is None:
+    if getattr(args, option) is None:
         return None
-    try:
-        return checked_weights(portfolio_options.load_weights(text, source), source.moments)
-    except DataError as error:
-        if option == "weights":
-            raise
-        raise DataError(f"--{option} is read as --weights is. {error}") from error
+    return checked_weights(load_weights(args, source.moments.mean.index, option), source.moments)
 
 
 def _as_json(result: StressTest) -> dict[str, object]:

@@ -24,7 +24,16 @@ from rgop.cli.options import READING_OPTIONS
 from rgop.cli.output import print_json, print_paragraph, print_table
 from rgop.errors import CertificateError, DataError, RgopError
 
-_ONLY_WITH_DATA = (*READING_OPTIONS, "start", "end", "assets", "missing", "estimator", "seed")
+_ONLY_WITH_DATA = (
+    *READING_OPTIONS,
+    "start",
+    "end",
+    "assets",
+    "missing",
+    "estimator",
+    "factors",
+    "seed",
+)
 _BEYOND_DATA = (
     "Data cannot confirm that the horizon, the probability, the constraints, the assumptions and "
     "the weights are the ones you meant. Read them above."

@@ -9,6 +9,7 @@ import datetime
 
 import pandas as pd
 
+from rgop._base.domain import parse_periods
 from rgop._base.process import held_back
 from rgop.cli import inputs
 from rgop.cli.notes import log
@@ -40,7 +41,7 @@ def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
 
 
 def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
-    window = inputs.parse_periods(args.window, periods_per_year(returns.index), "--window")
+    window = parse_periods(args.window, periods_per_year(returns.index), "--window")
     # Gaps are for the backtest to name.
     missing: Gaps = args.missing or "drop-assets"
     first: datetime.date | None = first_date_used(returns, args.start, args.end, window, missing)
@@ -55,7 +56,7 @@ def _window_after_fault(args: argparse.Namespace, fault: DataError) -> datetime.
     # Most faults lie well before the window, so the first try goes back only a little further.
     reach = _LONGEST_REACH.days
     if per_year is not None:
-        reach = 400 * inputs.parse_periods(args.window, per_year, "--window") // per_year
+        reach = 400 * parse_periods(args.window, per_year, "--window") // per_year
     while (gap := (clean - faulty).days) > 1:
         middle = clean - datetime.timedelta(days=min(reach, gap // 2))
         try:

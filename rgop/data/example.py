@@ -12,7 +12,7 @@ import pandas as pd
 
 from rgop.estimation.estimators import Method
 from rgop.model.ambiguity import MomentAmbiguity
-from rgop.model.moments import Moments, with_origin
+from rgop.model.moments import Moments, with_frequency, with_origin
 from rgop.reading.messages import require_choice
 
 EXAMPLE_SPAN = ("2003-01", "2012-12")
@@ -27,7 +27,7 @@ def example_moments(method: Method = "shrinkage") -> Moments:
         pd.Series(moments["mean"], index=names),
         pd.DataFrame(moments["cov"], index=names, columns=names),
     )
-    start, end = EXAMPLE_SPAN
+    given, (start, end) = with_frequency(given, 12), EXAMPLE_SPAN
     return with_origin(given, estimator=method, seed=0, periods_per_year=12, start=start, end=end)
 
 

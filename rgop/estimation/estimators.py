@@ -24,9 +24,17 @@ from rgop.estimation.factors import FactorChoice, Fit, fitted
 from rgop.estimation.screen.screening import screen
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset
-from rgop.model.moments import Moments, estimated_moments, market_of, moments_of, with_origin
+from rgop.model.moments import (
+    Moments,
+    estimated_moments,
+    market_of,
+    moments_of,
+    with_frequency,
+    with_origin,
+)
 from rgop.reading.messages import require_choice
 from rgop.reading.missing import Missing
+from rgop.reading.periods import periods_per_year
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
 AnyMethod = Literal[Method, "factor"]
@@ -93,7 +101,7 @@ def screened_moments(mean: PerAsset, cov: Floats | Fit, table: pd.DataFrame) -> 
     moments = estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
     for text in found:
         warn_user(text)
-    return moments
+    return with_frequency(moments, periods_per_year(table.index))
 
 
 def _most_assets(method: AnyMethod, factors: FactorChoice) -> int:

@@ -3,8 +3,9 @@
 import math
 from numbers import Integral
 
-from rgop._base.domain import check_horizon, describe
+from rgop._base.domain import describe, horizon_in_periods
 from rgop.errors import DataError
+from rgop.model.moments import Moments, market_of
 
 MAX_PATHS = 10**7
 MAX_SIMULATED_HORIZON = 10**5
@@ -42,8 +43,9 @@ def check_paths(value: object, epsilon: float) -> int:
     return paths
 
 
-def check_simulated_horizon(value: object, least: int = 1) -> int:
-    return check_count(check_horizon(value), "A simulated horizon", least, MAX_SIMULATED_HORIZON)
+def check_simulated_horizon(value: object, moments: Moments, least: int = 1) -> int:
+    periods = horizon_in_periods(value, market_of(moments).periods_per_year)
+    return check_count(periods, "A simulated horizon", least, MAX_SIMULATED_HORIZON)
 
 
 def require_within(limit: int, **factors: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import percent
+from rgop._base.text import percent, period_name
 from rgop._base.warning import warn_user
 from rgop.errors import InfeasibleError
 from rgop.formulas.guarantee import curvature
@@ -17,11 +17,12 @@ def curvature_of(question: Question) -> float:
     return 1.0 if question.max_loss is None else curvature(question.max_loss)
 
 
-def scope_in_words(max_loss: float | None) -> str:
+def scope_in_words(max_loss: float | None, periods_per_year: int | None = None) -> str:
     """Which of the two guarantees is meant."""
     if max_loss is None:
         return "the quadratic approximation of growth"
-    return f"real wealth, provided that no period loses more than {percent(max_loss)}"
+    unit = period_name(periods_per_year)
+    return f"real wealth, provided that no {unit} loses more than {percent(max_loss)}"
 
 
 def growth_in_words(max_loss: float | None) -> str:
@@ -76,10 +77,10 @@ def first_breach(held: Floats, question: Question) -> str | None:
     pasts = (returns @ row + earned for row, earned in zip(risky[:, used], interest, strict=True))
     if (past := next((each for each in pasts if each.min() < -floor), None)) is None:
         return None
-    worst = history.index[past.argmin()]
+    worst, unit = history.index[past.argmin()], period_name(question.frequency())
     when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
     return (
         f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "
-        f"{(past < -floor).sum()} of {len(past)} periods, at worst {-past.min():.2%} ({when}). "
+        f"{(past < -floor).sum()} of {len(past)} {unit}s, at worst {-past.min():.2%} ({when}). "
         "The guarantee on real wealth assumes that this never happens."
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from rgop._base.arrays import Floats
+from rgop._base.text import period_name
 from rgop.estimation.persistence import Persistence, persistence
 from rgop.guarantees.protocol import Holding
 from rgop.model.question import Question
@@ -34,9 +35,10 @@ def unallowed_persistence(weights: Floats, question: Question) -> Persistence | 
 def persistence_in_words(weights: Floats, question: Question) -> str | None:
     if (found := unallowed_persistence(weights, question)) is None:
         return None
+    unit = period_name(question.frequency())
     return (
         f"The portfolio's past returns are autocorrelated, as smoothed prices and interest rates "
-        f"are: their estimated variance ratio over {found.span} periods is {found.ratio:g}. A "
+        f"are: their estimated variance ratio over {found.span} {unit}s is {found.ratio:g}. A "
         "guarantee that does not allow for this is too high. Optimize or evaluate with "
         f"dependence=rgop.Autocorrelation({found.ratio:g}) (--variance-ratio {found.ratio:g})."
     )

@@ -60,6 +60,7 @@ class Market(NamedTuple):
     origin: Mapping[str, Any] = {}
     # One of many estimates, as in a backtest, whose doubts would only repeat each other.
     is_refit: bool = False
+    periods_per_year: int | None = None
 
 
 class Moments:
@@ -177,6 +178,10 @@ def moments_of(market: Market) -> Moments:
 
 def with_origin(moments: Moments, **origin: object) -> Moments:
     return moments_of(market_of(moments)._replace(origin=origin))
+
+
+def with_frequency(moments: Moments, periods_per_year: int | None) -> Moments:
+    return moments_of(market_of(moments)._replace(periods_per_year=periods_per_year))
 
 
 def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Market:

@@ -10,13 +10,14 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import (
-    check_horizon,
     check_max_loss,
     check_portfolio_epsilon,
     check_solver,
+    horizon_in_periods,
     require_type,
 )
 from rgop.errors import DataError
+from rgop.model.account import Account
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints, checked_constraints, polytope_of
 from rgop.model.covariance import Covariance, WithCash
@@ -26,7 +27,7 @@ from rgop.model.dependence import (
     require_long_enough,
     shortest_horizon,
 )
-from rgop.model.labels import Labels, as_labels, as_number, invested_weights
+from rgop.model.labels import Labels, as_labels, as_number, invested_weights, weight_vector
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.trading import NEEDS_HOLDINGS, Trading, checked_trading
@@ -52,6 +53,8 @@ class Question(NamedTuple):
     cash_rate: float | None
     solver: str
     trading: Trading | None = None
+    # What the holdings are worth, if they were given in money.
+    wealth: float | None = None
 
     @classmethod
     def checked(
@@ -80,7 +83,11 @@ class Question(NamedTuple):
                 "Give weights or constraints: given weights leave nothing to constrain."
             )
         require_dependence(dependence, max_loss)
-        periods = shortest_horizon(dependence) if horizon is ... else check_horizon(horizon)
+        periods = (
+            shortest_horizon(dependence)
+            if horizon is ...
+            else horizon_in_periods(horizon, market.periods_per_year)
+        )
         require_long_enough(periods, dependence)
         question = cls(
             moments,
@@ -95,7 +102,14 @@ class Question(NamedTuple):
             None if cash_rate is None else _checked_cash_rate(cash_rate),
             check_solver(solver),
         )
-        if holdings is not None or cost is not None:
+        if isinstance(holdings, Account):
+            assets, size, cash = question.assets, question.size, question.has_cash
+            held = weight_vector(holdings.shares, assets, size, cash=cash, what="holding")
+            trading = checked_trading(0 * held, cost, assets, size, cash=cash)
+            question = question._replace(
+                trading=trading._replace(holdings=held), wealth=holdings.wealth
+            )
+        elif holdings is not None or cost is not None:
             trading = checked_trading(
                 holdings, cost, question.assets, question.size, cash=question.has_cash
             )
@@ -112,6 +126,10 @@ class Question(NamedTuple):
 
     def at(self, horizon: int, epsilon: float) -> Question:
         return self._replace(horizon=horizon, epsilon=epsilon)
+
+    def frequency(self, given: int | None = None) -> int | None:
+        """The periods in a year: as `given`, or else as the moments know them."""
+        return given or self.market.periods_per_year
 
     @property
     def has_cash(self) -> bool:

@@ -38,6 +38,7 @@ def _asked(answer: Answer) -> Question:
 @summarised.register
 def _summary(answer: Answer, periods_per_year: int | None) -> Summary:
     goal, question = f"{answer.target:g} times your wealth", question_of(answer)
+    periods_per_year = question.frequency(periods_per_year)
     title = f"The chance of {goal}" if answer._asks_chance else f"The time to {goal}"
     chance = f"{at_least(100 * answer.probability, 4)}%"
     when = answer.horizon and duration(answer.horizon, periods_per_year)
@@ -47,8 +48,8 @@ def _summary(answer: Answer, periods_per_year: int | None) -> Summary:
             if when
             else f"Never: {goal} is not guaranteed at any horizon. {answer.reason}"
         )
-        paragraphs = [headline, words.conditions_in_words(question)]
-        scope = words.which_guarantee(question.max_loss)
+        paragraphs = [headline, words.conditions_in_words(question, periods_per_year)]
+        scope = words.which_guarantee(question.max_loss, periods_per_year)
         return Summary(title, scope, [], paragraphs, question.market.warnings)
     headline = (
         f"The guaranteed chance of {goal} after {when} is {chance}."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, duration, rate_at_least
+from rgop._base.text import confidence, duration
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import Ambiguity
@@ -61,7 +61,7 @@ def compare(
     weights: PerAsset,
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     epsilon: float = 0.05,
     constraints: Constraints | None = None,
     ambiguity: Ambiguity = None,
@@ -100,30 +100,30 @@ def compare(
 def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
     mine, best = holding_of(comparison.mine), holding_of(comparison.best)
     question, sides = best.question, {"Yours": mine, "Best": best}
+    periods_per_year = question.frequency(periods_per_year)
     caveat = "" if comparison.feasible else " Yours does not meet the constraints."
     sentence = (
         f"Over {duration(question.horizon, periods_per_year)}, with probability at least "
         f"{confidence(question.epsilon)}, the best portfolio guarantees "
         f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
-        f"{words.conditions_in_words(question)}"
+        f"{words.conditions_in_words(question, periods_per_year)}"
     )
     figures = [
         (
             "Guaranteed wealth multiple",
             *(words.multiple_in_words(p.growth_rate, question.horizon) for p in (mine, best)),
         ),
-        ("Guaranteed growth rate", *(rate_at_least(p.growth_rate, 4) for p in (mine, best))),
-        ("Mean return", f"{mine.mean:.4%}", f"{best.mean:.4%}"),
-        ("Standard deviation", f"{mine.std:.4%}", f"{best.std:.4%}"),
+        *tables.rate_rows([(p.growth_rate, p.mean, p.std) for p in (mine, best)], periods_per_year),
     ]
     held = tables.holdings(sides, by="Best")
     trades = [
         (str(asset), f"{before:.2%}", f"{after:.2%}", f"{after - before:+.2%}")
         for asset, (before, after) in zip(held.index, held.to_numpy(), strict=True)
     ]
+    own = summarised(comparison.best, periods_per_year)
     return Summary(
         title="Your portfolio beside the best",
-        scope=words.which_guarantee(question.max_loss),
+        scope=words.which_guarantee(question.max_loss, periods_per_year),
         highlights=[
             (words.wealth_in_words(mine), "guaranteed by yours"),
             (words.wealth_in_words(best), "guaranteed by the best"),
@@ -135,4 +135,6 @@ def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
             *(f"{name}: {text}" for name, each in sides.items() for text in words.cautions(each)),
         ],
         tables=[Table(("", *sides), figures), Table(("Asset", *sides, "Trade"), trades)],
+        trades=own.trades,
+        trades_in_words=own.trades_in_words,
     )

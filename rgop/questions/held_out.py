@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, counted, duration, rate_at_least
+from rgop._base.text import confidence, counted, duration, period_name
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import estimate
+from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import Unseen
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of, independent_guarantee
@@ -23,6 +24,7 @@ from rgop.model.question import Question
 from rgop.questions import words
 from rgop.questions.plans import Plan, plan_figure, promise_of, safe_withdrawal, savings_plan
 from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
+from rgop.questions.tables import rate_rows
 from rgop.questions.unseen import (
     Estimator,
     Refit,
@@ -69,8 +71,9 @@ class HeldOut(Displayed):
 def held_out(
     returns: Returns,
     *,
-    horizon: int,
+    horizon: int | str,
     estimator: Estimator = "shrinkage",
+    factors: FactorChoice = None,
     seed: int = 0,
     missing: Missing | None = None,
     plan: Callable[..., Plan] | None = None,
@@ -81,17 +84,18 @@ def held_out(
     The weights are chosen again without each fifth of the rows, and judged on that fifth. The
     `options` are those of `optimize`, or `weights` that were not chosen on these returns. With
     `plan`, which is `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that function's.
-    `estimator` is a method of `estimate`, or a function from a table of returns to `Moments`.
+    `estimator` is a method of `estimate`, with its `factors`, or a function from a table of
+    returns to `Moments`.
     """
     if plan not in (None, safe_withdrawal, savings_plan):
         raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
     table = checked_returns(returns, missing=missing)
     require_rows(table)
-    refit = refit_by(estimator, seed, table.columns)
+    refit = refit_by(estimator, seed, table.columns, factors)
     if callable(estimator):
         moments = refit(table)
     else:
-        moments = estimate(returns, method=estimator, seed=seed, missing=missing)
+        moments = estimate(returns, method=estimator, factors=factors, seed=seed, missing=missing)
     if plan is not None:
         made = plan(moments, horizon=horizon, **options)
         # A plan's portfolio is recorded as given weights, which would hide how they were chosen.
@@ -149,9 +153,10 @@ def _breach(holding: Holding, sample: Unseen) -> str | None:
     limit, worst = holding.question.max_loss, -float(sample.returns.min())
     if limit is None or worst <= limit or first_breach(holding.weights[None], holding.question):
         return None
+    unit = period_name(holding.question.frequency())
     return (
         f"The held-out returns break max_loss = {limit:g}: weights that were chosen without a "
-        f"period lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
+        f"{unit} lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
         "max_loss (--max-loss)."
     )
 
@@ -165,12 +170,13 @@ def _asked(held: HeldOut) -> Question:
 def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
     summary, holding = summarised(held.portfolio, periods_per_year), holding_of(held.portfolio)
     question, rates = holding.question, (held.growth_rate, holding.growth_rate)
+    periods_per_year = question.frequency(periods_per_year)
     wealth = [words.multiple_in_words(rate, question.horizon) for rate in rates]
+    both: list[HeldOut | Holding] = [held, holding]
+    past = counted(len(held._sample.returns), period_name(periods_per_year))
     figures = [
         ("Wealth multiple", *wealth),
-        ("Growth rate a period", *(rate_at_least(rate, 4) for rate in rates)),
-        ("Mean return", f"{held.mean:.4%}", f"{holding.mean:.4%}"),
-        ("Standard deviation", f"{held.std:.4%}", f"{holding.std:.4%}"),
+        *rate_rows([(x.growth_rate, x.mean, x.std) for x in both], periods_per_year),
     ]
     figure = (f"{wealth[0]}×", f"estimated wealth, {words.ALLOWING}")
     if held.plan is not None:
@@ -180,8 +186,7 @@ def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
     sentence = (
         f"Allowing for estimation error, with probability {confidence(question.epsilon)}, a sum "
         f"left for {duration(question.horizon, periods_per_year)} grows to at least {wealth[0]} "
-        f"times itself. That is estimated from {counted(len(held._sample.returns), 'period')} of "
-        "returns, and is not certified."
+        f"times itself. That is estimated from {past} of returns, and is not certified."
     )
     return summary._replace(
         title="Allowing for estimation error",
@@ -189,7 +194,7 @@ def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
         paragraphs=[
             sentence,
             f"If the estimates are right, the guarantee is {wealth[1]}. "
-            f"{words.conditions_in_words(question)}",
+            f"{words.conditions_in_words(question, periods_per_year)}",
         ],
         warnings=[*summary.warnings, *filter(None, [_breach(holding, held._sample)])],
         tables=[Table(("", words.ALLOWING, words.AS_ESTIMATED), figures), summary.tables[0]],

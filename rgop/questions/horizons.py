@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import check_horizon
+from rgop._base.domain import horizon_in_periods
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, duration, rate_at_least
+from rgop._base.text import confidence, duration, period_name, rate_at_least
 from rgop._base.warning import warn_user
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
@@ -26,6 +26,7 @@ from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions import words
 from rgop.questions.portfolio import question_of
+from rgop.questions.tables import yearly_growth
 
 MOST_HORIZONS = 10_000
 _MOST_WEIGHT_COLUMNS = 6
@@ -50,7 +51,7 @@ class HorizonTable(Displayed):
 def by_horizon(
     moments: Moments,
     *,
-    horizons: Iterable[int],
+    horizons: Iterable[int | str],
     epsilon: float = 0.05,
     constraints: Constraints | None = None,
     weights: PerAsset | None = None,
@@ -77,7 +78,8 @@ def by_horizon(
         holdings=holdings,
         cost=cost,
     )
-    periods = sorted(set(map(check_horizon, listed_horizons(horizons, MOST_HORIZONS))))
+    listed, per_year = listed_horizons(horizons, MOST_HORIZONS), question.frequency()
+    periods = sorted({horizon_in_periods(each, per_year) for each in listed})
     require_long_enough(periods[0], dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
@@ -118,6 +120,8 @@ def leading_weights(table: HorizonTable, most: int) -> list[tuple[str, Floats]]:
 @summarised.register
 def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
     question = question_of(table)
+    periods_per_year = question.frequency(periods_per_year)
+    unit, count = period_name(periods_per_year), periods_per_year or 1
     breach = first_breach(table.weights.to_numpy()[::-1], question)
     names, columns = zip(*leading_weights(table, _MOST_WEIGHT_COLUMNS), strict=True)
     rows = [
@@ -125,6 +129,7 @@ def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
             duration(horizon, periods_per_year),
             words.multiple_in_words(growth, horizon),
             rate_at_least(growth, 4),
+            *[yearly_growth(growth, count)] * (count > 1),
             *(f"{share:.1%}" for share in shares),
         )
         for horizon, growth, *shares in zip(
@@ -133,16 +138,16 @@ def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
     ]
     return Summary(
         title=f"{'The best' if question.weights is None else 'Your'} portfolio by horizon",
-        scope=words.which_guarantee(question.max_loss),
+        scope=words.which_guarantee(question.max_loss, periods_per_year),
         paragraphs=[
-            "Each wealth multiple, and its growth rate a period, is guaranteed at its horizon with "
-            f"probability at least {confidence(table.epsilon)}. "
-            f"{words.conditions_in_words(question)}"
+            f"Each wealth multiple, and its growth rate a {unit}, is guaranteed at its horizon "
+            f"with probability at least {confidence(table.epsilon)}. "
+            f"{words.conditions_in_words(question, periods_per_year)}"
         ],
         warnings=[
             *question.market.warnings,
             *[f"At one horizon or more: {breach}"] * bool(breach),
             *filter(None, [persistence_in_words(table.weights.to_numpy()[-1], question)]),
         ],
-        tables=[Table(("Horizon", "Wealth", "Growth", *names), rows)],
+        tables=[Table(("Horizon", "Wealth", "Growth", *["A year"] * (count > 1), *names), rows)],
     )

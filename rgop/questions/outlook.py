@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rgop._base.text import confidence, percent
-from rgop.estimation.folds import LEAST_ROWS, Unseen
+from rgop._base.text import confidence, percent, period_name
+from rgop.estimation.folds import LEAST_ROWS, Unseen, unseen
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.past import assumed_max_loss, unallowed_persistence
+from rgop.guarantees.past import assumed_max_loss, past_returns, unallowed_persistence
 from rgop.guarantees.protocol import Holding
 from rgop.model.dependence import Autocorrelation, Dependence
 from rgop.questions import words
@@ -24,6 +24,7 @@ from rgop.questions.screen import (
     method_in_words,
     side_by_side,
 )
+from rgop.questions.trades import staying_put
 from rgop.questions.unseen import Refit, allowed_growth, unseen_by
 
 
@@ -42,6 +43,18 @@ class Line(NamedTuple):
         horizon, allowed = self.holding.question.horizon, self.allowed
         exact = words.multiple_in_words(self.holding.growth_rate, horizon)
         return None if allowed is None else words.multiple_in_words(allowed, horizon), exact
+
+    def figures(self) -> dict[str, object]:
+        question, parameters = self.holding.question, self.holding.terms.parameters
+        return {
+            "dependence": parameters["dependence"],
+            "variance_ratio": parameters.get("variance_ratio"),
+            "max_loss": question.max_loss,
+            "guarantee": words.kind_of_guarantee(question),
+            "growth_rate": self.holding.growth_rate,
+            "wealth_multiple": multiple(self.holding.growth_rate, question.horizon),
+            "held_out": self.held_out_figures(),
+        }
 
     def held_out_figures(self) -> dict[str, float] | None:
         if self.sample is None or (rate := self.allowed) is None:
@@ -105,6 +118,29 @@ def typical_growth(holding: Holding, sample: Unseen | None) -> float:
     return min(exact, held) + holding.question.log_left(holding.weights) / holding.question.horizon
 
 
+def _typical_in_words(holding: Holding, sample: Unseen | None, unit: str) -> str:
+    """One figure for each column, since a column's guarantee may exceed the other's outcome."""
+    held, exact = (
+        words.multiple_in_words(typical_growth(holding, each), holding.question.horizon)
+        for each in (sample, None)
+    )
+    if held != exact:
+        past = "held-out" if holding.question.weights is None else "past"
+        exact = f"{held} by the {past} {unit}s, and {exact} {words.AS_ESTIMATED}"
+    return f"A typical outcome, which is no guarantee, is {exact}."
+
+
+def _without_trades(holding: Holding, sample: Unseen | None) -> list[Line]:
+    """The lines of the holdings themselves, unless there is nothing to trade."""
+    trading = holding.question.trading
+    if trading is None or (trading.holdings == holding.weights).all():
+        return []
+    if (kept := staying_put(holding)) is None:
+        return []
+    past = None if sample is None else past_returns(kept.weights, kept.question)
+    return lines(kept, None if past is None else unseen(past))
+
+
 def outlook(
     holding: Holding,
     periods_per_year: int | None,
@@ -112,14 +148,15 @@ def outlook(
     failure: str | None = None,
 ) -> Screen:
     """`failure` says why a history gave no `sample`."""
-    question, unit = holding.question, words.period_name(periods_per_year)
+    question, unit = holding.question, period_name(periods_per_year)
     found = lines(holding, sample)
     names = [_assumption(line.holding, unit) for line in found]
     typical = typical_growth(holding, sample)
-    outcome = words.multiple_in_words(typical, question.horizon)
-    notes = [f"A typical outcome, which is no guarantee, is {outcome}."]
-    if failure or not holding.std:
-        notes = []
+    notes = [] if failure or not holding.std else [_typical_in_words(holding, sample, unit)]
+    table = [(name, *line.cells()) for name, line in zip(names, found, strict=True)]
+    if kept := _without_trades(holding, sample):
+        table.append(("or without the trades:", None, ""))
+        table += [(_assumption(line.holding, unit), *line.cells()) for line in kept]
     is_persistent = unallowed_persistence(holding.weights, question) is not None
     if is_persistent and len(found) > 1:
         notes.append("Only the first row allows for the autocorrelation in the portfolio's past.")
@@ -132,31 +169,20 @@ def outlook(
         (f"{allowed or exact}×", f"{column}: {names[0]}"),
         *words.headline_terms(holding, periods_per_year),
     ]
-    rows = [
-        {
-            "dependence": line.holding.terms.parameters["dependence"],
-            "variance_ratio": line.holding.terms.parameters.get("variance_ratio"),
-            "max_loss": line.holding.question.max_loss,
-            "guarantee": words.kind_of_guarantee(line.holding.question),
-            "growth_rate": line.holding.growth_rate,
-            "wealth_multiple": multiple(line.holding.growth_rate, question.horizon),
-            "held_out": line.held_out_figures(),
-        }
-        for line in found
-    ]
     return Screen(
         failure_in_words(failure),
         _heading(holding, periods_per_year),
-        side_by_side([(name, *line.cells()) for name, line in zip(names, found, strict=True)]),
+        side_by_side(table),
         [*notes, *method_in_words(holding, sample, unit)],
         highlights if allowed or is_persistent else [],
         {
             "held_out": Line(holding, sample).held_out_figures(),
-            "outlook": rows,
+            "outlook": [line.figures() for line in found],
+            **({"outlook_without_trades": [line.figures() for line in kept]} if kept else {}),
             "typical_wealth_multiple": multiple(typical, question.horizon),
             "assumed_max_loss": assumed,
         },
-        words.which_guarantee(assumed) if assumed else None,
+        words.which_guarantee(assumed, periods_per_year) if assumed else None,
     )
 
 
@@ -165,7 +191,7 @@ def beside(
 ) -> Screen:
     """Several portfolios or horizons, under the assumptions that were asked for."""
     first, *_ = found = list(named.values())
-    holding, unit = first.holding, words.period_name(periods_per_year)
+    holding, unit = first.holding, period_name(periods_per_year)
     risky = max(
         found, key=lambda line: (line.holding.std > 0, line.holding.question.weights is None)
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from decimal import ROUND_FLOOR, Context, Decimal
 
-from rgop._base.text import at_least, confidence, percent
+from rgop._base.text import at_least, confidence, percent, period_name
 from rgop.estimation.folds import Unseen
 from rgop.guarantees.past import unallowed_persistence
 from rgop.questions import words
@@ -37,7 +37,7 @@ def plan_outlook(
     """A portfolio stands for a sum of `wealth` that is left alone."""
     holding = holding_of(result.portfolio if isinstance(result, Plan) else result)
     holding = holding._replace(question=question_of(result))
-    question, unit = holding.question, words.period_name(periods_per_year)
+    question, unit = holding.question, period_name(periods_per_year)
     span = words.span_in_words(question.horizon, periods_per_year)
     value = None if held is None else held.plan_value
     sample: Unseen | None = None if held is None else sample_of(held)
@@ -96,7 +96,7 @@ def plan_outlook(
 def _withdrawals(
     plan: SafeWithdrawal, allowed: float | None, wealth: float, periods_per_year: int | None
 ) -> list[_Row]:
-    unit, rates = words.period_name(periods_per_year), (allowed, plan.rate)
+    unit, rates = period_name(periods_per_year), (allowed, plan.rate)
     rows = [_scaled(("withdrawal", f"at the end of each {unit}", *rates), wealth)]
     if (periods := periods_per_year or 1) > 1:
         rows.append(_scaled(("yearly_withdrawal", "which is, in a year", *rates), periods * wealth))

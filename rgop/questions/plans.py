@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from rgop._base.summary import Displayed, Summary, summarised
-from rgop._base.text import at_least, confidence, duration, percent
+from rgop._base.text import at_least, confidence, duration, period_name, rate_in_words
 from rgop.certificate.stored import Certificate
 from rgop.errors import DataError
 from rgop.guarantees.choice import independent_guarantee
@@ -55,7 +55,7 @@ class SavingsPlan(Plan):
 def safe_withdrawal(
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     max_loss: float,
     epsilon: float = 0.05,
     inflation: float = 0,
@@ -95,7 +95,7 @@ def safe_withdrawal(
 def savings_plan(
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     max_loss: float,
     epsilon: float = 0.05,
     start: float = 0,
@@ -182,7 +182,10 @@ def plan_figure(plan: Plan, value: float | None = None) -> tuple[str, str]:
     """The plan's figure, or another of its kind, and what it is."""
     value = plan._kept.value if value is None else value
     if isinstance(plan, SafeWithdrawal):
-        return f"{at_least(100 * value, 4)}%", "withdrawn each period"
+        return (
+            f"{at_least(100 * value, 4)}%",
+            f"withdrawn each {period_name(question_of(plan).frequency())}",
+        )
     return at_least(value, 6), "savings, at least"
 
 
@@ -209,16 +212,22 @@ def _asked(plan: Plan) -> Question:
 @summarised.register
 def _withdrawal(plan: SafeWithdrawal, periods_per_year: int | None) -> Summary:
     share, _ = figure = plan_figure(plan)
-    rising = f", rising by {percent(plan.inflation)} a period" * bool(plan.inflation)
-    sentence = f"you can withdraw {share} of what you start with in every period{rising},"
+    periods_per_year = question_of(plan).frequency(periods_per_year)
+    unit, count = period_name(periods_per_year), periods_per_year or 1
+    yearly = f" ({at_least(100 * count * plan.rate)}% a year)" * (count > 1)
+    rise = rate_in_words(plan.inflation, periods_per_year)
+    rising = f", rising by {rise}" * bool(plan.inflation)
+    sentence = f"you can withdraw {share} of what you start with in every {unit}{yearly}{rising},"
     return _summary(plan, "A safe withdrawal", figure, f"{sentence} for", periods_per_year)
 
 
 @summarised.register
 def _savings(plan: SavingsPlan, periods_per_year: int | None) -> Summary:
     wealth, _ = figure = plan_figure(plan)
+    periods_per_year = question_of(plan).frequency(periods_per_year)
+    unit = period_name(periods_per_year)
     sentence = (
-        f"{plan.start:,.10g} now and {plan.payment:,.10g} at the end of each period come to at "
+        f"{plan.start:,.10g} now and {plan.payment:,.10g} at the end of each {unit} come to at "
         f"least {wealth} after"
     )
     return _summary(plan, "A savings plan", figure, sentence, periods_per_year)
@@ -231,7 +240,7 @@ def _summary(
     sentence = (
         f"With probability at least {confidence(question.epsilon)}, {promise} "
         f"{duration(question.horizon, periods_per_year)}, if you rebalance to these weights every "
-        f"period. {words.conditions_in_words(question)}"
+        f"{period_name(periods_per_year)}. {words.conditions_in_words(question, periods_per_year)}"
     )
     highlights = [figure, *summary.highlights[1:]]
     return summary._replace(title=title, highlights=highlights, paragraphs=[sentence])

@@ -21,6 +21,7 @@ from rgop.model.labels import labelled
 from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions import tables, words
+from rgop.questions.trades import trades_in_words, trades_of, trades_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -169,15 +170,17 @@ def question_of(result: Any) -> Question:
 @summarised.register
 def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
     holding = holding_of(portfolio)
+    periods_per_year = holding.question.frequency(periods_per_year)
     paragraphs = [
         words.guarantee_in_words(holding, periods_per_year),
-        words.path_in_words(holding),
+        words.path_in_words(holding, periods_per_year),
         words.cash_in_words(holding, periods_per_year),
     ]
+    trades = trades_of(holding)
     is_given = portfolio.constraints is None
     return Summary(
         title="What your portfolio guarantees" if is_given else "The robust growth portfolio",
-        scope=words.which_guarantee(portfolio.max_loss),
+        scope=words.which_guarantee(portfolio.max_loss, periods_per_year),
         highlights=[
             (words.wealth_in_words(holding), "guaranteed wealth"),
             *words.headline_terms(holding, periods_per_year),
@@ -186,6 +189,8 @@ def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
         warnings=[*portfolio.moments.warnings, *words.cautions(holding)],
         tables=[
             tables.weights_table({"Weight": holding}),
-            tables.figures_table(holding, portfolio.kelly_risk_aversion),
+            tables.figures_table(holding, portfolio.kelly_risk_aversion, periods_per_year),
         ],
+        trades=trades and trades_table(trades),
+        trades_in_words=trades_in_words(holding, trades, periods_per_year) if trades else "",
     )

@@ -16,7 +16,7 @@ from rgop.questions.portfolio import Portfolio, checked_portfolio
 def optimize(
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     epsilon: float = 0.05,
     constraints: Constraints | None = None,
     ambiguity: Ambiguity = None,
@@ -35,7 +35,8 @@ def optimize(
     Returns are serially uncorrelated, unless `dependence` is an `Autocorrelation`, or is
     "independent", which needs `max_loss` and guarantees far more.
     `cash_rate` adds the riskless asset "cash". `constraints` default to long only. `solver` is
-    "auto", "active-set", "clarabel", "scs" or "mosek".
+    "auto", "active-set", "clarabel", "scs" or "mosek". Where the moments were estimated from dated
+    returns, `horizon` may also be years or months, such as "10y" or "18m".
 
     `holdings` are the weights held now. `cost` is the price of a trade as a share of its amount:
     one number for all the risky assets, or one for each. Moving from the holdings is paid for once,
@@ -65,7 +66,7 @@ def evaluate(
     weights: PerAsset,
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     epsilon: float = 0.05,
     ambiguity: Ambiguity = None,
     dependence: Dependence = "uncorrelated",

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.summary import Table
-from rgop._base.text import counted, rate_at_least
+from rgop._base.text import counted, period_name, rate_at_least
 from rgop.guarantees.protocol import Holding
 
 
@@ -37,11 +37,50 @@ def not_held(holding: Holding) -> str | None:
     return f"{counted(others, 'other asset')} not held" if others else None
 
 
-def figures_table(holding: Holding, kelly_risk_aversion: float) -> Table:
+def _rates(holding: Holding, periods: int = 1) -> list[str]:
+    """Over several periods, growth compounds, and the mean and the variance add up."""
+    if periods == 1:
+        return [rate_at_least(holding.growth_rate, 6), f"{holding.mean:.4%}", f"{holding.std:.4%}"]
+    std = math.sqrt(periods) * holding.std
+    return [
+        yearly_growth(holding.growth_rate, periods),
+        f"{periods * holding.mean:.2%}",
+        f"{std:.2%}",
+    ]
+
+
+def yearly_growth(growth_rate: float, periods_per_year: int) -> str:
+    """The return a year that compounds to the same wealth, rounded down."""
+    return rate_at_least(math.expm1(min(periods_per_year * growth_rate, 700)), 2)
+
+
+def rate_rows(
+    figures: Sequence[tuple[float, float, float]], periods_per_year: int | None
+) -> list[tuple[str, ...]]:
+    """A column for each growth rate, mean and standard deviation; for a period, then a year."""
+    rates, means, stds = zip(*figures, strict=True)
+    unit, count = period_name(periods_per_year), periods_per_year or 1
+    rows = [
+        (f"Growth rate a {unit}", *(rate_at_least(rate, 4) for rate in rates)),
+        (f"Mean return a {unit}", *(f"{mean:.4%}" for mean in means)),
+        (f"Standard deviation a {unit}", *(f"{std:.4%}" for std in stds)),
+    ]
+    yearly = [
+        ("Compound growth a year", *(yearly_growth(rate, count) for rate in rates)),
+        ("Mean return a year", *(f"{count * mean:.2%}" for mean in means)),
+        ("Standard deviation a year", *(f"{math.sqrt(count) * std:.2%}" for std in stds)),
+    ]
+    return rows + yearly * (count > 1)
+
+
+def figures_table(
+    holding: Holding, kelly_risk_aversion: float, periods_per_year: int | None = None
+) -> Table:
+    unit, count = period_name(periods_per_year), periods_per_year or 1
+    names = ("Guaranteed growth rate", "Mean return", "Standard deviation")
     figures = {
-        "Guaranteed growth rate": f"{rate_at_least(holding.growth_rate, 6)} a period",
-        "Mean return": f"{holding.mean:.4%} a period",
-        "Standard deviation": f"{holding.std:.4%} a period",
+        name: f"{each} a {unit}" + f" ({yearly} a year)" * (count > 1)
+        for name, each, yearly in zip(names, _rates(holding), _rates(holding, count), strict=True)
     }
     if (trading := holding.question.trading) is not None:
         figures["Turnover"] = f"{np.abs(holding.weights - trading.holdings).sum():.2%}"

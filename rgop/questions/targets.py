@@ -8,6 +8,7 @@ from functools import partial
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import LEAST_EPSILON, MAX_HORIZON
+from rgop._base.text import period_name
 from rgop.errors import AssumptionError, DataError
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Guarantee, Holding
@@ -20,6 +21,7 @@ from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
 from rgop.questions.answer import Answer
 from rgop.questions.portfolio import checked_portfolio
+from rgop.questions.tables import yearly_growth
 from rgop.solvers.cash import all_cash
 
 # Added to the least ε, relatively, so that rounding cannot leave the guarantee short of the target.
@@ -33,7 +35,7 @@ def best_chance(
     moments: Moments,
     *,
     target: float,
-    horizon: int,
+    horizon: int | str,
     constraints: Constraints | None = None,
     weights: PerAsset | None = None,
     ambiguity: MomentAmbiguity | None = None,
@@ -77,8 +79,9 @@ def best_chance(
     epsilon = safe_epsilon(held)
     if epsilon >= 1:
         reason = (
-            f"The target needs growth of {needed:.4%} a period, and {_whose(question)} mean growth "
-            f"rate is only {mean_growth:.4%}. Some distribution with these moments misses it."
+            f"The target needs growth of {_rate(needed, question)}, and {_whose(question)} mean "
+            f"growth rate is only {_rate(mean_growth, question)}. Some "
+            "distribution with these moments misses it."
         )
         return answer(probability=0.0, portfolio=None, reason=reason)
 
@@ -148,8 +151,9 @@ def time_to_target(
         if limit <= 0:
             return never(
                 f"However long the horizon, {_whose(question)} guaranteed growth rate stays at or "
-                f"below {limit:.4%} a period: at epsilon = {epsilon:g}, the price of risk leaves "
-                "nothing of the mean return. A larger epsilon or safer assets would raise it."
+                f"below {_rate(limit, question)}: at epsilon = {epsilon:g}, the price of risk "
+                "leaves nothing of the mean return. A larger epsilon or safer assets would raise "
+                "it."
             )
         if not is_reached(MAX_HORIZON):
             return never(f"It takes more than 10**15 periods: long-run growth is only {limit:.3g}.")
@@ -169,6 +173,12 @@ def _checked_target(target: object) -> float:
             f"target must be a positive wealth multiple (2 to double), not {multiple:g}."
         )
     return multiple
+
+
+def _rate(growth_rate: float, question: Question) -> str:
+    count = question.frequency() or 1
+    yearly = f" ({yearly_growth(growth_rate, count)} a year)" * (count > 1)
+    return f"{growth_rate:.4%} a {period_name(question.frequency())}{yearly}"
 
 
 def _whose(question: Question) -> str:

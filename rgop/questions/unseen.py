@@ -16,6 +16,7 @@ from rgop._base.text import counted, label, listing
 from rgop.errors import DataError, RgopError
 from rgop.estimation.checks import flat_assets
 from rgop.estimation.estimators import AnyMethod, estimate_unscreened
+from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import FOLDS, LEAST_ROWS, Unseen, blocks, unseen
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.past import past_returns
@@ -24,16 +25,21 @@ from rgop.guarantees.protocol import Holding
 from rgop.model.labels import places
 from rgop.model.moments import Moments, market_of, moments_of
 from rgop.model.question import Question
+from rgop.reading.periods import periods_per_year
 
 Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
 Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
 
 
-def refit_by(estimator: Estimator, seed: int, columns: pd.Index[Any]) -> Refit:
+def refit_by(
+    estimator: Estimator, seed: int, columns: pd.Index[Any], factors: FactorChoice = None
+) -> Refit:
     """A function gets the `columns` in that order every time."""
+    if factors is not None and estimator != "factor":
+        raise DataError('factors goes with estimator="factor".')
     if callable(estimator):
         return lambda table: _by_function(estimator, table.loc[:, columns])
-    return partial(_by_method, estimator, seed)
+    return partial(_by_method, estimator, seed, factors)
 
 
 def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
@@ -46,10 +52,11 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
     if len(market.mean) != table.shape[1] or (order < 0).any():
         raise DataError("estimator must return the moments of all the table's assets, and no more.")
     named = None if market.assets is None and isinstance(assets, pd.RangeIndex) else assets
-    return moments_of(market._replace(assets=named, history=table.iloc[:, order]))
+    market = market._replace(assets=named, history=table.iloc[:, order])
+    return moments_of(market._replace(periods_per_year=periods_per_year(table.index)))
 
 
-def _by_method(method: AnyMethod, seed: int, table: pd.DataFrame) -> Moments:
+def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:
     rows, assets = table.shape
     if (flat := flat_assets(table.to_numpy())).any():
         raise DataError(
@@ -62,7 +69,7 @@ def _by_method(method: AnyMethod, seed: int, table: pd.DataFrame) -> Moments:
             f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
             'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
         )
-    return estimate_unscreened(table, method=method, seed=seed)
+    return estimate_unscreened(table, method=method, seed=seed, factors=factors)
 
 
 def require_rows(history: pd.DataFrame) -> None:

@@ -5,7 +5,15 @@ from __future__ import annotations
 import math
 from typing import Literal
 
-from rgop._base.text import at_least, confidence, counted, duration, percent
+from rgop._base.text import (
+    at_least,
+    confidence,
+    counted,
+    duration,
+    in_units,
+    period_name,
+    rate_in_words,
+)
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.floor import first_breach, scope_in_words
@@ -18,11 +26,6 @@ CONTRADICTED = (
     "Do not plan on the figures below: they do not allow for the autocorrelation in the "
     "portfolio's past returns."
 )
-_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
-
-
-def period_name(periods_per_year: int | None) -> str:
-    return _PERIODS.get(periods_per_year or 0, "period")
 
 
 def span_in_words(horizon: int, periods_per_year: int | None) -> str:
@@ -44,8 +47,8 @@ def kind_of_guarantee(question: Question) -> Literal["quadratic", "real"]:
     return "quadratic" if question.max_loss is None else "real"
 
 
-def which_guarantee(max_loss: float | None) -> str:
-    return f"The guarantee is for {scope_in_words(max_loss)}"
+def which_guarantee(max_loss: float | None, periods_per_year: int | None = None) -> str:
+    return f"The guarantee is for {scope_in_words(max_loss, periods_per_year)}"
 
 
 def guarantee_in_words(holding: Holding, periods_per_year: int | None = None) -> str:
@@ -55,35 +58,39 @@ def guarantee_in_words(holding: Holding, periods_per_year: int | None = None) ->
         f"{chance if holding.std else 'With certainty'}, wealth after "
         f"{duration(question.horizon, periods_per_year)} is at least "
         f"{multiple_in_words(holding.growth_rate, question.horizon)} times what you start with, "
-        f"if you rebalance to these weights every period. {conditions_in_words(question)}"
+        f"if you rebalance to these weights every {period_name(periods_per_year)}. "
+        f"{conditions_in_words(question, periods_per_year)}"
     )
 
 
-def path_in_words(holding: Holding) -> str | None:
+def path_in_words(holding: Holding, periods_per_year: int | None = None) -> str | None:
     if (lowest := holding.guarantee.lowest_wealth(holding)) is None or not holding.std:
         return None
     return (
-        f"With the same probability, wealth never ends a period below {at_least(lowest)} times "
-        "what you start with."
+        f"With the same probability, wealth never ends a {period_name(periods_per_year)} below "
+        f"{at_least(lowest)} times what you start with."
     )
 
 
-def conditions_in_words(question: Question) -> str:
+def conditions_in_words(question: Question, periods_per_year: int | None = None) -> str:
     """Every assumption of a guarantee, with its parameters."""
-    terms, cash = guarantee_of(question).terms(question), cash_rate_in_words(question)
+    per_year = question.frequency(periods_per_year)
+    terms, cash = guarantee_of(question).terms(question), cash_rate_in_words(question, per_year)
     net = (question.cost is not None) * (
         " It is net of the cost of trading from your holdings, paid once, now; later rebalancing "
         "is taken to be free."
     )
-    return (
+    return in_units(
         f"This holds for {scope_in_words(question.max_loss)}, under every distribution of "
-        f"{terms.returns} {terms.moments}.{cash}{net}"
+        f"{terms.returns} {terms.moments}.{cash}{net}",
+        per_year,
     )
 
 
-def cash_rate_in_words(question: Question) -> str:
-    rate = question.cash_rate
-    return "" if rate is None else f" Cash earns {percent(rate)} a period, for certain."
+def cash_rate_in_words(question: Question, periods_per_year: int | None = None) -> str:
+    if (rate := question.cash_rate) is None:
+        return ""
+    return f" Cash earns {rate_in_words(rate, question.frequency(periods_per_year))}, for certain."
 
 
 def multiple_in_words(growth_rate: float, horizon: int) -> str:
@@ -108,7 +115,7 @@ def cash_in_words(holding: Holding, periods_per_year: int | None = None) -> str 
     """When risk starts to pay, if that is known."""
     if holding.risk_pays_from is None:
         return None
-    cash = f"cash at {holding.question.cash_rate:.4%} a period"
+    cash = f"cash at {holding.question.cash_rate:.4%} a {period_name(periods_per_year)}"
     if holding.risk_pays_from == math.inf:
         return (
             f"Risk never pays: at no horizon does any allowed portfolio guarantee more than {cash}."

@@ -23,22 +23,22 @@ from rgop.reading.messages import warn
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 
 
-def read_weights(path: FilePath) -> pd.Series:
-    """Read a portfolio: a column of assets beside their weights, or a row of assets above them.
+def sheets_of(path: FilePath) -> list[Sheet]:
+    files = open_files(path, None)
+    if len(files) > 1:
+        raise DataError(f"{path} holds {counted(len(files), 'file')}; name one.")
+    return files[0]
 
-    Weights are fractions, unless they or their header carry a percent sign. Weights that add
-    up to 1 but for their rounding are rescaled.
-    """
-    block = _Block.read(path)
+
+def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
+    """A column of assets beside their numbers, or a row of assets above them: the numbers, their
+    cells, and the heading of their column if it has one."""
+    block = _Block.among(sheets)
     values, assets, written = block.vector("weight")
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
-    if 99 < np.clip(values, -1e6, 1e6).sum() < 101:
-        raise DataError(
-            f"The weights in {block.sheet.file} add up to {values.sum():g}. If they are percent, "
-            "write 25% or head the column 'weight (%)'; otherwise write 0.25."
-        )
-    return pd.Series(rescale_rounded(values, written), index=assets, name="weight")
+    heading = block.header[block.columns[0]] if block.header and len(block.rows) > 1 else ""
+    return pd.Series(values, index=assets), written, heading
 
 
 def rescale_rounded(weights: npt.ArrayLike, written: Iterable[str] = ()) -> Floats:
@@ -97,9 +97,26 @@ def read_matrix(path: FilePath) -> pd.DataFrame | Floats:
             f"{block.sheet.file} has {counted(rows, 'row')} and {counted(columns, 'column')} of "
             "numbers, but needs one of each for every asset."
         )
-    values = np.column_stack([block.numbers(column) for column in block.columns])
+    values = block.table()
     across, down = block.names_above(), block.names_beside()
     return pd.DataFrame(values, down or across, across or down) if across or down else values
+
+
+def read_factor_moments(
+    mean: FilePath, loadings: FilePath, factor_cov: FilePath, specific_var: FilePath
+) -> Moments:
+    """The loadings have a row for each asset and a column for each factor."""
+    block, between = _Block.read(loadings), read_matrix(factor_cov)
+    values, assets, factors = block.table(), block.names_beside(), block.names_above()
+    means = read_vector(mean)
+    if assets is None and isinstance(means, pd.Series) and len(means) == len(values):
+        assets = list(means.index)
+    if factors is None and isinstance(between, pd.DataFrame) and len(between) == values.shape[1]:
+        factors = list(between.columns)
+    table = values if assets is None else pd.DataFrame(values, assets, factors)
+    if assets is None and factors and isinstance(between, pd.DataFrame):
+        between = between.reindex(index=factors, columns=factors)
+    return Moments.from_factors(means, table, between, read_vector(specific_var))
 
 
 @dataclass(frozen=True)
@@ -115,13 +132,14 @@ class _Block:
 
     @classmethod
     def read(cls, path: FilePath) -> "_Block":
-        files = open_files(path, None)
-        if len(files) > 1:
-            raise DataError(f"{path} holds {counted(len(files), 'file')}; name one.")
-        for sheet in files[0]:
+        return cls.among(sheets_of(path))
+
+    @classmethod
+    def among(cls, sheets: list[Sheet]) -> "_Block":
+        for sheet in sheets:
             if rows := _rows_of_numbers(sheet):
                 return cls._around(sheet, rows)
-        raise DataError(f"{files[0][0].file} holds no numbers. Write lines like AAPL,0.25.")
+        raise DataError(f"{sheets[0].file} holds no numbers. Write lines like AAPL,0.25.")
 
     @classmethod
     def _around(cls, sheet: Sheet, rows: list[int]) -> "_Block":
@@ -164,6 +182,9 @@ class _Block:
             raise DataError(f"{self.sheet.where(self.rows[names.index('')])} names no asset.")
         return self._distinct(names)
 
+    def table(self) -> Floats:
+        return np.column_stack([self.numbers(column) for column in self.columns])
+
     def numbers(self, column: int) -> Floats:
         cells = [self.sheet.cell(row, column) for row in self.rows]
         numbers = read_numbers(cells, self.decimal, strict=True)
@@ -172,7 +193,10 @@ class _Block:
             row, why = min(numbers.faults.items() or [(int(absent[0]), "a value is missing")])
             raise DataError(f"{self.sheet.where(self.rows[row])}, column {column + 1}: {why}.")
         if numbers.currency:
-            raise DataError(f"{self.sheet.file} holds amounts of money; write fractions, as 0.25.")
+            raise DataError(
+                f"{self.sheet.file} holds amounts of money. Write fractions, as 0.25, or for a "
+                "portfolio, head two columns Ticker and Value."
+            )
         return numbers.values
 
     def vector(self, role: Role) -> tuple[Floats, list[str] | None, list[str]]:

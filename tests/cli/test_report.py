@@ -23,7 +23,7 @@ STRESS = "stress returns.csv --horizon 1y --paths 2000"
         ("optimize --example --target 2 --max-loss 0.5", [REAL, "Never", "Not certified"], []),
         (
             "optimize returns.csv --horizons 1y:5y:2y --cash-rate 0.001",
-            ["36 periods (3 years)", "Certificate for 60 periods (5 years) only Certified:"],
+            ["36 months (3 years)", "Certificate for 60 months (5 years) only Certified:"],
             ["Guaranteed wealth", "Weights by horizon"],
         ),
         (

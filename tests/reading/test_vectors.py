@@ -3,11 +3,18 @@ import pandas as pd
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.vectors import read_matrix, read_moments, read_vector, read_weights
+from rgop.reading.positions import read_positions
+from rgop.reading.vectors import read_matrix, read_moments, read_vector
 from tests.reading.samples import workbook
 
 MEAN = "asset,mean\nNA,0.01\n7203,0.005\n"
 COV = [[0.0025, 0.0006], [0.0006, 0.0016]]
+
+
+def read_weights(path):
+    rows, is_money, _ = read_positions(path)
+    assert not is_money
+    return pd.Series({row.names[0]: row.amount for row in rows})
 
 
 @pytest.mark.parametrize(
@@ -53,8 +60,6 @@ def test_whole_weights(write, content, weights):
         ("A,B,C\n0.5,0.5,\n", "column 3: a value is missing"),
         ("A,0.5\nA,0.5\n", "names A more than once"),
         ("A,0.5\n,0.5\n", "line 2 names no asset"),
-        ("A,25\nB,75\n", "add up to 100"),
-        ("A,$25\nB,$35\n", "amounts of money"),
         ("0.5\n0.5\n", "does not name its assets"),
         ("A,0.5,0.1\nB,0.5,0.9\n", "2 columns of numbers"),
         ("asset,weight\n", "holds no numbers"),

@@ -39,7 +39,7 @@ def test_the_verdict_is_the_checkers_and_every_chart_names_its_guarantee(written
     lower, upper = (page.words[page.words.index(f"{end} bound") + 1] for end in ("Lower", "Upper"))
     assert (Fraction(lower), Fraction(upper)) == (verdict.lower, verdict.upper)
     assert "Certified: the weights are feasible" in page.prose
-    assert "120 periods (10 years)" in page.words
+    assert "120 months (10 years)" in page.words
     assert [QUADRATIC in " ".join(texts) for texts in page.charts] == [True] * 3
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON, require_type
+from rgop._base.domain import MAX_HORIZON, horizon_in_periods, require_type
 from rgop._base.text import label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
@@ -55,6 +55,7 @@ from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset, as_number
+from rgop.reading.periods import periods_per_year
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13
@@ -72,7 +73,7 @@ def backtest(
     strategies: Strategies = None,
     weights: PerAsset | None = None,
     reference: str | None = None,
-    horizon: int | None = None,
+    horizon: int | str | None = None,
     epsilon: float = 0.05,
     estimator: Estimator = "shrinkage",
     factors: FactorChoice = None,
@@ -127,12 +128,13 @@ def backtest(
     require_type(cost_aware, bool, "cost_aware", "True or False")
     check_executor(executor)
     history = select_history(returns, start, end, window, missing)
+    per_year = periods_per_year(history.table.index)
     fitting = checked_fitting(
         history.table.columns,
         estimator,
         _dated(factors, returns),
         constraints,
-        horizon,
+        None if horizon is None else horizon_in_periods(horizon, per_year),
         cost if cost_aware and cost else None,
         seed,
         epsilon=epsilon,

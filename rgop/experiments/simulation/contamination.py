@@ -35,7 +35,7 @@ def stress(
     weights: PerAsset | None,
     moments: Moments,
     *,
-    horizon: int,
+    horizon: int | str,
     epsilon: float = 0.05,
     benchmark: PerAsset | None = None,
     steps: int = 4,

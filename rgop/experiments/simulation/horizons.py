@@ -62,7 +62,7 @@ def compare_horizons(
     weights: PerAsset | None,
     moments: Moments,
     *,
-    horizons: Iterable[int],
+    horizons: Iterable[int | str],
     epsilon: float = 0.05,
     benchmark: PerAsset | None = None,
     paths: int = 50_000,
@@ -76,7 +76,7 @@ def compare_horizons(
     """
     given = listed_horizons(horizons, _MOST_HORIZONS)
     # A Sharpe ratio needs two periods.
-    periods = sorted({limits.check_simulated_horizon(horizon, 2) for horizon in given})
+    periods = sorted({limits.check_simulated_horizon(horizon, moments, 2) for horizon in given})
     portfolios, benchmarks = zip(
         *paired(weights, benchmark, moments, periods, epsilon), strict=True
     )

@@ -22,7 +22,7 @@ def paired(
     weights: PerAsset | None,
     benchmark: PerAsset | None,
     moments: Moments,
-    horizons: Iterable[int],
+    horizons: Iterable[int | str],
     epsilon: float,
 ) -> list[Pair]:
     """A pair for each horizon: by default the robust portfolio for it, and the Kelly portfolio."""
@@ -37,4 +37,4 @@ def paired(
         )
         return Pair(portfolio, evaluate(other, moments, horizon=horizon, epsilon=epsilon))
 
-    return [pair(check_simulated_horizon(horizon)) for horizon in horizons]
+    return [pair(check_simulated_horizon(horizon, moments)) for horizon in horizons]

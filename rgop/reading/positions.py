@@ -1,0 +1,269 @@
+"""Reading what someone holds: weights, amounts of money, or an export of positions."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop._base.text import counted, label, listing
+from rgop.errors import DataError
+from rgop.reading.cells.numbers import read_number
+from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.files.sources import FilePath
+from rgop.reading.messages import warn
+from rgop.reading.position_words import Kind, is_cash, is_total, names_currency
+from rgop.reading.statements import Statement, most_direct, statements_in
+from rgop.reading.vectors import plain_weights, rescale_rounded, sheets_of
+
+# Bare numbers that add up to less may be percentages with a slip in them.
+_LEAST_BARE_MONEY = 1000
+# A column of values that adds up to less holds fractions.
+_LEAST_MONEY = 5
+# The most by which a rounded percentage may differ from the value beside it.
+_ROUNDED_WEIGHT = 0.011
+
+
+class Position(NamedTuple):
+    # The ticker first, then any other names of the same asset.
+    names: Sequence[str]
+    amount: float
+
+    @property
+    def is_cash(self) -> bool:
+        # Fidelity marks the fund that holds an account's cash with two stars.
+        return any(is_cash(name) or name.endswith("**") for name in self.names)
+
+
+class Positions(NamedTuple):
+    """The amounts are money, or else shares of the whole."""
+
+    rows: Sequence[Position]
+    is_money: bool
+    # The heading that they were read under.
+    heading: str = ""
+
+
+def read_positions(
+    path: FilePath, assets: Collection[str] = (), *, are_targets: bool = False
+) -> Positions:
+    """A row that names one of `assets` is never taken for a total.
+
+    Where a file's weights and values disagree, the weights count if they `are_targets`.
+    """
+    sheets = sheets_of(path)
+    tables = most_direct([table for sheet in sheets for table in statements_in(sheet)])
+    if not (tables := tables or [*filter(None, [_bare_pairs(sheets[0])])]):
+        return _plain(sheets)
+    table, *others = tables
+    if others:
+        raise DataError(
+            f"{table.sheet.file} holds more than one table of positions: see "
+            f"{table.sheet.place(table.rows[0])} and {others[0].sheet.place(others[0].rows[0])}. "
+            "Keep one, or put all the rows under one header."
+        )
+    found = _measured(table, table.measure, assets)
+    if table.measure == "value" and "weight" in table.columns:
+        return _reconciled(found, table, assets, are_targets)
+    if found.is_money:
+        _require_one_currency(table)
+    return found
+
+
+def as_positions(
+    rows: Sequence[Position], written: Sequence[str], source: str, kind: Kind | None = None
+) -> Positions:
+    """Tell money from fractions and percentages, by the signs `written`, the `kind` or the sum."""
+    amounts = np.array([row.amount for row in rows])
+    numbers = [number for text in written if (number := read_number(text))]
+    is_percent = any(number.percent for number in numbers)
+    if (is_money := any(number.currency for number in numbers)) and is_percent:
+        raise DataError(f"{source} mixes percentages with amounts of money. Give one or the other.")
+    total = float(np.clip(amounts, -1e15, 1e15).sum())
+    if is_money or (kind in ("value", "amount") and not is_percent and total >= _LEAST_MONEY):
+        return Positions(rows, True)
+    if not is_percent and abs(total - 100) <= min(len(rows) / 2, 5):
+        if kind is None:
+            warn(f"The numbers in {source} add up to {total:g}, so they are taken as percentages.")
+        amounts, written = amounts / 100, [f"{text}%" for text in written]
+    elif kind is None and not is_percent and total >= _LEAST_BARE_MONEY:
+        warn(
+            f"Nothing says what the numbers in {source} are, so they are taken as amounts of "
+            "money. If they count shares, give each holding's value instead."
+        )
+        return Positions(rows, True)
+    shares = rescale_rounded(amounts, written).tolist()
+    return Positions([Position(r.names, x) for r, x in zip(rows, shares, strict=True)], False)
+
+
+def _plain(sheets: list[Sheet]) -> Positions:
+    (weights, written, heading), source = plain_weights(sheets), sheets[0].file
+    rows = [Position([str(name)], value) for name, value in weights.items()]
+    if heading and weights.sum() >= _LEAST_MONEY and abs(weights.sum() - 100) > len(rows) / 2:
+        raise _no_values(source, heading)
+    return as_positions(rows, written, source)
+
+
+def _no_values(file: str, heading: str) -> DataError:
+    return DataError(
+        f"{file} does not say what each holding is worth: '{label(heading)}' is not taken for a "
+        "value. Give a column headed Value, in money, or Weight."
+    )
+
+
+def _bare_pairs(sheet: Sheet) -> Statement | None:
+    """Lines such as AAPL,42000, whose numbers could otherwise pass for tickers."""
+    filled = {row: cells for row, line in enumerate(sheet.rows) if (cells := texts_of(line))}
+    if not filled or any(len(cells) != 2 for cells in filled.values()):
+        return None
+    (first, heading), *rest = filled.values()
+    numbers = [read_number(cells[1]) for cells in rest]
+    if not all(numbers) or read_number(first) or (not rest and not read_number(heading)):
+        return None
+    if not any(
+        number and (number.currency or abs(number.point or number.comma or 0) >= _LEAST_BARE_MONEY)
+        for number in [read_number(heading), *numbers]
+    ):
+        return None
+    if read_number(heading) is None:
+        raise _no_values(sheet.file, heading)
+    # pandas heads a Series with 0.
+    rows = list(filled)[heading == "0" :]
+    return Statement(sheet, ["", ""], {"ticker": [0], "amount": [1]}, rows)
+
+
+def _measured(table: Statement, kind: Kind, assets: Collection[str]) -> Positions:
+    sheet, heading, figures = table.sheet, table.heading(kind), table.figures(kind)
+    if kind == "quantity":
+        figures, heading = _times_prices(table, figures), f"{heading} × {table.heading('price')}"
+    held = _held_rows(table, kind, figures, assets)
+    if not held:
+        raise DataError(f"{sheet.file} holds no numbers. Write lines like AAPL,0.25.")
+    written = [table.cell(row, kind) for row in held]
+    is_signed = any("%" in cell or cell in sheet.percentages for cell in written)
+    scale = 1
+    if "%" in heading and not is_signed:
+        scale, written = 100, [f"{cell}%" for cell in written]
+    rows = [Position(names, figures[row] / scale) for row, names in held.items()]
+    if kind == "quantity":
+        return Positions(rows, True, heading)
+    return as_positions(rows, written, sheet.file, kind if heading else None)._replace(
+        heading=heading
+    )
+
+
+def _times_prices(table: Statement, quantities: dict[int, float]) -> dict[int, float]:
+    if "price" not in table.columns:
+        raise _no_values(table.sheet.file, table.heading("quantity"))
+    prices = table.figures("price")
+    warn(
+        f"{table.sheet.file} gives no values, so each is taken as its quantity times its price. "
+        "That is wrong for bonds, options and prices in pence; for those, add a column Value."
+    )
+    return {row: count * prices[row] for row, count in quantities.items() if row in prices}
+
+
+def _held_rows(
+    table: Statement, kind: Kind, figures: dict[int, float], assets: Collection[str]
+) -> dict[int, list[str]]:
+    """The names in each row that is a holding. Each total must be that of rows beside it."""
+    sheet = table.sheet
+    held: dict[int, list[str]] = {}
+    totals: dict[int, int] = {}
+    for row in table.rows:
+        names, cells = table.names(row), texts_of(sheet.rows[row])
+        if not names and cells and Position(cells[:1], 0).is_cash:
+            names = cells[:1]
+        is_asset = any(name in assets for name in names)
+        if not is_asset and (not names or is_total(names[0])):
+            if row in figures:
+                totals[row] = len(held)
+        elif row not in figures:
+            _pass_over(table, row, kind, is_asset)
+        elif texts_of(sheet.rows[row][len(table.header) :]):
+            raise DataError(
+                f"{sheet.where(row)} has more cells than the header. If a number has commas in it, "
+                "put it in quotes."
+            )
+        else:
+            held[row] = names
+    running = np.cumsum([0, *(figures[row] for row in held)])
+    ends = running[sorted({0, len(held), *totals.values()})]
+    for row, place in totals.items():
+        sums = np.append(np.abs(ends - running[place]), abs(running[-1]))
+        stated = abs(figures[row])
+        if np.abs(sums - stated).min() <= (0.001 if kind != "weight" else 0.02) * stated:
+            continue
+        if not any(map(is_total, texts_of(sheet.rows[row]))):
+            raise DataError(f"{sheet.where(row)} names no asset.")
+        raise DataError(
+            f"{sheet.where(row)} gives a total of {figures[row]:,.10g}, but the rows add up to "
+            f"{running[-1]:,.10g}. Some may be missing: export the file again, or if you removed "
+            "rows yourself, remove the total too."
+        )
+    return held
+
+
+def _pass_over(table: Statement, row: int, kind: Kind, is_asset: bool) -> None:
+    """A row without a figure is a note or a title, unless it looks like a holding."""
+    names, cells = table.names(row), texts_of(table.sheet.rows[row])
+    has_numbers = any(map(read_number, cells))
+    if Position(names, 0).is_cash and not is_asset:
+        if has_numbers:
+            warn(f"{table.sheet.where(row)}: {label(names[0])} has no value, and is left out.")
+    elif is_asset or has_numbers or (len(table.sheet.rows[row]) > 1 and _is_ticker(names[0])):
+        raise table.fault(row, kind, "a value is missing")
+
+
+def _is_ticker(name: str) -> bool:
+    return name == name.upper() and " " not in name
+
+
+def _reconciled(
+    values: Positions, table: Statement, assets: Collection[str], are_targets: bool
+) -> Positions:
+    """Weights beside the values show whether the file is whole, and in one currency."""
+    try:
+        stated = table.figures("weight")
+    except DataError:
+        stated = {}
+    rows = _held_rows(table, "value", table.figures("value"), assets)
+    weights = np.array([stated.get(row, 0.0) for row in rows])
+    amounts = np.array([row.amount for row in values.rows])
+    weights /= 100 if weights.sum() > _LEAST_MONEY * 2 else 1
+    if weights.sum() <= 0 or amounts.sum() <= 0:
+        _require_one_currency(table)
+        return values
+    file, column = table.sheet.file, f"'{label(table.heading('weight'))}'"
+    agree = np.abs(weights / weights.sum() - amounts / amounts.sum()).max() <= _ROUNDED_WEIGHT
+    if weights.sum() < 0.98:
+        warn(
+            f"In {file}, {column} adds up to only {weights.sum():.1%}, so the file may list a part "
+            f"of the portfolio. Its {counted(len(rows), 'row')} are taken as the whole."
+        )
+    elif not agree and math.isclose(weights.sum(), 1, abs_tol=0.02):
+        kind: Kind = "weight" if are_targets else "value"
+        warn(
+            f"In {file}, {column} does not agree with '{label(values.heading)}', and "
+            f"'{label(table.heading(kind))}' is used. Remove the column that you do not mean."
+        )
+        if are_targets:
+            return _measured(table, kind, assets)
+    if not agree:
+        _require_one_currency(table)
+    return values
+
+
+def _require_one_currency(table: Statement) -> None:
+    numbers = {row: read_number(table.cell(row, table.measure)) for row in table.rows}
+    marks = (read_number(table.cell(row, "price")) for row in table.rows if numbers[row])
+    signs = numbers.values() if table.measure != "quantity" else marks
+    currencies = {number.currency for number in signs if number and number.currency}
+    if not currencies and not names_currency(table.heading(table.measure)):
+        currencies = {table.cell(row, "currency") for row in table.rows if numbers[row]} - {""}
+    if len(currencies) > 1:
+        raise DataError(
+            f"{table.sheet.file} has values in {listing(sorted(currencies), last=' and ')}, which "
+            "cannot be added up. Give them in one currency, and name it in the heading, as in "
+            "'Value (USD)'."
+        )
