@@ -3,7 +3,7 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
-from rgop.cli.holdings import load_own_weights, load_weights
+from rgop.cli.holdings import load_own_weights, load_trading, load_weights
 from rgop.cli.portfolio_output import check_result_files
 from rgop.errors import DataError
 
@@ -14,7 +14,9 @@ def run(args: argparse.Namespace) -> int:
     check_result_files(args)
     source = inputs.load_source(args)
     if not args.compare:
-        return questions.ask(args, source, weights=load_own_weights(args, source)[0])
+        weights, _ = load_own_weights(args, source)
+        return questions.ask(args, source, load_trading(args, source), weights=weights)
+    trading = load_trading(args, source)
     weights = load_weights(args, source.moments.mean.index)
     constraints = portfolio_options.load_constraints(args, source)
-    return questions.ask(args, source, weights=weights, constraints=constraints)
+    return questions.ask(args, source, trading, weights=weights, constraints=constraints)

@@ -39,7 +39,10 @@ class _Held(NamedTuple):
 
 
 def load_trading(args: argparse.Namespace, source: Source) -> dict[str, Any]:
-    """The library's `holdings` and `cost`."""
+    """The library's `holdings` and `cost`. Load them before the constraints and the cash rate.
+
+    Cash that has no rate is there to be invested: it earns nothing, and none may be kept.
+    """
     if args.holdings is None:
         needs = {"--cost": args.cost or None, "--max-turnover": args.max_turnover}
         for option, value in {**needs, "--trades": args.trades}.items():
@@ -51,17 +54,22 @@ def load_trading(args: argparse.Namespace, source: Source) -> dict[str, Any]:
         return {}
     assets = source.moments.mean.index
     held = _held("--holdings", args.holdings, assets, args)
-    if args.cash_rate is not None:
-        held.shares[CASH] = held.cash
-    elif held.cash and held.shares:
+    if args.cash_rate is None and held.cash and held.shares:
+        args.cash_rate = CashRate(0.0, is_yearly=False)
+        args.max_weight = [*args.max_weight, (CASH, 0.0)]
         log.info(
             "The cash, %s, is %s. To let the portfolio keep cash, give its rate (--cash-rate %s).",
             held.cash_in_words(),
             "invested too" if held.cash > 0 else "a debt, which the trades repay",
             "2%/y" if source.periods_per_year else "0",
         )
+    if args.cash_rate is not None:
+        held.shares[CASH] = held.cash
     cost = per_asset(args.cost, "--cost", assets, None) if args.cost else None
-    return {"holdings": Account(held.shares, held.wealth), "cost": cost}
+    return {
+        "holdings": Account(held.shares or dict.fromkeys(assets, 0.0), held.wealth),
+        "cost": cost,
+    }
 
 
 def load_weights(
@@ -122,10 +130,10 @@ def _held(option: str, text: str, assets: Collection[Hashable], args: argparse.N
         log.info(
             "Read %s from %s%s, worth %s with %s.",
             counted(len(amounts), "holding"),
-            source,
+            Path(source).name,
             f" (under '{label(found.heading)}')" * bool(found.heading),
             money(total),
-            f"the cash in {listing(row.names[0] for row in cash)}" if cash else "no cash",
+            f"its cash ({listing(row.names[0] for row in cash)})" if cash else "no cash",
         )
     # Weights that add up to 1 keep their last digit.
     whole = total if found.is_money or unpriced else 1.0
@@ -156,7 +164,8 @@ def _matched(
     spellings = Counter(map(fold, known))
     alike = {fold(name): asset for name, asset in known.items() if spellings[fold(name)] == 1}
     amounts: dict[Hashable, list[float]] = defaultdict(list)
-    cash, unpriced = [], []
+    cash: list[Position] = []
+    unpriced: list[Position] = []
     for row in found.rows:
         exact = [known[name] for name in row.names if name in known]
         loose = [alike[fold(name)] for name in row.names if fold(name) in alike]

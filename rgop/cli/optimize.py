@@ -3,10 +3,13 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
+from rgop.cli.holdings import load_trading
 from rgop.cli.portfolio_output import check_result_files
 
 
 def run(args: argparse.Namespace) -> int:
     check_result_files(args)
     source = inputs.load_source(args)
-    return questions.ask(args, source, constraints=portfolio_options.load_constraints(args, source))
+    trading = load_trading(args, source)
+    constraints = portfolio_options.load_constraints(args, source)
+    return questions.ask(args, source, trading, constraints=constraints)

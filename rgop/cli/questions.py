@@ -7,7 +7,6 @@ from typing import Any
 
 from rgop._base.domain import parse_periods
 from rgop.cli import inputs, portfolio_options, question_output
-from rgop.cli.holdings import load_trading
 from rgop.cli.inputs import Source
 from rgop.cli.options import DEFAULT_EPSILON
 from rgop.cli.portfolio_options import doubt_max_loss, load_cash_rate
@@ -19,7 +18,7 @@ from rgop.questions.portfolios import evaluate, optimize
 from rgop.questions.targets import best_chance, time_to_target
 
 
-def ask(args: argparse.Namespace, source: Source, **holding: Any) -> int:
+def ask(args: argparse.Namespace, source: Source, trading: dict[str, Any], **holding: Any) -> int:
     """Answer for the `weights` in `holding`, the best ones under its `constraints`, or both."""
     asked = {
         "--target": args.target is not None,
@@ -37,7 +36,7 @@ def ask(args: argparse.Namespace, source: Source, **holding: Any) -> int:
         "dependence": portfolio_options.load_dependence(args),
         "max_loss": args.max_loss,
         "cash_rate": load_cash_rate(args, source),
-        **load_trading(args, source),
+        **trading,
         **holding,
     }
     if asked["--target"]:

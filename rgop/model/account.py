@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 
 class Account(NamedTuple):
-    """What `shares` leave of 1 is cash that waits to be invested."""
+    """The shares add up to 1, or are all 0 if everything waits to be invested."""
 
     shares: Mapping[Any, float]
     # What it is all worth, if that is known.

@@ -27,7 +27,7 @@ from rgop.model.dependence import (
     require_long_enough,
     shortest_horizon,
 )
-from rgop.model.labels import Labels, as_labels, as_number, invested_weights, weight_vector
+from rgop.model.labels import Labels, as_labels, as_number, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.trading import NEEDS_HOLDINGS, Trading, checked_trading
@@ -103,13 +103,8 @@ class Question(NamedTuple):
             check_solver(solver),
         )
         if isinstance(holdings, Account):
-            assets, size, cash = question.assets, question.size, question.has_cash
-            held = weight_vector(holdings.shares, assets, size, cash=cash, what="holding")
-            trading = checked_trading(0 * held, cost, assets, size, cash=cash)
-            question = question._replace(
-                trading=trading._replace(holdings=held), wealth=holdings.wealth
-            )
-        elif holdings is not None or cost is not None:
+            question, holdings = question._replace(wealth=holdings.wealth), holdings.shares
+        if holdings is not None or cost is not None:
             trading = checked_trading(
                 holdings, cost, question.assets, question.size, cash=question.has_cash
             )

@@ -13,7 +13,6 @@ from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import estimate
-from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import Unseen
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of, independent_guarantee
@@ -73,7 +72,6 @@ def held_out(
     *,
     horizon: int | str,
     estimator: Estimator = "shrinkage",
-    factors: FactorChoice = None,
     seed: int = 0,
     missing: Missing | None = None,
     plan: Callable[..., Plan] | None = None,
@@ -91,6 +89,7 @@ def held_out(
         raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
     table = checked_returns(returns, missing=missing)
     require_rows(table)
+    factors = options.pop("factors", None)
     refit = refit_by(estimator, seed, table.columns, factors)
     if callable(estimator):
         moments = refit(table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -141,6 +142,26 @@ def _without_trades(holding: Holding, sample: Unseen | None) -> list[Line]:
     return lines(kept, None if past is None else unseen(past))
 
 
+def _gain_in_words(traded: Line, kept: Line) -> str:
+    """In the figure to plan on, which the weights were not chosen to raise."""
+    question = traded.holding.question
+    before, after = (
+        line.holding.growth_rate if line.allowed is None else line.allowed
+        for line in (kept, traded)
+    )
+
+    def shown(rate: float) -> str:
+        if 100 <= (amount := (question.wealth or 0) * multiple(rate, question.horizon)) < 1e15:
+            return f"{math.floor(amount):,}"
+        return f"{words.multiple_in_words(rate, question.horizon)} times your wealth"
+
+    doubt = ", so they may not be worth making" * (after < before)
+    return (
+        f"With the trades, the first figure is {shown(after)}, against {shown(before)} without "
+        f"them{doubt}."
+    )
+
+
 def outlook(
     holding: Holding,
     periods_per_year: int | None,
@@ -155,6 +176,7 @@ def outlook(
     notes = [] if failure or not holding.std else [_typical_in_words(holding, sample, unit)]
     table = [(name, *line.cells()) for name, line in zip(names, found, strict=True)]
     if kept := _without_trades(holding, sample):
+        notes.insert(0, _gain_in_words(found[0], kept[0]))
         table.append(("or without the trades:", None, ""))
         table += [(_assumption(line.holding, unit), *line.cells()) for line in kept]
     is_persistent = unallowed_persistence(holding.weights, question) is not None

@@ -14,9 +14,9 @@ from rgop.errors import RgopError
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Holding
-from rgop.model.labels import TYPED_TOLERANCE
 from rgop.model.question import CASH
 from rgop.questions import words
+from rgop.solvers.cash import all_cash
 
 _MOST_STEPS = 200
 
@@ -34,7 +34,7 @@ class Trades(NamedTuple):
 
 
 def trades_of(holding: Holding) -> Trades | None:
-    """Cash that waited to be invested comes last, as an asset that is sold."""
+    """A new portfolio is bought with cash, which then comes last, as an asset that is sold."""
     question = holding.question
     if (trading := question.trading) is None:
         return None
@@ -43,9 +43,11 @@ def trades_of(holding: Holding) -> Trades | None:
     ]
     held, weights, wealth = trading.holdings, holding.weights, question.wealth
     prices = np.zeros(len(held)) if trading.cost is None else trading.cost
-    if abs(idle := 1 - held.sum()) > (TYPED_TOLERANCE if wealth is None else 0.005 / wealth):
-        assets.append("uninvested cash" if CASH in assets else CASH)
-        held, weights, prices = np.append(held, idle), np.append(weights, 0), np.append(prices, 0)
+    if not held.any() and question.has_cash:
+        held = all_cash(len(held))
+    elif not held.any():
+        assets.append("new money" if CASH in assets else CASH)
+        held, weights, prices = np.append(held, 1), np.append(weights, 0), np.append(prices, 0)
     if wealth is None:
         return Trades(assets, held, weights - held, weights, trading.paid(holding.weights), None)
     shares = _after_paying(weights - held, weights, prices)
@@ -70,20 +72,14 @@ def _after_paying(changes: Floats, weights: Floats, prices: Floats) -> Floats:
         before, paid = paid, float(prices @ np.abs(changes - paid * payers))
         if abs(paid - before) < 1e-16:
             break
-    return changes - paid * payers
+    return np.asarray(changes - paid * payers)
 
 
 def staying_put(holding: Holding) -> Holding | None:
-    """The holdings as a fixed mix, under the same assumptions. Uninvested cash earns nothing."""
+    """The holdings as a fixed mix, under the same assumptions. None for a new portfolio."""
     question = holding.question
-    if question.trading is None:
+    if question.trading is None or not (held := question.trading.holdings).any():
         return None
-    held = question.trading.holdings
-    if abs(idle := 1 - held.sum()) > TYPED_TOLERANCE:
-        if question.has_cash:
-            held = np.append(held[:-1], held[-1] + idle)
-        else:
-            question, held = question._replace(cash_rate=0.0), np.append(held, idle)
     question = question._replace(trading=None).holding(held)
     try:
         return guarantee_of(question).value(question, held)

@@ -90,6 +90,8 @@ def conditions_in_words(question: Question, periods_per_year: int | None = None)
 def cash_rate_in_words(question: Question, periods_per_year: int | None = None) -> str:
     if (rate := question.cash_rate) is None:
         return ""
+    if not rate:
+        return " Cash earns nothing."
     return f" Cash earns {rate_in_words(rate, question.frequency(periods_per_year))}, for certain."
 
 

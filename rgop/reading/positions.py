@@ -120,6 +120,8 @@ def _bare_pairs(sheet: Sheet) -> Statement | None:
     numbers = [read_number(cells[1]) for cells in rest]
     if not all(numbers) or read_number(first) or (not rest and not read_number(heading)):
         return None
+    if len(rest) == 1 and read_number(rest[0][0]):  # a row of names above a row of numbers
+        return None
     if not any(
         number and (number.currency or abs(number.point or number.comma or 0) >= _LEAST_BARE_MONEY)
         for number in [read_number(heading), *numbers]

@@ -106,7 +106,7 @@ def _is_other_header(texts: list[str]) -> bool:
 
 
 def _columns(headings: list[str]) -> dict[Kind, list[int]]:
-    ranked = sorted((kind, place) for place, text in enumerate(headings) if (kind := kind_of(text)))
+    ranked = sorted((each, place) for place, text in enumerate(headings) if (each := kind_of(text)))
     columns: dict[Kind, list[int]] = {}
     for (kind, _), place in ranked:
         columns.setdefault(kind, []).append(place)

@@ -99,7 +99,15 @@ REFUSED = {
     "yield_with_zero.csv": "^(?!.*--kind percent).*may be a yield",
 }
 # They are tested by name below.
-OTHERS = {"total_return_ignored.csv", "mean_pandas.csv", "mean_percent.csv", "cov.csv"}
+OTHERS = {
+    "holdings.csv",
+    "positions.csv",
+    "holdings_in_money.csv",
+    "total_return_ignored.csv",
+    "mean_pandas.csv",
+    "mean_percent.csv",
+    "cov.csv",
+}
 
 
 def optimize(command, options):

@@ -88,7 +88,7 @@ def test_moments_from_files(command, monthly, labelled):
         ("--moment-ambiguity", "within delta1", "moment-ambiguity"),
         ("--delta1 0.1 --delta2 2", "delta1 = 0.1 and delta2 = 2", "moment-ambiguity"),
         ("--support-size 4", "lower bound", "ellipsoidal-support"),
-        ("--max-loss 30%", "real wealth, provided that no period loses more than 30%", "moments"),
+        ("--max-loss 30%", "real wealth, provided that no month loses more than 30%", "moments"),
         ("--cash-rate 0.2%", "quadratic approximation", "moments"),
     ],
 )
@@ -110,7 +110,7 @@ def test_cash_says_when_risk_pays(command):
         rgop.example_moments("shrinkage"), horizon=1, cash_rate=0.002
     ).risk_pays_from
     assert (
-        f"pay at a horizon of {first} periods"
+        f"pay at a horizon of {first} months"
         in command("optimize --example --cash-rate 0.002").prose
     )
     assert command("optimize --example --cash-rate 0.02 --json").json["risk_pays_from"] == "never"
@@ -164,7 +164,7 @@ def test_names_cannot_steer_the_terminal(command, monthly):
         ("optimize returns.csv", "--horizon"),
         ("optimize --example --horizon 0", "positive whole number"),
         ("optimize --example --horizon 2.5", "positive whole number"),
-        ("optimize --example --horizon 0.1y", "1.2 periods"),
+        ("optimize --example --horizon 0.1y", "1.2 months"),
         ("optimize --example --horizon soon", "10y"),
         ("optimize --example --epsilon 5", "epsilon"),
         ("optimize --example --epsilon nan", "epsilon"),

@@ -38,7 +38,7 @@ def test_json_holds_the_librarys_figures(capsys):
     [
         (["--paths", "1000000000000"], "paths must be"),
         (["--horizon", "1000000y"], "simulated horizon"),
-        (["--weights", "Oil=1"], "'Oil'"),
+        (["--weights", "Oil=1"], "names Oil"),
         (["--benchmark", "Utils=2"], "--benchmark"),
     ],
 )
