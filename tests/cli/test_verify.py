@@ -57,7 +57,7 @@ def test_the_stated_precision_covers_the_printed_number(command, options):
     claim = json.loads(Path("c.json").read_text())["claim"]
     error = max(abs(Fraction(rate) - Fraction(claim[end])) for end in ("lower", "upper"))
     assert error <= Fraction(precision) < 1e-14
-    assert Fraction(re.search(r"growth rate (\S+)% a period", prose)[1]) / 100 <= Fraction(rate)
+    assert Fraction(re.search(r"growth rate (\S+)% a month", prose)[1]) / 100 <= Fraction(rate)
 
 
 def altered(changes, source="c.json"):

@@ -70,7 +70,7 @@ def test_a_history_that_breaks_the_floor_is_a_warning():
     )
     returns.loc["2008-10-31"] = -0.25
     moments = rgop.estimate(returns)
-    with pytest.warns(UserWarning, match=r"1 of 60 periods, at worst 25.00% \(2008-10-31\)"):
+    with pytest.warns(UserWarning, match=r"1 of 60 months, at worst 25.00% \(2008-10-31\)"):
         rgop.optimize(moments, horizon=120, max_loss=0.2)
     with warnings.catch_warnings():
         warnings.simplefilter("error")

@@ -35,7 +35,7 @@ def test_the_best_chance_is_reached_and_cannot_be_bettered(target, options):
 def test_a_target_above_the_mean_growth_has_no_chance():
     answer = rgop.best_chance(EXAMPLE, target=5, horizon=120)
     assert (answer.probability, answer.portfolio) == (0, None)
-    assert "1.3412% a period" in answer.reason
+    assert "1.3412% a month" in answer.reason
 
 
 def test_a_target_just_below_the_mean_growth_has_a_tiny_chance():
