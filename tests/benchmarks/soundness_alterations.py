@@ -8,13 +8,19 @@ import collections
 import contextlib
 import json
 import sys
+import warnings
 
 import rgop
 from tests.certificate.alterations import outcome
 from tests.certificate.documents import KINDS, frozen
-from tests.problems import random_problem
+from tests.problems import hard_problem, random_problem
 
 RANDOM_PROBLEMS = 24
+
+
+def certified(moments, options):
+    with contextlib.suppress(rgop.RgopError), warnings.catch_warnings(action="ignore"):
+        yield json.loads(rgop.certify(rgop.optimize(moments, **options)).to_json())
 
 
 def originals():
@@ -22,8 +28,14 @@ def originals():
     documents = [frozen(kind) for kind in KINDS]
     for seed in range(RANDOM_PROBLEMS):
         moments, options = random_problem(seed, sizes=(1, 2))
-        with contextlib.suppress(rgop.RgopError):
-            documents.append(json.loads(rgop.certify(rgop.optimize(moments, **options)).to_json()))
+        documents += certified(moments, options)
+        kinds = {"factors": seed % 3 != 0, "trading": seed % 3 != 1}
+        moments, options = hard_problem(seed, sizes=(2,), **kinds)
+        if seed % 2:
+            options |= {"dependence": "independent", "max_loss": 0.3}
+        elif seed % 4:
+            options["dependence"] = rgop.Autocorrelation(min(2.5, options["horizon"]))
+        documents += certified(moments, options)
     return documents
 
 

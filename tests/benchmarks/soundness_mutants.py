@@ -12,6 +12,7 @@ import inspect
 import os
 import re
 import resource
+import signal
 import sys
 import tempfile
 import time
@@ -25,13 +26,15 @@ from tests.benchmarks.soundness_harmless import HARMLESS
 from tests.certificate.mutants import mutants
 
 TESTS = [
-    str(Path(__file__).parents[1] / f"certificate/test_checker{suffix}.py")
-    for suffix in ("", "_arithmetic", "_limits", "_output", "_standalone")
+    str(path)
+    for path in sorted((Path(__file__).parents[1] / "certificate").glob("test_checker*.py"))
+    if path.stem != "test_checker_alterations"
 ]
-# The slowest tests run on one kind only or not at all, which can only let more mutants survive.
+# The slowest tests run on two kinds only or not at all, which can only let more mutants survive.
 SLOW = "damaged or mistyped or every_number or oracle_catches or under_caps"
-QUICK = f"not ({SLOW}) or 21-best-ambiguity-loss-cash"
-MOST_CPU_SECONDS = 10
+QUICK = f"not ({SLOW}) or 21-best-ambiguity-loss-cash or savings-factors-trading"
+# For each test, so that only a mutant that never ends is stopped by it.
+MOST_CPU_SECONDS = 8
 MOST_MEMORY = 3 * 2**30
 
 
@@ -47,6 +50,18 @@ def passes(test):
     return True
 
 
+def reach(test):
+    """The checker's functions and classes that a test runs, or None if it fails."""
+    path, codes = checker.__file__, set()
+    for function in vars(checker).values():
+        getattr(function, "cache_clear", bool)()
+    sys.settrace(lambda frame, *_: codes.add(frame.f_code))
+    passed = passes(test)
+    sys.settrace(None)
+    names = {code.co_qualname.split(".")[0] for code in codes if code.co_filename == path}
+    return names | {"module"} if passed else None
+
+
 def first_failure(tree, copy, tests):
     """The first test that fails on this checker, or that ends its process; None if all pass."""
     copy.write_text(ast.unparse(tree), "utf-8")
@@ -54,11 +69,17 @@ def first_failure(tree, copy, tests):
     if (child := os.fork()) == 0:
         code = 1
         try:
-            resource.setrlimit(resource.RLIMIT_CPU, (MOST_CPU_SECONDS,) * 2)
+            signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
             resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY,) * 2)
             checker.__file__ = str(copy)
             exec(copy.read_text("utf-8"), vars(checker))
-            code = int(not all(os.write(writer, b".") and passes(test) for test in tests))
+            for test in tests:
+                os.write(writer, b".")
+                signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
+                if not passes(test):
+                    break
+            else:
+                code = 0
         finally:
             os._exit(code)
     os.close(writer)
@@ -74,10 +95,11 @@ class Campaign:
         self.pattern, self.copy, self.names, self.survivors = pattern, copy, [], []
 
     def pytest_runtestloop(self, session):
-        seconds = {}
+        seconds, reached = {}, {}
         for test in session.items:
             start = time.process_time()
-            if not passes(test):
+            reached[test] = reach(test)
+            if not reached[test]:
                 pytest.exit(f"{test.nodeid} fails on the checker itself", 2)
             seconds[test] = time.process_time() - start
         tests, source = sorted(seconds, key=seconds.get), Path(checker.__file__).read_text("utf-8")
@@ -88,7 +110,8 @@ class Campaign:
         for name, mutant in mutants(source):
             if re.search(self.pattern, name):
                 self.names.append(name)
-                if killer := first_failure(mutant, self.copy, tests):
+                relevant = [test for test in tests if name.split(":")[0] in reached[test]]
+                if killer := first_failure(mutant, self.copy, relevant):
                     # Neighbouring mutants tend to fail the same test.
                     tests.insert(0, tests.pop(tests.index(killer)))
                 else:

@@ -6,21 +6,26 @@ import random
 from fractions import Fraction
 
 from rgop.certificate import checker
+from rgop.certificate.document import written
+from rgop.certificate.points import Points
 from tests.certificate import oracle
 from tests.certificate.documents import (
     KINDS,
+    MISSING,
     edited,
     exact,
     frozen,
     get,
     mirror,
+    most_promised,
     numbers,
     put,
     rejection,
 )
 
 _HAIR = Fraction(1, 10**48)
-_UNUSABLE = (checker.RejectedError, LookupError, ValueError, TypeError, ZeroDivisionError)
+_LIMITS = ("max_turnover", "max_gross")
+_UNUSABLE = (checker.RejectedError, LookupError, ValueError, TypeError, ArithmeticError)
 
 
 def outcome(seed, originals):
@@ -43,6 +48,10 @@ def altered(seed, originals):
             # An earlier move may have left nothing for this one to work on.
             with contextlib.suppress(*_UNUSABLE):
                 move(document, rng, size * Fraction(rng.randint(-999, 999) or 1, 1000))
+        document["format"] = checker.format_of(document["problem"])
+        if rng.random() < 0.3:
+            with contextlib.suppress(*_UNUSABLE):
+                _repoint(document)
         if rng.random() < 0.6:
             with contextlib.suppress(*_UNUSABLE):
                 _squeeze(document, rng)
@@ -66,6 +75,8 @@ def _instance(document, weights):
 
 def _primal_points(document):
     primal = document["witness"]["primal"]
+    if "theta" in primal:
+        return []
     if "radius" not in primal:
         return [(primal, 0)]
     return [(primal["low"], -exact(primal["radius"])), (primal["high"], exact(primal["radius"]))]
@@ -82,10 +93,23 @@ def _loosen(document, room):
     put(dual, "Z", checker.minus(tail, room, checker.minus(tail, 1, whole)))
 
 
+def _repoint(document):
+    """Give the edited problem a sharp dual point of program 21, so that the other checks decide."""
+    if document["witness"]["program"] == "21":
+        dual = document["witness"]["dual"]
+        points = Points(_instance(document, dual.get("anchor", document["claim"]["weights"])))
+        dual |= written(points.dual())
+
+
 def _squeeze(document, rng):
     instance = _instance(document, document["claim"]["weights"])
     problem, lowers = instance.problem, []
     over = rng.choice([None, None, None, "beta", "lower", "upper"])
+    if problem.independent:
+        _squeeze_tilts(document, instance, rng)
+    if "theta" in (primal := document["witness"]["primal"]):
+        drift, dip = checker.path_floor(instance, primal)
+        lowers.append(drift - dip / problem.horizon)
     for point, shift in _primal_points(document):
         majorant = exact(point["M"])
         beta = -checker.inner(instance.moments(shift), majorant) / problem.epsilon
@@ -96,10 +120,28 @@ def _squeeze(document, rng):
             inside = instance.averaged(problem.support)
             excess = checker.minus(excess, exact(point["lambda"]), inside)
         lowers.append(_last_pivot(excess[-1]))
-    lower = min(lowers) // _HAIR * _HAIR
+    lower = (min(lowers) + problem.trading.drag(instance.weights, False)) // _HAIR * _HAIR
     put(document, "claim.lower", lower + _HAIR * (over == "lower"))
     upper = checker.upper_bound(instance, document["witness"]["dual"])
+    if problem.independent:
+        ceiling = document["witness"]["ceiling"]
+        upper = max(upper, checker.exponential_ceiling(problem, instance.weights, ceiling))
+        upper = -(-upper // _HAIR**2) * _HAIR**2
     put(document, "claim.upper", upper - _HAIR * (over == "upper"))
+
+
+def _squeeze_tilts(document, instance, rng):
+    """Lower each tilt's mean to what the edited problem allows, and raise each promise."""
+    doubt = instance.problem.delta1 * instance.variance
+    lowest = instance.portfolio_mean - (doubt and checker.root(doubt, True))
+    witness = document["witness"]
+    for tilt in [witness["primal"], *witness["promises"].values()]:
+        if tilt and "theta" in tilt and rng.random() < 0.9:
+            put(tilt, "mean", min(exact(tilt["mean"]), lowest))
+    for name, claim in document["claim"]["promises"].items():
+        most = most_promised(instance, name, claim, witness["promises"][name])
+        unit = _HAIR / 10 ** len(str(int(1 / most))) if most > 0 else _HAIR
+        put(claim, "value", (most // unit + (rng.random() < 0.1)) * unit)
 
 
 def _last_pivot(matrix):
@@ -148,7 +190,8 @@ def _replace(document, rng, _):
 
 
 def _trade(document, rng, step):
-    weights = get(document, rng.choice(["claim.weights", "witness.dual.anchor"]))
+    paths = ["claim.weights", "witness.dual.anchor", "problem.trading.holdings"]
+    weights = get(document, rng.choice(paths))
     for i, change in zip(rng.sample(range(len(weights)), 2), (step, -step), strict=True):
         weights[i] = str(exact(weights[i]) + change)
 
@@ -176,15 +219,75 @@ def _trade_support_for_m(document, _, step):
 
 
 def _add_row(document, rng, step):
-    limits, prices = (
-        document["problem"]["constraints"],
-        get(document, "witness.dual.row_multipliers"),
-    )
+    limits = document["problem"]["constraints"]
     row = [rng.randint(-2, 2) for _ in limits["lower"]]
     total = sum(a * w for a, w in zip(row, exact(document["claim"]["weights"]), strict=True))
     limits["A"].append(list(map(str, row)))
     limits["b"].append(str(total + step * rng.choice([-1, 0, 1])))
-    prices.append(str(step))
+    for dual in _duals(document):
+        dual["row_multipliers"].append(str(step))
+
+
+def _duals(document):
+    witness = document["witness"]
+    return [witness["dual"], *witness.get("ceiling", {}).get("pieces", [])]
+
+
+def _add_trading(document, rng, step):
+    """A cost or a limit, from new holdings if there were none, with its multiplier."""
+    weights = exact(document["claim"]["weights"])
+    held = rng.choice([weights, weights[::-1], [0] * len(weights)])
+    free = {"holdings": list(map(str, held)), "cost": ["0"] * len(held)}
+    trading = document["problem"].setdefault("trading", free | dict.fromkeys(_LIMITS))
+    name = rng.choice(["cost", *_LIMITS])
+    if name == "cost":
+        put(trading, name, [step * rng.choice([0, 1, 2]) for _ in held])
+    else:
+        center = exact(trading["holdings"]) if name == "max_turnover" else [0] * len(held)
+        used = sum(abs(a - b) for a, b in zip(weights, center, strict=True))
+        put(trading, name, used + step * rng.choice([0, 1]))
+    for dual in _duals(document) if document["problem"]["constraints"] else []:
+        price = (name == "cost") + step * rng.choice([0, 1])
+        put(dual, f"{name.removeprefix('max_')}_multiplier", Fraction(price))
+
+
+def _change_dependence(document, rng, step):
+    ratio = rng.choice([0, 1, 1, document["problem"]["horizon"]]) + step * rng.choice([0, 1])
+    others = [MISSING, {"name": "uncorrelated"}, {"name": "independent"}]
+    autocorrelated = {"name": "autocorrelated", "variance_ratio": str(ratio)}
+    put(document, "problem.dependence", rng.choice([autocorrelated] * 3 + others))
+    if rng.random() < 0.7:
+        for path in ("claim.promises", "witness.promises", "witness.ceiling"):
+            put(document, path, MISSING)
+
+
+def _change_knots(document, rng, step):
+    """Drop, swap or add a knot, with its piece."""
+    thetas, pieces = (get(document, f"witness.ceiling.{part}") for part in ("thetas", "pieces"))
+    i, j, change = rng.randrange(len(thetas)), rng.randrange(len(thetas)), rng.randrange(3)
+    if change == 0:
+        del thetas[i], pieces[i + rng.randrange(2)]
+    elif change == 1:
+        thetas[i], thetas[j] = thetas[j], thetas[i]
+    else:
+        thetas.insert(i, str(exact(thetas[i]) * (1 + step)))
+        pieces.insert(i + 1, copy.deepcopy(pieces[i + rng.randrange(2)]))
+
+
+def _add_promise(document, rng, step):
+    name = rng.choice(list(checker.PROMISES))
+    terms = {key: str(step + rng.choice([0, 0, 1])) for key in checker.PROMISES[name][0]}
+    tilts = [None, document["witness"]["primal"], *document["witness"]["promises"].values()]
+    put(document, f"claim.promises.{name}", {"value": str(step), **terms})
+    put(document, f"witness.promises.{name}", copy.deepcopy(rng.choice(tilts)))
+
+
+def _trade_specific_for_common(document, _, step):
+    """Leave the first asset's variance as it is, while F or D may lose definiteness."""
+    factors = document["problem"]["factors"]
+    put(factors, "factor_cov.0.0", exact(factors["factor_cov"][0][0]) + step)
+    moved = step * exact(factors["loadings"][0][0]) ** 2
+    put(factors, "specific_var.0", exact(factors["specific_var"][0]) - moved)
 
 
 def _change_horizon(document, rng, _):
@@ -203,6 +306,7 @@ def _splice(document, rng, _):
         [
             *("problem.model", "problem.constraints", "problem.cash_rate", "problem.epsilon"),
             *("witness.program", "witness.primal", "witness.dual", "witness", "claim"),
+            *("problem.dependence", "problem.factors", "problem.trading", "witness.ceiling"),
         ]
     )
     put(document, path, get(frozen(rng.choice(KINDS)), path))
@@ -221,4 +325,9 @@ _MOVES = {
     _change_horizon: 1,
     _change_max_loss: 1,
     _splice: 1,
+    _add_trading: 3,
+    _change_dependence: 2,
+    _change_knots: 3,
+    _add_promise: 3,
+    _trade_specific_for_common: 2,
 }

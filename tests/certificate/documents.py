@@ -4,6 +4,7 @@ import copy
 import json
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 from rgop.certificate import checker
 
@@ -81,7 +82,7 @@ def numbers(document, *paths):
 def mirror(path):
     """The entry across the diagonal if `path` is in a symmetric matrix, and otherwise itself."""
     *parents, row, column = path.split(".")
-    if {"cov", "shape", "M", "Z"} & set(parents):
+    if {"cov", "factor_cov", "shape", "M", "Z"} & set(parents):
         return ".".join([*parents, column, row])
     return path
 
@@ -93,3 +94,23 @@ def rejection(document):
     except checker.RejectedError as error:
         return str(error)
     return None
+
+
+class _Probe(Fraction):
+    """A zero that notes what it is required to be at most."""
+
+    def __le__(self, limit):
+        self.limit = limit
+        return True
+
+
+def most_promised(instance, name, claim, tilt):
+    """The highest value that the checker accepts in a promise."""
+    probe, number = _Probe(0), checker.number
+
+    def probed(value, what):
+        return probe if what == "value" else number(value, what)
+
+    with mock.patch.object(checker, "number", probed):
+        checker.promised(instance, name, claim, tilt)
+    return probe.limit

@@ -1,6 +1,7 @@
 """Certificates with a false or empty claim, each of which only one of the checks can stop."""
 
 from fractions import Fraction
+from unittest import mock
 
 from rgop.certificate import checker
 from rgop.certificate.document import written
@@ -9,6 +10,11 @@ from tests.certificate.documents import edited, exact, frozen, get
 
 STEP = Fraction(1, 1000)
 WIDE = {"claim.lower": "-99", "claim.upper": "99"}
+HIGH = {"claim.upper": "99"}
+RATIO = "problem.dependence.variance_ratio"
+WITHDRAWAL = "21-given-independent-withdrawal"
+SAVINGS = "21-given-independent-savings-factors-trading"
+LIMITED = "21-best-trading-limits-cash"
 
 
 def plus(step):
@@ -25,6 +31,16 @@ def _rebuilt(document):
     points = Points(checker.Instance(problem, checker.PROGRAMS["21"], weights))
     primal, dual = written([points.primal()[0], points.dual()])
     return edited(document, {"witness.primal": primal, "witness.dual": dual, **WIDE})
+
+
+def _loose(kind, changes):
+    """Edited, with the dual point Ω, the β that M pays for, and bounds that say next to nothing."""
+    document = edited(kind, changes | WIDE)
+    with mock.patch.object(checker, "require"):
+        problem, weights = checker.Problem(document["problem"]), exact(document["claim"]["weights"])
+    moments = checker.Instance(problem, checker.PROGRAMS["21"], weights).moments(0)
+    beta = -checker.inner(moments, exact(get(document, "witness.primal.M"))) / problem.epsilon
+    return edited(document, {"witness.dual.Z": moments, "witness.primal.beta": beta})
 
 
 def _richer(gain):
@@ -248,6 +264,133 @@ FORGERIES = {
     "weights that are not the best": (
         "claim.upper is not shown",
         lambda: edited("21-best", {"problem.constraints.b.0": "0.3"}),
+    ),
+    "a sum of returns without variance": (
+        "variance_ratio is not in",
+        lambda: _loose("21-given-autocorrelated", {RATIO: "0"}),
+    ),
+    "autocorrelation within one period": (
+        "one period has a variance_ratio of 1",
+        lambda: _loose("21-given-autocorrelated", {"problem.horizon": 1, RATIO: "0.5"}),
+    ),
+    "the guarantee of a milder autocorrelation": (
+        "the primal trace inequality fails",
+        lambda: edited(
+            "21-given-autocorrelated", {RATIO: "2.6", "witness.dual.Z.0": times(0)} | HIGH
+        ),
+    ),
+    "independence without a floor": (
+        "independence needs max_loss",
+        lambda: _loose(
+            "21-given-independent-T1",
+            {
+                "problem.max_loss": None,
+                "witness.ceiling": {"thetas": [], "pieces": [{"reward": "1", "anchor": ["0"] * 2}]},
+                "claim.promises": {},
+                "witness.promises": {},
+            },
+        ),
+    ),
+    "more than the tilt shows": (
+        "claim.lower is not shown by the tilt",
+        lambda: edited("21-given-independent", {"claim.lower": plus(STEP)}),
+    ),
+    "a tilt with a higher mean": (
+        "a tilt's mean is too high",
+        lambda: edited(
+            "21-given-independent", {"witness.primal.mean": "0.09", "claim.lower": plus(STEP)}
+        ),
+    ),
+    "a tilt that ignores the ambiguity": (
+        "a tilt's mean is too high",
+        lambda: edited(WITHDRAWAL, {"witness.primal.mean": "0.085", "claim.lower": plus(STEP)}),
+    ),
+    "a negative theta": (
+        "theta is not positive",
+        lambda: edited(
+            "21-given-independent", {"witness.primal.theta": "-1", "claim.lower": "0.05"}
+        ),
+    ),
+    "a promise as if nothing varied": (
+        "a portfolio that varies needs a theta",
+        lambda: edited(
+            "21-given-independent",
+            {"witness.promises.lowest_wealth": None, "claim.promises.lowest_wealth.value": "1"},
+        ),
+    ),
+    **{
+        f"a higher {name}": (
+            f"the promise {name} is not shown",
+            lambda name=name, kind=kind: edited(kind, {f"claim.promises.{name}.value": plus(STEP)}),
+        )
+        for name, kind in (
+            ("lowest_wealth", "21-best-independent"),
+            ("withdrawal", WITHDRAWAL),
+            ("savings", SAVINGS),
+        )
+    },
+    "a debt that grows at the slowest rate": (
+        "start or payment is negative",
+        lambda: edited(
+            SAVINGS, {"claim.promises.savings": {"value": "-99", "start": "-1", "payment": "0"}}
+        ),
+    ),
+    "a promise before the cost": (
+        "the promise",
+        lambda: edited(SAVINGS, {"problem.trading.cost": times(2), **WIDE}),
+    ),
+    "an upper bound for program 21 alone": (
+        "claim.upper is not shown",
+        lambda: edited("21-best-independent", {"claim.lower": "-1", "claim.upper": "0.0187"}),
+    ),
+    "a negative specific variance": (
+        "a specific variance is not positive",
+        lambda: _loose("21-given-factors", {"problem.factors.specific_var": ["0.1", "-0.01"]}),
+    ),
+    "an indefinite factor covariance": (
+        "factor_cov is not positive semidefinite",
+        lambda: _loose("21-given-factors", {"problem.factors.factor_cov.1.1": "-0.05"}),
+    ),
+    "a lopsided factor covariance": (
+        "factor_cov is not symmetric",
+        lambda: _loose("21-given-factors", {"problem.factors.factor_cov.0.1": "0"}),
+    ),
+    "a guarantee before the cost": (
+        "claim.lower is not shown",
+        lambda: edited("21-given-trading", {"problem.trading.cost": times(2)}),
+    ),
+    "a trade that pays": (
+        "a cost is negative",
+        lambda: edited("21-given-trading", {"problem.trading.cost": times(-1), **HIGH}),
+    ),
+    "holdings of more than the wealth": (
+        "the holdings do not add up to 1",
+        lambda: edited("21-given-trading", {"problem.trading.holdings.0": "0.625", **HIGH}),
+    ),
+    "a limit on given weights": (
+        "trading limits need constraints",
+        lambda: edited("21-given-trading", {"problem.trading.max_turnover": "0.1"}),
+    ),
+    **{
+        f"a broken limit on {name}": (
+            f"the weights break max_{name}",
+            lambda name=name: edited(LIMITED, {f"problem.trading.max_{name}": plus(-STEP)}),
+        )
+        for name in ("turnover", "gross")
+    },
+    **{
+        f"a negative multiplier of {name}": (
+            "a trading multiplier is too low",
+            lambda name=name: edited(
+                LIMITED,
+                {f"problem.trading.max_{name}": "99", f"witness.dual.{name}_multiplier": "-0.01"},
+            ),
+        )
+        for name in ("turnover", "gross")
+    },
+    "the best under a tighter limit": (
+        "claim.upper is not shown",
+        lambda: edited(LIMITED, {"problem.trading.max_gross": "1.5"}),
     ),
 }
 

@@ -15,6 +15,7 @@ _OPERATORS = {
     ast.Mod: [ast.FloorDiv],
     ast.Pow: [ast.Mult],
     ast.LShift: [ast.RShift],
+    ast.RShift: [ast.LShift],
     ast.And: [ast.Or],
     ast.Or: [ast.And],
     ast.Lt: [ast.LtE, ast.Gt],
@@ -90,6 +91,8 @@ def _replacements(node):
             yield from (ast.Constant(value + 1), ast.Constant(value - 1))
         case ast.UnaryOp(operand=operand) | ast.Call(func=ast.Name(id="abs"), args=[operand]):
             yield operand
+        case ast.Name(id="up" | "way", ctx=ast.Load()):
+            yield ast.UnaryOp(ast.Not(), node)
         case ast.Name(id=name, ctx=ast.Load()) if name in _OPPOSITES:
             yield _changed(node, id=_OPPOSITES[name])
         case ast.Attribute(attr=name, ctx=ast.Load()) if name in _OPPOSITES:

@@ -3,6 +3,7 @@
 Feasibility is exact. Guarantees come from the closed form, and the best one from a search along
 the efficient frontier of every face, both in 70 digits. The value of program (10) comes from
 eigenvalues: a search in floats finds its best multipliers, at which it is taken in 70 digits.
+See oracle_paths.py for independent returns, and oracle_search.py for optima with them or trading.
 """
 
 import functools
@@ -10,12 +11,13 @@ import itertools
 import json
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 from scipy.optimize import brentq
 
-mp = mpmath.MPContext()
-mp.dps = 70
+from tests.certificate.oracle_numbers import context, fp, mp, peak, real
+from tests.certificate.oracle_paths import Paths
+from tests.certificate.oracle_search import highest, simplices
+
 TOLERANCE = mp.mpf("1e-52")
 # A search in floats stops short of the maximum, which matters to `lower` only.
 SEARCH_TOLERANCE = mp.mpf("1e-15")
@@ -32,7 +34,11 @@ def refutation(document):
     if real(claim["lower"]) > guarantee + (SEARCH_TOLERANCE if problem.support else tolerance):
         return "lower is too high"
     best = guarantee if problem.limits is None else max(guarantee, _best(text))
-    return "upper is too low" if real(claim["upper"]) < best - tolerance else None
+    if real(claim["upper"]) < best - tolerance:
+        return "upper is too low"
+    promises = claim.get("promises", {}).items()
+    false = (name for name, terms in promises if not _is_kept(text, weights, name, **terms))
+    return next((f"{name} is too high" for name in false), None)
 
 
 @functools.lru_cache(1000)
@@ -50,17 +56,17 @@ def _best(text):
     return _problem(text).best()
 
 
-def real(value):
-    value = Fraction(value)
-    return mp.mpf(value.numerator) / value.denominator
+@functools.lru_cache(1000)
+def _is_kept(text, weights, name, **terms):
+    return _problem(text).keeps(weights, name, terms)
 
 
 def closed_form(mean, std, horizon, epsilon):
     """Formula (6) and its two other branches."""
-    gap = abs(1 - mean)
-    if gap <= std * mp.sqrt(epsilon / ((1 - epsilon) * horizon)):
+    gap, sqrt = abs(1 - mean), context(mean).sqrt
+    if gap <= std * sqrt(epsilon / ((1 - epsilon) * horizon)):
         return (1 - (gap**2 + std**2) / epsilon) / 2
-    reach = std * mp.sqrt((1 - epsilon) / (epsilon * horizon))
+    reach = std * sqrt((1 - epsilon) / (epsilon * horizon))
     return (1 - (gap + reach) ** 2 - (horizon - 1) * std**2 / (epsilon * horizon)) / 2
 
 
@@ -96,21 +102,16 @@ def is_covariance(matrix):
     return True
 
 
-def _peak(concave, low, high, steps):
-    """Where a concave function is largest, by golden section."""
-    ratio = type(low)((mp.sqrt(5) - 1) / 2)
-    left, right = high - ratio * (high - low), low + ratio * (high - low)
-    at_left, at_right = concave(left), concave(right)
-    for _ in range(steps):
-        if at_left < at_right:
-            low, left, at_left = left, right, at_right
-            right = low + ratio * (high - low)
-            at_right = concave(right)
-        else:
-            high, right, at_right = right, left, at_left
-            left = high - ratio * (high - low)
-            at_left = concave(left)
-    return left if at_left > at_right else right
+def _covariance(given):
+    if "cov" in given:
+        return _exact(given["cov"])
+    parts = given["factors"]
+    own = np.diag(_exact(parts["specific_var"]))
+    if not parts["factor_cov"]:
+        return own
+    return (
+        _exact(parts["loadings"]) @ _exact(parts["factor_cov"]) @ _exact(parts["loadings"]).T + own
+    )
 
 
 class Problem:
@@ -118,7 +119,7 @@ class Problem:
         model, cash = given["model"], [] if given["cash_rate"] is None else [given["cash_rate"]]
         self.risky = len(given["mean"])
         self.mean = _exact(given["mean"] + cash)
-        self.cov = _exact(np.pad(_exact(given["cov"]), (0, len(cash)), constant_values="0"))
+        self.cov = _exact(np.pad(_covariance(given), (0, len(cash)), constant_values="0"))
         self.horizon, self.epsilon = given["horizon"], Fraction(given["epsilon"])
         self.loss = None if given["max_loss"] is None else Fraction(given["max_loss"])
         self.deltas, self.support, self.limits = (0, 1), None, None
@@ -130,6 +131,15 @@ class Problem:
             unit = np.eye(len(self.mean), dtype=int).astype(object)
             self.rows = _exact([*-unit, *unit, *limits["A"]])
             self.limits = _exact([*-_exact(limits["lower"]), *limits["upper"], *limits["b"]])
+        dependence, zeros = given.get("dependence", {}), 0 * self.mean
+        self.independent = dependence.get("name") == "independent"
+        self.ratio = Fraction(dependence.get("variance_ratio", 1))
+        self.trades, trading = "trading" in given, given.get("trading", {})
+        self.held, self.costs = (_exact(trading.get(key, zeros)) for key in ("holdings", "cost"))
+        self.distances = [
+            (center, trading.get(key) and Fraction(trading[key]))
+            for center, key in ((self.held, "max_turnover"), (zeros, "max_gross"))
+        ]
 
     def fault(self):
         """Why the problem has no meaning, or no distribution."""
@@ -142,6 +152,10 @@ class Problem:
             and self.deltas[1] >= 1
             and (self.loss is None or 0 < self.loss < 1)
             and (self.support is None or is_covariance(self.support[1]))
+            and (0 < self.ratio <= self.horizon if self.horizon > 1 else self.ratio == 1)
+            and (self.loss is not None or not self.independent)
+            and (self.costs >= 0).all()
+            and (abs(self.held.sum() - 1) <= Fraction("1e-5") or not self.held.any())
         ):
             return "the problem is ill-posed"
         if self.support:
@@ -155,6 +169,11 @@ class Problem:
         weights = _exact(weights)
         if self.limits is not None and (
             weights.sum() != 1 or (self.rows @ weights > self.limits).any()
+        ):
+            return "the weights are infeasible"
+        if self._kept(weights) <= 0 or any(
+            most is not None and abs(weights - center).sum() > most
+            for center, most in self.distances
         ):
             return "the weights are infeasible"
         if self.loss is not None:
@@ -171,28 +190,92 @@ class Problem:
             loss = real(self.loss)
             return -2 * (mp.log(1 - loss) + loss) / loss**2
 
-    def guarantee(self, weights):
-        weights = _exact(weights)
-        if self.support:
-            return self._with_support(weights)
-        return self._of_moments(real(self.mean @ weights), real(weights @ self.cov @ weights))
-
-    def _of_moments(self, mean, variance):
-        c, std = self.curvature, mp.sqrt(variance)
-        moved, widened = self._root_deltas
-        worst = mean + moved * std * (1 if c * mean > 1 else -1)
-        return closed_form(c * worst, c * widened * std, self.horizon, real(self.epsilon)) / c
+    @functools.cached_property
+    def paths(self):
+        return Paths(self.loss, self.epsilon, self.horizon)
 
     @functools.cached_property
-    def _root_deltas(self):
-        return [mp.sqrt(real(delta)) for delta in self.deltas]
+    def _terms(self):
+        """Autocorrelation acts as the horizon T/v."""
+        roots = (mp.sqrt(real(delta)) for delta in self.deltas)
+        terms = self.curvature, *roots, real(self.horizon / self.ratio), real(self.epsilon)
+        return {mp: terms, fp: tuple(map(float, terms))}
+
+    def _kept(self, weights):
+        return 1 - self.costs @ abs(weights - self.held)
+
+    def _moments(self, weights):
+        return real(self.mean @ weights), real(weights @ self.cov @ weights)
+
+    def guarantee(self, weights):
+        """The most that any method shows, net of the cost."""
+        weights = _exact(weights)
+        drag = mp.log(real(self._kept(weights))) / self.horizon
+        if self.support:
+            return self._with_support(weights) + drag
+        return max(method(*self._moments(weights)) for method in self._methods()) + drag
+
+    def _methods(self):
+        return [self._of_moments] + [self._of_paths] * self.independent
+
+    def _of_moments(self, mean, variance):
+        c, moved, widened, horizon, epsilon = self._terms[context(mean)]
+        std = context(mean).sqrt(variance)
+        worst = mean + moved * std * (1 if c * mean > 1 else -1)
+        return closed_form(c * worst, c * widened * std, horizon, epsilon) / c
+
+    def _of_paths(self, mean, variance):
+        return self.paths.rate(*self._worst(mean, variance))
+
+    def _worst(self, mean, variance):
+        _, moved, widened, *_ = self._terms[context(mean)]
+        return mean - moved * context(mean).sqrt(variance), widened**2 * variance
+
+    def keeps(self, weights, name, terms):
+        weights = _exact(weights)
+        inflation, *sums = (Fraction(terms.get(k, 0)) for k in ("inflation", "start", "payment"))
+        if not self.independent or inflation <= -1 or min(sums) < 0:
+            return False
+        moments, kept = self._worst(*self._moments(weights)), real(self._kept(weights))
+        return self.paths.shows(name, terms, *moments, kept, TOLERANCE)
 
     def best(self):
-        """Without a support the optimum has the least variance for its mean. With one, the
-        search is complete only where the feasible set is a segment."""
-        size = len(self.mean)
-        if self.support and size > 2:
+        """With a support, the search is complete only where the feasible set is a segment."""
+        if self.support and len(self.mean) > 2:
             raise NotImplementedError("the best of more than two weights under a support")
+        return self.best_by_search() if self.trades or self.independent else self.best_on_frontier()
+
+    def best_by_search(self):
+        lower = -self.limits[: len(self.mean)]
+        cells = simplices(lower, self.rows, self.limits, self.distances)
+        if self.support:
+            return max(self._best_on(cell[0], cell[-1] - cell[0], 0, 1) for cell in cells)
+        return highest(
+            (self._on_simplex(corners, method), len(corners))
+            for corners in cells
+            for method in self._methods()
+        )
+
+    def _on_simplex(self, corners, method):
+        """The guarantee of a mix of the corners. The share that is kept is linear in the mix."""
+        exact = corners @ self.mean, corners @ self.cov @ corners.T, list(map(self._kept, corners))
+        parts = {
+            ctx: [np.vectorize(number, otypes=[object])(part) for part in exact]
+            for ctx, number in ((mp, real), (fp, float))
+        }
+
+        def value(shares):
+            means, cov, kept = parts[ctx := context(shares[0])]
+            if (left := kept @ shares) <= 0:
+                return -ctx.inf
+            gross = method(means @ shares, abs(cov @ shares @ shares))
+            return gross + ctx.log(left) / self.horizon
+
+        return value
+
+    def best_on_frontier(self):
+        """Without a support the optimum has the least variance for its mean."""
+        size = len(self.mean)
         faces = (
             list(face)
             for count in range(max(size - 1, 1))
@@ -237,7 +320,7 @@ class Problem:
         ends = [number(t) for t in (low, high, min(max(0, low), high))]
         inset = (ends[1] - ends[0]) * number("1e-6" if self.support else "1e-55")
         if value(ends[0] + inset) > value(ends[0]) and value(ends[1] - inset) > value(ends[1]):
-            ends.append(_peak(value, *ends[:2], steps))
+            ends.append(peak(value, *ends[:2], steps))
         return max(map(value, ends))
 
     def _with_support(self, weights):
@@ -267,7 +350,7 @@ class Problem:
 
     def _path_form(self, square, linear, constant):
         """The path's average of u'Au + 2b'u + k, in coordinates whose moment matrix is I."""
-        size, horizon = self.risky, self.horizon
+        size, horizon = self.risky, real(self.horizon / self.ratio)
         form = mp.zeros(2 * size + 1)
         form[2 * size, 2 * size] = constant
         for i, j in itertools.product(range(size), repeat=2):
@@ -298,5 +381,5 @@ def _multipliers(loss, inside, epsilon):
         at_best_level(side * reach)[0] > at_best_level(side * reach / 2)[0] for side in (-1, 1)
     ):
         reach *= 2
-    tilt = _peak(lambda tilt: at_best_level(tilt)[0], -reach, reach, 80)
+    tilt = peak(lambda tilt: at_best_level(tilt)[0], -reach, reach, 80)
     return at_best_level(tilt)[1], tilt

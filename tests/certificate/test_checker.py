@@ -1,5 +1,6 @@
-"""The frozen certificates of format 1 are accepted, and no tampering with them is."""
+"""The frozen certificates are accepted, and no tampering with them is."""
 
+import hashlib
 import json
 from fractions import Fraction
 
@@ -18,11 +19,16 @@ from tests.certificate.documents import (
     numbers,
     rejection,
 )
-from tests.certificate.forgeries import FORGERIES, WIDE, plus, times
+from tests.certificate.forgeries import FORGERIES, LIMITED, RATIO, SAVINGS, WIDE, plus, times
 from tests.certificate.oracle import refutation
 from tests.certificate.tampering import malformed
 
 HAIR = Fraction(1, 10**200)
+INFLATION = "claim.promises.withdrawal.inflation"
+OTHER_DEPENDENCES = [{"name": "independent"}, {"name": "autocorrelated", "variance_ratio": "1"}]
+MEAN, TILT = Fraction("0.085"), {"theta": "1", "mean": "0"}
+NOT_FALLING = [["1", "1"], ["1", "2"], ["3", "1", "2"]]
+UNEVEN = [Fraction("0.25001") + HAIR, Fraction("0.24999") - HAIR, "-0.75"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -31,10 +37,10 @@ def test_a_frozen_certificate_is_accepted_with_its_own_claim(kind):
     problem, claim = document["problem"], document["claim"]
     verdict = checker.check(document)._asdict()
     assert len(verdict.pop("assumptions")) >= 3
+    assert len(verdict.pop("promises")) == len(claim.get("promises", ()))
     assert verdict == {
         "constrained": "best" in kind,
-        "dependence": "uncorrelated",
-        "promises": (),
+        "dependence": problem.get("dependence", {"name": "uncorrelated"})["name"],
         "lower": Fraction(claim["lower"]),
         "upper": Fraction(claim["upper"]),
         "optimal": "best" in kind,
@@ -53,6 +59,20 @@ def test_every_program_and_model_is_frozen():
     }
     pairs = {(name, model) for name, it in checker.PROGRAMS.items() for model in it.models}
     assert frozen_pairs == pairs
+
+
+def test_every_field_dependence_and_promise_is_frozen():
+    problems, claims = ([frozen(kind)[part] for kind in KINDS] for part in ("problem", "claim"))
+    dependences = {each["dependence"]["name"] for each in problems if "dependence" in each}
+    assert {key for each in problems for key in each} >= set(checker.NEW_FIELDS)
+    assert dependences | {"uncorrelated"} == set(checker.DEPENDENCES)
+    assert {name for each in claims for name in each.get("promises", ())} == set(checker.PROMISES)
+
+
+@pytest.mark.parametrize(("version", "digest"), [(1, "a444c3747fb95c6c"), (2, "9e3dedde2fe7e24e")])
+def test_the_frozen_files_are_unchanged(version, digest):
+    texts = (TEXTS[kind].splitlines() for kind in KINDS if frozen(kind)["format"] == version)
+    assert hashlib.sha256(b"\n".join(map(b"\n".join, texts))).hexdigest()[:16] == digest
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -100,7 +120,7 @@ def test_a_missing_extra_mistyped_or_missized_field_is_rejected(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_number_is_checked(kind):
-    """One of two large changes to any number is rejected."""
+    """One of three large changes to any number is rejected."""
     document = frozen(kind)
     unchecked = [
         place
@@ -108,10 +128,11 @@ def test_every_number_is_checked(kind):
         if place <= mirror(place)
         and not any(
             rejection(edited(document, dict.fromkeys({place, mirror(place)}, plus(step))))
-            for step in (-10, 10)
+            for step in (-10, 10, -(10**6))
         )
     ]
-    assert unchecked == []
+    # The means of assets that are neither held nor on offer decide nothing.
+    assert unchecked == ["problem.mean.0", "problem.mean.1"] * ("riskless" in kind)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -167,6 +188,37 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
         ("10-given", "witness.primal.alpha", [-HAIR], "alpha or lambda is negative"),
         ("10-given", "witness.primal.lambda", [-HAIR], "alpha or lambda is negative"),
         ("10-given", "witness.program", ["5", "21", np.array(["10"])], "witness.program must be"),
+        ("21-given-factors", "format", [1], "the problem's fields are of another format"),
+        ("21-given-autocorrelated", RATIO, ["0", "-1", 60 + HAIR], "variance_ratio is not in"),
+        ("21-given-autocorrelated", "problem.dependence.name", ["AR"], "dependence.name is not"),
+        ("10-given", "problem.dependence", OTHER_DEPENDENCES, "a support has dependence"),
+        ("21-given-independent", "witness.primal.theta", ["0", -HAIR], "theta is not positive"),
+        ("21-given-independent", "witness.primal.theta", ["4000"], "a power of e is over"),
+        ("21-given-independent", "witness.primal.theta", [None], "theta holds something"),
+        ("21-given-independent", "witness.primal", [None], "a primal point is not an object"),
+        ("21-given-independent", "witness.primal.mean", [MEAN + HAIR], "a tilt's mean is too"),
+        ("21-given-independent", "witness.ceiling.pieces.0.reward", [-HAIR], "reward is negative"),
+        ("21-given-independent", "witness.ceiling.thetas", [["1e-60"]], "a knot's theta is too"),
+        ("21-given-independent", "witness.ceiling.thetas", NOT_FALLING, "the thetas of the knots"),
+        ("21-given-independent", "witness.ceiling.thetas", [["1"] * 101], "there are over 100"),
+        ("21-given-autocorrelated", "witness.primal", [TILT], "a primal point must have exactly"),
+        ("21-given-independent-withdrawal", INFLATION, ["-1", "-2"], "inflation is not above"),
+        (SAVINGS, "claim.promises.savings.start", [-HAIR], "start or payment is negative"),
+        (SAVINGS, "claim.promises.savings.payment", [-HAIR], "start or payment is negative"),
+        ("21-given-factors", "problem.factors.specific_var.1", ["0"], "a specific variance is"),
+        ("21-given-trading", "problem.trading.cost.0", [-HAIR], "a cost is negative"),
+        ("21-given-trading", "problem.trading.cost", [["8/3", "0"]], "the cost of trading takes"),
+        ("21-given-trading", "problem.trading.holdings.0", UNEVEN, "the holdings do not add up"),
+        (LIMITED, "witness.dual.cost_multiplier", ["0", "-1"], "a trading multiplier is too"),
+        (LIMITED, "witness.dual.turnover_multiplier", [-HAIR], "a trading multiplier is too"),
+        (LIMITED, "witness.dual.gross_multiplier", [-HAIR], "a trading multiplier is too"),
+        (
+            LIMITED,
+            "problem.trading.max_turnover",
+            [exact("1.12") - HAIR],
+            "the weights break max_t",
+        ),
+        (LIMITED, "problem.trading.max_gross", [exact("1.4") - HAIR], "the weights break max_g"),
         ("21-given", "problem.cov.0.1", ["0.005", "0.007"], "cov is not symmetric"),
         ("21-best-all-cash", "witness.dual.anchor", [["0", "0", "1"]], "the dual slack"),
     ],
@@ -276,13 +328,12 @@ def lifted(instance, tail):
     problem, variance = instance.problem, instance.variance
     regression = (first - instance.portfolio_mean) / variance
     mean = [m + regression * e for m, e in zip(problem.mean, instance.exposure, strict=True)]
+    cov = checker.Instance(problem, checker.PROGRAMS["10"], instance.weights).cov
     average = [
         [(second - first**2) * x / variance + mean[i] * mean[j] for j, x in enumerate(row)]
-        for i, row in enumerate(checker.fractions(problem.cov.matrix))
+        for i, row in enumerate(cov)
     ]
-    spread = [
-        [deviation * x / variance for x in row] for row in checker.fractions(problem.cov.matrix)
-    ]
+    spread = [[deviation * x / variance for x in row] for row in cov]
     return [spread, checker.bordered(average, mean, Fraction(1))]
 
 

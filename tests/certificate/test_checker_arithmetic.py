@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from rgop.certificate import checker
-from tests.certificate.oracle import is_covariance, mp, real
+from tests.certificate.oracle import is_covariance
+from tests.certificate.oracle_numbers import mp, real
 
 
 def gram(rng, size, rank):
