@@ -273,6 +273,18 @@ FORGERIES = {
         "one period has a variance_ratio of 1",
         lambda: _loose("21-given-autocorrelated", {"problem.horizon": 1, RATIO: "0.5"}),
     ),
+    "returns that cancel without the room to fall": (
+        "variance_ratio contradicts max_loss",
+        lambda: _loose(
+            "21-given-autocorrelated",
+            {
+                "problem.horizon": 2,
+                RATIO: "0.1",
+                "problem.max_loss": "0.01",
+                "witness.primal.M": times(2),
+            },
+        ),
+    ),
     "the guarantee of a milder autocorrelation": (
         "the primal trace inequality fails",
         lambda: edited(

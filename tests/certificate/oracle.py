@@ -123,7 +123,8 @@ class Problem:
         self.horizon, self.epsilon = given["horizon"], Fraction(given["epsilon"])
         self.loss = None if given["max_loss"] is None else Fraction(given["max_loss"])
         self.deltas, self.support, self.limits = (0, 1), None, None
-        if model["name"] == "moment-ambiguity":
+        self.is_ambiguous = model["name"] == "moment-ambiguity"
+        if self.is_ambiguous:
             self.deltas = Fraction(model["delta1"]), Fraction(model["delta2"])
         if model["name"] == "ellipsoidal-support":
             self.support = _exact(model["center"]), _exact(model["shape"]), Fraction(model["size"])
@@ -179,6 +180,10 @@ class Problem:
         if self.loss is not None:
             mean, variance = self.mean @ weights, weights @ self.cov @ weights
             if mean < -self.loss or (mean == -self.loss and variance):
+                return "there is no distribution"
+            # The mean product of two periods' distances from the floor cannot be negative.
+            across = (self.ratio - 1) * variance / max(self.horizon - 1, 1)
+            if not self.is_ambiguous and across + (mean + self.loss) ** 2 < 0:
                 return "there is no distribution"
         return None
 

@@ -28,6 +28,7 @@ INFLATION = "claim.promises.withdrawal.inflation"
 OTHER_DEPENDENCES = [{"name": "independent"}, {"name": "autocorrelated", "variance_ratio": "1"}]
 MEAN, TILT = Fraction("0.085"), {"theta": "1", "mean": "0"}
 NOT_FALLING = [["1", "1"], ["1", "2"], ["3", "1", "2"]]
+GROSS = sum(map(abs, exact(frozen(LIMITED)["claim"]["weights"])))
 UNEVEN = [Fraction("0.25001") + HAIR, Fraction("0.24999") - HAIR, "-0.75"]
 
 
@@ -218,7 +219,7 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
             [exact("1.12") - HAIR],
             "the weights break max_t",
         ),
-        (LIMITED, "problem.trading.max_gross", [exact("1.4") - HAIR], "the weights break max_g"),
+        (LIMITED, "problem.trading.max_gross", [GROSS - HAIR], "the weights break max_g"),
         ("21-given", "problem.cov.0.1", ["0.005", "0.007"], "cov is not symmetric"),
         ("21-best-all-cash", "witness.dual.anchor", [["0", "0", "1"]], "the dual slack"),
     ],

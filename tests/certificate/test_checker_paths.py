@@ -100,9 +100,9 @@ def test_a_power_past_the_limit_is_bounded_where_that_is_safe():
 
 
 def test_a_logarithm_refuses_a_long_argument():
-    assert checker.logarithm(1 + Fraction(1, 10**400 - 1), False) > 0
+    assert checker.logarithm(1 + Fraction(1, 10**400 - 2), False) > 0
     with pytest.raises(checker.RejectedError, match="too many digits"):
-        checker.logarithm(1 + Fraction(1, 10**400), False)
+        checker.logarithm(1 + Fraction(1, 10**400 - 1), False)
 
 
 @pytest.mark.parametrize("value", ["0", "2", "1/3", "4", 4 - HAIR, "1e-141"])
