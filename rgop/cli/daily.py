@@ -16,7 +16,7 @@ from rgop.estimation.folds import LEAST_ROWS
 # A limit or a sum for one day has no twin for a month.
 _FOR_ONE_DAY = ("max_loss", "variance_ratio", "payment", "support_size", "delta1", "delta2")
 _LONGEST_COMMAND = 300
-_USUAL_WINDOW = 120
+_USUAL_WINDOW, _USUAL_REFIT = 120, "12"
 
 
 def note_daily(args: argparse.Namespace, dates: pd.Index, per_year: int | None) -> None:
@@ -66,8 +66,12 @@ def _monthly(
             room = len(dates[dates < pd.Timestamp(args.start)]) * 12 // per_year - 2
         is_dated = not args.window.isdigit()
         wanted = parse_periods(_in_months(args.window, per_year, "--window"), 12, "--window")
-        if (window := min(wanted if is_dated else _USUAL_WINDOW, room)) < LEAST_ROWS:
+        if (
+            window := min(max(wanted, LEAST_ROWS) if is_dated else _USUAL_WINDOW, room)
+        ) < LEAST_ROWS:
             return {}
+        if args.refit != _USUAL_REFIT:
+            changes["--refit"] = _in_months(args.refit, per_year, "--refit")
         changes["--window"] = f"{window}m" if window % 12 else f"{window // 12}y"
     return changes
 

@@ -3,7 +3,7 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
-from rgop.cli.holdings import load_own_weights, load_trading, load_weights
+from rgop.cli.holdings import load_compared, load_own_weights, load_trading
 from rgop.cli.portfolio_output import check_result_files
 from rgop.errors import DataError
 
@@ -16,7 +16,6 @@ def run(args: argparse.Namespace) -> int:
     if not args.compare:
         weights, _ = load_own_weights(args, source)
         return questions.ask(args, source, load_trading(args, source), weights=weights)
-    trading = load_trading(args, source)
-    weights = load_weights(args, source.moments.mean.index)
+    trading, weights = load_compared(args, source)
     constraints = portfolio_options.load_constraints(args, source)
     return questions.ask(args, source, trading, weights=weights, constraints=constraints)

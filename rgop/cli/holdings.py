@@ -52,8 +52,24 @@ def load_trading(args: argparse.Namespace, source: Source) -> dict[str, Any]:
                     "A=60%,B=40%. To start from cash, say so (--holdings cash=100%)."
                 )
         return {}
+    return _trading(
+        _held("--holdings", args.holdings, source.moments.mean.index, args), args, source
+    )
+
+
+def load_compared(
+    args: argparse.Namespace, source: Source
+) -> tuple[dict[str, Any], dict[Hashable, float]]:
+    """The trading and the weights, which are the holdings too if they are money or are traded."""
+    held = _held("--weights", args.weights, source.moments.mean.index, args)
+    has_terms = args.cost or args.trades or args.max_turnover is not None
+    if args.holdings is None and (held.wealth or has_terms):
+        return _trading(held, args, source), _with_rated_cash(held, "weights", args)
+    return load_trading(args, source), _with_rated_cash(held, "weights", args)
+
+
+def _trading(held: _Held, args: argparse.Namespace, source: Source) -> dict[str, Any]:
     assets = source.moments.mean.index
-    held = _held("--holdings", args.holdings, assets, args)
     if args.cash_rate is None and held.cash and held.shares:
         args.cash_rate = CashRate(0.0, is_yearly=False)
         args.max_weight = [*args.max_weight, (CASH, 0.0)]
@@ -63,11 +79,12 @@ def load_trading(args: argparse.Namespace, source: Source) -> dict[str, Any]:
             "invested too" if held.cash > 0 else "a debt, which the trades repay",
             "2%/y" if source.periods_per_year else "0",
         )
+    shares = dict.fromkeys(assets, 0.0) | held.shares
     if args.cash_rate is not None:
-        held.shares[CASH] = held.cash
+        shares[CASH] = held.cash
     cost = per_asset(args.cost, "--cost", assets, None) if args.cost else None
     return {
-        "holdings": Account(held.shares or dict.fromkeys(assets, 0.0), held.wealth),
+        "holdings": Account(shares, held.wealth),
         "cost": cost,
     }
 
@@ -76,7 +93,10 @@ def load_weights(
     args: argparse.Namespace, assets: Collection[Hashable], option: str = "weights"
 ) -> dict[Hashable, float]:
     """Without a rate for it, cash is left out. `load_own_weights` keeps it."""
-    held = _held(f"--{option}", getattr(args, option), assets, args)
+    return _with_rated_cash(_held(f"--{option}", getattr(args, option), assets, args), option, args)
+
+
+def _with_rated_cash(held: _Held, option: str, args: argparse.Namespace) -> dict[Hashable, float]:
     if not held.cash:
         return held.shares
     if getattr(args, "cash_rate", None) is not None:
@@ -112,7 +132,7 @@ def _held(option: str, text: str, assets: Collection[Hashable], args: argparse.N
     if is_file := _is_file(text):
         found = read_positions(text, known, are_targets=option != "--holdings")
     else:
-        found = _typed(option, text, list(known))
+        found = _typed(option, text, list(known), getattr(args, "cash_rate", None) is not None)
     source, total = text if is_file else option, sum(row.amount for row in found.rows)
     if option == "--holdings" and not any(row.amount for row in found.rows):
         return _Held({}, 1.0, None)
@@ -133,7 +153,7 @@ def _held(option: str, text: str, assets: Collection[Hashable], args: argparse.N
             Path(source).name,
             f" (under '{label(found.heading)}')" * bool(found.heading),
             money(total),
-            f"its cash ({listing(row.names[0] for row in cash)})" if cash else "no cash",
+            f"its cash ({listing(row.names[0] for row in cash)})" if cash else "no row of cash",
         )
     # Weights that add up to 1 keep their last digit.
     whole = total if found.is_money or unpriced else 1.0
@@ -203,7 +223,7 @@ def _leave_out(
     log.warning("%s. That part is left as it is, and no figure covers it.", what)
 
 
-def _typed(option: str, text: str, assets: list[str]) -> Positions:
+def _typed(option: str, text: str, assets: list[str], has_cash: bool) -> Positions:
     from rgop.reading.cells.numbers import read_number
     from rgop.reading.positions import Position, as_positions
 
@@ -221,8 +241,7 @@ def _typed(option: str, text: str, assets: list[str]) -> Positions:
         except argparse.ArgumentTypeError as error:
             raise DataError(f"{option} is neither a file nor a list of weights: {error}.") from None
     if all(name is None for name, _ in pairs):
-        # One more may be the weight of cash.
-        if len(pairs) - len(assets) not in (0, 1):
+        if len(pairs) - len(assets) not in (0, has_cash):
             raise DataError(
                 f"{option} lists {len(pairs)} for {len(assets)} assets. Give a number for each "
                 "asset, or name those that you hold, as in A=0.6,B=0.4."

@@ -10,7 +10,7 @@ from rgop.cli.shares import cash_rate, share
 _PROGRAMS = ("16", "5", "remark-2", "9", "10")
 
 
-EXAMPLES = {
+_EXAMPLES = {
     "": ["optimize --example"],
     "optimize": [
         "optimize --example --horizon 10y --max-weight 30%",
@@ -34,7 +34,7 @@ class _Formatter(argparse.HelpFormatter):
 
 
 def _opening(name: str, summary: str) -> str:
-    examples = "".join(f"  rgop {line}\n" for line in EXAMPLES[name])
+    examples = "".join(f"  rgop {line}\n" for line in _EXAMPLES[name])
     own = " To use your own data, name its files in place of --example."
     hint = own * ("--example" in examples and name != "verify")
     return f"example:\n{examples}\n{summary[0].upper()}{summary[1:]}.{hint}"

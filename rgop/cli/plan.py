@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         )
         return 0
     print_screen(screen)
-    print_weights(portfolio, summarised(portfolio, None))
+    print_weights(portfolio, summarised(result, None))
     unit = period_name(source.periods_per_year)
     cash = words.cash_rate_in_words(holding.question)
     costs = "Costs and taxes are left out."
@@ -120,8 +120,8 @@ def _inflation(args: argparse.Namespace, source: Source) -> float:
     if not is_yearly:
         if periods and periods > 1 and (1 + rate) ** periods - 1 > _HIGH_YEARLY_INFLATION:
             log.warning(
-                "--inflation is the rate of one period. For %g%% a year, add /y (--inflation "
-                "%g%%/y).",
+                "--inflation is the rate of one %s. For %g%% a year, add /y (--inflation %g%%/y).",
+                period_name(periods),
                 *[100 * rate] * 2,
             )
         return float(rate)

@@ -11,7 +11,7 @@ from rgop.cli.first_screen import attempt, held_sample, print_screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_json, print_paragraph, print_summary
 from rgop.cli.portfolio_output import as_json, present, print_certified, write_files
-from rgop.cli.trades_output import print_trades, trades_as_json
+from rgop.cli.trades_output import print_shortened, print_trades, trades_as_json
 from rgop.questions.answer import Answer
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
@@ -107,10 +107,16 @@ def present_comparison(comparison: Comparison, args: argparse.Namespace, source:
         print_json({**sides, **figures, "certificate": args.certificate})
         return
     summary = summarised(comparison, source.periods_per_year)
-    _print_after(screen, summary._replace(tables=summary.tables[::-1]))
-    if summary.trades is not None:
-        print("\nFrom your holdings to the best:")
-        print_trades(summary)
+    figures_table, weights = summary.tables
+    if screen is not None:
+        print_screen(screen)
+    if summary.trades is None or args.holdings is not None:
+        print_shortened(weights)
+        print()
+    print_trades(summary)
+    if screen is not None:
+        print(f"{AS_ESTIMATED.capitalize()}:")
+    print_summary(summary._replace(tables=[figures_table]))
     print_certified(
         certificate, comparison.mine, args, "The guarantee of your weights is certified"
     )

@@ -76,4 +76,4 @@ def print_trades(summary: Summary) -> None:
 def print_shortened(table: Table) -> None:
     print_table(table.header, table.rows[:MOST_ROWS])
     if (others := len(table.rows) - MOST_ROWS) > 0:
-        print(f"({others:,} more held; --json and --report list them all)")
+        print(f"({others:,} more held; --json lists them all)")

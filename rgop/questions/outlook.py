@@ -176,7 +176,9 @@ def outlook(
     notes = [] if failure or not holding.std else [_typical_in_words(holding, sample, unit)]
     table = [(name, *line.cells()) for name, line in zip(names, found, strict=True)]
     if kept := _without_trades(holding, sample):
-        notes.insert(0, _gain_in_words(found[0], kept[0]))
+        # The sentence under the trades gives the gain on the holding's own terms.
+        if sample is not None or found[0].holding is not holding:
+            notes.insert(0, _gain_in_words(found[0], kept[0]))
         table.append(("or without the trades:", None, ""))
         table += [(_assumption(line.holding, unit), *line.cells()) for line in kept]
     is_persistent = unallowed_persistence(holding.weights, question) is not None

@@ -22,6 +22,7 @@ from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions import words
 from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
+from rgop.questions.trades import staying_put, trades_in_words, trades_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -243,4 +244,19 @@ def _summary(
         f"{period_name(periods_per_year)}. {words.conditions_in_words(question, periods_per_year)}"
     )
     highlights = [figure, *summary.highlights[1:]]
+    if trades := trades_of(holding := holding_of(plan.portfolio)):
+        summary = summary._replace(trades_in_words=trades_in_words(holding, trades, _gain(plan)))
     return summary._replace(title=title, highlights=highlights, paragraphs=[sentence])
+
+
+def _gain(plan: Plan) -> str:
+    if (kept := staying_put(holding_of(plan.portfolio))) is None:
+        return ""
+    without = independent_guarantee(kept.question).kept(kept, promise_of(plan)).value
+    (after, meaning), (before, _) = plan_figure(plan), plan_figure(plan, without)
+    what = (
+        f"share {meaning}" if isinstance(plan, SafeWithdrawal) else "least that the savings come to"
+    )
+    return (
+        f"{words.AS_ESTIMATED.capitalize()}, the {what} is {after} with them, and {before} without."
+    )

@@ -21,7 +21,7 @@ from rgop.model.labels import labelled
 from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions import tables, words
-from rgop.questions.trades import trades_in_words, trades_of, trades_table
+from rgop.questions.trades import gain_in_words, trades_in_words, trades_of, trades_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -176,7 +176,7 @@ def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
         words.path_in_words(holding, periods_per_year),
         words.cash_in_words(holding, periods_per_year),
     ]
-    trades = trades_of(holding)
+    trades, gain = trades_of(holding), gain_in_words(holding, periods_per_year)
     is_given = portfolio.constraints is None
     return Summary(
         title="What your portfolio guarantees" if is_given else "The robust growth portfolio",
@@ -192,5 +192,5 @@ def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
             tables.figures_table(holding, portfolio.kelly_risk_aversion, periods_per_year),
         ],
         trades=trades and trades_table(trades),
-        trades_in_words=trades_in_words(holding, trades, periods_per_year) if trades else "",
+        trades_in_words=trades_in_words(holding, trades, gain) if trades else "",
     )

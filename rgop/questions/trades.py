@@ -111,7 +111,8 @@ def trades_table(trades: Trades) -> Table:
     return Table(("Asset", "Now", "Sell", "Buy", *["After"] * bool(trades.wealth), "Weight"), rows)
 
 
-def trades_in_words(holding: Holding, trades: Trades, periods_per_year: int | None) -> str:
+def trades_in_words(holding: Holding, trades: Trades, gain: str) -> str:
+    """`gain` is a sentence about what the trades bring, or nothing."""
     shown = money if trades.wealth else "{:.2%}".format
     question = holding.question
     if not trades.amounts.any():
@@ -132,10 +133,10 @@ def trades_in_words(holding: Holding, trades: Trades, periods_per_year: int | No
         cost = f", which leaves {money(trades.cost)} to pay for the trades."
     else:
         cost = f". The trades cost {100 * trades.cost:.3g}% of your wealth."
-    return f"{plan}{cost}{_gain_in_words(holding, periods_per_year)}"
+    return f"{plan}{cost} {gain}".rstrip()
 
 
-def _gain_in_words(holding: Holding, periods_per_year: int | None) -> str:
+def gain_in_words(holding: Holding, periods_per_year: int | None) -> str:
     if (kept := staying_put(holding)) is None:
         return ""
     question = holding.question
@@ -143,7 +144,7 @@ def _gain_in_words(holding: Holding, periods_per_year: int | None) -> str:
         words.multiple_in_words(each.growth_rate, question.horizon) for each in (kept, holding)
     )
     if before == after:
-        return f" They leave the guarantee at {after} times your wealth."
+        return f"They leave the guarantee at {after} times your wealth."
     returns = question.dependence if isinstance(question.dependence, str) else "autocorrelated"
     verb = "raise" if holding.growth_rate > kept.growth_rate else "lower"
     gain = (question.wealth or math.nan) * (
@@ -151,7 +152,7 @@ def _gain_in_words(holding: Holding, periods_per_year: int | None) -> str:
         - multiple(kept.growth_rate, question.horizon)
     )
     return (
-        f" {words.AS_ESTIMATED.capitalize()}, they {verb} the guarantee for {returns} returns "
+        f"{words.AS_ESTIMATED.capitalize()}, they {verb} the guarantee for {returns} returns "
         f"after {words.span_in_words(question.horizon, periods_per_year)} from {before} to {after} "
         f"times your wealth{f', or by {abs(gain):,.0f}' * (1 <= abs(gain) < 1e15)}"
         f"{', net of that cost' * (question.cost is not None)}."

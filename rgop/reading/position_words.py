@@ -10,7 +10,9 @@ from typing import Literal
 from rgop.reading.cells.numbers import CURRENCY_CODES
 from rgop.reading.cells.words import fold, naming_rank, role_of
 
-Kind = Literal["ticker", "name", "value", "weight", "amount", "quantity", "price", "currency"]
+Kind = Literal[
+    "ticker", "name", "value", "weight", "amount", "quantity", "price", "currency", "class"
+]
 
 # Where a table has several of one kind, the earlier word wins.
 _WORDS: dict[Kind, str] = {
@@ -26,8 +28,8 @@ _WORDS: dict[Kind, str] = {
     "weight": """weight weights weighting allocation portfolioweight targetweight targetallocation
         percentofaccount percentofacct percentofportfolio percentofassets percentofnetassets
         percentnetassets percentofnav percentoffund percentoffunds percentoftotal percentportfolio
-        percentofholdings percentofmarketvalue percentage percent gewicht gewichtung anteil poids
-        peso weging""",
+        percentofholdings percentofmarketvalue percentage percent pct gewicht gewichtung anteil
+        poids peso weging""",
     # Beside a price, it may count shares.
     "amount": "amount amounts money betrag bedrag montant importe importo",
     "quantity": """quantity qty shares units sharesheld unitsheld numberofshares position anzahl
@@ -35,6 +37,8 @@ _WORDS: dict[Kind, str] = {
     "price": """lastprice currentprice marketprice shareprice markprice closeprice closingprice
         price last close closing kurs schlusskurs koers slotkoers cours precio prezzo""",
     "currency": "currency ccy währung valuta devise divisa",
+    # Not "type", under which Fidelity calls every holding of a cash account Cash.
+    "class": "assetclass assettype securitytype anlageklasse",
 }
 _KINDS = {
     fold(word): (kind, rank)
@@ -74,6 +78,8 @@ def kind_of(heading: str) -> tuple[Kind, int] | None:
     if len(heading) > 60:
         return None
     bare = _UNIT.sub("", heading.replace("_", " "))
+    if bare != heading and not bare.strip(" ()"):
+        return "amount", 0
     # Some brokers abbreviate a heading, and spell it out in brackets.
     short, _, long = bare.partition("(")
     for text in (bare, *[short] * bool(fold(long) and _KINDS.get(_spelled(long)))):

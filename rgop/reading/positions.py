@@ -1,6 +1,7 @@
 """Reading what someone holds: weights, amounts of money, or an export of positions."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from rgop.reading.cells.numbers import read_number
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.files.sources import FilePath
 from rgop.reading.messages import warn
-from rgop.reading.position_words import Kind, is_cash, is_total, names_currency
+from rgop.reading.position_words import Kind, is_cash, is_total, kind_of, names_currency
 from rgop.reading.statements import Statement, most_direct, statements_in
 from rgop.reading.vectors import plain_weights, rescale_rounded, sheets_of
 
@@ -28,11 +29,13 @@ class Position(NamedTuple):
     # The ticker first, then any other names of the same asset.
     names: Sequence[str]
     amount: float
+    asset_class: str = ""
 
     @property
     def is_cash(self) -> bool:
         # Fidelity marks the fund that holds an account's cash with two stars.
-        return any(is_cash(name) or name.endswith("**") for name in self.names)
+        is_marked = any(name.endswith("**") for name in self.names)
+        return is_marked or any(map(is_cash, [*self.names, self.asset_class]))
 
 
 class Positions(NamedTuple):
@@ -93,13 +96,14 @@ def as_positions(
         )
         return Positions(rows, True)
     shares = rescale_rounded(amounts, written).tolist()
-    return Positions([Position(r.names, x) for r, x in zip(rows, shares, strict=True)], False)
+    return Positions([r._replace(amount=x) for r, x in zip(rows, shares, strict=True)], False)
 
 
 def _plain(sheets: list[Sheet]) -> Positions:
     (weights, written, heading), source = plain_weights(sheets), sheets[0].file
     rows = [Position([str(name)], value) for name, value in weights.items()]
-    if heading and weights.sum() >= _LEAST_MONEY and abs(weights.sum() - 100) > len(rows) / 2:
+    # pandas heads a Series with 0.
+    if heading not in ("", "0") and weights.sum() >= _LEAST_MONEY:
         raise _no_values(source, heading)
     return as_positions(rows, written, source)
 
@@ -114,6 +118,8 @@ def _no_values(file: str, heading: str) -> DataError:
 def _bare_pairs(sheet: Sheet) -> Statement | None:
     """Lines such as AAPL,42000, whose numbers could otherwise pass for tickers."""
     filled = {row: cells for row, line in enumerate(sheet.rows) if (cells := texts_of(line))}
+    if filled.get(0, [""])[-1] == "0" and len(filled) > 2 and sheet.cell(0, 0) == "":
+        del filled[0]
     if not filled or any(len(cells) != 2 for cells in filled.values()):
         return None
     (first, heading), *rest = filled.values()
@@ -129,29 +135,37 @@ def _bare_pairs(sheet: Sheet) -> Statement | None:
         return None
     if read_number(heading) is None:
         raise _no_values(sheet.file, heading)
-    # pandas heads a Series with 0.
-    rows = list(filled)[heading == "0" :]
+    rows = list(filled)[heading == "0" and kind_of(first) is not None :]
     return Statement(sheet, ["", ""], {"ticker": [0], "amount": [1]}, rows)
 
 
 def _measured(table: Statement, kind: Kind, assets: Collection[str]) -> Positions:
     sheet, heading, figures = table.sheet, table.heading(kind), table.figures(kind)
-    if kind == "quantity":
+    is_whole = len(figures) > 1 and math.isclose(sum(figures.values()), 1)
+    # Shares that add up to 1 are shares of the whole.
+    is_counted = kind == "quantity" and not (is_whole and "price" not in table.columns)
+    if is_counted:
         figures, heading = _times_prices(table, figures), f"{heading} × {table.heading('price')}"
     held = _held_rows(table, kind, figures, assets)
     if not held:
         raise DataError(f"{sheet.file} holds no numbers. Write lines like AAPL,0.25.")
     written = [table.cell(row, kind) for row in held]
-    is_signed = any("%" in cell or cell in sheet.percentages for cell in written)
     scale = 1
-    if "%" in heading and not is_signed:
+    if "%" in heading and not _is_signed(table, written):
         scale, written = 100, [f"{cell}%" for cell in written]
-    rows = [Position(names, figures[row] / scale) for row, names in held.items()]
-    if kind == "quantity":
+    rows = [
+        Position(names, figures[row] / scale, table.cell(row, "class"))
+        for row, names in held.items()
+    ]
+    if is_counted:
         return Positions(rows, True, heading)
     return as_positions(rows, written, sheet.file, kind if heading else None)._replace(
         heading=heading
     )
+
+
+def _is_signed(table: Statement, cells: Sequence[str]) -> bool:
+    return any("%" in cell or cell in table.sheet.percentages for cell in cells)
 
 
 def _times_prices(table: Statement, quantities: dict[int, float]) -> dict[int, float]:
@@ -210,15 +224,12 @@ def _pass_over(table: Statement, row: int, kind: Kind, is_asset: bool) -> None:
     """A row without a figure is a note or a title, unless it looks like a holding."""
     names, cells = table.names(row), texts_of(table.sheet.rows[row])
     has_numbers = any(map(read_number, cells))
-    if Position(names, 0).is_cash and not is_asset:
-        if has_numbers:
-            warn(f"{table.sheet.where(row)}: {label(names[0])} has no value, and is left out.")
-    elif is_asset or has_numbers or (len(table.sheet.rows[row]) > 1 and _is_ticker(names[0])):
+    name, is_money = names[0], Position(names, 0).is_cash and not is_asset
+    is_ticker = len(table.sheet.rows[row]) > 1 and name == name.upper() and " " not in name
+    if is_asset or (not is_money and (has_numbers or is_ticker)):
         raise table.fault(row, kind, "a value is missing")
-
-
-def _is_ticker(name: str) -> bool:
-    return name == name.upper() and " " not in name
+    if has_numbers or (not is_money and re.fullmatch(r"[^\d:]{1,40}", name)):
+        warn(f"{table.sheet.where(row)}: {label(name)} has no value, and is left out.")
 
 
 def _reconciled(
@@ -232,7 +243,9 @@ def _reconciled(
     rows = _held_rows(table, "value", table.figures("value"), assets)
     weights = np.array([stated.get(row, 0.0) for row in rows])
     amounts = np.array([row.amount for row in values.rows])
-    weights /= 100 if weights.sum() > _LEAST_MONEY * 2 else 1
+    is_bare = not _is_signed(table, [table.cell(row, "weight") for row in rows])
+    if is_bare and ("%" in table.heading("weight") or weights.sum() >= _LEAST_MONEY):
+        weights /= 100
     if weights.sum() <= 0 or amounts.sum() <= 0:
         _require_one_currency(table)
         return values

@@ -37,7 +37,8 @@ def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
     values, assets, written = block.vector("weight")
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
-    heading = block.header[block.columns[0]] if block.header and len(block.rows) > 1 else ""
+    is_column = block.names is not None and len(block.columns) == 1
+    heading = block.header[block.columns[0]] if block.header and is_column else ""
     return pd.Series(values, index=assets), written, heading
 
 
