@@ -169,8 +169,8 @@ def _require_whole(found: Positions, total: float, source: str) -> None:
     if not found.is_money and not abs(total - 1) <= TYPED_TOLERANCE:
         raise DataError(
             f"The weights add up to {total:.10g}, not 1, in {source}. Give each as a share of the "
-            "whole (0.25 or 25%), with any rest as 'cash'. Amounts of money need a currency sign, "
-            "or a column headed Value."
+            "whole (0.25 or 25%), with any rest as 'cash'. Amounts of money need a currency, as "
+            "in 420USD, or a column headed Value."
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.text import counted, label, listing
+from rgop._base.text import counted, label, listing, period_name
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import (
@@ -182,11 +182,11 @@ def _distorted_variances(table: pd.DataFrame, cov: Floats) -> list[str]:
     moved = (change > np.log(2)) & (given != _limited(given, variance, error))
     if not moved.any():
         return []
-    worst = int(np.argmax(change * moved))
+    worst, unit = int(np.argmax(change * moved)), period_name(periods_per_year(table.index))
     return [
         f"The estimator moves the variance of {listing(table.columns[moved])} far from what the "
         f"returns show: it gives {label(table.columns[worst])} a standard deviation of "
-        f"{100 * given[worst] ** 0.5:.3g}% a period, against {100 * variance[worst] ** 0.5:.3g}%. "
+        f"{100 * given[worst] ** 0.5:.3g}% a {unit}, against {100 * variance[worst] ** 0.5:.3g}%. "
         f"The weights and the guarantee may mislead. The default estimator, shrinkage "
         "(--estimator shrinkage), limits such moves."
     ]

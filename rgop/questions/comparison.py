@@ -102,6 +102,8 @@ def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
     question, sides = best.question, {"Yours": mine, "Best": best}
     periods_per_year = question.frequency(periods_per_year)
     caveat = "" if comparison.feasible else " Yours does not meet the constraints."
+    if caveat and question.has_cash and mine.weights[-1] > 0 == question.polytope().upper[-1]:
+        caveat = " Yours holds cash, which the best may not."
     sentence = (
         f"Over {duration(question.horizon, periods_per_year)}, with probability at least "
         f"{confidence(question.epsilon)}, the best portfolio guarantees "

@@ -5,6 +5,7 @@ Both rest on independent returns that never lose more than `max_loss` in a perio
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -22,7 +23,7 @@ from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.questions import words
 from rgop.questions.portfolio import Portfolio, checked_portfolio, holding_of, question_of
-from rgop.questions.trades import staying_put, trades_in_words, trades_of
+from rgop.questions.trades import money, staying_put, trades_in_words, trades_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -254,8 +255,13 @@ def _gain(plan: Plan) -> str:
         return ""
     without = independent_guarantee(kept.question).kept(kept, promise_of(plan)).value
     (after, meaning), (before, _) = plan_figure(plan), plan_figure(plan, without)
+    is_share = (wealth := question_of(plan).wealth) is None
+    if isinstance(plan, SafeWithdrawal) and wealth is not None:
+        after, before = (money(math.floor(100 * wealth * x) / 100) for x in (plan.rate, without))
     what = (
-        f"share {meaning}" if isinstance(plan, SafeWithdrawal) else "least that the savings come to"
+        f"{'share' if is_share else 'sum'} {meaning}"
+        if isinstance(plan, SafeWithdrawal)
+        else "least that the savings come to"
     )
     return (
         f"{words.AS_ESTIMATED.capitalize()}, the {what} is {after} with them, and {before} without."

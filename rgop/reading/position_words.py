@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from rgop.reading.cells.numbers import CURRENCY_CODES
+from rgop.reading.cells.numbers import CURRENCY_CODES, plain
 from rgop.reading.cells.words import fold, naming_rank, role_of
 
 Kind = Literal[
@@ -55,7 +55,9 @@ _CASH = re.compile(
     rf"(?:cash|{CURRENCY_CODES}|us dollars?|barbestand|bargeld|kasse|liquidit[äé]t?s?|espèces|"
     rf"efectivo|verrechnungskonto)(?:\W*|\W+(?:{CURRENCY_CODES})\W*|\s*&.*|"
     r"\W+(?:and|balance|equivalents?|investments?|account|collateral|reserves?|sweep)\b.*)|"
-    r".*\b(?:money market|pending activity|(?:bank|deposit) sweep|settlement fund)\b.*",
+    r".*\b(?:money market|pending activity|(?:bank|deposit) sweep|settlement fund)\b.*|"
+    # Fidelity marks the fund that holds an account's cash with two stars.
+    r"(?-i:[A-Z]{4,5})\*\*",
     re.IGNORECASE,
 )
 _TOTAL = "(?:sub)?totals?|totale|totaal|sum|summe|gesamt(?:summe|wert)?|合計"
@@ -77,7 +79,8 @@ def kind_of(heading: str) -> tuple[Kind, int] | None:
     """
     if len(heading) > 60:
         return None
-    bare = _UNIT.sub("", heading.replace("_", " "))
+    heading = plain(heading).replace("_", " ")
+    bare = _UNIT.sub("", heading)
     if bare != heading and not bare.strip(" ()"):
         return "amount", 0
     # Some brokers abbreviate a heading, and spell it out in brackets.

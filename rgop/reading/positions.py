@@ -33,9 +33,7 @@ class Position(NamedTuple):
 
     @property
     def is_cash(self) -> bool:
-        # Fidelity marks the fund that holds an account's cash with two stars.
-        is_marked = any(name.endswith("**") for name in self.names)
-        return is_marked or any(map(is_cash, [*self.names, self.asset_class]))
+        return any(map(is_cash, [*self.names, self.asset_class]))
 
 
 class Positions(NamedTuple):
@@ -83,7 +81,8 @@ def as_positions(
     if (is_money := any(number.currency for number in numbers)) and is_percent:
         raise DataError(f"{source} mixes percentages with amounts of money. Give one or the other.")
     total = float(np.clip(amounts, -1e15, 1e15).sum())
-    if is_money or (kind in ("value", "amount") and not is_percent and total >= _LEAST_MONEY):
+    is_named = kind in ("value", "amount") or (kind is None and all(row.is_cash for row in rows))
+    if is_money or (is_named and not is_percent and total >= _LEAST_MONEY):
         return Positions(rows, True)
     if not is_percent and abs(total - 100) <= min(len(rows) / 2, 5):
         if kind is None:
@@ -92,7 +91,7 @@ def as_positions(
     elif kind is None and not is_percent and total >= _LEAST_BARE_MONEY:
         warn(
             f"Nothing says what the numbers in {source} are, so they are taken as amounts of "
-            "money. If they count shares, give each holding's value instead."
+            f"money, {total:,.2f} in all. If they count shares, give each holding's value instead."
         )
         return Positions(rows, True)
     shares = rescale_rounded(amounts, written).tolist()
@@ -195,7 +194,7 @@ def _held_rows(
             if row in figures:
                 totals[row] = len(held)
         elif row not in figures:
-            _pass_over(table, row, kind, is_asset)
+            _pass_over(table, row, kind, names, is_asset)
         elif texts_of(sheet.rows[row][len(table.header) :]):
             raise DataError(
                 f"{sheet.where(row)} has more cells than the header. If a number has commas in it, "
@@ -220,10 +219,9 @@ def _held_rows(
     return held
 
 
-def _pass_over(table: Statement, row: int, kind: Kind, is_asset: bool) -> None:
+def _pass_over(table: Statement, row: int, kind: Kind, names: list[str], is_asset: bool) -> None:
     """A row without a figure is a note or a title, unless it looks like a holding."""
-    names, cells = table.names(row), texts_of(table.sheet.rows[row])
-    has_numbers = any(map(read_number, cells))
+    has_numbers = any(map(read_number, table.sheet.rows[row]))
     name, is_money = names[0], Position(names, 0).is_cash and not is_asset
     is_ticker = len(table.sheet.rows[row]) > 1 and name == name.upper() and " " not in name
     if is_asset or (not is_money and (has_numbers or is_ticker)):

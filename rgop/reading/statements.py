@@ -96,7 +96,7 @@ def statements_in(sheet: Sheet) -> Iterator[Statement]:
         elif "ticker" in columns or "Header" in texts[1:2] or _is_other_header(texts):
             current = None
         # Interactive Brokers may list a position's lots below it.
-        elif current is not None and texts[1:3] != ["Data", "Lot"]:
+        elif current is not None and not ("Lot" in texts and "DataDiscriminator" in current.header):
             current.rows.append(row)
     return (statement for statement in found.values() if statement.rows)
 

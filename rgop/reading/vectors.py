@@ -21,6 +21,7 @@ from rgop.reading.files.sources import FilePath, open_files
 from rgop.reading.messages import warn
 
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
+_HEAD_THEM = " Or head the column of names Ticker, and that of the amounts Value or Weight."
 
 
 def sheets_of(path: FilePath) -> list[Sheet]:
@@ -33,8 +34,8 @@ def sheets_of(path: FilePath) -> list[Sheet]:
 def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
     """A column of assets beside their numbers, or a row of assets above them: the numbers, their
     cells, and the heading of their column if it has one."""
-    block = _Block.among(sheets)
-    values, assets, written = block.vector("weight")
+    block = _Block.among(sheets, _HEAD_THEM)
+    values, assets, written = block.vector("weight", _HEAD_THEM)
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
     is_column = block.names is not None and len(block.columns) == 1
@@ -136,11 +137,11 @@ class _Block:
         return cls.among(sheets_of(path))
 
     @classmethod
-    def among(cls, sheets: list[Sheet]) -> "_Block":
+    def among(cls, sheets: list[Sheet], advice: str = "") -> "_Block":
         for sheet in sheets:
             if rows := _rows_of_numbers(sheet):
                 return cls._around(sheet, rows)
-        raise DataError(f"{sheets[0].file} holds no numbers. Write lines like AAPL,0.25.")
+        raise DataError(f"{sheets[0].file} holds no numbers. Write lines like AAPL,0.25.{advice}")
 
     @classmethod
     def _around(cls, sheet: Sheet, rows: list[int]) -> "_Block":
@@ -200,7 +201,7 @@ class _Block:
             )
         return numbers.values
 
-    def vector(self, role: Role) -> tuple[Floats, list[str] | None, list[str]]:
+    def vector(self, role: Role, advice: str = "") -> tuple[Floats, list[str] | None, list[str]]:
         """The one row or column of numbers, or that headed by `role`: its values, its
         assets and its cells."""
         headings = {c: self.header[c] if self.header else "" for c in self.columns}
@@ -212,7 +213,7 @@ class _Block:
         if len(columns) > 1:
             raise DataError(
                 f"{self.sheet.file} has {counted(len(columns), 'column')} of numbers on "
-                f"{counted(len(self.rows), 'row')}. Keep one number for each asset."
+                f"{counted(len(self.rows), 'row')}. Keep one number for each asset.{advice}"
             )
         values = self.numbers(columns[0])
         cells = [self.sheet.cell(row, columns[0]) for row in self.rows]

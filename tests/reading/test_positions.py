@@ -102,6 +102,7 @@ def test_unusable_positions(write, content, message):
         ("Ash,42000\nElm,58000\n", "If they count shares"),
         ("Ticker,Value,Weight (%)\nAsh,420,4.2\nElm,580,5.8\n", "only 10.0%"),
         ("Ticker,Value\nAsh,420\nGold coins,\n", "Gold coins has no value"),
+        ("Note,Ticker,Units,Value\n,Ash,1,420\nCash,,30,\n", "Cash has no value"),
         ("Ticker,Quantity,Price\nAsh,4,20\n", "quantity times its price"),
     ],
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import listing
+from rgop._base.text import listing, period_name
 from rgop.estimation.checks import LEAVE_OUT
 from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
@@ -74,7 +74,7 @@ def stale_prices(sample: Sample) -> Findings:
         last = int(runs[:, asset].argmax())
         found[asset] = (
             f"The price of {sample.name(asset)} may be stale: it moves in {moves[asset]:,} of "
-            f"{sample.rows:,} periods, and not at all from "
+            f"{sample.rows:,} {period_name(sample.per_year)}s, and not at all from "
             f"{sample.date(last - longest[asset] + 1)} to {sample.date(last)}. That would hide its "
             f"risk. Give prices at which it traded, or leave it out: {LEAVE_OUT}."
         )
