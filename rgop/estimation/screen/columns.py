@@ -74,7 +74,7 @@ def stale_prices(sample: Sample) -> Findings:
         last = int(runs[:, asset].argmax())
         found[asset] = (
             f"The price of {sample.name(asset)} may be stale: it moves in {moves[asset]:,} of "
-            f"{sample.rows:,} {period_name(sample.per_year)}s, and not at all from "
+            f"{sample.rows:,} {period_name(int(sample.per_year or 0))}s, and not at all from "
             f"{sample.date(last - longest[asset] + 1)} to {sample.date(last)}. That would hide its "
             f"risk. Give prices at which it traded, or leave it out: {LEAVE_OUT}."
         )
