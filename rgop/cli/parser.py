@@ -2,6 +2,8 @@
 
 import argparse
 import textwrap
+import sys
+from typing import Any
 
 from rgop._version import __version__
 from rgop.cli import options
@@ -38,10 +40,18 @@ def _opening(name: str, summary: str) -> str:
     own = " To use your own data, name its files in place of --example."
     hint = own * ("--example" in examples and name != "verify")
     return f"example:\n{examples}\n{summary[0].upper()}{summary[1:]}.{hint}"
+class _Parser(argparse.ArgumentParser):
+    """It keeps the words that were typed, which a report quotes."""
+
+    def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words = list(sys.argv[1:] if args is None else args)
+        parsed = super().parse_args(words, namespace)
+        parsed.words = words
+        return parsed
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="rgop",
         description=_opening(
             "", "robust growth-optimal portfolios, with exactly checkable certificates"

@@ -4,14 +4,25 @@ from __future__ import annotations
 
 import argparse
 import os
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from rgop._base.files import check_file
+from rgop._base.process import held_back
 from rgop.cli.notes import log, warnings_so_far
-from rgop.errors import DataError
+from rgop.errors import DataError, RgopError
+from rgop.estimation.folds import Unseen
 from rgop.model.labels import quoted
+from rgop.questions.answer import Answer
+from rgop.questions.comparison import Comparison
+from rgop.questions.held_out import sample_for
+from rgop.questions.horizons import HorizonTable
+from rgop.questions.plans import Plan, promise_of
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
+from rgop.questions.unseen import refit_by
+from rgop.questions.words import ALLOWING
 
 if TYPE_CHECKING:
     from rgop.questions.screen import Screen
@@ -75,8 +86,66 @@ def write_requested_report(
     from rgop.report.writing import write_page
 
     note, certificate = note or _source(args), not getattr(args, "no_report_certificate", False)
-    write_page(result, args.report, periods_per_year, note, warnings_so_far, certificate, screen)
+    words, paths = _without_folders(args.words)
+
+    def warnings() -> list[str]:
+        def shortened(text: str) -> str:
+            for path in sorted(paths, key=len, reverse=True):
+                text = text.replace(path, Path(path).name)
+            return text
+
+        return list(map(shortened, warnings_so_far()))
+
+    write_page(
+        result,
+        args.report,
+        periods_per_year,
+        note,
+        warnings,
+        certificate,
+        screen,
+        samples=_samples(result, args, screen),
+        command=shlex.join(["rgop", *words]),
+    )
     log.info("Wrote the report to %s.", args.report)
+
+
+def _without_folders(words: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The words of a command that is passed on, and those of them that were paths.
+
+    A word such as 1/n or 3%/y is no path, since its folder does not exist.
+    """
+    shown, paths = [], []
+    for word in words:
+        option, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        path = Path(value)
+        if len(path.parts) > 1 and os.path.isdir(path.parts[0]):  # noqa: PTH112 (it never raises)
+            paths.append(value)
+            value = path.name
+        shown.append(option + equals + value)
+    return shown, paths
+
+
+def _samples(
+    result: Result, args: argparse.Namespace, screen: Screen | None
+) -> list[Unseen | None]:
+    """The held-out returns behind the screen's first column, found again for the charts."""
+    if screen is None or ALLOWING not in screen.table.header or isinstance(result, HorizonTable):
+        return [None, None]
+    result = result.portfolio or result if isinstance(result, Answer) else result
+    found: list[Unseen | None] = []
+    for each in (result.mine, result.best) if isinstance(result, Comparison) else (result,):
+        question = question_of(each)
+        holding = holding_of(each.portfolio if isinstance(each, Plan) else cast(Portfolio, each))
+        history = cast(Any, question.market.history)
+        refit = refit_by(question.market.origin["estimator"], args.seed, history.columns)
+        promise = promise_of(each) if isinstance(each, Plan) else None
+        try:
+            with held_back():
+                found.append(sample_for(holding._replace(question=question), promise, refit))
+        except RgopError:  # the screen has said why
+            found.append(None)
+    return found
 
 
 def _source(args: argparse.Namespace) -> str:

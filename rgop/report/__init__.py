@@ -6,6 +6,7 @@ from rgop._base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from rgop.report.plots.backtest import plot_drawdown, plot_wealth
+    from rgop.report.plots.fan import plot_fan
     from rgop.report.plots.frontier import plot_frontier
     from rgop.report.plots.guarantee import plot_guarantee
     from rgop.report.plots.stress import plot_stress
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "plot_drawdown",
+    "plot_fan",
     "plot_frontier",
     "plot_guarantee",
     "plot_stress",
@@ -25,6 +27,7 @@ __all__ = [
 # Loaded on first use, so that the commands can print words and tables without matplotlib.
 _HOMES = {
     "plot_drawdown": "plots.backtest",
+    "plot_fan": "plots.fan",
     "plot_frontier": "plots.frontier",
     "plot_guarantee": "plots.guarantee",
     "plot_stress": "plots.stress",

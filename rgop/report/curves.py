@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import MAX_HORIZON
+from rgop.estimation.folds import Unseen
+from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.plain import Plain
-from rgop.questions.portfolio import Portfolio, question_of
+from rgop.guarantees.protocol import Holding
+from rgop.model.dependence import shortest_horizon
+from rgop.questions.outlook import Line, typical_growth
+from rgop.questions.plans import Plan, SafeWithdrawal, promise_of
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
+from rgop.questions.unseen import allowed_growth, allowed_promise
 from rgop.solvers.sweep import sweep
 
 _SHORTEST_SPAN = 12
-_POINTS = 100
+_POINTS, _RAY_POINTS, _PLAN_POINTS = 100, 40, 16
 # From next to the least variance, through Kelly at exactly 1, to next to the highest mean.
 _PRICES_OF_VARIANCE = 10 ** (np.arange(6 * 16, -2 * 16 - 1, -1) / 16)
 
@@ -34,3 +43,59 @@ def frontier(portfolio: Portfolio) -> tuple[Floats, Floats]:
     problems = [problem.at(0.0, c) for c in _PRICES_OF_VARIANCE.tolist()]
     points = np.array([question.mean_and_std(weights) for weights in sweep(problems)])
     return points, points[_PRICES_OF_VARIANCE == 1][0]
+
+
+class Ray(NamedTuple):
+    """What one set of assumptions promises at each horizon at which it promises anything."""
+
+    horizons: list[int]
+    exact: Floats
+    # Allowing for estimation error.
+    allowed: Floats | None
+
+
+def _horizons_up_to(holding: Holding) -> list[int]:
+    """From the first horizon that the assumptions admit, and dense at the start."""
+    first, last = shortest_horizon(holding.question.dependence), holding.question.horizon
+    spread = first + (last - first) * np.linspace(0, 1, _RAY_POINTS) ** 2
+    return sorted({last, *(min(round(point), last) for point in spread.tolist())})
+
+
+def _at(holding: Holding, horizon: int) -> Holding:
+    return holding._replace(question=holding.question.at(horizon, holding.question.epsilon))
+
+
+def growth_ray(line: Line) -> Ray:
+    """Growth rates, without whatever the guarantee's curve leaves out."""
+    holding, horizons = line.holding, _horizons_up_to(line.holding)
+    exact = holding.guarantee.curve(holding, horizons)
+    if line.sample is None or not holding.std:
+        return Ray(horizons, np.array(exact), None)
+    allowed = [
+        allowed_growth(_at(holding, horizon)._replace(growth_rate=rate), line.sample)
+        for horizon, rate in zip(horizons, exact, strict=True)
+    ]
+    return Ray(horizons, np.array(exact), np.array(allowed))
+
+
+def typical_ray(line: Line) -> Ray:
+    horizons = _horizons_up_to(line.holding)
+    rates = [typical_growth(_at(line.holding, horizon), line.sample) for horizon in horizons]
+    return Ray(horizons, np.array(rates), None)
+
+
+def plan_ray(plan: Plan, sample: Unseen | None) -> Ray:
+    """The plan's figure for the same weights, had it been shorter.
+
+    A withdrawal that has to last only a moment would dwarf the others, so those start later.
+    """
+    holding, promise = holding_of(plan.portfolio), promise_of(plan)
+    last = holding.question.horizon
+    first = max(last // 4, 1) if isinstance(plan, SafeWithdrawal) else 1
+    horizons = sorted(set(np.linspace(first, last, _PLAN_POINTS).round().astype(int).tolist()))
+    shorter = [_at(holding, horizon) for horizon in horizons]
+    exact = [independent_guarantee(each.question).kept(each, promise).value for each in shorter]
+    if sample is None or not holding.std:
+        return Ray(horizons, np.array(exact), None)
+    allowed = [allowed_promise(each, promise, sample) for each in shorter]
+    return Ray(horizons, np.array(exact), np.array(allowed))

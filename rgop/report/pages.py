@@ -2,231 +2,210 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from markupsafe import Markup
-
-from rgop._base.summary import Summary, summarised
-from rgop._base.text import duration
-from rgop.certificate.stored import embedded, verdict_of
-from rgop.certificate.verdict import STATED, bounds_table, subject_of, verdict_in_words
-from rgop.errors import RgopError, SolverError
+from rgop._base.summary import summarised
+from rgop.errors import SolverError
+from rgop.estimation.folds import Unseen
 from rgop.experiments.backtests.result import Backtest
-from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
+from rgop.experiments.simulation import stress_result
+from rgop.experiments.simulation.stress_result import StressTest, stress_names
 from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.protocol import Holding
+from rgop.questions import words
 from rgop.questions.answer import Answer
-from rgop.questions.certifying import certify
 from rgop.questions.comparison import Comparison
-from rgop.questions.held_out import HeldOut, sample_of
+from rgop.questions.held_out import HeldOut
 from rgop.questions.horizons import HorizonTable
-from rgop.questions.outlook import outlook
-from rgop.questions.plan_outlook import plan_outlook
+from rgop.questions.outlook import lines
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of, portfolio_of, question_of
-from rgop.questions.screen import Screen
-from rgop.questions.tables import not_held
-from rgop.report.assumptions import assumptions_in_words, backtest_assumptions
-from rgop.report.layout import Chart, Section
-from rgop.report.plots.backtest import plot_drawdown, plot_wealth
-from rgop.report.plots.frontier import plot_frontier
+from rgop.report.assumptions import ASSUMED, assumptions_in_words
+from rgop.report.backtest_page import backtest_page
+from rgop.report.certified import HOW_TO_CHECK, TITLE, certificate_section, not_certified
+from rgop.report.curves import frontier, plan_ray
+from rgop.report.holdings import weights_section
+from rgop.report.layout import Section, charted, table_section
+from rgop.report.plots import fan
+from rgop.report.plots.frontier import draw_frontier
 from rgop.report.plots.guarantee import plot_guarantee
-from rgop.report.plots.stress import plot_stress
-from rgop.report.plots.weights import bars_height, bars_show_all, plot_weights
-from rgop.report.svg import as_svg
+from rgop.report.plots.plan import draw_plan
+from rgop.report.plots.stress import draw_stress
+from rgop.report.plots.weights import plot_weights
+from rgop.report.svg import as_chart
 
 Result: TypeAlias = (
     Portfolio | Plan | HeldOut | Answer | Comparison | HorizonTable | Backtest | StressTest
 )
 
 
-class _Claim(NamedTuple):
-    """The place of a portfolio's certificate."""
-
-    title: str
-    portfolio: Portfolio | Plan
-
-
-_Parts = Iterator[Chart | Section | _Claim]
-
-_ASSUMED, _CERTIFICATE = "What this assumes", "Certificate"
-_LOGNORMAL = (
-    "A solid line holds in the worst market that the assumptions allow. The broken lines show "
-    "real growth in one ordinary market, where the portfolio's returns are independent and "
-    "lognormal with its estimated mean and standard deviation. They promise nothing."
-)
+class Setting(NamedTuple):
+    periods_per_year: int | None
+    has_certificate: bool = True
+    # The held-out returns of each portfolio on the page, if it has any.
+    samples: Sequence[Unseen | None] = (None, None)
+    # Whether the top of the page names the result's own guarantee, and not a sharper one.
+    leads: bool = True
 
 
-def first_screen(result: Result, periods_per_year: int | None) -> Screen | None:
-    held = result if isinstance(result, HeldOut) else None
-    exact = result if held is None else held.plan or held.portfolio
-    if isinstance(exact, Plan):
-        return plan_outlook(exact, periods_per_year, held)
-    if isinstance(exact, Portfolio):
-        sample = None if held is None else sample_of(held)
-        return outlook(holding_of(exact), periods_per_year, sample)
-    return None
+_Parts = Iterator[Section]
+_NO_BAND = "The lines take the estimates as right."
 
 
-def drawn_parts(
-    result: Result, summary: Summary, periods_per_year: int | None, certificate: bool
-) -> list[Chart | Section]:
-    section = _certificate if certificate else _skipped
-    found = parts(result, summary, periods_per_year)
-    return [section(*part) if isinstance(part, _Claim) else part for part in found]
-
-
-def parts(result: Result, summary: Summary, periods_per_year: int | None) -> _Parts:
-    if isinstance(result, Portfolio):
-        return _portfolio(result, summary, periods_per_year)
-    if isinstance(result, Plan):
-        return _plan(result, summary)
+def sections(result: Result, setting: Setting) -> list[Section]:
     if isinstance(result, HeldOut):
-        exact = result.plan or result.portfolio
-        return parts(exact, summarised(exact, periods_per_year), periods_per_year)
+        return sections(result.plan or result.portfolio, setting)
+    if isinstance(result, Portfolio):
+        return list(_portfolio(result, setting))
+    if isinstance(result, Plan):
+        return list(_plan(result, setting))
     if isinstance(result, Answer):
-        return _answer(result, summary, periods_per_year)
+        return list(_answer(result, setting))
     if isinstance(result, Comparison):
-        return _comparison(result, summary, periods_per_year)
+        return list(_comparison(result, setting))
     if isinstance(result, HorizonTable):
-        return _horizons(result, summary, periods_per_year)
+        return list(_horizons(result, setting))
     if isinstance(result, Backtest):
-        return _backtest(result, summary)
-    return _stress(result, summary)
+        return list(backtest_page(result, setting.periods_per_year))
+    return list(_stress(result, setting))
 
 
-def _portfolio(portfolio: Portfolio, summary: Summary, periods_per_year: int | None) -> _Parts:
-    weights, figures = summary.tables
-    others = not_held(holding_of(portfolio))
-    yield _bars(portfolio, f"{others}." if others else "")
-    yield from _in_context(portfolio, periods_per_year)
-    yield Section("Figures", [figures])
-    yield _assumed(portfolio)
-    yield _Claim(_CERTIFICATE, portfolio)
-    if not bars_show_all(portfolio):
-        yield Section("All holdings", [weights])
+def _portfolio(portfolio: Portfolio, setting: Setting) -> _Parts:
+    holding, per_year, sample = holding_of(portfolio), setting.periods_per_year, setting.samples[0]
+    yield weights_section({"Weight": holding})
+    yield _fan(fan.portfolio_strands(portfolio, sample, per_year), portfolio, per_year)
+    yield _frontier(portfolio, per_year)
+    yield Section(f"Figures, {words.AS_ESTIMATED}", summarised(portfolio, per_year).tables[1:2])
+    yield _assumed(portfolio, setting, lines(holding, sample)[0].holding)
+    yield from _certificates({TITLE: portfolio}, setting)
 
 
-def _plan(plan: Plan, summary: Summary) -> _Parts:
-    yield _bars(plan.portfolio)
-    yield _assumed(plan)
-    yield _Claim(_CERTIFICATE, plan)
-    if not bars_show_all(plan.portfolio):
-        yield Section("All holdings", summary.tables[:1])
+def _plan(plan: Plan, setting: Setting) -> _Parts:
+    if len((ray := plan_ray(plan, setting.samples[0])).horizons) > 1:
+        yield charted(
+            as_chart(partial(draw_plan, plan, ray, setting.periods_per_year)),
+            "Each point is a plan of that length with the same weights, and holds by itself.",
+        )
+    yield weights_section({"Weight": holding_of(plan.portfolio)})
+    yield _assumed(plan, setting)
+    yield from _certificates({TITLE: plan}, setting)
 
 
-def _answer(answer: Answer, summary: Summary, periods_per_year: int | None) -> _Parts:
+def _answer(answer: Answer, setting: Setting) -> _Parts:
     if answer.portfolio is not None:
-        yield from _portfolio(answer.portfolio, summary, periods_per_year)
+        yield from _portfolio(answer.portfolio, setting)
         return
-    yield _assumed(answer)
-    yield _not_certified(
-        _CERTIFICATE, "the target is not guaranteed, so there is no claim to check."
+    yield _assumed(answer, setting)
+    yield not_certified("the target is not guaranteed, so there is no claim to check.")
+
+
+def _comparison(both: Comparison, setting: Setting) -> _Parts:
+    per_year = setting.periods_per_year
+    figures, trades = summarised(both, per_year).tables[:2]
+    yield table_section("From yours to the best", trades)
+    yield weights_section({"Yours": holding_of(both.mine), "Best": holding_of(both.best)})
+    risky = max(both.mine, both.best, key=lambda each: each.std)
+    yield _fan(fan.comparison_strands(both, setting.samples), risky, per_year)
+    yield _frontier(both, per_year)
+    yield Section(f"Figures, {words.AS_ESTIMATED}", [figures])
+    yield _assumed(both.best, setting)
+    claims = {f"{TITLE} of yours": both.mine, f"{TITLE} of the best": both.best}
+    yield from _certificates(dict(claims), setting)
+
+
+def _horizons(table: HorizonTable, setting: Setting) -> _Parts:
+    question, per_year = question_of(table), setting.periods_per_year
+    yield charted(
+        as_chart(partial(plot_guarantee, table, periods_per_year=per_year)),
+        f"Each horizon has the weights of its own row. The solid line holds {words.AS_ESTIMATED}. "
+        "The broken lines show one ordinary market, of independent lognormal returns, and promise "
+        "nothing.",
     )
-
-
-def _comparison(comparison: Comparison, summary: Summary, periods_per_year: int | None) -> _Parts:
-    figures, trades = summary.tables
-    yield Section("Figures", [figures])
-    yield _bars(comparison)
-    yield from _in_context(comparison, periods_per_year)
-    yield _assumed(comparison.best)
-    yield _Claim(f"{_CERTIFICATE} of yours", comparison.mine)
-    yield _Claim(f"{_CERTIFICATE} of the best", comparison.best)
-    yield Section("From yours to the best", [trades])
-
-
-def _horizons(table: HorizonTable, summary: Summary, periods_per_year: int | None) -> _Parts:
-    question = question_of(table)
-    guarantee = as_svg(partial(plot_guarantee, table, periods_per_year=periods_per_year))
-    yield Chart(guarantee, f"Each horizon has the weights of its own row. {_LOGNORMAL}")
     last = portfolio_of(guarantee_of(question).answer(question))
     if question.weights is None:
-        yield Chart(
-            as_svg(partial(plot_weights, table, periods_per_year=periods_per_year)),
+        yield charted(
+            as_chart(partial(plot_weights, table, periods_per_year=per_year)),
             "The mix to choose today and keep to each horizon. It is not a path to follow.",
         )
     else:
-        yield _bars(last)
-    yield Section("By horizon", summary.tables)
-    yield _assumed(table)
-    yield _Claim(f"{_CERTIFICATE} for {duration(last.horizon, periods_per_year)} only", last)
+        yield weights_section({"Weight": holding_of(last)})
+    yield table_section(f"By horizon, {words.AS_ESTIMATED}", summarised(table, per_year).tables[0])
+    yield _assumed(table, setting)
+    longest = words.span_in_words(last.horizon, per_year)
+    yield from _certificates({f"{TITLE} for {longest} only": last}, setting)
 
 
-def _backtest(result: Backtest, summary: Summary) -> _Parts:
-    yield Section("Measures", summary.tables[:1], footnote=summary.footnote)
-    if record := summary.tables[1:]:
-        yield Section("Promises kept", record)
-    yield Chart(
-        as_svg(partial(plot_wealth, result)),
-        "What 1 became. Strategies that chose the same weights hide each other's lines.",
-    )
-    yield Chart(as_svg(partial(plot_drawdown, result)), "The loss from the highest wealth so far.")
-    yield Section(_ASSUMED, bullets=backtest_assumptions(result))
-    yield _not_certified(_CERTIFICATE, "a backtest measures one path, and guarantees nothing.")
-
-
-def _stress(result: StressTest, summary: Summary) -> _Parts:
-    yield Chart(
-        as_svg(partial(plot_stress, result)),
+def _stress(result: StressTest, setting: Setting) -> _Parts:
+    per_year, summary = setting.periods_per_year, summarised(result, setting.periods_per_year)
+    yield charted(
+        as_chart(partial(draw_stress, result, per_year)),
         "At 0% every path is lognormal; at 100% every path comes from one portfolio's worst case. "
         "The bars are two standard errors.",
     )
-    yield Section("Growth in % a period", summary.tables, footnote=summary.footnote)
-    yield _bars(result)
+    holdings = map(holding_of, (result.portfolio, result.benchmark))
+    yield weights_section(dict(zip(stress_names(result), holdings, strict=True)))
+    table = Section(
+        f"All {len(result.summary):,} mixtures",
+        summary.tables,
+        [stress_result.table_in_words(per_year)],
+    )
+    yield Section(
+        f"Growth in % a {words.period_name(per_year)}",
+        [stress_result.corners_table(result)],
+        notes=[summary.footnote],
+        folded=[table],
+    )
     unconstrained = question_of(result.portfolio)._replace(constraints=None)
-    yield Section(_ASSUMED, bullets=assumptions_in_words(unconstrained))
-    yield _not_certified(_CERTIFICATE, "these figures are simulated, and have sampling error.")
-    if not bars_show_all(result):
-        names = stress_names(result)
-        yield Section("All holdings", [stress_weights_table(result, names)])
+    yield Section(ASSUMED, bullets=assumptions_in_words(unconstrained, per_year))
+    yield not_certified("these figures are simulated, and have sampling error.")
 
 
-def _bars(result: Portfolio | Comparison | StressTest, caption: str = "") -> Chart:
-    return Chart(as_svg(partial(plot_weights, result), bars_height(result)), caption)
-
-
-def _in_context(result: Portfolio | Comparison, periods_per_year: int | None) -> _Parts:
-    guarantee = as_svg(partial(plot_guarantee, result, periods_per_year=periods_per_year))
-    is_certain = isinstance(result, Portfolio) and not result.std
-    remark = "Cash has no risk, so its worst case is its only one." if is_certain else _LOGNORMAL
-    yield Chart(guarantee, f"The weights are the same at every horizon. {remark}")
-    try:
-        frontier = as_svg(partial(plot_frontier, result))
-    except SolverError as error:
-        yield Section("The efficient frontier", paragraphs=[f"It could not be traced. {error}"])
-        return
-    yield Chart(
-        frontier,
-        "The frontier has the least risk for each estimated mean return. Kelly is the point on it "
-        "with the highest mean growth, by the quadratic approximation, whatever the risk.",
+def _fan(strands: Sequence[fan.Strand], risky: Portfolio, periods_per_year: int | None) -> Section:
+    chart = as_chart(partial(fan.draw_fan, strands, fan.fan_title(risky), periods_per_year), 3.9)
+    if not risky.std:
+        return charted(chart, "Cash has no risk, so its worst case is its only one.")
+    has_band = any(strand.closes_band for strand in strands)
+    return charted(
+        chart,
+        "A guarantee is for the worst market that its assumptions allow, and is no forecast. Each "
+        "point holds by itself, for the same weights: a line is not a floor on the whole path. "
+        + ("A band is what estimation error takes." if has_band else _NO_BAND),
     )
 
 
-def _assumed(result: Portfolio | Plan | Answer | HorizonTable) -> Section:
-    return Section(_ASSUMED, bullets=assumptions_in_words(question_of(result)))
-
-
-def _certificate(title: str, portfolio: Portfolio | Plan) -> Section:
+def _frontier(result: Portfolio | Comparison, periods_per_year: int | None) -> Section:
     try:
-        certificate = certify(portfolio)
-    except RgopError as error:
-        return _not_certified(title, str(error))
-    verdict = verdict_of(certificate)
-    paragraphs = [
-        f"{verdict_in_words(verdict)} It assumes that {'; '.join(verdict.assumptions)}.",
-        "This was checked in exact arithmetic, and does not vouch for the assumptions. The page "
-        "carries the certificate: to check it yourself, run rgop verify on this file.",
-    ]
-    stated = f"{STATED}: {'; '.join(subject_of(verdict).stated())}."
-    carried = Markup(embedded(certificate))
-    return Section(title, [bounds_table(verdict)], paragraphs, footnote=stated, carried=carried)
+        traced = frontier(result.best if isinstance(result, Comparison) else result)
+    except SolverError as error:
+        return Section("The efficient frontier", paragraphs=[f"It could not be traced. {error}"])
+    return charted(
+        as_chart(partial(draw_frontier, result, traced, periods_per_year), 3.8),
+        "The frontier has the least risk for each estimated mean return. Kelly is the point on it "
+        "with the highest mean growth, whatever the risk.",
+    )
 
 
-def _skipped(title: str, portfolio: Portfolio | Plan) -> Section:
-    return _not_certified(title, "this page was written without its certificate, on request.")
+def _assumed(
+    result: Portfolio | Plan | Answer | HorizonTable,
+    setting: Setting,
+    first_row: Holding | None = None,
+) -> Section:
+    bullets = assumptions_in_words(question_of(result), setting.periods_per_year, first_row)
+    if setting.samples[0] is not None:
+        bullets[0] += (
+            " The figures that allow for estimation error assume instead that the future comes "
+            "from the same market as the past."
+        )
+    return Section(ASSUMED, bullets=bullets)
 
 
-def _not_certified(title: str, reason: str) -> Section:
-    return Section(title, paragraphs=[f"Not certified: {reason}"])
+def _certificates(claims: dict[str, Portfolio | Plan], setting: Setting) -> _Parts:
+    if not setting.has_certificate:
+        yield not_certified("this page was written without its certificate, on request.")
+        return
+    explanation = [HOW_TO_CHECK]
+    for title, claim in claims.items():
+        section = certificate_section(title, claim, setting.periods_per_year, leads=setting.leads)
+        yield section._replace(notes=[explanation.pop()] if section.carried and explanation else [])

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import datetime
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from rgop._base.domain import checked_periods_per_year, require_type
 from rgop._base.files import check_file, write_atomically
 from rgop._base.process import undisturbed
-from rgop._base.summary import Summary, summarised
 from rgop._version import __version__
-from rgop.questions.held_out import HeldOut
+from rgop.estimation.folds import Unseen
+from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.screen import Screen
-from rgop.questions.words import if_right
-from rgop.report.layout import Section, render
-from rgop.report.pages import Result, drawn_parts, first_screen
+from rgop.report.layout import render
+from rgop.report.lead import data_in_words, lead
+from rgop.report.pages import Result, Setting, sections
+from rgop.report.units import known_frequency
 
 
 def write_report(
@@ -29,7 +31,7 @@ def write_report(
     """Write a page about `result` that needs no network and runs no script.
 
     A portfolio is certified on the way, and the page carries the certificate for `rgop.verify`,
-    unless `certificate` is False. With `periods_per_year`, horizons are also given in years.
+    unless `certificate` is False. `periods_per_year` gives the frequency of undated data.
     `note` is a line of plain text under the title, such as the data's source.
     The warnings of the moments, or of the backtest, stand at the top.
     If writing fails, an earlier file at `path` stays whole.
@@ -54,30 +56,27 @@ def write_page(
     other_warnings: Callable[[], Iterable[str]] = tuple,
     certificate: bool = True,
     screen: Screen | None = None,
+    *,
+    samples: Sequence[Unseen | None] = (None, None),
+    command: str | None = None,
 ) -> None:
-    """`other_warnings` is asked last, since making the page may add to them."""
+    """`other_warnings` is asked last, since making the page may add to them. `samples` are the
+    held-out returns behind the `screen`."""
     check_file(path)
-    summary = summarised(result, periods_per_year)
-    below = undisturbed(partial(drawn_parts, result, summary, periods_per_year, certificate))
-    if screen := screen or first_screen(result, periods_per_year):
-        summary, section = _led_by(screen, summary, isinstance(result, HeldOut))
-        below.insert(0, section)
-    warnings = _each_once([*other_warnings(), *summary.warnings])
-    summary = summary._replace(warnings=warnings)
-    page = render("page.html", summary=summary, parts=below, note=note, version=__version__)
+    per_year = periods_per_year or known_frequency(result)
+    summary, first, leads = lead(result, per_year, screen)
+    samples = [sample_of(result)] if isinstance(result, HeldOut) else samples
+    below = undisturbed(partial(sections, result, Setting(per_year, certificate, samples, leads)))
+    page = render(
+        "page.html",
+        summary=summary._replace(warnings=_each_once([*other_warnings(), *summary.warnings])),
+        parts=[*first, *below],
+        notes=filter(None, [note, data_in_words(result, per_year)]),
+        date=datetime.date.today(),
+        command=command,
+        version=__version__,
+    )
     write_atomically(path, page)
-
-
-def _led_by(screen: Screen, summary: Summary, is_held_out: bool) -> tuple[Summary, Section]:
-    """Where the screen has the figure to plan on, the result's own sentences move below it."""
-    notes = list(screen.notes)
-    summary = summary._replace(warnings=[*screen.cautions, *summary.warnings])
-    if screen.highlights:
-        own = " ".join(summary.paragraphs)
-        notes.append(summary.paragraphs[-1] if is_held_out else if_right(own))
-        scope = screen.scope or summary.scope
-        summary = summary._replace(scope=scope, highlights=screen.highlights, paragraphs=())
-    return summary, Section(screen.heading, [screen.table], footnote=" ".join(notes))
 
 
 def _each_once(warnings: list[str]) -> list[str]:

@@ -13,36 +13,40 @@ STRESS = "stress returns.csv --horizon 1y --paths 2000"
         (
             "optimize returns.csv --horizon 10y --max-loss 1% --moment-ambiguity",
             [REAL, "history breaks max_loss", "'returns.csv'", "may be wrong", "Certified:"],
-            ["Weights", "Guaranteed wealth", "The efficient frontier"],
+            ["Guaranteed wealth", "The efficient frontier"],
         ),
         (
             "evaluate --example --weights equal --target 1 --horizon 30y",
             [QUADRATIC, "The guaranteed chance of 1 times", "Kenneth R. French", "Certified:"],
-            ["Weights", "Guaranteed wealth", "The efficient frontier, long only"],
+            ["Guaranteed wealth", "The efficient frontier, long only"],
         ),
         ("optimize --example --target 2 --max-loss 0.5", [REAL, "Never", "Not certified"], []),
         (
             "optimize returns.csv --horizons 1y:5y:2y --cash-rate 0.001",
-            ["36 months (3 years)", "Certificate for 60 months (5 years) only Certified:"],
+            ["36 months (3 years)", "Certificate for 5 years only Certified:"],
             ["Guaranteed wealth", "Weights by horizon"],
         ),
         (
             "evaluate returns.csv --weights Gold=1 --horizons 5y",
             ["Your portfolio by horizon", "Certified: the weights guarantee"],
-            ["Guaranteed wealth", "Weights"],
+            ["Guaranteed wealth"],
         ),
         (
             "evaluate returns.csv --weights Gold=1 --horizon 5y --compare --max-weight 0.5",
             ["does not meet the constraints", "of yours Certified:", "of the best Certified:"],
-            ["Weights", "Guaranteed wealth", "The efficient frontier, under the constraints"],
+            ["Guaranteed wealth", "The efficient frontier, under the constraints"],
         ),
-        (BACKTEST, ["From 2014-01-31", "Not certified"], ["Wealth after costs", "Drawdown"]),
+        (
+            BACKTEST,
+            ["From 2014-01-31", "Not certified"],
+            ["Wealth after costs", "Drawdown", "Weights over time"],
+        ),
         (
             "backtest --example --strategies 1/n",
             ["simulated, not market history", "Not certified"],
-            ["Wealth after costs", "Drawdown"],
+            ["Wealth after costs", "Drawdown", "Weights over time"],
         ),
-        (STRESS, [QUADRATIC, "2,000 paths", "Not certified"], ["Simulated growth", "Weights"]),
+        (STRESS, [QUADRATIC, "2,000 paths", "Not certified"], ["Simulated growth"]),
     ],
 )
 def test_each_command_writes_its_page(command, monthly, tmp_path, line, phrases, charts):
@@ -118,3 +122,32 @@ def test_an_unwritable_report_keeps_the_certificate_from_being_replaced(command,
 def test_a_report_may_go_in_the_folder_that_the_backtest_makes(command, monthly, tmp_path):
     assert command(f"{BACKTEST} --output new/out --report new/r.html").code == 0
     assert (tmp_path / "new/r.html").is_file()
+
+
+def test_a_page_quotes_its_command_without_private_folders(command, tmp_path):
+    (folder := tmp_path / "private").mkdir()
+    returns(["A", "B"]).rename_axis("Date").to_csv(folder / "r.csv")
+    options = "--window 48 --strategies 1/n --cash-rate 2%/y"
+    line = f"backtest {folder}/r.csv {options} --output=private/new/out --report private/r.html"
+    assert command(line).code == 0
+    quoted = f"rgop backtest r.csv {options} --output=out --report r.html"
+    assert quoted in Page.at(folder / "r.html").words
+    assert "private" not in (folder / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "optimize --estimator sample",
+        "optimize --estimator factor",
+        "optimize --seed 3 --max-weight 0.4",
+        "evaluate --weights equal --compare",
+        "plan --payment 100",
+    ],
+)
+def test_the_chart_ends_at_the_figures_of_the_first_screen(command, monthly, tmp_path, line):
+    screen = command(f"{line} returns.csv --horizon 10y --report r.html").out.split("\n\n")[0]
+    rows = [row.split()[-2:] for row in screen.splitlines() if row[0] == " " and row[-1].isdigit()]
+    ends = {text.removesuffix("×") for text in Page.at(tmp_path / "r.html").charts[0]}
+    assert rows
+    assert {figure for row in rows for figure in row} <= ends

@@ -50,7 +50,7 @@ def subtitle(ax):
 
 
 class Page(HTMLParser):
-    """`prose` is the text outside the charts; `charts` has a list of the texts in each."""
+    """`prose` is the text outside the charts; `charts` has the title, then the texts, of each."""
 
     def __init__(self, html):
         super().__init__()
@@ -67,9 +67,9 @@ class Page(HTMLParser):
         self.tags.add(tag)
         self.attributes += attributes
         self.in_style = tag in ("style", "template")
-        if tag == "svg":
-            self.in_chart = True
-            self.charts.append([])
+        self.in_chart |= tag == "svg"
+        if tag == "figure":
+            self.charts.append([dict(attributes)["aria-label"]])
 
     def handle_endtag(self, tag):
         self.in_chart &= tag != "svg"
@@ -80,5 +80,16 @@ class Page(HTMLParser):
             (self.charts[-1] if self.in_chart else self.words).append(data.strip())
 
     def chart(self, title):
-        [found] = [texts for texts in self.charts if any(t.startswith(title) for t in texts)]
+        [found] = [texts for texts in self.charts if texts[0].startswith(title)]
         return found
+
+
+def factor_moments(size):
+    random = np.random.default_rng(0)
+    loadings = random.normal([1, 0, 0], 0.3, (size, 3))
+    mean = dict(
+        zip((f"Fund {i}" for i in range(size)), random.normal(0.008, 0.002, size), strict=True)
+    )
+    return rgop.Moments.from_factors(
+        mean, loadings, np.eye(3) / 900, random.uniform(1, 9, size) / 1e3
+    )

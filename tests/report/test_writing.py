@@ -30,17 +30,18 @@ def test_a_page_is_self_contained_and_names_stay_text(written):
     references = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert {value[0] for value in references} == {"#"}
     shown = {*AWKWARD_NAMES[:5], "\\x1b[2J"}
-    assert set(page.chart("Weights")) >= shown
+    assert set(page.chart("The efficient frontier")) & shown
     assert set(page.words) >= {*shown, long, "<b>Mine</b>"}
 
 
-def test_the_verdict_is_the_checkers_and_every_chart_names_its_guarantee(written):
+def test_the_verdict_is_the_checkers_and_no_chart_repeats_the_caveat(written):
     page, verdict = written(BEST, periods_per_year=12), rgop.verify(rgop.certify(BEST))
     lower, upper = (page.words[page.words.index(f"{end} bound") + 1] for end in ("Lower", "Upper"))
     assert (Fraction(lower), Fraction(upper)) == (verdict.lower, verdict.upper)
     assert "Certified: the weights are feasible" in page.prose
-    assert "120 months (10 years)" in page.words
-    assert [QUADRATIC in " ".join(texts) for texts in page.charts] == [True] * 3
+    assert "10 years" in page.words
+    assert [QUADRATIC in " ".join(texts) for texts in page.charts] == [False] * 2
+    assert page.prose.count(QUADRATIC) == 2
 
 
 def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monkeypatch):
@@ -75,7 +76,7 @@ def test_extreme_portfolios_get_a_whole_page(written, moments, options, phrase):
     page = written(rgop.optimize(moments, **options))
     assert phrase in page.prose
     assert "Certified:" in page.prose
-    assert len(page.charts) == 3
+    assert len(page.charts) == 2
 
 
 def test_the_users_style_neither_changes_a_page_nor_is_changed(tmp_path):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,17 @@ import pandas as pd
 
 from rgop._base.files import write_into
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, counted, duration, label, percent, rate_at_least
+from rgop._base.text import confidence, counted, label, percent, rate_at_least
 from rgop.experiments.backtests.history import Gaps
 from rgop.experiments.backtests.promises import HELD_OUT
 from rgop.experiments.backtests.refit import Estimator
+from rgop.experiments.backtests.yearly import yearly_measures
 from rgop.experiments.export import as_csv
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
+from rgop.questions.words import period_name, span_in_words
+from rgop.reading.periods import periods_per_year as frequency_of
 
 EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")
 NO_GUARANTEE = "Realised on one path of real wealth; no guarantee is shown"
@@ -96,46 +100,81 @@ class Backtest(Displayed):
 
 @summarised.register
 def _summary(result: Backtest, periods_per_year: int | None) -> Summary:
+    per_year = periods_per_year or frequency_of(result.returns.index)
     assets = result.weights[result.reference].shape[1] - (result.cash_rate is not None)
+    yearly = [] if per_year is None else [yearly_table(result, per_year)]
     return Summary(
         title=f"Backtest on {counted(assets, 'asset')}",
         scope=NO_GUARANTEE,
-        paragraphs=[
-            _in_words(result, periods_per_year),
-            *_record_in_words(result, periods_per_year),
-        ],
+        highlights=_highlights(result, per_year),
+        paragraphs=[_in_words(result, per_year), *record_in_words(result, per_year)],
         warnings=result.warnings,
-        tables=[_table(result), *_record_table(result.promises)],
-        footnote=_notes(result),
+        tables=[measures_table(result), *yearly, *record_table(result.promises)],
+        footnote=measures_in_words(result, per_year),
     )
 
 
+def _highlights(result: Backtest, periods_per_year: int | None) -> list[tuple[str, str]]:
+    own = result.summary.loc[result.reference]
+    figures = [(f"{own['net_return']:,.4g}×", f"what 1 became under {result.reference}")]
+    if periods_per_year is not None:
+        yearly = yearly_measures(result.summary, len(result.returns), periods_per_year)
+        gain, sharpe = (yearly[name][result.reference] for name in ("return", "sharpe"))
+        figures.append((f"{gain:.1%}", "its return a year"))
+        figures += [(f"{sharpe:.2f}", "its annual Sharpe ratio")] * (not math.isnan(sharpe))
+    return [*figures, (f"{own['max_drawdown']:.1%}", "its largest drawdown")]
+
+
 def _in_words(result: Backtest, periods_per_year: int | None) -> str:
-    dates = result.returns.index
+    dates, span = result.returns.index, partial(span_in_words, periods_per_year=periods_per_year)
     start, end = ("row " * (dates.dtype.kind == "i") + label(date) for date in dates[[0, -1]])
     return (
-        f"From {start} to {end}, {duration(len(result.returns), periods_per_year)}. Refitted "
-        f"every {counted(result.refit, 'period')} on the last "
-        f"{duration(result.window, periods_per_year)}, at a cost of {percent(result.cost)} of "
+        f"From {start} to {end}, {span(len(dates))}. Refitted every "
+        f"{span(result.refit).removeprefix('1 ')} on the last {span(result.window)}, and "
+        f"rebalanced every {period_name(periods_per_year)}, at a cost of {percent(result.cost)} of "
         "what is traded."
     )
 
 
-def _table(result: Backtest) -> Table:
+def yearly_table(result: Backtest, periods_per_year: int) -> Table:
+    yearly = yearly_measures(result.summary, len(result.returns), periods_per_year)
+    columns = {
+        "Return a year": (yearly["return"], ".2%"),
+        "Volatility": (yearly["std"], ".1%"),
+        "Annual Sharpe": (yearly["sharpe"], ".2f"),
+        "Turnover": (yearly["turnover"], ".0%"),
+        "Drawdown": (result.summary["max_drawdown"], ".1%"),
+        "Wealth": (result.summary["net_return"], "#.5g"),
+    }
     rows = [
-        [
-            str(strategy),
-            *(
-                "" if math.isnan(figures[name]) else format(figures[name], style)
-                for name, (_, style) in _MEASURES.items()
-            ),
-        ]
+        [str(name), *(_cell(values[name], style) for values, style in columns.values())]
+        for name in result.summary.index
+    ]
+    return Table(["Strategy", *columns], rows)
+
+
+def yearly_in_words(periods_per_year: int) -> str:
+    return (
+        "All are after costs. The return is compounded. Volatility and the Sharpe ratio, which has "
+        f"no risk-free rate, are those of a {period_name(periods_per_year)} times "
+        f"√{periods_per_year}. Turnover is what is traded in a year, and drawdown the largest loss "
+        "from a peak."
+    )
+
+
+def _cell(figure: float, style: str) -> str:
+    return "" if math.isnan(figure) else format(figure, style)
+
+
+def measures_table(result: Backtest) -> Table:
+    rows = [
+        [str(strategy), *(_cell(figures[name], style) for name, (_, style) in _MEASURES.items())]
         for strategy, figures in result.summary.iterrows()
     ]
     return Table(["Strategy", *(title for title, _ in _MEASURES.values())], rows)
 
 
-def _record_table(record: pd.DataFrame | None) -> list[Table]:
+def record_table(record: pd.DataFrame | None) -> list[Table]:
     if record is None or record.empty:
         return []
     rows = [
@@ -147,10 +186,10 @@ def _record_table(record: pd.DataFrame | None) -> list[Table]:
     return [Table(["Strategy", "Promise", "Starts", "Promised", "Realised", "Kept"], rows)]
 
 
-def _record_in_words(result: Backtest, periods_per_year: int | None) -> list[str]:
+def record_in_words(result: Backtest, periods_per_year: int | None) -> list[str]:
     if result.promises is None or result.horizon is None:
         return []
-    span, periods = duration(result.horizon, periods_per_year), len(result.returns)
+    span, periods = span_in_words(result.horizon, periods_per_year), len(result.returns)
     if periods < result.horizon:
         return [
             f"No promise can be checked: the horizon of {span} is longer than the backtest. Give "
@@ -181,9 +220,10 @@ def _record_in_words(result: Backtest, periods_per_year: int | None) -> list[str
     ]
 
 
-def _notes(result: Backtest) -> str:
+def measures_in_words(result: Backtest, periods_per_year: int | None) -> str:
     notes = [
-        "Figures are per period and after costs, with no risk-free rate. Wealth is what 1 became."
+        f"Figures are per {period_name(periods_per_year)} and after costs, with no risk-free rate. "
+        "Wealth is what 1 became."
     ]
     if len(result.summary) > 1:
         notes.append(

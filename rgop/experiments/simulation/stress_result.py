@@ -1,16 +1,17 @@
 """What a stress test found."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, duration
+from rgop._base.text import confidence, rate_at_least
 from rgop.experiments.classical import kelly_weights
 from rgop.questions.portfolio import Portfolio, holding_of
 from rgop.questions.tables import weights_table
-from rgop.questions.words import which_guarantee
+from rgop.questions.words import multiple_in_words, period_name, span_in_words, which_guarantee
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,10 +45,14 @@ def _summary(result: StressTest, periods_per_year: int | None) -> Summary:
     return Summary(
         title=f"Stress test: {names[0]} against {names[1]}",
         scope=which_guarantee(None),
-        paragraphs=[_in_words(result, periods_per_year)],
+        highlights=_highlights(result, names),
+        paragraphs=[
+            f"{conclusion(result, periods_per_year)} {table_in_words(periods_per_year)} "
+            "Growth is measured by its quadratic approximation."
+        ],
         warnings=result.portfolio.moments.warnings,
         tables=[_table(result, names)],
-        footnote=_notes(result, names),
+        footnote=_notes(result, names, periods_per_year),
     )
 
 
@@ -67,12 +72,66 @@ def stress_weights_table(result: StressTest, names: tuple[str, str]) -> Table:
     )
 
 
-def _in_words(result: StressTest, periods_per_year: int | None) -> str:
+def _corners(result: StressTest) -> dict[str, list[tuple[float, float]]]:
+    """In the unmixed markets, each portfolio's growth and its standard error."""
+    rows = {
+        "In a lognormal market": [(0.0, 0.0), (0.0, 0.0)],
+        "In its own worst case": [(1.0, 0.0), (0.0, 1.0)],
+        "In the other's worst case": [(0.0, 1.0), (1.0, 0.0)],
+    }
+    return {
+        market: [
+            (float(result.summary[side][row]), float(result.standard_error[side][row]))
+            for side, row in zip(("portfolio", "benchmark"), pair, strict=True)
+        ]
+        for market, pair in rows.items()
+    }
+
+
+def _highlights(result: StressTest, names: tuple[str, str]) -> list[tuple[str, str]]:
+    _, worst, _ = _corners(result).values()
     own = result.portfolio
+    wealth = [
+        (f"{multiple_in_words(rate, own.horizon)}×", f"{name}: what 1 becomes in its worst case")
+        for name, (rate, _) in zip(names, worst, strict=True)
+    ]
+    return [*wealth, (confidence(own.epsilon), "of simulated paths reach it")]
+
+
+def corners_table(result: StressTest) -> Table:
+    rows = [
+        (market, *(f"{100 * value:.3f} ± {100 * error:.3f}" for value, error in pair))
+        for market, pair in _corners(result).items()
+    ]
+    return Table(("", *stress_names(result)), rows)
+
+
+def conclusion(result: StressTest, periods_per_year: int | None) -> str:
+    """It names no winner within two standard errors."""
+    names, own, unit = stress_names(result), result.portfolio, period_name(periods_per_year)
+
+    def outcome(pair: list[tuple[float, float]]) -> str:
+        (first, first_error), (second, second_error) = pair
+        if abs(first - second) <= 2 * math.hypot(first_error, second_error):
+            return f"the two are close, with {first:.3%} and {second:.3%} a {unit}"
+        return (
+            f"{names[second > first]} does better, with {max(first, second):.3%} a {unit} against "
+            f"{min(first, second):.3%}"
+        )
+
+    ordinary, worst, _ = map(outcome, _corners(result).values())
     return (
-        f"Growth in % a period that is reached with probability {confidence(own.epsilon)} over "
-        f"{duration(own.horizon, periods_per_year)}, by the quadratic approximation. A path comes "
-        "from each portfolio's worst case with the probability shown, and is lognormal otherwise."
+        f"When each meets its own worst case, {worst}. In an ordinary, lognormal market, "
+        f"{ordinary}. That is the growth reached with probability {confidence(own.epsilon)} over "
+        f"{span_in_words(own.horizon, periods_per_year)}."
+    )
+
+
+def table_in_words(periods_per_year: int | None) -> str:
+    return (
+        f"The table has that growth in % a {period_name(periods_per_year)}, when a path comes from "
+        "each portfolio's worst case with the probability shown, and is lognormal otherwise. "
+        "Advantage is the difference over the sum of the two sizes."
     )
 
 
@@ -92,10 +151,11 @@ def _table(result: StressTest, names: tuple[str, str]) -> Table:
     return Table([*(f"{name} worst" for name in names), *names, "Advantage %"], rows)
 
 
-def _notes(result: StressTest, names: tuple[str, str]) -> str:
-    own, other = result.portfolio, result.benchmark
+def _notes(result: StressTest, names: tuple[str, str], periods_per_year: int | None) -> str:
+    own, other = (rate_at_least(p.growth_rate, 4) for p in (result.portfolio, result.benchmark))
     return (
-        f"Advantage is the difference over the sum of the two sizes. ± is one standard error, "
-        f"from {result.paths:,} paths. Under every distribution with these moments, the growth "
-        f"is at least {own.growth_rate:.4%} ({names[0]}) and {other.growth_rate:.4%} ({names[1]})."
+        f"± is one standard error, from {result.paths:,} paths. Under every distribution with "
+        f"these moments, with probability at least {confidence(result.portfolio.epsilon)}, the "
+        f"growth a {period_name(periods_per_year)} is at least {own} ({names[0]}) and {other} "
+        f"({names[1]})."
     )

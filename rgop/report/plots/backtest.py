@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from numpy.typing import ArrayLike
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
 from rgop._base.domain import require_type
 from rgop.experiments.backtests.result import NO_GUARANTEE, Backtest
 from rgop.report.plots import canvas
+
+_MOST_LAYERS, _MOST_DATES = 7, 400
+_LAYER_COLOURS = (*canvas.COLOURS[:6], "#5B4B8A", "#C4C9D1")
 
 
 def plot_wealth(result: Backtest, *, ax: Axes | None = None) -> Axes:
@@ -31,19 +37,45 @@ def plot_drawdown(result: Backtest, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def draw_weights(weights: pd.DataFrame, *, ax: Axes) -> Axes:
+    """The largest holdings and the rest, stacked. Short sales hang below zero."""
+    ax = canvas.prepared(ax, "Weights over time", NO_GUARANTEE)
+    values = weights.to_numpy()
+    sizes = np.abs(values).mean(axis=0)
+    order = np.argsort(-sizes, kind="stable")[: (sizes > 0).sum()]
+    layers = [(str(weights.columns[i]), order[[n]]) for n, i in enumerate(order[:_MOST_LAYERS])]
+    if len(rest := order[_MOST_LAYERS:]):
+        layers.append((f"{len(rest):,} more", rest))
+    changes = np.flatnonzero(np.diff(values, axis=0).any(axis=1)) + 1
+    rows = np.unique([0, *changes[:: len(changes) // _MOST_DATES + 1], len(values) - 1])
+    x, values = _time_axis(ax, weights.index)[rows], values[rows]
+    for side in (np.maximum(values, 0), np.minimum(values, 0)):
+        if side.any():
+            stack = [side[:, members].sum(axis=1) for _, members in layers]
+            ax.stackplot(x, stack, colors=_LAYER_COLOURS, step="post", linewidth=0)
+    ax.margins(0)
+    ax.yaxis.set_major_formatter(canvas.in_percent())
+    named = zip(layers, _LAYER_COLOURS, strict=False)
+    canvas.add_legend(ax, [Patch(color=colour, label=name) for (name, _), colour in named])
+    return ax
+
+
+def _time_axis(ax: Axes, index: pd.Index[Any]) -> NDArray[Any]:
+    dates = index.to_timestamp(how="end") if isinstance(index, pd.PeriodIndex) else index
+    if not isinstance(dates, pd.DatetimeIndex):
+        ax.set_xlabel("Period")
+        return np.arange(1, len(index) + 1)
+    most = 5 if ax.figure.bbox.width < 5 * ax.figure.dpi else 10
+    locator = AutoDateLocator(minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    ax.set_xlabel("Date")
+    return dates.tz_localize(None).to_numpy()
+
+
 def _over_time(table: pd.DataFrame, reference: str, ax: Axes | None, title: str) -> Axes:
     ax = canvas.prepared(ax, title, NO_GUARANTEE)
-    index = table.index
-    dates = index.to_timestamp(how="end") if isinstance(index, pd.PeriodIndex) else index
-    if isinstance(dates, pd.DatetimeIndex):
-        x: ArrayLike = dates.tz_localize(None).to_numpy()
-        locator = AutoDateLocator()  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        ax.set_xlabel("Date")
-    else:
-        x = np.arange(1, len(table) + 1)
-        ax.set_xlabel("Period")
+    x = _time_axis(ax, table.index)
     lines = [
         canvas.line(ax, x, table[name].to_numpy(), name, linewidth=1.1, **style)
         for name, style in zip(table.columns, canvas.line_styles(), strict=False)

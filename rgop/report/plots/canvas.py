@@ -14,13 +14,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from rgop._base.arrays import Floats
 from rgop._base.domain import require_type
 from rgop._base.text import text_width
+from rgop.questions.words import period_name
 from rgop.report.plots.names import show_name
 
 SIZE = (8.0, 4.2)
 WIDEST_LINEAR_SPAN = 1000
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#6B7280"
-_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000", GREY)
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000", GREY)
 _LEGEND_WIDTH, _LONGEST_LABEL = 110, 46  # in characters
 
 
@@ -48,27 +49,32 @@ def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = SIZE
 
 
 def line_styles() -> Iterator[dict[str, Any]]:
-    for dashes, colour in cycle(product(("-", "--", ":"), _COLOURS)):
+    for dashes, colour in cycle(product(("-", "--", ":"), COLOURS)):
         yield {"color": colour, "linestyle": dashes}
 
 
-def add_legend(ax: Axes, handles: Sequence[Any], columns: int | None = None) -> None:
+def add_legend(
+    ax: Axes, handles: Sequence[Any], columns: int | None = None, longest: int = _LONGEST_LABEL
+) -> None:
     """Under the axes, where it hides no data. Labels go in afterwards, because matplotlib drops
     those that start with an underscore."""
     labels = [handle.get_label() for handle in handles]
-    longest = min(max(map(text_width, labels)), _LONGEST_LABEL)
+    widest = min(max(map(text_width, labels)), longest)
     legend = ax.legend(
         handles,
         ["?"] * len(labels),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4.2,
-        ncols=columns or min(4, _LEGEND_WIDTH // (longest + 8)),
+        ncols=columns or min(4, _LEGEND_WIDTH // (widest + 8)),
         frameon=False,
         fontsize="small",
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        show_name(text, label, _LONGEST_LABEL)
+        show_name(text, label, longest)
+    for drawn, label in zip(legend.legend_handles, labels, strict=True):
+        if drawn is not None:
+            drawn.set_label(label)
 
 
 def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> Line2D:
@@ -89,8 +95,8 @@ def in_percent() -> FuncFormatter:
 def horizon_axis(ax: Axes, horizons: Sequence[int], periods_per_year: int | None) -> int:
     """Label the x axis, and return the periods in one unit of it."""
     unit = periods_per_year if periods_per_year and horizons[-1] >= 2 * periods_per_year else 1
-    ax.set_xlabel(f"Horizon in {'periods' if unit == 1 else 'years'}")
-    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    ax.set_xlabel(f"Horizon in {period_name(periods_per_year) if unit == 1 else 'year'}s")
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
     return unit
 

@@ -14,13 +14,13 @@ from rgop.experiments.quantile import lognormal_rates
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
-from rgop.questions.words import multiple_in_words, which_guarantee
+from rgop.questions.words import multiple_in_words, period_name, which_guarantee
 from rgop.report.curves import horizons_around
 from rgop.report.plots import canvas
 from rgop.report.plots.canvas import BLUE, GREY, ORANGE
 
 # Beyond a multiple of 10¹² either way, growth rates say more than wealth does.
-_LARGEST_LOG_WEALTH = 12 * math.log(10)
+LARGEST_LOG_WEALTH = 12 * math.log(10)
 
 
 class _Curve(NamedTuple):
@@ -56,7 +56,7 @@ def plot_guarantee(
         max_loss, curves = result.max_loss, _of_weights(result, "", BLUE)
     curves = [curve for curve in curves if np.isfinite(curve.rates).any()]
     logs = np.concatenate([np.multiply(curve.rates, curve.horizons) for curve in curves])
-    as_wealth = np.nanmax(np.abs(logs)) <= _LARGEST_LOG_WEALTH
+    as_wealth = np.nanmax(np.abs(logs)) <= LARGEST_LOG_WEALTH
 
     title = f"Guaranteed {'wealth' if as_wealth else 'growth'}: a worst case, not a forecast"
     ax = canvas.prepared(ax, title, which_guarantee(max_loss))
@@ -77,7 +77,7 @@ def plot_guarantee(
     else:
         ax.axhline(0, color="black", linewidth=0.6, zorder=1)
         ax.yaxis.set_major_formatter(canvas.in_percent())
-        ax.set_ylabel("Growth rate a period")
+        ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
         if horizons[-1] > canvas.WIDEST_LINEAR_SPAN * horizons[0]:
             ax.set_xscale("log")
     canvas.add_legend(ax, lines, columns=3 if isinstance(result, HorizonTable) else 2)

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from rgop._base.domain import require_type
 from rgop._base.text import confidence
 from rgop.experiments.simulation.stress_result import StressTest, stress_names
-from rgop.questions.words import which_guarantee
+from rgop.questions.words import period_name, which_guarantee
 from rgop.report.plots import canvas
+from rgop.report.units import known_frequency
 
 
 def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
@@ -19,6 +20,10 @@ def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
     The error bars are two standard errors.
     """
     require_type(result, StressTest, "result", "from stress")
+    return draw_stress(result, known_frequency(result), ax=ax)
+
+
+def draw_stress(result: StressTest, periods_per_year: int | None, *, ax: Axes | None) -> Axes:
     names = stress_names(result)
     title = (
         f"Simulated growth that is reached with probability {confidence(result.portfolio.epsilon)}"
@@ -37,12 +42,14 @@ def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
             label = f"{name}, in {case} worst case"
             style: dict[str, Any] = {"color": colour, "linestyle": dashes, "label": label}
             style |= {"marker": canvas.marker(values.index), "markersize": 4}
-            handles.append(ax.errorbar(values.index, values, 2 * errors, **style))
+            handles.append(ax.errorbar(values.index, values, 2 * errors, **style).lines[0])
+            handles[-1].set_label(label)
         guarantee = getattr(result, own).growth_rate
         handles.append(
             ax.axhline(guarantee, color=colour, linestyle=":", label=f"{name}, guaranteed")
         )
-    ax.set(xlabel="Share of paths from the worst case", ylabel="Growth rate a period")
+    ax.set_xlabel("Share of paths from the worst case")
+    ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(canvas.in_percent())
     canvas.add_legend(ax, handles)

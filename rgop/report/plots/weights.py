@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from rgop._base.domain import checked_periods_per_year, require_type
 from rgop.experiments.simulation.stress_result import StressTest, stress_names
@@ -14,10 +15,10 @@ from rgop.questions.portfolio import Portfolio, holding_of, question_of
 from rgop.questions.tables import holdings
 from rgop.questions.words import which_guarantee
 from rgop.report.plots import canvas
-from rgop.report.plots.names import shortened, show_name
+from rgop.report.plots.names import show_name
 
-_MOST_BARS = 20
-_MOST_LINES = 7
+MOST_BARS = 20
+_MOST_LINES, _MOST_STEPS = 7, 600
 
 
 def plot_weights(
@@ -26,7 +27,10 @@ def plot_weights(
     ax: Axes | None = None,
     periods_per_year: int | None = None,
 ) -> Axes:
-    """Bars for the largest holdings of one or two portfolios, or lines by horizon."""
+    """Bars for the largest holdings of one or two portfolios, or lines by horizon.
+
+    Where those bars would all be equal, as under a tight cap, all the weights are drawn in order.
+    """
     kinds = Portfolio | Comparison | StressTest | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
     periods_per_year = checked_periods_per_year(periods_per_year)
@@ -45,11 +49,7 @@ def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Portfolio]:
 
 def _largest(held: pd.DataFrame) -> pd.DataFrame:
     sizes = held.abs().max(axis=1).to_numpy()
-    return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: _MOST_BARS // held.shape[1]])]
-
-
-def bars_height(result: Portfolio | Comparison | StressTest) -> float:
-    return _height(_largest(_held(_named(result))))
+    return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: MOST_BARS // held.shape[1]])]
 
 
 def _held(portfolios: dict[str, Portfolio]) -> pd.DataFrame:
@@ -60,21 +60,37 @@ def _height(shown: pd.DataFrame) -> float:
     return 0.25 + 0.7 * shown.shape[1] + 0.24 * shown.size
 
 
-def bars_show_all(result: Portfolio | StressTest) -> bool:
-    """Whether every holding has a bar, under its whole name."""
-    held = _held(_named(result))
-    return held.size <= _MOST_BARS and all(shortened(name) == str(name) for name in held.index)
+def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> Axes:
+    """Every holding, from the largest weight to the least. A limit shows as a plateau."""
+    ax = canvas.prepared(ax, f"All {len(held):,} holdings, by weight", subtitle)
+    handles = []
+    for name, colour in zip(held, (canvas.BLUE, canvas.ORANGE), strict=False):
+        shares = np.sort(held[name].to_numpy())[::-1]
+        shares = shares[shares != 0]
+        ranks = np.unique(np.linspace(0, len(shares), _MOST_STEPS + 1).astype(int))
+        ax.stairs(shares[ranks[:-1]], ranks, fill=True, color=colour, alpha=0.2, linewidth=0)
+        steps = shares[np.minimum(ranks, len(shares) - 1)]
+        handles.append(canvas.line(ax, ranks, steps, name, color=colour, drawstyle="steps-post"))
+    ax.set(xlabel="Holdings, from the largest weight", ylabel="Weight", xlim=(0, len(held)))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(canvas.in_percent())
+    if len(handles) > 1:
+        canvas.add_legend(ax, handles)
+    return ax
 
 
 def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
     held = _held(portfolios)
     shown = _largest(held)
+    subtitle = which_guarantee(next(iter(portfolios.values())).max_loss)
+    if len(shown) < len(held) and np.ptp(shown.abs().max(axis=1).to_numpy()) < 1e-9:
+        return draw_profile(held, ax=ax, subtitle=subtitle)
     ax = canvas.prepared(
         ax,
         "Weights"
         if len(shown) == len(held)
         else f"The {len(shown)} largest of {len(held):,} holdings",
-        which_guarantee(next(iter(portfolios.values())).max_loss),
+        subtitle,
         height=_height(shown),
     )
     rows, thickness = np.arange(len(shown)), 0.76 / len(portfolios)

@@ -16,7 +16,9 @@ def test_the_optimum_lies_on_the_frontier_below_kelly():
     assert np.interp(best.std, *drawn["Frontier"].T) == pytest.approx(best.mean, rel=1e-3)
     assert drawn["Kelly"][0, 1] == pytest.approx(0.6 * 0.01 + 0.4 * 0.006)
     assert drawn["Single assets and cash"][[0, -1]].tolist() == [[0.05, 0.01], [0, 0]]
-    assert [text.get_text() for text in ax.texts[1:]] == ["Stocks", "Bonds", "Gold", "cash"]
+    named = {text.get_text(): tuple(text.xy) for text in ax.texts[1:]}
+    assert set(named) == {"Robust", "Kelly", "Stocks", "Bonds", "Gold", "cash"}
+    assert (named["Robust"], named["Stocks"]) == ((best.std, best.mean), (0.05, 0.01))
     assert QUADRATIC in subtitle(ax)
 
 

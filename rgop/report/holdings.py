@@ -1,0 +1,92 @@
+"""What is held, on a page: a bar for each holding, or for many the shape of the whole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.summary import Table
+from rgop._base.text import percent
+from rgop.guarantees.protocol import Holding
+from rgop.questions.tables import holdings, not_held, weights_table
+from rgop.report.layout import Cell, Grid, Section
+from rgop.report.plots.canvas import BLUE, GREY, ORANGE
+from rgop.report.plots.weights import MOST_BARS, draw_profile
+from rgop.report.svg import as_chart
+
+_RISK, _MOST_LEADING, _AT_A_LIMIT = "Share of the risk", 10, 1e-9
+_RISK_MEANS = "A holding's share of the risk is its part of the portfolio's variance."
+
+
+def weights_section(portfolios: Mapping[str, Holding]) -> Section:
+    """One portfolio's weights stand beside its risks, and two portfolios' beside each other."""
+    held, (first, *others) = holdings(portfolios, by=[*portfolios][-1]), portfolios.values()
+    shown, notes = held, []
+    if not others and (unheld := not_held(first)):
+        notes.append(f"{unheld}.")
+    if has_risks := not others and first.std > 0 and len(held) > 1:
+        risks = pd.Series(risk_shares(first), first.question.assets)
+        shown = held.assign(**{_RISK: risks.reindex(held.index)})
+        notes.append(_RISK_MEANS)
+    if len(held) <= MOST_BARS:
+        return Section("Weights", [_bars(shown, has_risks)], notes=[" ".join(notes)])
+    sizes = shown[_RISK].abs() if has_risks else (held.iloc[:, 0] - held.iloc[:, -1]).abs()
+    leading = shown.iloc[np.argsort(-sizes.to_numpy(), kind="stable")[:_MOST_LEADING]]
+    which = "that add most risk" if has_risks else "that differ most"
+    bars = _bars(leading, has_risks)
+    bars = bars._replace(header=[f"The {len(leading)} {which}", *bars.header[1:]])
+    groups = Table(("", "Assets", "Weight", _RISK), list(_groups(first)))
+    return Section(
+        f"Weights: {len(held):,} holdings",
+        [groups, bars] if has_risks else [bars],
+        chart=as_chart(partial(draw_profile, held), 2.4),
+        notes=[_RISK_MEANS] * has_risks,
+        folded=[Section(f"All {len(held):,} holdings", [weights_table(portfolios)])],
+    )
+
+
+def risk_shares(holding: Holding) -> Floats:
+    parts = holding.weights * holding.question.cov().product(holding.weights)
+    return np.asarray(parts / parts.sum())
+
+
+def _groups(holding: Holding) -> Iterator[tuple[str, ...]]:
+    """Many equal weights say that a limit decides, and not the estimates."""
+    weights, risks = holding.weights, risk_shares(holding)
+    left, groups = weights != 0, {}
+    if holding.question.constraints is not None:
+        polytope = holding.question.polytope()
+        for side, bounds in (("upper", polytope.upper), ("lower", polytope.lower)):
+            members = left & (np.abs(weights - bounds) <= _AT_A_LIMIT)
+            limits = np.unique(bounds[members])
+            size = f" of {percent(limits[0])}" if len(limits) == 1 else ""
+            groups[f"At the {side} limit{size}"], left = members, left & ~members
+    other = "Other holdings" if any(each.any() for each in groups.values()) else "Holdings"
+    groups |= {other: left & (weights > 0), "Sold short": left & (weights < 0)}
+    for name, members in (groups | {"Not held": weights == 0}).items():
+        if members.any():
+            shares = (f"{each[members].sum():z.1%}" for each in (weights, risks))
+            yield name, f"{members.sum():,}", *shares
+
+
+def _bars(shares: pd.DataFrame, ends_with_risk: bool) -> Grid:
+    values = shares.to_numpy()
+    least, most = min(values.min(), 0), max(values.max(), 0)
+
+    def bar(share: float, colour: str) -> Cell:
+        start, length = (min(share, 0) - least) / (most - least), abs(share) / (most - least)
+        style = f"margin-left: {start:.1%}; width: {length:.1%}; background: {colour}"
+        return Cell(f"{share:z.2%}", style)
+
+    # Equal bars would say nothing.
+    is_flat = len(values) > 1 and np.ptp(values[:, 0]) <= _AT_A_LIMIT and ends_with_risk
+    colours = ("none" if is_flat else BLUE, GREY if ends_with_risk else ORANGE)
+    rows: list[list[str | Cell]] = [
+        [str(asset), *map(bar, row, colours)]
+        for asset, row in zip(shares.index, values.tolist(), strict=True)
+    ]
+    return Grid(["Asset", *shares.columns], rows, "bars")

@@ -1,0 +1,113 @@
+"""The top of a page: the answer, and then the trades."""
+
+from __future__ import annotations
+
+from rgop._base.summary import Summary, Table, summarised
+from rgop._base.text import counted
+from rgop.certificate.origin import data_record
+from rgop.experiments.backtests.result import Backtest
+from rgop.experiments.simulation.stress_result import StressTest, conclusion
+from rgop.guarantees.protocol import Holding
+from rgop.questions import words
+from rgop.questions.answer import Answer
+from rgop.questions.held_out import HeldOut, sample_of
+from rgop.questions.outlook import outlook
+from rgop.questions.plan_outlook import plan_outlook
+from rgop.questions.plans import Plan
+from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.questions.screen import Screen
+from rgop.report.layout import Grid, Section, table_section
+from rgop.report.pages import Result
+from rgop.report.units import asked, in_units
+
+
+def lead(
+    result: Result, periods_per_year: int | None, screen: Screen | None
+) -> tuple[Summary, list[Section], bool]:
+    """The header, the first sections, and whether the header names the result's own guarantee."""
+    exact = (result.plan or result.portfolio) if isinstance(result, HeldOut) else result
+    summary = summarised(exact, periods_per_year)
+    own_scope, first = summary.scope, []
+    summary = summary._replace(
+        paragraphs=_said_once(exact, summary, periods_per_year),
+        warnings=summarised(result, periods_per_year).warnings,
+    )
+    if screen := screen or _first_screen(result, periods_per_year):
+        summary, answer = _led_by(screen, summary, isinstance(exact, Portfolio | Plan))
+        first.append(answer)
+    portfolio = exact.portfolio if isinstance(exact, Plan | Answer) else exact
+    if isinstance(portfolio, Portfolio):
+        first += _trades(holding_of(portfolio))
+    scope = in_units(summary.scope, periods_per_year)
+    highlights = [
+        (words.span_in_words(asked(result).horizon, periods_per_year), meaning)
+        if meaning == "horizon"
+        else (figure, meaning)
+        for figure, meaning in summary.highlights
+    ]
+    return summary._replace(scope=scope, highlights=highlights), first, summary.scope == own_scope
+
+
+def _first_screen(result: Result, periods_per_year: int | None) -> Screen | None:
+    held = result if isinstance(result, HeldOut) else None
+    exact = result if held is None else held.plan or held.portfolio
+    if isinstance(exact, Plan):
+        return plan_outlook(exact, periods_per_year, held)
+    if isinstance(exact, Portfolio):
+        sample = None if held is None else sample_of(held)
+        return outlook(holding_of(exact), periods_per_year, sample)
+    return None
+
+
+def _said_once(result: Result, summary: Summary, periods_per_year: int | None) -> list[str]:
+    """The result's sentences, without what a section further down says."""
+    if isinstance(result, Backtest):
+        return list(summary.paragraphs[:1])
+    if isinstance(result, StressTest):
+        return [conclusion(result, periods_per_year)]
+    conditions = words.conditions_in_words(asked(result))
+    shorter = (text.replace(conditions, "").strip() for text in summary.paragraphs)
+    return list(filter(None, shorter))
+
+
+def _led_by(screen: Screen, summary: Summary, restates: bool) -> tuple[Summary, Section]:
+    """Where the screen has the figure to plan on, the result's own sentences move below it. The
+    first of them goes, if it only `restates` a cell of the screen."""
+    notes = list(screen.notes)
+    summary = summary._replace(warnings=[*screen.cautions, *summary.warnings])
+    if screen.highlights:
+        if own := " ".join(summary.paragraphs[restates:]):
+            notes.append(words.if_right(own))
+        scope = screen.scope or summary.scope
+        summary = summary._replace(scope=scope, highlights=screen.highlights, paragraphs=())
+    return summary, table_section(screen.heading, Grid(*screen.table, "answer"), *notes)
+
+
+def _trades(holding: Holding) -> list[Section]:
+    if (trading := holding.question.trading) is None:
+        return []
+    assets, moves = holding.question.assets, holding.weights - trading.holdings
+    rows = [
+        (
+            str(i if assets is None else assets[i]),
+            f"{trading.holdings[i]:.2%}",
+            f"{holding.weights[i]:.2%}",
+            f"{moves[i]:+.2%}",
+        )
+        for i in (-abs(moves)).argsort(kind="stable")[: (moves != 0).sum()]
+    ]
+    return [table_section("Trades", Table(("Asset", "Now", "After", "Trade"), rows))]
+
+
+def data_in_words(result: Result, periods_per_year: int | None) -> str | None:
+    """The estimator and what it saw, as far as the result knows them."""
+    if isinstance(result, Backtest):
+        return f"Estimator: {'your own' if callable(result.estimator) else result.estimator}."
+    record = data_record(asked(result).market)
+    if "estimator" not in record:
+        return None
+    parts = [record["estimator"]]
+    if "periods" in record:
+        parts.append(f"on {counted(record['periods'], words.period_name(periods_per_year))}")
+        parts += [f"{record['start']} to {record['end']}"] if "start" in record else []
+    return f"Estimator: {', '.join(parts)}."

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import rgop
+from rgop.questions.portfolio import question_of
+from rgop.report import plot_fan
+from rgop.report.curves import plan_ray
+from tests.report.samples import MOMENTS, axes, curves, legend, returns
+
+MINE = {"Stocks": 0.6, "Bonds": 0.4}
+PAPERS, TYPICAL = (
+    "Any uncorrelated returns (the paper's)",
+    "A typical outcome, which is no guarantee",
+)
+HISTORY = returns(["Stocks", "Bonds"], 240)
+
+
+def test_each_line_is_what_the_same_weights_promise_at_that_horizon():
+    held = rgop.held_out(HISTORY, horizon=120, weights=MINE, max_loss=0.3)
+    ax = plot_fan(held, ax=axes())
+    drawn = curves(ax)
+    assert (len(legend(ax)), legend(ax)[-1], ax.get_xlabel()) == (5, TYPICAL, "Horizon in years")
+    names = {"independent": "Independent months, none below -30%", "uncorrelated": PAPERS}
+    for dependence, name in names.items():
+        allowed = drawn[f"{name}: allowing for estimation error"]
+        exact = drawn[f"{name}: if the estimates are right"]
+        for point in (1, 15, -1):
+            options = {"weights": MINE, "max_loss": 0.3, "dependence": dependence}
+            same = rgop.held_out(HISTORY, horizon=round(12 * exact[point, 0]), **options)
+            assert allowed[point, 1] == pytest.approx(same.wealth_multiple)
+            assert exact[point, 1] == pytest.approx(same.portfolio.wealth_multiple)
+
+
+def test_a_variance_ratio_is_drawn_from_its_first_horizon_and_without_independence():
+    mine = rgop.evaluate(MINE, MOMENTS, horizon=60, dependence=rgop.Autocorrelation(4.5))
+    ax = plot_fan(mine, ax=axes())
+    first, *others = legend(ax)
+    assert (curves(ax)[first][0, 0], others) == (5, [PAPERS, TYPICAL])
+
+
+def test_a_support_holds_at_its_own_horizon_alone():
+    support = rgop.EllipsoidalSupport(MOMENTS.mean, MOMENTS.cov, 4)
+    mine = rgop.evaluate(MINE, MOMENTS, horizon=60, ambiguity=support)
+    drawn = curves(plot_fan(mine, ax=axes()))
+    np.testing.assert_allclose(drawn[f"{PAPERS}, with the support"], [[60, mine.wealth_multiple]])
+    plain = rgop.evaluate(MINE, MOMENTS, horizon=60).wealth_multiple
+    assert drawn[f"{PAPERS}, without the support"][-1, 1] == pytest.approx(plain)
+
+
+def test_a_shorter_plan_is_that_plan():
+    options = {"weights": MINE, "max_loss": 0.3, "inflation": 0.002}
+    plan = rgop.safe_withdrawal(MOMENTS, horizon=360, **options)
+    horizons, rates, allowed = plan_ray(plan, None)
+    shortest = rgop.safe_withdrawal(MOMENTS, horizon=horizons[0], **options)
+    assert (horizons[-1], allowed) == (question_of(plan).horizon, None)
+    assert rates[[0, -1]] == pytest.approx([shortest.rate, plan.rate])
