@@ -56,6 +56,9 @@ class Displayed:
             f"</div>{_text(meaning)}</div>"
             for figure, meaning in summary.highlights
         )
+        trades = []
+        if summary.trades is not None:
+            trades = [f"<p>{_text(summary.trades_in_words)}</p>", _shortened(summary.trades)]
         parts = [
             # The classes keep MathJax from reading a name such as $x$ as mathematics.
             '<div class="tex2jax_ignore mathjax_ignore" '
@@ -67,6 +70,7 @@ class Displayed:
             ),
             f'<div style="{_ROW}; gap: 0.6em; margin: 0.8em 0">{cards}</div>' * bool(cards),
             *(f"<p>{_text(text)}</p>" for text in summary.paragraphs),
+            *trades,
             f'<div style="{_ROW}; gap: 1em 3em; align-items: start">',
             f"{''.join(map(_shortened, summary.tables))}</div>",
             f"<p><small>{_text(summary.footnote)}</small></p>" * bool(summary.footnote),

@@ -1,8 +1,8 @@
 """Each command's options. The module of the same name runs it, and is loaded only then."""
 
 import argparse
-import textwrap
 import sys
+import textwrap
 from typing import Any
 
 from rgop._version import __version__
@@ -40,6 +40,8 @@ def _opening(name: str, summary: str) -> str:
     own = " To use your own data, name its files in place of --example."
     hint = own * ("--example" in examples and name != "verify")
     return f"example:\n{examples}\n{summary[0].upper()}{summary[1:]}.{hint}"
+
+
 class _Parser(argparse.ArgumentParser):
     """It keeps the words that were typed, which a report quotes."""
 

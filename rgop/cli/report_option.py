@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from rgop._base.files import check_file
 from rgop._base.process import held_back
+from rgop.cli.inputs import estimator_of, load_factors
 from rgop.cli.notes import log, warnings_so_far
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import Unseen
@@ -138,10 +139,11 @@ def _samples(
         question = question_of(each)
         holding = holding_of(each.portfolio if isinstance(each, Plan) else cast(Portfolio, each))
         history = cast(Any, question.market.history)
-        refit = refit_by(question.market.origin["estimator"], args.seed, history.columns)
         promise = promise_of(each) if isinstance(each, Plan) else None
         try:
             with held_back():
+                factors = load_factors(args, history.index)
+                refit = refit_by(estimator_of(args), args.seed, history.columns, factors)
                 found.append(sample_for(holding._replace(question=question), promise, refit))
         except RgopError:  # the screen has said why
             found.append(None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.summary import Summary, Table
@@ -16,7 +17,11 @@ _MOST_CORRELATED = 10
 
 
 def market_summary(
-    mean: Floats, cov: Covariance, assets: Labels, periods_per_year: int | None
+    mean: Floats,
+    cov: Covariance,
+    assets: Labels,
+    history: pd.DataFrame | None,
+    periods_per_year: int | None,
 ) -> Summary:
     names = [str(name) for name in (range(len(mean)) if assets is None else assets)]
     stds, unit = np.sqrt(cov.diagonal()), period_name(periods_per_year)
@@ -34,4 +39,8 @@ def market_summary(
         matrix = cov.block(np.arange(len(mean))) / stds / stds[:, None]
         rows = [(a, *(f"{x:z.2f}" for x in row)) for a, row in zip(names, matrix, strict=True)]
         tables.append(Table(("Correlation", *map(label, names)), rows))
-    return Summary(title, "They are those of simple returns, as given", tables=tables)
+    scope = "They are those of simple returns"
+    if history is not None:
+        first, last = map(label, history.index[[0, -1]])
+        scope += f", estimated from {counted(len(history), unit)}, {first} to {last}"
+    return Summary(title, scope, tables=tables)

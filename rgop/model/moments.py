@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rgop._base.arrays import Floats, read_only
 from rgop._base.domain import require_type
+from rgop._base.summary import Displayed, Summary, summarised
 from rgop._base.text import counted
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
@@ -30,6 +31,7 @@ from rgop.model.labels import (
     split_labels,
     unique,
 )
+from rgop.model.market_summary import market_summary
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
 _PLAINLY_NOT_DECIMAL = 2.0
@@ -63,7 +65,7 @@ class Market(NamedTuple):
     periods_per_year: int | None = None
 
 
-class Moments:
+class Moments(Displayed):
     """The mean μ and covariance Σ of simple, decimal returns over one period.
 
     Labelled inputs are aligned by label, in the order of the mean. Σ must be positive definite
@@ -161,6 +163,14 @@ class Moments:
         if isinstance(model := self._market.cov, FactorModel):
             shown = f" in {counted(len(model.factor_cov), 'factor')}{shown}"
         return f"<Moments of {len(self._market.mean)} assets{shown}>"
+
+
+@summarised.register
+def _summary(moments: Moments, periods_per_year: int | None) -> Summary:
+    market = market_of(moments)
+    per_year = periods_per_year or market.periods_per_year
+    summary = market_summary(market.mean, market.cov, market.assets, market.history, per_year)
+    return summary._replace(warnings=market.warnings)
 
 
 def market_of(moments: Moments) -> Market:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from rgop._base.arrays import Floats
-from rgop._base.text import counted, label, percent
+from rgop._base.text import counted, in_units, label, percent, period_name, rate_in_words
 from rgop.experiments.backtests.admissible import stated_limits
 from rgop.experiments.backtests.history import POINT_IN_TIME
 from rgop.experiments.backtests.result import Backtest
@@ -15,8 +15,7 @@ from rgop.guarantees.protocol import Holding
 from rgop.model.labels import names
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
-from rgop.questions.words import period_name, span_in_words
-from rgop.report.units import in_units
+from rgop.questions.words import cash_rate_in_words, span_in_words
 
 ASSUMED = "What this assumes"
 _MOST_LIMITS = 8
@@ -42,7 +41,7 @@ def assumptions_in_words(
         *terms.others,
     ]
     if question.cash_rate is not None:
-        sentences.append(f"Cash earns {100 * question.cash_rate:.4g}% every period, for certain.")
+        sentences.append(cash_rate_in_words(question, periods_per_year).strip())
     trust = in_units(terms.trust, periods_per_year)
     return [
         f"The means and covariances of {assets} are {origin}{trust}",
@@ -116,7 +115,9 @@ def backtest_assumptions(result: Backtest, periods_per_year: int | None = None) 
         kind = "are independent" if ratio is None else f"have a variance ratio of {ratio:g} or less"
         sentences.insert(3, f"They assume that the returns of different periods {kind}.")
     if result.cash_rate is not None:
-        sentences.append(f"Cash earns {100 * result.cash_rate:.4g}% every period, for certain.")
+        sentences.append(
+            f"Cash earns {rate_in_words(result.cash_rate, periods_per_year)}, for certain."
+        )
     if result.missing == POINT_IN_TIME:
         sentences.append(
             "Each refit chooses among the assets that have a full window then. A holding whose "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from markupsafe import Markup
 
-from rgop._base.text import confidence
+from rgop._base.text import confidence, in_units
 from rgop.certificate.stored import embedded, verdict_of
 from rgop.certificate.verdict import (
     STATED,
@@ -20,7 +20,6 @@ from rgop.questions.certifying import certify
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio
 from rgop.report.layout import Section
-from rgop.report.units import in_units
 
 TITLE = "Certificate"
 HOW_TO_CHECK = (

@@ -42,7 +42,7 @@ class Grid(NamedTuple):
 
     header: Sequence[str]
     rows: Sequence[Sequence[str | Cell]]
-    kind: Literal["bars", "tinted", "prose", "answer"]
+    kind: Literal["bars", "tinted", "prose", "answer", "trades"]
 
 
 class Section(NamedTuple):

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from rgop._base.summary import Summary, Table, summarised
-from rgop._base.text import counted
+from rgop._base.summary import Summary, summarised
+from rgop._base.text import counted, in_units, period_name
 from rgop.certificate.origin import data_record
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.stress_result import StressTest, conclusion
-from rgop.guarantees.protocol import Holding
 from rgop.questions import words
-from rgop.questions.answer import Answer
 from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.outlook import outlook
 from rgop.questions.plan_outlook import plan_outlook
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of
 from rgop.questions.screen import Screen
+from rgop.report.asked import asked
 from rgop.report.layout import Grid, Section, table_section
 from rgop.report.pages import Result
-from rgop.report.units import asked, in_units
 
 
 def lead(
@@ -35,9 +33,9 @@ def lead(
     if screen := screen or _first_screen(result, periods_per_year):
         summary, answer = _led_by(screen, summary, isinstance(exact, Portfolio | Plan))
         first.append(answer)
-    portfolio = exact.portfolio if isinstance(exact, Plan | Answer) else exact
-    if isinstance(portfolio, Portfolio):
-        first += _trades(holding_of(portfolio))
+    if summary.trades is not None:
+        trades = table_section("Trades", Grid(*summary.trades, "trades"))
+        first.append(trades._replace(paragraphs=[summary.trades_in_words]))
     scope = in_units(summary.scope, periods_per_year)
     highlights = [
         (words.span_in_words(asked(result).horizon, periods_per_year), meaning)
@@ -65,7 +63,7 @@ def _said_once(result: Result, summary: Summary, periods_per_year: int | None) -
         return list(summary.paragraphs[:1])
     if isinstance(result, StressTest):
         return [conclusion(result, periods_per_year)]
-    conditions = words.conditions_in_words(asked(result))
+    conditions = words.conditions_in_words(asked(result), periods_per_year)
     shorter = (text.replace(conditions, "").strip() for text in summary.paragraphs)
     return list(filter(None, shorter))
 
@@ -83,22 +81,6 @@ def _led_by(screen: Screen, summary: Summary, restates: bool) -> tuple[Summary, 
     return summary, table_section(screen.heading, Grid(*screen.table, "answer"), *notes)
 
 
-def _trades(holding: Holding) -> list[Section]:
-    if (trading := holding.question.trading) is None:
-        return []
-    assets, moves = holding.question.assets, holding.weights - trading.holdings
-    rows = [
-        (
-            str(i if assets is None else assets[i]),
-            f"{trading.holdings[i]:.2%}",
-            f"{holding.weights[i]:.2%}",
-            f"{moves[i]:+.2%}",
-        )
-        for i in (-abs(moves)).argsort(kind="stable")[: (moves != 0).sum()]
-    ]
-    return [table_section("Trades", Table(("Asset", "Now", "After", "Trade"), rows))]
-
-
 def data_in_words(result: Result, periods_per_year: int | None) -> str | None:
     """The estimator and what it saw, as far as the result knows them."""
     if isinstance(result, Backtest):
@@ -108,6 +90,6 @@ def data_in_words(result: Result, periods_per_year: int | None) -> str | None:
         return None
     parts = [record["estimator"]]
     if "periods" in record:
-        parts.append(f"on {counted(record['periods'], words.period_name(periods_per_year))}")
+        parts.append(f"on {counted(record['periods'], period_name(periods_per_year))}")
         parts += [f"{record['start']} to {record['end']}"] if "start" in record else []
     return f"Estimator: {', '.join(parts)}."

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from rgop._base.summary import summarised
+from rgop._base.text import period_name
 from rgop.errors import SolverError
 from rgop.estimation.folds import Unseen
 from rgop.experiments.backtests.result import Backtest
@@ -152,7 +153,7 @@ def _stress(result: StressTest, setting: Setting) -> _Parts:
         [stress_result.table_in_words(per_year)],
     )
     yield Section(
-        f"Growth in % a {words.period_name(per_year)}",
+        f"Growth in % a {period_name(per_year)}",
         [stress_result.corners_table(result)],
         notes=[summary.footnote],
         folded=[table],

@@ -14,10 +14,10 @@ from rgop._version import __version__
 from rgop.estimation.folds import Unseen
 from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.screen import Screen
+from rgop.report.asked import known_frequency
 from rgop.report.layout import render
 from rgop.report.lead import data_in_words, lead
 from rgop.report.pages import Result, Setting, sections
-from rgop.report.units import known_frequency
 
 
 def write_report(

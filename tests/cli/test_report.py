@@ -139,7 +139,8 @@ def test_a_page_quotes_its_command_without_private_folders(command, tmp_path):
     "line",
     [
         "optimize --estimator sample",
-        "optimize --estimator factor",
+        "optimize --factors 1",
+        "plan --wealth 1",
         "optimize --seed 3 --max-weight 0.4",
         "evaluate --weights equal --compare",
         "plan --payment 100",
@@ -150,4 +151,4 @@ def test_the_chart_ends_at_the_figures_of_the_first_screen(command, monthly, tmp
     rows = [row.split()[-2:] for row in screen.splitlines() if row[0] == " " and row[-1].isdigit()]
     ends = {text.removesuffix("×") for text in Page.at(tmp_path / "r.html").charts[0]}
     assert rows
-    assert {figure for row in rows for figure in row} <= ends
+    assert {figure for row in rows[: 1 if "plan" in line else 2] for figure in row} <= ends

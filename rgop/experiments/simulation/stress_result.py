@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, rate_at_least
+from rgop._base.text import confidence, period_name, rate_at_least
 from rgop.experiments.classical import kelly_weights
-from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.questions.portfolio import Portfolio, holding_of, question_of
 from rgop.questions.tables import weights_table
-from rgop.questions.words import multiple_in_words, period_name, span_in_words, which_guarantee
+from rgop.questions.words import multiple_in_words, span_in_words, which_guarantee
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,6 +42,7 @@ class StressTest(Displayed):
 @summarised.register
 def _summary(result: StressTest, periods_per_year: int | None) -> Summary:
     names = stress_names(result)
+    periods_per_year = question_of(result.portfolio).frequency(periods_per_year)
     return Summary(
         title=f"Stress test: {names[0]} against {names[1]}",
         scope=which_guarantee(None),

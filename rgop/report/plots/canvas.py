@@ -13,8 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import require_type
-from rgop._base.text import text_width
-from rgop.questions.words import period_name
+from rgop._base.text import period_name, text_width
 from rgop.report.plots.names import show_name
 
 SIZE = (8.0, 4.2)

@@ -10,17 +10,17 @@ from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import checked_periods_per_year, require_type
-from rgop._base.text import confidence
+from rgop._base.text import confidence, period_name
 from rgop.estimation.folds import Unseen
 from rgop.questions import words
 from rgop.questions.comparison import Comparison
 from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.outlook import Line, lines, outlook
 from rgop.questions.portfolio import Portfolio, holding_of
+from rgop.report.asked import known_frequency
 from rgop.report.curves import growth_ray, typical_ray
 from rgop.report.plots import canvas
 from rgop.report.plots.guarantee import LARGEST_LOG_WEALTH
-from rgop.report.units import known_frequency
 
 _ENDS_APART = 0.06  # of the axes' height
 
@@ -35,7 +35,7 @@ class Strand(NamedTuple):
 
     @property
     def logs(self) -> Floats:
-        return self.rates * np.array(self.horizons)
+        return np.asarray(self.rates * self.horizons)
 
 
 def plot_fan(
@@ -69,9 +69,16 @@ def portfolio_strands(
     strands = _of_lines(dict(zip(names, lines(holding, sample), strict=False)))
     if not holding.std:
         return strands
-    horizons, rates, _ = typical_ray(Line(holding, sample))
+    (horizons, held, _), (_, exact, _) = (typical_ray(Line(holding, x)) for x in (sample, None))
+    name = "A typical outcome, which is no guarantee"
     style = {"color": canvas.GREY, "linestyle": ":", "linewidth": 1.8}
-    return [*strands, Strand("A typical outcome, which is no guarantee", horizons, rates, style)]
+    if len({words.multiple_in_words(float(x[-1]), portfolio.horizon) for x in (held, exact)}) == 1:
+        return [*strands, Strand(name, horizons, held, style)]
+    return [
+        *strands,
+        Strand(f"{name}: {words.AS_ESTIMATED}", horizons, exact, style | {"color": "#8C94A0"}),
+        Strand(f"{name}: by the held-out returns", horizons, held, style | {"color": "#374151"}),
+    ]
 
 
 def comparison_strands(both: Comparison, samples: Sequence[Unseen | None]) -> list[Strand]:
@@ -119,14 +126,14 @@ def draw_fan(
         if strand.closes_band:
             ax.fill_between(x, y, above, color=style["color"], alpha=0.13, linewidth=0)
         figure = words.multiple_in_words(float(strand.rates[-1]), last)
-        ends.append((y[-1], f"{figure}×", style["color"]))
+        ends.append((y[-1], f"{figure}×", strand.style["color"]))
         above = y
     ax.set_xlim(0, last / unit)
     if as_wealth:
         canvas.wealth_axis(ax, np.exp(logs), "Wealth")
     else:
         ax.yaxis.set_major_formatter(canvas.in_percent())
-        ax.set_ylabel(f"Growth rate a {words.period_name(periods_per_year)}")
+        ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
     label_ends(ax, ends)
     canvas.add_legend(ax, handles, columns=1, longest=90)
     return ax

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import require_type
-from rgop._base.text import text_width
+from rgop._base.text import period_name, text_width
 from rgop.questions.comparison import Comparison
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
-from rgop.questions.words import period_name, which_guarantee
+from rgop.questions.words import which_guarantee
+from rgop.report.asked import known_frequency
 from rgop.report.curves import frontier
 from rgop.report.plots import canvas
 from rgop.report.plots.names import shortened, show_name
-from rgop.report.units import known_frequency
 
 # With short sales the frontier runs on far past anything else in the plot.
 _REACH = 1.25
@@ -107,7 +107,9 @@ def _name_points(ax: Axes, spots: list[Any], curve: Floats) -> None:
     """Each name goes on a side of its point where it hides no point or name, if there is one, and
     off the curve if it can."""
     ax.autoscale_view()
-    cell = ax.get_position(original=True).size / 0.775  # of a figure with one axes, about 1
+    cell = np.divide(
+        ax.get_position(original=True).size, 0.775
+    )  # of a figure with one axes, about 1
     room = np.minimum(cell, 1) * ax.figure.bbox.size * 72 / ax.figure.dpi - _MARGINS
     places = ax.transLimits.transform([point for _, point, _ in spots]) * room
     corners = ax.transLimits.transform(curve) * room

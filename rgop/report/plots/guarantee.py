@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rgop._base.domain import checked_periods_per_year, require_type
-from rgop._base.text import confidence
+from rgop._base.text import confidence, period_name
 from rgop.experiments.quantile import lognormal_rates
 from rgop.questions.comparison import Comparison
 from rgop.questions.horizons import HorizonTable
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
-from rgop.questions.words import multiple_in_words, period_name, which_guarantee
+from rgop.questions.words import multiple_in_words, which_guarantee
+from rgop.report.asked import known_frequency
 from rgop.report.curves import horizons_around
 from rgop.report.plots import canvas
 from rgop.report.plots.canvas import BLUE, GREY, ORANGE
@@ -43,7 +44,7 @@ def plot_guarantee(
     """
     kinds = Portfolio | Comparison | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare or by_horizon")
-    periods_per_year = checked_periods_per_year(periods_per_year)
+    periods_per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
     if isinstance(result, HorizonTable):
         max_loss, curves = question_of(result).max_loss, _of_table(result)
     elif isinstance(result, Comparison):
@@ -59,7 +60,7 @@ def plot_guarantee(
     as_wealth = np.nanmax(np.abs(logs)) <= LARGEST_LOG_WEALTH
 
     title = f"Guaranteed {'wealth' if as_wealth else 'growth'}: a worst case, not a forecast"
-    ax = canvas.prepared(ax, title, which_guarantee(max_loss))
+    ax = canvas.prepared(ax, title, which_guarantee(max_loss, periods_per_year))
     horizons = curves[0].horizons
     unit = canvas.horizon_axis(ax, horizons, periods_per_year)
     lines = [

@@ -7,11 +7,11 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from rgop._base.domain import require_type
-from rgop._base.text import confidence
+from rgop._base.text import confidence, period_name
 from rgop.experiments.simulation.stress_result import StressTest, stress_names
-from rgop.questions.words import period_name, which_guarantee
+from rgop.questions.words import which_guarantee
+from rgop.report.asked import known_frequency
 from rgop.report.plots import canvas
-from rgop.report.units import known_frequency
 
 
 def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:

@@ -14,6 +14,7 @@ from rgop.questions.horizons import HorizonTable, leading_weights
 from rgop.questions.portfolio import Portfolio, holding_of, question_of
 from rgop.questions.tables import holdings
 from rgop.questions.words import which_guarantee
+from rgop.report.asked import known_frequency
 from rgop.report.plots import canvas
 from rgop.report.plots.names import show_name
 
@@ -33,7 +34,7 @@ def plot_weights(
     """
     kinds = Portfolio | Comparison | StressTest | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
-    periods_per_year = checked_periods_per_year(periods_per_year)
+    periods_per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
     if isinstance(result, HorizonTable):
         return _lines(result, ax, periods_per_year)
     return _bars(_named(result), ax)
@@ -70,7 +71,9 @@ def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> 
         ranks = np.unique(np.linspace(0, len(shares), _MOST_STEPS + 1).astype(int))
         ax.stairs(shares[ranks[:-1]], ranks, fill=True, color=colour, alpha=0.2, linewidth=0)
         steps = shares[np.minimum(ranks, len(shares) - 1)]
-        handles.append(canvas.line(ax, ranks, steps, name, color=colour, drawstyle="steps-post"))
+        handles.append(
+            canvas.line(ax, ranks, steps, str(name), color=colour, drawstyle="steps-post")
+        )
     ax.set(xlabel="Holdings, from the largest weight", ylabel="Weight", xlim=(0, len(held)))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(canvas.in_percent())
