@@ -66,7 +66,8 @@ def _in_brief(verdict: Verdict, periods_per_year: int | None, leads: bool) -> st
         f"Certified: the weights {subject} at least {wealth_in_words(verdict)} times the starting "
         f"wealth after {words.span_in_words(verdict.horizon, periods_per_year)}{kind}, with "
         f"probability at least {confidence(max(float(verdict.epsilon), 1e-300))}, "
-        f"{words.AS_ESTIMATED}.{optimal * verdict.constrained}"
+        f"for {verdict.dependence} returns and {words.AS_ESTIMATED}."
+        f"{optimal * verdict.constrained}"
         f"{path * bool(verdict.promises)}"
     )
 

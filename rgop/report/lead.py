@@ -37,8 +37,9 @@ def lead(
         trades = table_section("Trades", Grid(*summary.trades, "trades"))
         first.append(trades._replace(paragraphs=[summary.trades_in_words]))
     scope = in_units(summary.scope, periods_per_year)
+    subject = exact.portfolio or exact if isinstance(exact, Answer) else exact
     highlights = [
-        (words.span_in_words(asked(result).horizon, periods_per_year), meaning)
+        (words.span_in_words(asked(subject).horizon, periods_per_year), meaning)
         if meaning == "horizon"
         else (figure, meaning)
         for figure, meaning in summary.highlights
@@ -77,7 +78,11 @@ def _led_by(screen: Screen, summary: Summary, restates: bool) -> tuple[Summary, 
         if own := " ".join(summary.paragraphs[restates:]):
             notes.append(words.if_right(own))
         scope = screen.scope or summary.scope
-        summary = summary._replace(scope=scope, highlights=screen.highlights, paragraphs=())
+        (figure, meaning), *others = screen.highlights
+        if figure.endswith("×") and ": estimated" not in meaning:
+            meaning = f"What 1 grows to, at least. {meaning[0].upper()}{meaning[1:]}"
+        highlights = [(figure, meaning), *others]
+        summary = summary._replace(scope=scope, highlights=highlights, paragraphs=())
     return summary, table_section(screen.heading, Grid(*screen.table, "answer"), *notes)
 
 

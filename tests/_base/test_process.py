@@ -199,7 +199,7 @@ def a_report_with_labels_that_no_other_process_knows():
     funds = list(enum.Enum("Fund", "STOCKS BONDS"))
     moments = rgop.Moments(pd.Series(0.01, funds), pd.DataFrame(np.eye(2) / 500, funds, funds))
     alone, beside = settings_survive_a_report(rgop.optimize(moments, horizon=12))
-    assert alone.count("<svg") == beside.count("<svg") == 3
+    assert alone.count("<svg") == beside.count("<svg") == 4
     assert "Fund.BONDS" in beside
 
 

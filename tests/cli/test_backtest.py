@@ -45,7 +45,7 @@ def test_json_holds_the_librarys_figures(file, capsys):
 def test_it_prints_a_row_for_each_strategy_and_writes_the_files(file, tmp_path, capsys):
     assert main(["backtest", file, *OPTIONS, "--output", str(tmp_path / "out")]) == 0
     text = capsys.readouterr().out
-    assert "24 months (2 years)" in text
+    assert "2004-12-31, 2 years." in text
     assert "\nhalf-kelly " in text
     assert len(list((tmp_path / "out").glob("*.csv"))) == 6
 

@@ -76,6 +76,11 @@ def test_the_answer_and_the_trades_come_first(written):
     assert "pay no costs" not in prose
 
 
+def test_the_horizon_of_a_target_is_the_one_that_was_found(written):
+    answer = rgop.time_to_target(MOMENTS, target=2)
+    assert after(written(answer), "horizon", 1) == [f"{answer.horizon:,} periods"]
+
+
 def test_shares_of_the_risk_are_parts_of_the_variance(written):
     page = written(rgop.evaluate({"Stocks": 0.5, "Bonds": 0.5}, MOMENTS, horizon=12))
     assert after(page, "Stocks", 2) == ["50.00%", f"{(25 + 2) / (25 + 2 + 2 + 4):.2%}"]

@@ -65,7 +65,7 @@ def _time_axis(ax: Axes, index: pd.Index[Any]) -> NDArray[Any]:
     if not isinstance(dates, pd.DatetimeIndex):
         ax.set_xlabel("Period")
         return np.arange(1, len(index) + 1)
-    most = 5 if ax.figure.bbox.width < 5 * ax.figure.dpi else 10
+    most = 5 if canvas.is_narrow(ax) else 10
     locator = AutoDateLocator(minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]

@@ -47,6 +47,10 @@ def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = SIZE
     return ax
 
 
+def is_narrow(ax: Axes) -> bool:
+    return bool(ax.figure.bbox.width < 5 * ax.figure.dpi)
+
+
 def line_styles() -> Iterator[dict[str, Any]]:
     for dashes, colour in cycle(product(("-", "--", ":"), COLOURS)):
         yield {"color": colour, "linestyle": dashes}

@@ -53,7 +53,10 @@ def plot_fan(
     else:
         portfolio, sample = result, None
     strands = portfolio_strands(portfolio, sample, per_year)
-    return draw_fan(strands, fan_title(portfolio), per_year, ax=ax)
+    scope = words.which_guarantee(portfolio.max_loss, per_year)
+    if portfolio.max_loss is None:
+        scope = "A guarantee with no limit on losses is for the quadratic approximation of growth"
+    return draw_fan(strands, fan_title(portfolio), per_year, ax=ax, subtitle=scope)
 
 
 def fan_title(portfolio: Portfolio) -> str:
@@ -108,9 +111,13 @@ def _of_lines(named: Mapping[str, Line]) -> list[Strand]:
 
 
 def draw_fan(
-    strands: Sequence[Strand], title: str, periods_per_year: int | None, *, ax: Axes | None
+    strands: Sequence[Strand],
+    title: str,
+    periods_per_year: int | None,
+    *,
+    ax: Axes | None,
+    subtitle: str = "",
 ) -> Axes:
-    subtitle = "A worst case, not a forecast. Each point holds by itself."
     ax = canvas.prepared(ax, title, subtitle, height=5.2)
     logs = np.concatenate([strand.logs for strand in strands])
     as_wealth = np.abs(logs).max() <= LARGEST_LOG_WEALTH

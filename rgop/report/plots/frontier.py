@@ -88,24 +88,25 @@ def draw_frontier(
     ax.set(xlabel=f"Standard deviation a {unit}", ylabel=f"Mean return a {unit}")
     ax.margins(0.14)
     labels = range(len(means)) if question.assets is None else question.assets
+    longest = 14 if canvas.is_narrow(ax) else 24
     spots = [
         *(
             (str(line.get_label()).removesuffix(" portfolio"), point, line.get_color())
             for line in handles[:1:-1]
             for point in np.asarray(line.get_xydata())
         ),
-        *((shortened(labels[i], 14), (stds[i], means[i]), canvas.GREY) for i in named),
+        *((shortened(labels[i], longest), (stds[i], means[i]), canvas.GREY) for i in named),
     ]
-    _name_points(ax, spots, points[:, ::-1])
+    _name_points(ax, spots, points[:, ::-1], np.column_stack((stds, means))[shown])
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(canvas.in_percent())
     canvas.add_legend(ax, [*handles[::-1], *own])
     return ax
 
 
-def _name_points(ax: Axes, spots: list[Any], curve: Floats) -> None:
+def _name_points(ax: Axes, spots: list[Any], curve: Floats, dots: Floats) -> None:
     """Each name goes on a side of its point where it hides no point or name, if there is one, and
-    off the curve if it can."""
+    as clear of the curve and the other dots as it can."""
     ax.autoscale_view()
     cell = np.divide(
         ax.get_position(original=True).size, 0.775
@@ -114,11 +115,12 @@ def _name_points(ax: Axes, spots: list[Any], curve: Floats) -> None:
     places = ax.transLimits.transform([point for _, point, _ in spots]) * room
     corners = ax.transLimits.transform(curve) * room
     line = np.linspace(corners[:-1], corners[1:], 12).reshape(-1, 2)
+    ink = np.vstack([line, ax.transLimits.transform(dots) * room])
     taken = [(place, np.full(2, _DOT / 2)) for place in places]
     for (name, point, colour), place in zip(spots, places, strict=True):
         half, gap = _LETTER * (text_width(name), 1) / 2, _DOT + 3 * (colour != canvas.GREY)
         free = [
-            (bool((abs(line - centre) < half).all(axis=1).any()), side, centre)
+            ((abs(ink - centre) < half + 1).all(axis=1).sum(), side, centre)
             for side, centre in ((side, place + side * (half + gap)) for side in _SIDES)
             if (half <= centre).all() and (centre + half <= room).all()
             if not any((abs(centre - at) < half + size).all() for at, size in taken)
