@@ -71,7 +71,7 @@ class Displayed:
             f'<div style="{_ROW}; gap: 0.6em; margin: 0.8em 0">{cards}</div>' * bool(cards),
             *(f"<p>{_text(text)}</p>" for text in summary.paragraphs),
             *trades,
-            f'<div style="{_ROW}; gap: 1em 3em; align-items: start">',
+            f'<div style="{_ROW}; gap: 1em 3em; align-items: start; margin-top: 1em">',
             f"{''.join(map(_shortened, summary.tables))}</div>",
             f"<p><small>{_text(summary.footnote)}</small></p>" * bool(summary.footnote),
         ]

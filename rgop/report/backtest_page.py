@@ -62,7 +62,7 @@ def _measures(result: Backtest, periods_per_year: int | None) -> Section:
         return Section("Measures", [each], notes=notes)
     return Section(
         "Measures",
-        [shown.yearly_table(result, periods_per_year)],
+        [shown.yearly_table(result, periods_per_year, with_totals=True)],
         notes=[shown.yearly_in_words(periods_per_year)],
         folded=[Section("The paper's measures, with p-values", [each], notes=notes)],
     )

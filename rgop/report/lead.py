@@ -8,6 +8,7 @@ from rgop.certificate.origin import data_record
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.stress_result import StressTest, conclusion
 from rgop.questions import words
+from rgop.questions.answer import Answer
 from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.outlook import outlook
 from rgop.questions.plan_outlook import plan_outlook

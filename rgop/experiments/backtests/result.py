@@ -136,16 +136,17 @@ def _in_words(result: Backtest, periods_per_year: int | None) -> str:
     )
 
 
-def yearly_table(result: Backtest, periods_per_year: int) -> Table:
+def yearly_table(result: Backtest, periods_per_year: int, *, with_totals: bool = False) -> Table:
     yearly = yearly_measures(result.summary, len(result.returns), periods_per_year)
     columns = {
         "Return a year": (yearly["return"], ".2%"),
-        "Volatility": (yearly["std"], ".1%"),
+        "Volatility a year": (yearly["std"], ".1%"),
         "Annual Sharpe": (yearly["sharpe"], ".2f"),
-        "Turnover": (yearly["turnover"], ".0%"),
-        "Drawdown": (result.summary["max_drawdown"], ".1%"),
-        "Wealth": (result.summary["net_return"], "#.5g"),
+        "Turnover a year": (yearly["turnover"], ".0%"),
     }
+    if with_totals:
+        columns["Drawdown"] = (result.summary["max_drawdown"], ".1%")
+        columns["Wealth"] = (result.summary["net_return"], "#.5g")
     rows = [
         [str(name), *(_cell(values[name], style) for values, style in columns.values())]
         for name in result.summary.index
@@ -157,8 +158,8 @@ def yearly_in_words(periods_per_year: int) -> str:
     return (
         "All are after costs. The return is compounded. Volatility and the Sharpe ratio, which has "
         f"no risk-free rate, are those of a {period_name(periods_per_year)} times "
-        f"√{periods_per_year}. Turnover is what is traded in a year, and drawdown the largest loss "
-        "from a peak."
+        f"√{periods_per_year}. Drawdown is the largest loss from a peak, and wealth is what 1 "
+        "became."
     )
 
 
