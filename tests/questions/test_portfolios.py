@@ -118,7 +118,7 @@ def test_an_optimum_that_breaks_a2_is_refused(mean, variance, horizon, solver):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("horizon", value) for value in (0, -1, 2.5, True, "10y", math.nan)),
+        *(("horizon", value) for value in (0, -1, 2.5, True, "ten years", math.nan)),
         *(("epsilon", value) for value in (0, 1, 5, math.nan, "0.05")),
         ("solver", "gurobi"),
         ("constraints", {"upper": 0.3}),
