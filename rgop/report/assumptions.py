@@ -126,9 +126,8 @@ def backtest_assumptions(result: Backtest, periods_per_year: int | None = None) 
     sentences = [in_units(sentence, periods_per_year) for sentence in sentences]
     if result.constraints is not None:
         assets = result.weights[result.reference].columns
-        limits = _limits(
-            stated_limits(result.constraints, assets, cash=result.cash_rate is not None)
-        )
+        stated = stated_limits(result.constraints, assets, cash=result.cash_rate is not None)
+        limits = _limits(stated._replace(max_gross=math.inf, max_turnover=math.inf))
         if (gross := result.constraints.max_gross) is not None:
             limits += f" Long and short positions come to at most {percent(gross)}."
         if (turnover := result.constraints.max_turnover) is not None:

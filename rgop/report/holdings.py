@@ -34,7 +34,7 @@ def weights_section(portfolios: Mapping[str, Holding]) -> Section:
         notes.append(_RISK_MEANS)
     if len(held) <= MOST_BARS:
         return Section("Weights", [_bars(shown, has_risks)], notes=[" ".join(notes)])
-    sizes = shown[_RISK].abs() if has_risks else (held.iloc[:, 0] - held.iloc[:, -1]).abs()
+    sizes = shown[_RISK] if has_risks else (held.iloc[:, 0] - held.iloc[:, -1]).abs()
     leading = shown.iloc[np.argsort(-sizes.to_numpy(), kind="stable")[:_MOST_LEADING]]
     which = "that add most risk" if has_risks else "that differ most"
     bars = _bars(leading, has_risks)
@@ -65,8 +65,11 @@ def _groups(holding: Holding) -> Iterator[tuple[str, ...]]:
             limits = np.unique(bounds[members])
             size = f" of {percent(limits[0])}" if len(limits) == 1 else ""
             groups[f"At the {side} limit{size}"], left = members, left & ~members
-    other = "Other holdings" if any(each.any() for each in groups.values()) else "Holdings"
-    groups |= {other: left & (weights > 0), "Sold short": left & (weights < 0)}
+    other = "Others " if any(each.any() for each in groups.values()) else ""
+    groups |= {
+        f"{other}{side}".capitalize(): left & (sign * weights > 0)
+        for side, sign in (("held", 1), ("sold short", -1))
+    }
     for name, members in (groups | {"Not held": weights == 0}).items():
         if members.any():
             shares = (f"{each[members].sum():z.1%}" for each in (weights, risks))

@@ -34,6 +34,11 @@ def lead(
     if screen := screen or _first_screen(result, periods_per_year):
         summary, answer = _led_by(screen, summary, isinstance(exact, Portfolio | Plan))
         first.append(answer)
+    if isinstance(exact, Portfolio) and exact.std and screen and not screen.highlights:
+        # The table's first row may assume more than this figure does.
+        (figure, meaning), *others = summary.highlights
+        meaning = f"{meaning}, for {holding_of(exact).terms.returns.removesuffix(',')}"
+        summary = summary._replace(highlights=[(figure, meaning), *others])
     if summary.trades is not None:
         trades = table_section("Trades", Grid(*summary.trades, "trades"))
         first.append(trades._replace(paragraphs=[summary.trades_in_words]))

@@ -40,7 +40,7 @@ def results():
     history = returns(LONG, 96)
     moments, plan = rgop.estimate(history), {"horizon": 240, "max_loss": 0.3}
     yield "trades", rgop.optimize(moments, horizon=60, holdings={LONG[0]: 1}, cost=0.001)
-    yield "held out", rgop.held_out(history, horizon=120)
+    yield "held out", rgop.held_out(history, horizon=10**12)
     yield "withdrawal", rgop.held_out(history, plan=rgop.safe_withdrawal, **plan)
     yield "savings", rgop.savings_plan(MOMENTS, payment=1e6, **plan)
     capped = rgop.Constraints(upper=0.01)

@@ -74,6 +74,7 @@ def test_the_answer_and_the_trades_come_first(written):
     assert sorted(order, key=prose.index) == order
     assert f"{-best.trades['Gold']:.2%}" in prose[prose.index("Trades") : prose.index("Weights")]
     assert "pay no costs" not in prose
+    assert "guaranteed wealth, for serially uncorrelated returns" in prose
 
 
 def test_the_horizon_of_a_target_is_the_one_that_was_found(written):
