@@ -72,6 +72,10 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
     `previous_weights`, where that of `constraints` limits the total. There is no `cash_rate`,
     because a skfolio portfolio earns nothing on what it does not invest.
 
+    A prior's factor model stays one, unless views have moved its covariance. An asset for which the
+    prior has no moments gets the weight 0. One in `previous_weights` that an earlier step dropped
+    is sold, which counts in the cost and in the total turnover.
+
     Attributes:
         weights_: an array with a weight for each column.
         portfolio_: the `rgop.Portfolio` with the guarantee, or None if the last fit failed.

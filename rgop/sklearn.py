@@ -45,6 +45,16 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
     scikit-learn covariance estimator, which goes with the sample mean. The other parameters are
     those of `rgop.optimize`.
 
+    `predict` gives the portfolio's return in each row, rebalanced at no cost, and `score` is the
+    mean of log(1 + return). `fit` routes metadata to a covariance estimator that requests it. It
+    passes scikit-learn's estimator checks on tables of the size of returns, except for two on the
+    form of an error: a cell that is no number raises `DataError`, and the message for a missing
+    value does not say "NaN".
+
+    In a pipeline, constraints may name assets that an earlier step dropped. A limit on those alone
+    lapses, with a warning. Call `sklearn.set_config(transform_output="pandas")`, so that the names
+    reach this step.
+
     Attributes:
         weights_: an array with a weight for each column. With `cash_rate`, the rest is cash.
         portfolio_: the `rgop.Portfolio`, with labelled weights and the guarantee.

@@ -281,8 +281,8 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
         "--only",
         type=options.comma_separated,
         metavar="A,B",
-        help="any of tables1-2 (the moments), tables3-5 (simulated horizons), figure1 (the stress "
-        "test), table6 (the backtests), kelly, diagnosis and approximation",
+        help="any of tables1-2 (risk aversions), tables3-5 (the stress test), figure1 (simulated "
+        "horizons), table6 (the backtests), kelly, diagnosis and approximation",
     )
     parser.add_argument(
         "--paths",

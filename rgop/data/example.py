@@ -19,7 +19,11 @@ EXAMPLE_SPAN = ("2003-01", "2012-12")
 
 
 def example_moments(method: Method = "shrinkage") -> Moments:
-    """The example's moments, as `estimate` gives them with `method` and seed 0."""
+    """The example's moments, as `estimate` gives them with `method` and seed 0.
+
+    They are those of the 10 Industry Portfolios of the Kenneth R. French Data Library, monthly from
+    2003 to 2012. `python -m rgop.data.make_example FILE` computes them again from its file.
+    """
     require_choice("method", method, get_args(Method))
     shipped = _shipped()
     names, moments = shipped["assets"], shipped["moments"][method]

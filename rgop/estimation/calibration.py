@@ -40,6 +40,9 @@ def calibrate_ambiguity(
     In each of 500 pairs of bootstrap resamples, one plays the estimate (μ̂, Σ̂) and the other
     the truth (μ, Σ). δ₁ is a quantile of (μ − μ̂)'Σ̂⁻¹(μ − μ̂), and δ₂ of the largest eigenvalue
     of Σ̂⁻¹Σ. Each is taken at (1 + confidence)/2, so that both hold together with `confidence`.
+
+    A resample holds about 63% of the rows, so n assets need about 2n + 10 rows. There may be at
+    most 2,000 assets.
     """
     if not isinstance(confidence, float | np.floating) or not 0 < confidence < 1:
         raise DataError(f"confidence must lie strictly between 0 and 1; got {confidence!r}.")

@@ -71,6 +71,12 @@ def estimate(
 
     Returns that are a doubtful basis for a guarantee each raise a `UserWarning`. The texts are kept
     in `Moments.warnings`, after those of `read_returns`.
+
+    The limit of three standard errors is Efron and Morris's limited translation. A mean that
+    shrinkage would move further is moved less and less, and from six standard errors on not at all.
+    Each principal component gives up the average variance of those left out, and every asset keeps
+    its sample variance. Factor returns are matched by their row labels, and their table may be
+    longer. Without factors, there may be at most 10,000 assets.
     """
     most_assets = _most_assets(method, factors)
     random = generator(seed)

@@ -40,6 +40,9 @@ def worst_case_distribution(
     Under Assumption (A2) the value-at-risk then tends to `worst_case_var` as `epsilon` falls to ε.
     At ε itself the bad paths are just too rare to set the value-at-risk.
 
+    The result has `scenarios` and `probabilities`. Its `sample(size, seed=)` draws paths, and its
+    `sample_assets(size, weights, moments)` draws the assets' returns, by Corollary 1.
+
     >>> worst = worst_case_distribution(0.01, 0.04, horizon=2, epsilon=0.08)
     >>> worst.probabilities
     array([0.92, 0.02, 0.02, 0.02, 0.02])

@@ -41,6 +41,16 @@ class EllipsoidalSupport:
     """Every path of returns has (1/T) Σₜ (rₜ − ν)'Λ⁻¹(rₜ − ν) ≤ δ (Theorem 4).
 
     ν is `center`, the positive definite Λ is `shape`, and δ is `size`.
+
+    It is solved for at most 60 assets, and the growth rate is a lower bound that the exact checker
+    accepted, never the solver's own value. Under a support too wide to matter, that can fall short
+    of the guarantee without one by the solver's error, such as 1e-9. If the solver does not
+    converge, rgop warns and states the gap, or raises `SolverError` if its weights guarantee less
+    than the optimum without a support.
+
+    A size too small for the moments raises `InfeasibleError` with the least that works. So does a
+    `max_loss` that plainly cannot hold within the support; that some distribution meets both is
+    never shown.
     """
 
     __slots__ = ("_assets", "_center", "_shape", "_size")

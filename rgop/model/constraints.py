@@ -52,6 +52,10 @@ class Constraints:
     `max_turnover` limits Σ|w − holdings|, in which a sale and the purchase that it pays for both
     count, and `max_gross` limits Σ|w|. Both sums include cash.
 
+    Bounds must be finite, because a certificate needs them: for no limit, give a wide one such as
+    100. Limits that conflict raise `InfeasibleError`, which names them and says by how much they
+    miss.
+
     >>> Constraints(upper=0.3, groups={"defensive": (["Utils", "Hlth"], 0.1, 0.5)}).upper
     0.3
     """

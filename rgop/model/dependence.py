@@ -19,6 +19,13 @@ class Autocorrelation:
 
     The sum of a portfolio's returns over the horizon has `variance_ratio` times the variance that
     it would have without that, or less. The ratio is above 0 and at most the horizon.
+
+    Where the moments come from `estimate`, rgop measures the ratio in the portfolio's own past over
+    12 periods, or over the horizon or a quarter of the history if that is less. A ratio above a
+    third of its span is still rising, so the span is then doubled, within the same limits. It warns
+    if the ratio is at least 1.5, and three standard errors above 1 by Lo and MacKinlay's test,
+    until you allow for two thirds of it. Negative autocorrelation lowers the risk and gets no
+    warning, and the refits of a backtest do not warn.
     """
 
     variance_ratio: float

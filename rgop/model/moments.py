@@ -72,6 +72,15 @@ class Moments(Displayed):
     (Assumption (A1)); it is checked and never repaired. Moments that seem to be in different
     units raise a `UserWarning`.
 
+    Σ must be symmetric to 1e-12 in its correlations, whose eigenvalues must exceed 1e-12. No mean
+    may be below −1, and the median mean and standard deviation are at most 2. Every variance is at
+    least 1e-200, and every number at most 1e50 in size. `mean`, `cov` and `assets` are read-only
+    copies.
+
+    In a Polars or Arrow table, a mean is one row, or a column of names beside a column of values,
+    as are weights and bounds. A matrix has a column for each asset, and perhaps a first column of
+    names.
+
     >>> Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]]).cov
             stocks   bonds
     stocks  0.0025  0.0002
@@ -95,6 +104,9 @@ class Moments(Displayed):
 
         B is `loadings`, with a row for each asset and a column for each factor. F is `factor_cov`,
         which is positive semidefinite. D has the positive `specific_var` on its diagonal.
+
+        Assets and factors are aligned by label. The three parts come back as attributes of the same
+        names, which are None for other moments.
 
         >>> Moments.from_factors([0.01, 0.004], [[1.0], [0.1]], [[0.002]], [0.0005, 0.00038]).cov
         array([[0.0025, 0.0002],

@@ -30,6 +30,10 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     For a result of `optimize` it also shows that the weights are feasible, and that no feasible
     portfolio guarantees more than the upper end. The checker has accepted what is returned, and
     it bears out the portfolio's own figures. For a plan, it shows the plan's promise as well.
+
+    Where the moments were estimated, `provenance.data` records the `periods`, `start`, `end`,
+    `periods_per_year`, `estimator`, `factors` and `seed`. Its `sha256` is the hash of the returns
+    as used: each times 2³², rounded, as little-endian 64-bit integers, row after row.
     """
     if isinstance(portfolio, Plan):
         if (certificate := _HELD.get(portfolio)) is None:

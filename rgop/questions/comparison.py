@@ -72,7 +72,11 @@ def compare(
     cost: PerAsset | None = None,
     solver: str = "auto",
 ) -> Comparison:
-    """What `weights` guarantee, beside the best portfolio under `constraints`."""
+    """What `weights` guarantee, beside the best portfolio under `constraints`.
+
+    The result has the portfolios `mine` and `best`, their `growth_gap` and `wealth_ratio`, and the
+    tables `summary` and `weights`. `feasible` says whether `weights` meet the constraints.
+    """
     question = Question.checked(
         moments,
         horizon=horizon,

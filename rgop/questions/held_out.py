@@ -84,6 +84,23 @@ def held_out(
     `plan`, which is `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that function's.
     `estimator` is a method of `estimate`, with its `factors`, or a function from a table of
     returns to `Moments`.
+
+    The result has `growth_rate`, `wealth_multiple`, `lowest_wealth` and `plan_value`, which allow
+    for the error, and the held-out `mean` and `std`. Its `portfolio` and `plan` take the estimates
+    as right. The allowance is made as follows, for N rows.
+
+    1. The mean m and the standard deviation s are those of the held-out returns. So that they suit
+       the final weights too, m is at most and s at least that of those weights' own past.
+    2. The error in m has the variance s²/N. Each fifth helps to choose the others' weights, which
+       doubles that variance for the share of the weights that is noise. That share is estimated
+       from how much the five portfolios differ. With a variance ratio v, the rows count as N/v.
+    3. s is widened for its own error, as in Student's t, with fewer degrees of freedom for fat
+       tails.
+    4. The figure is never above the one that takes the estimates as right.
+
+    It needs 24 rows and takes no support. It refuses if, without one of the fifths, an asset is
+    constant or a sample covariance is singular. It warns if the held-out returns break `max_loss`.
+    With moment ambiguity it allows for the error twice.
     """
     if plan not in (None, safe_withdrawal, savings_plan):
         raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")

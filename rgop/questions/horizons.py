@@ -65,6 +65,9 @@ def by_horizon(
     """The best portfolio under `constraints`, or the given `weights`, at each of `horizons`.
 
     Each solve starts from the last, so a hundred horizons cost only a few times one.
+
+    The result has the tables `summary` and `weights`, with a row for each of at most 10,000
+    horizons.
     """
     question = Question.checked(
         moments,

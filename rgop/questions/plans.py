@@ -73,6 +73,10 @@ def safe_withdrawal(
     It is that of the best portfolio under `constraints`, or of the given `weights`. The share is in
     today's money: the sum withdrawn rises by `inflation` each period, from the start.
 
+    The result has that share as `rate`, and the weights in `portfolio`. The sum taken at the end of
+    period t is `rate` × (1 + `inflation`)^t. Returns are independent, and none is below
+    −`max_loss`.
+
     >>> import rgop
     >>> plan = safe_withdrawal(rgop.example_moments("sample"), horizon=360, max_loss=0.3)
     >>> round(12 * plan.rate, 4)
@@ -112,6 +116,9 @@ def savings_plan(
     """What a sum of `start`, and `payment` at the end of every period, will come to at least.
 
     It is that of the best portfolio under `constraints`, or of the given `weights`.
+
+    The result has that sum as `wealth`, and the weights in `portfolio`. Returns are independent,
+    and none is below −`max_loss`.
 
     >>> import rgop
     >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)

@@ -32,6 +32,12 @@ class Portfolio(Displayed):
     the growth rate over `horizon` periods is at least `growth_rate`. `guarantee` says whether that
     is the quadratic approximation of the growth rate or the real one.
 
+    `wealth_multiple` is exp(`horizon` × `growth_rate`). The `weights` are feasible to 1e-12, and an
+    asset that is not held has exactly 0. With holdings, `trades` is the weights less the holdings,
+    `turnover` is the sum of their sizes, and `cost` is the share of wealth that they cost;
+    otherwise these are None. The figures are floats, so where holdings hedge each other almost
+    perfectly, `std` and `growth_rate` lose digits. A certificate's bounds are exact.
+
     Attributes:
         mean, std: of the portfolio's return over one period.
         risk_aversion: the ϱ at which a Markowitz investor trades mean for variance as the

@@ -42,6 +42,12 @@ def optimize(
     one number for all the risky assets, or one for each. Moving from the holdings is paid for once,
     now, and the guarantee is net of that. Later rebalancing is taken to be free.
 
+    `horizon` is from 1 to 10¹⁵ periods, and `epsilon` is at least 1e-50. `ambiguity` is a
+    `MomentAmbiguity` or an `EllipsoidalSupport`. If the optimum breaks Assumption (A2), this raises
+    `AssumptionError`. "auto" is the active-set method, with the paper's cone program behind it, and
+    a named solver is never replaced. If a conic solver's point cannot be refined, the weights are
+    feasible and as near the optimum as it came; `certify` says how near.
+
     >>> moments = Moments({"stocks": 0.01, "bonds": 0.004}, [[0.0025, 0.0002], [0.0002, 0.0004]])
     >>> optimize(moments, horizon=120).weights.round(4).to_dict()
     {'stocks': 0.1402, 'bonds': 0.8598}

@@ -48,6 +48,9 @@ def best_chance(
     """The best guaranteed chance of a wealth multiple of `target` after `horizon` periods.
 
     It is that of the best portfolio under `constraints`, or of the given `weights`.
+
+    The result has the `probability` and the `portfolio`. If nothing is guaranteed, `portfolio` is
+    None and `reason` says why. Only all cash has the probability 1. It takes no support.
     """
     question = Question.checked(
         moments,
@@ -114,6 +117,10 @@ def time_to_target(
 
     It is that of the best portfolio under `constraints`, or of the given `weights`. A target
     below 1 that is guaranteed for one period need not be for more; any other stays guaranteed.
+
+    The result has the `horizon` and the `portfolio`. If the target is never guaranteed, both are
+    None and `reason` says why. It takes no support. Where a large `epsilon` breaks Assumption (A2),
+    the best mean growth guarantees most, and that portfolio is certified as given weights.
     """
     question = Question.checked(
         moments,

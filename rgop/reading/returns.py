@@ -75,6 +75,20 @@ def read_returns(
     - date_order: "day-first", "month-first" or "year-first".
     - decimal: "point" or "comma".
     - encoding: such as "cp1250".
+
+    Between decimal and percent returns, it also asks if small values may be a cash-like fund's
+    percent returns: if 20 or more have only two decimals, or if as decimals they would gain or lose
+    over 25% a year with a Sharpe ratio above 2. It asks when columns seem to differ in kind or
+    unit, when values drift as cumulative returns do, and when a heading mentions basis points or
+    log returns. Undated rows are judged as if they were weekly. Percent formats are seen in .xlsx
+    and .ods; in .xls and .xlsb such cells are read as the decimals that they hold.
+
+    A price export with unknown column names is recognised by its values, if it has more than ten
+    rows. A time of day is dropped. A market counts as closed, and its values not as missing, where
+    an asset's daily values are at most 12 days apart and its file has no row for the date, or the
+    date is a weekend on which it never trades. For prices it also does with `frequency`, or where
+    there are three such gaps or the gaps include weekends. A run of zeros at either end of an
+    asset's returns stays, with a warning.
     """
     for name, value, choices in (
         ("kind", kind, Kind),

@@ -35,6 +35,10 @@ def write_report(
     `note` is a line of plain text under the title, such as the data's source.
     The warnings of the moments, or of the backtest, stand at the top.
     If writing fails, an earlier file at `path` stays whole.
+
+    While another thread exists, as in a notebook, the charts are drawn in a new Python process,
+    which takes a second or two to start. Where that is impossible, they are drawn in your own
+    matplotlib style.
     """
     sources = (
         "optimize, evaluate, held_out, safe_withdrawal, savings_plan, compare, best_chance, "

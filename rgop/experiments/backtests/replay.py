@@ -118,6 +118,31 @@ def backtest(
 
     The built-in strategies run on `executor`, if there is one and they do not depend on their
     holdings. Functions run in this process, in order of date, so they may keep state.
+
+    Rows run oldest first. A function gets a read-only copy of its window, and the assets that it
+    does not name get 0. An `estimator` of your own may return moments for only some assets. Any
+    failure, or the loss of all wealth, stops the backtest and names the strategy and the date.
+
+    Between refits, a strategy under `max_turnover` trades towards its weights as far as the limit
+    allows, and refits at once if that would break another constraint. If no trade within the limit
+    meets the constraints, it makes the least trade that does, with a warning.
+
+    Point in time, the proceeds of a delisted holding go to the other holdings in proportion. A gap
+    is treated as a delisting, and the asset can be chosen again once the gap has left the window.
+    The limits of an absent or constant asset lapse, and a group's limits bind its other members.
+    With "drop-dates", the window reaches further back to stay full. `universal_samples` is from
+    1,000 to 10⁸, and work that would be too large is refused before it starts.
+
+    The result has these read-only tables, which `save(folder)` writes as CSV, and `warnings`.
+
+    - `summary` has a row for each strategy: `mean`, `std`, `sharpe`, `turnover`, `net_return` (what
+      1 became), `max_drawdown` and `p_value`, which is the one-sided Jobson-Korkie test with
+      Memmel's correction. As in the manuscript, a loss in the very first period is no drawdown.
+    - `returns`, `wealth`, `drawdown`, `turnover` and `weights` have a row for each period.
+    - `promises` has, for each strategy and kind of promise, the number of `starts`, the medians
+      `promised` and `realised`, and the share `kept`. The kinds are "paper", "lognormal", and those
+      that `dependence` and `max_loss` allow. For "rgop" with a built-in estimator, each guarantee
+      is also given "held out".
     """
     window = limits.check_count(window, "window", 2, MAX_HORIZON)
     refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)

@@ -65,6 +65,8 @@ def reproduce(
     The parts are "tables1-2", "tables3-5", "figure1", "kelly" and "diagnosis", from the example's
     moments, and "table6" and "approximation", which need the folder `data`.
     `paths` replaces the manuscript's sample sizes.
+
+    The result has the `tables` by name, the `comparison` behind Figure 1, and `save(folder)`.
     """
     parts = _checked_parts(only, has_data=data is not None)
     paths, seed = paths if paths is None else check_paths(paths, EPSILON), check_seed(seed)

@@ -61,6 +61,9 @@ def approximation_error(
 
     The `samples` mixes are uniform over the long-only portfolios, and trade every `rebalance`
     rows.
+
+    The result has the relative error of each asset in `assets`, its median and 99th percentile in
+    `mixes`, and the `largest` one met.
     """
     rebalance, seed = limits.check_count(rebalance, "rebalance", 1), check_seed(seed)
     count = limits.check_count(samples, "samples", limits.LEAST_SAMPLES, limits.MAX_PATHS)

@@ -53,6 +53,15 @@ def stress(
     `weights=None` is the long-only robust portfolio, and the default benchmark is the long-only
     Kelly portfolio. Growth is the quadratic approximation, since a worst case can lose more than
     everything.
+
+    The result's `summary` has a row for each mixture, with the two values-at-risk and the
+    `advantage`, which is ±1 whenever they differ in sign. `standard_error` has the same shape. The
+    worst case is only a limit, so it is Theorem 3's distribution at 1.01 times `epsilon`, for
+    `epsilon` up to ½. The part of the returns that is uncorrelated with the targeted portfolio is
+    normal.
+
+    `paths` is from 1,000 to 10⁷, with at least 100 in the tail. There are at most 100 `steps` and
+    100,000 periods, and paths × periods × assets held is at most 10¹².
     """
     pairs = paired(weights, benchmark, moments, [horizon], epsilon)
     return stress_pairs(pairs, steps=steps, paths=paths, seed=seed, executor=executor)[0]

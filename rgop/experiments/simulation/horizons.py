@@ -73,6 +73,11 @@ def compare_horizons(
 
     `weights=None` is the long-only robust portfolio for each horizon, and the default benchmark
     is the long-only Kelly portfolio.
+
+    The result's `summary` and `standard_error` have a row for each of at most 1,000 horizons: the
+    two values-at-risk of exact growth, their `difference`, and the advantage in realised Sharpe
+    ratio. `sharpe_advantage` is the average of that, and `crossing` is the horizon at which the
+    benchmark catches up, or NaN. Each has a `value` and a `standard_error`.
     """
     given = listed_horizons(horizons, _MOST_HORIZONS)
     # A Sharpe ratio needs two periods.

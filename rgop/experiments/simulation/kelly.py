@@ -54,6 +54,9 @@ def compare_kelly(
     """Maximise E log(1 + w'r) for lognormal r, and also its second-order expansion.
 
     The expansion's expectation follows from the moments, so only the small remainder is sampled.
+
+    The result has the `exact` and `quadratic` portfolios in `weights`, the exact one's
+    `growth_rate`, and the `shortfall` of the other, with standard errors.
     """
     size = len(market_of(moments).mean)
     least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)

@@ -31,6 +31,9 @@ def plot_weights(
     """Bars for the largest holdings of one or two portfolios, or lines by horizon.
 
     Where those bars would all be equal, as under a tight cap, all the weights are drawn in order.
+
+    It shows the 20 largest holdings, or 10 for two portfolios; by horizon, the 7 largest and the
+    rest together. For `best_chance` and `time_to_target`, plot the answer's `portfolio`.
     """
     kinds = Portfolio | Comparison | StressTest | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
