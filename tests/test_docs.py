@@ -78,6 +78,16 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+@pytest.mark.parametrize("number", "12")
+def test_an_assumption_is_linked_to_the_glossary_where_a_page_first_names_it(number):
+    link = f"(A{number})](glossary.md#assumption-a{number})"
+    texts = {page.name: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")}
+    del texts["glossary.md"], texts["derivations.md"]
+    firsts = {page: at for page, text in texts.items() if (at := text.find(f"(A{number})")) >= 0}
+    assert firsts
+    assert [page for page, at in firsts.items() if not texts[page].startswith(link, at)] == []
+
+
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in readme] == []
