@@ -17,6 +17,7 @@ from rgop.certificate.stored import Certificate
 from rgop.data.example import example_ambiguity
 from rgop.errors import CertificateError, SolverError
 from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.independent import Independent
 from rgop.guarantees.plain import Plain
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
@@ -110,7 +111,13 @@ class Recipe:
             return SolverRun(name, __version__, "optimal", value)
         # A Portfolio keeps only its solver's name, so the same solve is repeated for its status.
         question = self._question()
-        problem = cast(Plain, guarantee_of(question)).problem(question)
+        guarantee = guarantee_of(question)
+        if isinstance(guarantee, Independent):
+            problem = guarantee.kelly(
+                guarantee.uncorrelated.problem(question), portfolio.kelly_risk_aversion / 2
+            )
+        else:
+            problem = cast(Plain, guarantee).problem(question)
         return dataclasses.replace(socp.solve(problem, name)[1], value=value)
 
 

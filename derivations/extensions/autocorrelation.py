@@ -165,3 +165,18 @@ page.by_hand(
     cited. At v = T all the returns are one and the same, which is the paper's case of one
     period."""
 )
+
+page.say(
+    """Let no return be below −L, and write a = m + L. Over the pairs of different periods, the
+    correlation averages that ϱ, and the mean of (r + L)(r′ + L) averages ϱs² + a²."""
+)
+room = sympy.Symbol("a")
+given.excluding(T - 1).equal(
+    "The pairs' mean product: $ϱs² + a²$",
+    equal_correlation * s**2 + room**2,
+    ((T - 1) * room**2 - (1 - v) * s**2) / (T - 1),
+)
+page.by_hand(
+    """Such a product is never negative, so (1 − v)s² ≤ (T − 1)(m + L)². This is fact 15 of the
+    certificate checker."""
+)

@@ -8,11 +8,12 @@ from derivations.symbols import T, c, curvature, k, m, s
 
 page = Page(
     "The best portfolio net of the cost of trading (ours)",
-    """Moving from the holdings h to the weights w costs the share C = Σᵢ costᵢ|wᵢ − hᵢ| < 1 of
-    wealth, once. The guarantee net of it is G + log(1 − C)/T, which is concave in w. Its optimum
-    minimises ½s² − τm + pC, where τ = R/F and p = 1/(FT(1 − C)), with R = 1 − λ(m − ks) and
-    F = λc + kR/s. Given a price for each factor and each constraint, that problem separates by
-    asset, and each weight has a closed form that is exactly hᵢ over a range of prices.""",
+    problem="""Moving from the holdings h to the weights w costs the share C = Σᵢ costᵢ|wᵢ − hᵢ| < 1
+    of wealth, once. Find the weights with the best guarantee G net of that cost.""",
+    statement="""The net guarantee is G + log(1 − C)/T, which is concave in w. Its optimum minimises
+    ½s² − τm + pC, where τ = R/F and p = 1/(FT(1 − C)), with R = 1 − λ(m − ks) and F = λc + kR/s.
+    Given a price for each factor and each constraint, that problem separates by asset, and each
+    weight has a closed form that is exactly hᵢ over a range of prices.""",
 )
 paid = sympy.Symbol("C")
 given = page.given().where(T >= 1).where(paid < 1).where(s > 0).where(curvature >= 1)
@@ -34,10 +35,13 @@ page.say(
 net = guarantee.xreplace({m: curvature * m, s: curvature * s}) / curvature + drag
 reward = 1 - curvature * (m - k * s)
 factor = curvature * c + k * reward / s
-given.equal("∂N/∂m, which is Fτ", net.diff(m), reward)
-given.equal("∂N/∂s, which is −Fs", net.diff(s), -factor * s)
-given.equal("∂N/∂C, which is −Fp", net.diff(paid), -1 / (T * (1 - paid)))
-page.by_hand("So where F > 0 the two problems have the same optimality conditions.")
+given.equal("The slope in m: $∂N/∂m$", net.diff(m), reward)
+given.equal("The slope in s: $∂N/∂s$", net.diff(s), -factor * s)
+given.equal("The slope in C: $∂N/∂C$", net.diff(paid), -1 / (T * (1 - paid)))
+page.by_hand(
+    """These are Fτ, −Fs and −Fp. So where F > 0 the two problems have the same optimality
+    conditions."""
+)
 
 page.say(
     """Let Σ = BBᵀ + D with D diagonal. Each exposure x, an entry of Bᵀw, enters as ½x², which is
@@ -58,7 +62,11 @@ def q(weight: sympy.Expr, side: int) -> sympy.Expr:
 
 asset = page.given().where(d > 0).where(a >= 0)
 sides = ((1, "bought", "−"), (-1, "sold", "+"))
-asset.routine.equal("The sides are opposite", sympy.Add(*(side for side, *_ in sides)), 0)
+asset.routine.equal(
+    "The two sides' costs cancel: $q₊(w) + q₋(w)$",
+    sympy.Add(*(q(w, side) for side, *_ in sides)),
+    d * (w - peak) ** 2,
+)
 for side, verb, sign in sides:
     best = peak - side * a / d
     asset.nonnegative(
@@ -74,7 +82,9 @@ for side, verb, sign in sides:
         q(w, side) - q(h, side),
         d * (w - h) ** 2 / 2 + d * (w - h) * (h - best),
     )
-    asset.routine.equal("With no trade there is no cost", q(h, side), d * (h - peak) ** 2 / 2)
+    asset.routine.equal(
+        "With no trade there is no cost: $q(h)$", q(h, side), d * (h - peak) ** 2 / 2
+    )
 page.by_hand(
     """q is convex, so its minimum is h moved into the interval from y − a/d to y + a/d, and then
     into the asset's bounds. A limit on gross exposure adds a kink of the same kind at zero."""

@@ -254,7 +254,7 @@ def _heading(holding: Holding, periods_per_year: int | None) -> str:
 def _assumption(holding: Holding, unit: str) -> str:
     parameters, limit = holding.terms.parameters, holding.question.max_loss
     if not holding.std:
-        return "all cash"
+        return "all cash, if its rate holds throughout"
     if limit and parameters["dependence"] == "independent":
         return f"independent {unit}s, none below -{percent(limit)}"
     if "variance_ratio" in parameters:

@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from rgop.reading.positions import read_positions
+
 PLAIN = "date,A,B\n2020-01-31,0.01,-0.02\n2020-02-29,-0.03,0.04\n2020-03-31,0.05,0.015\n"
 PLAIN_VALUES = [[0.01, -0.02], [-0.03, 0.04], [0.05, 0.015]]
 PLAIN_DATES = ["2020-01-31", "2020-02-29", "2020-03-31"]
@@ -79,3 +81,9 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, method)
     return saved.getvalue()
+
+
+def read_weights(path):
+    rows, is_money, _ = read_positions(path)
+    assert not is_money
+    return pd.Series({row.names[0]: row.amount for row in rows})

@@ -8,8 +8,8 @@ import pytest
 
 from rgop.errors import DataError
 from rgop.reading.returns import read_returns
-from rgop.reading.vectors import read_moments, read_weights
-from tests.reading.samples import assert_same, changes
+from rgop.reading.vectors import read_moments
+from tests.reading.samples import assert_same, changes, read_weights
 
 CASES = Path(__file__).parents[1] / "cases"
 

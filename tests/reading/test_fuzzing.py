@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from rgop.errors import RgopError
+from rgop.reading.positions import read_positions
 from rgop.reading.returns import read_returns
-from rgop.reading.vectors import read_matrix, read_weights
+from rgop.reading.vectors import read_matrix
 from tests.reading.samples import (
     PLAIN,
     made_up_bars,
@@ -69,9 +70,13 @@ def mutated(data, chance):
     return data
 
 
+def amounts(path):
+    return [row.amount for row in read_positions(path)[0]]
+
+
 def is_read(path, chance):
     """Read `path` in some way, and check the result if there is one."""
-    for reader in (read_weights, read_matrix):
+    for reader in (amounts, read_matrix):
         with contextlib.suppress(RgopError):
             assert np.isfinite(np.asarray(reader(path))).all()
     try:

@@ -15,8 +15,14 @@ from rgop.cli.parser import build_parser
 from rgop.errors import DataError
 from rgop.estimation.checks import checked_returns
 from rgop.reading.returns import read_returns
-from rgop.reading.vectors import read_weights
-from tests.reading.samples import PLAIN, made_up_bars, made_up_prices, made_up_returns, zipped
+from tests.reading.samples import (
+    PLAIN,
+    made_up_bars,
+    made_up_prices,
+    made_up_returns,
+    read_weights,
+    zipped,
+)
 from tests.reading.test_cases import CASES
 
 RETURNS, PRICES, BARS = made_up_returns(60), made_up_prices(300), made_up_bars()
@@ -133,7 +139,7 @@ def test_no_function_of_the_reader_offers_an_option_that_goes_untried(read):
     # Their options are in warnings, or name what was given, or come with a change to the file.
     others = {
         *("_decode_legacy", "_report_longer_section", "_report_mixed_units"),
-        *("_report_stacked_header", "with_dividends", "resolve_missing", "_returns_kind"),
+        *("_report_stacked_header", "with_dividends", "without_gaps", "_returns_kind"),
     }
     assert offering - tried - others == set()
 
@@ -169,9 +175,6 @@ def test_undated_returns_are_read_once_the_span_is_left_out():
     assert len(read_returns(CASES / "no_dates.csv")) == 48
 
 
-def test_the_advice_on_weights_in_percent_works(write):
-    with pytest.raises(DataError, match="write 25% or head the column") as error:
-        read_weights(write("A,25\nB,75\n"))
-    heading = re.search("'(.*)'", str(error.value))[1]
-    for mended in ("A,25%\nB,75%\n", f"asset,{heading}\nA,25\nB,75\n"):
+def test_weights_in_percent_are_read_marked_or_not(write):
+    for mended in ("A,25\nB,75\n", "A,25%\nB,75%\n", "asset,weight (%)\nA,25\nB,75\n"):
         assert read_weights(write(mended)).tolist() == [0.25, 0.75]

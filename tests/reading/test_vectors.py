@@ -3,18 +3,11 @@ import pandas as pd
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.positions import read_positions
 from rgop.reading.vectors import read_matrix, read_moments, read_vector
-from tests.reading.samples import workbook
+from tests.reading.samples import read_weights, workbook
 
 MEAN = "asset,mean\nNA,0.01\n7203,0.005\n"
 COV = [[0.0025, 0.0006], [0.0006, 0.0016]]
-
-
-def read_weights(path):
-    rows, is_money, _ = read_positions(path)
-    assert not is_money
-    return pd.Series({row.names[0]: row.amount for row in rows})
 
 
 @pytest.mark.parametrize(
