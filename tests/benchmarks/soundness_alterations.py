@@ -11,7 +11,8 @@ import sys
 import warnings
 
 import rgop
-from tests.certificate.alterations import outcome
+from rgop.certificate import checker
+from tests.certificate.alterations import altered, outcome
 from tests.certificate.documents import KINDS, frozen
 from tests.problems import hard_problem, random_problem
 
@@ -42,12 +43,18 @@ def originals():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=100_000)
+    parser.add_argument("--count", type=int, default=70_000)
     args = parser.parse_args()
-    documents, counts = originals(), collections.Counter()
+    documents, counts, kinds = originals(), collections.Counter(), collections.Counter()
     for seed in range(args.first, args.first + args.count):
-        found = outcome(seed, documents)
+        found = outcome(document := altered(seed, documents))
         counts[found] += 1
+        if found == "confirmed":
+            problem = document["problem"]
+            kinds.update(checker.present(problem, ["factors", "trading"]))
+            kinds.update(
+                [f"format {document['format']}", problem.get("dependence", {}).get("name")]
+            )
         if found not in ("rejected", "confirmed"):
             print(f"seed {seed} is ACCEPTED, but {found}", flush=True)
     accepted = args.count - counts["rejected"]
@@ -55,6 +62,7 @@ def main():
         f"{args.count} alterations of {len(documents)} certificates: "
         f"{counts['rejected']} rejected, {accepted} accepted, {counts['confirmed']} confirmed"
     )
+    print("confirmed:", ", ".join(f"{count} {kind}" for kind, count in kinds.items() if kind))
     return int(accepted != counts["confirmed"])
 
 

@@ -2,8 +2,11 @@
 
 python -m tests.benchmarks.soundness_mutants [PATTERN]
 
-Each mutant is a temporary copy, loaded by a forked process, so this needs a POSIX system.
+Each mutant is loaded by a forked process, so this needs a POSIX system. It meets only the tests
+that run its function, and first those that have lately failed.
 """
+
+import __future__
 
 import ast
 import collections
@@ -50,11 +53,29 @@ def passes(test):
     return True
 
 
+def forget():
+    for function in vars(checker).values():
+        getattr(function, "cache_clear", bool)()
+
+
+def load(tree, scope, copy):
+    """Into the checker's namespace. Compiling all of it takes longer than most mutants last."""
+    if scope == "module":
+        copy.write_text(ast.unparse(tree), "utf-8")
+        checker.__file__ = str(copy)
+    else:
+        parts = [
+            node for node in tree.body if getattr(node, "name", "") in (scope, "a_little_more")
+        ]
+        tree = ast.Module(parts, [])
+    exec(compile(tree, copy, "exec", __future__.annotations.compiler_flag), vars(checker))
+    forget()
+
+
 def reach(test):
     """The checker's functions and classes that a test runs, or None if it fails."""
     path, codes = checker.__file__, set()
-    for function in vars(checker).values():
-        getattr(function, "cache_clear", bool)()
+    forget()
     sys.settrace(lambda frame, *_: codes.add(frame.f_code))
     passed = passes(test)
     sys.settrace(None)
@@ -62,17 +83,15 @@ def reach(test):
     return names | {"module"} if passed else None
 
 
-def first_failure(tree, copy, tests):
+def first_failure(tree, scope, copy, tests):
     """The first test that fails on this checker, or that ends its process; None if all pass."""
-    copy.write_text(ast.unparse(tree), "utf-8")
     reader, writer = os.pipe()
     if (child := os.fork()) == 0:
         code = 1
         try:
             signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
             resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY,) * 2)
-            checker.__file__ = str(copy)
-            exec(copy.read_text("utf-8"), vars(checker))
+            load(tree, scope, copy)
             for test in tests:
                 os.write(writer, b".")
                 signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
@@ -105,13 +124,14 @@ class Campaign:
         tests, source = sorted(seconds, key=seconds.get), Path(checker.__file__).read_text("utf-8")
         print(f"{len(tests)} tests take {sum(seconds.values()):.1f} s", flush=True)
         gc.freeze()
-        if first_failure(ast.parse(source), self.copy, tests):
+        if first_failure(ast.parse(source), "module", self.copy, tests):
             pytest.exit("the tests fail on an unchanged copy of the checker", 2)
         for name, mutant in mutants(source):
             if re.search(self.pattern, name):
                 self.names.append(name)
-                relevant = [test for test in tests if name.split(":")[0] in reached[test]]
-                if killer := first_failure(mutant, self.copy, relevant):
+                scope = name.partition(":")[0]
+                relevant = [test for test in tests if scope in reached[test]]
+                if killer := first_failure(mutant, scope, self.copy, relevant):
                     # Neighbouring mutants tend to fail the same test.
                     tests.insert(0, tests.pop(tests.index(killer)))
                 else:

@@ -16,14 +16,14 @@ from unittest import mock
 import rgop
 from rgop.certificate import checker
 from tests.benchmarks.timing import report
-from tests.certificate.documents import edited
+from tests.certificate.documents import edited, frozen
 from tests.problems import five_factor
 
 
 def optimised(size):
     best = rgop.optimize(rgop.Moments(*five_factor(size)), horizon=120)
-    # Building would otherwise spend twice as long on the covariance as the timed check does.
-    with mock.patch.object(checker, "is_definite", return_value=True):
+    # Building would otherwise spend as long on the covariance as the timed check does.
+    with mock.patch.object(checker, "has_factor", return_value=True):
         return json.loads(rgop.certify(best).to_json())
 
 
@@ -71,6 +71,26 @@ def long_weights(size):
     return edited("21-given", changes)
 
 
+def long_knots(count, digits):
+    """Rejected for its upper bound, but only after a logarithm is taken for every piece."""
+    rng, document = random.Random(0), frozen("21-best-independent-factors-trading")
+    piece = document["witness"]["ceiling"]["pieces"][0]
+    pieces = [piece | {"cost_multiplier": decimal(rng, digits)} for _ in range(count + 1)]
+    thetas = [f"{count - k}{decimal(rng, digits)[1:]}" for k in range(count)]
+    return edited(document, {"witness.ceiling": {"thetas": thetas, "pieces": pieces}})
+
+
+def many_factors(count):
+    """Rejected for its witness, after a singular factor covariance has needed its padding."""
+    factors = {
+        "loadings": [["0.01"] * count] * 2,
+        "factor_cov": matrix(count, "1", lambda: "0"),
+        "specific_var": ["1", "1"],
+    }
+    factors["factor_cov"][-1][-1] = "0"
+    return edited("21-given-factors", {"problem.factors": factors})
+
+
 CASES = {
     "500 assets": lambda: optimised(500),
     "2,000 assets": lambda: optimised(2000),
@@ -79,6 +99,8 @@ CASES = {
     "inverse of a shape: 60 assets, 22 digits": lambda: support(60, 22),
     "inverse of a shape: 80 assets, 50 digits": lambda: support(80, 50),
     "500 weights of 4,000 digits": lambda: long_weights(500),
+    "100 knots of 390 digits": lambda: long_knots(100, 390),
+    "500 factors, singular": lambda: many_factors(500),
 }
 
 

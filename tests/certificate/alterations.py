@@ -28,9 +28,8 @@ _LIMITS = ("max_turnover", "max_gross")
 _UNUSABLE = (checker.RejectedError, LookupError, ValueError, TypeError, ArithmeticError)
 
 
-def outcome(seed, originals):
+def outcome(document):
     """Whether the alteration is "rejected" or "confirmed", or else the oracle's refutation."""
-    document = altered(seed, originals)
     return "rejected" if rejection(document) else oracle.refutation(document) or "confirmed"
 
 

@@ -42,6 +42,10 @@ OVERSIZED = {
         "over 4000 digits",
         lambda: _file("21-given", {"claim.weights": [f"1/{10**99 + k}" for k in range(3000)]}),
     ),
+    "digits of the problem": (
+        "over 4000 digits",
+        lambda: _file("21-given", {"problem.mean.0": "9" * 3990}),
+    ),
     "digits of max_loss": (
         "max_loss has too many digits",
         lambda: _file("21-given", {"problem.max_loss": "1e-400"}),
@@ -56,6 +60,18 @@ OVERSIZED = {
     "digits at an order": (
         "over 150 digits",
         lambda: _file("16-given", {"problem.horizon": 399, "claim.upper": "1e150"}),
+    ),
+    "factors": (
+        "over 1000 factors",
+        lambda: _file("21-given-factors", {"problem.factors.factor_cov": [[]] * 1001}),
+    ),
+    "assets of a factor model": (
+        "1 to 500000 assets",
+        lambda: _file("21-given-factors", {"problem.mean": ["0"] * 500_001}),
+    ),
+    "digits of a loading": (
+        "over 4000 digits",
+        lambda: _file("21-given-factors", {"problem.factors.loadings.0.0": "9" * 3990}),
     ),
     "assets of a support": ("over 80 assets", lambda: _support(81, "1")),
     "digits of a shape": ("shape need over 66 digits", lambda: _support(60, "1e-66")),

@@ -132,6 +132,23 @@ def test_packed_columns_do_not_spill_at_the_largest_entries(sign, bits):
         assert checker.factor_fits(table, bits, checker.unwatched) == (own > 0)
 
 
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_packed_columns_do_not_spill_under_a_long_row(sign):
+    """Row 64 of the factor starts with 64 entries of ±1/8, which leave it `own` of its diagonal."""
+    for own in (Fraction(1, 100), Fraction(0)):
+        matrix = np.eye(66, dtype=int) * Fraction(1)
+        matrix[64, :64] = matrix[:64, 64] = Fraction(sign, 8)
+        matrix[64, 64] += own
+        assert checker.factor_fits(checker.tabled(matrix.tolist()), 29, checker.unwatched) == (
+            own > 0
+        )
+
+
+@pytest.mark.parametrize("between", ["-1e100", "1e100"])
+def test_an_entry_too_large_to_pack_is_a_refusal(between):
+    assert not checker.has_factor(checker.symmetric([["1", between], [between, "1"]], "it", 2))
+
+
 def test_a_matrix_may_write_one_number_in_two_ways():
     matrix = checker.symmetric([["1", "0.50"], ["1/2", "2.5e-01"]], "it", 2)
     assert checker.fractions(matrix) == [[1, Fraction(1, 2)], [Fraction(1, 2), Fraction(1, 4)]]

@@ -10,7 +10,7 @@ from rgop.certificate import checker
 from rgop.certificate.verdict import verdict_in_words
 from tests.certificate.documents import FOLDER, edited, frozen, rejection
 
-TINY = Fraction(1, 10**30)
+TINY = Fraction(1, 10**200)
 ONE_ASSET = rgop.Moments([0.01], [[0.04]])
 
 
@@ -37,7 +37,13 @@ def test_a_logarithm_of_a_long_number_is_refused_on_either_side_of_one(value):
 
 @pytest.mark.parametrize(
     ("weight", "is_named"),
-    [("2", True), ("1/2", True), ("1.000011", True), ("1.00001", False), ("1", False)],
+    [
+        ("2", True),
+        ("1/2", True),
+        (Fraction("1.00001") + TINY, True),
+        ("1.00001", False),
+        ("1", False),
+    ],
 )
 def test_free_borrowing_or_idle_money_is_among_the_assumptions(weight, is_named):
     scale = Fraction(weight)

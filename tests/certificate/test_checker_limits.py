@@ -31,6 +31,9 @@ def test_a_file_past_a_limit_is_refused(name):
     [
         ("MOST_ASSETS", "21-best", 3),
         ("MOST_SUPPORT_ASSETS", "10-given", 2),
+        ("MOST_FACTOR_ASSETS", "21-given-factors", 2),
+        ("MOST_FACTORS", "21-given-factors", 2),
+        ("MOST_KNOTS", "21-best-independent", 10),
         ("MOST_ROWS", "21-best", 1),
         ("MOST_HORIZON", "21-given", 60),
         ("MOST_ORDER", "5-given", 5),
@@ -51,6 +54,8 @@ def test_a_limit_may_be_reached_but_not_passed(limit, kind, needed, monkeypatch)
 def test_the_denominator_of_max_loss_may_reach_its_limit(monkeypatch):
     monkeypatch.setattr(checker, "MOST_EXPONENT", 2)
     assert min(checker.curvature_bounds(Fraction(1, 99))) > 1
+    with pytest.raises(checker.RejectedError, match="max_loss has too many digits"):
+        checker.curvature_bounds.__wrapped__(Fraction(1, 100))
 
 
 def test_the_manual_states_every_limit():
@@ -139,3 +144,38 @@ def test_the_longest_accepted_numbers_can_be_printed(changes, tmp_path, capsys):
     assert main(["verify", str(path), "--json"]) == 0
     assert len(repr(rgop.verify(path))) > 3800
     assert len(capsys.readouterr().out) > 7600
+
+
+def test_the_largest_entry_of_a_table_counts_towards_the_digits():
+    assert checker.digits([], "them", 9, [[([1, -999, 0], 1), ([], 1)]]) == 3
+
+
+def test_a_row_that_is_read_is_limited_in_digits_and_one_that_is_computed_is_not(monkeypatch):
+    monkeypatch.setattr(checker, "MOST_DIGITS", 2)
+    assert checker.whole([(1, 9), (1, 11)], "it") == ([11, 9], 99)
+    assert checker.whole([(1, 4), (1, 25)]) == ([25, 4], 100)
+    with pytest.raises(checker.RejectedError, match="it need over 2 digits"):
+        checker.whole([(1, 4), (1, 25)], "it")
+
+
+@pytest.mark.parametrize(
+    ("kind", "labels"),
+    [
+        ("21-given", {"reading cov", "checking the covariance"}),
+        (
+            "21-given-independent-savings-factors-trading",
+            {"reading loadings", "checking the covariance", "checking the upper bound"},
+        ),
+    ],
+)
+def test_each_long_loop_is_watched(kind, labels):
+    seen = set()
+    checker.check(frozen(kind), lambda steps, label: seen.add(label) or steps)
+    assert seen == labels
+
+
+def test_a_covariance_that_has_been_read_is_not_read_again(monkeypatch):
+    document = frozen("21-given")
+    cov = checker.covariance(document["problem"], checker.unwatched)
+    monkeypatch.delattr(checker, "covariance")
+    assert checker.check(document, cov=cov).horizon == 60

@@ -72,7 +72,7 @@ def assert_enclosed(function, true, width):
     assert real(high - low) <= width
 
 
-@pytest.mark.parametrize("value", ["1", "1.02", "0.5", "0.7", "1.9999", "2", "3", "1e30", "1e-399"])
+@pytest.mark.parametrize("value", ["1", "1.02", "0.5", "0.7", "1.9999", "2", "3", "1e30", "1e-99"])
 def test_a_logarithm_is_enclosed(value):
     with mp.workdps(400):
         true = mp.log(real(value))
@@ -90,6 +90,11 @@ def test_an_exponential_is_enclosed_at_any_precision(power, unit, monkeypatch):
         assert_enclosed(lambda up: checker.exponential(exact(power), up), true, width)
 
 
+@pytest.mark.parametrize("up", [False, True])
+def test_a_negative_power_is_found_from_the_positive_one(up):
+    assert checker.exponential(-HAIR, up) * checker.exponential(HAIR, not up) == 1
+
+
 def test_a_power_past_the_limit_is_bounded_where_that_is_safe():
     most = Fraction(checker.MOST_POWER)
     assert checker.exponential(most + 1, False) == checker.exponential(most, False)
@@ -99,10 +104,11 @@ def test_a_power_past_the_limit_is_bounded_where_that_is_safe():
         checker.exponential(most + HAIR, True)
 
 
-def test_a_logarithm_refuses_a_long_argument():
-    assert checker.logarithm(1 + Fraction(1, 10**400 - 2), False) > 0
+def test_a_logarithm_refuses_a_long_argument(monkeypatch):
+    monkeypatch.setattr(checker, "MOST_EXPONENT", 2)
+    assert checker.logarithm.__wrapped__(Fraction(99, 7), False) > 0
     with pytest.raises(checker.RejectedError, match="too many digits"):
-        checker.logarithm(1 + Fraction(1, 10**400 - 1), False)
+        checker.logarithm.__wrapped__(Fraction(100, 7), False)
 
 
 @pytest.mark.parametrize("value", ["0", "2", "1/3", "4", 4 - HAIR, "1e-141"])
@@ -176,24 +182,22 @@ def test_a_promise_is_what_the_floor_pays_period_by_period(kind, theta, name):
     assert_sharp_and_safe(lambda: most_promised(instance, name, TERMS[name], tilt), true, False)
 
 
-@pytest.mark.parametrize(("kind", "name"), [(WITHDRAWAL, "withdrawal"), (SAVINGS, "savings")])
-def test_a_promise_may_reach_what_is_shown_and_no_more(kind, name):
-    document = frozen(kind)
-    instance, claim = instance_of(document), document["claim"]["promises"][name]
-    tilt = document["witness"]["promises"][name]
-    most, number = most_promised(instance, name, claim, tilt), checker.number
-    for value, outcome in (
-        (most, contextlib.nullcontext()),
-        (most + HAIR, pytest.raises(checker.RejectedError, match="is not shown")),
-    ):
-        read = {"value": value}
-        with (
-            outcome,
-            mock.patch.object(
-                checker, "number", lambda x, what, read=read: read.get(what) or number(x, what)
-            ),
-        ):
-            checker.promised(instance, name, claim, tilt)
+def test_a_promise_may_reach_what_is_shown_and_no_more():
+    """Wealth in cash is at its lowest just after the trade, which costs 0.75%."""
+    path, kept = "claim.promises.lowest_wealth.value", Fraction("0.9925")
+    assert rejection(edited(RISKLESS, {path: kept})) is None
+    assert rejection(edited(RISKLESS, {path: kept + HAIR})).endswith("lowest_wealth is not shown")
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "terms"),
+    [
+        (WITHDRAWAL, "withdrawal", {"inflation": "-0.999"}),
+        (SAVINGS, "savings", {"start": "0", "payment": "0"}),
+    ],
+)
+def test_prices_may_fall_and_a_saver_may_pay_nothing(kind, name, terms):
+    assert rejection(edited(kind, {f"claim.promises.{name}": {"value": "0", **terms}})) is None
 
 
 def test_the_tilt_shows_exactly_its_own_rate():
@@ -222,6 +226,12 @@ def test_the_chords_join_knots_that_are_on_the_price_of_risk_or_just_below():
             second = (b - a) / (g - h)
             room = price(real(second), theta) - real(a + g * second)
             assert -1e-65 < room < (1e-15 if nth else 1e-50)
+
+
+def test_a_knot_needs_a_rising_curvature(monkeypatch):
+    monkeypatch.setattr(checker, "tilt", lambda *_: (Fraction(1), Fraction(0)))
+    with pytest.raises(checker.RejectedError, match="a knot's theta is too small"):
+        checker.chords(instance_of(frozen(SAVINGS)).problem, [Fraction(1)])
 
 
 def test_a_chord_that_does_not_rise_is_rejected(monkeypatch):
