@@ -210,6 +210,7 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
         ("21-given-trading", "problem.trading.cost.0", [-HAIR], "a cost is negative"),
         ("21-given-trading", "problem.trading.cost", [["8/3", "0"]], "the cost of trading takes"),
         ("21-given-trading", "problem.trading.holdings.0", UNEVEN, "the holdings do not add up"),
+        ("21-given-trading", "problem.trading.holdings.0", ["0"], "the holdings do not add up"),
         (LIMITED, "witness.dual.cost_multiplier", ["0", "-1"], "a trading multiplier is too"),
         (LIMITED, "witness.dual.turnover_multiplier", [-HAIR], "a trading multiplier is too"),
         (LIMITED, "witness.dual.gross_multiplier", [-HAIR], "a trading multiplier is too"),
