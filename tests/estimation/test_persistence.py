@@ -60,5 +60,5 @@ def test_hedge_funds_warn_and_industries_do_not(real_data, recwarn):
     rgop.optimize(rgop.estimate(industries), horizon=120)
     assert not [each for each in recwarn if "autocorrelated" in str(each.message)]
     funds = rgop.estimate(rgop.read_returns(real_data / "funds/edhec.csv"), method="sample")
-    with pytest.warns(UserWarning, match="over 12 periods is 3"):
+    with pytest.warns(UserWarning, match="over 12 months is 3"):
         rgop.optimize(funds, horizon=120)
