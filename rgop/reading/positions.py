@@ -148,6 +148,7 @@ def _measured(table: Statement, kind: Kind, assets: Collection[str]) -> Position
     held = _held_rows(table, kind, figures, assets)
     if not held:
         raise DataError(f"{sheet.file} holds no numbers. Write lines like AAPL,0.25.")
+    _doubt_sums(sheet, held, figures, assets)
     written = [table.cell(row, kind) for row in held]
     scale = 1
     if "%" in heading and not _is_signed(table, written):
@@ -190,7 +191,7 @@ def _held_rows(
         if not names and cells and Position(cells[:1], 0).is_cash:
             names = cells[:1]
         is_asset = any(name in assets for name in names)
-        if not is_asset and (not names or is_total(names[0])):
+        if not is_asset and _is_total_row(names, cells):
             if row in figures:
                 totals[row] = len(held)
         elif row not in figures:
@@ -217,6 +218,28 @@ def _held_rows(
             "rows yourself, remove the total too."
         )
     return held
+
+
+def _is_total_row(names: list[str], cells: list[str]) -> bool:
+    """A currency's code is cash by itself, but beside the word Total it is that total's unit."""
+    if not names or is_total(names[0]):
+        return True
+    return len(names[0]) == 3 and is_cash(names[0]) and any(map(is_total, cells))
+
+
+def _doubt_sums(
+    sheet: Sheet, held: dict[int, list[str]], figures: dict[int, float], assets: Collection[str]
+) -> None:
+    """Half of an account may well be cash, so a row that equals the rest is kept, with a word."""
+    whole = sum(figures[row] for row in held)
+    for row, names in held.items():
+        is_plainly_asset = any(name in assets and not is_total(name) for name in names)
+        is_sum = figures[row] and math.isclose(2 * figures[row], whole, rel_tol=0.0005)
+        if is_sum and not is_plainly_asset:
+            warn(
+                f"{sheet.where(row)}: {label(names[0])} equals the sum of the other rows, and is "
+                "counted as something that you hold. If it is their total, remove that row."
+            )
 
 
 def _pass_over(table: Statement, row: int, kind: Kind, names: list[str], is_asset: bool) -> None:

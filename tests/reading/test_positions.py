@@ -121,3 +121,26 @@ def test_weights_that_disagree_with_the_values_count_only_as_targets(write, capl
 def test_an_asset_called_sum_is_no_total(write):
     rows = read_positions(write("Ticker,Value\nAsh,500\nSUM,500\n"), {"SUM"}).rows
     assert [row.names[0] for row in rows] == ["Ash", "SUM"]
+
+
+@pytest.mark.parametrize("first", range(14))
+def test_a_total_is_no_cash_whichever_column_comes_first(write, first):
+    lines = Path(__file__).with_name("positions").joinpath("ibkr.csv").read_text("utf-8")
+    rows = [line.split(",") for line in lines.splitlines() if line.startswith("Open Positions")]
+    turned = "".join(",".join(row[first:] + row[:first]) + "\n" for row in rows)
+    assert amounts(write(turned)) == {"Ash": 54_000, "Elm": 36_000}
+
+
+@pytest.mark.parametrize("name", ["USD", "Cash", "Everything"])
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("amount", [1000, 900])
+def test_a_row_that_equals_the_others_is_doubted(write, caplog, name, place, amount):
+    rows = ["Ash,420", "Elm,580"]
+    rows.insert(place, f"{name},{amount}")
+    assert sum(amounts(write("\n".join(["Ticker,Value", *rows]))).values()) == 1000 + amount
+    assert (f"{name} equals the sum of the other rows" in caplog.text) == (amount == 1000)
+
+
+def test_two_equal_assets_are_not_doubted(write, caplog):
+    assert amounts(write("Ticker,Value\nAsh,500\nElm,500\n")) == {"Ash": 500, "Elm": 500}
+    assert not caplog.records
