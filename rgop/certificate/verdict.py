@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
@@ -19,6 +20,8 @@ STATED = "Stated by the file, and not part of that check"
 
 _PLACES = 40
 _LARGEST_LOG = 690
+# The figures in the checker's promises that leave them true when they are lowered.
+_PROMISED = re.compile(r"(below|withdrawing|raised by|at least) (\S+)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +106,9 @@ def verdict_in_words(verdict: Verdict) -> str:
     else:
         ceiling = "They guarantee no more than the upper bound"
     trade = subject_of(verdict).trade()
-    promises = "".join(f" With the same probability, {promise}." for promise in verdict.promises)
+    promises = "".join(
+        f" With the same probability, {_rounded(each)}." for each in verdict.promises
+    )
     chance = confidence(max(float(verdict.epsilon), 1e-300))
     return (
         f"Certified: the weights {subject} at least {wealth_in_words(verdict)} times the starting "
@@ -111,6 +116,16 @@ def verdict_in_words(verdict: Verdict) -> str:
         f"bound is that guarantee as a growth rate per period. {ceiling}.{_gap(verdict)}{promises}"
         f" {trade}"
     ).rstrip()
+
+
+def _rounded(promise: str) -> str:
+    def down(found: re.Match[str]) -> str:
+        value = checker.number(found[2], "a promise")
+        if 1000 <= value < 10**15:
+            return f"{found[1]} {math.floor(value):,}"
+        return f"{found[1]} {Context(4, ROUND_FLOOR).divide(value.numerator, value.denominator):g}"
+
+    return _PROMISED.sub(down, promise)
 
 
 def _is_conservative(verdict: Verdict) -> bool:

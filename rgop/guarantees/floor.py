@@ -33,7 +33,7 @@ def growth_in_words(max_loss: float | None) -> str:
             "loss in one period (max_loss) gives a guarantee on real wealth."
         )
     return (
-        f"The portfolio never loses more than {percent(max_loss)} in one period. This is your "
+        f"The portfolio never loses more than {percent(max_loss)} in one period. This is an "
         "assumption, and the weights do not enforce it. With it, the guarantee is on real wealth."
     )
 

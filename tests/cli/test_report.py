@@ -152,3 +152,10 @@ def test_the_chart_ends_at_the_figures_of_the_first_screen(command, monthly, tmp
     ends = {text.removesuffix("×") for text in Page.at(tmp_path / "r.html").charts[0]}
     assert rows
     assert {figure for row in rows[: 1 if "plan" in line else 2] for figure in row} <= ends
+
+
+def test_a_limit_that_the_command_assumed_is_not_called_the_users(command, monthly, tmp_path):
+    assert command("plan returns.csv --horizon 2y --no-held-out --report r.html").code == 0
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert "This is an assumption" in page
+    assert "your assumption" not in page

@@ -156,3 +156,14 @@ def test_a_factor_estimate_from_the_library_is_confirmed(command, monthly, facto
     assert (
         "the estimator" in command("verify c.json --against returns.csv --json").json["confirmed"]
     )
+
+
+@pytest.mark.parametrize("plan", ["--withdraw --inflation 2%/y", "--payment 100"])
+def test_promises_are_rounded_down_for_people_only(command, monthly, plan):
+    assert command(f"plan returns.csv --horizon 10y {plan} --certificate c.json").code == 0
+    whole = " ".join(command("verify c.json --json").json["promises"])
+    shown = command("verify c.json").prose.split(" lower ")[-2].split("same probability", 1)[1]
+    exact, rounded = (re.findall(r"\d[\d,]*(?:\.\d+)?", text) for text in (whole, shown))
+    assert max(map(len, exact)) > 12 > max(map(len, rounded))
+    for long, short in zip(exact, rounded, strict=True):
+        assert 0.999 * float(long) <= float(short.replace(",", "")) <= float(long)
