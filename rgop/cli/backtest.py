@@ -25,7 +25,7 @@ from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.backtests.history import select_history
 from rgop.experiments.backtests.replay import backtest
-from rgop.experiments.backtests.result import EXPORTS, Backtest
+from rgop.experiments.backtests.result import EXPORTS, Backtest, record_table
 from rgop.experiments.simulation.lognormal import simulate_returns
 from rgop.reading.periods import periods_per_year
 
@@ -141,7 +141,8 @@ def _print_text(result: Backtest, periods_per_year: int | None) -> None:
     print_paragraph(summary.footnote)
     for table in summary.tables[1:]:
         print()
-        print_table(*table, left=2, keys=2)
+        names = 2 if table in record_table(result.promises) else 1
+        print_table(*table, left=names, keys=names)
     for paragraph in summary.paragraphs[1:]:
         print()
         print_paragraph(paragraph)

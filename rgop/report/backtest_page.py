@@ -99,16 +99,17 @@ def _is_fixed(weights: pd.DataFrame) -> bool:
 
 
 def _strategies(result: Backtest) -> Iterator[tuple[str, str]]:
+    rules = shown.built_in_rules(result)
     for name in result.summary.index:
         weights = result.weights[name]
-        if name in _MEANINGS:
-            yield name, _MEANINGS[name]
+        if name in rules:
+            yield name, _MEANINGS[rules[name]]
         elif _is_fixed(weights):
             held = weights.iloc[0].loc[lambda shares: shares != 0].sort_values(ascending=False)
             mix = listing(f"{share:.1%} {asset}" for asset, share in held.items())
             yield name, f"A fixed mix: {mix}."
         else:
-            yield name, "A rule that you gave or named, whose weights change over time."
+            yield name, "A rule that you gave, whose weights change over time."
 
 
 def _years(result: Backtest, periods_per_year: int | None) -> Iterator[Section]:

@@ -141,3 +141,9 @@ def test_assets_may_list_and_delist(file, tmp_path, capsys):
 def test_bad_options_exit_with_2(arguments, message, capsys):
     assert main(["backtest", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_yearly_figures_are_aligned_right(command, monthly):
+    lines = command("backtest returns.csv --window 48 --strategies 1/n").out.splitlines()
+    place = next(i for i, line in enumerate(lines) if "Return a year" in line)
+    assert lines[place + 2].index("%") + 1 == lines[place].index("a year") + len("a year")

@@ -3,6 +3,7 @@ import numpy as np
 import rgop
 from rgop.questions.portfolio import question_of
 from rgop.report.assumptions import assumptions_in_words
+from rgop.report.backtest_page import backtest_page
 from tests.report.samples import MOMENTS, returns
 
 
@@ -32,3 +33,12 @@ def test_the_limits_are_listed_and_a_long_list_is_counted():
     )
     many = rgop.Constraints(A=np.ones((20, 3)), b=np.full(20, 2))
     assert assumed(constraints=many).endswith("and 14 more limits.")
+
+
+def test_a_strategy_is_described_by_its_rule_and_not_its_name():
+    strategies = {"kelly": {"A": 1.0}, "even": "1/n"}
+    result = rgop.backtest(returns(["A", "B"]), window=24, strategies=strategies)
+    section = next(each for each in backtest_page(result, 12) if each.title == "The strategies")
+    meanings = dict(section.tables[0].rows)
+    assert meanings["kelly"] == "A fixed mix: 100.0% A."
+    assert meanings["even"].startswith("The same weight in every asset")

@@ -84,6 +84,7 @@ class Backtest(Displayed):
     universal_samples: int
     seed: int
     warnings: tuple[str, ...] = ()
+    _built_in: tuple[tuple[str, str], ...] = ()
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the summary and each table over time to `folder` as CSV, and return the paths."""
@@ -96,6 +97,11 @@ class Backtest(Displayed):
 
     def __repr__(self) -> str:
         return f"<Backtest over {len(self.returns):,} periods>\n{self.summary.round(4)}"
+
+
+def built_in_rules(result: Backtest) -> dict[str, str]:
+    """The built-in rule behind each strategy that has one. A name alone does not tell."""
+    return dict(result._built_in)
 
 
 @summarised.register
