@@ -7,23 +7,12 @@ import os
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 from rgop._base.files import check_file
-from rgop._base.process import held_back
-from rgop.cli.inputs import estimator_of, load_factors
 from rgop.cli.notes import log, warnings_so_far
-from rgop.errors import DataError, RgopError
-from rgop.estimation.folds import Unseen
+from rgop.errors import DataError
 from rgop.model.labels import quoted
-from rgop.questions.answer import Answer
-from rgop.questions.comparison import Comparison
-from rgop.questions.held_out import sample_for
-from rgop.questions.horizons import HorizonTable
-from rgop.questions.plans import Plan, promise_of
-from rgop.questions.portfolio import Portfolio, holding_of, question_of
-from rgop.questions.unseen import refit_by
-from rgop.questions.words import ALLOWING
 
 if TYPE_CHECKING:
     from rgop.questions.screen import Screen
@@ -105,7 +94,6 @@ def write_requested_report(
         warnings,
         certificate,
         screen,
-        samples=_samples(result, args, screen),
         command=shlex.join(["rgop", *words]),
     )
     log.info("Wrote the report to %s.", args.report)
@@ -125,29 +113,6 @@ def _without_folders(words: Sequence[str]) -> tuple[list[str], list[str]]:
             value = path.name
         shown.append(option + equals + value)
     return shown, paths
-
-
-def _samples(
-    result: Result, args: argparse.Namespace, screen: Screen | None
-) -> list[Unseen | None]:
-    """The held-out returns behind the screen's first column, found again for the charts."""
-    if screen is None or ALLOWING not in screen.table.header or isinstance(result, HorizonTable):
-        return [None, None]
-    result = result.portfolio or result if isinstance(result, Answer) else result
-    found: list[Unseen | None] = []
-    for each in (result.mine, result.best) if isinstance(result, Comparison) else (result,):
-        question = question_of(each)
-        holding = holding_of(each.portfolio if isinstance(each, Plan) else cast(Portfolio, each))
-        history = cast(Any, question.market.history)
-        promise = promise_of(each) if isinstance(each, Plan) else None
-        try:
-            with held_back():
-                factors = load_factors(args, history.index)
-                refit = refit_by(estimator_of(args), args.seed, history.columns, factors)
-                found.append(sample_for(holding._replace(question=question), promise, refit))
-        except RgopError:  # the screen has said why
-            found.append(None)
-    return found
 
 
 def _source(args: argparse.Namespace) -> str:

@@ -207,6 +207,7 @@ def outlook(
             "assumed_max_loss": assumed,
         },
         words.which_guarantee(assumed, periods_per_year) if assumed else None,
+        [sample],
     )
 
 
@@ -241,6 +242,7 @@ def beside(
         ],
         highlights,
         {},
+        samples=[line.sample for line in found],
     )
 
 

@@ -90,6 +90,7 @@ def plan_outlook(
             "held_out": figures and figures | {key: value for key, _, value, _ in rows if key},
             "assumed_max_loss": limit if is_limit_assumed else None,
         },
+        samples=[sample],
     )
 
 

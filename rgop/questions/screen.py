@@ -27,6 +27,8 @@ class Screen(NamedTuple):
     figures: Mapping[str, object]
     # Which guarantee the leading figure is, if that is not the result's own.
     scope: str | None = None
+    # The held-out returns behind each portfolio's figures, for a page's charts.
+    samples: Sequence[Unseen | None] = (None, None)
 
 
 def side_by_side(rows: Sequence[tuple[str, str | None, str]]) -> Table:

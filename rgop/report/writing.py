@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from rgop._base.domain import checked_periods_per_year, require_type
 from rgop._base.files import check_file, write_atomically
 from rgop._base.process import undisturbed
 from rgop._version import __version__
-from rgop.estimation.folds import Unseen
 from rgop.questions.held_out import HeldOut, sample_of
 from rgop.questions.screen import Screen
 from rgop.report.asked import known_frequency
@@ -61,15 +60,14 @@ def write_page(
     certificate: bool = True,
     screen: Screen | None = None,
     *,
-    samples: Sequence[Unseen | None] = (None, None),
     command: str | None = None,
 ) -> None:
-    """`other_warnings` is asked last, since making the page may add to them. `samples` are the
-    held-out returns behind the `screen`."""
+    """`other_warnings` is asked last, since making the page may add to them."""
     check_file(path)
     per_year = periods_per_year or known_frequency(result)
     summary, first, leads = lead(result, per_year, screen)
-    samples = [sample_of(result)] if isinstance(result, HeldOut) else samples
+    own = sample_of(result) if isinstance(result, HeldOut) else None
+    samples = (own, None) if screen is None else screen.samples
     below = undisturbed(partial(sections, result, Setting(per_year, certificate, samples, leads)))
     page = render(
         "page.html",

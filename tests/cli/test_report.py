@@ -1,3 +1,5 @@
+import importlib
+
 import pytest
 
 import rgop
@@ -159,3 +161,16 @@ def test_a_limit_that_the_command_assumed_is_not_called_the_users(command, month
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "This is an assumption" in page
     assert "your assumption" not in page
+
+
+@pytest.mark.parametrize("asked", ["optimize", "plan", "evaluate --weights equal --compare"])
+def test_a_report_repeats_no_held_out_fit(command, monthly, tmp_path, monkeypatch, asked):
+    calls, module = [], importlib.import_module("rgop.questions.held_out")
+    unseen_by = module.unseen_by
+    monkeypatch.setattr(module, "unseen_by", lambda *given: calls.append(1) or unseen_by(*given))
+    line = f"{asked} returns.csv --horizon 2y"
+    assert command(line).code == 0
+    alone = len(calls)
+    assert command(f"{line} --report r.html --no-report-certificate").code == 0
+    assert len(calls) == 2 * alone > 0
+    assert "the same market as the past" in (tmp_path / "r.html").read_text("utf-8")
