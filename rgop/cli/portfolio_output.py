@@ -22,7 +22,7 @@ from rgop.questions.comparison import Comparison
 from rgop.questions.outlook import outlook
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.screen import Screen
+from rgop.questions.screen import Screen, agreeing_with
 from rgop.questions.tables import not_held
 from rgop.questions.words import if_right
 
@@ -72,7 +72,8 @@ def present(
     if headline is not None:
         print_paragraph(if_right(headline) if shown else headline)
         print()
-    _print_text(portfolio, source.periods_per_year, is_estimated=source.returns is not None)
+    summary = agreeing_with(shown, summarised(portfolio, source.periods_per_year))
+    _print_text(portfolio, summary, is_estimated=source.returns is not None)
     print_certified(certificate, portfolio, args, "Certified")
 
 
@@ -142,8 +143,7 @@ def print_weights(portfolio: Portfolio, summary: Summary) -> None:
     print()
 
 
-def _print_text(portfolio: Portfolio, periods_per_year: int | None, *, is_estimated: bool) -> None:
-    summary = summarised(portfolio, periods_per_year)
+def _print_text(portfolio: Portfolio, summary: Summary, *, is_estimated: bool) -> None:
     _, figures = summary.tables
     print_weights(portfolio, summary)
     first, *others = summary.paragraphs

@@ -131,6 +131,14 @@ class Question(NamedTuple):
         return self.cash_rate is not None
 
     @property
+    def usable(self) -> int:
+        """The number of assets, without cash that may not be kept and is only there to be spent."""
+        if not self.has_cash or self.constraints is None:
+            return self.size
+        limits = self.polytope()
+        return self.size - bool(limits.lower[-1] == limits.upper[-1] == 0)
+
+    @property
     def size(self) -> int:
         return len(self.market.mean) + self.has_cash
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -25,7 +24,7 @@ from rgop.questions.screen import (
     method_in_words,
     side_by_side,
 )
-from rgop.questions.trades import staying_put
+from rgop.questions.trades import in_money, staying_put, trades_in_words, trades_of
 from rgop.questions.unseen import Refit, allowed_growth, unseen_by
 
 
@@ -149,17 +148,13 @@ def _gain_in_words(traded: Line, kept: Line) -> str:
         line.holding.growth_rate if line.allowed is None else line.allowed
         for line in (kept, traded)
     )
-
-    def shown(rate: float) -> str:
-        if 100 <= (amount := (question.wealth or 0) * multiple(rate, question.horizon)) < 1e15:
-            return f"{math.floor(amount):,}"
-        return f"{words.multiple_in_words(rate, question.horizon)} times your wealth"
-
-    doubt = ", so they may not be worth making" * (after < before)
-    return (
-        f"With the trades, the first figure is {shown(after)}, against {shown(before)} without "
-        f"them{doubt}."
+    shown = [words.multiple_in_words(rate, question.horizon) for rate in (after, before)]
+    gain = in_money(question, after, before) or (
+        f"you end with at least {shown[0]} times your wealth with the trades, against {shown[1]} "
+        "without them"
     )
+    doubt = ", so they may not be worth making" * (after < before)
+    return f"By the first figure, {gain}{doubt}."
 
 
 def outlook(
@@ -175,10 +170,13 @@ def outlook(
     typical = typical_growth(holding, sample)
     notes = [] if failure or not holding.std else [_typical_in_words(holding, sample, unit)]
     table = [(name, *line.cells()) for name, line in zip(names, found, strict=True)]
+    under_trades = None
     if kept := _without_trades(holding, sample):
-        # The sentence under the trades gives the gain on the holding's own terms.
+        # One gain is quoted: that of the leading figure, here or else under the trades.
         if sample is not None or found[0].holding is not holding:
             notes.insert(0, _gain_in_words(found[0], kept[0]))
+            trades = trades_of(holding)
+            under_trades = trades_in_words(holding, trades, "") if trades else None
         table.append(("or without the trades:", None, ""))
         table += [(_assumption(line.holding, unit), *line.cells()) for line in kept]
     is_persistent = unallowed_persistence(holding.weights, question) is not None
@@ -208,6 +206,7 @@ def outlook(
         },
         words.which_guarantee(assumed, periods_per_year) if assumed else None,
         [sample],
+        under_trades,
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rgop._base.summary import Table
+from rgop._base.summary import Summary, Table
 from rgop._base.text import counted, percent
 from rgop.estimation.folds import Unseen
 from rgop.guarantees.past import STDS_WITHOUT_HISTORY, worst_return
@@ -29,6 +29,14 @@ class Screen(NamedTuple):
     scope: str | None = None
     # The held-out returns behind each portfolio's figures, for a page's charts.
     samples: Sequence[Unseen | None] = (None, None)
+    # The sentence under the trades, if the result's own would quote a second, different gain.
+    trades_in_words: str | None = None
+
+
+def agreeing_with(screen: Screen | None, summary: Summary) -> Summary:
+    if screen is None or screen.trades_in_words is None:
+        return summary
+    return summary._replace(trades_in_words=screen.trades_in_words)
 
 
 def side_by_side(rows: Sequence[tuple[str, str | None, str]]) -> Table:

@@ -33,7 +33,7 @@ def weights_table(portfolios: Mapping[str, Holding]) -> Table:
 
 
 def not_held(holding: Holding) -> str | None:
-    others = int((holding.weights == 0).sum())
+    others = int((holding.weights[: holding.question.usable] == 0).sum())
     return f"{counted(others, 'other asset')} not held" if others else None
 
 

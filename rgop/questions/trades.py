@@ -14,7 +14,7 @@ from rgop.errors import RgopError
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Holding
-from rgop.model.question import CASH
+from rgop.model.question import CASH, Question
 from rgop.questions import words
 from rgop.solvers.cash import all_cash
 
@@ -147,13 +147,26 @@ def gain_in_words(holding: Holding, periods_per_year: int | None) -> str:
         return f"They leave the guarantee at {after} times your wealth."
     returns = question.dependence if isinstance(question.dependence, str) else "autocorrelated"
     verb = "raise" if holding.growth_rate > kept.growth_rate else "lower"
-    gain = (question.wealth or math.nan) * (
-        multiple(holding.growth_rate, question.horizon)
-        - multiple(kept.growth_rate, question.horizon)
-    )
+    amounts = in_money(question, holding.growth_rate, kept.growth_rate)
     return (
         f"{words.AS_ESTIMATED.capitalize()}, they {verb} the guarantee for {returns} returns "
         f"after {words.span_in_words(question.horizon, periods_per_year)} from {before} to {after} "
-        f"times your wealth{f', or by {abs(gain):,.0f}' * (1 <= abs(gain) < 1e15)}"
-        f"{', net of that cost' * (question.cost is not None)}."
+        f"times your wealth{', net of that cost' * (question.cost is not None)}."
+        f"{f' In money, {amounts}.' * bool(amounts)}"
+    )
+
+
+def in_money(question: Question, traded: float, kept: float) -> str:
+    """What the growth rates with the trades and without make of the holdings, if they are money."""
+    wealth = question.wealth or 0
+    amounts = [wealth * multiple(rate, question.horizon) for rate in (traded, kept)]
+    if not wealth or max(amounts) >= 1e15:
+        return ""
+    after, before = (
+        f"{math.floor(amount):,}" if amount >= 100 else money(math.floor(100 * amount) / 100)
+        for amount in amounts
+    )
+    return (
+        f"your {money(wealth).removesuffix('.00')} comes to at least {after} with the trades, "
+        f"against {before} without them"
     )

@@ -14,7 +14,7 @@ from rgop.questions.outlook import outlook
 from rgop.questions.plan_outlook import plan_outlook
 from rgop.questions.plans import Plan
 from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.screen import Screen
+from rgop.questions.screen import Screen, agreeing_with
 from rgop.report.asked import asked
 from rgop.report.layout import Grid, Section, table_section
 from rgop.report.pages import Result
@@ -33,6 +33,7 @@ def lead(
     )
     if screen := screen or _first_screen(result, periods_per_year):
         summary, answer = _led_by(screen, summary, isinstance(exact, Portfolio | Plan))
+        summary = agreeing_with(screen, summary)
         first.append(answer)
     if isinstance(exact, Portfolio) and exact.std and screen and not screen.highlights:
         # The table's first row may assume more than this figure does.

@@ -79,8 +79,35 @@ def test_the_gain_is_against_the_holdings_themselves(command, monthly):
     assert found["without_trades"]["growth_rate"] == pytest.approx(kept.growth_rate)
     alone = command(f"evaluate {FILE} --weights held.csv --json").json
     assert found["outlook_without_trades"] == alone["outlook"]
-    gain = 1e5 * (best.wealth_multiple - kept.wealth_multiple)
-    assert f"or by {gain:,.0f}, net of that cost" in command(line).prose
+    after, before = (int(1e5 * each.wealth_multiple) for each in (best, kept))
+    gain = f"your 100,000 comes to at least {after:,} with the trades, against {before:,} without"
+    assert (
+        f"net of that cost. In money, {gain}"
+        in command(
+            f"{line} --compare".replace("optimize", "evaluate").replace("--holdings", "--weights")
+        ).prose
+    )
+
+
+def test_the_only_gain_quoted_is_that_of_the_leading_figure(command):
+    line = f"optimize {FILE} --holdings cash.csv --cost 1%"
+    found = command(f"{line} --json").json
+    after, before = (
+        int(125_000 * found[key][0]["held_out"]["wealth_multiple"])
+        for key in ("outlook", "outlook_without_trades")
+    )
+    gain = f"your 125,000 comes to at least {after:,} with the trades, against {before:,} without"
+    for text in (command(f"{line} --report r.html").prose, Path("r.html").read_text("utf-8")):
+        assert gain in text
+        assert "the guarantee for uncorrelated returns after" not in text
+
+
+@pytest.mark.parametrize("rate", ["", "--cash-rate=-5%"])
+def test_cash_that_is_only_spent_is_no_asset(command, rate):
+    line = f"optimize {FILE} --holdings cash.csv --min-weight Gold=1% --min-weight Stocks=1% {rate}"
+    assert command(f"{line} --no-held-out --report r.html --no-report-certificate").code == 0
+    page = Path("r.html").read_text("utf-8")
+    assert ("1 other asset not held" in page) == ("Single assets and cash" in page) == bool(rate)
 
 
 def test_an_asset_that_is_not_traded_pays_nothing(command):

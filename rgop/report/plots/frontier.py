@@ -50,10 +50,11 @@ def draw_frontier(
     *_, subject = marked.values()
     question = question_of(subject)
     points, kelly = traced
-    means, stds = question.mean(), np.sqrt(question.cov().diagonal())
+    usable = question.usable
+    means, stds = question.mean()[:usable], np.sqrt(question.cov().diagonal())[:usable]
     reach = _REACH * max(stds.max(), kelly[1], *(each.std for each in marked.values()))
     points = points[points[:, 1] <= reach]
-    sizes = np.abs(holding_of(subject).weights)
+    sizes = np.abs(holding_of(subject).weights[:usable])
     named = np.argsort(-sizes, kind="stable")
     if len(means) > _MOST_NAMED:  # those at the edge of the cloud, and the largest holdings
         edges = [means.argmax(), stds.argmin(), stds.argmax(), means.argmin()]
@@ -63,7 +64,7 @@ def draw_frontier(
 
     limits = "long only" if subject.constraints is None else "under the constraints"
     ax = canvas.prepared(ax, f"The efficient frontier, {limits}", which_guarantee(subject.max_loss))
-    assets = "Single assets" if subject.cash_rate is None else "Single assets and cash"
+    assets = "Single assets and cash" if usable > len(question.market.mean) else "Single assets"
     if len(shown) < len(means):
         assets = f"{len(shown):,} of the {len(means):,} single assets"
     dots: dict[str, Any] = {"linestyle": "", "markeredgecolor": "white"}
