@@ -81,12 +81,8 @@ def test_the_gain_is_against_the_holdings_themselves(command, monthly):
     assert found["outlook_without_trades"] == alone["outlook"]
     after, before = (int(1e5 * each.wealth_multiple) for each in (best, kept))
     gain = f"your 100,000 comes to at least {after:,} with the trades, against {before:,} without"
-    assert (
-        f"net of that cost. In money, {gain}"
-        in command(
-            f"{line} --compare".replace("optimize", "evaluate").replace("--holdings", "--weights")
-        ).prose
-    )
+    compared = command(f"evaluate {FILE} --weights held.csv --cost 1% --compare")
+    assert f"net of that cost. In money, {gain}" in compared.prose
 
 
 def test_the_only_gain_quoted_is_that_of_the_leading_figure(command):
