@@ -66,7 +66,8 @@ def calibrate_ambiguity(
 
 def _whitened(table: pd.DataFrame) -> Floats:
     """Rows with mean 0 and covariance I. Neither statistic changes under an affine map."""
-    values = table.to_numpy()
+    # One memory layout, so that equal tables give equal bits.
+    values = np.asfortranarray(table.to_numpy())
     rows, assets = values.shape
     if rows <= assets:
         raise _singular_resamples(rows, assets)
