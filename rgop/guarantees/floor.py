@@ -9,6 +9,7 @@ from rgop._base.text import percent, period_name
 from rgop._base.warning import warn_user
 from rgop.errors import InfeasibleError
 from rgop.formulas.guarantee import curvature
+from rgop.model.dependence import variance_ratio_of
 from rgop.model.question import Question
 
 
@@ -56,7 +57,7 @@ def require_room_above_floor(held: Floats, question: Question) -> None:
             f"max_loss = {floor:g}. Raise max_loss."
         )
     # Returns that are bounded below can offset each other only so far.
-    if (ratio := getattr(question.dependence, "variance_ratio", 1)) < 1 and not question.ambiguity:
+    if (ratio := variance_ratio_of(question.dependence)) < 1 and not question.ambiguity:
         variances = (question.cov().product(held) * held).sum(axis=1)
         if ((1 - ratio) * variances > (question.horizon - 1) * (means + floor) ** 2).any():
             raise InfeasibleError(

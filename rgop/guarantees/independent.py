@@ -20,7 +20,7 @@ from rgop.certificate.stored import Certificate
 from rgop.formulas import _generated as formulas
 from rgop.formulas.tilts import Floor, Tilts
 from rgop.guarantees.erring import ErringTilts
-from rgop.guarantees.plain import Plain, a2_broken, cautious_moments
+from rgop.guarantees.plain import Plain, a2_broken, cautious_moments, closed_form_provenance
 from rgop.guarantees.promises import Kept, LowestPoint, Promise
 from rgop.guarantees.protocol import Guarantee, Holding, Terms
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
@@ -50,12 +50,15 @@ class Independent(Guarantee):
         solution, solver, _ = choice.solve(problem, question.solver)
         tilts = Tilts(self.max_loss, question.epsilon)
 
+        def best_floor(mean: float, std: float) -> Floor:
+            return tilts.best(*self._worst(mean, std), horizon)
+
         def implied(mean: float, variance: float) -> float:
             std = math.sqrt(max(variance, 0))
-            return self._tolerance(tilts.best(*self._worst(mean, std), horizon), std)
+            return self._tolerance(best_floor(mean, std), std)
 
         def implied_stake(mean: float, variance: float) -> float:
-            return 0.5 / tilts.best(*self._worst(mean, max(variance, 0) ** 0.5), horizon).curvature
+            return 0.5 / best_floor(mean, max(variance, 0) ** 0.5).curvature
 
         if problem.suits_working_sets:
             found = local_optima(problem, implied, solution)
@@ -72,7 +75,7 @@ class Independent(Guarantee):
             raise a2_broken(best.mean, best.std, horizon, question.epsilon)
         if question.solver == "auto" or best.weights is solution.weights:
             return best
-        floor = tilts.best(*self._worst(best.mean, best.std), horizon)
+        floor = best_floor(best.mean, best.std)
         solution, solver, _ = choice.solve(self.kelly(problem, floor.curvature), question.solver)
         return self._improved(assess(question, solution.weights, solver))
 
@@ -89,8 +92,7 @@ class Independent(Guarantee):
         }
         theta = tilts.best(*self._worst(holding.mean, holding.std), question.horizon).theta
         bracket = exponential_bracket(record, question, holding.weights, problem, theta, kept)
-        origin = {"weights_from": holding.solver or "given", "witness_from": "closed form"}
-        return document.issued(record, bracket, document.provenance_record(question) | origin)
+        return document.issued(record, bracket, closed_form_provenance(holding))
 
     def terms(self, question: Question) -> Terms:
         terms = self.uncorrelated.terms(question)

@@ -8,6 +8,7 @@ from rgop._base.arrays import Floats
 from rgop._base.text import period_name
 from rgop.estimation.persistence import Persistence, persistence
 from rgop.guarantees.protocol import Holding
+from rgop.model.dependence import variance_ratio_of
 from rgop.model.question import Question
 
 # A limit on losses that the user did not give is this many times the worst loss so far. A short,
@@ -29,7 +30,7 @@ def unallowed_persistence(weights: Floats, question: Question) -> Persistence | 
         return None
     if (past := past_returns(weights, question)) is None:
         return None
-    return persistence(past, question.horizon, getattr(question.dependence, "variance_ratio", 1))
+    return persistence(past, question.horizon, variance_ratio_of(question.dependence))
 
 
 def persistence_in_words(weights: Floats, question: Question) -> str | None:

@@ -68,8 +68,7 @@ class Plain(Guarantee):
         problem = None if question.constraints is None else self.problem(question)
         record = self.record(question)
         bracket = closed_form_bracket(record, question, holding.weights, problem)
-        origin = {"weights_from": holding.solver or "given", "witness_from": "closed form"}
-        return document.issued(record, bracket, document.provenance_record(question) | origin)
+        return document.issued(record, bracket, closed_form_provenance(holding))
 
     def terms(self, question: Question) -> Terms:
         return _TERMS
@@ -198,6 +197,11 @@ class Plain(Guarantee):
             return math.inf
         deltas = self.delta1, self.delta2
         return math.floor(formulas.break_even_horizon(sharpe, epsilon, *deltas)) + 1
+
+
+def closed_form_provenance(holding: Holding) -> dict[str, Any]:
+    origin = {"weights_from": holding.solver or "given", "witness_from": "closed form"}
+    return document.provenance_record(holding.question) | origin
 
 
 def cautious_moments(question: Question, weights: Floats) -> tuple[float, float]:

@@ -57,9 +57,13 @@ def require_dependence(dependence: object, max_loss: float | None) -> None:
         )
 
 
+def variance_ratio_of(dependence: Dependence) -> float:
+    return dependence.variance_ratio if isinstance(dependence, Autocorrelation) else 1
+
+
 def shortest_horizon(dependence: Dependence) -> int:
     """One period always has a variance ratio of 1, and T periods have at most T."""
-    ratio: float = getattr(dependence, "variance_ratio", 1)
+    ratio = variance_ratio_of(dependence)
     return 1 if ratio == 1 else max(2, math.ceil(ratio))
 
 
