@@ -21,7 +21,7 @@ from rgop._base.files import check_folder, write_atomically
 from rgop._base.progress import progress
 from rgop.audit.findings import formula_rounding
 from rgop.certificate import checker
-from rgop.certificate.document import formulas_hash, written
+from rgop.certificate.document import formulas_hash, serialise
 from rgop.errors import CertificateError, DataError, RgopError
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.constraints import Constraints
@@ -114,7 +114,7 @@ def _fault(recipe: Recipe, text: str) -> str | None:
         return "belongs to other formulas"
     given = not isinstance(recipe.weights, Constraints)
     other_weights = given and _exact(document["claim"]["weights"]) != _exact(
-        written(recipe.weights)
+        serialise(recipe.weights)
     )
     if document["problem"] != recipe.problem() or other_weights:
         return "is about another problem"

@@ -12,6 +12,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import horizon_in_periods
+from rgop._skfolio_trading import trading_arguments
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import screened_moments
@@ -22,7 +23,6 @@ from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
 from rgop.model.moments import Moments, market_of
 from rgop.model.selection import on_selection
-from rgop.model.skfolio_trading import trading_arguments
 from rgop.questions.portfolio import holding_of
 from rgop.questions.portfolios import optimize
 

@@ -25,7 +25,7 @@ LAYERS = [
     ["guarantees"],
     ["questions"],
     ["audit", "experiments"],
-    ["report", "sklearn"],
+    ["report", "sklearn", "_skfolio_trading"],
     ["cli", "skfolio"],
     ["symbolic"],
     ["__init__", "__main__"],

@@ -68,7 +68,7 @@ def test_a_minute_holding_is_certified():
 
 def test_a_number_too_long_for_a_certificate_is_named():
     with pytest.raises(rgop.CertificateError, match="digits"), document.rejection_explained():
-        document.written(Fraction(1, 3**10_000))
+        document.serialise(Fraction(1, 3**10_000))
 
 
 def test_a_floor_above_the_mean_is_impossible_with_a_support_too():

@@ -18,12 +18,12 @@ from rgop.audit.standardised import Setting
 from rgop.certificate import checker
 from rgop.certificate.document import (
     Bracket,
-    issued,
+    issue,
     problem_record,
     rejection_explained,
     rounded,
+    serialise,
     support_record,
-    written,
 )
 from rgop.certificate.exact_weights import exactly_feasible
 from rgop.certificate.stored import Certificate
@@ -69,19 +69,19 @@ def given_weights(
     problem = _problem(setting, question)
     if setting.support is not None:
         problem |= support_record(*aligned(setting.support, question.market), setting.support.size)
-    weights = list(map(Fraction, written(setting.weights)))
+    weights = list(map(Fraction, serialise(setting.weights)))
     return _certified(problem, program, weights, setting, point, provenance)
 
 
 def under_decay(program: str, setting: Setting, point: Point) -> Ends:
     """The same under the setting's decaying correlations, by the checker's tests of both points."""
     problem = checker.Problem(problem_record(setting.question().holding(setting.weights)))
-    weights = list(map(Fraction, written(setting.weights)))
+    weights = list(map(Fraction, serialise(setting.weights)))
     instance = _Decaying(problem, checker.PROGRAMS[program], weights)
-    instance.decay = Fraction(written(setting.decay))
+    instance.decay = Fraction(serialise(setting.decay))
 
     def checked(bracket: Bracket) -> Ends:
-        witness = written(bracket.witness)
+        witness = serialise(bracket.witness)
         checker.check_primal(instance, witness["primal"], Fraction(0), bracket.lower)
         checker.checked_tail(instance, witness["dual"])
         return Ends(bracket.lower, bracket.upper)
@@ -102,7 +102,7 @@ def best_weights(
 
 
 def _problem(setting: Setting, question: Question) -> dict[str, Any]:
-    dependence = written({"name": "autocorrelated", "variance_ratio": setting.variance_ratio})
+    dependence = serialise({"name": "autocorrelated", "variance_ratio": setting.variance_ratio})
     is_plain = setting.variance_ratio == 1
     return problem_record(question) | ({} if is_plain else {"dependence": dependence})
 
@@ -117,8 +117,8 @@ def _certified(
 ) -> Certificate:
     with rejection_explained():
         instance = checker.Instance(checker.Problem(problem), checker.PROGRAMS[program], weights)
-    issue = partial(issued, problem, provenance=provenance)
-    return _first_accepted(instance, program, weights, setting, point, issue)
+    issuing = partial(issue, problem, provenance=provenance)
+    return _first_accepted(instance, program, weights, setting, point, issuing)
 
 
 def _first_accepted(
@@ -150,7 +150,7 @@ def _primal(
     instance: checker.Instance, point: Repaired, places: int
 ) -> tuple[Fraction, dict[str, Any]]:
     """The largest β that M allows, and the γ that goes with it."""
-    majorant = written(point.majorant)
+    majorant = serialise(point.majorant)
     cost = checker.inner(instance.moments(Fraction(0)), instance.read_blocks(majorant, "M"))
     beta = rounded(-cost / instance.problem.epsilon, places, up=False)
     primal = {"M": majorant, "beta": beta}
@@ -162,7 +162,7 @@ def _primal(
 def _dual(
     instance: checker.Instance, point: Repaired, weights: list[Fraction]
 ) -> tuple[Fraction, dict[str, Any]]:
-    dual: dict[str, Any] = {"Z": written(point.tail)}
+    dual: dict[str, Any] = {"Z": serialise(point.tail)}
     tail = instance.read_blocks(dual["Z"], "Z")
     height = -checker.inner(instance.shortfall(Fraction(0)), tail)
     constraints = instance.problem.constraints
@@ -171,7 +171,7 @@ def _dual(
 
     # The bound is convex and piecewise linear in the multiplier, with its kinks at the slopes.
     slope = checker.lifted_gradient(instance, tail)
-    candidates = [{"budget_multiplier": written(float(s)), "row_multipliers": []} for s in slope]
+    candidates = [{"budget_multiplier": serialise(float(s)), "row_multipliers": []} for s in slope]
     prices = min(candidates, key=lambda candidate: constraints.bound(slope, candidate))
     rise = constraints.bound(slope, prices) - checker.dot(slope, weights)
     return height + rise, {**dual, "anchor": weights, **prices}

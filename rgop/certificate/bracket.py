@@ -10,13 +10,13 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop.certificate import checker, document
+from rgop.certificate.closed_form import ClosedFormWitness
 from rgop.certificate.exact_weights import UNTRADED, exactly_feasible
 from rgop.certificate.optimality import all_cash_witness, optimality_witness
-from rgop.certificate.points import Points
 from rgop.errors import CertificateError
 from rgop.model.question import Question
-from rgop.solvers import choice
-from rgop.solvers.cash import Departure
+from rgop.solvers import dispatch
+from rgop.solvers.cash import Tangency
 from rgop.solvers.problem import Problem, Solution
 
 CLAIM_PLACES = 40
@@ -41,7 +41,7 @@ def exact_problem(record: dict[str, Any], question: Question, held: Floats) -> c
         if is_idle and abs(rest := 1 - sum(map(Fraction, holdings), Fraction(0))) <= UNTRADED:
             room = polytope.upper - held if rest > 0 else held - polytope.lower
             place = int(np.minimum(room, np.abs(held)).argmax())
-            holdings[place] = document.written(Fraction(holdings[place]) + rest)
+            holdings[place] = document.serialise(Fraction(holdings[place]) + rest)
     return checker.Problem(record, progress)
 
 
@@ -49,21 +49,21 @@ def bracket_of(
     exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
 ) -> document.Bracket:
     if problem is None or exact.constraints is None:
-        weights = [Fraction(weight) for weight in document.written(held)]
+        weights = [Fraction(weight) for weight in document.serialise(held)]
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
-        dual = Points(instance).dual()
-        upper = checker.upper_bound(instance, document.written(dual))
+        dual = ClosedFormWitness(instance).dual()
+        upper = checker.upper_bound(instance, document.serialise(dual))
     else:
         # The upper bound is about the problem, so it does not depend on who found the weights.
-        solution, _, leaving = choice.solve(problem, "auto")
+        solution, _, tangency = dispatch.solve(problem, "auto")
         scale = question.polytope().row_scale()
-        if leaving is None and problem.polytope.max_turnover == 0:
+        if tangency is None and problem.polytope.max_turnover == 0:
             unpriced = np.zeros_like(solution.multipliers)
-            leaving = Departure(0, Solution(solution.weights, 1, unpriced, solution.free))
+            tangency = Tangency(0, Solution(solution.weights, 1, unpriced, solution.free))
         if not problem.has_cash or solution.weights[:-1].any():
             dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
-        elif leaving is not None:
-            dual, upper = all_cash_witness(exact, exact.constraints, problem, leaving, scale)
+        elif tangency is not None:
+            dual, upper = all_cash_witness(exact, exact.constraints, problem, tangency, scale)
         else:
             raise CertificateError("No certificate could be built: no way out of cash was found.")
         # The weights may be another guarantee's, at which other rows bind.
@@ -72,7 +72,7 @@ def bracket_of(
         weights = exactly_feasible(held, exact.constraints, binding)
         instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
 
-    primal, lower = Points(instance).primal()
+    primal, lower = ClosedFormWitness(instance).primal()
     lower += exact.trading.drag(weights, False)
     return document.Bracket(
         weights,

@@ -37,7 +37,7 @@ def rejection_explained() -> Iterator[None]:
         raise CertificateError(f"No certificate could be built: {error}.") from error
 
 
-def written(value: Any) -> Any:
+def serialise(value: Any) -> Any:
     """Numbers as exact text, through any nesting of lists, arrays and dicts.
 
     A float becomes the shortest decimal that reads back as it, so 0.05 means 1/20.
@@ -46,13 +46,13 @@ def written(value: Any) -> Any:
         return repr(float(value))
     if isinstance(value, np.ndarray):
         if value.ndim > 1:
-            return list(map(written, value))
+            return list(map(serialise, value))
         is_floats = value.ndim and value.dtype == float
-        return list(map(repr, value.tolist())) if is_floats else written(value.tolist())
+        return list(map(repr, value.tolist())) if is_floats else serialise(value.tolist())
     if isinstance(value, list | tuple):
-        return [written(entry) for entry in value]
+        return [serialise(entry) for entry in value]
     if isinstance(value, Mapping):
-        return {key: written(entry) for key, entry in value.items()}
+        return {key: serialise(entry) for key, entry in value.items()}
     return value if isinstance(value, str | None) else _fraction_text(Fraction(value))
 
 
@@ -87,14 +87,14 @@ def problem_record(question: Question) -> dict[str, Any]:
     polytope = None if question.constraints is None else question.polytope()
     trading = {"trading": _trading_record(question)} if question.has_trading_terms else {}
     return {
-        "mean": written(question.market.mean),
+        "mean": serialise(question.market.mean),
         **_covariance_record(question.market.cov),
         "horizon": question.horizon,
-        "epsilon": written(question.epsilon),
+        "epsilon": serialise(question.epsilon),
         "constraints": None if polytope is None else _constraints_record(polytope),
         "model": {"name": "moments"},
-        "max_loss": written(question.max_loss),
-        "cash_rate": written(question.cash_rate),
+        "max_loss": serialise(question.max_loss),
+        "cash_rate": serialise(question.cash_rate),
         **trading,
     }
 
@@ -104,7 +104,7 @@ def _trading_record(question: Question) -> dict[str, Any]:
     limits = {"max_turnover": polytope.max_turnover, "max_gross": polytope.max_gross}
     return {
         "holdings": _all_intended(zeros if polytope.holdings is None else polytope.holdings),
-        "cost": written(zeros if question.cost is None else question.cost),
+        "cost": serialise(zeros if question.cost is None else question.cost),
         **{name: intended(most) if most < math.inf else None for name, most in limits.items()},
     }
 
@@ -120,16 +120,16 @@ def _covariance_record(cov: Covariance) -> dict[str, Any]:
             "factor_cov": cov.factor_cov,
             "specific_var": cov.specific,
         }
-        return {"factors": written(parts)}
+        return {"factors": serialise(parts)}
     rows: list[list[str]] = []
     for i, row in enumerate(cov.block()):
-        rows.append([earlier[i] for earlier in rows] + written(row[i:]))
+        rows.append([earlier[i] for earlier in rows] + serialise(row[i:]))
     return {"cov": rows}
 
 
 def support_record(center: Floats, shape: Floats, size: float) -> dict[str, Any]:
     model = {"name": "ellipsoidal-support", "center": center, "shape": shape, "size": size}
-    return {"model": written(model)}
+    return {"model": serialise(model)}
 
 
 def _constraints_record(polytope: Polytope) -> dict[str, Any]:
@@ -172,12 +172,12 @@ class Bracket(NamedTuple):
 
 
 @rejection_explained()
-def issued(
+def issue(
     problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
 ) -> Certificate:
     """The whole document, once the checker has accepted it."""
     parts = bracket._replace(cov=None)._asdict()
-    claim = written({key: part for key, part in parts.items() if part is not None})
+    claim = serialise({key: part for key, part in parts.items() if part is not None})
     witness = claim.pop("witness")
     whole = {
         "format": checker.format_of(dict(problem)),

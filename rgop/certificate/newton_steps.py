@@ -9,7 +9,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.blas import threads_for
 from rgop.model.covariance import Covariance
-from rgop.solvers.faces import Face
+from rgop.solvers.block_pivoting import Face
 from rgop.solvers.problem import NotConvergedError
 
 _FEW = 200

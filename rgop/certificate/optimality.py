@@ -11,12 +11,12 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop.certificate import checker
-from rgop.certificate.document import written
+from rgop.certificate.closed_form import ClosedFormWitness
+from rgop.certificate.document import serialise
 from rgop.certificate.exact_weights import as_decimals
 from rgop.certificate.newton_steps import Hessian
-from rgop.certificate.points import Points
-from rgop.solvers.cash import Departure, all_cash
-from rgop.solvers.faces import Face
+from rgop.solvers.block_pivoting import Face
+from rgop.solvers.cash import Tangency, all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 
 _NEGLIGIBLE_GAP = Fraction(1, 10**20)
@@ -41,7 +41,7 @@ def optimality_witness(
 
     def at(anchor: checker.Vector) -> _Touch:
         instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
-        return anchor, instance, Points(instance).dual()
+        return anchor, instance, ClosedFormWitness(instance).dual()
 
     hessian = _curvature(problem, solution.weights)
     start = _Start(
@@ -59,7 +59,7 @@ def all_cash_witness(
     exact: checker.Problem,
     constraints: checker.Constraints,
     problem: Problem,
-    leaving: Departure,
+    tangency: Tangency,
     row_scale: Floats,
 ) -> tuple[dict[str, Any], Fraction]:
     """The same at the kink, from a tangent just beside it in the best direction d out of cash.
@@ -74,15 +74,15 @@ def all_cash_witness(
         leaves = any(risky := direction[:-1])
         anchor = [step * (entry if leaves else 1) for entry in risky] + [Fraction(1)]
         instance = checker.Instance(exact, checker.PROGRAMS["21"], anchor)
-        return anchor, instance, Points(instance).dual(leaves * instance.variance / step)
+        return anchor, instance, ClosedFormWitness(instance).dual(leaves * instance.variance / step)
 
     reward = 1 - problem.curvature * problem.mean[-1]
-    _, tolerance, multipliers, free = leaving.solution
+    _, tolerance, multipliers, free = tangency.solution
     start = _Start(
         problem,
-        leaving.solution,
+        tangency.solution,
         Hessian(problem.cov, reward, np.empty((0, len(free))), np.empty(0)),
-        _decimals(leaving.direction),
+        _decimals(tangency.direction),
         multipliers * reward / tolerance,
         cost_multiplier(problem, all_cash(len(free))),
         is_direction=True,
@@ -180,7 +180,7 @@ def _refined(
         height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
         slope = checker.lifted_gradient(instance, dual["Z"])
         named = named_prices(constraints, problem, prices, start.cost_multiplier)
-        gap = constraints.bound(slope, written(named)) - checker.dot(slope, anchor)
+        gap = constraints.bound(slope, serialise(named)) - checker.dot(slope, anchor)
         attempts.append((dual | {"anchor": list(anchor)} | named, height + gap))
         if abs(gap - trading.drag(anchor, True)) < _NEGLIGIBLE_GAP:
             break

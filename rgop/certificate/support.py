@@ -11,13 +11,13 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.certificate import checker, document
+from rgop.certificate.closed_form import ClosedFormWitness
 from rgop.certificate.exact_weights import exactly_feasible
-from rgop.certificate.points import Points
 from rgop.errors import SolverError
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
 from rgop.solvers import support as sdp
-from rgop.solvers.quadratic import minimised
+from rgop.solvers.quadratic import solve_qp
 
 Result = TypeVar("Result")
 
@@ -29,12 +29,12 @@ _RIDGE = 1e-9
 
 @document.rejection_explained()
 def support_bracket(
-    record: dict[str, Any], question: Question, data: sdp.Whitened, answer: sdp.Answer
+    record: dict[str, Any], question: Question, data: sdp.WhitenedProgram, answer: sdp.SdpSolution
 ) -> document.Bracket:
     polytope = None if question.constraints is None else question.polytope()
     exact = checker.Problem(record)
     if exact.constraints is None:
-        weights = [Fraction(weight) for weight in document.written(answer.weights)]
+        weights = [Fraction(weight) for weight in document.serialise(answer.weights)]
     else:
         weights = exactly_feasible(answer.weights, exact.constraints, ())
     instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
@@ -66,11 +66,14 @@ def _congruent(basis: Floats, matrix: Floats) -> Floats:
 
 
 def _best_primal(
-    data: sdp.Whitened, answer: sdp.Answer, instance: checker.Instance, weights: checker.Vector
+    data: sdp.WhitenedProgram,
+    answer: sdp.SdpSolution,
+    instance: checker.Instance,
+    weights: checker.Vector,
 ) -> tuple[dict[str, Any], Fraction]:
     """Where the support does not help, Lemma 1 gives the scalars more exactly than a solver."""
     found = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
-    point, without = Points(
+    point, without = ClosedFormWitness(
         checker.Instance(instance.problem, checker.PROGRAMS["21"], weights)
     ).primal()
     if found[1] >= without:
@@ -81,7 +84,7 @@ def _best_primal(
 
 
 def _primal(
-    data: sdp.Whitened, answer: sdp.Answer, instance: checker.Instance, margin: float
+    data: sdp.WhitenedProgram, answer: sdp.SdpSolution, instance: checker.Instance, margin: float
 ) -> tuple[dict[str, Any], Fraction]:
     """Given the solver's scalars, the best M is a positive part; its matrices are not needed."""
     alpha, lam = max(-answer.tilt, 0.0), max(answer.tilt, 0.0)
@@ -91,18 +94,18 @@ def _primal(
         floor = shortfall + answer.tilt * inside
         padding = margin * np.abs(floor).max() * np.eye(len(floor))
         blocks.append(_congruent(basis, _clipped(floor, np.inf) + padding + alpha * inside))
-    majorant = instance.read_blocks(document.written(blocks), "M")
+    majorant = instance.read_blocks(document.serialise(blocks), "M")
     cost = checker.inner(instance.moments(Fraction(0)), majorant)
     beta = document.rounded(-cost / instance.problem.epsilon, _PLACES, up=False)
     lower = document.rounded(Fraction(answer.level) + beta, _PLACES, up=False)
-    point = document.written({"M": blocks, "beta": beta, "alpha": alpha, "lambda": lam})
+    point = document.serialise({"M": blocks, "beta": beta, "alpha": alpha, "lambda": lam})
     checker.check_lower(instance, point, lower)
     return point, lower
 
 
 def _dual(
-    data: sdp.Whitened,
-    answer: sdp.Answer,
+    data: sdp.WhitenedProgram,
+    answer: sdp.SdpSolution,
     instance: checker.Instance,
     polytope: Polytope | None,
     margin: float,
@@ -123,17 +126,17 @@ def _dual(
     dual: dict[str, Any] = {"Z": blocks}
     if polytope is not None:
         dual |= _tangent(data, mixed, answer.weights, polytope)
-    point = document.written(dual)
+    point = document.serialise(dual)
     return point, checker.upper_bound(instance, point)
 
 
 def _tangent(
-    data: sdp.Whitened, tail: list[Floats], weights: Floats, polytope: Polytope
+    data: sdp.WhitenedProgram, tail: list[Floats], weights: Floats, polytope: Polytope
 ) -> dict[str, Any]:
     """Where the tail's growth rate peaks over the polytope: its tangent is tightest there."""
     hessian = data.curvature * np.sum(list(map(_congruent, data.loadings, tail)), axis=0)
     ridge = _RIDGE * hessian.trace()
-    anchor, multipliers = minimised(
+    anchor, multipliers = solve_qp(
         hessian + ridge * np.eye(len(weights)),
         -tail[1][-1] @ data.loadings[1] - ridge * weights,
         polytope.normalised(),

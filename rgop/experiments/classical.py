@@ -9,7 +9,7 @@ from rgop.model.labels import Labels
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
-from rgop.solvers import choice
+from rgop.solvers import dispatch
 from rgop.solvers.problem import Problem
 
 
@@ -31,7 +31,7 @@ def classical_weights(question: Question, risk_aversion: float, is_kelly: bool) 
         problem = problem._replace(curvature=float(risk_aversion))
     else:
         problem = problem._replace(curvature=1.0, fixed_tolerance=1 / risk_aversion)
-    return choice.solve(problem, "auto").solution.weights
+    return dispatch.solve(problem, "auto").solution.weights
 
 
 def kelly_weights(moments: Moments, polytope: Polytope | None = None) -> Floats:
@@ -39,7 +39,7 @@ def kelly_weights(moments: Moments, polytope: Polytope | None = None) -> Floats:
     market = market_of(moments)
     if polytope is None:
         polytope = admissible(None, market.assets, len(market.mean))
-    return choice.solve(
+    return dispatch.solve(
         Problem(market.mean, market.cov, polytope, 0.0, 1.0), "auto"
     ).solution.weights
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from rgop.certificate.document import written
+from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.plain import Plain
 from rgop.guarantees.protocol import Terms
@@ -25,7 +25,7 @@ class Ambiguous(Plain):
         return worst, formulas.worst_std(std, self.delta2)
 
     def record(self, question: Question) -> dict[str, Any]:
-        model = written({"name": "moment-ambiguity", **self.deltas})
+        model = serialise({"name": "moment-ambiguity", **self.deltas})
         return super().record(question) | {"model": model}
 
     def terms(self, question: Question) -> Terms:

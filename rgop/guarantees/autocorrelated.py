@@ -10,7 +10,7 @@ import math
 from typing import Any
 
 from rgop._base.domain import MAX_HORIZON
-from rgop.certificate.document import written
+from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.plain import Plain
 from rgop.guarantees.protocol import Terms
@@ -39,7 +39,7 @@ class Autocorrelated(Plain):
         return max(math.floor(self.ratio * periods) + 1, self.shortest)
 
     def record(self, question: Question) -> dict[str, Any]:
-        dependence = written({"name": "autocorrelated", "variance_ratio": self.ratio})
+        dependence = serialise({"name": "autocorrelated", "variance_ratio": self.ratio})
         return self.uncorrelated.record(question) | {"dependence": dependence}
 
     def terms(self, question: Question) -> Terms:

@@ -15,17 +15,17 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.certificate import document
-from rgop.certificate.exponential import exponential_bracket
+from rgop.certificate.chernoff import chernoff_bracket
 from rgop.certificate.stored import Certificate
 from rgop.formulas import _generated as formulas
-from rgop.formulas.tilts import Floor, Tilts
+from rgop.formulas.chernoff import ChernoffBound, PathBound
 from rgop.guarantees.erring import ErringTilts
 from rgop.guarantees.plain import Plain, a2_broken, cautious_moments, closed_form_provenance
 from rgop.guarantees.promises import Kept, LowestPoint, Promise
 from rgop.guarantees.protocol import Guarantee, Holding, Terms
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
-from rgop.solvers import cash, choice
+from rgop.solvers import cash, dispatch
 from rgop.solvers.frontier import local_optima, optima_of_family
 from rgop.solvers.problem import Problem
 
@@ -47,11 +47,11 @@ class Independent(Guarantee):
 
     def optimum(self, question: Question) -> Holding:
         problem, horizon = self.uncorrelated.problem(question), question.horizon
-        solution, solver, _ = choice.solve(problem, question.solver)
-        tilts = Tilts(self.max_loss, question.epsilon)
+        solution, solver, _ = dispatch.solve(problem, question.solver)
+        chernoff = ChernoffBound(self.max_loss, question.epsilon)
 
-        def best_floor(mean: float, std: float) -> Floor:
-            return tilts.best(*self._worst(mean, std), horizon)
+        def best_floor(mean: float, std: float) -> PathBound:
+            return chernoff.best(*self._worst(mean, std), horizon)
 
         def implied(mean: float, variance: float) -> float:
             std = math.sqrt(max(variance, 0))
@@ -60,7 +60,7 @@ class Independent(Guarantee):
         def implied_stake(mean: float, variance: float) -> float:
             return 0.5 / best_floor(mean, max(variance, 0) ** 0.5).curvature
 
-        if problem.suits_working_sets:
+        if problem.suits_active_set:
             found = local_optima(problem, implied, solution)
         else:
             found = optima_of_family(
@@ -76,7 +76,7 @@ class Independent(Guarantee):
         if question.solver == "auto" or best.weights is solution.weights:
             return best
         floor = best_floor(best.mean, best.std)
-        solution, solver, _ = choice.solve(self.kelly(problem, floor.curvature), question.solver)
+        solution, solver, _ = dispatch.solve(self.kelly(problem, floor.curvature), question.solver)
         return self._improved(assess(question, solution.weights, solver))
 
     def record(self, question: Question) -> dict[str, Any]:
@@ -85,14 +85,14 @@ class Independent(Guarantee):
     def witness(self, holding: Holding, *promises: Kept) -> Certificate:
         question = holding.question
         problem = None if question.constraints is None else self.uncorrelated.problem(question)
-        tilts, record = Tilts(self.max_loss, question.epsilon), self.record(question)
+        chernoff, record = ChernoffBound(self.max_loss, question.epsilon), self.record(question)
         kept = {
             each.promise.name: ({"value": each.value, **vars(each.promise)}, each.theta)
             for each in (self.kept(holding, LowestPoint()), *promises)
         }
-        theta = tilts.best(*self._worst(holding.mean, holding.std), question.horizon).theta
-        bracket = exponential_bracket(record, question, holding.weights, problem, theta, kept)
-        return document.issued(record, bracket, closed_form_provenance(holding))
+        theta = chernoff.best(*self._worst(holding.mean, holding.std), question.horizon).theta
+        bracket = chernoff_bracket(record, question, holding.weights, problem, theta, kept)
+        return document.issue(record, bracket, closed_form_provenance(holding))
 
     def terms(self, question: Question) -> Terms:
         terms = self.uncorrelated.terms(question)
@@ -108,11 +108,11 @@ class Independent(Guarantee):
 
     def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:
         rates = self.uncorrelated.curve(holding, horizons)
-        tilts = Tilts(self.max_loss, holding.question.epsilon)
+        chernoff = ChernoffBound(self.max_loss, holding.question.epsilon)
         worst = self._worst(holding.mean, holding.std)
         left = holding.question.log_left(holding.weights)
         return [
-            max(rate, _growth_rate(tilts.best(*worst, horizon), horizon) + left / horizon)
+            max(rate, _growth_rate(chernoff.best(*worst, horizon), horizon) + left / horizon)
             for rate, horizon in zip(rates, horizons, strict=True)
         ]
 
@@ -126,21 +126,21 @@ class Independent(Guarantee):
             return least
         growth_rate -= question.log_left(weights) / question.horizon
         mean, std = self._worst(*cautious_moments(question, weights))
-        tilts = Tilts(self.max_loss, question.epsilon)
+        chernoff = ChernoffBound(self.max_loss, question.epsilon)
 
         def exponent(theta: float) -> tuple[float, float]:
-            margin = tilts.floor(theta, mean, std).drift - growth_rate
+            margin = chernoff.at(theta, mean, std).drift - growth_rate
             return theta * margin, math.inf if margin > 0 else theta * margin
 
-        surprise = question.horizon * exponent(tilts.peak(exponent, 1.0))[0]
+        surprise = question.horizon * exponent(chernoff.best_theta(exponent, 1.0))[0]
         return min(least, math.exp(-min(max(surprise, 0), _LARGEST_LOG)))
 
     def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
         rate, horizon = self.uncorrelated.allowing(question, mean, std, rows), question.horizon
         if not std:
             return rate
-        tilts = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
-        return max(rate, _growth_rate(tilts.best(*self._worst(mean, std), horizon), horizon))
+        chernoff = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+        return max(rate, _growth_rate(chernoff.best(*self._worst(mean, std), horizon), horizon))
 
     def promise_allowing(
         self, holding: Holding, promise: Promise, mean: float, std: float, rows: float
@@ -148,12 +148,12 @@ class Independent(Guarantee):
         """As `allowing`, for a promise about the whole path of a risky portfolio, net of costs."""
         question, left = holding.question, holding.question.log_left(holding.weights)
         horizon, worst = question.horizon, self._worst(mean, std)
-        tilts = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+        chernoff = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
 
         def scores(theta: float) -> tuple[float, float]:
-            return _scores(promise, tilts.floor(theta, *worst), horizon, left)
+            return _scores(promise, chernoff.at(theta, *worst), horizon, left)
 
-        log = scores(tilts.peak(scores, tilts.best(*worst, horizon).theta))[0]
+        log = scores(chernoff.best_theta(scores, chernoff.best(*worst, horizon).theta))[0]
         return math.exp(min(log, _LARGEST_LOG))
 
     def lowest_wealth(self, holding: Holding) -> float:
@@ -162,17 +162,17 @@ class Independent(Guarantee):
     def kept(self, holding: Holding, promise: Promise) -> Kept:
         """The most that these weights promise, rounded down so that it can be certified."""
         question, horizon = holding.question, holding.question.horizon
-        tilts = Tilts(self.max_loss, question.epsilon)
+        chernoff = ChernoffBound(self.max_loss, question.epsilon)
         mean, std = self._worst(holding.mean, holding.std)
         theta, left = None, question.log_left(holding.weights)
         sure = holding.growth_rate - left / horizon
-        floor = Floor(0, mean, self.uncorrelated.curvature / 2, sure, 0)
+        floor = PathBound(0, mean, self.uncorrelated.curvature / 2, sure, 0)
         if holding.std:
-            theta = tilts.peak(
-                lambda each: _scores(promise, tilts.floor(each, mean, std), horizon, left),
-                tilts.best(mean, std, horizon).theta,
+            theta = chernoff.best_theta(
+                lambda each: _scores(promise, chernoff.at(each, mean, std), horizon, left),
+                chernoff.best(mean, std, horizon).theta,
             )
-            floor = tilts.floor(theta, mean, std)
+            floor = chernoff.at(theta, mean, std)
         gross = self.delta2 * question.gross_std(holding.weights) ** 2
         terms = float(np.abs(question.mean()) @ np.abs(holding.weights))
         terms += (floor.curvature + 1 / self.max_loss) * (floor.mean**2 + gross)
@@ -180,7 +180,7 @@ class Independent(Guarantee):
         log = _scores(
             promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon, left
         )[0]
-        log -= _ROUNDING * (1 + abs(log) + floor.dip)
+        log -= _ROUNDING * (1 + abs(log) + floor.offset)
         # Just after the trade, wealth is what the cost has left.
         most = left and left * (1 + _ROUNDING) - _ROUNDING
         most = most if isinstance(promise, LowestPoint) else _LARGEST_LOG
@@ -191,22 +191,22 @@ class Independent(Guarantee):
         if question.weights is not None:
             return self.value(question, question.weights)
         problem, horizon = self.uncorrelated.problem(question), question.horizon
-        tilts = Tilts(self.max_loss, question.epsilon)
+        chernoff = ChernoffBound(self.max_loss, question.epsilon)
 
         near = None
 
         def weights_at(curvature: float, duration: float = horizon) -> Floats:
             nonlocal near
             kelly = self.kelly(problem, curvature)._replace(cost_horizon=duration)
-            near = choice.solve(kelly, "auto", near).solution
+            near = dispatch.solve(kelly, "auto", near).solution
             return near.weights
 
-        def floor_at(theta: float) -> tuple[Floats, Floor]:
+        def floor_at(theta: float) -> tuple[Floats, PathBound]:
             """A cost is spread over the promise's duration, which depends on the drift."""
             duration = float(horizon)
             for _ in range(_MOST_DURATIONS):
-                weights = weights_at(tilts.curvature(theta), duration)
-                floor = tilts.floor(theta, *self._worst(*question.mean_and_std(weights)))
+                weights = weights_at(chernoff.curvature(theta), duration)
+                floor = chernoff.at(theta, *self._worst(*question.mean_and_std(weights)))
                 if question.cost is None:
                     break
                 left = question.log_left(weights)
@@ -220,8 +220,10 @@ class Independent(Guarantee):
             return _scores(promise, floor, horizon, question.log_left(weights))
 
         boldest = self._worst(*question.mean_and_std(weights_at(0.5)))
-        candidates = [floor_at(tilts.peak(scores, tilts.best(*boldest, horizon).theta))[0]]
-        if cash.departure(problem) is not None:
+        candidates = [
+            floor_at(chernoff.best_theta(scores, chernoff.best(*boldest, horizon).theta))[0]
+        ]
+        if cash.tangency_portfolio(problem) is not None:
             candidates.append(cash.all_cash(question.size))
         held = [self.value(question, weights) for weights in candidates]
         return max(held, key=lambda holding: self.kept(holding, promise).value)
@@ -229,7 +231,7 @@ class Independent(Guarantee):
     def kelly(self, problem: Problem, curvature: float) -> Problem:
         """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
         stray = problem.polytope.violation(cash.all_cash(len(problem.mean)))
-        if problem.has_cash and not problem.suits_working_sets and stray <= FEASIBILITY_TOLERANCE:
+        if problem.has_cash and not problem.suits_active_set and stray <= FEASIBILITY_TOLERANCE:
             # Past this, all cash is at the quadratic's peak, where the prices all vanish.
             curvature = min(curvature, _NEAR_THE_PEAK / 2 / max(float(problem.mean[-1]), 1e-8))
         return problem._replace(k=self.delta1**0.5, c=self.delta2, curvature=2 * curvature)
@@ -237,7 +239,7 @@ class Independent(Guarantee):
     def _worst(self, mean: float, std: float) -> tuple[float, float]:
         return formulas.worst_mean(mean, std, self.delta1), formulas.worst_std(std, self.delta2)
 
-    def _tolerance(self, floor: Floor, std: float) -> float:
+    def _tolerance(self, floor: PathBound, std: float) -> float:
         """The 1/ϱ at which a Markowitz investor trades mean for variance as the drift does."""
         scale, k = 2 * floor.curvature, self.delta1**0.5
         if not std or scale * floor.mean >= 1 - 1e-12:
@@ -249,8 +251,8 @@ class Independent(Guarantee):
     def _improved(self, plain: Holding) -> Holding:
         question, horizon = plain.question, plain.question.horizon
         if plain.std:
-            tilts = Tilts(self.max_loss, question.epsilon)
-            floor = tilts.best(*self._worst(plain.mean, plain.std), horizon)
+            chernoff = ChernoffBound(self.max_loss, question.epsilon)
+            floor = chernoff.best(*self._worst(plain.mean, plain.std), horizon)
             rate = _growth_rate(floor, horizon) + question.log_left(plain.weights) / horizon
             if rate > plain.growth_rate:
                 tolerance = self._tolerance(floor, plain.std)
@@ -259,8 +261,8 @@ class Independent(Guarantee):
         return plain._replace(guarantee=self)
 
 
-def _growth_rate(floor: Floor, horizon: int) -> float:
-    return formulas.path_log_wealth(floor.drift, floor.dip, horizon) / horizon
+def _growth_rate(floor: PathBound, horizon: int) -> float:
+    return formulas.path_log_wealth(floor.drift, floor.offset, horizon) / horizon
 
 
 def _duration(promise: Promise, drift: float, horizon: int, left: float) -> float:
@@ -271,7 +273,9 @@ def _duration(promise: Promise, drift: float, horizon: int, left: float) -> floa
     return max(gain, nudge * 1e-3) / max(loss, nudge * 1e-9)
 
 
-def _scores(promise: Promise, floor: Floor, horizon: int, left: float = 0.0) -> tuple[float, float]:
+def _scores(
+    promise: Promise, floor: PathBound, horizon: int, left: float = 0.0
+) -> tuple[float, float]:
     """The promise's logarithm, and what it would be without a dip, which no larger θ passes."""
     undipped = promise.log_value(floor.drift, horizon, left)
-    return undipped - floor.dip, undipped
+    return undipped - floor.offset, undipped

@@ -19,7 +19,7 @@ from rgop.formulas.guarantee import failure_probability, guaranteed_growth
 from rgop.guarantees.floor import curvature_of
 from rgop.guarantees.protocol import Guarantee, Holding, Sweep, Terms
 from rgop.model.question import Question
-from rgop.solvers import choice
+from rgop.solvers import dispatch
 from rgop.solvers.problem import Problem
 from rgop.solvers.sweep import sweep
 
@@ -47,14 +47,14 @@ class Plain(Guarantee):
         self.curvature = curvature_of(question)
 
     def value(self, question: Question, weights: Floats) -> Holding:
-        choice.require_usable(question.solver)
+        dispatch.require_usable(question.solver)
         return self.assessed(question.holding(weights), weights)
 
     def optimum(self, question: Question) -> Holding:
-        solution, solver, leaving = choice.solve(self.problem(question), question.solver)
+        solution, solver, tangency = dispatch.solve(self.problem(question), question.solver)
         # With costs the best way out of cash changes with the horizon.
-        leaving = leaving if question.cost is None else None
-        pays_from = leaving and self.risk_pays_from(leaving.break_even, question.epsilon)
+        tangency = tangency if question.cost is None else None
+        pays_from = tangency and self.risk_pays_from(tangency.break_even, question.epsilon)
         best = self.assessed(question, solution.weights, solver, pays_from)
         if math.isnan(best.risk_aversion):
             raise a2_broken(best.mean, best.std, question.horizon, question.epsilon)
@@ -68,7 +68,7 @@ class Plain(Guarantee):
         problem = None if question.constraints is None else self.problem(question)
         record = self.record(question)
         bracket = closed_form_bracket(record, question, holding.weights, problem)
-        return document.issued(record, bracket, closed_form_provenance(holding))
+        return document.issue(record, bracket, closed_form_provenance(holding))
 
     def terms(self, question: Question) -> Terms:
         return _TERMS
@@ -113,7 +113,7 @@ class Plain(Guarantee):
                 formulas.std_coefficient(math.inf, epsilon, self.delta1, self.delta2),
                 formulas.long_run_variance_coefficient(epsilon, self.delta2),
             )
-            weights = choice.solve(problem, "auto").solution.weights
+            weights = dispatch.solve(problem, "auto").solution.weights
         mean, std = question.mean_and_std(weights)
         # Past the peak of the quadratic, the solver's objective is no longer the guarantee.
         if question.weights is None and scale * mean > 1:

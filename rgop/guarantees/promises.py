@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rgop.formulas import _generated as formulas
-from rgop.formulas.tilts import log_geometric_sum
+from rgop.formulas.chernoff import log_geometric_sum
 
 
 class Promise(Protocol):

@@ -104,7 +104,7 @@ class Supported(Guarantee):
             raise DataError(
                 f'A support needs a semidefinite solver: "auto" picks one, not "{solver}".'
             )
-        data = sdp.Whitened(
+        data = sdp.WhitenedProgram(
             question.mean(),
             question.cov(),
             question.horizon,
@@ -139,7 +139,11 @@ class Supported(Guarantee):
         return certificate.upper - certificate.lower
 
     def _attempt(
-        self, question: Question, data: sdp.Whitened, portfolio: Floats | Polytope, solver: str
+        self,
+        question: Question,
+        data: sdp.WhitenedProgram,
+        portfolio: Floats | Polytope,
+        solver: str,
     ) -> Holding:
         answer = sdp.solve(data, question.epsilon, portfolio, solver)
         weights, run = answer.weights, answer.run
@@ -147,7 +151,7 @@ class Supported(Guarantee):
         require_room_above_floor(weights[None], question)
         self._require_room_inside(question, weights, mean, std)
         record = self.record(question)
-        certificate = document.issued(
+        certificate = document.issue(
             record,
             support_bracket(record, question, data, answer),
             document.provenance_record(question) | {"solver": dataclasses.asdict(run)},

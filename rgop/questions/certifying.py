@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from rgop.certificate.bracket import CLAIM_PLACES
-from rgop.certificate.document import provenance_record, written
+from rgop.certificate.document import provenance_record, serialise
 from rgop.certificate.matching import differences, floats, market_differences, question_differences
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
@@ -79,7 +79,7 @@ def _differences(document: Any, against: Portfolio | Plan | Moments) -> Iterator
         yield from _differences(document, against.portfolio)
         promise, value, _ = plan_promise(against)
         stated = document["claim"].get("promises", {}).get(promise.name)
-        wanted = written({"value": value, **vars(promise)})
+        wanted = serialise({"value": value, **vars(promise)})
         yield from differences(f"claim.promises.{promise.name}", stated, wanted)
     else:
         holding = holding_of(against)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop.solvers import newton
-from rgop.solvers.faces import polished
+from rgop.solvers.block_pivoting import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
 

@@ -26,7 +26,7 @@ _DUST = 1e-10
 _MOST_SHRINKINGS = 16
 
 
-class Departure(NamedTuple):
+class Tangency(NamedTuple):
     """The best way out of cash: a Markowitz portfolio under only the limits that all cash meets."""
 
     sharpe: float
@@ -50,20 +50,20 @@ def all_cash(size: int) -> Floats:
     return weights
 
 
-def staying(leaving: Departure) -> Solution:
+def staying(tangency: Tangency) -> Solution:
     """All cash, as a solution."""
-    cash = all_cash(len(leaving.solution.weights))
-    return Solution(cash, 0.0, np.zeros_like(leaving.solution.multipliers), cash > 0)
+    cash = all_cash(len(tangency.solution.weights))
+    return Solution(cash, 0.0, np.zeros_like(tangency.solution.multipliers), cash > 0)
 
 
-def departure(problem: Problem) -> Departure | None:
+def tangency_portfolio(problem: Problem) -> Tangency | None:
     """None if there is no cash, or if the constraints do not allow holding nothing else."""
     if not problem.has_cash:
         return None
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
     if polytope.violation(cash) > FEASIBILITY_TOLERANCE:
         return None
-    if not problem.suits_working_sets:
+    if not problem.suits_active_set:
         # Where a higher mean is worth nothing, the objective has no kink.
         return _by_shrinking(problem) if problem.reward(problem.mean[-1], 0) else None
     slack = polytope.limits - polytope.rows[:, -1]
@@ -79,7 +79,7 @@ def departure(problem: Problem) -> Departure | None:
     solution = _on_cone(problem._replace(polytope=cone), working, tolerance)
     weights = np.where(np.abs(solution.weights - cash) <= BOUND_TOLERANCE, cash, solution.weights)
     std = float(problem.cov.product(weights) @ weights) ** 0.5
-    return Departure(std / solution.risk_tolerance, solution._replace(weights=weights))
+    return Tangency(std / solution.risk_tolerance, solution._replace(weights=weights))
 
 
 def _unit_tolerance(problem: Problem) -> float:
@@ -88,7 +88,7 @@ def _unit_tolerance(problem: Problem) -> float:
     return 1 / float(np.abs(excess / problem.cov.diagonal()[:-1]).max() or 1)
 
 
-def _by_shrinking(problem: Problem) -> Departure | None:
+def _by_shrinking(problem: Problem) -> Tangency | None:
     """The same portfolio, at a tolerance so small that it meets no other limit and no kink."""
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
     if (left := 1 - problem.paid(cash)) <= 0:
@@ -108,7 +108,7 @@ def _by_shrinking(problem: Problem) -> Departure | None:
         passed = float(((solution.weights - cash) / room).max())
         if passed < 0.99 and not (solution.multipliers[1:][np.array(slacks) > _DUST]).any():
             std = float(problem.cov.product(solution.weights) @ solution.weights) ** 0.5
-            return Departure(std / tolerance, solution)
+            return Tangency(std / tolerance, solution)
         tolerance /= 16 * max(passed, 1)
     raise NotConvergedError("no way out of cash was found")
 
@@ -126,20 +126,20 @@ def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> S
     return solved(1e-8 * tolerance)
 
 
-def solve(problem: Problem, leaving: Departure) -> Solution:
+def solve(problem: Problem, tangency: Tangency) -> Solution:
     """The optimum when all cash is feasible, but risk pays."""
     cash = all_cash(len(problem.mean))
 
     # Until another limit binds, the optimum moves straight along the best direction.
     def along(tolerance: float) -> tuple[float, float]:
-        return problem.mean[-1] + tolerance * leaving.sharpe**2, (tolerance * leaving.sharpe) ** 2
+        return problem.mean[-1] + tolerance * tangency.sharpe**2, (tolerance * tangency.sharpe) ** 2
 
     tolerance = problem.consistent_tolerance(along, problem.first_guess())
-    _, first, multipliers, free = leaving.solution
-    weights = cash + tolerance * leaving.direction
+    _, first, multipliers, free = tangency.solution
+    weights = cash + tolerance * tangency.direction
     if problem.polytope.violation(weights) <= BOUND_TOLERANCE:
         weights = np.clip(weights, problem.polytope.lower, problem.polytope.upper)
         return Solution(weights, tolerance, multipliers * (tolerance / first), free)
     # With the best direction in the working set, t = 0 is not the only root of (7).
-    working = np.flatnonzero((leaving.solution.weights != 0) | (cash > 0))
+    working = np.flatnonzero((tangency.solution.weights != 0) | (cash > 0))
     return active_set.grown(problem, cash, working, problem.first_guess())

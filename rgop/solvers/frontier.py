@@ -16,9 +16,9 @@ from typing import TypeAlias
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop.solvers import active_set, choice
+from rgop.solvers import active_set, dispatch
 from rgop.solvers.active_set import FIRST_WORKING_SET, PIVOTING_SIZE
-from rgop.solvers.faces import polished
+from rgop.solvers.block_pivoting import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.subproblem import Raw, Subproblem
 
@@ -64,7 +64,7 @@ def optima_of_family(
     def frontier(place: float) -> tuple[float, float]:
         nearest = min(found, key=lambda other: abs(math.log(other / place)), default=None)
         start = None if nearest is None or not 0.1 < nearest / place < 10 else found[nearest]
-        found[place] = choice.solve(problem := family(place), "auto", start).solution
+        found[place] = dispatch.solve(problem := family(place), "auto", start).solution
         return _moments(problem, found[place].weights)
 
     guess = max(implied(*_moments(family(1.0), near.weights)), _LEAST_TOLERANCE)
@@ -107,7 +107,7 @@ def _markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]
     # At a fixed tolerance there is no kink at all cash, and so no need to seek the way out of it.
     with contextlib.suppress(NotConvergedError):
         return active_set.solve(fixed)
-    return choice.solve(fixed, "auto").solution
+    return dispatch.solve(fixed, "auto").solution
 
 
 def _on_working_set(

@@ -18,7 +18,7 @@ from rgop.errors import SolverError
 from rgop.model.covariance import FactorModel
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.solvers.dual import Dual, Point
-from rgop.solvers.pieces import Pieces, Settled, solved
+from rgop.solvers.kkt import Pieces, Settled, solved
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import NO_ROOM
 

@@ -71,7 +71,7 @@ class Problem(NamedTuple):
         return self.cost is not None or self.polytope.has_distances
 
     @property
-    def suits_working_sets(self) -> bool:
+    def suits_active_set(self) -> bool:
         """Otherwise it is one for Newton's method."""
         return self.cov.is_dense and not self.has_kinks
 

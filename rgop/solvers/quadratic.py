@@ -37,7 +37,7 @@ def daqp_constraints(
     return matrix, most, least, sense
 
 
-def minimised(hessian: Floats, linear: Floats, polytope: Polytope) -> tuple[Floats, Floats]:
+def solve_qp(hessian: Floats, linear: Floats, polytope: Polytope) -> tuple[Floats, Floats]:
     """The minimiser of ½w'Hw + linear'w for a definite H, and the budget's and rows' prices."""
     if polytope.has_distances:
         raise DataError(
@@ -67,7 +67,7 @@ def projected(weights: Floats, polytope: Polytope) -> Floats:
     )
     for region in (face, polytope):
         with contextlib.suppress(SolverError):
-            nearest, _ = minimised(np.eye(len(start)), -start, region)
+            nearest, _ = solve_qp(np.eye(len(start)), -start, region)
             if polytope.violation(nearest) <= FEASIBILITY_TOLERANCE:
                 return nearest
     raise SolverError(NO_ROOM)

@@ -9,10 +9,10 @@ import numpy as np
 
 from rgop.errors import SolverError
 from rgop.solvers import conic, newton
-from rgop.solvers.admissible import Admissible
-from rgop.solvers.faces import polished
+from rgop.solvers.block_pivoting import polished
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import projected
+from rgop.solvers.weight_variable import Admissible
 
 _MOST_EXPANSIONS = 20
 # The error in the logarithm's slope is the square of this.
@@ -79,12 +79,12 @@ def solve(problem: Problem, solver: str) -> tuple[Solution, conic.SolverRun]:
     # At the kink of all cash there is no gradient to refine by.
     if not problem.has_cash or rough.weights[:-1].any():
         with contextlib.suppress(NotConvergedError):
-            refined = polished if problem.suits_working_sets else newton.solve
+            refined = polished if problem.suits_active_set else newton.solve
             return refined(problem, rough), run
     if run.name == "scs" and run.status != cp.OPTIMAL:
         raise SolverError(
             "The solver scs stopped at its iteration limit, at a point that may be far from "
             "optimal. Choose the solver auto or clarabel."
         )
-    nearest = projected if problem.suits_working_sets else newton.projected
+    nearest = projected if problem.suits_active_set else newton.projected
     return rough._replace(weights=nearest(rough.weights, problem.polytope)), run

@@ -19,15 +19,15 @@ from rgop.errors import DataError, InfeasibleError
 from rgop.model.covariance import Covariance
 from rgop.model.polytope import Polytope
 from rgop.solvers import conic
-from rgop.solvers.admissible import Admissible
 from rgop.solvers.quadratic import projected
+from rgop.solvers.weight_variable import Admissible
 
 MOST_ASSETS = 60
 # At the least size itself the program has no interior, and no point of it survives rounding.
 _ROOM = 1e-9
 
 
-class Whitened:
+class WhitenedProgram:
     """The program's data as two blocks: the deviations from a path's average, and that average.
 
     `bases` map each block's original coordinates to the whitened ones, where its moment matrix is
@@ -88,7 +88,7 @@ def _require_distributions(size: float, least: float) -> None:
         )
 
 
-class Answer(NamedTuple):
+class SdpSolution(NamedTuple):
     """What the solver found, in whitened coordinates and not yet exactly feasible."""
 
     weights: Floats
@@ -98,7 +98,9 @@ class Answer(NamedTuple):
     run: conic.SolverRun
 
 
-def solve(data: Whitened, epsilon: float, portfolio: Floats | Polytope, solver: str) -> Answer:
+def solve(
+    data: WhitenedProgram, epsilon: float, portfolio: Floats | Polytope, solver: str
+) -> SdpSolution:
     """Solve for the given weights, or for the best ones in a polytope."""
     admissible = Admissible(portfolio) if isinstance(portfolio, Polytope) else None
     size, count = data.loadings[0].shape
@@ -140,4 +142,4 @@ def solve(data: Whitened, epsilon: float, portfolio: Floats | Polytope, solver: 
         unit * float(np.asarray(x.value)) for x in (level, alpha, lam)
     )
     run = conic.SolverRun(run.name, run.version, run.status, unit * run.value)
-    return Answer(weights, level_found, (lam_found - alpha_found) / data.size, tail, run)
+    return SdpSolution(weights, level_found, (lam_found - alpha_found) / data.size, tail, run)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop._base.blas import threads_for
-from rgop.solvers import choice
+from rgop.solvers import dispatch
 from rgop.solvers.cash import all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
 from rgop.solvers.subproblem import Raw, Subproblem
@@ -25,19 +25,19 @@ _ACCURACY = 1e-12
 def sweep(problems: Sequence[Problem]) -> Floats:
     """A row of optimal weights for each problem. They differ only in the horizon, which rises."""
     last = problems[-1]
-    if not last.suits_working_sets:
+    if not last.suits_active_set:
         return _in_turn(problems)
-    start, _, leaving = choice.solve(last, "auto")
+    start, _, tangency = dispatch.solve(last, "auto")
     weights = np.tile(start.weights, (len(problems), 1))
     pending = list(range(len(problems) - 2, -1, -1))
-    if leaving is not None:
-        in_cash = [i for i in pending if leaving.break_even <= problems[i].k]
+    if tangency is not None:
+        in_cash = [i for i in pending if tangency.break_even <= problems[i].k]
         weights[in_cash] = all_cash(len(last.mean))
         pending = pending[: len(pending) - len(in_cash)]
 
     working = np.abs(last.reduced_costs(start)[0]).argsort()[: start.free.sum() + _NEAR_MISSES]
-    if leaving is not None:
-        working = np.union1d(working, [*leaving.solution.weights.nonzero()[0], len(last.mean) - 1])
+    if tangency is not None:
+        working = np.union1d(working, [*tangency.solution.weights.nonzero()[0], len(last.mean) - 1])
     with contextlib.suppress(NotConvergedError), threads_for(len(last.mean)):
         for _ in range(_MOST_ROUNDS):
             if not pending:
@@ -52,14 +52,14 @@ def sweep(problems: Sequence[Problem]) -> Floats:
                 break
             working = np.concatenate((working, entering))
     for i in pending:
-        weights[i] = choice.solve(problems[i], "auto").solution.weights
+        weights[i] = dispatch.solve(problems[i], "auto").solution.weights
     return weights
 
 
 def _in_turn(problems: Sequence[Problem]) -> Floats:
     weights, near = np.empty((len(problems), len(problems[0].mean))), None
     for row in reversed(range(len(problems))):
-        near = choice.solve(problems[row], "auto", near).solution
+        near = dispatch.solve(problems[row], "auto", near).solution
         weights[row] = near.weights
     return weights
 

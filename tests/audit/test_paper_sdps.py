@@ -12,7 +12,7 @@ from rgop.audit import paper_sdps, standardised
 from rgop.audit.cases import case
 from rgop.audit.standardised import Setting
 from rgop.certificate import checker
-from rgop.certificate.document import written
+from rgop.certificate.document import serialise
 from rgop.guarantees.choice import guarantee_of
 from rgop.solvers import conic
 
@@ -75,7 +75,7 @@ def test_scaling_leaves_the_values_of_5_9_and_10_unchanged():
 def test_the_blocks_are_congruent_to_the_checkers(program, split):
     question = TAME.question().holding(TAME.weights).at(3, 0.2)
     problem = checker.Problem(guarantee_of(question).record(question))
-    weights = list(map(Fraction, written(TAME.weights)))
+    weights = list(map(Fraction, serialise(TAME.weights)))
     instance = checker.Instance(problem, checker.PROGRAMS[program], weights)
     exact = zip(
         instance.moments(Fraction(0)),

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 
 import rgop
-from rgop.solvers import choice
+from rgop.solvers import dispatch
 from tests.benchmarks.timing import report
 from tests.problems import KINDS, bare, hard_problem, optimality_gap
 
@@ -18,7 +18,7 @@ def outcome(seed, kind):
     except rgop.RgopError as error:
         return type(error).__name__, 0.0, 0.0
     problem = bare(moments, **options)
-    gap = optimality_gap(problem, choice.solve(problem, "auto").solution) if best.std else 0.0
+    gap = optimality_gap(problem, dispatch.solve(problem, "auto").solution) if best.std else 0.0
     try:
         rival = rgop.optimize(moments, **options, solver="clarabel").growth_rate
     except rgop.SolverError:  # then there is nothing to compare with

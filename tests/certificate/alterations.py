@@ -6,8 +6,8 @@ import random
 from fractions import Fraction
 
 from rgop.certificate import checker
-from rgop.certificate.document import written
-from rgop.certificate.points import Points
+from rgop.certificate.closed_form import ClosedFormWitness
+from rgop.certificate.document import serialise
 from tests.certificate import oracle
 from tests.certificate.documents import (
     KINDS,
@@ -96,8 +96,10 @@ def _repoint(document):
     """Give the edited problem a sharp dual point of program 21, so that the other checks decide."""
     if document["witness"]["program"] == "21":
         dual = document["witness"]["dual"]
-        points = Points(_instance(document, dual.get("anchor", document["claim"]["weights"])))
-        dual |= written(points.dual())
+        points = ClosedFormWitness(
+            _instance(document, dual.get("anchor", document["claim"]["weights"]))
+        )
+        dual |= serialise(points.dual())
 
 
 def _squeeze(document, rng):

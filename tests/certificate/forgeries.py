@@ -4,8 +4,8 @@ from fractions import Fraction
 from unittest import mock
 
 from rgop.certificate import checker
-from rgop.certificate.document import written
-from rgop.certificate.points import Points
+from rgop.certificate.closed_form import ClosedFormWitness
+from rgop.certificate.document import serialise
 from tests.certificate.documents import edited, exact, frozen, get
 
 STEP = Fraction(1, 1000)
@@ -28,8 +28,8 @@ def times(factor):
 def _rebuilt(document):
     """With an honest witness for its edited problem."""
     problem, weights = checker.Problem(document["problem"]), exact(document["claim"]["weights"])
-    points = Points(checker.Instance(problem, checker.PROGRAMS["21"], weights))
-    primal, dual = written([points.primal()[0], points.dual()])
+    points = ClosedFormWitness(checker.Instance(problem, checker.PROGRAMS["21"], weights))
+    primal, dual = serialise([points.primal()[0], points.dual()])
     return edited(document, {"witness.primal": primal, "witness.dual": dual, **WIDE})
 
 

@@ -9,7 +9,7 @@ from rgop.experiments.classical import admissible, second_moments
 from rgop.experiments.quantile import lognormal_rates
 from rgop.questions.portfolio import question_of
 from rgop.report.curves import frontier, horizons_around
-from rgop.solvers.quadratic import minimised
+from rgop.solvers.quadratic import solve_qp
 from tests.report.samples import MOMENTS
 
 
@@ -43,7 +43,7 @@ def test_the_frontier_and_kelly_are_the_classical_ones(limits, model):
     polytope = admissible(constraints, MOMENTS.assets, 3)
 
     def classical(hessian):
-        weights, _ = minimised(hessian, -np.asarray(MOMENTS.mean), polytope)
+        weights, _ = solve_qp(hessian, -np.asarray(MOMENTS.mean), polytope)
         return question_of(best).mean_and_std(weights)
 
     assert kelly == pytest.approx(classical(second_moments(MOMENTS)))

@@ -6,7 +6,7 @@ import pytest
 
 import rgop
 from rgop.model.covariance import FactorModel
-from rgop.solvers import choice, newton, socp
+from rgop.solvers import dispatch, newton, socp
 from tests.benchmarks.timing import peak_bytes
 from tests.problems import KINDS, bare, factor_model, hard_problem, optimality_gap
 
@@ -26,7 +26,7 @@ def test_hard_problems_end_optimal_or_infeasible(kind, seed):
     assert best.solver == "active-set"
     assert problem.polytope.violation(best.weights) <= 1e-12
     if best.std:
-        assert optimality_gap(problem, choice.solve(problem, "auto").solution) < 1e-11
+        assert optimality_gap(problem, dispatch.solve(problem, "auto").solution) < 1e-11
     else:
         rough = socp.unpolished(problem, "clarabel")[0].weights
         assert np.abs(rough[:-1]).sum() < 1e-3

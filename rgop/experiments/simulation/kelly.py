@@ -17,7 +17,7 @@ from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, stan
 from rgop.model.constraints import Constraints
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
-from rgop.solvers.quadratic import minimised
+from rgop.solvers.quadratic import solve_qp
 
 _MOST_STEPS = 200
 _SETTLED = 1e-9
@@ -102,7 +102,7 @@ def _exact_weights(
         gradient = mean - second @ weights + scaled @ earned**2 / count
         curvature = scaled @ scaled.T / count
         before = weights
-        weights = minimised(curvature, -gradient - curvature @ weights, polytope)[0]
+        weights = solve_qp(curvature, -gradient - curvature @ weights, polytope)[0]
         if np.abs(weights - before).max() < _SETTLED:
             return weights
     raise SolverError(

@@ -18,7 +18,7 @@ _HALF = Fraction(1, 2)
 _PLACES = 45
 
 
-class Points:
+class ClosedFormWitness:
     """The witnesses for one portfolio, with or without ambiguous moments."""
 
     def __init__(self, instance: checker.Instance) -> None:

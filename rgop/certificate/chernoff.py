@@ -21,9 +21,9 @@ from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
 from rgop.certificate.optimality import cost_multiplier, named_prices, price_scale
 from rgop.formulas import _generated as formulas
-from rgop.formulas.tilts import Tilts
+from rgop.formulas.chernoff import ChernoffBound
 from rgop.model.question import Question
-from rgop.solvers import cash, choice, newton
+from rgop.solvers import cash, dispatch, newton
 from rgop.solvers.problem import NotConvergedError, Problem
 
 # Relative to the sizes of the growth rate and the standard deviation.
@@ -35,7 +35,7 @@ _MOST_COST_STEPS = 12
 
 
 @document.rejection_explained()
-def exponential_bracket(
+def chernoff_bracket(
     record: dict[str, Any],
     question: Question,
     held: Floats,
@@ -55,12 +55,12 @@ def exponential_bracket(
     width = _WIDTH * (abs(float(known)) + question.mean_and_std(held)[1]) + 1e-18
     ceiling = _ceiling(exact, question, held, problem, theta, float(known) + width)
     upper = max(known, checker.exponential_ceiling(exact, weights, ceiling))
-    tilts = {name: shown and _tilt(instance, shown) for name, (_, shown) in promises.items()}
+    chernoff = {name: shown and _tilt(instance, shown) for name, (_, shown) in promises.items()}
     return document.Bracket(
         weights,
         lower,
         document.rounded(upper, CLAIM_PLACES, up=True),
-        witness | {"ceiling": ceiling, "promises": tilts},
+        witness | {"ceiling": ceiling, "promises": chernoff},
         {name: claim for name, (claim, _) in promises.items()},
         exact.cov,
     )
@@ -71,7 +71,7 @@ def _tilt(instance: checker.Instance, theta: float) -> Any:
     doubt = problem.delta1 * instance.variance
     lowest = instance.portfolio_mean - (doubt and checker.root(doubt, True))
     peak = 1 / (2 * checker.tilt(problem, Fraction(repr(theta)), True)[0])
-    return document.written({"theta": theta, "mean": checker.rounded(min(lowest, peak), False)})
+    return document.serialise({"theta": theta, "mean": checker.rounded(min(lowest, peak), False)})
 
 
 def _ceiling(
@@ -82,7 +82,7 @@ def _ceiling(
     theta: float,
     enough: float,
 ) -> Any:
-    tilts = Tilts(float(exact.max_loss or 0), question.epsilon)
+    chernoff = ChernoffBound(float(exact.max_loss or 0), question.epsilon)
     pieces, thetas = _Pieces(exact, question, held, problem), [theta]
     for _ in progress(range(_MOST_KNOTS), "building the certificate"):
         exact_lines = checker.chords(exact, [Fraction(repr(each)) for each in thetas])
@@ -92,12 +92,12 @@ def _ceiling(
             (piece.drift - height, piece.second)
             for piece, (height, _) in zip(found, lines, strict=True)
         )
-        knot = tilts.theta_for(second, question.horizon)
+        knot = chernoff.theta_at_horizon(second, question.horizon)
         is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
         if bound <= enough or is_known or len(thetas) == _MOST_KNOTS:
             break
         thetas = sorted([*thetas, knot], reverse=True)
-    return document.written({"thetas": thetas, "pieces": [piece.tangent for piece in found]})
+    return document.serialise({"thetas": thetas, "pieces": [piece.tangent for piece in found]})
 
 
 class _Piece(NamedTuple):
@@ -115,7 +115,7 @@ class _Pieces:
         self.exact, self.question, self.held, self.problem = exact, question, held, problem
         self.delta1, self.delta2 = float(exact.delta1), float(exact.delta2)
         self.row_scale = question.polytope().row_scale()
-        self.solved, self.leaving = cache(self._solved), cache(self._leaving)
+        self.solved, self.tangency = cache(self._solved), cache(self._tangency)
 
     def at(self, curvature: float, enough: float) -> _Piece:
         """A steep chord allows so little variance that solvers lose it in rounding. There the
@@ -129,23 +129,23 @@ class _Pieces:
             )
         if self.problem is not None and (rate := self.question.cash_rate) is not None:
             reward = min(max(1 - 2 * curvature * rate, 0.0), 2.0)
-            if (curvature > _STEEP or not reward) and (leaving := self.leaving(reward)):
+            if (curvature > _STEEP or not reward) and (tangency := self.tangency(reward)):
                 weights = cash.all_cash(self.question.size)
-                excess = max(leaving.sharpe - reward * self.delta1**0.5, 0)
+                excess = max(tangency.sharpe - reward * self.delta1**0.5, 0)
                 drift = ((1 - reward) ** 2 + excess**2 / self.delta2) / (4 * curvature)
                 drift += reward * rate + self._drag(weights)
                 if drift <= enough:
-                    prices = leaving.solution.multipliers / leaving.solution.risk_tolerance
+                    prices = tangency.solution.multipliers / tangency.solution.risk_tolerance
                     return _Piece(
-                        drift, 0, self._tangent(reward, leaving.direction, prices, weights)
+                        drift, 0, self._tangent(reward, tangency.direction, prices, weights)
                     )
         return self.solved(curvature)
 
-    def _leaving(self, reward: float) -> cash.Departure | None:
+    def _tangency(self, reward: float) -> cash.Tangency | None:
         """The best way out of cash when the mean counts `reward` times."""
         assert self.problem is not None
         try:
-            return cash.departure(
+            return cash.tangency_portfolio(
                 self.problem._replace(mean=reward * self.problem.mean, curvature=0)
             )
         except NotConvergedError:
@@ -155,24 +155,24 @@ class _Pieces:
         weights, found, delta1, delta2 = self.held, None, self.delta1, self.delta2
         if self.problem is not None:
             kelly = self.problem._replace(k=delta1**0.5, c=delta2, curvature=2 * curvature)
-            found = self._past_the_peak(kelly) or choice.solve(kelly, "auto")
+            found = self._past_the_peak(kelly) or dispatch.solve(kelly, "auto")
             weights = found.solution.weights
         mean, std = self.question.mean_and_std(weights)
         lowest = formulas.worst_mean(mean, std, delta1)
         reward = max(1 - 2 * curvature * lowest, 0.0)
         factor = 2 * curvature * delta2 + reward * delta1**0.5 / std if std else 0.0
         anchor, prices = factor * weights, found and factor * found.solution.multipliers
-        if found and found.leaving and not std:
+        if found and found.tangency and not std:
             # At the kink of all cash, the best way out of it levels the tangent.
-            _, tolerance, multipliers, _ = found.leaving.solution
-            anchor, prices = reward * found.leaving.direction, reward * multipliers / tolerance
+            _, tolerance, multipliers, _ = found.tangency.solution
+            anchor, prices = reward * found.tangency.direction, reward * multipliers / tolerance
         lowest, worst_std = min(lowest, 0.5 / curvature), formulas.worst_std(std, delta2)
         drift = formulas.path_drift(lowest, worst_std, curvature) + self._drag(weights)
         return _Piece(
             drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, prices, weights)
         )
 
-    def _past_the_peak(self, kelly: Problem) -> choice.Found | None:
+    def _past_the_peak(self, kelly: Problem) -> dispatch.Optimum | None:
         """The optimum, if a higher mean adds nothing there. Newton's method needs a risk tolerance
         above 0, so it is given the same problem without the means."""
 
@@ -180,7 +180,7 @@ class _Pieces:
             mean, std = self.question.mean_and_std(weights)
             return std > 0 and kelly.curvature * formulas.worst_mean(mean, std, self.delta1) >= 1
 
-        if kelly.suits_working_sets or not is_past(weights := self.held):
+        if kelly.suits_active_set or not is_past(weights := self.held):
             return None
         flat = kelly._replace(mean=0 * kelly.mean, fixed_tolerance=1 / (kelly.curvature * kelly.c))
         for _ in range(_MOST_COST_STEPS):
@@ -192,7 +192,7 @@ class _Pieces:
             before, weights = weights, solution.weights
             if abs(kelly.paid(weights) - kelly.paid(before)) < 1e-12:
                 break
-        return choice.Found(solution, ACTIVE_SET, None) if is_past(weights) else None
+        return dispatch.Optimum(solution, ACTIVE_SET, None) if is_past(weights) else None
 
     def _drag(self, weights: Floats) -> float:
         return self.question.log_left(weights) / self.question.horizon

@@ -19,16 +19,16 @@ _MOST_STEPS = 50
 _GRID_RATIO = 1.15
 
 
-class Floor(NamedTuple):
+class PathBound(NamedTuple):
     theta: float
     # The true mean, or less where that gives a higher drift.
     mean: float
     curvature: float
     drift: float
-    dip: float
+    offset: float
 
 
-class Tilts:
+class ChernoffBound:
     """The floors for one limit on losses and one ε."""
 
     def __init__(self, max_loss: float, epsilon: float) -> None:
@@ -39,24 +39,24 @@ class Tilts:
     def curvature(self, theta: float) -> float:
         return formulas.tilted_curvature(theta, self.max_loss, math.expm1(-theta * self.log_floor))
 
-    def floor(self, theta: float, mean: float, std: float) -> Floor:
+    def at(self, theta: float, mean: float, std: float) -> PathBound:
         """For returns with at least this mean, and at most this standard deviation."""
         curvature = self.curvature(theta)
         mean = min(mean, 0.5 / curvature)
         drift = formulas.path_drift(mean, std, curvature)
-        return Floor(theta, mean, curvature, drift, formulas.path_dip(theta, self.log_epsilon))
+        return PathBound(theta, mean, curvature, drift, formulas.path_dip(theta, self.log_epsilon))
 
-    def best(self, mean: float, std: float, horizon: int) -> Floor:
+    def best(self, mean: float, std: float, horizon: int) -> PathBound:
         """The floor that is highest at the horizon."""
         used = mean
         for _ in range(_MOST_STEPS):
-            floor = self.floor(self.theta_for(used * used + std * std, horizon), mean, std)
+            floor = self.at(self.theta_at_horizon(used * used + std * std, horizon), mean, std)
             if floor.mean >= used - 1e-9 * abs(used):
                 break
             used = floor.mean
         return floor
 
-    def theta_for(self, second_moment: float, horizon: int) -> float:
+    def theta_at_horizon(self, second_moment: float, horizon: int) -> float:
         """The θ at which hq + dip/T is least, by Newton's method on log θ from above."""
         loss, log_floor = self.max_loss, self.log_floor
         wanted = -self.log_epsilon / (horizon * max(second_moment, 1e-200))
@@ -73,7 +73,7 @@ class Tilts:
                 break
         return theta
 
-    def peak(self, score: Callable[[float], tuple[float, float]], start: float) -> float:
+    def best_theta(self, score: Callable[[float], tuple[float, float]], start: float) -> float:
         """The θ with the highest score, over all the local maxima near `start` or above it.
 
         `score` gives a θ's own score, and one that no larger θ can pass.

@@ -22,27 +22,27 @@ def require_usable(solver: str) -> None:
         require_available(solver)
 
 
-class Found(NamedTuple):
+class Optimum(NamedTuple):
     """The optimum, the solver that found it, and the best way out of cash if there is one."""
 
     solution: Solution
     solver: str
-    leaving: cash.Departure | None
+    tangency: cash.Tangency | None
 
 
-def solve(problem: Problem, solver: str, near: Solution | None = None) -> Found:
+def solve(problem: Problem, solver: str, near: Solution | None = None) -> Optimum:
     """Only "auto" falls back to another solver.
 
     `near` is the solution of a similar problem. Where it helps, no way out of cash is sought.
     """
-    if near is not None and not problem.suits_working_sets and near.weights[-1] != 1:
+    if near is not None and not problem.suits_active_set and near.weights[-1] != 1:
         with contextlib.suppress(NotConvergedError):
-            return Found(newton.solve(problem, near), ACTIVE_SET, None)
-    failure = leaving = None
+            return Optimum(newton.solve(problem, near), ACTIVE_SET, None)
+    failure = tangency = None
     try:
-        leaving = cash.departure(problem)
+        tangency = cash.tangency_portfolio(problem)
         if solver in ("auto", ACTIVE_SET):
-            return Found(_tuned(problem, leaving), ACTIVE_SET, leaving)
+            return Optimum(_tuned(problem, tangency), ACTIVE_SET, tangency)
     except NotConvergedError as error:
         failure = f"The active-set method gave up: {error}."
 
@@ -60,20 +60,20 @@ def solve(problem: Problem, solver: str, near: Solution | None = None) -> Found:
         _log.info("%s Solving the cone program instead.", failure)
     solution, run = socp.solve(problem, solver)
     # A conic solver only approaches the kink, where there is no gradient to refine its point by.
-    if leaving is not None and leaving.break_even <= problem.k:
-        solution = cash.staying(leaving)
-    return Found(solution, run.name, leaving)
+    if tangency is not None and tangency.break_even <= problem.k:
+        solution = cash.staying(tangency)
+    return Optimum(solution, run.name, tangency)
 
 
-def _tuned(problem: Problem, leaving: cash.Departure | None) -> Solution:
-    if leaving is not None and leaving.break_even <= problem.k:
-        return cash.staying(leaving)
-    if problem.suits_working_sets:
-        return active_set.solve(problem) if leaving is None else cash.solve(problem, leaving)
+def _tuned(problem: Problem, tangency: cash.Tangency | None) -> Solution:
+    if tangency is not None and tangency.break_even <= problem.k:
+        return cash.staying(tangency)
+    if problem.suits_active_set:
+        return active_set.solve(problem) if tangency is None else cash.solve(problem, tangency)
     lower, upper, *_ = problem.polytope
     # Long only and without tight caps, few assets are held as a rule, even in a factor model.
     is_sparse = lower.min() >= 0 and upper.sum() > len(upper) / active_set.PIVOTING_SIZE
-    if is_sparse and leaving is None and not problem.has_kinks:
+    if is_sparse and tangency is None and not problem.has_kinks:
         with contextlib.suppress(NotConvergedError):
             return active_set.solve(problem)
     return newton.solve(problem)
