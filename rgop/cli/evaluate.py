@@ -17,5 +17,5 @@ def run(args: argparse.Namespace) -> int:
         weights, _ = load_own_weights(args, source)
         return questions.ask(args, source, load_trading(args, source), weights=weights)
     trading, weights = load_compared(args, source)
-    constraints = portfolio_options.load_constraints(args, source)
+    constraints = portfolio_options.load_constraints(args, source, trading)
     return questions.ask(args, source, trading, weights=weights, constraints=constraints)

@@ -45,7 +45,12 @@ def load_trading(args: argparse.Namespace, source: Source) -> dict[str, Any]:
     """
     if args.holdings is None:
         needs = {"--cost": args.cost or None, "--max-turnover": args.max_turnover}
-        for option, value in {**needs, "--trades": args.trades}.items():
+        for option, value in {
+            **needs,
+            "--trades": args.trades,
+            "--buy-only": args.buy_only or None,
+            "--add-cash": args.add_cash,
+        }.items():
             if value is not None:
                 raise DataError(
                     f"{option} needs --holdings, what you hold now: a file, or a list such as "
@@ -62,7 +67,7 @@ def load_compared(
 ) -> tuple[dict[str, Any], dict[Hashable, float]]:
     """The trading and the weights, which are the holdings too if they are money or are traded."""
     held = _held("--weights", args.weights, source.moments.mean.index, args)
-    has_terms = args.cost or args.trades or args.max_turnover is not None
+    has_terms = args.cost or args.trades or args.buy_only or args.max_turnover is not None
     if args.holdings is None and (held.wealth or has_terms):
         return _trading(held, args, source), _with_rated_cash(held, "weights", args)
     return load_trading(args, source), _with_rated_cash(held, "weights", args)

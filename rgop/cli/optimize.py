@@ -11,5 +11,5 @@ def run(args: argparse.Namespace) -> int:
     check_result_files(args)
     source = inputs.load_source(args)
     trading = load_trading(args, source)
-    constraints = portfolio_options.load_constraints(args, source)
+    constraints = portfolio_options.load_constraints(args, source, trading)
     return questions.ask(args, source, trading, constraints=constraints)

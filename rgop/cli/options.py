@@ -99,10 +99,16 @@ def add_weights_option(parser: argparse.ArgumentParser, *, required: bool) -> No
         help="your portfolio: a file of weights or values, a broker's export, A=0.6,B=0.4, one "
         "number for each asset, or 'equal'",
     )
-    _add_unpriced_option(parser)
+    _add_reading_options(parser)
 
 
-def _add_unpriced_option(parser: argparse.ArgumentParser) -> None:
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--holdings-columns",
+        metavar="NAME,VALUE",
+        help="the columns of a file of holdings or weights that name each asset and give its "
+        "value, by heading or by number; VALUE may be QUANTITY*PRICE",
+    )
     parser.add_argument(
         "--skip-unpriced",
         action="store_true",
@@ -125,9 +131,13 @@ def add_holdings_options(parser: argparse.ArgumentParser, *, has_weights: bool =
         metavar="[ASSET=]C",
         help="the share of each amount bought or sold that it costs, such as 0.1%%; repeatable",
     )
+    group.add_argument(
+        "--add-cash", metavar="SUM", help="cash that the holdings do not list, such as new money"
+    )
+    group.add_argument("--buy-only", action="store_true", help="invest the cash, and sell nothing")
     group.add_argument("--trades", metavar="PATH", help="save the trades as CSV")
     if not has_weights:
-        _add_unpriced_option(parser)
+        _add_reading_options(parser)
 
 
 def named_share(text: str) -> tuple[str | None, float]:

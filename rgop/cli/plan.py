@@ -151,7 +151,7 @@ def _question(args: argparse.Namespace, source: Source) -> Question:
         source.moments,
         horizon=inputs.load_horizon(args, source),
         epsilon=args.epsilon,
-        constraints=None if is_given else portfolio_options.load_constraints(args, source),
+        constraints=None if is_given else portfolio_options.load_constraints(args, source, trading),
         weights=weights,
         ambiguity=portfolio_options.load_ambiguity(args, source),
         dependence="independent",

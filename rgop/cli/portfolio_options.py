@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 from rgop._base.text import percent, period_name
 from rgop.cli.as_read import rate
@@ -18,13 +19,18 @@ from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Autocorrelation, Dependence
 from rgop.model.moments import market_of
+from rgop.questions.trades import without_sales
 
 # Beyond this, a slip of the unit is likelier than the figure.
 _HIGH_YEARLY_CASH = 0.1
 
 
-def load_constraints(args: argparse.Namespace, source: Source) -> Constraints:
-    return constraints_on(source.moments.mean.index, args)
+def load_constraints(
+    args: argparse.Namespace, source: Source, trading: dict[str, Any]
+) -> Constraints:
+    assets = source.moments.mean.index
+    constraints = constraints_on(assets, args)
+    return without_sales(constraints, trading["holdings"], assets) if args.buy_only else constraints
 
 
 def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Constraints:
@@ -39,7 +45,8 @@ def constraints_on(assets: Iterable[Hashable], args: argparse.Namespace) -> Cons
 
 def has_constraints(args: argparse.Namespace) -> bool:
     limits = (args.max_turnover, args.max_gross)
-    return bool(args.min_weight or args.max_weight or args.group) or limits != (None, None)
+    bounds = args.min_weight or args.max_weight or args.group or getattr(args, "buy_only", False)
+    return bool(bounds) or limits != (None, None)
 
 
 def load_dependence(args: argparse.Namespace) -> Dependence:

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop._base.summary import Table
-from rgop.errors import RgopError
+from rgop._base.text import label, listing
+from rgop.errors import InfeasibleError, RgopError
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Holding
+from rgop.model.account import Account
+from rgop.model.constraints import Constraints, polytope_of
+from rgop.model.labels import as_labels
+from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import CASH, Question
 from rgop.questions import words
 from rgop.solvers.cash import all_cash
@@ -33,6 +40,54 @@ class Trades(NamedTuple):
     wealth: float | None
 
 
+def without_sales(
+    constraints: Constraints, account: Account, assets: Collection[Hashable]
+) -> Constraints:
+    """`constraints` with each of the risky `assets` bounded below by what the account holds."""
+    names = as_labels(list(dict.fromkeys([*assets, *account.shares])))
+    risky = len(assets)
+    limits = polytope_of(constraints, names, len(names), cash=len(names) > risky)
+    held = np.array([account.shares.get(asset, 0.0) for asset in assets])
+    lower = np.append(np.maximum(limits.lower[:risky], held), limits.lower[risky:])
+    if 1 - held.sum() - limits.lower[risky:].sum() <= FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            "--buy-only sells nothing, and the holdings have no cash to spare. Give them in money, "
+            "and say how much is new (--add-cash 1000), or list it among them as 'cash'."
+        )
+    if len(over := np.flatnonzero(held > limits.upper[:risky] + FEASIBILITY_TOLERANCE)):
+        shares = [f"{math.ceil(1e4 * held[i] - 1e-9) / 100:g}%" for i in over]
+        caps = (f"{label(names[i])}={share}" for i, share in zip(over, shares, strict=True))
+        remedy = " ".join(f'--max-weight "{c}"' if " " in c else f"--max-weight {c}" for c in caps)
+        raise InfeasibleError(
+            f"--buy-only sells nothing, but you hold more of {listing(names[over])} than the upper "
+            f"bound allows. Add cash, or allow what you hold ({remedy})."
+        )
+    if lower.sum() > 1 + FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            "--buy-only sells nothing, and the cash is too little to bring "
+            f"{listing(names[:risky][lower[:risky] > held])} up to the lower bound: it falls short "
+            f"by {lower.sum() - 1:.2%} of the whole. Add cash, or reduce a lower bound."
+        )
+    upper = np.maximum(limits.upper, lower)
+    for name, row, limit in zip(limits.row_names, limits.rows, limits.limits, strict=True):
+        if (least := np.minimum(row * lower, row * upper).sum()) > limit + FEASIBILITY_TOLERANCE:
+            raise InfeasibleError(
+                f"--buy-only sells nothing, so the limit {name} is missed by {least - limit:.2%} "
+                "of the whole. Add cash, or widen that limit."
+            )
+    bounds = (dict(zip(names, each.tolist(), strict=True)) for each in (lower, upper))
+    return replace(constraints, lower=next(bounds), upper=next(bounds))
+
+
+def _bars_sales(question: Question) -> bool:
+    """Whether the lower bounds keep every risky asset at or above what is held of it."""
+    if question.constraints is None or question.trading is None:
+        return False
+    risky = len(question.market.mean)
+    held = question.trading.holdings[:risky]
+    return bool(held.any() and (question.polytope().lower[:risky] >= held).all())
+
+
 def trades_of(holding: Holding) -> Trades | None:
     """A new portfolio is bought with cash, which then comes last, as an asset that is sold."""
     question = holding.question
@@ -48,23 +103,30 @@ def trades_of(holding: Holding) -> Trades | None:
     elif not held.any():
         assets.append("new money" if CASH in assets else CASH)
         held, weights, prices = np.append(held, 1), np.append(weights, 0), np.append(prices, 0)
+    # Where the bounds bar sales, neither rounding nor the cost may bring one about.
+    is_kept = _bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
+    changes = np.where(is_kept, np.maximum(weights - held, 0), weights - held)
     if wealth is None:
-        return Trades(assets, held, weights - held, weights, trading.paid(holding.weights), None)
-    shares = _after_paying(weights - held, weights, prices)
+        return Trades(assets, held, changes, weights, trading.paid(holding.weights), None)
+    shares = _after_paying(changes, (weights != 0) | is_kept, weights, prices)
     cents = np.rint(100 * wealth * shares)
     cost = round(float(prices @ np.abs(cents)))
-    if cents.any():
-        # Rounding leaves a few cents over. They go to the largest trade that empties no holding.
-        cents[np.argmax(np.abs(cents) * (weights != 0))] -= cents.sum() + cost
+    # Rounding leaves a few cents over. They go to the largest trades that empty no holding.
+    for place in np.argsort(-np.abs(shares) * ((weights != 0) | is_kept), kind="stable"):
+        if not (excess := cents.sum() + cost):
+            break
+        cents[place] -= min(excess, cents[place]) if is_kept[place] else excess
     return Trades(assets, (wealth * held).round(2), cents / 100 + 0.0, weights, cost / 100, wealth)
 
 
-def _after_paying(changes: Floats, weights: Floats, prices: Floats) -> Floats:
+def _after_paying(
+    changes: Floats, may_pay: NDArray[np.bool_], weights: Floats, prices: Floats
+) -> Floats:
     """The purchases pay the cost, so that an asset that is not traded stays untouched.
 
     Where they are too small for that, as when sales repay a loan, all long holdings pay.
     """
-    payers = np.maximum(changes, 0) * (weights != 0)
+    payers = np.maximum(changes, 0) * may_pay
     if payers.sum() <= prices @ np.abs(changes):
         payers = np.maximum(weights, 0)
     payers, paid = payers / payers.sum(), 0.0
@@ -133,6 +195,11 @@ def trades_in_words(holding: Holding, trades: Trades, gain: str) -> str:
         cost = f", which leaves {money(trades.cost)} to pay for the trades."
     else:
         cost = f". The trades cost {100 * trades.cost:.3g}% of your wealth."
+    if _bars_sales(question):
+        cost += (
+            " Nothing is sold now, but the guarantee assumes that you keep rebalancing to these "
+            "weights, which can take sales later."
+        )
     return f"{plan}{cost} {gain}".rstrip()
 
 
