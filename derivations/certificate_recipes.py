@@ -11,6 +11,10 @@ from typing import Any, cast
 from rgop._base.arrays import Floats
 from rgop._base.domain import ACTIVE_SET
 from rgop._version import __version__
+from rgop.analysis.certifying import certify
+from rgop.analysis.optimization import evaluate, optimize
+from rgop.analysis.plans import Plan, safe_withdrawal, savings_plan
+from rgop.analysis.portfolio import Portfolio
 from rgop.audit.cases import Case, case, markets
 from rgop.audit.findings import audit, claim_of
 from rgop.certificate.stored import Certificate
@@ -18,16 +22,12 @@ from rgop.data.example import example_ambiguity
 from rgop.errors import CertificateError, SolverError
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.independent import Independent
-from rgop.guarantees.plain import Plain
+from rgop.guarantees.known_moments import KnownMoments
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Autocorrelation, Dependence
 from rgop.model.moments import Moments
 from rgop.model.question import Question
-from rgop.questions.certifying import certify
-from rgop.questions.plans import Plan, safe_withdrawal, savings_plan
-from rgop.questions.portfolio import Portfolio
-from rgop.questions.portfolios import evaluate, optimize
 from rgop.solvers import socp
 from rgop.solvers.conic import SolverRun
 
@@ -117,7 +117,7 @@ class Recipe:
                 guarantee.uncorrelated.problem(question), portfolio.kelly_risk_aversion / 2
             )
         else:
-            problem = cast(Plain, guarantee).problem(question)
+            problem = cast(KnownMoments, guarantee).problem(question)
         return dataclasses.replace(socp.solve(problem, name)[1], value=value)
 
 

@@ -14,6 +14,15 @@ from rgop.errors import (
 )
 
 if TYPE_CHECKING:
+    from rgop.analysis.certifying import certify
+    from rgop.analysis.comparison import compare
+    from rgop.analysis.held_out import held_out
+    from rgop.analysis.horizons import by_horizon
+    from rgop.analysis.optimization import evaluate, optimize
+    from rgop.analysis.plans import safe_withdrawal, savings_plan
+    from rgop.analysis.portfolio import Portfolio
+    from rgop.analysis.targets import best_chance, time_to_target
+    from rgop.analysis.verifying import verify
     from rgop.certificate.stored import Certificate
     from rgop.certificate.verdict import Verdict
     from rgop.data.example import example_moments
@@ -27,15 +36,6 @@ if TYPE_CHECKING:
     from rgop.model.constraints import Constraints
     from rgop.model.dependence import Autocorrelation
     from rgop.model.moments import Moments
-    from rgop.questions.certifying import certify
-    from rgop.questions.comparison import compare
-    from rgop.questions.held_out import held_out
-    from rgop.questions.horizons import by_horizon
-    from rgop.questions.plans import safe_withdrawal, savings_plan
-    from rgop.questions.portfolio import Portfolio
-    from rgop.questions.portfolios import evaluate, optimize
-    from rgop.questions.targets import best_chance, time_to_target
-    from rgop.questions.verifying import verify
     from rgop.reading.returns import read_returns
 
 __all__ = [
@@ -83,25 +83,25 @@ _HOMES = {
     "EllipsoidalSupport": "model.ambiguity",
     "MomentAmbiguity": "model.ambiguity",
     "Moments": "model.moments",
-    "Portfolio": "questions.portfolio",
+    "Portfolio": "analysis.portfolio",
     "Verdict": "certificate.verdict",
     "backtest": "experiments.backtests.replay",
-    "best_chance": "questions.targets",
-    "by_horizon": "questions.horizons",
+    "best_chance": "analysis.targets",
+    "by_horizon": "analysis.horizons",
     "calibrate_ambiguity": "estimation.calibration",
-    "certify": "questions.certifying",
-    "compare": "questions.comparison",
+    "certify": "analysis.certifying",
+    "compare": "analysis.comparison",
     "estimate": "estimation.estimators",
-    "evaluate": "questions.portfolios",
+    "evaluate": "analysis.optimization",
     "example_moments": "data.example",
-    "held_out": "questions.held_out",
-    "optimize": "questions.portfolios",
+    "held_out": "analysis.held_out",
+    "optimize": "analysis.optimization",
     "read_returns": "reading.returns",
-    "safe_withdrawal": "questions.plans",
-    "savings_plan": "questions.plans",
+    "safe_withdrawal": "analysis.plans",
+    "savings_plan": "analysis.plans",
     "stress": "experiments.simulation.contamination",
-    "time_to_target": "questions.targets",
-    "verify": "questions.verifying",
+    "time_to_target": "analysis.targets",
+    "verify": "analysis.verifying",
     "worst_case_distribution": "formulas.distribution",
     "worst_case_var": "formulas.guarantee",
 }

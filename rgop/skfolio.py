@@ -13,6 +13,8 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.domain import horizon_in_periods
 from rgop._skfolio_trading import trading_arguments
+from rgop.analysis.optimization import optimize
+from rgop.analysis.portfolio import evaluation_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import screened_moments
@@ -23,8 +25,6 @@ from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
 from rgop.model.moments import Moments, market_of
 from rgop.model.selection import on_selection
-from rgop.questions.portfolio import holding_of
-from rgop.questions.portfolios import optimize
 
 
 def _warn_if_cvxpy_is_overwritten() -> None:
@@ -165,7 +165,7 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
             **trading,
         )
         self.portfolio_, self.weights_ = portfolio, np.zeros(len(columns))
-        self.weights_[columns.isin(kept)] = holding_of(portfolio).weights[: len(kept)]
+        self.weights_[columns.isin(kept)] = evaluation_of(portfolio).weights[: len(kept)]
         return self
 
     def get_metadata_routing(self) -> MetadataRouter:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop.analysis.optimization import optimize
+from rgop.analysis.portfolio import evaluation_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns, estimation_sample
 from rgop.estimation.estimators import estimate, screened_moments
@@ -22,8 +24,6 @@ from rgop.model.labels import PerAsset, quoted
 from rgop.model.moments import Moments, market_of
 from rgop.model.question import with_cash
 from rgop.model.selection import on_selection
-from rgop.questions.portfolio import holding_of
-from rgop.questions.portfolios import optimize
 
 try:
     from sklearn.base import BaseEstimator, clone
@@ -119,7 +119,7 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
             validate_data(self, X, skip_check_array=True)
         self.portfolio_ = portfolio
         self.weights_ = (
-            holding_of(portfolio).weights[: len(market_of(portfolio.moments).mean)].copy()
+            evaluation_of(portfolio).weights[: len(market_of(portfolio.moments).mean)].copy()
         )
         return self
 
@@ -133,7 +133,7 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         # scikit-learn compares only names that are text, and a ticker may be a number.
         if isinstance(X, pd.DataFrame) and assets is not None and not X.columns.equals(assets):
             raise DataError(f"The columns must be those of fit, in order: {quoted(assets)}.")
-        cash = holding_of(self.portfolio_).weights[len(self.weights_) :].sum()
+        cash = evaluation_of(self.portfolio_).weights[len(self.weights_) :].sum()
         return np.asarray(
             table.to_numpy() @ self.weights_ + cash * (self.portfolio_.cash_rate or 0)
         )

@@ -23,7 +23,7 @@ LAYERS = [
     ["estimation", "solvers"],
     ["certificate", "data"],
     ["guarantees"],
-    ["questions"],
+    ["analysis"],
     ["audit", "experiments"],
     ["report", "sklearn", "_skfolio_trading"],
     ["cli", "skfolio"],

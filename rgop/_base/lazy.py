@@ -8,12 +8,12 @@ from importlib import import_module
 def lazy_exports(
     package: str, homes: Mapping[str, str]
 ) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
-    """The package's `__getattr__` and `__dir__`, given the submodule that defines each name."""
+    """The package's `__getattr__` and `__dir__`, given where in rgop each name is defined."""
 
     def load(name: str) -> object:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        value = getattr(import_module(f"{package}.{homes[name]}"), name)
+        value = getattr(import_module(f"rgop.{homes[name]}"), name)
         setattr(sys.modules[package], name, value)
         return value
 

@@ -65,7 +65,7 @@ def given_weights(
     program: str, setting: Setting, point: Point, provenance: Mapping[str, Any]
 ) -> Certificate:
     """A bracket on the value of `program` at the setting's weights."""
-    question = setting.question().holding(setting.weights)
+    question = setting.question().with_weights(setting.weights)
     problem = _problem(setting, question)
     if setting.support is not None:
         problem |= support_record(*aligned(setting.support, question.market), setting.support.size)
@@ -75,7 +75,7 @@ def given_weights(
 
 def under_decay(program: str, setting: Setting, point: Point) -> Ends:
     """The same under the setting's decaying correlations, by the checker's tests of both points."""
-    problem = checker.Problem(problem_record(setting.question().holding(setting.weights)))
+    problem = checker.Problem(problem_record(setting.question().with_weights(setting.weights)))
     weights = list(map(Fraction, serialise(setting.weights)))
     instance = _Decaying(problem, checker.PROGRAMS[program], weights)
     instance.decay = Fraction(serialise(setting.decay))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
+from rgop.analysis.certifying import certify
+from rgop.analysis.optimization import evaluate, optimize
 from rgop.audit import bracket, paper_sdps
 from rgop.audit.cases import Case
 from rgop.certificate.document import provenance_record
@@ -15,8 +17,6 @@ from rgop.errors import CertificateError, SolverError
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import worst_case_var
 from rgop.model.constraints import Constraints
-from rgop.questions.certifying import certify
-from rgop.questions.portfolios import evaluate, optimize
 from rgop.solvers.conic import SolverRun
 
 # Both are relative to the size of the growth rate's terms.

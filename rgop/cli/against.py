@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from rgop._base.process import held_back
+from rgop.analysis.certifying import place_of_match
 from rgop.certificate.origin import data_record
 from rgop.certificate.subject import FREQUENCIES, Subject
 from rgop.cli.inputs import Source, load_source
@@ -15,7 +16,6 @@ from rgop.cli.notes import log
 from rgop.errors import CertificateError, DataError
 from rgop.estimation.estimators import AnyMethod, Method, estimate
 from rgop.model.moments import market_of
-from rgop.questions.certifying import place_of_match
 
 _RECORDED = {
     "start": "the span",

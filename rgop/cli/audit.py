@@ -10,6 +10,7 @@ from rgop._base.arrays import Floats
 from rgop._base.domain import check_epsilon
 from rgop._base.files import check_folder, write_into
 from rgop._base.progress import progress
+from rgop.analysis.optimization import checked_weights
 from rgop.audit.cases import Case, grid, one_asset
 from rgop.audit.findings import audit
 from rgop.audit.paper_sdps import require_order
@@ -20,7 +21,6 @@ from rgop.cli.holdings import load_weights
 from rgop.cli.notes import log
 from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport
-from rgop.questions.portfolios import checked_weights
 from rgop.solvers.conic import can_take, require_available
 
 _MARKET_OPTIONS = ("weights", "max_weight", "support_size")

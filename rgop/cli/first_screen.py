@@ -8,14 +8,14 @@ from collections.abc import Callable
 from itertools import zip_longest
 from typing import Generic, NamedTuple, TypeVar
 
+from rgop.analysis.cross_validation import Refit
+from rgop.analysis.held_out import held_out_of, sample_for, sample_of
+from rgop.analysis.portfolio import Portfolio, evaluation_of
+from rgop.analysis.screen import Screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_paragraph
 from rgop.errors import RgopError
-from rgop.estimation.folds import Unseen
-from rgop.questions.held_out import held_out_of, sample_for, sample_of
-from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.screen import Screen
-from rgop.questions.unseen import Refit
+from rgop.estimation.folds import OutOfSample
 
 T = TypeVar("T")
 _HEADER_WIDTH = 16
@@ -44,9 +44,11 @@ def attempt(args: argparse.Namespace, source: Source, find: Callable[[Refit], T]
         return Attempt(None, str(error), str(error))
 
 
-def held_sample(portfolio: Portfolio, args: argparse.Namespace, source: Source) -> Attempt[Unseen]:
-    def find(refit: Refit) -> Unseen:
-        return sample_of(held_out_of(portfolio, sample_for(holding_of(portfolio), None, refit)))
+def held_sample(
+    portfolio: Portfolio, args: argparse.Namespace, source: Source
+) -> Attempt[OutOfSample]:
+    def find(refit: Refit) -> OutOfSample:
+        return sample_of(held_out_of(portfolio, sample_for(evaluation_of(portfolio), None, refit)))
 
     return attempt(args, source, find)
 

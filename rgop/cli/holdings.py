@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rgop._base.text import counted, label, listing
+from rgop.analysis.trades import money
 from rgop.cli.inputs import Source
 from rgop.cli.notes import log
 from rgop.cli.options import named_share
@@ -18,7 +19,6 @@ from rgop.errors import DataError
 from rgop.model.account import Account
 from rgop.model.labels import TYPED_TOLERANCE
 from rgop.model.question import CASH
-from rgop.questions.trades import money
 
 if TYPE_CHECKING:
     from rgop.reading.positions import Position, Positions

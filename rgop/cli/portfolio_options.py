@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from rgop._base.text import percent, period_name
+from rgop.analysis.trades import without_sales
 from rgop.cli.as_read import rate
 from rgop.cli.inputs import Source, refuse_options
 from rgop.cli.notes import log
@@ -19,7 +20,6 @@ from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Autocorrelation, Dependence
 from rgop.model.moments import market_of
-from rgop.questions.trades import without_sales
 
 # Beyond this, a slip of the unit is likelier than the figure.
 _HIGH_YEARLY_CASH = 0.1

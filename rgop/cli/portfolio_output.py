@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING
 
 from rgop._base.summary import Summary, summarised
 from rgop._base.text import at_most, period_name
+from rgop.analysis.certifying import certify
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.outlook import outlook
+from rgop.analysis.plans import Plan
+from rgop.analysis.portfolio import Portfolio, evaluation_of
+from rgop.analysis.screen import Screen, agreeing_with
+from rgop.analysis.tables import not_held
+from rgop.analysis.words import if_right
 from rgop.certificate.stored import Certificate
 from rgop.cli.first_screen import held_sample, print_screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_json, print_paragraph
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.trades_output import print_shortened, print_trades, save_trades, trades_as_json
-from rgop.questions.certifying import certify
-from rgop.questions.comparison import Comparison
-from rgop.questions.outlook import outlook
-from rgop.questions.plans import Plan
-from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.screen import Screen, agreeing_with
-from rgop.questions.tables import not_held
-from rgop.questions.words import if_right
 
 if TYPE_CHECKING:
     from rgop.report.pages import Result
@@ -58,7 +58,7 @@ def present(
 ) -> None:
     """`result` is what the report shows, if that is more than the portfolio."""
     tried = held_sample(portfolio, args, source)
-    screen = outlook(holding_of(portfolio), source.periods_per_year, tried.found, tried.failure)
+    screen = outlook(evaluation_of(portfolio), source.periods_per_year, tried.found, tried.failure)
     # An answer about a target leads with its own headline, unless the history tempers it.
     shown = screen if headline is None or screen.highlights or screen.cautions else None
     certificate = write_files(result or portfolio, portfolio, args, source, shown)
@@ -107,14 +107,14 @@ def print_certified(
     # The precision covers the number that is printed, as well as the bracket.
     rate = repr(portfolio.growth_rate)
     ends = [Fraction(rate), Fraction(portfolio.growth_rate), certificate.lower]
-    if portfolio.guarantee == "quadratic" and holding_of(portfolio).terms.is_sharp:
+    if portfolio.guarantee == "quadratic" and evaluation_of(portfolio).terms.is_sharp:
         extent = "to within"
         ends.append(certificate.upper)
     else:  # the upper end is on what a conservative method shows, not on the guarantee
         extent = "as a lower bound, to within"
     error = Decimal(at_most(max(ends) - min(ends), 1))
     precision = f"1e{error.adjusted() + 1 if error else -40}"
-    unit = period_name(holding_of(portfolio).question.frequency())
+    unit = period_name(evaluation_of(portfolio).question.frequency())
     print()
     print_paragraph(
         f"{what} {extent} {precision}, in {args.certificate}: a growth rate of {rate} a {unit}."
@@ -128,7 +128,7 @@ def as_json(portfolio: Portfolio) -> dict[str, object]:
     return {
         "weights": portfolio.weights.to_dict(),
         **figures,
-        **holding_of(portfolio).terms.parameters,
+        **evaluation_of(portfolio).terms.parameters,
     }
 
 
@@ -138,7 +138,7 @@ def print_weights(portfolio: Portfolio, summary: Summary) -> None:
         print_trades(summary)
         return
     print_shortened(summary.tables[0])
-    if others := not_held(holding_of(portfolio)):
+    if others := not_held(evaluation_of(portfolio)):
         print(f"({others})")
     print()
 

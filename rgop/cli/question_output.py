@@ -7,18 +7,18 @@ import logging
 from functools import partial
 
 from rgop._base.summary import Summary, summarised
+from rgop.analysis.answer import Answer
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.horizons import HorizonTable
+from rgop.analysis.outlook import Line, beside, horizon_lines
+from rgop.analysis.portfolio import evaluation_of, question_of
+from rgop.analysis.screen import Screen
+from rgop.analysis.words import AS_ESTIMATED, kind_of_guarantee, span_in_words
 from rgop.cli.first_screen import attempt, held_sample, print_screen
 from rgop.cli.inputs import Source
 from rgop.cli.output import print_json, print_paragraph, print_summary
 from rgop.cli.portfolio_output import as_json, present, print_certified, write_files
 from rgop.cli.trades_output import print_shortened, print_trades, trades_as_json
-from rgop.questions.answer import Answer
-from rgop.questions.comparison import Comparison
-from rgop.questions.horizons import HorizonTable
-from rgop.questions.outlook import Line, beside, horizon_lines
-from rgop.questions.portfolio import holding_of, question_of
-from rgop.questions.screen import Screen
-from rgop.questions.words import AS_ESTIMATED, kind_of_guarantee, span_in_words
 
 _log = logging.getLogger("rgop")
 
@@ -49,7 +49,7 @@ def present_horizons(table: HorizonTable, args: argparse.Namespace, source: Sour
     tried = attempt(args, source, partial(horizon_lines, table))
     per_year, lines = source.periods_per_year, tried.found or horizon_lines(table)
     named = {
-        f"after {span_in_words(line.holding.question.horizon, per_year)}": line for line in lines
+        f"after {span_in_words(line.evaluation.question.horizon, per_year)}": line for line in lines
     }
     screen = beside(named, per_year, tried.failure) if tried.was_made else None
     write_files(table, None, args, source, screen)
@@ -87,7 +87,7 @@ def _print_after(screen: Screen | None, summary: Summary) -> None:
 def present_comparison(comparison: Comparison, args: argparse.Namespace, source: Source) -> None:
     pair = {"mine": comparison.mine, "best": comparison.best}
     tried = {name: held_sample(portfolio, args, source) for name, portfolio in pair.items()}
-    lines = {name: Line(holding_of(pair[name]), each.found) for name, each in tried.items()}
+    lines = {name: Line(evaluation_of(pair[name]), each.found) for name, each in tried.items()}
     screen, best = None, tried["best"]
     if best.was_made:
         named = {"your portfolio": lines["mine"], "the best on the estimates": lines["best"]}

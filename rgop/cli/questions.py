@@ -6,16 +6,16 @@ import argparse
 from typing import Any
 
 from rgop._base.domain import parse_periods
+from rgop.analysis.comparison import compare
+from rgop.analysis.horizons import by_horizon
+from rgop.analysis.optimization import evaluate, optimize
+from rgop.analysis.targets import best_chance, time_to_target
 from rgop.cli import inputs, portfolio_options, question_output
 from rgop.cli.inputs import Source
 from rgop.cli.options import DEFAULT_EPSILON
 from rgop.cli.portfolio_options import doubt_max_loss, load_cash_rate
 from rgop.cli.portfolio_output import present
 from rgop.errors import DataError
-from rgop.questions.comparison import compare
-from rgop.questions.horizons import by_horizon
-from rgop.questions.portfolios import evaluate, optimize
-from rgop.questions.targets import best_chance, time_to_target
 
 
 def ask(args: argparse.Namespace, source: Source, trading: dict[str, Any], **holding: Any) -> int:

@@ -15,7 +15,7 @@ from rgop.errors import DataError
 from rgop.model.labels import quoted
 
 if TYPE_CHECKING:
-    from rgop.questions.screen import Screen
+    from rgop.analysis.screen import Screen
     from rgop.report.pages import Result
 
 _MOMENT_FILES = ("mean_file", "cov_file", "loadings_file", "factor_cov_file", "specific_var_file")

@@ -6,6 +6,8 @@ import argparse
 
 from rgop._base.arrays import Floats
 from rgop._base.summary import summarised
+from rgop.analysis.optimization import checked_weights
+from rgop.analysis.portfolio import Portfolio
 from rgop.cli import inputs
 from rgop.cli.holdings import load_weights
 from rgop.cli.output import print_json, print_paragraph, print_table
@@ -13,8 +15,6 @@ from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.workers import open_executor
 from rgop.experiments.simulation.contamination import stress
 from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
-from rgop.questions.portfolio import Portfolio
-from rgop.questions.portfolios import checked_weights
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,20 +9,20 @@ import pandas as pd
 from rgop._base.files import write_atomically
 from rgop._base.summary import Summary, Table
 from rgop._base.text import counted
+from rgop.analysis.portfolio import Portfolio, evaluation_of
+from rgop.analysis.trades import trades_of, without_trades
 from rgop.cli.notes import log
 from rgop.cli.output import print_paragraph, print_table
 from rgop.experiments.export import as_csv
 from rgop.formulas.guarantee import multiple
-from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.trades import staying_put, trades_of
 
 MOST_ROWS = 30
 
 
 def trades_as_json(portfolio: Portfolio | None) -> dict[str, object]:
-    if portfolio is None or (trades := trades_of(holding_of(portfolio))) is None:
+    if portfolio is None or (trades := trades_of(evaluation_of(portfolio))) is None:
         return {"trades": None}
-    kept = staying_put(holding_of(portfolio))
+    kept = without_trades(evaluation_of(portfolio))
     return {
         "trades": dict(zip(trades.assets, trades.amounts.tolist(), strict=True)),
         "trades_cost": trades.cost,
@@ -39,7 +39,7 @@ def trades_as_json(portfolio: Portfolio | None) -> dict[str, object]:
 def save_trades(portfolio: Portfolio | None, args: argparse.Namespace) -> None:
     if args.trades is None:
         return
-    if portfolio is None or (trades := trades_of(holding_of(portfolio))) is None:
+    if portfolio is None or (trades := trades_of(evaluation_of(portfolio))) is None:
         log.warning("There is no portfolio to trade to, so %s was not written.", args.trades)
         return
     after = (trades.held + trades.amounts).round(2 if trades.wealth else 15)

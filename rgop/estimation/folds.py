@@ -17,7 +17,7 @@ LEAST_ROWS = 24
 _LARGEST_EXPONENT = 100.0
 
 
-class Unseen(NamedTuple):
+class OutOfSample(NamedTuple):
     """What the held-out `returns` say of a portfolio."""
 
     returns: Floats
@@ -43,7 +43,7 @@ def blocks(rows: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(rows * each // FOLDS for each in range(FOLDS + 1))]
 
 
-def unseen(own: Floats, folds: Sequence[Floats] = ()) -> Unseen:
+def out_of_sample(own: Floats, folds: Sequence[Floats] = ()) -> OutOfSample:
     """`own` are the past returns of the weights in question. Each of `folds` holds those of the
     weights that were chosen without its block; given weights have none."""
     rows, held, noise = len(own), own, 0.0
@@ -58,7 +58,7 @@ def unseen(own: Floats, folds: Sequence[Floats] = ()) -> Unseen:
     mean = min(float(held.mean()), float(own.mean()))
     share = min(noise / variance, 1) if variance else 0
     freedom = min(_freedom(held), _freedom(own))
-    return Unseen(held, mean, math.sqrt(variance), rows / (1 + share), freedom)
+    return OutOfSample(held, mean, math.sqrt(variance), rows / (1 + share), freedom)
 
 
 def _freedom(returns: Floats) -> float:

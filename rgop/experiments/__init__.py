@@ -21,11 +21,11 @@ __all__ = [
 
 # Loaded on first use, so that one experiment does not wait for the others.
 _HOMES = {
-    "approximation_error": "simulation.approximation",
-    "compare_horizons": "simulation.horizons",
-    "compare_kelly": "simulation.kelly",
-    "reproduce": "reproduction.section6",
-    "simulate_returns": "simulation.lognormal",
+    "approximation_error": "experiments.simulation.approximation",
+    "compare_horizons": "experiments.simulation.horizons",
+    "compare_kelly": "experiments.simulation.kelly",
+    "reproduce": "experiments.reproduction.section6",
+    "simulate_returns": "experiments.simulation.lognormal",
 }
 
 if not TYPE_CHECKING:

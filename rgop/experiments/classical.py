@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop.guarantees.plain import Plain
+from rgop.guarantees.known_moments import KnownMoments
 from rgop.model.constraints import Constraints, checked_constraints, polytope_of
 from rgop.model.labels import Labels
 from rgop.model.moments import Moments, market_of
@@ -26,7 +26,7 @@ def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Po
 def classical_weights(question: Question, risk_aversion: float, is_kelly: bool) -> Floats:
     """Kelly's or Markowitz's portfolio, by the optimiser that copes with all that a question may
     hold. At k = 0 and c = 1 its objective is Kelly's, with the curvature as κ."""
-    problem = Plain(question).problem(question)._replace(k=0.0, c=1.0)
+    problem = KnownMoments(question).problem(question)._replace(k=0.0, c=1.0)
     if is_kelly:
         problem = problem._replace(curvature=float(risk_aversion))
     else:

@@ -12,14 +12,16 @@ from typing import Any
 from rgop._base.domain import MAX_HORIZON
 from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
-from rgop.guarantees.plain import Plain
+from rgop.guarantees.known_moments import KnownMoments
 from rgop.guarantees.protocol import Terms
 from rgop.model.dependence import shortest_horizon
 from rgop.model.question import Question
 
 
-class Autocorrelated(Plain):
-    def __init__(self, question: Question, uncorrelated: Plain, variance_ratio: float) -> None:
+class Autocorrelated(KnownMoments):
+    def __init__(
+        self, question: Question, uncorrelated: KnownMoments, variance_ratio: float
+    ) -> None:
         super().__init__(question)
         self.uncorrelated, self.ratio = uncorrelated, variance_ratio
         self.delta1, self.delta2 = uncorrelated.delta1, uncorrelated.delta2

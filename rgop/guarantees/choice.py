@@ -2,10 +2,10 @@
 
 from typing import cast
 
-from rgop.guarantees.ambiguous import Ambiguous
+from rgop.guarantees.ambiguous_moments import AmbiguousMoments
 from rgop.guarantees.autocorrelated import Autocorrelated
 from rgop.guarantees.independent import Independent
-from rgop.guarantees.plain import Plain
+from rgop.guarantees.known_moments import KnownMoments
 from rgop.guarantees.protocol import Guarantee
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.dependence import Autocorrelation
@@ -15,10 +15,12 @@ from rgop.model.question import Question
 def guarantee_of(question: Question) -> Guarantee:
     ambiguity = question.ambiguity
     if isinstance(ambiguity, EllipsoidalSupport):
-        from rgop.guarantees.support import Supported  # it loads cvxpy
+        from rgop.guarantees.bounded_support import BoundedSupport  # it loads cvxpy
 
-        return Supported(question, ambiguity)
-    uncorrelated = Plain(question) if ambiguity is None else Ambiguous(question, ambiguity)
+        return BoundedSupport(question, ambiguity)
+    uncorrelated = (
+        KnownMoments(question) if ambiguity is None else AmbiguousMoments(question, ambiguity)
+    )
     if isinstance(question.dependence, Autocorrelation):
         return Autocorrelated(question, uncorrelated, question.dependence.variance_ratio)
     return (

@@ -19,10 +19,15 @@ from rgop.certificate.chernoff import chernoff_bracket
 from rgop.certificate.stored import Certificate
 from rgop.formulas import _generated as formulas
 from rgop.formulas.chernoff import ChernoffBound, PathBound
-from rgop.guarantees.erring import ErringTilts
-from rgop.guarantees.plain import Plain, a2_broken, cautious_moments, closed_form_provenance
-from rgop.guarantees.promises import Kept, LowestPoint, Promise
-from rgop.guarantees.protocol import Guarantee, Holding, Terms
+from rgop.guarantees.estimated_mean import EstimatedMeanChernoffBound
+from rgop.guarantees.known_moments import (
+    KnownMoments,
+    a2_broken,
+    cautious_moments,
+    closed_form_provenance,
+)
+from rgop.guarantees.path_objectives import LowestPoint, PathObjective, PathResult
+from rgop.guarantees.protocol import Evaluation, Guarantee, Terms
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
 from rgop.solvers import cash, dispatch
@@ -37,15 +42,15 @@ _NEAR_THE_PEAK = 0.99
 
 
 class Independent(Guarantee):
-    def __init__(self, question: Question, uncorrelated: Plain) -> None:
+    def __init__(self, question: Question, uncorrelated: KnownMoments) -> None:
         assert question.max_loss is not None
         self.uncorrelated, self.max_loss = uncorrelated, question.max_loss
         self.delta1, self.delta2 = uncorrelated.delta1, uncorrelated.delta2
 
-    def value(self, question: Question, weights: Floats) -> Holding:
+    def value(self, question: Question, weights: Floats) -> Evaluation:
         return self._improved(self.uncorrelated.value(question, weights))
 
-    def optimum(self, question: Question) -> Holding:
+    def optimum(self, question: Question) -> Evaluation:
         problem, horizon = self.uncorrelated.problem(question), question.horizon
         solution, solver, _ = dispatch.solve(problem, question.solver)
         chernoff = ChernoffBound(self.max_loss, question.epsilon)
@@ -69,7 +74,7 @@ class Independent(Guarantee):
         assess = self.uncorrelated.assessed
         best = max(
             (self._improved(assess(question, each, solver)) for each in (solution.weights, *found)),
-            key=lambda holding: holding.growth_rate,
+            key=lambda evaluation: evaluation.growth_rate,
         )
         if math.isnan(best.risk_aversion):
             raise a2_broken(best.mean, best.std, horizon, question.epsilon)
@@ -82,17 +87,17 @@ class Independent(Guarantee):
     def record(self, question: Question) -> dict[str, Any]:
         return self.uncorrelated.record(question) | {"dependence": {"name": "independent"}}
 
-    def witness(self, holding: Holding, *promises: Kept) -> Certificate:
-        question = holding.question
+    def witness(self, evaluation: Evaluation, *promises: PathResult) -> Certificate:
+        question = evaluation.question
         problem = None if question.constraints is None else self.uncorrelated.problem(question)
         chernoff, record = ChernoffBound(self.max_loss, question.epsilon), self.record(question)
         kept = {
-            each.promise.name: ({"value": each.value, **vars(each.promise)}, each.theta)
-            for each in (self.kept(holding, LowestPoint()), *promises)
+            each.objective.name: ({"value": each.value, **vars(each.objective)}, each.theta)
+            for each in (self.kept(evaluation, LowestPoint()), *promises)
         }
-        theta = chernoff.best(*self._worst(holding.mean, holding.std), question.horizon).theta
-        bracket = chernoff_bracket(record, question, holding.weights, problem, theta, kept)
-        return document.issue(record, bracket, closed_form_provenance(holding))
+        theta = chernoff.best(*self._worst(evaluation.mean, evaluation.std), question.horizon).theta
+        bracket = chernoff_bracket(record, question, evaluation.weights, problem, theta, kept)
+        return document.issue(record, bracket, closed_form_provenance(evaluation))
 
     def terms(self, question: Question) -> Terms:
         terms = self.uncorrelated.terms(question)
@@ -106,11 +111,11 @@ class Independent(Guarantee):
             parameters={**terms.parameters, "dependence": "independent"},
         )
 
-    def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:
-        rates = self.uncorrelated.curve(holding, horizons)
-        chernoff = ChernoffBound(self.max_loss, holding.question.epsilon)
-        worst = self._worst(holding.mean, holding.std)
-        left = holding.question.log_left(holding.weights)
+    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
+        rates = self.uncorrelated.curve(evaluation, horizons)
+        chernoff = ChernoffBound(self.max_loss, evaluation.question.epsilon)
+        worst = self._worst(evaluation.mean, evaluation.std)
+        left = evaluation.question.log_left(evaluation.weights)
         return [
             max(rate, _growth_rate(chernoff.best(*worst, horizon), horizon) + left / horizon)
             for rate, horizon in zip(rates, horizons, strict=True)
@@ -135,58 +140,65 @@ class Independent(Guarantee):
         surprise = question.horizon * exponent(chernoff.best_theta(exponent, 1.0))[0]
         return min(least, math.exp(-min(max(surprise, 0), _LARGEST_LOG)))
 
-    def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
-        rate, horizon = self.uncorrelated.allowing(question, mean, std, rows), question.horizon
+    def adjusted_for_estimation(
+        self, question: Question, mean: float, std: float, rows: float
+    ) -> float:
+        rate, horizon = (
+            self.uncorrelated.adjusted_for_estimation(question, mean, std, rows),
+            question.horizon,
+        )
         if not std:
             return rate
-        chernoff = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+        chernoff = EstimatedMeanChernoffBound(self.max_loss, question.epsilon, horizon, rows)
         return max(rate, _growth_rate(chernoff.best(*self._worst(mean, std), horizon), horizon))
 
-    def promise_allowing(
-        self, holding: Holding, promise: Promise, mean: float, std: float, rows: float
+    def objective_adjusted_for_estimation(
+        self, evaluation: Evaluation, objective: PathObjective, mean: float, std: float, rows: float
     ) -> float:
         """As `allowing`, for a promise about the whole path of a risky portfolio, net of costs."""
-        question, left = holding.question, holding.question.log_left(holding.weights)
+        question, left = evaluation.question, evaluation.question.log_left(evaluation.weights)
         horizon, worst = question.horizon, self._worst(mean, std)
-        chernoff = ErringTilts(self.max_loss, question.epsilon, horizon, rows)
+        chernoff = EstimatedMeanChernoffBound(self.max_loss, question.epsilon, horizon, rows)
 
         def scores(theta: float) -> tuple[float, float]:
-            return _scores(promise, chernoff.at(theta, *worst), horizon, left)
+            return _scores(objective, chernoff.at(theta, *worst), horizon, left)
 
         log = scores(chernoff.best_theta(scores, chernoff.best(*worst, horizon).theta))[0]
         return math.exp(min(log, _LARGEST_LOG))
 
-    def lowest_wealth(self, holding: Holding) -> float:
-        return self.kept(holding, LowestPoint()).value
+    def lowest_wealth(self, evaluation: Evaluation) -> float:
+        return self.kept(evaluation, LowestPoint()).value
 
-    def kept(self, holding: Holding, promise: Promise) -> Kept:
+    def kept(self, evaluation: Evaluation, objective: PathObjective) -> PathResult:
         """The most that these weights promise, rounded down so that it can be certified."""
-        question, horizon = holding.question, holding.question.horizon
+        question, horizon = evaluation.question, evaluation.question.horizon
         chernoff = ChernoffBound(self.max_loss, question.epsilon)
-        mean, std = self._worst(holding.mean, holding.std)
-        theta, left = None, question.log_left(holding.weights)
-        sure = holding.growth_rate - left / horizon
+        mean, std = self._worst(evaluation.mean, evaluation.std)
+        theta, left = None, question.log_left(evaluation.weights)
+        sure = evaluation.growth_rate - left / horizon
         floor = PathBound(0, mean, self.uncorrelated.curvature / 2, sure, 0)
-        if holding.std:
+        if evaluation.std:
             theta = chernoff.best_theta(
-                lambda each: _scores(promise, chernoff.at(each, mean, std), horizon, left),
+                lambda each: _scores(objective, chernoff.at(each, mean, std), horizon, left),
                 chernoff.best(mean, std, horizon).theta,
             )
             floor = chernoff.at(theta, mean, std)
-        gross = self.delta2 * question.gross_std(holding.weights) ** 2
-        terms = float(np.abs(question.mean()) @ np.abs(holding.weights))
+        gross = self.delta2 * question.gross_std(evaluation.weights) ** 2
+        terms = float(np.abs(question.mean()) @ np.abs(evaluation.weights))
         terms += (floor.curvature + 1 / self.max_loss) * (floor.mean**2 + gross)
-        terms += self.delta1**0.5 * gross / (holding.std or 1)
+        terms += self.delta1**0.5 * gross / (evaluation.std or 1)
         log = _scores(
-            promise, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon, left
+            objective, floor._replace(drift=floor.drift - _ROUNDING * terms), horizon, left
         )[0]
         log -= _ROUNDING * (1 + abs(log) + floor.offset)
         # Just after the trade, wealth is what the cost has left.
         most = left and left * (1 + _ROUNDING) - _ROUNDING
-        most = most if isinstance(promise, LowestPoint) else _LARGEST_LOG
-        return Kept(promise, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta)
+        most = most if isinstance(objective, LowestPoint) else _LARGEST_LOG
+        return PathResult(
+            objective, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta
+        )
 
-    def best_for(self, question: Question, promise: Promise) -> Holding:
+    def best_for(self, question: Question, objective: PathObjective) -> Evaluation:
         """The weights that promise most. At each θ those have the highest drift."""
         if question.weights is not None:
             return self.value(question, question.weights)
@@ -210,14 +222,14 @@ class Independent(Guarantee):
                 if question.cost is None:
                     break
                 left = question.log_left(weights)
-                before, duration = duration, _duration(promise, floor.drift, horizon, left)
+                before, duration = duration, _duration(objective, floor.drift, horizon, left)
                 if abs(duration - before) <= 1e-4 * before:
                     break
             return weights, floor
 
         def scores(theta: float) -> tuple[float, float]:
             weights, floor = floor_at(theta)
-            return _scores(promise, floor, horizon, question.log_left(weights))
+            return _scores(objective, floor, horizon, question.log_left(weights))
 
         boldest = self._worst(*question.mean_and_std(weights_at(0.5)))
         candidates = [
@@ -226,7 +238,7 @@ class Independent(Guarantee):
         if cash.tangency_portfolio(problem) is not None:
             candidates.append(cash.all_cash(question.size))
         held = [self.value(question, weights) for weights in candidates]
-        return max(held, key=lambda holding: self.kept(holding, promise).value)
+        return max(held, key=lambda evaluation: self.kept(evaluation, objective).value)
 
     def kelly(self, problem: Problem, curvature: float) -> Problem:
         """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
@@ -248,7 +260,7 @@ class Independent(Guarantee):
         aversion = formulas.risk_aversion_from_coefficients(mean, scale * std, k, self.delta2)
         return float(1 / (scale * aversion))
 
-    def _improved(self, plain: Holding) -> Holding:
+    def _improved(self, plain: Evaluation) -> Evaluation:
         question, horizon = plain.question, plain.question.horizon
         if plain.std:
             chernoff = ChernoffBound(self.max_loss, question.epsilon)
@@ -265,17 +277,17 @@ def _growth_rate(floor: PathBound, horizon: int) -> float:
     return formulas.path_log_wealth(floor.drift, floor.offset, horizon) / horizon
 
 
-def _duration(promise: Promise, drift: float, horizon: int, left: float) -> float:
+def _duration(objective: PathObjective, drift: float, horizon: int, left: float) -> float:
     """Over how many periods a gain in the drift offsets a cost, as far as the promise goes."""
-    nudge, value = 1e-6, promise.log_value(drift, horizon, left)
-    gain = horizon * (promise.log_value(drift + nudge / horizon, horizon, left) - value)
-    loss = value - promise.log_value(drift, horizon, left - nudge)
+    nudge, value = 1e-6, objective.log_value(drift, horizon, left)
+    gain = horizon * (objective.log_value(drift + nudge / horizon, horizon, left) - value)
+    loss = value - objective.log_value(drift, horizon, left - nudge)
     return max(gain, nudge * 1e-3) / max(loss, nudge * 1e-9)
 
 
 def _scores(
-    promise: Promise, floor: PathBound, horizon: int, left: float = 0.0
+    objective: PathObjective, floor: PathBound, horizon: int, left: float = 0.0
 ) -> tuple[float, float]:
     """The promise's logarithm, and what it would be without a dip, which no larger θ passes."""
-    undipped = promise.log_value(floor.drift, horizon, left)
+    undipped = objective.log_value(floor.drift, horizon, left)
     return undipped - floor.offset, undipped

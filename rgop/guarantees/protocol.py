@@ -19,7 +19,7 @@ from rgop.model.question import Question
 Sweep: TypeAlias = tuple[Floats, list[tuple[float, float, float, float]]]
 
 
-class Holding(NamedTuple):
+class Evaluation(NamedTuple):
     """Weights with what they guarantee: the inside of a `Portfolio`."""
 
     guarantee: Guarantee
@@ -63,11 +63,11 @@ class Guarantee(ABC):
     """It holds its own parameters. The market, the horizon and ε come with each question."""
 
     @abstractmethod
-    def value(self, question: Question, weights: Floats) -> Holding:
+    def value(self, question: Question, weights: Floats) -> Evaluation:
         """What these weights guarantee."""
 
     @abstractmethod
-    def optimum(self, question: Question) -> Holding:
+    def optimum(self, question: Question) -> Evaluation:
         """The weights that guarantee most under the question's constraints."""
 
     @abstractmethod
@@ -75,7 +75,7 @@ class Guarantee(ABC):
         """The problem, as a certificate states it."""
 
     @abstractmethod
-    def witness(self, holding: Holding) -> Certificate:
+    def witness(self, evaluation: Evaluation) -> Certificate:
         """A certificate that the checker has accepted."""
 
     @abstractmethod
@@ -83,7 +83,7 @@ class Guarantee(ABC):
         """What is assumed, in words."""
 
     @abstractmethod
-    def curve(self, holding: Holding, horizons: Sequence[int]) -> list[float]:
+    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
         """What the same weights guarantee at other horizons, without a solver."""
 
     @abstractmethod
@@ -100,11 +100,13 @@ class Guarantee(ABC):
     def require_targets(self) -> None:  # noqa: B027
         """Refuse questions about a target, if they cannot be answered."""
 
-    def lowest_wealth(self, holding: Holding) -> float | None:
+    def lowest_wealth(self, evaluation: Evaluation) -> float | None:
         """A floor on the whole path, if these assumptions give one."""
         return None
 
-    def allowing(self, question: Question, mean: float, std: float, rows: float) -> float:
+    def adjusted_for_estimation(
+        self, question: Question, mean: float, std: float, rows: float
+    ) -> float:
         """The growth rate of a portfolio with these moments, if its mean is that of `rows`
         returns. It is estimated, has no certificate, and is before the cost of trading."""
         raise DataError(
@@ -112,7 +114,7 @@ class Guarantee(ABC):
             "out."
         )
 
-    def answer(self, question: Question) -> Holding:
+    def answer(self, question: Question) -> Evaluation:
         if question.weights is None:
             return self.optimum(question)
         return self.value(question, question.weights)

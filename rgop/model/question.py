@@ -111,12 +111,16 @@ class Question(NamedTuple):
             question = question._replace(trading=trading)
         elif constraints is not None and constraints.max_turnover is not None:
             raise DataError(f"max_turnover {NEEDS_HOLDINGS}")
-        return question if weights is None else question.holding(question.checked_weights(weights))
+        return (
+            question
+            if weights is None
+            else question.with_weights(question.checked_weights(weights))
+        )
 
     def checked_weights(self, given: object) -> Floats:
         return invested_weights(given, self.assets, self.size, cash=self.has_cash)
 
-    def holding(self, weights: Floats) -> Question:
+    def with_weights(self, weights: Floats) -> Question:
         return self._replace(constraints=None, weights=weights)
 
     def at(self, horizon: int, epsilon: float) -> Question:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from rgop._base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from rgop.report.plots.backtest import plot_drawdown, plot_wealth
-    from rgop.report.plots.fan import plot_fan
-    from rgop.report.plots.frontier import plot_frontier
-    from rgop.report.plots.guarantee import plot_guarantee
-    from rgop.report.plots.stress import plot_stress
-    from rgop.report.plots.weights import plot_weights
+    from rgop.present.plots.backtest import plot_drawdown, plot_wealth
+    from rgop.present.plots.fan import plot_fan
+    from rgop.present.plots.frontier import plot_frontier
+    from rgop.present.plots.guarantee import plot_guarantee
+    from rgop.present.plots.stress import plot_stress
+    from rgop.present.plots.weights import plot_weights
     from rgop.report.writing import write_report
 
 __all__ = [
@@ -26,14 +26,14 @@ __all__ = [
 
 # Loaded on first use, so that the commands can print words and tables without matplotlib.
 _HOMES = {
-    "plot_drawdown": "plots.backtest",
-    "plot_fan": "plots.fan",
-    "plot_frontier": "plots.frontier",
-    "plot_guarantee": "plots.guarantee",
-    "plot_stress": "plots.stress",
-    "plot_wealth": "plots.backtest",
-    "plot_weights": "plots.weights",
-    "write_report": "writing",
+    "plot_drawdown": "present.plots.backtest",
+    "plot_fan": "present.plots.fan",
+    "plot_frontier": "present.plots.frontier",
+    "plot_guarantee": "present.plots.guarantee",
+    "plot_stress": "present.plots.stress",
+    "plot_wealth": "present.plots.backtest",
+    "plot_weights": "present.plots.weights",
+    "write_report": "report.writing",
 }
 
 if not TYPE_CHECKING:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.portfolio import question_of
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.stress_result import StressTest
 from rgop.model.question import Question
-from rgop.questions.comparison import Comparison
-from rgop.questions.portfolio import question_of
 from rgop.reading.periods import periods_per_year
 
 

@@ -6,23 +6,23 @@ import math
 
 from rgop._base.arrays import Floats
 from rgop._base.text import counted, in_units, label, percent, period_name, rate_in_words
+from rgop.analysis.words import cash_rate_in_words, span_in_words
 from rgop.experiments.backtests.admissible import stated_limits
 from rgop.experiments.backtests.history import POINT_IN_TIME
 from rgop.experiments.backtests.result import Backtest
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.floor import growth_in_words, scope_in_words
-from rgop.guarantees.protocol import Holding
+from rgop.guarantees.loss_limit import growth_in_words, scope_in_words
+from rgop.guarantees.protocol import Evaluation
 from rgop.model.labels import names
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
-from rgop.questions.words import cash_rate_in_words, span_in_words
 
 ASSUMED = "What this assumes"
 _MOST_LIMITS = 8
 
 
 def assumptions_in_words(
-    question: Question, periods_per_year: int | None = None, first_row: Holding | None = None
+    question: Question, periods_per_year: int | None = None, first_row: Evaluation | None = None
 ) -> list[str]:
     terms, history = guarantee_of(question).terms(question), question.market.history
     origin, unit = "as given", period_name(periods_per_year)
@@ -50,7 +50,7 @@ def assumptions_in_words(
     ]
 
 
-def _by_row(question: Question, first_row: Holding | None) -> list[str]:
+def _by_row(question: Question, first_row: Evaluation | None) -> list[str]:
     """The leading row of the first screen may assume more, or less, than the question did."""
     own = [guarantee_of(question).terms(question).dependence, growth_in_words(question.max_loss)]
     if first_row is None or first_row.question.dependence == question.dependence:

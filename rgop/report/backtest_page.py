@@ -13,11 +13,11 @@ from rgop._base.text import counted, listing, text_width
 from rgop.experiments.backtests import result as shown
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.yearly import calendar_returns
+from rgop.present.plots.backtest import draw_weights, plot_drawdown, plot_wealth
+from rgop.present.svg import as_chart
 from rgop.report.assumptions import ASSUMED, backtest_assumptions
 from rgop.report.certified import not_certified
 from rgop.report.layout import Cell, Grid, Section, charted
-from rgop.report.plots.backtest import draw_weights, plot_drawdown, plot_wealth
-from rgop.report.svg import as_chart
 
 _MEANINGS = {
     "rgop": "The robust growth portfolio: the weights that guarantee most growth in the worst "

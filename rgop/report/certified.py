@@ -5,6 +5,10 @@ from __future__ import annotations
 from markupsafe import Markup
 
 from rgop._base.text import confidence, in_units
+from rgop.analysis import words
+from rgop.analysis.certifying import certify
+from rgop.analysis.plans import Plan
+from rgop.analysis.portfolio import Portfolio
 from rgop.certificate.stored import embedded, verdict_of
 from rgop.certificate.verdict import (
     STATED,
@@ -15,10 +19,6 @@ from rgop.certificate.verdict import (
     wealth_in_words,
 )
 from rgop.errors import RgopError
-from rgop.questions import words
-from rgop.questions.certifying import certify
-from rgop.questions.plans import Plan
-from rgop.questions.portfolio import Portfolio
 from rgop.report.layout import Section
 
 TITLE = "Certificate"

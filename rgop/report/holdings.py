@@ -11,18 +11,18 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.summary import Table
 from rgop._base.text import percent
-from rgop.guarantees.protocol import Holding
-from rgop.questions.tables import holdings, not_held, weights_table
+from rgop.analysis.tables import holdings, not_held, weights_table
+from rgop.guarantees.protocol import Evaluation
+from rgop.present.plots.canvas import BLUE, GREY, ORANGE
+from rgop.present.plots.weights import MOST_BARS, draw_profile
+from rgop.present.svg import as_chart
 from rgop.report.layout import Cell, Grid, Section
-from rgop.report.plots.canvas import BLUE, GREY, ORANGE
-from rgop.report.plots.weights import MOST_BARS, draw_profile
-from rgop.report.svg import as_chart
 
 _RISK, _MOST_LEADING, _AT_A_LIMIT = "Share of the risk", 10, 1e-9
 _RISK_MEANS = "A holding's share of the risk is its part of the portfolio's variance."
 
 
-def weights_section(portfolios: Mapping[str, Holding]) -> Section:
+def weights_section(portfolios: Mapping[str, Evaluation]) -> Section:
     """One portfolio's weights stand beside its risks, and two portfolios' beside each other."""
     held, (first, *others) = holdings(portfolios, by=[*portfolios][-1]), portfolios.values()
     shown, notes = held, []
@@ -49,17 +49,17 @@ def weights_section(portfolios: Mapping[str, Holding]) -> Section:
     )
 
 
-def risk_shares(holding: Holding) -> Floats:
-    parts = holding.weights * holding.question.cov().product(holding.weights)
+def risk_shares(evaluation: Evaluation) -> Floats:
+    parts = evaluation.weights * evaluation.question.cov().product(evaluation.weights)
     return np.asarray(parts / parts.sum())
 
 
-def _groups(holding: Holding) -> Iterator[tuple[str, ...]]:
+def _groups(evaluation: Evaluation) -> Iterator[tuple[str, ...]]:
     """Many equal weights say that a limit decides, and not the estimates."""
-    weights, risks = holding.weights, risk_shares(holding)
+    weights, risks = evaluation.weights, risk_shares(evaluation)
     left, groups = weights != 0, {}
-    if holding.question.constraints is not None:
-        polytope = holding.question.polytope()
+    if evaluation.question.constraints is not None:
+        polytope = evaluation.question.polytope()
         for side, bounds in (("upper", polytope.upper), ("lower", polytope.lower)):
             members = left & (np.abs(weights - bounds) <= _AT_A_LIMIT)
             limits = np.unique(bounds[members])

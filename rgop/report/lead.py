@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from rgop._base.summary import Summary, summarised
 from rgop._base.text import counted, in_units, period_name
+from rgop.analysis import words
+from rgop.analysis.answer import Answer
+from rgop.analysis.held_out import HeldOut, sample_of
+from rgop.analysis.outlook import outlook
+from rgop.analysis.plan_outlook import plan_outlook
+from rgop.analysis.plans import Plan
+from rgop.analysis.portfolio import Portfolio, evaluation_of
+from rgop.analysis.screen import Screen, agreeing_with
 from rgop.certificate.origin import data_record
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.stress_result import StressTest, conclusion
-from rgop.questions import words
-from rgop.questions.answer import Answer
-from rgop.questions.held_out import HeldOut, sample_of
-from rgop.questions.outlook import outlook
-from rgop.questions.plan_outlook import plan_outlook
-from rgop.questions.plans import Plan
-from rgop.questions.portfolio import Portfolio, holding_of
-from rgop.questions.screen import Screen, agreeing_with
 from rgop.report.asked import asked
 from rgop.report.layout import Grid, Section, table_section
 from rgop.report.pages import Result
@@ -38,7 +38,7 @@ def lead(
     if isinstance(exact, Portfolio) and exact.std and screen and not screen.highlights:
         # The table's first row may assume more than this figure does.
         (figure, meaning), *others = summary.highlights
-        meaning = f"{meaning}, for {holding_of(exact).terms.returns.removesuffix(',')}"
+        meaning = f"{meaning}, for {evaluation_of(exact).terms.returns.removesuffix(',')}"
         summary = summary._replace(highlights=[(figure, meaning), *others])
     if summary.trades is not None:
         trades = table_section("Trades", Grid(*summary.trades, "trades"))
@@ -61,7 +61,7 @@ def _first_screen(result: Result, periods_per_year: int | None) -> Screen | None
         return plan_outlook(exact, periods_per_year, held)
     if isinstance(exact, Portfolio):
         sample = None if held is None else sample_of(held)
-        return outlook(holding_of(exact), periods_per_year, sample)
+        return outlook(evaluation_of(exact), periods_per_year, sample)
     return None
 
 

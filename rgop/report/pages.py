@@ -8,34 +8,34 @@ from typing import NamedTuple, TypeAlias
 
 from rgop._base.summary import summarised
 from rgop._base.text import period_name
+from rgop.analysis import words
+from rgop.analysis.answer import Answer
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.curves import frontier, plan_ray
+from rgop.analysis.held_out import HeldOut
+from rgop.analysis.horizons import HorizonTable
+from rgop.analysis.outlook import lines
+from rgop.analysis.plans import Plan
+from rgop.analysis.portfolio import Portfolio, evaluation_of, portfolio_of, question_of
 from rgop.errors import SolverError
-from rgop.estimation.folds import Unseen
+from rgop.estimation.folds import OutOfSample
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation import stress_result
 from rgop.experiments.simulation.stress_result import StressTest, stress_names
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.protocol import Holding
-from rgop.questions import words
-from rgop.questions.answer import Answer
-from rgop.questions.comparison import Comparison
-from rgop.questions.held_out import HeldOut
-from rgop.questions.horizons import HorizonTable
-from rgop.questions.outlook import lines
-from rgop.questions.plans import Plan
-from rgop.questions.portfolio import Portfolio, holding_of, portfolio_of, question_of
+from rgop.guarantees.protocol import Evaluation
+from rgop.present.plots import fan
+from rgop.present.plots.frontier import draw_frontier
+from rgop.present.plots.guarantee import plot_guarantee
+from rgop.present.plots.plan import draw_plan
+from rgop.present.plots.stress import draw_stress
+from rgop.present.plots.weights import plot_weights
+from rgop.present.svg import as_chart
 from rgop.report.assumptions import ASSUMED, assumptions_in_words
 from rgop.report.backtest_page import backtest_page
 from rgop.report.certified import HOW_TO_CHECK, TITLE, certificate_section, not_certified
-from rgop.report.curves import frontier, plan_ray
 from rgop.report.holdings import weights_section
 from rgop.report.layout import Section, charted, table_section
-from rgop.report.plots import fan
-from rgop.report.plots.frontier import draw_frontier
-from rgop.report.plots.guarantee import plot_guarantee
-from rgop.report.plots.plan import draw_plan
-from rgop.report.plots.stress import draw_stress
-from rgop.report.plots.weights import plot_weights
-from rgop.report.svg import as_chart
 
 Result: TypeAlias = (
     Portfolio | Plan | HeldOut | Answer | Comparison | HorizonTable | Backtest | StressTest
@@ -46,7 +46,7 @@ class Setting(NamedTuple):
     periods_per_year: int | None
     has_certificate: bool = True
     # The held-out returns of each portfolio on the page, if it has any.
-    samples: Sequence[Unseen | None] = (None, None)
+    samples: Sequence[OutOfSample | None] = (None, None)
     # Whether the top of the page names the result's own guarantee, and not a sharper one.
     leads: bool = True
 
@@ -74,12 +74,16 @@ def sections(result: Result, setting: Setting) -> list[Section]:
 
 
 def _portfolio(portfolio: Portfolio, setting: Setting) -> _Parts:
-    holding, per_year, sample = holding_of(portfolio), setting.periods_per_year, setting.samples[0]
-    yield weights_section({"Weight": holding})
+    evaluation, per_year, sample = (
+        evaluation_of(portfolio),
+        setting.periods_per_year,
+        setting.samples[0],
+    )
+    yield weights_section({"Weight": evaluation})
     yield _fan(fan.portfolio_strands(portfolio, sample, per_year), portfolio, per_year)
     yield _frontier(portfolio, per_year)
     yield Section(f"Figures, {words.AS_ESTIMATED}", summarised(portfolio, per_year).tables[1:2])
-    yield _assumed(portfolio, setting, lines(holding, sample)[0].holding)
+    yield _assumed(portfolio, setting, lines(evaluation, sample)[0].evaluation)
     yield from _certificates({TITLE: portfolio}, setting)
 
 
@@ -89,7 +93,7 @@ def _plan(plan: Plan, setting: Setting) -> _Parts:
             as_chart(partial(draw_plan, plan, ray, setting.periods_per_year)),
             "Each point is a plan of that length with the same weights, and holds by itself.",
         )
-    yield weights_section({"Weight": holding_of(plan.portfolio)})
+    yield weights_section({"Weight": evaluation_of(plan.portfolio)})
     yield _assumed(plan, setting)
     yield from _certificates({TITLE: plan}, setting)
 
@@ -106,7 +110,7 @@ def _comparison(both: Comparison, setting: Setting) -> _Parts:
     per_year = setting.periods_per_year
     figures, trades = summarised(both, per_year).tables[:2]
     yield table_section("From yours to the best", trades)
-    yield weights_section({"Yours": holding_of(both.mine), "Best": holding_of(both.best)})
+    yield weights_section({"Yours": evaluation_of(both.mine), "Best": evaluation_of(both.best)})
     risky = max(both.mine, both.best, key=lambda each: each.std)
     yield _fan(fan.comparison_strands(both, setting.samples), risky, per_year)
     yield _frontier(both, per_year)
@@ -131,7 +135,7 @@ def _horizons(table: HorizonTable, setting: Setting) -> _Parts:
             "The mix to choose today and keep to each horizon. It is not a path to follow.",
         )
     else:
-        yield weights_section({"Weight": holding_of(last)})
+        yield weights_section({"Weight": evaluation_of(last)})
     yield table_section(f"By horizon, {words.AS_ESTIMATED}", summarised(table, per_year).tables[0])
     yield _assumed(table, setting)
     longest = words.span_in_words(last.horizon, per_year)
@@ -145,7 +149,7 @@ def _stress(result: StressTest, setting: Setting) -> _Parts:
         "At 0% every path is lognormal; at 100% every path comes from one portfolio's worst case. "
         "The bars are two standard errors.",
     )
-    holdings = map(holding_of, (result.portfolio, result.benchmark))
+    holdings = map(evaluation_of, (result.portfolio, result.benchmark))
     yield weights_section(dict(zip(stress_names(result), holdings, strict=True)))
     table = Section(
         f"All {len(result.summary):,} mixtures",
@@ -191,7 +195,7 @@ def _frontier(result: Portfolio | Comparison, periods_per_year: int | None) -> S
 def _assumed(
     result: Portfolio | Plan | Answer | HorizonTable,
     setting: Setting,
-    first_row: Holding | None = None,
+    first_row: Evaluation | None = None,
 ) -> Section:
     bullets = assumptions_in_words(question_of(result), setting.periods_per_year, first_row)
     if setting.samples[0] is not None:

@@ -11,8 +11,8 @@ from rgop._base.domain import checked_periods_per_year, require_type
 from rgop._base.files import check_file, write_atomically
 from rgop._base.process import undisturbed
 from rgop._version import __version__
-from rgop.questions.held_out import HeldOut, sample_of
-from rgop.questions.screen import Screen
+from rgop.analysis.held_out import HeldOut, sample_of
+from rgop.analysis.screen import Screen
 from rgop.report.asked import known_frequency
 from rgop.report.layout import render
 from rgop.report.lead import data_in_words, lead

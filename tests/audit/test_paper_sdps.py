@@ -73,7 +73,7 @@ def test_scaling_leaves_the_values_of_5_9_and_10_unchanged():
     [("9", standardised.every_period), ("10", standardised.deviation_and_average)],
 )
 def test_the_blocks_are_congruent_to_the_checkers(program, split):
-    question = TAME.question().holding(TAME.weights).at(3, 0.2)
+    question = TAME.question().with_weights(TAME.weights).at(3, 0.2)
     problem = checker.Problem(guarantee_of(question).record(question))
     weights = list(map(Fraction, serialise(TAME.weights)))
     instance = checker.Instance(problem, checker.PROGRAMS[program], weights)

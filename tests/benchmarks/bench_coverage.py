@@ -15,12 +15,16 @@ import numpy as np
 import pandas as pd
 
 import rgop
-from rgop.guarantees.past import assumed_max_loss
-from rgop.guarantees.promises import LowestPoint, Savings, Withdrawal
+from rgop.analysis.cross_validation import (
+    cross_validated_growth,
+    cross_validated_objective,
+    refit_by,
+)
+from rgop.analysis.held_out import chosen, sample_for
+from rgop.analysis.outlook import lines
+from rgop.guarantees.diagnostics import assumed_max_loss
+from rgop.guarantees.path_objectives import LowestPoint, Savings, Withdrawal
 from rgop.model.question import Question
-from rgop.questions.held_out import chosen, sample_for
-from rgop.questions.outlook import lines
-from rgop.questions.unseen import allowed_growth, allowed_promise, refit_by
 
 EPSILON, LONGEST, FUTURES, BANK = 0.05, 360, 200, 10_000
 MARKETS = ("normal", "fat-tailed", "clustered", "mixed")
@@ -111,11 +115,11 @@ def growth_misses(market, question, refit, random):
     best = chosen(question._replace(dependence="independent", max_loss=limit), None)
     own = sample_for(best, None, refit)
     paths = market.log_wealth(best.weights, horizon, random)
-    lowest = math.log(allowed_promise(best, LowestPoint(), own))
+    lowest = math.log(cross_validated_objective(best, LowestPoint(), own))
     return {
-        "paper's": (ends < allowed_growth(paper, sample)).mean(),
+        "paper's": (ends < cross_validated_growth(paper, sample)).mean(),
         "first figure": (ends < lines(paper, sample)[0].allowed).mean(),
-        "independent": (paths[:, -1] < horizon * allowed_growth(best, own)).mean(),
+        "independent": (paths[:, -1] < horizon * cross_validated_growth(best, own)).mean(),
         "lowest point": (paths.min(axis=1) < lowest).mean(),
         "no allowance": (paths[:, -1] < horizon * best.growth_rate).mean(),
     }
@@ -126,7 +130,7 @@ def plan_misses(market, question, refit, random):
     question, misses = question._replace(dependence="independent", max_loss=limit), {}
     for name, promise in PLANS.items():
         best = chosen(question, promise)._replace(question=question)
-        value = allowed_promise(best, promise, sample_for(best, promise, refit))
+        value = cross_validated_objective(best, promise, sample_for(best, promise, refit))
         paths = market.log_wealth(best.weights, question.horizon, random)
         discounted = np.exp(-paths).sum(axis=1)
         real = 1 / discounted if name == "withdrawal" else np.exp(paths[:, -1]) * discounted

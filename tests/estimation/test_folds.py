@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from rgop.estimation.folds import blocks, unseen
+from rgop.estimation.folds import blocks, out_of_sample
 
 
 def test_the_blocks_cover_every_row_once():
@@ -12,7 +12,7 @@ def test_the_blocks_cover_every_row_once():
 
 def test_the_widened_bound_fails_as_often_as_with_a_known_variance():
     random = np.random.default_rng(0)
-    sample = unseen(random.normal(0, 1, 30))
+    sample = out_of_sample(random.normal(0, 1, 30))
     widening = sample.cautious_std(0.05) / sample.std
     variances = random.chisquare(sample.freedom, 400_000) / sample.freedom
     assert np.exp(math.log(0.05) * widening**2 * variances).mean() == pytest.approx(0.05, rel=0.01)
@@ -20,7 +20,10 @@ def test_the_widened_bound_fails_as_often_as_with_a_known_variance():
 
 def test_fat_tails_leave_the_variance_less_sure():
     random = np.random.default_rng(0)
-    assert unseen(random.standard_t(3, 600)).freedom < unseen(random.normal(size=600)).freedom / 2
+    assert (
+        out_of_sample(random.standard_t(3, 600)).freedom
+        < out_of_sample(random.normal(size=600)).freedom / 2
+    )
 
 
 def test_weights_that_are_all_noise_double_the_variance_of_the_mean():
@@ -28,7 +31,7 @@ def test_weights_that_are_all_noise_double_the_variance_of_the_mean():
     for _ in range(1500):
         returns = random.standard_normal((100, 40))
         folds = [returns @ np.delete(returns, b, axis=0).mean(axis=0) for b in blocks(100)]
-        sample = unseen(returns @ returns.mean(axis=0), folds)
+        sample = out_of_sample(returns @ returns.mean(axis=0), folds)
         means.append(sample.mean / sample.returns.std())
         rows.append(sample.rows)
     assert 1 / np.var(means) == pytest.approx(50, rel=0.15)
@@ -37,5 +40,5 @@ def test_weights_that_are_all_noise_double_the_variance_of_the_mean():
 
 def test_folds_in_cash_do_not_vouch_for_risky_weights():
     own = np.random.default_rng(0).normal(0.02, 0.04, 60)
-    sample = unseen(own, [np.full(60, 0.002)] * 5)
+    sample = out_of_sample(own, [np.full(60, 0.002)] * 5)
     assert (sample.mean, sample.std) == pytest.approx((0.002, own.std(ddof=1)))

@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from scipy.stats import binom
 
 import rgop
+from rgop.analysis.portfolio import evaluation_of, portfolio_of, question_of
 from rgop.formulas import _generated
-from rgop.questions.portfolio import holding_of, portfolio_of, question_of
 from tests.problems import five_factor, random_problem
 
 EXAMPLE = rgop.example_moments("sample")
@@ -174,7 +174,7 @@ def test_weights_that_are_best_only_at_their_own_theta_are_not_optimal():
     """The upper end covers every θ, so the best weights for another horizon leave a gap."""
     best = rgop.optimize(EXAMPLE, horizon=600, **INDEPENDENT)
     other = rgop.optimize(EXAMPLE, horizon=12, **INDEPENDENT).weights
-    held = holding_of(rgop.evaluate(other, EXAMPLE, horizon=600, **INDEPENDENT))
+    held = evaluation_of(rgop.evaluate(other, EXAMPLE, horizon=600, **INDEPENDENT))
     verdict = rgop.verify(rgop.certify(portfolio_of(held._replace(question=question_of(best)))))
     assert not verdict.optimal
     assert verdict.upper >= Fraction(best.growth_rate) - Fraction(1, 10**16)

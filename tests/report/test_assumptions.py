@@ -1,7 +1,7 @@
 import numpy as np
 
 import rgop
-from rgop.questions.portfolio import question_of
+from rgop.analysis.portfolio import question_of
 from rgop.report.assumptions import assumptions_in_words
 from rgop.report.backtest_page import backtest_page
 from tests.report.samples import MOMENTS, returns

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import rgop
+from rgop.analysis.curves import frontier, horizons_around
+from rgop.analysis.portfolio import question_of
 from rgop.experiments import simulate_returns
 from rgop.experiments.classical import admissible, second_moments
 from rgop.experiments.quantile import lognormal_rates
-from rgop.questions.portfolio import question_of
-from rgop.report.curves import frontier, horizons_around
 from rgop.solvers.quadratic import solve_qp
 from tests.report.samples import MOMENTS
 

@@ -48,7 +48,7 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
     def fail(problems):
         raise rgop.SolverError("No luck.")
 
-    monkeypatch.setattr("rgop.report.curves.sweep", fail)
+    monkeypatch.setattr("rgop.analysis.curves.sweep", fail)
     monkeypatch.setattr("rgop._base.process.alone", lambda: True)  # another process would not fail
     monkeypatch.setattr(checker, "upper_bound", lambda *_: 1)
     prose = written(dataclasses.replace(BEST)).prose

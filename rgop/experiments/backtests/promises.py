@@ -16,6 +16,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted, label, percent
+from rgop.analysis.cross_validation import cross_validated_growth
 from rgop.errors import DataError
 from rgop.experiments.backtests.decision import Decision
 from rgop.experiments.backtests.measures import reinvested
@@ -23,7 +24,6 @@ from rgop.experiments.backtests.strategies import Rule, blamed_on
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.quantile import lognormal_rates
 from rgop.guarantees.choice import guarantee_of
-from rgop.questions.unseen import allowed_growth
 
 HELD_OUT = "held out"
 RECORD = ("starts", "promised", "realised", "kept")
@@ -53,7 +53,7 @@ def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Prom
             if sample is not None:
                 # A support has no allowance for estimation error.
                 with contextlib.suppress(DataError):
-                    rates[f"{kind}, {HELD_OUT}"] = allowed_growth(held, sample)
+                    rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(held, sample)
     _, rates["lognormal"] = lognormal_rates(held.mean, held.std, question.epsilon, question.horizon)
     return Promised(weights, rates)
 

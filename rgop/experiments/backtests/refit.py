@@ -11,11 +11,12 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, listing
+from rgop.analysis.cross_validation import cross_validate
 from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.estimators import AnyMethod, estimate_unscreened
 from rgop.estimation.factors import FactorChoice
-from rgop.estimation.folds import Unseen
+from rgop.estimation.folds import OutOfSample
 from rgop.experiments.backtests.admissible import (
     limits_over,
     require_feasible,
@@ -36,7 +37,6 @@ from rgop.model.labels import positions
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question, with_cash
-from rgop.questions.unseen import unseen_by
 from rgop.reading.messages import require_choice
 
 Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
@@ -166,7 +166,7 @@ class Refit:
             options["ambiguity"] = self._calibrated()
         return Question.checked(self.moments, **options)
 
-    def held_out(self, weights: Floats) -> Unseen | None:
+    def held_out(self, weights: Floats) -> OutOfSample | None:
         """The returns of "rgop" on parts of the window that it did not see, if it is long enough.
 
         A user's estimator is not asked for them, since it may count on getting whole windows.
@@ -174,7 +174,7 @@ class Refit:
         if callable(self.fitting.estimator):
             return None
         try:
-            return unseen_by(
+            return cross_validate(
                 self.asked["rgop"],
                 [weights],
                 lambda fold: [guarantee_of(fold).optimum(fold).weights],

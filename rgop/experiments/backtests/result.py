@@ -14,6 +14,7 @@ import pandas as pd
 from rgop._base.files import write_into
 from rgop._base.summary import Displayed, Summary, Table, summarised
 from rgop._base.text import confidence, counted, label, percent, period_name, rate_at_least
+from rgop.analysis.words import span_in_words
 from rgop.experiments.backtests.history import Gaps
 from rgop.experiments.backtests.promises import HELD_OUT
 from rgop.experiments.backtests.refit import Estimator
@@ -22,7 +23,6 @@ from rgop.experiments.export import as_csv
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
-from rgop.questions.words import span_in_words
 from rgop.reading.periods import periods_per_year as frequency_of
 
 EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 import numpy as np
 import pandas as pd
 
+from rgop.analysis.optimization import optimize
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.reproduction.printed import (
     EPSILON,
@@ -23,7 +24,6 @@ from rgop.experiments.simulation.kelly import compare_kelly
 from rgop.experiments.simulation.pairs import paired
 from rgop.formulas import _generated as formulas
 from rgop.model.moments import Moments
-from rgop.questions.portfolios import optimize
 
 # The manuscript does not list the horizons of Figure 1. These reach past its crossing.
 _FIGURE_YEARS = range(10, 201, 10)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop.analysis.portfolio import Portfolio
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
 from rgop.experiments.frames import frozen_frame
@@ -22,7 +23,6 @@ from rgop.experiments.simulation.worst_case import growth_under_worst_case
 from rgop.experiments.uncertainty import replicated, standard_error
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
-from rgop.questions.portfolio import Portfolio
 from rgop.reading.messages import log
 
 # The worst case is a limit as Theorem 3's ε′ falls to ε. Much closer than this, the other

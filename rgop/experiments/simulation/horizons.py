@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop.analysis.portfolio import Portfolio
 from rgop.experiments import limits
 from rgop.experiments.execution import check_executor, check_seed
 from rgop.experiments.frames import frozen_frame
@@ -21,7 +22,6 @@ from rgop.experiments.simulation.risk import relative_advantage, value_at_risk
 from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
 from rgop.model.labels import PerAsset, listed_horizons
 from rgop.model.moments import Moments
-from rgop.questions.portfolio import Portfolio
 
 SHARPE_PERCENTILES = (5, 25, 50, 75, 95)
 _MOST_HORIZONS = 1000

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rgop.analysis.optimization import evaluate, optimize
+from rgop.analysis.portfolio import Portfolio
 from rgop.experiments.classical import kelly_weights
 from rgop.experiments.limits import check_simulated_horizon
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments, market_of
-from rgop.questions.portfolio import Portfolio
-from rgop.questions.portfolios import evaluate, optimize
 
 
 class Pair(NamedTuple):

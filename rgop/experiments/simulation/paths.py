@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats, Indices
+from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
 from rgop.experiments.simulation.lognormal import Lognormal
-from rgop.questions.portfolio import Portfolio, holding_of
 
 _PATHS_PER_TASK = 1000
 _DRAWS_AT_ONCE = 2**16
@@ -50,7 +50,7 @@ def simulate_paths(
     executor: Executor | None,
 ) -> Outcomes:
     """Hold each portfolio to its own horizon, all on the same paths."""
-    weights = np.array([holding_of(portfolio).weights for portfolio in portfolios])
+    weights = np.array([evaluation_of(portfolio).weights for portfolio in portfolios])
     horizons = np.array([portfolio.horizon for portfolio in portfolios])
     held = np.flatnonzero(weights.any(axis=0))
     size = {"paths": paths, "periods": int(horizons.max()), "assets": len(held)}

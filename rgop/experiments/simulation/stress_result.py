@@ -8,10 +8,10 @@ import pandas as pd
 
 from rgop._base.summary import Displayed, Summary, Table, summarised
 from rgop._base.text import confidence, period_name, rate_at_least
+from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
+from rgop.analysis.tables import weights_table
+from rgop.analysis.words import multiple_in_words, span_in_words, which_guarantee
 from rgop.experiments.classical import kelly_weights
-from rgop.questions.portfolio import Portfolio, holding_of, question_of
-from rgop.questions.tables import weights_table
-from rgop.questions.words import multiple_in_words, span_in_words, which_guarantee
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +59,7 @@ def _summary(result: StressTest, periods_per_year: int | None) -> Summary:
 
 def stress_names(result: StressTest) -> tuple[str, str]:
     is_kelly = np.array_equal(
-        holding_of(result.benchmark).weights, kelly_weights(result.benchmark.moments)
+        evaluation_of(result.benchmark).weights, kelly_weights(result.benchmark.moments)
     )
     return (
         "Portfolio" if result.portfolio.constraints is None else "Robust",
@@ -69,7 +69,7 @@ def stress_names(result: StressTest) -> tuple[str, str]:
 
 def stress_weights_table(result: StressTest, names: tuple[str, str]) -> Table:
     return weights_table(
-        dict(zip(names, map(holding_of, (result.portfolio, result.benchmark)), strict=True))
+        dict(zip(names, map(evaluation_of, (result.portfolio, result.benchmark)), strict=True))
     )
 
 

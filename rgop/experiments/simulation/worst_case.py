@@ -14,9 +14,9 @@ import math
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.formulas import _generated as formulas
 from rgop.model.moments import market_of
-from rgop.questions.portfolio import Portfolio, holding_of
 
 
 def growth_under_worst_case(
@@ -28,8 +28,10 @@ def growth_under_worst_case(
 ) -> Floats:
     """Draws of the holder's quadratic growth: a row of constant paths, and a row with a jump."""
     horizon, cov = target.horizon, market_of(target.moments).cov.block()
-    slope = float(holding_of(holder).weights @ cov @ holding_of(target).weights) / target.std**2
-    unexplained = holding_of(holder).weights - slope * holding_of(target).weights
+    slope = (
+        float(evaluation_of(holder).weights @ cov @ evaluation_of(target).weights) / target.std**2
+    )
+    unexplained = evaluation_of(holder).weights - slope * evaluation_of(target).weights
     noise = math.sqrt(max(float(unexplained @ cov @ unexplained), 0) / horizon)
 
     case = target.mean, target.std, horizon, jump_probability

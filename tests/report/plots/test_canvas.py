@@ -4,7 +4,7 @@ from matplotlib import pyplot
 
 import rgop
 from rgop import report
-from rgop.report.plots.canvas import wealth_axis
+from rgop.present.plots.canvas import wealth_axis
 from tests.report.samples import MOMENTS, axes
 
 BEST = rgop.optimize(MOMENTS, horizon=12)

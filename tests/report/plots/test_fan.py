@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.questions.portfolio import question_of
+from rgop.analysis.curves import plan_ray
+from rgop.analysis.portfolio import question_of
 from rgop.report import plot_fan
-from rgop.report.curves import plan_ray
 from tests.report.samples import MOMENTS, axes, curves, legend, returns
 
 MINE = {"Stocks": 0.6, "Bonds": 0.4}

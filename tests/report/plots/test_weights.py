@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import rgop
+from rgop.present.plots import names
 from rgop.report import plot_weights
-from rgop.report.plots import names
 from tests.report.samples import AWKWARD_NAMES, MOMENTS, REAL, alike, axes, curves, legend, subtitle
 
 

@@ -1,0 +1,146 @@
+"""The portfolio that one holds, beside the best one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import confidence, duration
+from rgop.analysis import tables, words
+from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
+from rgop.model.ambiguity import Ambiguity
+from rgop.model.constraints import Constraints
+from rgop.model.dependence import Dependence
+from rgop.model.labels import TYPED_TOLERANCE, PerAsset
+from rgop.model.moments import Moments
+from rgop.model.question import Question
+
+_FIGURES = ("growth_rate", "wealth_multiple", "mean", "std")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Displayed):
+    """`mine` and `best`, under the same assumptions. `feasible` says whether `mine` meets the
+    constraints; if it does not, it may guarantee more than `best`."""
+
+    mine: Portfolio
+    best: Portfolio
+    feasible: bool
+
+    @property
+    def growth_gap(self) -> float:
+        """How much more growth `best` guarantees in each period."""
+        return self.best.growth_rate - self.mine.growth_rate
+
+    @property
+    def wealth_ratio(self) -> float:
+        """The wealth that `best` guarantees, as a multiple of what `mine` does."""
+        return multiple(self.growth_gap, self.best.horizon)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The columns mine and best, for the guarantee and the moments."""
+        pair = {"mine": self.mine, "best": self.best}
+        return pd.DataFrame(
+            {name: {figure: getattr(p, figure) for figure in _FIGURES} for name, p in pair.items()}
+        )
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """The columns mine, best and trade, which takes one to the other."""
+        mine, best = evaluation_of(self.mine).weights, evaluation_of(self.best).weights
+        columns = {"mine": mine, "best": best, "trade": best - mine}
+        return pd.DataFrame(columns, index=question_of(self.best).assets)
+
+
+def compare(
+    weights: PerAsset,
+    moments: Moments,
+    *,
+    horizon: int | str,
+    epsilon: float = 0.05,
+    constraints: Constraints | None = None,
+    ambiguity: Ambiguity = None,
+    dependence: Dependence = "uncorrelated",
+    max_loss: float | None = None,
+    cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
+    solver: str = "auto",
+) -> Comparison:
+    """What `weights` guarantee, beside the best portfolio under `constraints`.
+
+    The result has the portfolios `mine` and `best`, their `growth_gap` and `wealth_ratio`, and the
+    tables `summary` and `weights`. `feasible` says whether `weights` meet the constraints.
+    """
+    question = Question.checked(
+        moments,
+        horizon=horizon,
+        epsilon=epsilon,
+        constraints=constraints,
+        ambiguity=ambiguity,
+        dependence=dependence,
+        max_loss=max_loss,
+        cash_rate=cash_rate,
+        holdings=holdings,
+        cost=cost,
+        solver=solver,
+    )
+    guarantee = guarantee_of(question)
+    mine = guarantee.value(question, question.checked_weights(weights))
+    best = guarantee.optimum(question)
+    return Comparison(
+        mine=checked_portfolio(mine, "Yours"),
+        best=checked_portfolio(best, "The best"),
+        feasible=question.polytope().normalised().violation(mine.weights) <= TYPED_TOLERANCE,
+    )
+
+
+@summarised.register
+def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
+    mine, best = evaluation_of(comparison.mine), evaluation_of(comparison.best)
+    question, sides = best.question, {"Yours": mine, "Best": best}
+    periods_per_year = question.frequency(periods_per_year)
+    caveat = "" if comparison.feasible else " Yours does not meet the constraints."
+    if caveat and question.has_cash and mine.weights[-1] > 0 == question.polytope().upper[-1]:
+        caveat = " Yours holds cash, which the best may not."
+    sentence = (
+        f"Over {duration(question.horizon, periods_per_year)}, with probability at least "
+        f"{confidence(question.epsilon)}, the best portfolio guarantees "
+        f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
+        f"{words.conditions_in_words(question, periods_per_year)}"
+    )
+    figures = [
+        (
+            "Guaranteed wealth multiple",
+            *(words.multiple_in_words(p.growth_rate, question.horizon) for p in (mine, best)),
+        ),
+        *tables.rate_rows([(p.growth_rate, p.mean, p.std) for p in (mine, best)], periods_per_year),
+    ]
+    held = tables.holdings(sides, by="Best")
+    trades = [
+        (str(asset), f"{before:.2%}", f"{after:.2%}", f"{after - before:+.2%}")
+        for asset, (before, after) in zip(held.index, held.to_numpy(), strict=True)
+    ]
+    own = summarised(comparison.best, periods_per_year)
+    return Summary(
+        title="Your portfolio beside the best",
+        scope=words.which_guarantee(question.max_loss, periods_per_year),
+        highlights=[
+            (words.wealth_in_words(mine), "guaranteed by yours"),
+            (words.wealth_in_words(best), "guaranteed by the best"),
+            *words.headline_terms(max(mine, best, key=lambda each: each.std), periods_per_year),
+        ],
+        paragraphs=[sentence],
+        warnings=[
+            *question.market.warnings,
+            *(f"{name}: {text}" for name, each in sides.items() for text in words.cautions(each)),
+        ],
+        tables=[Table(("", *sides), figures), Table(("Asset", *sides, "Trade"), trades)],
+        trades=own.trades,
+        trades_in_words=own.trades_in_words,
+    )

@@ -1,0 +1,228 @@
+"""The guarantee from returns that the optimiser did not see. It is estimated, never certified."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rgop._base.summary import Displayed, Summary, Table, summarised
+from rgop._base.text import confidence, counted, duration, period_name
+from rgop._base.warning import warn_user
+from rgop.analysis import words
+from rgop.analysis.cross_validation import (
+    Estimator,
+    Refit,
+    cross_validate,
+    cross_validated_growth,
+    cross_validated_objective,
+    refit_by,
+    require_rows,
+)
+from rgop.analysis.plans import Plan, objective_of, plan_figure, safe_withdrawal, savings_plan
+from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
+from rgop.analysis.tables import rate_rows
+from rgop.errors import DataError
+from rgop.estimation.checks import Returns, checked_returns
+from rgop.estimation.estimators import estimate
+from rgop.estimation.folds import OutOfSample
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of, independent_guarantee
+from rgop.guarantees.loss_limit import first_breach
+from rgop.guarantees.path_objectives import LowestPoint, PathObjective
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.question import Question
+from rgop.reading.missing import Missing
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldOut(Displayed):
+    """What the weights of `portfolio` promise, allowing for estimation error.
+
+    Attributes:
+        mean, std: of the portfolio's held-out return over one period, before any allowance.
+        portfolio: the weights, with their guarantee if the estimates are right.
+        plan: the plan that was asked for, if the estimates are right; or None.
+        plan_value: that plan's `rate` or `wealth`, allowing for estimation error; or None.
+    """
+
+    growth_rate: float
+    mean: float
+    std: float
+    portfolio: Portfolio
+    plan: Plan | None
+    plan_value: float | None
+    _sample: OutOfSample = field(repr=False)
+
+    @property
+    def wealth_multiple(self) -> float:
+        return multiple(self.growth_rate, self.portfolio.horizon)
+
+    @property
+    def lowest_wealth(self) -> float | None:
+        """With independent returns, the floor on the whole path. Otherwise None."""
+        if self.portfolio.dependence != "independent":
+            return None
+        return cross_validated_objective(evaluation_of(self.portfolio), LowestPoint(), self._sample)
+
+
+def held_out(
+    returns: Returns,
+    *,
+    horizon: int | str,
+    estimator: Estimator = "shrinkage",
+    seed: int = 0,
+    missing: Missing | None = None,
+    plan: Callable[..., Plan] | None = None,
+    **options: Any,
+) -> HeldOut:
+    """The guarantee, allowing for the error in moments that are estimated from `returns`.
+
+    The weights are chosen again without each fifth of the rows, and judged on that fifth. The
+    `options` are those of `optimize`, or `weights` that were not chosen on these returns. With
+    `plan`, which is `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that function's.
+    `estimator` is a method of `estimate`, with its `factors`, or a function from a table of
+    returns to `Moments`.
+
+    The result has `growth_rate`, `wealth_multiple`, `lowest_wealth` and `plan_value`, which allow
+    for the error, and the held-out `mean` and `std`. Its `portfolio` and `plan` take the estimates
+    as right. The allowance is made as follows, for N rows.
+
+    1. The mean m and the standard deviation s are those of the held-out returns. So that they suit
+       the final weights too, m is at most and s at least that of those weights' own past.
+    2. The error in m has the variance s²/N. Each fifth helps to choose the others' weights, which
+       doubles that variance for the share of the weights that is noise. That share is estimated
+       from how much the five portfolios differ. With a variance ratio v, the rows count as N/v.
+    3. s is widened for its own error, as in Student's t, with fewer degrees of freedom for fat
+       tails.
+    4. The figure is never above the one that takes the estimates as right.
+
+    It needs 24 rows and takes no support. It refuses if, without one of the fifths, an asset is
+    constant or a sample covariance is singular. It warns if the held-out returns break `max_loss`.
+    With moment ambiguity it allows for the error twice.
+    """
+    if plan not in (None, safe_withdrawal, savings_plan):
+        raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
+    table = checked_returns(returns, missing=missing)
+    require_rows(table)
+    factors = options.pop("factors", None)
+    refit = refit_by(estimator, seed, table.columns, factors)
+    if callable(estimator):
+        moments = refit(table)
+    else:
+        moments = estimate(returns, method=estimator, factors=factors, seed=seed, missing=missing)
+    if plan is not None:
+        made = plan(moments, horizon=horizon, **options)
+        # A plan's portfolio is recorded as given weights, which would hide how they were chosen.
+        evaluation = evaluation_of(made.portfolio)._replace(question=question_of(made))
+        return held_out_of(made, sample_for(evaluation, objective_of(made), refit))
+    question = Question.checked(moments, horizon=horizon, **options)
+    require_allowance(question)
+    evaluation = chosen(question, None)
+    return held_out_of(checked_portfolio(evaluation), sample_for(evaluation, None, refit))
+
+
+def require_allowance(question: Question) -> None:
+    """Refuse assumptions that have no allowance, before any time is spent on them."""
+    guarantee_of(question).adjusted_for_estimation(question, 0, 0, math.inf)
+
+
+def chosen(question: Question, objective: PathObjective | None) -> Evaluation:
+    """The question's weights: those with the best guarantee, or that promise most."""
+    if objective is None:
+        return guarantee_of(question).answer(question)
+    return independent_guarantee(question).best_for(question, objective)
+
+
+def sample_for(
+    evaluation: Evaluation, objective: PathObjective | None, refit: Refit
+) -> OutOfSample:
+    """`holding` still has the question that chose it."""
+    require_allowance(evaluation.question)
+    question = evaluation.question
+    return cross_validate(
+        question, [evaluation.weights], lambda fold: [chosen(fold, objective).weights], refit
+    )[0]
+
+
+def held_out_of(result: Portfolio | Plan, sample: OutOfSample) -> HeldOut:
+    portfolio, plan = (result.portfolio, result) if isinstance(result, Plan) else (result, None)
+    evaluation, objective = evaluation_of(portfolio), None if plan is None else objective_of(plan)
+    if breach := _breach(evaluation, sample):
+        warn_user(breach)
+    return HeldOut(
+        growth_rate=cross_validated_growth(evaluation, sample),
+        mean=sample.mean,
+        std=sample.std if evaluation.std else 0.0,
+        portfolio=portfolio,
+        plan=plan,
+        plan_value=None
+        if objective is None
+        else cross_validated_objective(evaluation, objective, sample),
+        _sample=sample,
+    )
+
+
+def sample_of(held: HeldOut) -> OutOfSample:
+    return held._sample
+
+
+def _breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
+    """Nothing, if the weights' own history has said it already."""
+    limit, worst = evaluation.question.max_loss, -float(sample.returns.min())
+    if (
+        limit is None
+        or worst <= limit
+        or first_breach(evaluation.weights[None], evaluation.question)
+    ):
+        return None
+    unit = period_name(evaluation.question.frequency())
+    return (
+        f"The held-out returns break max_loss = {limit:g}: weights that were chosen without a "
+        f"{unit} lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
+        "max_loss (--max-loss)."
+    )
+
+
+@question_of.register
+def _asked(held: HeldOut) -> Question:
+    return question_of(held.plan or held.portfolio)
+
+
+@summarised.register
+def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
+    summary, evaluation = (
+        summarised(held.portfolio, periods_per_year),
+        evaluation_of(held.portfolio),
+    )
+    question, rates = evaluation.question, (held.growth_rate, evaluation.growth_rate)
+    periods_per_year = question.frequency(periods_per_year)
+    wealth = [words.multiple_in_words(rate, question.horizon) for rate in rates]
+    both: list[HeldOut | Evaluation] = [held, evaluation]
+    past = counted(len(held._sample.returns), period_name(periods_per_year))
+    figures = [
+        ("Wealth multiple", *wealth),
+        *rate_rows([(x.growth_rate, x.mean, x.std) for x in both], periods_per_year),
+    ]
+    figure = (f"{wealth[0]}×", f"estimated wealth, {words.ALLOWING}")
+    if held.plan is not None:
+        text, meaning = plan_figure(held.plan, held.plan_value)
+        figures.insert(0, (meaning.capitalize(), text, plan_figure(held.plan)[0]))
+        figure = (text, f"{meaning}, {words.ALLOWING}")
+    sentence = (
+        f"Allowing for estimation error, with probability {confidence(question.epsilon)}, a sum "
+        f"left for {duration(question.horizon, periods_per_year)} grows to at least {wealth[0]} "
+        f"times itself. That is estimated from {past} of returns, and is not certified."
+    )
+    return summary._replace(
+        title="Allowing for estimation error",
+        highlights=[figure, *summary.highlights[1:]],
+        paragraphs=[
+            sentence,
+            f"If the estimates are right, the guarantee is {wealth[1]}. "
+            f"{words.conditions_in_words(question, periods_per_year)}",
+        ],
+        warnings=[*summary.warnings, *filter(None, [_breach(evaluation, held._sample)])],
+        tables=[Table(("", words.ALLOWING, words.AS_ESTIMATED), figures), summary.tables[0]],
+    )

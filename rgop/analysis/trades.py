@@ -1,0 +1,239 @@
+"""From the holdings to the weights: what to buy and sell, what that costs, and what it gains."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rgop._base.arrays import Floats
+from rgop._base.summary import Table
+from rgop._base.text import label, listing
+from rgop.analysis import words
+from rgop.errors import InfeasibleError, RgopError
+from rgop.formulas.guarantee import multiple
+from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.account import Account
+from rgop.model.constraints import Constraints, polytope_of
+from rgop.model.labels import as_labels
+from rgop.model.polytope import FEASIBILITY_TOLERANCE
+from rgop.model.question import CASH, Question
+from rgop.solvers.cash import all_cash
+
+_MOST_STEPS = 200
+
+
+class Trades(NamedTuple):
+    """In money if `wealth` is known, and then the amounts and the cost add up to 0, to the cent.
+    Otherwise in shares of the wealth, which add up to 0 without the cost."""
+
+    assets: list[Hashable]
+    held: Floats
+    amounts: Floats
+    weights: Floats
+    cost: float
+    wealth: float | None
+
+
+def without_sales(
+    constraints: Constraints, account: Account, assets: Collection[Hashable]
+) -> Constraints:
+    """`constraints` with each of the risky `assets` bounded below by what the account holds."""
+    names = as_labels(list(dict.fromkeys([*assets, *account.shares])))
+    risky = len(assets)
+    limits = polytope_of(constraints, names, len(names), cash=len(names) > risky)
+    held = np.array([account.shares.get(asset, 0.0) for asset in assets])
+    lower = np.append(np.maximum(limits.lower[:risky], held), limits.lower[risky:])
+    if 1 - held.sum() - limits.lower[risky:].sum() <= FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            "--buy-only sells nothing, and the holdings have no cash to spare. Give them in money, "
+            "and say how much is new (--add-cash 1000), or list it among them as 'cash'."
+        )
+    if len(over := np.flatnonzero(held > limits.upper[:risky] + FEASIBILITY_TOLERANCE)):
+        shares = [f"{math.ceil(1e4 * held[i] - 1e-9) / 100:g}%" for i in over]
+        caps = (f"{label(names[i])}={share}" for i, share in zip(over, shares, strict=True))
+        remedy = " ".join(f'--max-weight "{c}"' if " " in c else f"--max-weight {c}" for c in caps)
+        raise InfeasibleError(
+            f"--buy-only sells nothing, but you hold more of {listing(names[over])} than the upper "
+            f"bound allows. Add cash, or allow what you hold ({remedy})."
+        )
+    if lower.sum() > 1 + FEASIBILITY_TOLERANCE:
+        raise InfeasibleError(
+            "--buy-only sells nothing, and the cash is too little to bring "
+            f"{listing(names[:risky][lower[:risky] > held])} up to the lower bound: it falls short "
+            f"by {lower.sum() - 1:.2%} of the whole. Add cash, or reduce a lower bound."
+        )
+    upper = np.maximum(limits.upper, lower)
+    for name, row, limit in zip(limits.row_names, limits.rows, limits.limits, strict=True):
+        if (least := np.minimum(row * lower, row * upper).sum()) > limit + FEASIBILITY_TOLERANCE:
+            raise InfeasibleError(
+                f"--buy-only sells nothing, so the limit {name} is missed by {least - limit:.2%} "
+                "of the whole. Add cash, or widen that limit."
+            )
+    bounds = (dict(zip(names, each.tolist(), strict=True)) for each in (lower, upper))
+    return replace(constraints, lower=next(bounds), upper=next(bounds))
+
+
+def _bars_sales(question: Question) -> bool:
+    """Whether the lower bounds keep every risky asset at or above what is held of it."""
+    if question.constraints is None or question.trading is None:
+        return False
+    risky = len(question.market.mean)
+    held = question.trading.holdings[:risky]
+    return bool(held.any() and (question.polytope().lower[:risky] >= held).all())
+
+
+def trades_of(evaluation: Evaluation) -> Trades | None:
+    """A new portfolio is bought with cash, which then comes last, as an asset that is sold."""
+    question = evaluation.question
+    if (trading := question.trading) is None:
+        return None
+    assets: list[Hashable] = [
+        *(range(question.size) if question.assets is None else question.assets)
+    ]
+    held, weights, wealth = trading.holdings, evaluation.weights, question.wealth
+    prices = np.zeros(len(held)) if trading.cost is None else trading.cost
+    if not held.any() and question.has_cash:
+        held = all_cash(len(held))
+    elif not held.any():
+        assets.append("new money" if CASH in assets else CASH)
+        held, weights, prices = np.append(held, 1), np.append(weights, 0), np.append(prices, 0)
+    # Where the bounds bar sales, neither rounding nor the cost may bring one about.
+    is_kept = _bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
+    changes = np.where(is_kept, np.maximum(weights - held, 0), weights - held)
+    if wealth is None:
+        return Trades(assets, held, changes, weights, trading.paid(evaluation.weights), None)
+    shares = _after_paying(changes, (weights != 0) | is_kept, weights, prices)
+    cents = np.rint(100 * wealth * shares)
+    cost = round(float(prices @ np.abs(cents)))
+    # Rounding leaves a few cents over. They go to the largest trades that empty no holding.
+    for place in np.argsort(-np.abs(shares) * ((weights != 0) | is_kept), kind="stable"):
+        if not (excess := cents.sum() + cost):
+            break
+        cents[place] -= min(excess, cents[place]) if is_kept[place] else excess
+    return Trades(assets, (wealth * held).round(2), cents / 100 + 0.0, weights, cost / 100, wealth)
+
+
+def _after_paying(
+    changes: Floats, may_pay: NDArray[np.bool_], weights: Floats, prices: Floats
+) -> Floats:
+    """The purchases pay the cost, so that an asset that is not traded stays untouched.
+
+    Where they are too small for that, as when sales repay a loan, all long holdings pay.
+    """
+    payers = np.maximum(changes, 0) * may_pay
+    if payers.sum() <= prices @ np.abs(changes):
+        payers = np.maximum(weights, 0)
+    payers, paid = payers / payers.sum(), 0.0
+    for _ in range(_MOST_STEPS):
+        before, paid = paid, float(prices @ np.abs(changes - paid * payers))
+        if abs(paid - before) < 1e-16:
+            break
+    return np.asarray(changes - paid * payers)
+
+
+def without_trades(evaluation: Evaluation) -> Evaluation | None:
+    """The holdings as a fixed mix, under the same assumptions. None for a new portfolio."""
+    question = evaluation.question
+    if question.trading is None or not (held := question.trading.holdings).any():
+        return None
+    question = question._replace(trading=None).with_weights(held)
+    try:
+        return guarantee_of(question).value(question, held)
+    except RgopError:  # the holdings need not meet the assumptions that the new weights do
+        return None
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.2f}"
+
+
+def trades_table(trades: Trades) -> Table:
+    """Every asset that is held before or after: sales first, and the largest of each kind first."""
+    shown = money if trades.wealth else "{:z.2%}".format
+    amounts = trades.amounts
+    used = np.flatnonzero((trades.held != 0) | (amounts != 0))
+    order = sorted(used.tolist(), key=lambda i: (not amounts[i], amounts[i] > 0, -abs(amounts[i])))
+    rows = [
+        (
+            str(trades.assets[i]),
+            shown(trades.held[i]),
+            shown(-amounts[i]) if amounts[i] < 0 else "",
+            shown(amounts[i]) if amounts[i] > 0 else "",
+            *[shown(trades.held[i] + amounts[i])] * bool(trades.wealth),
+            f"{trades.weights[i]:z.2%}",
+        )
+        for i in order
+    ]
+    return Table(("Asset", "Now", "Sell", "Buy", *["After"] * bool(trades.wealth), "Weight"), rows)
+
+
+def trades_in_words(evaluation: Evaluation, trades: Trades, gain: str) -> str:
+    """`gain` is a sentence about what the trades bring, or nothing."""
+    shown = money if trades.wealth else "{:.2%}".format
+    question = evaluation.question
+    if not trades.amounts.any():
+        return "There is nothing to trade: you hold these weights already."
+    risky = len(question.market.mean)
+    bought, sold = (np.maximum(sign * trades.amounts[:risky], 0).sum() for sign in (1, -1))
+    from_cash = -trades.amounts[risky:].sum()
+    steps = [f"sell {shown(sold)}"] * bool(sold) + [f"buy {shown(bought)}"] * bool(bought)
+    if from_cash > 0:
+        steps.insert(bool(sold), f"take {shown(from_cash)} from cash")
+    elif from_cash < 0:
+        steps.append(f"put {shown(-from_cash)} into cash")
+    *first, last = steps
+    plan = f"In all, {', '.join(first)}{' and ' * bool(first)}{last}"
+    if question.cost is None:
+        cost = ". No cost of trading is counted."
+    elif trades.wealth:
+        cost = f", which leaves {money(trades.cost)} to pay for the trades."
+    else:
+        cost = f". The trades cost {100 * trades.cost:.3g}% of your wealth."
+    if _bars_sales(question):
+        cost += (
+            " Nothing is sold now, but the guarantee assumes that you keep rebalancing to these "
+            "weights, which can take sales later."
+        )
+    return f"{plan}{cost} {gain}".rstrip()
+
+
+def gain_in_words(evaluation: Evaluation, periods_per_year: int | None) -> str:
+    if (kept := without_trades(evaluation)) is None:
+        return ""
+    question = evaluation.question
+    before, after = (
+        words.multiple_in_words(each.growth_rate, question.horizon) for each in (kept, evaluation)
+    )
+    if before == after:
+        return f"They leave the guarantee at {after} times your wealth."
+    returns = question.dependence if isinstance(question.dependence, str) else "autocorrelated"
+    verb = "raise" if evaluation.growth_rate > kept.growth_rate else "lower"
+    amounts = in_money(question, evaluation.growth_rate, kept.growth_rate)
+    return (
+        f"{words.AS_ESTIMATED.capitalize()}, they {verb} the guarantee for {returns} returns "
+        f"after {words.span_in_words(question.horizon, periods_per_year)} from {before} to {after} "
+        f"times your wealth{', net of that cost' * (question.cost is not None)}."
+        f"{f' In money, {amounts}.' * bool(amounts)}"
+    )
+
+
+def in_money(question: Question, traded: float, kept: float) -> str:
+    """What the growth rates with the trades and without make of the holdings, if they are money."""
+    wealth = question.wealth or 0
+    amounts = [wealth * multiple(rate, question.horizon) for rate in (traded, kept)]
+    if not wealth or max(amounts) >= 1e15:
+        return ""
+    after, before = (
+        f"{math.floor(amount):,}" if amount >= 100 else money(math.floor(100 * amount) / 100)
+        for amount in amounts
+    )
+    return (
+        f"your {money(wealth).removesuffix('.00')} comes to at least {after} with the trades, "
+        f"against {before} without them"
+    )

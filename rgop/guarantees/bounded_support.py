@@ -1,0 +1,181 @@
+"""Serially uncorrelated returns that stay within an ellipsoid (Theorem 4).
+
+There is no closed form. A solver's value can overstate the guarantee, so only the bound that the
+checker accepts is used.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from rgop._base.arrays import Floats
+from rgop._base.domain import ACTIVE_SET
+from rgop._base.text import at_most
+from rgop._base.warning import warn_user
+from rgop.certificate import document
+from rgop.certificate.checker import allowed_gap
+from rgop.certificate.stored import Certificate
+from rgop.certificate.support import support_bracket
+from rgop.errors import DataError, InfeasibleError, SolverError
+from rgop.guarantees.known_moments import KnownMoments
+from rgop.guarantees.loss_limit import require_consistent_loss_limit
+from rgop.guarantees.protocol import Evaluation, Guarantee, Terms
+from rgop.model.ambiguity import EllipsoidalSupport, aligned
+from rgop.model.polytope import Polytope
+from rgop.model.question import Question
+from rgop.solvers import support as sdp
+from rgop.solvers.feasibility import feasible_vertex
+
+# Times the gap that counts as optimal: other weights might guarantee e times the wealth.
+_USELESS = 1000
+_WITHOUT = "Leave the support out: the guarantee without it is valid too."
+
+
+class BoundedSupport(Guarantee):
+    def __init__(self, question: Question, support: EllipsoidalSupport) -> None:
+        if question.dependence != "uncorrelated":
+            raise DataError(
+                "A support cannot be combined with independent or autocorrelated returns. "
+                f"{_WITHOUT}"
+            )
+        if question.has_trading_terms:
+            raise DataError(
+                f"A support cannot be combined with cost, max_turnover or max_gross. {_WITHOUT}"
+            )
+        self.without, self.size = KnownMoments(question), support.size
+        self.center, self.shape = aligned(support, question.market)
+
+    def value(self, question: Question, weights: Floats) -> Evaluation:
+        caveat = "The guarantee holds, but may be far too low."
+        return self._settled(question.with_weights(weights), weights, caveat)
+
+    def optimum(self, question: Question) -> Evaluation:
+        polytope = question.polytope().normalised()
+        if polytope.row_names:
+            feasible_vertex(polytope)
+        caveat = "The guarantee holds, but the weights are not shown to be optimal."
+        return self._settled(question, polytope, caveat)
+
+    def record(self, question: Question) -> dict[str, Any]:
+        ellipsoid = document.support_record(self.center, self.shape, self.size)
+        return document.problem_record(question) | ellipsoid
+
+    def witness(self, evaluation: Evaluation) -> Certificate:
+        assert evaluation.certificate is not None
+        return evaluation.certificate
+
+    def terms(self, question: Question) -> Terms:
+        together = ". That any distribution meets both the support and the limit on losses is not "
+        unshown = f"{together}shown" * (question.max_loss is not None)
+        plain = self.without.terms(question)
+        ellipsoid = {"size": self.size, "growth_rate_is_lower_bound": True}
+        return plain._replace(
+            moments=f"with these moments and within the ellipsoid of size {self.size:.10g}. The "
+            f"figure is a lower bound, checked exactly; the true guarantee may be higher{unshown}",
+            others=(
+                f"Every path of returns stays, on average, within an ellipsoid of size "
+                f"{self.size:.10g}. The guarantee is then a lower bound: the true one may be "
+                "higher.",
+            ),
+            is_sharp=False,
+            beyond_the_curve="the support",
+            parameters={**plain.parameters, "ambiguity": ellipsoid},
+        )
+
+    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
+        return self.without.curve(evaluation, horizons)
+
+    def long_run(self, *_: Any, **__: Any) -> NoReturn:
+        raise DataError(
+            "Questions about a target need a closed form, and a support has none. Leave it out: "
+            "the answer without it is valid too."
+        )
+
+    require_targets = least_epsilon = long_run
+
+    def _settled(self, question: Question, portfolio: Floats | Polytope, caveat: str) -> Evaluation:
+        """The best attempt. "auto" turns to SCS where its first solver fails or stops short."""
+        solver, allowed = question.solver, allowed_gap(question.horizon)
+        if solver == ACTIVE_SET:
+            raise DataError(
+                f'A support needs a semidefinite solver: "auto" picks one, not "{solver}".'
+            )
+        data = sdp.WhitenedProgram(
+            question.mean(),
+            question.cov(),
+            question.horizon,
+            self.without.curvature,
+            (self.center, self.shape, self.size),
+        )
+        attempts, failures = [], []
+        for name in (solver, "scs") if solver == "auto" else (solver,):
+            try:
+                attempts.append(found := self._attempt(question, data, portfolio, name))
+            except SolverError as error:
+                failures.append(error)
+                continue
+            if self._gap(found) <= allowed:
+                return found
+            if found.solver == "scs":
+                break
+        if not attempts:
+            raise SolverError(f"{failures[0]} {_WITHOUT}") from failures[0]
+        best = max(attempts, key=lambda attempt: attempt.growth_rate)
+        unsettled = (
+            f"The solver {best.solver} did not converge: it leaves a gap of "
+            f"{at_most(self._gap(best), 2)} a period in the growth rate."
+        )
+        if isinstance(portfolio, Polytope) and self._gap(best) > _USELESS * allowed:
+            raise SolverError(f"{unsettled} Its weights may be far from the optimum. {_WITHOUT}")
+        warn_user(f"{unsettled} {caveat}")
+        return best._replace(warnings=(f"{unsettled} {caveat}",))
+
+    def _gap(self, evaluation: Evaluation) -> Fraction:
+        certificate = self.witness(evaluation)
+        return certificate.upper - certificate.lower
+
+    def _attempt(
+        self,
+        question: Question,
+        data: sdp.WhitenedProgram,
+        portfolio: Floats | Polytope,
+        solver: str,
+    ) -> Evaluation:
+        answer = sdp.solve(data, question.epsilon, portfolio, solver)
+        weights, run = answer.weights, answer.run
+        mean, std = question.mean_and_std(weights)
+        require_consistent_loss_limit(weights[None], question)
+        self._require_room_inside(question, weights, mean, std)
+        record = self.record(question)
+        certificate = document.issue(
+            record,
+            support_bracket(record, question, data, answer),
+            document.provenance_record(question) | {"solver": dataclasses.asdict(run)},
+        )
+        rate = float(certificate.lower)
+        rate = rate if rate <= certificate.lower else math.nextafter(rate, -math.inf)
+        return Evaluation(
+            self, question, weights, mean, std, rate, solver=run.name, certificate=certificate
+        )
+
+    def _require_room_inside(
+        self, question: Question, weights: Floats, mean: float, std: float
+    ) -> None:
+        """A return between −L and U with mean m has a variance of at most (U − m)(m + L), and the
+        support gives a U. Passing this does not show that a distribution meets both."""
+        if (floor := question.max_loss) is None:
+            return
+        risky = weights[: len(self.center)]
+        reach = float(question.horizon * self.size * (risky @ self.shape @ risky)) ** 0.5
+        headroom = reach + float((self.center - question.market.mean) @ risky)
+        if std**2 > headroom * (mean + floor) * (1 + 1e-9):
+            raise InfeasibleError(
+                f"No returns with mean {mean:.4g} and standard deviation {std:.4g} both stay "
+                f"within a support of size {self.size:.10g} and never lose more than max_loss = "
+                f"{floor:g}. Raise max_loss above {at_most(std**2 / headroom - mean)}, or leave "
+                "the support out."
+            )

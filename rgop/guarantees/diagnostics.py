@@ -1,0 +1,62 @@
+"""What a portfolio's own history says about the assumptions."""
+
+from __future__ import annotations
+
+import math
+
+from rgop._base.arrays import Floats
+from rgop._base.text import period_name
+from rgop.estimation.persistence import Persistence, persistence
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.dependence import variance_ratio_of
+from rgop.model.question import Question
+
+# A limit on losses that the user did not give is this many times the worst loss so far. A short,
+# calm history has seen no bad period, so it is also some standard deviations.
+_MARGIN, _STDS_WITH_HISTORY, STDS_WITHOUT_HISTORY = 1.25, 4, 6
+_LARGEST_LIMIT = 0.95
+
+
+def past_returns(weights: Floats, question: Question) -> Floats | None:
+    if (history := question.market.history) is None:
+        return None
+    returns: Floats = history.to_numpy() @ weights[: history.shape[1]]
+    return returns if question.cash_rate is None else returns + question.cash_rate * weights[-1]
+
+
+def excess_autocorrelation(weights: Floats, question: Question) -> Persistence | None:
+    """Autocorrelation beyond what the question allows for."""
+    if question.market.is_refit or not weights[: len(question.market.mean)].any():
+        return None
+    if (past := past_returns(weights, question)) is None:
+        return None
+    return persistence(past, question.horizon, variance_ratio_of(question.dependence))
+
+
+def persistence_in_words(weights: Floats, question: Question) -> str | None:
+    if (found := excess_autocorrelation(weights, question)) is None:
+        return None
+    unit = period_name(question.frequency())
+    return (
+        f"The portfolio's past returns are autocorrelated, as smoothed prices and interest rates "
+        f"are: their estimated variance ratio over {found.span} {unit}s is {found.ratio:g}. A "
+        "guarantee that does not allow for this is too high. Optimize or evaluate with "
+        f"dependence=rgop.Autocorrelation({found.ratio:g}) (--variance-ratio {found.ratio:g})."
+    )
+
+
+def worst_return(evaluation: Evaluation, held_out: Floats | None = None) -> float | None:
+    if (past := past_returns(evaluation.weights, evaluation.question)) is None:
+        return None
+    return float(past.min() if held_out is None else min(past.min(), held_out.min()))
+
+
+def assumed_max_loss(evaluation: Evaluation, held_out: Floats | None = None) -> float | None:
+    """A round limit on one period's loss. None without risk, or if nearly all could be lost."""
+    if not evaluation.std:
+        return None
+    worst = worst_return(evaluation, held_out)
+    stds = STDS_WITHOUT_HISTORY if worst is None else _STDS_WITH_HISTORY
+    loss = max(stds * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0))
+    limit = math.ceil(100 * loss) / 100
+    return limit if limit <= _LARGEST_LIMIT else None

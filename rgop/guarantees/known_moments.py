@@ -1,0 +1,226 @@
+"""Serially uncorrelated returns with a known mean and covariance (Theorem 2)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+from rgop._base.domain import MAX_HORIZON
+from rgop.certificate import document
+from rgop.certificate.bracket import closed_form_bracket
+from rgop.certificate.stored import Certificate
+from rgop.errors import AssumptionError
+from rgop.formulas import _generated as formulas
+from rgop.formulas.guarantee import failure_probability, guaranteed_growth
+from rgop.guarantees.loss_limit import curvature_of
+from rgop.guarantees.protocol import Evaluation, Guarantee, Sweep, Terms
+from rgop.model.question import Question
+from rgop.solvers import dispatch
+from rgop.solvers.problem import Problem
+from rgop.solvers.sweep import sweep
+
+# Of a variance, relative to the sum of its terms' sizes.
+_VARIANCE_ROUNDING = 1e-15
+
+_TERMS = Terms(
+    returns="serially uncorrelated returns",
+    moments="with these moments (mean and covariance)",
+    trust=". They are taken to be exact and to stay the same in every period. If they are wrong, "
+    "so is the guarantee.",
+    dependence="Returns in different periods are uncorrelated. They need be neither normal nor "
+    "independent: the guarantee allows for crashes and fat tails.",
+    path="The guarantee is about wealth at the horizon. On the way there it can be lower.",
+    parameters={"ambiguity": None, "dependence": "uncorrelated"},
+)
+
+
+class KnownMoments(Guarantee):
+    """The formulas are Theorem 5's, which are Theorem 2's at δ₁ = 0 and δ₂ = 1."""
+
+    delta1, delta2 = 0.0, 1.0
+
+    def __init__(self, question: Question) -> None:
+        self.curvature = curvature_of(question)
+
+    def value(self, question: Question, weights: Floats) -> Evaluation:
+        dispatch.require_usable(question.solver)
+        return self.assessed(question.with_weights(weights), weights)
+
+    def optimum(self, question: Question) -> Evaluation:
+        solution, solver, tangency = dispatch.solve(self.problem(question), question.solver)
+        # With costs the best way out of cash changes with the horizon.
+        tangency = tangency if question.cost is None else None
+        pays_from = tangency and self.risk_pays_from(tangency.break_even, question.epsilon)
+        best = self.assessed(question, solution.weights, solver, pays_from)
+        if math.isnan(best.risk_aversion):
+            raise a2_broken(best.mean, best.std, question.horizon, question.epsilon)
+        return best
+
+    def record(self, question: Question) -> dict[str, Any]:
+        return document.problem_record(question)
+
+    def witness(self, evaluation: Evaluation) -> Certificate:
+        question = evaluation.question
+        problem = None if question.constraints is None else self.problem(question)
+        record = self.record(question)
+        bracket = closed_form_bracket(record, question, evaluation.weights, problem)
+        return document.issue(record, bracket, closed_form_provenance(evaluation))
+
+    def terms(self, question: Question) -> Terms:
+        return _TERMS
+
+    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
+        epsilon, left = (
+            evaluation.question.epsilon,
+            evaluation.question.log_left(evaluation.weights),
+        )
+        return [
+            self.closed_form(evaluation.mean, evaluation.std, each, epsilon)[0] + left / each
+            for each in horizons
+        ]
+
+    def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
+        epsilon = question.epsilon
+        if question.weights is None:
+            first = self.problem(question)
+            problems = [first.at(*self.coefficients(each, epsilon)) for each in horizons]
+            if question.cost is not None:
+                pairs = zip(problems, horizons, strict=True)
+                problems = [problem._replace(cost_horizon=each) for problem, each in pairs]
+            held = sweep(problems)
+        else:
+            held = np.tile(question.weights, (len(horizons), 1))
+        risky = held[:, : len(question.market.mean)]
+        stds = np.sqrt(np.einsum("ij,ij->i", question.market.cov.product(risky), risky))
+        figures = []
+        for horizon, weights, mean, std in zip(
+            horizons, held, (held @ question.mean()).tolist(), stds.tolist(), strict=True
+        ):
+            growth_rate, risk_aversion = self.closed_form(mean, std, horizon, epsilon)
+            if question.weights is None and math.isnan(risk_aversion):
+                raise a2_broken(mean, std, horizon, epsilon)
+            figures.append(
+                (growth_rate + question.log_left(weights) / horizon, mean, std, risk_aversion)
+            )
+        return held, figures
+
+    def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
+        """Remark 4."""
+        weights, scale = question.weights, self.curvature
+        if weights is None:
+            problem = self.problem(question).at(
+                formulas.std_coefficient(math.inf, epsilon, self.delta1, self.delta2),
+                formulas.long_run_variance_coefficient(epsilon, self.delta2),
+            )
+            weights = dispatch.solve(problem, "auto").solution.weights
+        mean, std = question.mean_and_std(weights)
+        # Past the peak of the quadratic, the solver's objective is no longer the guarantee.
+        if question.weights is None and scale * mean > 1:
+            raise AssumptionError(
+                f"The optimum breaks Assumption (A2) in the long run: its mean {mean:.4g} is too "
+                "large for a quadratic model of growth. Check that the returns are decimal (0.01 "
+                "for 1%), or use shorter periods."
+            )
+        mean, std = self.worst_moments(mean, std)
+        rate = formulas.long_run_growth(scale * mean, scale * std, epsilon) / scale
+        return weights, rate + question.log_left(weights) / question.horizon
+
+    def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
+        mean, std = self.worst_moments(*cautious_moments(question, weights))
+        scale, periods = self.curvature, self.periods(question.horizon)
+        growth_rate -= question.log_left(weights) / question.horizon
+        return failure_probability(scale * mean, scale * std, periods, scale * growth_rate)
+
+    def adjusted_for_estimation(
+        self, question: Question, mean: float, std: float, rows: float
+    ) -> float:
+        mean, std = self.worst_moments(mean, std)
+        periods, epsilon = self.periods(question.horizon), question.epsilon
+        # Autocorrelation shortens the past as it does the future.
+        mean -= formulas.mean_allowance(std, periods, epsilon, rows * periods / question.horizon)
+        return guaranteed_growth(mean, std, periods, epsilon, self.curvature)
+
+    def problem(self, question: Question) -> Problem:
+        return Problem(
+            question.mean(),
+            question.cov(),
+            question.polytope().normalised(),
+            *self.coefficients(question.horizon, question.epsilon),
+            has_cash=question.has_cash,
+            curvature=self.curvature,
+            cost=question.cost,
+            cost_horizon=question.horizon,
+        )
+
+    def periods(self, horizon: int) -> float:
+        """The horizon that the formulas take."""
+        return horizon
+
+    def coefficients(self, horizon: int, epsilon: float) -> tuple[float, float]:
+        periods = self.periods(horizon)
+        k = formulas.std_coefficient(periods, epsilon, self.delta1, self.delta2)
+        return k, formulas.variance_coefficient(periods, epsilon, self.delta2)
+
+    def assessed(
+        self,
+        question: Question,
+        weights: Floats,
+        solver: str | None = None,
+        risk_pays_from: float | None = None,
+    ) -> Evaluation:
+        mean, std = question.mean_and_std(weights)
+        rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
+        rate += question.log_left(weights) / question.horizon
+        return Evaluation(
+            self, question, weights, mean, std, rate, aversion, solver, risk_pays_from
+        )
+
+    def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
+        """The portfolio's moments that guarantee least, among those that are allowed."""
+        return mean, std
+
+    def closed_form(
+        self, mean: float, std: float, horizon: int, epsilon: float
+    ) -> tuple[float, float]:
+        """The guarantee, and the risk aversion that goes with it or NaN outside (A2)."""
+        worst_mean, worst_std = self.worst_moments(mean, std)
+        scale, periods = self.curvature, self.periods(horizon)
+        growth_rate = guaranteed_growth(worst_mean, worst_std, periods, epsilon, scale)
+        if 1 - scale * worst_mean <= formulas.a2_threshold(scale * worst_std, periods, epsilon):
+            return growth_rate, math.nan
+        if std == 0:
+            return growth_rate, math.inf
+        k, c = self.coefficients(horizon, epsilon)
+        return growth_rate, scale * formulas.risk_aversion_from_coefficients(
+            scale * mean, scale * std, k, c
+        )
+
+    def risk_pays_from(self, sharpe: float, epsilon: float) -> float:
+        if sharpe <= self.coefficients(MAX_HORIZON, epsilon)[0]:
+            return math.inf
+        deltas = self.delta1, self.delta2
+        return math.floor(formulas.break_even_horizon(sharpe, epsilon, *deltas)) + 1
+
+
+def closed_form_provenance(evaluation: Evaluation) -> dict[str, Any]:
+    origin = {"weights_from": evaluation.solver or "given", "witness_from": "closed form"}
+    return document.provenance_record(evaluation.question) | origin
+
+
+def cautious_moments(question: Question, weights: Floats) -> tuple[float, float]:
+    """The portfolio's mean, and a standard deviation that rounding cannot have left too low."""
+    mean, std = question.mean_and_std(weights)
+    return mean, math.hypot(std, _VARIANCE_ROUNDING**0.5 * question.gross_std(weights))
+
+
+def a2_broken(mean: float, std: float, horizon: int, epsilon: float) -> AssumptionError:
+    return AssumptionError(
+        f"The optimum breaks Assumption (A2): its mean {mean:.4g} and standard deviation "
+        f"{std:.4g} are too large for a quadratic model of growth at horizon {horizon} and "
+        f"epsilon {epsilon:g}. Check that the returns are decimal (0.01 for 1%), or use shorter "
+        "periods or a smaller epsilon."
+    )

@@ -1,0 +1,87 @@
+"""The limit on one period's loss, which turns any guarantee into one on real wealth."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+from rgop._base.text import percent, period_name
+from rgop._base.warning import warn_user
+from rgop.errors import InfeasibleError
+from rgop.formulas.guarantee import curvature
+from rgop.model.dependence import variance_ratio_of
+from rgop.model.question import Question
+
+
+def curvature_of(question: Question) -> float:
+    """The c of the bound log(1 + x) ≥ x − cx²/2. The paper's approximation has 1."""
+    return 1.0 if question.max_loss is None else curvature(question.max_loss)
+
+
+def scope_in_words(max_loss: float | None, periods_per_year: int | None = None) -> str:
+    """Which of the two guarantees is meant."""
+    if max_loss is None:
+        return "the quadratic approximation of growth"
+    unit = period_name(periods_per_year)
+    return f"real wealth, provided that no {unit} loses more than {percent(max_loss)}"
+
+
+def growth_in_words(max_loss: float | None) -> str:
+    if max_loss is None:
+        return (
+            "Growth is measured by its quadratic approximation, r − r²/2 for log(1 + r). That "
+            "understates large losses, so real wealth can do worse, down to ruin. A limit on the "
+            "loss in one period (max_loss) gives a guarantee on real wealth."
+        )
+    return (
+        f"The portfolio never loses more than {percent(max_loss)} in one period. This is an "
+        "assumption, and the weights do not enforce it. With it, the guarantee is on real wealth."
+    )
+
+
+def check_loss_limit(held: Floats, question: Question, whose: str = "") -> None:
+    """For rows of weights, refuse a `max_loss` that a mean contradicts, and warn once of one that
+    the past does."""
+    require_consistent_loss_limit(held, question)
+    if breach := first_breach(held, question):
+        warn_user(f"{whose}: {breach}" if whose else breach)
+
+
+def require_consistent_loss_limit(held: Floats, question: Question) -> None:
+    if (floor := question.max_loss) is None:
+        return
+    means, varies = held @ question.mean(), held[:, : len(question.market.mean)].any(axis=1)
+    if ((means < -floor) | ((means == -floor) & varies)).any():
+        raise InfeasibleError(
+            f"No returns have the mean {means.min():.4g} and never lose more than "
+            f"max_loss = {floor:g}. Raise max_loss."
+        )
+    # Returns that are bounded below can offset each other only so far.
+    if (ratio := variance_ratio_of(question.dependence)) < 1 and not question.ambiguity:
+        variances = (question.cov().product(held) * held).sum(axis=1)
+        if ((1 - ratio) * variances > (question.horizon - 1) * (means + floor) ** 2).any():
+            raise InfeasibleError(
+                f"No returns with these moments have a variance ratio as low as {ratio:g} and "
+                f"never lose more than max_loss = {floor:g}. Raise either of the two."
+            )
+
+
+def first_breach(held: Floats, question: Question) -> str | None:
+    """In words, how the returns behind the moments break `max_loss` at the first row of weights
+    at which they do."""
+    history, floor = question.market.history, question.max_loss
+    if history is None or floor is None:
+        return None
+    risky, cash = np.hsplit(held, [history.shape[1]])
+    used = risky.any(axis=0)
+    returns, interest = history.to_numpy()[:, used], (question.cash_rate or 0) * cash.sum(axis=1)
+    pasts = (returns @ row + earned for row, earned in zip(risky[:, used], interest, strict=True))
+    if (past := next((each for each in pasts if each.min() < -floor), None)) is None:
+        return None
+    worst, unit = history.index[past.argmin()], period_name(question.frequency())
+    when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
+    return (
+        f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "
+        f"{(past < -floor).sum()} of {len(past)} {unit}s, at worst {-past.min():.2%} ({when}). "
+        "The guarantee on real wealth assumes that this never happens."
+    )

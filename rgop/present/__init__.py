@@ -1,0 +1,1 @@
+"""All that people read: one document model, its wording, its renderers and its plots."""

@@ -1,0 +1,135 @@
+"""Where a portfolio stands between mean and risk."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rgop._base.arrays import Floats
+from rgop._base.domain import require_type
+from rgop._base.text import period_name, text_width
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.curves import frontier
+from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
+from rgop.analysis.words import which_guarantee
+from rgop.present.plots import canvas
+from rgop.present.plots.names import shortened, show_name
+from rgop.report.asked import known_frequency
+
+# With short sales the frontier runs on far past anything else in the plot.
+_REACH = 1.25
+_MOST_NAMED, _MOST_DOTS = 16, 400
+# In points: a letter's width and height, a dot's radius, and what the axes' own labels take.
+_LETTER, _DOT, _MARGINS = np.array([4.8, 9.0]), 4.0, np.array([50.0, 35.0])
+_SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1))
+
+
+def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> Axes:
+    """The efficient frontier under the constraints, with the portfolio, Kelly and the assets.
+
+    Given weights have no constraints, and are set against the long-only frontier.
+    """
+    require_type(result, Portfolio | Comparison, "result", "from optimize, evaluate or compare")
+    traced = frontier(result.best if isinstance(result, Comparison) else result)
+    return draw_frontier(result, traced, known_frequency(result), ax=ax)
+
+
+def draw_frontier(
+    result: Portfolio | Comparison,
+    traced: tuple[Floats, Floats],
+    periods_per_year: int | None,
+    *,
+    ax: Axes | None,
+) -> Axes:
+    if isinstance(result, Comparison):
+        marked = {"Yours": result.mine, "Best": result.best}
+    else:
+        marked = {"These weights" if result.constraints is None else "Robust portfolio": result}
+    *_, subject = marked.values()
+    question = question_of(subject)
+    points, kelly = traced
+    usable = question.usable
+    means, stds = question.mean()[:usable], np.sqrt(question.cov().diagonal())[:usable]
+    reach = _REACH * max(stds.max(), kelly[1], *(each.std for each in marked.values()))
+    points = points[points[:, 1] <= reach]
+    sizes = np.abs(evaluation_of(subject).weights[:usable])
+    named = np.argsort(-sizes, kind="stable")
+    if len(means) > _MOST_NAMED:  # those at the edge of the cloud, and the largest holdings
+        edges = [means.argmax(), stds.argmin(), stds.argmax(), means.argmin()]
+        largest = [i for i in named[:4] if sizes[i] > sizes[named[4]] + 1e-9]
+        named = np.array(list(dict.fromkeys([*largest, *edges])))
+    shown = np.union1d(named, np.linspace(0, len(means) - 1, _MOST_DOTS).round().astype(int))
+
+    limits = "long only" if subject.constraints is None else "under the constraints"
+    ax = canvas.prepared(ax, f"The efficient frontier, {limits}", which_guarantee(subject.max_loss))
+    assets = "Single assets and cash" if usable > len(question.market.mean) else "Single assets"
+    if len(shown) < len(means):
+        assets = f"{len(shown):,} of the {len(means):,} single assets"
+    dots: dict[str, Any] = {"linestyle": "", "markeredgecolor": "white"}
+    small = dots | {"markersize": 6 if len(means) <= _MOST_NAMED else 4.5}
+    handles = [
+        canvas.line(ax, stds[shown], means[shown], assets, marker="o", color="#A8AEB8", **small),
+        canvas.line(ax, points[:, 1], points[:, 0], "Frontier", color="#374151"),
+        canvas.line(
+            ax, kelly[1], kelly[0], "Kelly", marker="D", markersize=12, color=canvas.GREEN, **dots
+        ),
+    ]
+    for (name, each), colour in zip(marked.items(), (canvas.BLUE, canvas.ORANGE), strict=False):
+        style = {"marker": "o", "markersize": 9, "color": colour}
+        handles.append(canvas.line(ax, each.std, each.mean, name, **style, **dots))
+    own = []
+    if len(means) > _MOST_NAMED:
+        held = shown[sizes[shown] > 0]
+        style = {"marker": "o", "color": "#56B4E9", "zorder": 1.5}
+        handles[0].set_zorder(1.4)
+        own.append(canvas.line(ax, stds[held], means[held], "Assets held", **style, **small))
+    unit = period_name(periods_per_year)
+    ax.set(xlabel=f"Standard deviation a {unit}", ylabel=f"Mean return a {unit}")
+    ax.margins(0.14)
+    labels = range(len(means)) if question.assets is None else question.assets
+    longest = 14 if canvas.is_narrow(ax) else 24
+    spots = [
+        *(
+            (str(line.get_label()).removesuffix(" portfolio"), point, line.get_color())
+            for line in handles[:1:-1]
+            for point in np.asarray(line.get_xydata())
+        ),
+        *((shortened(labels[i], longest), (stds[i], means[i]), canvas.GREY) for i in named),
+    ]
+    _name_points(ax, spots, points[:, ::-1], np.column_stack((stds, means))[shown])
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(canvas.in_percent())
+    canvas.add_legend(ax, [*handles[::-1], *own])
+    return ax
+
+
+def _name_points(ax: Axes, spots: list[Any], curve: Floats, dots: Floats) -> None:
+    """Each name goes on a side of its point where it hides no point or name, if there is one, and
+    as clear of the curve and the other dots as it can."""
+    ax.autoscale_view()
+    cell = np.divide(
+        ax.get_position(original=True).size, 0.775
+    )  # of a figure with one axes, about 1
+    room = np.minimum(cell, 1) * ax.figure.bbox.size * 72 / ax.figure.dpi - _MARGINS
+    places = ax.transLimits.transform([point for _, point, _ in spots]) * room
+    corners = ax.transLimits.transform(curve) * room
+    line = np.linspace(corners[:-1], corners[1:], 12).reshape(-1, 2)
+    ink = np.vstack([line, ax.transLimits.transform(dots) * room])
+    taken = [(place, np.full(2, _DOT / 2)) for place in places]
+    for (name, point, colour), place in zip(spots, places, strict=True):
+        half, gap = _LETTER * (text_width(name), 1) / 2, _DOT + 3 * (colour != canvas.GREY)
+        free = [
+            ((abs(ink - centre) < half + 1).all(axis=1).sum(), side, centre)
+            for side, centre in ((side, place + side * (half + gap)) for side in _SIDES)
+            if (half <= centre).all() and (centre + half <= room).all()
+            if not any((abs(centre - at) < half + size).all() for at, size in taken)
+        ]
+        if free:
+            _, side, centre = min(free, key=lambda each: each[0])
+            offset = (side[0] * gap, side[1] * (half[1] + gap))
+            text = ax.annotate("", point, offset, textcoords="offset points", color=colour)
+            text.set(ha=("center", "left", "right")[side[0]], va="center", size=8.5)
+            show_name(text, name)
+            taken.append((centre, half))

@@ -1,0 +1,56 @@
+"""Two portfolios as lognormal returns give way to a worst case."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from rgop._base.domain import require_type
+from rgop._base.text import confidence, period_name
+from rgop.analysis.words import which_guarantee
+from rgop.experiments.simulation.stress_result import StressTest, stress_names
+from rgop.present.plots import canvas
+from rgop.report.asked import known_frequency
+
+
+def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
+    """Each portfolio's value-at-risk under its own worst case and the other's, and its guarantee.
+
+    The error bars are two standard errors.
+    """
+    require_type(result, StressTest, "result", "from stress")
+    return draw_stress(result, known_frequency(result), ax=ax)
+
+
+def draw_stress(result: StressTest, periods_per_year: int | None, *, ax: Axes | None) -> Axes:
+    names = stress_names(result)
+    title = (
+        f"Simulated growth that is reached with probability {confidence(result.portfolio.epsilon)}"
+    )
+    ax = canvas.prepared(ax, title, which_guarantee(None))
+    handles: list[Any] = []
+    for name, own, other, colour in (
+        (names[0], "portfolio", "benchmark", canvas.BLUE),
+        (names[1], "benchmark", "portfolio", canvas.ORANGE),
+    ):
+        for case, absent, dashes in (("its own", other, "-"), ("the other's", own, "--")):
+            values, errors = (
+                table[own].xs(0.0, level=f"psi_{absent}")
+                for table in (result.summary, result.standard_error)
+            )
+            label = f"{name}, in {case} worst case"
+            style: dict[str, Any] = {"color": colour, "linestyle": dashes, "label": label}
+            style |= {"marker": canvas.marker(values.index), "markersize": 4}
+            handles.append(ax.errorbar(values.index, values, 2 * errors, **style).lines[0])
+            handles[-1].set_label(label)
+        guarantee = getattr(result, own).growth_rate
+        handles.append(
+            ax.axhline(guarantee, color=colour, linestyle=":", label=f"{name}, guaranteed")
+        )
+    ax.set_xlabel("Share of paths from the worst case")
+    ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(canvas.in_percent())
+    canvas.add_legend(ax, handles)
+    return ax

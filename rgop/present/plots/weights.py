@@ -1,0 +1,139 @@
+"""What is held."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from rgop._base.domain import checked_periods_per_year, require_type
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.horizons import HorizonTable, leading_weights
+from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
+from rgop.analysis.tables import holdings
+from rgop.analysis.words import which_guarantee
+from rgop.experiments.simulation.stress_result import StressTest, stress_names
+from rgop.present.plots import canvas
+from rgop.present.plots.names import show_name
+from rgop.report.asked import known_frequency
+
+MOST_BARS = 20
+_MOST_LINES, _MOST_STEPS = 7, 600
+
+
+def plot_weights(
+    result: Portfolio | Comparison | StressTest | HorizonTable,
+    *,
+    ax: Axes | None = None,
+    periods_per_year: int | None = None,
+) -> Axes:
+    """Bars for the largest holdings of one or two portfolios, or lines by horizon.
+
+    Where those bars would all be equal, as under a tight cap, all the weights are drawn in order.
+
+    It shows the 20 largest holdings, or 10 for two portfolios; by horizon, the 7 largest and the
+    rest together. For `best_chance` and `time_to_target`, plot the answer's `portfolio`.
+    """
+    kinds = Portfolio | Comparison | StressTest | HorizonTable
+    require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
+    periods_per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
+    if isinstance(result, HorizonTable):
+        return _lines(result, ax, periods_per_year)
+    return _bars(_named(result), ax)
+
+
+def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Portfolio]:
+    if isinstance(result, Portfolio):
+        return {"Weight": result}
+    if isinstance(result, Comparison):
+        return {"Yours": result.mine, "Best": result.best}
+    return dict(zip(stress_names(result), (result.portfolio, result.benchmark), strict=True))
+
+
+def _largest(held: pd.DataFrame) -> pd.DataFrame:
+    sizes = held.abs().max(axis=1).to_numpy()
+    return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: MOST_BARS // held.shape[1]])]
+
+
+def _held(portfolios: dict[str, Portfolio]) -> pd.DataFrame:
+    return holdings({name: evaluation_of(each) for name, each in portfolios.items()})
+
+
+def _height(shown: pd.DataFrame) -> float:
+    return 0.25 + 0.7 * shown.shape[1] + 0.24 * shown.size
+
+
+def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> Axes:
+    """Every holding, from the largest weight to the least. A limit shows as a plateau."""
+    ax = canvas.prepared(ax, f"All {len(held):,} holdings, by weight", subtitle)
+    handles = []
+    for name, colour in zip(held, (canvas.BLUE, canvas.ORANGE), strict=False):
+        shares = np.sort(held[name].to_numpy())[::-1]
+        shares = shares[shares != 0]
+        ranks = np.unique(np.linspace(0, len(shares), _MOST_STEPS + 1).astype(int))
+        ax.stairs(shares[ranks[:-1]], ranks, fill=True, color=colour, alpha=0.2, linewidth=0)
+        steps = shares[np.minimum(ranks, len(shares) - 1)]
+        handles.append(
+            canvas.line(ax, ranks, steps, str(name), color=colour, drawstyle="steps-post")
+        )
+    ax.set(xlabel="Holdings, from the largest weight", ylabel="Weight", xlim=(0, len(held)))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(canvas.in_percent())
+    if len(handles) > 1:
+        canvas.add_legend(ax, handles)
+    return ax
+
+
+def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
+    held = _held(portfolios)
+    shown = _largest(held)
+    subtitle = which_guarantee(next(iter(portfolios.values())).max_loss)
+    if len(shown) < len(held) and np.ptp(shown.abs().max(axis=1).to_numpy()) < 1e-9:
+        return draw_profile(held, ax=ax, subtitle=subtitle)
+    ax = canvas.prepared(
+        ax,
+        "Weights"
+        if len(shown) == len(held)
+        else f"The {len(shown)} largest of {len(held):,} holdings",
+        subtitle,
+        height=_height(shown),
+    )
+    rows, thickness = np.arange(len(shown)), 0.76 / len(portfolios)
+    groups = []
+    for place, (name, colour) in enumerate(zip(shown, (canvas.BLUE, canvas.ORANGE), strict=False)):
+        offset = (place - (len(portfolios) - 1) / 2) * thickness
+        groups.append(ax.barh(rows + offset, shown[name], thickness, color=colour, label=name))
+        ax.bar_label(groups[-1], fmt="{:.2%}", padding=3, fontsize="small")
+    ax.set_yticks(rows, ["?"] * len(rows))
+    labels = zip(ax.get_yticklabels(), shown.index, strict=True)
+    ax.set_yticks(rows, [show_name(text, asset) for text, asset in labels])
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    ax.margins(x=0.12)
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.xaxis.set_major_formatter(canvas.in_percent())
+    ax.grid(False, axis="y")
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    if len(groups) > 1:
+        canvas.add_legend(ax, groups)
+    return ax
+
+
+def _lines(table: HorizonTable, ax: Axes | None, periods_per_year: int | None) -> Axes:
+    subtitle = which_guarantee(question_of(table).max_loss)
+    ax = canvas.prepared(ax, "Weights by horizon", subtitle)
+    horizons = table.weights.index.tolist()
+    x = np.array(horizons) / canvas.horizon_axis(ax, horizons, periods_per_year)
+    lines = [
+        canvas.line(ax, x, shares, name, marker=canvas.marker(x), markersize=4, **style)
+        for (name, shares), style in zip(
+            leading_weights(table, _MOST_LINES), canvas.line_styles(), strict=False
+        )
+    ]
+    ax.axhline(0, color="black", linewidth=0.6, zorder=1)
+    ax.yaxis.set_major_formatter(canvas.in_percent())
+    if horizons[-1] > canvas.WIDEST_LINEAR_SPAN * horizons[0]:
+        ax.set_xscale("log")
+    canvas.add_legend(ax, lines)
+    return ax
