@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-from rgop._base.text import period_name
+from rgop._base.text import DAILY, period_name
 from rgop.errors import DataError
 
 MAX_HORIZON = 10**15
@@ -60,6 +60,8 @@ def parse_periods(text: str, periods_per_year: int | None, name: str) -> int:
                 "for monthly returns, five years are 60."
             )
         periods *= Fraction(periods_per_year, 12 if match[2][0] == "m" else 1)
+        if periods_per_year in DAILY:  # months differ by a day or two anyway
+            periods = Fraction(round(periods))
     if periods.denominator != 1 or periods < 1:
         units = f"{period_name(periods_per_year)}s"
         count = f" is {float(periods):g} {units}, which" if match[2] else ""

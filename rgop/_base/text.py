@@ -8,7 +8,9 @@ from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-_PERIODS = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+# The periods a year of daily returns, at four to seven trading days a week.
+DAILY = range(190, 367)
+_PERIODS = dict.fromkeys(DAILY, "day") | {52: "week", 12: "month", 4: "quarter", 1: "year"}
 
 
 def printable(text: str) -> str:

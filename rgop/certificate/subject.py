@@ -14,17 +14,18 @@ from fractions import Fraction
 from typing import Any
 
 from rgop._base.summary import Table
-from rgop._base.text import counted, label, listing
+from rgop._base.text import DAILY, counted, label, listing
 from rgop.certificate import checker
 
-FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+FREQUENCIES = {52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+FREQUENCIES |= dict.fromkeys(DAILY, "daily")
 
 _MOST_WEIGHTS, _MOST_LISTED = 20, 12
 _SIZES = {"turnover": "the turnover", "cost": "the cost", "gross": "the gross exposure"}
 _DATA_FIELDS = {
     "sha256": (str, "[0-9a-f]{64}"),
     "periods": (int, "[0-9]{1,12}"),
-    "periods_per_year": (int, "|".join(map(str, FREQUENCIES))),
+    "periods_per_year": (int, "[1-9][0-9]?|[12][0-9]{2}|3[0-5][0-9]|36[0-6]"),
     "start": (str, "[0-9]{4}(-[0-9]{2}){0,2}"),
     "end": (str, "[0-9]{4}(-[0-9]{2}){0,2}"),
     "estimator": (str, "[a-z-]{1,20}"),
@@ -102,7 +103,9 @@ class Subject:
             count = f"{data['periods']:,} " if "periods" in data else ""
             span = f", {data['start']} to {data['end']}" if {"start", "end"} <= set(data) else ""
             words.append(f"the moments come from {count}{frequency or 'periods of'} returns{span}")
-        if not frequency:
+        if not frequency and "periods_per_year" in data:
+            words.append(f"a year has {data['periods_per_year']} periods")
+        elif not frequency:
             words.append("no frequency, so a period may be of any length")
         if "estimator" in data:
             seed = f", with seed {data['seed']}" if "seed" in data else ""

@@ -23,11 +23,10 @@ from rgop.cli.window_reading import load_with_window
 from rgop.cli.workers import open_executor
 from rgop.data.example import example_moments
 from rgop.errors import DataError
-from rgop.experiments.backtests.history import select_history
+from rgop.experiments.backtests.history import periods_per_year_invested, select_history
 from rgop.experiments.backtests.replay import backtest
 from rgop.experiments.backtests.result import EXPORTS, Backtest, record_table
 from rgop.experiments.simulation.lognormal import simulate_returns
-from rgop.reading.periods import periods_per_year
 
 # As many months as the manuscript's backtest on ten industries takes, window included.
 _EXAMPLE_MONTHS = 276
@@ -47,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
         exports = [str(Path(args.output, f"{name}.csv")) for name in names]
     check_outputs(args, exports, new_folder=args.output)
     returns = _load_returns(args)
-    per_year = periods_per_year(returns.index)
+    per_year = periods_per_year_invested(returns, args.start, args.end)
     window = parse_periods(args.window, per_year, "--window")
     used = select_history(returns, args.start, args.end, window, args.missing).table
     if args.files:

@@ -8,7 +8,7 @@ import re
 import pandas as pd
 
 from rgop._base.domain import parse_periods
-from rgop._base.text import compounded, counted
+from rgop._base.text import DAILY, compounded, counted
 from rgop.cli.notes import log
 from rgop.cli.shares import quoted, typed
 from rgop.estimation.folds import LEAST_ROWS
@@ -22,7 +22,7 @@ _USUAL_WINDOW, _USUAL_REFIT = 120, "12"
 def note_daily(args: argparse.Namespace, dates: pd.Index, per_year: int | None) -> None:
     if (
         per_year is None
-        or per_year < 252
+        or per_year not in DAILY
         or args.command not in ("optimize", "evaluate", "plan", "backtest")
     ):
         return

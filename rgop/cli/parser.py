@@ -7,7 +7,7 @@ from typing import Any
 
 from rgop._version import __version__
 from rgop.cli import options
-from rgop.cli.shares import cash_rate, share
+from rgop.cli.shares import amount, cash_rate, share
 
 _PROGRAMS = ("16", "5", "remark-2", "9", "10")
 
@@ -105,13 +105,13 @@ def _plan(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the plan")
     group.add_argument(
         "--wealth",
-        type=float,
+        type=amount,
         metavar="SUM",
         help="what you start with (default: what your holdings are worth; else 1, or 0 with "
         "--payment)",
     )
     group.add_argument(
-        "--payment", type=float, metavar="SUM", help="save this at the end of each period"
+        "--payment", type=amount, metavar="SUM", help="save this at the end of each period"
     )
     group.add_argument(
         "--withdraw", action="store_true", help="find what can be withdrawn in each period"

@@ -34,6 +34,20 @@ def share(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.25 or 25%") from None
 
 
+def amount(text: str) -> float:
+    """A sum of money, with or without the commas between thousands that rgop prints."""
+    number = text.strip()
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", number):
+        number = number.replace(",", "")
+    try:
+        return float(number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a sum such as 1500, 1,500 or 1,500.25. Commas go between thousands, "
+            "and a point before the decimals"
+        ) from None
+
+
 def cash_rate(text: str) -> CashRate:
     number, units = re.subn(r"/\s*(y|yr|year|a)\s*$", "", text, flags=re.IGNORECASE)
     try:

@@ -14,7 +14,7 @@ from rgop._base.process import held_back
 from rgop.cli import inputs
 from rgop.cli.notes import log
 from rgop.errors import DataError
-from rgop.experiments.backtests.history import Gaps, first_date_used
+from rgop.experiments.backtests.history import Gaps, first_date_used, periods_per_year_invested
 from rgop.reading.periods import periods_per_year
 
 _LONGEST_REACH = datetime.timedelta(days=2**16)
@@ -41,7 +41,8 @@ def load_with_window(args: argparse.Namespace) -> pd.DataFrame:
 
 
 def _window_start(returns: pd.DataFrame, args: argparse.Namespace) -> datetime.date | None:
-    window = parse_periods(args.window, periods_per_year(returns.index), "--window")
+    per_year = periods_per_year_invested(returns, args.start, args.end)
+    window = parse_periods(args.window, per_year, "--window")
     # Gaps are for the backtest to name.
     missing: Gaps = args.missing or "drop-assets"
     first: datetime.date | None = first_date_used(returns, args.start, args.end, window, missing)

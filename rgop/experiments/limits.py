@@ -3,7 +3,7 @@
 import math
 from numbers import Integral
 
-from rgop._base.domain import describe, horizon_in_periods
+from rgop._base.domain import describe, horizon_in_periods, parse_periods
 from rgop.errors import DataError
 from rgop.model.moments import Moments, market_of
 
@@ -27,6 +27,15 @@ def check_count(value: object, name: str, least: int, most: int | None = None) -
             return count
     allowed = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
     raise DataError(f"{name} must be a whole number {allowed}, not {describe(value)}.")
+
+
+def check_periods(
+    value: object, periods_per_year: int | None, name: str, least: int, most: int | None = None
+) -> int:
+    """A count of periods, which may be given as "10y" or "18m"."""
+    if isinstance(value, str) and not value.strip().isdigit():
+        value = parse_periods(value, periods_per_year, name)
+    return check_count(value, name, least, most)
 
 
 def check_paths(value: object, epsilon: float) -> int:

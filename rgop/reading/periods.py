@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from rgop._base.arrays import Mask
+from rgop._base.arrays import Indices, Mask
 from rgop._base.text import label
 from rgop.errors import DataError
 
@@ -31,12 +31,15 @@ PERIODS: dict[Frequency, str] = {
     "yearly": "Y",
 }
 _PER_YEAR = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}
+# In days, from one trading day to the next, across the longest regular holidays.
+LONGEST_CLOSURE = 12
+# Fewer steps than this cannot tell an unusual calendar from the usual one of their frequency.
+_TELLING_DAYS, _TELLING_STEPS = 30, 6
 
 
 def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
     """The frequency that at least two thirds of the steps between `dates` keep, if any."""
-    days = dates.dropna().tz_localize(None).to_numpy().astype("datetime64[D]")
-    steps = np.diff(np.sort(days)).astype(np.int64)
+    steps = _steps_in_days(dates)
     if not len(steps):
         return None
     for frequency, (shortest, longest) in STEPS.items():
@@ -52,25 +55,51 @@ def fullest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])
 
 
-def trades_every_day(dates: pd.DatetimeIndex) -> bool:
-    """Whether daily `dates` take in both Saturdays and Sundays as a rule."""
-    weekdays = np.bincount(dates.dropna().day_of_week, minlength=7)
-    return bool(weekdays[5:].min() > 0.07 * len(dates))
-
-
 def periods_per_year(index: pd.Index) -> int | None:
     """The rows that a year holds, or None if `index` is irregular or does not hold dates.
 
-    Daily rows give 252, or 365 on a seven-day calendar; the others give 52, 12, 4 or 1.
+    The usual calendars give their conventional counts, whatever their holidays: 252 for five days
+    a week, 365 for seven, and 52, 12, 4 or 1. Any other regular calendar is counted from its dates.
 
     >>> periods_per_year(pd.date_range("2020-01-31", periods=6, freq="ME"))
     12
+    >>> periods_per_year(pd.date_range("2020-01-03", periods=60, freq="2W"))
+    26
     """
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    if not isinstance(index, pd.DatetimeIndex) or (frequency := frequency_of(index)) is None:
+    if not isinstance(index, pd.DatetimeIndex):
         return None
-    return 365 if frequency == "daily" and trades_every_day(index) else _PER_YEAR[frequency]
+    frequency, steps = frequency_of(index), _steps_in_days(index)
+    if frequency == "daily":
+        return _trading_days_per_year(index, steps)
+    usual = None if frequency is None else _PER_YEAR[frequency]
+    if len(steps) < _TELLING_STEPS or (median := float(np.median(steps))) < 1:
+        return usual
+    # Two days are for a weekend. Longer steps skip a row, and shorter ones end the table.
+    regular = steps[(steps > 0) & (np.abs(steps - median) <= 0.2 * median + 2)]
+    if 3 * len(regular) < 2 * len(steps):
+        return usual
+    rate = 365.25 / float(regular.mean())
+    return next((n for n in (usual, round(rate)) if n and abs(rate / n - 1) <= 0.06), usual)
+
+
+def _trading_days_per_year(dates: pd.DatetimeIndex, steps: Indices) -> int:
+    weekdays = np.bincount(dates.dropna().day_of_week, minlength=7)
+    if len(steps) < _TELLING_DAYS:
+        return 365 if weekdays[5:].all() else 252
+    busiest, *_, fifth, sixth, seventh = np.sort(weekdays)[::-1]
+    if seventh >= 0.7 * busiest:
+        return 365
+    rate = 365.25 / float(steps[(steps > 0) & (steps <= LONGEST_CLOSURE)].mean())
+    # Five days a week without holidays are 261, and some long histories begin with Saturdays.
+    has_five_days = 3 * fifth >= busiest > 2 * sixth and (rate <= 266 or 10 * sixth <= busiest)
+    return 252 if has_five_days else round(rate)
+
+
+def _steps_in_days(dates: pd.DatetimeIndex) -> Indices:
+    days = dates.dropna().tz_localize(None).to_numpy().astype("datetime64[D]")
+    return np.diff(np.sort(days)).astype(np.intp)
 
 
 @dataclass(frozen=True)

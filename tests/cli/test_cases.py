@@ -115,7 +115,7 @@ def optimize(command, options):
 
 
 def test_no_file_is_left_out(tmp_path):
-    files = {path.name for path in tmp_path.iterdir()} - {"rounded_weights.csv"}
+    files = {path.name for path in tmp_path.glob("*.*")} - {"rounded_weights.csv"}
     assert files == {options.split()[0] for options in (*ANSWERED, *REFUSED)} | OTHERS
 
 

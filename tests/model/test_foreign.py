@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -103,3 +104,48 @@ def test_pandas_and_numpy_input_import_nothing_more():
         "rgop.optimize(m, horizon=12); sys.exit('narwhals' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def _dated():
+    values = np.random.default_rng(1).normal(0.005, 0.03, (240, 2))
+    dates = pd.date_range("2000-01-31", periods=240, freq="ME", name="date")
+    return pd.DataFrame(values, dates, ["A", "B"])
+
+
+def _dask(frame):
+    return pytest.importorskip("dask.dataframe").from_pandas(frame, npartitions=3)
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda x: x.set_axis(x.index.astype("timestamp[ns][pyarrow]")),
+        lambda x: x.set_axis(pd.Index(x.index.date, dtype="date32[pyarrow]")),
+        lambda x: x.set_axis(x.index.date),
+        lambda x: x.reset_index().convert_dtypes(dtype_backend="pyarrow").set_index("date"),
+        lambda x: pytest.importorskip("pyarrow").table(x.rename_axis(None)),
+        _dask,
+        lambda x: _dask(x.reset_index()),
+    ],
+)
+def test_dates_survive_arrow_and_dask(convert):
+    pytest.importorskip("pyarrow")
+    returns = _dated()
+    given = convert(returns)
+    found = rgop.optimize(rgop.estimate(given), horizon="10y")
+    assert found.horizon == 120
+    assert found.growth_rate == rgop.optimize(rgop.estimate(returns), horizon=120).growth_rate
+    assert list(rgop.read_returns(given).index) == list(returns.index)
+    replayed = rgop.backtest(given, start="2015", window="10y", strategies=["1/n"])
+    assert replayed.returns.index[0] == pd.Timestamp("2015-01-31")
+
+
+@pytest.mark.parametrize("library", ["pyarrow.parquet", "polars"])
+@pytest.mark.filterwarnings("ignore:.*too short")
+def test_stored_row_numbers_are_no_asset(library):
+    module = pytest.importorskip(library)
+    path = Path(__file__).parents[1] / "cases" / "histories" / "stored_row_numbers.parquet"
+    table = getattr(module, "read_parquet", None) or module.read_table
+    expected = list(pd.read_parquet(path).select_dtypes("float").columns)
+    assert list(rgop.estimate(table(path)).assets) == expected
+    assert list(rgop.read_returns(table(path)).columns) == expected

@@ -1,5 +1,6 @@
 import datetime
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,12 +14,31 @@ RETURNS = made_up_returns(36)
 @pytest.mark.parametrize(
     ("freq", "expected"),
     [("B", 252), ("D", 365), ("W-FRI", 52), ("ME", 12), ("BME", 12), ("MS", 12), ("QE", 4),
-     ("YE", 1), ("2D", None), ("2W", None), ("6ME", None), ("h", None)],
+     ("YE", 1), ("5B", 52), ("21B", 12), ("2W", 26), ("4W", 13), ("SME", 24), ("10B", 26),
+     ("5D", 73), ("2ME", 6), ("6ME", 2), ("8ME", None), ("2YE", None), ("h", None)],
 )  # fmt: skip
 def test_periods_per_year(freq, expected):
-    dates = pd.date_range("2000-01-01", periods=40, freq=freq)
+    dates = pd.date_range("2000-01-01", periods=60, freq=freq)
     assert periods_per_year(dates) == expected
     assert periods_per_year(dates.delete([5, 20]).tz_localize("Asia/Tokyo")) == expected
+
+
+@pytest.mark.parametrize(
+    ("week", "expected"),
+    [("1111110", 313), ("1111011", 313), ("1111001", 252), ("1110011", 252), ("1111000", 209),
+     ("1010100", 157), ("0100100", 104)],
+)  # fmt: skip
+def test_any_trading_week_is_counted_from_its_dates(week, expected):
+    dates = pd.bdate_range("2000", "2010", freq="C", weekmask=week)
+    assert periods_per_year(dates) == expected
+    assert periods_per_year(dates[dates.year != 2004]) == expected
+
+
+@pytest.mark.parametrize(("freq", "expected"), [("B", 252), ("D", 365)])
+def test_dropped_days_and_a_few_saturdays_leave_the_usual_count(freq, expected):
+    dates = pd.date_range("2000", "2004", freq=freq)
+    assert periods_per_year(dates[np.random.default_rng(0).random(len(dates)) > 0.15]) == expected
+    assert periods_per_year(dates.union(pd.date_range("2000", "2004", freq="26W-SAT"))) == expected
 
 
 def test_periods_per_year_of_other_indexes():

@@ -16,12 +16,13 @@ from rgop.experiments.frames import frozen_frame
 from rgop.reading.cells.date_shapes import looks_like_date
 from rgop.reading.messages import log, require_choice
 from rgop.reading.missing import Missing, gaps_error, without_gaps
-from rgop.reading.periods import select_span
+from rgop.reading.periods import periods_per_year, select_span
 
 Date: TypeAlias = str | datetime.date | None
 Gaps: TypeAlias = Missing | Literal["point-in-time"] | None
 
 POINT_IN_TIME = "point-in-time"
+_ROWS_FOR_CALENDAR = 250
 _AFTER_DROPPING = {
     "drop-dates": ". What the assets gained or lost on them is in no figure.",
     "drop-assets": ", for the whole backtest. That uses hindsight: an investor at the start could "
@@ -117,6 +118,16 @@ def _checked_with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     checked_returns(pd.DataFrame(filled, floats.index, floats.columns))
     floats.attrs = rows.attrs
     return floats
+
+
+def periods_per_year_invested(returns: Returns, start: Date, end: Date) -> int | None:
+    """The periods a year from `start` to `end`, since a long history may change its calendar."""
+    table = as_table(returns)
+    _require_oldest_first(table)
+    dates = select_span(table, start, end).index
+    if len(dates) < _ROWS_FOR_CALENDAR:
+        dates = select_span(table, None, end).index[-_ROWS_FOR_CALENDAR:]
+    return periods_per_year(dates)
 
 
 def first_date_used(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> Any:

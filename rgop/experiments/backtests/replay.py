@@ -27,6 +27,7 @@ from rgop.experiments.backtests.history import (
     History,
     calibration_window,
     first_date_used,
+    periods_per_year_invested,
     select_history,
 )
 from rgop.experiments.backtests.measures import MEASURES, Ledger, sharpe_p_value, traded
@@ -55,7 +56,6 @@ from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset, as_number
-from rgop.reading.periods import periods_per_year
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13
@@ -66,8 +66,8 @@ def backtest(
     *,
     start: Date = None,
     end: Date = None,
-    window: int = 120,
-    refit: int = 12,
+    window: int | str = 120,
+    refit: int | str = 12,
     cost: float = 0.005,
     cost_aware: bool = False,
     strategies: Strategies = None,
@@ -94,7 +94,7 @@ def backtest(
     ones take `horizon`, or else the periods left. Every period, the portfolio is traded back to
     those weights at the proportional `cost`. `start` defaults to the first period with a full
     window before it. With a `horizon`, the result's `promises` say how often each guarantee was
-    kept.
+    kept. With dated returns, `window`, `refit` and `horizon` may be given as "10y" or "18m".
 
     `strategies` is a list, or a dictionary by name, of "rgop", "rgop+", "1/n", "kelly",
     "half-kelly", "markowitz-1", "markowitz-3" and "universal"; by default those of the eight that
@@ -144,8 +144,10 @@ def backtest(
       that `dependence` and `max_loss` allow. For "rgop" with a built-in estimator, each guarantee
       is also given "held out".
     """
-    window = limits.check_count(window, "window", 2, MAX_HORIZON)
-    refit = limits.check_count(refit, "refit", 1, MAX_HORIZON)
+    returns = as_table(returns)
+    per_year = periods_per_year_invested(returns, start, end)
+    window = limits.check_periods(window, per_year, "window", 2, MAX_HORIZON)
+    refit = limits.check_periods(refit, per_year, "refit", 1, MAX_HORIZON)
     cost, seed = _checked_cost(cost), check_seed(seed)
     samples = limits.check_count(
         universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
@@ -153,7 +155,6 @@ def backtest(
     require_type(cost_aware, bool, "cost_aware", "True or False")
     check_executor(executor)
     history = select_history(returns, start, end, window, missing)
-    per_year = periods_per_year(history.table.index)
     fitting = checked_fitting(
         history.table.columns,
         estimator,

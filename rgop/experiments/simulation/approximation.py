@@ -23,6 +23,7 @@ from rgop.experiments.frames import frozen_frame
 from rgop.experiments.uncertainty import replicated, standard_error
 from rgop.model.labels import names
 from rgop.reading.missing import Missing
+from rgop.reading.periods import periods_per_year
 
 _MIXES_PER_TASK = 5000
 _CELLS_AT_ONCE = 2**18
@@ -51,7 +52,7 @@ class ApproximationQuality:
 def approximation_error(
     returns: Returns,
     *,
-    rebalance: int = 1,
+    rebalance: int | str = 1,
     samples: int = 100_000,
     missing: Missing | None = None,
     seed: int = 0,
@@ -60,15 +61,16 @@ def approximation_error(
     """Compare the averages of log(1 + r) and r − r²/2, for each asset and for random fixed mixes.
 
     The `samples` mixes are uniform over the long-only portfolios, and trade every `rebalance`
-    rows.
+    rows, or as often as "3m" or "1y" says.
 
     The result has the relative error of each asset in `assets`, its median and 99th percentile in
     `mixes`, and the `largest` one met.
     """
-    rebalance, seed = limits.check_count(rebalance, "rebalance", 1), check_seed(seed)
+    seed = check_seed(seed)
     count = limits.check_count(samples, "samples", limits.LEAST_SAMPLES, limits.MAX_PATHS)
     check_executor(executor)
     table = checked_returns(returns, missing=missing)
+    rebalance = limits.check_periods(rebalance, periods_per_year(table.index), "rebalance", 1)
     rows, size = table.shape
     limits.require_within(limits.MAX_DRAWS, samples=count, periods=rows, assets=size)
     if rows % rebalance:

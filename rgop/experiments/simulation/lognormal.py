@@ -49,12 +49,12 @@ class Lognormal(NamedTuple):
         return np.exp(draws, out=draws)
 
 
-def simulate_returns(moments: Moments, periods: int, *, seed: int = 0) -> Any:
+def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> Any:
     """Independent lognormal returns with these `moments`, a row per period.
 
     A DataFrame if the assets are labelled, else an array.
     """
-    periods = limits.check_count(periods, "periods", 1)
+    periods = limits.check_periods(periods, market_of(moments).periods_per_year, "periods", 1)
     limits.require_within(limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean))
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rgop._base.text import label
 from rgop.errors import DataError
+from rgop.model.foreign import STORED_INDEX, is_dask, with_stored_index
 from rgop.reading.files import limits
 from rgop.reading.files.sheet import Sheet, as_cell
 
@@ -16,23 +17,27 @@ COLUMNAR_SIGNATURES = (b"PAR1", b"ARROW1", b"FEA1")
 
 def is_frame(value: object) -> bool:
     """Whether `value` is a table or a column of pandas, or of a library that narwhals knows."""
-    if isinstance(value, pd.DataFrame | pd.Series):
+    if isinstance(value, pd.DataFrame | pd.Series) or is_dask(value):
         return True
     return not isinstance(value, str | os.PathLike | list | tuple) and _wrapped(value) is not None
 
 
 def read_frame(frame: Any, name: str) -> Sheet:
     """The names and cells of a table for which `is_frame` holds."""
+    frame = with_stored_index(frame)
     if not isinstance(frame, pd.DataFrame | pd.Series):
         table = _wrapped(frame)
         table = table.collect() if hasattr(table, "collect") else table
+        table = table.drop(STORED_INDEX, strict=False)
         return _as_sheet(name, [table.columns], table.iter_rows(), table.shape)
     table = pd.DataFrame(frame)
+    table = table.loc[:, [name not in STORED_INDEX for name in table.columns]]
     index, columns = table.index, table.columns
     only_counts = isinstance(index, pd.RangeIndex) and index.name is None and index.start <= 1
     levels = [] if only_counts else [index.get_level_values(n) for n in range(index.nlevels)]
     corner = [
-        level.name or ("date" if isinstance(level, pd.DatetimeIndex | pd.PeriodIndex) else "")
+        level.name
+        or ("date" if level.dtype.kind == "M" or isinstance(level, pd.PeriodIndex) else "")
         for level in levels
     ]
     headers = [[*corner, *columns]]

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Mask
-from rgop.reading.periods import trades_every_day
+from rgop.reading.periods import LONGEST_CLOSURE
 from rgop.reading.timeline.history import History
 
-# From one trading day to the next, across the longest regular holidays.
-_LONGEST_CLOSURE = 12
 _LONG_WEEKEND = 4
 # Fewer empty spells than this are more likely faults than an asset's own holidays.
 _RECURRING = 3
@@ -30,7 +28,7 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
         before = days[present[np.maximum(following - 1, 0)]]
         after = days[present[np.minimum(following, len(present) - 1)]]
         inside = (following > 0) & (following < len(present))
-        short = inside & (after - before <= _LONGEST_CLOSURE)
+        short = inside & (after - before <= LONGEST_CLOSURE)
         rests = weekend[empty] & ~weekend[present].any()
         excused = rests | ~listed[empty, asset]
         if history.is_price[asset]:
@@ -47,8 +45,9 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
 def trades_between(dates: pd.DatetimeIndex, first: pd.Timestamp, last: pd.Timestamp) -> bool:
     """Whether a market that trades on `dates` would trade on some day from `first` to `last`."""
     days = pd.date_range(first, last)
-    if trades_every_day(dates):
-        return len(days) > 0
+    is_open = np.bincount(dates.dropna().day_of_week, minlength=7) > 0.07 * len(dates)
+    if is_open[5:].any():
+        return bool(is_open[days.day_of_week].any())
     return not days_off(days).all()
 
 

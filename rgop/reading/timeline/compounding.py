@@ -9,7 +9,7 @@ from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import option, warn
-from rgop.reading.periods import PERIODS, Frequency, Span
+from rgop.reading.periods import PERIODS, Frequency, Span, periods_per_year
 from rgop.reading.timeline.closures import closed_cells, trades_between
 from rgop.reading.timeline.gaps import with_skipped_rows, without_partial_rows
 from rgop.reading.timeline.history import History, join, match_periods
@@ -65,7 +65,7 @@ def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFram
         closed = closed_cells(history, compounding=target is not None)
     dates = history.dates
     if target is None:
-        if own is None and len(dates) > 2:
+        if own is None and len(dates) > 2 and periods_per_year(dates) is None:
             warn("The dates are irregular, so the returns cover periods of unequal length.")
         ends = _shared_days(history, closed, span)
         return pd.DataFrame(_compound(history, closed, ends), dates[ends], history.values.columns)
