@@ -6,8 +6,10 @@ import dataclasses
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, cast
 
+from derivations.supported_formulas import supported_by
 from rgop._base.arrays import Floats
 from rgop._base.domain import ACTIVE_SET
 from rgop._version import __version__
@@ -16,7 +18,7 @@ from rgop.analysis.optimization import evaluate, optimize
 from rgop.analysis.plans import Plan, safe_withdrawal, savings_plan
 from rgop.analysis.portfolio import Portfolio
 from rgop.audit.cases import Case, case, markets
-from rgop.audit.findings import audit, claim_of
+from rgop.audit.findings import audit, claim_of, library_reference
 from rgop.certificate.stored import Certificate
 from rgop.data.example import example_ambiguity
 from rgop.errors import CertificateError, SolverError
@@ -79,8 +81,26 @@ class Recipe:
         return evaluate(self.weights, self.moments, **options)
 
     def issue(self, solver: str) -> Certificate:
+        """The certificate, whose provenance lists the generated formulas that it supports."""
+        found = self._certified(solver) if self.case is None else _audited(self.case, solver)
+        document = json.loads(found.to_json())
+        # The hash of the whole generated file would tie the certificate to every formula.
+        del document["provenance"]["formulas_sha256"]
+        has_closed_form = not isinstance(self.ambiguity, EllipsoidalSupport)
+        document["provenance"]["formulas"] = supported_by(self._figures) if has_closed_form else {}
+        return Certificate(document)
+
+    def _figures(self) -> list[float]:
+        """The library's figures that the certificate confirms."""
         if self.case is not None:
-            return _audited(self.case, solver)
+            return [self.portfolio().growth_rate, library_reference(self.case).value]
+        answer = self._answer("auto")
+        claim = json.loads(certify(answer).to_json())["claim"]
+        promised = [promise["value"] for promise in claim.get("promises", {}).values()]
+        bounds = [claim["lower"], claim["upper"], *promised]
+        return [self.portfolio().growth_rate, *(float(Fraction(bound)) for bound in bounds)]
+
+    def _certified(self, solver: str) -> Certificate:
         answer = self._answer(solver)
         portfolio = answer.portfolio if isinstance(answer, Plan) else answer
         document = json.loads(certify(answer).to_json())
@@ -100,7 +120,7 @@ class Recipe:
         ).at(self.horizon, self.epsilon)
         if isinstance(self.weights, Constraints):
             return question._replace(constraints=self.weights)
-        return question.holding(self.weights)
+        return question.with_weights(self.weights)
 
     def _run(self, portfolio: Portfolio) -> SolverRun:
         """What found a portfolio whose witness comes from the closed form."""
@@ -278,7 +298,7 @@ def _recipe(
     model = "moments" if ambiguity is None else "support" if has_support else "ambiguity"
     claim = _CLAIMS[model, function]
     if max_loss is not None:
-        note, claim = f"{note}-loss{max_loss:g}", f"{claim}, extended to real wealth"
+        note, claim = f"{note}-loss{max_loss:g}", f"{claim}, extended to actual wealth"
     if cash_rate is not None:
         note, claim = f"{note}-cash", f"{claim}, extended to cash"
     return Recipe(

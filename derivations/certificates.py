@@ -17,11 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from derivations.certificate_recipes import Recipe, recipes
+from derivations.supported_formulas import digests
 from rgop._base.files import check_folder, write_atomically
 from rgop._base.progress import progress
 from rgop.audit.findings import formula_rounding
 from rgop.certificate import checker
-from rgop.certificate.document import formulas_hash, serialise
+from rgop.certificate.document import serialise
 from rgop.errors import CertificateError, DataError, RgopError
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.constraints import Constraints
@@ -47,8 +48,8 @@ rgop verify certificates/{first}
 The witnesses of `program-*` and `remark-2-*` are a solver's own points, repaired; they owe nothing
 to the closed form. The `optimize-*` and `evaluate-*` files come from `rgop.certify`. With a
 support, the bracket is on the value of program (10), which is a lower bound on the guarantee.
-The extensions to real wealth, cash, autocorrelated or independent returns and plans are rgop's, not
-the paper's.
+The extensions to actual wealth, cash, autocorrelated or independent returns and plans are rgop's,
+not the paper's.
 
 {mosek} One command reissues them all, with MOSEK wherever a solver runs:
 
@@ -59,7 +60,9 @@ python -m derivations.certificates --solver mosek
 `industries10` holds moments that rgop computed from the 10 Industry Portfolios of the Kenneth R.
 French Data Library. The other moments are made up. The bounds below are rounded outwards.
 
-Generated formulas: SHA-256 `{formulas}`.
+A file's `provenance.formulas` lists the generated formulas that it supports, each with a digest of
+its code. Those are the formulas in which an error of 1% changes the certified figures. A file is
+reissued when one of them changes, and no other formula affects it.
 
 | file | supports | found by | status | lower | upper | width |
 |---|---|---|---|--:|--:|--:|
@@ -110,8 +113,11 @@ def _fault(recipe: Recipe, text: str) -> str | None:
     except checker.RejectedError as error:
         return f"is rejected: {error}"
     provenance = document["provenance"]
-    if provenance.get("formulas_sha256") != formulas_hash():
-        return "belongs to other formulas"
+    formulas, current = provenance.get("formulas"), digests()
+    if not isinstance(formulas, dict):
+        return "does not list the formulas that it supports"
+    if changed := [name for name, digest in formulas.items() if current.get(name) != digest]:
+        return f"supports another version of {', '.join(changed)}"
     given = not isinstance(recipe.weights, Constraints)
     other_weights = given and _exact(document["claim"]["weights"]) != _exact(
         serialise(recipe.weights)
@@ -140,7 +146,6 @@ def _index(files: Mapping[str, str]) -> str:
     introduction = _INTRODUCTION.format(
         first=next(iter(files)),
         mosek=f"MOSEK made {by_mosek or 'none'} of these {len(files)} files.",
-        formulas=formulas_hash(),
     )
     return introduction + "".join(_row(name, document) for name, document in documents.items())
 

@@ -76,7 +76,7 @@ def audit(case: Case, solver: str = "auto") -> Finding:
     finding = Finding(case)
     try:
         # The library goes first: it refuses unusable input more clearly than a solver does.
-        finding = dataclasses.replace(finding, reference=_reference(case, solver))
+        finding = dataclasses.replace(finding, reference=library_reference(case, solver))
         run, point = _model(case).solve(solver)
         finding = dataclasses.replace(finding, run=run)
         if case.setting.decay is not None:
@@ -130,7 +130,8 @@ def _certificate(case: Case, run: SolverRun, point: paper_sdps.Point) -> Certifi
     return bracket.given_weights(case.program, case.setting, point, provenance)
 
 
-def _reference(case: Case, solver: str) -> Reference:
+def library_reference(case: Case, solver: str = "auto") -> Reference:
+    """The library's value for a case. For program (9) it is the value of program (10)."""
     setting = case.setting
     moments, horizon, epsilon = setting.moments, setting.horizon, setting.epsilon
     if case.program == "9":

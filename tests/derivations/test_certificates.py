@@ -1,10 +1,12 @@
+import inspect
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
-from derivations import certificate_recipes, certificates
+from derivations import certificate_recipes, certificates, supported_formulas
 from rgop import CertificateError, DataError
 from rgop.formulas import _generated
 
@@ -76,7 +78,9 @@ def test_a_plain_rerun_issues_only_what_is_invalid(folder):
     ("part", "field", "value", "message"),
     [
         ("claim", "lower", "0", "is rejected"),
-        ("provenance", "formulas_sha256", "0" * 64, "belongs to other formulas"),
+        ("provenance", "formulas", {"growth_rate": "0"}, "supports another version of growth_rate"),
+        ("provenance", "formulas", {"retired": "0"}, "supports another version of retired"),
+        ("provenance", "formulas", None, "does not list the formulas"),
         ("provenance", "claim", "Theorem 1", "does not record its claim"),
         ("provenance", "solver", {"name": "scs"}, "does not record its claim and its solver"),
     ],
@@ -105,9 +109,40 @@ def test_a_stale_index_fails(folder):
     ]
 
 
-def test_other_formulas_fail_every_certificate(folder, monkeypatch):
-    monkeypatch.setattr(certificates, "formulas_hash", lambda: "0" * 64)
-    assert ["other formulas" in problem for problem in certificates.check(folder)] == [True] * 3
+def rewritten_after(change, folder, monkeypatch):
+    """The certificates that are reissued once `change` has edited the formulas' source."""
+    source, before = inspect.getsource(_generated), contents(folder)
+    assert change(source) != source
+    monkeypatch.setattr(supported_formulas, "inspect", Mock(getsource=lambda _: change(source)))
+    stale = {problem.split()[0].split("/")[1] for problem in certificates.check(folder)}
+    certificates.emit(folder=folder)
+    assert certificates.check(folder) == []
+    assert stale == {path.name for path, text in contents(folder).items() if text != before[path]}
+    return stale
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("def worst_std(", 'def new(x):\n    """New."""\n    return x\n\n\ndef worst_std(', set()),
+        ("The greatest portfolio", "The largest portfolio", set()),
+        ("return whole / step", "return 1 / step * whole", set()),
+        ("return std * delta2**0.5", "return delta2**0.5 * std", {GIVEN}),
+        ("return c / (1 - mean + k * std)", "return c / (1 + k * std - mean)", {OPTIMISED}),
+        ("return q - q**2 / 2", "return q - q * q / 2", {AUDITED}),
+    ],
+    ids=["new", "docstring", "unsupported", "worst_std", "risk_aversion", "growth_rate"],
+)
+def test_a_formula_rewrites_only_its_own_certificates(folder, monkeypatch, old, new, expected):
+    assert rewritten_after(lambda text: text.replace(old, new), folder, monkeypatch) == expected
+
+
+def test_a_formula_that_is_called_but_changes_no_figure_is_not_supported():
+    def figures():
+        _generated.worst_std(0.1, 2)
+        return [_generated.worst_mean(0.01, 0.1, 0.05)]
+
+    assert list(supported_formulas.supported_by(figures)) == ["worst_mean"]
 
 
 def test_a_wrong_formula_fails_even_under_the_right_hash(folder, monkeypatch):
