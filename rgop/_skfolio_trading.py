@@ -3,57 +3,119 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.warning import warn_user
-from rgop.errors import DataError, InfeasibleError
+from rgop.analysis.optimization import evaluate, optimize
+from rgop.analysis.portfolio import Portfolio
+from rgop.errors import DataError, InfeasibleError, SolverError
 from rgop.model.constraints import Constraints, polytope_of
 from rgop.model.labels import TYPED_TOLERANCE, as_number, per_asset, require_finite, split_labels
+from rgop.model.moments import Moments, market_of, moments_of
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
+from rgop.model.trading import RecurringCost
+
+_MOST_ITERATIONS = 50
+_WEIGHT_TOLERANCE = 1e-7
+# The step of a finite difference in the mean.
+_STEP = 1e-7
 
 
-def trading_arguments(
+class Rebalancing(NamedTuple):
+    """The terms of one move from the previous weights, over the assets that can be held."""
+
+    constraints: Constraints
+    # `holdings` and perhaps `cash_rate`, if a cost or a limit on the total turnover needs them.
+    start: dict[str, Any]
+    rates: Floats
+    # What closing the positions in all the other assets costs in each period.
+    liquidation_cost: float = 0.0
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(self.rates.any() or self.liquidation_cost)
+
+    def total_cost(self, portfolio: Portfolio) -> float:
+        """What skfolio takes from the portfolio's return in every period."""
+        trades = np.abs(np.asarray(portfolio.trades))[: len(self.rates)]
+        return float(self.rates @ trades) + self.liquidation_cost
+
+
+def rebalancing_of(
     limits: Constraints,
     columns: pd.Index[Any],
     kept: pd.Index[Any],
     *,
-    horizon: int,
     previous_weights: object,
     transaction_costs: object,
     max_turnover: object,
-) -> dict[str, Any]:
-    """The constraints, holdings and cost for `optimize` on `kept`, some of the `columns`."""
+) -> Rebalancing:
+    """skfolio's parameters, checked and restricted to `kept`, which are some of the `columns`."""
     rates = _by_asset(transaction_costs, columns, "transaction_costs")
+    if not 0 <= rates.min() <= rates.max() < 1:
+        raise DataError(
+            "transaction_costs must be at least 0 and below 1: a share of the amount traded, "
+            "divided by the number of periods for which you expect to hold it."
+        )
     needs_holdings = rates.any() or limits.max_turnover is not None
-    if not needs_holdings and max_turnover is None:
-        return {"constraints": limits}
-    previous = _by_asset(previous_weights, columns, "previous_weights")
+    is_used = needs_holdings or max_turnover is not None
+    previous = _by_asset(previous_weights if is_used else None, columns, "previous_weights")
     held = np.asarray(previous.reindex(kept, fill_value=0), np.float64)
     if max_turnover is not None:
         limits = _within(max_turnover, held, limits, kept)
     if not needs_holdings:
-        return {"constraints": limits}
-    if not 0 <= rates.min() <= rates.max() < 1 / horizon:
-        raise DataError(
-            f"transaction_costs are charged in each of the {horizon:,} periods, so they must "
-            f"be at least 0 and below 1/{horizon:,}. Divide the price of a trade by the number "
-            "of periods for which you expect to hold it."
-        )
-    is_common = np.isscalar(transaction_costs)
-    costs = horizon * rates.reindex(
-        kept.append(previous.index).unique(), fill_value=rates.iloc[0] if is_common else 0
-    )
+        return Rebalancing(limits, {}, np.zeros(len(kept)))
     sold = previous[~previous.index.isin(kept)].abs()
-    cost, sales_cost = np.asarray(costs, np.float64)[: len(kept)], float(sold @ costs[sold.index])
-    return _with_sales(limits, kept, held, cost, float(sold.sum()), sales_cost)
+    default = rates.iloc[0] if np.isscalar(transaction_costs) else 0
+    return Rebalancing(
+        *_with_liquidation(limits, kept, held, float(sold.sum())),
+        np.asarray(rates.reindex(kept), np.float64),
+        float(sold @ rates.reindex(sold.index, fill_value=default)),
+    )
+
+
+def optimum_net_of_costs(
+    moments: Moments, rebalancing: Rebalancing, assumptions: dict[str, Any]
+) -> Portfolio:
+    """The best portfolio when the cost of the trades is taken from every period's return.
+
+    The cost lowers the mean, whereas `optimize` takes it from wealth. A fixed-point iteration
+    shifts the means by the last cost, and charges it as many times as gives the two one slope.
+    """
+    options, limits = assumptions | rebalancing.start, rebalancing.constraints
+    if not rebalancing.has_costs:
+        return optimize(moments, constraints=limits, **options)
+    # Without their history, the trial portfolios give no warnings about it.
+    bare = moments_of(market_of(moments)._replace(history=None))
+    best, cost = optimize(bare, constraints=limits, **options), 0.0
+    for _ in range(_MOST_ITERATIONS):
+        weights = np.asarray(best.weights)
+        above, below = (
+            evaluate(weights, _net(bare, cost + step), **options).growth_rate
+            for step in (-_STEP, _STEP)
+        )
+        payments = best.horizon * (1 - cost) * max((above - below) / (2 * _STEP), _STEP)
+        charge: Any = RecurringCost(rebalancing.rates, payments)
+        best = optimize(_net(bare, cost), constraints=limits, cost=charge, **options)
+        assumed, cost = cost, rebalancing.total_cost(best)
+        moved = np.abs(np.asarray(best.weights) - weights).max()
+        if max(moved, abs(cost - assumed)) <= _WEIGHT_TOLERANCE:
+            return evaluate(best.weights, _net(moments, cost), **options)
+    raise SolverError("The weights did not settle under these transaction_costs. Lower them.")
+
+
+def _net(moments: Moments, cost: float) -> Moments:
+    """The moments, and the history behind them, with `cost` taken from every return."""
+    market = market_of(moments)
+    history = None if market.history is None else market.history - cost
+    return moments_of(market._replace(mean=market.mean - cost, history=history))
 
 
 def _by_asset(given: object, columns: pd.Index[Any], what: str) -> pd.Series[float]:
-    """As skfolio reads it: one number is for every column, and only a dict goes by name."""
+    """A parameter by asset, as skfolio reads it: only a dict goes by name."""
     values, labels = split_labels(0.0 if given is None else given, what)
     if isinstance(given, dict) and labels is not None:
         index = columns.append(labels).unique()
@@ -74,7 +136,7 @@ def _by_asset(given: object, columns: pd.Index[Any], what: str) -> pd.Series[flo
 
 
 def _within(most: object, held: Floats, limits: Constraints, kept: pd.Index[Any]) -> Constraints:
-    """skfolio's `max_turnover` is for each asset, so it only narrows the bounds."""
+    """The bounds, narrowed by skfolio's `max_turnover`, which is for each asset."""
     if not (step := as_number(most, "max_turnover")) >= 0:
         raise DataError(f"max_turnover must be 0 or more, not {step:g}. For no limit, give None.")
     box = polytope_of(limits, kept, len(kept))
@@ -89,18 +151,10 @@ def _within(most: object, held: Floats, limits: Constraints, kept: pd.Index[Any]
     return replace(limits, lower=lower, upper=upper)
 
 
-def _with_sales(
-    limits: Constraints,
-    kept: pd.Index[Any],
-    held: Floats,
-    cost: Floats,
-    sold: float,
-    sales_cost: float,
-) -> dict[str, Any]:
-    """Whatever is not in the `kept` assets enters as cash, all of which must be spent.
-
-    Spending it costs what selling the dropped assets does, so the guarantee is net of that too.
-    """
+def _with_liquidation(
+    limits: Constraints, kept: pd.Index[Any], held: Floats, sold: float
+) -> tuple[Constraints, dict[str, Any]]:
+    """The constraints and the holdings, in which all but the `kept` assets is cash to be spent."""
     rest = 1 - held.sum()
     if limits.max_turnover is not None and (netted := sold - abs(rest)) > 0:
         if netted > limits.max_turnover:
@@ -109,18 +163,8 @@ def _with_sales(
                 f"max_turnover={limits.max_turnover:g} of the constraints. Raise it."
             )
         limits = replace(limits, max_turnover=limits.max_turnover - netted)
-    if sales_cost and sales_cost >= abs(rest):
-        warn_user(
-            f"The guarantee leaves out the cost of closing positions in dropped assets, "
-            f"{sales_cost:.3g} of wealth, because the long and short ones cancel."
-        )
-        sales_cost = 0.0
-    if not sales_cost and (abs(rest) <= TYPED_TOLERANCE or not (sold or held.any())):
-        return {"constraints": limits, "holdings": held, "cost": cost}
+    if abs(rest) <= TYPED_TOLERANCE or not (sold or held.any()):
+        return limits, {"holdings": held}
     box = polytope_of(replace(limits, max_turnover=None), kept, len(kept))
-    return {
-        "constraints": replace(limits, lower=[*box.lower, 0], upper=[*box.upper, 0]),
-        "holdings": [*held, rest],
-        "cost": [*cost, sales_cost / abs(rest)],
-        "cash_rate": 0.0,
-    }
+    no_cash = replace(limits, lower=[*box.lower, 0], upper=[*box.upper, 0])
+    return no_cash, {"holdings": [*held, rest], "cash_rate": 0.0}

@@ -11,10 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import horizon_in_periods
-from rgop._skfolio_trading import trading_arguments
-from rgop.analysis.optimization import optimize
-from rgop.analysis.portfolio import evaluation_of
+from rgop._skfolio_trading import optimum_net_of_costs, rebalancing_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import screened_moments
@@ -23,7 +20,7 @@ from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints, checked_constraints
 from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
-from rgop.model.moments import Moments, market_of
+from rgop.model.moments import Moments
 from rgop.model.selection import on_selection
 
 
@@ -49,7 +46,7 @@ _warn_if_cvxpy_is_overwritten()
 
 try:
     from skfolio.optimization import BaseOptimization
-    from skfolio.prior import BasePrior
+    from skfolio.prior import BasePrior, BlackLitterman, EntropyPooling, OpinionPooling
     from sklearn.base import clone
     from sklearn.utils.metadata_routing import MetadataRouter
     from sklearn.utils.validation import validate_data
@@ -62,19 +59,26 @@ from rgop.sklearn import fitted_moments, routed, router  # noqa: E402  (after th
 
 __all__ = ["RobustGrowth"]
 
+# Fewer rows than this show neither the frequency nor the risk.
+_LEAST_HISTORY = 12
+
 
 class RobustGrowth(BaseOptimization):  # type: ignore[misc]
     """`rgop.sklearn.RobustGrowth`, with skfolio's `predict`, `score` and fallbacks.
 
     The parameters from `prior_estimator` on are skfolio's, and mean what they mean there.
-    `prior_estimator` takes the place of `estimator`. `transaction_costs` are for each period, so
-    the guarantee is net of `horizon` times as much. `max_turnover` limits each asset's change from
+    `prior_estimator` takes the place of `estimator`. `max_turnover` limits each asset's change from
     `previous_weights`, where that of `constraints` limits the total. There is no `cash_rate`,
     because a skfolio portfolio earns nothing on what it does not invest.
 
-    A prior's factor model stays one, unless views have moved its covariance. An asset for which the
-    prior has no moments gets the weight 0. One in `previous_weights` that an earlier step dropped
-    is sold, which counts in the cost and in the total turnover.
+    `transaction_costs` are taken from the return of every period, and the weights are the best net
+    of that. `portfolio_` is then their `rgop.evaluate` on moments that are net of it.
+
+    `horizon` counts rows of the returns, so a prior's moments for an `investment_horizon` are taken
+    back to one row. Its factor model stays one, unless views have moved its covariance. An asset
+    for which it has no moments gets the weight 0, also from `fallback="previous_weights"`. One in
+    `previous_weights` that an earlier step dropped is sold, which counts in the cost and in the
+    total turnover.
 
     Attributes:
         weights_: an array with a weight for each column.
@@ -130,14 +134,18 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         """
         # If a fallback supplies the weights, an earlier fit's guarantee is not theirs.
         self.portfolio_ = self.prior_estimator_ = None
-        X = as_pandas(X)
+        X, span = as_pandas(X), 1.0
         if self.prior_estimator is None:
             moments = fitted_moments(self, X, metadata)
         else:
             self.prior_estimator_ = self._checked_prior().fit(
                 X, y, **routed(self, metadata, "prior_estimator")
             )
-            moments = _moments_of(self.prior_estimator_.return_distribution_, X)
+            distribution = self.prior_estimator_.return_distribution_
+            # skfolio's fallback reads this, to drop the assets that cannot be held.
+            self.investable_mask_ = distribution.investable_mask
+            span = _investment_horizon(self.prior_estimator_)
+            moments = _moments_of(distribution, X, span)
         validate_data(self, X, skip_check_array=True)
         is_labelled = isinstance(X, pd.DataFrame)
         columns = X.columns if isinstance(X, pd.DataFrame) else pd.RangeIndex(self.n_features_in_)
@@ -145,27 +153,25 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         limits = checked_constraints(self.constraints)
         if is_labelled or len(kept) < len(columns):
             limits = on_selection(limits, columns, kept)
-        trading = trading_arguments(
+        rebalancing = rebalancing_of(
             limits,
             columns,
             kept,
-            horizon=horizon_in_periods(self.horizon, market_of(moments).periods_per_year),
             previous_weights=self.previous_weights,
             transaction_costs=self.transaction_costs,
             max_turnover=self.max_turnover,
         )
-        portfolio = optimize(
-            moments,
-            horizon=self.horizon,
-            epsilon=self.epsilon,
-            ambiguity=self.ambiguity,
-            dependence=self.dependence,
-            max_loss=self.max_loss,
-            solver=self.solver,
-            **trading,
-        )
+        if span != 1 and rebalancing.has_costs:
+            raise DataError(
+                f"With investment_horizon={span:g}, skfolio's optimisers charge transaction_costs "
+                f"once in {span:g} rows, but its portfolios charge them in every row. Set "
+                "investment_horizon=1, and give the costs for one row."
+            )
+        names = "horizon", "epsilon", "ambiguity", "dependence", "max_loss", "solver"
+        assumptions = {name: getattr(self, name) for name in names}
+        portfolio = optimum_net_of_costs(moments, rebalancing, assumptions)
         self.portfolio_, self.weights_ = portfolio, np.zeros(len(columns))
-        self.weights_[columns.isin(kept)] = evaluation_of(portfolio).weights[: len(kept)]
+        self.weights_[columns.isin(kept)] = np.asarray(portfolio.weights)[: len(kept)]
         return self
 
     def get_metadata_routing(self) -> MetadataRouter:
@@ -189,19 +195,57 @@ class RobustGrowth(BaseOptimization):  # type: ignore[misc]
         return clone(self.prior_estimator)
 
 
-def _moments_of(distribution: Any, X: Any) -> Moments:
-    """A prior's moments, on the assets for which it has any."""
-    table = pd.DataFrame(X)
+def _investment_horizon(prior: BasePrior | None) -> float:
+    """The number of rows whose compounded return a prior's moments describe."""
+    if prior is None or isinstance(prior, EntropyPooling | OpinionPooling):
+        return 1.0  # pooling takes its moments from the reweighted rows
+    if isinstance(prior, BlackLitterman):
+        return _investment_horizon(prior.prior_estimator)
+    parameters = prior.get_params()
+    for name, part in parameters.items():
+        if isinstance(part, BasePrior) and (inner := _investment_horizon(part)) != 1:
+            raise DataError(
+                f"{name} has investment_horizon={inner:g}, and {type(prior).__name__} may mix its "
+                "moments with those of one row. Set investment_horizon=1: the horizon of "
+                "RobustGrowth does the compounding."
+            )
+    span = parameters.get("investment_horizon")
+    if span is not None and not 0 < span < np.inf:
+        raise DataError(f"investment_horizon must be a positive number of rows, not {span:g}.")
+    return 1.0 if span is None else float(span)
+
+
+def _moments_of(distribution: Any, X: Any, span: float) -> Moments:
+    """A prior's moments for one row, on the assets for which it has any."""
     known = np.isfinite(distribution.mu) & np.isfinite(distribution.covariance.diagonal())
-    table, mean = table.loc[:, known], distribution.mu[known]
+    mean, dense = distribution.mu[known], distribution.covariance[np.ix_(known, known)]
+    if span != 1:
+        mean, dense = _per_row(mean, dense, span)
+    model = _factor_form(getattr(distribution, "factor_model", None), known, dense)
+    table = _history(pd.DataFrame(X).loc[:, known])
     if isinstance(X, pd.DataFrame) or not known.all():
         mean = pd.Series(mean, table.columns)
-    dense = distribution.covariance[np.ix_(known, known)]
-    model = _factor_form(getattr(distribution, "factor_model", None), known, dense)
-    if table.isna().to_numpy().any():
-        # A prior may cope with gaps, but the screen needs a whole table.
-        return Moments(mean, dense) if model is None else Moments.from_factors(mean, *model)
     return screened_moments(mean, dense if model is None else model, checked_returns(table))
+
+
+def _history(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows since every asset had its first return. A gap counts as 0, as it does in skfolio."""
+    is_listed = table.notna().cummax().all(axis=1)
+    return (table[is_listed] if is_listed.sum() >= _LEAST_HISTORY else table).fillna(0.0)
+
+
+def _per_row(mean: Floats, cov: Floats, span: float) -> tuple[Floats, Floats]:
+    """The moments of independent returns that compound to these over `span` rows.
+
+    This inverts skfolio's projection: E[1 + rᵢ] and E[(1 + rᵢ)(1 + rⱼ)] multiply over the rows.
+    """
+    if mean.min() <= -1 or (relative := cov / np.outer(1 + mean, 1 + mean)).min() <= -1:
+        raise DataError(
+            f"No returns compound to the prior's moments over investment_horizon={span:g}. Check "
+            "its views: a return cannot be below −1."
+        )
+    per_row = np.expm1(np.log1p(mean) / span)
+    return per_row, np.outer(1 + per_row, 1 + per_row) * np.expm1(np.log1p(relative) / span)
 
 
 def _factor_form(model: Any, known: Any, dense: Floats) -> Fit | None:

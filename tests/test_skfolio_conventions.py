@@ -2,16 +2,23 @@
 
 from itertools import pairwise
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
 from skfolio.datasets import load_factors_dataset, load_sp500_dataset
 from skfolio.model_selection import WalkForward, cross_val_predict
 from skfolio.moments import EWCovariance, EWMu, ImpliedCovariance
-from skfolio.optimization import EqualWeighted, MeanRisk
+from skfolio.optimization import EqualWeighted, MeanRisk, ObjectiveFunction
 from skfolio.pre_selection import SelectKExtremes
 from skfolio.preprocessing import prices_to_returns
-from skfolio.prior import BlackLitterman, EmpiricalPrior, TimeSeriesFactorModel
+from skfolio.prior import (
+    BlackLitterman,
+    EmpiricalPrior,
+    EntropyPooling,
+    OpinionPooling,
+    TimeSeriesFactorModel,
+)
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.covariance import OAS
@@ -27,6 +34,7 @@ X, FACTORS = prices_to_returns(
 FOLDS = WalkForward(train_size=504, test_size=126)
 EQUAL = np.full(20, 0.05)
 T = 2520
+OWN_VARIANCES = pytest.mark.filterwarnings("ignore:The estimator moves the variance")
 
 
 def fit(returns=X, **options):
@@ -64,6 +72,7 @@ def test_each_fold_takes_its_own_rows_of_the_factors():
     np.testing.assert_array_equal(last.weights, rgop.optimize(moments, horizon=T).weights)
 
 
+@OWN_VARIANCES
 @pytest.mark.parametrize("route", ["estimator", "prior_estimator", "plain"])
 def test_metadata_reaches_the_estimator_that_requests_it(route):
     volatility = (X.rolling(60, min_periods=2).std().bfill() + 0.005) * 252**0.5
@@ -89,16 +98,141 @@ def test_metadata_that_nothing_requests_is_refused():
         RobustGrowth(horizon=T).fit(X, implied_vol=X)
 
 
+def net_optimum(moments, horizon, held, rates):
+    """Formula (6) with skfolio's cost taken from the mean, maximised by cvxpy."""
+    weights = cp.Variable(len(held))
+    std = cp.norm(np.linalg.cholesky(moments.cov).T @ weights)
+    drag = (19 / horizon) ** 0.5 * std - moments.mean.to_numpy() @ weights
+    drag += rates @ cp.abs(weights - held)
+    bound = cp.Variable()
+    loss = bound + (bound**2 + 20 * (horizon - 1) / horizon * cp.square(std)) / 2
+    problem = cp.Problem(cp.Minimize(1e3 * loss), [bound >= drag, weights >= 0, sum(weights) == 1])
+    problem.solve("CLARABEL")
+    return weights.value, -problem.value / 1e3
+
+
+@pytest.mark.parametrize("horizon", [1, 21, 2520, 100_000])
+@pytest.mark.parametrize("rate", [0.001 / 21, 0.01 / 21, 0.001])
+@pytest.mark.parametrize("held", [np.zeros(20), EQUAL], ids=["new", "held"])
+def test_costs_come_out_of_every_periods_return_at_every_horizon(horizon, rate, held):
+    model = RobustGrowth(horizon=horizon, transaction_costs=rate, previous_weights=held).fit(X)
+    weights, growth = net_optimum(rgop.estimate(X), horizon, held, np.full(20, rate))
+    np.testing.assert_allclose(model.weights_, weights, atol=1e-4)
+    assert model.portfolio_.growth_rate == pytest.approx(growth, abs=1e-9)
+    net_mean = rgop.estimate(X).mean @ model.weights_ - model.predict(X).total_cost
+    assert model.portfolio_.mean == pytest.approx(net_mean, abs=1e-15)
+
+
+def test_with_costs_the_weights_are_skfolios_own_at_the_same_risk_aversion():
+    options = {"previous_weights": EQUAL, "transaction_costs": 0.01 / 21}
+    model = fit(prior_estimator=EmpiricalPrior(), **options)
+    theirs = MeanRisk(
+        objective_function=ObjectiveFunction.MAXIMIZE_UTILITY,
+        risk_aversion=model.portfolio_.risk_aversion / 2,
+        **options,
+    )
+    assert model.portfolio_.turnover > 0.1
+    np.testing.assert_allclose(model.weights_, theirs.fit(X).weights_, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "assumptions",
+    [
+        {"dependence": "independent", "max_loss": 0.3},
+        {"max_loss": 0.3},
+        {"ambiguity": rgop.MomentAmbiguity(0.001, 1.2)},
+    ],
+)
+def test_no_weights_nearby_do_better_net_of_costs_under_other_assumptions(assumptions):
+    rate, gross = 0.002 / 21, rgop.estimate(X)
+    model = fit(previous_weights=EQUAL, transaction_costs=rate, **assumptions)
+
+    def net_growth(weights):
+        net = rgop.Moments(gross.mean - rate * np.abs(weights - EQUAL).sum(), gross.cov)
+        return rgop.evaluate(weights, net, horizon=T, **assumptions).growth_rate
+
+    best = net_growth(model.weights_)
+    assert model.portfolio_.growth_rate == pytest.approx(best, abs=1e-14)
+    assert all(net_growth(0.999 * model.weights_ + 0.001 * w) < best for w in [EQUAL, *np.eye(20)])
+
+
 @pytest.mark.parametrize("rate", [2e-5, {"JNJ": 1e-4, "KO": 2e-5}])
-def test_each_fold_pays_the_horizons_costs_from_the_last_folds_weights(rate):
+def test_each_fold_pays_its_costs_from_the_last_folds_weights(rate):
     walked = cross_val_predict(RobustGrowth(horizon=T, transaction_costs=rate), X, cv=FOLDS)
-    cost = T * pd.Series(rate, X.columns).fillna(0)
-    held = np.zeros(20)
+    rates, held = pd.Series(rate, X.columns).fillna(0).to_numpy(), np.zeros(20)
     for fold, (train, _) in zip(walked.portfolios, FOLDS.split(X), strict=True):
-        best = rgop.optimize(rgop.estimate(X.iloc[train]), horizon=T, holdings=held, cost=cost)
-        np.testing.assert_allclose(fold.weights, best.weights, atol=1e-9)
-        assert fold.total_cost * T == pytest.approx(cost @ np.abs(fold.weights - held))
+        best, _ = net_optimum(rgop.estimate(X.iloc[train]), T, held, rates)
+        np.testing.assert_allclose(fold.weights, best, atol=1e-4)
         held = fold.weights
+
+
+def projected(rows):
+    return EmpiricalPrior(is_log_normal=True, investment_horizon=rows)
+
+
+@pytest.mark.parametrize("rows", [0.5, 21, 252])
+def test_an_investment_horizon_changes_no_guarantee(rows):
+    model, daily = (fit(prior_estimator=projected(each)) for each in (rows, 1))
+    np.testing.assert_allclose(model.weights_, daily.weights_, atol=1e-9)
+    assert model.portfolio_.wealth_multiple == pytest.approx(daily.portfolio_.wealth_multiple)
+    plain = fit(prior_estimator=EmpiricalPrior()).portfolio_
+    assert model.portfolio_.wealth_multiple == pytest.approx(plain.wealth_multiple, rel=0.1)
+
+
+def test_views_on_a_projected_prior_are_about_its_investment_horizon():
+    inner = BlackLitterman(["KO == 0.1"], prior_estimator=projected(252))
+    model = fit(prior_estimator=BlackLitterman(["AAPL == 0.3"], prior_estimator=inner))
+    yearly, daily = model.prior_estimator_.return_distribution_, model.portfolio_.moments
+    np.testing.assert_allclose((1 + daily.mean) ** 252, 1 + yearly.mu)
+    second = daily.cov + np.outer(1 + daily.mean, 1 + daily.mean)
+    np.testing.assert_allclose(second**252, yearly.covariance + np.outer(*[1 + yearly.mu] * 2))
+
+
+@pytest.mark.parametrize("is_pooled", [False, True])
+def test_pooling_gives_moments_for_one_row_whatever_its_prior_projects(is_pooled):
+    views = {"mean_views": ["AAPL == 0.002"]}
+    prior = EntropyPooling(prior_estimator=projected(21), **views)
+    if is_pooled:
+        prior = OpinionPooling([("one", EntropyPooling(**views))], prior_estimator=projected(21))
+    moments = fit(prior_estimator=prior).portfolio_.moments
+    assert moments.mean["AAPL"] == pytest.approx(0.002, rel=1e-3)
+
+
+def test_a_factor_model_that_mixes_two_horizons_is_refused():
+    prior = TimeSeriesFactorModel(factor_prior_estimator=projected(21))
+    with pytest.raises(rgop.DataError, match="factor_prior_estimator has investment_horizon=21"):
+        RobustGrowth(horizon=T, prior_estimator=prior).fit(X, factors=FACTORS)
+
+
+def weighted_prior():
+    return EmpiricalPrior(mu_estimator=EWMu(), covariance_estimator=EWCovariance())
+
+
+@OWN_VARIANCES
+@pytest.mark.parametrize("gap", [(100, 3), (0, slice(None)), (slice(40), 0)])
+def test_a_gap_loses_neither_the_frequency_nor_the_check_of_the_history(gap):
+    returns = X.copy()
+    returns.iloc[gap] = np.nan
+    model = RobustGrowth(horizon="10y", prior_estimator=weighted_prior())
+    assert model.fit(returns).portfolio_.horizon == T
+    with pytest.warns(UserWarning, match="max_loss"):
+        model.set_params(max_loss=0.01).fit(returns)
+
+
+@OWN_VARIANCES
+@pytest.mark.parametrize("previous", [EQUAL, {"AAPL": 0.4, "KO": 0.6}])
+def test_the_fallback_drops_an_asset_that_cannot_be_held_as_skfolios_does(previous):
+    returns = X.assign(AAPL=np.nan)
+    options = {
+        "prior_estimator": weighted_prior(),
+        "fallback": "previous_weights",
+        "previous_weights": previous,
+    }
+    ours = fit(returns, constraints=rgop.Constraints(upper=0.01), **options)
+    theirs = MeanRisk(max_weights=0.01, **options).fit(returns)
+    assert (ours.fallback_, ours.weights_[0]) == ("previous_weights", 0)
+    np.testing.assert_array_equal(ours.weights_, theirs.weights_)
+    assert ours.fit(X).weights_[0] > 0
 
 
 def test_max_turnover_is_for_each_asset_as_in_skfolio():
@@ -124,14 +258,21 @@ def test_both_limits_on_turnover_bind_from_fold_to_fold(name, limit, size):
 
 @pytest.mark.parametrize("rate", [1e-5, {"AAPL": 3e-5, "KO": 1e-5}])
 @pytest.mark.parametrize(
-    "previous", [{"AAPL": 0.3, "KO": 0.7}, {"AAPL": 1.0}, {"KO": 0.4}, {"AAPL": -0.2, "KO": 1.2}]
+    "previous",
+    [
+        {"AAPL": 0.3, "KO": 0.7},
+        {"AAPL": 1.0},
+        {"KO": 0.4},
+        {"AAPL": -0.2, "KO": 1.2},
+        {"AAPL": 0.2, "GE": -0.2, "KO": 1.0},
+    ],
 )
 def test_the_guarantee_is_net_of_all_that_skfolio_charges(previous, rate):
-    rest = X.drop(columns="AAPL")
+    rest = X.drop(columns=["AAPL", "GE"])
     model = fit(rest, previous_weights=previous, transaction_costs=rate)
-    free = rgop.evaluate(model.weights_, model.portfolio_.moments, horizon=T)
-    left = 1 - T * model.predict(rest).total_cost
-    assert model.portfolio_.wealth_multiple == pytest.approx(free.wealth_multiple * left)
+    free = rgop.evaluate(model.weights_, rgop.estimate(rest), horizon=T)
+    net = rgop.worst_case_var(free.mean - model.predict(rest).total_cost, free.std, T, 0.05)
+    assert model.portfolio_.growth_rate == pytest.approx(net, abs=1e-14)
 
 
 @pytest.mark.parametrize(
@@ -182,9 +323,10 @@ def test_names_are_refused_for_a_table_without_any():
         fit(X.to_numpy(), constraints=rgop.Constraints(upper={"JNJ": 0.1}))
 
 
+@OWN_VARIANCES
 @pytest.mark.parametrize("form", [pd.DataFrame, np.asarray])
 def test_an_asset_for_which_the_prior_has_no_moments_is_not_held(form):
-    prior = EmpiricalPrior(mu_estimator=EWMu(), covariance_estimator=EWCovariance())
+    prior = weighted_prior()
     limits = rgop.Constraints(upper=np.full(20, 0.2))
     model = fit(form(X.assign(AAPL=np.nan)), prior_estimator=prior, constraints=limits)
     rest = fit(X.iloc[:, 1:], prior_estimator=prior, constraints=rgop.Constraints(upper=0.2))
@@ -197,7 +339,8 @@ def test_an_asset_for_which_the_prior_has_no_moments_is_not_held(form):
         ({"prior_estimator": OAS()}, "goes in estimator"),
         ({"prior_estimator": EmpiricalPrior(), "estimator": "sample"}, "leave out estimator"),
         ({"estimator": OAS(), "factors": 2}, "factors goes with"),
-        ({"transaction_costs": 0.001}, "Divide the price"),
+        ({"transaction_costs": 1.0}, "below 1"),
+        ({"prior_estimator": projected(21), "transaction_costs": 1e-5}, "once in 21 rows"),
         ({"transaction_costs": -1e-6}, "at least 0"),
         ({"transaction_costs": [1e-6] * 3}, "20 assets"),
         ({"transaction_costs": pd.Series(1e-6, X.columns[::-1])}, "Give a dict"),

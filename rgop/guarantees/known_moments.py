@@ -153,7 +153,7 @@ class KnownMoments(Guarantee):
             has_cash=question.has_cash,
             curvature=self.curvature,
             cost=question.cost,
-            cost_horizon=question.horizon,
+            cost_horizon=question.horizon / (question.trading.payments if question.trading else 1),
         )
 
     def periods(self, horizon: int) -> float:

@@ -27,20 +27,31 @@ NEEDS_HOLDINGS = (
 )
 
 
+class RecurringCost(NamedTuple):
+    """A `cost` that is charged `payments` times over the horizon, as skfolio charges its own."""
+
+    rates: Floats
+    payments: float
+
+
 class Trading(NamedTuple):
-    """`cost` is each asset's price for a trade, as a share of the amount; None if all are free."""
+    """The current holdings and the proportional costs of trading.
+
+    `cost` is each asset's price for a trade, as a share of the amount; None if all are free.
+    """
 
     holdings: Floats
     cost: Floats | None
+    payments: float = 1.0
 
     def paid(self, weights: Floats) -> float:
         """C, the share of wealth that moving to `weights` costs."""
         return 0.0 if self.cost is None else float(self.cost @ np.abs(weights - self.holdings))
 
     def log_left(self, weights: Floats) -> float:
-        """log(1 − C)."""
+        """The logarithm of the share of wealth that the costs leave: log(1 − C) a payment."""
         require_something_left(paid := self.paid(weights))
-        return math.log1p(-paid)
+        return self.payments * math.log1p(-paid)
 
 
 def require_something_left(paid: float) -> None:
@@ -63,6 +74,8 @@ def checked_trading(
             f"The holdings add up to {held.sum():.10g}, not 1. Give each as a share of the whole "
             f"(0.25 for 25%), or all as 0 for a new portfolio.{rest * bool(held.sum() < 1)}"
         )
+    if isinstance(cost, RecurringCost):
+        return Trading(held, _checked_cost(cost.rates, assets, size, cash), cost.payments)
     return Trading(held, None if cost is None else _checked_cost(cost, assets, size, cash))
 
 

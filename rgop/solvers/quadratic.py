@@ -19,6 +19,8 @@ NO_ROOM = (
     "They leave almost no room; relax the tightest."
 )
 
+# The only exit flag of a solve that succeeded. The other positive ones allow broken constraints.
+DAQP_OPTIMAL = 1
 _DAQP_EQUALITY = 5
 
 
@@ -50,7 +52,7 @@ def solve_qp(hessian: Floats, linear: Floats, polytope: Polytope) -> tuple[Float
     weights, _, flag, info = daqp.solve(
         hessian * scale, linear * scale, *constraints, **DAQP_SETTINGS
     )
-    if flag < 0:
+    if flag != DAQP_OPTIMAL:
         raise SolverError(f"A quadratic program failed: DAQP stopped with exit flag {flag}.")
     on_bounds, multipliers = np.split(info["lam"], [len(linear)])
     weights = np.where(on_bounds == 0, weights, np.where(on_bounds > 0, upper, lower))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop.solvers.problem import NotConvergedError, Problem, Solution, snapped
-from rgop.solvers.quadratic import DAQP_SETTINGS, daqp_constraints
+from rgop.solvers.quadratic import DAQP_OPTIMAL, DAQP_SETTINGS, daqp_constraints
 
 _DAQP_INFEASIBLE = -1
 # Where rounding exceeds its tolerances, DAQP takes a tight problem for an infeasible one. A looser
@@ -68,20 +68,21 @@ class Subproblem:
     def _start(self, settings: dict[str, float]) -> None:
         self.model = daqp.Model()
         self.model.settings = settings
-        _require_success(self.model.setup(*self.data)[0])
+        if (flag := self.model.setup(*self.data)[0]) < 0:
+            raise _failure(flag)
 
     def frontier(self, tolerance: float) -> tuple[float, float]:
         """Solve for the risk tolerance, and return that portfolio's mean and variance."""
         np.multiply(self.mean, -tolerance * self.scale, self.linear)
         if self.pull is not None:
             self.linear += self.pull * self.scale
-        self.model.update(f=self.linear)
+        if (flag := self.model.update(f=self.linear)) < 0:
+            raise _failure(flag)
         weights, _, flag, info = self.model.solve()
-        if flag < 0:
+        if flag != DAQP_OPTIMAL:
             if (looser := next(self.retries, None)) is None:
-                _require_success(flag)
-            else:
-                self._start(DAQP_SETTINGS | looser)
+                raise _failure(flag)
+            self._start(DAQP_SETTINGS | looser)
             return self.frontier(tolerance)
         self.last = (weights, tolerance, info["lam"])
         variance = self.held_variance + float(self.cov.dot(weights).dot(weights))
@@ -111,7 +112,6 @@ class Subproblem:
         return Solution(weights, tolerance, multipliers, free)
 
 
-def _require_success(flag: int) -> None:
-    if flag < 0:
-        error = InfeasibleSubproblemError if flag == _DAQP_INFEASIBLE else NotConvergedError
-        raise error(f"DAQP stopped with exit flag {flag}")
+def _failure(flag: int) -> NotConvergedError:
+    error = InfeasibleSubproblemError if flag == _DAQP_INFEASIBLE else NotConvergedError
+    return error(f"DAQP stopped with exit flag {flag}")
