@@ -134,7 +134,7 @@ def read_returns(
         if all(panel.dated for panel in panels):
             histories = [_history(*pair, span) for pair in zip(panels, kinds, strict=True)]
             returns = common_returns(_by_source(panels, histories), span).rename_axis("date")
-            spacings: list[str] = [history.frequency or "irregular" for history in histories]
+            spacings: list[str] = [history.spacing for history in histories]
         else:
             returns, spacings = _undated_returns(panels, kinds[0], span), ["undated"]
         returns = select_span(returns[order], start, end)

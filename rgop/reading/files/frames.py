@@ -35,11 +35,8 @@ def read_frame(frame: Any, name: str) -> Sheet:
     index, columns = table.index, table.columns
     only_counts = isinstance(index, pd.RangeIndex) and index.name is None and index.start <= 1
     levels = [] if only_counts else [index.get_level_values(n) for n in range(index.nlevels)]
-    corner = [
-        level.name
-        or ("date" if level.dtype.kind == "M" or isinstance(level, pd.PeriodIndex) else "")
-        for level in levels
-    ]
+    dated = [level.dtype.kind == "M" or isinstance(level, pd.PeriodIndex) for level in levels]
+    corner = [level.name or ("date" if dated[n] else "") for n, level in enumerate(levels)]
     headers = [[*corner, *columns]]
     if columns.nlevels > 1:
         headers = [

@@ -10,7 +10,14 @@ from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
 from rgop.reading.messages import warn
-from rgop.reading.periods import PERIODS, Frequency, Span, frequency_of, fullest_calendar
+from rgop.reading.periods import (
+    PERIODS,
+    Frequency,
+    Span,
+    frequency_of,
+    fullest_calendar,
+    periods_per_year,
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,12 @@ class History:
     @property
     def frequency(self) -> Frequency | None:
         return frequency_of(fullest_calendar(self.listed))
+
+    @property
+    def spacing(self) -> str:
+        """The frequency, in words."""
+        is_regular = periods_per_year(fullest_calendar(self.listed)) is not None
+        return self.frequency or ("evenly spaced" if is_regular else "irregular")
 
     def rows(self, chosen: slice | Mask) -> "History":
         return History(self.values.iloc[chosen], self.listed.iloc[chosen], self.is_price)
