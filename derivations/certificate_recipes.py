@@ -82,7 +82,11 @@ class Recipe:
 
     def issue(self, solver: str) -> Certificate:
         """The certificate, whose provenance lists the generated formulas that it supports."""
-        found = self._certified(solver) if self.case is None else _audited(self.case, solver)
+        found = (
+            self._library_certificate(solver)
+            if self.case is None
+            else _audit_certificate(self.case, solver)
+        )
         document = json.loads(found.to_json())
         # The hash of the whole generated file would tie the certificate to every formula.
         del document["provenance"]["formulas_sha256"]
@@ -100,14 +104,14 @@ class Recipe:
         bounds = [claim["lower"], claim["upper"], *promised]
         return [self.portfolio().growth_rate, *(float(Fraction(bound)) for bound in bounds)]
 
-    def _certified(self, solver: str) -> Certificate:
+    def _library_certificate(self, solver: str) -> Certificate:
         answer = self._answer(solver)
         portfolio = answer.portfolio if isinstance(answer, Plan) else answer
         document = json.loads(certify(answer).to_json())
         provenance = document["provenance"]
         provenance["claim"] = self.claim
         if "solver" not in provenance:
-            provenance["solver"] = dataclasses.asdict(self._run(portfolio))
+            provenance["solver"] = dataclasses.asdict(self._solver_run(portfolio))
         return Certificate(document)
 
     def _question(self) -> Question:
@@ -122,8 +126,8 @@ class Recipe:
             return question._replace(constraints=self.weights)
         return question.with_weights(self.weights)
 
-    def _run(self, portfolio: Portfolio) -> SolverRun:
-        """What found a portfolio whose witness comes from the closed form."""
+    def _solver_run(self, portfolio: Portfolio) -> SolverRun:
+        """The record of the solver behind a portfolio whose witness comes from the closed form."""
         name, value = portfolio.solver, portfolio.growth_rate
         if name is None:
             return SolverRun("closed-form", __version__, "evaluated", value)
@@ -146,7 +150,7 @@ def recipes() -> list[Recipe]:
 
 
 def _audit_cases() -> list[Case]:
-    """Small ones: a file grows with the square of assets × horizon."""
+    """The audited cases to ship, all small: a file grows with the square of assets × horizon."""
     return [
         case("16", "daily", 1, 0.01),
         case("16", "daily", 5, 0.05),
@@ -203,7 +207,7 @@ def _from_case(audited: Case) -> Recipe:
     )
 
 
-def _audited(audited: Case, solver: str) -> Certificate:
+def _audit_certificate(audited: Case, solver: str) -> Certificate:
     finding = audit(audited, solver)
     if finding.verdict == "mismatch":
         raise CertificateError(f"{audited.name}: the library lies outside the certified bracket.")
@@ -225,7 +229,7 @@ _CLAIMS = {
 def _library_recipes() -> list[Recipe]:
     long_only, short = Constraints(), Constraints(lower=-0.5, upper=1.5)
     grouped = Constraints(upper=0.3, groups={"defensive": (["NoDur", "Hlth", "Utils"], 0.1, 0.6)})
-    doubt = MomentAmbiguity(0.05, 1.5)
+    ambiguous = MomentAmbiguity(0.05, 1.5)
     return [
         _recipe("industries10", 120, 0.05, long_only),
         _recipe("industries10", 120, 0.05, grouped, note="-grouped"),
@@ -237,15 +241,15 @@ def _library_recipes() -> list[Recipe]:
         _recipe("near-one2", 3, 0.25),
         _recipe("above-one2", 3, 0.05),
         _recipe("industries10", 120, 0.05, long_only, example_ambiguity()),
-        _recipe("yearly5", 1, 0.25, short, doubt, note="-short"),
-        _recipe("monthly2", 120, 0.05, None, doubt),
-        _recipe("monthly2", 120, 0.05, long_only, _centred("monthly2", 3)),
-        _recipe("yearly5", 10, 0.05, short, _centred("yearly5", 10), note="-short"),
-        _recipe("monthly2", 120, 0.05, None, _centred("monthly2", 3)),
-        _recipe("daily3", 1200, 0.01, None, _centred("daily3", 5)),
+        _recipe("yearly5", 1, 0.25, short, ambiguous, note="-short"),
+        _recipe("monthly2", 120, 0.05, None, ambiguous),
+        _recipe("monthly2", 120, 0.05, long_only, _centred_support("monthly2", 3)),
+        _recipe("yearly5", 10, 0.05, short, _centred_support("yearly5", 10), note="-short"),
+        _recipe("monthly2", 120, 0.05, None, _centred_support("monthly2", 3)),
+        _recipe("daily3", 1200, 0.01, None, _centred_support("daily3", 5)),
         _recipe("industries10", 120, 0.05, long_only, max_loss=0.3),
         _recipe("monthly2", 120, 0.05, max_loss=0.3),
-        _recipe("monthly2", 120, 0.05, long_only, doubt, max_loss=0.5),
+        _recipe("monthly2", 120, 0.05, long_only, ambiguous, max_loss=0.5),
         # All cash at the short horizon, and some risk at the long one.
         _recipe("monthly2", 120, 0.05, long_only, cash_rate=0.002),
         _recipe("monthly2", 1200, 0.05, long_only, cash_rate=0.002),
@@ -259,12 +263,14 @@ def _dependence_recipes() -> list[Recipe]:
         return dataclasses.replace(base, name=name, claim=claim, dependence=dependence)
 
     best = _recipe("industries10", 120, 0.05, Constraints())
-    real = _recipe("industries10", 360, 0.05, Constraints(), max_loss=0.3)
+    limited = _recipe("industries10", 360, 0.05, Constraints(), max_loss=0.3)
     given = _recipe("monthly2", 360, 0.05, max_loss=0.3)
     independent = "Independent returns: "
     return [
         under(Autocorrelation(3), best, "ratio3", "Autocorrelation: `optimize` finds the best"),
-        under("independent", real, "independent", f"{independent}`optimize` finds the best bound"),
+        under(
+            "independent", limited, "independent", f"{independent}`optimize` finds the best bound"
+        ),
         under("independent", given, "independent", f"{independent}`evaluate` gives the bound"),
         *(
             dataclasses.replace(
@@ -276,7 +282,7 @@ def _dependence_recipes() -> list[Recipe]:
     ]
 
 
-def _centred(market: str, size: float) -> EllipsoidalSupport:
+def _centred_support(market: str, size: float) -> EllipsoidalSupport:
     moments, weights = markets()[market]
     return EllipsoidalSupport(0 * weights, moments.cov, size)
 

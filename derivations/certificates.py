@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from derivations.certificate_recipes import Recipe, recipes
+from derivations.files import ROOT, read_or_empty
 from derivations.supported_formulas import digests
 from rgop._base.files import check_folder, write_atomically
 from rgop._base.progress import progress
@@ -28,7 +29,7 @@ from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.constraints import Constraints
 from rgop.solvers.conic import require_available
 
-FOLDER = Path(__file__).resolve().parents[1] / "certificates"
+FOLDER = ROOT / "certificates"
 INDEX = "README.md"
 
 _SOLVER_FIELDS = {"name", "version", "status", "value"}
@@ -78,33 +79,34 @@ def emit(solver: str | None = None, folder: Path = FOLDER) -> None:
     files = {}
     for recipe in progress(recipes(), "certificates"):
         name = f"{recipe.name}.json"
-        text = _read(folder / name)
-        if solver is not None or _fault(recipe, text):
+        text = read_or_empty(folder / name)
+        if solver is not None or _why_invalid(recipe, text):
             text = recipe.issue(solver or "auto").to_json()
-            if fault := _fault(recipe, text):
-                raise CertificateError(f"Nothing was written: the new {name} {fault}.")
+            if reason := _why_invalid(recipe, text):
+                raise CertificateError(f"Nothing was written: the new {name} {reason}.")
         files[name] = text
     files[INDEX] = _index(files)
-    if any(_read(folder / name) != text for name, text in files.items()):
-        _replace(folder, files)
-        print(f"Wrote {len(files) - 1} certificates and their index to {folder.name}/.")
+    if changed := {name for name, text in files.items() if read_or_empty(folder / name) != text}:
+        _replace_folder(folder, files)
+        print(f"Wrote {len(changed - {INDEX})} of {len(files) - 1} certificates to {folder.name}/.")
 
 
 def check(folder: Path = FOLDER) -> list[str]:
-    """What is wrong with the folder, if anything. No conic solver runs."""
+    """The folder's missing, invalid and stale files, as messages. No conic solver runs."""
     files, problems = {}, []
     for recipe in recipes():
         name = f"{recipe.name}.json"
-        files[name] = _read(folder / name)
-        if fault := _fault(recipe, files[name]):
-            problems.append(f"{folder.name}/{name} {fault}. {_REMEDY}")
-    if not problems and _read(folder / INDEX) != _index(files):
+        files[name] = read_or_empty(folder / name)
+        if reason := _why_invalid(recipe, files[name]):
+            problems.append(f"{folder.name}/{name} {reason}. {_REMEDY}")
+    if not problems and read_or_empty(folder / INDEX) != _index(files):
         problems.append(f"{folder.name}/{INDEX} is stale or was edited. {_REMEDY}")
     strays = sorted(path.name for path in folder.glob("*.json") if path.name not in files)
     return problems + [f"{folder.name}/{name} is not in the index. Move it." for name in strays]
 
 
-def _fault(recipe: Recipe, text: str) -> str | None:
+def _why_invalid(recipe: Recipe, text: str) -> str | None:
+    """Why `text` is not a valid and current certificate for the recipe, or None if it is."""
     if not text:
         return "is missing"
     try:
@@ -165,17 +167,9 @@ def _row(name: str, document: Mapping[str, Any]) -> str:
     return f"| {' | '.join(cells)} |\n"
 
 
-def _read(path: Path) -> str:
-    """The text at `path`, or none if it cannot be read."""
-    try:
-        return path.read_text(encoding="utf-8", errors="replace")
-    except OSError:
-        return ""
-
-
-def _replace(folder: Path, files: Mapping[str, str]) -> None:
+def _replace_folder(folder: Path, files: Mapping[str, str]) -> None:
     """Build the new folder beside the old, then swap them. Files never indexed are kept."""
-    indexed = re.findall(r"\]\(([^/()]+\.json)\)", _read(folder / INDEX))
+    indexed = re.findall(r"\]\(([^/()]+\.json)\)", read_or_empty(folder / INDEX))
     try:
         with tempfile.TemporaryDirectory(prefix=".rgop-", dir=folder.parent) as workspace:
             draft, previous = Path(workspace, "draft"), Path(workspace, "previous")

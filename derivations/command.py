@@ -7,16 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from derivations.contents import derive_all
+from derivations.files import ROOT, read_or_empty
 from derivations.proof.errors import ProofError
 from derivations.proof.page import Claim
-from derivations.writers.code import module
 from derivations.writers.coq import definitions, library
-from derivations.writers.document import document
-from derivations.writers.symbolic import expressions
+from derivations.writers.markdown import markdown_document
+from derivations.writers.python import python_module
+from derivations.writers.symbolic import symbolic_module
 from rgop._base.files import check_file, write_together
 from rgop.errors import CertificateError, RgopError
-
-ROOT = Path(__file__).resolve().parents[1]
 
 _CODE, _DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"
 _COQ, _SYMBOLIC = "derivations/formal/Formulas.v", "rgop/symbolic.py"
@@ -56,16 +55,16 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
 
 def _generate() -> dict[str, str]:
     pages = derive_all()
-    files = {_CODE: module(pages.values()), _DOCUMENT: document(pages)}
+    files = {_CODE: python_module(pages.values()), _DOCUMENT: markdown_document(pages)}
     files[_COQ] = library(definitions(pages.values()))
-    files[_SYMBOLIC] = expressions(pages.values())
+    files[_SYMBOLIC] = symbolic_module(pages.values())
     claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
     print(f"Derived {claims} claims in {len(pages)} derivations.")
     return files
 
 
 def _write(root: Path, files: dict[str, str]) -> list[str]:
-    stale = [name for name, text in files.items() if _read(root / name) != text]
+    stale = [name for name, text in files.items() if read_or_empty(root / name) != text]
     write_together({root / name: files[name] for name in stale})
     for name in stale:
         print(f"Wrote {name}.")
@@ -75,7 +74,7 @@ def _write(root: Path, files: dict[str, str]) -> list[str]:
 def _check(root: Path, files: dict[str, str]) -> list[str]:
     problems = []
     for name, text in files.items():
-        if (found := _read(root / name)) != text:
+        if (found := read_or_empty(root / name)) != text:
             old, new = found.splitlines(keepends=True), text.splitlines(keepends=True)
             diff = "".join(difflib.unified_diff(old, new, name, f"{name}, as derived"))
             problems.append(f"{diff}\n{name} is stale or was edited. Run: python -m derivations")
@@ -90,11 +89,3 @@ def _certificates(folder: Path, *, only_check: bool) -> list[str]:
         return certificates.check(folder)
     certificates.emit(folder=folder)
     return []
-
-
-def _read(path: Path) -> str:
-    """The text at `path`, whatever its line endings, or none if it cannot be read."""
-    try:
-        return path.read_text(encoding="utf-8", errors="replace")
-    except OSError:
-        return ""

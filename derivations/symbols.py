@@ -22,18 +22,18 @@ rho = sympy.Symbol("ϱ")
 L, log_floor, curvature = sympy.symbols("L ℓ λ")
 # A Sharpe ratio, the distance |1 − m|, and the excess of the mean growth rate over a target.
 sharpe, distance, margin = sympy.symbols("S D M")
-# The power θ that is bounded for independent returns, (1 − L)^−θ − 1, and the bound's curvature.
+# The Chernoff bound's exponent θ, R = (1 − L)^−θ − 1, and the curvature of its parabola.
 theta, rise, tilted = sympy.symbols("θ R h")
-# The floor gt − d on log wealth after t periods, and log ε.
+# The drift, the time and the offset in the lower bound gt − d on log wealth, and log ε.
 drift, periods, dip, log_epsilon = sympy.symbols("g t d ℓ_ε")
 # The risk tolerance 1/ϱ, the variance ratio, and the number of rows behind an estimate.
 tolerance, variance_ratio, rows = sympy.symbols("τ v N")
 # exp(xT) − 1 and exp(x) − 1, for a geometric sum.
-whole, step = sympy.symbols("R_T R₁")
+expm1_xt, expm1_x = sympy.symbols("R_T R₁")
 
 weights, mu, Sigma = vector("w", n), vector("μ", n), symmetric("Σ", n)
 one = ones(T)
-# Takes the average over the periods out of a path.
+# The centring matrix, which subtracts a path's average from it.
 centring = identity(T) - one @ one.T / T
 
 
@@ -76,6 +76,6 @@ ARGUMENT_NAMES = {
     tolerance: "tolerance",
     variance_ratio: "variance_ratio",
     rows: "rows",
-    whole: "whole",
-    step: "step",
+    expm1_xt: "expm1_xt",
+    expm1_x: "expm1_x",
 }

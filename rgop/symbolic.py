@@ -147,8 +147,8 @@ _DOCSTRINGS["exponent"] = (
 _log_floor = log(1 - max_loss)
 _rise = (1 - max_loss) ** -theta - 1
 _log_epsilon = log(epsilon)
-_whole = exp(exponent * horizon) - 1
-_step = exp(exponent) - 1
+_expm1_xt = exp(exponent * horizon) - 1
+_expm1_x = exp(exponent) - 1
 
 growth_rate = (
     Rational(1, 2) - (1 - mean + std*sqrt((1 - epsilon) / (horizon*epsilon)))**2/2 - std**2*(horizon
@@ -176,8 +176,8 @@ _DOCSTRINGS["growth_rate_saturated"] = (
 
 a2_threshold = std*sqrt(epsilon/(horizon*(1 - epsilon)))
 _DOCSTRINGS["a2_threshold"] = (
-    "(A2) says that 1 − mean exceeds this. This is from the paper. See “The worst-case "
-    "value-at-risk (Theorem 2)” in the derivations."
+    "The threshold that 1 − mean must exceed under (A2). This is from the paper. See “The "
+    "worst-case value-at-risk (Theorem 2)” in the derivations."
 )
 
 body_return = mean + std*sqrt(epsilon/(horizon*(1 - epsilon)))
@@ -319,14 +319,14 @@ scaled_growth_rate = (
     mean*curvature)**2/2 - std**2*curvature**2*(horizon - 1) / (2*horizon*epsilon)) / curvature
 )
 _DOCSTRINGS["scaled_growth_rate"] = (
-    "The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std. This is "
-    "ours, not the paper's. See “A guarantee on real wealth (ours)” in the derivations."
+    "The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std. This is "
+    "ours, not the paper's. See “A guarantee on actual wealth (ours)” in the derivations."
 )
 
 break_even_horizon = delta2*(1 - epsilon)/(epsilon*(sharpe - sqrt(delta1))**2)
 _DOCSTRINGS["break_even_horizon"] = (
-    "Risk pays at horizons above this, if sharpe > √δ₁. This is ours, not the paper's. See “Cash, "
-    "and the horizon from which risk pays (ours)” in the derivations."
+    "The horizon above which risk beats all cash, if sharpe > √δ₁. This is ours, not the paper's. "
+    "See “Cash, and the horizon from which risk pays (ours)” in the derivations."
 )
 
 growth_margin = Rational(1, 2) - target - std**2/2 - (1 - mean)**2/2
@@ -383,19 +383,19 @@ _DOCSTRINGS["tilted_curvature_bend"] = (
 path_drift = mean - curvature*(mean**2 + std**2)
 _DOCSTRINGS["path_drift"] = (
     "g in log wealth ≥ gt − d, for any mean up to the true one; curvature is h. This is ours, not "
-    "the paper's. See “Independent returns (ours)” in the derivations."
+    "the paper's. See “Independent returns: the Chernoff bound (ours)” in the derivations."
 )
 
 path_dip = -_log_epsilon/theta
 _DOCSTRINGS["path_dip"] = (
-    "d in log wealth ≥ gt − d. This is ours, not the paper's. See “Independent returns (ours)” in "
-    "the derivations."
+    "The offset d in log wealth ≥ gt − d. This is ours, not the paper's. See “Independent returns: "
+    "the Chernoff bound (ours)” in the derivations."
 )
 
 path_log_wealth = drift*periods - dip
 _DOCSTRINGS["path_log_wealth"] = (
-    "The floor on log wealth after this many periods. This is ours, not the paper's. See "
-    "“Independent returns (ours)” in the derivations."
+    "The lower bound gt − d on log wealth after this many periods. This is ours, not the paper's. "
+    "See “Independent returns: the Chernoff bound (ours)” in the derivations."
 )
 
 kelly_tolerance_inverse = (
@@ -403,10 +403,10 @@ kelly_tolerance_inverse = (
 )
 _DOCSTRINGS["kelly_tolerance_inverse"] = (
     "The 1/(2h) at which a Markowitz portfolio is best, if std > √δ₁·tolerance. This is ours, not "
-    "the paper's. See “Independent returns (ours)” in the derivations."
+    "the paper's. See “Independent returns: the Chernoff bound (ours)” in the derivations."
 )
 
-geometric_sum = _whole/_step
+geometric_sum = _expm1_xt/_expm1_x
 _DOCSTRINGS["geometric_sum"] = (
     "The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0. This is ours, not the paper's. See “The lowest "
     "point, withdrawals and savings (ours)” in the derivations."
@@ -429,14 +429,15 @@ mean_allowance = (
     (horizon*epsilon)))
 )
 _DOCSTRINGS["mean_allowance"] = (
-    "What an error of variance std²/rows in the mean takes from the mean in formula (6). This is "
-    "ours, not the paper's. See “An allowance for estimation error (ours)” in the derivations."
+    "The deduction from the mean in formula (6) for an estimation error of variance std²/rows. "
+    "This is ours, not the paper's. See “An allowance for estimation error (ours)” in the "
+    "derivations."
 )
 
 drift_allowance = horizon*std**2*theta/(2*rows)
 _DOCSTRINGS["drift_allowance"] = (
-    "What a normal error of variance std²/rows in the mean takes from path_drift. This is ours, "
-    "not the paper's. See “An allowance for estimation error (ours)” in the derivations."
+    "The deduction from path_drift for a normal error of variance std²/rows in the mean. This is "
+    "ours, not the paper's. See “An allowance for estimation error (ours)” in the derivations."
 )
 
 __all__ = [

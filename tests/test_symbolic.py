@@ -36,8 +36,8 @@ def numeric(name, values):
         "log_floor": mpmath.log1p(-x["max_loss"]),
         "rise": mpmath.powm1(1 - x["max_loss"], -x["theta"]),
         "log_epsilon": mpmath.log(x["epsilon"]),
-        "whole": mpmath.expm1(x["exponent"] * x["horizon"]),
-        "step": mpmath.expm1(x["exponent"]),
+        "expm1_xt": mpmath.expm1(x["exponent"] * x["horizon"]),
+        "expm1_x": mpmath.expm1(x["exponent"]),
     }
     return FUNCTIONS[name](*(x[key] for key in inspect.signature(FUNCTIONS[name]).parameters))
 
@@ -84,7 +84,7 @@ def test_each_docstring_is_within_reach_and_gives_the_papers_number_or_says_ours
         text = symbolic.describe(name)
         assert text == symbolic.describe(getattr(symbolic, name))
         assert text in manual
-        assert not re.search("log_floor|log_epsilon|rise is|whole", text)
+        assert not re.search("log_floor|log_epsilon|rise is|expm1", text)
         numbered = re.search(r"from the paper.*(Theorem \d|Remarks? \d|\(\d+\))", text)
         assert name in SYMBOLS or numbered or "is ours" in text
     assert "Theorem 2" in symbolic.describe("growth_rate")

@@ -1,4 +1,4 @@
-"""Fact 6 of the certificate checker."""
+"""Primal feasibility for all ambiguous moments, by convexity: fact 6 of the checker."""
 
 import sympy
 from sympy import Eq, Expr

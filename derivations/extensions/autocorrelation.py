@@ -1,4 +1,4 @@
-"""Autocorrelated returns have the paper's guarantee, at another horizon."""
+"""Autocorrelated returns: the paper's guarantee at the effective horizon T/v."""
 
 import sympy
 from sympy import Eq, Expr, sqrt
@@ -50,7 +50,7 @@ def moment_matrix(covariance: Matrix) -> Matrix:
     return blocks([covariance + m**2 * one @ one.T, m * one], [m * one.T, 1])
 
 
-def shortened(value: Expr) -> Expr:
+def at_effective_horizon(value: Expr) -> Expr:
     return value.xreplace({T: effective_horizon})
 
 
@@ -91,16 +91,18 @@ page.by_hand(
     """The change is invertible and keeps γ, so the two programs have one value. The way from (21)
     to Theorem 2 is derived for every real T ≥ 1, and so is the monotonicity: only the matrices need
     a whole T, and they have the true one. A feasible point of (21) is feasible in (16) for every K
-    with this v, so weak duality gives the guarantee. Theorem 5 and the guarantee on real wealth
+    with this v, so weak duality gives the guarantee. Theorem 5 and the guarantee on actual wealth
     only move m and s and scale the returns, which leaves v as it is."""
 )
 ambiguous = given.where(delta1 >= 0).where(delta2 >= 1)
 ambiguous.equal(
     "Theorem 5's k at T/v: $k$",
-    shortened(coefficients[k]),
+    at_effective_horizon(coefficients[k]),
     sqrt(delta1) + sqrt(v * (1 - epsilon) * delta2 / (epsilon * T)),
 )
-ambiguous.equal("Its c: $c$", shortened(coefficients[c]), delta2 * (T - v) / (epsilon * T))
+ambiguous.equal(
+    "Its c: $c$", at_effective_horizon(coefficients[c]), delta2 * (T - v) / (epsilon * T)
+)
 ratios.export(
     "effective_horizon",
     (T, v),
@@ -109,14 +111,14 @@ ratios.export(
 )
 
 page.say("Differentiate the branches at T/v in v: G, its mirror image Gₘ and the saturated Gₛ.")
-threshold = shortened(a2_threshold)
+threshold = at_effective_horizon(a2_threshold)
 for name, branch, distance in [("G", growth, 1 - m), ("G_m", mirrored, m - 1)]:
     given.where(distance > threshold, solving=m).negative(
         f"$∂{name}/∂v$",
-        shortened(branch).diff(v),
+        at_effective_horizon(branch).diff(v),
         -s * sqrt((1 - epsilon) / (epsilon * T * v)) * (distance - threshold) / 2,
     )
-given.equal("$∂G_s/∂v$", shortened(saturated).diff(v), 0)
+given.equal("$∂G_s/∂v$", at_effective_horizon(saturated).diff(v), 0)
 page.by_hand(
     """The branches join, so the guarantee does not rise with v. An upper limit on the variance
     ratio is therefore enough."""
@@ -146,7 +148,7 @@ several.same(
     equal,
     spread + v / T * one @ one.T,
 )
-p, q = (blocks([one * shortened(level)], [1]) for level in (body, tail))
+p, q = (blocks([one * at_effective_horizon(level)], [1]) for level in (body, tail))
 Z = moment_matrix(s**2 * equal) - p @ p.T * (1 - epsilon)
 several.routine.same(
     r"$Z = ε(q𝟏, 1)(q𝟏, 1)ᵀ + \mathrm{diag}(s²C(T − v)/(T − 1), 0)$",
@@ -156,7 +158,7 @@ several.routine.same(
 several.equal(
     r"The mean growth under Z/ε is (6) at T/v: $𝔼_{Z/ε}(\mathrm{growth})$",
     (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
-    shortened(growth),
+    at_effective_horizon(growth),
 )
 page.by_hand(
     """K, Z and Ω(K) − Z are sums of semidefinite matrices. So by weak duality, under (A2) no point

@@ -1,4 +1,4 @@
-"""When a riskless asset is the whole answer."""
+"""A riskless asset: when all cash is optimal, and the break-even horizon."""
 
 import sympy
 from sympy import sqrt
@@ -23,7 +23,7 @@ page = Page(
     "Cash, and the horizon from which risk pays (ours)",
     problem="""Add an asset with a certain return, which the paper's (A1) excludes. When is it best
     to hold nothing else? The objective is Theorem 5's ½(1 − (1 − m + ks)² − cs²), with k = √δ₁ +
-    √((1 − ε)δ₂/(εT)). For real wealth it is taken at λm and λs, and divided by λ.""",
+    √((1 − ε)δ₂/(εT)). For actual wealth it is taken at λm and λs, and divided by λ.""",
     statement="""Let cash return r, with λr < 1; λ is 1 for the quadratic guarantee. Let the
     constraints be convex and allow all cash, and let S be the best Sharpe ratio (m − r)/s of the
     other portfolios that they allow. All cash is optimal exactly when S ≤ k. So risk pays exactly
@@ -35,7 +35,7 @@ given = given.where(s > 0).where(k > 0).where(c >= 0)
 
 page.say(
     """Move a share t from cash into a portfolio with the deviation s and the Sharpe ratio S. Let
-    G(t) be Theorem 5's objective on this ray, scaled by λ as for real wealth."""
+    G(t) be Theorem 5's objective on this ray, scaled by λ as for actual wealth."""
 )
 mean, std = r + t * sharpe * s, t * s
 on_ray = guarantee.xreplace({m: curvature * mean, s: curvature * std}) / curvature
@@ -69,6 +69,6 @@ page.by_hand("So S − k has the sign of T − T₀, and risk pays exactly when 
 paying.export(
     "break_even_horizon",
     (sharpe, epsilon, delta1, delta2),
-    "Risk pays at horizons above this, if sharpe > √δ₁",
+    "The horizon above which risk beats all cash, if sharpe > √δ₁",
     break_even,
 )

@@ -1,4 +1,4 @@
-"""The concave function that the optimiser maximises."""
+"""A concave upper bound on the guarantee, which is the optimiser's objective."""
 
 import sympy
 

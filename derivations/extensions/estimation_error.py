@@ -1,9 +1,9 @@
-"""What an error in the estimated mean takes from the two guarantees."""
+"""The adjustment of the two guarantees for estimation error in the mean."""
 
 import sympy
 from sympy import sqrt
 
-from derivations.extensions.autocorrelation import shortened
+from derivations.extensions.autocorrelation import at_effective_horizon
 from derivations.extensions.independent_returns import path_log_wealth
 from derivations.paper.worst_case_var import growth, k, spread
 from derivations.proof.matrices import identity, inner, trace
@@ -54,7 +54,7 @@ given.nonnegative("$T − v$", T - ratio, rows * (T - 1) / (rows + 1))
 
 
 def with_error(value: sympy.Expr) -> sympy.Expr:
-    return shortened(value).xreplace({s: sqrt(variance), variance_ratio: ratio})
+    return at_effective_horizon(value).xreplace({s: sqrt(variance), variance_ratio: ratio})
 
 
 page.by_hand(
@@ -79,7 +79,7 @@ given.positive("The allowance: $a$", mean_allowance, stable.subs(squares))
 given.export(
     "mean_allowance",
     (s, T, epsilon, rows),
-    "What an error of variance std²/rows in the mean takes from the mean in formula (6)",
+    "The deduction from the mean in formula (6) for an estimation error of variance std²/rows",
     mean_allowance,
     stable,
     squares,
@@ -129,6 +129,6 @@ page.by_hand(
 tilting.export(
     "drift_allowance",
     (s, theta, T, rows),
-    "What a normal error of variance std²/rows in the mean takes from path_drift",
+    "The deduction from path_drift for a normal error of variance std²/rows in the mean",
     drift_allowance,
 )

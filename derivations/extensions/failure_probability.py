@@ -1,4 +1,4 @@
-"""The guarantee, inverted in ε."""
+"""The worst-case shortfall probability of a target: the guarantee, inverted in ε."""
 
 import sympy
 from sympy import sqrt

@@ -1,4 +1,4 @@
-"""An exponential bound on the whole path of real wealth, and the weights that maximise it."""
+"""A Chernoff bound on the whole path of wealth by Ville's inequality, and its best weights."""
 
 import sympy
 from sympy import sqrt
@@ -27,18 +27,18 @@ from derivations.symbols import (
 )
 
 page = Page(
-    "Independent returns (ours)",
+    "Independent returns: the Chernoff bound (ours)",
     problem="""Uncorrelated returns may still depend on each other, and the guarantee (4) pays for
-    that. What can be promised of real wealth W, which starts at 1, if each period's moments hold
+    that. What can be promised of actual wealth W, which starts at 1, if each period's moments hold
     whatever came before? And which weights promise most? Below, P(r) = 1 − θr + θhr² is the
     parabola above (1 + r)^−θ.""",
     statement="""Let no period lose more than L. Given the past, let each period's return have a
     mean of at least z and a variance of at most s², as independent returns with these moments do.
     Fix θ > 0, with its h from the parabola above a negative power, and let g = z − h(z² + s²) and d
-    = log(1/ε)/θ. With probability at least 1 − ε, real wealth has log W ≥ gt − d after every number
-    t of periods at once. Where the mean is m, the best z is the lesser of m and 1/(2h). Moment
-    ambiguity puts m − √δ₁·s for m and δ₂s² for s². The bound is safe, and is not claimed to be
-    attained.""",
+    = log(1/ε)/θ. With probability at least 1 − ε, actual wealth has log W ≥ gt − d after every
+    number t of periods at once. Where the mean is m, the best z is the lesser of m and 1/(2h).
+    Moment ambiguity puts m − √δ₁·s for m and δ₂s² for s². The bound is safe, and is not claimed to
+    be attained.""",
 )
 given = page.given().where(theta > 0).where(tilted > 0)
 z, y, mean, variance, noise, log_wealth = sympy.symbols("z y M V e Y")
@@ -92,12 +92,15 @@ given.export(
     path_drift.subs(z, m),
 )
 given.export(
-    "path_dip", (theta, log_epsilon), "d in log wealth ≥ gt − d; log_epsilon is log(ε)", path_dip
+    "path_dip",
+    (theta, log_epsilon),
+    "The offset d in log wealth ≥ gt − d; log_epsilon is log(ε)",
+    path_dip,
 )
 given.export(
     "path_log_wealth",
     (drift, dip, periods),
-    "The floor on log wealth after this many periods",
+    "The lower bound gt − d on log wealth after this many periods",
     path_log_wealth,
 )
 

@@ -1,4 +1,4 @@
-"""Fact 5 of the certificate checker, on which every claim of optimality rests."""
+"""Lifting one portfolio's dual point to an upper bound on all: fact 5 of the checker."""
 
 import sympy
 from sympy import Eq, Expr

@@ -1,4 +1,4 @@
-"""A parabola that stays below the logarithm above a floor."""
+"""A quadratic lower bound on log(1 + x) for x ≥ −L."""
 
 import sympy
 from sympy import log
@@ -8,7 +8,7 @@ from derivations.symbols import L, curvature, half, log_floor
 
 page = Page(
     "A parabola below the logarithm (ours)",
-    problem="""Real wealth grows by log(1 + x) in a period with the return x. If no period loses
+    problem="""Actual wealth grows by log(1 + x) in a period with the return x. If no period loses
     more than L, what is the least λ for which the parabola x − λx²/2 stays below that
     logarithm?""",
     statement="""Let 0 < L < 1, ℓ = log(1 − L) and λ = −2(ℓ + L)/L². Then λ > 1, and log(1 + x) ≥ x

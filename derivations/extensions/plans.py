@@ -1,11 +1,11 @@
-"""What a floor on the whole path says of the lowest point, of withdrawals and of savings."""
+"""Bounds on the lowest wealth, on withdrawals and on savings, from the bound on the whole path."""
 
 import sympy
 from sympy import Expr, exp
 
 from derivations.extensions.independent_returns import path_log_wealth
 from derivations.proof.page import Page
-from derivations.symbols import HORIZON, T, dip, drift, periods, step, whole
+from derivations.symbols import HORIZON, T, dip, drift, expm1_x, expm1_xt, periods
 
 page = Page(
     "The lowest point, withdrawals and savings (ours)",
@@ -37,26 +37,26 @@ page.by_hand(
     and R₁ = exp(x) − 1. The sum with one more term is both S + exp(xT) and 1 + exp(x)·S."""
 )
 x, total = sympy.symbols("x S")
-uneven = page.given().where(sympy.Ne(step, 0))
+uneven = page.given().where(sympy.Ne(expm1_x, 0))
 geometric_sum = uneven.solve(
     "The difference of the two: $S + (1 + R_T) − (1 + (1 + R₁)S)$",
-    total + (1 + whole) - (1 + (1 + step) * total),
+    total + (1 + expm1_xt) - (1 + (1 + expm1_x) * total),
     total,
 )
-in_x = geometric_sum.subs({whole: exp(x * T) - 1, step: exp(x) - 1})
+in_x = geometric_sum.subs({expm1_xt: exp(x * T) - 1, expm1_x: exp(x) - 1})
 
 
 def in_symbols(value: Expr) -> Expr:
     """`value` with its exponentials, which no claim may hold, given their symbols."""
     expanded = sympy.expand_power_exp(sympy.expand_mul(value))
-    return expanded.xreplace({exp(x * T): 1 + whole, exp(x): 1 + step})
+    return expanded.xreplace({exp(x * T): 1 + expm1_xt, exp(x): 1 + expm1_x})
 
 
 uneven.routine.equal(
     "Written in x and T: $S(T) = (e^{xT} − 1)/(e^x − 1)$", in_symbols(in_x), geometric_sum
 )
 uneven.routine.equal("As a check: $S(0)$", in_x.subs(T, 0), 0)
-uneven.routine.equal("$S(T + 1) − S(T)$", in_symbols(in_x.subs(T, T + 1) - in_x), 1 + whole)
+uneven.routine.equal("$S(T + 1) − S(T)$", in_symbols(in_x.subs(T, T + 1) - in_x), 1 + expm1_xt)
 above, below = (part.diff(x).subs(x, 0) for part in in_x.as_numer_denom())
 page.given(HORIZON).routine.equal(
     "At x = 0 the sum is T, as is the ratio of the derivatives: $(∂R_T/∂x)/(∂R₁/∂x)$",
@@ -65,8 +65,8 @@ page.given(HORIZON).routine.equal(
 )
 uneven.export(
     "geometric_sum",
-    (whole, step),
-    "The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0; whole is e^(xT) − 1; step is e^x − 1",
+    (expm1_xt, expm1_x),
+    "The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0; expm1_xt is e^(xT) − 1; expm1_x is e^x − 1",
     geometric_sum,
 )
 

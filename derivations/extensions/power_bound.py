@@ -1,4 +1,4 @@
-"""A parabola that stays above a negative power of the gross return, above a floor."""
+"""A quadratic upper bound on (1 + r)^−θ for r ≥ −L, for the Chernoff bound."""
 
 import sympy
 from sympy import Expr, log

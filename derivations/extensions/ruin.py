@@ -1,4 +1,4 @@
-"""A distribution with the given moments that loses everything."""
+"""The probability of ruin: a distribution with the given moments that can lose everything."""
 
 import sympy
 from sympy import sqrt

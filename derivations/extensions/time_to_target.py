@@ -1,4 +1,4 @@
-"""The horizons at which a wealth multiple is guaranteed."""
+"""The time to a target: the horizons at which a multiple of wealth is guaranteed."""
 
 from sympy import sqrt
 
@@ -15,8 +15,8 @@ page = Page(
     statement="""Let G(T) be the guarantee, on any branch, and let g be its limit in Remark 4. The
     logarithm of the guaranteed wealth multiple, W(T) = T·G(T), is convex in T. If g > 0, a target
     that is missed at T = 1 is reached at all horizons from some point on, and at no earlier one. If
-    g ≤ 0, it is never reached. This holds with moment ambiguity, for real wealth, and for the best
-    portfolio at each horizon, with the greatest g that a feasible portfolio has.""",
+    g ≤ 0, it is never reached. This holds with moment ambiguity, for actual wealth, and for the
+    best portfolio at each horizon, with the greatest g that a feasible portfolio has.""",
 )
 given = page.given(A1).where(distance >= 0)
 

@@ -1,4 +1,4 @@
-"""The optimum net of the cost of trading, and how it separates by asset."""
+"""The optimum net of transaction costs, and its separation by asset (soft thresholding)."""
 
 import sympy
 
@@ -29,7 +29,7 @@ given.negative("Its second derivative", drag.diff(paid, paid))
 page.by_hand("C is convex in w, and a falling concave function of a convex one is concave.")
 
 page.say(
-    """Let N be the net guarantee, scaled by λ as for real wealth, and let M = ½s² − τm + pC for
+    """Let N be the net guarantee, scaled by λ as for actual wealth, and let M = ½s² − τm + pC for
     fixed τ and p. Their slopes in m, s and C are in the same ratio."""
 )
 net = guarantee.xreplace({m: curvature * m, s: curvature * s}) / curvature + drag

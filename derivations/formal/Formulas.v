@@ -18,7 +18,7 @@ Definition growth_rate_mirrored (mean std horizon epsilon : R) : R :=
 Definition growth_rate_saturated (mean std horizon epsilon : R) : R :=
   1 / 2 - (std^2 + (1 - mean)^2) / (2 * epsilon).
 
-(* (A2) says that 1 − mean exceeds this. *)
+(* The threshold that 1 − mean must exceed under (A2). *)
 Definition a2_threshold (std horizon epsilon : R) : R :=
   std * sqrt(epsilon / (horizon * (1 - epsilon))).
 
@@ -42,7 +42,7 @@ Definition return_before_fall (mean std horizon epsilon : R) : R :=
 Definition log_curvature (max_loss log_floor : R) : R :=
   -2 * (max_loss + log_floor) / max_loss^2.
 
-(* The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std. *)
+(* The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std. *)
 Definition scaled_growth_rate (mean std horizon epsilon curvature : R) : R :=
   let q := mean - std * sqrt((1 - epsilon) / (horizon * epsilon)) in
   q - q^2 * curvature / 2 - std^2 * curvature * (horizon - 1) / (2 * horizon * epsilon).
@@ -55,11 +55,11 @@ Definition tilted_curvature (theta max_loss rise : R) : R :=
 Definition path_drift (mean std curvature : R) : R :=
   mean - curvature * (mean^2 + std^2).
 
-(* d in log wealth ≥ gt − d; log_epsilon is log(ε). *)
+(* The offset d in log wealth ≥ gt − d; log_epsilon is log(ε). *)
 Definition path_dip (theta log_epsilon : R) : R :=
   -log_epsilon / theta.
 
-(* The floor on log wealth after this many periods. *)
+(* The lower bound gt − d on log wealth after this many periods. *)
 Definition path_log_wealth (drift dip periods : R) : R :=
   drift * periods - dip.
 

@@ -1,4 +1,4 @@
-"""Corollary 1."""
+"""Corollary 1: a worst-case distribution of asset returns, from one of portfolio returns."""
 
 from sympy import Eq
 

@@ -1,4 +1,4 @@
-"""Propositions 6 and 7."""
+"""Propositions 6 and 7: eigenvalues and semidefiniteness of block compound symmetric matrices."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Proposition 4."""
+"""Proposition 4: eigenvalues and semidefiniteness of compound symmetric matrices."""
 
 import sympy
 from sympy import Expr, sqrt

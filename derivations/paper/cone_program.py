@@ -1,4 +1,4 @@
-"""Lemma 1, and the cases outside its condition (iii)."""
+"""Lemma 1: the KKT solution of the cone program (24), and the cases outside condition (iii)."""
 
 import sympy
 from sympy import Eq, Expr, sqrt

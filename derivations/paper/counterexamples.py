@@ -1,4 +1,4 @@
-"""Exact instances on which the manuscript, as printed, is wrong or promises too much."""
+"""Exact counterexamples for the errata of the manuscript."""
 
 from dataclasses import replace
 
@@ -239,11 +239,11 @@ case.equal("(A2) fails: $θ$", a2_threshold, 3)
 case.equal("Formula (6): $G$", growth, Rational(-7, 18))
 case.equal("The guarantee, on the saturated branch: $G_s$", saturated, Rational(-11, 18))
 
-page.say("**15.** The manuscript applies Theorem 3's distribution to real wealth.")
+page.say("**15.** The manuscript applies Theorem 3's distribution to actual wealth.")
 case = instance("m=1/100 s=3/40 T=100 ε=9/25")
 case.equal("The return after a jump down: $d − Δ$", extremal.d - extremal.Delta, Rational(-99, 80))
 case.equal(r"The probability of those paths: $T \cdot ε/(2T)$", T * extremal.each, Rational(9, 50))
-page.by_hand("A return below −1 loses everything, so at a lower level real growth is −∞.")
+page.by_hand("A return below −1 loses everything, so at a lower level actual growth is −∞.")
 
 page.say("**16.** The manuscript allows a support of any size δ > 0. Take one dimension.")
 case = instance("Λ=1 Σ=1 μ=0 ν=0 δ=1/2")

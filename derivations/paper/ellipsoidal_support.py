@@ -1,4 +1,4 @@
-"""Theorem 4."""
+"""Theorem 4: the semidefinite program (10) for an ellipsoidal support."""
 
 from dataclasses import replace
 

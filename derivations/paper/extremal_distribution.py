@@ -1,4 +1,4 @@
-"""Theorem 3."""
+"""Theorem 3: the worst-case distributions of the portfolio's returns."""
 
 import sympy
 from sympy import Eq, Expr, sqrt

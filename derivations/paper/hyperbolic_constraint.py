@@ -1,4 +1,4 @@
-"""Positive semidefinite 2×2 matrices."""
+"""Hyperbolic constraints: when a 2×2 matrix is positive semidefinite."""
 
 import sympy
 

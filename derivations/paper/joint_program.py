@@ -1,4 +1,4 @@
-"""Remark 2."""
+"""Remark 2: a Schur complement makes the weights variables of the semidefinite program."""
 
 import sympy
 

@@ -1,4 +1,4 @@
-"""Remarks 3 and 4."""
+"""Remarks 3 and 4: the guarantee for one period, and its limit for a long horizon."""
 
 import sympy
 from sympy import sqrt

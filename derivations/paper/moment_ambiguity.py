@@ -1,4 +1,4 @@
-"""Theorem 5."""
+"""Theorem 5: the guarantee over an uncertainty set of means and covariances."""
 
 import sympy
 from sympy import Eq, sqrt

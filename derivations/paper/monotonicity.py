@@ -1,4 +1,4 @@
-"""How the guarantee responds to each of its arguments."""
+"""Monotonicity of the guarantee in the mean, the variance, the horizon and ε."""
 
 from sympy import sqrt
 

@@ -1,4 +1,4 @@
-"""Propositions 3 and 5."""
+"""Propositions 3 and 5: symmetry reduction by averaging over permutations of the periods."""
 
 import sympy
 from sympy import Eq

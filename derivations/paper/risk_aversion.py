@@ -1,4 +1,4 @@
-"""The Markowitz and fractional Kelly investors who hold the robust portfolio."""
+"""Formula (7): the Markowitz and fractional Kelly risk aversions of the robust portfolio."""
 
 import sympy
 from sympy import Expr, sqrt

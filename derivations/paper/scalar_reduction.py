@@ -1,4 +1,4 @@
-"""From the semidefinite program (16) to the cone program (23)."""
+"""Reduction of the semidefinite program (16) to the cone program (23)."""
 
 import sympy
 from sympy import Expr

@@ -1,4 +1,4 @@
-"""Why a primal point gives a guarantee and a dual point bounds it."""
+"""Weak duality: a primal point gives a guarantee, and a dual point an upper bound on it."""
 
 import sympy
 

@@ -1,4 +1,4 @@
-"""Theorem 2, on all its branches."""
+"""Theorem 2: the worst-case value-at-risk of the growth rate, within (A2) and outside it."""
 
 import sympy
 from sympy import Expr, sqrt
@@ -101,7 +101,12 @@ given.export(
     saturated,
     ours=True,
 )
-given.export("a2_threshold", (s, T, epsilon), "(A2) says that 1 − mean exceeds this", a2_threshold)
+given.export(
+    "a2_threshold",
+    (s, T, epsilon),
+    "The threshold that 1 − mean must exceed under (A2)",
+    a2_threshold,
+)
 given.export(
     "body_return", MOMENT_ARGUMENTS, "Lemma 1's p, the return outside the worst tail", body
 )

@@ -1,1 +1,1 @@
-"""The tools that decide a claim: everything that a derivation has to trust, besides SymPy."""
+"""The engine that checks claims. It and SymPy are all that a derivation has to trust."""

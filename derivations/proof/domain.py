@@ -41,7 +41,7 @@ class _Slack:
 
 
 class Domain:
-    """All real values of the symbols, until narrowed by `where`, `between` or `excluding`."""
+    """The set of points at which claims must hold. It starts as all real values of the symbols."""
 
     def __init__(self) -> None:
         self.assumptions: tuple[Relational, ...] = ()
@@ -49,7 +49,7 @@ class Domain:
         self._slacks: dict[Symbol, _Slack] = {}
         self._divisors: tuple[Expr, ...] = ()
         self._algebra = Algebra()
-        self._forms: dict[Expr, Quotient] = {}
+        self._normal_forms: dict[Expr, Quotient] = {}
 
     def where(self, relation: Relational, solving: Symbol | None = None) -> "Domain":
         """Assume `relation`, which is linear in `solving` (by default, its left side)."""
@@ -78,20 +78,20 @@ class Domain:
 
     def excluding(self, divisor: Expr) -> "Domain":
         """Leave out the points at which `divisor` is zero."""
-        self._require_rarely_zero(divisor)
+        self._require_generically_nonzero(divisor)
         narrower = self._with(sympy.Ne(divisor, 0))
         narrower._divisors += (divisor,)
         return narrower
 
     def require_equal(self, left: Expr, right: Expr) -> None:
         # The sides are normalised apart, so that no side condition cancels between them.
-        residual = self._algebra.add(self._form(left), self._form(-right))
+        residual = self._algebra.add(self._normal_form(left), self._normal_form(-right))
         if residual.numerator:
             raise ProofError(f"The residual is {self._algebra.expression(residual)}, not 0.")
 
     def require(self, value: Expr, wanted: Signs) -> None:
         """Show that `value` is defined and has one of the `wanted` signs."""
-        form = self._form(value)
+        form = self._normal_form(value)
         if not self._signs(value) <= wanted:
             relation = next(name for name, gap in _SIGNS_OF_GAP.items() if gap == wanted)
             residual = self._algebra.expression(form)
@@ -128,13 +128,13 @@ class Domain:
         if not symbol.is_Symbol or symbol in self._definitions or self._depends(value, symbol):
             raise ProofError(f"Cannot solve for {symbol}: it is not a free symbol.")
         self._definitions[symbol] = value
-        self._form(symbol)
+        self._normal_form(symbol)
         for divisor in self._divisors:
-            self._require_rarely_zero(divisor)
+            self._require_generically_nonzero(divisor)
 
-    def _require_rarely_zero(self, divisor: Expr) -> None:
+    def _require_generically_nonzero(self, divisor: Expr) -> None:
         # Otherwise excluding its zeros could leave an empty domain, on which anything holds.
-        if not self._algebra.is_rarely_zero(self._form(divisor)):
+        if not self._algebra.is_generically_nonzero(self._normal_form(divisor)):
             raise ProofError(f"{divisor} may be zero on the whole domain.")
 
     def _depends(self, value: Expr, symbol: Symbol) -> bool:
@@ -155,13 +155,13 @@ class Domain:
             root = base if value.exp.q == 1 else base & signs.NONNEGATIVE
             possible &= signs.of_power(root, value.exp.p)
         if len(possible) > 1:
-            possible &= self._algebra.signs(self._form(value))
+            possible &= self._algebra.signs(self._normal_form(value))
         return possible
 
-    def _form(self, value: Expr) -> Quotient:
-        if value not in self._forms:
-            self._forms[value] = self._normalise(value)
-        return self._forms[value]
+    def _normal_form(self, value: Expr) -> Quotient:
+        if value not in self._normal_forms:
+            self._normal_forms[value] = self._normalise(value)
+        return self._normal_forms[value]
 
     def _normalise(self, value: Expr) -> Quotient:
         algebra = self._algebra
@@ -170,15 +170,15 @@ class Domain:
         if value.is_Symbol and value.assumptions0 != {"commutative": True}:
             raise ProofError(f"{value} has assumptions that SymPy uses unseen. State them here.")
         if value in self._definitions:
-            return self._form(self._definitions[value])
+            return self._normal_form(self._definitions[value])
         if value.is_Symbol:
             slack = self._slacks.get(value, _Slack(value, signs.UNKNOWN))
             return algebra.unknown(slack.meaning, slack.signs)
         if value.is_Add or value.is_Mul:
             combine = algebra.add if value.is_Add else algebra.multiply
-            return reduce(combine, map(self._form, value.args))
+            return reduce(combine, map(self._normal_form, value.args))
         if value.is_Pow and value.exp.is_Rational and value.exp.q <= 2:
-            base = self._form(value.base)
+            base = self._normal_form(value.base)
             self.require_defined(value.base, value.exp)
             if value.exp.q == 2:
                 base = algebra.square_root(base)

@@ -1,4 +1,4 @@
-"""The one way in which a derivation fails."""
+"""The exception that a failed derivation raises."""
 
 
 class ProofError(Exception):

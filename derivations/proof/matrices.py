@@ -21,6 +21,8 @@ Size: TypeAlias = Expr
 
 @dataclass(frozen=True)
 class Letter:
+    """A matrix symbol, or its transpose."""
+
     name: str
     rows: Size
     columns: Size
@@ -34,7 +36,7 @@ class Letter:
         return replace(self, rows=self.columns, columns=self.rows, transposed=not self.transposed)
 
     def __str__(self) -> str:
-        return self.name + "ᵀ" * self.transposed
+        return f"{self.name}ᵀ" if self.transposed else self.name
 
 
 Word = tuple[Letter, ...]
@@ -43,7 +45,7 @@ Place = tuple[int, int, Word]
 
 
 class Matrix:
-    """Use +, −, @, `.T`, and * or / with a scalar."""
+    """A block matrix of symbolic size. It supports +, −, @, `.T`, and * or / with a scalar."""
 
     def __init__(
         self, rows: Sequence[Size], columns: Sequence[Size], terms: Iterable[tuple[Place, Expr]]

@@ -28,7 +28,7 @@ class Quotient:
 
 
 class Algebra:
-    """The unknowns met so far, with the signs that they may take, and arithmetic on them."""
+    """Arithmetic on quotients, with the unknowns met so far and their possible signs."""
 
     def __init__(self) -> None:
         self._meanings: list[Expr] = []
@@ -66,7 +66,7 @@ class Algebra:
         return result
 
     def square_root(self, radicand: Quotient) -> Quotient:
-        """The non-negative root of what the caller has shown to be non-negative.
+        """The square root of a radicand that the caller has shown to be non-negative.
 
         It is split over the factors of known sign, so that √(xy) and √x·√y have one form.
         """
@@ -94,15 +94,15 @@ class Algebra:
         return root if rest == 1 else self.multiply(root, self._root(rest))
 
     def signs(self, value: Quotient) -> Signs:
-        """What the signs of the coefficients and of the unknowns say about `value`."""
+        """The possible signs of `value`, from those of its coefficients and unknowns."""
         divisors = (
             signs.of_power(self._polynomial_signs(factor), -count)
             for factor, count in value.denominator.items()
         )
         return signs.of_product([self._polynomial_signs(value.numerator), *divisors])
 
-    def is_rarely_zero(self, value: Quotient) -> bool:
-        """Whether the zeros of `value` are shown to lie among those of a non-zero polynomial.
+    def is_generically_nonzero(self, value: Quotient) -> bool:
+        """Whether `value` is generically non-zero: its zeros lie among a non-zero polynomial's.
 
         Roots may obey relations that the normal form misses, as in √(3 + 2√2) = 1 + √2. So each
         is multiplied away by its conjugate, which keeps every zero.

@@ -1,4 +1,4 @@
-"""A page of mathematics: prose, and claims that are recorded only once they are checked."""
+"""A derivation's page: its prose, its checked claims and the formulas that it exports."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ class Prose:
 
 @dataclass(frozen=True)
 class Claim:
-    """On `domain`, all of `left` are equal, and each stands in `relation` to `right`.
+    """A checked statement: on `domain`, all of `left` are equal and in `relation` to `right`.
 
     SymPy evaluates the left side as it is typed. So `label` may end in its name, between dollar
     signs, as in "The slope: $f′(0)$".
@@ -57,7 +57,7 @@ class Formula:
 
 @dataclass
 class Page:
-    """`problem` defines what is asked, and `statement` is the answer."""
+    """One derivation. `problem` defines what is asked, and `statement` is the answer."""
 
     title: str
     problem: str = field(default="", kw_only=True)
@@ -74,12 +74,13 @@ class Page:
         self.entries.append(Prose(text, unchecked=True))
 
     def given(self, domain: Domain | None = None) -> "Claims":
+        """Start stating claims under the assumptions of `domain`, or under none."""
         return Claims(self, domain.copy() if domain else Domain())
 
 
 @dataclass(frozen=True)
 class Claims:
-    """States claims on `page` that hold at every point of `domain`."""
+    """Checks claims at every point of `domain`, and records them on `page`."""
 
     page: Page
     domain: Domain
@@ -87,7 +88,7 @@ class Claims:
 
     @property
     def routine(self) -> "Claims":
-        """The same, for claims that the page folds away."""
+        """A copy whose claims the document folds away as routine checks."""
         return replace(self, folded=True)
 
     def where(self, relation: Relational, solving: Symbol | None = None) -> "Claims":

@@ -1,4 +1,4 @@
-"""Arithmetic on the set of signs that a quantity may have."""
+"""Sign analysis: arithmetic on the set of signs that a quantity may have."""
 
 from collections.abc import Iterable
 from functools import reduce

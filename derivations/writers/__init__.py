@@ -1,1 +1,1 @@
-"""Turning derived pages into Python, Coq and Markdown."""
+"""Code generation: derived pages as Python, SymPy, Coq and Markdown."""

@@ -1,4 +1,4 @@
-"""LaTeX for claims and prose, in the subset that both GitHub and MkDocs leave intact."""
+"""LaTeX for claims and prose, in the subset that Markdown renderers leave intact."""
 
 import re
 
@@ -84,13 +84,13 @@ def latex(value: Expr | Matrix) -> str:
     return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
 
-def markdown(source: str) -> str:
-    """LaTeX, which may have Unicode symbols, with no underscore that could start an emphasis."""
+def markdown_safe(source: str) -> str:
+    """Spell out the Unicode in LaTeX, and space its underscores so that none starts an emphasis."""
     return " ".join(_spell(source).replace("_", " _ ").split())
 
 
-def scripted(text: str) -> str:
-    """Prose, with R_T and W^−θ as a subscript and a superscript."""
+def html_scripts(text: str) -> str:
+    """Turn R_T and W^−θ in prose into an HTML subscript and superscript."""
     return re.sub(r"\^(−?\w)", r"<sup>\1</sup>", re.sub(r"_(\w)", r"<sub>\1</sub>", text))
 
 
@@ -99,7 +99,7 @@ def _spell(name: str) -> str:
 
 
 def _name(name: str) -> str:
-    """A product such as wᵀΣw is bracketed, so that it reads as one number."""
+    """A symbol's LaTeX. A product such as wᵀΣw is bracketed, so that it reads as one number."""
     return f"({_spell(name)})" if " " in name and not name.startswith("tr(") else _spell(name)
 
 
@@ -110,7 +110,7 @@ def _block(block: Matrix) -> str:
         if not letters and coefficient != 0:
             terms.append(latex(coefficient))
         elif coefficient in (1, -1):
-            terms.append("- " * (coefficient == -1) + letters)
+            terms.append(letters if coefficient == 1 else f"- {letters}")
         elif coefficient != 0:
             scale = latex(coefficient)
             terms.append(

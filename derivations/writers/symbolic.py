@@ -1,4 +1,4 @@
-"""The source of rgop/symbolic.py."""
+"""Generates rgop/symbolic.py, the formulas as SymPy expressions."""
 
 import re
 import textwrap
@@ -45,8 +45,8 @@ _TRANSCENDENTAL = {
     "log_floor": "log(1 - max_loss)",
     "rise": "(1 - max_loss) ** -theta - 1",
     "log_epsilon": "log(epsilon)",
-    "whole": "exp(exponent * horizon) - 1",
-    "step": "exp(exponent) - 1",
+    "expm1_xt": "exp(exponent * horizon) - 1",
+    "expm1_x": "exp(exponent) - 1",
 }
 # Two arguments share their names with formulas, which one module cannot hold.
 _NAMES = {
@@ -92,7 +92,7 @@ __doc__ = (__doc__ or "") + "".join(f"\\n{x}\\n    {text}\\n" for x, text in _DO
 """
 
 
-def expressions(pages: Iterable[Page]) -> str:
+def symbolic_module(pages: Iterable[Page]) -> str:
     formulas = [(x, page) for page in pages for x in page.entries if isinstance(x, Formula)]
     names = sorted(["describe", *_SYMBOLS, *(formula.name for formula, _ in formulas)])
     if len(set(names)) < len(names):

@@ -4,7 +4,7 @@ from sympy import Expr
 
 
 def ordered_terms(total: Expr) -> list[Expr]:
-    """Bare numbers and symbols first, led by a positive term if there is one.
+    """The terms of a sum: numbers and symbols first, led by a positive term if there is one.
 
     This keeps 1 − mean together: near mean = 1 it is exact, and a smaller term survives it.
     """

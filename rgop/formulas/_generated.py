@@ -39,7 +39,7 @@ def growth_rate_saturated(
 def a2_threshold(
     std: "Real", horizon: "Real | float", epsilon: "Real | float",
 ) -> "Real":
-    """(A2) says that 1 − mean exceeds this."""
+    """The threshold that 1 − mean must exceed under (A2)."""
     return std * (epsilon / (horizon * (1 - epsilon)))**0.5
 
 
@@ -187,7 +187,7 @@ def scaled_growth_rate(
     mean: "Real", std: "Real | float", horizon: "Real | float", epsilon: "Real | float",
     curvature: "Real | float",
 ) -> "Real":
-    """The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std."""
+    """The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std."""
     q = mean - std * ((1 - epsilon) / (horizon * epsilon))**0.5
     return q - q**2 * curvature / 2 - std**2 * curvature * (horizon - 1) / (2 * horizon * epsilon)
 
@@ -195,7 +195,7 @@ def scaled_growth_rate(
 def break_even_horizon(
     sharpe: "Real", epsilon: "Real | float", delta1: "Real | float", delta2: "Real | float",
 ) -> "Real":
-    """Risk pays at horizons above this, if sharpe > √δ₁."""
+    """The horizon above which risk beats all cash, if sharpe > √δ₁."""
     return delta2 * (1 - epsilon) / (epsilon * (sharpe - delta1**0.5)**2)
 
 
@@ -264,14 +264,14 @@ def path_drift(
 def path_dip(
     theta: "Real", log_epsilon: "Real | float",
 ) -> "Real":
-    """d in log wealth ≥ gt − d; log_epsilon is log(ε)."""
+    """The offset d in log wealth ≥ gt − d; log_epsilon is log(ε)."""
     return -log_epsilon / theta
 
 
 def path_log_wealth(
     drift: "Real", dip: "Real | float", periods: "Real | float",
 ) -> "Real":
-    """The floor on log wealth after this many periods."""
+    """The lower bound gt − d on log wealth after this many periods."""
     return drift * periods - dip
 
 
@@ -284,10 +284,10 @@ def kelly_tolerance_inverse(
 
 
 def geometric_sum(
-    whole: "Real", step: "Real | float",
+    expm1_xt: "Real", expm1_x: "Real | float",
 ) -> "Real":
-    """The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0; whole is e^(xT) − 1; step is e^x − 1."""
-    return whole / step
+    """The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0; expm1_xt is e^(xT) − 1; expm1_x is e^x − 1."""
+    return expm1_xt / expm1_x
 
 
 def effective_horizon(
@@ -307,7 +307,7 @@ def equal_correlation(
 def mean_allowance(
     std: "Real", horizon: "Real | float", epsilon: "Real | float", rows: "Real | float",
 ) -> "Real":
-    """What an error of variance std²/rows in the mean takes from the mean in formula (6)."""
+    """The deduction from the mean in formula (6) for an estimation error of variance std²/rows."""
     x = (1 - epsilon) / (horizon * epsilon)
     y = (1 - epsilon) / (rows * epsilon)
     return std * y / (x**0.5 + (x + y)**0.5)
@@ -316,5 +316,5 @@ def mean_allowance(
 def drift_allowance(
     std: "Real", theta: "Real | float", horizon: "Real | float", rows: "Real | float",
 ) -> "Real":
-    """What a normal error of variance std²/rows in the mean takes from path_drift."""
+    """The deduction from path_drift for a normal error of variance std²/rows in the mean."""
     return horizon * std**2 * theta / (2 * rows)

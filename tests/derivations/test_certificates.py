@@ -126,7 +126,7 @@ def rewritten_after(change, folder, monkeypatch):
     [
         ("def worst_std(", 'def new(x):\n    """New."""\n    return x\n\n\ndef worst_std(', set()),
         ("The greatest portfolio", "The largest portfolio", set()),
-        ("return whole / step", "return 1 / step * whole", set()),
+        ("return expm1_xt / expm1_x", "return 1 / expm1_x * expm1_xt", set()),
         ("return std * delta2**0.5", "return delta2**0.5 * std", {GIVEN}),
         ("return c / (1 - mean + k * std)", "return c / (1 + k * std - mean)", {OPTIMISED}),
         ("return q - q**2 / 2", "return q - q * q / 2", {AUDITED}),
@@ -145,7 +145,7 @@ def test_a_formula_that_is_called_but_changes_no_figure_is_not_supported():
     assert list(supported_formulas.supported_by(figures)) == ["worst_mean"]
 
 
-def test_a_wrong_formula_fails_even_under_the_right_hash(folder, monkeypatch):
+def test_a_wrong_formula_fails_even_under_the_right_digest(folder, monkeypatch):
     before = contents(folder)
     for name in ("growth_rate", "scaled_growth_rate"):
         right = getattr(_generated, name)
@@ -157,7 +157,7 @@ def test_a_wrong_formula_fails_even_under_the_right_hash(folder, monkeypatch):
     assert contents(folder) == before
 
 
-def test_a_retired_certificate_goes_and_a_strangers_file_stays(folder, monkeypatch):
+def test_a_retired_certificate_goes_and_an_unindexed_file_stays(folder, monkeypatch):
     (folder / "mine.json").write_text("{}")
     kept = certificates.recipes()[:2]
     monkeypatch.setattr(certificates, "recipes", lambda: kept)

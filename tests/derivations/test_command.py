@@ -7,7 +7,8 @@ import sys
 import pytest
 
 from derivations import certificates
-from derivations.command import ROOT, main
+from derivations.command import main
+from derivations.files import ROOT
 from rgop.errors import CertificateError
 
 CODE, DOCUMENT = "rgop/formulas/_generated.py", "docs/derivations.md"

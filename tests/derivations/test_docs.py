@@ -1,28 +1,47 @@
 """The hand-written pages keep step with the code."""
 
 import re
+from collections import namedtuple
 
 import pytest
 
-from derivations.command import ROOT
 from derivations.contents import MODULES, derive_all
+from derivations.files import ROOT
 from derivations.proof.page import Prose
+from derivations.writers.markdown import anchor
 from rgop.certificate import checker
 
 DOCS = ROOT / "docs"
 RESULTS = (DOCS / "results.md").read_text("utf-8")
 ERRATA = (DOCS / "errata.md").read_text("utf-8")
+Row = namedtuple("Row", "result subject status derivation coq code notes")
 ROWS = [
-    cells
+    Row(*(cell.strip() for cell in line.split("|")[1:-1]))
     for line in RESULTS.splitlines()
-    if len(cells := [cell.strip() for cell in line.split("|")[1:-1]]) == 5
-    and cells[0] not in ("Result", "---")
+    if line.startswith("|") and not line.startswith(("| Result |", "|---"))
 ]
 COUNTS = {"Theorem": 6, "Proposition": 7, "Remark": 5, "Lemma": 1, "Corollary": 1, "Observation": 1}
 
 
 def linked_modules(text):
-    return {path.replace("/", ".") for path in re.findall(r"derivations/([\w/]+)\.py", text)}
+    """The derivations whose sections the text links to."""
+    anchors = re.findall(r"\(derivations\.md#([^)]+)\)", text)
+    return {name for name, page in derive_all().items() if anchor(page.title) in anchors}
+
+
+def broken_links(text):
+    """The links to a section that the derivations lack, or to a theorem that its file lacks."""
+    headings = re.findall(r"(?m)^## (.*)", (DOCS / "derivations.md").read_text("utf-8"))
+    titles = {anchor(heading): heading for heading in headings}
+    sections = re.findall(r"\[([^]]+)\]\(derivations\.md#([^)]+)\)", text)
+    theorems = re.findall(r"\[`(\w+)`\]\(([^)]+\.v)\)", text)
+    return [at for words, at in sections if not titles.get(at, "").startswith(words)] + [
+        name for name, file in theorems if name not in coq_theorems(DOCS / file)
+    ]
+
+
+def coq_theorems(path):
+    return set(re.findall(r"(?m)^Definition (\w+) : Prop", path.read_text("utf-8")))
 
 
 def missing_places(text):
@@ -52,29 +71,47 @@ def test_a_wrong_place_is_noticed():
 
 
 def test_every_numbered_result_is_listed():
-    listed = {name for row in ROWS for name in row[0].split(", ")}
+    listed = {name for row in ROWS for name in row.result.split(", ")}
     results = {f"{kind} {i + 1}" for kind, count in COUNTS.items() for i in range(count)}
     programs = {f"({i})" for i in (3, 4, 5, 7, 8, 9, 10, 15, 16, 21, 22, 23, 24)}
     assert results | programs <= listed
 
 
-def test_every_status_is_known_and_every_derivation_is_one_that_runs():
-    for result, _, status, place, _ in ROWS:
-        assert set(status.split(", ")) <= {"proved", "derived", "certified", "agrees", "cited"}, (
-            result
-        )
-        modules = linked_modules(place)
-        assert modules <= set(MODULES), result
-        assert modules or "derived" not in status, result
+def test_every_link_to_a_section_or_a_theorem_resolves():
+    assert broken_links(RESULTS) == []
+
+
+def test_a_broken_link_is_noticed():
+    text = """[Gone](derivations.md#gone) [Weak duality](derivations.md#monotonicity)
+    [`theorem_9`](../derivations/formal/Statements.v) [Notation](derivations.md#notation)"""
+    assert broken_links(text) == ["gone", "monotonicity", "theorem_9"]
+
+
+def test_every_row_has_a_known_status_and_links_to_its_derivation():
+    known = {"proved", "derived", "certified", "agrees", "cited"}
+    for row in ROWS:
+        assert set(row.status.split(", ")) <= known, row.result
+        assert linked_modules(row.derivation) or row.status == "cited", row.result
+
+
+def test_every_derivation_has_a_row():
+    assert linked_modules(" ".join(row.derivation for row in ROWS)) == set(MODULES)
+
+
+def test_a_numbered_result_links_to_the_section_that_bears_its_number():
+    rows = {row.result: row for row in ROWS}
+    for name, page in derive_all().items():
+        for kind, *numbers in re.findall(r"\((\w+?)s? (\d)(?: and (\d))?\)", page.title):
+            for number in filter(None, numbers):
+                assert name in linked_modules(rows[f"{kind} {number}"].derivation)
 
 
 def test_a_result_is_proved_exactly_if_it_names_a_theorem_of_coq():
-    statements = (ROOT / "derivations/formal/Statements.v").read_text("utf-8")
-    theorems = set(re.findall(r"(?m)^Definition (\w+) : Prop", statements))
+    theorems = coq_theorems(ROOT / "derivations/formal/Statements.v")
     named = set()
-    for result, _, status, place, _ in ROWS:
-        names = re.findall(r"`(\w+)`\]\(\S+Statements\.v\)", place)
-        assert bool(names) == ("proved" in status), result
+    for row in ROWS:
+        names = re.findall(r"`(\w+)`\]\(\S+Statements\.v\)", row.coq)
+        assert bool(names) == ("proved" in row.status), row.result
         named.update(names)
     # The other two only show that hypotheses can be met.
     assert theorems ^ named == {"coins_meet_every_hypothesis", "lemma_1_is_not_vacuous"}
@@ -83,7 +120,7 @@ def test_a_result_is_proved_exactly_if_it_names_a_theorem_of_coq():
 def test_every_fact_that_the_checker_relies_on_has_a_row():
     facts = [f"Fact {number}" for number in re.findall(r"(?m)^ ?(\d+)\. ", checker.__doc__)]
     assert len(facts) >= 9
-    assert [row[0] for row in ROWS if row[0].startswith("Fact ")] == facts
+    assert [row.result for row in ROWS if row.result.startswith("Fact ")] == facts
 
 
 def test_our_own_derivations_are_marked_and_listed_apart_from_the_papers():

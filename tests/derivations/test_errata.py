@@ -7,10 +7,10 @@ import pytest
 import sympy
 
 import rgop
-from derivations.command import ROOT
 from derivations.contents import derive_all
+from derivations.files import ROOT
 from derivations.proof.page import Claim, Prose
-from derivations.writers.claims import named
+from derivations.writers.markdown import split_label
 
 ERRATA = (ROOT / "docs/errata.md").read_text("utf-8")
 _, *PARTS = re.split(r"^### (\d+)\. ", ERRATA, flags=re.MULTILINE)
@@ -49,7 +49,7 @@ def computed(number):
         if isinstance(entry, Claim) and current == number:
             pairs = [(str(x.lhs), x.rhs) for x in entry.domain.assumptions if x.rel_op == "=="]
             result = entry.right if entry.relation == "=" else entry.left[-1]
-            for name, value in [*pairs, (named(entry)[1] or entry.label, result)]:
+            for name, value in [*pairs, (split_label(entry)[1] or entry.label, result)]:
                 values.setdefault(name, {})[value] = None
     return {name: list(found) for name, found in values.items()}
 

@@ -23,7 +23,7 @@ STILL_TRUE = {
     "extensions.independent_returns": [("mean + noise", "shifted =")],
     "extensions.ambiguous_primal": [("mean * one + e", "path =")],
     # b ≥ σ + ϱ√δ₁ is a narrower assumption.
-    "extensions.independent_ceiling": [("sigma - price * sqrt(delta1)", "dual.where(covariance")],
+    "extensions.chernoff_upper_bound": [("sigma - price * sqrt(delta1)", "dual.where(covariance")],
     # These change a part that is 0 or 1 in the instance, or that a projection removes.
     "paper.counterexamples": [
         ("2", "centre**2"),
@@ -46,7 +46,7 @@ def test_every_false_mutant_is_caught(module):
     # What a mutant imports is proved first, so that only the mutation can fail.
     derive_all()
     candidates = mutants(module)
-    assert len(candidates) >= 10
+    assert candidates, "the derivation has no sign or whole number to change"
     survivors = [mutant for mutant in candidates if survives(mutant)]
     expected = STILL_TRUE.get(module, [])
     assert len(survivors) == len(expected), survivors

@@ -39,8 +39,8 @@ EXAMPLE = {
     "tolerance": 0.05,
     "variance_ratio": 2.5,
     "rows": 181,
-    "whole": 0.6,
-    "step": 0.004,
+    "expm1_xt": 0.6,
+    "expm1_x": 0.004,
 }
 
 

@@ -56,7 +56,7 @@ def test_decaying_correlations_do_a_little_better(decay):
         "paper.monotonicity",
         "paper.moment_ambiguity",
         "extensions.concave_bound",
-        "extensions.real_growth",
+        "extensions.actual_wealth",
     ],
 )
 def test_what_is_reused_assumes_no_more_of_the_horizon_than_that_it_is_at_least_one(module):

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import sympy
 
-from derivations.command import ROOT
 from derivations.extensions import lifted_dual as lift
+from derivations.files import ROOT
 from derivations.symbols import Sigma, curvature, m, mu, s
 from rgop.certificate import checker
 

@@ -1,4 +1,4 @@
-"""Why no portfolio and no θ can raise the bound for independent returns above a ceiling."""
+"""An upper limit on the Chernoff bound over all weights and all θ: fact 12 of the checker."""
 
 import sympy
 from sympy import Eq, sqrt
@@ -10,7 +10,7 @@ from derivations.proof.page import Page
 from derivations.symbols import Sigma, beta, delta1, delta2, m, mu, n, s, theta, tilted, weights
 
 page = Page(
-    "A ceiling on the bound for independent returns (ours)",
+    "A ceiling on the Chernoff bound (ours)",
     problem="""For independent returns the growth rate is at least g − d/T, with g = z − h(θ)(z² +
     δ₂s²) and d = log(1/ε)/θ. To certify that given weights and a given θ are best, find a ceiling
     on this bound over all θ > 0 and all portfolios.""",

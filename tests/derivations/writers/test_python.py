@@ -1,10 +1,10 @@
 import pytest
-from sympy import sqrt
+from sympy import Symbol, sqrt
 
 from derivations.proof.errors import ProofError
 from derivations.proof.page import Page
 from derivations.symbols import A1, T, epsilon, m, s
-from derivations.writers import code
+from derivations.writers import python
 
 
 def formula(value):
@@ -25,27 +25,38 @@ def formula(value):
     ],
 )
 def test_formulas_are_written_as_plain_arithmetic(value, text):
-    assert code.function(formula(value)).endswith(f"    return {text}\n")
+    assert python.python_function(formula(value)).endswith(f"    return {text}\n")
 
 
 def test_code_that_is_not_its_formula_is_refused():
     difference = formula(m - s)
-    source = code.function(difference).replace("mean - std", "mean + std")
+    source = python.python_function(difference).replace("mean - std", "mean + std")
     with pytest.raises(ProofError, match="The code of f is not its formula"):
-        code.require_faithful(source, difference)
+        python.check_round_trip(source, difference)
 
 
 def test_every_function_is_read_back(monkeypatch):
-    monkeypatch.setattr(code, "_python", lambda value, names: "mean")
+    monkeypatch.setattr(python, "_python", lambda value, names: "mean")
     with pytest.raises(ProofError):
-        code.function(formula(m - s))
+        python.python_function(formula(m - s))
 
 
 def test_a_long_formula_is_wrapped():
-    source = code.function(formula(sum(m**power / power for power in range(1, 30))))
+    source = python.python_function(formula(sum(m**power / power for power in range(1, 30))))
     assert max(map(len, source.splitlines())) <= 100
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [((m, Symbol("x")), "argument x of f has no name.*symbols.py"), ((m,), "x, which is not an")],
+)
+def test_a_symbol_that_the_code_cannot_name_is_refused(arguments, message):
+    page = Page("Title", "Statement")
+    page.given().export("f", arguments, "Summary", m * Symbol("x"))
+    with pytest.raises(ProofError, match=message):
+        python.python_function(page.entries[0])
 
 
 def test_two_formulas_cannot_share_a_name():
     with pytest.raises(ProofError, match="2 formulas are named f"):
-        code.module([Page("Title", "Statement", [formula(m), formula(s)])])
+        python.python_module([Page("Title", "Statement", [formula(m), formula(s)])])

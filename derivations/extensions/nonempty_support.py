@@ -1,4 +1,4 @@
-"""Fact 7 of the certificate checker."""
+"""When an ellipsoidal support admits a distribution with given moments: fact 7 of the checker."""
 
 import sympy
 from sympy import Eq

@@ -1,13 +1,18 @@
-"""The text of docs/derivations.md."""
+"""Generates docs/derivations.md, with a section for each page and a bullet for each claim."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
-from derivations.proof.page import Claim, Formula, Page, Prose
-from derivations.writers.claims import claim_line, formula_line, relations
-from derivations.writers.latex import markdown, scripted
+import sympy
 
+from derivations.proof.page import Claim, Formula, Page, Prose
+from derivations.symbols import ARGUMENT_NAMES
+from derivations.writers.latex import html_scripts, latex, markdown_safe
+
+# The length of LaTeX source above which the working between two sides is folded away.
+_LONGEST_WORKING = 130
+_RELATIONS = {"=": "=", "==": "=", ">": ">", "<": "<", ">=": "≥", "<=": "≤", "!=": r"\ne"}
 _NUMBER_USED = re.compile(r"(?<![\w)′√])\((\d+)[a-i]?\)")
 _NUMBER_STATED = re.compile(r"\\text\{\((\d+)[a-i]?\)\}")
 
@@ -58,36 +63,36 @@ which is written M[x]. 𝔼 is an expectation. Other letters belong to their sec
 """
 
 
-def document(pages: dict[str, Page]) -> str:
-    """The page for these derivations, each under the name of its module."""
-    homes = {"4": "Notation"} | {
+def markdown_document(pages: dict[str, Page]) -> str:
+    """The whole document, from the pages by the names of their modules."""
+    stated_in = {"4": "Notation"} | {
         number: page.title
         for page in pages.values()
         for number in _NUMBER_STATED.findall(" ".join(_texts(page)))
     }
-    contents = "\n".join(f"1. [{page.title}](#{_anchor(page.title)})" for page in pages.values())
-    sections = (block for name, page in pages.items() for block in _section(name, page, homes))
+    contents = "\n".join(f"1. [{page.title}](#{anchor(page.title)})" for page in pages.values())
+    sections = (block for name, page in pages.items() for block in _section(name, page, stated_in))
     return "\n\n".join([_prose(_INTRODUCTION), contents, *sections]) + "\n"
 
 
-def _section(module: str, page: Page, homes: Mapping[str, str]) -> Iterator[str]:
+def _section(module: str, page: Page, stated_in: Mapping[str, str]) -> Iterator[str]:
     yield f"## {page.title}"
     yield f"**Problem.** {_prose(page.problem)}"
     yield f"**Result.** {_prose(page.statement)}"
     source = f"derivations/{module.replace('.', '/')}.py"
-    yield f"**Derivation.** The source is [`{source}`](../{source}).{_references(page, homes)}"
+    yield f"**Derivation.** The source is [`{source}`](../{source}).{_references(page, stated_in)}"
     argument = (entry for entry in page.entries if not isinstance(entry, Formula))
     for kind, group in groupby(argument, lambda x: x.routine if isinstance(x, Claim) else None):
         entries = list(group)
         claims = [entry for entry in entries if isinstance(entry, Claim)]
         if kind:
-            yield from _folded("Routine checks", _bullets(claims, working=True))
+            yield from _details("Routine checks", _bullets(claims, working=True))
         else:
             yield from _bullets(claims, working=False)
         for entry in entries:
             if isinstance(entry, Prose):
-                yield "> **By hand.** " * entry.unchecked + _prose(entry.text)
-    yield from _folded("Long working, side conditions and generated code", _appendix(page))
+                yield ("> **By hand.** " if entry.unchecked else "") + _prose(entry.text)
+    yield from _details("Long working, side conditions and generated code", _appendix(page))
 
 
 def _appendix(page: Page) -> Iterator[str]:
@@ -112,17 +117,19 @@ def _bullets(entries: Sequence[Claim | Formula], *, working: bool) -> Iterator[s
         )
 
 
-def _folded(summary: str, blocks: Iterable[str]) -> list[str]:
+def _details(summary: str, blocks: Iterable[str]) -> list[str]:
     inside = list(blocks)
     opening = f'<details markdown="1">\n<summary>{summary}</summary>'
     return [opening, *inside, "</details>"] if inside else []
 
 
-def _references(page: Page, homes: Mapping[str, str]) -> str:
+def _references(page: Page, stated_in: Mapping[str, str]) -> str:
     """Links to the numbered displays that this section uses and another states."""
     used = sorted(set(_NUMBER_USED.findall(" ".join(_texts(page)))), key=int)
     links = [
-        f"[({x})](#{_anchor(homes[x])})" for x in used if homes.get(x, page.title) != page.title
+        f"[({x})](#{anchor(stated_in[x])})"
+        for x in used
+        if stated_in.get(x, page.title) != page.title
     ]
     return f" Other sections state {', '.join(links)}." if links else ""
 
@@ -135,13 +142,88 @@ def _texts(page: Page) -> Iterator[str]:
 
 
 def _prose(text: str) -> str:
-    """Each paragraph on one line. One between double dollar signs is a display."""
+    """Markdown with each paragraph on one line. One between double dollar signs is a display."""
     paragraphs = (" ".join(part.split()) for part in re.split(r"\n\s*\n", text.strip()))
     return "\n\n".join(
-        f"$$\n{markdown(x.strip('$'))}\n$$" if x.startswith("$$") else scripted(x)
+        f"$$\n{markdown_safe(x.strip('$'))}\n$$" if x.startswith("$$") else html_scripts(x)
         for x in paragraphs
     )
 
 
-def _anchor(title: str) -> str:
+def anchor(title: str) -> str:
+    """The fragment that links to a heading, as GitHub and Sphinx spell it."""
     return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+
+
+def split_label(claim: Claim) -> tuple[str, str]:
+    """The words of the label, and the name that it gives to the left side, if any."""
+    match = re.fullmatch(r"(?:(.*): )?\$([^$]+)\$", claim.label)
+    return (match[1] or "", match[2]) if match else (claim.label, "")
+
+
+def claim_line(claim: Claim, *, working: bool) -> str:
+    """A claim's bullet. Without `working`, a long step between its sides is left out."""
+    words, name = split_label(claim)
+    right = latex(claim.right)
+    steps = [x for x in _distinct(map(latex, claim.left)) if _normalised(x) != _normalised(right)]
+    if name and not working:
+        shows_sign = steps[-1:] if claim.relation != "=" else []
+        # A name with an equals sign already has a step in it.
+        longest = 0 if "=" in name else _LONGEST_WORKING
+        steps = [x for x in steps if len(x) <= longest or x in shows_sign]
+    first, *others = _distinct([name, *steps] if name else steps) or [right]
+    pieces = [first, *(f"= {side}" for side in others)]
+    if claim.solutions:
+        roots = " or ".join(_maths(f"{latex(x)} = {latex(value)}") for x, value in claim.solutions)
+        text = f"{_equation_chain(pieces)} is zero exactly when {roots}"
+    else:
+        # A quantity that is shown to be at least 0 may simply be 0.
+        relation = _RELATIONS[claim.relation] if steps else "="
+        if _normalised([first, *others][-1]) != _normalised(right) or not others:
+            pieces.append(f"{relation} {right}")
+        text = _equation_chain(pieces)
+    return f"- {html_scripts(words)}: {text}" if words else f"- {text}"
+
+
+def formula_line(formula: Formula) -> str:
+    arguments = ", ".join(ARGUMENT_NAMES[symbol] for symbol in formula.arguments)
+    letters = _maths(", ".join(map(latex, formula.arguments)))
+    steps = ", ".join(_maths(f"{latex(x)} = {latex(y)}") for x, y in formula.steps.items())
+    sides = _distinct([latex(formula.value), latex(formula.result)])
+    value = _equation_chain([sides[0], *(f"= {side}" for side in sides[1:])])
+    return f"- `{formula.name}({arguments})` takes {letters} and returns {value}" + (
+        f", with {steps}" if steps else ""
+    )
+
+
+def relations(assumptions: Sequence[sympy.Rel]) -> list[str]:
+    """The relations as inline formulas, with 0 < x and x < 1 joined into 0 < x < 1."""
+    texts: list[str] = []
+    for before, relation in zip([None, *assumptions], assumptions, strict=False):
+        rest = f" {_RELATIONS[relation.rel_op]} {latex(relation.rhs)}"
+        rising = before is not None and before.rel_op == relation.rel_op == "<"
+        if rising and before is not None and before.rhs == relation.lhs:
+            texts[-1] += rest
+        else:
+            texts.append(latex(relation.lhs) + rest)
+    return [f"${markdown_safe(text)}$" for text in texts]
+
+
+def _equation_chain(pieces: Sequence[str]) -> str:
+    """A chain of equal sides. Long ones are separate formulas, so that the line can break."""
+    if len(whole := " ".join(pieces)) <= _LONGEST_WORKING:
+        return _maths(whole)
+    return " ".join(_maths("{}" + piece if i else piece) for i, piece in enumerate(pieces))
+
+
+def _maths(source: str) -> str:
+    style = r"\displaystyle " if r"\frac" in source else ""
+    return f"${style}{markdown_safe(source)}$"
+
+
+def _distinct(sides: Iterable[str]) -> list[str]:
+    return list({_normalised(side): side for side in sides}.values())
+
+
+def _normalised(source: str) -> str:
+    return re.sub(r"\\left|\\right|[{} ]", "", markdown_safe(source))

@@ -1,4 +1,4 @@
-"""The source of rgop/formulas/_generated.py."""
+"""Generates rgop/formulas/_generated.py, the formulas as Python functions."""
 
 import re
 from collections import Counter
@@ -31,18 +31,25 @@ if TYPE_CHECKING:
 '''
 
 
-def module(pages: Iterable[Page]) -> str:
+def python_module(pages: Iterable[Page]) -> str:
     formulas = [entry for page in pages for entry in page.entries if isinstance(entry, Formula)]
     for name, count in Counter(formula.name for formula in formulas).items():
         if count > 1:
             raise ProofError(
                 f"{count} formulas are named {name}, and the last would hide the rest."
             )
-    return "\n\n".join([_HEADER, *map(function, formulas)])
+    return "\n\n".join([_HEADER, *map(python_function, formulas)])
 
 
-def function(formula: Formula) -> str:
+def python_function(formula: Formula) -> str:
     """The source of one function, which is read back and checked against the derived value."""
+    if unnamed := [symbol for symbol in formula.arguments if symbol not in ARGUMENT_NAMES]:
+        raise ProofError(
+            f"The argument {unnamed[0]} of {formula.name} has no name in code. "
+            "Add it to ARGUMENT_NAMES in derivations/symbols.py."
+        )
+    if strays := formula.value.free_symbols - set(formula.arguments):
+        raise ProofError(f"{formula.name} uses {min(map(str, strays))}, which is not an argument.")
     # A step may share its letter with an argument of some other formula.
     names = ARGUMENT_NAMES | {step: step.name for step in formula.steps if step.name.isascii()}
     first, *others = (names[symbol] for symbol in formula.arguments)
@@ -56,11 +63,12 @@ def function(formula: Formula) -> str:
         _statement("return", _python(formula.result, names)),
     ]
     source = "\n".join(lines) + "\n"
-    require_faithful(source, formula)
+    check_round_trip(source, formula)
     return source
 
 
-def require_faithful(source: str, formula: Formula) -> None:
+def check_round_trip(source: str, formula: Formula) -> None:
+    """Run generated code on symbols, and require that it returns the derived value."""
     namespace: dict[str, Any] = {}
     exec(source, namespace)
     computed = namespace[formula.name](*formula.arguments)
@@ -103,7 +111,7 @@ def _python(value: Expr, names: Mapping[Symbol, str]) -> str:
         text = _python(base, names) if base.is_Symbol else f"({_python(base, names)})"
         power = {1: "", sympy.S.Half: "**0.5"}.get(abs(exponent), f"**{abs(exponent)}")
         (above if exponent > 0 else below).append(text + power)
-    text = "-" * bool(coefficient < 0) + (" * ".join(above) or "1")
+    text = ("-" if coefficient < 0 else "") + (" * ".join(above) or "1")
     if len(below) > 1:
         return f"{text} / ({' * '.join(below)})"
     return " / ".join([text, *below])

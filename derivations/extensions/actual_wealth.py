@@ -1,4 +1,4 @@
-"""The guarantee on the real growth rate, when no period loses more than L."""
+"""The guarantee on the logarithmic growth of actual wealth, under a limit on the loss."""
 
 import sympy
 
@@ -23,8 +23,8 @@ from derivations.symbols import (
 )
 
 page = Page(
-    "A guarantee on real wealth (ours)",
-    problem="""The paper's guarantee (4) is on the quadratic growth rate. Find one on the real
+    "A guarantee on actual wealth (ours)",
+    problem="""The paper's guarantee (4) is on the quadratic growth rate. Find one on the actual
     growth rate, the average of log(1 + η), if no period loses more than L. Here λ is the curvature
     of the parabola below the logarithm, G is formula (6), and k and c are Theorem 5's.""",
     statement="""Let no period lose more than L, and let f(m, s) be the guarantee of Theorem 2 or of
@@ -52,7 +52,7 @@ real = growth.xreplace(scaled) / curvature
 given.export(
     "scaled_growth_rate",
     (*MOMENT_ARGUMENTS, curvature),
-    "The guarantee on real growth, where (A2) holds at curvature·mean and curvature·std",
+    "The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std",
     real,
     q - curvature * q**2 / 2 - curvature * spread / 2,
     {q: tail},

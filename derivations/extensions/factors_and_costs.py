@@ -1,4 +1,4 @@
-"""Facts 13 and 14 of the certificate checker."""
+"""Definiteness of a factor model, and a Lagrangian bound with costs: checker facts 13 and 14."""
 
 import sympy
 
