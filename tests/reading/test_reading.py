@@ -32,7 +32,7 @@ def test_one_line_says_what_was_inferred(read, notes, tmp_path):
 def test_a_plain_file_loads_none_of_the_libraries_for_other_formats(write):
     script = (
         "import sys; from rgop.reading.returns import read_returns; read_returns(sys.argv[1]);"
-        "print({'babel', 'charset_normalizer', 'narwhals', 'python_calamine'} & set(sys.modules))"
+        "print({'babel', 'charset_normalizer', 'narwhals', 'xlrd'} & set(sys.modules))"
     )
     output = subprocess.check_output([sys.executable, "-c", script, write(PLAIN)], text=True)
     assert output.strip() == "set()"

@@ -1,4 +1,4 @@
-"""Turning bytes into text."""
+"""Decoding bytes as text, and as variable-length integers."""
 
 import codecs
 import re
@@ -36,6 +36,17 @@ def decode(data: bytes, source: str, encoding: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     _require_text(text[:_SAMPLE_BYTES], source)
     return text
+
+
+def read_varint(data: bytes, position: int) -> tuple[int, int]:
+    """The unsigned LEB128 integer at `position`, and where it ends."""
+    number = 0
+    for shift in range(0, 70, 7):
+        byte, position = data[position], position + 1
+        number |= (byte & 127) << shift
+        if byte < 128:
+            return number, position
+    raise ValueError("an integer has too many digits")
 
 
 def _require_text(sample: str, source: str) -> None:

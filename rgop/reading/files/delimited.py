@@ -16,17 +16,19 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED_LINES = 30
 
 
-def split_text(text: str, file: str) -> Sheet:
+def split_text(text: str, file: str, budget: limits.Budget) -> Sheet:
     """Split `text` at the separator that yields the most dates and numbers."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     limits.require_within(file, text.count("\n"), limits.MOST_ROWS, "lines")
+    budget.spend(text.count("\n"), "rows")
     lines = ["" if _is_decoration(line) else line for line in text.split("\n")]
     separator = _find_separator(lines)
     if separator == " ":
-        return Sheet(file, split_aligned(lines, file), range(1, len(lines) + 1), separator=" ")
+        rows = split_aligned(lines, file, budget)
+        return Sheet(file, rows, range(1, len(lines) + 1), separator=" ")
     widest = max(line.count(separator) for line in lines)
     limits.require_within(file, widest, limits.MOST_COLUMNS, "columns")
-    limits.require_within(file, text.count(separator), limits.MOST_CELLS, "cells")
+    budget.spend(text.count(separator), "cells")
     try:
         rows, numbers = _split_quoted(lines, separator)
     except csv.Error:
@@ -39,14 +41,14 @@ def split_text(text: str, file: str) -> Sheet:
     return Sheet(file, rows, numbers, separator=separator)
 
 
-def resplit(sheet: Sheet) -> Sheet:
+def resplit(sheet: Sheet, budget: limits.Budget) -> Sheet:
     """Split again a sheet in which a spreadsheet left each whole line in one cell."""
     if any(any(row[1:]) for row in sheet.rows):
         return sheet
     lines = ["".join(row) for row in sheet.rows]
     if any(map(read_number, lines[:_SAMPLED_LINES])):
         return sheet
-    return dataclasses.replace(split_text("\n".join(lines), sheet.file), name=sheet.name)
+    return dataclasses.replace(split_text("\n".join(lines), sheet.file, budget), name=sheet.name)
 
 
 def _is_decoration(line: str) -> bool:

@@ -34,16 +34,22 @@ def split_words(line: str) -> list[Word]:
     return _find(_WORD, line)
 
 
-def split_aligned(lines: list[str], file: str) -> list[list[str]]:
+def split_aligned(lines: list[str], file: str, budget: limits.Budget) -> list[list[str]]:
     """Split each line. Positions settle blank cells, and names that hold spaces."""
     rows, cells = [], 0
     for line in lines:
-        limits.require_within(file, len(line) // 100, limits.MOST_COLUMNS, "columns")
+        if len(line) > limits.MOST_COLUMNS:
+            words = sum(1 for _ in itertools.islice(_WORD.finditer(line), limits.MOST_COLUMNS + 1))
+            limits.require_within(
+                file, max(words, len(line) // 100), limits.MOST_COLUMNS, "columns"
+            )
         bare = not _LETTER.search(line) and not re.search('[:%"]', line) and line.isascii()
         rows.append(line.split() if bare else [word.text for word in split_words(line)])
         cells += len(rows[-1])
-        limits.require_within(file, len(rows[-1]), limits.MOST_COLUMNS, "columns")
-        limits.require_within(file, cells, limits.MOST_CELLS, "cells")
+        if cells > limits.MOST_COLUMNS:
+            budget.spend(cells, "cells")
+            cells = 0
+    budget.spend(cells, "cells")
     filled = [index for index, row in enumerate(rows) if row]
     dated = any(looks_like_date(rows[index][0]) for index in filled[:300])
     above: list[int] = []
@@ -51,7 +57,7 @@ def split_aligned(lines: list[str], file: str) -> list[list[str]]:
         run = list(group)
         if is_data:
             width = max(len(rows[index]) for index in run)
-            limits.require_within(file, width * len(run), limits.MOST_CELLS, "cells")
+            budget.spend(sum(width - len(rows[index]) for index in run), "cells")
             _align(lines, rows, run, above[-3:], width)
         else:
             above = run

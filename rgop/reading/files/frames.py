@@ -1,4 +1,4 @@
-"""Tables in memory or in a columnar file, as sheets, so that one set of rules reads all."""
+"""Tables in memory, as sheets, so that one set of rules reads all."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -6,13 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from rgop._base.text import label
 from rgop.errors import DataError
 from rgop.model.foreign import STORED_INDEX, is_dask, with_stored_index
 from rgop.reading.files import limits
 from rgop.reading.files.sheet import Sheet, as_cell
-
-COLUMNAR_SIGNATURES = (b"PAR1", b"ARROW1", b"FEA1")
 
 
 def is_frame(value: object) -> bool:
@@ -45,30 +42,6 @@ def read_frame(frame: Any, name: str) -> Sheet:
         ] + [corner]
     cells = [*levels, *(column.tolist() for _, column in table.items())]
     return _as_sheet(name, headers, zip(*cells, strict=True), table.shape)
-
-
-def read_columnar(data: bytes, file: str) -> Sheet:
-    """Read a Parquet or a Feather file."""
-    try:
-        import pyarrow as pa
-        from pyarrow import feather, parquet
-    except ImportError:
-        raise DataError(
-            f"{file} is a Parquet or Feather file, which needs pyarrow: pip install pyarrow."
-        ) from None
-    try:
-        if data.startswith(b"PAR1"):
-            stored = parquet.ParquetFile(pa.BufferReader(data))
-            cells = stored.metadata.num_rows * stored.metadata.num_columns
-            limits.require_within(file, cells, limits.MOST_CELLS, "cells")
-            table = stored.read().to_pandas()
-        else:
-            table = feather.read_table(pa.BufferReader(data)).to_pandas()
-    except DataError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise DataError(f"{file} is a damaged Parquet or Feather file: {label(error)}.") from error
-    return read_frame(table, file)
 
 
 def _wrapped(value: Any) -> Any:

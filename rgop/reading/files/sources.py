@@ -4,18 +4,19 @@ import glob
 import gzip
 import io
 import os
+import re
 import zipfile
-import zlib
 from pathlib import Path, PurePosixPath
 
 from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
+from rgop.reading.files.columnar import COLUMNAR_SIGNATURES, read_columnar
 from rgop.reading.files.decoding import decode
 from rgop.reading.files.delimited import resplit, split_text
-from rgop.reading.files.frames import COLUMNAR_SIGNATURES, read_columnar
+from rgop.reading.files.limits import Budget, reporting_damage
 from rgop.reading.files.sheet import Sheet
-from rgop.reading.files.workbook import is_workbook, read_workbook
+from rgop.reading.files.workbooks import is_workbook, read_workbook
 from rgop.reading.messages import warn
 
 FilePath = str | os.PathLike[str]
@@ -26,47 +27,44 @@ _TABLE_SUFFIXES = (
     *(".parquet", ".pq", ".feather", ".arrow"),
 )
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
-_OTHER_FORMATS = {
-    b"%PDF": "a PDF document. Download the data as .csv or .xlsx.",
-    b"<!doctype html": "a web page; the download may have failed. Download the data again.",
-    b"<html": "a web page; the download may have failed. Download the data again.",
-}
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    ValueError,
-    RuntimeError,
-    OverflowError,
-)
+# Exports called .xls are often XML or HTML, which a spreadsheet opens.
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype html|html|head|meta|table|(?:ss:)?workbook)\b", re.I)
+_MARKUP_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
 
 
 def open_files(path: FilePath, encoding: str | None) -> list[list[Sheet]]:
     """The sheets of each file at `path`. Only a pattern, a folder or a zip gives several files."""
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"Expected the path of a file, or a table; got a {type(path).__name__}.")
+    return _open(path, encoding, Budget())
+
+
+def _open(path: FilePath, encoding: str | None, budget: Budget) -> list[list[Sheet]]:
     name = os.fsdecode(path)
     shown = name if name.isprintable() else label(name)
     try:
         location = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's fails on an unknown user)
         if set(name) & set("*?[") and not os.path.lexists(location):
-            return [
-                file for match in _matches(location, shown) for file in open_files(match, encoding)
-            ]
+            matches = _matches(location, shown)
+            return [file for match in matches for file in _open(match, encoding, budget)]
         if name and location.is_dir():
             inside = sorted(entry.name for entry in location.iterdir() if entry.is_file())
             limits.require_within(shown, len(inside), limits.MOST_FILES, "files")
             tables = _tables(inside, shown, (*_TABLE_SUFFIXES, ".zip", ".gz"))
-            return [file for table in tables for file in open_files(Path(name, table), encoding)]
+            return [file for table in tables for file in _open(Path(name, table), encoding, budget)]
         limits.require_within(shown, location.stat().st_size, limits.MOST_BYTES, "bytes")
         with location.open("rb") as stream:
-            data = _read_bounded(stream, shown, "bytes")
+            content = io.BytesIO()
+            while piece := stream.read(2**20):  # a pipe does not tell its size
+                content.write(piece)
+                limits.require_within(shown, content.tell(), limits.MOST_BYTES, "bytes")
     except DataError:
         raise
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot read {shown}: {getattr(error, 'strerror', error)}.") from error
-    return [[resplit(sheet) for sheet in file] for file in _unpack(data, shown, encoding)]
+    budget.start_file(shown, content.tell())
+    files = _unpack(content.getvalue(), shown, encoding, budget)
+    return [[resplit(sheet, budget) for sheet in file] for file in files]
 
 
 def _matches(pattern: Path, shown: str) -> list[str]:
@@ -79,57 +77,45 @@ def _matches(pattern: Path, shown: str) -> list[str]:
     return matches
 
 
-def _read_bounded(stream: io.BufferedIOBase, file: str, what: str) -> bytes:
-    """Read a stream whose length is unknown, as that of a pipe or a gzip is."""
-    content = io.BytesIO()
-    while piece := stream.read(2**20):
-        content.write(piece)
-        limits.require_within(file, content.tell(), limits.MOST_BYTES, what)
-    return content.getvalue()
-
-
-def _unpack(data: bytes, file: str, encoding: str | None) -> list[list[Sheet]]:
+def _unpack(data: bytes, file: str, encoding: str | None, budget: Budget) -> list[list[Sheet]]:
     if data.startswith(b"\x1f\x8b"):
-        try:
-            data = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), file, "unpacked bytes")
-        except DataError:
-            raise
-        except _DAMAGE as error:
-            raise DataError(f"{file} is a damaged gzip file: {label(error)}.") from error
+        data = _gunzip(data, file, budget)
     if not _is_zip(data):
-        return [_read_single(data, file, encoding)]
-    parts = _unzip(data, file, limits.MOST_BYTES)
+        return [_read_single(data, file, encoding, budget)]
+    parts = _unzip(data, file, budget)
     if is_workbook(parts):
-        return [read_workbook(parts, file)]
+        return [read_workbook(parts, file, budget)]
     files = []
-    allowance = limits.MOST_BYTES - sum(map(len, parts.values()))
     for name in _tables(list(parts), file, _TABLE_SUFFIXES):
         member = f"{file}/{name if name.isprintable() else label(name)}"
         if _is_zip(parts[name]):
-            inner = _unzip(parts[name], member, allowance)
-            allowance -= sum(map(len, inner.values()))
-            files.append(read_workbook(inner, member))
+            files.append(read_workbook(_unzip(parts[name], member, budget), member, budget))
         else:
-            files.append(_read_single(parts[name], member, encoding))
+            files.append(_read_single(parts[name], member, encoding, budget))
     return files
+
+
+def _gunzip(data: bytes, file: str, budget: Budget) -> bytes:
+    content = io.BytesIO()
+    with reporting_damage(file, "gzip file"), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        while piece := stream.read(2**20):
+            budget.spend(len(piece), "unpacked bytes")
+            content.write(piece)
+    return content.getvalue()
 
 
 def _is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def _unzip(data: bytes, file: str, allowance: int) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
-            limits.require_within(file, len(members), limits.MOST_FILES, "files")
-            size = limits.MOST_BYTES - allowance + sum(member.file_size for member in members)
-            limits.require_within(file, size, limits.MOST_BYTES, "unpacked bytes")
-            return {member.filename: _extract(archive, member, file) for member in members}
-    except DataError:
-        raise
-    except _DAMAGE as error:
-        raise DataError(f"{file} is a damaged zip or workbook: {label(error)}.") from error
+def _unzip(data: bytes, file: str, budget: Budget) -> dict[str, bytes]:
+    # zipfile makes an object of twenty fields for each entry of the directory, whatever its count.
+    budget.spend(20 * data.count(b"PK\x01\x02"), "elements")
+    with reporting_damage(file, "zip or workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        limits.require_within(file, len(members), limits.MOST_FILES, "files")
+        budget.spend(sum(member.file_size for member in members), "unpacked bytes")
+        return {member.filename: _extract(archive, member, file) for member in members}
 
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, file: str) -> bytes:
@@ -157,16 +143,24 @@ def _tables(names: list[str], container: str, suffixes: tuple[str, ...]) -> list
     return tables
 
 
-def _read_single(data: bytes, file: str, encoding: str | None) -> list[Sheet]:
+def _read_single(data: bytes, file: str, encoding: str | None, budget: Budget) -> list[Sheet]:
     if data.startswith(_XLS_SIGNATURE):
-        return read_workbook(data, file)
+        return read_workbook(data, file, budget)
     if data.startswith(COLUMNAR_SIGNATURES) and b"\0" in data[:1000]:
-        return [read_columnar(data, file)]
-    start = data[:100].lstrip().lower()
-    for signature, description in _OTHER_FORMATS.items():
-        if start.startswith(signature.lower()):
-            raise DataError(f"{file} is {description}")
+        return [read_columnar(data, file, budget)]
+    if data[:100].lstrip().upper().startswith(b"%PDF"):
+        raise DataError(f"{file} is a PDF document. Download the data as .csv or .xlsx.")
     text = decode(data, file, encoding)
     if not text or text.isspace():
         raise DataError(f"{file} is empty.")
-    return [split_text(text, file)]
+    if markup := _MARKUP.match(text):
+        if _MARKUP_TABLE.search(text):
+            raise DataError(
+                f"{file} holds its table as XML or as a web page, which rgop does not read. Open "
+                "it in a spreadsheet and save it as .xlsx or .csv."
+            )
+        if "html" in markup[0].lower():
+            raise DataError(
+                f"{file} is a web page; the download may have failed. Download the data again."
+            )
+    return [split_text(text, file, budget)]

@@ -3,11 +3,8 @@
 import datetime
 import io
 import logging
-import re
-import struct
 import sys
 import warnings
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -21,6 +18,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from rgop.errors import DataError
 from rgop.reading.returns import read_returns
 from tests.reading.files.test_sources import ROWS, column
+from tests.reading.files.workbooks import SHEET, edited, ods, xlsb
 from tests.reading.samples import (
     assert_plain,
     assert_same,
@@ -28,82 +26,14 @@ from tests.reading.samples import (
     made_up_prices,
     made_up_returns,
     workbook,
-    zipped,
 )
 
-SHEET = "xl/worksheets/sheet1.xml"
 PRICES = made_up_prices(40, ["Ash", "NA", "7203"])
 
 
 def counted_from(year):
     epoch = datetime.date(1904, 1, 1) if year == 1904 else datetime.date(1899, 12, 30)
     return [ROWS[0], *([(day - epoch).days, *values] for day, *values in ROWS[1:])]
-
-
-def ods(rows, number="float"):
-    def cell(value):
-        if isinstance(value, str):
-            if value.startswith("="):
-                return f'<table:table-cell table:formula="of:{value}"/>'
-            text = f"<text:p>{value}</text:p>"
-            return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
-        kind, key = (number, "value") if isinstance(value, float) else ("date", "date-value")
-        return f'<table:table-cell office:value-type="{kind}" office:{key}="{value}"/>'
-
-    spaces = (
-        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
-        for n in ("office", "table", "text")
-    )
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    content = (
-        f"<office:document-content {' '.join(spaces)}><office:body><office:spreadsheet>"
-        f'<table:table table:name="S">{body}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": content})
-
-
-def xlsb(rows, year):
-    def record(kind, body=b""):
-        return (
-            bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128])
-            + bytes([len(body)])
-            + body
-        )
-
-    def text(value):
-        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-    book = record(131) + record(153, struct.pack("<II", year == 1904, 0) + text(""))
-    book += record(143) + record(156, struct.pack("<II", 0, 1) + text("rId1") + text("S"))
-    book += record(144) + record(157, bytes(26)) + record(132)
-    sheet = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2)) + record(145)
-    for number, row in enumerate(rows):
-        sheet += record(0, struct.pack("<I", number) + bytes(13))
-        for place, value in enumerate(row):
-            kind, body = (
-                (6, text(value)) if isinstance(value, str) else (5, struct.pack("<d", value))
-            )
-            sheet += record(kind, struct.pack("<II", place, 0) + body)
-    return zipped(
-        {
-            "[Content_Types].xml": "<Types/>",
-            "xl/workbook.bin": book,
-            "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="rId1" '
-            'Target="worksheets/sheet1.bin"/></Relationships>',
-            "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
-        }
-    )
-
-
-def edited(book, part, *replacements):
-    with zipfile.ZipFile(io.BytesIO(book)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    for old, new in replacements:
-        parts[part], count = re.subn(old, new, parts[part])
-        assert count
-    return zipped(parts)
 
 
 def test_an_opendocument_workbook(read):
@@ -149,12 +79,6 @@ def test_a_formula_without_a_result_is_refused_wherever_it_stands(read, place):
     rows[place] = "=1+1"
     with pytest.raises(DataError, match="never calculated"):
         read(workbook(S=rows.tolist()))
-
-
-def test_a_far_cell_is_refused_before_its_rectangle_is_allotted(read):
-    far = b'<row r="9000"><c r="XFD9000"><v>1</v></c></row></sheetData>'
-    with pytest.raises(DataError, match="more than 50,000,000 cells"):
-        read(edited(workbook(S=ROWS), SHEET, (b"</sheetData>", far)))
 
 
 def test_reading_in_threads_changes_no_global_state_and_mixes_no_warnings(write):
