@@ -29,119 +29,59 @@ def describe(formula: Expr | str) -> str:
     raise DataError(f"rgop.symbolic has no {formula!r}. Its names are {', '.join(_DOCSTRINGS)}.")
 
 
+def _document(section: str, *, ours: bool = False, **summaries: str) -> None:
+    origin = "This is ours, not the paper's." if ours else "This is from the paper."
+    for name, summary in summaries.items():
+        _DOCSTRINGS[name] = f"{summary}. {origin} See “{section}” in the derivations."
+
+
 mean = Symbol("mean", real=True)
-_DOCSTRINGS["mean"] = (
-    "m, the mean of the portfolio's return in one period."
-)
-
 std = Symbol("std", positive=True)
-_DOCSTRINGS["std"] = (
-    "s, the standard deviation of the portfolio's return in one period."
-)
-
 horizon = Symbol("horizon", positive=True)
-_DOCSTRINGS["horizon"] = (
-    "T, the number of periods."
-)
-
 epsilon = Symbol("epsilon", positive=True)
-_DOCSTRINGS["epsilon"] = (
-    "ε, the probability with which the guarantee may fail."
-)
-
 delta1 = Symbol("delta1", nonnegative=True)
-_DOCSTRINGS["delta1"] = (
-    "δ₁, the size of the uncertainty in the mean."
-)
-
 delta2 = Symbol("delta2", positive=True)
-_DOCSTRINGS["delta2"] = (
-    "δ₂, the factor by which the covariance may exceed its estimate."
-)
-
 k = Symbol("k", real=True)
-_DOCSTRINGS["k"] = (
-    "Theorem 5's k, whose value is std_coefficient."
-)
-
 c = Symbol("c", real=True)
-_DOCSTRINGS["c"] = (
-    "Theorem 5's c, whose value is variance_coefficient."
-)
-
 rho = Symbol("rho", positive=True)
-_DOCSTRINGS["rho"] = (
-    "ϱ, the risk aversion of a Markowitz investor."
-)
-
 target = Symbol("target", real=True)
-_DOCSTRINGS["target"] = (
-    "γ, a growth rate that is to be guaranteed."
-)
-
 max_loss = Symbol("max_loss", positive=True)
-_DOCSTRINGS["max_loss"] = (
-    "L, the greatest loss in one period."
-)
-
 curvature = Symbol("curvature", positive=True)
-_DOCSTRINGS["curvature"] = (
-    "λ, whose value is log_curvature, or h, which is tilted_curvature."
-)
-
 sharpe = Symbol("sharpe", real=True)
-_DOCSTRINGS["sharpe"] = (
-    "S, the best Sharpe ratio in one period."
-)
-
 distance = Symbol("distance", nonnegative=True)
-_DOCSTRINGS["distance"] = (
-    "D, which is |1 − mean|."
-)
-
 margin = Symbol("margin", real=True)
-_DOCSTRINGS["margin"] = (
-    "M, whose value is growth_margin."
-)
-
 theta = Symbol("theta", positive=True)
-_DOCSTRINGS["theta"] = (
-    "θ, the negative power of wealth that is bounded."
-)
-
 drift = Symbol("drift", real=True)
-_DOCSTRINGS["drift"] = (
-    "g, whose value is path_drift."
-)
-
 dip = Symbol("dip", real=True)
-_DOCSTRINGS["dip"] = (
-    "d, whose value is path_dip."
-)
-
 periods = Symbol("periods", nonnegative=True)
-_DOCSTRINGS["periods"] = (
-    "t, the number of periods so far."
-)
-
 tolerance = Symbol("tolerance", positive=True)
-_DOCSTRINGS["tolerance"] = (
-    "τ, the risk tolerance 1/ϱ."
-)
-
 variance_ratio = Symbol("variance_ratio", positive=True)
-_DOCSTRINGS["variance_ratio"] = (
-    "v, the variance of the sum of the returns over Ts²."
-)
-
 rows = Symbol("rows", positive=True)
-_DOCSTRINGS["rows"] = (
-    "N, the number of periods behind an estimate."
-)
-
 exponent = Symbol("exponent", real=True)
-_DOCSTRINGS["exponent"] = (
-    "x, the logarithm of the ratio of a geometric sum, which must not be 0."
+_DOCSTRINGS.update(
+    mean="m, the mean of the portfolio's return in one period.",
+    std="s, the standard deviation of the portfolio's return in one period.",
+    horizon="T, the number of periods.",
+    epsilon="ε, the probability with which the guarantee may fail.",
+    delta1="δ₁, the size of the uncertainty in the mean.",
+    delta2="δ₂, the factor by which the covariance may exceed its estimate.",
+    k="Theorem 5's k, whose value is std_coefficient.",
+    c="Theorem 5's c, whose value is variance_coefficient.",
+    rho="ϱ, the risk aversion of a Markowitz investor.",
+    target="γ, a growth rate that is to be guaranteed.",
+    max_loss="L, the greatest loss in one period.",
+    curvature="λ, whose value is log_curvature, or h, which is tilted_curvature.",
+    sharpe="S, the best Sharpe ratio in one period.",
+    distance="D, which is |1 − mean|.",
+    margin="M, whose value is growth_margin.",
+    theta="θ, the negative power of wealth that is bounded.",
+    drift="g, whose value is path_drift.",
+    dip="d, whose value is path_dip.",
+    periods="t, the number of periods so far.",
+    tolerance="τ, the risk tolerance 1/ϱ.",
+    variance_ratio="v, the variance of the sum of the returns over Ts².",
+    rows="N, the number of periods behind an estimate.",
+    exponent="x, the logarithm of the ratio of a geometric sum, which must not be 0.",
 )
 
 _log_floor = log(1 - max_loss)
@@ -151,293 +91,219 @@ _expm1_xt = exp(exponent * horizon) - 1
 _expm1_x = exp(exponent) - 1
 
 growth_rate = (
-    Rational(1, 2) - (1 - mean + std*sqrt((1 - epsilon) / (horizon*epsilon)))**2/2 - std**2*(horizon
-    - 1) / (2*horizon*epsilon)
+    Rational(1, 2) - (1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon)))**2/2
+    - std**2*(horizon - 1)/(2*horizon*epsilon)
 )
-_DOCSTRINGS["growth_rate"] = (
-    "Formula (6): the guarantee where (A2) holds. This is from the paper. See “The worst-case "
-    "value-at-risk (Theorem 2)” in the derivations."
+_document(
+    "The worst-case value-at-risk (Theorem 2)",
+    growth_rate="Formula (6): the guarantee where (A2) holds",
 )
 
 growth_rate_mirrored = (
-    Rational(1, 2) - (mean - 1 + std*sqrt((1 - epsilon) / (horizon*epsilon)))**2/2 - std**2*(horizon
-    - 1) / (2*horizon*epsilon)
+    Rational(1, 2) - (mean - 1 + std*sqrt((1 - epsilon)/(horizon*epsilon)))**2/2
+    - std**2*(horizon - 1)/(2*horizon*epsilon)
 )
-_DOCSTRINGS["growth_rate_mirrored"] = (
-    "The guarantee where mean − 1 > a2_threshold. This is ours, not the paper's. See “The "
-    "worst-case value-at-risk (Theorem 2)” in the derivations."
-)
-
 growth_rate_saturated = Rational(1, 2) - (std**2 + (1 - mean)**2)/(2*epsilon)
-_DOCSTRINGS["growth_rate_saturated"] = (
-    "The guarantee where |1 − mean| ≤ a2_threshold. This is ours, not the paper's. See “The "
-    "worst-case value-at-risk (Theorem 2)” in the derivations."
+_document(
+    "The worst-case value-at-risk (Theorem 2)", ours=True,
+    growth_rate_mirrored="The guarantee where mean − 1 > a2_threshold",
+    growth_rate_saturated="The guarantee where |1 − mean| ≤ a2_threshold",
 )
 
 a2_threshold = std*sqrt(epsilon/(horizon*(1 - epsilon)))
-_DOCSTRINGS["a2_threshold"] = (
-    "The threshold that 1 − mean must exceed under (A2). This is from the paper. See “The "
-    "worst-case value-at-risk (Theorem 2)” in the derivations."
-)
-
 body_return = mean + std*sqrt(epsilon/(horizon*(1 - epsilon)))
-_DOCSTRINGS["body_return"] = (
-    "Lemma 1's p, the return outside the worst tail. This is from the paper. See “The worst-case "
-    "value-at-risk (Theorem 2)” in the derivations."
-)
-
 tail_return = mean - std*sqrt((1 - epsilon)/(horizon*epsilon))
-_DOCSTRINGS["tail_return"] = (
-    "Lemma 1's q, the mean return in the worst tail. This is from the paper. See “The worst-case "
-    "value-at-risk (Theorem 2)” in the derivations."
+_document(
+    "The worst-case value-at-risk (Theorem 2)",
+    a2_threshold="The threshold that 1 − mean must exceed under (A2)",
+    body_return="Lemma 1's p, the return outside the worst tail",
+    tail_return="Lemma 1's q, the mean return in the worst tail",
 )
 
 long_run_growth = mean - mean**2/2 - std**2/(2*epsilon)
-_DOCSTRINGS["long_run_growth"] = (
-    "Remark 4: the limit of (6) in the horizon. This is from the paper. See “One period, and the "
-    "long run (Remarks 3 and 4)” in the derivations."
+_document(
+    "One period, and the long run (Remarks 3 and 4)",
+    long_run_growth="Remark 4: the limit of (6) in the horizon",
 )
 
 long_run_variance_coefficient = delta2/epsilon
-_DOCSTRINGS["long_run_variance_coefficient"] = (
-    "The limit of c in the horizon; that of k is √δ₁. This is ours, not the paper's. See “Moment "
-    "ambiguity (Theorem 5)” in the derivations."
+_document(
+    "Moment ambiguity (Theorem 5)", ours=True,
+    long_run_variance_coefficient="The limit of c in the horizon; that of k is √δ₁",
 )
 
 std_coefficient = sqrt(delta1) + sqrt(delta2*(1 - epsilon)/(horizon*epsilon))
-_DOCSTRINGS["std_coefficient"] = (
-    "k in Theorem 5's guarantee ½(1 − (1 − mean + k·std)² − c·std²). This is from the paper. See "
-    "“Moment ambiguity (Theorem 5)” in the derivations."
-)
-
 variance_coefficient = delta2*(horizon - 1)/(horizon*epsilon)
-_DOCSTRINGS["variance_coefficient"] = (
-    "c in Theorem 5's guarantee. This is from the paper. See “Moment ambiguity (Theorem 5)” in the "
-    "derivations."
-)
-
 worst_mean = mean - std*sqrt(delta1)
-_DOCSTRINGS["worst_mean"] = (
-    "The least portfolio mean in the set (11). This is from the paper. See “Moment ambiguity "
-    "(Theorem 5)” in the derivations."
-)
-
 worst_std = std*sqrt(delta2)
-_DOCSTRINGS["worst_std"] = (
-    "The greatest portfolio deviation in the set (11). This is from the paper. See “Moment "
-    "ambiguity (Theorem 5)” in the derivations."
+_document(
+    "Moment ambiguity (Theorem 5)",
+    std_coefficient="k in Theorem 5's guarantee ½(1 − (1 − mean + k·std)² − c·std²)",
+    variance_coefficient="c in Theorem 5's guarantee",
+    worst_mean="The least portfolio mean in the set (11)",
+    worst_std="The greatest portfolio deviation in the set (11)",
 )
 
 risk_aversion_from_coefficients = c/(1 - mean + k*std) + k/std
-_DOCSTRINGS["risk_aversion_from_coefficients"] = (
-    "The Markowitz ϱ at a maximiser of ½(1 − (1 − mean + k·std)² − c·std²). This is ours, not the "
-    "paper's. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
+_document(
+    "Risk aversion: formula (7) and the Kelly parameter", ours=True,
+    risk_aversion_from_coefficients="The Markowitz ϱ at a maximiser of ½(1 − (1 − mean + k·std)² − "
+        "c·std²)",
 )
 
 risk_aversion = (
-    sqrt((1 - epsilon) / (horizon*epsilon)) / std + (horizon - 1) / (horizon*epsilon*(1 - mean +
-    std*sqrt((1 - epsilon) / (horizon*epsilon))))
+    sqrt((1 - epsilon)/(horizon*epsilon))/std
+    + (horizon - 1)/(horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon))))
 )
-_DOCSTRINGS["risk_aversion"] = (
-    "Formula (7): the Markowitz ϱ. This is from the paper. See “Risk aversion: formula (7) and the "
-    "Kelly parameter” in the derivations."
-)
-
 kelly_from_markowitz = rho/(1 + mean*rho)
-_DOCSTRINGS["kelly_from_markowitz"] = (
-    "The fractional Kelly κ of a Markowitz portfolio, if 1 + rho·mean > 0. This is from the paper. "
-    "See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
-)
-
 kelly_risk_aversion = (
-    (sqrt((1 - epsilon) / (horizon*epsilon)) / std + (horizon - 1) / (horizon*epsilon*(1 - mean +
-    std*sqrt((1 - epsilon) / (horizon*epsilon))))) / (1 + mean*(sqrt((1 - epsilon) /
-    (horizon*epsilon)) / std + (horizon - 1) / (horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon) /
-    (horizon*epsilon))))))
+    (sqrt((1 - epsilon)/(horizon*epsilon))/std
+    + (horizon - 1)/(horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon)))))
+    /(1
+    + mean*(sqrt((1 - epsilon)/(horizon*epsilon))/std
+    + (horizon - 1)/(horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon))))))
 )
-_DOCSTRINGS["kelly_risk_aversion"] = (
-    "The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive. This is from the "
-    "paper. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
-)
-
 kelly_risk_aversion_printed = (
-    (sqrt((1 - epsilon) / (horizon*epsilon)) / std + (horizon - 1) / (horizon*epsilon*(1 - mean +
-    std*sqrt((1 - epsilon) / (horizon*epsilon))))) / (1 - mean*(sqrt((1 - epsilon) /
-    (horizon*epsilon)) / std + (horizon - 1) / (horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon) /
-    (horizon*epsilon))))))
+    (sqrt((1 - epsilon)/(horizon*epsilon))/std
+    + (horizon - 1)/(horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon)))))
+    /(1
+    - mean*(sqrt((1 - epsilon)/(horizon*epsilon))/std
+    + (horizon - 1)/(horizon*epsilon*(1 - mean + std*sqrt((1 - epsilon)/(horizon*epsilon))))))
 )
-_DOCSTRINGS["kelly_risk_aversion_printed"] = (
-    "The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2. This is from the "
-    "paper. See “Risk aversion: formula (7) and the Kelly parameter” in the derivations."
+_document(
+    "Risk aversion: formula (7) and the Kelly parameter",
+    risk_aversion="Formula (7): the Markowitz ϱ",
+    kelly_from_markowitz="The fractional Kelly κ of a Markowitz portfolio, if 1 + rho·mean > 0",
+    kelly_risk_aversion="The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive",
+    kelly_risk_aversion_printed="The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces "
+        "Table 2",
 )
 
 spike_size = std*sqrt(horizon/epsilon)
-_DOCSTRINGS["spike_size"] = (
-    "Theorem 3's Δ, the size of the one jump. This is from the paper. See “The worst-case "
-    "distribution (Theorem 3)” in the derivations."
-)
-
 return_before_rise = (
-    mean - std*sqrt((1 - epsilon) / (horizon*epsilon)) - std*sqrt(horizon/epsilon) / horizon
+    mean - std*sqrt((1 - epsilon)/(horizon*epsilon)) - std*sqrt(horizon/epsilon)/horizon
 )
-_DOCSTRINGS["return_before_rise"] = (
-    "Theorem 3's u, the return from which a path jumps up. This is from the paper. See “The "
-    "worst-case distribution (Theorem 3)” in the derivations."
-)
-
 return_before_fall = (
-    mean + std*sqrt(horizon/epsilon) / horizon - std*sqrt((1 - epsilon) / (horizon*epsilon))
+    mean + std*sqrt(horizon/epsilon)/horizon - std*sqrt((1 - epsilon)/(horizon*epsilon))
 )
-_DOCSTRINGS["return_before_fall"] = (
-    "Theorem 3's d, the return from which a path jumps down. This is from the paper. See “The "
-    "worst-case distribution (Theorem 3)” in the derivations."
+_document(
+    "The worst-case distribution (Theorem 3)",
+    spike_size="Theorem 3's Δ, the size of the one jump",
+    return_before_rise="Theorem 3's u, the return from which a path jumps up",
+    return_before_fall="Theorem 3's d, the return from which a path jumps down",
 )
 
 log_curvature = -2*(max_loss + _log_floor)/max_loss**2
-_DOCSTRINGS["log_curvature"] = (
-    "The least λ with log(1 + x) ≥ x − λx²/2 above −max_loss. This is ours, not the paper's. See "
-    "“A parabola below the logarithm (ours)” in the derivations."
-)
-
 log_curvature_series = (
-    -2*(max_loss - 2*max_loss**33/(33*(2 - max_loss)**33) - 2*max_loss**31/(31*(2 - max_loss)**31) -
-    2*max_loss**29/(29*(2 - max_loss)**29) - 2*max_loss**27/(27*(2 - max_loss)**27) -
-    2*max_loss**25/(25*(2 - max_loss)**25) - 2*max_loss**23/(23*(2 - max_loss)**23) -
-    2*max_loss**21/(21*(2 - max_loss)**21) - 2*max_loss**19/(19*(2 - max_loss)**19) -
-    2*max_loss**17/(17*(2 - max_loss)**17) - 2*max_loss**15/(15*(2 - max_loss)**15) -
-    2*max_loss**13/(13*(2 - max_loss)**13) - 2*max_loss**11/(11*(2 - max_loss)**11) -
-    2*max_loss**9/(9*(2 - max_loss)**9) - 2*max_loss**7/(7*(2 - max_loss)**7) - 2*max_loss**5/(5*(2
-    - max_loss)**5) - 2*max_loss**3/(3*(2 - max_loss)**3) - 2*max_loss/(2 - max_loss)) / max_loss**2
+    -2*(max_loss - 2*max_loss**33/(33*(2 - max_loss)**33)
+    - 2*max_loss**31/(31*(2 - max_loss)**31) - 2*max_loss**29/(29*(2 - max_loss)**29)
+    - 2*max_loss**27/(27*(2 - max_loss)**27) - 2*max_loss**25/(25*(2 - max_loss)**25)
+    - 2*max_loss**23/(23*(2 - max_loss)**23) - 2*max_loss**21/(21*(2 - max_loss)**21)
+    - 2*max_loss**19/(19*(2 - max_loss)**19) - 2*max_loss**17/(17*(2 - max_loss)**17)
+    - 2*max_loss**15/(15*(2 - max_loss)**15) - 2*max_loss**13/(13*(2 - max_loss)**13)
+    - 2*max_loss**11/(11*(2 - max_loss)**11) - 2*max_loss**9/(9*(2 - max_loss)**9)
+    - 2*max_loss**7/(7*(2 - max_loss)**7) - 2*max_loss**5/(5*(2 - max_loss)**5)
+    - 2*max_loss**3/(3*(2 - max_loss)**3) - 2*max_loss/(2 - max_loss))/max_loss**2
 )
-_DOCSTRINGS["log_curvature_series"] = (
-    "log_curvature without cancellation, to 2e-17 where max_loss ≤ 1/2. This is ours, not the "
-    "paper's. See “A parabola below the logarithm (ours)” in the derivations."
+_document(
+    "A parabola below the logarithm (ours)", ours=True,
+    log_curvature="The least λ with log(1 + x) ≥ x − λx²/2 above −max_loss",
+    log_curvature_series="log_curvature without cancellation, to 2e-17 where max_loss ≤ 1/2",
 )
 
 scaled_growth_rate = (
-    (Rational(1, 2) - (1 + std*curvature*sqrt((1 - epsilon) / (horizon*epsilon)) -
-    mean*curvature)**2/2 - std**2*curvature**2*(horizon - 1) / (2*horizon*epsilon)) / curvature
+    (Rational(1, 2)
+    - (1 + std*curvature*sqrt((1 - epsilon)/(horizon*epsilon)) - mean*curvature)**2/2
+    - std**2*curvature**2*(horizon - 1)/(2*horizon*epsilon))/curvature
 )
-_DOCSTRINGS["scaled_growth_rate"] = (
-    "The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std. This is "
-    "ours, not the paper's. See “A guarantee on actual wealth (ours)” in the derivations."
+_document(
+    "A guarantee on actual wealth (ours)", ours=True,
+    scaled_growth_rate="The guarantee on actual growth, where (A2) holds at curvature·mean and "
+        "curvature·std",
 )
 
 break_even_horizon = delta2*(1 - epsilon)/(epsilon*(sharpe - sqrt(delta1))**2)
-_DOCSTRINGS["break_even_horizon"] = (
-    "The horizon above which risk beats all cash, if sharpe > √δ₁. This is ours, not the paper's. "
-    "See “Cash, and the horizon from which risk pays (ours)” in the derivations."
+_document(
+    "Cash, and the horizon from which risk pays (ours)", ours=True,
+    break_even_horizon="The horizon above which risk beats all cash, if sharpe > √δ₁",
 )
 
 growth_margin = Rational(1, 2) - target - std**2/2 - (1 - mean)**2/2
-_DOCSTRINGS["growth_margin"] = (
-    "The mean of the quadratic growth rate, less a target. This is ours, not the paper's. See “The "
-    "least probability of missing a target (ours)” in the derivations."
-)
-
 failure_probability_saturated = (distance**2 + std**2)/(2*margin + distance**2 + std**2)
-_DOCSTRINGS["failure_probability_saturated"] = (
-    "failure_probability where 0 < margin ≤ saturation_margin, or distance = 0. This is ours, not "
-    "the paper's. See “The least probability of missing a target (ours)” in the derivations."
-)
-
 saturation_margin = std**2*(distance**2 + std**2)/(2*distance**2*horizon)
-_DOCSTRINGS["saturation_margin"] = (
-    "The growth_margin above which (A2) or its mirror holds; distance is |1 − mean|. This is ours, "
-    "not the paper's. See “The least probability of missing a target (ours)” in the derivations."
-)
-
 failure_probability = (
-    std**2/(horizon*(2*margin + std**2/horizon)**2/(distance + sqrt(distance**2 + 2*margin*horizon +
-    std**2))**2 + std**2)
+    std**2/(horizon*(2*margin + std**2/horizon)**2/(distance
+    + sqrt(distance**2 + 2*margin*horizon + std**2))**2 + std**2)
 )
-_DOCSTRINGS["failure_probability"] = (
-    "The epsilon at which a target is guaranteed, where margin > saturation_margin. This is ours, "
-    "not the paper's. See “The least probability of missing a target (ours)” in the derivations."
+_document(
+    "The least probability of missing a target (ours)", ours=True,
+    growth_margin="The mean of the quadratic growth rate, less a target",
+    failure_probability_saturated="failure_probability where 0 < margin ≤ saturation_margin, or "
+        "distance = 0",
+    saturation_margin="The growth_margin above which (A2) or its mirror holds; distance is |1 − "
+        "mean|",
+    failure_probability="The epsilon at which a target is guaranteed, where margin > "
+        "saturation_margin",
 )
 
 tilted_curvature = (_rise - max_loss*theta)/(max_loss**2*theta)
-_DOCSTRINGS["tilted_curvature"] = (
-    "The least h with (1 + r)^−θ ≤ 1 − θr + θhr² above −L. This is ours, not the paper's. See “A "
-    "parabola above a negative power (ours)” in the derivations."
-)
-
 tilted_curvature_slope = (
-    (-max_loss - _log_floor*(_rise + 1)) / (max_loss**2*theta) - (_rise - max_loss*theta) /
-    (max_loss**2*theta**2)
+    (-max_loss - _log_floor*(_rise + 1))/(max_loss**2*theta)
+    - (_rise - max_loss*theta)/(max_loss**2*theta**2)
 )
-_DOCSTRINGS["tilted_curvature_slope"] = (
-    "The derivative of tilted_curvature in theta. This is ours, not the paper's. See “A parabola "
-    "above a negative power (ours)” in the derivations."
-)
-
 tilted_curvature_bend = (
-    _log_floor**2*(_rise + 1) / (max_loss**2*theta) + 2*(_rise - max_loss*theta) /
-    (max_loss**2*theta**3) - 2*(-max_loss - _log_floor*(_rise + 1)) / (max_loss**2*theta**2)
+    _log_floor**2*(_rise + 1)/(max_loss**2*theta)
+    + 2*(_rise - max_loss*theta)/(max_loss**2*theta**3)
+    - 2*(-max_loss - _log_floor*(_rise + 1))/(max_loss**2*theta**2)
 )
-_DOCSTRINGS["tilted_curvature_bend"] = (
-    "The second derivative of tilted_curvature in theta. This is ours, not the paper's. See “A "
-    "parabola above a negative power (ours)” in the derivations."
+_document(
+    "A parabola above a negative power (ours)", ours=True,
+    tilted_curvature="The least h with (1 + r)^−θ ≤ 1 − θr + θhr² above −L",
+    tilted_curvature_slope="The derivative of tilted_curvature in theta",
+    tilted_curvature_bend="The second derivative of tilted_curvature in theta",
 )
 
 path_drift = mean - curvature*(mean**2 + std**2)
-_DOCSTRINGS["path_drift"] = (
-    "g in log wealth ≥ gt − d, for any mean up to the true one; curvature is h. This is ours, not "
-    "the paper's. See “Independent returns: the Chernoff bound (ours)” in the derivations."
-)
-
 path_dip = -_log_epsilon/theta
-_DOCSTRINGS["path_dip"] = (
-    "The offset d in log wealth ≥ gt − d. This is ours, not the paper's. See “Independent returns: "
-    "the Chernoff bound (ours)” in the derivations."
-)
-
 path_log_wealth = drift*periods - dip
-_DOCSTRINGS["path_log_wealth"] = (
-    "The lower bound gt − d on log wealth after this many periods. This is ours, not the paper's. "
-    "See “Independent returns: the Chernoff bound (ours)” in the derivations."
-)
-
 kelly_tolerance_inverse = (
-    mean + delta2*tolerance/(1 - sqrt(delta1) * tolerance/std) - std*sqrt(delta1)
+    mean + delta2*tolerance/(1 - sqrt(delta1)*tolerance/std) - std*sqrt(delta1)
 )
-_DOCSTRINGS["kelly_tolerance_inverse"] = (
-    "The 1/(2h) at which a Markowitz portfolio is best, if std > √δ₁·tolerance. This is ours, not "
-    "the paper's. See “Independent returns: the Chernoff bound (ours)” in the derivations."
+_document(
+    "Independent returns: the Chernoff bound (ours)", ours=True,
+    path_drift="g in log wealth ≥ gt − d, for any mean up to the true one; curvature is h",
+    path_dip="The offset d in log wealth ≥ gt − d",
+    path_log_wealth="The lower bound gt − d on log wealth after this many periods",
+    kelly_tolerance_inverse="The 1/(2h) at which a Markowitz portfolio is best, if std > "
+        "√δ₁·tolerance",
 )
 
 geometric_sum = _expm1_xt/_expm1_x
-_DOCSTRINGS["geometric_sum"] = (
-    "The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0. This is ours, not the paper's. See “The lowest "
-    "point, withdrawals and savings (ours)” in the derivations."
+_document(
+    "The lowest point, withdrawals and savings (ours)", ours=True,
+    geometric_sum="The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0",
 )
 
 effective_horizon = horizon/variance_ratio
-_DOCSTRINGS["effective_horizon"] = (
-    "The horizon at which uncorrelated returns have the same guaranteed growth rate. This is ours, "
-    "not the paper's. See “Autocorrelation (ours)” in the derivations."
-)
-
 equal_correlation = (variance_ratio - 1)/(horizon - 1)
-_DOCSTRINGS["equal_correlation"] = (
-    "The correlation of every two periods that gives this variance ratio, if horizon > 1. This is "
-    "ours, not the paper's. See “Autocorrelation (ours)” in the derivations."
+_document(
+    "Autocorrelation (ours)", ours=True,
+    effective_horizon="The horizon at which uncorrelated returns have the same guaranteed growth "
+        "rate",
+    equal_correlation="The correlation of every two periods that gives this variance ratio, if "
+        "horizon > 1",
 )
 
 mean_allowance = (
-    std*(sqrt((1 - epsilon) * (1/horizon + 1/rows) / epsilon) - sqrt((1 - epsilon) /
-    (horizon*epsilon)))
+    std*(sqrt((1 - epsilon)*(1/horizon + 1/rows)/epsilon) - sqrt((1 - epsilon)/(horizon*epsilon)))
 )
-_DOCSTRINGS["mean_allowance"] = (
-    "The deduction from the mean in formula (6) for an estimation error of variance std²/rows. "
-    "This is ours, not the paper's. See “An allowance for estimation error (ours)” in the "
-    "derivations."
-)
-
 drift_allowance = horizon*std**2*theta/(2*rows)
-_DOCSTRINGS["drift_allowance"] = (
-    "The deduction from path_drift for a normal error of variance std²/rows in the mean. This is "
-    "ours, not the paper's. See “An allowance for estimation error (ours)” in the derivations."
+_document(
+    "An allowance for estimation error (ours)", ours=True,
+    mean_allowance="The deduction from the mean in formula (6) for an estimation error of variance "
+        "std²/rows",
+    drift_allowance="The deduction from path_drift for a normal error of variance std²/rows in the "
+        "mean",
 )
 
 __all__ = [

@@ -57,7 +57,8 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
             run_commands(text, capsys)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
+# The tutorial's module is run by tests/derivations/test_tutorial.py.
+@pytest.mark.parametrize("page", [x for x in PAGES if x.stem != "adding-a-derivation"], ids=name)
 def test_no_python_example_escapes_the_test(page):
     assert "python" not in {language for language, _ in blocks(page)}
 

@@ -2,7 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 import sympy
 from sympy import Expr, Symbol
@@ -14,6 +15,7 @@ from derivations.proof.page import Formula, Page
 from derivations.writers.terms import ordered_terms
 
 _WIDTH = 100
+_OPERATOR = re.compile(r" [-+] |(?<=\))(/|\*(?!\*))")
 # Each public symbol, with what SymPy may assume of it and what it means.
 _SYMBOLS = {
     "mean": ("real", "m, the mean of the portfolio's return in one period"),
@@ -85,6 +87,12 @@ def describe(formula: Expr | str) -> str:
             return docstring
     raise DataError(f"rgop.symbolic has no {formula!r}. Its names are {', '.join(_DOCSTRINGS)}.")
 
+
+def _document(section: str, *, ours: bool = False, **summaries: str) -> None:
+    origin = "This is ours, not the paper's." if ours else "This is from the paper."
+    for name, summary in summaries.items():
+        _DOCSTRINGS[name] = f"{summary}. {origin} See “{section}” in the derivations."
+
 '''
 _FOOTER = """\
 # So that help(rgop.symbolic) lists them all.
@@ -97,14 +105,15 @@ def symbolic_module(pages: Iterable[Page]) -> str:
     names = sorted(["describe", *_SYMBOLS, *(formula.name for formula, _ in formulas)])
     if len(set(names)) < len(names):
         raise ProofError("A formula has the name of a symbol. Rename one in writers/symbolic.py.")
+    sections = groupby(formulas, lambda x: (x[1].title, x[0].ours or x[1].title.endswith("(ours)")))
     parts = [
         _HEADER,
-        *(
-            _entry(name, f'Symbol("{name}", {assumption}=True)', f"{meaning}.")
-            for name, (assumption, meaning) in _SYMBOLS.items()
-        ),
+        "".join(f'{x} = Symbol("{x}", {sign}=True)\n' for x, (sign, _) in _SYMBOLS.items())
+        + "_DOCSTRINGS.update(\n"
+        + "".join(_keyword(name, f"{meaning}.") for name, (_, meaning) in _SYMBOLS.items())
+        + ")\n",
         "".join(f"_{name} = {value}\n" for name, value in _TRANSCENDENTAL.items()),
-        *(_entry(x.name, expression(x), _docstring(x, page)) for x, page in formulas),
+        *(_section(title, [x for x, _ in group], ours=ours) for (title, ours), group in sections),
         "__all__ = [\n" + _indented(" ".join(f'"{name}",' for name in names)) + "\n]\n",
         _FOOTER,
     ]
@@ -113,6 +122,12 @@ def symbolic_module(pages: Iterable[Page]) -> str:
 
 def expression(formula: Formula) -> str:
     """The source of one expression, which is read back and checked against the derived value."""
+    for symbol in formula.arguments:
+        if _NAMES[symbol].lstrip("_") not in {*_SYMBOLS, *_TRANSCENDENTAL}:
+            raise ProofError(
+                f"The argument {_NAMES[symbol]} of {formula.name} has no meaning. "
+                "Add it to _SYMBOLS in derivations/writers/symbolic.py."
+            )
     source: str = _Printer().doprint(formula.value)
     known = {_NAMES[symbol]: symbol for symbol in formula.arguments}
     read = eval(source, {"Rational": sympy.Rational, "sqrt": sympy.sqrt, **known})
@@ -120,22 +135,42 @@ def expression(formula: Formula) -> str:
     return source
 
 
-def _docstring(formula: Formula, page: Page) -> str:
+def _section(title: str, formulas: Sequence[Formula], *, ours: bool) -> str:
+    """The assignments of one derivation's formulas, and then their docstrings."""
+    assignments = "".join(_assignment(formula.name, expression(formula)) for formula in formulas)
+    summaries = "".join(_keyword(formula.name, _summary(formula)) for formula in formulas)
+    origin = " ours=True," if ours else ""
+    return f'{assignments}_document(\n    "{title}",{origin}\n{summaries})\n'
+
+
+def _summary(formula: Formula) -> str:
+    """The formula's summary, without the arguments that only the numeric code has."""
     clauses = [x for x in formula.summary.split("; ") if x.split()[0] not in _TRANSCENDENTAL]
-    summary = "; ".join(clauses).replace("risk_aversion·", "rho·")
-    ours = formula.ours or page.title.endswith("(ours)")
-    origin = "This is ours, not the paper's." if ours else "This is from the paper."
-    return f"{summary}. {origin} See “{page.title}” in the derivations."
+    return "; ".join(clauses).replace("risk_aversion·", "rho·")
 
 
-def _entry(name: str, value: str, docstring: str) -> str:
-    assignment = f"{name} = {value}"
-    if len(assignment) > _WIDTH:
-        breakable = re.sub(r"(?<=\))([*/])(?!\*)", r" \1 ", value)
-        assignment = f"{name} = (\n{_indented(breakable)}\n)"
-    lines = textwrap.wrap(docstring, _WIDTH - len('    " "'), break_on_hyphens=False)
-    text = ' "\n    "'.join(lines)
-    return f'{assignment}\n_DOCSTRINGS["{name}"] = (\n    "{text}"\n)\n'
+def _assignment(name: str, value: str) -> str:
+    if len(line := f"{name} = {value}") <= _WIDTH:
+        return f"{line}\n"
+    lines = []
+    while len(value) > _WIDTH - 4:
+        places = [x.start() for x in _OPERATOR.finditer(value, 1, _WIDTH - 4)]
+        end = min(reversed(places), key=lambda place: _binding(value, place))
+        lines.append(value[:end])
+        value = value[end:].lstrip()
+    return f"{name} = (\n" + "".join(f"    {line}\n" for line in [*lines, value]) + ")\n"
+
+
+def _binding(source: str, place: int) -> tuple[int, bool]:
+    """How tightly the operator at `place` binds. A line is best broken at the loosest."""
+    return source.count("(", 0, place) - source.count(")", 0, place), source[place] in "*/"
+
+
+def _keyword(name: str, text: str) -> str:
+    """A keyword argument whose value is `text`, over several lines if it is long."""
+    start = f'    {name}="'
+    lines = textwrap.wrap(text, _WIDTH - len(start) - 2, break_on_hyphens=False)
+    return start + ' "\n        "'.join(lines) + '",\n'
 
 
 def _indented(text: str) -> str:

@@ -5,6 +5,8 @@ import importlib.util
 from dataclasses import dataclass
 from pathlib import Path
 
+from derivations.proof.errors import ProofError
+
 _TAKE_SIZES_OR_BOUNDS = ("range", "sympy.eye", "sympy.ones", "sympy.Matrix", "between")
 
 
@@ -15,10 +17,14 @@ class Mutant:
     line: str
     change: str
 
-    def run(self):
+    def survives(self):
         tree = ast.parse(source(self.module))
         _mutate(list(ast.walk(tree))[self.position])
-        exec(compile(tree, f"<mutant of {self.module}>", "exec"), {"__name__": __name__})
+        try:
+            exec(compile(tree, f"<mutant of {self.module}>", "exec"), {"__name__": __name__})
+        except ProofError:
+            return False
+        return True
 
 
 def source(module):
@@ -29,7 +35,9 @@ def mutants(module):
     """One mutant for each +, − and whole number in the mathematics, in the order of the text."""
     text = source(module)
     nodes = list(ast.walk(ast.parse(text)))
-    skipped = {id(inner) for node in nodes for part in _plumbing(node) for inner in ast.walk(part)}
+    skipped = {
+        id(inner) for node in nodes for part in _not_mathematics(node) for inner in ast.walk(part)
+    }
     found = []
     for position, node in enumerate(nodes):
         if id(node) not in skipped and _is_mutable(node):
@@ -38,7 +46,7 @@ def mutants(module):
     return [mutant for _, mutant in sorted(found, key=lambda pair: pair[0])]
 
 
-def _plumbing(node):
+def _not_mathematics(node):
     """The parts of a node that are indices, sizes, text or the bounds of an assumption.
 
     Raising such a bound mostly narrows the assumption, and so leaves a true claim.

@@ -3,7 +3,6 @@
 import pytest
 
 from derivations.contents import MODULES, derive_all
-from derivations.proof.errors import ProofError
 from tests.derivations.mutants import mutants
 
 # Mutants that are still true, as the changed part and a piece of its line.
@@ -33,21 +32,13 @@ STILL_TRUE = {
 }
 
 
-def survives(mutant):
-    try:
-        mutant.run()
-    except ProofError:
-        return False
-    return True
-
-
 @pytest.mark.parametrize("module", MODULES)
 def test_every_false_mutant_is_caught(module):
-    # What a mutant imports is proved first, so that only the mutation can fail.
+    # What a mutant imports is derived first, so that only the mutation can fail.
     derive_all()
     candidates = mutants(module)
     assert candidates, "the derivation has no sign or whole number to change"
-    survivors = [mutant for mutant in candidates if survives(mutant)]
+    survivors = [mutant for mutant in candidates if mutant.survives()]
     expected = STILL_TRUE.get(module, [])
     assert len(survivors) == len(expected), survivors
     for mutant, (change, line) in zip(survivors, expected, strict=True):
