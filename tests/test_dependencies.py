@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 from rgop._base.arrays import read_only
 from rgop.model.labels import labelled
-from rgop.solvers import conic, subproblem
+from rgop.solvers import conic, quadratic
 from rgop.solvers.quadratic import DAQP_SETTINGS, daqp_constraints
 
 # Minimising ½‖w‖² + PULL'w puts w₀ on its upper bound, w₁ on its lower and w₂ on the row's limit.
@@ -38,7 +38,7 @@ def test_daqp_multipliers_are_positive_above_negative_below_and_exactly_zero_bet
     data = daqp_data()
     answers = daqp.solve(*daqp_data(), **DAQP_SETTINGS), daqp_model(data)[0].solve()
     for weights, _, flag, info in answers:
-        assert flag > 0
+        assert flag == quadratic._DAQP_OPTIMAL
         assert weights == pytest.approx(OPTIMUM, abs=1e-15)
         assert info["lam"] == pytest.approx([*ON_BOUNDS, BUDGET_PRICE, ROW_PRICE], abs=1e-14)
         assert not info["lam"][2:4].any()
@@ -46,11 +46,11 @@ def test_daqp_multipliers_are_positive_above_negative_below_and_exactly_zero_bet
 
 def test_daqp_flags_an_infeasible_problem_apart_from_other_failures():
     data = daqp_data(limits=np.array([-1.0]))
-    assert daqp_model(data)[0].solve()[2] == subproblem._DAQP_INFEASIBLE
-    assert daqp_model(daqp_data(hessian=-np.eye(4)))[1] < subproblem._DAQP_INFEASIBLE
+    assert daqp_model(data)[0].solve()[2] == quadratic._DAQP_INFEASIBLE
+    assert daqp_model(daqp_data(hessian=-np.eye(4)))[1] < quadratic._DAQP_INFEASIBLE
 
 
-@pytest.mark.parametrize("looser", [{}, *subproblem._RETRY_SETTINGS])
+@pytest.mark.parametrize("looser", [{}, *quadratic._RETRY_SETTINGS])
 def test_daqp_keeps_our_settings_through_setup(looser):
     data, model = daqp_data(), daqp.Model()
     model.settings = wanted = DAQP_SETTINGS | looser

@@ -1,4 +1,4 @@
-"""The bracket around a guarantee that has a closed form, by program (21)."""
+"""Exact lower and upper bounds on a guarantee that has a closed form, by program (21)."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop.certificate import checker, document
-from rgop.certificate.closed_form import ClosedFormWitness
+from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.exact_weights import UNTRADED, exactly_feasible
 from rgop.certificate.optimality import all_cash_witness, optimality_witness
 from rgop.errors import CertificateError
@@ -27,13 +27,16 @@ _TIGHT = 1e-11
 def closed_form_bracket(
     record: dict[str, Any], question: Question, held: Floats, problem: Problem | None
 ) -> document.Bracket:
-    """With a `problem`, the upper end covers all its feasible weights."""
+    """The bounds and their witness. With a `problem`, the upper one covers all feasible weights."""
     return bracket_of(exact_problem(record, question, held), question, held, problem)
 
 
 def exact_problem(record: dict[str, Any], question: Question, held: Floats) -> checker.Problem:
-    """The problem as the checker reads it. If nothing is traded, no trade can make up for the
-    rounding in the holdings' sum, so the one with most room is first changed in `record`."""
+    """The problem in rational numbers, as the checker reads it.
+
+    If nothing is traded, no trade can make up for rounding in the holdings' sum. The holding with
+    the most room is then adjusted in `record`.
+    """
     polytope = question.polytope()
     if "trading" in record and question.constraints is not None and polytope.holdings is not None:
         holdings = record["trading"]["holdings"]
@@ -50,7 +53,7 @@ def bracket_of(
 ) -> document.Bracket:
     if problem is None or exact.constraints is None:
         weights = [Fraction(weight) for weight in document.serialise(held)]
-        instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
+        instance = closed_form_instance(exact, weights)
         dual = ClosedFormWitness(instance).dual()
         upper = checker.upper_bound(instance, document.serialise(dual))
     else:
@@ -58,8 +61,8 @@ def bracket_of(
         solution, _, tangency = dispatch.solve(problem, "auto")
         scale = question.polytope().row_scale()
         if tangency is None and problem.polytope.max_turnover == 0:
-            unpriced = np.zeros_like(solution.multipliers)
-            tangency = Tangency(0, Solution(solution.weights, 1, unpriced, solution.free))
+            no_multipliers = np.zeros_like(solution.multipliers)
+            tangency = Tangency(0, Solution(solution.weights, 1, no_multipliers, solution.free))
         if not problem.has_cash or solution.weights[:-1].any():
             dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
         elif tangency is not None:
@@ -70,7 +73,7 @@ def bracket_of(
         tight = problem.polytope.limits - problem.polytope.rows @ held <= _TIGHT
         binding = np.flatnonzero(tight & (solution.multipliers[1 : 1 + len(tight)] > 0)).tolist()
         weights = exactly_feasible(held, exact.constraints, binding)
-        instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
+        instance = closed_form_instance(exact, weights)
 
     primal, lower = ClosedFormWitness(instance).primal()
     lower += exact.trading.drag(weights, False)

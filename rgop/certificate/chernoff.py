@@ -1,4 +1,4 @@
-"""The bracket under independent returns: a θ for the lower end, and chords for the upper.
+"""Exact bounds under independent returns: a Chernoff bound below, an outer approximation above.
 
 The best guarantee over θ is mean − φ(second moment) for a concave φ. Replacing φ by its chords
 leaves a fractional Kelly problem for each, whose tangent bounds it. The chord with the highest
@@ -19,7 +19,8 @@ from rgop._base.domain import ACTIVE_SET
 from rgop._base.progress import progress
 from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
-from rgop.certificate.optimality import cost_multiplier, named_prices, price_scale
+from rgop.certificate.closed_form import closed_form_instance
+from rgop.certificate.optimality import cost_multiplier, multiplier_scale, named_multipliers
 from rgop.formulas import _generated as formulas
 from rgop.formulas.chernoff import ChernoffBound
 from rgop.model.question import Question
@@ -43,19 +44,21 @@ def chernoff_bracket(
     theta: float,
     promises: Mapping[str, tuple[dict[str, float], float | None]],
 ) -> document.Bracket:
-    """`promises` gives each one's claim, and the θ that shows it."""
+    """The bounds and their witness. `promises` gives each path claim, and the θ that proves it."""
     exact = exact_problem(record, question, held)
     weights, lower, upper, witness, *_ = bracket_of(exact, question, held, problem)
-    instance = checker.Instance(exact, checker.PROGRAMS["21"], weights)
-    drift, dip = checker.path_floor(instance, tilt := _tilt(instance, theta))
-    if (rate := drift - dip / exact.horizon + exact.trading.drag(weights, False)) > lower:
+    instance = closed_form_instance(exact, weights)
+    drift, offset = checker.path_floor(instance, tilt := _chernoff_witness(instance, theta))
+    if (rate := drift - offset / exact.horizon + exact.trading.drag(weights, False)) > lower:
         lower, witness["primal"] = document.rounded(rate, CLAIM_PLACES, up=False), tilt
 
     known = max(lower, upper)
     width = _WIDTH * (abs(float(known)) + question.mean_and_std(held)[1]) + 1e-18
-    ceiling = _ceiling(exact, question, held, problem, theta, float(known) + width)
+    ceiling = _upper_bound_witness(exact, question, held, problem, theta, float(known) + width)
     upper = max(known, checker.exponential_ceiling(exact, weights, ceiling))
-    chernoff = {name: shown and _tilt(instance, shown) for name, (_, shown) in promises.items()}
+    chernoff = {
+        name: shown and _chernoff_witness(instance, shown) for name, (_, shown) in promises.items()
+    }
     return document.Bracket(
         weights,
         lower,
@@ -66,49 +69,49 @@ def chernoff_bracket(
     )
 
 
-def _tilt(instance: checker.Instance, theta: float) -> Any:
+def _chernoff_witness(instance: checker.Instance, theta: float) -> Any:
     problem = instance.problem
-    doubt = problem.delta1 * instance.variance
-    lowest = instance.portfolio_mean - (doubt and checker.root(doubt, True))
+    squared_radius = problem.delta1 * instance.variance
+    lowest = instance.portfolio_mean - (squared_radius and checker.root(squared_radius, True))
     peak = 1 / (2 * checker.tilt(problem, Fraction(repr(theta)), True)[0])
     return document.serialise({"theta": theta, "mean": checker.rounded(min(lowest, peak), False)})
 
 
-def _ceiling(
+def _upper_bound_witness(
     exact: checker.Problem,
     question: Question,
     held: Floats,
     problem: Problem | None,
     theta: float,
-    enough: float,
+    target: float,
 ) -> Any:
     chernoff = ChernoffBound(float(exact.max_loss or 0), question.epsilon)
-    pieces, thetas = _Pieces(exact, question, held, problem), [theta]
+    problems, thetas = _ChordProblems(exact, question, held, problem), [theta]
     for _ in progress(range(_MOST_KNOTS), "building the certificate"):
         exact_lines = checker.chords(exact, [Fraction(repr(each)) for each in thetas])
         lines = [(float(height), float(slope)) for height, slope in exact_lines]
-        found = [pieces.at(slope, enough + height) for height, slope in lines]
-        bound, second = max(
-            (piece.drift - height, piece.second)
-            for piece, (height, _) in zip(found, lines, strict=True)
+        found = [problems.at(slope, target + height) for height, slope in lines]
+        bound, second_moment = max(
+            (chord.drift - height, chord.second_moment)
+            for chord, (height, _) in zip(found, lines, strict=True)
         )
-        knot = chernoff.theta_at_horizon(second, question.horizon)
+        knot = chernoff.theta_at_horizon(second_moment, question.horizon)
         is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
-        if bound <= enough or is_known or len(thetas) == _MOST_KNOTS:
+        if bound <= target or is_known or len(thetas) == _MOST_KNOTS:
             break
         thetas = sorted([*thetas, knot], reverse=True)
-    return document.serialise({"thetas": thetas, "pieces": [piece.tangent for piece in found]})
+    return document.serialise({"thetas": thetas, "pieces": [chord.tangent for chord in found]})
 
 
-class _Piece(NamedTuple):
-    """The best drift at some h, net of the cost; the second moment there; and the tangent."""
+class _ChordBound(NamedTuple):
+    """One chord's bound: the best drift net of costs, its second moment, and its tangent."""
 
     drift: float
-    second: float
+    second_moment: float
     tangent: dict[str, Any]
 
 
-class _Pieces:
+class _ChordProblems:
     def __init__(
         self, exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
     ) -> None:
@@ -117,14 +120,17 @@ class _Pieces:
         self.row_scale = question.polytope().row_scale()
         self.solved, self.tangency = cache(self._solved), cache(self._tangency)
 
-    def at(self, curvature: float, enough: float) -> _Piece:
-        """A steep chord allows so little variance that solvers lose it in rounding. There the
-        parabola's peak or the tangent at all cash usually serves, being at most `enough`."""
-        if self.problem is not None and (peak := 1 / (4 * curvature)) <= enough:
-            free = np.zeros_like(price_scale(self.problem, self.row_scale))
+    def at(self, curvature: float, target: float) -> _ChordBound:
+        """The bound for the chord with this slope.
+
+        A steep chord allows so little variance that solvers lose it in rounding. There the
+        parabola's vertex or the tangent at all cash serves, if it is at most `target`.
+        """
+        if self.problem is not None and (peak := 1 / (4 * curvature)) <= target:
+            free = np.zeros_like(multiplier_scale(self.problem, self.row_scale))
             holdings = self.problem.polytope.holdings
             level = 0 * self.held
-            return _Piece(
+            return _ChordBound(
                 peak, 0, self._tangent(0.0, level, free, level if holdings is None else holdings)
             )
         if self.problem is not None and (rate := self.question.cash_rate) is not None:
@@ -133,16 +139,16 @@ class _Pieces:
                 weights = cash.all_cash(self.question.size)
                 excess = max(tangency.sharpe - reward * self.delta1**0.5, 0)
                 drift = ((1 - reward) ** 2 + excess**2 / self.delta2) / (4 * curvature)
-                drift += reward * rate + self._drag(weights)
-                if drift <= enough:
-                    prices = tangency.solution.multipliers / tangency.solution.risk_tolerance
-                    return _Piece(
-                        drift, 0, self._tangent(reward, tangency.direction, prices, weights)
+                drift += reward * rate + self._cost_per_period(weights)
+                if drift <= target:
+                    duals = tangency.solution.multipliers / tangency.solution.risk_tolerance
+                    return _ChordBound(
+                        drift, 0, self._tangent(reward, tangency.direction, duals, weights)
                     )
         return self.solved(curvature)
 
     def _tangency(self, reward: float) -> cash.Tangency | None:
-        """The best way out of cash when the mean counts `reward` times."""
+        """The tangency portfolio when the means are multiplied by `reward`."""
         assert self.problem is not None
         try:
             return cash.tangency_portfolio(
@@ -151,60 +157,63 @@ class _Pieces:
         except NotConvergedError:
             return None
 
-    def _solved(self, curvature: float) -> _Piece:
+    def _solved(self, curvature: float) -> _ChordBound:
         weights, found, delta1, delta2 = self.held, None, self.delta1, self.delta2
         if self.problem is not None:
             kelly = self.problem._replace(k=delta1**0.5, c=delta2, curvature=2 * curvature)
-            found = self._past_the_peak(kelly) or dispatch.solve(kelly, "auto")
+            found = self._saturated_optimum(kelly) or dispatch.solve(kelly, "auto")
             weights = found.solution.weights
         mean, std = self.question.mean_and_std(weights)
         lowest = formulas.worst_mean(mean, std, delta1)
         reward = max(1 - 2 * curvature * lowest, 0.0)
         factor = 2 * curvature * delta2 + reward * delta1**0.5 / std if std else 0.0
-        anchor, prices = factor * weights, found and factor * found.solution.multipliers
+        anchor, duals = factor * weights, found and factor * found.solution.multipliers
         if found and found.tangency and not std:
-            # At the kink of all cash, the best way out of it levels the tangent.
+            # At the kink of all cash, the tangency direction makes the tangent flat.
             _, tolerance, multipliers, _ = found.tangency.solution
-            anchor, prices = reward * found.tangency.direction, reward * multipliers / tolerance
+            anchor, duals = reward * found.tangency.direction, reward * multipliers / tolerance
         lowest, worst_std = min(lowest, 0.5 / curvature), formulas.worst_std(std, delta2)
-        drift = formulas.path_drift(lowest, worst_std, curvature) + self._drag(weights)
-        return _Piece(
-            drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, prices, weights)
+        drift = formulas.path_drift(lowest, worst_std, curvature) + self._cost_per_period(weights)
+        return _ChordBound(
+            drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, duals, weights)
         )
 
-    def _past_the_peak(self, kelly: Problem) -> dispatch.Optimum | None:
-        """The optimum, if a higher mean adds nothing there. Newton's method needs a risk tolerance
-        above 0, so it is given the same problem without the means."""
+    def _saturated_optimum(self, kelly: Problem) -> dispatch.Optimum | None:
+        """The optimum if it lies past the quadratic's vertex, where the mean no longer counts.
 
-        def is_past(weights: Floats) -> bool:
+        Newton's method needs a positive risk tolerance, so it is given the problem without the
+        means.
+        """
+
+        def is_saturated(weights: Floats) -> bool:
             mean, std = self.question.mean_and_std(weights)
             return std > 0 and kelly.curvature * formulas.worst_mean(mean, std, self.delta1) >= 1
 
-        if kelly.suits_active_set or not is_past(weights := self.held):
+        if kelly.suits_active_set or not is_saturated(weights := self.held):
             return None
         flat = kelly._replace(mean=0 * kelly.mean, fixed_tolerance=1 / (kelly.curvature * kelly.c))
         for _ in range(_MOST_COST_STEPS):
-            spread = kelly.cost_horizon / cost_multiplier(kelly, weights)
+            cost_horizon = kelly.cost_horizon / cost_multiplier(kelly, weights)
             try:
-                solution = newton.solve(flat._replace(cost_horizon=spread))
+                solution = newton.solve(flat._replace(cost_horizon=cost_horizon))
             except NotConvergedError:
                 return None
             before, weights = weights, solution.weights
             if abs(kelly.paid(weights) - kelly.paid(before)) < 1e-12:
                 break
-        return dispatch.Optimum(solution, ACTIVE_SET, None) if is_past(weights) else None
+        return dispatch.Optimum(solution, ACTIVE_SET, None) if is_saturated(weights) else None
 
-    def _drag(self, weights: Floats) -> float:
+    def _cost_per_period(self, weights: Floats) -> float:
         return self.question.log_left(weights) / self.question.horizon
 
     def _tangent(
-        self, reward: float, anchor: Floats, prices: Floats | None, weights: Floats
+        self, reward: float, anchor: Floats, duals: Floats | None, weights: Floats
     ) -> dict[str, Any]:
         tangent = {"reward": reward, "anchor": anchor[: len(self.exact.mean)]}
         problem, constraints = self.problem, self.exact.constraints
-        if problem is None or constraints is None or prices is None:
+        if problem is None or constraints is None or duals is None:
             return tangent
-        unscaled = (prices / price_scale(problem, self.row_scale)).tolist()
-        return tangent | named_prices(
+        unscaled = (duals / multiplier_scale(problem, self.row_scale)).tolist()
+        return tangent | named_multipliers(
             constraints, problem, unscaled, cost_multiplier(problem, weights)
         )

@@ -18,8 +18,13 @@ _HALF = Fraction(1, 2)
 _PLACES = 45
 
 
+def closed_form_instance(problem: checker.Problem, weights: checker.Vector) -> checker.Instance:
+    """Program (21) at these weights."""
+    return checker.Instance(problem, checker.PROGRAMS["21"], weights)
+
+
 class ClosedFormWitness:
-    """The witnesses for one portfolio, with or without ambiguous moments."""
+    """The primal and dual witnesses for one portfolio, with or without ambiguous moments."""
 
     def __init__(self, instance: checker.Instance) -> None:
         import mpmath  # most runs make no certificate
@@ -57,9 +62,10 @@ class ClosedFormWitness:
         return {"radius": radius, "low": low, "high": high}, min(at_low, at_high)
 
     def dual(self, most_drop: Fraction | None = None) -> dict[str, Any]:
-        """The ε-tail with the least growth, of those with a mean within `most_drop` of the whole's.
+        """The dual witness: the moments of the worst ε-tail of the distribution.
 
-        It takes all the variance that the rest can spare.
+        The tail's mean is within `most_drop` of the overall mean, and it takes all the variance
+        that the rest can spare.
         """
         peak = 1 / self.instance.problem.flattest
         radius = self._radius(outward=False)
@@ -91,7 +97,8 @@ class ClosedFormWitness:
     def _parabolas(
         self, mean: Fraction, least: Fraction
     ) -> Iterator[tuple[Fraction, Fraction, Fraction]]:
-        """Each A(x − b)² that may be optimal, and the highest ℓ with ℓ − x + least·x² below it.
+        """The candidate majorants A(x − b)², each with the highest ℓ for which it stays above ℓ − x
+        + least·x².
 
         Under (A2) it vanishes at the body's return and touches the shortfall at the tail's.
         """

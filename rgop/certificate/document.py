@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop._base.fields import require_handled
 from rgop._version import __version__
 from rgop.certificate import checker
 from rgop.certificate.origin import data_record
@@ -21,7 +22,7 @@ from rgop.certificate.stored import Certificate
 from rgop.certificate.verdict import checked_verdict
 from rgop.errors import CertificateError
 from rgop.model.covariance import Covariance, FactorModel
-from rgop.model.polytope import Polytope
+from rgop.model.polytope import LINEAR_FIELDS, Polytope
 from rgop.model.question import Question
 
 _LARGEST_SIMPLE_DENOMINATOR = 10**6
@@ -69,12 +70,15 @@ def _fraction_text(value: Fraction) -> str:
 
 
 def rounded(value: Fraction, places: int, *, up: bool) -> Fraction:
-    """`value` moved down or up to a short decimal."""
+    """`value` rounded down or up to this many decimal places."""
     return Fraction((math.ceil if up else math.floor)(value * 10**places), 10**places)
 
 
-def intended(value: float) -> str:
-    """A limit as its author meant it. Three bounds of 0.3333333333333333 would not add up to 1."""
+def simplest_exact(value: float) -> str:
+    """A float as exact text: the simple fraction that rounds to it, if there is one.
+
+    Three bounds of 0.3333333333333333 would not add up to 1, but three of 1/3 do.
+    """
     text = repr(float(value))
     if len(text) < 16:
         return text
@@ -85,6 +89,10 @@ def intended(value: float) -> str:
 def problem_record(question: Question) -> dict[str, Any]:
     """The `problem` field for exact moments, which other assumptions amend."""
     polytope = None if question.constraints is None else question.polytope()
+    if polytope is not None:
+        require_handled(polytope, "a certificate", (*LINEAR_FIELDS, "max_turnover", "max_gross"))
+    if question.trading is not None:
+        require_handled(question.trading, "a certificate", ("holdings", "cost"))
     trading = {"trading": _trading_record(question)} if question.has_trading_terms else {}
     return {
         "mean": serialise(question.market.mean),
@@ -103,14 +111,16 @@ def _trading_record(question: Question) -> dict[str, Any]:
     polytope, zeros = question.polytope(), np.zeros(question.size)
     limits = {"max_turnover": polytope.max_turnover, "max_gross": polytope.max_gross}
     return {
-        "holdings": _all_intended(zeros if polytope.holdings is None else polytope.holdings),
+        "holdings": _all_simplest_exact(zeros if polytope.holdings is None else polytope.holdings),
         "cost": serialise(zeros if question.cost is None else question.cost),
-        **{name: intended(most) if most < math.inf else None for name, most in limits.items()},
+        **{
+            name: simplest_exact(most) if most < math.inf else None for name, most in limits.items()
+        },
     }
 
 
-def _all_intended(values: Floats) -> list[str]:
-    return list(map(cache(intended), values.tolist()))
+def _all_simplest_exact(values: Floats) -> list[str]:
+    return list(map(cache(simplest_exact), values.tolist()))
 
 
 def _covariance_record(cov: Covariance) -> dict[str, Any]:
@@ -134,10 +144,10 @@ def support_record(center: Floats, shape: Floats, size: float) -> dict[str, Any]
 
 def _constraints_record(polytope: Polytope) -> dict[str, Any]:
     return {
-        "lower": _all_intended(polytope.lower),
-        "upper": _all_intended(polytope.upper),
-        "A": list(map(_all_intended, polytope.rows)),
-        "b": _all_intended(polytope.limits),
+        "lower": _all_simplest_exact(polytope.lower),
+        "upper": _all_simplest_exact(polytope.upper),
+        "A": list(map(_all_simplest_exact, polytope.rows)),
+        "b": _all_simplest_exact(polytope.limits),
     }
 
 
@@ -148,7 +158,7 @@ def formulas_hash() -> str:
 
 
 def provenance_record(question: Question) -> dict[str, Any]:
-    """What every certificate says of its origin, and the labels of its assets and rows."""
+    """The `provenance` field: the version, the data, and the labels of the assets and rows."""
     provenance: dict[str, Any] = {"rgop": __version__, "formulas_sha256": formulas_hash()}
     if question.market.assets is not None:
         provenance["assets"] = [str(asset) for asset in question.market.assets]
@@ -175,7 +185,7 @@ class Bracket(NamedTuple):
 def issue(
     problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
 ) -> Certificate:
-    """The whole document, once the checker has accepted it."""
+    """Assemble the certificate, and return it once the checker has accepted it."""
     parts = bracket._replace(cov=None)._asdict()
     claim = serialise({key: part for key, part in parts.items() if part is not None})
     witness = claim.pop("witness")

@@ -1,4 +1,4 @@
-"""Moving floating-point weights, by about a rounding error, to exactly feasible ones."""
+"""Rounding floating-point weights to rational ones that are exactly feasible."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class _Move(NamedTuple):
 
 
 def as_decimals(weights: Floats, constraints: Constraints) -> Vector:
-    """The weights as the decimals that they print as; one on a bound or a holding is just that."""
+    """The weights as exact decimals, with those on a bound or a holding exactly equal to it."""
 
     def exact(weight: float, lower: Fraction, upper: Fraction, held: Fraction) -> Fraction:
         if held and abs(weight - float(held)) <= UNTRADED and lower <= held <= upper:
@@ -37,14 +37,14 @@ def as_decimals(weights: Floats, constraints: Constraints) -> Vector:
             return lower
         return upper if weight >= float(upper) else Fraction(repr(weight))
 
-    marks = constraints.lower, constraints.upper, constraints.trading.holdings
-    return list(map(exact, weights.tolist(), *marks))
+    breakpoints = constraints.lower, constraints.upper, constraints.trading.holdings
+    return list(map(exact, weights.tolist(), *breakpoints))
 
 
 def exactly_feasible(weights: Floats, constraints: Constraints, binding: Collection[int]) -> Vector:
     """Feasible weights near `weights`, with the `binding` rows met with equality if possible.
 
-    An asset that is not traded moves only if no other can, and so never for the sake of that.
+    An asset that is not traded moves only if feasibility needs it.
     """
     start, trading = as_decimals(weights, constraints), constraints.trading
     moves = sorted(
@@ -55,7 +55,7 @@ def exactly_feasible(weights: Floats, constraints: Constraints, binding: Collect
         ),
     )
     for tight in ((),) if trading.priced else (binding, ()):
-        if (steps := _repair(start, moves, constraints, tight)) is not None:
+        if (steps := _dual_simplex(start, moves, constraints, tight)) is not None:
             for move, step in zip(moves, steps, strict=True):
                 if step:
                     start[move.asset] += step
@@ -77,10 +77,10 @@ def _moves(start: Vector, constraints: Constraints) -> Iterator[_Move]:
             yield _Move(asset, low - nearest, high - nearest, slopes)
 
 
-def _repair(
+def _dual_simplex(
     start: Vector, moves: list[_Move], constraints: Constraints, tight: Collection[int]
 ) -> Vector | None:
-    """The size of each move, by the simplex method under Bland's rule, so that it ends.
+    """The size of each move, by the dual simplex method with Bland's rule; None if infeasible.
 
     The variables are the moves, in the order of preference, and the values of the budget, the rows
     and the limits on trading. `tableau` gives each basic variable in terms of the others. A basic
@@ -106,8 +106,8 @@ def _repair(
             most[variable], value[variable] if floor is None else max(floor, value[variable])
         )
 
-    while strays := [basic for basic in tableau if value[basic] != nearest_allowed(basic)]:
-        leaving = min(strays)
+    while infeasible := [basic for basic in tableau if value[basic] != nearest_allowed(basic)]:
+        leaving = min(infeasible)
         gap = nearest_allowed(leaving) - value[leaving]
         movable = [
             other

@@ -1,4 +1,4 @@
-"""The bracket under an ellipsoidal support: a solver's answer, made exactly feasible."""
+"""Exact bounds under an ellipsoidal support, by rounding the semidefinite program's solution."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.certificate import checker, document
-from rgop.certificate.closed_form import ClosedFormWitness
+from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.exact_weights import exactly_feasible
 from rgop.errors import SolverError
 from rgop.model.polytope import Polytope
@@ -54,7 +54,7 @@ def _with_least_margin(attempt: Callable[[float], Result]) -> Result:
     )
 
 
-def _clipped(matrix: Floats, most: float) -> Floats:
+def _clip_eigenvalues(matrix: Floats, most: float) -> Floats:
     """The nearest symmetric matrix with eigenvalues between 0 and `most`."""
     values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
     return np.asarray((vectors * np.clip(values, 0, most)) @ vectors.T)
@@ -71,14 +71,12 @@ def _best_primal(
     instance: checker.Instance,
     weights: checker.Vector,
 ) -> tuple[dict[str, Any], Fraction]:
-    """Where the support does not help, Lemma 1 gives the scalars more exactly than a solver."""
+    """The better primal witness: the solver's, or Lemma 1's, which wins if the support is slack."""
     found = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
-    point, without = ClosedFormWitness(
-        checker.Instance(instance.problem, checker.PROGRAMS["21"], weights)
-    ).primal()
+    point, without = ClosedFormWitness(closed_form_instance(instance.problem, weights)).primal()
     if found[1] >= without:
         return found
-    closed = answer._replace(level=float(without - point["beta"]), tilt=0.0)
+    closed = answer._replace(level=float(without - point["beta"]), support_multiplier=0.0)
     other = _with_least_margin(lambda margin: _primal(data, closed, instance, margin))
     return max(found, other, key=lambda candidate: candidate[1])
 
@@ -86,14 +84,16 @@ def _best_primal(
 def _primal(
     data: sdp.WhitenedProgram, answer: sdp.SdpSolution, instance: checker.Instance, margin: float
 ) -> tuple[dict[str, Any], Fraction]:
-    """Given the solver's scalars, the best M is a positive part; its matrices are not needed."""
-    alpha, lam = max(-answer.tilt, 0.0), max(answer.tilt, 0.0)
+    """A primal witness from the solver's scalars. M is a projection on the semidefinite cone."""
+    alpha, lam = max(-answer.support_multiplier, 0.0), max(answer.support_multiplier, 0.0)
     shortfalls = data.shortfall(answer.weights, answer.level)
     blocks = []
     for basis, inside, shortfall in zip(data.bases, data.inside, shortfalls, strict=True):
-        floor = shortfall + answer.tilt * inside
+        floor = shortfall + answer.support_multiplier * inside
         padding = margin * np.abs(floor).max() * np.eye(len(floor))
-        blocks.append(_congruent(basis, _clipped(floor, np.inf) + padding + alpha * inside))
+        blocks.append(
+            _congruent(basis, _clip_eigenvalues(floor, np.inf) + padding + alpha * inside)
+        )
     majorant = instance.read_blocks(document.serialise(blocks), "M")
     cost = checker.inner(instance.moments(Fraction(0)), majorant)
     beta = document.rounded(-cost / instance.problem.epsilon, _PLACES, up=False)
@@ -110,9 +110,12 @@ def _dual(
     polytope: Polytope | None,
     margin: float,
 ) -> tuple[dict[str, Any], Fraction]:
-    """The solver's tail, mixed with the whole distribution, which is strictly feasible."""
+    """A dual witness: the solver's tail, mixed with the whole distribution to be interior."""
     epsilon = float(instance.problem.epsilon)
-    tail = [_clipped(z, mass / epsilon) for z, mass in zip(answer.tail, data.masses, strict=True)]
+    tail = [
+        _clip_eigenvalues(z, mass / epsilon)
+        for z, mass in zip(answer.tail, data.masses, strict=True)
+    ]
     if not tail[-1][-1, -1] > 0:
         raise SolverError("The solver's answer holds no distribution for the worst case.")
     mixed = [
@@ -133,7 +136,7 @@ def _dual(
 def _tangent(
     data: sdp.WhitenedProgram, tail: list[Floats], weights: Floats, polytope: Polytope
 ) -> dict[str, Any]:
-    """Where the tail's growth rate peaks over the polytope: its tangent is tightest there."""
+    """The tangent to the tail's growth rate at its maximiser over the polytope."""
     hessian = data.curvature * np.sum(list(map(_congruent, data.loadings, tail)), axis=0)
     ridge = _RIDGE * hessian.trace()
     anchor, multipliers = solve_qp(

@@ -1,7 +1,7 @@
-"""The floor on the whole path of wealth under independent returns, and the choice of its θ.
+"""A Chernoff bound on the whole path of wealth under independent returns, and its best θ.
 
-With probability 1 − ε, log wealth is at least drift·t − dip at every t at once. A larger θ makes
-the dip smaller and the drift lower. Every θ gives a valid floor, so a search cannot make it false.
+With probability 1 − ε, log wealth is at least drift·t − offset at every t at once. A larger θ
+lowers both the offset and the drift. Every θ gives a valid bound, so a search cannot make it false.
 """
 
 from __future__ import annotations
@@ -20,6 +20,8 @@ _GRID_RATIO = 1.15
 
 
 class PathBound(NamedTuple):
+    """The line drift·t − offset below log wealth, for one θ."""
+
     theta: float
     # The true mean, or less where that gives a higher drift.
     mean: float
@@ -29,7 +31,7 @@ class PathBound(NamedTuple):
 
 
 class ChernoffBound:
-    """The floors for one limit on losses and one ε."""
+    """The family of Chernoff bounds over θ, for one limit on losses and one ε."""
 
     def __init__(self, max_loss: float, epsilon: float) -> None:
         self.max_loss, self.log_floor = max_loss, math.log1p(-max_loss)
@@ -37,46 +39,49 @@ class ChernoffBound:
         self.least, self.most = _LEAST_POWER / -self.log_floor, _MOST_POWER / -self.log_floor
 
     def curvature(self, theta: float) -> float:
+        """The h for which the drift at this θ is mean − h·(second moment)."""
         return formulas.tilted_curvature(theta, self.max_loss, math.expm1(-theta * self.log_floor))
 
     def at(self, theta: float, mean: float, std: float) -> PathBound:
-        """For returns with at least this mean, and at most this standard deviation."""
+        """The bound at θ, for returns with at least this mean and at most this std."""
         curvature = self.curvature(theta)
         mean = min(mean, 0.5 / curvature)
         drift = formulas.path_drift(mean, std, curvature)
         return PathBound(theta, mean, curvature, drift, formulas.path_dip(theta, self.log_epsilon))
 
     def best(self, mean: float, std: float, horizon: int) -> PathBound:
-        """The floor that is highest at the horizon."""
+        """The bound that is highest at the horizon."""
         used = mean
         for _ in range(_MOST_STEPS):
-            floor = self.at(self.theta_at_horizon(used * used + std * std, horizon), mean, std)
-            if floor.mean >= used - 1e-9 * abs(used):
+            bound = self.at(self.theta_at_horizon(used * used + std * std, horizon), mean, std)
+            if bound.mean >= used - 1e-9 * abs(used):
                 break
-            used = floor.mean
-        return floor
+            used = bound.mean
+        return bound
 
     def theta_at_horizon(self, second_moment: float, horizon: int) -> float:
-        """The θ at which hq + dip/T is least, by Newton's method on log θ from above."""
+        """The θ that minimises h·second_moment + offset/T, by Newton's method on log θ."""
         loss, log_floor = self.max_loss, self.log_floor
         wanted = -self.log_epsilon / (horizon * max(second_moment, 1e-200))
         size = wanted * loss * loss
         power = min((2 * size) ** 0.5, 1 + math.log1p(size), _MOST_POWER)
         theta: float = max(power, _LEAST_POWER) / -log_floor
-        for _ in range(_MOST_STEPS * (_NEWTON_FROM < power < _MOST_POWER)):
+        for _ in range(_MOST_STEPS if _NEWTON_FROM < power < _MOST_POWER else 0):
             rise = math.expm1(-theta * log_floor)
             slope = formulas.tilted_curvature_slope(theta, loss, rise, log_floor)
-            bend = formulas.tilted_curvature_bend(theta, loss, rise, log_floor)
-            step = math.log(theta * theta * slope / wanted) / (2 + theta * bend / slope)
+            second_derivative = formulas.tilted_curvature_bend(theta, loss, rise, log_floor)
+            step = math.log(theta * theta * slope / wanted) / (
+                2 + theta * second_derivative / slope
+            )
             theta *= math.exp(-step)
             if step < 1e-6:
                 break
         return theta
 
     def best_theta(self, score: Callable[[float], tuple[float, float]], start: float) -> float:
-        """The θ with the highest score, over all the local maxima near `start` or above it.
+        """The θ with the highest score, by a grid search from `start` and Brent's method.
 
-        `score` gives a θ's own score, and one that no larger θ can pass.
+        `score` returns a θ's own score, and an upper bound on that of any larger θ.
         """
         from scipy.optimize import minimize_scalar
 

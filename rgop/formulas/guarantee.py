@@ -110,6 +110,7 @@ def worst_case_var(mean: ArrayLike, std: ArrayLike, horizon: ArrayLike, epsilon:
 
 
 def multiple(growth_rate: float, horizon: int) -> float:
+    """The wealth multiple exp(horizon · growth_rate), or infinity if that overflows."""
     try:
         return math.exp(horizon * growth_rate)
     except OverflowError:

@@ -13,6 +13,7 @@ from pandas.api.types import is_hashable
 
 from rgop._base.arrays import Floats, read_only
 from rgop._base.domain import require_type
+from rgop._base.fields import require_handled
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.foreign import as_pandas, as_vector
 from rgop.model.labels import (
@@ -34,6 +35,8 @@ from rgop.model.labels import (
     with_cash_entry,
 )
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
+
+_FIELDS = ("lower", "upper", "groups", "A", "b", "max_turnover", "max_gross")
 
 Group: TypeAlias = tuple[Iterable[Hashable], float | None, float | None]
 
@@ -98,6 +101,8 @@ def polytope_of(
     cash: bool = False,
     holdings: Floats | None = None,
 ) -> Polytope:
+    """The constraints as arrays. Every solver and every certificate starts from these."""
+    require_handled(constraints, "rgop", _FIELDS)
     if constraints is _LONG_ONLY:
         no_rows = np.empty((0, size)), np.empty(0), ()
         return Polytope(np.zeros(size), np.ones(size), *no_rows, assets, holdings)

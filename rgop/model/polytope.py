@@ -5,17 +5,22 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
+from rgop._base.fields import require_handled
 from rgop.errors import DataError
 from rgop.model.labels import LARGEST, Labels
 from rgop.model.trading import NEEDS_HOLDINGS
 
 FEASIBILITY_TOLERANCE = 1e-12
+# The fields that every solver handles. A new limit does not belong here: each solver that learns it
+# names it in its own call of `require_handled`.
+LINEAR_FIELDS = ("lower", "upper", "rows", "limits", "row_names", "assets", "holdings")
 
 
 class Distance(NamedTuple):
-    """Σ|w − center| ≤ most. `name` is the limit's in `Constraints`."""
+    """A limit on an L1 distance, Σ|w − center| ≤ most. `name` is its field in `Constraints`."""
 
     name: str
     center: Floats
@@ -70,14 +75,24 @@ class Polytope(NamedTuple):
         largest = np.abs(self.rows).max(axis=1)
         return np.where(largest > 0, largest, 1.0)
 
+    def face_through(self, weights: Floats, also: NDArray[np.bool_] | bool = False) -> Polytope:
+        """The face on which the weights that are on a bound, and those in `also`, stay fixed."""
+        fixed = (weights == self.lower) | (weights == self.upper) | also
+        lower, upper = np.where(fixed, weights, self.lower), np.where(fixed, weights, self.upper)
+        return self._replace(lower=lower, upper=upper)
+
+    def slacks(self, weights: Floats) -> Floats:
+        """The slack in each row and then in each distance, in the order of their multipliers."""
+        require_handled(
+            self, "the test of feasibility", (*LINEAR_FIELDS, "max_turnover", "max_gross")
+        )
+        distances = [each.most - each.to(weights) for each in self.distances()]
+        return np.concatenate((self.limits - self.rows @ weights, distances))
+
     def violation(self, weights: Floats) -> float:
-        """By how much `weights` miss the constraint that they miss most; NaN counts as infinite."""
+        """The largest violation of any constraint by `weights`; NaN counts as infinite."""
         worst = abs(weights.sum() - 1)
         if not worst < np.inf:
             return np.inf
-        worst = max(worst, np.maximum(self.lower - weights, weights - self.upper).max())
-        if len(self.limits):
-            worst = max(worst, (self.rows @ weights - self.limits).max())
-        for distance in self.distances():
-            worst = max(worst, distance.to(weights) - distance.most)
-        return float(worst)
+        beyond_bounds = np.maximum(self.lower - weights, weights - self.upper).max()
+        return float(max(worst, beyond_bounds, -self.slacks(weights).min(initial=0)))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop._base.fields import require_handled
 from rgop._base.text import percent
 from rgop.errors import DataError
 from rgop.model.labels import (
@@ -50,6 +51,7 @@ class Trading(NamedTuple):
 
     def log_left(self, weights: Floats) -> float:
         """The logarithm of the share of wealth that the costs leave: log(1 − C) a payment."""
+        require_handled(self, "the guarantee", ("holdings", "cost", "payments"))
         require_something_left(paid := self.paid(weights))
         return self.payments * math.log1p(-paid)
 
@@ -69,10 +71,12 @@ def checked_trading(
         raise DataError(f"cost {NEEDS_HOLDINGS}")
     held = weight_vector(holdings, assets, size, cash=cash, what="holding")
     if abs(held.sum() - 1) > TYPED_TOLERANCE and held.any():
-        rest = "" if cash else " To hold the rest as cash, give cash_rate and name 'cash' in them."
+        rest = ""
+        if held.sum() < 1 and not cash:
+            rest = " To hold the rest as cash, give cash_rate and name 'cash' in them."
         raise DataError(
             f"The holdings add up to {held.sum():.10g}, not 1. Give each as a share of the whole "
-            f"(0.25 for 25%), or all as 0 for a new portfolio.{rest * bool(held.sum() < 1)}"
+            f"(0.25 for 25%), or all as 0 for a new portfolio.{rest}"
         )
     if isinstance(cost, RecurringCost):
         return Trading(held, _checked_cost(cost.rates, assets, size, cash), cost.payments)

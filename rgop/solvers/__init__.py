@@ -1,1 +1,1 @@
-"""Finding weights: the active-set path, Newton's method, and the conic programs in cvxpy."""
+"""The optimisers. `problem` states the problem, and `dispatch` chooses the method for it."""

@@ -1,4 +1,4 @@
-"""The default path: Markowitz problems over a growing working set of assets.
+"""An active-set method with column generation, the default for a dense covariance.
 
 The optimum is the Markowitz portfolio at the ϱ that solves (7), and it holds few assets. So the
 assets outside a working set stay at a bound, DAQP solves the small quadratic program that is
@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop.solvers import newton
-from rgop.solvers.block_pivoting import polished
+from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
-from rgop.solvers.subproblem import InfeasibleSubproblemError, Subproblem
+from rgop.solvers.quadratic import InfeasibleSubproblemError, Subproblem
 
 FIRST_WORKING_SET = 24
 # Past this size, block pivots in LAPACK beat DAQP's one constraint at a time.
@@ -26,18 +26,18 @@ _FAR_BOUND = 10.0
 
 
 def solve(problem: Problem) -> Solution:
-    """The optimum, checked against the optimality conditions; or NotConvergedError."""
+    """Solve by the active-set method and check the KKT conditions, or raise NotConvergedError."""
     size = len(problem.mean)
     guess = problem.first_guess()
     if size <= FIRST_WORKING_SET:
         whole = Subproblem(problem, None, problem.polytope.lower)
-        problem.consistent_tolerance(whole.frontier, guess)
+        problem.fixed_point_tolerance(whole.frontier, guess)
         solution = whole.solution()
-        return _finished(problem, solution, problem.gains(solution))
+        return _checked_or_refined(problem, solution, problem.kkt_violations(solution))
 
     weights, working = _greedy_start(problem, guess)
     try:
-        return grown(problem, weights, working, guess)
+        return solve_from(problem, weights, working, guess)
     except InfeasibleSubproblemError:
         if not problem.cov.is_dense:
             raise
@@ -45,11 +45,11 @@ def solve(problem: Problem) -> Solution:
 
         weights = feasible_vertex(problem.polytope)
         inside = (problem.polytope.lower < weights) & (weights < problem.polytope.upper)
-        return grown(problem, weights, np.union1d(working, inside.nonzero()[0]), guess)
+        return solve_from(problem, weights, np.union1d(working, inside.nonzero()[0]), guess)
 
 
 def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[np.intp]]:
-    """Fill the most promising assets to their bounds, and work on those near the margin."""
+    """Greedy initial weights, and a working set of the assets ranked near the last one filled."""
     lower, upper, rows, *_ = problem.polytope
     size = len(lower)
     ranking = (problem.cov.product(np.full(size, 0.5 / size)) - tolerance * problem.mean).argsort()
@@ -67,34 +67,36 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
     return weights, working
 
 
-def grown(problem: Problem, weights: Floats, working: NDArray[np.intp], guess: float) -> Solution:
-    """The optimum, from a first working set and the weights at which the others are held."""
+def solve_from(
+    problem: Problem, weights: Floats, working: NDArray[np.intp], guess: float
+) -> Solution:
+    """Column generation from a first `working` set, with the other assets held at `weights`."""
     pivoting_size = PIVOTING_SIZE
     most = min(max(2 * len(weights) ** 0.5, PIVOTING_SIZE - 20), 2 * PIVOTING_SIZE)
     while True:
         if len(working) > most and not problem.cov.is_dense:
             raise NotConvergedError("the working set has grown too large for a factor model")
         subproblem = Subproblem(problem, working, weights)
-        guess = problem.consistent_tolerance(subproblem.frontier, guess)
+        guess = problem.fixed_point_tolerance(subproblem.frontier, guess)
         solution = subproblem.solution()
-        gains = problem.gains(solution)
-        outside = gains.copy()
+        violations = problem.kkt_violations(solution)
+        outside = violations.copy()
         outside[working] = 0
         entering = (outside > 0).nonzero()[0]
         if not len(entering):
-            return _finished(problem, solution, gains)
+            return _checked_or_refined(problem, solution, violations)
         room = max(FIRST_WORKING_SET, len(working) // 2)
         if len(entering) > room:
-            entering = entering[gains[entering].argpartition(-room)[-room:]]
+            entering = entering[violations[entering].argpartition(-room)[-room:]]
         weights, working = solution.weights, np.concatenate((working, entering))
         if len(working) > pivoting_size and problem.cov.is_dense:
             pivoting_size *= 3
             with contextlib.suppress(NotConvergedError):
-                return polished(problem, solution)
+                return polish(problem, solution)
 
 
-def _finished(problem: Problem, solution: Solution, gains: Floats) -> Solution:
+def _checked_or_refined(problem: Problem, solution: Solution, violations: Floats) -> Solution:
     # DAQP works with the inverse Cholesky factor, and loses digits on an ill-conditioned Σ.
-    if gains.max() <= 0 and problem.is_feasible(solution):
+    if violations.max() <= 0 and problem.is_feasible(solution):
         return solution
-    return (polished if problem.cov.is_dense else newton.solve)(problem, solution)
+    return (polish if problem.cov.is_dense else newton.solve)(problem, solution)

@@ -1,8 +1,8 @@
-"""The kink at all cash, where the standard deviation has no gradient.
+"""The tangency portfolio, which decides whether all cash is optimal.
 
-Along a direction d out of cash, the guarantee starts with a slope proportional to μ'd − k‖d‖,
-where ‖d‖² = d'Σd. So all cash is optimal exactly when no feasible direction has a Sharpe ratio
-above k.
+At all cash the standard deviation has a kink. Along a direction d out of cash, the guarantee starts
+with a slope proportional to μ'd − k‖d‖, where ‖d‖² = d'Σd. So all cash is optimal exactly when no
+feasible direction has a Sharpe ratio above k.
 """
 
 from __future__ import annotations
@@ -22,24 +22,27 @@ _NO_LIMIT = 1e30
 # Round inputs often make the Sharpe ratio equal to k. Rounding must not turn that into a gain.
 _TIE = 1e-13
 # A holding or a limit this near to all cash counts as met there.
-_DUST = 1e-10
+_NEGLIGIBLE = 1e-10
 _MOST_SHRINKINGS = 16
 
 
 class Tangency(NamedTuple):
-    """The best way out of cash: a Markowitz portfolio under only the limits that all cash meets."""
+    """The feasible direction out of cash with the highest Sharpe ratio.
+
+    `solution` is a Markowitz portfolio under only those limits that bind at all cash.
+    """
 
     sharpe: float
     solution: Solution
 
     @property
     def break_even(self) -> float:
-        """Risk pays when k is below this."""
+        """The k below which a risky portfolio beats all cash."""
         return self.sharpe * (1 - _TIE)
 
     @property
     def direction(self) -> Floats:
-        """Scaled so that its standard deviation is `sharpe`."""
+        """The direction out of cash, scaled so that its standard deviation is `sharpe`."""
         weights = self.solution.weights
         return (weights - all_cash(len(weights))) / self.solution.risk_tolerance
 
@@ -50,14 +53,14 @@ def all_cash(size: int) -> Floats:
     return weights
 
 
-def staying(tangency: Tangency) -> Solution:
+def cash_solution(tangency: Tangency) -> Solution:
     """All cash, as a solution."""
     cash = all_cash(len(tangency.solution.weights))
     return Solution(cash, 0.0, np.zeros_like(tangency.solution.multipliers), cash > 0)
 
 
 def tangency_portfolio(problem: Problem) -> Tangency | None:
-    """None if there is no cash, or if the constraints do not allow holding nothing else."""
+    """The tangency portfolio, or None if there is no cash or all cash is not feasible."""
     if not problem.has_cash:
         return None
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
@@ -65,7 +68,7 @@ def tangency_portfolio(problem: Problem) -> Tangency | None:
         return None
     if not problem.suits_active_set:
         # Where a higher mean is worth nothing, the objective has no kink.
-        return _by_shrinking(problem) if problem.reward(problem.mean[-1], 0) else None
+        return _at_small_tolerance(problem) if problem.reward(problem.mean[-1], 0) else None
     slack = polytope.limits - polytope.rows[:, -1]
     cone = polytope._replace(
         lower=np.where(polytope.lower >= cash, cash, -_NO_LIMIT),
@@ -78,7 +81,7 @@ def tangency_portfolio(problem: Problem) -> Tangency | None:
     working = np.union1d(excess.argsort()[-active_set.FIRST_WORKING_SET :], [len(cash) - 1])
     solution = _on_cone(problem._replace(polytope=cone), working, tolerance)
     weights = np.where(np.abs(solution.weights - cash) <= BOUND_TOLERANCE, cash, solution.weights)
-    std = float(problem.cov.product(weights) @ weights) ** 0.5
+    std = problem.moments(weights)[1] ** 0.5
     return Tangency(std / solution.risk_tolerance, solution._replace(weights=weights))
 
 
@@ -88,37 +91,37 @@ def _unit_tolerance(problem: Problem) -> float:
     return 1 / float(np.abs(excess / problem.cov.diagonal()[:-1]).max() or 1)
 
 
-def _by_shrinking(problem: Problem) -> Tangency | None:
-    """The same portfolio, at a tolerance so small that it meets no other limit and no kink."""
+def _at_small_tolerance(problem: Problem) -> Tangency | None:
+    """The tangency portfolio by Newton's method, at a risk tolerance so small that the weights
+    reach no further limit and no kink."""
     cash, polytope = all_cash(len(problem.mean)), problem.polytope
     if (left := 1 - problem.paid(cash)) <= 0:
         return None
-    spread = problem.reward(float(problem.mean[-1]), 0) * left * problem.cost_horizon
-    slacks = [*(polytope.limits - polytope.rows[:, -1])]
-    slacks += [each.most - each.to(cash) for each in polytope.distances()]
-    marks = [polytope.lower, polytope.upper, *(each.center for each in polytope.distances())]
+    cost_horizon = problem.reward(float(problem.mean[-1]), 0) * left * problem.cost_horizon
+    slacks = polytope.slacks(cash)
+    breakpoints = [polytope.lower, polytope.upper, *(each.center for each in polytope.distances())]
     if problem.cost is not None and polytope.holdings is not None:
-        marks.append(polytope.holdings)
-    room = np.array(marks) - cash
-    room[np.abs(room) < _DUST] = np.inf
+        breakpoints.append(polytope.holdings)
+    room = np.array(breakpoints) - cash
+    room[np.abs(room) < _NEGLIGIBLE] = np.inf
     tolerance, solution = _unit_tolerance(problem) / len(cash) ** 0.5 / 8, None
     for _ in range(_MOST_SHRINKINGS):
-        fixed = problem._replace(fixed_tolerance=tolerance, cost_horizon=spread)
+        fixed = problem._replace(fixed_tolerance=tolerance, cost_horizon=cost_horizon)
         solution = newton.solve(fixed)
         passed = float(((solution.weights - cash) / room).max())
-        if passed < 0.99 and not (solution.multipliers[1:][np.array(slacks) > _DUST]).any():
-            std = float(problem.cov.product(solution.weights) @ solution.weights) ** 0.5
-            return Tangency(std / tolerance, solution)
+        if passed < 0.99 and not (solution.multipliers[1:][slacks > _NEGLIGIBLE]).any():
+            return Tangency(problem.moments(solution.weights)[1] ** 0.5 / tolerance, solution)
         tolerance /= 16 * max(passed, 1)
-    raise NotConvergedError("no way out of cash was found")
+    raise NotConvergedError("no tangency portfolio was found")
 
 
 def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> Solution:
-    """Nearly riskless hedges make the weights huge, and then a smaller tolerance is needed."""
+    """Solve on the tangent cone at all cash, at a smaller tolerance if hedges make the weights
+    huge."""
     cash = all_cash(len(problem.mean))
 
     def solved(fixed: float) -> Solution:
-        return active_set.grown(problem._replace(fixed_tolerance=fixed), cash, working, fixed)
+        return active_set.solve_from(problem._replace(fixed_tolerance=fixed), cash, working, fixed)
 
     for shrink in (1, 1e-4):
         with contextlib.suppress(NotConvergedError):
@@ -127,14 +130,14 @@ def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> S
 
 
 def solve(problem: Problem, tangency: Tangency) -> Solution:
-    """The optimum when all cash is feasible, but risk pays."""
+    """The optimum when all cash is feasible but not optimal."""
     cash = all_cash(len(problem.mean))
 
     # Until another limit binds, the optimum moves straight along the best direction.
     def along(tolerance: float) -> tuple[float, float]:
         return problem.mean[-1] + tolerance * tangency.sharpe**2, (tolerance * tangency.sharpe) ** 2
 
-    tolerance = problem.consistent_tolerance(along, problem.first_guess())
+    tolerance = problem.fixed_point_tolerance(along, problem.first_guess())
     _, first, multipliers, free = tangency.solution
     weights = cash + tolerance * tangency.direction
     if problem.polytope.violation(weights) <= BOUND_TOLERANCE:
@@ -142,4 +145,4 @@ def solve(problem: Problem, tangency: Tangency) -> Solution:
         return Solution(weights, tolerance, multipliers * (tolerance / first), free)
     # With the best direction in the working set, t = 0 is not the only root of (7).
     working = np.flatnonzero((tangency.solution.weights != 0) | (cash > 0))
-    return active_set.grown(problem, cash, working, problem.first_guess())
+    return active_set.solve_from(problem, cash, working, problem.first_guess())

@@ -1,4 +1,4 @@
-"""Choosing between the active-set path and the cone program."""
+"""Choosing a solver: the active-set method or Newton's, with the cone program as the fallback."""
 
 from __future__ import annotations
 
@@ -23,26 +23,27 @@ def require_usable(solver: str) -> None:
 
 
 class Optimum(NamedTuple):
-    """The optimum, the solver that found it, and the best way out of cash if there is one."""
+    """The solution, the solver that found it, and the tangency portfolio if there is one."""
 
     solution: Solution
     solver: str
     tangency: cash.Tangency | None
 
 
-def solve(problem: Problem, solver: str, near: Solution | None = None) -> Optimum:
-    """Only "auto" falls back to another solver.
+def solve(problem: Problem, solver: str, start: Solution | None = None) -> Optimum:
+    """Solve with the named solver. Only "auto" falls back to another.
 
-    `near` is the solution of a similar problem. Where it helps, no way out of cash is sought.
+    `start` is a warm start, the solution of a similar problem. Where it serves, no tangency
+    portfolio is sought.
     """
-    if near is not None and not problem.suits_active_set and near.weights[-1] != 1:
+    if start is not None and not problem.suits_active_set and start.weights[-1] != 1:
         with contextlib.suppress(NotConvergedError):
-            return Optimum(newton.solve(problem, near), ACTIVE_SET, None)
+            return Optimum(newton.solve(problem, start), ACTIVE_SET, None)
     failure = tangency = None
     try:
         tangency = cash.tangency_portfolio(problem)
         if solver in ("auto", ACTIVE_SET):
-            return Optimum(_tuned(problem, tangency), ACTIVE_SET, tangency)
+            return Optimum(_solve_directly(problem, tangency), ACTIVE_SET, tangency)
     except NotConvergedError as error:
         failure = f"The active-set method gave up: {error}."
 
@@ -61,13 +62,13 @@ def solve(problem: Problem, solver: str, near: Solution | None = None) -> Optimu
     solution, run = socp.solve(problem, solver)
     # A conic solver only approaches the kink, where there is no gradient to refine its point by.
     if tangency is not None and tangency.break_even <= problem.k:
-        solution = cash.staying(tangency)
+        solution = cash.cash_solution(tangency)
     return Optimum(solution, run.name, tangency)
 
 
-def _tuned(problem: Problem, tangency: cash.Tangency | None) -> Solution:
+def _solve_directly(problem: Problem, tangency: cash.Tangency | None) -> Solution:
     if tangency is not None and tangency.break_even <= problem.k:
-        return cash.staying(tangency)
+        return cash.cash_solution(tangency)
     if problem.suits_active_set:
         return active_set.solve(problem) if tangency is None else cash.solve(problem, tangency)
     lower, upper, *_ = problem.polytope

@@ -1,4 +1,4 @@
-"""Finding a feasible portfolio, or the constraints that exclude every one."""
+"""Linear programs that find a feasible portfolio, or the constraints that conflict."""
 
 from __future__ import annotations
 
@@ -8,16 +8,19 @@ import numpy as np
 from scipy.optimize import linprog
 
 from rgop._base.arrays import Floats
+from rgop._base.fields import require_handled
 from rgop.errors import InfeasibleError, SolverError
-from rgop.model.polytope import FEASIBILITY_TOLERANCE, Distance, Polytope
+from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Distance, Polytope
 from rgop.model.trading import require_something_left
 
 _TIGHTEST_HIGHS_TOLERANCE = 1e-10
+_FIELDS = (*LINEAR_FIELDS, "max_turnover", "max_gross")
 _NOUNS = {"max_turnover": "turnover", "max_gross": "leverage (gross exposure)"}
 
 
 def require_feasible(polytope: Polytope) -> None:
-    """Name the limits that conflict, if any do, and the least turnover or leverage that works."""
+    """Raise InfeasibleError, naming the limits that conflict and values that would work."""
+    require_handled(polytope, "the test of feasibility", _FIELDS)
     if polytope.row_names:
         feasible_vertex(polytope)
     distances = polytope.distances()
@@ -28,7 +31,7 @@ def require_feasible(polytope: Polytope) -> None:
 def least_turnover(polytope: Polytope) -> float:
     """The lowest `max_turnover` that the other limits allow. The polytope must have one."""
     turnover, *others = polytope.distances()
-    return _least(polytope, turnover, others)[0]
+    return _least_distance(polytope, turnover, others)[0]
 
 
 def require_affordable(polytope: Polytope, cost: Floats) -> None:
@@ -37,49 +40,56 @@ def require_affordable(polytope: Polytope, cost: Floats) -> None:
     assert held is not None
     if cost @ np.maximum(np.abs(polytope.upper - held), np.abs(polytope.lower - held)) >= 1:
         gross = polytope._replace(max_turnover=np.inf).distances()
-        require_something_left(_least(polytope, Distance("cost", held, 1.0), gross, cost)[0])
+        least, _ = _least_distance(polytope, Distance("cost", held, 1.0), gross, cost)
+        require_something_left(least)
 
 
 def _require_within(
     polytope: Polytope, distance: Distance, met: list[Distance], later: list[Distance]
 ) -> None:
-    """Each figure that it gives works with the other limits as they are, or as it restates them."""
-    least, binding = _least(polytope, distance, met)
+    """Raise unless the limit on `distance` can be met, with remedies that suit the other limits."""
+    least, binding = _least_distance(polytope, distance, met)
     if least <= distance.most + FEASIBILITY_TOLERANCE / 2:
         return
-    remedy = f"Raise {distance.name} to {_workable(least)} or more"
+
+    def can_be_met(limit: Distance) -> bool:
+        return _least_distance(polytope, limit, [])[0] <= limit.most + FEASIBILITY_TOLERANCE / 2
+
+    def workable(limit: Distance, beside: Distance) -> str:
+        return f"{limit.name} to {_rounded_up(_least_distance(polytope, limit, [beside])[0])}"
+
+    also = ""
     for other in later:
-        if _least(polytope, other, [])[0] <= other.most + FEASIBILITY_TOLERANCE / 2:
-            least, binding = _least(polytope, distance, [other])
-            remedy = f"Raise {distance.name} to {_workable(least)} or more"
+        if can_be_met(other):
+            least, binding = _least_distance(polytope, distance, [other])
         else:
-            raised = distance._replace(most=float(_workable(least)))
-            remedy += f", and {other.name} to {_workable(_least(polytope, other, [raised])[0])}"
-    for other in met:
-        if _least(polytope, distance, [])[0] <= distance.most + FEASIBILITY_TOLERANCE / 2:
-            remedy += f", or {other.name} to {_workable(_least(polytope, other, [distance])[0])}"
+            also = f", and {workable(other, distance._replace(most=float(_rounded_up(least))))}"
+    if met and can_be_met(distance):
+        also = f", or {workable(met[0], distance)}"
+    remedy = f"Raise {distance.name} to {_rounded_up(least)} or more{also}"
     together = "".join(f" together with {name}" for name in binding)
     raise InfeasibleError(
         "No portfolio within the bounds, with weights that add up to 1, meets "
         f"{distance.name} = {distance.most:.12g}{together}. The least {_NOUNS[distance.name]} that "
-        f"would work is {_workable(least)}. {remedy}."
+        f"would work is {_rounded_up(least)}. {remedy}."
     )
 
 
-def _workable(least: float) -> str:
-    """Rounded up, unless only by rounding's own error."""
+def _rounded_up(least: float) -> str:
+    """A limit that works, rounded up to six digits. Floating-point noise is ignored."""
     rounded = Context(6, ROUND_CEILING).create_decimal_from_float(least - 1e-13)
     return f"{rounded.normalize():f}"
 
 
-def _least(
+def _least_distance(
     polytope: Polytope, distance: Distance, others: list[Distance], cost: Floats | None = None
 ) -> tuple[float, list[str]]:
-    """The least of a distance under the rows and the `others`, and which of those raise it.
+    """Minimise an L1 distance under the rows and the `others`, and name the limits that bind.
 
     Each weight moves up or down from its point nearest to the center, in pieces on which every
     distance is linear. With a `cost`, each asset's part of the distance is weighted by that.
     """
+    require_handled(polytope, "the test of feasibility", _FIELDS)
     lower, upper, rows, limits, row_names, *_ = polytope
     start = np.clip(distance.center, lower, upper)
     if cost is None and not (row_names or others):
@@ -112,10 +122,10 @@ def _least(
 
 
 def feasible_vertex(polytope: Polytope) -> Floats:
-    """A portfolio with few weights off their bounds, which leaves its tightest row most slack.
+    """A vertex that meets the bounds and the rows, by the simplex method. Distances are ignored.
 
-    If even that row is broken, the multipliers of the simplex method's basic solution pick out
-    a small set of rows that conflict.
+    It maximises the least slack of a row. If that is negative, the multipliers pick out a small set
+    of rows that conflict.
     """
     count, size = polytope.rows.shape
     result = linprog(

@@ -1,8 +1,8 @@
-"""Every local optimum along the efficient frontier, for an objective that need not be concave.
+"""A global search of the efficient frontier, for an objective that need not be concave.
 
-At a local optimum the portfolio's moments imply the very risk tolerance t that chose it. The
-implied tolerance rises with t. So all such points in [a, b] also lie between the tolerances that a
-and b imply, and intervals shrink, or else split, until each holds one point or none.
+A local optimum is a fixed point: the portfolio's moments imply the risk tolerance t that chose it.
+The implied tolerance rises with t, so the fixed points in [a, b] also lie between the tolerances
+that a and b imply. Intervals shrink, or else split, until each holds one point or none.
 """
 
 from __future__ import annotations
@@ -18,9 +18,9 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop.solvers import active_set, dispatch
 from rgop.solvers.active_set import FIRST_WORKING_SET, PIVOTING_SIZE
-from rgop.solvers.block_pivoting import polished
+from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
-from rgop.solvers.subproblem import Raw, Subproblem
+from rgop.solvers.quadratic import Subproblem
 
 # From a portfolio's mean and variance to the risk tolerance at which it would be optimal.
 Implied: TypeAlias = Callable[[float, float], float]
@@ -37,50 +37,51 @@ _MOST_ROUNDS = 8
 
 
 def local_optima(problem: Problem, implied: Implied, near: Solution) -> list[Floats]:
-    """Their weights. `near` is any point of the frontier."""
-    span = _LEAST_TOLERANCE, _MOST_TOLERANCE
+    """The weights of every local optimum. `near` is any point of the frontier."""
+    interval = _LEAST_TOLERANCE, _MOST_TOLERANCE
     if len(problem.mean) > FIRST_WORKING_SET:
-        guess = max(implied(*_moments(problem, near.weights)), _LEAST_TOLERANCE)
+        guess = max(implied(*problem.moments(near.weights)), _LEAST_TOLERANCE)
         near = _markowitz(problem, guess, {})
-        span = _span(problem, implied, near)
+        interval = _search_interval(problem, implied, near)
     with contextlib.suppress(NotConvergedError):
-        return _on_working_set(problem, implied, span, near)
+        return _on_working_set(problem, implied, interval, near)
     solved = {near.risk_tolerance: near}
 
     def frontier(tolerance: float) -> tuple[float, float]:
         solved[tolerance] = _markowitz(problem, tolerance, solved)
-        return _moments(problem, solved[tolerance].weights)
+        return problem.moments(solved[tolerance].weights)
 
-    return [solved[each].weights for each in _fixed_points(frontier, implied, span)]
+    return [solved[each].weights for each in _fixed_points(frontier, implied, interval)]
 
 
 def optima_of_family(
     family: Callable[[float], Problem], implied: Implied, near: Solution
 ) -> list[Floats]:
-    """The same search, for problems whose risk rises with a number from 0 to 2. Costs need it,
-    since with them a risk tolerance alone does not fix the portfolio."""
+    """The local optima over a family of problems whose risk rises with a parameter from 0 to 2.
+
+    With costs this replaces the frontier, since a risk tolerance does not fix the portfolio.
+    """
     found: dict[float, Solution] = {}
 
-    def frontier(place: float) -> tuple[float, float]:
-        nearest = min(found, key=lambda other: abs(math.log(other / place)), default=None)
-        start = None if nearest is None or not 0.1 < nearest / place < 10 else found[nearest]
-        found[place] = dispatch.solve(problem := family(place), "auto", start).solution
-        return _moments(problem, found[place].weights)
+    def frontier(parameter: float) -> tuple[float, float]:
+        nearest = min(found, key=lambda other: abs(math.log(other / parameter)), default=None)
+        start = None if nearest is None or not 0.1 < nearest / parameter < 10 else found[nearest]
+        found[parameter] = dispatch.solve(problem := family(parameter), "auto", start).solution
+        return problem.moments(found[parameter].weights)
 
-    guess = max(implied(*_moments(family(1.0), near.weights)), _LEAST_TOLERANCE)
-    span = max(min(guess / 100, 1e-4), _LEAST_TOLERANCE), _MOST_TOLERANCE
-    return [found[each].weights for each in _fixed_points(frontier, implied, span)]
-
-
-def _moments(problem: Problem, weights: Floats) -> tuple[float, float]:
-    return float(problem.mean @ weights), float(problem.cov.product(weights) @ weights)
+    guess = max(implied(*family(1.0).moments(near.weights)), _LEAST_TOLERANCE)
+    interval = max(min(guess / 100, 1e-4), _LEAST_TOLERANCE), _MOST_TOLERANCE
+    return [found[each].weights for each in _fixed_points(frontier, implied, interval)]
 
 
-def _span(problem: Problem, implied: Implied, near: Solution) -> tuple[float, float]:
-    """Tolerances that enclose all the points. The frontier's ends hold many other assets, so
-    their moments are bounded instead: by Cauchy-Schwarz, and since ds² = 2t·dm along it."""
-    exposure, (lower, upper, *_) = problem.cov.product(near.weights), problem.polytope
-    mean, variance = float(problem.mean @ near.weights), float(exposure @ near.weights)
+def _search_interval(problem: Problem, implied: Implied, near: Solution) -> tuple[float, float]:
+    """An interval of risk tolerances that holds every fixed point.
+
+    The frontier's ends are costly to solve, so their moments are bounded instead: by
+    Cauchy-Schwarz, and since ds² = 2t·dm along it.
+    """
+    marginal_risk, (lower, upper, *_) = problem.cov.product(near.weights), problem.polytope
+    mean, variance = float(problem.mean @ near.weights), float(marginal_risk @ near.weights)
 
     def greatest(values: Floats) -> float:
         order = (-values).argsort()
@@ -90,20 +91,19 @@ def _span(problem: Problem, implied: Implied, near: Solution) -> tuple[float, fl
         )
 
     highest, high = greatest(problem.mean), _MOST_TOLERANCE
-    calmest = max(-greatest(-exposure), 0) ** 2 / variance if variance > 0 else 0.0
+    least_variance = max(-greatest(-marginal_risk), 0) ** 2 / variance if variance > 0 else 0.0
     for _ in range(3):
-        widest = variance + 2 * high * (highest - mean)
-        high = min(high, implied(highest, widest) + highest - mean)
-    low = implied(mean, calmest) if calmest else 0.0
+        most_variance = variance + 2 * high * (highest - mean)
+        high = min(high, implied(highest, most_variance) + highest - mean)
+    low = implied(mean, least_variance) if least_variance else 0.0
     return max(low / _MARGIN, _LEAST_TOLERANCE), max(high * _MARGIN, _MARGIN * near.risk_tolerance)
 
 
 def _markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]) -> Solution:
-    # The cone program knows only k, c and the curvature; these make it the same problem.
-    fixed = problem._replace(fixed_tolerance=tolerance, k=0.0, c=1e12 / tolerance, curvature=1e-12)
+    fixed = problem._replace(fixed_tolerance=tolerance, k=0.0)
     if solved:
         with contextlib.suppress(NotConvergedError):
-            return polished(fixed, solved[min(solved, key=lambda other: abs(other - tolerance))])
+            return polish(fixed, solved[min(solved, key=lambda other: abs(other - tolerance))])
     # At a fixed tolerance there is no kink at all cash, and so no need to seek the way out of it.
     with contextlib.suppress(NotConvergedError):
         return active_set.solve(fixed)
@@ -111,9 +111,9 @@ def _markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]
 
 
 def _on_working_set(
-    problem: Problem, implied: Implied, span: tuple[float, float], near: Solution
+    problem: Problem, implied: Implied, interval: tuple[float, float], near: Solution
 ) -> list[Floats]:
-    """The whole search on a few assets, repeated until every point visited is optimal among all."""
+    """The search on a working set, which grows until every point visited is optimal overall."""
     working, variances = None, problem.cov.diagonal()
     rough = _ROUGH * np.where(variances > 0, variances, variances.mean())
     if len(problem.mean) > FIRST_WORKING_SET:
@@ -131,16 +131,15 @@ def _on_working_set(
             visited[tolerance] = on.last  # noqa: B023
             return moments
 
-        found = _fixed_points(frontier, implied, span)
-        weights, tolerances, multipliers = map(np.array, zip(*visited.values(), strict=True))
-        points = subproblem.solution(Raw(weights, tolerances[:, None], multipliers))
-        gains = problem.gains(points)
+        found = _fixed_points(frontier, implied, interval)
+        points = subproblem.solution(list(visited.values()))
+        violations = problem.kkt_violations(points)
         # A point that only steers the search needs few digits.
-        steepest = gains.max(axis=0) - rough
+        steepest = violations.max(axis=0) - rough
         if working is not None:
             steepest[working] = 0
         if (entering := np.flatnonzero(steepest > 0)).size == 0:
-            is_settled = (gains.max(axis=1) <= 0) & problem.is_feasible(points)
+            is_settled = (violations.max(axis=1) <= 0) & problem.is_feasible(points)
             rows = [list(visited).index(each) for each in found]
             return [
                 points.weights[row] if is_settled[row] else _markowitz(problem, each, {}).weights
@@ -153,9 +152,11 @@ def _on_working_set(
 
 
 def _fixed_points(
-    frontier: Callable[[float], tuple[float, float]], implied: Implied, span: tuple[float, float]
+    frontier: Callable[[float], tuple[float, float]],
+    implied: Implied,
+    interval: tuple[float, float],
 ) -> list[float]:
-    """The tolerances at which the implied one passes from above to below. Each was visited."""
+    """The stable fixed points of the implied tolerance. `frontier` has been called at each."""
     images: dict[float, float] = {}
 
     def image(tolerance: float) -> float:
@@ -163,7 +164,7 @@ def _fixed_points(
             images[tolerance] = implied(*frontier(tolerance))
         return images[tolerance]
 
-    least, most = span
+    least, most = interval
     if image(least) <= least:
         least = _LEAST_TOLERANCE
     if image(most) >= most:
@@ -187,7 +188,7 @@ def _fixed_points(
 
 
 def _root(image: Callable[[float], float], low: float, high: float) -> float:
-    """Secant steps within a bracket, on which the image starts above and ends below."""
+    """A fixed point of `image` in [low, high], by the safeguarded secant method."""
     before, now = low, high
     for count in range(_MOST_STEPS):
         excess, excess_before = image(now) - now, image(before) - before

@@ -1,4 +1,4 @@
-"""The optimisation problem in bare arrays, and the test that a solution of it must pass."""
+"""The optimisation problem in bare arrays, and its KKT conditions."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
+from rgop._base.fields import require_handled
 from rgop.formulas import _generated as formulas
 from rgop.model.covariance import Covariance
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
@@ -18,6 +19,11 @@ from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 STATIONARITY_TOLERANCE = 1e-13
 # A weight this close to a bound is on it.
 BOUND_TOLERANCE = 1e-14
+
+# The fields of a problem without costs. A solver names those that it handles beyond them.
+SMOOTH_FIELDS = (
+    "mean", "cov", "polytope", "k", "c", "has_cash", "fixed_tolerance", "curvature", "cost_horizon",
+)  # fmt: skip
 
 _TINY = 1e-12
 _MOST_ROOT_STEPS = 200
@@ -34,8 +40,8 @@ class Solution(NamedTuple):
 
     Σw − tμ + multipliers[0] + multipliers[1:] @ rows vanishes on the `free` assets; the others
     are held at a bound. With trading, the multipliers go on with one for each of the polytope's
-    distances, and that sum gains a term price · sign(w − center) for each, and the term
-    `Problem.cost_price` · cost · sign(w − holdings). An asset may then be held at a center too,
+    distances, and that sum gains a term multiplier · sign(w − center) for each, and the term
+    `Problem.cost_weight` · cost · sign(w − holdings). An asset may then be held at a center too,
     where the sign is anything from −1 to 1.
     """
 
@@ -72,8 +78,17 @@ class Problem(NamedTuple):
 
     @property
     def suits_active_set(self) -> bool:
-        """Otherwise it is one for Newton's method."""
+        """Whether the active-set method applies. If not, Newton's method does."""
         return self.cov.is_dense and not self.has_kinks
+
+    def require_handled(self, by: str, limits: tuple[str, ...], *terms: str) -> None:
+        """Raise if anything is set but the smooth objective, these `limits` and these `terms`."""
+        require_handled(self, by, SMOOTH_FIELDS + terms)
+        require_handled(self.polytope, by, limits)
+
+    def moments(self, weights: Floats) -> tuple[float, float]:
+        """The portfolio's mean and variance."""
+        return float(self.mean @ weights), float(self.cov.product(weights) @ weights)
 
     def paid(self, weights: Floats) -> float:
         if self.cost is None or self.polytope.holdings is None:
@@ -84,8 +99,8 @@ class Problem(NamedTuple):
         """The objective's slope in the mean. It is near 1 unless (A2) is nearly broken."""
         return max(1 + self.curvature * (self.k * math.sqrt(max(variance, 0)) - mean), 0)
 
-    def price_at(self, mean: float, variance: float, paid: float) -> float:
-        """What a unit of cost counts for in the Markowitz problem that these figures imply."""
+    def cost_weight_at(self, mean: float, variance: float, paid: float) -> float:
+        """The weight of the cost in the Markowitz problem that these figures imply."""
         if self.cost is None:
             return 0.0
         if self.fixed_tolerance is not None:
@@ -93,17 +108,17 @@ class Problem(NamedTuple):
         factor = self.markowitz_factor(mean, max(variance, _TINY**8))
         return 1 / (max(factor, _TINY) * max(1 - paid, _TINY) * self.cost_horizon)
 
-    def cost_price(self, weights: Floats, exposure: Floats | None = None) -> float:
+    def cost_weight(self, weights: Floats, marginal_risk: Floats | None = None) -> float:
         if self.cost is None:
             return 0.0
-        variance = (self.cov.product(weights) if exposure is None else exposure) @ weights
-        return self.price_at(float(self.mean @ weights), float(variance), self.paid(weights))
+        variance = (self.cov.product(weights) if marginal_risk is None else marginal_risk) @ weights
+        return self.cost_weight_at(float(self.mean @ weights), float(variance), self.paid(weights))
 
-    def is_exact(self, solution: Solution, exposure: Floats) -> bool:
-        """Whether a solution without gains is the optimum: it is feasible, only the limits that
-        bind have prices, and it implies its own risk tolerance."""
-        weights, tolerance, prices, _ = solution
-        mean, variance = float(self.mean @ weights), float(exposure @ weights)
+    def satisfies_kkt(self, solution: Solution, marginal_risk: Floats) -> bool:
+        """Whether a stationary solution is also feasible, meets complementary slackness, and solves
+        (7) for its own risk tolerance."""
+        weights, tolerance, multipliers, _ = solution
+        mean, variance = float(self.mean @ weights), float(marginal_risk @ weights)
         # A variance's rounding is relative to the size of its terms, which hedges leave large.
         terms = float((weights * weights) @ self.cov.diagonal())
         accuracy = 1e-13 * max(10, terms / variance if variance > 0 else 0)
@@ -113,8 +128,11 @@ class Problem(NamedTuple):
             abs(self.risk_tolerance(mean, variance) - tolerance) <= accuracy * tolerance
             and self.is_feasible(solution)
             and all(
-                slack >= -FEASIBILITY_TOLERANCE and (not price or slack <= FEASIBILITY_TOLERANCE)
-                for slack, price in zip(slacks, prices[len(prices) - len(slacks) :], strict=True)
+                slack >= -FEASIBILITY_TOLERANCE
+                and (not multiplier or slack <= FEASIBILITY_TOLERANCE)
+                for slack, multiplier in zip(
+                    slacks, multipliers[len(multipliers) - len(slacks) :], strict=True
+                )
             )
         )
 
@@ -135,16 +153,16 @@ class Problem(NamedTuple):
         """A risk tolerance to start from: diversification about halves the typical asset's risk."""
         return self.risk_tolerance(0.0, float(self.cov.diagonal().sum()) / len(self.mean) / 4)
 
-    def consistent_tolerance(
+    def fixed_point_tolerance(
         self,
         frontier: Callable[[float], tuple[float, float]],
         guess: float,
         accuracy: float = 1e-14,
     ) -> float:
-        """Solve (7): the t whose Markowitz portfolio, with the moments `frontier(t)`, implies t.
+        """Solve (7) by the safeguarded secant method: find the risk tolerance t whose Markowitz
+        portfolio, with the moments `frontier(t)`, implies t.
 
-        The objective is concave, so there is one root. Secant steps find it, inside a bracket
-        that shrinks at every step. The last call of `frontier` is at the returned value.
+        The objective is concave, so there is one root. The last call of `frontier` is at that root.
         """
         low, high = 0.0, math.inf
         now, before, excess_before = guess, math.nan, math.nan
@@ -171,7 +189,7 @@ class Problem(NamedTuple):
         raise NotConvergedError("the search for the risk aversion did not settle")
 
     def markowitz_factor(self, mean: float, variance: float) -> float:
-        """The objective's gradient is −(Σw − tμ) times this."""
+        """The factor by which the objective's gradient is a multiple of tμ − Σw."""
         std: float = variance**0.5
         scale = self.curvature
         return scale * self.c + self.k * max(1 + scale * (self.k * std - mean), 0) / std
@@ -179,14 +197,14 @@ class Problem(NamedTuple):
     # The methods below also take solutions stacked as rows, with the tolerances in a column.
 
     def reduced_costs(
-        self, solution: Solution, exposure: Floats | None = None
+        self, solution: Solution, marginal_risk: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """The gradient of the Lagrangian's smooth part, and the size below which an entry of it is
-        rounding. `exposure` is Σw, if that is known."""
+        rounding. `marginal_risk` is Σw, if that is known."""
         weights, tolerance, multipliers, _ = solution
         budget = multipliers[..., :1]
         costs = (
-            self.cov.product(weights) if exposure is None else exposure
+            self.cov.product(weights) if marginal_risk is None else marginal_risk
         ) - tolerance * self.mean
         costs += budget
         size = np.abs(budget) + tolerance * np.abs(self.mean).max()
@@ -198,49 +216,59 @@ class Problem(NamedTuple):
         size = size + np.sqrt((weights * weights).dot(variances))[..., None] * np.sqrt(variances)
         return costs, STATIONARITY_TOLERANCE * size
 
-    def gains(self, solution: Solution, exposure: Floats | None = None) -> Floats:
-        """How steeply moving each weight would improve the objective, less rounding."""
-        costs, rounding = self.reduced_costs(solution, exposure)
+    def kkt_violations(self, solution: Solution, marginal_risk: Floats | None = None) -> Floats:
+        """Each asset's violation of stationarity, less rounding: at most 0 at the optimum."""
+        costs, rounding = self.reduced_costs(solution, marginal_risk)
         weights, polytope = solution.weights, self.polytope
         if self.has_kinks:
-            costs, slope = self._past_kinks(costs, solution, self.cost_price(weights, exposure))
+            costs, slope = self._least_subgradient(
+                costs, solution, self.cost_weight(weights, marginal_risk)
+            )
             rounding += STATIONARITY_TOLERANCE * slope.max()
-        stuck = np.where(costs < 0, weights == polytope.upper, weights == polytope.lower)
-        gains = np.abs(costs, out=costs)
-        gains[stuck] = 0
-        gains -= rounding
-        return gains
+        blocked = np.where(costs < 0, weights == polytope.upper, weights == polytope.lower)
+        violations = np.abs(costs, out=costs)
+        violations[blocked] = 0
+        violations -= rounding
+        return violations
 
-    def _past_kinks(
-        self, costs: Floats, solution: Solution, cost_price: float
+    def _least_subgradient(
+        self, costs: Floats, solution: Solution, cost_weight: float
     ) -> tuple[Floats, Floats]:
         """The subgradient nearest to zero, and the size of the kinks' terms in it."""
-        distances, prices = self.polytope.distances(), solution.multipliers
+        distances, multipliers = self.polytope.distances(), solution.multipliers
         kinks = [
-            (each.center, price)
-            for each, price in zip(distances, prices[len(prices) - len(distances) :], strict=True)
+            (each.center, multiplier)
+            for each, multiplier in zip(
+                distances, multipliers[len(multipliers) - len(distances) :], strict=True
+            )
         ]
         if self.cost is not None and self.polytope.holdings is not None:
-            kinks.append((self.polytope.holdings, cost_price * self.cost))
-        play = size = np.zeros(len(costs))
-        for center, price in kinks:
+            kinks.append((self.polytope.holdings, cost_weight * self.cost))
+        half_width = size = np.zeros(len(costs))
+        for center, multiplier in kinks:
             side = np.sign(solution.weights - center)
-            costs, play, size = costs + price * side, play + price * (side == 0), size + price
-        return costs - np.minimum(np.maximum(costs, -play), play), size
+            costs, half_width, size = (
+                costs + multiplier * side,
+                half_width + multiplier * (side == 0),
+                size + multiplier,
+            )
+        return costs - np.minimum(np.maximum(costs, -half_width), half_width), size
 
     def is_feasible(self, solution: Solution) -> Any:
-        """Whether weights that are within their bounds meet the budget and the rows, and whether
-        only binding rows have multipliers, and those positive."""
+        """Whether weights within their bounds meet the budget and the rows, with non-negative
+        multipliers and complementary slackness."""
         feasible = abs(solution.weights.sum(axis=-1) - 1) <= FEASIBILITY_TOLERANCE
         if self.polytope.row_names:
-            prices = solution.multipliers[..., 1 : 1 + len(self.polytope.limits)]
+            multipliers = solution.multipliers[..., 1 : 1 + len(self.polytope.limits)]
             slack = self.polytope.limits - solution.weights @ self.polytope.rows.T
-            complementary = (prices == 0) | ((prices > 0) & (slack <= FEASIBILITY_TOLERANCE))
+            complementary = (multipliers == 0) | (
+                (multipliers > 0) & (slack <= FEASIBILITY_TOLERANCE)
+            )
             feasible &= (complementary & (slack >= -FEASIBILITY_TOLERANCE)).all(axis=-1)
         return feasible
 
 
-def snapped(weights: Floats, lower: Floats, upper: Floats) -> Floats:
+def snap_to_bounds(weights: Floats, lower: Floats, upper: Floats) -> Floats:
     """`weights` with those beyond or within rounding of a bound put exactly on it."""
     weights = np.where(weights - lower <= BOUND_TOLERANCE, lower, weights)
     return np.where(upper - weights <= BOUND_TOLERANCE, upper, weights)

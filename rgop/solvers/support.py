@@ -19,8 +19,8 @@ from rgop.errors import DataError, InfeasibleError
 from rgop.model.covariance import Covariance
 from rgop.model.polytope import Polytope
 from rgop.solvers import conic
-from rgop.solvers.quadratic import projected
-from rgop.solvers.weight_variable import Admissible
+from rgop.solvers.quadratic import project
+from rgop.solvers.weight_variable import WeightVariable
 
 MOST_ASSETS = 60
 # At the least size itself the program has no interior, and no point of it survives rounding.
@@ -68,7 +68,7 @@ class WhitenedProgram:
         self.inside = [np.diag(-spread), inside]
 
     def shortfall(self, weights: Floats, level: float) -> list[Floats]:
-        """`level` less the growth rate, as a quadratic form."""
+        """The quadratic form of `level` less the growth rate, in two blocks."""
         deviation, average = (loading @ weights for loading in self.loadings)
         last = np.eye(len(average))[-1]
         linear = np.outer(level * last / 2 - average / 2, last)
@@ -89,11 +89,11 @@ def _require_distributions(size: float, least: float) -> None:
 
 
 class SdpSolution(NamedTuple):
-    """What the solver found, in whitened coordinates and not yet exactly feasible."""
+    """The semidefinite program's solution, in whitened coordinates and not yet exactly feasible."""
 
     weights: Floats
     level: float  # γ − β
-    tilt: float  # λ − α
+    support_multiplier: float  # λ − α
     tail: list[Floats]
     run: conic.SolverRun
 
@@ -102,9 +102,9 @@ def solve(
     data: WhitenedProgram, epsilon: float, portfolio: Floats | Polytope, solver: str
 ) -> SdpSolution:
     """Solve for the given weights, or for the best ones in a polytope."""
-    admissible = Admissible(portfolio) if isinstance(portfolio, Polytope) else None
+    variable = WeightVariable(portfolio) if isinstance(portfolio, Polytope) else None
     size, count = data.loadings[0].shape
-    weights: Any = portfolio if admissible is None else admissible.weights
+    weights: Any = portfolio if variable is None else variable.weights
     given_risk = not isinstance(portfolio, Polytope) and portfolio[:size].any()
     typical = weights if given_risk else np.full(count, 1 / count)
     deviation, average = (loading @ typical for loading in data.loadings)
@@ -112,7 +112,7 @@ def solve(
 
     level, alpha, lam = cp.Variable(), cp.Variable(nonneg=True), cp.Variable(nonneg=True)
     cost: Any = 0
-    constraints: list[cp.Constraint] = [] if admissible is None else [*admissible.constraints]
+    constraints: list[cp.Constraint] = [] if variable is None else [*variable.constraints]
     above = {}
     for block, mass in enumerate(data.masses):
         if not mass:
@@ -136,8 +136,8 @@ def solve(
         np.asarray(above[block].dual_value)[:-1, :-1] if block in above else np.zeros((size, size))
         for block in range(2)
     ]
-    if admissible is not None:
-        weights = projected(admissible.settled_weights()[0], admissible.polytope)
+    if variable is not None:
+        weights = project(variable.snapped_weights()[0], variable.polytope)
     level_found, alpha_found, lam_found = (
         unit * float(np.asarray(x.value)) for x in (level, alpha, lam)
     )

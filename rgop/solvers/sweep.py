@@ -1,4 +1,4 @@
-"""Solving for many horizons at once. They share one efficient frontier, and so one working set."""
+"""Parametric optimisation over many horizons, which share one frontier and one working set."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from rgop._base.blas import threads_for
 from rgop.solvers import dispatch
 from rgop.solvers.cash import all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
-from rgop.solvers.subproblem import Raw, Subproblem
+from rgop.solvers.quadratic import Subproblem
 
 # Assets that almost enter at the last problem are the ones most likely to enter at the others.
 _NEAR_MISSES = 12
@@ -26,7 +26,7 @@ def sweep(problems: Sequence[Problem]) -> Floats:
     """A row of optimal weights for each problem. They differ only in the horizon, which rises."""
     last = problems[-1]
     if not last.suits_active_set:
-        return _in_turn(problems)
+        return _warm_started(problems)
     start, _, tangency = dispatch.solve(last, "auto")
     weights = np.tile(start.weights, (len(problems), 1))
     pending = list(range(len(problems) - 2, -1, -1))
@@ -44,7 +44,7 @@ def sweep(problems: Sequence[Problem]) -> Floats:
                 break
             found = _on_working_set([problems[i] for i in pending], working, start)
             weights[pending] = found.weights
-            gaining = last.gains(found) > 0
+            gaining = last.kkt_violations(found) > 0
             unsettled = gaining.any(axis=1) | ~last.is_feasible(found)
             pending = [i for i, again in zip(pending, unsettled, strict=True) if again]
             entering = np.setdiff1d(gaining.nonzero()[1], working)
@@ -56,7 +56,7 @@ def sweep(problems: Sequence[Problem]) -> Floats:
     return weights
 
 
-def _in_turn(problems: Sequence[Problem]) -> Floats:
+def _warm_started(problems: Sequence[Problem]) -> Floats:
     weights, near = np.empty((len(problems), len(problems[0].mean))), None
     for row in reversed(range(len(problems))):
         near = dispatch.solve(problems[row], "auto", near).solution
@@ -81,13 +81,12 @@ def _on_working_set(
     for problem in problems:
         # Mostly this guess is exact, and one quadratic program confirms it.
         guess = (
-            problem.consistent_tolerance(same_face, trend * tolerance, _ACCURACY / 2) or tolerance
+            problem.fixed_point_tolerance(same_face, trend * tolerance, _ACCURACY / 2) or tolerance
         )
-        found = problem.consistent_tolerance(subproblem.frontier, guess, _ACCURACY)
+        found = problem.fixed_point_tolerance(subproblem.frontier, guess, _ACCURACY)
         if found != tolerance:
             slope = max((subproblem.moments[0] - mean) / (found - tolerance), 0.0)
             trend = found / tolerance if tolerance else 1.0
         tolerance, (mean, variance) = found, subproblem.moments
         answers.append(subproblem.last)
-    weights, tolerances, multipliers = map(np.array, zip(*answers, strict=True))
-    return subproblem.solution(Raw(weights, tolerances[:, None], multipliers))
+    return subproblem.solution(answers)

@@ -1,4 +1,4 @@
-"""The weights as a cvxpy variable, and what an interior-point solver's answer says of them."""
+"""The weights as a cvxpy variable, and the active set of an interior-point solution."""
 
 from __future__ import annotations
 
@@ -7,17 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop.model.polytope import Polytope
+from rgop._base.fields import require_handled
+from rgop.model.polytope import LINEAR_FIELDS, Polytope
+
+_FIELDS = (*LINEAR_FIELDS, "max_turnover", "max_gross")
 
 
-class Admissible:
-    """Weights confined to a polytope.
+class WeightVariable:
+    """A cvxpy variable for the weights, with the constraints of a polytope.
 
-    Of a constraint's slack and its multiplier, a solver drives one to zero without reaching it.
-    The smaller is taken to be that one.
+    An interior-point solver drives either a constraint's slack or its multiplier to zero, without
+    reaching it. The smaller of the two is taken to be zero.
     """
 
     def __init__(self, polytope: Polytope) -> None:
+        require_handled(polytope, "a conic program", _FIELDS)
         self.polytope = polytope
         self.weights = weights = cp.Variable(len(polytope.lower))
         self.above_lower, self.below_upper = weights >= polytope.lower, weights <= polytope.upper
@@ -29,26 +33,30 @@ class Admissible:
         self.kinks: list[tuple[Floats, cp.Constraint, cp.Constraint]] = []
         self.traded: cp.Variable | None = None
         for each in polytope.distances():
-            apart = self.trades() if each.center is polytope.holdings else self._from(each.center)
-            self.rows.append(cp.sum(apart) <= each.most)
+            deviation = (
+                self.trades()
+                if each.center is polytope.holdings
+                else self._absolute_deviation(each.center)
+            )
+            self.rows.append(cp.sum(deviation) <= each.most)
             self.constraints.append(self.rows[-1])
 
     def trades(self) -> cp.Variable:
-        """At least |w − holdings|."""
+        """An epigraph variable for |w − holdings|."""
         if self.traded is None:
             assert self.polytope.holdings is not None
-            self.traded = self._from(self.polytope.holdings)
+            self.traded = self._absolute_deviation(self.polytope.holdings)
         return self.traded
 
-    def _from(self, center: Floats) -> cp.Variable:
-        apart = cp.Variable(len(center))
-        sides = apart >= self.weights - center, apart >= center - self.weights
+    def _absolute_deviation(self, center: Floats) -> cp.Variable:
+        deviation = cp.Variable(len(center))
+        sides = deviation >= self.weights - center, deviation >= center - self.weights
         self.kinks.append((center, *sides))
         self.constraints += sides
-        return apart
+        return deviation
 
-    def settled_weights(self) -> tuple[Floats, NDArray[np.bool_]]:
-        """The solved weights with those tending to a bound put on it, and which are free."""
+    def snapped_weights(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """The solved weights, snapped to their active bounds and kinks, and which are free."""
         weights = np.asarray(self.weights.value, dtype=np.float64)
         lower, upper, *_ = self.polytope
         at_lower = weights - lower < self.above_lower.dual_value
@@ -66,10 +74,6 @@ class Admissible:
     def multipliers(self) -> Floats:
         """The budget's multiplier, the rows' and the distances'. A slack limit has exactly 0."""
         multipliers = np.concatenate([np.ravel(row.dual_value) for row in self.rows])
-        weights = np.asarray(self.weights.value)
-        slack = self.polytope.limits - self.polytope.rows @ weights
-        slack = np.append(
-            slack, [each.most - each.to(weights) for each in self.polytope.distances()]
-        )
+        slack = self.polytope.slacks(np.asarray(self.weights.value))
         multipliers[1:] *= np.maximum(slack, 0) < multipliers[1:]
         return multipliers

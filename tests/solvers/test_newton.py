@@ -28,7 +28,7 @@ def test_hard_problems_end_optimal_or_infeasible(kind, seed):
     if best.std:
         assert optimality_gap(problem, dispatch.solve(problem, "auto").solution) < 1e-11
     else:
-        rough = socp.unpolished(problem, "clarabel")[0].weights
+        rough = socp.solve_unpolished(problem, "clarabel")[0].weights
         assert np.abs(rough[:-1]).sum() < 1e-3
 
 
@@ -40,25 +40,25 @@ def test_the_cone_program_agrees_before_it_is_refined(make, cash_rate):
     limits = rgop.Constraints(lower=-0.1, upper=0.2, max_turnover=1.2, max_gross=1.2)
     options = {"holdings": np.full(60, 1 / 60), "cost": 0.02, "cash_rate": cash_rate}
     problem = bare(moments, 600, 0.05, limits, **options)
-    tuned, rough = newton.solve(problem), socp.unpolished(problem, "clarabel")[0]
-    assert (tuned.multipliers[1:] > 0).any()
-    np.testing.assert_allclose(rough.weights, tuned.weights, atol=1e-4)
-    np.testing.assert_allclose(rough.multipliers, tuned.multipliers, atol=1e-6)
+    direct, rough = newton.solve(problem), socp.solve_unpolished(problem, "clarabel")[0]
+    assert (direct.multipliers[1:] > 0).any()
+    np.testing.assert_allclose(rough.weights, direct.weights, atol=1e-4)
+    np.testing.assert_allclose(rough.multipliers, direct.multipliers, atol=1e-6)
     np.testing.assert_allclose(
-        socp.solve(problem, "clarabel")[0].weights, tuned.weights, atol=1e-13
+        socp.solve(problem, "clarabel")[0].weights, direct.weights, atol=1e-13
     )
 
     # The check of optimality sees a cost that was left out, and a multiplier that was changed.
-    assert optimality_gap(problem, tuned) < 1e-15
+    assert optimality_gap(problem, direct) < 1e-15
     assert optimality_gap(problem, newton.solve(problem._replace(cost=None))) > 1e-7
-    assert optimality_gap(problem, tuned._replace(multipliers=tuned.multipliers * 1.1)) > 1e-7
+    assert optimality_gap(problem, direct._replace(multipliers=direct.multipliers * 1.1)) > 1e-7
 
 
 def test_the_cone_program_takes_over_and_its_point_is_made_feasible(monkeypatch):
     moments = rgop.Moments.from_factors(*factor_model(30, 3))
     limits = rgop.Constraints(max_turnover=0.3)
     options = {"horizon": 120, "holdings": np.full(30, 1 / 30), "cost": 0.01, "constraints": limits}
-    tuned, solve = rgop.optimize(moments, **options), newton.solve
+    direct, solve = rgop.optimize(moments, **options), newton.solve
 
     def projecting_only(problem, near=None):
         if problem.fixed_tolerance is None:
@@ -69,8 +69,8 @@ def test_the_cone_program_takes_over_and_its_point_is_made_feasible(monkeypatch)
     fallen = rgop.optimize(moments, **options)
     assert fallen.solver == "clarabel"
     assert fallen.turnover <= 0.3 + 1e-12
-    assert fallen.growth_rate == pytest.approx(tuned.growth_rate, abs=1e-9)
-    np.testing.assert_array_equal(fallen.trades == 0, tuned.trades == 0)
+    assert fallen.growth_rate == pytest.approx(direct.growth_rate, abs=1e-9)
+    np.testing.assert_array_equal(fallen.trades == 0, direct.trades == 0)
 
 
 def questions(moments, **options):
@@ -134,7 +134,7 @@ def test_both_searches_find_an_optimum_at_a_corner_of_the_frontier(seed):
     assert dense.growth_rate == pytest.approx(rgop.optimize(moments, **options).growth_rate)
 
 
-def test_a_cost_that_takes_most_of_the_wealth_stays_on_the_tuned_path():
+def test_a_cost_that_takes_most_of_the_wealth_is_solved_by_newtons_method():
     moments = rgop.Moments.from_factors(*factor_model(10_000, 5))
     options = {"holdings": np.full(10_000, 1e-4), "cost": 0.01}
     problem = bare(moments, 120, 0.05, rgop.Constraints(lower=-100, upper=100), **options)

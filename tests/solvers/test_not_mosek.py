@@ -73,7 +73,7 @@ def test_the_cone_programs_multipliers_have_the_signs_of_the_optimality_conditio
     limits = rgop.Constraints(A=[[1, 0]], b=[0.1])
     best = rgop.optimize(MOMENTS, horizon=120, constraints=limits)
     problem = bare(best.moments, 120, 0.05, limits)
-    solution, _ = socp.unpolished(problem, "mosek")
+    solution, _ = socp.solve_unpolished(problem, "mosek")
     assert solution.multipliers[1] > 1e-5
     np.testing.assert_allclose(problem.reduced_costs(solution)[0], 0, atol=1e-6)
 

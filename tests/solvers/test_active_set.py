@@ -1,4 +1,4 @@
-"""The active-set path against the cone program."""
+"""The active-set method against the cone program."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,7 @@ def assert_paths_agree(moments, arguments):
     assert (problem.polytope.lower <= best.weights).all()
 
     # The solver's own point, so that nothing of the active-set path is in the reference.
-    reference = socp.unpolished(problem, "clarabel")[0].weights
+    reference = socp.solve_unpolished(problem, "clarabel")[0].weights
     arguments = {name: value for name, value in arguments.items() if name != "constraints"}
     value = rgop.evaluate(reference / reference.sum(), moments, **arguments).growth_rate
     assert best.growth_rate == pytest.approx(value, rel=1e-6, abs=1e-9)
@@ -26,7 +26,7 @@ def assert_paths_agree(moments, arguments):
 @pytest.mark.parametrize("limits", CONSTRAINTS)
 @pytest.mark.parametrize("mean", MEANS)
 @pytest.mark.parametrize("cov", ["factor", "tied"])
-def test_the_paths_agree(cov, mean, limits):
+def test_the_methods_agree(cov, mean, limits):
     for repeat in range(3):
         seed = [repeat, *f"{cov}{mean}{limits}".encode()]
         assert_paths_agree(*random_problem(seed, cov=cov, mean=mean, limits=limits))
@@ -34,7 +34,7 @@ def test_the_paths_agree(cov, mean, limits):
 
 @pytest.mark.parametrize("horizon", [1, 120])
 @pytest.mark.parametrize("size", [1, 2])
-def test_the_paths_agree_at_the_smallest_sizes(size, horizon):
+def test_the_methods_agree_at_the_smallest_sizes(size, horizon):
     assert_paths_agree(rgop.Moments(*five_factor(size)), {"horizon": horizon, "epsilon": 0.05})
 
 
@@ -48,7 +48,7 @@ def test_the_paths_agree_at_the_smallest_sizes(size, horizon):
         {"upper": 0.01, "groups": {"far": (range(100, 160), 0.55, None)}},
     ],
 )
-def test_the_paths_agree_when_the_working_set_must_grow(make, limits):
+def test_the_methods_agree_when_the_working_set_must_grow(make, limits):
     arguments = {"horizon": 120, "epsilon": 0.05, "constraints": rgop.Constraints(**limits)}
     assert_paths_agree(rgop.Moments(*make(300)), arguments)
 
@@ -81,24 +81,24 @@ def test_auto_falls_back_and_says_so(monkeypatch):
 
 @pytest.mark.parametrize("limits", CONSTRAINTS)
 def test_a_point_that_cannot_be_polished_is_still_feasible(monkeypatch, limits):
-    monkeypatch.setattr(socp, "polished", give_up)
+    monkeypatch.setattr(socp, "polish", give_up)
     moments, arguments = random_problem(1, sizes=[20], cov="factor", limits=limits)
     best = rgop.optimize(moments, **arguments, solver="clarabel")
     assert bare(moments, **arguments).polytope.violation(best.weights) <= 1e-12
     assert best.growth_rate == pytest.approx(rgop.optimize(moments, **arguments).growth_rate)
 
 
-def test_a_wrong_point_fails_the_optimality_test():
+def test_a_wrong_point_violates_the_kkt_conditions():
     problem = bare(rgop.example_moments("sample"), horizon=120, epsilon=0.05)
     solution = active_set.solve(problem)
-    assert problem.gains(solution).max() <= 0
+    assert problem.kkt_violations(solution).max() <= 0
     nudged = solution.weights + 1e-9 * (0.1 - solution.weights)
-    assert problem.gains(solution._replace(weights=nudged)).max() > 0
+    assert problem.kkt_violations(solution._replace(weights=nudged)).max() > 0
     assert not problem.is_feasible(solution._replace(weights=solution.weights * (1 + 1e-11)))
 
 
 def test_scs_at_its_iteration_limit_is_not_taken_for_optimal(monkeypatch):
-    monkeypatch.setattr(socp, "polished", give_up)
+    monkeypatch.setattr(socp, "polish", give_up)
     monkeypatch.setattr(socp.conic, "settings", lambda *_, **__: {"max_iters": 25})
     with pytest.raises(rgop.SolverError, match="iteration limit"):
         rgop.optimize(rgop.example_moments("sample"), horizon=120, solver="scs")
