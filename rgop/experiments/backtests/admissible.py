@@ -43,14 +43,15 @@ def limits_over(limits: Polytope, present: Indices) -> Polytope:
         return limits._replace(max_turnover=np.inf)
     rows = limits.rows[:, present]
     binding = np.flatnonzero(rows.any(axis=1))
-    return Polytope(
-        limits.lower[present],
-        limits.upper[present],
-        rows[binding],
-        limits.limits[binding],
-        tuple(limits.row_names[row] for row in binding),
-        None if limits.assets is None else limits.assets[present],
-        max_gross=limits.max_gross,
+    return limits._replace(
+        lower=limits.lower[present],
+        upper=limits.upper[present],
+        rows=rows[binding],
+        limits=limits.limits[binding],
+        row_names=tuple(limits.row_names[row] for row in binding),
+        assets=None if limits.assets is None else limits.assets[present],
+        holdings=None,
+        max_turnover=np.inf,
     )
 
 
