@@ -44,7 +44,7 @@ def chernoff_bracket(
     theta: float,
     promises: Mapping[str, tuple[dict[str, float], float | None]],
 ) -> document.Bracket:
-    """The bounds and their witness. `promises` gives each path claim, and the θ that proves it."""
+    """The bounds and their witness. `promises` gives each path claim, and the θ that shows it."""
     exact = exact_problem(record, question, held)
     weights, lower, upper, witness, *_ = bracket_of(exact, question, held, problem)
     instance = closed_form_instance(exact, weights)
