@@ -1,0 +1,141 @@
+"""Finite distributions that lie below a random recursion in third-order stochastic dominance.
+
+The recursion is z ← x·z/(1 + b·z) + c from z = 0, with an independent gross return x in each step.
+Each x is replaced by the crash distribution. After each step, so are the atoms in each cell of a
+grid: that keeps their mean and variance, so a few dozen cells lose almost nothing. The
+certificate checker repeats this computation in integers.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+
+_TINY = 1e-300
+# The logarithms of the largest scale, and of the largest edge of a grid.
+_LARGEST_SCALE, _WIDEST_GRID = 300.0, 20.0
+
+
+class Crash(NamedTuple):
+    """Two-point distributions of the gross return, one in each row: the crash, then the other."""
+
+    values: Floats
+    probabilities: Floats
+
+    @classmethod
+    def of(cls, means: Floats, std: float, max_loss: float) -> Crash:
+        """At a mean of −`max_loss` or less, every period is a crash."""
+        room = np.maximum(means + max_loss, 0)
+        second = np.maximum(room**2 + std**2, _TINY)
+        calm = room**2 / second
+        gain = np.divide(second, room, out=np.zeros_like(room), where=room > 0)
+        crash = np.where(room > 0, std**2 / second, 1.0)
+        return cls(1 - max_loss + np.stack([0 * gain, gain], 1), np.stack([crash, calm], 1))
+
+    def log_mean(self) -> Floats:
+        return np.asarray((self.probabilities * np.log(self.values)).sum(axis=1))
+
+    def log_std(self) -> float:
+        """The largest of the rows' standard deviations of the logarithm."""
+        jump = np.log(self.values[:, 1] / self.values[:, 0])
+        return float((np.sqrt(self.probabilities.prod(axis=1)) * jump).max())
+
+
+class Chain(NamedTuple):
+    """The grid, the scale that it was multiplied by at each step, and the atoms at chosen steps.
+
+    `scales`, and each of the `values` and `masses`, have a row for each crash distribution.
+    """
+
+    grid: Floats
+    scales: Floats
+    values: list[Floats]
+    masses: list[Floats]
+
+
+def balance_chain(crash: Crash, net: Floats, stops: list[int], cells: int) -> Chain:
+    """The balance under the flows `net`, at the end of each of the periods `stops`."""
+    growth = crash.log_mean()
+    scales = _log_balances(growth, np.maximum(net, 0))
+    spread = crash.log_std() * len(net) ** 0.5
+    if net.min() < 0:
+        # The balance may now be any share of what was paid in, or a debt.
+        spent = np.exp(np.minimum(_log_balances(growth, np.maximum(-net, 0)) - scales, 0))
+        scales, spread = scales + np.log(np.maximum(1 - spent, 0.2)), max(2 * spread, 0.3)
+    return _run(crash, 0 * net, net, scales, _grid(spread, cells), stops)
+
+
+def share_chain(crash: Crash, outflows: Floats, cells: int) -> Chain:
+    """The multiple of `outflows` that a balance of 1, one period before the first, can pay.
+
+    It runs backwards from the last outflow, which is positive.
+    """
+    growth, backwards = crash.log_mean(), outflows[::-1]
+    costs = _log_balances(-growth, backwards) - growth[:, None]
+    scales = -np.hstack([np.full((len(growth), 1), np.log(backwards[0])), costs])
+    drawn, added = np.append([0, 0], backwards[1:]), np.append(1 / backwards[0], 0 * backwards)
+    grid = _grid(crash.log_std() * len(outflows) ** 0.5, cells)
+    return _run(crash, drawn, added, scales, grid, [len(outflows)])
+
+
+def _log_balances(growth: Floats, payments: Floats) -> Floats:
+    """The logarithms of the balance at each steady rate of growth; 0 while it is empty."""
+    trend = np.outer(growth, np.arange(len(payments)))
+    logs = np.log(payments, out=np.full(len(payments), -np.inf), where=payments > 0)
+    balances = trend + np.logaddexp.accumulate(logs - trend, axis=1)
+    return np.where(np.isfinite(balances), balances, -_LARGEST_SCALE / 2)
+
+
+def _grid(spread: float, cells: int) -> Floats:
+    """Edges around 1 for a variable whose logarithm has about this standard deviation.
+
+    They are closest somewhat below 1, where the bound is decided.
+    """
+    logs = 1.1 * np.sinh(np.linspace(-2.3, 2.2, cells - 1)) - 0.61
+    return np.append(0, np.exp(logs * min(max(spread, 1e-6), _WIDEST_GRID / -logs[0])))
+
+
+def _run(
+    crash: Crash, drawn: Floats, added: Floats, log_scales: Floats, grid: Floats, stops: list[int]
+) -> Chain:
+    """Run the recursion with b = `drawn` and c = `added`, in units of each step's scale."""
+    if np.abs(log_scales).max() > _LARGEST_SCALE:
+        raise OverflowError
+    scales = np.exp(log_scales)
+    rows, cells = len(scales), len(grid)
+    before = np.hstack([scales[:, :1], scales[:, :-1]])
+    slopes = (before / scales).T[:, :, None, None] * crash.values[:, :, None]
+    bends, shifts = ((each).T[:, :, None, None] for each in (drawn * before, added / scales))
+    odds, inner = crash.probabilities[:, :, None], grid[1:]
+    offsets, edges = cells * np.arange(rows)[:, None, None], np.tile(grid, (rows, 1))
+
+    # Each cell has an atom on its lower edge, in the first half of a row, and one above it.
+    values, masses = np.zeros((2, rows, 1, 2 * cells))
+    masses[:, 0, 0] = 1
+    chain, has_debt = Chain(grid, scales, [], []), added.min() < 0
+    for step in range(len(added)):
+        moved = slopes[step] * (values / (1 + bends[step] * values) if drawn[step] else values)
+        if added[step]:
+            moved += shifts[step]
+        np.minimum(moved, grid[-1], out=moved)
+        if has_debt:
+            edges[:, 0] = np.minimum(moved.min(axis=(1, 2)), 0)
+            if edges.min() < -np.exp(_WIDEST_GRID):
+                raise OverflowError
+        cell = (inner.searchsorted(moved, "right") + offsets).ravel()
+        height, mass = moved.ravel() - edges.take(cell), (odds * masses).ravel()
+        moment = mass * height
+        total = np.bincount(cell, mass, edges.size).reshape(rows, cells)
+        first = np.bincount(cell, moment, edges.size).reshape(rows, cells)
+        second = np.bincount(cell, moment * height, edges.size).reshape(rows, cells)
+        rise = second / (first + _TINY)
+        upper = np.minimum(first / (rise + _TINY), total)
+        values = np.concatenate([edges, edges + rise], axis=1)[:, None]
+        masses = np.concatenate([total - upper, upper], axis=1)[:, None]
+        if step in stops:
+            chain.values.append(values[:, 0] * scales[:, step, None])
+            chain.masses.append(masses[:, 0])
+    return chain
