@@ -1,4 +1,4 @@
-"""What the audit solves: one case, and the default grid of them."""
+"""The audit's test cases: named markets, and the default grid of programs and parameters."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Case:
 
     @property
     def label(self) -> str:
-        """Tells a program's cases apart."""
+        """The market and the parameters, which identify a case among those of its program."""
         setting = self.setting
         size = "" if setting.support is None else f"-size{setting.support.size:g}"
         cap = "" if self.max_weight == 1 else f"-max{self.max_weight:g}"
@@ -46,7 +46,7 @@ class Case:
 
     @property
     def name(self) -> str:
-        """Tells all cases apart, and serves as a file name."""
+        """The program and the label, which identify a case and name its certificate's file."""
         prefix = self.program if self.program == "remark-2" else f"program-{self.program}"
         return f"{prefix}-{self.label}"
 
@@ -60,12 +60,13 @@ class Case:
 
 
 def one_asset(mean: float, std: float) -> tuple[Moments, Floats]:
+    """A market of one asset, which is held in full."""
     return moments_of(checked_market([mean], [[std**2]])), np.ones(1)
 
 
 @functools.cache
 def markets() -> dict[str, tuple[Moments, Floats]]:
-    """Moments, and weights to hold in them. A number in a name counts the assets."""
+    """The test markets, each as moments and weights. A number in a name counts the assets."""
     return {
         "daily": one_asset(0.0004, 0.01),
         "monthly": one_asset(0.008, 0.04),
@@ -78,18 +79,21 @@ def markets() -> dict[str, tuple[Moments, Floats]]:
         # At T = 4 and ε = ½, (A2) fails from a mean of 0.75.
         "just-inside": one_asset(0.749, 0.5),
         "just-outside": one_asset(0.751, 0.5),
-        "monthly2": (Moments([0.01, 0.006], [[0.0025, 0.0006], [0.0006, 0.0016]]), _equal(2)),
+        "monthly2": (
+            Moments([0.01, 0.006], [[0.0025, 0.0006], [0.0006, 0.0016]]),
+            _equal_weights(2),
+        ),
         "daily3": (
-            _correlated([6e-4, 3e-4, 1e-4], [0.015, 0.01, 0.004], 0.3),
+            _equicorrelated([6e-4, 3e-4, 1e-4], [0.015, 0.01, 0.004], 0.3),
             np.array([0.7, 0.6, -0.3]),
         ),
         "yearly5": (
-            _correlated([0.12, 0.1, 0.08, 0.05, 0.03], [0.3, 0.22, 0.18, 0.1, 0.06], 0.4),
-            _equal(5),
+            _equicorrelated([0.12, 0.1, 0.08, 0.05, 0.03], [0.3, 0.22, 0.18, 0.1, 0.06], 0.4),
+            _equal_weights(5),
         ),
-        "industries10": (example_moments("sample"), _equal(10)),
-        "near-one2": (_correlated([1.1, 0.86], [0.6, 0.4], 0.2), _equal(2)),
-        "above-one2": (_correlated([1.8, 1.3], [0.4, 0.3], 0.2), _equal(2)),
+        "industries10": (example_moments("sample"), _equal_weights(10)),
+        "near-one2": (_equicorrelated([1.1, 0.86], [0.6, 0.4], 0.2), _equal_weights(2)),
+        "above-one2": (_equicorrelated([1.8, 1.3], [0.4, 0.3], 0.2), _equal_weights(2)),
     }
 
 
@@ -116,7 +120,7 @@ def case(
 
 
 def grid() -> list[Case]:
-    """The default audit."""
+    """The cases of the default audit."""
     return [
         *_portfolio_cases(),
         *_asset_cases(),
@@ -203,10 +207,10 @@ def _autocorrelated_cases() -> Iterator[Case]:
     yield case("5", "monthly2", 6, 0.05, decay=0.4)
 
 
-def _correlated(mean: list[float], std: list[float], correlation: float) -> Moments:
+def _equicorrelated(mean: list[float], std: list[float], correlation: float) -> Moments:
     correlations = np.where(np.eye(len(std)), 1.0, correlation)
     return moments_of(checked_market(mean, (correlations * np.outer(std, std)).round(12)))
 
 
-def _equal(size: int) -> Floats:
+def _equal_weights(size: int) -> Floats:
     return np.full(size, 1 / size)

@@ -1,4 +1,4 @@
-"""Solving one case, and comparing the outcome with what the library says."""
+"""The audit: solve one of the paper's programs, and compare its value with the library's."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ FORMULA_ROUNDING = 1e-13
 
 
 class Reference(NamedTuple):
-    """The figure under audit, and the interval in which its source places the true value."""
+    """The library's value, and the interval in which the library claims that the true one lies."""
 
     value: float
     low: float | Fraction
@@ -43,7 +43,7 @@ class Finding:
     reference: Reference | None = None
     run: SolverRun | None = None
     certificate: Certificate | None = None
-    ends: bracket.Ends | None = None
+    ends: bracket.Interval | None = None
     failure: str | None = None
 
     @property
@@ -58,7 +58,10 @@ class Finding:
 
     @property
     def verdict(self) -> Literal["agrees", "holds", "mismatch", "inconclusive"]:
-        """A mismatch rests on the certified bracket alone, so a poor solve cannot cause one."""
+        """The outcome of the comparison.
+
+        A mismatch rests on the certified bracket alone, so a poor solve cannot cause one.
+        """
         reference, ends, difference = self.reference, self.ends, self.difference
         if reference is None or ends is None or difference is None:
             return "inconclusive"
@@ -77,13 +80,13 @@ def audit(case: Case, solver: str = "auto") -> Finding:
     try:
         # The library goes first: it refuses unusable input more clearly than a solver does.
         finding = dataclasses.replace(finding, reference=library_reference(case, solver))
-        run, point = _model(case).solve(solver)
+        run, point = build_model(case).solve(solver)
         finding = dataclasses.replace(finding, run=run)
         if case.setting.decay is not None:
-            ends = bracket.under_decay(case.program, case.setting, point)
+            ends = bracket.bracket_ar1(case.program, case.setting, point)
             return dataclasses.replace(finding, ends=ends)
         found = _certificate(case, run, point)
-        ends = bracket.Ends(found.lower, found.upper)
+        ends = bracket.Interval(found.lower, found.upper)
         return dataclasses.replace(finding, certificate=found, ends=ends)
     except (SolverError, CertificateError) as error:
         return dataclasses.replace(finding, failure=str(error))
@@ -111,7 +114,8 @@ def claim_of(case: Case) -> str:
     return f"Outside (A2): the {branch} formula is the value of program ({case.program})"
 
 
-def _model(case: Case) -> paper_sdps.Model:
+def build_model(case: Case) -> paper_sdps.Model:
+    """The case's program, ready to solve."""
     if case.program == "remark-2":
         return paper_sdps.best_weights_program(case.setting, case.max_weight)
     if case.program == "10":
@@ -119,15 +123,15 @@ def _model(case: Case) -> paper_sdps.Model:
     return paper_sdps.full_program(case.setting)
 
 
-def _certificate(case: Case, run: SolverRun, point: paper_sdps.Point) -> Certificate:
+def _certificate(case: Case, run: SolverRun, point: paper_sdps.SdpPoint) -> Certificate:
     provenance: dict[str, Any] = provenance_record(case.setting.question()) | {
         "claim": claim_of(case),
         "witness_from": "solver",
         "solver": dataclasses.asdict(run),
     }
     if case.program == "remark-2":
-        return bracket.best_weights(case.setting, case.max_weight, point, provenance)
-    return bracket.given_weights(case.program, case.setting, point, provenance)
+        return bracket.certify_best_weights(case.setting, case.max_weight, point, provenance)
+    return bracket.certify_given_weights(case.program, case.setting, point, provenance)
 
 
 def library_reference(case: Case, solver: str = "auto") -> Reference:
@@ -136,11 +140,11 @@ def library_reference(case: Case, solver: str = "auto") -> Reference:
     moments, horizon, epsilon = setting.moments, setting.horizon, setting.epsilon
     if case.program == "9":
         reduced = dataclasses.replace(case, program="10")
-        run, point = _model(reduced).solve(solver)
+        run, point = build_model(reduced).solve(solver)
         found = _certificate(reduced, run, point)
         return Reference(run.value, found.lower, found.upper)
     if case.program == "10":
-        held = evaluate(
+        portfolio = evaluate(
             setting.weights,
             moments,
             horizon=horizon,
@@ -149,20 +153,20 @@ def library_reference(case: Case, solver: str = "auto") -> Reference:
             solver=solver,
         )
         try:
-            return Reference(held.growth_rate, held.growth_rate, certify(held).upper)
+            return Reference(portfolio.growth_rate, portfolio.growth_rate, certify(portfolio).upper)
         except CertificateError:  # the figure is not its certificate's, so it stands alone
-            return Reference(held.growth_rate, held.growth_rate, held.growth_rate)
+            return Reference(portfolio.growth_rate, portfolio.growth_rate, portfolio.growth_rate)
 
-    asked: dict[str, Any] = {
+    options: dict[str, Any] = {
         "horizon": horizon,
         "epsilon": epsilon,
         "dependence": setting.dependence,
     }
     if case.program == "remark-2":
         constraints = Constraints(upper=case.max_weight)
-        value = optimize(moments, constraints=constraints, **asked).growth_rate
+        value = optimize(moments, constraints=constraints, **options).growth_rate
     elif setting.variance_ratio != 1:
-        value = evaluate(setting.weights, moments, **asked).growth_rate
+        value = evaluate(setting.weights, moments, **options).growth_rate
     else:
         value = worst_case_var(setting.mean, setting.std, horizon, epsilon)
     rounding = formula_rounding(value, setting.mean, setting.std)

@@ -27,7 +27,7 @@ LARGEST_ORDER = 250
 MOST_ASSETS_IN_PROGRAM_10 = 30
 
 
-class Point(NamedTuple):
+class SdpPoint(NamedTuple):
     """A solver's primal and dual point, in standardised coordinates and block by block."""
 
     weights: Floats
@@ -43,10 +43,10 @@ class Model:
 
     setting: Setting
     problem: cp.Problem
-    read_point: Callable[[], Point]
+    read_point: Callable[[], SdpPoint]
 
-    def solve(self, solver: str = "auto") -> tuple[conic.SolverRun, Point]:
-        """The run, whose value is γ, and the solver's point."""
+    def solve(self, solver: str = "auto") -> tuple[conic.SolverRun, SdpPoint]:
+        """Solve the program. Returns the run, whose value is γ, and the solver's point."""
         run = conic.solve(self.problem, solver)
         value = self.setting.origin + self.setting.unit * run.value
         return replace(run, value=value), self.read_point()
@@ -60,28 +60,28 @@ def _trace(matrix: Any) -> Any:
 def full_program(setting: Setting) -> Model:
     """Program (5), or (9) if the setting has a support. For one asset held whole, (5) is (16)."""
     order = require_order(len(setting.weights) * setting.horizon + 1)
-    [block] = standardised.every_period(setting)
-    standardised.require_room(setting, [block])
-    balance = _balance(setting, order)
-    majorant = cp.multiply(1 / balance, cp.Variable((order, order), symmetric=True))
+    [block] = standardised.full_blocks(setting)
+    standardised.require_nonempty_support(setting, [block])
+    equilibration = _equilibration(setting, order)
+    majorant = cp.multiply(1 / equilibration, cp.Variable((order, order), symmetric=True))
     beta, gamma = cp.Variable(), cp.Variable()
     alpha, lam = (cp.Variable(nonneg=True) if setting.support else cp.Constant(0) for _ in range(2))
     shortfall = block.loss + (gamma - beta) * corner(order)
-    above_shortfall = cp.multiply(balance, majorant - shortfall - lam * block.support) >> 0
+    above_shortfall = cp.multiply(equilibration, majorant - shortfall - lam * block.support) >> 0
     constraints = [
         beta + _trace(majorant) / setting.epsilon <= 0,
-        cp.multiply(balance, majorant - alpha * block.support) >> 0,
+        cp.multiply(equilibration, majorant - alpha * block.support) >> 0,
         above_shortfall,
         *([beta <= 0] if setting.support else []),
     ]
 
-    def read_point() -> Point:
-        return Point(
+    def read_point() -> SdpPoint:
+        return SdpPoint(
             setting.weights,
             [_array(majorant.value)],
             _number(gamma - beta),
             (_number(alpha), _number(lam)),
-            [balance * _array(above_shortfall.dual_value)],
+            [equilibration * _array(above_shortfall.dual_value)],
         )
 
     return Model(setting, cp.Problem(cp.Maximize(gamma), constraints), read_point)
@@ -95,8 +95,8 @@ def reduced_program(setting: Setting) -> Model:
             f"The audit builds program (10) for at most {MOST_ASSETS_IN_PROGRAM_10} assets, "
             f"not {size}."
         )
-    blocks = standardised.deviation_and_average(setting)
-    standardised.require_room(setting, blocks)
+    blocks = standardised.reduced_blocks(setting)
+    standardised.require_nonempty_support(setting, blocks)
     to_deviation, to_average = (block.congruence / math.sqrt(unit) for block in blocks)
 
     # The paper's variables, as an invertible affine image of variables of size about 1.
@@ -132,7 +132,8 @@ def reduced_program(setting: Setting) -> Model:
     fourth = cp.bmat([[a - b + lam * precision, w], [w.T, 2 * one]])
     above_shortfall = [
         _congruent(fourth, scipy.linalg.block_diag(to_deviation, [1.0])) >> 0,
-        _congruent(third, _with_pivots(to_average, 1, (1 - setting.mean) / 2)) >> 0,
+        _congruent(third, _extend_over_schur_complement(to_average, 1, (1 - setting.mean) / 2))
+        >> 0,
     ]
     constraints = [
         scaled_beta <= 0,
@@ -142,8 +143,8 @@ def reduced_program(setting: Setting) -> Model:
         *above_shortfall,
     ]
 
-    def read_point() -> Point:
-        return Point(
+    def read_point() -> SdpPoint:
+        return SdpPoint(
             setting.weights,
             [_array(block.value) for block in majorant],
             _number(scaled_gamma - scaled_beta),
@@ -161,10 +162,10 @@ def best_weights_program(setting: Setting, max_weight: float) -> Model:
     """
     size, horizon, unit = len(setting.weights), setting.horizon, setting.unit
     order = require_order((size + 1) * horizon + 1) - horizon
-    [block] = standardised.every_period(setting)
-    balance = _balance(setting, order)
-    balanced = cp.Variable((order, order), symmetric=True)
-    majorant = cp.multiply(1 / balance, balanced)
+    [block] = standardised.full_blocks(setting)
+    equilibration = _equilibration(setting, order)
+    equilibrated = cp.Variable((order, order), symmetric=True)
+    majorant = cp.multiply(1 / equilibration, equilibrated)
     weights, scaled_beta, scaled_gamma = cp.Variable(size), cp.Variable(), cp.Variable()
     beta, gamma = horizon * unit * scaled_beta, setting.origin + unit * scaled_gamma
 
@@ -173,32 +174,33 @@ def best_weights_program(setting: Setting, max_weight: float) -> Model:
     columns = cp.vstack([exposures, -np.ones((1, horizon))])
     constant = (horizon - 2 * gamma * horizon + 2 * beta) * corner(order)
     rest = cp.bmat([[constant, columns], [columns.T, np.eye(horizon)]])
-    congruence = block.congruence * np.sqrt(balance.diagonal() / (2 * horizon * unit))
-    scaling = _with_pivots(congruence, horizon, 1)
+    congruence = block.congruence * np.sqrt(equilibration.diagonal() / (2 * horizon * unit))
+    scaling = _extend_over_schur_complement(congruence, horizon, 1)
     padding = np.eye(order, order + horizon)
-    above_shortfall = _congruent(balanced, padding) + _congruent(rest, scaling) >> 0
+    above_shortfall = _congruent(equilibrated, padding) + _congruent(rest, scaling) >> 0
     constraints = [
         scaled_beta + _trace(majorant) / setting.epsilon <= 0,
-        balanced >> 0,
+        equilibrated >> 0,
         above_shortfall,
         cp.sum(weights) == 1,
         weights >= 0,
         weights <= max_weight,
     ]
 
-    def read_point() -> Point:
-        return Point(
+    def read_point() -> SdpPoint:
+        return SdpPoint(
             _array(weights.value),
             [_array(majorant.value)],
             _number(scaled_gamma - scaled_beta),
             (0.0, 0.0),
-            [balance * _array(above_shortfall.dual_value)[:order, :order]],
+            [equilibration * _array(above_shortfall.dual_value)[:order, :order]],
         )
 
     return Model(setting, cp.Problem(cp.Maximize(scaled_gamma), constraints), read_point)
 
 
 def require_order(order: int) -> int:
+    """Return the order of a matrix inequality, or refuse one that is too large to build."""
     if order > LARGEST_ORDER:
         raise DataError(
             f"The program has a matrix inequality of order {order}, about assets × horizon, and "
@@ -208,8 +210,8 @@ def require_order(order: int) -> int:
     return order
 
 
-def _balance(setting: Setting, order: int) -> Floats:
-    """The entrywise factors of a diagonal congruence that gives M and Z a like size.
+def _equilibration(setting: Setting, order: int) -> Floats:
+    """Diagonal scaling, as entrywise factors, that gives M and Z a like size.
 
     In z, the loss curves by s²/T and Z reaches 1/ε. SCS takes up to 50 times as many iterations
     when they are left that far apart.
@@ -219,7 +221,7 @@ def _balance(setting: Setting, order: int) -> Floats:
     return np.outer(diagonal, diagonal)
 
 
-def _with_pivots(congruence: Floats, count: int, multiple: float) -> Floats:
+def _extend_over_schur_complement(congruence: Floats, count: int, multiple: float) -> Floats:
     """Extend a congruence over the `count` pivots of a Schur complement.
 
     Adding `multiple` times each pivot to the constant's row cancels the entries of size 1 there,

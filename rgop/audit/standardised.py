@@ -1,4 +1,4 @@
-"""The data of the paper's semidefinite programs, in coordinates that solvers can handle.
+"""The data of the paper's semidefinite programs, whitened and scaled for the solvers.
 
 With Σ = LL', write each period's returns as r = μ + Lz. That is a congruence C with CC' = Ω: a
 quadratic form Q becomes C'QC, and Ω becomes the identity. Growth rates are then counted from that
@@ -33,10 +33,10 @@ LEAST_EPSILON, LEAST_STD, MOST_STD = 1e-12, 1e-12, 1e6
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What a program is about: the returns, a portfolio, the horizon and the tolerance ε.
+    """A problem instance: the moments, a portfolio, the horizon and the failure probability ε.
 
     Any two periods are equally correlated, so as to give `variance_ratio`. With a `decay`, which
-    `decaying` sets, their correlation is decay^lag.
+    `decaying` sets, their correlation is decay^lag, as in an AR(1) process.
     """
 
     moments: Moments
@@ -62,7 +62,7 @@ class Setting:
             )
 
     def decaying(self, decay: float) -> Setting:
-        """The setting with correlations of decay^lag, and the variance ratio that they give."""
+        """A copy with AR(1) correlations, decay^lag, and the variance ratio that they give."""
         total = sum((self.horizon - lag) * decay**lag for lag in range(1, self.horizon))
         return replace(self, variance_ratio=1 + 2 * total / self.horizon, decay=decay)
 
@@ -85,7 +85,7 @@ class Setting:
 
     @property
     def unit(self) -> float:
-        """A scale for growth rates: the size of their terms in z, larger for a rarer tail."""
+        """The scale of growth rates: the size of their terms in z, which grows as ε falls."""
         periods = self.horizon / self.variance_ratio
         terms = abs(1 - self.mean) * self.std / math.sqrt(periods) + self.std**2
         return terms / math.sqrt(self.epsilon)
@@ -95,7 +95,7 @@ class Setting:
         return asked.at(self.horizon, self.epsilon)
 
     def projected(self) -> Setting:
-        """The portfolio as the only asset."""
+        """The projected setting of Proposition 2, whose only asset is the portfolio."""
         moments = moments_of(checked_market([self.mean], [[self.std**2]]))
         return replace(self, moments=moments, weights=np.ones(1), support=None)
 
@@ -109,21 +109,23 @@ class Block(NamedTuple):
     support: Floats
 
 
-def every_period(setting: Setting) -> list[Block]:
+def full_blocks(setting: Setting) -> list[Block]:
     """The one block of order nT + 1 of (5), (9) and (16), over (r₁, …, r_T, 1)."""
     horizon, mean = setting.horizon, market_of(setting.moments).mean
-    root = scipy.linalg.block_diag(*[_root(setting)] * horizon)
+    root = scipy.linalg.block_diag(*[_cholesky(setting)] * horizon)
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
-    one_period = _affine(_root(setting), mean)
-    loss, support = (_summed(one_period.T @ form @ one_period, horizon) / horizon for form in forms)
-    mixing = scipy.linalg.block_diag(np.kron(_mixing(setting), np.eye(len(mean))), [1.0])
+    one_period = _affine(_cholesky(setting), mean)
+    loss, support = (
+        _sum_over_periods(one_period.T @ form @ one_period, horizon) / horizon for form in forms
+    )
+    mixing = scipy.linalg.block_diag(np.kron(_correlation_root(setting), np.eye(len(mean))), [1.0])
     congruence = _affine(root, np.tile(mean, horizon)) @ mixing
     return [Block(congruence, 1.0, mixing.T @ loss @ mixing, mixing.T @ support @ mixing)]
 
 
-def deviation_and_average(setting: Setting) -> list[Block]:
+def reduced_blocks(setting: Setting) -> list[Block]:
     """The blocks of (10) and (21): over a return less the path's average, and over (average, 1)."""
-    horizon, root, ratio = setting.horizon, _root(setting), setting.variance_ratio
+    horizon, root, ratio = setting.horizon, _cholesky(setting), setting.variance_ratio
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
     average = _affine(root / math.sqrt(horizon / ratio), market_of(setting.moments).mean)
     root = root * math.sqrt(1 - _equal_correlation(setting))
@@ -149,26 +151,26 @@ def support_unit(setting: Setting) -> float:
     return 1.0 if setting.support is None else setting.support.size
 
 
-def support_room(blocks: list[Block]) -> float:
-    """The mean of the support's form. Unless it is positive, no distribution fits inside."""
+def support_slack(blocks: list[Block]) -> float:
+    """The expected slack of the support constraint, which a non-empty ambiguity set needs > 0."""
     return sum(block.mass * float(np.trace(block.support)) for block in blocks)
 
 
-def require_room(setting: Setting, blocks: list[Block]) -> None:
-    if setting.support is not None and (room := support_room(blocks)) <= 0:
+def require_nonempty_support(setting: Setting, blocks: list[Block]) -> None:
+    if setting.support is not None and (slack := support_slack(blocks)) <= 0:
         size = setting.support.size
         raise InfeasibleError(
             f"A support of size {size:g} has no room for returns with these moments. "
-            f"The size must exceed {size * (1 - room):.6g}."
+            f"The size must exceed {size * (1 - slack):.6g}."
         )
 
 
 def corner(order: int) -> Floats:
-    """E, the quadratic form that is the constant 1."""
+    """The matrix E, with a single 1 in its last entry. Its quadratic form is the constant 1."""
     return np.diag(np.arange(order) == order - 1).astype(np.float64)
 
 
-def _root(setting: Setting) -> Floats:
+def _cholesky(setting: Setting) -> Floats:
     return np.linalg.cholesky(market_of(setting.moments).cov.block()).astype(np.float64)
 
 
@@ -176,8 +178,11 @@ def _equal_correlation(setting: Setting) -> float:
     return (setting.variance_ratio - 1) / max(setting.horizon - 1, 1)
 
 
-def _mixing(setting: Setting) -> Floats:
-    """The symmetric root, under which the average of z still stands for that of the returns."""
+def _correlation_root(setting: Setting) -> Floats:
+    """The square root of the correlation matrix of the periods.
+
+    It is the symmetric one, so that the average of z still stands for that of the returns.
+    """
     lags = np.arange(setting.horizon)
     equal = np.where(lags, _equal_correlation(setting), 1.0)
     by_lag = equal if setting.decay is None else setting.decay**lags
@@ -198,7 +203,7 @@ def _loss_form(setting: Setting) -> Floats:
     return form / setting.unit
 
 
-def _summed(form: Floats, horizon: int) -> Floats:
+def _sum_over_periods(form: Floats, horizon: int) -> Floats:
     """Σₜ q(Pₜr) as a form in (r₁, …, r_T, 1), where Pₜ picks out period t."""
     border = np.tile(form[:-1, -1:], (horizon, 1))
     square = np.kron(np.eye(horizon), form[:-1, :-1])

@@ -52,12 +52,12 @@ def test_a_point_for_other_correlations_cannot_move_the_bracket_off_the_value(mo
 
 
 def test_points_repaired_for_other_correlations_are_rejected(monkeypatch):
-    monkeypatch.setattr("rgop.audit.standardised._mixing", _mixing_of(0.8))
+    monkeypatch.setattr("rgop.audit.standardised._correlation_root", _correlation_root_at(0.8))
     assert "could not be repaired" in audit(DECAYING).failure
 
 
-def _mixing_of(decay):
-    right = rgop.audit.standardised._mixing
+def _correlation_root_at(decay):
+    right = rgop.audit.standardised._correlation_root
     return lambda setting: right(dataclasses.replace(setting, decay=decay))
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.audit import bracket, paper_sdps
+from rgop.audit import bracket
 from rgop.audit.cases import case, one_asset
+from rgop.audit.findings import build_model
 from rgop.audit.standardised import Setting
 
 CASES = [
@@ -25,17 +26,13 @@ each_case = pytest.mark.parametrize("audited", CASES, ids=lambda audited: audite
 
 
 def solved(audited):
-    if audited.program == "remark-2":
-        return paper_sdps.best_weights_program(audited.setting, audited.max_weight).solve("scs")
-    if audited.program == "10":
-        return paper_sdps.reduced_program(audited.setting).solve("clarabel")
-    return paper_sdps.full_program(audited.setting).solve("scs")
+    return build_model(audited).solve("clarabel" if audited.program == "10" else "scs")
 
 
 def certificate(audited, point):
     if audited.program == "remark-2":
-        return bracket.best_weights(audited.setting, audited.max_weight, point, {})
-    return bracket.given_weights(audited.program, audited.setting, point, {})
+        return bracket.certify_best_weights(audited.setting, audited.max_weight, point, {})
+    return bracket.certify_given_weights(audited.program, audited.setting, point, {})
 
 
 def disturbed(point, size, rng):

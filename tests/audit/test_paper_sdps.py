@@ -70,7 +70,7 @@ def test_scaling_leaves_the_values_of_5_9_and_10_unchanged():
 
 @pytest.mark.parametrize(
     ("program", "split"),
-    [("9", standardised.every_period), ("10", standardised.deviation_and_average)],
+    [("9", standardised.full_blocks), ("10", standardised.reduced_blocks)],
 )
 def test_the_blocks_are_congruent_to_the_checkers(program, split):
     question = TAME.question().with_weights(TAME.weights).at(3, 0.2)
@@ -121,7 +121,7 @@ def test_programs_too_large_to_build_are_refused():
         paper_sdps.full_program(setting)
     with pytest.raises(rgop.DataError, match=r"order 3000000000001.*limit is 250"):
         paper_sdps.best_weights_program(setting, 1.0)
-    moments = rgop.Moments(np.zeros(31), np.eye(31))
+    moments = rgop.Moments(np.zeros(31), 0.01 * np.eye(31))
     support = rgop.EllipsoidalSupport(moments.mean, moments.cov, 99)
     with pytest.raises(rgop.DataError, match="at most 30 assets, not 31"):
         paper_sdps.reduced_program(Setting(moments, np.full(31, 1 / 31), 2, 0.05, support))
