@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop._base.optional import import_failure
 from rgop._skfolio_trading import optimum_net_of_costs, rebalancing_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
@@ -51,9 +52,8 @@ try:
     from sklearn.utils.metadata_routing import MetadataRouter
     from sklearn.utils.validation import validate_data
 except ImportError as error:
-    raise ImportError(
-        f'rgop.skfolio needs skfolio. In the checkout, run: pip install ".[skfolio]" ({error})'
-    ) from error
+    _reason = import_failure("skfolio", error, '".[skfolio]" in the checkout of rgop')
+    raise ImportError(f"rgop.skfolio needs skfolio. {_reason}") from error
 
 from rgop.sklearn import fitted_moments, routed, router  # noqa: E402  (after the clearer error)
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop._base.optional import import_failure
 from rgop.analysis.optimization import optimize
 from rgop.analysis.portfolio import evaluation_of
 from rgop.errors import DataError
@@ -30,10 +31,8 @@ try:
     from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
     from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 except ImportError as error:
-    raise ImportError(
-        "rgop.sklearn needs scikit-learn 1.6 or later. In rgop's checkout, run: "
-        f'pip install ".[sklearn]" ({error})'
-    ) from error
+    _reason = import_failure("sklearn", error, '".[sklearn]" in the checkout of rgop')
+    raise ImportError(f"rgop.sklearn needs scikit-learn 1.6 or later. {_reason}") from error
 
 __all__ = ["RobustGrowth"]
 

@@ -89,6 +89,10 @@ def test_the_weights_buy_whole_shares_with_pyportfolioopt(prices, returns, alloc
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.delitem(sys.modules, "rgop.skfolio")
     monkeypatch.setitem(sys.modules, "skfolio.optimization", None)
+    with pytest.raises(ImportError, match="is installed, but") as broken:
+        importlib.import_module("rgop.skfolio")
+    assert "pip install" not in str(broken.value)
+    monkeypatch.setitem(sys.modules, "skfolio", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[skfolio\]"'):
         importlib.import_module("rgop.skfolio")
 

@@ -132,5 +132,9 @@ def test_scikit_learns_own_checks(estimator, check, monkeypatch):
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.delitem(sys.modules, "rgop.sklearn")
     monkeypatch.setitem(sys.modules, "sklearn.base", None)
+    with pytest.raises(ImportError, match="is installed, but") as broken:
+        importlib.import_module("rgop.sklearn")
+    assert "pip install" not in str(broken.value)
+    monkeypatch.setitem(sys.modules, "sklearn", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[sklearn\]"'):
         importlib.import_module("rgop.sklearn")

@@ -65,14 +65,14 @@ Numbers refer to Rujeerapaiboon, Kuhn and Wiesemann, "Robust Growth-Optimal Port
 expression checks no assumption. `describe` gives the docstring of one formula or symbol.
 """
 
+from rgop._base.optional import import_failure
 from rgop.errors import DataError
 
 try:
     from sympy import Expr, Rational, Symbol, exp, log, sqrt
 except ImportError as error:
-    raise ImportError(
-        "rgop.symbolic needs SymPy. Install it with: pip install 'rgop[derive]'"
-    ) from error
+    _reason = import_failure("sympy", error, "'rgop[derive]'")
+    raise ImportError(f"rgop.symbolic needs SymPy. {_reason}") from error
 
 _DOCSTRINGS: dict[str, str] = {}
 

@@ -17,6 +17,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.constraints.psd import PSD
 
+from rgop._base.optional import import_failure
 from rgop._base.process import Turns
 from rgop.errors import DataError, SolverError
 
@@ -33,10 +34,10 @@ _SCS_INTERRUPTED = -5
 # SCS borrows the handler of Ctrl-C, and overlapping solves could restore each other's.
 _ONE_AT_A_TIME = Turns()
 _log = logging.getLogger("rgop")
-_HOW_TO_GET_MOSEK = (
-    "Install the package with `pip install mosek`, get a licence from mosek.com (there are "
-    "free trial and academic ones) and save it as ~/mosek/mosek.lic or name it in "
-    "MOSEKLM_LICENSE_FILE; or choose the solver auto, clarabel or scs."
+_MOSEK_REMEDY = (
+    "Get a licence from mosek.com (there are free trial and academic ones) and save it as "
+    "~/mosek/mosek.lic or name it in MOSEKLM_LICENSE_FILE; or choose the solver auto, clarabel or "
+    "scs."
 )
 
 
@@ -87,7 +88,7 @@ def require_available(solver: str) -> None:
     if solver.lower() == "mosek" and mosek_obstacle():
         mosek_obstacle.cache_clear()  # a licence may have arrived since
         if obstacle := mosek_obstacle():
-            raise SolverError(f"{obstacle} {_HOW_TO_GET_MOSEK}")
+            raise SolverError(f"{obstacle} {_MOSEK_REMEDY}")
 
 
 @functools.cache
@@ -95,8 +96,8 @@ def mosek_obstacle() -> str | None:
     """Why MOSEK cannot run here, or None. Only a solve checks the licence out."""
     try:
         importlib.import_module("mosek")
-    except (ImportError, OSError):
-        return "MOSEK was asked for, but its Python package is not installed."
+    except (ImportError, OSError) as error:
+        return f"MOSEK needs its Python package. {import_failure('mosek', error, 'mosek')}."
     matrix = cp.Variable((2, 2), symmetric=True)
     trivial = cp.Problem(cp.Minimize(matrix[0, 0]), [matrix >> 0, matrix[1] == 1])
     try:

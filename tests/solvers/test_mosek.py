@@ -113,8 +113,11 @@ def test_the_licence_is_tried_once(monkeypatch):
 @needs_no_licence
 @pytest.mark.parametrize("name", MODELS)
 def test_without_a_licence_there_is_no_substitute(name):
-    with pytest.raises(rgop.SolverError, match=r"no working licence.*MOSEKLM_LICENSE_FILE"):
+    with pytest.raises(
+        rgop.SolverError, match=r"no working licence.*MOSEKLM_LICENSE_FILE"
+    ) as raised:
         MODELS[name][0]("mosek")
+    assert "pip install" not in str(raised.value)
 
 
 @needs_no_licence

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rgop._base.optional import import_failure
 from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
@@ -27,12 +28,11 @@ def read_columnar(data: bytes, file: str, budget: limits.Budget) -> Sheet:
     """Read a Parquet or a Feather file."""
     try:
         import pyarrow as pa
-    except ModuleNotFoundError:
-        raise DataError(
-            f"{file} is a Parquet or Feather file, which needs pyarrow: pip install pyarrow."
-        ) from None
     except ImportError as error:
-        raise DataError(f"{file} needs pyarrow, which could not be loaded: {error}.") from error
+        reason = import_failure("pyarrow", error, "pyarrow")
+        raise DataError(
+            f"{file} is a Parquet or Feather file, which needs pyarrow. {reason}."
+        ) from error
     with limits.reporting_damage(file, "Parquet or Feather file"):
         read = _read_parquet if data.startswith(b"PAR1") else _read_feather
         table = read(data, file, budget)
