@@ -20,8 +20,8 @@ from rgop.estimation.bootstrap import (
     weighted_sums,
 )
 from rgop.estimation.checks import MOST_ASSETS, Returns, estimation_sample, require_estimable
-from rgop.estimation.factors import FactorChoice, Fit, fitted
-from rgop.estimation.screen.screening import screen
+from rgop.estimation.data_checks.suite import data_warnings
+from rgop.estimation.factors import FactorChoice, Fit, factor_warnings, fit_factor_model
 from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset
 from rgop.model.moments import (
@@ -88,7 +88,7 @@ def estimate(
     origin: dict[str, object] = {"estimator": method, "seed": int(seed)}
     if isinstance(factors, int | np.integer):
         origin["factors"] = int(factors)
-    return with_origin(screened_moments(means, cov, table), **origin)
+    return with_origin(screened_moments(means, cov, table, factors), **origin)
 
 
 def estimate_unscreened(
@@ -101,9 +101,12 @@ def estimate_unscreened(
     return moments_of(market_of(moments)._replace(is_refit=True))
 
 
-def screened_moments(mean: PerAsset, cov: Floats | Fit, table: pd.DataFrame) -> Moments:
+def screened_moments(
+    mean: PerAsset, cov: Floats | Fit, table: pd.DataFrame, factors: FactorChoice = None
+) -> Moments:
     """The moments estimated from `table`, with a warning for each thing that is suspect in it."""
-    found = [*screen(table), *([] if isinstance(cov, Fit) else _distorted_variances(table, cov))]
+    found = data_warnings(table)
+    found += factor_warnings(factors) if isinstance(cov, Fit) else _distorted_variances(table, cov)
     moments = estimated_moments(mean, cov, table, (*table.attrs.get("warnings", ()), *found))
     for text in found:
         warn_user(text)
@@ -132,7 +135,7 @@ def _mean_and_covariance(
     mean = values.mean(axis=0)
     centred = values - mean
     if method == "factor":
-        return _shrunk_mean(mean, centred), fitted(table, centred, factors)
+        return _shrunk_mean(mean, centred), fit_factor_model(table, centred, factors)
     cov = _ledoit_wolf(centred) if method == "ledoit-wolf" else centred.T @ centred / (rows - 1)
     if method == "shrinkage":
         cov_error = _covariance_error(centred, draw_counts(random, RESAMPLES, rows))

@@ -13,6 +13,7 @@ from rgop._base.blas import threads_for
 from rgop._base.text import counted, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table, checked_returns
+from rgop.estimation.data_checks.names import riskless_factors
 from rgop.model.foreign import as_pandas
 
 FactorChoice: TypeAlias = "int | Returns | None"
@@ -28,13 +29,13 @@ class Fit(NamedTuple):
     specific_var: Floats
 
 
-def fitted(table: pd.DataFrame, centred: Floats, factors: FactorChoice) -> Fit:
-    """The model for `table`, whose values less their means are `centred`."""
+def fit_factor_model(table: pd.DataFrame, centred: Floats, factors: FactorChoice) -> Fit:
+    """Fit the factor model to `table`, whose values less their means are `centred`."""
     variances = np.einsum("ti,ti->i", centred, centred) / (len(table) - 1)
     if factors is None or np.isscalar(factors):
         fit = _principal_components(centred, variances, _checked_count(factors, *table.shape))
     else:
-        fit = _regressed(centred, _factor_returns(factors, table))
+        fit = _least_squares(centred, _factor_returns(factors, table))
     if (explained := fit.specific_var <= _LEAST_SPECIFIC_SHARE * variances).any():
         raise DataError(
             f"The factors explain the returns of {listing(table.columns[explained])} entirely, "
@@ -42,6 +43,14 @@ def fitted(table: pd.DataFrame, centred: Floats, factors: FactorChoice) -> Fit:
             "itself a factor or a mix of other assets."
         )
     return fit
+
+
+def factor_warnings(factors: FactorChoice) -> list[str]:
+    """The data warnings about a table of the factors' returns."""
+    if factors is None or np.isscalar(factors):
+        return []
+    table = as_table(factors).select_dtypes("number").dropna().astype(float)
+    return [] if table.empty else riskless_factors(table)
 
 
 def _checked_count(count: Any, rows: int, assets: int) -> int:
@@ -63,7 +72,7 @@ def _checked_count(count: Any, rows: int, assets: int) -> int:
 
 
 def _principal_components(centred: Floats, variances: Floats, count: int) -> Fit:
-    """They are those of the correlations, so that a quiet asset counts as much as a lively one.
+    """Principal components of the correlation matrix, so that every asset counts alike.
 
     Each component gives up the average variance of those left out, which is what chance alone
     would lend it. That goes to the specific variances, so each asset keeps its sample variance.
@@ -115,7 +124,7 @@ def _factor_returns(given: Any, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _require_same_periods(factors: pd.Index[Any], assets: pd.Index[Any]) -> None:
-    """Daily factors have a row at each month's end too, but not that month's return."""
+    """Refuse factors of a higher frequency: a daily row at a month's end is not that month's."""
     if isinstance(factors, pd.DatetimeIndex) and len(assets) > 2:
         steps = np.diff(np.sort(factors.sort_values().get_indexer(assets)))
         if steps.min() > 1:
@@ -125,8 +134,8 @@ def _require_same_periods(factors: pd.Index[Any], assets: pd.Index[Any]) -> None
             )
 
 
-def _regressed(centred: Floats, factors: pd.DataFrame) -> Fit:
-    """Least squares, with the residuals' variance corrected for the coefficients fitted."""
+def _least_squares(centred: Floats, factors: pd.DataFrame) -> Fit:
+    """Ordinary least squares, with the residual variance corrected for the degrees of freedom."""
     rows, count = factors.shape
     if rows < count + 2:
         raise DataError(

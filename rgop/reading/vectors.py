@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy.typing as npt
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.text import counted, listing
+from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.model.moments import Moments
+from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import Decimal, find_decimal, is_missing, read_number, read_numbers
 from rgop.reading.cells.words import Role, as_name, fold, naming_rank, role_of
 from rgop.reading.files import limits
@@ -22,6 +23,12 @@ from rgop.reading.messages import warn
 
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 _HEAD_THEM = " Or head the column of names Ticker, and that of the amounts Value or Weight."
+# Searched for in a heading's letters, without case or spaces.
+_VOLATILITY = re.compile(
+    "ris[kq]|rischio|riesgo|vol|std|sigma|σ|deviation|abweichung|ecarttype|trackingerror|sd$"
+)
+_MEAN = re.compile("mean|ret|rend|premi|expect|alpha")
+_YEARLY = re.compile(r"(?i)ann(?:ual|\b|[_.A-Z])|year|\bp\.? ?a\b")
 
 
 def sheets_of(path: FilePath) -> list[Sheet]:
@@ -38,7 +45,7 @@ def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
     values, assets, written = block.vector("weight", _HEAD_THEM)
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
-    is_column = block.names is not None and len(block.columns) == 1
+    is_column = bool(block.labels) and len(block.columns) == 1
     heading = block.header[block.columns[0]] if block.header and is_column else ""
     return pd.Series(values, index=assets), written, heading
 
@@ -75,7 +82,7 @@ def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
     The mean is laid out as weights are. The covariance is a square, with the assets named above
     it, to its left, or both. A file that names no assets is matched by position.
     """
-    mean, cov = read_vector(mean_path), read_matrix(cov_path)
+    mean, cov = _read_means(mean_path), read_matrix(cov_path)
     if len(cov) > 1 and np.allclose(np.diag(cov), 1, rtol=0, atol=1e-9):
         raise DataError(
             f"{os.fspath(cov_path)} has ones on its diagonal, so it holds correlations. Multiply "
@@ -84,15 +91,44 @@ def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
     return Moments(mean, cov)
 
 
+def read_factor_moments(
+    mean: FilePath, loadings: FilePath, factor_cov: FilePath, specific_var: FilePath
+) -> Moments:
+    """Read a factor model. The loadings have a row for each asset, or for each asset and factor."""
+    block, between, means = _Block.read(loadings), read_matrix(factor_cov), _read_means(mean)
+    known = list(between.columns) if isinstance(between, pd.DataFrame) else []
+    variances = _read_variances(specific_var)
+    if (long := block.pivoted(known)) is not None:
+        if absent := int(long.isna().to_numpy().sum()):
+            warn(f"{block.sheet.file} leaves out {counted(absent, 'loading')}, taken to be 0.")
+        return Moments.from_factors(means, long.fillna(0.0), between, variances)
+    values, assets, factors = block.table(), block.names_beside(), block.names_above()
+    if assets is None and isinstance(means, pd.Series) and len(means) == len(values):
+        assets = list(means.index)
+    if factors is None and len(known) == values.shape[1]:
+        factors = known
+    table = values if assets is None else pd.DataFrame(values, assets, factors)
+    if assets is None and factors and isinstance(between, pd.DataFrame):
+        between = between.reindex(index=factors, columns=factors)
+    return Moments.from_factors(means, table, between, variances)
+
+
 def read_vector(path: FilePath) -> pd.Series | Floats:
     """Read one number for each asset; an array if the file names no assets."""
-    values, assets, _ = _Block.read(path).vector("return")
-    return values if assets is None else pd.Series(values, index=assets)
+    return _Block.read(path).series()
 
 
 def read_matrix(path: FilePath) -> pd.DataFrame | Floats:
-    """Read a square of numbers; an array if the file names no assets."""
+    """Read a square of numbers, or a row for each pair of names; an array if there are no names."""
     block = _Block.read(path)
+    if (long := block.pivoted()) is not None:
+        names = long.index.union(long.columns, sort=False)
+        square = long.reindex(index=names, columns=names)
+        square = square.fillna(square.T)
+        if len(absent := np.argwhere(square.isna().to_numpy())):
+            pair = listing(names[absent[0]], last=" and ")
+            raise DataError(f"{block.sheet.file} has no row for {pair}. List every pair.")
+        return square
     rows, columns = len(block.rows), len(block.columns)
     if rows != columns:
         raise DataError(
@@ -104,21 +140,37 @@ def read_matrix(path: FilePath) -> pd.DataFrame | Floats:
     return pd.DataFrame(values, down or across, across or down) if across or down else values
 
 
-def read_factor_moments(
-    mean: FilePath, loadings: FilePath, factor_cov: FilePath, specific_var: FilePath
-) -> Moments:
-    """The loadings have a row for each asset and a column for each factor."""
-    block, between = _Block.read(loadings), read_matrix(factor_cov)
-    values, assets, factors = block.table(), block.names_beside(), block.names_above()
-    means = read_vector(mean)
-    if assets is None and isinstance(means, pd.Series) and len(means) == len(values):
-        assets = list(means.index)
-    if factors is None and isinstance(between, pd.DataFrame) and len(between) == values.shape[1]:
-        factors = list(between.columns)
-    table = values if assets is None else pd.DataFrame(values, assets, factors)
-    if assets is None and factors and isinstance(between, pd.DataFrame):
-        between = between.reindex(index=factors, columns=factors)
-    return Moments.from_factors(means, table, between, read_vector(specific_var))
+def _read_means(path: FilePath) -> pd.Series | Floats:
+    block = _Block.read(path)
+    if _VOLATILITY.search(fold(block.caption)) and not _MEAN.search(fold(block.caption)):
+        raise DataError(
+            f"{block.sheet.file} is headed '{label(block.caption)}', which is not a mean return. "
+            "Give each asset's mean, under a heading such as Mean."
+        )
+    return block.series()
+
+
+def _read_variances(path: FilePath) -> pd.Series | Floats:
+    """Specific variances. Numbers that are headed as a risk or a volatility are squared."""
+    block = _Block.read(path)
+    values, file, heading = block.series(), block.sheet.file, label(block.caption)
+    if "var" in fold(block.caption):
+        # `series` has divided by 100 once.
+        return values / 100 if re.search(r"% ?(?:\^ ?2|²|sq)", heading) else values
+    if not _VOLATILITY.search(fold(block.caption)):
+        if _VOLATILITY.search(name := fold(block.sheet.stem)) and "var" not in name:
+            warn(f"{file} was read as variances. If it holds volatilities, head them Volatility.")
+        return values
+    if not 0 <= values.min() <= values.max() < 1 or _YEARLY.search(heading):
+        raise DataError(
+            f"{file} is headed '{heading}', so it holds volatilities. They must be those of one "
+            "period, such as 0.05 or 5%. Convert them and head them Volatility, or give variances."
+        )
+    warn(
+        f"{file} is headed '{heading}', so its numbers were squared to give variances. They must "
+        "be the volatilities of one period, though risk models often quote those of a year."
+    )
+    return values**2
 
 
 @dataclass(frozen=True)
@@ -129,7 +181,7 @@ class _Block:
     header: list[str] | None
     rows: list[int]
     columns: list[int]
-    names: int | None  # the column that names the rows
+    labels: list[int]  # the columns of text; the first names the rows
     decimal: Decimal
 
     @classmethod
@@ -163,7 +215,7 @@ class _Block:
             )
             numeric = filled if is_value or _is_amount(first) else filled[1:]
         labels = [column for column in used if column not in numeric]
-        names = min(labels, key=lambda column: naming_rank(header[column]), default=None)
+        labels.sort(key=lambda column: naming_rank(header[column]))
         if len(numeric) > 1 and cells[numeric[0]] == [str(row) for row in range(len(rows))]:
             # The row numbers that pandas writes.
             numeric = numeric[header[numeric[0]] == "" and any(header) :]
@@ -171,15 +223,51 @@ class _Block:
         amounts = [cell for column in numeric for cell in cells[column]]
         # These numbers do not run to thousands, so a lone mark is the decimal one.
         decimal = find_decimal(amounts) or ("comma" if "," in "".join(amounts) else "point")
-        return cls(sheet, header if named else None, rows, numeric, names, decimal)
+        return cls(sheet, header if named else None, rows, numeric, labels, decimal)
+
+    @property
+    def caption(self) -> str:
+        """What the numbers are called: above their column, or else beside their row."""
+        if len(self.rows) == 1 < len(self.columns):
+            return " ".join(self._texts(column)[0] for column in self.labels)
+        return self.header[self.columns[0]] if self.header and len(self.columns) == 1 else ""
+
+    def series(self) -> pd.Series | Floats:
+        values, assets, _ = self.vector("return")
+        return values if assets is None else pd.Series(values, index=assets)
+
+    def pivoted(self, across: Collection[str] = ()) -> pd.DataFrame | None:
+        """The wide form of a long table, which has two names and a number in each row; else None.
+
+        A column that holds some of the names `across` gives the columns. Absent pairs are NaN.
+        """
+        names = [x for x in map(self._texts, self.labels) if not all(map(_is_date, set(x)))]
+        if len(self.columns) != 1 or len(names) < 2:
+            return None
+        wide = next((x for x in names if not set(x).isdisjoint(across)), None)
+        down = next(x for x in names if x is not wide)
+        if wide is None and len(set(down)) == len(down):
+            return None
+        wide = wide or names[1]
+        pairs = pd.MultiIndex.from_arrays([down, wide])
+        if pairs.has_duplicates:
+            row = int(pairs.duplicated().argmax())
+            raise DataError(
+                f"{self.sheet.where(self.rows[row])} repeats {listing(pairs[row], last=' and ')}. "
+                "Keep one row for each pair, such as that of the latest date."
+            )
+        rows, columns = list(dict.fromkeys(down)), list(dict.fromkeys(wide))
+        limits.require_within(self.sheet.file, len(rows) * len(columns), limits.MOST_CELLS, "cells")
+        values = pd.Series(self.numbers(self.columns[0]), pairs)
+        return values.unstack().reindex(index=rows, columns=columns)
 
     def names_above(self) -> list[str] | None:
         return self._distinct([self.header[c] for c in self.columns]) if self.header else None
 
     def names_beside(self) -> list[str] | None:
-        if self.names is None:
+        if not self.labels:
             return None
-        names = [as_name(self.sheet.cell(row, self.names)) for row in self.rows]
+        names = self._texts(self.labels[0])
         if "" in names:
             raise DataError(f"{self.sheet.where(self.rows[names.index('')])} names no asset.")
         return self._distinct(names)
@@ -206,9 +294,12 @@ class _Block:
         assets and its cells."""
         headings = {c: self.header[c] if self.header else "" for c in self.columns}
         headed = [column for column, heading in headings.items() if role_of(heading) == role]
-        if len(self.rows) == 1 and not headed and (self.names is None or len(self.columns) > 1):
+        if len(self.rows) == 1 and not headed and (not self.labels or len(self.columns) > 1):
             row = [self.sheet.cell(self.rows[0], column) for column in self.columns]
-            return np.concatenate([self.numbers(c) for c in self.columns]), self.names_above(), row
+            values = np.concatenate([self.numbers(c) for c in self.columns])
+            if len(row) > 1 and "%" in self.caption and not self._is_signed(row):
+                values, row = values / 100, [f"{cell}%" for cell in row]
+            return values, self.names_above(), row
         columns = headed or self.columns
         if len(columns) > 1:
             raise DataError(
@@ -217,10 +308,15 @@ class _Block:
             )
         values = self.numbers(columns[0])
         cells = [self.sheet.cell(row, columns[0]) for row in self.rows]
-        signed = any("%" in cell or cell in self.sheet.percentages for cell in cells)
-        if "%" in headings[columns[0]] and not signed:
+        if "%" in headings[columns[0]] and not self._is_signed(cells):
             values, cells = values / 100, [f"{cell}%" for cell in cells]
         return values, self.names_beside(), cells
+
+    def _is_signed(self, cells: list[str]) -> bool:
+        return any("%" in cell or cell in self.sheet.percentages for cell in cells)
+
+    def _texts(self, column: int) -> list[str]:
+        return [as_name(self.sheet.cell(row, column)) for row in self.rows]
 
     def _distinct(self, names: list[str]) -> list[str]:
         index = pd.Index(names)
@@ -228,6 +324,11 @@ class _Block:
             repeated = listing(index[index.duplicated()].unique())
             raise DataError(f"{self.sheet.file} names {repeated} more than once.")
         return names
+
+
+def _is_date(cell: str) -> bool:
+    """Whether a cell is a date, and not an identifier such as 10001."""
+    return looks_like_date(cell) and (not cell.isdigit() or bool(YEAR_AND_MONTH.fullmatch(cell)))
 
 
 def _is_amount(cell: str) -> bool:

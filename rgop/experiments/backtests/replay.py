@@ -16,10 +16,10 @@ from rgop._base.text import label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table
-from rgop.estimation.factors import FactorChoice
+from rgop.estimation.factors import FactorChoice, factor_warnings
 from rgop.experiments import limits
 from rgop.experiments.backtests.admissible import require_feasible
-from rgop.experiments.backtests.doubts import doubts_about, sales
+from rgop.experiments.backtests.data_warnings import history_warnings, sales
 from rgop.experiments.backtests.history import (
     POINT_IN_TIME,
     Date,
@@ -188,7 +188,7 @@ def backtest(
             del named[UNIVERSAL]
             notes.append(f"The strategy universal is left out. {error}")
     estimates = horizon is not None or any(rule in OPTIMISERS for rule in _built_in(named))
-    notes += doubts_about(history, estimates=estimates)
+    notes += history_warnings(history, estimates=estimates) + factor_warnings(factors)
     for text in notes:
         warn_user(text)
 

@@ -93,7 +93,7 @@ def _arrange(tokens: list[str], text: str) -> Parts | None:
     if len(tokens) == 3 and tokens[1] not in years and tokens[2] in numbers:
         return Parts("day", tuple(tokens)) if all(map(is_month, words)) else None
     if len(words) == len(numbers) == 1 and len(numbers[0]) > 1:
-        # "Fund 10" is common as a name, and looking up other languages takes a moment.
-        known = is_month if years or "-" in text else is_english_month
+        # SET50 is an index, and not September in Portuguese.
+        known = is_english_month if text.isupper() and text.isalnum() and not years else is_month
         return Parts("month", (numbers[0], words[0])) if known(words[0]) else None
     return None

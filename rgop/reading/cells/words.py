@@ -65,6 +65,11 @@ _TOTAL_RETURN_INDEX = re.compile(
 _FILLER = re.compile(
     f"price|prix|cours|precio|prezzo|preco|kurs|цена|d[eio]|la|億?円|税引前|{CURRENCY_CODES.lower()}"
 )
+_UNIT = re.compile(
+    rf"[(\[]? ?(?:in )?(?:{CURRENCY_CODES}|[%$€£¥-]|percent|pct|decimal|units?|shares|points)"
+    r" ?[)\]]?|[(\[].*[)\]]",
+    re.IGNORECASE,
+)
 
 
 def as_name(cell: str) -> str:
@@ -116,6 +121,11 @@ def naming_rank(name: str) -> int:
     if role_of(name) != "asset":
         return 2
     return 0 if fold(name).startswith(("tic", "symbol", "simbolo", "тикер")) else 1
+
+
+def is_unit(name: str) -> bool:
+    """Whether `name` is a unit, such as USD or (in percent)."""
+    return _UNIT.fullmatch(name) is not None
 
 
 def is_summary(name: str) -> bool:

@@ -1,24 +1,33 @@
 """Finding where a sheet keeps its dates."""
 
 import dataclasses
+import datetime
 import itertools
+import re
 from collections import Counter
 
-from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
+from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, YEARS, looks_like_date
+from rgop.reading.cells.months import month_numbers
 from rgop.reading.cells.numbers import read_number
-from rgop.reading.cells.words import names_dates, role_of
+from rgop.reading.cells.words import fold, names_dates, role_of
 from rgop.reading.files import limits
 from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.messages import warn
 
 _SAMPLED_ROWS = 300
 _SAMPLED_COLUMNS = 40
+_HEADER_ROWS = 20
+# The columns in which the parts of a date are looked for, if no heading names them.
+_LEADING_COLUMNS = 4
+_PERIOD_HEADING = re.compile("|m|mm|mo|mon|mth|q|qtr|d|dd|[vx]?[0-9]")
+_INTEGER = re.compile(r"(-?[0-9]{1,13})(?:\.0+)?")
 
 
 def with_date_column(sheet: Sheet) -> tuple[Sheet, int] | None:
     """The sheet, rearranged if need be so that one column holds the dates, and that column."""
-    sheet = _join_year_and_month(sheet)
+    sheet = _spell_out_unix_times(_join_date_parts(sheet))
     column = _find_column(sheet)
-    if column is None and any(_is_row_of_dates(row) for row in _sample(sheet)[:20]):
+    if column is None and any(_is_row_of_dates(row) for row in _sample(sheet)[:_HEADER_ROWS]):
         sheet = _transpose(sheet)
         column = _find_column(sheet)
     return None if column is None else (sheet, column)
@@ -89,19 +98,110 @@ def _transpose(sheet: Sheet) -> Sheet:
     )
 
 
-def _join_year_and_month(sheet: Sheet) -> Sheet:
-    """Merge columns headed year, month and perhaps day into one of dates."""
-    for start, header in enumerate(sheet.rows[:20]):
+def _join_date_parts(sheet: Sheet) -> Sheet:
+    """Merge the columns of a year, a month or quarter, and perhaps a day into one of dates."""
+    found = _parts_by_heading(sheet) or _parts_by_values(sheet)
+    if found is None:
+        return sheet
+    start, parts, separator = found
+    rows = [
+        [separator.join(filter(None, (row[part].strip() for part in parts)))]
+        + [cell for column, cell in enumerate(row) if column not in parts]
+        if len(row) > max(parts)
+        else row
+        for row in sheet.rows[start:]
+    ]
+    if not looks_like_date(rows[0][0]):
+        rows[0] = ["date", *rows[0][1:]]
+    return dataclasses.replace(sheet, rows=sheet.rows[:start] + rows)
+
+
+def _parts_by_heading(sheet: Sheet) -> tuple[int, list[int], str] | None:
+    """The header's row, the columns from year to day, and what to write between them."""
+    for start, header in enumerate(sheet.rows[:_HEADER_ROWS]):
         roles = [role_of(cell) for cell in header[:_SAMPLED_COLUMNS]]
         if "year" in roles and "month" in roles and "date" not in roles:
-            parts = [roles.index(role) for role in ("year", "month", "day") if role in roles]
-            rows = [
-                ["-".join(row[part].strip() for part in parts).strip("-")]
-                + [cell for column, cell in enumerate(row) if column not in parts]
-                if len(row) > max(parts)
-                else row
-                for row in sheet.rows[start:]
+            return start, [roles.index(x) for x in ("year", "month", "day") if x in roles], "-"
+    return None
+
+
+def _parts_by_values(sheet: Sheet) -> tuple[int, list[int], str] | None:
+    """As `_parts_by_heading`, for a column of years beside one that counts through each year."""
+    head = sheet.rows[: _HEADER_ROWS + _SAMPLED_ROWS]
+    for year in range(_LEADING_COLUMNS):
+        rows = [i for i in range(len(head)) if _as_count(sheet.cell(i, year)) in YEARS]
+        if len(rows) < 6 or 2 * len(rows) < len(head) - _HEADER_ROWS:
+            continue
+        header = head[rows[0] - 1] if rows[0] and len(head[rows[0] - 1]) > 2 else []
+        years = [int(sheet.cell(row, year)) for row in rows]
+        counts = {
+            column: _as_counts([sheet.cell(row, column) for row in rows])
+            for column in range(_LEADING_COLUMNS)
+            if column != year
+            and all(
+                names_dates(name) or _PERIOD_HEADING.fullmatch(fold(name))
+                for name in header[column : column + 1]
+            )
+        }
+        for column, periods in counts.items():
+            length = 4 if max(periods) == 4 and len(set(years)) > 1 else 12
+            steps = Counter(
+                length * (years[n + 1] - years[n]) + periods[n + 1] - periods[n]
+                for n in range(len(rows) - 1)
+            )
+            onward = max(steps[step] for step in (1, -1, 3, -3))
+            in_range = 1 <= min(periods) <= max(periods) <= length
+            if not in_range or not onward or onward + steps[0] < 0.95 * (len(rows) - 1):
+                continue
+            days = [
+                c for c, x in counts.items() if c != column and min(x) >= 1 and 12 < max(x) < 32
             ]
-            rows[0][0] = "date"
-            return dataclasses.replace(sheet, rows=sheet.rows[:start] + rows)
-    return sheet
+            parts = [year, column, *days[:1]]
+            if not header:
+                unit = "quarter" if length == 4 else "month"
+                warn(
+                    f"{sheet.file}: read column {year + 1} as the year, {column + 1} as the {unit}."
+                )
+            return rows[0] - bool(header), parts, "Q" if length == 4 else "-"
+    return None
+
+
+def _as_count(cell: str) -> int:
+    return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 5 else 0
+
+
+def _as_counts(cells: list[str]) -> list[int]:
+    """Small whole numbers, or the numbers of named months. Any other cell gives 0."""
+    names = set(cells)
+    months = month_numbers(names) if len(names) == 12 and all(map(str.isalpha, names)) else None
+    return [months[cell] if months else _as_count(cell) for cell in cells]
+
+
+def _spell_out_unix_times(sheet: Sheet) -> Sheet:
+    """Write Unix times as dates if they begin before 1973: those are short, or negative."""
+    head = sheet.rows[:_HEADER_ROWS]
+    headed = (
+        c for row in head for c, name in enumerate(row[:_SAMPLED_COLUMNS]) if names_dates(name)
+    )
+    column = next(headed, None)
+    place = column or 0
+    if not any(_INTEGER.fullmatch(sheet.cell(row, place)) for row in range(len(head))):
+        return sheet
+    matches = (_INTEGER.fullmatch(sheet.cell(row, place)) for row in range(len(sheet.rows)))
+    times = {row: int(match[1]) for row, match in enumerate(matches) if match}
+    listed = list(times.values())
+    largest = max(map(abs, listed))
+    per_second = 1 if largest < 10**10 else 1000
+    # Eight digits alone are YYYYMMDD.
+    is_early = min(listed) < 10**8 * per_second and largest >= (10**6 if min(listed) < 0 else 10**8)
+    steps = [abs(later - earlier) for earlier, later in itertools.pairwise(listed)]
+    # A stray number among dates such as 20240131 makes no Unix times of them.
+    is_spread = 2 * sum(step >= 80_000 * per_second for step in steps) > sum(map(bool, steps))
+    is_ordered = column is not None or sorted(listed) in (listed, listed[::-1])
+    if not (is_early and is_spread and is_ordered):
+        return sheet
+    rows = list(sheet.rows)
+    for row, time in times.items():
+        instant = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=time // per_second)
+        rows[row] = [*rows[row][:place], instant.isoformat(), *rows[row][place + 1 :]]
+    return dataclasses.replace(sheet, rows=rows)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,7 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
             closes
             # A word above only some of the columns is part of their names, and no field.
             and all(name for _, name in pairs.values())
+            and (len(closes) == len(pairs) or _has_several_fields(pairs))
             and len(set(closes)) == len(closes)
             and all(
                 asset and role_of(asset) not in ("adjusted", "close", "high") for asset in assets
@@ -114,6 +116,12 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
                 warn(f"{grid.sheet.file}: skipped {listing(sorted(others))}, with no price.")
             return {column: pair for column, pair in pairs.items() if pair[0] in assets}
     return {}
+
+
+def _has_several_fields(pairs: dict[int, tuple[str, str]]) -> bool:
+    """Whether some asset has a close and another field."""
+    counts = Counter(asset for asset, _ in set(pairs.values()))
+    return any(counts[asset] > 1 and role_of(name) in CLOSES for asset, name in pairs.values())
 
 
 def _spread(header: list[str], date_column: int) -> list[str]:

@@ -1,7 +1,6 @@
 """The columns of a section, with their names."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -9,23 +8,18 @@ from rgop._base.text import counted, label
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import (
     CALCULATE,
-    CURRENCY_CODES,
     UNCALCULATED,
     Decimal,
     Numbers,
     read_number,
     read_numbers,
 )
-from rgop.reading.cells.words import as_name, names_dates
+from rgop.reading.cells.words import as_name, is_unit, names_dates
 from rgop.reading.files import limits
 from rgop.reading.messages import log
+from rgop.reading.tables.headings import whole_headings
 from rgop.reading.tables.sections import Section
 
-_UNIT = re.compile(
-    rf"[(\[]? ?(?:in )?(?:{CURRENCY_CODES}|[%$€£¥-]|percent|pct|decimal|units?|shares|points)"
-    r" ?[)\]]?|[(\[].*[)\]]",
-    re.IGNORECASE,
-)
 _ROW_NUMBERS = ("", "#", "id", "index", "n", "no", "no.", "nr", "obs", "row", "t", "unnamed: 0")
 
 
@@ -86,6 +80,11 @@ class Grid:
         return [column for column in self.used if _starts_with_numbers(self.cells[column])]
 
     @cached_property
+    def headings(self) -> dict[int, str]:
+        """The whole heading of each numeric column, which may span several rows."""
+        return whole_headings(self.section, self.names, self.numeric)
+
+    @cached_property
     def _mark(self) -> Decimal | None:
         cells = itertools.chain.from_iterable(self.cells[column] for column in self.numeric)
         return self._decimal or self.sheet.decimal(cells)
@@ -109,7 +108,7 @@ class Grid:
         return (
             2 * len(names) >= len(self.used) and len(set(names)) > min(1, len(self.used) - 1),
             names_dates(header[self.section.date_column]),
-            not all(map(_UNIT.fullmatch, names)),
+            not all(map(is_unit, names)),
             len(set(names)),
         )
 

@@ -56,6 +56,14 @@ def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collect
         asset, first = next(iter(picked.items()))
         return Layout(picked, fields[asset][first], beside=fields)
     wanted = {asset.casefold() for asset in assets}
+    # A column may be chosen by the last line of its heading, and then keeps that name.
+    is_export = not {"adjusted", "close", "high"}.isdisjoint(map(role_of, names.values()))
+    headings = {
+        index: name if is_export or name.casefold() in wanted else grid.headings[index]
+        for index, name in names.items()
+    }
+    if column is None or fold(column) not in map(fold, names.values()):
+        names = headings
     named = {index for index, name in names.items() if name.casefold() in wanted}
     close = None
     if column is not None:
@@ -66,7 +74,7 @@ def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collect
     if close is not None:
         stem = grid.sheet.stem
         return Layout({stem: close}, grid.title_of(close), beside={stem: everything})
-    layout = _wide(grid, dates, sorted(named))
+    layout = _wide(grid, dates, headings, sorted(named))
     if len(layout.columns) == 1 and not named:
         layout.beside.update(dict.fromkeys(layout.columns, everything))
     return layout
@@ -79,7 +87,9 @@ def _pick(
         found = [index for index, name in names.items() if name == column.strip()]
         found = found or [index for index, name in names.items() if fold(name) == fold(column)]
         found = found or [index for index in names if str(index + 1) == column]
-        problem = f"has no one column of numbers called '{label(column)}'"
+        problem = f"has no column of numbers called '{label(column)}'"
+        if found[1:]:
+            problem = f"has {len(found)} columns that share the name '{label(column)}'"
     else:
         best = best_column(grid, names, preference)
         found = list(names) if best is None else [best]
@@ -88,8 +98,13 @@ def _pick(
         return found[0]
     if not names:
         raise DataError(f"{grid.sheet.file} has no column of numbers beside its dates and tickers.")
-    titles = [name or str(index + 1) for index, name in names.items()]
-    likely = min(names, key=lambda index: role_of(names[index]) not in (*preference, None))
+    counts = Counter(names.values())
+    titles = [
+        name if name and counts[name] == 1 else f"{index + 1} ({name or 'no name'})"
+        for index, name in names.items()
+        if index in found or not found
+    ]
+    likely = min(found or names, key=lambda index: role_of(names[index]) not in (*preference, None))
     raise DataError(
         f"{grid.sheet.file} {problem}. Choose from {listing(titles, 10)}, as in "
         f"{column_option(names, likely)}."
@@ -132,14 +147,16 @@ def _long(grid: Grid, ticker: int, column: str | None, everything: dict[int, str
             "are not assets. Keep only the rows of the close."
         )
     names = {index: grid.names[index] for index in grid.numeric if index != ticker}
+    if len(set(names.values())) < len(names):
+        names = {index: grid.headings[index] for index in names}
     values = _pick(grid, names, column, _LONG_VALUES)
     return Layout({"": values}, grid.title_of(values), tickers, {"": everything})
 
 
-def _wide(grid: Grid, dates: pd.Index, chosen: list[int]) -> Layout:
+def _wide(grid: Grid, dates: pd.Index, headings: dict[int, str], chosen: list[int]) -> Layout:
     """A column for each asset. If some are `chosen`, the names of the others need not be sound."""
     file = grid.sheet.file
-    counts = Counter(grid.names)
+    counts = Counter(headings.values())
     columns = [
         column
         for column in grid.numeric
@@ -148,21 +165,21 @@ def _wide(grid: Grid, dates: pd.Index, chosen: list[int]) -> Layout:
             grid.numbers(column).is_text
             or _is_beside_the_point(grid.names[column])
             or _follows_dates(grid.numbers(column).values, dates)
-            or (chosen and (counts[grid.names[column]] > 1 or not grid.names[column]))
+            or (chosen and (counts[headings[column]] > 1 or not headings[column]))
         )
     ]
     if not columns:
         raise DataError(f"{file} has no column of numbers beside its dates.")
     read = {*columns, grid.section.date_column, grid.row_numbers}
     ignored = [name for column, name in enumerate(grid.names) if name and column not in read]
+    names = [headings[column] for column in columns]
     if not chosen:
-        _report_stacked_header(grid, columns)
+        _report_stacked_header(grid, columns, names)
     if ignored and not chosen:
         warn(
             f"{file}: skipped {counted(len(ignored), 'column')} with no returns or prices: "
             f"{listing(ignored)}."
         )
-    names = [grid.names[column] for column in columns]
     if len(columns) == 1 and (not names[0] or role_of(names[0]) in ("return", "value")):
         return Layout({grid.sheet.stem: columns[0]}, names[0])
     if not any(names):
@@ -188,12 +205,11 @@ def _is_beside_the_point(name: str) -> bool:
     return fold(name) == "ytd" or (is_known and not may_be_ticker)
 
 
-def _report_stacked_header(grid: Grid, columns: list[int]) -> None:
+def _report_stacked_header(grid: Grid, columns: list[int], names: list[str]) -> None:
     """A header that calls only some columns prices suggests that the others are no assets."""
     for header in grid.headers:
         priced = [column for column in columns if role_of(header[column]) in CLOSES]
         if header is not grid.names and 0 < len(priced) < len(columns) and columns[0] not in priced:
-            names = [grid.names[column] for column in columns]
             warn(
                 f"{grid.sheet.file} has a header of several rows, and each of {listing(names)} was "
                 "taken for an asset. If some are not, choose the others, as in "

@@ -72,7 +72,7 @@ def test_a_close_that_cannot_be_told_is_asked_for(read):
     with pytest.raises(DataError, match=r"not clear which.*--column"):
         read(export)
     assert_same(read(export, column="Y"), returns_of("adjusted"))
-    with pytest.raises(DataError, match="no one column of numbers called 'z'"):
+    with pytest.raises(DataError, match="no column of numbers called 'z'"):
         read(export, column="z")
 
 

@@ -1,11 +1,11 @@
-"""Columns whose values, taken as a whole, are not those of an asset that trades."""
+"""Checks on each column's values: stale prices, flags, dates, duplicates, implausible moments."""
 
 import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.text import listing, period_name
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
+from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
 # A price that moves less than this is steady, like a bill fund's, and often rounds to no move.
 _QUIET_MOVE = 0.001
@@ -17,7 +17,7 @@ _HIGHEST_MEAN = 1.5
 _HIGHEST_VOLATILITY = 2.5
 
 
-def dates(sample: Sample) -> Findings:
+def date_columns(sample: Sample) -> Findings:
     """Returns that a count of rows, or the rows' own dates, would have if read as prices."""
     suspects = (sample.least >= 0) & (sample.mean > 0) & (sample.rows >= FEWEST_FOR_A_PATTERN)
     if not suspects.any():
@@ -25,7 +25,7 @@ def dates(sample: Sample) -> Findings:
     rising = sample.values[:, suspects]
     # A count that has the return 1/k has 1/(k + 1) next.
     found = np.isclose(rising[1:], rising[:-1] / (1 + rising[:-1]), rtol=1e-7, atol=0).all(axis=0)
-    for clock in _clocks(sample):
+    for clock in _date_encodings(sample):
         expected = clock[1:] / clock[:-1] - 1
         found |= np.abs(rising[1:] - expected[:, None]).sum(axis=0) < 0.04 * expected.sum()
     suspects[suspects] = found
@@ -36,7 +36,7 @@ def dates(sample: Sample) -> Findings:
     }
 
 
-def _clocks(sample: Sample) -> list[Floats]:
+def _date_encodings(sample: Sample) -> list[Floats]:
     """The ways in which a number stands for each row's date."""
     steps = np.arange(sample.rows)
     if sample.dates is None or sample.per_year is None:
@@ -81,14 +81,14 @@ def stale_prices(sample: Sample) -> Findings:
     return found
 
 
-def codes(sample: Sample) -> Findings:
+def flag_columns(sample: Sample) -> Findings:
     """Columns of two or three values. A deposit at a fixed rate has as few, all small gains."""
     if sample.rows < 2 * FEWEST_FOR_A_PATTERN:
         return {}
-    suspects = (_distinct(sample.values[:FEWEST_FOR_A_PATTERN]) <= _MOST_CODES) & (
+    suspects = (_count_distinct(sample.values[:FEWEST_FOR_A_PATTERN]) <= _MOST_CODES) & (
         sample.std > 0.002
     )
-    suspects[suspects] = _distinct(sample.values[:, suspects]) <= _MOST_CODES
+    suspects[suspects] = _count_distinct(sample.values[:, suspects]) <= _MOST_CODES
     return {
         asset: f"The returns of {sample.name(asset)} {sample.span()} take only the values "
         f"{listing(np.unique(sample.values[:, asset]).round(4))}. It may be a flag or a code, "
@@ -97,7 +97,7 @@ def codes(sample: Sample) -> Findings:
     }
 
 
-def _distinct(values: Floats) -> Floats:
+def _count_distinct(values: Floats) -> Floats:
     return np.asarray(1 + np.count_nonzero(np.diff(np.sort(values, axis=0), axis=0), axis=0))
 
 
@@ -111,12 +111,15 @@ def implausible_moments(sample: Sample) -> Findings:
     luck = (3 + np.log10(sample.assets) / 2) * volatility * (per_year / sample.rows) ** 0.5
     limit = np.minimum(_HIGHEST_RISKLESS_RATE + _HIGHEST_SHARPE_RATIO * volatility, _HIGHEST_MEAN)
     suspects = (np.abs(mean) - luck > limit) | (volatility > _HIGHEST_VOLATILITY)
+    if sample.rows >= 2 * FEWEST_FOR_A_PATTERN:
+        # What never loses is riskless, however much it varies.
+        suspects |= (sample.least > 0) & (mean > _HIGHEST_RISKLESS_RATE)
     found = {}
     for asset in np.flatnonzero(suspects).tolist():
         unit = "a year" if sample.per_year else "a period"
         cause = (
-            f"It may be a yield or a yearly rate, which is not a return; then leave it out: "
-            f"{LEAVE_OUT}. If it holds"
+            "It may be a yield, a ratio or a yearly rate, which is not a return; then leave it "
+            f"out: {LEAVE_OUT}. If it holds"
             if sample.least[asset] >= 0
             else "Check its values. If they are"
         )
@@ -133,7 +136,7 @@ def _in_percent(share: float) -> str:
     return f"{share:,.0%}" if abs(share) >= 0.1 else f"{100 * share:.2g}%"
 
 
-def twins(sample: Sample) -> Findings:
+def duplicate_assets(sample: Sample) -> Findings:
     """Pairs whose returns mostly agree, or whose prices never part, like a day's high and low."""
     if sample.rows < 2 * FEWEST_FOR_A_PATTERN or sample.assets < 2:
         return {}
@@ -142,16 +145,16 @@ def twins(sample: Sample) -> Findings:
     levels = np.cumsum(logs, axis=1)
     levels -= levels.mean(axis=1, keepdims=True)
     size = np.abs(logs - logs.mean(axis=1, keepdims=True)).mean(axis=1)
-    reach = _squares(levels)
-    # Twins stand side by side in the table, or once sorted by trend: no need to try all pairs.
+    reach = _sums_of_squares(levels)
+    # Duplicates stand side by side in the table, or once sorted by trend: no need to try all pairs.
     by_trend = np.argsort(levels @ np.arange(sample.rows, dtype=np.float64))
     # A random walk's variance is under c times its step's with a chance of about exp(−N/8c).
     tightest = min(1.5, sample.rows / (8 * (8 + np.log(sample.assets))))
     partner = np.full(sample.assets, -1)
     for order in (by_trend, np.arange(sample.assets)):
         first, second = order[:-1], order[1:]
-        steps, gaps = np.diff(logs[order], axis=0), _squares(np.diff(levels[order], axis=0))
-        tied = (gaps < tightest * _squares(steps)) & (gaps < 0.2 * reach[first])
+        steps, gaps = np.diff(logs[order], axis=0), _sums_of_squares(np.diff(levels[order], axis=0))
+        tied = (gaps < tightest * _sums_of_squares(steps)) & (gaps < 0.2 * reach[first])
         agree = np.mean(np.abs(steps) < 0.02 * size[first, None], axis=1) > 0.7
         found = (tied | agree) & (size[first] > _QUIET_MOVE / 10)
         partner[np.maximum(first, second)[found]] = np.minimum(first, second)[found]
@@ -164,5 +167,5 @@ def twins(sample: Sample) -> Findings:
     }
 
 
-def _squares(rows: Floats) -> Floats:
+def _sums_of_squares(rows: Floats) -> Floats:
     return np.asarray(np.einsum("it,it->i", rows, rows))

@@ -1,4 +1,4 @@
-"""What the screen's checks share: the returns, a few statistics of them, and wording."""
+"""The returns that the data checks examine, with their summary statistics."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ FEWEST_FOR_A_PATTERN = 12
 
 
 class Sample:
-    """`per_year` and `dates` are None unless the rows are dated."""
+    """A table of returns. `per_year` and `dates` are None unless the rows are dated."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.table, self.values = table, table.to_numpy()

@@ -1,22 +1,22 @@
-"""One screen for returns that are well formed, but no sound basis for a guarantee."""
+"""Running all the data checks, on returns that are well formed but may still be unsound."""
 
 import pandas as pd
 
 from rgop._base.text import counted, listing
-from rgop.estimation.screen import columns, moves, names
-from rgop.estimation.screen.sample import Sample
+from rgop.estimation.data_checks import jumps, names, values
+from rgop.estimation.data_checks.sample import Sample
 
 # An asset is reported by the first check that suspects it, since one fault trips several.
 _CHECKS = (
     names.price_fields,
     names.excess_returns,
-    columns.dates,
+    values.date_columns,
     names.indicators,
-    columns.stale_prices,
-    columns.codes,
-    moves.jumps,
-    columns.implausible_moments,
-    columns.twins,
+    values.stale_prices,
+    values.flag_columns,
+    jumps.price_jumps,
+    values.implausible_moments,
+    values.duplicate_assets,
 )
 _FEWEST_ROWS = 24
 _FEWEST_YEARS = 0.45
@@ -24,7 +24,7 @@ _FEWEST_YEARS = 0.45
 _AMPLE_YEARS = 10
 
 
-def screen(table: pd.DataFrame) -> list[str]:
+def data_warnings(table: pd.DataFrame) -> list[str]:
     """What is suspect in a table that has passed `checked_returns`, and what to do about it."""
     sample = Sample(table)
     return short_history(sample) + suspect_returns(sample)
@@ -36,8 +36,9 @@ def suspect_returns(sample: Sample) -> list[str]:
     for check in _CHECKS:
         found = check(sample)
         if fresh := [asset for asset, text in found.items() if text and asset not in reported]:
-            others = f" Also suspect in this way: {listing(table.columns[fresh[1:]])}."
-            texts.append(found[fresh[0]] + others * (len(fresh) > 1))
+            texts.append(found[fresh[0]])
+            if fresh[1:]:
+                texts[-1] += f" Also suspect in this way: {listing(table.columns[fresh[1:]])}."
         reported.update(found)
     return texts + names.excess_table(sample) + names.mixed_currencies(sample)
 

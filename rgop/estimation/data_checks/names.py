@@ -1,13 +1,15 @@
-"""What the assets' names give away. Many such words are also tickers, so one is seldom enough."""
+"""Checks on the assets' names. Many telling words are also tickers, so one is seldom enough."""
 
 import re
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from rgop._base.arrays import Mask
+from rgop._base.text import listing
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import Findings, Sample
+from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
 _FIELD = re.compile(
     r"(?<![a-z])(?:adj(?:usted)?[ ._]?close|open|high|low|close|last|bid|ask|offer|mid|nav|vwap"
@@ -21,13 +23,20 @@ _FACTORS = frozenset({"smb", "cma", "mom", "bab", "qmj"})
 _RISKLESS = re.compile(r"rf|rfr|risk.?(?:free|less).*")
 _INDICATOR = re.compile(
     r"(?<![a-z])(?:(?:bill|bank|repo|cash|interest)?rates?|yields?|libor|euribor|fedfunds|cpi\w*"
-    r"|inflation|unrate|volume|dgs\d+|gs\d+|tb3ms|dtb3|vixcls)(?![a-z])"
+    r"|inflation|unrate|volume|dgs\d+|gs\d+|tb3ms|dtb3|vixcls|hicp|deflator|gdp|unemployment"
+    r"|(?:consumer|producer|retail|wholesale).prices?|cost.of.living|verbraucherpreis\w*"
+    r"|ratio|cape|shiller|pe|kgv|payout|earnings|[pdeb]/[pebsdm]|(?:price|book).(?:to.)?(?:book"
+    r"|earnings|sales|dividend|market))(?![a-z])"
     r"|^\^(?:irx|fvx|tnx|tyx|vix)$|^vix$"
 )
 _INVESTMENT = re.compile(
     r"high|hi.yield|fund\b|etf|bond|float|fixed|variable|dividend|equity|portfolio|return|linked"
-    r"|protected|hedged|trust|income|strateg|plus|enhanced|short"
+    r"|protected|hedged|trust|income|strateg|plus|enhanced|short|^(?:lo|low|hi)\b"
+    r"|decile|quintile|weighted"
 )
+_YIELD = re.compile(r"(?:dividend|bond|earnings).?yield|dividend.price.*|.*\bratio")
+# These are also tickers, but an asset's returns are sometimes negative.
+_RATIO = re.compile(r"pb|ps|dy|dp|ep|bm|eps|ppi|rpi")
 # The suffixes are those of exchanges, as Yahoo Finance writes them.
 _CURRENCIES = {
     "USD": "US$ .US",
@@ -96,7 +105,7 @@ def excess_returns(sample: Sample) -> Findings:
 
 
 def excess_table(sample: Sample) -> list[str]:
-    """The reader's description names the file and the sheet."""
+    """A warning if the name of the file or the sheet speaks of excess returns."""
     if not re.search(r"(?i)excess.?ret", str(sample.table.attrs.get("description", ""))):
         return []
     return [
@@ -109,15 +118,33 @@ def indicators(sample: Sample) -> Findings:
     """Rates, yields and other figures that are quoted, but cannot be bought."""
     named = _matching(sample, _INDICATOR)
     for asset in np.flatnonzero(named):
-        named[asset] = not _INVESTMENT.search(sample.names[asset].lower())
+        name = sample.names[asset].lower().strip()
+        named[asset] = not _INVESTMENT.search(name) or bool(_YIELD.fullmatch(name))
     for asset in np.flatnonzero(sample.least > -0.002):
-        named[asset] |= bool(_RISKLESS.fullmatch(sample.names[asset].lower().strip()))
+        name = sample.names[asset].lower().strip()
+        named[asset] |= bool(_RISKLESS.fullmatch(name) or _RATIO.fullmatch(name))
     return {
         asset: f"By its name, {sample.name(asset)} may be a rate, a yield or another indicator, "
         f"and not an asset. If so, leave it out: {LEAVE_OUT}. A riskless rate is given as "
         "cash_rate= (--cash-rate)."
         for asset in np.flatnonzero(named).tolist()
     }
+
+
+def riskless_factors(factors: pd.DataFrame) -> list[str]:
+    """A warning for factors that are named as a riskless rate, or that never lose, as one does."""
+    values = factors.to_numpy()
+    is_named = [bool(_RISKLESS.fullmatch(str(name).lower().strip())) for name in factors.columns]
+    # Bills have paid a little less than nothing at times.
+    never_lose = (values.min(axis=0) > -0.001) & (values.mean(axis=0) > values.std(axis=0) / 2)
+    riskless = np.array(is_named) | (never_lose & (len(values) >= 2 * FEWEST_FOR_A_PATTERN))
+    if not riskless.any():
+        return []
+    return [
+        f"Among the factors, {listing(factors.columns[riskless])} may be a riskless rate, which is "
+        "no risk factor: the loadings on it would be mostly noise. If so, drop its column from the "
+        "factors. A riskless rate is given as cash_rate= (--cash-rate)."
+    ]
 
 
 def mixed_currencies(sample: Sample) -> list[str]:

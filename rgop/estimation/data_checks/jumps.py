@@ -1,14 +1,14 @@
 """Single returns that look like faults in a price: splits, changes of unit and bad ticks.
 
-A real crash comes with unrest on the days around it, or takes the other assets along. A fault
-stands alone, and has a telling size or is undone at once.
+A real crash comes with high volatility around it, or takes the other assets along. A fault stands
+alone, and has a telling size or is undone at once.
 """
 
 import numpy as np
 
 from rgop._base.arrays import Floats, Indices
 from rgop.estimation.checks import LEAVE_OUT
-from rgop.estimation.screen.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
+from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
 _SPLITS = np.log([1.5, 2, 3, 4, 5])
 # All in logarithms of 1 + return.
@@ -20,7 +20,8 @@ _BEYOND_ANY_TAIL = 20
 _AROUND = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 
 
-def jumps(sample: Sample) -> Findings:
+def price_jumps(sample: Sample) -> Findings:
+    """Outliers that have the size of a split or a change of unit, or that are undone at once."""
     sizes = np.abs(sample.logs)
     if sizes.max() < _SMALLEST_TICK:
         return {}
@@ -31,7 +32,7 @@ def jumps(sample: Sample) -> Findings:
         return {}
     move, size = sample.logs[rows, assets], sizes[rows, assets]
     following = sample.logs[np.minimum(rows + 1, sample.rows - 1), assets]
-    noise = np.maximum(usual[assets], _unrest(sizes, rows, assets))
+    noise = np.maximum(usual[assets], _local_volatility(sizes, rows, assets))
     alone = (size > 4 * _market_move(sample, rows, assets)) & (sample.rows >= FEWEST_FOR_A_PATTERN)
     undone = alone & (size > np.where(size > 0.25, 7, 12) * noise)
     undone &= np.abs(move + following) < np.minimum(3 * noise, size / 4)
@@ -63,20 +64,20 @@ def jumps(sample: Sample) -> Findings:
             f"{sample.date(rows[first])}{cause}{'; later jumps follow' * bool(more > 0)}. If so, "
             f"correct the prices, or leave the asset out: {LEAVE_OUT}."
         )
-        if _was_named(sample, asset, rows[first]):
+        if _is_already_reported(sample, asset, rows[first]):
             found[asset] = ""
     return found
 
 
-def _was_named(sample: Sample, asset: int, row: int) -> bool:
+def _is_already_reported(sample: Sample, asset: int, row: int) -> bool:
     """Whether the reader, which sees prices before they are compounded, warned of this jump."""
     marks = f": the price of {sample.name(asset)} goes from ", f" on {sample.date(row)}"
     warnings = sample.table.attrs.get("warnings", ())
     return any(all(mark in text for mark in marks) for text in warnings)
 
 
-def _unrest(sizes: Floats, rows: Indices, assets: Indices) -> Floats:
-    """The typical move around each jump, but for the largest, which may be its undoing."""
+def _local_volatility(sizes: Floats, rows: Indices, assets: Indices) -> Floats:
+    """The mean size of the moves around each jump, without the largest: it may be the reversal."""
     near = rows[:, None] + _AROUND
     inside = (near >= 0) & (near < len(sizes))
     moves = sizes[near.clip(0, len(sizes) - 1), assets[:, None]] * inside

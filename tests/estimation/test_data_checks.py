@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import rgop
+from rgop.estimation.data_checks.suite import data_warnings
 from rgop.estimation.estimators import estimate_unscreened
-from rgop.estimation.screen.screening import screen
 from tests.reading.samples import changes, made_up_bars, made_up_returns
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -78,7 +78,7 @@ def test_a_fault_is_named_once_and_leaving_the_asset_out_mends_it(table, message
     with pytest.warns(UserWarning, match=message):
         [text] = rgop.estimate(table).warnings
     assert " X " in text
-    assert screen(table.drop(columns="X")) == []
+    assert data_warnings(table.drop(columns="X")) == []
 
 
 @pytest.mark.parametrize(
@@ -98,9 +98,9 @@ def test_telling_names(names, message):
 
 def test_the_bars_of_one_share_with_or_without_names():
     bars = changes(made_up_bars(300).drop(columns="volume"))
-    assert "open and high may be two prices" in screen(bars)[0]
-    assert "move as one" in screen(bars.set_axis(list("VWXYZ"), axis=1))[0]
-    assert screen(bars[["close"]]) == []
+    assert "open and high may be two prices" in data_warnings(bars)[0]
+    assert "move as one" in data_warnings(bars.set_axis(list("VWXYZ"), axis=1))[0]
+    assert data_warnings(bars[["close"]]) == []
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_the_bars_of_one_share_with_or_without_names():
     ],
 )
 def test_innocent_names(names):
-    assert screen(DAILY.set_axis(names, axis=1)) == []
+    assert data_warnings(DAILY.set_axis(names, axis=1)) == []
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_innocent_names(names):
     ids=["bills", "deposit", "weekends", "bad news", "crash", "yearly", "periods"],
 )
 def test_what_markets_do(table):
-    assert screen(table) == []
+    assert data_warnings(table) == []
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_simulated_markets(rows, freq, per_year):
         shocks = random.standard_t(6, (rows, 21)) / (1.5 * per_year) ** 0.5
         own = shocks[:, 1:] * random.uniform(0.02, 0.3, 20)
         logs = 0.07 / per_year + shocks[:, :1] * random.uniform(0.05, 0.25, 20) + own
-        assert screen(pd.DataFrame(np.expm1(logs), dates)) == []
+        assert data_warnings(pd.DataFrame(np.expm1(logs), dates)) == []
 
 
 @pytest.mark.parametrize("folder", ["paper", "french", "exports", "funds"])
@@ -155,7 +155,7 @@ def test_real_markets(real_data, folder):
     for file in files:
         returns = rgop.read_returns(file)
         for table in (returns.dropna(), returns.dropna(axis=1)):
-            assert table.empty or screen(table) == [], file.name
+            assert table.empty or data_warnings(table) == [], file.name
 
 
 def test_a_sheet_of_excess_returns(real_data):
@@ -174,7 +174,7 @@ def test_a_sheet_of_excess_returns(real_data):
     ],
 )
 def test_files_that_are_no_basis_for_a_guarantee(name, messages):
-    found = screen(rgop.read_returns(CASES / f"{name}.csv"))
+    found = data_warnings(rgop.read_returns(CASES / f"{name}.csv"))
     assert all(message in text for message, text in zip(messages, found, strict=True))
 
 
@@ -184,21 +184,21 @@ def test_fat_tails_are_seldom_taken_for_splits():
         shocks = random.standard_t(4, (240, 21)) / 24**0.5
         own = shocks[:, 1:] * random.uniform(0.02, 0.3, 20)
         logs = 0.07 / 12 + shocks[:, :1] * random.uniform(0.05, 0.25, 20) + own
-        suspected += "split" in "".join(screen(pd.DataFrame(np.expm1(logs), dates)))
+        suspected += "split" in "".join(data_warnings(pd.DataFrame(np.expm1(logs), dates)))
     assert suspected < 10
 
 
 def test_a_split_is_named_beside_a_large_real_move():
     table = with_factors(DAILY, 2 / 3)
     table.iloc[200, 0] = -0.25
-    assert "X is multiplied by 0.6" in screen(table)[0]
+    assert "X is multiplied by 0.6" in data_warnings(table)[0]
 
 
 @pytest.mark.parametrize("factors", [[1 / 2], [2 / 3], [3, 1 / 3], [100]])
 def test_a_jump_in_a_file_of_prices_is_named_once(factors):
     prices = 100 * (1 + with_factors(DAILY, *factors)).cumprod()
     returns = rgop.read_returns(prices)
-    [text] = [*returns.attrs["warnings"], *screen(returns)]
+    [text] = [*returns.attrs["warnings"], *data_warnings(returns)]
     assert " X " in text
     assert "2015-02-12" in text
 
@@ -207,4 +207,4 @@ def test_an_earlier_jump_than_the_readers_is_still_named():
     prices = 100 * (1 + with_factors(DAILY, 2 / 3, *[1] * 99, 1 / 3)).cumprod()
     returns = rgop.read_returns(prices)
     assert "2015-07-02" in returns.attrs["warnings"][0]
-    assert "2015-02-12" in screen(returns)[0]
+    assert "2015-02-12" in data_warnings(returns)[0]

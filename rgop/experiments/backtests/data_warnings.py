@@ -7,15 +7,15 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, listing
-from rgop.estimation.screen.sample import Sample
-from rgop.estimation.screen.screening import short_history, suspect_returns
+from rgop.estimation.data_checks.sample import Sample
+from rgop.estimation.data_checks.suite import short_history, suspect_returns
 from rgop.experiments.backtests.history import History
 
-_LEAST_SCREENED_ROWS = 60
+_LEAST_CHECKED_ROWS = 60
 
 
-def doubts_about(history: History, *, estimates: bool) -> list[str]:
-    """Each estimate sees one window, so that is the history that must be long enough."""
+def history_warnings(history: History, *, estimates: bool) -> list[str]:
+    """The data warnings. Each estimate sees one window, so it is that which must be long enough."""
     texts = []
     if estimates:
         window = pd.DataFrame({"any": 0.0}, index=history.table.index[: history.window])
@@ -27,10 +27,10 @@ def doubts_about(history: History, *, estimates: bool) -> list[str]:
 
 
 def _complete_blocks(history: History) -> Iterator[pd.DataFrame]:
-    """The screen takes no gaps: it gets runs of rows, each with the assets that have none there."""
+    """Runs of rows, each with the assets that have no gap in it, since the checks take no gaps."""
     table = history.table
     absent = table.isna().to_numpy()
-    length = max(history.window, _LEAST_SCREENED_ROWS) if absent.any() else len(table)
+    length = max(history.window, _LEAST_CHECKED_ROWS) if absent.any() else len(table)
     for first in range(0, len(table), length):
         rows = slice(max(min(first, len(table) - length), 0), first + length)
         if len(complete := np.flatnonzero(~absent[rows].any(axis=0))):

@@ -1,0 +1,1 @@
+"""Plausibility checks on a table of returns. They warn, and never refuse."""

@@ -1,1 +1,0 @@
-"""The plausibility screen on a table of returns."""
