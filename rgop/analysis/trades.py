@@ -84,8 +84,7 @@ def _bars_sales(question: Question) -> bool:
     if question.constraints is None or question.trading is None:
         return False
     risky = len(question.market.mean)
-    held = question.trading.holdings[:risky]
-    return bool(held.any() and (question.polytope().lower[:risky] >= held).all())
+    return bool((question.polytope().lower[:risky] >= question.trading.holdings[:risky]).all())
 
 
 def trades_of(evaluation: Evaluation) -> Trades | None:
@@ -195,7 +194,7 @@ def trades_in_words(evaluation: Evaluation, trades: Trades, gain: str) -> str:
         cost = f", which leaves {money(trades.cost)} to pay for the trades."
     else:
         cost = f". The trades cost {100 * trades.cost:.3g}% of your wealth."
-    if _bars_sales(question):
+    if trades.held[:risky].any() and _bars_sales(question):
         cost += (
             " Nothing is sold now, but the guarantee assumes that you keep rebalancing to these "
             "weights, which can take sales later."

@@ -2,7 +2,7 @@
 
 import argparse
 
-from rgop.cli.shares import cash_rate, share
+from rgop.cli.shares import amount, cash_rate, share
 
 # Passed on to read_returns under the same names.
 READING_OPTIONS = {
@@ -110,6 +110,12 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         "value, by heading or by number; VALUE may be QUANTITY*PRICE",
     )
     parser.add_argument(
+        "--add-cash",
+        type=amount,
+        metavar="SUM",
+        help="cash that the holdings do not list, such as new money",
+    )
+    parser.add_argument(
         "--skip-unpriced",
         action="store_true",
         help="leave out the holdings that have no price history, and answer for the rest",
@@ -130,9 +136,6 @@ def add_holdings_options(parser: argparse.ArgumentParser, *, has_weights: bool =
         default=[],
         metavar="[ASSET=]C",
         help="the share of each amount bought or sold that it costs, such as 0.1%%; repeatable",
-    )
-    group.add_argument(
-        "--add-cash", metavar="SUM", help="cash that the holdings do not list, such as new money"
     )
     group.add_argument("--buy-only", action="store_true", help="invest the cash, and sell nothing")
     group.add_argument("--trades", metavar="PATH", help="save the trades as CSV")

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from rgop.reading.positions import read_positions
+from rgop.reading.holdings.positions import read_positions
 
 PLAIN = "date,A,B\n2020-01-31,0.01,-0.02\n2020-02-29,-0.03,0.04\n2020-03-31,0.05,0.015\n"
 PLAIN_VALUES = [[0.01, -0.02], [-0.03, 0.04], [0.05, 0.015]]
@@ -84,6 +84,6 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
 
 
 def read_weights(path):
-    rows, is_money, _ = read_positions(path)
+    rows, is_money, *_ = read_positions(path)
     assert not is_money
     return pd.Series({row.names[0]: row.amount for row in rows})

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from rgop.errors import RgopError
-from rgop.reading.positions import read_positions
+from rgop.reading.holdings.positions import read_positions
 from rgop.reading.returns import read_returns
 from rgop.reading.vectors import read_matrix
 from tests.reading.samples import (

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.positions import read_positions
+from rgop.reading.holdings.positions import read_positions
 from tests.reading.samples import workbook
 
 EXPORTS = sorted(Path(__file__).with_name("positions").iterdir())
@@ -25,7 +25,7 @@ def test_exports_give_values_and_cash(path, caplog):
     cash = {} if path.stem == "ibkr" else {"cash": 10_000}
     assert amounts(path) == {"Ash": 54_000, "Elm": 36_000, **cash}
     assert read_positions(path).is_money
-    assert not caplog.records
+    assert ("'Cash' 9000, 10000" in caplog.text) if path.stem == "ibkr" else not caplog.records
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_other_figures_never_pass_for_values(write, heading, cells):
     [
         ("Product,Amount,Closing\nAsh,1200,45\nElm,450,80\n", "'Amount' is not taken for a value"),
         ("Ticker,Value\nAsh,420\nElm,580\nTotal,1500\n", "total of 1,500, but .* 1,000"),
-        ("Ticker,Value\nAsh,$420\nElm,€580\n", r"\$ and €"),
+        ("Ticker,Value\nAsh,$420\nElm,€580\n", r"\$ and EUR"),
         ("Ticker,Currency,Value\nAsh,USD,420\nElm,EUR,580\n", "EUR and USD"),
         ("Ticker,Value\nAsh,42,000\nElm,580\n", "line 2 has more cells"),
         ("Ticker,Quantity,Value\nAsh,1,420\nOak,3,--\n", "line 3, column 3: a value is missing"),
@@ -102,7 +102,7 @@ def test_unusable_positions(write, content, message):
         ("Ash,42000\nElm,58000\n", "If they count shares"),
         ("Ticker,Value,Weight (%)\nAsh,420,4.2\nElm,580,5.8\n", "only 10.0%"),
         ("Ticker,Value\nAsh,420\nGold coins,\n", "Gold coins has no value"),
-        ("Note,Ticker,Units,Value\n,Ash,1,420\nCash,,30,\n", "Cash has no value"),
+        ("Note,Ticker,Units,Value\n,Ash,1,420\nCash,,30,\n", "'Cash' 30 on line 3"),
         ("Ticker,Quantity,Price\nAsh,4,20\n", "quantity times its price"),
     ],
 )

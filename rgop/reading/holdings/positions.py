@@ -1,0 +1,391 @@
+"""Reading what someone holds: weights, amounts of money, or an export of positions."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop._base.text import counted, label, listing
+from rgop.errors import DataError
+from rgop.reading.cells.numbers import read_number
+from rgop.reading.cells.words import fold
+from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.files.sources import FilePath
+from rgop.reading.holdings import words
+from rgop.reading.holdings.columns import likeness, name_column, no_values, with_chosen_columns
+from rgop.reading.holdings.money import doubt_cash_outside, require_one_currency
+from rgop.reading.holdings.rows import Rows
+from rgop.reading.holdings.tables import MEASURES, Table, joined, tables_in
+from rgop.reading.holdings.transactions import transactions_in
+from rgop.reading.holdings.words import Kind, is_cash, kind_of
+from rgop.reading.messages import collected_warnings, warn
+from rgop.reading.vectors import plain_weights, rescale_rounded, sheets_of
+
+# Bare numbers that add up to less may be percentages with a slip in them.
+_LEAST_BARE_MONEY = 1000
+# A column of values that adds up to less holds fractions.
+_LEAST_MONEY = 5
+# The most by which a rounded percentage may differ from the value beside it.
+_ROUNDED_WEIGHT = 0.011
+
+
+class Position(NamedTuple):
+    # The ticker first, then any other names of the same asset.
+    names: Sequence[str]
+    amount: float
+    asset_class: str = ""
+
+    @property
+    def cash_name(self) -> str:
+        """What marks the row as cash, if anything does."""
+        own = next(filter(is_cash, self.names), "")
+        return own or (self.names[0] if is_cash(self.asset_class) else "")
+
+    @property
+    def is_cash(self) -> bool:
+        return bool(self.cash_name)
+
+    @property
+    def described(self) -> list[str]:
+        """The first name, and the longest, which is likely to be a description."""
+        return list(dict.fromkeys([self.names[0], max(self.names, key=len)]))
+
+
+class Positions(NamedTuple):
+    """The amounts are money, or else shares of the whole."""
+
+    rows: Sequence[Position]
+    is_money: bool
+    # Where a file gave the names and the amounts, in words.
+    columns: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def total(self) -> float:
+        return sum(row.amount for row in self.rows)
+
+
+def read_positions(
+    path: FilePath,
+    assets: Collection[str] = (),
+    *,
+    columns: str | None = None,
+    are_targets: bool = False,
+    added_cash: float = 0.0,
+) -> Positions:
+    """Read the one table of positions in a file. Warnings are logged, and also returned.
+
+    The priced `assets` show which column holds the names, and none is taken for a total. `columns`
+    is NAME,VALUE, as `--holdings-columns` takes it. Where a file's weights and values disagree, the
+    weights count if they `are_targets`. A balance outside the table that equals `added_cash` is
+    taken as counted.
+    """
+    sheets = sheets_of(path)
+    _refuse_other_formats(sheets[0])
+    priced = set(map(fold, assets)) - {""}
+    tables = [table for sheet in sheets for table in tables_in(sheet, priced)]
+    with collected_warnings() as warnings:
+        candidates = with_chosen_columns(tables, columns) if tables and columns else tables
+        candidates = _without_transactions(candidates)
+        if (table := _best(candidates) or _bare_pairs(sheets[0], priced)) is None:
+            found = _plain(sheets, candidates)
+        else:
+            found, used = _read(table, are_targets)
+            rest = [_without(each, table, used) for each in tables if not transactions_in(each)]
+            _doubt_other_tables(rest, table, found)
+            if found.is_money:
+                cash = [row.amount for row in found.rows if row.is_cash]
+                doubt_cash_outside(rest, [*cash, added_cash])
+    return found._replace(warnings=tuple(warnings))
+
+
+def _refuse_other_formats(sheet: Sheet) -> None:
+    start = " ".join(cell for row in sheet.rows[:5] for cell in row[:5])[:1000]
+    if found := re.search(r"OFXHEADER|<OFX>|^!(?:Type:|Account)", start):
+        raise DataError(
+            f"{sheet.file} is in the {'OFX' if 'OFX' in found[0] else 'QIF'} format, which is not "
+            "read. Export your positions as CSV or as a workbook."
+        )
+
+
+def _without_transactions(tables: list[Table]) -> list[Table]:
+    """Refuses the file if its likeliest table lists transactions."""
+    kept, refusal = [], None
+    for table in sorted(tables, key=likeness, reverse=True):
+        found = transactions_in(table)
+        if found and (found.is_sure or not table.is_chosen):
+            refusal = refusal or (table, found.refusal(table.sheet.file))
+            continue
+        if found:
+            warn(f"{table.sheet.file} may list transactions, not positions: {found.reason}.")
+        kept.append(table)
+    if refusal is not None:
+        is_priced = likeness(refusal[0])[0]
+        if not any(all(likeness(t)[:2]) or (_is_readable(t) and not is_priced) for t in kept):
+            raise refusal[1]
+    return kept
+
+
+def _is_readable(table: Table) -> bool:
+    return bool(table.name_columns and table.measure)
+
+
+def _best(tables: list[Table]) -> Table | None:
+    """The table that names priced assets, and measures what is held in the most direct way."""
+
+    def rank(table: Table) -> tuple[bool, int, bool]:
+        is_priced = likeness(table)[0]
+        has_tickers = is_priced or "ticker" in table.columns
+        return not is_priced, MEASURES.index(table.measure or "value"), not has_tickers
+
+    if not (readable := sorted(filter(_is_readable, tables), key=rank)):
+        return None
+    first, *others = (table for table in readable if rank(table) == rank(readable[0]))
+    if not likeness(first)[0] and any(all(likeness(table)[:2]) for table in tables):
+        return None
+    if not others:
+        return first
+    # Sections for shares and for funds may differ in their other columns.
+    parts, kind = [first, *others], first.measure or "value"
+    names = [{t.names(row)[0] for row in t.rows if t.is_priced(row)} for t in parts]
+    are_apart = all(names) and sum(map(len, names)) == len(set().union(*names))
+    if are_apart and all(
+        t.sheet is first.sheet and t.heading(kind) == first.heading(kind) != "" for t in others
+    ):
+        return joined(parts)
+    places = (table.sheet.place(table.rows[0]) for table in parts)
+    raise DataError(
+        f"{first.sheet.file} holds more than one table of positions: see "
+        f"{listing(places, last=' and ')}. Keep one, or put all the rows under one header."
+    )
+
+
+def _without(table: Table, read: Table, used: Collection[int]) -> Table:
+    """The rest of a table, once the rows `used` of the table that was `read` are taken out."""
+    if table.sheet.name != read.sheet.name or not set(table.rows) & set(read.rows):
+        return table
+    rows = [row for row in table.rows if row not in used]
+    return replace(table, rows=rows, header=[""] * len(table.header), columns={})
+
+
+def _doubt_other_tables(tables: list[Table], read: Table, found: Positions) -> None:
+    """Warn of holdings that only a table other than the one `read` lists."""
+    known = {fold(name) for row in found.rows for name in row.names}
+    for table in tables:
+        values = table.known("value")
+        is_summary = any(
+            math.isclose(x, found.total, rel_tol=0.001)
+            for x in (*values.values(), sum(values.values()))
+        )
+        missed = [
+            (row, names[0])
+            for row in table.rows
+            if (names := table.names(row))
+            and not known.intersection(map(fold, names))
+            and not any(is_cash(name) or words.is_total(name) for name in names)
+            and (table.is_priced(row) or (values.get(row) and not is_summary))
+            and any(row in column for column in table.numbers.values())
+        ]
+        if missed:
+            warn(
+                f"{table.sheet.where(missed[0][0])}: {listing(name for _, name in missed)} is "
+                f"outside the table that was read, at {read.sheet.place(read.rows[0])}, and is not "
+                "counted. If you hold it, move it into that table."
+            )
+
+
+def as_positions(
+    rows: Sequence[Position], written: Sequence[str], source: str, kind: Kind | None = None
+) -> Positions:
+    """Tell money from fractions and percentages, by the signs `written`, the `kind` or the sum."""
+    amounts = np.array([row.amount for row in rows])
+    numbers = [number for text in written if (number := read_number(text))]
+    is_percent = any(number.percent for number in numbers)
+    if (is_money := any(number.currency for number in numbers)) and is_percent:
+        raise DataError(f"{source} mixes percentages with amounts of money. Give one or the other.")
+    total = float(np.clip(amounts, -1e15, 1e15).sum())
+    is_named = kind in ("value", "amount") or (kind is None and all(row.is_cash for row in rows))
+    if is_money or (is_named and not is_percent and total >= _LEAST_MONEY):
+        return Positions(rows, True)
+    if not is_percent and abs(total - 100) <= min(len(rows) / 2, 5):
+        if kind is None:
+            warn(f"The numbers in {source} add up to {total:g}, so they are taken as percentages.")
+        amounts, written = amounts / 100, [f"{text}%" for text in written]
+    elif kind is None and not is_percent and total >= _LEAST_BARE_MONEY:
+        warn(
+            f"Nothing says what the numbers in {source} are, so they are taken as amounts of "
+            f"money, {total:,.2f} in all. If they count shares, give each holding's value instead."
+        )
+        return Positions(rows, True)
+    shares = rescale_rounded(amounts, written).tolist()
+    return Positions([r._replace(amount=x) for r, x in zip(rows, shares, strict=True)], False)
+
+
+def _plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
+    """A column or a row of numbers by asset. Any other table is refused with its headings."""
+    table = max(tables, key=likeness, default=None)
+    if table and not (
+        table.numbers
+        and name_column(table) not in table.numbers
+        and any(table.sheet.cell(row, name_column(table)) for row in table.rows)
+    ):
+        table = None
+    try:
+        weights, written, heading = plain_weights(sheets)
+    except DataError:
+        if table is None or len(table.header) < 3:
+            raise
+        why = f"it has {counted(len(table.numbers), 'column')} of numbers, none known as values"
+        raise no_values(table, why) from None
+    # pandas heads a Series with 0.
+    if table and heading not in ("", "0") and weights.sum() >= _LEAST_MONEY:
+        raise _not_a_value(table, heading)
+    rows = [Position([str(name)], value) for name, value in weights.items()]
+    found = as_positions(rows, written, sheets[0].file)
+    place = f"under '{label(heading)}'" if heading else "beside or below them"
+    return found._replace(columns=f"names, and the numbers {place}")
+
+
+def _not_a_value(table: Table, heading: str) -> DataError:
+    return no_values(table, f"'{label(heading)}' is not taken for a value")
+
+
+def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
+    """Lines such as AAPL,42000, whose numbers could otherwise pass for tickers."""
+    filled = {row: cells for row, line in enumerate(sheet.rows) if (cells := texts_of(line))}
+    if filled.get(0, [""])[-1] == "0" and len(filled) > 2 and sheet.cell(0, 0) == "":
+        del filled[0]
+    if not filled or any(len(cells) != 2 for cells in filled.values()):
+        return None
+    (first, heading), *rest = filled.values()
+    numbers = [read_number(cells[1]) for cells in rest]
+    if not all(numbers) or read_number(first) or (not rest and not read_number(heading)):
+        return None
+    if len(rest) == 1 and read_number(rest[0][0]):  # a row of names above a row of numbers
+        return None
+    if not any(
+        number and (number.currency or abs(number.point or number.comma or 0) >= _LEAST_BARE_MONEY)
+        for number in [read_number(heading), *numbers]
+    ):
+        return None
+    if read_number(heading) is None:
+        raise _not_a_value(Table(sheet, [first, heading], list(filled)[1:], assets), heading)
+    rows = list(filled)[heading == "0" and kind_of(first) is not None :]
+    return Table(sheet, ["", ""], rows, assets, {"ticker": [0], "amount": [1]})
+
+
+def _read(table: Table, are_targets: bool) -> tuple[Positions, set[int]]:
+    """The positions, and the rows that gave a figure."""
+    kind = table.measure or "value"
+    figures, is_product = _figures(table, kind)
+    rows = Rows(table, figures)
+    if not rows.held:
+        raise no_values(table, f"'{label(table.heading(kind))}' holds no numbers")
+    written = [table.cell(row, kind) for row in rows.held]
+    heading, scale = table.heading(kind), 1
+    if "%" in heading and not _has_percent_signs(table, written):
+        scale, written = 100, [f"{cell}%" for cell in written]
+    held = [
+        Position(names, figures[row] / scale, table.cell(row, "class"))
+        for row, names in rows.held.items()
+    ]
+    source = f"'{label(heading)}'" if heading else f"column {table.columns[kind][0] + 1}"
+    if is_product:
+        found, source = Positions(held, True), f"{source} × '{label(table.heading('price'))}'"
+    else:
+        is_named = bool(heading) or table.is_chosen
+        found = as_positions(held, written, table.sheet.file, kind if is_named else None)
+    agree = _weights_agree(table, rows) if kind == "value" else None
+    if agree is False:
+        used: Kind = "weight" if are_targets and not table.is_chosen else "value"
+        warn(
+            f"In {table.sheet.file}, '{label(table.heading('weight'))}' does not agree with "
+            f"{source}, and '{label(table.heading(used))}' is used. To choose, name the columns "
+            "with --holdings-columns NAME,VALUE."
+        )
+        if used == "weight":
+            columns = {k: own for k, own in table.columns.items() if k != "value"}
+            return _read(replace(table, columns=columns), are_targets)
+    if found.is_money and not agree:
+        require_one_currency(table, rows.held)
+    rows.check_sums()
+    column = name_column(table)
+    names = f"'{label(table.header[column])}'" if table.header[column] else f"column {column + 1}"
+    notes = []
+    if rows.repeats:
+        places = listing(map(table.sheet.place, sorted(rows.repeats)))
+        notes = [f"Lots and subtotals that repeat other rows are counted once: {places}."]
+    what = "values" if found.is_money else "weights"
+    columns_read = f"names from {names}, {what} from {source}"
+    return found._replace(columns=columns_read, notes=tuple(notes)), set(figures)
+
+
+def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
+    """How much each row holds, and whether that is a quantity times a price."""
+    figures, heading = table.figures(kind), table.heading(kind)
+    if not table.is_chosen:
+        twins = [c for c in table.columns[kind] if table.header[c] == heading]
+        if any(table.numbers.get(c) != table.numbers.get(twins[0]) for c in twins):
+            raise no_values(table, f"{counted(len(twins), 'column')} are headed '{label(heading)}'")
+        if not any(figures.values()) and any(any(x.values()) for x in table.numbers.values()):
+            raise no_values(table, f"'{label(heading)}' holds nothing but zeros and blanks")
+    elif kind == "value" and (kind_of(heading) or ("",))[0] in ("quantity", "price"):
+        warn(f"'{label(heading)}' is read as money, though it seems to head no values.")
+    # Shares that add up to 1 are shares of the whole.
+    is_whole = len(figures) > 1 and math.isclose(sum(figures.values()), 1)
+    if kind != "quantity" or (is_whole and "price" not in table.columns):
+        return _with_short_sales(table, figures), False
+    if "price" not in table.columns:
+        raise _not_a_value(table, heading)
+    if not table.is_chosen:
+        warn(
+            f"{table.sheet.file} gives no values under a known heading, so each is taken as its "
+            "quantity times its price. That is wrong for bonds, options and prices in pence; for "
+            "those, add a column Value, or name yours with --holdings-columns NAME,VALUE."
+        )
+    prices = table.figures("price")
+    products = {row: count * prices[row] for row, count in figures.items() if row in prices}
+    return _with_short_sales(table, products), True
+
+
+def _with_short_sales(table: Table, figures: dict[int, float]) -> dict[int, float]:
+    """A short position is a debt, though some exports give its value without a sign."""
+    counts = table.known("quantity")
+    unsigned = [
+        row
+        for row, figure in figures.items()
+        if figure > 0 and (counts.get(row, 0) < 0 or fold(table.cell(row, "side")) == "short")
+    ]
+    if unsigned:
+        places = listing(map(table.sheet.place, unsigned))
+        warn(f"{table.sheet.file} marks {places} as short, so the value counts as negative.")
+    return figures | {row: -figures[row] for row in unsigned}
+
+
+def _has_percent_signs(table: Table, cells: Sequence[str]) -> bool:
+    return any("%" in cell or cell in table.sheet.percentages for cell in cells)
+
+
+def _weights_agree(table: Table, rows: Rows) -> bool | None:
+    """Whether weights beside the values confirm them. None if they cannot say."""
+    stated = table.known("weight")
+    weights = np.array([stated.get(row, 0.0) for row in rows.held])
+    amounts = np.array([rows.figures[row] for row in rows.held])
+    is_bare = not _has_percent_signs(table, [table.cell(row, "weight") for row in rows.held])
+    if is_bare and ("%" in table.heading("weight") or weights.sum() >= _LEAST_MONEY):
+        weights /= 100
+    if weights.sum() <= 0 or amounts.sum() <= 0:
+        return None
+    if weights.sum() < 0.98:
+        warn(
+            f"In {table.sheet.file}, '{label(table.heading('weight'))}' adds up to only "
+            f"{weights.sum():.1%}, so the file may list a part of the portfolio. Its "
+            f"{counted(len(weights), 'row')} are taken as the whole."
+        )
+    if np.abs(weights / weights.sum() - amounts / amounts.sum()).max() <= _ROUNDED_WEIGHT:
+        return True
+    return False if math.isclose(weights.sum(), 1, abs_tol=0.02) else None

@@ -1,0 +1,164 @@
+"""Telling a list of transactions from one of positions.
+
+The tests of shape need no language. In positions, each asset has one price however many lots it
+has, and a value has the sign of its quantity. In transactions, prices change with the date, and
+money flows against the shares.
+"""
+
+import itertools
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from rgop._base.arrays import Floats
+from rgop._base.text import label
+from rgop.errors import DataError
+from rgop.reading.cells.words import fold
+from rgop.reading.holdings import words
+from rgop.reading.holdings.columns import name_column
+from rgop.reading.holdings.tables import Table
+
+# The search for columns that multiply to another is cubic in their number.
+_MOST_COLUMNS, _MOST_ROWS = 16, 200
+# The share by which fees may part an amount from its quantity times its price.
+_FEES = 0.03
+
+
+class Evidence(NamedTuple):
+    """Why a table seems to list transactions. Unless it `is_sure`, the user may overrule it."""
+
+    reason: str
+    is_sure: bool = True
+
+    def refusal(self, file: str) -> DataError:
+        otherwise = (
+            " Only if each row is something that you hold, at today's value, name its columns "
+            "with --holdings-columns NAME,VALUE."
+        )
+        return DataError(
+            f"{file}: this lists transactions; export your positions, which say what each holding "
+            f"is worth today. Here {self.reason}.{'' if self.is_sure else otherwise}"
+        )
+
+
+def transactions_in(table: Table) -> Evidence | None:
+    """What shows that the rows are events, and not holdings; None if nothing does."""
+    is_valued = any(map(words.heads_valuation, table.header)) or any(table.known("weight").values())
+    varied = [column for column, dates in table.dates.items() if len(set(dates.values())) > 1]
+    if found := _actions(table, is_valued, bool(varied)):
+        return found
+    telling = [heading for heading in table.header if words.TRANSACTION_HEADING.search(heading)]
+    if table.dates and not is_valued and _has_opposite_flows(table):
+        return Evidence("the rows are dated, and money flows against the shares")
+    for column in varied:
+        if groups := _repeated(table, table.dates[column]):
+            return _across_dates(table, column, groups)
+    if is_valued:
+        return None
+    if telling and (varied or len(telling) > 1):
+        return Evidence(f"a column is headed '{label(telling[0])}'", is_sure=False)
+    for column in varied:
+        heading = table.header[column]
+        is_log = column < name_column(table) or words.is_plain_date(heading)
+        if words.PRICE_DATE.search(heading) or (
+            table.measure == "value" and len(table.numbers) < 2
+        ):
+            continue
+        if table.measure == "amount" or (is_log and not words.PURCHASE_DATE.search(heading)):
+            reason = f"the dates under '{label(table.title(column))}' differ from row to row"
+            return Evidence(f"{reason}, and no heading speaks of a market value", is_sure=False)
+    return None
+
+
+def _actions(table: Table, is_valued: bool, has_dates: bool) -> Evidence | None:
+    """A column of words such as Buy and Sell. Beside market values, they may be ratings."""
+    for column, heading in enumerate(table.header):
+        if column in table.numbers or words.RATING.search(heading) or table.matches(column):
+            continue
+        cells = [cell for row in table.rows if (cell := table.sheet.cell(row, column))]
+        found = {cell: words.action_of(cell) for cell in cells}
+        if set(cells) in ({"B", "S"}, {"K", "V"}):
+            found = dict.fromkeys(cells, "sale")
+        actions = set(found.values())
+        if column in table.name_columns or not table.dates:
+            actions.discard("payment")  # a fund's name or its style may speak of dividends
+        if 2 * sum(found[cell] is not None for cell in cells) < len(cells):
+            continue
+        if ("sale" in actions and has_dates) or (actions - {None} and not is_valued):
+            example = next(cell for cell in cells if found[cell])
+            return Evidence(f"column '{label(table.title(column))}' says '{label(example)}'")
+    return None
+
+
+def _matrix(table: Table, rows: list[int]) -> dict[int, Floats]:
+    columns = itertools.islice(table.numbers.items(), _MOST_COLUMNS)
+    return {c: np.array([values.get(row, np.nan) for row in rows]) for c, values in columns}
+
+
+def _has_opposite_flows(table: Table) -> bool:
+    """Whether some column is the product of two others in size, but not in sign."""
+    columns = _matrix(table, table.rows[:_MOST_ROWS])
+    for first, second in itertools.combinations(columns, 2):
+        product = columns[first] * columns[second]
+        if (abs(columns[first]) == 1).all() or (abs(columns[second]) == 1).all():
+            continue
+        for third in columns.keys() - {first, second}:
+            amounts = columns[third]
+            fits = np.abs(np.abs(amounts) - np.abs(product)) < _FEES * np.abs(product)
+            is_product = 3 * fits.sum() >= 2 * (np.abs(amounts * product) > 0).sum()
+            if is_product and (fits & (amounts * product < 0)).any():
+                return True
+    return False
+
+
+def _repeated(table: Table, dates: dict[int, str]) -> dict[str, list[int]]:
+    """The rows of each asset that is listed on several dates."""
+    groups, column = defaultdict(list), name_column(table)
+    for row in dates:
+        name = (table.names(row) or [table.sheet.cell(row, column)])[0]
+        if fold(name) and not words.is_cash(name):
+            groups[name].append(row)
+    return {name: rows for name, rows in groups.items() if len({dates[r] for r in rows}) > 1}
+
+
+def _across_dates(table: Table, column: int, groups: dict[str, list[int]]) -> Evidence | None:
+    """Lots of one asset share its price. Trades, and holdings on several days, do not."""
+    quantities = table.known("quantity")
+    values = table.known("value") or table.known("amount")
+    listed = f"{label(next(iter(groups)))} is listed on several dates"
+    if not values and (prices := table.known("price")):
+        values = {row: count * prices[row] for row, count in quantities.items() if row in prices}
+    if quantities and values:
+        for name, rows in groups.items():
+            value, count = (
+                np.array([x.get(r, np.nan) for r in rows]) for x in (values, quantities)
+            )
+            if (count > 0).any() and (count < 0).any():
+                return Evidence(f"{label(name)} is both bought and sold")
+            if not _is_proportional(value, count):
+                return Evidence(f"{label(name)} is listed on several dates, at different prices")
+        return None
+    if words.PURCHASE_DATE.search(table.header[column]) and table.measure != "amount":
+        return None
+    # With unknown headings, any two columns may be the value and the quantity.
+    blocks = [_matrix(table, rows) for rows in itertools.islice(groups.values(), _MOST_ROWS)]
+    for value_at, count_at in itertools.permutations(blocks[0], 2):
+        pairs = [(block[value_at], block[count_at]) for block in blocks]
+        is_priced = all((v > 1.1 * n).all() and (n > 0).all() for v, n in pairs)
+        is_varied = any(np.ptp(n) > 0 for _, n in pairs)
+        if is_priced and is_varied and all(_is_proportional(*pair) for pair in pairs):
+            return None
+    return Evidence(listed, is_sure=any(x < 0 for x in values.values()))
+
+
+def _is_proportional(values: Floats, counts: Floats) -> bool:
+    """Whether one price gives all the values, but for rounding."""
+    known = np.isfinite(values * counts)
+    values, counts = values[known], counts[known]
+    if not counts.any():
+        return True
+    largest = np.abs(counts).argmax()
+    price = values[largest] / counts[largest]
+    rounding = 0.001 * np.abs(values) + 0.0005 * abs(price) + (0.02 if (values % 1).any() else 1)
+    return bool((np.abs(values - price * counts) <= rounding).all())

@@ -1,0 +1,220 @@
+"""What the headings and the rows of a statement of positions mean.
+
+A heading counts only if it is listed, so that a cost basis or a gain never passes for a value.
+"""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+from rgop.reading.cells.numbers import CURRENCY_CODES, plain, read_number
+from rgop.reading.cells.words import fold, naming_rank, role_of
+
+Kind = Literal[
+    "ticker", "name", "value", "weight", "amount", "quantity", "price", "currency", "class", "side"
+]  # fmt: skip
+
+# These can only mean what a holding is worth now, and so they show that the rows are positions.
+_MARKET_VALUES = """marketvalue mktval mktvalue marketval currentvalue curval presentvalue
+    positionvalue currentmarketvalue holdingvalue endingvalue marktwert aktuellerwert depotwert
+    marktwaarde huidigewaarde valorisation valeurdemarche valeuractuelle valordemercado valoractual
+    valoratual valoredimercato marknadsvarde markedsverdi markedsværdi markkinaarvo
+    wartośćrynkowa 評価額 時価評価額 市值 평가금액"""
+_MARKET_PRICES = """lastprice currentprice marketprice markprice closeprice closingprice ltp
+    aktuellerkurs derniercours"""
+# Where a table has several of one kind, the earlier word wins.
+_WORDS: dict[Kind, str] = {
+    "ticker": """symbolisin symboolisin simboloisin tickerisin tickersymbol issuerticker
+        emittententicker holdingticker stockticker symbolcusip epic isin""",
+    "name": """description investmentname investment securityname securitydescription fundname
+        holding holdings holdingname product produkt produit producto prodotto company bezeichnung
+        financialinstrument libelle nom nombre naam""",
+    "value": f"""{_MARKET_VALUES} totalvalue kurswert controvalore value values wert waarde valeur
+        valor valore varde verdi værdi arvo wartość valuation worth currentbalance balance""",
+    "weight": """weight weights weighting allocation portfolioweight targetweight targetallocation
+        percentofaccount percentofacct percentofportfolio percentofassets percentofnetassets
+        percentnetassets percentofnav percentoffund percentoffunds percentoftotal percentportfolio
+        percentofholdings percentofmarketvalue percentage percent pct gewicht gewichtung anteil
+        poids peso weging""",
+    # Beside a price, it may count shares.
+    "amount": "amount amounts money betrag bedrag montant importe importo",
+    "quantity": """quantity qty shares units sharesheld unitsheld numberofshares position anzahl
+        stück stückzahl aantal quantite cantidad quantita antal antall volym quantidade
+        ownedquantity nominal ilość määrä 数量 保有数量""",
+    "price": f"""{_MARKET_PRICES} shareprice price last close closing kurs schlusskurs koers
+        slotkoers cours precio prezzo""",
+    "currency": "currency ccy währung valuta devise divisa",
+    # Not "type", under which Fidelity calls every holding of a cash account Cash.
+    "class": "assetclass assettype securitytype anlageklasse",
+    "side": "side direction longshort ls",
+}
+_KINDS = {
+    fold(word): (kind, rank)
+    for kind, words in _WORDS.items()
+    for rank, word in enumerate(words.split(), start=1)
+}
+_UNIT = re.compile(rf"(?:\b(?:in|en) )?(?:\b(?:{CURRENCY_CODES})\b|[$€£¥])", re.IGNORECASE)
+_VALUATIONS = set(map(fold, f"{_MARKET_VALUES} {_MARKET_PRICES}".split()))
+_SIGNS = {
+    "€": "EUR",
+    "£": "GBP",
+    "US$": "USD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "A$": "AUD",
+    "GBp": "GBX",
+}
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    """Any of the alternatives that white space separates, in any case. A _ stands for a space."""
+    return re.compile("|".join(text.split()).replace("_", r"[\W_]*"), re.IGNORECASE)
+
+
+CODE = re.compile(rf"\b(?:{CURRENCY_CODES})\b")
+# What headings say.
+ACCOUNT = _pattern(
+    "account acct portfolio konto depot rekening compte cuenta cont[oa] owner broker"
+)
+EXCHANGE_RATE = _pattern(r"^fx exchange_rate wechselkurs devisenkurs wisselkoers taux_de_change")
+LIKE_VALUE = _pattern("val wert waarde v[äæe]rd worth arvo warto érték hodnot değer стоим 値 值 価")
+NO_VALUE = _pattern(
+    r"""cost book basis paid invested gain loss p_l\b p&l profit result change % account \bid\b
+    einstand kauf gewinn aankoop achat revient cost[eo] carico anskaff inköp 取得 損益 成本"""
+)
+PRICE_DATE = _pattern("price as_of valu[ae] nav updated report matur expir kurs koers cours stand")
+PURCHASE_DATE = _pattern("acqui purchas open bought since kauf aankoop achat compra köp lot 取得")
+RATING = _pattern("rating recommend analyst consensus signal opinion empfehlung")
+TRANSACTION_HEADING = _pattern(
+    r"""transa[ck]t transac trade_date settle.*date settlement proceeds commission ^action$ ^fees?$
+    buy_sell date_sold ^order ^activity buchung gebühr courtage ^frais comisi mutatie 約定 成交"""
+)
+_UNREALISED = _pattern("unreali[sz]ed cost_basis book_(?:value|cost) einstand av(?:g|erage)_cost")
+# What cells say.
+LOT = _pattern(r"(?:tax_)?lots?_\d* details? tranche_\d*")
+LEVEL = _pattern(rf"{LOT.pattern} summary (?:sub)?total")
+DEBT = _pattern(r"\bloans?\b \bdebt\b debit_balance borrow kredit(?!k) darlehen \bl[åa]n\b 借入")
+BALANCE = _pattern(
+    rf"""{DEBT.pattern} \bcash\b(?!.*(?:dividend|flow|interest|withdraw)) margin_(?:balance|debit)
+    \bsaldo \bsolde kontostand guthaben barbestand verrechnungskonto liquidit liquidez espèces
+    efectivo likvid kontant käteinen gotówka 現金 现金 預り金 예수금"""
+)
+_ACTIONS = {
+    "sale": r"""(?:you_|market_|limit_)?(?:sell|sold|sale|sld|redemption)\b verkauf verkoop vente\b
+        vent[ae]\b vend[ai](?:ta)?\b sälj sålt salg solgt myynti sprzeda prodej eladás satış продажа
+        πώληση .{0,4}(?:売|卖|賣|매도)""",
+    "purchase": r"""(?:you_|market_|limit_)?(?:buy|bought|purchase|bot)\b(?!.write) reinvest kauf\b
+        sparplan (?:aan)?koop\b achat compra\b acquisto köpt?\b kj?øbt?\b kjøpt?\b osto\b kupno
+        zakup nákup vétel alış покупка αγορά .{0,4}(?:買|买|매수)""",
+    "payment": r"""(?:cash_)?divid[ei]nd[eo]?s?$ deposit$ withdrawal contribution transfer interest$
+        fee$ ausschüttung einzahlung storting utdelning insättning""",
+}
+_ACTION_PATTERNS = {action: _pattern(text) for action, text in _ACTIONS.items()}
+_CASH = re.compile(
+    rf"(?:(?:{CURRENCY_CODES}|core|net|total|futures|uninvested|settled|other)\W+)?"
+    rf"(?:cash|{CURRENCY_CODES}|us dollars?|barbestand|bargeld|kasse|liquidit[äé]t?s?|espèces|"
+    r"efectivo|verrechnungskonto|guthaben|kontanter|likvida medel|liquidez|liquidità|現金|现金|"
+    r"margin (?:loan|balance|debit)|debit balance|loan)"
+    rf"(?:\W*|\W+(?:{CURRENCY_CODES})\W*|\s*&.*|"
+    r"\W+(?:and|balance|equivalents?|investments?|account|collateral|reserves?|sweep)\b.*)|"
+    r".*\b(?:money market|pending activity|(?:bank|deposit) sweep|settlement fund|"
+    r"(?:bank|insured) deposits?|deposit (?:account|program))\b.*|"
+    # Fidelity marks the fund that holds an account's cash with two stars.
+    r"(?-i:[A-Z]{4,5})\*\*",
+    re.IGNORECASE,
+)
+_TOTAL = "(?:sub)?totals?|totale|totaal|sum|summe|gesamt(?:summe|wert)?|合計"
+_TOTAL += (
+    "|zwischensumme|subtotaal|sous-total|totalt|summa|yhteensä|razem|итого|合计|小計|小计|합계"
+)
+TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+_BESIDE_TOTAL = (
+    "account|portfolio|positions?|grand|holdings|assets|net|market|value|investments|stocks|"
+    f"equities|equity|bonds|etfs|funds|in|{CURRENCY_CODES}"
+)
+_TOTAL_ROW = re.compile(
+    rf"\W*(?:(?:{_BESIDE_TOTAL})\W+)*(?:{_TOTAL})(?:\W+(?:{_BESIDE_TOTAL}))*\W*", re.IGNORECASE
+)
+
+
+@lru_cache(maxsize=2**12)
+def kind_of(heading: str) -> tuple[Kind, int] | None:
+    """What a column holds, and its rank among the headings of that kind.
+
+    >>> kind_of("Mkt Val (Market Value)")[0], kind_of("% of Acct")[0], kind_of("Cost Basis")
+    ('value', 'weight', None)
+    """
+    if len(heading) > 60:
+        return None
+    heading = plain(heading).replace("_", " ")
+    bare = _UNIT.sub("", heading)
+    if bare != heading and not bare.strip(" ()"):
+        return "amount", 0
+    # Some brokers abbreviate a heading, and spell it out in brackets.
+    short, _, long = bare.partition("(")
+    for text in (bare, *[short] * bool(fold(long) and _KINDS.get(_spelled(long)))):
+        if found := _KINDS.get(_spelled(text)):
+            return found
+    if (rank := naming_rank(heading)) < 2:
+        return ("name", 0) if rank else ("ticker", 0)
+    if (found := _KINDS.get(fold(bare))) and found[0] in ("value", "weight"):
+        return ("weight", len(_KINDS)) if "%" in bare else found
+    return ("weight", 0) if role_of(heading) == "weight" else None
+
+
+def _spelled(text: str) -> str:
+    return fold(text.replace("%", "percent"))
+
+
+def names_currency(heading: str) -> bool:
+    return bool(currency_in(heading))
+
+
+def currency_in(heading: str) -> str:
+    """The code or the sign of the currency that a heading names, if it names one."""
+    found = _UNIT.search(heading.replace("_", " "))
+    return found[0].split()[-1].upper() if found else ""
+
+
+def currency_of(cell: str) -> str:
+    """The currency of a cell that holds a code, or an amount with a code or a sign."""
+    number = read_number(cell)
+    text = number.currency if number else cell.strip()
+    return _SIGNS.get(text) or (text.upper() if number or CODE.fullmatch(text.upper()) else "")
+
+
+def is_converted(heading: str) -> bool:
+    """Whether a heading speaks of values in one currency."""
+    is_based = re.search("base|account|home|reporting", heading, re.IGNORECASE) is not None
+    return LIKE_VALUE.search(heading) is not None and (is_based or names_currency(heading))
+
+
+def heads_valuation(heading: str) -> bool:
+    """Whether only a list of positions would have this heading."""
+    bare = _UNIT.sub("", heading.replace("_", " ")).partition("(")[0]
+    return fold(bare) in _VALUATIONS or _UNREALISED.search(heading) is not None
+
+
+def is_plain_date(heading: str) -> bool:
+    return role_of(heading) == "date"
+
+
+def action_of(cell: str) -> str | None:
+    """Whether a cell begins by naming a sale, a purchase or a payment."""
+    return next((name for name, each in _ACTION_PATTERNS.items() if each.match(cell)), None)
+
+
+def is_cash(name: str) -> bool:
+    """
+    >>> is_cash("Cash & Cash Investments"), is_cash("USD CASH"), is_cash("US Cash Cows ETF")
+    (True, True, False)
+    """
+    return len(name) < 200 and _CASH.fullmatch(name) is not None
+
+
+def is_total(name: str) -> bool:
+    """
+    >>> is_total("Account Total"), is_total("Total Stock Market Index")
+    (True, False)
+    """
+    return len(name) < 60 and _TOTAL_ROW.fullmatch(name) is not None
