@@ -98,7 +98,7 @@ def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> Non
     mean_error = float(np.abs(mean) @ (_ROUNDING * np.abs(weights) + moved))
     std, lower = variance**0.5, float(certificate.lower)
     std_error = (variance + _ROUNDING * question.gross_std(weights) ** 2) ** 0.5 - std
-    std_error += question.gross_std(moved)
+    std_error += (1 + _ROUNDING) * question.gross_std(moved)
     relative = _ROUNDING + (std_error / std if std else 0)
     rate_error = relative * (abs(lower) + abs(portfolio.mean) + std) + mean_error
     rate_error += _ROUNDING * abs(question.log_left(weights)) / question.horizon
