@@ -52,7 +52,8 @@ The mathematics relied on:
 7. An ellipsoid holds a distribution with the moments Ω if its form S has <S, Ω> ≥ 0, which the
    dual point's two support conditions add up to.
 8. LL' + R is positive definite if R is symmetric and strictly diagonally dominant with a positive
-   diagonal. The divisions in Bareiss's elimination are exact.
+   diagonal. The divisions in Bareiss's elimination are exact, and so are those of the back
+   substitution that then gives the adjugate.
 9. log(1 + x) ≥ x − cx²/2 for x ≥ −L (derivations/), and the series of log and exp.
 10. Shuffling the periods changes neither the growth rate nor v, and makes all correlations equal.
     So v enters only as the variance of the path's average, and (21) serves every pattern.
@@ -78,10 +79,12 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
-from functools import cache, lru_cache
-from itertools import chain, compress, pairwise
+from functools import cache, cached_property, lru_cache
+from itertools import chain, compress, islice, pairwise
 from math import ceil, floor, isqrt, lcm
 from operator import mul, sub
 from pathlib import Path
@@ -106,6 +109,9 @@ MOST_ORDER = 400
 MOST_ORDER_TIMES_DIGITS = 60_000
 MOST_KNOTS = 100
 MOST_POWER = 2000
+MOST_VALUES_TIMES_DIGITS = 200_000_000
+MOST_WORK = 8_000_000_000
+MOST_WORK_PER_MEGABYTE = 24_000_000_000
 
 FACTOR_BITS = 88
 UNIT = 10**70
@@ -154,6 +160,62 @@ def require(condition: bool, reason: str) -> None:
 
 def unwatched(steps: range, label: str) -> Iterable[int]:
     return steps
+
+
+# The work limit. Each loop over long numbers is charged before it runs. The charges depend on the
+# file alone, so a verdict is the same on every machine, and all that they can do is reject.
+
+WORK_LEFT: ContextVar[int | None] = ContextVar("work_left", default=None)
+
+
+@contextmanager
+def work_limit(size: int) -> Iterator[None]:
+    """Limit the work to what a file of `size` bytes may take, unless a limit is in force."""
+    if WORK_LEFT.get() is not None:
+        yield
+        return
+    token = WORK_LEFT.set(MOST_WORK + size // 10**6 * MOST_WORK_PER_MEGABYTE)
+    try:
+        yield
+    finally:
+        WORK_LEFT.reset(token)
+
+
+def charge(count: int, bits: int, other_bits: int) -> None:
+    """Count products of integers of these lengths, in products of 30-bit words, with overhead."""
+    if (left := WORK_LEFT.get()) is not None:
+        left -= count * (bits + 200) * (other_bits + 200) // 900
+        require(left >= 0, "its numbers need more arithmetic than a file of its size may take")
+        WORK_LEFT.set(left)
+
+
+def charge_fractions(count: int, bits: int, other_bits: int) -> None:
+    """Count sums or products of fractions, each of which takes common divisors."""
+    charge(4 * count, bits + 300, other_bits + 300)
+
+
+def lengths(*vectors: Iterable[Fraction | int]) -> list[int]:
+    """The bits of each number: of its numerator or its denominator, whichever is longer."""
+    return [(abs(x.numerator) | x.denominator).bit_length() for x in chain(*vectors)]
+
+
+def longest(*vectors: Iterable[Fraction | int]) -> int:
+    return max(lengths(*vectors), default=0)
+
+
+def mean_length(rows: Iterable[Iterable[int]], count: int) -> int:
+    """The mean bits of the `count` integers in `rows`."""
+    return sum(map(int.bit_length, chain.from_iterable(rows))) // max(count, 1)
+
+
+def written_size(value: Any, depth: int = MOST_NESTING) -> int:
+    """At most the bytes of a JSON value: those of its strings, each with quotes and a comma."""
+    if type(value) not in (list, dict) or not depth:
+        return len(value) + 3 if type(value) is str else 0
+    if type(value) is list and set(map(type, value)) == {str}:
+        return sum(map(len, value)) + 3 * len(value)
+    parts = value.values() if type(value) is dict else value
+    return sum(written_size(part, depth - 1) for part in parts)
 
 
 # Reading. Anything missing, unknown or of the wrong type or size is a rejection.
@@ -216,11 +278,14 @@ def digits(value: Any, what: str, most: int, tables: Sequence[Table] = ()) -> in
 
     What the checker computes, an inverse apart, has at most a fixed multiple of them.
     """
+    tops: dict[int, int] = {}
+    rows = ((max(map(abs, row), default=0), below) for rows in tables for row, below in rows)
+    for above, below in chain(filter(None, map(ratio, texts(value, MOST_NESTING))), rows):
+        tops[below] = max(tops.get(below, 0), abs(above))
     common, largest = 1, 1
-    tops = ((max(map(abs, row), default=0), below) for rows in tables for row, below in rows)
-    for above, below in chain(filter(None, map(ratio, texts(value, MOST_NESTING))), tops):
-        if common % below or abs(above) > largest * below:
-            common, largest = lcm(common, below), max(largest, -(-abs(above) // below))
+    for below, above in tops.items():
+        if common % below or above > largest * below:
+            common, largest = lcm(common, below), max(largest, -(-above // below))
             require(common * largest < ten(most), f"the numbers of {what} need over {most} digits")
     return len(str(common * largest))
 
@@ -266,7 +331,7 @@ def vector(value: Any, what: str, size: int | None) -> Vector:
 def table(value: Any, what: str, size: int | None, width: int, watch: Watch = unwatched) -> Table:
     steps = watch(range(len(items(value, what, size))), f"reading {what}")
     rows = (items(value[i], f"a row of {what}", width) for i in steps)
-    return [whole([quotient(entry, what) for entry in row], what) for row in rows]
+    return whole_rows(([quotient(entry, what) for entry in row] for row in rows), what)
 
 
 def symmetric(value: Any, what: str, size: int, watch: Watch = unwatched) -> Table:
@@ -278,34 +343,67 @@ def symmetric(value: Any, what: str, size: int, watch: Watch = unwatched) -> Tab
     read: list[list[tuple[int, int]]] = []
     for i in watch(range(size), f"reading {what}"):
         read.append([earlier[i] for earlier in read] + [quotient(x, what) for x in rows[i][i:]])
-    return [whole(row, what) for row in read]
+    return whole_rows(read, what)
+
+
+def whole_rows(rows: Iterable[list[tuple[int, int]]], what: str) -> Table:
+    """Put each row over its common denominator, which makes every value as long as that.
+
+    Rows whose denominator is longer than any float's are limited in values times digits.
+    """
+    matrix, size = [], 0
+    for row in rows:
+        common = common_denominator(row, what)
+        if common > ten(MOST_EXPONENT):
+            size += len(row) * len(str(common))
+            too_long = f"the values of {what} times their digits are over"
+            require(size <= MOST_VALUES_TIMES_DIGITS, f"{too_long} {MOST_VALUES_TIMES_DIGITS}")
+        matrix.append(whole(row, common))
+    return matrix
 
 
 # Exact linear algebra.
 
 
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
-    pairs = [(a, b) for a, b in zip(left, right, strict=True) if b]
-    below = [a.denominator * b.denominator for a, b in pairs]
-    common = lcm(*set(below))
-    above = (a.numerator * b.numerator for a, b in pairs)
-    return Fraction(sum(map(mul, above, (common // d for d in below))), common)
+    pairs = [(a, b) for a, b in zip(left, right, strict=True) if b and a]
+    charge(2 * len(pairs), longest(a for a, _ in pairs), longest(b for _, b in pairs))
+    terms, common = whole(
+        [(a.numerator * b.numerator, a.denominator * b.denominator) for a, b in pairs]
+    )
+    return fractions([([sum(terms)], common)])[0][0]
 
 
-def whole(quotients: list[tuple[int, int]], read_from: str = "") -> tuple[list[int], int]:
-    common, distinct = 1, {below for _, below in quotients}
-    for below in distinct:
+def total(values: Vector) -> Fraction:
+    [terms], common = aligned(values)
+    return Fraction(sum(terms), common)
+
+
+def common_denominator(quotients: list[tuple[int, int]], read_from: str = "") -> int:
+    common = 1
+    for below in sorted({below for _, below in quotients}, reverse=True):
         common = lcm(common, below)
+        charge(4, below.bit_length(), common.bit_length() - below.bit_length())
         if read_from and common >= ten(MOST_DIGITS):
             raise RejectedError(f"the numbers of {read_from} need over {MOST_DIGITS} digits")
-    factors = {below: common // below for below in distinct}
+    return common
+
+
+def whole(quotients: list[tuple[int, int]], common: int = 0) -> tuple[list[int], int]:
+    """Quotients as integers over their least common denominator, which may be given."""
+    common = common or common_denominator(quotients)
+    factors = {below: common // below for below in {below for _, below in quotients}}
+    bits = max([above.bit_length() for above, _ in quotients], default=0)
+    # The further bits stand for the memory that the products take.
+    charge(len(quotients), bits + 1000, max(factors.values(), default=0).bit_length())
     return [above * factors[below] for above, below in quotients], common
 
 
 def aligned(*vectors: Vector) -> tuple[list[list[int]], int]:
     """Several vectors as integers over one denominator."""
-    common = lcm(*{entry.denominator for each in vectors for entry in each})
-    return [[x.numerator * (common // x.denominator) for x in each] for each in vectors], common
+    entries, common = whole([entry.as_integer_ratio() for entry in chain(*vectors)])
+    rest = iter(entries)
+    return [list(islice(rest, len(each))) for each in vectors], common
 
 
 def tabled(matrix: Matrix) -> Table:
@@ -313,33 +411,56 @@ def tabled(matrix: Matrix) -> Table:
 
 
 def fractions(matrix: Table) -> Matrix:
+    for row, below in matrix:
+        charge(2 * len(row), mean_length([row], len(row)) + 500, below.bit_length() + 500)
     return [[Fraction(entry, below) for entry in row] for row, below in matrix]
 
 
 def times(matrix: Table, point: Vector) -> Vector:
     [entries], unit = aligned(point)
     used = list(filter(None, entries))
-    return [Fraction(sum(map(mul, compress(row, entries), used)), d * unit) for row, d in matrix]
+    rows = [list(compress(row, entries)) for row, _ in matrix]
+    bits, count = longest(used), len(rows) * len(used)
+    charge(count, mean_length(rows, count), bits)
+    sums, below = [sum(map(mul, row, used)) for row in rows], [d for _, d in matrix]
+    bits = max(below, default=0).bit_length() + unit.bit_length()
+    charge(2 * len(sums), mean_length([sums], len(sums)) + 500, bits + 500)
+    return [Fraction(x, d * unit) if x else ZERO for x, d in zip(sums, below, strict=True)]
 
 
 def combination(matrix: Table, weights: Vector, width: int) -> Vector:
     """The sum of the rows, each times its weight."""
     pairs = [(row, below, x) for (row, below), x in zip(matrix, weights, strict=True) if x]
+    charge(len(pairs), longest(below for _, below, _ in pairs), longest(x for *_, x in pairs))
     shares, unit = whole([(x.numerator, x.denominator * below) for _, below, x in pairs])
-    columns = zip(*(row for row, _, _ in pairs), strict=True)
-    return [Fraction(sum(map(mul, each, shares)), unit) for each in columns] or [ZERO] * width
+    rows, count = [row for row, _, _ in pairs], len(pairs) * width
+    charge(count, mean_length(rows, count), longest(shares))
+    sums = [sum(map(mul, column, shares)) for column in zip(*rows, strict=True)]
+    return fractions([(sums, unit)])[0] or [ZERO] * width
+
+
+def scaled(factor: Fraction | int, values: Vector) -> Vector:
+    if factor == 1:
+        return values
+    charge_fractions(len(values), sum(lengths(values)) // len(values), longest([factor]))
+    return [factor * x if x else x for x in values]
+
+
+def difference(left: Vector, right: Vector) -> Vector:
+    charge_fractions(len(left), longest(left), sum(lengths(right)) // len(right))
+    return [a - b if b else a for a, b in zip(left, right, strict=True)]
 
 
 def inner(left: list[Matrix], right: list[Matrix]) -> Fraction:
     """The trace inner product of two block-diagonal matrices."""
     pairs = (rows for blocks in zip(left, right, strict=True) for rows in zip(*blocks, strict=True))
-    return sum((dot(a, b) for a, b in pairs), Fraction(0))
+    return total([dot(a, b) for a, b in pairs])
 
 
 def minus(left: list[Matrix], factor: Fraction | int, right: list[Matrix]) -> list[Matrix]:
     """left − factor · right, block by block."""
     return [
-        [[a - factor * b for a, b in zip(*rows, strict=True)] for rows in zip(*pair, strict=True)]
+        [difference(a, scaled(factor, b)) for a, b in zip(*pair, strict=True)]
         for pair in zip(left, right, strict=True)
     ]
 
@@ -349,27 +470,36 @@ def bordered(matrix: Matrix, border: Vector, corner: Fraction) -> Matrix:
 
 
 def negated_inverse(matrix: Matrix) -> Matrix:
-    """Of a positive definite matrix: Bareiss's elimination, in place on the lower triangle."""
-    scale = lcm(*(entry.denominator for row in matrix for entry in row))
-    rows = [[int(entry * scale) for entry in row[: i + 1]] for i, row in enumerate(matrix)]
+    """Of a positive definite matrix, by Bareiss's elimination and back substitution.
 
-    def line(k: int) -> list[int]:
-        return rows[k] + [row[k] for row in rows[k + 1 :]]
-
-    previous = 1
-    for k in range(len(rows)):
-        pivot = line(k)
-        for i, row in enumerate(rows):
-            for j, entry in enumerate(row):
-                if k not in (i, j):
-                    row[j] = (pivot[k] * entry - pivot[i] * pivot[j]) // previous
-        rows[k][k], previous = -previous, pivot[k]
-    return [[Fraction(scale * entry, previous) for entry in line(k)] for k in range(len(rows))]
+    Row i of the triangular factor, times column j ≥ i of the adjugate, is 0 unless j = i. There it
+    is the determinant times the pivot before. By symmetry, the later rows give all else it needs.
+    """
+    size, (rows, scale) = len(matrix), aligned(*matrix)
+    bits = size * longest(*rows)
+    charge(size**3 // 8, bits, bits)
+    triangle, pivots = [row[i:] for i, row in enumerate(rows)], [1]
+    for k, top in enumerate(triangle):
+        for i in range(1, size - k):
+            pairs = zip(triangle[k + i], top[i:], strict=True)
+            triangle[k + i] = [(top[0] * x - top[i] * y) // pivots[-1] for x, y in pairs]
+        pivots.append(top[0])
+    adjugate: list[list[int]] = []
+    for i in reversed(range(size)):
+        pivot, *rest = triangle[i]
+        row = [-sum(map(mul, rest, column)) // pivot for column in adjugate]
+        corner = (pivots[-1] * pivots[i] - sum(map(mul, rest, row))) // pivot
+        adjugate = [[corner, *row], *([x, *old] for x, old in zip(row, adjugate, strict=True))]
+    lower = fractions(
+        [([-scale * x for x in row[: i + 1]], pivots[-1]) for i, row in enumerate(adjugate)]
+    )
+    return [[lower[max(i, j)][min(i, j)] for j in range(size)] for i in range(size)]
 
 
 def is_semidefinite(matrix: Matrix) -> bool:
     """True only for a positive semidefinite matrix; above size 2 it must be zero or definite."""
     if len(matrix) <= 2:
+        charge_fractions(2, longest(*matrix), longest(*matrix))
         first, last = matrix[0][0], matrix[-1][-1]
         return first >= 0 and last >= 0 and first * last >= matrix[0][-1] ** 2
     return not any(map(any, matrix)) or is_definite(matrix)
@@ -394,6 +524,8 @@ def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
     `bias` and the sums by `lift`, which keeps every slot from 0 to 2·lift: none spills over.
     """
     size = len(matrix)
+    charge(size**2, mean_length((row for row, _ in matrix), size**2) + 1500, bits + 200)
+    charge(size**3 // 16, bits, 3 * bits - 200)
     diagonal = [Fraction(row[i], below) for i, (row, below) in enumerate(matrix)]
     shifts = [bits - (x.numerator.bit_length() - x.denominator.bit_length()) // 2 for x in diagonal]
     spare, margin, bias = max(-2 * min(shifts, default=0), 0), size << (bits + 2), 2 << bits
@@ -410,8 +542,8 @@ def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
     for j in watch(range(size), "checking the covariance"):
         (entries, below), row, later = matrix[j], factor[j], size - j - 1
         up, down = shifts[j] + spare, below << spare
-        scaled = [(entries[i] << up + shifts[i]) // down for i in range(j, size)]
-        remaining = scaled[0] - sum(map(mul, row, row))
+        resized = [(entries[i] << up + shifts[i]) // down for i in range(j, size)]
+        remaining = resized[0] - sum(map(mul, row, row))
         if remaining <= margin:
             return False
         pivot = isqrt(remaining - margin)
@@ -420,7 +552,7 @@ def factor_fits(matrix: Table, bits: int, watch: Watch) -> bool:
         sums = sum(map(mul, row, columns), lifts).to_bytes(width * later, "little")
         raised, starts = lift + bias * sum(row), range(0, len(sums), width)
         known = [int.from_bytes(sums[k : k + width], "little") - raised for k in starts]
-        column, steps = [], map(divmod, map(sub, scaled[1:], known), [pivot] * later)
+        column, steps = [], map(divmod, map(sub, resized[1:], known), [pivot] * later)
         for i, (entry, residual) in enumerate(steps, start=j + 1):
             column.append(entry + bias)
             factor[i].append(entry)
@@ -455,9 +587,24 @@ def logarithm(value: Fraction, up: bool) -> Fraction:
     # The value is 2ᵏx with 1 ≤ x < 2, and log x = 2(z + z³/3 + …) for z = (x − 1)/(x + 1) ≤ 1/3.
     doublings = int(value).bit_length() - 1
     x = value / 2**doublings
-    parts = [(doublings, Fraction(1, 3)), (1, (x - 1) / (x + 1))]
-    below = sum(2 * count * z**k / k for count, z in parts for k in range(1, 121, 2))
-    return Fraction(below + up * sum(count * z**121 for count, z in parts))
+    # The bounds on c divide a logarithm by L², and must resolve L itself.
+    unit = UNIT**2 * value.denominator**3
+    log = doublings * log_series(Fraction(1, 3), unit, up) + log_series((x - 1) / (x + 1), unit, up)
+    return Fraction(log, unit)
+
+
+def log_series(z: Fraction, unit: int, up: bool) -> int:
+    """2(z + z³/3 + …) in multiples of 1/unit, for 0 ≤ z ≤ 1/3. The tail is below its first power.
+
+    The argument and each term are rounded outwards: negated, a floor is a ceiling.
+    """
+    sign = -1 if up else 1
+    power, series = floor(sign * z * unit), 0
+    square = power**2
+    for k in range(1, 121, 2):
+        series += 2 * power // k
+        power = power * square // unit**2
+    return sign * (series + up * power)
 
 
 @lru_cache(1024)
@@ -466,12 +613,12 @@ def exponential(power: Fraction, up: bool) -> Fraction:
         return 1 / exponential(-power, not up) if up or power >= -MOST_POWER else Fraction(0)
     require(power <= MOST_POWER or not up, f"a power of e is over {MOST_POWER}")
     # Horner's scheme at an argument below 1/2, where its innermost bracket is between 1 and 2.
-    small, total = rounded(min(power, Fraction(MOST_POWER)) / 2**12, up), Fraction(1 + up)
+    small, value = rounded(min(power, Fraction(MOST_POWER)) / 2**12, up), Fraction(1 + up)
     for k in range(45, 0, -1):
-        total = rounded(1 + total * small / k, up)
+        value = rounded(1 + value * small / k, up)
     for _ in range(12):
-        total = rounded(total**2, up)
-    return total
+        value = rounded(value**2, up)
+    return value
 
 
 def geometric_sum(decay: Fraction, count: int, up: bool) -> Fraction:
@@ -574,7 +721,7 @@ def assumptions_in_words(given: dict[str, Any]) -> tuple[str, ...]:
 
 
 def remainder_in_words(weights: Vector) -> tuple[str, ...]:
-    if abs(sum(weights, ZERO) - 1) <= ROUNDED_SUM:
+    if abs(total(weights) - 1) <= ROUNDED_SUM:
         return ()
     return ("the weights do not add up to 1, and the rest is held or borrowed at no interest",)
 
@@ -630,7 +777,11 @@ class Factors:
 
     def times(self, weights: Vector) -> Vector:
         exposure = times(self.core, combination(self.loadings, weights, self.count))
-        parts = zip(times(self.loadings, exposure), self.specific, weights, strict=True)
+        shared = times(self.loadings, exposure)
+        if held := list(filter(None, weights)):
+            bits = longest(compress(self.specific, weights)) + longest(held)
+            charge_fractions(2 * len(held), longest(compress(shared, weights)) + bits, bits)
+        parts = zip(shared, self.specific, weights, strict=True)
         return [common + own * weight if weight else common for common, own, weight in parts]
 
     def require_definite(self, watch: Watch) -> None:
@@ -638,10 +789,13 @@ class Factors:
         require(min(self.specific) > 0, "a specific variance is not positive")
         if has_factor(self.core, watch):
             return
+        for row, below in self.loadings:
+            charge(self.count + 1, longest(row, [below]), longest(row, [below]))
         squares = [(list(map(mul, row, row)), below**2) for row, below in self.loadings]
         loads = combination(squares, [Fraction(ceil(1 / d)) for d in self.specific], self.count)
         padded = fractions(self.core)
         for k, load in enumerate(loads):
+            charge_fractions(4, longest([load, padded[k][k]]), longest([load, padded[k][k]]))
             padded[k][k] += 1 / (self.count * load + Fraction(10**9) / (abs(padded[k][k]) or 1))
         require(is_definite(padded), "factor_cov is not positive semidefinite")
 
@@ -668,7 +822,7 @@ class Trading:
         given = record(problem.get("trading", free), "trading", list(free))
         self.holdings = vector(given["holdings"], "holdings", size)
         self.costs = vector(given["cost"], "cost", size)
-        is_whole = abs(sum(self.holdings, ZERO) - 1) <= ROUNDED_SUM
+        is_whole = abs(total(self.holdings) - 1) <= ROUNDED_SUM
         require(is_whole or not any(self.holdings), "the holdings do not add up to 1")
         require(min(self.costs) >= 0, "a cost is negative")
         stated = {name: given[f"max_{name}"] for name in ("turnover", "gross")}
@@ -677,6 +831,8 @@ class Trading:
 
     def sizes(self, weights: Vector) -> dict[str, Fraction]:
         (new, old, costs), unit = aligned(weights, self.holdings, self.costs)
+        charge(len(new), longest(costs), longest(new, old))
+        charge_fractions(4, unit.bit_length(), unit.bit_length())
         trades = [abs(a - b) for a, b in zip(new, old, strict=True)]
         return {
             "cost": Fraction(sum(map(mul, costs, trades)), unit**2),
@@ -702,18 +858,22 @@ class Constraints:
         given, size = record(value, "constraints", ("lower", "upper", "A", "b")), len(trading.costs)
         self.lower = vector(given["lower"], "constraints.lower", size)
         self.upper = vector(given["upper"], "constraints.upper", size)
-        self.rows = table(given["A"], "A", None, size)
-        require(len(self.rows) <= MOST_ROWS, f"A has over {MOST_ROWS} rows")
-        self.limits, self.trading = vector(given["b"], "b", len(self.rows)), trading
+        count = len(items(given["A"], "A", None))
+        require(count <= MOST_ROWS, f"A has over {MOST_ROWS} rows")
+        self.limits, self.trading = vector(given["b"], "b", count), trading
+        self.rows = table(given["A"], "A", count, size)
+        self.marks, self.step = aligned(self.lower, self.upper, trading.holdings, trading.costs)
+        self.mark_bits = longest([self.step, *(max(map(abs, each)) for each in self.marks)])
         self.multipliers = ["budget_multiplier", "row_multipliers"]
         self.multipliers += [f"{name}_multiplier" for name in trading.priced]
 
     def require_met(self, weights: Vector) -> None:
-        require(sum(weights) == 1, "the weights do not add up to 1")
+        require(total(weights) == 1, "the weights do not add up to 1")
+        charge(4 * len(weights), longest(weights), self.mark_bits)
         for i, weight in enumerate(weights):
             require(self.lower[i] <= weight <= self.upper[i], f"weight {i} is outside its bounds")
-        for i, total in enumerate(times(self.rows, weights)):
-            require(total <= self.limits[i], f"the weights break row {i} of A")
+        for i, value in enumerate(times(self.rows, weights)):
+            require(value <= self.limits[i], f"the weights break row {i} of A")
         for name, limit in self.trading.limits.items():
             require(self.trading.sizes(weights)[name] <= limit, f"the weights break max_{name}")
 
@@ -725,20 +885,24 @@ class Constraints:
         price = {"cost": Fraction(1), "turnover": ZERO, "gross": ZERO}
         price |= {k: number(dual[f"{k}_multiplier"], f"{k}_multiplier") for k in trading.priced}
         require(min(price.values()) >= 0 and price["cost"] > 0, "a trading multiplier is too low")
+        charge(200, 3 * longest([price["cost"]]) + 500, 6 * longest([price["cost"]]) + 1000)
         tangent = price["cost"] - 1 - rounded(logarithm(price["cost"], False), False)
         fixed = budget + dot(self.limits, prices) + tangent / trading.horizon
         fixed += sum(price[name] * limit for name, limit in trading.limits.items())
 
         scalars = [budget, price["cost"] / trading.horizon, price["turnover"], price["gross"]]
-        charges = combination(self.rows, prices, len(slope))
-        (gains, dues, [level, toll, turnover, gross]), unit = aligned(slope, charges, scalars)
-        assets, step = aligned(self.lower, self.upper, trading.holdings, trading.costs)
-        total = 0
-        for gain, due, low, high, held, cost in zip(gains, dues, *assets, strict=True):
-            net, fee = (gain - due - level) * step, toll * cost + turnover * step
+        row_prices = combination(self.rows, prices, len(slope))
+        (gains, dues, [level, toll, turnover, gross]), unit = aligned(slope, row_prices, scalars)
+        step, most = self.step, 0
+        bits = max(map(int.bit_length, [*gains, *dues, level, toll, turnover, gross, unit]))
+        charge(12 * len(gains), bits + self.mark_bits, self.mark_bits)
+        charge_fractions(8, bits + 2 * self.mark_bits, bits + longest([fixed]) + self.mark_bits)
+        turnover, gross = turnover * step, gross * step
+        for gain, due, low, high, held, cost in zip(gains, dues, *self.marks, strict=True):
+            net, fee = (gain - due - level) * step, toll * cost + turnover
             corners = {low, high, min(max(held, low), high), min(max(0, low), high)}
-            total += max(net * x - fee * abs(x - held) - gross * step * abs(x) for x in corners)
-        return fixed + Fraction(total, unit * step**2)
+            most += max([net * x - fee * abs(x - held) - gross * abs(x) for x in corners])
+        return fixed + Fraction(most, unit * step**2)
 
 
 # The programs, all divided by T. Each has the variables M and β, and α and λ with a support S:
@@ -749,6 +913,13 @@ class Program(NamedTuple):
     on_assets: bool  # or on the portfolio's return alone
     every_period: bool  # or split into a deviation block and an average block
     models: tuple[str, ...]
+
+    def orders(self, problem: Problem) -> list[int]:
+        """The order of each block."""
+        width = len(problem.mean) if self.on_assets else 1
+        orders = [width * problem.horizon + 1] if self.every_period else [width, width + 1]
+        require(orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
+        return orders
 
 
 PROGRAMS = {
@@ -765,6 +936,7 @@ class Instance:
 
     def __init__(self, problem: Problem, program: Program, weights: Vector) -> None:
         self.problem, self.program, self.weights = problem, program, weights
+        self.orders = program.orders(problem)
         risky, riskless = weights[: len(problem.mean)], weights[len(problem.mean) :]
         self.exposure = problem.cov.times(risky)
         self.portfolio_mean = dot(problem.mean + problem.cash, weights)
@@ -774,13 +946,15 @@ class Instance:
             self.mean, self.loading = problem.mean, [*risky, dot(problem.cash, riskless)]
         else:
             self.mean, self.loading = [self.portfolio_mean], [Fraction(1), Fraction(0)]
+
+    @cached_property
+    def cov(self) -> Matrix:
+        """Built only once a block of its order has been read."""
+        if not self.program.on_assets:
+            return [[self.problem.delta2 * self.variance]]
         width = len(self.mean)
-        self.orders = [width * problem.horizon + 1] if program.every_period else [width, width + 1]
-        require(self.orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
-        self.cov = [[problem.delta2 * self.variance]]
-        if program.on_assets:
-            units = ([Fraction(i == j) for j in range(width)] for i in range(width))
-            self.cov = list(map(problem.cov.times, units))
+        units = ([ZERO] * i + [Fraction(1)] + [ZERO] * (width - i - 1) for i in range(width))
+        return list(map(self.problem.cov.times, units))
 
     def read_blocks(self, value: Any, what: str) -> list[Matrix]:
         blocks = zip(items(value, what, len(self.orders)), self.orders, strict=True)
@@ -790,6 +964,8 @@ class Instance:
         """Ω, with the constant 1 in the last entry of the last block."""
         horizon, width = self.problem.horizon, len(self.mean)
         mean, ratio = [entry + shift for entry in self.mean], self.problem.ratio
+        bits = longest(*self.cov, [ratio]) + 2 * longest(mean)
+        charge_fractions(2 * self.orders[-1] ** 2, bits, bits)
         if self.program.every_period:
             places = [divmod(k, width) for k in range(width * horizon)]
             across = (ratio - 1) / max(horizon - 1, 1)
@@ -811,14 +987,16 @@ class Instance:
         if not self.program.every_period:
             return [[row[:width] for row in form[:width]], form]
         places = [divmod(k, width) for k in range(width * horizon)]
-        square = [[(s == t) * form[i][j] / horizon for t, j in places] for s, i in places]
-        return [bordered(square, [form[i][-1] / horizon for _, i in places], form[-1][-1])]
+        share = [scaled(Fraction(1, horizon), row) for row in form]
+        square = [[share[i][j] if s == t else ZERO for t, j in places] for s, i in places]
+        return [bordered(square, [share[i][-1] for _, i in places], form[-1][-1])]
 
     def shortfall(self, level: Fraction, *, primal: bool = False) -> list[Matrix]:
         """`level` less the growth rate. Rounding c overstates it for a primal point only."""
         curvature = self.problem.steepest if primal else self.problem.flattest
         *slopes, fixed = self.loading
-        square = [[curvature * a * b / 2 for b in slopes] for a in slopes]
+        charge_fractions(8, longest(self.loading, [level]), longest(self.loading, [level]))
+        square = [scaled(curvature * a / 2, slopes) for a in slopes]
         border = [(curvature * fixed - 1) * a / 2 for a in slopes]
         return self.averaged(bordered(square, border, level - fixed + curvature * fixed**2 / 2))
 
@@ -875,6 +1053,7 @@ def asset_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
     deviation, average = tail
     problem, loading = instance.problem, instance.loading
     spread = [*(dot(row, loading[:-1]) for row in deviation), Fraction(0)]
+    charge_fractions(3 * len(spread), longest(spread, *average), longest(spread, *average))
     *slopes, constant = (
         row[-1] - problem.flattest * (dot(row, loading) + extra)
         for row, extra in zip(average, spread, strict=True)
@@ -894,8 +1073,9 @@ def lifted_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
     problem, variance = instance.problem, deviation + second - tail_mean**2
     reward = 1 - problem.flattest * tail_mean
     pull = reward * (tail_mean - instance.portfolio_mean) - problem.flattest * variance
-    risky = zip(problem.mean, instance.exposure, strict=True)
-    slopes = [reward * mean + pull / instance.variance * exposure for mean, exposure in risky]
+    charge_fractions(4, longest([pull, instance.variance]), longest([pull, instance.variance]))
+    risk = scaled(-pull / instance.variance, instance.exposure)
+    slopes = difference(scaled(reward, problem.mean), risk)
     return slopes + [reward * rate for rate in problem.cash]
 
 
@@ -938,6 +1118,8 @@ def tilt(problem: Problem, theta: Fraction, up: bool) -> tuple[Fraction, Fractio
     """h and its derivative."""
     require(theta > 0, "theta is not positive")
     loss = problem.max_loss or Fraction(0)
+    bits = longest([theta]) + longest([loss]) + 3000  # e to the largest power has these
+    charge_fractions(25, bits, bits)
     x, other_x = (theta * rounded(logarithm(1 / (1 - loss), way), way) for way in (up, not up))
     power = exponential(x, up)
     slope = x * power - exponential(other_x, not up) + 1
@@ -995,6 +1177,7 @@ def chords(problem: Problem, thetas: Vector) -> list[tuple[Fraction, Fraction]]:
         height, slope = tilt(problem, theta, False)
         require(slope > 0, "a knot's theta is too small")
         second = rate / (slope * theta**2)
+        charge_fractions(8, longest([second, height]), longest([second, height]))
         require(second > knots[-1][0], "the thetas of the knots do not fall")
         intercept = height - tilt(problem, theta, True)[1] * theta
         knots.append((second, intercept * second + 2 * rate / theta))
@@ -1011,9 +1194,12 @@ def drift_bound(problem: Problem, weights: Vector, curvature: Fraction, value: A
     require(reward >= 0, "reward is negative")
     anchor = vector(dual["anchor"], "anchor", len(problem.mean))
     exposure = problem.cov.times(anchor)
-    excess = root(dot(exposure, anchor), True) - reward * root(problem.delta1, False)
+    variance = dot(exposure, anchor)
+    bits = longest([variance, curvature, reward, problem.delta1, problem.delta2])
+    charge_fractions(12, bits, bits)
+    excess = root(variance, True) - reward * root(problem.delta1, False)
     height = ((1 - reward) ** 2 + max(excess, Fraction(0)) ** 2 / problem.delta2) / (4 * curvature)
-    slope = [reward * mean - risk for mean, risk in zip(problem.mean, exposure, strict=True)]
+    slope = difference(scaled(reward, problem.mean), exposure)
     slope += [reward * rate for rate in problem.cash]
     if problem.constraints is None:
         return height + dot(slope, weights) + problem.trading.drag(weights, True)
@@ -1023,9 +1209,9 @@ def drift_bound(problem: Problem, weights: Vector, curvature: Fraction, value: A
 def exponential_ceiling(problem: Problem, weights: Vector, value: Any) -> Fraction:
     """Above g − d/T, net of the cost, at every θ."""
     given = record(value, "witness.ceiling", ("thetas", "pieces"))
-    thetas = vector(given["thetas"], "thetas", None)
-    require(len(thetas) <= MOST_KNOTS, f"there are over {MOST_KNOTS} knots")
-    lines = chords(problem, thetas)
+    count = len(items(given["thetas"], "thetas", None))
+    require(count <= MOST_KNOTS, f"there are over {MOST_KNOTS} knots")
+    lines = chords(problem, vector(given["thetas"], "thetas", count))
     pieces = items(given["pieces"], "pieces", len(lines))
     steps = problem.watch(range(len(lines)), "checking the upper bound")
     return max(drift_bound(problem, weights, lines[i][1], pieces[i]) - lines[i][0] for i in steps)
@@ -1036,6 +1222,12 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
 
     Whoever has just read this same document's covariance may pass it, to save reading it twice.
     """
+    with work_limit(written_size(document)):
+        return checked(document, watch, cov)
+
+
+def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
+    charge(1000, 3000, 3000)  # the steps that every file takes
     version = document.get("format") if type(document) is dict else None
     require(type(version) is int and version in FORMATS, "this checker reads format 1 or 2 only")
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
@@ -1046,7 +1238,6 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
     length = digits(parts | {"problem": unread}, "the file", MOST_DIGITS, cov.tables)
     problem = Problem(parts["problem"], watch, cov)
     require(version == format_of(parts["problem"]), "the problem's fields are of another format")
-    problem.cov.require_definite(watch)
     extras = ("promises", "ceiling") if problem.independent else ()
     claim = record(parts["claim"], "claim", ("weights", "lower", "upper", *extras[:1]))
     weights = vector(claim["weights"], "weights", problem.size)
@@ -1056,9 +1247,10 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
     usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
     name = witness["program"]
     require(type(name) is str and name in usable, f"witness.program must be one of {usable}")
-    instance = Instance(problem, PROGRAMS[name], weights)
-    most = MOST_ORDER_TIMES_DIGITS // instance.orders[-1]
+    most = MOST_ORDER_TIMES_DIGITS // PROGRAMS[name].orders(problem)[-1]
     require(length <= most, f"the numbers of a program of this order need over {most} digits")
+    problem.cov.require_definite(watch)
+    instance = Instance(problem, PROGRAMS[name], weights)
 
     if problem.max_loss is not None:
         room = instance.portfolio_mean + problem.max_loss
@@ -1117,6 +1309,9 @@ def main(arguments: list[str]) -> int:
         verdict = check(read(arguments[0]))
     except OSError as error:
         print(f"cannot read the certificate: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("cannot check the certificate: there is not enough memory", file=sys.stderr)
         return 2
     except RejectedError as error:
         print(f"REJECTED: {error}", file=sys.stderr)

@@ -116,6 +116,8 @@ def _rejection_reported() -> Iterator[None]:
         yield
     except checker.RejectedError as error:
         raise CertificateError(f"The certificate is rejected: {error}.") from None
+    except MemoryError:
+        raise DataError("There is not enough memory to check the certificate.") from None
 
 
 def _checked_path(path: object, rule: str) -> str:

@@ -1,125 +1,117 @@
-"""The checker's CPU time on large certificates and on small, slow files.
+"""Search for the slowest file under 1 MB that passes the checker's limits.
 
-python -m tests.benchmarks.soundness_scale [PATTERN]
+python -m tests.benchmarks.soundness_scale [STEPS [SEED]]
+
+It starts from one file for each of the checker's loops, and then alters the slowest so far, a step
+at a time. The slowest files also go through `rgop verify`. Each runs in a process of its own, with
+1 GB of address space, so this needs Linux.
 """
 
+import dataclasses
 import json
 import os
 import random
-import re
+import resource
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from unittest import mock
+from typing import NamedTuple
 
-import rgop
 from rgop.certificate import checker
 from tests.benchmarks.timing import report
-from tests.certificate.documents import edited, frozen
-from tests.problems import five_factor
+from tests.certificate.costly import ALL, COSTLY, FIELDS, PROGRAMS, STYLES, built
+from tests.certificate.documents import CASES
+from tests.certificate.oversized import long_rows
+
+MOST_BYTES, MOST_SECONDS, MOST_MEMORY = 10**6, 10, 10**9
+CHECKER = (sys.executable, "-I", "-S", checker.__file__)
+COMMAND = (sys.executable, "-m", "rgop", "verify")
+FINALISTS = 3
 
 
-def optimised(size):
-    best = rgop.optimize(rgop.Moments(*five_factor(size)), horizon=120)
-    # Building would otherwise spend as long on the covariance as the timed check does.
-    with mock.patch.object(checker, "has_factor", return_value=True):
-        return json.loads(rgop.certify(best).to_json())
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    has_verdict: bool
 
 
-def matrix(size, diagonal, other):
-    lower = [[other() for _ in range(i)] + [diagonal] for i in range(size)]
-    return [[lower[max(i, j)][min(i, j)] for j in range(size)] for i in range(size)]
+def _cap():
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (3 * MOST_SECONDS,) * 2)
 
 
-def decimal(rng, digits):
-    return f"0.00{rng.randrange(10 ** (digits - 3))}"
+def measured(name, text, command=CHECKER, most=MOST_SECONDS):
+    with tempfile.NamedTemporaryFile() as file, tempfile.TemporaryFile() as errors:
+        Path(file.name).write_bytes(text)
+        streams = {"stdout": subprocess.DEVNULL, "stderr": errors}
+        with subprocess.Popen([*command, file.name], preexec_fn=_cap, **streams) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        errors.seek(0)
+        reason = errors.read().decode()
+    has_verdict = os.waitstatus_to_exitcode(status) in (0, 1) and "Traceback" not in reason
+    run = Run(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, has_verdict)
+    figure = f"{len(text) / 1e6:.2f} MB: {run.seconds:.1f} s, {run.megabytes:.0f} MB"
+    outcome = "rejected" if reason else "accepted"
+    report(f"{name} ({outcome})", figure, f"<= {most} s", has_verdict and run.seconds <= most)
+    return run
 
 
-def support(size, digits):
-    """Rejected for its weights, but only after the shape is inverted."""
-    rng, zeros = random.Random(0), ["0"] * size
-    shape = matrix(size, "1", lambda: decimal(rng, digits))
-    changes = {"mean": zeros, "cov": shape, "model.center": zeros, "model.shape": shape}
-    return edited("10-given", {f"problem.{path}": value for path, value in changes.items()})
+def text_of(recipe):
+    return json.dumps(built(recipe), separators=(",", ":")).encode()
 
 
-def full_program(order, digits):
-    """A loose but valid certificate of program 16, with long numbers throughout Ω."""
-    rng, horizon = random.Random(0), order - 1
-    changes = {
-        "problem.horizon": horizon,
-        "problem.mean": ["0", "0"],
-        "problem.cov": matrix(2, "1", lambda: "0"),
-        "problem.epsilon": decimal(rng, digits - 10),
-        "claim": {"weights": [decimal(rng, digits - 10)] * 2, "lower": "-2e7", "upper": "1"},
-        "witness.primal": {"M": [matrix(order, "9", lambda: "0.01")], "beta": "-1e7"},
-        "witness.dual.Z": [matrix(order, "1e-6", lambda: "1e-9")],
-        "witness.dual.Z.0.-1.-1": "1",
-    }
-    return edited("16-given", changes)
+def page_of(text):
+    """As many copies as fit in a report."""
+    element = b'<template class="rgop-certificate">' + text + b"</template>"
+    return element * ((MOST_BYTES - 1) // len(element))
 
 
-def long_weights(size):
-    """Rejected for its witness, but only after the variance is found."""
-    rng = random.Random(0)
-    changes = {
-        "problem.mean": ["0"] * size,
-        "problem.cov": matrix(size, decimal(rng, 3990), lambda: "1e-9"),
-        "claim.weights": [decimal(rng, 3990) for _ in range(size)],
-    }
-    return edited("21-given", changes)
+def altered(recipe, rng):
+    """With one or two more long fields, and perhaps another shape."""
+    long = dict(recipe.long)
+    for name in rng.sample(FIELDS, rng.choice([1, 2])):
+        digits = rng.choice([20, 60, 140, 380, 1000, 3000])
+        long[name] = (rng.choice(STYLES), digits, rng.choice([1, 1, 30, 1000, ALL]))
+    sizes = {key: getattr(recipe, key) for key in ("assets", "factors", "rows", "knots", "horizon")}
+    resized = [{key: round(n * rng.uniform(0.7, 1.1))} for key, n in sizes.items() if n and n > 9]
+    shapes = [{"program": rng.choice(PROGRAMS)}, {"trading": not recipe.trading}, {"rows": 0}]
+    return dataclasses.replace(recipe, long=long, **rng.choice([{}, *resized, *resized, *shapes]))
 
 
-def long_knots(count, digits):
-    """Rejected for its upper bound, but only after a logarithm is taken for every piece."""
-    rng, document = random.Random(0), frozen("21-best-independent-factors-trading")
-    piece = document["witness"]["ceiling"]["pieces"][0]
-    pieces = [piece | {"cost_multiplier": decimal(rng, digits)} for _ in range(count + 1)]
-    thetas = [f"{count - k}{decimal(rng, digits)[1:]}" for k in range(count)]
-    return edited(document, {"witness.ceiling": {"thetas": thetas, "pieces": pieces}})
+def may_fit(recipe):
+    """A quick test, which spares building most files that are far too large."""
+    width = recipe.assets if recipe.program in ("5", "9", "10") else 1
+    order = width * (recipe.horizon if recipe.program in ("5", "9", "16") else 1)
+    return order < checker.MOST_ORDER and all(
+        style == "exponent" or digits * min(count, 10 * recipe.assets) < MOST_BYTES
+        for style, digits, count in recipe.long.values()
+    )
 
 
-def many_factors(count):
-    """Rejected for its witness, after a singular factor covariance has needed its padding."""
-    factors = {
-        "loadings": [["0.01"] * count] * 2,
-        "factor_cov": matrix(count, "1", lambda: "0"),
-        "specific_var": ["1", "1"],
-    }
-    factors["factor_cov"][-1][-1] = "0"
-    return edited("21-given-factors", {"problem.factors": factors})
-
-
-CASES = {
-    "500 assets": lambda: optimised(500),
-    "2,000 assets": lambda: optimised(2000),
-    "order 250, 40 digits": lambda: full_program(250, 40),
-    "order 400, 150 digits": lambda: full_program(400, 150),
-    "inverse of a shape: 60 assets, 22 digits": lambda: support(60, 22),
-    "inverse of a shape: 80 assets, 50 digits": lambda: support(80, 50),
-    "500 weights of 4,000 digits": lambda: long_weights(500),
-    "100 knots of 390 digits": lambda: long_knots(100, 390),
-    "500 factors, singular": lambda: many_factors(500),
-}
-
-
-def measure(name, path):
-    command = [sys.executable, "-I", "-S", checker.__file__, path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
-        verdict = process.stdout.read(60).decode(errors="replace")
-        usage = os.wait4(process.pid, 0)[2]
-    report(name, f"{path.stat().st_size / 1e6:.1f} MB, {usage.ru_utime:.1f} s", verdict)
-
-
-def main(pattern=""):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "certificate.json"
-        for name, make in CASES.items():
-            if re.search(pattern, name):
-                path.write_text(json.dumps(make()))
-                measure(name, path)
+def main(steps="60", seed="0"):
+    rng = random.Random(int(seed))
+    for path in sorted(CASES.glob("slow_*.json")):
+        measured(f"{path.name}, rgop verify", path.read_bytes(), COMMAND, most=3)
+    measured("a long denominator in each row of A", long_rows(2500, 1000), COMMAND)
+    found = [(measured(name, text_of(each)), name, each) for name, each in COSTLY.items()]
+    while len(found) < len(COSTLY) + int(steps):
+        [(_, name, parent)] = rng.choices(found, [run.seconds**2 for run, *_ in found])
+        if may_fit(child := altered(parent, rng)) and len(text := text_of(child)) < MOST_BYTES:
+            found.append((measured(f"{name}+", text), f"{name}+", child))
+    found.sort(key=lambda each: each[0], reverse=True)
+    widest = sorted(found, key=lambda each: each[2].assets, reverse=True)
+    runs = [run for run, *_ in found]
+    for _, name, recipe in found[:FINALISTS] + widest[: 2 * FINALISTS]:
+        runs.append(measured(f"{name}, rgop verify", text_of(recipe), (*COMMAND, "--json")))
+    for name in ("a logarithm in every piece", "the smallest file"):
+        runs.append(measured(f"a page of: {name}", page_of(text_of(COSTLY[name])), COMMAND))
+    seconds, megabytes = max(run.seconds for run in runs), max(run.megabytes for run in runs)
+    is_met = seconds <= MOST_SECONDS and all(run.has_verdict for run in runs)
+    print("slowest:", found[0][2])
+    report(f"the most of {len(runs)} runs", f"{seconds:.1f} s, {megabytes:.0f} MB", "", is_met)
+    return int(not is_met)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]))

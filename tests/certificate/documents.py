@@ -9,6 +9,7 @@ from unittest import mock
 from rgop.certificate import checker
 
 FOLDER = Path(__file__).with_name("frozen")
+CASES = FOLDER.with_name("cases")
 TEXTS = {path.stem: path.read_bytes() for path in sorted(FOLDER.glob("*.json"))}
 KINDS = list(TEXTS)
 MISSING = object()

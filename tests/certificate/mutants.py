@@ -31,6 +31,7 @@ _OPERATORS = {
 _PAIRS = [("all", "any"), ("min", "max"), ("floor", "ceil"), ("steepest", "flattest")]
 _PAIRS += [("lower", "upper"), ("numerator", "denominator")]
 _OPPOSITES = dict(_PAIRS) | {second: first for first, second in _PAIRS}
+_ESTIMATES = ("charge", "bits = ", "def charge_fractions", "def longest", "def mean_length")
 
 
 def a_little_more(value):
@@ -62,7 +63,8 @@ def _brief(node):
 
 
 def _slots(parent, scope):
-    """Where each node hangs. Annotations, messages and zip's strictness decide nothing."""
+    """Where each node hangs. Annotations, messages and zip's strictness decide nothing, and
+    neither do the estimates of work, which `soundness_scale` tests."""
     if isinstance(parent, ast.FunctionDef | ast.ClassDef) and scope == "module":
         scope = parent.name
     for field, value in ast.iter_fields(parent):
@@ -70,6 +72,8 @@ def _slots(parent, scope):
             continue
         for index, node in enumerate(value) if isinstance(value, list) else [(None, value)]:
             is_message = isinstance(node, ast.JoinedStr) and scope not in ("module", "decimal")
+            if isinstance(node, ast.stmt) and ast.unparse(node).startswith(_ESTIMATES):
+                continue
             if isinstance(node, ast.AST) and not is_message and getattr(node, "arg", 0) != "strict":
                 yield scope, parent, field, index
                 yield from _slots(node, scope)

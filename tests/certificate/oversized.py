@@ -2,7 +2,8 @@
 
 import json
 
-from tests.certificate.documents import TEXTS, edited
+from tests.certificate.costly import Recipe, built
+from tests.certificate.documents import CASES, TEXTS, edited
 
 
 def _file(kind, changes):
@@ -18,6 +19,12 @@ def _support(size, corner):
     model = {"center": zeros, "shape": _identity(size, corner)}
     changes = {f"problem.model.{key}": value for key, value in model.items()}
     return _file("10-given", {"problem.mean": zeros, "problem.cov": _identity(size), **changes})
+
+
+def long_rows(count, width):
+    """Each row of A has one denominator of nearly 4,000 digits."""
+    recipe = Recipe(assets=width, factors=0, rows=count, long={"A": ("fraction", 4600, count)})
+    return json.dumps(built(recipe), separators=(",", ":")).encode()
 
 
 # name: (part of the reason for its rejection, a function that makes it)
@@ -73,6 +80,8 @@ OVERSIZED = {
         "over 4000 digits",
         lambda: _file("21-given-factors", {"problem.factors.loadings.0.0": "9" * 3990}),
     ),
+    "values times digits": ("values of A times their digits", lambda: long_rows(60, 1000)),
+    "work": ("more arithmetic", lambda: (CASES / "slow_long_number.json").read_bytes()),
     "assets of a support": ("over 80 assets", lambda: _support(81, "1")),
     "digits of a shape": ("shape need over 66 digits", lambda: _support(60, "1e-66")),
 }
