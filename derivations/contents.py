@@ -34,6 +34,7 @@ MODULES = (
     "extensions.independent_returns",
     "extensions.chernoff_upper_bound",
     "extensions.plans",
+    "extensions.stochastic_dominance",
     "extensions.autocorrelation",
     "extensions.estimation_error",
     "extensions.lifted_dual",

@@ -284,6 +284,15 @@ _document(
     geometric_sum="The sum of e^(xj) over 0 ≤ j < T, for x ≠ 0",
 )
 
+crash_probability = std**2/(std**2 + (max_loss + mean)**2)
+calm_return = mean + std**2/(max_loss + mean)
+_document(
+    "Any cash flows, by third-order stochastic dominance (ours)", ours=True,
+    crash_probability="The probability of the loss max_loss in the crash distribution, for mean > "
+        "−max_loss",
+    calm_return="The crash distribution's other return, for mean > −max_loss",
+)
+
 effective_horizon = horizon/variance_ratio
 equal_correlation = (variance_ratio - 1)/(horizon - 1)
 _document(
@@ -307,15 +316,15 @@ _document(
 )
 
 __all__ = [
-    "a2_threshold", "body_return", "break_even_horizon", "c", "curvature", "delta1", "delta2",
-    "describe", "dip", "distance", "drift", "drift_allowance", "effective_horizon", "epsilon",
-    "equal_correlation", "exponent", "failure_probability", "failure_probability_saturated",
-    "geometric_sum", "growth_margin", "growth_rate", "growth_rate_mirrored",
-    "growth_rate_saturated", "horizon", "k", "kelly_from_markowitz", "kelly_risk_aversion",
-    "kelly_risk_aversion_printed", "kelly_tolerance_inverse", "log_curvature",
-    "log_curvature_series", "long_run_growth", "long_run_variance_coefficient", "margin",
-    "max_loss", "mean", "mean_allowance", "path_dip", "path_drift", "path_log_wealth", "periods",
-    "return_before_fall", "return_before_rise", "rho", "risk_aversion",
+    "a2_threshold", "body_return", "break_even_horizon", "c", "calm_return", "crash_probability",
+    "curvature", "delta1", "delta2", "describe", "dip", "distance", "drift", "drift_allowance",
+    "effective_horizon", "epsilon", "equal_correlation", "exponent", "failure_probability",
+    "failure_probability_saturated", "geometric_sum", "growth_margin", "growth_rate",
+    "growth_rate_mirrored", "growth_rate_saturated", "horizon", "k", "kelly_from_markowitz",
+    "kelly_risk_aversion", "kelly_risk_aversion_printed", "kelly_tolerance_inverse",
+    "log_curvature", "log_curvature_series", "long_run_growth", "long_run_variance_coefficient",
+    "margin", "max_loss", "mean", "mean_allowance", "path_dip", "path_drift", "path_log_wealth",
+    "periods", "return_before_fall", "return_before_rise", "rho", "risk_aversion",
     "risk_aversion_from_coefficients", "rows", "saturation_margin", "scaled_growth_rate", "sharpe",
     "spike_size", "std", "std_coefficient", "tail_return", "target", "theta", "tilted_curvature",
     "tilted_curvature_bend", "tilted_curvature_slope", "tolerance", "variance_coefficient",

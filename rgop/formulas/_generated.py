@@ -290,6 +290,20 @@ def geometric_sum(
     return expm1_xt / expm1_x
 
 
+def crash_probability(
+    mean: "Real", std: "Real | float", max_loss: "Real | float",
+) -> "Real":
+    """The probability of the loss max_loss in the crash distribution, for mean > −max_loss."""
+    return std**2 / (std**2 + (max_loss + mean)**2)
+
+
+def calm_return(
+    mean: "Real", std: "Real | float", max_loss: "Real | float",
+) -> "Real":
+    """The crash distribution's other return, for mean > −max_loss."""
+    return mean + std**2 / (max_loss + mean)
+
+
 def effective_horizon(
     horizon: "Real", variance_ratio: "Real | float",
 ) -> "Real":

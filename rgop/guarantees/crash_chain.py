@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop.formulas import _generated as formulas
 
 _TINY = 1e-300
 # The logarithms of the largest scale, and of the largest edge of a grid.
@@ -28,12 +29,14 @@ class Crash(NamedTuple):
     @classmethod
     def of(cls, means: Floats, std: float, max_loss: float) -> Crash:
         """At a mean of −`max_loss` or less, every period is a crash."""
-        room = np.maximum(means + max_loss, 0)
-        second = np.maximum(room**2 + std**2, _TINY)
-        calm = room**2 / second
-        gain = np.divide(second, room, out=np.zeros_like(room), where=room > 0)
-        crash = np.where(room > 0, std**2 / second, 1.0)
-        return cls(1 - max_loss + np.stack([0 * gain, gain], 1), np.stack([crash, calm], 1))
+        rows = [
+            (formulas.calm_return(*moments), formulas.crash_probability(*moments))
+            if moments[0] > -max_loss
+            else (-max_loss, 1.0)
+            for moments in ((mean, std, max_loss) for mean in means.tolist())
+        ]
+        values = [(1 - max_loss, 1 + calm) for calm, _ in rows]
+        return cls(np.array(values), np.array([(crash, 1 - crash) for _, crash in rows]))
 
     def log_mean(self) -> Floats:
         return np.asarray((self.probabilities * np.log(self.values)).sum(axis=1))
