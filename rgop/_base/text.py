@@ -1,7 +1,6 @@
 """Showing users' text and guarantees without changing what they say."""
 
 import math
-import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime
@@ -61,35 +60,15 @@ def period_name(periods_per_year: int | None) -> str:
     return _PERIODS.get(periods_per_year or 0, "period")
 
 
-def in_units(sentence: str, periods_per_year: int | None) -> str:
-    """A sentence with "month", or the like, for "period". It must hold none of the user's text."""
-    return re.sub(r"\bperiod(?=s?\b)", period_name(periods_per_year), sentence)
-
-
 def compounded(rate: float, periods: float) -> float:
     """What a return in each period comes to over `periods`."""
     return math.expm1(min(periods * math.log1p(rate), 700)) if rate > -1 else -1.0
-
-
-def rate_in_words(rate: float, periods_per_year: int | None) -> str:
-    """A return that a user gave for each period, and what it compounds to in a year."""
-    if (periods_per_year or 1) == 1 or not rate:
-        return f"{percent(rate)} a {period_name(periods_per_year)}"
-    yearly = 100 * compounded(rate, periods_per_year or 1)
-    return f"{100 * rate:.4g}% a {period_name(periods_per_year)} ({yearly:.4g}% a year)"
 
 
 def years_in_words(horizon: int, periods_per_year: int | None) -> str:
     """Nothing if the frequency is unknown, or the horizon is too short to show."""
     years = f"{horizon / (periods_per_year or math.inf):,.2f}".rstrip("0").rstrip(".")
     return "" if years == "0" else f"{years} year{'s' * (years != '1')}"
-
-
-def duration(horizon: int, periods_per_year: int | None) -> str:
-    """A horizon in periods, and in years where the frequency is known."""
-    periods = counted(horizon, period_name(periods_per_year))
-    years = years_in_words(horizon, periods_per_year)
-    return periods if years in ("", periods) else f"{periods} ({years})"
 
 
 def label(value: object) -> str:
@@ -114,3 +93,14 @@ def listing(values: Iterable[object], most: int = 6, *, last: str = ", ") -> str
 def counted(number: int, noun: str) -> str:
     """Write "1 row" or "2 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def money(amount: float, *, cents: bool = False, down: bool = False) -> str:
+    """A sum with thousands separators. One that is guaranteed is rounded `down`."""
+    if cents:
+        return f"{amount:z,.2f}"
+    if down and not 100 <= amount < 1e15:
+        return at_least(amount)
+    if down or (abs(amount) >= 1 and round(amount, 2) % 1 == 0 and abs(amount) < 1e15):
+        return f"{math.floor(amount if down else round(amount)):,}"
+    return f"{amount:,.2f}" if 1 <= abs(amount) < 1e15 else f"{amount:.10g}"

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, duration
-from rgop.analysis import tables, words
+from rgop._base.display import Displayed
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
@@ -100,47 +98,6 @@ def compare(
     )
 
 
-@summarised.register
-def _summary(comparison: Comparison, periods_per_year: int | None) -> Summary:
-    mine, best = evaluation_of(comparison.mine), evaluation_of(comparison.best)
-    question, sides = best.question, {"Yours": mine, "Best": best}
-    periods_per_year = question.frequency(periods_per_year)
-    caveat = "" if comparison.feasible else " Yours does not meet the constraints."
-    if caveat and question.has_cash and mine.weights[-1] > 0 == question.polytope().upper[-1]:
-        caveat = " Yours holds cash, which the best may not."
-    sentence = (
-        f"Over {duration(question.horizon, periods_per_year)}, with probability at least "
-        f"{confidence(question.epsilon)}, the best portfolio guarantees "
-        f"{comparison.wealth_ratio:.3g} times the wealth that yours does.{caveat} "
-        f"{words.conditions_in_words(question, periods_per_year)}"
-    )
-    figures = [
-        (
-            "Guaranteed wealth multiple",
-            *(words.multiple_in_words(p.growth_rate, question.horizon) for p in (mine, best)),
-        ),
-        *tables.rate_rows([(p.growth_rate, p.mean, p.std) for p in (mine, best)], periods_per_year),
-    ]
-    held = tables.holdings(sides, by="Best")
-    trades = [
-        (str(asset), f"{before:.2%}", f"{after:.2%}", f"{after - before:+.2%}")
-        for asset, (before, after) in zip(held.index, held.to_numpy(), strict=True)
-    ]
-    own = summarised(comparison.best, periods_per_year)
-    return Summary(
-        title="Your portfolio beside the best",
-        scope=words.which_guarantee(question.max_loss, periods_per_year),
-        highlights=[
-            (words.wealth_in_words(mine), "guaranteed by yours"),
-            (words.wealth_in_words(best), "guaranteed by the best"),
-            *words.headline_terms(max(mine, best, key=lambda each: each.std), periods_per_year),
-        ],
-        paragraphs=[sentence],
-        warnings=[
-            *question.market.warnings,
-            *(f"{name}: {text}" for name, each in sides.items() for text in words.cautions(each)),
-        ],
-        tables=[Table(("", *sides), figures), Table(("Asset", *sides, "Trade"), trades)],
-        trades=own.trades,
-        trades_in_words=own.trades_in_words,
-    )
+@question_of.register
+def _asked(comparison: Comparison) -> Question:
+    return question_of(comparison.best)

@@ -1,4 +1,4 @@
-"""Choosing the weights again without each block of the history, and what that leaves to promise."""
+"""Cross-validation: choosing the weights again without each fold, and what that leaves to promise."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns
 from rgop.guarantees.path_objectives import PathObjective
 from rgop.guarantees.protocol import Evaluation
+from rgop.model.frequency import Frequency
 from rgop.model.labels import places
 from rgop.model.moments import Moments, market_of, moments_of
 from rgop.model.question import Question
@@ -53,7 +54,7 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
         raise DataError("estimator must return the moments of all the table's assets, and no more.")
     named = None if market.assets is None and isinstance(assets, pd.RangeIndex) else assets
     market = market._replace(assets=named, history=table.iloc[:, order])
-    return moments_of(market._replace(periods_per_year=periods_per_year(table.index)))
+    return moments_of(market._replace(frequency=Frequency(periods_per_year(table.index))))
 
 
 def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:

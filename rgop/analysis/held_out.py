@@ -7,10 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, counted, duration, period_name
+from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
-from rgop.analysis import words
 from rgop.analysis.cross_validation import (
     Estimator,
     Refit,
@@ -20,9 +18,8 @@ from rgop.analysis.cross_validation import (
     refit_by,
     require_rows,
 )
-from rgop.analysis.plans import Plan, objective_of, plan_figure, safe_withdrawal, savings_plan
+from rgop.analysis.plans import Plan, objective_of, safe_withdrawal, savings_plan
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
-from rgop.analysis.tables import rate_rows
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import estimate
@@ -62,7 +59,7 @@ class HeldOut(Displayed):
     @property
     def lowest_wealth(self) -> float | None:
         """With independent returns, the floor on the whole path. Otherwise None."""
-        if self.portfolio.dependence != "independent":
+        if self.portfolio.lowest_wealth is None:
             return None
         return cross_validated_objective(evaluation_of(self.portfolio), LowestPoint(), self._sample)
 
@@ -138,7 +135,7 @@ def chosen(question: Question, objective: PathObjective | None) -> Evaluation:
 def sample_for(
     evaluation: Evaluation, objective: PathObjective | None, refit: Refit
 ) -> OutOfSample:
-    """`holding` still has the question that chose it."""
+    """`evaluation` still has the question that chose it."""
     require_allowance(evaluation.question)
     question = evaluation.question
     return cross_validate(
@@ -149,7 +146,7 @@ def sample_for(
 def held_out_of(result: Portfolio | Plan, sample: OutOfSample) -> HeldOut:
     portfolio, plan = (result.portfolio, result) if isinstance(result, Plan) else (result, None)
     evaluation, objective = evaluation_of(portfolio), None if plan is None else objective_of(plan)
-    if breach := _breach(evaluation, sample):
+    if breach := held_out_breach(evaluation, sample):
         warn_user(breach)
     return HeldOut(
         growth_rate=cross_validated_growth(evaluation, sample),
@@ -168,7 +165,7 @@ def sample_of(held: HeldOut) -> OutOfSample:
     return held._sample
 
 
-def _breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
+def held_out_breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
     """Nothing, if the weights' own history has said it already."""
     limit, worst = evaluation.question.max_loss, -float(sample.returns.min())
     if (
@@ -177,7 +174,7 @@ def _breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
         or first_breach(evaluation.weights[None], evaluation.question)
     ):
         return None
-    unit = period_name(evaluation.question.frequency())
+    unit = evaluation.question.frequency.unit
     return (
         f"The held-out returns break max_loss = {limit:g}: weights that were chosen without a "
         f"{unit} lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
@@ -188,41 +185,3 @@ def _breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
 @question_of.register
 def _asked(held: HeldOut) -> Question:
     return question_of(held.plan or held.portfolio)
-
-
-@summarised.register
-def _summary(held: HeldOut, periods_per_year: int | None) -> Summary:
-    summary, evaluation = (
-        summarised(held.portfolio, periods_per_year),
-        evaluation_of(held.portfolio),
-    )
-    question, rates = evaluation.question, (held.growth_rate, evaluation.growth_rate)
-    periods_per_year = question.frequency(periods_per_year)
-    wealth = [words.multiple_in_words(rate, question.horizon) for rate in rates]
-    both: list[HeldOut | Evaluation] = [held, evaluation]
-    past = counted(len(held._sample.returns), period_name(periods_per_year))
-    figures = [
-        ("Wealth multiple", *wealth),
-        *rate_rows([(x.growth_rate, x.mean, x.std) for x in both], periods_per_year),
-    ]
-    figure = (f"{wealth[0]}×", f"estimated wealth, {words.ALLOWING}")
-    if held.plan is not None:
-        text, meaning = plan_figure(held.plan, held.plan_value)
-        figures.insert(0, (meaning.capitalize(), text, plan_figure(held.plan)[0]))
-        figure = (text, f"{meaning}, {words.ALLOWING}")
-    sentence = (
-        f"Allowing for estimation error, with probability {confidence(question.epsilon)}, a sum "
-        f"left for {duration(question.horizon, periods_per_year)} grows to at least {wealth[0]} "
-        f"times itself. That is estimated from {past} of returns, and is not certified."
-    )
-    return summary._replace(
-        title="Allowing for estimation error",
-        highlights=[figure, *summary.highlights[1:]],
-        paragraphs=[
-            sentence,
-            f"If the estimates are right, the guarantee is {wealth[1]}. "
-            f"{words.conditions_in_words(question, periods_per_year)}",
-        ],
-        warnings=[*summary.warnings, *filter(None, [_breach(evaluation, held._sample)])],
-        tables=[Table(("", words.ALLOWING, words.AS_ESTIMATED), figures), summary.tables[0]],
-    )

@@ -10,17 +10,13 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import horizon_in_periods
-from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import confidence, duration, period_name, rate_at_least
+from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
-from rgop.analysis import words
-from rgop.analysis.portfolio import question_of
-from rgop.analysis.tables import yearly_growth
+from rgop.analysis.portfolio import kind_of_guarantee, question_of
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.diagnostics import persistence_in_words
-from rgop.guarantees.loss_limit import check_loss_limit, first_breach
+from rgop.guarantees.diagnostics import autocorrelation_warning
+from rgop.guarantees.loss_limit import check_loss_limit
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence, require_long_enough
@@ -29,7 +25,6 @@ from rgop.model.moments import Moments
 from rgop.model.question import Question
 
 MOST_HORIZONS = 10_000
-_MOST_WEIGHT_COLUMNS = 6
 _COLUMNS = pd.Index(["growth_rate", "wealth_multiple", "mean", "std", "risk_aversion"])
 
 
@@ -81,13 +76,12 @@ def by_horizon(
         holdings=holdings,
         cost=cost,
     )
-    listed, per_year = listed_horizons(horizons, MOST_HORIZONS), question.frequency()
-    periods = sorted({horizon_in_periods(each, per_year) for each in listed})
+    periods = sorted(set(map(question.frequency.horizon, listed_horizons(horizons, MOST_HORIZONS))))
     require_long_enough(periods[0], dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the floor.
     check_loss_limit(held[::-1], question.at(periods[0], question.epsilon))
-    if text := persistence_in_words(held[-1], question.at(periods[-1], question.epsilon)):
+    if text := autocorrelation_warning(held[-1], question.at(periods[-1], question.epsilon)):
         warn_user(text)
     rows = [
         (growth_rate, multiple(growth_rate, horizon), *others)
@@ -98,7 +92,7 @@ def by_horizon(
         summary=pd.DataFrame(np.array(rows), index, _COLUMNS, copy=False),
         weights=pd.DataFrame(held, index, question.assets, copy=False),
         epsilon=question.epsilon,
-        guarantee=words.kind_of_guarantee(question),
+        guarantee=kind_of_guarantee(question),
         _question=question.at(periods[-1], question.epsilon),
     )
 
@@ -118,39 +112,3 @@ def leading_weights(table: HorizonTable, most: int) -> list[tuple[str, Floats]]:
     if len(rest := held[most:]):
         leading.append((f"{len(rest)} more", weights[:, rest].sum(axis=1)))
     return leading
-
-
-@summarised.register
-def _summary(table: HorizonTable, periods_per_year: int | None) -> Summary:
-    question = question_of(table)
-    periods_per_year = question.frequency(periods_per_year)
-    unit, count = period_name(periods_per_year), periods_per_year or 1
-    breach = first_breach(table.weights.to_numpy()[::-1], question)
-    names, columns = zip(*leading_weights(table, _MOST_WEIGHT_COLUMNS), strict=True)
-    rows = [
-        (
-            duration(horizon, periods_per_year),
-            words.multiple_in_words(growth, horizon),
-            rate_at_least(growth, 4),
-            *[yearly_growth(growth, count)] * (count > 1),
-            *(f"{share:.1%}" for share in shares),
-        )
-        for horizon, growth, *shares in zip(
-            table.summary.index, table.summary["growth_rate"], *columns, strict=True
-        )
-    ]
-    return Summary(
-        title=f"{'The best' if question.weights is None else 'Your'} portfolio by horizon",
-        scope=words.which_guarantee(question.max_loss, periods_per_year),
-        paragraphs=[
-            f"Each wealth multiple, and its growth rate a {unit}, is guaranteed at its horizon "
-            f"with probability at least {confidence(table.epsilon)}. "
-            f"{words.conditions_in_words(question, periods_per_year)}"
-        ],
-        warnings=[
-            *question.market.warnings,
-            *[f"At one horizon or more: {breach}"] * bool(breach),
-            *filter(None, [persistence_in_words(table.weights.to_numpy()[-1], question)]),
-        ],
-        tables=[Table(("Horizon", "Wealth", "Growth", *["A year"] * (count > 1), *names), rows)],
-    )

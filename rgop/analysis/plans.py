@@ -5,15 +5,11 @@ Both rest on independent returns that never lose more than `max_loss` in a perio
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, cast
 
-from rgop._base.summary import Displayed, Summary, summarised
-from rgop._base.text import at_least, confidence, duration, period_name, rate_in_words
-from rgop.analysis import words
+from rgop._base.display import Displayed
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
-from rgop.analysis.trades import money, trades_in_words, trades_of, without_trades
 from rgop.certificate.stored import Certificate
 from rgop.errors import DataError
 from rgop.guarantees.choice import independent_guarantee
@@ -187,17 +183,6 @@ def objective_of(plan: Plan) -> PathObjective:
     return plan._kept.objective
 
 
-def plan_figure(plan: Plan, value: float | None = None) -> tuple[str, str]:
-    """The plan's figure, or another of its kind, and what it is."""
-    value = plan._kept.value if value is None else value
-    if isinstance(plan, SafeWithdrawal):
-        return (
-            f"{at_least(100 * value, 4)}%",
-            f"withdrawn each {period_name(question_of(plan).frequency())}",
-        )
-    return at_least(value, 6), "savings, at least"
-
-
 def plan_result(plan: Plan) -> PathResult:
     """The claim is the plan's own figure, so the checker holds that to account."""
     kept = plan._kept
@@ -216,60 +201,3 @@ def plan_witness(plan: Plan) -> Certificate:
 @question_of.register
 def _asked(plan: Plan) -> Question:
     return plan._question
-
-
-@summarised.register
-def _withdrawal(plan: SafeWithdrawal, periods_per_year: int | None) -> Summary:
-    share, _ = figure = plan_figure(plan)
-    periods_per_year = question_of(plan).frequency(periods_per_year)
-    unit, count = period_name(periods_per_year), periods_per_year or 1
-    yearly = f" ({at_least(100 * count * plan.rate)}% a year)" * (count > 1)
-    rise = rate_in_words(plan.inflation, periods_per_year)
-    rising = f", rising by {rise}" * bool(plan.inflation)
-    sentence = f"you can withdraw {share} of what you start with in every {unit}{yearly}{rising},"
-    return _summary(plan, "A safe withdrawal", figure, f"{sentence} for", periods_per_year)
-
-
-@summarised.register
-def _savings(plan: SavingsPlan, periods_per_year: int | None) -> Summary:
-    wealth, _ = figure = plan_figure(plan)
-    periods_per_year = question_of(plan).frequency(periods_per_year)
-    unit = period_name(periods_per_year)
-    sentence = (
-        f"{plan.start:,.10g} now and {plan.payment:,.10g} at the end of each {unit} come to at "
-        f"least {wealth} after"
-    )
-    return _summary(plan, "A savings plan", figure, sentence, periods_per_year)
-
-
-def _summary(
-    plan: Plan, title: str, figure: tuple[str, str], objective: str, periods_per_year: int | None
-) -> Summary:
-    summary, question = summarised(plan.portfolio, periods_per_year), question_of(plan)
-    sentence = (
-        f"With probability at least {confidence(question.epsilon)}, {objective} "
-        f"{duration(question.horizon, periods_per_year)}, if you rebalance to these weights every "
-        f"{period_name(periods_per_year)}. {words.conditions_in_words(question, periods_per_year)}"
-    )
-    highlights = [figure, *summary.highlights[1:]]
-    if trades := trades_of(evaluation := evaluation_of(plan.portfolio)):
-        summary = summary._replace(trades_in_words=trades_in_words(evaluation, trades, _gain(plan)))
-    return summary._replace(title=title, highlights=highlights, paragraphs=[sentence])
-
-
-def _gain(plan: Plan) -> str:
-    if (kept := without_trades(evaluation_of(plan.portfolio))) is None:
-        return ""
-    without = independent_guarantee(kept.question).kept(kept, objective_of(plan)).value
-    (after, meaning), (before, _) = plan_figure(plan), plan_figure(plan, without)
-    is_share = (wealth := question_of(plan).wealth) is None
-    if isinstance(plan, SafeWithdrawal) and wealth is not None:
-        after, before = (money(math.floor(100 * wealth * x) / 100) for x in (plan.rate, without))
-    what = (
-        f"{'share' if is_share else 'sum'} {meaning}"
-        if isinstance(plan, SafeWithdrawal)
-        else "least that the savings come to"
-    )
-    return (
-        f"{words.AS_ESTIMATED.capitalize()}, the {what} is {after} with them, and {before} without."
-    )

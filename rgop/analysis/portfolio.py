@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any, Literal
 
-from rgop._base.summary import Displayed, Summary, summarised
+from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
-from rgop.analysis import tables, words
-from rgop.analysis.trades import gain_in_words, trades_in_words, trades_of, trades_table
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.diagnostics import persistence_in_words
+from rgop.guarantees.diagnostics import autocorrelation_warning
 from rgop.guarantees.loss_limit import check_loss_limit
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.ambiguity import Ambiguity
@@ -30,7 +28,7 @@ class Portfolio(Displayed):
 
     With probability at least 1 − `epsilon`, under every distribution with the given `moments`,
     the growth rate over `horizon` periods is at least `growth_rate`. `guarantee` says whether that
-    is the quadratic approximation of the growth rate or the real one.
+    is the quadratic approximation of the growth rate or the actual one.
 
     `wealth_multiple` is exp(`horizon` × `growth_rate`). The `weights` are feasible to 1e-12, and an
     asset that is not held has exactly 0. With holdings, `trades` is the weights less the holdings,
@@ -62,18 +60,18 @@ class Portfolio(Displayed):
     constraints: Constraints | None
     solver: str | None
     risk_pays_from: float | None
-    _holding: Evaluation
+    _evaluation: Evaluation
 
     @property
     def weights(self) -> Any:
         """A Series if the assets are labelled, else an array. Cash comes last."""
-        assets = None if self.moments.assets is None else self._holding.question.assets
-        return labelled(self._holding.weights.copy(), assets, "weight")
+        assets = None if self.moments.assets is None else self._evaluation.question.assets
+        return labelled(self._evaluation.weights.copy(), assets, "weight")
 
     @property
     def trades(self) -> Any:
         """The weights less the holdings, labelled as the weights are; None without holdings."""
-        trading = self._holding.question.trading
+        trading = self._evaluation.question.trading
         if trading is None:
             return None
         trades = self.weights - trading.holdings
@@ -87,39 +85,39 @@ class Portfolio(Displayed):
     @property
     def cost(self) -> float | None:
         """The share of wealth that the trades cost, or None without holdings."""
-        trading = self._holding.question.trading
-        return None if trading is None else trading.paid(self._holding.weights)
+        trading = self._evaluation.question.trading
+        return None if trading is None else trading.paid(self._evaluation.weights)
 
     @property
     def moments(self) -> Moments:
-        return self._holding.question.moments
+        return self._evaluation.question.moments
 
     @property
     def ambiguity(self) -> Ambiguity:
-        return self._holding.question.ambiguity
+        return self._evaluation.question.ambiguity
 
     @property
     def dependence(self) -> Dependence:
-        return self._holding.question.dependence
+        return self._evaluation.question.dependence
 
     @property
     def lowest_wealth(self) -> float | None:
         """With independent returns, a share of the starting wealth below which wealth is at the
         end of no period, with probability 1 − `epsilon`. Otherwise None."""
-        return self._holding.guarantee.lowest_wealth(self._holding)
+        return self._evaluation.guarantee.lowest_wealth(self._evaluation)
 
     @property
     def max_loss(self) -> float | None:
-        return self._holding.question.max_loss
+        return self._evaluation.question.max_loss
 
     @property
     def cash_rate(self) -> float | None:
-        return self._holding.question.cash_rate
+        return self._evaluation.question.cash_rate
 
     @property
     def guarantee(self) -> Literal["quadratic", "real"]:
-        """Whether the guarantee is on the quadratic approximation of growth, or on real wealth."""
-        return words.kind_of_guarantee(self._holding.question)
+        """Whether the guarantee is on the quadratic approximation of growth, or on actual wealth."""
+        return kind_of_guarantee(self._evaluation.question)
 
     @property
     def wealth_multiple(self) -> float:
@@ -127,7 +125,7 @@ class Portfolio(Displayed):
         return multiple(self.growth_rate, self.horizon)
 
     def __repr__(self) -> str:
-        weights = self._holding.weights
+        weights = self._evaluation.weights
         return (
             f"<Portfolio of {int((weights != 0).sum())} of {len(weights)} assets: "
             f"growth_rate={self.growth_rate:.6g}, wealth_multiple={self.wealth_multiple:.4g}, "
@@ -136,9 +134,9 @@ class Portfolio(Displayed):
 
 
 def checked_portfolio(evaluation: Evaluation, whose: str = "") -> Portfolio:
-    """The holding as a result, once its history has been held against the assumptions."""
+    """The evaluation as a result, once its history has been held against the assumptions."""
     check_loss_limit(evaluation.weights[None], evaluation.question, whose)
-    if text := persistence_in_words(evaluation.weights, evaluation.question):
+    if text := autocorrelation_warning(evaluation.weights, evaluation.question):
         warn_user(f"{whose}: {text}" if whose else text)
     return portfolio_of(evaluation)
 
@@ -159,12 +157,12 @@ def portfolio_of(evaluation: Evaluation) -> Portfolio:
         constraints=question.constraints,
         solver=evaluation.solver,
         risk_pays_from=evaluation.risk_pays_from,
-        _holding=evaluation,
+        _evaluation=evaluation,
     )
 
 
 def evaluation_of(portfolio: Portfolio) -> Evaluation:
-    return portfolio._holding
+    return portfolio._evaluation
 
 
 @singledispatch
@@ -173,30 +171,5 @@ def question_of(result: Any) -> Question:
     return evaluation_of(result).question
 
 
-@summarised.register
-def _summary(portfolio: Portfolio, periods_per_year: int | None) -> Summary:
-    evaluation = evaluation_of(portfolio)
-    periods_per_year = evaluation.question.frequency(periods_per_year)
-    paragraphs = [
-        words.guarantee_in_words(evaluation, periods_per_year),
-        words.path_in_words(evaluation, periods_per_year),
-        words.cash_in_words(evaluation, periods_per_year),
-    ]
-    trades, gain = trades_of(evaluation), gain_in_words(evaluation, periods_per_year)
-    is_given = portfolio.constraints is None
-    return Summary(
-        title="What your portfolio guarantees" if is_given else "The robust growth portfolio",
-        scope=words.which_guarantee(portfolio.max_loss, periods_per_year),
-        highlights=[
-            (words.wealth_in_words(evaluation), "guaranteed wealth"),
-            *words.headline_terms(evaluation, periods_per_year),
-        ],
-        paragraphs=list(filter(None, paragraphs)),
-        warnings=[*portfolio.moments.warnings, *words.cautions(evaluation)],
-        tables=[
-            tables.weights_table({"Weight": evaluation}),
-            tables.figures_table(evaluation, portfolio.kelly_risk_aversion, periods_per_year),
-        ],
-        trades=trades and trades_table(trades),
-        trades_in_words=trades_in_words(evaluation, trades, gain) if trades else "",
-    )
+def kind_of_guarantee(question: Question) -> Literal["quadratic", "real"]:
+    return "quadratic" if question.max_loss is None else "real"

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import bisect
 import math
+from dataclasses import dataclass, field
 from functools import partial
 
 from rgop._base.arrays import Floats
+from rgop._base.display import Displayed
 from rgop._base.domain import LEAST_EPSILON, MAX_HORIZON
-from rgop._base.text import period_name
-from rgop.analysis.answer import Answer
-from rgop.analysis.portfolio import checked_portfolio
-from rgop.analysis.tables import yearly_growth
+from rgop.analysis.portfolio import Portfolio, checked_portfolio, question_of
 from rgop.errors import AssumptionError, DataError
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation, Guarantee
@@ -29,6 +28,34 @@ _ROOM = 1e-11
 # A Portfolio needs a positive ε, even one that is all cash.
 _EPSILON_OF_A_SURE_THING = 1e-12
 _MOST_STEPS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Displayed):
+    """`portfolio` reaches `target` times the initial wealth at `horizon`, with at least
+    `probability`, and `rgop.certify(portfolio)` certifies that.
+
+    If nothing is guaranteed, `portfolio` is None and `reason` says why; then `probability` is 0
+    (from `best_chance`) or `horizon` is None (from `time_to_target`).
+    """
+
+    target: float
+    probability: float
+    horizon: int | None
+    portfolio: Portfolio | None
+    reason: str | None = None
+    # The question, which a report states even where there is no portfolio.
+    _question: Question = field(repr=False, compare=False)
+    _asks_chance: bool = field(repr=False, compare=False)
+
+
+@question_of.register
+def _asked(answer: Answer) -> Question:
+    return answer._question
+
+
+def asks_chance(answer: Answer) -> bool:
+    return answer._asks_chance
 
 
 def best_chance(
@@ -183,9 +210,11 @@ def _checked_target(target: object) -> float:
 
 
 def _rate(growth_rate: float, question: Question) -> str:
-    count = question.frequency() or 1
-    yearly = f" ({yearly_growth(growth_rate, count)} a year)" * (count > 1)
-    return f"{growth_rate:.4%} a {period_name(question.frequency())}{yearly}"
+    frequency = question.frequency
+    each = f"{growth_rate:.4%} a {frequency.unit}"
+    if not frequency.is_subannual:
+        return each
+    return f"{each} ({frequency.to_yearly(math.expm1(min(growth_rate, 700))):.2%} a year)"
 
 
 def _whose(question: Question) -> str:

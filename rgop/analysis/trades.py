@@ -11,11 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop._base.summary import Table
 from rgop._base.text import label, listing
-from rgop.analysis import words
 from rgop.errors import InfeasibleError, RgopError
-from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.account import Account
@@ -79,7 +76,7 @@ def without_sales(
     return replace(constraints, lower=next(bounds), upper=next(bounds))
 
 
-def _bars_sales(question: Question) -> bool:
+def bars_sales(question: Question) -> bool:
     """Whether the lower bounds keep every risky asset at or above what is held of it."""
     if question.constraints is None or question.trading is None:
         return False
@@ -103,7 +100,7 @@ def trades_of(evaluation: Evaluation) -> Trades | None:
         assets.append("new money" if CASH in assets else CASH)
         held, weights, prices = np.append(held, 1), np.append(weights, 0), np.append(prices, 0)
     # Where the bounds bar sales, neither rounding nor the cost may bring one about.
-    is_kept = _bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
+    is_kept = bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
     changes = np.where(is_kept, np.maximum(weights - held, 0), weights - held)
     if wealth is None:
         return Trades(assets, held, changes, weights, trading.paid(evaluation.weights), None)
@@ -146,93 +143,3 @@ def without_trades(evaluation: Evaluation) -> Evaluation | None:
         return guarantee_of(question).value(question, held)
     except RgopError:  # the holdings need not meet the assumptions that the new weights do
         return None
-
-
-def money(amount: float) -> str:
-    return f"{amount:z,.2f}"
-
-
-def trades_table(trades: Trades) -> Table:
-    """Every asset that is held before or after: sales first, and the largest of each kind first."""
-    shown = money if trades.wealth else "{:z.2%}".format
-    amounts = trades.amounts
-    used = np.flatnonzero((trades.held != 0) | (amounts != 0))
-    order = sorted(used.tolist(), key=lambda i: (not amounts[i], amounts[i] > 0, -abs(amounts[i])))
-    rows = [
-        (
-            str(trades.assets[i]),
-            shown(trades.held[i]),
-            shown(-amounts[i]) if amounts[i] < 0 else "",
-            shown(amounts[i]) if amounts[i] > 0 else "",
-            *[shown(trades.held[i] + amounts[i])] * bool(trades.wealth),
-            f"{trades.weights[i]:z.2%}",
-        )
-        for i in order
-    ]
-    return Table(("Asset", "Now", "Sell", "Buy", *["After"] * bool(trades.wealth), "Weight"), rows)
-
-
-def trades_in_words(evaluation: Evaluation, trades: Trades, gain: str) -> str:
-    """`gain` is a sentence about what the trades bring, or nothing."""
-    shown = money if trades.wealth else "{:.2%}".format
-    question = evaluation.question
-    if not trades.amounts.any():
-        return "There is nothing to trade: you hold these weights already."
-    risky = len(question.market.mean)
-    bought, sold = (np.maximum(sign * trades.amounts[:risky], 0).sum() for sign in (1, -1))
-    from_cash = -trades.amounts[risky:].sum()
-    steps = [f"sell {shown(sold)}"] * bool(sold) + [f"buy {shown(bought)}"] * bool(bought)
-    if from_cash > 0:
-        steps.insert(bool(sold), f"take {shown(from_cash)} from cash")
-    elif from_cash < 0:
-        steps.append(f"put {shown(-from_cash)} into cash")
-    *first, last = steps
-    plan = f"In all, {', '.join(first)}{' and ' * bool(first)}{last}"
-    if question.cost is None:
-        cost = ". No cost of trading is counted."
-    elif trades.wealth:
-        cost = f", which leaves {money(trades.cost)} to pay for the trades."
-    else:
-        cost = f". The trades cost {100 * trades.cost:.3g}% of your wealth."
-    if trades.held[:risky].any() and _bars_sales(question):
-        cost += (
-            " Nothing is sold now, but the guarantee assumes that you keep rebalancing to these "
-            "weights, which can take sales later."
-        )
-    return f"{plan}{cost} {gain}".rstrip()
-
-
-def gain_in_words(evaluation: Evaluation, periods_per_year: int | None) -> str:
-    if (kept := without_trades(evaluation)) is None:
-        return ""
-    question = evaluation.question
-    before, after = (
-        words.multiple_in_words(each.growth_rate, question.horizon) for each in (kept, evaluation)
-    )
-    if before == after:
-        return f"They leave the guarantee at {after} times your wealth."
-    returns = question.dependence if isinstance(question.dependence, str) else "autocorrelated"
-    verb = "raise" if evaluation.growth_rate > kept.growth_rate else "lower"
-    amounts = in_money(question, evaluation.growth_rate, kept.growth_rate)
-    return (
-        f"{words.AS_ESTIMATED.capitalize()}, they {verb} the guarantee for {returns} returns "
-        f"after {words.span_in_words(question.horizon, periods_per_year)} from {before} to {after} "
-        f"times your wealth{', net of that cost' * (question.cost is not None)}."
-        f"{f' In money, {amounts}.' * bool(amounts)}"
-    )
-
-
-def in_money(question: Question, traded: float, kept: float) -> str:
-    """What the growth rates with the trades and without make of the holdings, if they are money."""
-    wealth = question.wealth or 0
-    amounts = [wealth * multiple(rate, question.horizon) for rate in (traded, kept)]
-    if not wealth or max(amounts) >= 1e15:
-        return ""
-    after, before = (
-        f"{math.floor(amount):,}" if amount >= 100 else money(math.floor(100 * amount) / 100)
-        for amount in amounts
-    )
-    return (
-        f"your {money(wealth).removesuffix('.00')} comes to at least {after} with the trades, "
-        f"against {before} without them"
-    )

@@ -16,11 +16,12 @@ from rgop.audit.findings import audit
 from rgop.audit.paper_sdps import require_order
 from rgop.audit.standardised import Setting
 from rgop.cli import inputs
-from rgop.cli.audit_output import present
 from rgop.cli.holdings import load_weights
 from rgop.cli.notes import log
+from rgop.cli.output import show
 from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport
+from rgop.present.audit import audit_document
 from rgop.solvers.conic import can_take, require_available
 
 _MARKET_OPTIONS = ("weights", "max_weight", "support_size")
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
         }
         write_into(args.certificates, issued)
 
-    present(findings, as_json=args.json)
+    show(audit_document(findings), as_json=args.json)
     verdicts = {finding.verdict for finding in findings}
     return 1 if "mismatch" in verdicts else 2 if "inconclusive" in verdicts else 0
 

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from rgop._base.domain import parse_periods
 from rgop._base.files import check_folder
-from rgop._base.summary import summarised
-from rgop._base.text import label
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.as_read import note_returns
 from rgop.cli.daily import note_daily
 from rgop.cli.holdings import load_weights
-from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.output import show, with_files
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.window_reading import load_with_window
 from rgop.cli.workers import open_executor
@@ -25,8 +21,11 @@ from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.backtests.history import periods_per_year_invested, select_history
 from rgop.experiments.backtests.replay import backtest
-from rgop.experiments.backtests.result import EXPORTS, Backtest, record_table
+from rgop.experiments.backtests.result import EXPORTS
 from rgop.experiments.simulation.lognormal import simulate_returns
+from rgop.model.frequency import Frequency
+from rgop.present.backtest import backtest_document
+from rgop.present.document import Section, extended
 
 # As many months as the manuscript's backtest on ten industries takes, window included.
 _EXAMPLE_MONTHS = 276
@@ -34,7 +33,6 @@ _SIMULATED = (
     "These returns are simulated, not market history: lognormal, with the sample moments of ten "
     "US industries from 2003 to 2012 (Kenneth R. French Data Library). The dates are only labels."
 )
-_SETTINGS = ("reference", "window", "refit", "cost", "epsilon", "estimator", "universal_samples")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -83,18 +81,11 @@ def run(args: argparse.Namespace) -> int:
             executor=executor,
         )
     written = [] if args.output is None else result.save(args.output)
-    write_requested_report(result, args, per_year, _SIMULATED if args.example else None)
-    if args.json:
-        files = list(map(str, written))
-        print_json(_as_json(result) | {"simulated": args.example, "files": files})
-        return 0
-    if args.example:
-        print_paragraph(_SIMULATED)
-        print()
-    _print_text(result, per_year)
-    if written:
-        print()
-        print_paragraph(f"Wrote {', '.join(path.name for path in written)} to {args.output}.")
+    frequency, note = Frequency(per_year), _SIMULATED if args.example else ""
+    write_requested_report(result, args, frequency, note)
+    document = extended(backtest_document(result, frequency), "", simulated=args.example)
+    document = document._replace(sections=[Section("", [note]), *document.sections])
+    show(with_files(document, written, args.output), as_json=args.json)
     return 0
 
 
@@ -107,41 +98,3 @@ def _load_returns(args: argparse.Namespace) -> pd.DataFrame:
     inputs.refuse_reading_options(args, "without files of returns")
     returns: pd.DataFrame = simulate_returns(example_moments("sample"), _EXAMPLE_MONTHS)
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))
-
-
-def _as_json(result: Backtest) -> dict[str, object]:
-
-    start, end = map(label, result.returns.index[[0, -1]])
-    return {
-        "summary": result.summary.to_dict("index"),
-        "standard_error": result.standard_error.to_dict("index"),
-        "promises": _promises(result.promises),
-        "start": start,
-        "end": end,
-        **{
-            name: getattr(result, name)
-            for name in (*_SETTINGS, "seed", "horizon", "max_loss", "cash_rate", "cost_aware")
-        },
-    }
-
-
-def _promises(record: pd.DataFrame | None) -> list[dict[Hashable, Any]] | None:
-    if record is None:
-        return None
-    return record.astype({"starts": int}).reset_index().to_dict("records")
-
-
-def _print_text(result: Backtest, periods_per_year: int | None) -> None:
-    summary = summarised(result, periods_per_year)
-    print_paragraph(summary.paragraphs[0])
-    print()
-    print_table(*summary.tables[0])
-    print()
-    print_paragraph(summary.footnote)
-    for table in summary.tables[1:]:
-        print()
-        names = 2 if table in record_table(result.promises) else 1
-        print_table(*table, left=names, keys=names)
-    for paragraph in summary.paragraphs[1:]:
-        print()
-        print_paragraph(paragraph)

@@ -3,8 +3,8 @@
 import argparse
 
 from rgop.cli import inputs, portfolio_options, questions
+from rgop.cli.answers import check_result_files
 from rgop.cli.holdings import load_trading
-from rgop.cli.portfolio_output import check_result_files
 
 
 def run(args: argparse.Namespace) -> int:

@@ -8,10 +8,12 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
-from rgop._base.summary import Summary
 from rgop._base.text import printable, text_width
 from rgop.cli.notes import warnings_so_far
+from rgop.present import terminal
+from rgop.present.document import Document, extended
 
 _PARAGRAPH_WIDTH = 80
 _GUTTER = "  "
@@ -75,8 +77,16 @@ def print_paragraph(text: str) -> None:
     )
 
 
-def print_summary(summary: Summary) -> None:
-    for table in summary.tables:
-        print_table(*table)
-        print()
-    print_paragraph(" ".join(summary.paragraphs))
+def show(document: Document, *, as_json: bool) -> None:
+    """A terminal gets tables that fit it, and a pipe whole rows."""
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    print(
+        terminal.as_json(document, warnings_so_far())
+        if as_json
+        else terminal.as_text(document, columns)
+    )
+
+
+def with_files(document: Document, written: Sequence[Path], folder: str | None) -> Document:
+    note = f"Wrote {', '.join(path.name for path in written)} to {folder}." if written else ""
+    return extended(document, note, files=list(map(str, written)))

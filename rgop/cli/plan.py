@@ -4,33 +4,21 @@ from __future__ import annotations
 
 import argparse
 import math
-from functools import partial
 
-from rgop._base.summary import summarised
 from rgop._base.text import period_name
-from rgop.analysis import words
-from rgop.analysis.held_out import chosen, held_out_of, sample_for
-from rgop.analysis.plan_outlook import plan_outlook
-from rgop.analysis.plans import Plan, checked_savings, checked_withdrawal, plan_of
-from rgop.analysis.portfolio import checked_portfolio
+from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
+from rgop.analysis.plans import checked_savings, checked_withdrawal
 from rgop.cli import inputs, portfolio_options
-from rgop.cli.first_screen import Attempt, attempt, print_screen
+from rgop.cli.answers import check_result_files, deliver, refit_of
 from rgop.cli.holdings import load_own_weights, load_trading
 from rgop.cli.inputs import Source
 from rgop.cli.notes import log
-from rgop.cli.output import print_json, print_paragraph
-from rgop.cli.portfolio_output import as_json, check_result_files, print_weights, write_files
-from rgop.cli.trades_output import trades_as_json
 from rgop.errors import DataError
-from rgop.estimation.folds import OutOfSample
-from rgop.guarantees.diagnostics import assumed_max_loss
 from rgop.guarantees.path_objectives import PathObjective
-from rgop.guarantees.protocol import Evaluation
 from rgop.model.labels import LARGEST
 from rgop.model.question import Question
+from rgop.present.plan import plan_document
 
-# The weights depend on the limit on losses, and an assumed limit on the weights. They start here.
-_FIRST_LIMIT = 0.3
 # Beyond this, a slip of the unit is likelier than the figure.
 _HIGH_YEARLY_INFLATION = 0.1
 
@@ -41,53 +29,14 @@ def run(args: argparse.Namespace) -> int:
     source = inputs.load_source(args)
     portfolio_options.doubt_max_loss(args, source)
     question = _question(args, source)
-    objective = _promise(args, source)
-    evaluation, tried = _settled(question, objective, args, source)
-    result = checked_portfolio(evaluation) if objective is None else plan_of(evaluation, objective)
-    portfolio = result.portfolio if isinstance(result, Plan) else result
-    held = None if tried.found is None else held_out_of(result, tried.found)
-    wealth = 1.0 if args.wealth is None else args.wealth
-    screen = plan_outlook(
-        result,
-        source.periods_per_year,
-        held,
-        tried.failure,
-        wealth=wealth,
-        is_limit_assumed=args.max_loss is None,
+    plan = plan_headline(
+        question,
+        _objective(args, source),
+        refit_of(args, source),
+        wealth=1.0 if args.wealth is None else args.wealth,
+        assume_limit=args.max_loss is None,
     )
-    certificate = write_files(result, result, args, source, screen)
-    if args.json:
-        terms = {} if objective is None else vars(objective)
-        rate = {"rate": result.rate} if hasattr(result, "rate") else {}
-        print_json(
-            {
-                **as_json(portfolio),
-                "plan": "lowest_wealth" if objective is None else objective.name,
-                "start": wealth,
-                **trades_as_json(portfolio),
-                **terms,
-                **rate,
-                **screen.figures,
-                "held_out_reason": tried.reason,
-                "certificate": args.certificate,
-            }
-        )
-        return 0
-    print_screen(screen)
-    print_weights(portfolio, summarised(result, None))
-    unit = period_name(source.periods_per_year)
-    cash = words.cash_rate_in_words(evaluation.question)
-    costs = "Costs and taxes are left out."
-    if question.cost is not None:
-        costs = "The figures are net of the cost of these trades, but not of later costs or taxes."
-    others = " To plan for payments or withdrawals, add --payment or --withdraw."
-    print_paragraph(
-        f"Rebalance to these weights every {unit}. {costs}{cash}"
-        + others * (not isinstance(result, Plan))
-    )
-    if certificate is not None:
-        print()
-        print_paragraph(f'The figures "{words.AS_ESTIMATED}" are certified in {args.certificate}.')
+    deliver(plan, plan_document(plan), args)
     return 0
 
 
@@ -104,7 +53,7 @@ def _check_options(args: argparse.Namespace) -> None:
         raise DataError(f"--wealth must be above 0 and at most {LARGEST:g}, not {args.wealth:g}.")
 
 
-def _promise(args: argparse.Namespace, source: Source) -> PathObjective | None:
+def _objective(args: argparse.Namespace, source: Source) -> PathObjective | None:
     if args.payment is not None:
         return checked_savings(args.wealth or 0, args.payment)
     return checked_withdrawal(_inflation(args, source)) if args.withdraw else None
@@ -155,35 +104,7 @@ def _question(args: argparse.Namespace, source: Source) -> Question:
         weights=weights,
         ambiguity=portfolio_options.load_ambiguity(args, source),
         dependence="independent",
-        max_loss=_FIRST_LIMIT if args.max_loss is None else args.max_loss,
+        max_loss=FIRST_LIMIT if args.max_loss is None else args.max_loss,
         cash_rate=portfolio_options.load_cash_rate(args, source),
         **trading,
-    )
-
-
-def _settled(
-    question: Question, objective: PathObjective | None, args: argparse.Namespace, source: Source
-) -> tuple[Evaluation, Attempt[OutOfSample]]:
-    """The weights and their held-out returns. An assumed limit rises until it suits both."""
-    if args.max_loss is None:
-        question = question._replace(max_loss=_needed(chosen(question, objective), None))
-    while True:
-        evaluation = chosen(question, objective)._replace(question=question)
-        tried = attempt(args, source, partial(sample_for, evaluation, objective))
-        if args.max_loss is not None:
-            return evaluation, tried
-        if (limit := _needed(evaluation, tried.found)) <= (question.max_loss or 0):
-            return evaluation, tried
-        question = question._replace(max_loss=limit)
-
-
-def _needed(evaluation: Evaluation, sample: OutOfSample | None) -> float:
-    if not evaluation.std:
-        return evaluation.question.max_loss or _FIRST_LIMIT
-    if limit := assumed_max_loss(evaluation, None if sample is None else sample.returns):
-        return limit
-    raise DataError(
-        "This portfolio could lose nearly everything in one period, so no limit on that loss can "
-        "be assumed. Choose calmer weights, or give the worst loss that you think possible "
-        "(--max-loss 90%)."
     )

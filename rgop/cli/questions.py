@@ -7,23 +7,26 @@ from typing import Any
 
 from rgop._base.domain import parse_periods
 from rgop.analysis.comparison import compare
+from rgop.analysis.headline import Result, headline_of
 from rgop.analysis.horizons import by_horizon
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.analysis.targets import best_chance, time_to_target
-from rgop.cli import inputs, portfolio_options, question_output
+from rgop.cli import inputs, portfolio_options
+from rgop.cli.answers import deliver, refit_of
 from rgop.cli.inputs import Source
 from rgop.cli.options import DEFAULT_EPSILON
 from rgop.cli.portfolio_options import doubt_max_loss, load_cash_rate
-from rgop.cli.portfolio_output import present
 from rgop.errors import DataError
+from rgop.model.frequency import Frequency
+from rgop.present.answers import headline_document
 
 
-def ask(args: argparse.Namespace, source: Source, trading: dict[str, Any], **holding: Any) -> int:
-    """Answer for the `weights` in `holding`, the best ones under its `constraints`, or both."""
+def ask(args: argparse.Namespace, source: Source, trading: dict[str, Any], **subject: Any) -> int:
+    """Answer for the `weights` in `subject`, the best ones under its `constraints`, or both."""
     asked = {
         "--target": args.target is not None,
         "--horizons": args.horizons is not None,
-        "--compare": len(holding) == 2,
+        "--compare": len(subject) == 2,
     }
     if len(chosen := [option for option, given in asked.items() if given]) > 1:
         raise DataError(f"Ask one question at a time: {' or '.join(chosen)}.")
@@ -37,46 +40,34 @@ def ask(args: argparse.Namespace, source: Source, trading: dict[str, Any], **hol
         "max_loss": args.max_loss,
         "cash_rate": load_cash_rate(args, source),
         **trading,
-        **holding,
+        **subject,
     }
-    if asked["--target"]:
-        _target(args, source, arguments)
-    elif asked["--horizons"]:
-        _horizons(args, source, arguments)
-    else:
-        _one_horizon(args, source, arguments)
+    find = _target if asked["--target"] else _horizons if asked["--horizons"] else _one_horizon
+    result = find(args, source, arguments)
+    headline = headline_of(result, refit_of(args, source), Frequency(source.periods_per_year))
+    deliver(headline, headline_document(headline), args)
     return 0
 
 
-def _one_horizon(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
-
+def _one_horizon(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> Result:
     horizon = inputs.load_horizon(args, source)
     arguments |= {"horizon": horizon, "epsilon": args.epsilon, "solver": args.solver}
     if "weights" not in arguments:
-        present(optimize(**arguments), args, source)
-    elif "constraints" not in arguments:
-        present(evaluate(**arguments), args, source)
-    else:
-        question_output.present_comparison(compare(**arguments), args, source)
+        return optimize(**arguments)
+    return compare(**arguments) if "constraints" in arguments else evaluate(**arguments)
 
 
-def _target(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
-
+def _target(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> Result:
     if args.horizon is None:
-        answer = time_to_target(target=args.target, epsilon=args.epsilon, **arguments)
-    elif args.epsilon is DEFAULT_EPSILON:
-        answer = best_chance(
-            target=args.target, horizon=inputs.load_horizon(args, source), **arguments
-        )
-    else:
+        return time_to_target(target=args.target, epsilon=args.epsilon, **arguments)
+    if args.epsilon is not DEFAULT_EPSILON:
         raise DataError(
             "--target takes --horizon to find the chance, or --epsilon to find the time."
         )
-    question_output.present_answer(answer, args, source)
+    return best_chance(target=args.target, horizon=inputs.load_horizon(args, source), **arguments)
 
 
-def _horizons(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> None:
-
+def _horizons(args: argparse.Namespace, source: Source, arguments: dict[str, Any]) -> Result:
     inputs.refuse_options(args, ("horizon", "certificate", "trades"), "with --horizons")
     is_range = ":" in args.horizons
     parts = args.horizons.split(":" if is_range else ",")
@@ -84,5 +75,4 @@ def _horizons(args: argparse.Namespace, source: Source, arguments: dict[str, Any
     if is_range and (len(listed) != 3 or listed[0] > listed[1]):
         raise DataError("--horizons takes a range as FIRST:LAST:STEP, such as 60:480:60.")
     horizons = range(listed[0], listed[1] + 1, listed[2]) if is_range else listed
-    table = by_horizon(horizons=horizons, epsilon=args.epsilon, **arguments)
-    question_output.present_horizons(table, args, source)
+    return by_horizon(horizons=horizons, epsilon=args.epsilon, **arguments)

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 from rgop._base.files import check_file
 from rgop.cli.notes import log, warnings_so_far
 from rgop.errors import DataError
+from rgop.model.frequency import Frequency
 from rgop.model.labels import quoted
 
 if TYPE_CHECKING:
-    from rgop.analysis.screen import Screen
-    from rgop.report.pages import Result
+    from rgop.present.results import Shown
 
 _MOMENT_FILES = ("mean_file", "cov_file", "loadings_file", "factor_cov_file", "specific_var_file")
 _INPUT_OPTIONS = (
@@ -64,16 +64,12 @@ def _same_file(first: str, second: str) -> bool:
 
 
 def write_requested_report(
-    result: Result,
-    args: argparse.Namespace,
-    periods_per_year: int | None,
-    note: str | None = None,
-    screen: Screen | None = None,
+    shown: Shown, args: argparse.Namespace, frequency: Frequency, note: str = ""
 ) -> None:
     """`note` replaces the line that says where the data came from."""
     if args.report is None:
         return
-    from rgop.report.writing import write_page
+    from rgop.present.pages.writing import write_page
 
     note, certificate = note or _source(args), not getattr(args, "no_report_certificate", False)
     words, paths = _without_folders(args.words)
@@ -86,15 +82,15 @@ def write_requested_report(
 
         return list(map(shortened, warnings_so_far()))
 
+    command = shlex.join(["rgop", *words])
     write_page(
-        result,
+        shown,
         args.report,
-        periods_per_year,
+        frequency,
         note,
-        warnings,
-        certificate,
-        screen,
-        command=shlex.join(["rgop", *words]),
+        certificate=certificate,
+        other_warnings=warnings,
+        command=command,
     )
     log.info("Wrote the report to %s.", args.report)
 

@@ -5,16 +5,15 @@ from __future__ import annotations
 import argparse
 
 from rgop._base.arrays import Floats
-from rgop._base.summary import summarised
 from rgop.analysis.optimization import checked_weights
-from rgop.analysis.portfolio import Portfolio
 from rgop.cli import inputs
 from rgop.cli.holdings import load_weights
-from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.cli.output import show
 from rgop.cli.report_option import check_outputs, write_requested_report
 from rgop.cli.workers import open_executor
 from rgop.experiments.simulation.contamination import stress
-from rgop.experiments.simulation.stress_result import StressTest, stress_names, stress_weights_table
+from rgop.model.frequency import Frequency
+from rgop.present.stress import stress_document
 
 
 def run(args: argparse.Namespace) -> int:
@@ -34,11 +33,9 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             executor=executor,
         )
-    write_requested_report(result, args, source.periods_per_year)
-    if args.json:
-        print_json(_as_json(result))
-    else:
-        _print_text(result, source.periods_per_year)
+    frequency = Frequency(source.periods_per_year)
+    write_requested_report(result, args, frequency)
+    show(stress_document(result, frequency), as_json=args.json)
     return 0
 
 
@@ -47,30 +44,3 @@ def _load(args: argparse.Namespace, option: str, source: inputs.Source) -> Float
     if getattr(args, option) is None:
         return None
     return checked_weights(load_weights(args, source.moments.mean.index, option), source.moments)
-
-
-def _as_json(result: StressTest) -> dict[str, object]:
-    def described(portfolio: Portfolio) -> dict[str, object]:
-        figures = {name: getattr(portfolio, name) for name in ("mean", "std", "growth_rate")}
-        return {"weights": portfolio.weights.to_dict(), **figures}
-
-    return {
-        "summary": result.summary.reset_index().to_dict("records"),
-        "standard_error": result.standard_error.reset_index().to_dict("records"),
-        "portfolio": described(result.portfolio),
-        "benchmark": described(result.benchmark),
-        "horizon": result.portfolio.horizon,
-        "epsilon": result.portfolio.epsilon,
-        **{name: getattr(result, name) for name in ("jump_probability", "paths", "seed")},
-    }
-
-
-def _print_text(result: StressTest, periods_per_year: int | None) -> None:
-    summary = summarised(result, periods_per_year)
-    print_table(*stress_weights_table(result, stress_names(result)))
-    print()
-    print_paragraph(summary.paragraphs[0])
-    print()
-    print_table(*summary.tables[0], left=0, keys=2)
-    print()
-    print_paragraph(summary.footnote)

@@ -3,7 +3,7 @@
 import math
 from numbers import Integral
 
-from rgop._base.domain import describe, horizon_in_periods, parse_periods
+from rgop._base.domain import describe, parse_periods
 from rgop.errors import DataError
 from rgop.model.moments import Moments, market_of
 
@@ -53,7 +53,7 @@ def check_paths(value: object, epsilon: float) -> int:
 
 
 def check_simulated_horizon(value: object, moments: Moments, least: int = 1) -> int:
-    periods = horizon_in_periods(value, market_of(moments).periods_per_year)
+    periods = market_of(moments).frequency.horizon(value)
     return check_count(periods, "A simulated horizon", least, MAX_SIMULATED_HORIZON)
 
 

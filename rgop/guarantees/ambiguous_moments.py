@@ -7,8 +7,8 @@ from typing import Any
 from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.known_moments import KnownMoments
-from rgop.guarantees.protocol import Terms
 from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.assumptions import Assumption, Assumptions
 from rgop.model.question import Question
 
 
@@ -28,13 +28,5 @@ class AmbiguousMoments(KnownMoments):
         model = serialise({"name": "moment-ambiguity", **self.deltas})
         return super().record(question) | {"model": model}
 
-    def terms(self, question: Question) -> Terms:
-        exact = super().terms(question)
-        return exact._replace(
-            moments=f"whose moments are within delta1 = {self.delta1:.4g} and "
-            f"delta2 = {self.delta2:.4g} of these estimates",
-            trust=f", and may be wrong within limits: a portfolio's true mean by up to "
-            f"{self.delta1**0.5:.3g} of its standard deviations, and its variance by a factor of "
-            f"up to {self.delta2:.3g}. They stay the same in every period.",
-            parameters={**exact.parameters, "ambiguity": self.deltas},
-        )
+    def assumptions(self, question: Question) -> Assumptions:
+        return super().assumptions(question)._replace(moments=Assumption("ambiguous", self.deltas))

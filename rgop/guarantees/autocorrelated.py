@@ -13,7 +13,7 @@ from rgop._base.domain import MAX_HORIZON
 from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.known_moments import KnownMoments
-from rgop.guarantees.protocol import Terms
+from rgop.model.assumptions import Assumption, Assumptions
 from rgop.model.dependence import shortest_horizon
 from rgop.model.question import Question
 
@@ -44,16 +44,6 @@ class Autocorrelated(KnownMoments):
         dependence = serialise({"name": "autocorrelated", "variance_ratio": self.ratio})
         return self.uncorrelated.record(question) | {"dependence": dependence}
 
-    def terms(self, question: Question) -> Terms:
-        terms = self.uncorrelated.terms(question)
-        return terms._replace(
-            returns=f"autocorrelated returns, of variance ratio {self.ratio:.10g} or less,",
-            dependence="Returns in different periods may be correlated in any pattern, so long as "
-            f"their sum over the horizon has at most {self.ratio:.10g} times the variance that "
-            "uncorrelated returns would give it. The guarantee allows for crashes and fat tails.",
-            parameters={
-                **terms.parameters,
-                "dependence": "autocorrelated",
-                "variance_ratio": self.ratio,
-            },
-        )
+    def assumptions(self, question: Question) -> Assumptions:
+        dependence = Assumption("autocorrelated", {"variance_ratio": self.ratio})
+        return self.uncorrelated.assumptions(question)._replace(dependence=dependence)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -23,8 +22,9 @@ from rgop.certificate.support import support_bracket
 from rgop.errors import DataError, InfeasibleError, SolverError
 from rgop.guarantees.known_moments import KnownMoments
 from rgop.guarantees.loss_limit import require_consistent_loss_limit
-from rgop.guarantees.protocol import Evaluation, Guarantee, Terms
+from rgop.guarantees.protocol import Evaluation, Guarantee
 from rgop.model.ambiguity import EllipsoidalSupport, aligned
+from rgop.model.assumptions import Assumption, Assumptions
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question
 from rgop.solvers import support as sdp
@@ -36,6 +36,8 @@ _WITHOUT = "Leave the support out: the guarantee without it is valid too."
 
 
 class BoundedSupport(Guarantee):
+    has_closed_form = False
+
     def __init__(self, question: Question, support: EllipsoidalSupport) -> None:
         if question.dependence != "uncorrelated":
             raise DataError(
@@ -68,26 +70,13 @@ class BoundedSupport(Guarantee):
         assert evaluation.certificate is not None
         return evaluation.certificate
 
-    def terms(self, question: Question) -> Terms:
-        together = ". That any distribution meets both the support and the limit on losses is not "
-        unshown = f"{together}shown" * (question.max_loss is not None)
-        plain = self.without.terms(question)
-        ellipsoid = {"size": self.size, "growth_rate_is_lower_bound": True}
-        return plain._replace(
-            moments=f"with these moments and within the ellipsoid of size {self.size:.10g}. The "
-            f"figure is a lower bound, checked exactly; the true guarantee may be higher{unshown}",
-            others=(
-                f"Every path of returns stays, on average, within an ellipsoid of size "
-                f"{self.size:.10g}. The guarantee is then a lower bound: the true one may be "
-                "higher.",
-            ),
-            is_sharp=False,
-            beyond_the_curve="the support",
-            parameters={**plain.parameters, "ambiguity": ellipsoid},
-        )
+    def assumptions(self, question: Question) -> Assumptions:
+        support = Assumption("support", {"size": self.size, "growth_rate_is_lower_bound": True})
+        return self.without.assumptions(question)._replace(moments=support, is_sharp=False)
 
-    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
-        return self.without.curve(evaluation, horizons)
+    def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
+        question = evaluation.question._replace(ambiguity=None)
+        return self.without.at_horizon(evaluation._replace(question=question), horizon)
 
     def long_run(self, *_: Any, **__: Any) -> NoReturn:
         raise DataError(

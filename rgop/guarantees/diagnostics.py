@@ -1,12 +1,12 @@
-"""What a portfolio's own history says about the assumptions."""
+"""Diagnostics: what a portfolio's own past returns say about a guarantee's assumptions."""
 
 from __future__ import annotations
 
 import math
 
 from rgop._base.arrays import Floats
-from rgop._base.text import period_name
 from rgop.estimation.persistence import Persistence, persistence
+from rgop.guarantees.loss_limit import first_breach
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.dependence import variance_ratio_of
 from rgop.model.question import Question
@@ -33,10 +33,10 @@ def excess_autocorrelation(weights: Floats, question: Question) -> Persistence |
     return persistence(past, question.horizon, variance_ratio_of(question.dependence))
 
 
-def persistence_in_words(weights: Floats, question: Question) -> str | None:
+def autocorrelation_warning(weights: Floats, question: Question) -> str | None:
     if (found := excess_autocorrelation(weights, question)) is None:
         return None
-    unit = period_name(question.frequency())
+    unit = question.frequency.unit
     return (
         f"The portfolio's past returns are autocorrelated, as smoothed prices and interest rates "
         f"are: their estimated variance ratio over {found.span} {unit}s is {found.ratio:g}. A "
@@ -60,3 +60,10 @@ def assumed_max_loss(evaluation: Evaluation, held_out: Floats | None = None) -> 
     loss = max(stds * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0))
     limit = math.ceil(100 * loss) / 100
     return limit if limit <= _LARGEST_LIMIT else None
+
+
+def evaluation_warnings(evaluation: Evaluation) -> list[str]:
+    """The warnings that are about these weights, and not about the data."""
+    breach = first_breach(evaluation.weights[None], evaluation.question)
+    autocorrelation = autocorrelation_warning(evaluation.weights, evaluation.question)
+    return [*evaluation.warnings, *filter(None, [breach, autocorrelation])]

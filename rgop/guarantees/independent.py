@@ -8,7 +8,6 @@ too, so the better of that bound and the paper's is taken.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,8 @@ from rgop.guarantees.known_moments import (
     closed_form_provenance,
 )
 from rgop.guarantees.path_objectives import LowestPoint, PathObjective, PathResult
-from rgop.guarantees.protocol import Evaluation, Guarantee, Terms
+from rgop.guarantees.protocol import Evaluation, Guarantee
+from rgop.model.assumptions import Assumption, Assumptions
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
 from rgop.solvers import cash, dispatch
@@ -71,9 +71,12 @@ class Independent(Guarantee):
             found = optima_of_family(
                 lambda stake: self.kelly(problem, 0.5 / stake), implied_stake, solution
             )
-        assess = self.uncorrelated.assessed
+        evaluated = self.uncorrelated.evaluated
         best = max(
-            (self._improved(assess(question, each, solver)) for each in (solution.weights, *found)),
+            (
+                self._improved(evaluated(question, each, solver))
+                for each in (solution.weights, *found)
+            ),
             key=lambda evaluation: evaluation.growth_rate,
         )
         if math.isnan(best.risk_aversion):
@@ -82,7 +85,7 @@ class Independent(Guarantee):
             return best
         floor = best_floor(best.mean, best.std)
         solution, solver, _ = dispatch.solve(self.kelly(problem, floor.curvature), question.solver)
-        return self._improved(assess(question, solution.weights, solver))
+        return self._improved(evaluated(question, solution.weights, solver))
 
     def record(self, question: Question) -> dict[str, Any]:
         return self.uncorrelated.record(question) | {"dependence": {"name": "independent"}}
@@ -99,27 +102,12 @@ class Independent(Guarantee):
         bracket = chernoff_bracket(record, question, evaluation.weights, problem, theta, kept)
         return document.issue(record, bracket, closed_form_provenance(evaluation))
 
-    def terms(self, question: Question) -> Terms:
-        terms = self.uncorrelated.terms(question)
-        return terms._replace(
-            returns="independent returns",
-            dependence="Returns in different periods are independent, which rules out runs of bad "
-            "periods and spells of high risk. They need not be normal.",
-            path="Wealth is measured at the end of each period. The floor on its whole path and "
-            "the guarantee at the horizon each hold with the stated probability.",
-            is_sharp=False,
-            parameters={**terms.parameters, "dependence": "independent"},
-        )
+    def assumptions(self, question: Question) -> Assumptions:
+        weaker = self.uncorrelated.assumptions(question)
+        return weaker._replace(dependence=Assumption("independent"), is_sharp=False)
 
-    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
-        rates = self.uncorrelated.curve(evaluation, horizons)
-        chernoff = ChernoffBound(self.max_loss, evaluation.question.epsilon)
-        worst = self._worst(evaluation.mean, evaluation.std)
-        left = evaluation.question.log_left(evaluation.weights)
-        return [
-            max(rate, _growth_rate(chernoff.best(*worst, horizon), horizon) + left / horizon)
-            for rate, horizon in zip(rates, horizons, strict=True)
-        ]
+    def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
+        return self._improved(self.uncorrelated.at_horizon(evaluation, horizon))
 
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
         """At any ε the dip is spread ever thinner, and the mean growth rate is what remains."""

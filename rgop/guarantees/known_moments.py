@@ -17,7 +17,8 @@ from rgop.errors import AssumptionError
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import failure_probability, guaranteed_growth
 from rgop.guarantees.loss_limit import curvature_of
-from rgop.guarantees.protocol import Evaluation, Guarantee, Sweep, Terms
+from rgop.guarantees.protocol import Evaluation, Guarantee, Sweep
+from rgop.model.assumptions import Assumption, Assumptions
 from rgop.model.question import Question
 from rgop.solvers import dispatch
 from rgop.solvers.problem import Problem
@@ -25,17 +26,6 @@ from rgop.solvers.sweep import sweep
 
 # Of a variance, relative to the sum of its terms' sizes.
 _VARIANCE_ROUNDING = 1e-15
-
-_TERMS = Terms(
-    returns="serially uncorrelated returns",
-    moments="with these moments (mean and covariance)",
-    trust=". They are taken to be exact and to stay the same in every period. If they are wrong, "
-    "so is the guarantee.",
-    dependence="Returns in different periods are uncorrelated. They need be neither normal nor "
-    "independent: the guarantee allows for crashes and fat tails.",
-    path="The guarantee is about wealth at the horizon. On the way there it can be lower.",
-    parameters={"ambiguity": None, "dependence": "uncorrelated"},
-)
 
 
 class KnownMoments(Guarantee):
@@ -48,17 +38,17 @@ class KnownMoments(Guarantee):
 
     def value(self, question: Question, weights: Floats) -> Evaluation:
         dispatch.require_usable(question.solver)
-        return self.assessed(question.with_weights(weights), weights)
+        return self.evaluated(question.with_weights(weights), weights, None)
 
     def optimum(self, question: Question) -> Evaluation:
         solution, solver, tangency = dispatch.solve(self.problem(question), question.solver)
         # With costs the best way out of cash changes with the horizon.
         tangency = tangency if question.cost is None else None
         pays_from = tangency and self.risk_pays_from(tangency.break_even, question.epsilon)
-        best = self.assessed(question, solution.weights, solver, pays_from)
+        best = self.evaluated(question, solution.weights, solver)
         if math.isnan(best.risk_aversion):
             raise a2_broken(best.mean, best.std, question.horizon, question.epsilon)
-        return best
+        return best._replace(risk_pays_from=pays_from)
 
     def record(self, question: Question) -> dict[str, Any]:
         return document.problem_record(question)
@@ -70,18 +60,13 @@ class KnownMoments(Guarantee):
         bracket = closed_form_bracket(record, question, evaluation.weights, problem)
         return document.issue(record, bracket, closed_form_provenance(evaluation))
 
-    def terms(self, question: Question) -> Terms:
-        return _TERMS
+    def assumptions(self, question: Question) -> Assumptions:
+        limit = question.max_loss
+        return Assumptions(Assumption("uncorrelated"), Assumption("known"), limit, limit is None)
 
-    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
-        epsilon, left = (
-            evaluation.question.epsilon,
-            evaluation.question.log_left(evaluation.weights),
-        )
-        return [
-            self.closed_form(evaluation.mean, evaluation.std, each, epsilon)[0] + left / each
-            for each in horizons
-        ]
+    def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
+        question = evaluation.question.at(horizon, evaluation.question.epsilon)
+        return self._evaluated(question, evaluation.weights, evaluation.mean, evaluation.std)
 
     def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
         epsilon = question.epsilon
@@ -165,19 +150,17 @@ class KnownMoments(Guarantee):
         k = formulas.std_coefficient(periods, epsilon, self.delta1, self.delta2)
         return k, formulas.variance_coefficient(periods, epsilon, self.delta2)
 
-    def assessed(
-        self,
-        question: Question,
-        weights: Floats,
-        solver: str | None = None,
-        risk_pays_from: float | None = None,
+    def evaluated(self, question: Question, weights: Floats, solver: str | None) -> Evaluation:
+        """As `value`, but `question` keeps the constraints under which `solver` chose them."""
+        found = self._evaluated(question, weights, *question.mean_and_std(weights))
+        return found._replace(solver=solver)
+
+    def _evaluated(
+        self, question: Question, weights: Floats, mean: float, std: float
     ) -> Evaluation:
-        mean, std = question.mean_and_std(weights)
         rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
         rate += question.log_left(weights) / question.horizon
-        return Evaluation(
-            self, question, weights, mean, std, rate, aversion, solver, risk_pays_from
-        )
+        return Evaluation(self, question, weights, mean, std, rate, aversion)
 
     def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
         """The portfolio's moments that guarantee least, among those that are allowed."""

@@ -1,11 +1,10 @@
-"""The limit on one period's loss, which turns any guarantee into one on real wealth."""
+"""The limit on one period's loss, which turns any guarantee into one on actual wealth."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import percent, period_name
 from rgop._base.warning import warn_user
 from rgop.errors import InfeasibleError
 from rgop.formulas.guarantee import curvature
@@ -16,27 +15,6 @@ from rgop.model.question import Question
 def curvature_of(question: Question) -> float:
     """The c of the bound log(1 + x) ≥ x − cx²/2. The paper's approximation has 1."""
     return 1.0 if question.max_loss is None else curvature(question.max_loss)
-
-
-def scope_in_words(max_loss: float | None, periods_per_year: int | None = None) -> str:
-    """Which of the two guarantees is meant."""
-    if max_loss is None:
-        return "the quadratic approximation of growth"
-    unit = period_name(periods_per_year)
-    return f"real wealth, provided that no {unit} loses more than {percent(max_loss)}"
-
-
-def growth_in_words(max_loss: float | None) -> str:
-    if max_loss is None:
-        return (
-            "Growth is measured by its quadratic approximation, r − r²/2 for log(1 + r). That "
-            "understates large losses, so real wealth can do worse, down to ruin. A limit on the "
-            "loss in one period (max_loss) gives a guarantee on real wealth."
-        )
-    return (
-        f"The portfolio never loses more than {percent(max_loss)} in one period. This is an "
-        "assumption, and the weights do not enforce it. With it, the guarantee is on real wealth."
-    )
 
 
 def check_loss_limit(held: Floats, question: Question, whose: str = "") -> None:
@@ -78,10 +56,10 @@ def first_breach(held: Floats, question: Question) -> str | None:
     pasts = (returns @ row + earned for row, earned in zip(risky[:, used], interest, strict=True))
     if (past := next((each for each in pasts if each.min() < -floor), None)) is None:
         return None
-    worst, unit = history.index[past.argmin()], period_name(question.frequency())
+    worst, unit = history.index[past.argmin()], question.frequency.unit
     when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
     return (
         f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "
         f"{(past < -floor).sum()} of {len(past)} {unit}s, at worst {-past.min():.2%} ({when}). "
-        "The guarantee on real wealth assumes that this never happens."
+        "The guarantee on actual wealth assumes that this never happens."
     )

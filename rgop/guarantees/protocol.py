@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop.certificate.stored import Certificate
 from rgop.errors import DataError
+from rgop.model.assumptions import Assumptions
 from rgop.model.question import Question
 
 # A row of weights for each horizon, and its growth rate, mean, std and risk aversion.
@@ -20,7 +21,7 @@ Sweep: TypeAlias = tuple[Floats, list[tuple[float, float, float, float]]]
 
 
 class Evaluation(NamedTuple):
-    """Weights with what they guarantee: the inside of a `Portfolio`."""
+    """Weights with the growth rate that they guarantee: the numbers behind a `Portfolio`."""
 
     guarantee: Guarantee
     question: Question
@@ -36,31 +37,18 @@ class Evaluation(NamedTuple):
     warnings: tuple[str, ...] = ()
 
     @property
-    def terms(self) -> Terms:
-        return self.guarantee.terms(self.question)
-
-
-class Terms(NamedTuple):
-    """A guarantee's assumptions in words: phrases for its sentence, and a report's longer ones."""
-
-    # "under every distribution of {returns} {moments}."
-    returns: str
-    moments: str
-    # Follows "The means and covariances of 3 assets are as given".
-    trust: str
-    dependence: str
-    path: str
-    others: tuple[str, ...] = ()
-    # Whether some distribution attains the figure, a limit on losses apart.
-    is_sharp: bool = True
-    # What the curve over horizons leaves out, if anything.
-    beyond_the_curve: str | None = None
-    # The parameters, under their keys in the command's JSON.
-    parameters: Mapping[str, Any] = {}
+    def assumptions(self) -> Assumptions:
+        return self.guarantee.assumptions(self.question)._replace(is_riskless=not self.std)
 
 
 class Guarantee(ABC):
-    """It holds its own parameters. The market, the horizon and ε come with each question."""
+    """The worst-case value-at-risk of growth over one ambiguity set, and its maximiser.
+
+    It holds the set's own parameters. The market, the horizon and ε come with each question.
+    """
+
+    # Without one there is no allowance for estimation error, and no curve over horizons.
+    has_closed_form = True
 
     @abstractmethod
     def value(self, question: Question, weights: Floats) -> Evaluation:
@@ -79,12 +67,15 @@ class Guarantee(ABC):
         """A certificate that the checker has accepted."""
 
     @abstractmethod
-    def terms(self, question: Question) -> Terms:
-        """What is assumed, in words."""
+    def assumptions(self, question: Question) -> Assumptions:
+        """What the guarantee rests on. Every figure's label is derived from this."""
 
     @abstractmethod
-    def curve(self, evaluation: Evaluation, horizons: Sequence[int]) -> list[float]:
-        """What the same weights guarantee at other horizons, without a solver."""
+    def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
+        """`value` for the same weights at another horizon, without a solver.
+
+        A guarantee that has no closed form answers with a weaker one that has.
+        """
 
     @abstractmethod
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:

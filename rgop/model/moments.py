@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rgop._base.arrays import Floats, read_only
+from rgop._base.display import Displayed
 from rgop._base.domain import require_type
-from rgop._base.summary import Displayed, Summary, summarised
 from rgop._base.text import counted
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
@@ -19,6 +19,7 @@ from rgop.model.covariance import Covariance, Dense, FactorModel
 from rgop.model.definite import require_definite
 from rgop.model.factors import checked_factor_model
 from rgop.model.foreign import as_square
+from rgop.model.frequency import Frequency
 from rgop.model.labels import (
     Labels,
     PerAsset,
@@ -31,7 +32,6 @@ from rgop.model.labels import (
     split_labels,
     unique,
 )
-from rgop.model.market_summary import market_summary
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
 _PLAINLY_NOT_DECIMAL = 2.0
@@ -62,7 +62,7 @@ class Market(NamedTuple):
     origin: Mapping[str, Any] = {}
     # One of many estimates, as in a backtest, whose doubts would only repeat each other.
     is_refit: bool = False
-    periods_per_year: int | None = None
+    frequency: Frequency = Frequency()
 
 
 class Moments(Displayed):
@@ -177,14 +177,6 @@ class Moments(Displayed):
         return f"<Moments of {len(self._market.mean)} assets{shown}>"
 
 
-@summarised.register
-def _summary(moments: Moments, periods_per_year: int | None) -> Summary:
-    market = market_of(moments)
-    per_year = periods_per_year or market.periods_per_year
-    summary = market_summary(market.mean, market.cov, market.assets, market.history, per_year)
-    return summary._replace(warnings=market.warnings)
-
-
 def market_of(moments: Moments) -> Market:
     require_type(moments, Moments, "moments", "an rgop.Moments, as from rgop.estimate(returns)")
     return moments._market
@@ -203,7 +195,7 @@ def with_origin(moments: Moments, **origin: object) -> Moments:
 
 
 def with_frequency(moments: Moments, periods_per_year: int | None) -> Moments:
-    return moments_of(market_of(moments)._replace(periods_per_year=periods_per_year))
+    return moments_of(market_of(moments)._replace(frequency=Frequency(periods_per_year)))
 
 
 def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Market:

@@ -13,7 +13,6 @@ from rgop._base.domain import (
     check_max_loss,
     check_portfolio_epsilon,
     check_solver,
-    horizon_in_periods,
     require_type,
 )
 from rgop.errors import DataError
@@ -27,6 +26,7 @@ from rgop.model.dependence import (
     require_long_enough,
     shortest_horizon,
 )
+from rgop.model.frequency import Frequency
 from rgop.model.labels import Labels, as_labels, as_number, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
@@ -84,9 +84,7 @@ class Question(NamedTuple):
             )
         require_dependence(dependence, max_loss)
         periods = (
-            shortest_horizon(dependence)
-            if horizon is ...
-            else horizon_in_periods(horizon, market.periods_per_year)
+            shortest_horizon(dependence) if horizon is ... else market.frequency.horizon(horizon)
         )
         require_long_enough(periods, dependence)
         question = cls(
@@ -126,9 +124,15 @@ class Question(NamedTuple):
     def at(self, horizon: int, epsilon: float) -> Question:
         return self._replace(horizon=horizon, epsilon=epsilon)
 
-    def frequency(self, given: int | None = None) -> int | None:
-        """The periods in a year: as `given`, or else as the moments know them."""
-        return given or self.market.periods_per_year
+    def with_frequency(self, frequency: Frequency) -> Question:
+        """An unknown `frequency` leaves the market's own."""
+        if not frequency:
+            return self
+        return self._replace(market=self.market._replace(frequency=frequency))
+
+    @property
+    def frequency(self) -> Frequency:
+        return self.market.frequency
 
     @property
     def has_cash(self) -> bool:

@@ -97,3 +97,10 @@ def cell_text(cell: str | Cell) -> str:
 def paragraph(*sentences: str | None) -> str:
     """The sentences that there are, as one paragraph. An empty one is never shown."""
     return " ".join(filter(None, sentences))
+
+
+def extended(document: Document, last_paragraph: str, **data: object) -> Document:
+    return document._replace(
+        sections=[*document.sections, Section("", [last_paragraph])],
+        data=lambda: {**document.data(), **data},
+    )

@@ -9,7 +9,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from markupsafe import Markup
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
@@ -17,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rgop._base.process import alone
+from rgop.present.document import Chart, LegendEntry, Note, Section
 from rgop.present.plots.canvas import GREY
-from rgop.report.layout import Chart, Key
 
 # Text stays text, so that it can be searched and the browser finds a font for every script.
 _STYLE = {
@@ -36,6 +35,11 @@ _WIDE, _NARROW = 8.6, 3.7  # in inches
 _SHAPES = {"-": "solid", "--": "dashed", ":": "dotted"}
 
 
+def chart_section(plot: Callable[..., Axes], note: str = "", height: float = 3.5) -> Section:
+    chart = as_chart(plot, height)
+    return Section(chart.title, [chart, Note(note)])
+
+
 def as_chart(plot: Callable[..., Axes], height: float = 3.5) -> Chart:
     """Call `plot(ax=)` on figures that pyplot never sees.
 
@@ -50,26 +54,26 @@ def as_chart(plot: Callable[..., Axes], height: float = 3.5) -> Chart:
             ax.set_title("", loc="left", pad=0)
             ax.texts[0].remove()
             if (legend := ax.get_legend()) is not None:
-                keys = [_key(handle) for handle in legend.legend_handles]
+                keys = [_legend_entry(handle) for handle in legend.legend_handles]
                 legend.remove()
             drawings.append(_drawn(ax))
     return Chart(title, drawings[0], drawings[1], keys)
 
 
-def _key(handle: Any) -> Key:
+def _legend_entry(handle: Any) -> LegendEntry:
     if not isinstance(handle, Line2D):
-        return Key(handle.get_label(), to_hex(handle.get_facecolor()), "area")
+        return LegendEntry(handle.get_label(), to_hex(handle.get_facecolor()), "area")
     shape = _SHAPES.get(str(handle.get_linestyle()), "dot")
-    return Key(str(handle.get_label()), to_hex(handle.get_color()), shape)
+    return LegendEntry(str(handle.get_label()), to_hex(handle.get_color()), shape)
 
 
-def _drawn(ax: Axes) -> Markup:
+def _drawn(ax: Axes) -> str:
     document = io.StringIO()
     assert isinstance(ax.figure, Figure)
     ax.figure.savefig(document, format="svg", metadata=_NO_METADATA)
     svg = document.getvalue()
     # Every figure numbers its groups from 1, and a page holds several.
-    return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
+    return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 
 
 @contextlib.contextmanager

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from rgop._base.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from rgop.present.pages.writing import write_report
     from rgop.present.plots.backtest import plot_drawdown, plot_wealth
     from rgop.present.plots.fan import plot_fan
     from rgop.present.plots.frontier import plot_frontier
     from rgop.present.plots.guarantee import plot_guarantee
     from rgop.present.plots.stress import plot_stress
     from rgop.present.plots.weights import plot_weights
-    from rgop.report.writing import write_report
 
 __all__ = [
     "plot_drawdown",
@@ -33,7 +33,7 @@ _HOMES = {
     "plot_stress": "present.plots.stress",
     "plot_wealth": "present.plots.backtest",
     "plot_weights": "present.plots.weights",
-    "write_report": "report.writing",
+    "write_report": "present.pages.writing",
 }
 
 if not TYPE_CHECKING:

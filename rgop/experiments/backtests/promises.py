@@ -23,7 +23,7 @@ from rgop.experiments.backtests.measures import reinvested
 from rgop.experiments.backtests.strategies import Rule, blamed_on
 from rgop.experiments.frames import frozen_frame
 from rgop.experiments.quantile import lognormal_rates
-from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.choice import backtested_guarantees, guarantee_of
 
 HELD_OUT = "held out"
 RECORD = ("starts", "promised", "realised", "kept")
@@ -46,7 +46,7 @@ def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Prom
         if np.delete(weights, refit.places).any():
             return Promised(weights, {})
         sample = refit.held_out(weights[refit.places]) if rule == "rgop" else None
-        for kind, assumptions in _kinds(decision.fitting.options).items():
+        for kind, assumptions in backtested_guarantees(decision.fitting.options).items():
             question = refit.question(rule, **assumptions)
             held = guarantee_of(question).value(question, weights[refit.places])
             rates[kind] = held.growth_rate
@@ -56,19 +56,6 @@ def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Prom
                     rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(held, sample)
     _, rates["lognormal"] = lognormal_rates(held.mean, held.std, question.epsilon, question.horizon)
     return Promised(weights, rates)
-
-
-def _kinds(options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """The paper's promise and those that the options allow, as changes to the options."""
-    kinds: dict[str, dict[str, Any]] = {"paper": {"dependence": "uncorrelated", "max_loss": None}}
-    dependence, has_floor = options["dependence"], options["max_loss"] is not None
-    if not isinstance(dependence, str):
-        kinds["autocorrelated"] = {}
-    elif has_floor and dependence == "uncorrelated":
-        kinds["uncorrelated"] = {}
-    if has_floor and (options["ambiguity"] is None or dependence == "independent"):
-        kinds["independent"] = {"dependence": "independent"}
-    return kinds
 
 
 def record_of(
@@ -127,7 +114,7 @@ def broken_floor(
     if max_loss is None or lost.max() <= max_loss:
         return []
     return [
-        f"A guarantee on real wealth assumes that no period loses more than {percent(max_loss)}, "
+        f"A guarantee on actual wealth assumes that no period loses more than {percent(max_loss)}, "
         f"but '{label(name)}' lost more in {counted(int(np.sum(lost > max_loss)), 'period')}, at "
         f"worst {lost.max():.2%} ({label(dates[int(lost.argmax())])})."
     ]

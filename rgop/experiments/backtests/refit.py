@@ -31,6 +31,7 @@ from rgop.experiments.execution import Purpose, stream, users_own
 from rgop.experiments.frames import frozen_frame
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints, checked_constraints
 from rgop.model.dependence import shortest_horizon
 from rgop.model.labels import positions
@@ -64,6 +65,7 @@ class Fitting(NamedTuple):
     # What the strategies that optimise take a trade to cost, if anything.
     cost: float | None
     seed: int
+    assumptions: Assumptions
 
     @property
     def needs_holdings(self) -> bool:
@@ -105,6 +107,7 @@ def checked_fitting(
         None if horizon is None else asked.horizon,
         cost,
         seed,
+        guarantee_of(known := asked._replace(ambiguity=None)).assumptions(known),
     )
 
 

@@ -266,6 +266,7 @@ def backtest(
         universal_samples=samples,
         seed=seed,
         warnings=(*history.warnings, *notes, *later),
+        _assumptions=fitting.assumptions,
         _built_in=tuple((name, rule) for name, rule in named.items() if isinstance(rule, str)),
     )
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from rgop._base.domain import require_type
 from rgop._base.files import write_into
+from rgop._base.spreadsheet import as_csv
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.execution import check_executor, check_seed
-from rgop.experiments.export import as_csv
 from rgop.experiments.limits import check_paths
 from rgop.experiments.reproduction import empirical, synthetic
 from rgop.experiments.reproduction.datasets import read_datasets

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop._base.display import Displayed
 from rgop.analysis.portfolio import Portfolio
 from rgop.experiments import limits
 from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
@@ -18,7 +20,6 @@ from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.pairs import Pair, paired
 from rgop.experiments.simulation.paths import simulate_paths
 from rgop.experiments.simulation.risk import mixture_value_at_risk, relative_advantage
-from rgop.experiments.simulation.stress_result import StressTest
 from rgop.experiments.simulation.worst_case import growth_under_worst_case
 from rgop.experiments.uncertainty import replicated, standard_error
 from rgop.model.labels import PerAsset
@@ -29,6 +30,31 @@ from rgop.reading.messages import log
 # portfolio's value-at-risk would be set by the last few draws of a sample.
 _JUMP_EXCESS = 0.01
 _MOST_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StressTest(Displayed):
+    """What `stress` returns. The tables are read-only.
+
+    Attributes:
+        summary: a row for each pair of weights (psi_portfolio, psi_benchmark) on the two worst
+            cases. `portfolio` and `benchmark` are the values-at-risk of the quadratic growth
+            rate, per period; `advantage` is their difference over the sum of their sizes.
+        standard_error: of each entry of `summary`.
+        portfolio, benchmark: their weights and guarantees, the horizon and epsilon.
+        jump_probability: Theorem 3's ε′ in both worst cases.
+    """
+
+    summary: pd.DataFrame
+    standard_error: pd.DataFrame
+    portfolio: Portfolio
+    benchmark: Portfolio
+    jump_probability: float
+    paths: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"<StressTest on {self.paths:,} paths>\n{self.summary.round(6)}"
 
 
 def stress(

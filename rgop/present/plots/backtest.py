@@ -12,7 +12,8 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from rgop._base.domain import require_type
-from rgop.experiments.backtests.result import NO_GUARANTEE, Backtest
+from rgop.experiments.backtests.result import Backtest
+from rgop.present.backtest import NO_GUARANTEE
 from rgop.present.plots import canvas
 
 _MOST_LAYERS, _MOST_DATES = 7, 400

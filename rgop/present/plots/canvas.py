@@ -13,7 +13,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import require_type
-from rgop._base.text import period_name, text_width
+from rgop._base.text import text_width
+from rgop.model.frequency import Frequency
 from rgop.present.plots.names import show_name
 
 SIZE = (8.0, 4.2)
@@ -95,10 +96,11 @@ def in_percent() -> FuncFormatter:
     return FuncFormatter(lambda share, _: f"{round(100 * share, 10) + 0:.6g}%".replace("-", "−"))
 
 
-def horizon_axis(ax: Axes, horizons: Sequence[int], periods_per_year: int | None) -> int:
+def horizon_axis(ax: Axes, horizons: Sequence[int], frequency: Frequency) -> int:
     """Label the x axis, and return the periods in one unit of it."""
-    unit = periods_per_year if periods_per_year and horizons[-1] >= 2 * periods_per_year else 1
-    ax.set_xlabel(f"Horizon in {period_name(periods_per_year) if unit == 1 else 'year'}s")
+    per_year = frequency.per_year or 1
+    unit = per_year if horizons[-1] >= 2 * per_year else 1
+    ax.set_xlabel(f"Horizon in {frequency.unit if unit == 1 else 'year'}s")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
     return unit

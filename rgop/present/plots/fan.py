@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import checked_periods_per_year, require_type
-from rgop._base.text import confidence, period_name
-from rgop.analysis import words
-from rgop.analysis.comparison import Comparison
-from rgop.analysis.curves import growth_ray, typical_ray
-from rgop.analysis.held_out import HeldOut, sample_of
-from rgop.analysis.outlook import Line, lines, outlook
-from rgop.analysis.portfolio import Portfolio, evaluation_of
-from rgop.estimation.folds import OutOfSample
+from rgop._base.domain import require_type
+from rgop.analysis.curves import horizons_up_to
+from rgop.analysis.headline import Headline, Scenario, headline_of
+from rgop.analysis.held_out import HeldOut
+from rgop.analysis.portfolio import Portfolio
+from rgop.present.assumptions import scope
+from rgop.present.formats import wealth_multiple
+from rgop.present.headline import BASES, IN_SAMPLE, chance, scenario_label
 from rgop.present.plots import canvas
 from rgop.present.plots.guarantee import LARGEST_LOG_WEALTH
-from rgop.report.asked import known_frequency
+from rgop.present.results import frequency_of
 
 _ENDS_APART = 0.06  # of the axes' height
 
 
-class Strand(NamedTuple):
+class Series(NamedTuple):
     label: str
     horizons: list[int]
     rates: Floats
     style: dict[str, Any]
-    # It fills the room between itself and the strand before it.
+    # It fills the room between itself and the curve before it.
     closes_band: bool = False
 
     @property
@@ -47,100 +46,89 @@ def plot_fan(
     pass 10¹² or 10⁻¹², growth rates are drawn instead.
     """
     require_type(result, Portfolio | HeldOut, "result", "from optimize, evaluate or held_out")
-    per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
-    if isinstance(result, HeldOut):
-        portfolio, sample = result.portfolio, sample_of(result)
+    headline = headline_of(result, frequency=frequency_of(result, periods_per_year))
+    subtitle = scope(headline.question)
+    if headline.question.max_loss is None:
+        subtitle = (
+            "A guarantee with no limit on losses is for the quadratic approximation of growth"
+        )
+    return draw_fan(headline, ax=ax, subtitle=subtitle)
+
+
+def _series(headline: Headline) -> Iterator[Series]:
+    """The guarantee that the weights were chosen for comes first."""
+    own, *others = headline.scenarios
+    named = {"Yours": own, "The best": others[0]} if others else {scenario_label(own): own}
+    if not others:
+        named |= {scenario_label(each): each for each in own.alternatives()}
+    colours = (canvas.BLUE, canvas.ORANGE, canvas.GREEN)
+    for (name, scenario), colour in zip(named.items(), colours, strict=False):
+        yield from _guarantees(name[0].upper() + name[1:], scenario, colour)
+    if not others and own.evaluation.std:
+        yield from _typical_outcomes(own)
+
+
+def _guarantees(name: str, scenario: Scenario, colour: str) -> Iterator[Series]:
+    horizons = horizons_up_to(scenario.evaluation.question)
+    points = [scenario.at_horizon(each).growth_rates for each in horizons]
+    leading, *others = (np.array([y.value for y in each]) for each in zip(*points, strict=True))
+    bold = {"color": colour, "linewidth": 2.4}
+    if not scenario.evaluation.guarantee.has_closed_form:
+        dot = {"color": colour, "linestyle": "", "marker": "o", "markersize": 7}
+        yield Series(name, horizons[-1:], np.array([scenario.evaluation.growth_rate]), dot)
+        yield Series("The same weights, without the support", horizons, leading, bold)
+    elif others and scenario.evaluation.std:
+        faint = {"color": colour, "linewidth": 1.3, "linestyle": "--"}
+        yield Series(f"{name}: {IN_SAMPLE}", horizons, others[0], faint)
+        yield Series(f"{name}: {BASES[points[0][0].basis]}", horizons, leading, bold, True)
     else:
-        portfolio, sample = result, None
-    strands = portfolio_strands(portfolio, sample, per_year)
-    scope = words.which_guarantee(portfolio.max_loss, per_year)
-    if portfolio.max_loss is None:
-        scope = "A guarantee with no limit on losses is for the quadratic approximation of growth"
-    return draw_fan(strands, fan_title(portfolio), per_year, ax=ax, subtitle=scope)
+        yield Series(name, horizons, leading, bold)
 
 
-def fan_title(portfolio: Portfolio) -> str:
-    chance = f"probability {confidence(portfolio.epsilon)}" if portfolio.std else "certainty"
-    return f"Guaranteed wealth over time, with {chance}"
-
-
-def portfolio_strands(
-    portfolio: Portfolio, sample: OutOfSample | None, periods_per_year: int | None
-) -> list[Strand]:
-    evaluation = evaluation_of(portfolio)
-    names = [row[0] for row in outlook(evaluation, periods_per_year, sample).table.rows]
-    strands = _of_lines(dict(zip(names, lines(evaluation, sample), strict=False)))
-    if not evaluation.std:
-        return strands
-    (horizons, held, _), (_, exact, _) = (typical_ray(Line(evaluation, x)) for x in (sample, None))
+def _typical_outcomes(scenario: Scenario) -> Iterator[Series]:
+    horizons = horizons_up_to(scenario.evaluation.question)
+    held_out, in_sample = (
+        np.array([each.at_horizon(horizon).typical_growth for horizon in horizons])
+        for each in (scenario, scenario._replace(sample=None))
+    )
     name = "A typical outcome, which is no guarantee"
     style = {"color": canvas.GREY, "linestyle": ":", "linewidth": 1.8}
-    if len({words.multiple_in_words(float(x[-1]), portfolio.horizon) for x in (held, exact)}) == 1:
-        return [*strands, Strand(name, horizons, held, style)]
-    return [
-        *strands,
-        Strand(f"{name}: {words.AS_ESTIMATED}", horizons, exact, style | {"color": "#8C94A0"}),
-        Strand(f"{name}: by the held-out returns", horizons, held, style | {"color": "#374151"}),
-    ]
+    if len({wealth_multiple(float(each[-1]), horizons[-1]) for each in (held_out, in_sample)}) == 1:
+        yield Series(name, horizons, held_out, style)
+        return
+    yield Series(f"{name}: {IN_SAMPLE}", horizons, in_sample, style | {"color": "#8C94A0"})
+    yield Series(
+        f"{name}: by the held-out returns", horizons, held_out, style | {"color": "#374151"}
+    )
 
 
-def comparison_strands(both: Comparison, samples: Sequence[OutOfSample | None]) -> list[Strand]:
-    holdings = map(evaluation_of, (both.mine, both.best))
-    return _of_lines(dict(zip(("yours", "the best"), map(Line, holdings, samples), strict=False)))
-
-
-def _of_lines(named: Mapping[str, Line]) -> list[Strand]:
-    strands = []
-    colours = (canvas.BLUE, canvas.ORANGE, canvas.GREEN)
-    for (text, line), colour in zip(named.items(), colours, strict=False):
-        evaluation, name = line.evaluation, text[0].upper() + text[1:]
-        horizons, exact, allowed = growth_ray(line)
-        bold = {"color": colour, "linewidth": 2.4}
-        if left_out := evaluation.terms.beyond_the_curve:
-            own = np.array([evaluation.growth_rate])
-            dot = {"color": colour, "linestyle": "", "marker": "o", "markersize": 7}
-            strands.append(Strand(f"{name}, with {left_out}", horizons[-1:], own, dot))
-            strands.append(Strand(f"{name}, without {left_out}", horizons, exact, bold))
-        elif allowed is None:
-            strands.append(Strand(name, horizons, exact, bold))
-        else:
-            faint = {"color": colour, "linewidth": 1.3, "linestyle": "--"}
-            strands.append(Strand(f"{name}: {words.AS_ESTIMATED}", horizons, exact, faint))
-            strands.append(Strand(f"{name}: {words.ALLOWING}", horizons, allowed, bold, True))
-    return strands
-
-
-def draw_fan(
-    strands: Sequence[Strand],
-    title: str,
-    periods_per_year: int | None,
-    *,
-    ax: Axes | None,
-    subtitle: str = "",
-) -> Axes:
+def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes:
+    curves, frequency = list(_series(headline)), headline.question.frequency
+    risky = max((each.evaluation for each in headline.scenarios), key=lambda each: each.std)
+    title = f"Guaranteed wealth over time, with {chance(risky)}"
     ax = canvas.prepared(ax, title, subtitle, height=5.2)
-    logs = np.concatenate([strand.logs for strand in strands])
+    logs = np.concatenate([curve.logs for curve in curves])
     as_wealth = np.abs(logs).max() <= LARGEST_LOG_WEALTH
-    last = strands[0].horizons[-1]
-    unit = canvas.horizon_axis(ax, [last], periods_per_year)
+    last = curves[0].horizons[-1]
+    unit = canvas.horizon_axis(ax, [last], frequency)
     handles, ends, above = [], [], logs
-    for strand in strands:
-        x, y = np.divide(strand.horizons, unit), np.exp(strand.logs) if as_wealth else strand.rates
-        if as_wealth and strand.horizons[0] == 1 and strand.style.get("linestyle") != "":
+    for curve in curves:
+        x, y = np.divide(curve.horizons, unit), np.exp(curve.logs) if as_wealth else curve.rates
+        if as_wealth and curve.horizons[0] == 1 and curve.style.get("linestyle") != "":
             x, y = np.append(0, x), np.append(1, y)
-        style = {"marker": "o" * (last <= 12), "markersize": 3} | strand.style
-        handles.append(canvas.line(ax, x, y, strand.label, clip_on=False, **style))
-        if strand.closes_band:
+        style = {"marker": "o" * (last <= 12), "markersize": 3} | curve.style
+        handles.append(canvas.line(ax, x, y, curve.label, clip_on=False, **style))
+        if curve.closes_band:
             ax.fill_between(x, y, above, color=style["color"], alpha=0.13, linewidth=0)
-        figure = words.multiple_in_words(float(strand.rates[-1]), last)
-        ends.append((y[-1], f"{figure}×", strand.style["color"]))
+        figure = wealth_multiple(float(curve.rates[-1]), last)
+        ends.append((y[-1], f"{figure}×", curve.style["color"]))
         above = y
     ax.set_xlim(0, last / unit)
     if as_wealth:
         canvas.wealth_axis(ax, np.exp(logs), "Wealth")
     else:
         ax.yaxis.set_major_formatter(canvas.in_percent())
-        ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
+        ax.set_ylabel(f"Growth rate a {frequency.unit}")
     label_ends(ax, ends)
     canvas.add_legend(ax, handles, columns=1, longest=90)
     return ax

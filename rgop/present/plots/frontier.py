@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import require_type
-from rgop._base.text import period_name, text_width
+from rgop._base.text import text_width
 from rgop.analysis.comparison import Comparison
-from rgop.analysis.curves import frontier
-from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
-from rgop.analysis.words import which_guarantee
+from rgop.analysis.curves import efficient_frontier
+from rgop.analysis.headline import portfolios_of
+from rgop.analysis.portfolio import Portfolio, evaluation_of
+from rgop.guarantees.protocol import Evaluation
+from rgop.present.assumptions import scope
 from rgop.present.plots import canvas
 from rgop.present.plots.names import shortened, show_name
-from rgop.report.asked import known_frequency
 
 # With short sales the frontier runs on far past anything else in the plot.
 _REACH = 1.25
@@ -32,29 +34,25 @@ def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> 
     Given weights have no constraints, and are set against the long-only frontier.
     """
     require_type(result, Portfolio | Comparison, "result", "from optimize, evaluate or compare")
-    traced = frontier(result.best if isinstance(result, Comparison) else result)
-    return draw_frontier(result, traced, known_frequency(result), ax=ax)
+    evaluations = list(map(evaluation_of, portfolios_of(result)))
+    return draw_frontier(evaluations, efficient_frontier(evaluations[-1].question), ax=ax)
 
 
 def draw_frontier(
-    result: Portfolio | Comparison,
-    traced: tuple[Floats, Floats],
-    periods_per_year: int | None,
-    *,
-    ax: Axes | None,
+    evaluations: Sequence[Evaluation], traced: tuple[Floats, Floats], *, ax: Axes | None
 ) -> Axes:
-    if isinstance(result, Comparison):
-        marked = {"Yours": result.mine, "Best": result.best}
-    else:
-        marked = {"These weights" if result.constraints is None else "Robust portfolio": result}
-    *_, subject = marked.values()
-    question = question_of(subject)
+    """`evaluations` are one portfolio, or yours and the best."""
+    subject, question = evaluations[-1], evaluations[-1].question
+    names = ["Yours", "Best"]
+    if len(evaluations) == 1:
+        names = ["These weights" if question.constraints is None else "Robust"]
+    marked = dict(zip(names, evaluations, strict=True))
     points, kelly = traced
     usable = question.usable
     means, stds = question.mean()[:usable], np.sqrt(question.cov().diagonal())[:usable]
     reach = _REACH * max(stds.max(), kelly[1], *(each.std for each in marked.values()))
     points = points[points[:, 1] <= reach]
-    sizes = np.abs(evaluation_of(subject).weights[:usable])
+    sizes = np.abs(subject.weights[:usable])
     named = np.argsort(-sizes, kind="stable")
     if len(means) > _MOST_NAMED:  # those at the edge of the cloud, and the largest holdings
         edges = [means.argmax(), stds.argmin(), stds.argmax(), means.argmin()]
@@ -62,8 +60,8 @@ def draw_frontier(
         named = np.array(list(dict.fromkeys([*largest, *edges])))
     shown = np.union1d(named, np.linspace(0, len(means) - 1, _MOST_DOTS).round().astype(int))
 
-    limits = "long only" if subject.constraints is None else "under the constraints"
-    ax = canvas.prepared(ax, f"The efficient frontier, {limits}", which_guarantee(subject.max_loss))
+    limits = "long only" if question.constraints is None else "under the constraints"
+    ax = canvas.prepared(ax, f"The efficient frontier, {limits}", scope(question))
     assets = "Single assets and cash" if usable > len(question.market.mean) else "Single assets"
     if len(shown) < len(means):
         assets = f"{len(shown):,} of the {len(means):,} single assets"
@@ -85,14 +83,14 @@ def draw_frontier(
         style = {"marker": "o", "color": "#56B4E9", "zorder": 1.5}
         handles[0].set_zorder(1.4)
         own.append(canvas.line(ax, stds[held], means[held], "Assets held", **style, **small))
-    unit = period_name(periods_per_year)
+    unit = question.frequency.unit
     ax.set(xlabel=f"Standard deviation a {unit}", ylabel=f"Mean return a {unit}")
     ax.margins(0.14)
     labels = range(len(means)) if question.assets is None else question.assets
     longest = 14 if canvas.is_narrow(ax) else 24
     spots = [
         *(
-            (str(line.get_label()).removesuffix(" portfolio"), point, line.get_color())
+            (str(line.get_label()), point, line.get_color())
             for line in handles[:1:-1]
             for point in np.asarray(line.get_xydata())
         ),

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop._base.domain import checked_periods_per_year, require_type
-from rgop._base.text import confidence, period_name
+from rgop._base.domain import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import horizons_around
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
-from rgop.analysis.words import multiple_in_words, which_guarantee
 from rgop.experiments.quantile import lognormal_rates
+from rgop.present.assumptions import scope
+from rgop.present.formats import confidence, wealth_multiple
 from rgop.present.plots import canvas
 from rgop.present.plots.canvas import BLUE, GREY, ORANGE
-from rgop.report.asked import known_frequency
+from rgop.present.results import frequency_of
 
 # Beyond a multiple of 10¹² either way, growth rates say more than wealth does.
 LARGEST_LOG_WEALTH = 12 * math.log(10)
@@ -44,25 +44,24 @@ def plot_guarantee(
     """
     kinds = Portfolio | Comparison | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare or by_horizon")
-    periods_per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
+    question = question_of(result).with_frequency(frequency_of(result, periods_per_year))
     if isinstance(result, HorizonTable):
-        max_loss, curves = question_of(result).max_loss, _of_table(result)
+        curves = _of_table(result)
     elif isinstance(result, Comparison):
-        max_loss = result.mine.max_loss
         curves = [
             *_of_weights(result.mine, "Yours: ", BLUE),
             *_of_weights(result.best, "Best: ", ORANGE),
         ]
     else:
-        max_loss, curves = result.max_loss, _of_weights(result, "", BLUE)
+        curves = _of_weights(result, "", BLUE)
     curves = [curve for curve in curves if np.isfinite(curve.rates).any()]
     logs = np.concatenate([np.multiply(curve.rates, curve.horizons) for curve in curves])
     as_wealth = np.nanmax(np.abs(logs)) <= LARGEST_LOG_WEALTH
 
     title = f"Guaranteed {'wealth' if as_wealth else 'growth'}: a worst case, not a forecast"
-    ax = canvas.prepared(ax, title, which_guarantee(max_loss, periods_per_year))
+    ax = canvas.prepared(ax, title, scope(question))
     horizons = curves[0].horizons
-    unit = canvas.horizon_axis(ax, horizons, periods_per_year)
+    unit = canvas.horizon_axis(ax, horizons, question.frequency)
     lines = [
         canvas.line(
             ax,
@@ -78,7 +77,7 @@ def plot_guarantee(
     else:
         ax.axhline(0, color="black", linewidth=0.6, zorder=1)
         ax.yaxis.set_major_formatter(canvas.in_percent())
-        ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
+        ax.set_ylabel(f"Growth rate a {question.frequency.unit}")
         if horizons[-1] > canvas.WIDEST_LINEAR_SPAN * horizons[0]:
             ax.set_xscale("log")
     canvas.add_legend(ax, lines, columns=3 if isinstance(result, HorizonTable) else 2)
@@ -88,15 +87,15 @@ def plot_guarantee(
 def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
     horizons = horizons_around(portfolio.horizon)
     guaranteed = f"{confidence(portfolio.epsilon)} guarantee" if portfolio.std else "Certain"
-    own = f"{multiple_in_words(portfolio.growth_rate, portfolio.horizon)}× at the horizon"
+    own = f"{wealth_multiple(portfolio.growth_rate, portfolio.horizon)}× at the horizon"
     evaluation = evaluation_of(portfolio)
-    if left_out := evaluation.terms.beyond_the_curve:
-        guaranteed, own = f"{guaranteed}, without {left_out}", f"{own}, with it"
+    if not evaluation.guarantee.has_closed_form:
+        guaranteed, own = f"{guaranteed}, without the support", f"{own}, with it"
     curves = [
         _Curve(
             guaranteed,
             horizons,
-            evaluation.guarantee.curve(evaluation, horizons),
+            [evaluation.guarantee.at_horizon(evaluation, each).growth_rate for each in horizons],
             {"color": colour, "linewidth": 2.2},
         ),
         _Curve(

@@ -6,45 +6,45 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from rgop._base.text import at_least
-from rgop.analysis import words
-from rgop.analysis.curves import Ray
-from rgop.analysis.plans import Plan, SavingsPlan
+from rgop._base.text import money
+from rgop.analysis.plan_headline import PlanHeadline, objective_figures
+from rgop.analysis.plans import Plan, SavingsPlan, objective_of
+from rgop.present.headline import BASES
 from rgop.present.plots import canvas
 from rgop.present.plots.fan import label_ends
 
+_POINTS = 16
 
-def draw_plan(plan: Plan, ray: Ray, periods_per_year: int | None, *, ax: Axes) -> Axes:
-    saves = isinstance(plan, SavingsPlan)
-    title = "What the savings come to, at least" if saves else "What you can withdraw, by how long"
-    ax = canvas.prepared(ax, title + " it must last" * (not saves), "")
-    x = np.divide(ray.horizons, canvas.horizon_axis(ax, ray.horizons, periods_per_year))
-    scale = 1 if saves else periods_per_year or 1
-    exact = scale * ray.exact
-    drawn = [(words.AS_ESTIMATED, exact, canvas.BLUE, "-" if ray.allowed is None else "--")]
-    if ray.allowed is not None:
-        drawn.append((words.ALLOWING, scale * ray.allowed, canvas.BLUE, "-"))
-        ax.fill_between(x, scale * ray.allowed, exact, color=canvas.BLUE, alpha=0.13, linewidth=0)
+
+def draw_plan(plan: Plan, shown: PlanHeadline, *, ax: Axes) -> Axes:
+    """A withdrawal that has to last only a moment would dwarf the others, so those start later."""
+    [scenario], question = shown.headline.scenarios, shown.headline.question
+    saves, last = isinstance(plan, SavingsPlan), question.horizon
+    title = "What you can withdraw, by how long it must last"
+    ax = canvas.prepared(ax, "What the savings come to, at least" if saves else title, "")
+    points = np.linspace(1 if saves else max(last // 4, 1), last, _POINTS)
+    horizons = sorted(set(points.round().astype(int).tolist()))
+    x = np.divide(horizons, canvas.horizon_axis(ax, horizons, question.frequency))
+    figures = [
+        objective_figures(scenario.at_horizon(each), objective_of(plan)) for each in horizons
+    ]
+    scale = 1 if saves else shown.wealth
+    drawn = [
+        (BASES[each[0].basis], [scale * y.value for y in each], canvas.BLUE, dashes)
+        for each, dashes in zip(zip(*figures, strict=True), ("-", "--"), strict=False)
+    ]
+    ax.fill_between(x, drawn[0][1], drawn[-1][1], color=canvas.BLUE, alpha=0.13, linewidth=0)
     if isinstance(plan, SavingsPlan):
-        paid = plan.start + plan.payment * np.array(ray.horizons, dtype=float)
+        paid = [plan.start + plan.payment * each for each in horizons]
         drawn.append(("what you pay in", paid, canvas.GREY, ":"))
-        ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.10g}"))
-        ax.set_ylabel("Savings")
-    else:
-        ax.yaxis.set_major_formatter(canvas.in_percent())
-        ax.set_ylabel(f"Share of the start, a {'year' if periods_per_year else 'period'}")
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: money(y)))
+    ax.set_ylabel("Savings" if saves else f"Withdrawal a {question.frequency.unit}")
     handles = [
         canvas.line(ax, x, y, name.capitalize(), color=colour, linestyle=dashes, linewidth=2)
         for name, y, colour, dashes in drawn
     ]
     ax.margins(x=0)
     ax.set_ylim(bottom=0)
-    label_ends(ax, [(y[-1], _shown(float(y[-1]), saves), colour) for _, y, colour, _ in drawn])
+    label_ends(ax, [(y[-1], money(y[-1], down=True), colour) for _, y, colour, _ in drawn])
     canvas.add_legend(ax, handles)
     return ax
-
-
-def _shown(value: float, is_money: bool) -> str:
-    if not is_money:
-        return f"{at_least(100 * value)}%"
-    return f"{int(value):,}" if 100 <= value < 1e12 else at_least(value)

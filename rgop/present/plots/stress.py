@@ -7,11 +7,14 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from rgop._base.domain import require_type
-from rgop._base.text import confidence, period_name
-from rgop.analysis.words import which_guarantee
-from rgop.experiments.simulation.stress_result import StressTest, stress_names
+from rgop.analysis.portfolio import question_of
+from rgop.experiments.simulation.contamination import StressTest
+from rgop.model.frequency import Frequency
+from rgop.present.assumptions import scope
+from rgop.present.formats import confidence
 from rgop.present.plots import canvas
-from rgop.report.asked import known_frequency
+from rgop.present.results import frequency_of
+from rgop.present.stress import stress_portfolios
 
 
 def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
@@ -20,15 +23,15 @@ def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
     The error bars are two standard errors.
     """
     require_type(result, StressTest, "result", "from stress")
-    return draw_stress(result, known_frequency(result), ax=ax)
+    return draw_stress(result, frequency_of(result), ax=ax)
 
 
-def draw_stress(result: StressTest, periods_per_year: int | None, *, ax: Axes | None) -> Axes:
-    names = stress_names(result)
+def draw_stress(result: StressTest, frequency: Frequency, *, ax: Axes | None) -> Axes:
+    names = list(stress_portfolios(result))
     title = (
         f"Simulated growth that is reached with probability {confidence(result.portfolio.epsilon)}"
     )
-    ax = canvas.prepared(ax, title, which_guarantee(None))
+    ax = canvas.prepared(ax, title, scope(question_of(result.portfolio)))
     handles: list[Any] = []
     for name, own, other, colour in (
         (names[0], "portfolio", "benchmark", canvas.BLUE),
@@ -49,7 +52,7 @@ def draw_stress(result: StressTest, periods_per_year: int | None, *, ax: Axes | 
             ax.axhline(guarantee, color=colour, linestyle=":", label=f"{name}, guaranteed")
         )
     ax.set_xlabel("Share of paths from the worst case")
-    ax.set_ylabel(f"Growth rate a {period_name(periods_per_year)}")
+    ax.set_ylabel(f"Growth rate a {frequency.unit}")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(canvas.in_percent())
     canvas.add_legend(ax, handles)

@@ -7,16 +7,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rgop._base.domain import checked_periods_per_year, require_type
+from rgop._base.domain import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.horizons import HorizonTable, leading_weights
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
-from rgop.analysis.tables import holdings
-from rgop.analysis.words import which_guarantee
-from rgop.experiments.simulation.stress_result import StressTest, stress_names
+from rgop.experiments.simulation.contamination import StressTest
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.frequency import Frequency
+from rgop.present.assumptions import scope
 from rgop.present.plots import canvas
 from rgop.present.plots.names import show_name
-from rgop.report.asked import known_frequency
+from rgop.present.results import frequency_of
+from rgop.present.stress import stress_portfolios
+from rgop.present.weights import held_weights
 
 MOST_BARS = 20
 _MOST_LINES, _MOST_STEPS = 7, 600
@@ -37,27 +40,23 @@ def plot_weights(
     """
     kinds = Portfolio | Comparison | StressTest | HorizonTable
     require_type(result, kinds, "result", "from optimize, evaluate, compare, by_horizon or stress")
-    periods_per_year = checked_periods_per_year(periods_per_year) or known_frequency(result)
+    frequency = frequency_of(result, periods_per_year)
     if isinstance(result, HorizonTable):
-        return _lines(result, ax, periods_per_year)
+        return _lines(result, ax, frequency)
     return _bars(_named(result), ax)
 
 
-def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Portfolio]:
+def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Evaluation]:
     if isinstance(result, Portfolio):
-        return {"Weight": result}
+        return {"Weight": evaluation_of(result)}
     if isinstance(result, Comparison):
-        return {"Yours": result.mine, "Best": result.best}
-    return dict(zip(stress_names(result), (result.portfolio, result.benchmark), strict=True))
+        return {"Yours": evaluation_of(result.mine), "Best": evaluation_of(result.best)}
+    return stress_portfolios(result)
 
 
 def _largest(held: pd.DataFrame) -> pd.DataFrame:
     sizes = held.abs().max(axis=1).to_numpy()
     return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: MOST_BARS // held.shape[1]])]
-
-
-def _held(portfolios: dict[str, Portfolio]) -> pd.DataFrame:
-    return holdings({name: evaluation_of(each) for name, each in portfolios.items()})
 
 
 def _height(shown: pd.DataFrame) -> float:
@@ -85,10 +84,10 @@ def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> 
     return ax
 
 
-def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
-    held = _held(portfolios)
+def _bars(portfolios: dict[str, Evaluation], ax: Axes | None) -> Axes:
+    held = held_weights(portfolios)
     shown = _largest(held)
-    subtitle = which_guarantee(next(iter(portfolios.values())).max_loss)
+    subtitle = scope(next(iter(portfolios.values())).question)
     if len(shown) < len(held) and np.ptp(shown.abs().max(axis=1).to_numpy()) < 1e-9:
         return draw_profile(held, ax=ax, subtitle=subtitle)
     ax = canvas.prepared(
@@ -120,11 +119,11 @@ def _bars(portfolios: dict[str, Portfolio], ax: Axes | None) -> Axes:
     return ax
 
 
-def _lines(table: HorizonTable, ax: Axes | None, periods_per_year: int | None) -> Axes:
-    subtitle = which_guarantee(question_of(table).max_loss)
+def _lines(table: HorizonTable, ax: Axes | None, frequency: Frequency) -> Axes:
+    subtitle = scope(question_of(table).with_frequency(frequency))
     ax = canvas.prepared(ax, "Weights by horizon", subtitle)
     horizons = table.weights.index.tolist()
-    x = np.array(horizons) / canvas.horizon_axis(ax, horizons, periods_per_year)
+    x = np.array(horizons) / canvas.horizon_axis(ax, horizons, frequency)
     lines = [
         canvas.line(ax, x, shares, name, marker=canvas.marker(x), markersize=4, **style)
         for (name, shares), style in zip(

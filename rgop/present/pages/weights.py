@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.summary import Table
 from rgop._base.text import percent
-from rgop.analysis.tables import holdings, not_held, weights_table
 from rgop.guarantees.protocol import Evaluation
+from rgop.present.document import Block, Cell, Note, Section, Table, paragraph
 from rgop.present.plots.canvas import BLUE, GREY, ORANGE
 from rgop.present.plots.weights import MOST_BARS, draw_profile
 from rgop.present.svg import as_chart
-from rgop.report.layout import Cell, Grid, Section
+from rgop.present.weights import held_weights, not_held, weights_table
 
 _RISK, _MOST_LEADING, _AT_A_LIMIT = "Share of the risk", 10, 1e-9
 _RISK_MEANS = "A holding's share of the risk is its part of the portfolio's variance."
@@ -24,29 +23,27 @@ _RISK_MEANS = "A holding's share of the risk is its part of the portfolio's vari
 
 def weights_section(portfolios: Mapping[str, Evaluation]) -> Section:
     """One portfolio's weights stand beside its risks, and two portfolios' beside each other."""
-    held, (first, *others) = holdings(portfolios, by=[*portfolios][-1]), portfolios.values()
-    shown, notes = held, []
-    if not others and (unheld := not_held(first)):
-        notes.append(f"{unheld}.")
+    held, (first, *others) = held_weights(portfolios, by=[*portfolios][-1]), portfolios.values()
+    shown, note = held, ""
     if has_risks := not others and first.std > 0 and len(held) > 1:
         risks = pd.Series(risk_shares(first), first.question.assets)
-        shown = held.assign(**{_RISK: risks.reindex(held.index)})
-        notes.append(_RISK_MEANS)
+        shown, note = held.assign(**{_RISK: risks.reindex(held.index)}), _RISK_MEANS
     if len(held) <= MOST_BARS:
-        return Section("Weights", [_bars(shown, has_risks)], notes=[" ".join(notes)])
+        note = paragraph("" if others else not_held(first), note)
+        return Section("Weights", [_bars(shown, has_risks), Note(note)])
     sizes = shown[_RISK] if has_risks else (held.iloc[:, 0] - held.iloc[:, -1]).abs()
     leading = shown.iloc[np.argsort(-sizes.to_numpy(), kind="stable")[:_MOST_LEADING]]
     which = "that add most risk" if has_risks else "that differ most"
     bars = _bars(leading, has_risks)
-    bars = bars._replace(header=[f"The {len(leading)} {which}", *bars.header[1:]])
-    groups = Table(("", "Assets", "Weight", _RISK), list(_groups(first)))
-    return Section(
-        f"Weights: {len(held):,} holdings",
-        [groups, bars] if has_risks else [bars],
-        chart=as_chart(partial(draw_profile, held), 2.4),
-        notes=[_RISK_MEANS] * has_risks,
-        folded=[Section(f"All {len(held):,} holdings", [weights_table(portfolios)])],
-    )
+    blocks: list[Block] = [as_chart(partial(draw_profile, held), 2.4)]
+    if has_risks:
+        blocks.append(Table(("", "Assets", "Weight", _RISK), list(_groups(first))))
+    blocks += [
+        bars._replace(header=[f"The {len(leading)} {which}", *bars.header[1:]]),
+        Note(note),
+        Section(f"All {len(held):,} holdings", [weights_table(portfolios)]),
+    ]
+    return Section(f"Weights: {len(held):,} holdings", blocks)
 
 
 def risk_shares(evaluation: Evaluation) -> Floats:
@@ -76,7 +73,7 @@ def _groups(evaluation: Evaluation) -> Iterator[tuple[str, ...]]:
             yield name, f"{members.sum():,}", *shares
 
 
-def _bars(shares: pd.DataFrame, ends_with_risk: bool) -> Grid:
+def _bars(shares: pd.DataFrame, ends_with_risk: bool) -> Table:
     values = shares.to_numpy()
     least, most = min(values.min(), 0), max(values.max(), 0)
 
@@ -92,4 +89,4 @@ def _bars(shares: pd.DataFrame, ends_with_risk: bool) -> Grid:
         [str(asset), *map(bar, row, colours)]
         for asset, row in zip(shares.index, values.tolist(), strict=True)
     ]
-    return Grid(["Asset", *shares.columns], rows, "bars")
+    return Table(["Asset", *shares.columns], rows, "bars")

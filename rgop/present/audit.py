@@ -1,4 +1,4 @@
-"""Showing the findings of an audit."""
+"""The document of an audit against the paper's semidefinite programs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 from rgop.audit.findings import Finding
 from rgop.certificate.checker import decimal
-from rgop.cli.output import print_json, print_paragraph, print_table
+from rgop.present.document import Block, Document, Section, Table
 
 _VERDICTS = ("agrees", "holds", "mismatch", "inconclusive")
 _HEADINGS = {
@@ -28,36 +28,37 @@ _PLACES = 12
 _MISSING = "-"
 
 
-def present(findings: Sequence[Finding], *, as_json: bool) -> None:
+def audit_document(findings: Sequence[Finding]) -> Document:
     counts = {verdict: sum(each.verdict == verdict for each in findings) for verdict in _VERDICTS}
     programs = list(dict.fromkeys(finding.case.program for finding in findings))
     groups = {name: [each for each in findings if each.case.program == name] for name in programs}
-    if as_json:
-        widths = {program: _widths(group) for program, group in groups.items()}
-        print_json({**counts, "widths": widths, "cases": list(map(_record, findings))})
-        return
-    for program, group in groups.items():
-        _print_group(program, group)
     runs = sorted({f"{each.run.name} {each.run.version}" for each in findings if each.run})
-    if any(finding.case.setting.decay is not None for finding in findings):
-        print_paragraph(_ONLY_A_BOUND)
-        print()
-    else:
-        del counts["holds"]
-    print("Solvers:", ", ".join(runs) or "none finished")
-    print("Verdicts:", ", ".join(f"{verdict} {count}" for verdict, count in counts.items()))
-
-
-def _print_group(program: str, findings: Sequence[Finding]) -> None:
-    title, source = _HEADINGS[program]
-    print(title, end="\n\n")
-    header = ["case", "solver", "verdict", source, "solver value", "difference"]
-    print_table(
-        [*header, "certified lower", "certified upper", "width"], map(_row, findings), left=3
+    has_bounds = any(finding.case.setting.decay is not None for finding in findings)
+    tally = (f"{name} {count}" for name, count in counts.items() if has_bounds or name != "holds")
+    summary = [
+        _ONLY_A_BOUND if has_bounds else "",
+        f"Solvers: {', '.join(runs) or 'none finished'}",
+        f"Verdicts: {', '.join(tally)}",
+    ]
+    return Document(
+        "Audit",
+        [*(_program_section(*each) for each in groups.items()), Section("Summary", summary)],
+        lambda: {
+            **counts,
+            "widths": {program: _widths(group) for program, group in groups.items()},
+            "cases": list(map(_record, findings)),
+        },
     )
+
+
+def _program_section(program: str, findings: Sequence[Finding]) -> Section:
+    title, source = _HEADINGS[program]
+    header = ["case", "solver", "verdict", source, "solver value", "difference"]
+    header += ["certified lower", "certified upper", "width"]
+    blocks: list[Block] = [title, Table(header, list(map(_row, findings)))]
     if len(findings) > 1 and (widths := _widths(findings)):
-        print("\nBracket widths: median {median:.0e}, largest {largest:.0e}".format(**widths))
-    print()
+        blocks.append("Bracket widths: median {median:.0e}, largest {largest:.0e}".format(**widths))
+    return Section(title, blocks)
 
 
 def _row(finding: Finding) -> list[str]:

@@ -1,32 +1,25 @@
-"""Moments at a glance. Only a small block of the covariance is ever formed."""
+"""The document of a set of moments. Only a small block of the covariance is ever formed."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-import pandas as pd
 
-from rgop._base.arrays import Floats
-from rgop._base.summary import Summary, Table
-from rgop._base.text import counted, label, period_name
-from rgop.model.covariance import Covariance, FactorModel
-from rgop.model.labels import Labels
+from rgop._base.text import counted, label
+from rgop.model.covariance import FactorModel
+from rgop.model.moments import Market
+from rgop.present.document import Document, Section, Table
 
 _MOST_CORRELATED = 10
 
 
-def market_summary(
-    mean: Floats,
-    cov: Covariance,
-    assets: Labels,
-    history: pd.DataFrame | None,
-    periods_per_year: int | None,
-) -> Summary:
-    names = [str(name) for name in (range(len(mean)) if assets is None else assets)]
-    stds, unit = np.sqrt(cov.diagonal()), period_name(periods_per_year)
+def moments_document(market: Market) -> Document:
+    mean, cov, frequency = market.mean, market.cov, market.frequency
+    names = [str(name) for name in (range(len(mean)) if market.assets is None else market.assets)]
+    stds, unit, count = np.sqrt(cov.diagonal()), frequency.unit, frequency.per_year or 1
     columns = {f"Mean a {unit}": mean, f"Std a {unit}": stds}
-    if (count := periods_per_year or 1) > 1:
+    if frequency.is_subannual:
         columns |= {"Mean a year": count * mean, "Std a year": math.sqrt(count) * stds}
     title = f"Moments of {counted(len(mean), 'asset')}"
     if isinstance(cov, FactorModel):
@@ -40,7 +33,7 @@ def market_summary(
         rows = [(a, *(f"{x:z.2f}" for x in row)) for a, row in zip(names, matrix, strict=True)]
         tables.append(Table(("Correlation", *map(label, names)), rows))
     scope = "They are those of simple returns"
-    if history is not None:
+    if (history := market.history) is not None:
         first, last = map(label, history.index[[0, -1]])
         scope += f", estimated from {counted(len(history), unit)}, {first} to {last}"
-    return Summary(title, scope, tables=tables)
+    return Document(title, [Section(title, tables)], scope=scope, warnings=market.warnings)

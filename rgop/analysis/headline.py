@@ -1,0 +1,186 @@
+"""The figures that a result leads with, each with its assumptions and its basis.
+
+A headline is about the guarantee that the weights were chosen for. With a history it is
+cross-validated, and where the history cannot support a figure there is none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple, TypeAlias
+
+from rgop.analysis.comparison import Comparison
+from rgop.analysis.cross_validation import Refit, cross_validate, cross_validated_growth
+from rgop.analysis.held_out import HeldOut, held_out_of, sample_for, sample_of
+from rgop.analysis.horizons import HorizonTable
+from rgop.analysis.plans import Plan
+from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
+from rgop.analysis.targets import Answer
+from rgop.analysis.trades import without_trades
+from rgop.errors import RgopError
+from rgop.estimation.folds import OutOfSample, out_of_sample
+from rgop.estimation.persistence import Persistence
+from rgop.formulas import _generated as formulas
+from rgop.guarantees.choice import alternatives, guarantee_of
+from rgop.guarantees.diagnostics import excess_autocorrelation, past_returns
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.assumptions import Assumptions
+from rgop.model.frequency import Frequency
+from rgop.model.question import Question
+
+Result: TypeAlias = Portfolio | Answer | Comparison | HorizonTable | Plan
+
+
+class Basis(Enum):
+    # It takes the estimated moments as right.
+    IN_SAMPLE = auto()
+    # It allows for their error. It is a statistical figure, and has no certificate.
+    CROSS_VALIDATED = auto()
+
+
+class Figure(NamedTuple):
+    value: float
+    assumptions: Assumptions
+    basis: Basis
+
+
+class Scenario(NamedTuple):
+    """Weights under one set of assumptions, and their out-of-sample returns if there are any."""
+
+    evaluation: Evaluation
+    sample: OutOfSample | None = None
+
+    @property
+    def growth_rates(self) -> list[Figure]:
+        """The guaranteed growth rate on each basis that there is. The first is the one to act on."""
+        evaluation, assumptions = self.evaluation, self.evaluation.assumptions
+        in_sample = Figure(evaluation.growth_rate, assumptions, Basis.IN_SAMPLE)
+        if self.sample is None:
+            return [in_sample]
+        rate = cross_validated_growth(evaluation, self.sample)
+        return [Figure(rate, assumptions, Basis.CROSS_VALIDATED), in_sample]
+
+    @property
+    def typical_growth(self) -> float:
+        """The mean growth rate, which is near the median's. The sample can only lower it."""
+        evaluation, question = self.evaluation, self.evaluation.question
+        rate = min(
+            formulas.long_run_growth(each.mean, each.std, 1.0)
+            for each in (evaluation, self.sample or evaluation)
+        )
+        return rate + question.log_left(evaluation.weights) / question.horizon
+
+    def at_horizon(self, horizon: int) -> Scenario:
+        evaluation = self.evaluation
+        return self._replace(evaluation=evaluation.guarantee.at_horizon(evaluation, horizon))
+
+    def alternatives(self) -> list[Scenario]:
+        held_out = None if self.sample is None else self.sample.returns
+        return [Scenario(each, self.sample) for each in alternatives(self.evaluation, held_out)]
+
+    def without_trades(self) -> Scenario | None:
+        """The holdings kept as a fixed mix, if there are any."""
+        if (kept := without_trades(self.evaluation)) is None:
+            return None
+        past = None if self.sample is None else past_returns(kept.weights, kept.question)
+        return Scenario(kept, None if past is None else out_of_sample(past))
+
+
+class Omission(Enum):
+    """Why nothing was cross-validated, where that is no fault of the history."""
+
+    NO_HISTORY = auto()
+    TURNED_OFF = auto()
+    NO_CLOSED_FORM = auto()
+    NO_PORTFOLIO = auto()
+
+
+class Headline(NamedTuple):
+    """`scenarios` has one for each portfolio of the result: yours before the best, and by horizon."""
+
+    result: Result
+    question: Question
+    scenarios: Sequence[Scenario]
+    # Why the scenarios have no sample: an omission, or the error that stopped the cross-validation.
+    omission: Omission | RgopError | None
+
+    @property
+    def obstacle(self) -> RgopError | Persistence | None:
+        """Why the history supports no figure, if cross-validation was tried and it does not."""
+        if self.omission is not None:
+            return self.omission if isinstance(self.omission, RgopError) else None
+        ends = (each.evaluation for each in (self.scenarios[0], self.scenarios[-1]))
+        found = (excess_autocorrelation(each.weights, each.question) for each in ends)
+        return max(filter(None, found), default=None)
+
+
+def headline_of(
+    result: Result | HeldOut,
+    refit: Refit | Omission = Omission.NO_HISTORY,
+    frequency: Frequency = Frequency(),  # noqa: B008 (it is immutable)
+) -> Headline:
+    """`refit` estimates the moments from a part of the history, as the result's were from all.
+
+    `frequency` is for moments that do not know their own.
+    """
+    samples: Sequence[OutOfSample | None]
+    omission: Omission | RgopError | None = None
+    if isinstance(result, HeldOut):
+        samples, result = [sample_of(result)], result.plan or result.portfolio
+        evaluations = _evaluations(result)
+    else:
+        evaluations = _evaluations(result)
+        samples = [None] * len(evaluations)
+        if not evaluations:
+            omission = Omission.NO_PORTFOLIO
+        elif isinstance(refit, Omission):
+            omission = refit
+        elif not evaluations[0].guarantee.has_closed_form:
+            omission = Omission.NO_CLOSED_FORM
+        else:
+            try:
+                samples = _samples(result, evaluations, refit)
+            except RgopError as error:
+                omission = error
+    scenarios = [
+        Scenario(each._replace(question=each.question.with_frequency(frequency)), sample)
+        for each, sample in zip(evaluations, samples, strict=True)
+    ]
+    return Headline(result, question_of(result).with_frequency(frequency), scenarios, omission)
+
+
+def portfolios_of(result: Result) -> list[Portfolio]:
+    """Yours before the best. A table by horizon keeps none."""
+    if isinstance(result, Portfolio):
+        return [result]
+    if isinstance(result, Comparison):
+        return [result.mine, result.best]
+    if isinstance(result, HorizonTable) or result.portfolio is None:
+        return []
+    return [result.portfolio]
+
+
+def _evaluations(result: Result) -> list[Evaluation]:
+    if not isinstance(result, HorizonTable):
+        return list(map(evaluation_of, portfolios_of(result)))
+    question = question_of(result)
+    guarantee = guarantee_of(question)
+    figures = result.summary[["mean", "std", "growth_rate", "risk_aversion"]].to_numpy().tolist()
+    rows = zip(result.summary.index.tolist(), result.weights.to_numpy(), figures, strict=True)
+    return [
+        Evaluation(guarantee, question.at(horizon, question.epsilon), weights, *own)
+        for horizon, weights, own in rows
+    ]
+
+
+def _samples(result: Result, evaluations: Sequence[Evaluation], refit: Refit) -> list[OutOfSample]:
+    if isinstance(result, HorizonTable):
+        sweep, horizons = evaluations[0].guarantee.sweep, result.summary.index.tolist()
+        shown = [each.weights for each in evaluations]
+        question = question_of(result)
+        return cross_validate(question, shown, lambda fold: list(sweep(fold, horizons)[0]), refit)
+    return [
+        sample_of(held_out_of(each, sample_for(evaluation_of(each), None, refit)))
+        for each in portfolios_of(result)
+    ]
