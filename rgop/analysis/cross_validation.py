@@ -1,4 +1,4 @@
-"""Cross-validation: choosing the weights again without each fold, and what that leaves to promise."""
+"""Cross-validation: choosing the weights again without each fold, and judging them on it."""
 
 from __future__ import annotations
 

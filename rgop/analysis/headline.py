@@ -53,7 +53,7 @@ class Scenario(NamedTuple):
 
     @property
     def growth_rates(self) -> list[Figure]:
-        """The guaranteed growth rate on each basis that there is. The first is the one to act on."""
+        """The guaranteed growth rate on each basis. The first is the one to act on."""
         evaluation, assumptions = self.evaluation, self.evaluation.assumptions
         in_sample = Figure(evaluation.growth_rate, assumptions, Basis.IN_SAMPLE)
         if self.sample is None:
@@ -97,7 +97,7 @@ class Omission(Enum):
 
 
 class Headline(NamedTuple):
-    """`scenarios` has one for each portfolio of the result: yours before the best, and by horizon."""
+    """A scenario for each portfolio of the result: yours before the best, or by horizon."""
 
     result: Result
     question: Question

@@ -116,7 +116,7 @@ class Portfolio(Displayed):
 
     @property
     def guarantee(self) -> Literal["quadratic", "real"]:
-        """Whether the guarantee is on the quadratic approximation of growth, or on actual wealth."""
+        """On what the guarantee is: the "quadratic" approximation, or actual ("real") wealth."""
         return kind_of_guarantee(self._evaluation.question)
 
     @property

@@ -53,7 +53,7 @@ def without_sales(
         )
     if len(over := np.flatnonzero(held > limits.upper[:risky] + FEASIBILITY_TOLERANCE)):
         shares = [f"{math.ceil(1e4 * held[i] - 1e-9) / 100:g}%" for i in over]
-        caps = (f"{label(names[i])}={share}" for i, share in zip(over, shares, strict=True))
+        caps = (f"{label(names[int(i)])}={share}" for i, share in zip(over, shares, strict=True))
         remedy = " ".join(f'--max-weight "{c}"' if " " in c else f"--max-weight {c}" for c in caps)
         raise InfeasibleError(
             f"--buy-only sells nothing, but you hold more of {listing(names[over])} than the upper "

@@ -55,7 +55,8 @@ def alternatives(evaluation: Evaluation, held_out: Floats | None = None) -> list
         limits[question.dependence] = question.max_loss
     # The sharper bound is the more exposed, so it is not offered on a handful of rows.
     elif not found and (history is None or len(history) >= LEAST_ROWS):
-        if limit := question.max_loss or assumed_max_loss(evaluation, held_out):
+        limit = question.max_loss or assumed_max_loss(evaluation, held_out)
+        if limit is not None:
             limits["independent"] = limit
     limits["uncorrelated"] = question.max_loss
 

@@ -44,8 +44,8 @@ def backtest_document(result: Backtest, frequency: Frequency) -> Document:
     highlights = [
         Highlight(f"{own['net_return']:,.4g}×", f"what 1 became under {result.reference}")
     ]
-    measures = [_table(result.summary, _MEASURES), Note(_measures_note(result, frequency))]
-    sections = [Section("Measures", [_settings(result, frequency), *measures])]
+    measures, note = _table(result.summary, _MEASURES), Note(_measures_note(result, frequency))
+    sections = [Section("Measures", [_settings(result, frequency), measures, note])]
     if frequency.per_year:
         yearly = yearly_measures(result.summary, len(result.returns), frequency.per_year)
         gain, sharpe = (yearly[name][result.reference] for name in ("return", "sharpe"))

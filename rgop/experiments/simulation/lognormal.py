@@ -54,7 +54,7 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
 
     A DataFrame if the assets are labelled, else an array.
     """
-    periods = limits.check_periods(periods, market_of(moments).periods_per_year, "periods", 1)
+    periods = limits.check_periods(periods, market_of(moments).frequency.per_year, "periods", 1)
     limits.require_within(limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean))
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1

@@ -127,8 +127,9 @@ def _assumed(result: Backtest, frequency: Frequency) -> Iterator[str]:
     yield (
         "The robust strategies maximise the guarantee for "
         f"{assumptions.measure(result.max_loss, frequency)}, at epsilon = {result.epsilon:g} and "
-        f"over {horizon}. {assumptions.wording(assumptions_of(result).dependence, frequency).sentences}"
+        f"over {horizon}."
     )
+    yield assumptions.wording(assumptions_of(result).dependence, frequency).sentences
     yield "The p-values assume independent, normal returns. One path says little about the next."
     yield assumptions.cash_rate(result.cash_rate, frequency)
     if result.missing == POINT_IN_TIME:
