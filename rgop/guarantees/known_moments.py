@@ -10,6 +10,7 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.domain import MAX_HORIZON
+from rgop._base.fields import require_handled
 from rgop.certificate import document
 from rgop.certificate.bracket import closed_form_bracket
 from rgop.certificate.stored import Certificate
@@ -130,6 +131,8 @@ class KnownMoments(Guarantee):
         return guaranteed_growth(mean, std, periods, epsilon, self.curvature)
 
     def problem(self, question: Question) -> Problem:
+        if question.trading:
+            require_handled(question.trading, "the solvers", ("holdings", "cost", "payments"))
         return Problem(
             question.mean(),
             question.cov(),

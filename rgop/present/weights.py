@@ -105,7 +105,7 @@ def _totals(evaluation: Evaluation, trades: Trades) -> str:
         total += f", which leaves {written(trades.cost)} to pay for the trades."
     else:
         total += f". The trades cost {100 * trades.cost:.3g}% of your wealth."
-    if not bars_sales(question):
+    if not (trades.held[:risky].any() and bars_sales(question)):
         return total
     return paragraph(
         total,
