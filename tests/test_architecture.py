@@ -25,8 +25,8 @@ LAYERS = [
     ["guarantees"],
     ["analysis"],
     ["audit", "experiments"],
-    ["report", "sklearn", "_skfolio_trading"],
-    ["cli", "skfolio"],
+    ["present", "sklearn", "_skfolio_trading"],
+    ["cli", "report", "skfolio"],
     ["symbolic"],
     ["__init__", "__main__"],
 ]
@@ -119,12 +119,34 @@ def test_no_file_reaches_into_the_underscores_of_another():
     assert [(name, x) for name, text in SOURCES.items() for x in foreign_underscores(text)] == []
 
 
-def test_only_one_file_asks_which_assumptions_are_made():
-    asking = (
-        r"isinstance\([^)]*(EllipsoidalSupport|MomentAmbiguity|Autocorrelation|Plain|Supported)"
-    )
-    found = {name for name, text in SOURCES.items() if re.search(asking, text)}
-    assert found == {"guarantees.choice", "model.dependence"}  # the second checks an argument
+KINDS = "EllipsoidalSupport|MomentAmbiguity|Autocorrelat|KnownMoments|BoundedSupport|Independent"
+NAMES = "uncorrelated|independent|autocorrelated|support|ambiguous|known"
+ASKING = re.compile(
+    rf"isinstance\([^)]*({KINDS}|dependence)|[=!]= [\"']({NAMES})[\"']|dependence (not )?in\b"
+    r"|[gh]\w\wattr\([^)]*variance_ratio"
+)
+
+
+def test_only_guarantees_and_their_wording_ask_which_assumptions_are_made():
+    """The model checks an argument, and a certificate's readers follow the file's own names."""
+    allowed = ("guarantees.", "present.assumptions", "model.dependence")
+    readers = ("certificate.", "present.verdict")
+    found = {name for name, text in SOURCES.items() if ASKING.search(text)}
+    assert {name for name in found if not name.startswith(allowed + readers)} == set()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        'if question.dependence != "independent":',
+        'parameters["dependence"] == "independent"',
+        "isinstance(question.dependence, str)",
+        'getattr(result.dependence, "variance_ratio", None)',
+        "isinstance(ambiguity, EllipsoidalSupport)",
+    ],
+)
+def test_asking_is_noticed(line):
+    assert ASKING.search(line)
 
 
 @pytest.mark.parametrize(

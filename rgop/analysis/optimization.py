@@ -31,7 +31,7 @@ def optimize(
 
     The guarantee holds with probability 1 − `epsilon` over `horizon` periods, under every
     distribution with these `moments`. It is on the quadratic approximation of growth; with
-    `max_loss`, the most that the portfolio can lose in one period, it is on real wealth.
+    `max_loss`, the most that the portfolio can lose in one period, it is on actual wealth.
     Returns are serially uncorrelated, unless `dependence` is an `Autocorrelation`, or is
     "independent", which needs `max_loss` and guarantees far more.
     `cash_rate` adds the riskless asset "cash". `constraints` default to long only. `solver` is

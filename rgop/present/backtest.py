@@ -45,18 +45,19 @@ def backtest_document(result: Backtest, frequency: Frequency) -> Document:
         Highlight(f"{own['net_return']:,.4g}×", f"what 1 became under {result.reference}")
     ]
     measures, note = _table(result.summary, _MEASURES), Note(_measures_note(result, frequency))
-    sections = [Section("Measures", [_settings(result, frequency), measures, note])]
+    sections = [Section("What was tested", [_settings(result, frequency)])]
     if frequency.per_year:
         yearly = yearly_measures(result.summary, len(result.returns), frequency.per_year)
         gain, sharpe = (yearly[name][result.reference] for name in ("return", "sharpe"))
         highlights.append(Highlight(f"{gain:.1%}", "its return a year"))
         if not math.isnan(sharpe):
             highlights.append(Highlight(f"{sharpe:.2f}", "its annual Sharpe ratio"))
-        note = Note(
+        scaling = Note(
             "The return is compounded. Volatility and the Sharpe ratio are those of a "
             f"{frequency.unit} times the square root of {frequency.per_year}."
         )
-        sections.append(Section("By the year", [_table(yearly, _YEARLY_MEASURES), note]))
+        sections.append(Section("By the year", [_table(yearly, _YEARLY_MEASURES), scaling]))
+    sections.append(Section("The paper's measures", [measures, note]))
     if result.promises is not None and result.horizon is not None:
         sections.append(_promises(result, result.promises, result.horizon, frequency))
     assets = result.weights[result.reference].shape[1] - (result.cash_rate is not None)

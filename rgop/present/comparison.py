@@ -16,7 +16,7 @@ from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Document, Section, Table, paragraph
-from rgop.present.portfolio import portfolio_data
+from rgop.present.portfolio import changed_by_trades, gain_from_trades, portfolio_data
 from rgop.present.weights import held_weights, trades_data, trades_section
 
 SIDES = ("Yours", "Best")
@@ -66,6 +66,9 @@ def _verdict(comparison: Comparison, headline: Headline, risky: Evaluation) -> S
         f"{top.BASES[basis].capitalize()}, the best portfolio guarantees "
         f"{multiple(other - own, question.horizon):.3g} times the wealth that yours does.",
         caveat or ("So the history gives no reason to change yours." if other < own else ""),
+        gain_from_trades(best, kept)
+        if question.wealth and (kept := changed_by_trades(best))
+        else "",
         f"This is for {assumptions.row_label(risky.assumptions, question.frequency)}.",
         top.method(headline),
     )

@@ -38,8 +38,7 @@ def stress_document(result: StressTest, frequency: Frequency) -> Document:
     conclusion = (
         f"When each meets its own worst case, {_outcome(worst, names, frequency)}. In an ordinary, "
         f"lognormal market, {_outcome(ordinary, names, frequency)}. That is the growth reached "
-        f"with probability {chance} over {formats.span(own.horizon, frequency)}, by its quadratic "
-        "approximation."
+        f"with probability {chance} over {formats.span(own.horizon, frequency)}."
     )
     explanation = (
         f"The table has that growth in % a {frequency.unit}, when a path comes from each "
@@ -55,6 +54,7 @@ def stress_document(result: StressTest, frequency: Frequency) -> Document:
         f"these moments, with probability at least {chance}, the growth a {frequency.unit} is at "
         f"least {guarantees}."
     )
+    scope = assumptions.scope(question_of(own))
     wealth = [
         Highlight(
             f"{formats.wealth_multiple(rate, own.horizon)}×",
@@ -67,10 +67,11 @@ def stress_document(result: StressTest, frequency: Frequency) -> Document:
         [
             Section("Weights", [weights_table(portfolios)], is_on_page=False),
             Section("The outcome", [conclusion, explanation, _table(result, names), note]),
+            Section(assumptions.TITLE, [f"{scope}."], is_on_page=False),
         ],
         partial(_data, result),
         [*wealth, Highlight(chance, "of simulated paths reach it")],
-        assumptions.scope(question_of(own)),
+        scope,
         own.moments.warnings,
     )
 

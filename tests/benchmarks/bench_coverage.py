@@ -21,7 +21,6 @@ from rgop.analysis.cross_validation import (
     refit_by,
 )
 from rgop.analysis.held_out import chosen, sample_for
-from rgop.analysis.outlook import lines
 from rgop.guarantees.diagnostics import assumed_max_loss
 from rgop.guarantees.path_objectives import LowestPoint, Savings, Withdrawal
 from rgop.model.question import Question
@@ -118,7 +117,6 @@ def growth_misses(market, question, refit, random):
     lowest = math.log(cross_validated_objective(best, LowestPoint(), own))
     return {
         "paper's": (ends < cross_validated_growth(paper, sample)).mean(),
-        "first figure": (ends < lines(paper, sample)[0].allowed).mean(),
         "independent": (paths[:, -1] < horizon * cross_validated_growth(best, own)).mean(),
         "lowest point": (paths.min(axis=1) < lowest).mean(),
         "no allowance": (paths[:, -1] < horizon * best.growth_rate).mean(),

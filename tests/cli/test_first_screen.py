@@ -31,12 +31,45 @@ def test_every_cell_is_about_the_printed_weights(command, monthly):
     first, second = result["outlook"]
     assert first["wealth_multiple"] == pytest.approx(independent.wealth_multiple)
     assert second["wealth_multiple"] == result["wealth_multiple"]
-    for name, row in (("independent months, none below", first), ("any uncorrelated", second)):
-        exact = [row["held_out"]["wealth_multiple"], row["wealth_multiple"]]
-        assert figures(out, name) == pytest.approx(exact, rel=0.01)
-        assert figures(out, name)[0] <= exact[0] < exact[1] < result["typical_wealth_multiple"]
-    assert "is assumed" in command(USUAL).prose
-    assert "is assumed" not in command(f"{USUAL} --max-loss 20%").prose
+    exact = [second["held_out"]["wealth_multiple"], second["wealth_multiple"]]
+    assert figures(out, "any uncorrelated") == pytest.approx(exact, rel=0.01)
+    assert figures(out, "any uncorrelated")[0] <= exact[0] < exact[1]
+    assert exact[1] < result["typical_wealth_multiple"]
+    assert "independent" not in out
+    assert "rgop plan" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "label"),
+    [
+        ("", "any uncorrelated returns (the paper's)"),
+        ("--support-size 12", "any uncorrelated returns, within an ellipsoid of size 12"),
+        ("--delta1 0.1 --delta2 2", "any uncorrelated returns, moments within limits"),
+        ("--max-loss 30%", "any uncorrelated returns, none below -30%"),
+        ("--max-loss 30% --dependence independent", "independent months, none below -30%"),
+        ("--variance-ratio 2", "autocorrelated months, variance ratio 2"),
+    ],
+)
+def test_the_first_figure_is_the_one_that_was_maximised_under_its_own_name(command, options, label):
+    line = f"optimize --example {options}"
+    name, figure = re.split(r"\s{2,}", command(line).out.splitlines()[3].strip())
+    assert name == label
+    assert float(figure) == pytest.approx(command(f"{line} --json").json["wealth_multiple"], 0.01)
+
+
+def test_the_trades_of_a_60_40_holder_raise_the_leading_figure(command, real_data):
+    funds = f"{real_data}/funds/multi_asset_etf_data.xlsx --section prices --assets SPY,EFA,IEF,TIP"
+    out = command(f"optimize {funds} --horizon 20y --holdings SPY=60000USD,IEF=40000USD").out
+    assert figures(out, "any uncorrelated")[0] > figures(out, "the same, without the trades")[0]
+    assert "not worth" not in out
+
+
+def test_trades_that_lower_the_leading_figure_are_advised_against(command, monthly):
+    best = command(f"{USUAL} --json").json["weights"]
+    best["Gold"], best["Bonds"] = best["Gold"] + 0.001, best["Bonds"] - 0.001
+    outcome = command(f"{USUAL} --holdings {','.join(map(str, best.values()))}")
+    assert figures(outcome.out, "any uncorrelated")[0] < figures(outcome.out, "the same")[0]
+    assert "not worth making" in outcome.prose
 
 
 @pytest.mark.parametrize(
@@ -56,6 +89,7 @@ def test_a_missing_figure_has_a_reason(command, monthly, cases, line, reason):
     assert reason in result["held_out_reason"]
     assert "allowing for" not in out
     assert out.startswith("The history is too short") == (reason == "too short")
+    assert ("at least\n" in out) == (reason != "too short")
 
 
 @pytest.mark.parametrize(
@@ -78,8 +112,9 @@ def test_every_question_leads_with_the_allowance(command, monthly, tmp_path, lin
 def test_a_report_says_which_guarantee_it_leads_with(command, monthly, tmp_path):
     command(f"{USUAL} --report page.html")
     header, _, rest = (tmp_path / "page.html").read_text("utf-8").partition("</header>")
-    assert "real wealth" in header
-    assert "quadratic approximation" in rest
+    assert "quadratic approximation" in header
+    assert "independent" not in header
+    assert "Independent months" in rest
 
 
 def test_each_horizon_has_its_own_held_out_weights(command, monthly):
@@ -92,12 +127,13 @@ def test_autocorrelated_returns_do_not_lead_with_independence(command, monthly):
     monthly[:] = lfilter([0.3], [1, -0.7], monthly, axis=0)
     monthly.to_csv("smooth.csv")
     outcome = command("optimize smooth.csv --horizon 10y")
-    assert outcome.out.splitlines()[3].strip().startswith("autocorrelated months")
+    assert outcome.out.startswith("No guarantee is given")
+    assert "grows to" not in outcome.out
     assert "independent" not in outcome.out
-    remedy = re.search(r"\((--variance-ratio .*)\)", outcome.err)[1]
+    remedy = re.search(r"\((--variance-ratio .*?)\)", outcome.prose)[1]
     mended = command(f"optimize smooth.csv --horizon 10y {remedy} --json").json
     assert (mended["dependence"], mended["warnings"]) == ("autocorrelated", [])
-    assert command("plan smooth.csv --horizon 10y").out.startswith("Do not plan on")
+    assert command("plan smooth.csv --horizon 10y").out.startswith("No guarantee is given")
 
 
 def test_a_withdrawal_is_the_librarys_in_money(command, monthly):

@@ -13,7 +13,7 @@ import pytest
 
 import rgop
 from rgop.cli import inputs
-from tests.report.samples import Page, returns
+from tests.present.samples import Page, returns
 
 LOGGED, RAISED = "Logged <b>twice</b>.", "Raised & repeated."
 WITH_PAGES = [
@@ -80,7 +80,7 @@ def test_warnings_follow_the_answer_whatever_python_is_told_to_ignore(monthly, t
     merged = subprocess.check_output(
         [sys.executable, *line.split()], cwd=tmp_path, stderr=subprocess.STDOUT, text=True
     )
-    assert merged.index("Guaranteed growth rate") < merged.index("Warning: Your own history")
+    assert merged.index("guaranteed growth rate") < merged.index("Warning: Your own history")
 
 
 def test_a_run_inherits_no_warnings(command):

@@ -38,7 +38,13 @@ def test_every_real_file_runs(command, real_data):
 
 def test_the_sentence_says_what_is_guaranteed(command):
     outcome = command("optimize --example --estimator sample")
-    for phrase in ("Utils 38.62%", "95%", "10 years", "0.195 times", "quadratic approximation"):
+    for phrase in (
+        "Utils 38.62%",
+        "95%",
+        "10 years",
+        "(the paper's) 0.195",
+        "quadratic approximation",
+    ):
         assert phrase in outcome.prose
     assert "French Data Library" in outcome.err
 
@@ -88,7 +94,7 @@ def test_moments_from_files(command, monthly, labelled):
         ("--moment-ambiguity", "within delta1", "moment-ambiguity"),
         ("--delta1 0.1 --delta2 2", "delta1 = 0.1 and delta2 = 2", "moment-ambiguity"),
         ("--support-size 4", "lower bound", "ellipsoidal-support"),
-        ("--max-loss 30%", "real wealth, provided that no month loses more than 30%", "moments"),
+        ("--max-loss 30%", "actual wealth, provided that no month loses more than 30%", "moments"),
         ("--cash-rate 0.2%", "quadratic approximation", "moments"),
     ],
 )
@@ -110,7 +116,7 @@ def test_cash_says_when_risk_pays(command):
         rgop.example_moments("shrinkage"), horizon=1, cash_rate=0.002
     ).risk_pays_from
     assert (
-        f"pay at a horizon of {first} months"
+        f"years ({first} months); before that"
         in command("optimize --example --cash-rate 0.002").prose
     )
     assert command("optimize --example --cash-rate 0.02 --json").json["risk_pays_from"] == "never"

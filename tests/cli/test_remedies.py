@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 import pytest
 
-from tests.report.samples import returns
+from tests.present.samples import returns
 
 FILE = "returns.csv --horizon 5y"
 MOMENTS = "--mean-file mean.csv --cov-file cov.csv"

@@ -3,7 +3,7 @@ import importlib
 import pytest
 
 import rgop
-from tests.report.samples import QUADRATIC, REAL, Page, returns
+from tests.present.samples import QUADRATIC, REAL, Page, returns
 
 BACKTEST = "backtest returns.csv --window 48 --strategies rgop,1/n"
 STRESS = "stress returns.csv --horizon 1y --paths 2000"
@@ -19,18 +19,18 @@ STRESS = "stress returns.csv --horizon 1y --paths 2000"
         ),
         (
             "evaluate --example --weights equal --target 1 --horizon 30y",
-            [QUADRATIC, "The guaranteed chance of 1 times", "Kenneth R. French", "Certified:"],
+            [QUADRATIC, "the guaranteed chance of 1 times", "Kenneth R. French", "Certified:"],
             ["Guaranteed wealth", "The efficient frontier, long only"],
         ),
         ("optimize --example --target 2 --max-loss 0.5", [REAL, "Never", "Not certified"], []),
         (
             "optimize returns.csv --horizons 1y:5y:2y --cash-rate 0.001",
-            ["36 months (3 years)", "Certificate for 5 years only Certified:"],
+            ["after 3 years", "Certificate for 5 years only Certified:"],
             ["Guaranteed wealth", "Weights by horizon"],
         ),
         (
             "evaluate returns.csv --weights Gold=1 --horizons 5y",
-            ["Your portfolio by horizon", "Certified: the weights guarantee"],
+            ["Your portfolio by horizon", "the weights guarantee at least"],
             ["Guaranteed wealth"],
         ),
         (

@@ -81,15 +81,15 @@ def test_the_gain_is_against_the_holdings_themselves(command, monthly):
     assert found["outlook_without_trades"] == alone["outlook"]
     after, before = (int(1e5 * each.wealth_multiple) for each in (best, kept))
     gain = f"your 100,000 comes to at least {after:,} with the trades, against {before:,} without"
-    compared = command(f"evaluate {FILE} --weights held.csv --cost 1% --compare")
-    assert f"net of that cost. In money, {gain}" in compared.prose
+    compared = command(f"evaluate {FILE} --weights held.csv --cost 1% --compare --no-held-out")
+    assert gain in compared.prose
 
 
 def test_the_only_gain_quoted_is_that_of_the_leading_figure(command):
     line = f"optimize {FILE} --holdings cash.csv --cost 1%"
     found = command(f"{line} --json").json
     after, before = (
-        int(125_000 * found[key][0]["held_out"]["wealth_multiple"])
+        int(125_000 * found[key][-1]["held_out"]["wealth_multiple"])
         for key in ("outlook", "outlook_without_trades")
     )
     gain = f"your 125,000 comes to at least {after:,} with the trades, against {before:,} without"
@@ -135,7 +135,7 @@ def test_a_plan_starts_from_what_the_holdings_are_worth(command):
     line = f"plan {FILE} --holdings cash.csv --cost 0.1% --withdraw"
     assert command(f"{line} --json").json["start"] == 125_000
     text = command(line).prose
-    assert "net of the cost of these trades" in text
+    assert "net of the cost of trading" in text
     assert "with them, and" in text
 
 

@@ -34,7 +34,7 @@ def test_a_month_is_called_a_month(command, monthly, asked):
 
 def test_the_yearly_growth_compounds_to_the_guarantee(command):
     line = "optimize --example --horizon 10y"
-    yearly = re.search(r"growth rate \S+ a month \((\S+)% a year", command(line).prose)[1]
+    yearly = re.search(r"growth rate is \S+ a month \((\S+)% a year", command(line).prose)[1]
     exact = 100 * (command(f"{line} --json").json["wealth_multiple"] ** 0.1 - 1)
     assert exact - 0.01 < float(yearly) <= exact
 
@@ -68,9 +68,7 @@ def test_a_backtest_says_that_its_window_is_in_days(command, daily):
 
 def test_each_column_has_its_own_typical_outcome(command, cases):
     line = "optimize stale.csv --horizon 5y"
-    held, exact = re.search(
-        r"is (\S+) by the held-out days, and (\S+) if", command(line).prose
-    ).groups()
+    held, exact = re.search(r"no guarantee, is (\S+), or (\S+) if", command(line).prose).groups()
     top = command(f"{line} --json").json["outlook"][0]
     assert float(held) > top["held_out"]["wealth_multiple"]
     assert float(exact) > top["wealth_multiple"] > float(held)

@@ -57,7 +57,7 @@ def test_the_stated_precision_covers_the_printed_number(command, options):
     claim = json.loads(Path("c.json").read_text())["claim"]
     error = max(abs(Fraction(rate) - Fraction(claim[end])) for end in ("lower", "upper"))
     assert error <= Fraction(precision) < 1e-14
-    assert Fraction(re.search(r"growth rate (\S+)% a month", prose)[1]) / 100 <= Fraction(rate)
+    assert Fraction(re.search(r"growth rate is (\S+)% a month", prose)[1]) / 100 <= Fraction(rate)
 
 
 def altered(changes, source="c.json"):
@@ -70,7 +70,7 @@ def test_the_verdict_shows_the_problem_and_keeps_the_stated_apart(command, month
     limits = "--max-weight 0.6 --max-weight Gold=0.1 --group safe=Bonds,Gold:0.2:"
     made = command(f"optimize returns.csv --horizon 10y {limits} --certificate c.json").prose
     checked, stated = command("verify c.json").prose.split("Stated by the file")
-    wealth = re.search(r"at least (\S+) times", made)[0]
+    wealth = "at least {} times".format(*re.findall(r"paper's\) \S+ (\S+)", made))
     for words in (wealth, '"Bonds" 60%', '"Gold" is from 0% to 10%', '"Gold" is at least 20%'):
         assert words in checked
     assert "96 monthly returns, 2010-01 to 2017-12" in stated

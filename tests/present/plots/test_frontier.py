@@ -3,7 +3,7 @@ import pytest
 
 import rgop
 from rgop.report import plot_frontier
-from tests.report.samples import MOMENTS, QUADRATIC, axes, curves, subtitle
+from tests.present.samples import MOMENTS, QUADRATIC, axes, curves, subtitle
 
 
 def test_the_optimum_lies_on_the_frontier_below_kelly():
@@ -12,7 +12,7 @@ def test_the_optimum_lies_on_the_frontier_below_kelly():
     )
     ax = plot_frontier(best, ax=axes())
     drawn = curves(ax)
-    assert drawn["Robust portfolio"].tolist() == [[best.std, best.mean]]
+    assert drawn["Robust"].tolist() == [[best.std, best.mean]]
     assert np.interp(best.std, *drawn["Frontier"].T) == pytest.approx(best.mean, rel=1e-3)
     assert drawn["Kelly"][0, 1] == pytest.approx(0.6 * 0.01 + 0.4 * 0.006)
     assert drawn["Single assets and cash"][[0, -1]].tolist() == [[0.05, 0.01], [0, 0]]

@@ -1,14 +1,14 @@
 import pytest
 
 import rgop
-from tests.report.samples import AWKWARD_NAMES, MOMENTS, QUADRATIC, REAL, Page, alike, returns
+from tests.present.samples import AWKWARD_NAMES, MOMENTS, QUADRATIC, REAL, Page, alike, returns
 
 
 @pytest.mark.parametrize(
     ("make", "phrases"),
     [
         (lambda: rgop.evaluate({"Gold": 1}, MOMENTS, horizon=9), [QUADRATIC, "Gold 100.00%"]),
-        (lambda: rgop.optimize(MOMENTS, horizon=1, cash_rate=0.002), ["at least 1.0019 times"]),
+        (lambda: rgop.optimize(MOMENTS, horizon=1, cash_rate=0.002), ["1.0019×", "all cash"]),
         (lambda: rgop.compare({"Gold": 1}, MOMENTS, horizon=9, max_loss=0.5), [REAL, "Trade"]),
         (lambda: rgop.by_horizon(MOMENTS, horizons=range(1, 100)), ["first 25 of 99 rows"]),
         (lambda: rgop.best_chance(MOMENTS, target=1, horizon=120), ["guaranteed chance of 1"]),

@@ -2,7 +2,7 @@ import numpy as np
 
 import rgop
 from rgop.report import plot_stress
-from tests.report.samples import MOMENTS, QUADRATIC, axes, curves, legend, subtitle
+from tests.present.samples import MOMENTS, QUADRATIC, axes, curves, legend, subtitle
 
 
 def test_each_portfolio_meets_each_worst_case():

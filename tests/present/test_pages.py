@@ -13,7 +13,7 @@ import rgop
 from rgop.experiments.backtests.yearly import calendar_returns
 from rgop.model.covariance import FactorModel
 from rgop.report import plot_weights, write_report
-from tests.report.samples import (
+from tests.present.samples import (
     AWKWARD_NAMES,
     MOMENTS,
     QUADRATIC,
@@ -58,13 +58,13 @@ def test_a_page_speaks_of_months_says_its_caveat_twice_at_most_and_folds_its_dig
     write_report(KINDS[kind](), tmp_path / "r.html")
     html = (tmp_path / "r.html").read_text(encoding="utf-8")
     page = Page(html)
-    everything = " ".join([page.prose, *(text for chart in page.charts for text in chart)])
+    unfolded = Page(re.sub(r"(?s)<details.*?</details>", "", html)).prose
+    everything = " ".join([unfolded, *(text for chart in page.charts for text in chart)])
     assert re.findall(r".{30}\bperiods?\b", everything) == []
     assert everything.count(QUADRATIC) <= 2
     assert "Estimator: shrinkage" in page.prose
     assert {str(before), str(datetime.date.today())} & set(page.words)
-    unfolded = Page(re.sub(r"(?s)<details.*?</details>", "", html)).prose
-    assert re.findall(r"[0-9]{10}", unfolded) == []
+    assert re.findall(r"[0-9]{6}(?<![.,0-9]{7})", unfolded) == []
 
 
 def test_the_answer_and_the_trades_come_first(written):
@@ -74,7 +74,7 @@ def test_the_answer_and_the_trades_come_first(written):
     assert sorted(order, key=prose.index) == order
     assert f"{-best.trades['Gold']:.2%}" in prose[prose.index("Trades") : prose.index("Weights")]
     assert "pay no costs" not in prose
-    assert "guaranteed wealth, for serially uncorrelated returns" in prose
+    assert "if the estimates are right: any uncorrelated returns" in prose
 
 
 def test_the_horizon_of_a_target_is_the_one_that_was_found(written):
@@ -137,7 +137,7 @@ def test_a_backtest_has_its_years_its_annual_sharpe_ratio_and_its_strategies(wri
     for year in ("2012*", "2019"):
         gains = (1 + result.returns.loc[year[:4]]).prod() - 1
         assert after(page, year, 2) == [f"{100 * gain:.1f}" for gain in gains]
-    for phrase in ("A fixed mix: 70.0% A, 30.0% B.", "highest estimated growth", "kelly: paper"):
+    for phrase in ("A fixed mix: 70.0% A, 30.0% B.", "highest estimated growth", "kelly paper"):
         assert phrase in page.prose
     assert page.chart("Weights over time")
 

@@ -3,7 +3,7 @@ import pytest
 
 import rgop
 from rgop.report import plot_guarantee
-from tests.report.samples import MOMENTS, QUADRATIC, REAL, axes, curves, subtitle
+from tests.present.samples import MOMENTS, QUADRATIC, REAL, axes, curves, subtitle
 
 MINE = {"Stocks": 0.6, "Bonds": 0.4}
 

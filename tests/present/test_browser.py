@@ -13,7 +13,7 @@ import pytest
 
 import rgop
 from rgop.report import write_report
-from tests.report.samples import AWKWARD_NAMES, MOMENTS, factor_moments, returns
+from tests.present.samples import AWKWARD_NAMES, MOMENTS, factor_moments, returns
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 BROWSER = next(filter(None, map(shutil.which, NAMES)), None)

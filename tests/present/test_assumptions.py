@@ -1,20 +1,23 @@
 import numpy as np
+import pytest
 
 import rgop
 from rgop.analysis.portfolio import question_of
-from rgop.report.assumptions import assumptions_in_words
-from rgop.report.backtest_page import backtest_page
-from tests.report.samples import MOMENTS, returns
+from rgop.model.assumptions import Assumption
+from rgop.model.frequency import Frequency
+from rgop.present.assumptions import assumptions_section, wording
+from rgop.present.pages.backtest import backtest_sections
+from tests.present.samples import MOMENTS, returns
 
 
 def assumed(moments=MOMENTS, **options):
     best = rgop.optimize(moments, horizon=12, **options)
-    return " ".join(assumptions_in_words(question_of(best)))
+    return " ".join(assumptions_section(question_of(best)).blocks[0].items)
 
 
 def test_the_plain_model_owns_up_to_ruin_and_to_its_estimates():
     text = assumed(rgop.estimate(returns(["A", "B"])))
-    assert "2 assets are estimated from 60 periods, 2010-01-31 to 2014-12-31" in text
+    assert "2 assets are estimated from 60 months, 2010-01-31 to 2014-12-31" in text
     assert "down to ruin" in text
 
 
@@ -38,7 +41,14 @@ def test_the_limits_are_listed_and_a_long_list_is_counted():
 def test_a_strategy_is_described_by_its_rule_and_not_its_name():
     strategies = {"kelly": {"A": 1.0}, "even": "1/n"}
     result = rgop.backtest(returns(["A", "B"]), window=24, strategies=strategies)
-    section = next(each for each in backtest_page(result, 12) if each.title == "The strategies")
-    meanings = dict(section.tables[0].rows)
+    section = next(
+        each for each in backtest_sections(result, Frequency(12)) if each.title == "The strategies"
+    )
+    meanings = dict(section.blocks[0].rows)
     assert meanings["kelly"] == "A fixed mix: 100.0% A."
     assert meanings["even"].startswith("The same weight in every asset")
+
+
+def test_an_assumption_without_wording_is_an_error_and_not_the_papers():
+    with pytest.raises(NotImplementedError, match="'symmetric' has no wording"):
+        wording(Assumption("symmetric"), Frequency())

@@ -2,7 +2,8 @@ import sys
 
 import pytest
 
-from rgop.cli.output import print_table
+from rgop.cli.output import show
+from rgop.present.document import Document, Section, Table
 
 WHOLE = ["name  first  second", "----  -----  ------", "x         1       2"]
 IN_BLOCKS = [
@@ -18,5 +19,6 @@ IN_BLOCKS = [
 def test_a_wide_table_is_split_on_a_terminal_only(capsys, monkeypatch, is_terminal, columns, lines):
     monkeypatch.setenv("COLUMNS", str(columns))
     monkeypatch.setattr(sys.stdout, "isatty", lambda: is_terminal)
-    print_table(["name", "first", "second"], [["x", "1", "2"]])
+    table = Table(["name", "first", "second"], [["x", "1", "2"]])
+    show(Document("", [Section("", [table])]), as_json=False)
     assert capsys.readouterr().out.splitlines() == lines

@@ -20,7 +20,7 @@ AWKWARD_NAMES = [
     "日本株",
     "\x1b[2J",
 ]
-QUADRATIC, REAL = "quadratic approximation", "real wealth, provided that no "
+QUADRATIC, REAL = "quadratic approximation", "actual wealth, provided that no "
 
 
 def returns(names, rows=60):

@@ -4,7 +4,7 @@ import pytest
 import rgop
 from rgop.experiments.backtests import doubts
 from rgop.report import write_report
-from tests.report.samples import Page, returns
+from tests.present.samples import Page, returns
 
 
 @pytest.mark.parametrize(

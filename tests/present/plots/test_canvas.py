@@ -5,7 +5,7 @@ from matplotlib import pyplot
 import rgop
 from rgop import report
 from rgop.present.plots.canvas import wealth_axis
-from tests.report.samples import MOMENTS, axes
+from tests.present.samples import MOMENTS, axes
 
 BEST = rgop.optimize(MOMENTS, horizon=12)
 

@@ -7,7 +7,7 @@ from matplotlib.dates import date2num
 
 import rgop
 from rgop.report import plot_drawdown, plot_wealth
-from tests.report.samples import axes, curves, legend, returns, subtitle
+from tests.present.samples import axes, curves, legend, returns, subtitle
 
 RETURNS = returns(["A", "B"])
 

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.analysis.curves import plan_ray
-from rgop.analysis.portfolio import question_of
 from rgop.report import plot_fan
-from tests.report.samples import MOMENTS, axes, curves, legend, returns
+from tests.present.samples import MOMENTS, axes, curves, legend, returns
 
 MINE = {"Stocks": 0.6, "Bonds": 0.4}
 PAPERS, TYPICAL = (
@@ -21,7 +19,10 @@ def test_each_line_is_what_the_same_weights_promise_at_that_horizon():
     drawn = curves(ax)
     assert all(label.startswith(TYPICAL) for label in legend(ax)[4:])
     assert ax.get_xlabel() == "Horizon in years"
-    names = {"independent": "Independent months, none below -30%", "uncorrelated": PAPERS}
+    names = {
+        "independent": "Independent months, none below -30%",
+        "uncorrelated": "Any uncorrelated returns, none below -30%",
+    }
     for dependence, name in names.items():
         allowed = drawn[f"{name}: allowing for estimation error"]
         exact = drawn[f"{name}: if the estimates are right"]
@@ -43,15 +44,21 @@ def test_a_support_holds_at_its_own_horizon_alone():
     support = rgop.EllipsoidalSupport(MOMENTS.mean, MOMENTS.cov, 4)
     mine = rgop.evaluate(MINE, MOMENTS, horizon=60, ambiguity=support)
     drawn = curves(plot_fan(mine, ax=axes()))
-    np.testing.assert_allclose(drawn[f"{PAPERS}, with the support"], [[60, mine.wealth_multiple]])
+    np.testing.assert_allclose(
+        drawn["Any uncorrelated returns, within an ellipsoid of size 4"],
+        [[60, mine.wealth_multiple]],
+    )
     plain = rgop.evaluate(MINE, MOMENTS, horizon=60).wealth_multiple
-    assert drawn[f"{PAPERS}, without the support"][-1, 1] == pytest.approx(plain)
+    assert drawn["The same weights, without the support"][-1, 1] == pytest.approx(plain)
 
 
-def test_a_shorter_plan_is_that_plan():
-    options = {"weights": MINE, "max_loss": 0.3, "inflation": 0.002}
-    plan = rgop.safe_withdrawal(MOMENTS, horizon=360, **options)
-    horizons, rates, allowed = plan_ray(plan, None)
-    shortest = rgop.safe_withdrawal(MOMENTS, horizon=horizons[0], **options)
-    assert (horizons[-1], allowed) == (question_of(plan).horizon, None)
-    assert rates[[0, -1]] == pytest.approx([shortest.rate, plan.rate])
+def test_the_guarantee_that_the_weights_were_chosen_for_is_drawn_first():
+    assert legend(plot_fan(rgop.optimize(MOMENTS, horizon=60), ax=axes()))[0] == PAPERS
+
+
+def test_each_point_is_net_of_the_cost_as_the_library_has_it():
+    options = {"cash_rate": 0.002, "holdings": {"Stocks": 1}, "cost": 0.02}
+    ax = plot_fan(rgop.evaluate({"cash": 1}, MOMENTS, horizon=12, **options), ax=axes())
+    for horizon, wealth in curves(ax)[legend(ax)[0]][1:]:
+        same = rgop.evaluate({"cash": 1}, MOMENTS, horizon=int(horizon), **options)
+        assert wealth == pytest.approx(same.wealth_multiple, rel=1e-12)

@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.analysis.curves import frontier, horizons_around
+from rgop.analysis.curves import efficient_frontier, horizons_around
 from rgop.analysis.portfolio import question_of
 from rgop.experiments import simulate_returns
 from rgop.experiments.classical import admissible, second_moments
 from rgop.experiments.quantile import lognormal_rates
 from rgop.solvers.quadratic import solve_qp
-from tests.report.samples import MOMENTS
+from tests.present.samples import MOMENTS
+
+
+def frontier(portfolio):
+    return efficient_frontier(question_of(portfolio))
 
 
 @pytest.mark.parametrize("horizon", [1, 7, 120, 10**12, 10**15])
@@ -64,3 +68,10 @@ def test_with_cash_the_frontier_starts_as_the_tangent_from_cash(rate):
 def test_where_cash_beats_every_asset_the_frontier_is_cash():
     points, kelly = frontier(rgop.optimize(MOMENTS, horizon=12, cash_rate=0.02))
     assert {*map(tuple, points), tuple(kelly)} == {(0.02, 0.0)}
+
+
+def test_the_cost_of_trading_moves_no_point_of_the_frontier():
+    free = frontier(rgop.optimize(MOMENTS, horizon=12))
+    costly = frontier(rgop.optimize(MOMENTS, horizon=12, holdings={"Gold": 1}, cost=0.05))
+    for one, other in zip(free, costly, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-9)

@@ -9,7 +9,7 @@ import pytest
 import rgop
 from rgop.certificate import checker
 from rgop.report import write_report
-from tests.report.samples import AWKWARD_NAMES, MOMENTS, QUADRATIC, Page, alike
+from tests.present.samples import AWKWARD_NAMES, MOMENTS, QUADRATIC, Page, alike
 
 BEST = rgop.optimize(MOMENTS, horizon=120)
 
@@ -38,7 +38,7 @@ def test_the_verdict_is_the_checkers_and_no_chart_repeats_the_caveat(written):
     page, verdict = written(BEST, periods_per_year=12), rgop.verify(rgop.certify(BEST))
     lower, upper = (page.words[page.words.index(f"{end} bound") + 1] for end in ("Lower", "Upper"))
     assert (Fraction(lower), Fraction(upper)) == (verdict.lower, verdict.upper)
-    assert "Certified: the weights are feasible" in page.prose
+    assert "They are optimal." in page.prose
     assert "10 years" in page.words
     assert [QUADRATIC in " ".join(texts) for texts in page.charts] == [False] * 2
     assert page.prose.count(QUADRATIC) == 2

@@ -7,7 +7,16 @@ import pytest
 import rgop
 from rgop.present.plots import names
 from rgop.report import plot_weights
-from tests.report.samples import AWKWARD_NAMES, MOMENTS, REAL, alike, axes, curves, legend, subtitle
+from tests.present.samples import (
+    AWKWARD_NAMES,
+    MOMENTS,
+    REAL,
+    alike,
+    axes,
+    curves,
+    legend,
+    subtitle,
+)
 
 
 def bars(ax):
