@@ -1,4 +1,4 @@
-"""The checks that a table of returns passes before anything is computed from it."""
+"""Input validation for a table of returns. These checks refuse; those in `data_checks` warn."""
 
 import numpy as np
 import numpy.typing as npt
@@ -48,11 +48,11 @@ def estimation_sample(
 def require_estimable(table: pd.DataFrame, most_assets: int = MOST_ASSETS) -> None:
     """Refuse checked returns that lack the rows or the variation for a covariance."""
     if table.shape[1] > most_assets:
+        factors = ' A factor model (method="factor") has no limit.'
         raise DataError(
             f"There are {table.shape[1]:,} assets, and the limit here is {most_assets:,}. Keep "
             "fewer columns (--assets), and check that each row is a period."
-            + ' A factor model (method="factor") has no limit.'
-            * (most_assets == MOST_ASSETS)
+            + (factors if most_assets == MOST_ASSETS else "")
         )
     if len(table) < 2:
         raise DataError("A covariance needs at least 2 rows of returns; got 1. Give more.")
@@ -147,7 +147,7 @@ def _require_decimal_returns(table: pd.DataFrame) -> None:
 
 
 def _refuse_flags(table: pd.DataFrame) -> None:
-    """Bets may pay whole multiples of the stake, but not on dates, beside assets that do not."""
+    """Refuse dated columns of −1, 0 and 1 beside real returns. Undated ones may be bets."""
     if len(table) < 12 or not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
         return
     values = table.to_numpy()
@@ -203,5 +203,6 @@ def _first(table: pd.DataFrame, offending: Mask) -> str:
 
 
 def flat_assets(returns: Floats) -> Mask:
+    """Mark the assets whose returns are constant."""
     # Returns computed from steadily growing prices are constant only up to rounding.
     return np.asarray(np.ptp(returns, axis=0) <= 1e-14)

@@ -35,13 +35,13 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def option(name: str, value: str) -> str:
-    """Spell an option for both Python and the command line."""
+    """Format an option for both Python and the command line."""
     typed = value if value.replace("-", "").isalnum() else f'"{value}"'
     return f'{name}="{value}" (--{name.replace("_", "-")} {typed})'
 
 
 def assets_option(names: Sequence[str]) -> str:
-    """Spell a choice of the first few `names` for both Python and the command line."""
+    """Format a choice of the first few `names` for both Python and the command line."""
     shown = list(names[:6])
     typed = ",".join(shown)
     typed = typed if typed.replace(",", "").isalnum() else f'"{typed}"'

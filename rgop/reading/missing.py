@@ -32,7 +32,7 @@ def resolve_missing(table: pd.DataFrame, missing: Missing | None) -> pd.DataFram
 
 
 def without_gaps(table: pd.DataFrame, missing: Missing) -> tuple[pd.DataFrame, str]:
-    """What the rule leaves of a table that has gaps, and the start of a sentence that says so."""
+    """Apply the rule `missing`. Also returns the start of a sentence on what was dropped."""
     absent = table.isna().to_numpy()
     dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
     kept: pd.DataFrame = table.loc[~dates] if missing == "drop-dates" else table.loc[:, ~assets]
@@ -48,7 +48,7 @@ def without_gaps(table: pd.DataFrame, missing: Missing) -> tuple[pd.DataFrame, s
 
 
 def gaps_error(table: pd.DataFrame, window: int = 0) -> DataError:
-    """Name the gaps, and each way round them. A backtest needs `window` rows before its start."""
+    """An error naming the gaps and remedies. A backtest needs `window` rows before its start."""
     absent = table.isna().to_numpy()
     dates, assets = np.any(absent, axis=1), np.any(absent, axis=0)
     edges = np.flatnonzero(np.r_[True, dates, True])

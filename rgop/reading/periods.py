@@ -49,7 +49,7 @@ def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
     return None
 
 
-def fullest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
+def longest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
     """The dates of the asset that `listed` marks most often."""
     marks = listed.to_numpy()
     return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])

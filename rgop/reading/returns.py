@@ -21,17 +21,21 @@ from rgop.reading.files.sources import FilePath, open_files
 from rgop.reading.messages import collected_warnings, log, require_choice, warn
 from rgop.reading.missing import Missing, resolve_missing
 from rgop.reading.periods import Frequency, Span, frequency_of, select_span
+from rgop.reading.tables.assets import report_incomparable_assets, select_assets
 from rgop.reading.tables.grid import Grid
+from rgop.reading.tables.kind_inference import infer_kind
 from rgop.reading.tables.kinds import MEANINGS, Kind, to_decimal
 from rgop.reading.tables.panel import Panel, read_panel
-from rgop.reading.tables.provenance import report_provenance
 from rgop.reading.tables.sections import choose_section
-from rgop.reading.tables.selection import select_assets
-from rgop.reading.tables.units import infer_kind
+from rgop.reading.timeline.cleaning import (
+    at_frequency_of_span,
+    one_row_a_day,
+    report_jumps,
+    report_padding,
+    without_blank_rows,
+)
 from rgop.reading.timeline.compounding import common_returns
-from rgop.reading.timeline.gaps import report_jumps, report_padding
 from rgop.reading.timeline.history import History
-from rgop.reading.timeline.rows import at_frequency_of_span, one_row_a_day, without_blank_rows
 
 
 class Frame(Protocol):
@@ -80,8 +84,7 @@ def read_returns(
     percent returns: if 20 or more have only two decimals, or if as decimals they would gain or lose
     over 25% a year with a Sharpe ratio above 2. It asks when columns seem to differ in kind or
     unit, when values drift as cumulative returns do, and when a heading mentions basis points or
-    log returns. Undated rows are judged as if they were weekly. Percent formats are seen in .xlsx
-    and .ods; in .xls and .xlsb such cells are read as the decimals that they hold.
+    log returns. Undated rows are judged as if they were weekly.
 
     A price export with unknown column names is recognised by its values, if it has more than ten
     rows. A time of day is dropped. A market counts as closed, and its values not as missing, where
@@ -100,7 +103,7 @@ def read_returns(
         if value is not None:
             require_choice(name, value, get_args(choices))
     wanted = (
-        None if assets is None else [as_name(str(asset)) for asset in _several(assets, "assets")]
+        None if assets is None else [as_name(str(asset)) for asset in _as_list(assets, "assets")]
     )
     span = Span.of(start, end, frequency)
     with collected_warnings() as warnings:
@@ -128,9 +131,9 @@ def read_returns(
             # A file that cannot be read matters only if it may hold an asset that is wanted.
             raise (unread[0] if unread else error) from None
         for panel in panels:
-            panel.require_sound(span)
+            panel.require_valid(span)
         kinds = [kind or infer_kind(panel, span.holds(panel.values.index)) for panel in panels]
-        report_provenance(panels, kinds)
+        report_incomparable_assets(panels, kinds)
         if all(panel.dated for panel in panels):
             histories = [_history(*pair, span) for pair in zip(panels, kinds, strict=True)]
             returns = common_returns(_by_source(panels, histories), span).rename_axis("date")
@@ -146,7 +149,7 @@ def read_returns(
     return returns
 
 
-def _several(given: Any, name: str) -> list[Any]:
+def _as_list(given: Any, name: str) -> list[Any]:
     single = isinstance(given, str | bytes | os.PathLike | io.IOBase)
     values = list(given) if isinstance(given, Iterable) and not single else [given]
     if not values:
@@ -158,7 +161,7 @@ def _open(paths: Any, encoding: str | None) -> list[list[Sheet]]:
     if is_frame(paths):
         return [[read_frame(paths, "the table")]]
     files = []
-    for number, path in enumerate(_several(paths, "paths"), start=1):
+    for number, path in enumerate(_as_list(paths, "paths"), start=1):
         if is_frame(path):
             files.append([read_frame(path, f"table {number}")])
         else:
@@ -186,7 +189,7 @@ def _history(panel: Panel, kind: Kind, span: Span) -> History:
     dates = panel.values.index
     if kind == "prices":
         span = span.with_row_before(dates)
-        panel.require_sound(span)
+        panel.require_valid(span)
     values = to_decimal(panel, kind, span.holds(dates))
     history = History(values, panel.listed, np.full(values.shape[1], kind == "prices"))
     history = without_blank_rows(one_row_a_day(history), panel.file, span)
@@ -197,12 +200,12 @@ def _history(panel: Panel, kind: Kind, span: Span) -> History:
 
 
 def _by_source(panels: list[Panel], histories: list[History]) -> dict[str, History]:
-    """Each history under its file's name, and its assets' where a file has several."""
+    """Key each history by its file's name, with its assets if the file has several."""
     files = Counter(panel.file for panel in panels)
-    return {
-        panel.file + f" ({listing(panel.values.columns)})" * (files[panel.file] > 1): history
-        for panel, history in zip(panels, histories, strict=True)
-    }
+    names = (
+        f"{x.file} ({listing(x.values.columns)})" if files[x.file] > 1 else x.file for x in panels
+    )
+    return dict(zip(names, histories, strict=True))
 
 
 def _undated_returns(panels: list[Panel], kind: Kind, span: Span) -> pd.DataFrame:

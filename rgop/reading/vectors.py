@@ -211,7 +211,9 @@ class _Block:
             filled = [c for c in range(len(header)) if header[c] or c in used]
             first = cells[filled[0]][0]
             is_value = (
-                naming_rank(header[filled[0]]) == 2 and header[filled[0]] and _is_spoilt(first)
+                naming_rank(header[filled[0]]) == 2
+                and header[filled[0]]
+                and _is_malformed_number(first)
             )
             numeric = filled if is_value or _is_amount(first) else filled[1:]
         labels = [column for column in used if column not in numeric]
@@ -340,14 +342,14 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
     """From the first row of numbers to the last that is as full, without a row of totals."""
     filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := [*filter(str.strip, row)])}
     numeric = [i for i, cells in filled.items() if any(_is_amount(c.strip()) for c in cells)]
-    if len(numeric) > 1 and _numbers_the_columns(filled[numeric[0]]):
+    if len(numeric) > 1 and _is_numbered_header(filled[numeric[0]]):
         numeric.pop(0)
     if not numeric:
         return []
     first, last = numeric[0], numeric[-1]
     in_a_column = len(sheet.rows[first]) == 2 and not _is_amount(filled[first][0].strip())
     # A neighbouring row whose number is damaged stays in, so that it is reported.
-    while in_a_column and first - 1 in filled and _is_damaged(sheet.rows[first - 1]):
+    while in_a_column and first - 1 in filled and _is_damaged_row(sheet.rows[first - 1]):
         first -= 1
     while last + 1 in filled and len(sheet.rows[last + 1]) >= max(2, len(sheet.rows[last])):
         last += 1
@@ -356,7 +358,7 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
     ]
 
 
-def _numbers_the_columns(cells: list[str]) -> bool:
+def _is_numbered_header(cells: list[str]) -> bool:
     """Whether a row is the header 0, 1, ... that pandas writes, perhaps after the index's name."""
     corner = fold(cells[0])
     # Stock and Fund head columns of names, but are also names of assets.
@@ -366,15 +368,15 @@ def _numbers_the_columns(cells: list[str]) -> bool:
     return cells[named:] == [str(number) for number in range(len(cells) - named)]
 
 
-def _is_damaged(row: list[str]) -> bool:
+def _is_damaged_row(row: list[str]) -> bool:
     """Whether a row above the numbers is an asset's, rather than a title or a header."""
     if len(row) != 2 or not row[0].strip() or role_of(row[0]) == "asset":
         return False
-    if _numbers_the_columns(row):
+    if _is_numbered_header(row):
         return False
-    return _is_spoilt(row[1])
+    return _is_malformed_number(row[1])
 
 
-def _is_spoilt(cell: str) -> bool:
+def _is_malformed_number(cell: str) -> bool:
     """Whether a cell that is no number was meant as one."""
     return is_missing(cell) or bool(re.search(r"\d|^\W*inf", cell, re.IGNORECASE))

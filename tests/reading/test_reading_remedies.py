@@ -139,7 +139,7 @@ def test_no_function_of_the_reader_offers_an_option_that_goes_untried(read):
     # Their options are in warnings, or name what was given, or come with a change to the file.
     others = {
         *("_decode_legacy", "_report_longer_section", "_report_mixed_units"),
-        *("_report_stacked_header", "with_dividends", "without_gaps", "_returns_kind"),
+        *("_report_stacked_header", "prefer_adjusted_close", "without_gaps", "_returns_kind"),
     }
     assert offering - tried - others == set()
 

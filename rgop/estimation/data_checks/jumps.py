@@ -58,11 +58,12 @@ def price_jumps(sample: Sample) -> Findings:
             cause = ". That may be a change of unit, such as pence to pounds, or a wrong price"
         else:
             cause = ". That may be a split for which the prices are not adjusted"
-        more = len(own) - 1 - undone[first]
+        if len(own) > 1 + undone[first]:
+            cause += "; later jumps follow"
         found[asset] = (
             f"The price of {sample.name(asset)} is multiplied by {factor:.3g} at "
-            f"{sample.date(rows[first])}{cause}{'; later jumps follow' * bool(more > 0)}. If so, "
-            f"correct the prices, or leave the asset out: {LEAVE_OUT}."
+            f"{sample.date(rows[first])}{cause}. If so, correct the prices, or leave the asset "
+            f"out: {LEAVE_OUT}."
         )
         if _is_already_reported(sample, asset, rows[first]):
             found[asset] = ""

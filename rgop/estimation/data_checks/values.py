@@ -18,7 +18,7 @@ _HIGHEST_VOLATILITY = 2.5
 
 
 def date_columns(sample: Sample) -> Findings:
-    """Returns that a count of rows, or the rows' own dates, would have if read as prices."""
+    """Columns of dates or row numbers that were read as prices."""
     suspects = (sample.least >= 0) & (sample.mean > 0) & (sample.rows >= FEWEST_FOR_A_PATTERN)
     if not suspects.any():
         return {}
@@ -37,7 +37,7 @@ def date_columns(sample: Sample) -> Findings:
 
 
 def _date_encodings(sample: Sample) -> list[Floats]:
-    """The ways in which a number stands for each row's date."""
+    """Each row's date as a number, in each usual encoding."""
     steps = np.arange(sample.rows)
     if sample.dates is None or sample.per_year is None:
         return [2000 + steps / per_year for per_year in (1.0, 4.0, 12.0, 52.0, 252.0)]
@@ -65,12 +65,12 @@ def stale_prices(sample: Sample) -> Findings:
     )
     # A price of a few cents stands still for weeks at a time, from rounding alone.
     halted &= (2 * longest > stills) | (longest >= (sample.per_year or np.inf) / 4)
-    lively = np.abs(sample.values).sum(axis=0) > _QUIET_MOVE * moves
+    volatile = np.abs(sample.values).sum(axis=0) > _QUIET_MOVE * moves
     # Bills paid nothing for years, and a deposit's interest may come once a month.
-    lively &= sample.least < -_QUIET_MOVE
-    seldom = (moves < 0.4 * sample.rows) & (lively | (sample.std > _QUIET_MOVE / 2))
+    volatile &= sample.least < -_QUIET_MOVE
+    seldom = (moves < 0.4 * sample.rows) & (volatile | (sample.std > _QUIET_MOVE / 2))
     found = {}
-    for asset in np.flatnonzero(seldom | (halted & lively)).tolist():
+    for asset in np.flatnonzero(seldom | (halted & volatile)).tolist():
         last = int(runs[:, asset].argmax())
         found[asset] = (
             f"The price of {sample.name(asset)} may be stale: it moves in {moves[asset]:,} of "
@@ -107,10 +107,12 @@ def implausible_moments(sample: Sample) -> Findings:
         return {}
     per_year = sample.per_year or 1
     mean, volatility = sample.mean * per_year, sample.std * per_year**0.5
-    # Among many assets, some are far out by luck.
-    luck = (3 + np.log10(sample.assets) / 2) * volatility * (per_year / sample.rows) ** 0.5
+    # Among many assets, some are far out by sampling_error.
+    sampling_error = (
+        (3 + np.log10(sample.assets) / 2) * volatility * (per_year / sample.rows) ** 0.5
+    )
     limit = np.minimum(_HIGHEST_RISKLESS_RATE + _HIGHEST_SHARPE_RATIO * volatility, _HIGHEST_MEAN)
-    suspects = (np.abs(mean) - luck > limit) | (volatility > _HIGHEST_VOLATILITY)
+    suspects = (np.abs(mean) - sampling_error > limit) | (volatility > _HIGHEST_VOLATILITY)
     if sample.rows >= 2 * FEWEST_FOR_A_PATTERN:
         # What never loses is riskless, however much it varies.
         suspects |= (sample.least > 0) & (mean > _HIGHEST_RISKLESS_RATE)

@@ -1,4 +1,4 @@
-"""Recognising a date, and taking it apart, before its column settles what the parts mean."""
+"""Recognising a date and splitting it into fields. `dates.py` decides what the fields mean."""
 
 import re
 from functools import lru_cache

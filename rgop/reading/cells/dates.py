@@ -63,7 +63,7 @@ def read_dates(
 
 
 def _undo_time_zone(texts: list[str], dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """A day is taken as written, unless it is plainly a midnight shown in another time zone."""
+    """Correct dates that are plainly midnights shown in another time zone."""
     if not all(map(_ZONED.fullmatch, texts)):
         return dates
     instants = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce").tz_localize(None)
@@ -79,7 +79,7 @@ def _undo_time_zone(texts: list[str], dates: pd.DatetimeIndex) -> pd.DatetimeInd
 
 
 def _read_iso(texts: list[str]) -> pd.DatetimeIndex | None:
-    """The quick way, for the two commonest spellings."""
+    """Fast path for YYYY-MM-DD and YYYYMMDD. Returns None for other spellings."""
     length = len(texts[0])
     if length not in (8, 10) or any(len(text) != length for text in texts):
         return None
@@ -99,10 +99,10 @@ def _read_any(
             f"{cite(0)} starts a column whose month names ({listing(words)}) do not settle on "
             "one language. Write the dates as 2024-01-31."
         )
-    open_to_order = [part.form == "day" and len(part.fields[0]) < 4 for part in parts]
-    orders: tuple[DateOrder, ...] = get_args(DateOrder) if any(open_to_order) else ("year-first",)
+    is_ambiguous = [part.form == "day" and len(part.fields[0]) < 4 for part in parts]
+    orders: tuple[DateOrder, ...] = get_args(DateOrder) if any(is_ambiguous) else ("year-first",)
     readings = {
-        candidate: _assemble([_day(part, candidate, months) for part in parts])
+        candidate: _as_dates([_day(part, candidate, months) for part in parts])
         for candidate in ((order,) if order else orders)
     }
     valid = {candidate: dates for candidate, dates in readings.items() if not dates.hasnans}
@@ -110,12 +110,12 @@ def _read_any(
         best = min(readings.values(), key=lambda dates: np.count_nonzero(dates.isna()))
         manner = f" when read {order}" if order else " in the way that the others are written"
         first = int(best.isna().argmax())
-        message = f"{cite(first)} is not a date{manner if any(open_to_order) else ''}."
+        message = f"{cite(first)} is not a date{manner if any(is_ambiguous) else ''}."
         raise NoSuchDayError(message, texts[first])
-    dates = _choose(valid, bool(months), cite)
-    if any(open_to_order) and not all(open_to_order) and not in_order(dates):
+    dates = _choose_order(valid, bool(months), cite)
+    if any(is_ambiguous) and not all(is_ambiguous) and not in_order(dates):
         raise DataError(
-            f"{cite(open_to_order.index(not open_to_order[0]))} is spelled unlike the first date, "
+            f"{cite(is_ambiguous.index(not is_ambiguous[0]))} is spelled unlike the first date, "
             "and the dates are out of order. A spreadsheet may have swapped the day and month "
             "of some: export the file again."
         )
@@ -150,7 +150,7 @@ def _day(part: Parts, order: DateOrder, months: dict[str, int]) -> Day:
     fields = part.fields
     numbers = [months[field] if field in months else int(field) for field in fields]
     if part.form == "digits":
-        return _count_of_days(fields[0])
+        return _day_of_number(fields[0])
     if part.form == "week":
         try:
             return datetime.date.fromisocalendar(numbers[0], numbers[1], 5).timetuple()[:3]
@@ -169,8 +169,8 @@ def _day(part: Parts, order: DateOrder, months: dict[str, int]) -> Day:
     return (numbers[year], numbers[month], numbers[day]) if full_year else _NO_DAY
 
 
-def _count_of_days(digits: str) -> Day:
-    """A bare year, a spreadsheet's serial number, or Unix time in seconds or milliseconds."""
+def _day_of_number(digits: str) -> Day:
+    """The day of a bare year, a spreadsheet's serial number, or a Unix time."""
     number = int(digits)
     if number in YEARS:
         return number, 12, 31
@@ -180,7 +180,7 @@ def _count_of_days(digits: str) -> Day:
     return (_UNIX_EPOCH + datetime.timedelta(days)).timetuple()[:3]
 
 
-def _assemble(days: list[Day]) -> pd.DatetimeIndex:
+def _as_dates(days: list[Day]) -> pd.DatetimeIndex:
     """Dates, or NaT where there is no such day. Day −1 is the month's last."""
     texts = []
     for year, (_, month, day) in zip(_with_centuries([day[0] for day in days]), days, strict=True):
@@ -205,10 +205,10 @@ def _with_centuries(written: list[int]) -> list[int]:
     return [int(year) for year in years]
 
 
-def _choose(
+def _choose_order(
     readings: dict[DateOrder, pd.DatetimeIndex], named_months: bool, cite: Callable[[int], str]
 ) -> pd.DatetimeIndex:
-    """The one reading that makes sense: any other must leave the dates unevenly spaced."""
+    """Choose the order of day, month and year that alone gives evenly spaced dates, or refuse."""
     even = {order: dates for order, dates in readings.items() if _evenly_spaced(dates)}
     ordered = {order: dates for order, dates in readings.items() if in_order(dates)}
     if named_months and "day-first" in (even or ordered):

@@ -145,7 +145,7 @@ def read_numbers(cells: Sequence[str], decimal: Decimal | None, *, strict: bool)
 
 
 def _read_bare(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
-    """The quick way, for a column with no signs other than the decimal mark and the minus."""
+    """Fast path for a column of plain numbers. Returns None if it has other signs."""
     text = "\0".join(cells)
     if "_" in text or (decimal != "point" and "." in text) or (decimal != "comma" and "," in text):
         return None
@@ -199,7 +199,7 @@ def _read_marked(cells: Sequence[str], decimal: Decimal | None, strict: bool) ->
 
 
 def _column_decimal(numbers: dict[str, Number], decimal: Decimal | None) -> Decimal | None:
-    """The column's own evidence outranks its table's; None if that evidence conflicts."""
+    """The decimal mark that a column shows, else the table's. None if the column shows both."""
     point = any(number.comma is None for number in numbers.values())
     comma = any(number.point is None for number in numbers.values())
     if point or comma:

@@ -5,6 +5,7 @@ import datetime
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, YEARS, looks_like_date
 from rgop.reading.cells.months import month_numbers
@@ -20,6 +21,7 @@ _HEADER_ROWS = 20
 # The columns in which the parts of a date are looked for, if no heading names them.
 _LEADING_COLUMNS = 4
 _PERIOD_HEADING = re.compile("|m|mm|mo|mon|mth|q|qtr|d|dd|[vx]?[0-9]")
+_FURTHEST_TIME = 10**10  # in seconds; beyond every year that is read
 _INTEGER = re.compile(r"(-?[0-9]{1,13})(?:\.0+)?")
 
 
@@ -179,29 +181,26 @@ def _as_counts(cells: list[str]) -> list[int]:
 
 def _spell_out_unix_times(sheet: Sheet) -> Sheet:
     """Write Unix times as dates if they begin before 1973: those are short, or negative."""
-    head = sheet.rows[:_HEADER_ROWS]
-    headed = (
-        c for row in head for c, name in enumerate(row[:_SAMPLED_COLUMNS]) if names_dates(name)
-    )
-    column = next(headed, None)
-    place = column or 0
-    if not any(_INTEGER.fullmatch(sheet.cell(row, place)) for row in range(len(head))):
+    head = (row[:_SAMPLED_COLUMNS] for row in sheet.rows[:_HEADER_ROWS])
+    headed = [column for row in head for column, name in enumerate(row) if names_dates(name)]
+    column, rows = headed[0] if headed else 0, range(len(sheet.rows))
+
+    def integers(chosen: Iterable[int]) -> dict[int, int]:
+        return {i: int(x[1]) for i in chosen if (x := _INTEGER.fullmatch(sheet.cell(i, column)))}
+
+    times = list(integers([*rows[:_SAMPLED_ROWS], *rows[-_SAMPLED_ROWS:]]).values())
+    if not times or not (headed or sorted(times) in (times, times[::-1])):
         return sheet
-    matches = (_INTEGER.fullmatch(sheet.cell(row, place)) for row in range(len(sheet.rows)))
-    times = {row: int(match[1]) for row, match in enumerate(matches) if match}
-    listed = list(times.values())
-    largest = max(map(abs, listed))
+    largest = max(map(abs, times))
     per_second = 1 if largest < 10**10 else 1000
-    # Eight digits alone are YYYYMMDD.
-    is_early = min(listed) < 10**8 * per_second and largest >= (10**6 if min(listed) < 0 else 10**8)
-    steps = [abs(later - earlier) for earlier, later in itertools.pairwise(listed)]
-    # A stray number among dates such as 20240131 makes no Unix times of them.
-    is_spread = 2 * sum(step >= 80_000 * per_second for step in steps) > sum(map(bool, steps))
-    is_ordered = column is not None or sorted(listed) in (listed, listed[::-1])
-    if not (is_early and is_spread and is_ordered):
+    # Eight digits alone are YYYYMMDD, and a stray number among those makes no Unix times of them.
+    is_early = min(times) < 10**8 * per_second and largest >= (10**6 if min(times) < 0 else 10**8)
+    steps = [abs(later - earlier) for earlier, later in itertools.pairwise(times)]
+    if not is_early or 2 * sum(x >= 80_000 * per_second for x in steps) <= sum(map(bool, steps)):
         return sheet
-    rows = list(sheet.rows)
-    for row, time in times.items():
-        instant = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=time // per_second)
-        rows[row] = [*rows[row][:place], instant.isoformat(), *rows[row][place + 1 :]]
-    return dataclasses.replace(sheet, rows=rows)
+    cells = list(sheet.rows)
+    for row, time in integers(rows).items():
+        seconds = max(-_FURTHEST_TIME, min(time // per_second, _FURTHEST_TIME))
+        instant = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
+        cells[row] = [*cells[row][:column], instant.isoformat(), *cells[row][column + 1 :]]
+    return dataclasses.replace(sheet, rows=cells)

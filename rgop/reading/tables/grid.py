@@ -46,7 +46,7 @@ class Grid:
         padded = (self._pad(row, width) for row in heading)
         #: Each row above the data that names some column.
         self.headers = [row for row in padded if any(row[column] for column in self.used)]
-        self.names = max(reversed(self.headers), key=self._merit, default=[""] * width)
+        self.names = max(reversed(self.headers), key=self._header_score, default=[""] * width)
         if UNCALCULATED in self.names:
             raise DataError(f"{self.sheet.file}: in the header, {CALCULATE}.")
         first = self.used[0]
@@ -102,8 +102,8 @@ class Grid:
             names.insert(0, "")
         return names + [""] * (width - len(names))
 
-    def _merit(self, header: list[str]) -> tuple[bool, bool, bool, int]:
-        """How well `header` serves as the names, against rows of units, groups or details."""
+    def _header_score(self, header: list[str]) -> tuple[bool, bool, bool, int]:
+        """A sort key that ranks a row of column names above rows of units, groups or details."""
         names = [header[column] for column in self.used if header[column]]
         return (
             2 * len(names) >= len(self.used) and len(set(names)) > min(1, len(self.used) - 1),

@@ -26,13 +26,12 @@ def whole_headings(section: Section, names: list[str], columns: list[int]) -> di
     is_wrapped = is_ragged and (len(others) > 1 or not others[0][columns[0]])
     has_tickers = any(name.isupper() for name in own.values())
     counts, whole = Counter(own.values()), {}
+    groups = rows if is_wrapped else [spread_right(row, section.date_column) for row in rows]
     for column, name in own.items():
-        words = [row[column] for row in rows if row[column]]
-        if name and counts[name] > 1 and not is_wrapped:
-            # A group's title stands above its first column alone.
-            words = [word for row in rows if (word := _leftwards(row, column, columns))]
+        is_repeated = name and counts[name] > 1
+        words = [row[column] for row in (groups if is_repeated else rows) if row[column]]
         is_ticker = name.isupper() and not " ".join(words).isupper()
-        is_incomplete = not name or counts[name] > 1 or _GENERIC.fullmatch(fold(name))
+        is_incomplete = not name or is_repeated or _GENERIC.fullmatch(fold(name))
         continues = is_wrapped and not is_ticker and (len(words) > 2 or not has_tickers)
         whole[column] = " ".join(words) if is_incomplete or continues else name
     return whole if len(set(whole.values())) >= len(counts) else own
@@ -53,5 +52,9 @@ def _header_rows(section: Section, names: list[str], columns: list[int]) -> list
     return rows if any(row is names for row in rows) else []
 
 
-def _leftwards(row: list[str], column: int, columns: list[int]) -> str:
-    return next(filter(None, row[columns[0] : column + 1][::-1]), "")
+def spread_right(header: list[str], date_column: int) -> list[str]:
+    """Fill each empty cell from its left, as a merged cell or the title of a group spans."""
+    names = [""]
+    for column, name in enumerate(header):
+        names.append("" if column == date_column else name or names[-1])
+    return names[1:]

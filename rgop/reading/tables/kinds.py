@@ -28,12 +28,14 @@ MAY_BE_YIELD = (
 
 
 def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
-    """Those of `kinds` that the values do not rule out, or all if each is."""
+    """The `kinds` that the values do not rule out. If none is left, all are returned."""
     values = panel.values.drop(columns=list(panel.signed)).to_numpy(dtype=np.float64)
 
     def is_possible(kind: Kind) -> bool:
         with np.errstate(all="ignore"):
-            returns = values[1:] / values[:-1] - 1 if kind == "prices" else _simple(values, kind)
+            returns = (
+                values[1:] / values[:-1] - 1 if kind == "prices" else _simple_returns(values, kind)
+            )
         known = returns[~np.isnan(returns)]
         wild = len(known) >= 12 and np.median(np.abs(known)) > _IMPLAUSIBLE_RETURN
         return not (wild or (known < -1).any() or (kind == "prices" and (values <= 0).any()))
@@ -42,11 +44,11 @@ def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
 
 
 def kind_options(panel: Panel, *kinds: Kind) -> str:
-    """Spell the choice among those of `kinds` that the values allow."""
+    """The options that choose among the possible `kinds`, for a message."""
     return " or ".join(option("kind", kind) for kind in possible_kinds(panel, *kinds))
 
 
-def persistence(values: Floats) -> float:
+def autocorrelation(values: Floats) -> float:
     """The autocorrelation at lag 1: near 1 for prices, and near 0 for returns."""
     centred = values - values.mean()
     variation = float(centred @ centred)
@@ -79,11 +81,11 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
                 f"You can {way or 'pass ' + option('kind', 'percent')}."
             )
         if len(places := np.argwhere((values <= 0) & chosen[:, None])):
-            advice = _if_not_a_price(panel, values[:, places[0, 1]])
+            advice = _non_price_advice(panel, values[:, places[0, 1]])
             refuse(values <= 0, f"which is not a price. {advice}")
         refuse((values > 1e100) | (values < 1e-100), "which is not a price")
     else:
-        values = np.where(signed & (kind == "percent"), values, _simple(values, kind))
+        values = np.where(signed & (kind == "percent"), values, _simple_returns(values, kind))
         advice = ""
         if kind == "returns" and not (values[chosen] < -100).any():
             advice = f". If the file is in percent, pass {option('kind', 'percent')}"
@@ -92,17 +94,17 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
     return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
 
 
-def _simple(values: Floats, kind: Kind) -> Floats:
+def _simple_returns(values: Floats, kind: Kind) -> Floats:
     if kind == "log":
         return np.expm1(np.minimum(values, 100))
     return values / 100 if kind == "percent" else values - 1 if kind == "gross" else values
 
 
-def _if_not_a_price(panel: Panel, column: Floats) -> str:
+def _non_price_advice(panel: Panel, column: Floats) -> str:
     """Advice on a column with a zero or less. Values that drift are not returns either."""
     others = np.minimum(column[column > 0], 1e100)
     steady = len(others) >= max(3, 0.75 * np.sum(~np.isnan(column))) and (
-        persistence(others) > 0.6 or others.std() < 0.2 * others.mean()
+        autocorrelation(others) > 0.6 or others.std() < 0.2 * others.mean()
     )
     advice = "Leave a missing price empty"
     if not steady:

@@ -1,4 +1,4 @@
-"""Which cells of a section are the values of which asset: a wide table, a long one or an export."""
+"""Detecting a table's layout: wide, long, or a price export."""
 
 import itertools
 from collections import Counter
@@ -16,23 +16,23 @@ from rgop.reading.cells.date_shapes import is_time
 from rgop.reading.cells.months import is_english_month
 from rgop.reading.cells.words import Role, as_name, fold, naming_rank, role_of
 from rgop.reading.messages import assets_option, warn
-from rgop.reading.tables.exports import (
+from rgop.reading.tables.grid import Grid
+from rgop.reading.tables.price_exports import (
     CLOSES,
     best_column,
+    close_by_name,
+    close_by_values,
     column_option,
     fields_by_asset,
-    named_close,
-    unnamed_close,
-    with_dividends,
+    prefer_adjusted_close,
 )
-from rgop.reading.tables.grid import Grid
 
 _LONG_VALUES: tuple[Role, ...] = ("adjusted", "return", "close", "price", "value")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The column of each asset; or, in a long table, of all of them under the key ""."""
+    """The column of values for each asset. A long table has a single one, under the key ""."""
 
     columns: dict[str, int]
     field: str = ""  # the name of the values, where they were picked from other columns
@@ -46,13 +46,13 @@ def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collect
     everything = {index: grid.names[index] for index in grid.used}
     ticker = _ticker_column(grid, dates)
     if ticker is not None:
-        return _long(grid, ticker, column, everything)
+        return _long_layout(grid, ticker, column, everything)
     names = {index: grid.names[index] for index in grid.numeric}
     if fields := fields_by_asset(grid, names):
-        picked = {asset: _pick(grid, own, column, CLOSES) for asset, own in fields.items()}
+        picked = {asset: _value_column(grid, own, column, CLOSES) for asset, own in fields.items()}
         if column is None:
-            picked = {a: with_dividends(grid, dates, picked[a], fields[a]) for a in picked}
-        picked = _without_dates(grid, dates, picked)
+            picked = {a: prefer_adjusted_close(grid, dates, picked[a], fields[a]) for a in picked}
+        picked = _without_date_copies(grid, dates, picked)
         asset, first = next(iter(picked.items()))
         return Layout(picked, fields[asset][first], beside=fields)
     wanted = {asset.casefold() for asset in assets}
@@ -67,20 +67,20 @@ def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collect
     named = {index for index, name in names.items() if name.casefold() in wanted}
     close = None
     if column is not None:
-        close = _pick(grid, names, column, CLOSES)
+        close = _value_column(grid, names, column, CLOSES)
     elif not named or grid.sheet.stem.casefold() in wanted:
-        close = named_close(grid, dates, names)
-        close = unnamed_close(grid, dates, names) if close is None and not named else close
+        close = close_by_name(grid, dates, names)
+        close = close_by_values(grid, dates, names) if close is None and not named else close
     if close is not None:
         stem = grid.sheet.stem
         return Layout({stem: close}, grid.title_of(close), beside={stem: everything})
-    layout = _wide(grid, dates, headings, sorted(named))
+    layout = _wide_layout(grid, dates, headings, sorted(named))
     if len(layout.columns) == 1 and not named:
         layout.beside.update(dict.fromkeys(layout.columns, everything))
     return layout
 
 
-def _pick(
+def _value_column(
     grid: Grid, names: dict[int, str], column: str | None, preference: tuple[Role, ...]
 ) -> int:
     if column is not None:
@@ -112,14 +112,14 @@ def _pick(
 
 
 def _ticker_column(grid: Grid, dates: pd.Index) -> int | None:
-    """A column that is headed as tickers, or whose text tells rows of one date apart."""
+    """A long table's column of tickers: one headed so, or one that tells a date's rows apart."""
     rank = {column: naming_rank(grid.names[column]) for column in grid.used}
     text = set(grid.used) - set(grid.numeric)
     headed = sorted((column for column in grid.used if rank[column] < 2), key=rank.__getitem__)
     if 4 * dates.nunique() > 3 * len(dates):
         # Dates seldom repeat. An asset may itself be called Stock, and an id may number the rows.
-        return next((c for c in headed if c in text or _is_code(grid, c)), None)
-    codes = (c for c in grid.numeric if not role_of(grid.names[c]) and _is_code(grid, c))
+        return next((c for c in headed if c in text or _holds_identifiers(grid, c)), None)
+    codes = (c for c in grid.numeric if not role_of(grid.names[c]) and _holds_identifiers(grid, c))
     unheaded = [c for c in sorted(text) if not is_time(grid.cells[c][0])]
     candidates = [*headed, *unheaded, *itertools.islice(codes, 3)][:10]
     days = dates.factorize()[0].tolist()
@@ -130,7 +130,7 @@ def _ticker_column(grid: Grid, dates: pd.Index) -> int | None:
     return best if best is not None and pairs[best] > dates.nunique() and grid.used[1:] else None
 
 
-def _is_code(grid: Grid, column: int) -> bool:
+def _holds_identifiers(grid: Grid, column: int) -> bool:
     """Whether a column holds identifiers such as 7203, which recur, and not amounts."""
     cells = grid.cells[column]
     distinct = {cell.strip() for cell in cells}
@@ -138,7 +138,7 @@ def _is_code(grid: Grid, column: int) -> bool:
     return recurring and len(grid.numeric) > 1 and all(map(str.isdigit, distinct))
 
 
-def _long(grid: Grid, ticker: int, column: str | None, everything: dict[int, str]) -> Layout:
+def _long_layout(grid: Grid, ticker: int, column: str | None, everything: dict[int, str]) -> Layout:
     spellings = {cell: as_name(cell) for cell in set(grid.cells[ticker])}
     tickers = [spellings[cell] for cell in grid.cells[ticker]]
     if {"high", "low", "close"} <= set(map(role_of, spellings.values())):
@@ -149,12 +149,14 @@ def _long(grid: Grid, ticker: int, column: str | None, everything: dict[int, str
     names = {index: grid.names[index] for index in grid.numeric if index != ticker}
     if len(set(names.values())) < len(names):
         names = {index: grid.headings[index] for index in names}
-    values = _pick(grid, names, column, _LONG_VALUES)
+    values = _value_column(grid, names, column, _LONG_VALUES)
     return Layout({"": values}, grid.title_of(values), tickers, {"": everything})
 
 
-def _wide(grid: Grid, dates: pd.Index, headings: dict[int, str], chosen: list[int]) -> Layout:
-    """A column for each asset. If some are `chosen`, the names of the others need not be sound."""
+def _wide_layout(
+    grid: Grid, dates: pd.Index, headings: dict[int, str], chosen: list[int]
+) -> Layout:
+    """A column for each asset. If some are `chosen`, the others' names may be repeated or empty."""
     file = grid.sheet.file
     counts = Counter(headings.values())
     columns = [
@@ -163,8 +165,8 @@ def _wide(grid: Grid, dates: pd.Index, headings: dict[int, str], chosen: list[in
         if column in chosen
         or not (
             grid.numbers(column).is_text
-            or _is_beside_the_point(grid.names[column])
-            or _follows_dates(grid.numbers(column).values, dates)
+            or _is_auxiliary(grid.names[column])
+            or _encodes_dates(grid.numbers(column).values, dates)
             or (chosen and (counts[headings[column]] > 1 or not headings[column]))
         )
     ]
@@ -198,7 +200,7 @@ def _wide(grid: Grid, dates: pd.Index, headings: dict[int, str], chosen: list[in
     return Layout(dict(zip(names, columns, strict=True)))
 
 
-def _is_beside_the_point(name: str) -> bool:
+def _is_auxiliary(name: str) -> bool:
     """Whether a column holds part of a date, a volume or a running total, and is no ticker."""
     may_be_ticker = name.isupper() and len(name) < 5
     is_known = role_of(name) in ("date", "year", "month", "volume", "split", "dividend")
@@ -206,7 +208,7 @@ def _is_beside_the_point(name: str) -> bool:
 
 
 def _report_stacked_header(grid: Grid, columns: list[int], names: list[str]) -> None:
-    """A header that calls only some columns prices suggests that the others are no assets."""
+    """Warn if a header calls only some columns prices, since the others may be no assets."""
     for header in grid.headers:
         priced = [column for column in columns if role_of(header[column]) in CLOSES]
         if header is not grid.names and 0 < len(priced) < len(columns) and columns[0] not in priced:
@@ -217,15 +219,15 @@ def _report_stacked_header(grid: Grid, columns: list[int], names: list[str]) -> 
             )
 
 
-def _without_dates(grid: Grid, dates: pd.Index, columns: dict[str, int]) -> dict[str, int]:
-    kept = {a: c for a, c in columns.items() if not _follows_dates(grid.numbers(c).values, dates)}
+def _without_date_copies(grid: Grid, dates: pd.Index, columns: dict[str, int]) -> dict[str, int]:
+    kept = {a: c for a, c in columns.items() if not _encodes_dates(grid.numbers(c).values, dates)}
     if 0 < len(kept) < len(columns):
         skipped = listing(asset for asset in columns if asset not in kept)
         warn(f"{grid.sheet.file}: skipped {skipped}, which repeats the dates.")
     return kept or columns
 
 
-def _follows_dates(values: Floats, dates: pd.Index) -> bool:
+def _encodes_dates(values: Floats, dates: pd.Index) -> bool:
     """Whether a column is the date again: a decimal year, YYYYMM(DD), a serial or a Unix time."""
     known = ~np.isnan(values)
     if known.sum() < 6 or values[known].min() < 1700:

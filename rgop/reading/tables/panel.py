@@ -5,31 +5,42 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rgop._base.text import label
+from rgop._base.arrays import Floats, Indices, Mask
+from rgop._base.text import counted, label
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import YEAR_AND_MONTH
+from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, is_time, seconds_into_day
 from rgop.reading.cells.dates import DateOrder, NoSuchDayError, in_order, read_dates
 from rgop.reading.cells.numbers import CURRENCY_CODES, read_number
 from rgop.reading.cells.words import names_dates, role_of
-from rgop.reading.periods import Span, frequency_of, fullest_calendar, periods_per_year
-from rgop.reading.tables.events import allow_for_events
-from rgop.reading.tables.exports import CLOSES
+from rgop.reading.files import limits
+from rgop.reading.messages import option, warn
+from rgop.reading.periods import Span, frequency_of, longest_calendar, periods_per_year
+from rgop.reading.tables.corporate_actions import adjust_for_corporate_actions
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.layouts import Layout, find_layout
-from rgop.reading.tables.rows import Fault, by_date
+from rgop.reading.tables.price_exports import CLOSES
 from rgop.reading.tables.sections import Section
 
 _MOST_MISDATED = 5
 _STATED_CURRENCY = re.compile(rf"(?i:currency|währung|devise)\W+(?:in )?({CURRENCY_CODES})\b")
 
 
+class Fault(NamedTuple):
+    """A reason to refuse a file, if the asset and the date are among those chosen."""
+
+    asset: str | None  # None for all
+    date: Any
+    message: str
+
+
 @dataclass
 class Panel:
-    """One table's values as written, apart from percent signs, and the clues to their unit."""
+    """Panel data: a table's values by date and asset, with the evidence of their unit."""
 
     section: Section
     values: pd.DataFrame  # indexed by date, or by the row's number from 0 if there are no dates
@@ -62,17 +73,17 @@ class Panel:
 
     @cached_property
     def rows_per_year(self) -> float:
-        """How many rows a year holds for the asset with the most, or a middling guess."""
+        """The periods a year of the longest series. Undated rows count as weekly."""
         if not self.dated:
             return 52
-        dates = fullest_calendar(self.values.notna())
+        dates = longest_calendar(self.values.notna())
         if len(dates) < 2:
             return 12
         step = np.median(np.diff(dates.to_numpy()) / np.timedelta64(1, "D"))
         return periods_per_year(dates) or 365 / float(step)
 
     def keeping(self, names: Mapping[str, str]) -> "Panel":
-        """Only the assets that are keys of `names`, each under its value."""
+        """Select the assets that are keys of `names`, and rename them to its values."""
         old, new = list(names), list(names.values())
         return dataclasses.replace(
             self,
@@ -85,7 +96,7 @@ class Panel:
             faults=[fault for fault in self.faults if fault.asset is None or fault.asset in names],
         )
 
-    def require_sound(self, span: Span) -> None:
+    def require_valid(self, span: Span) -> None:
         """Raise the first fault within `span`."""
         inside = span.holds(pd.Index([fault.date for fault in self.faults]))
         if inside.any():
@@ -120,8 +131,8 @@ def read_panel(
             values[row, position] = np.nan
     for row in (row for row, ticker in enumerate(tickers or ()) if not ticker):
         faults.append(Fault(None, dates[row], f"{grid.where(row)}: the ticker is missing."))
-    allow_for_events(grid, layout, dates, values, span)
-    table, listed, clashes = by_date(grid, layout, dates, values, span)
+    adjust_for_corporate_actions(grid, layout, dates, values, span)
+    table, listed, conflicts = _pivot_by_date(grid, layout, dates, values, span)
     columns = {asset: layout.columns["" if tickers else asset] for asset in table.columns if asset}
     percent = {
         index
@@ -140,12 +151,12 @@ def read_panel(
         signed={asset for asset, index in columns.items() if index in percent},
         money={asset for asset, index in columns.items() if grid.numbers(index).currency},
         currencies=_currencies(grid, layout, columns, titles),
-        faults=faults + clashes,
+        faults=faults + conflicts,
     )
 
 
 def _read_index(grid: Grid, date_order: DateOrder | None) -> tuple[pd.Index, dict[int, str]]:
-    """Each row's date. A few rows may name no day: each takes a neighbour's, and is a fault."""
+    """Each row's date, and the errors of a few invalid dates, which borrow a neighbour's."""
     if not grid.section.dated:
         return pd.RangeIndex(len(grid.section.rows)), {}
     cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
@@ -158,13 +169,13 @@ def _read_index(grid: Grid, date_order: DateOrder | None) -> tuple[pd.Index, dic
                 misdated.setdefault(row, str(error))
                 cells[row] = cells[row - 1] if row else cells[:2][-1]
         else:
-            _require_plausible(grid, cells, dates)
+            _require_plausible_dates(grid, cells, dates)
             return dates, misdated
     raise DataError(next(iter(misdated.values())))
 
 
-def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:
-    """Prices can pass for years or serial numbers, but not for evenly spaced ones."""
+def _require_plausible_dates(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) -> None:
+    """Refuse numbers taken for dates unless they are evenly spaced, since they may be prices."""
     column = grid.section.date_column
     if names_dates(grid.names[column]) or not read_number(cells[0]) or len(dates) < 2:
         return
@@ -181,7 +192,7 @@ def _require_plausible(grid: Grid, cells: list[str], dates: pd.DatetimeIndex) ->
 def _currencies(
     grid: Grid, layout: Layout, columns: dict[str, int], titles: list[str]
 ) -> dict[str, str]:
-    """From a column of currencies, the signs on the values, a row of units or a title."""
+    """Each asset's currency, from a column, the values' signs, a row of units or a title."""
     stated = _STATED_CURRENCY.search(" ".join(titles))
     last_rows = {ticker: row for row, ticker in enumerate(layout.tickers or ())}
     found = {}
@@ -196,3 +207,91 @@ def _currencies(
         if clue := next(filter(None, clues), stated[1] if stated else ""):
             found[asset] = clue
     return found
+
+
+def _pivot_by_date(
+    grid: Grid, layout: Layout, dates: pd.Index, values: Floats, span: Span
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Fault]]:
+    """Pivot to dates by assets. Also returns which cells had a row, and conflicting duplicates.
+
+    Where returns are to be compounded, rows of one day are told apart by their times.
+    """
+    owners, assets = np.zeros(len(dates), dtype=np.intp), list(layout.columns)
+    if layout.tickers is not None:
+        owners, distinct = pd.factorize(np.array(layout.tickers, dtype=object))
+        assets = distinct.tolist()
+    first, conflicts = _first_occurrences(dates, owners, values)
+    intraday = False
+    if conflicts.any():
+        instants = dates + _times_of_day(grid)
+        timed = _first_occurrences(instants, owners, values)
+        intraday = bool(timed[1].sum() < conflicts.sum())
+        if intraday and span.frequency:
+            dates, (first, conflicts), intraday = instants, timed, False
+    keep = first == np.arange(len(first))
+    advice = "Remove one of the two rows"
+    if intraday:
+        advice = (
+            f"This is intraday data: {option('frequency', 'daily')} takes each day's last price, "
+            "or compounds its returns"
+        )
+    elif layout.tickers is None and 4 * keep.sum() < 3 * len(keep):
+        advice = "Keep one row a day for each asset; in a long table, head the tickers 'ticker'"
+    faults = [
+        Fault(
+            assets[owners[row] + column],
+            dates[row],
+            f"{grid.where(row)}: {label(dates[row])} is also on "
+            f"{grid.sheet.place(grid.section.rows[first[row]])}, with other values. {advice}.",
+        )
+        for row, column in _one_conflict_a_day(conflicts, first)
+    ]
+    inside = span.holds(dates)
+    repeats = ~keep & inside & ~conflicts.any(axis=1) & ~np.isnan(values).all(axis=1)
+    if repeats.any():
+        where, count = grid.where(int(repeats.argmax())), counted(int(repeats.sum()), "row")
+        warn(f"{where}: dropped {count} that only repeated earlier ones.")
+    rows, index = dates.factorize(sort=True)
+    limits.require_within(grid.sheet.file, len(index) * len(assets), limits.MOST_CELLS, "cells")
+    table = np.full((len(index), len(assets)), np.nan)
+    listed = np.full(table.shape, layout.tickers is None)
+    if layout.tickers is None:
+        _report_unsorted_dates(grid, np.flatnonzero(keep & inside), rows)
+        table[rows[keep]] = values[keep]
+    else:
+        table[rows[keep], owners[keep]], listed[rows, owners] = values[keep, 0], True
+    return pd.DataFrame(table, index, assets), pd.DataFrame(listed, index, assets), faults
+
+
+def _first_occurrences(dates: pd.Index, owners: Indices, values: Floats) -> tuple[Indices, Mask]:
+    """Each row's first duplicate by date and asset, and a mask of the values that differ."""
+    keys = dates.factorize()[0] * (owners.max() + 1) + owners
+    # An export may note a dividend in a row of its own, before or after that day's prices.
+    blank = np.all(np.isnan(values), axis=1)
+    order = blank.argsort(kind="stable")
+    distinct, firsts = np.unique(keys[order], return_index=True)
+    first = order[firsts][distinct.searchsorted(keys)]
+    before = values[first]
+    return first, (values != before) & ~(np.isnan(values) & np.isnan(before)) & ~blank[:, None]
+
+
+def _one_conflict_a_day(conflicts: Mask, first: Indices) -> list[list[int]]:
+    """The row and column of one conflict for each asset and day; intraday data has many."""
+    places = np.argwhere(conflicts)
+    keys = first[places[:, 0]] * conflicts.shape[1] + places[:, 1]
+    chosen: list[list[int]] = places[np.sort(np.unique(keys, return_index=True)[1])].tolist()
+    return chosen
+
+
+def _times_of_day(grid: Grid) -> pd.TimedeltaIndex:
+    """Each row's time of day, from a column of times or else from its date."""
+    timed = (column for column in grid.used if is_time(grid.cells[column][0]))
+    cells = grid.cells[next(timed, grid.section.date_column)]
+    return pd.to_timedelta([seconds_into_day(cell) for cell in cells], unit="s").round("ms")
+
+
+def _report_unsorted_dates(grid: Grid, rows: Indices, ranks: Indices) -> None:
+    steps = np.sign(np.diff(ranks[rows]))
+    odd = rows[1:][steps != (np.sign(steps.sum()) or 1)]
+    if len(odd):
+        warn(f"{grid.where(int(odd[0]))}: the dates are out of order, so the rows were sorted.")

@@ -1,6 +1,7 @@
 """Finding the tables in a sheet, among titles, notes and footers."""
 
 import bisect
+import itertools
 import re
 from dataclasses import dataclass, field
 
@@ -11,9 +12,8 @@ from rgop.reading.cells.numbers import CALCULATE, UNCALCULATED, is_missing, read
 from rgop.reading.cells.words import fold, is_summary, names_dates
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.messages import option, warn
-from rgop.reading.tables.blocks import side_by_side
 from rgop.reading.tables.date_column import with_date_column
-from rgop.reading.tables.undated import undated_rows
+from rgop.reading.tables.side_by_side import side_by_side
 
 _RANGE_OF_YEARS = re.compile(r"\b(?:19|20)\d\d\b.*\b(?:19|20)\d\d\b")
 
@@ -48,18 +48,18 @@ class Section:
 
 
 def choose_section(sheets: list[Sheet], wanted: str | None) -> list[Section]:
-    """The first section of a file, or the one called `wanted`: a part for each column of dates."""
+    """A file's first section, or the one called `wanted`, split where series stand side by side."""
     found = [_find_sections(sheet) for sheet in sheets]
     if wanted is not None or not any(found):
         named = [wanted is not None and fold(wanted) == fold(sheet.name) for sheet in sheets]
         found = [
-            dated or (_undated(sheet) if is_named or not any(found) else [])
+            dated or (_undated_sections(sheet) if is_named or not any(found) else [])
             for sheet, dated, is_named in zip(sheets, found, named, strict=True)
         ]
     sections = [section for of_sheet in found for section in of_sheet]
     if not sections:
-        raise DataError(_no_table(sheets))
-    section = sections[0] if wanted is None else _named(sections, wanted)
+        raise DataError(_no_table_message(sheets))
+    section = sections[0] if wanted is None else _section_named(sections, wanted)
     if wanted is None:
         _report_longer_section(sections)
     blocks = side_by_side(
@@ -73,13 +73,13 @@ def choose_section(sheets: list[Sheet], wanted: str | None) -> list[Section]:
     return parts
 
 
-def _undated(sheet: Sheet) -> list[Section]:
-    found = undated_rows(sheet)
+def _undated_sections(sheet: Sheet) -> list[Section]:
+    found = _undated_rows(sheet)
     return [Section(sheet, max(map(len, sheet.rows)), *found, dated=False)] if found else []
 
 
 def _report_longer_section(sections: list[Section]) -> None:
-    """Point past a first table that is so short that it may be a summary."""
+    """Warn if the first table is so short that it may be a summary of a later one."""
     lengths = [len(section.rows) for section in sections]
     longest = lengths.index(max(lengths))
     if lengths[0] < 12 and lengths[longest] > 3 * lengths[0]:
@@ -125,14 +125,14 @@ def _find_sections(sheet: Sheet) -> list[Section]:
 def _starts_table(current: Section, undated: list[int], first: int) -> bool:
     """Whether the `undated` rows head a new table. A header repeated with no title does not."""
     fresh = [row for row in undated if not _repeats_heading(current, row)]
-    if not fresh or (len(fresh) < len(undated) and _turns_page(current, fresh, first)):
+    if not fresh or (len(fresh) < len(undated) and _is_page_break(current, fresh, first)):
         return False
     width = len(current.split(first)[1])
     return any(_is_header(current, row) and len(current.split(row)[1]) >= width for row in undated)
 
 
-def _turns_page(current: Section, titles: list[int], first: int) -> bool:
-    """Whether `titles` differ from the table's own only in a number, and the dates go on."""
+def _is_page_break(current: Section, titles: list[int], first: int) -> bool:
+    """Whether `titles` repeat the table's own but for a page number, and the dates continue."""
 
     def wording(row: int) -> str:
         return "".join(filter(str.isalpha, "".join(current.sheet.rows[row])))
@@ -157,7 +157,7 @@ def _is_header(section: Section, row: int) -> bool:
 
 
 def _report_undated_rows(section: Section) -> None:
-    """Note each row of values whose date is damaged; say which other rows were passed over."""
+    """Record a fault for each row whose date is damaged, and warn of other skipped rows."""
     between, footer = set(section.between), _footer(section)
     passed = []
     for row in section.above[-1:] + section.between + section.below:
@@ -197,7 +197,7 @@ def _footer(section: Section) -> set[int]:
     return set()
 
 
-def _named(sections: list[Section], wanted: str) -> Section:
+def _section_named(sections: list[Section], wanted: str) -> Section:
     words = [fold(word) for word in wanted.split()]
     exact = [s for s in sections if fold(wanted) in (fold(s.title), fold(s.sheet.name) or None)]
     numbered = [s for number, s in enumerate(sections, start=1) if wanted.strip() == str(number)]
@@ -219,7 +219,7 @@ def _named(sections: list[Section], wanted: str) -> Section:
     )
 
 
-def _no_table(sheets: list[Sheet]) -> str:
+def _no_table_message(sheets: list[Sheet]) -> str:
     for sheet in sheets:
         for index, cells in enumerate(sheet.rows):
             if UNCALCULATED in cells:
@@ -233,3 +233,41 @@ def _no_table(sheets: list[Sheet]) -> str:
         f"{sheets[0].file} has no rows with a date and a number{seen}. Expected a column of "
         "dates, such as 2024-01-31 or 202401, beside columns of returns or prices."
     )
+
+
+def _undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
+    """The rows above a block that holds nothing but numbers, and the rows of that block.
+
+    A column of text, or one headed as dates, may be dates that were not understood. Such a sheet
+    is not taken for undated.
+    """
+    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := texts_of(row))}
+    numeric = [i for i, cells in filled.items() if any(map(read_number, cells))]
+    if len(numeric) > 2 and _is_numeric_header(filled[numeric[0]], filled[numeric[1]]):
+        numeric.pop(0)
+    while numeric and is_summary(filled[numeric[-1]][0]):
+        numeric.pop()
+    if len(numeric) < 2:
+        return None
+    above = [i for i in filled if i < numeric[0]]
+    rows = [i for i in filled if numeric[0] <= i <= numeric[-1]]
+    clean = sum(all(read_number(c) or is_missing(c) for c in filled[row]) for row in rows)
+    first = [filled[row][0] for row in rows]
+    counts = first in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
+    headed = any(map(names_dates, filled[above[-1]][counts:])) if above else False
+    if headed or 2 * clean <= len(rows):
+        return None
+    for earlier, later in itertools.pairwise(rows):
+        if sheet.numbers[later] > sheet.numbers[earlier] + 1:
+            warn(f"{sheet.where(later)} follows a blank row, and was read as more periods.")
+            break
+    return above, rows
+
+
+def _is_numeric_header(first: list[str], second: list[str]) -> bool:
+    """Whether a row with numbers in it names the columns, as 0, 1, 2 or 7203, AAPL do."""
+    if first == [str(number) for number in range(len(first))] and len(first) > 1:
+        return True
+    names = all(cell.isdigit() or not (read_number(cell) or is_missing(cell)) for cell in first)
+    plain_values = all(map(str.isdigit, first)) and min(map(len, first)) < 4 and len(first) > 1
+    return names and not plain_values and not all(map(str.isdigit, second))

@@ -10,9 +10,9 @@ from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import option, warn
 from rgop.reading.periods import PERIODS, Frequency, Span, periods_per_year
-from rgop.reading.timeline.closures import closed_cells, trades_between
-from rgop.reading.timeline.gaps import with_skipped_rows, without_partial_rows
+from rgop.reading.timeline.cleaning import with_skipped_rows, without_partial_rows
 from rgop.reading.timeline.history import History, join, match_periods
+from rgop.reading.timeline.trading_calendar import closed_cells, trades_between
 
 _DAY = pd.Timedelta(days=1)
 
@@ -107,7 +107,7 @@ def _shared_days(history: History, closed: Mask, span: Span) -> Indices:
 
 
 def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
-    """The return of each asset over each run of rows that one of `ends` closes."""
+    """Compound each asset's rows into periods, whose last rows are `ends`."""
     values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
     closed = closed[: len(values)]
     starts = np.concatenate([[0], ends[:-1] + 1])

@@ -15,7 +15,7 @@ from rgop.reading.periods import (
     Frequency,
     Span,
     frequency_of,
-    fullest_calendar,
+    longest_calendar,
     periods_per_year,
 )
 
@@ -34,12 +34,12 @@ class History:
 
     @property
     def frequency(self) -> Frequency | None:
-        return frequency_of(fullest_calendar(self.listed))
+        return frequency_of(longest_calendar(self.listed))
 
     @property
     def spacing(self) -> str:
         """The frequency, in words."""
-        is_regular = periods_per_year(fullest_calendar(self.listed)) is not None
+        is_regular = periods_per_year(longest_calendar(self.listed)) is not None
         return self.frequency or ("evenly spaced" if is_regular else "irregular")
 
     def rows(self, chosen: slice | Mask) -> "History":

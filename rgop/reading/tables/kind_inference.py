@@ -1,4 +1,4 @@
-"""Telling decimal returns, percent returns and prices apart."""
+"""Inferring whether values are decimal returns, percent returns or prices."""
 
 import dataclasses
 import math
@@ -16,8 +16,8 @@ from rgop.reading.tables.kinds import (
     MAY_BE_YIELD,
     MEANINGS,
     Kind,
+    autocorrelation,
     kind_options,
-    persistence,
     possible_kinds,
 )
 from rgop.reading.tables.panel import Panel
@@ -29,7 +29,7 @@ Series = dict[Any, Floats]  # the values of each asset, without NaN
 _SURELY_DECIMAL, _SURELY_PERCENT = 0.8, 3.0
 _ENOUGH_ROWS = 20
 # A price seldom moves by more than this from row to row, or has a yearly volatility above this.
-_SMOOTH, _LIVELY_PRICE = 0.25, 0.35
+_SMOOTH, _VOLATILE_PRICE = 0.25, 0.35
 
 _FRENCH = re.compile(r"This file was created .{0,80} database")
 _FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average of|BE/ME", re.I)
@@ -44,7 +44,7 @@ _LOG = re.compile(
 
 
 def infer_kind(panel: Panel, chosen: Mask) -> Kind:
-    """What the values without a percent sign are. Raises `DataError` where it is not plain.
+    """Infer the kind of the values that have no percent sign, or raise `DataError` if unsure.
 
     All rows are evidence. If they leave a doubt, enough `chosen` rows may settle it alone.
     """
@@ -63,7 +63,7 @@ def infer_kind(panel: Panel, chosen: Mask) -> Kind:
                 f"returns, pass {option('kind', 'percent')}. If they are log returns, divide them "
                 "by 100 first."
             )
-        raise _ambiguous(panel, reason, "log", kind)
+        raise _ambiguous_kind_error(panel, reason, "log", kind)
     return kind
 
 
@@ -103,10 +103,10 @@ def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
     prices = [
         asset
         for asset, values in levels.items()
-        if _is_level(panel, values, largest) or _has_its_change(panel, asset, moving)
+        if _is_price_level(panel, values, largest) or _has_change_column(panel, asset, moving)
     ]
     long_enough = [values for values in moving.values() if len(values) >= 2 * _ENOUGH_ROWS]
-    drifting = long_enough and min(map(persistence, long_enough)) > 0.85
+    drifting = long_enough and min(map(autocorrelation, long_enough)) > 0.85
     if prices and not (drifting and (panel.values[prices].to_numpy() <= 0).any()):
         others = [asset for asset in panel.values.columns if asset not in prices]
         raise DataError(
@@ -122,18 +122,18 @@ def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
         )
 
 
-def _is_level(panel: Panel, values: Floats, largest_return: float) -> bool:
+def _is_price_level(panel: Panel, values: Floats, largest_return: float) -> bool:
     """Whether positive values beside returns are too large and too steady to be returns too."""
-    typical, move = np.median(values), _typical_move(values)
+    typical, move = np.median(values), _median_log_change(values)
     if typical > max(largest_return, 0.5):
         return move < _SMOOTH
     # No deposit pays 25% a year so steadily, but a low price or a yield would seem to.
     yearly = typical * panel.rows_per_year / (1 if typical > largest_return else 100)
-    drifts = len(values) >= _ENOUGH_ROWS and np.ptp(values) > 0 and persistence(values) > 0.6
+    drifts = len(values) >= _ENOUGH_ROWS and np.ptp(values) > 0 and autocorrelation(values) > 0.6
     return bool(panel.dated and drifts and yearly > 0.25 and move < _SMOOTH / 2)
 
 
-def _has_its_change(panel: Panel, asset: str, moving: Series) -> bool:
+def _has_change_column(panel: Panel, asset: str, moving: Series) -> bool:
     """Whether another column follows the changes of `asset`, which is then a price."""
     steps = np.diff(np.log(panel.values[asset].where(panel.values[asset] > 0).to_numpy()))
     for other in list({*moving, *panel.signed})[:50]:
@@ -146,8 +146,8 @@ def _has_its_change(panel: Panel, asset: str, moving: Series) -> bool:
 
 
 def _require_no_volume(panel: Panel, levels: Series) -> None:
-    """Large whole numbers that jump about beside steady prices are the volume of an export."""
-    moves = {asset: _typical_move(values) for asset, values in levels.items()}
+    """Refuse a column of traded volume: large, erratic whole numbers beside steady prices."""
+    moves = {asset: _median_log_change(values) for asset, values in levels.items()}
     for asset, values in levels.items():
         counts = np.median(values) > 1e4 and (values == values.round()).all()
         if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
@@ -160,42 +160,44 @@ def _require_no_volume(panel: Panel, levels: Series) -> None:
 
 
 def _positive_kind(panel: Panel, levels: Series) -> Kind:
-    """Values that are all positive are prices, unless they are small, near 1, or jump about."""
+    """The kind of positive values: prices, unless they are small, near 1, or erratic."""
     _require_no_volume(panel, levels)
     series = list(levels.values())
     typical = np.array([np.median(values) for values in series])
-    memory = float(np.median([persistence(np.log(values)) for values in series]))
-    move = float(np.median([_typical_move(values) for values in series]))
+    correlation = float(np.median([autocorrelation(np.log(values)) for values in series]))
+    move = float(np.median([_median_log_change(values) for values in series]))
     rows = max(map(len, series))
-    persistent = rows >= _ENOUGH_ROWS and memory > 0.6
+    persistent = rows >= _ENOUGH_ROWS and correlation > 0.6
     steady = persistent or move < _SMOOTH
     says_returns = _mentions_returns(panel)
     if typical.max() < 0.5:
         if steady and not says_returns:
             reason = f"The values are small, positive and steady. {MAY_BE_YIELD}"
-            raise _ambiguous(panel, reason, "returns", "percent", "prices")
+            raise _ambiguous_kind_error(panel, reason, "returns", "percent", "prices")
         return _returns_kind(panel, levels)
     if _mentions(panel, _PERCENT) and typical.max() < 50:
         if not persistent:
             return "percent"
         if typical.max() < 10:
             reason = f"The values are steady, but headed percent. {MAY_BE_YIELD}"
-            raise _ambiguous(panel, reason, "percent", "prices")
-    low, lively = typical.max() < 10, _yearly(panel, move) > _LIVELY_PRICE
+            raise _ambiguous_kind_error(panel, reason, "percent", "prices")
+    low, volatile = typical.max() < 10, _annualised(panel, move) > _VOLATILE_PRICE
     if (np.abs(typical - 1) < 0.2).all():
-        drifts = persistent and not (says_returns or lively)
+        drifts = persistent and not (says_returns or volatile)
         if not (drifts or all(values[0] == 1 for values in series)):
-            raise _ambiguous(panel, "The values all lie near 1", "gross", "percent", "prices")
+            raise _ambiguous_kind_error(
+                panel, "The values all lie near 1", "gross", "percent", "prices"
+            )
     elif says_returns and (low or (typical.max() < 50 and not persistent)):
         reason = "The values are all positive, but headed as returns"
-        raise _ambiguous(panel, reason, "percent", "prices")
+        raise _ambiguous_kind_error(panel, reason, "percent", "prices")
     elif (
         (typical.max() < 50 and not steady)
-        or (low and lively and (typical.max() < 1.2 or not persistent))
-        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and memory < 0.3)
+        or (low and volatile and (typical.max() < 1.2 or not persistent))
+        or (rows >= (1 if low else 2) * _ENOUGH_ROWS and correlation < 0.3)
     ):
         reason = "The values are all positive, but low or uneven for prices"
-        raise _ambiguous(panel, reason, "percent", "prices")
+        raise _ambiguous_kind_error(panel, reason, "percent", "prices")
     return "prices"
 
 
@@ -215,36 +217,40 @@ def _returns_kind(panel: Panel, series: Series) -> Kind:
     if typical < _SURELY_DECIMAL:
         wild = [asset for asset, values in series.items() if np.mean(np.abs(values) > 1) > 0.2]
         if wild:
-            raise _mixed_units(panel, wild, [asset for asset in series if asset not in wild])
-        doubt = "the heading says percent" if says_percent else _doubt_of_decimal(panel, series)
-        if doubt:
-            raise _ambiguous(panel, f"{size}, but {doubt}", "returns", "percent")
+            raise _mixed_units_error(panel, wild, [asset for asset in series if asset not in wild])
+        evidence = (
+            "the heading says percent" if says_percent else _evidence_of_percent(panel, series)
+        )
+        if evidence:
+            raise _ambiguous_kind_error(panel, f"{size}, but {evidence}", "returns", "percent")
         return "returns"
     plainly_large = typical > _SURELY_PERCENT and (enough or everything.max() > 1)
     if not (says_percent or plainly_large or impossible):
-        raise _ambiguous(panel, size, "returns", "percent")
+        raise _ambiguous_kind_error(panel, size, "returns", "percent")
     tame = [
         asset
         for asset, values in series.items()
         if volatility[asset] < _SURELY_DECIMAL / 2 and np.mean(values < 0) > 0.25
     ]
     if tame and enough and not says_percent:
-        raise _mixed_units(panel, [asset for asset in series if asset not in tame], tame)
+        raise _mixed_units_error(panel, [asset for asset in series if asset not in tame], tame)
     return "percent"
 
 
-def _doubt_of_decimal(panel: Panel, series: Series) -> str | None:
+def _evidence_of_percent(panel: Panel, series: Series) -> str | None:
     """Why values as small as decimal returns may be the percent returns of a cash-like fund."""
     everything = np.concatenate(list(series.values()))
     if np.count_nonzero(everything) >= _ENOUGH_ROWS and _has_two_decimals(everything):
         return "none has more than two decimals"
-    if 2 * sum(_is_too_sure(panel, values) for values in series.values()) > len(series):
+    if 2 * sum(_has_implausible_sharpe_ratio(panel, values) for values in series.values()) > len(
+        series
+    ):
         drift = np.median([values.mean() for values in series.values()]) * panel.rows_per_year
         return f"as decimals they would make {drift:.0%} a year with little risk"
     return None
 
 
-def _is_too_sure(panel: Panel, values: Floats) -> bool:
+def _has_implausible_sharpe_ratio(panel: Panel, values: Floats) -> bool:
     """Whether decimal returns would gain or lose over 25% a year, more surely than markets do."""
     mean, rows = abs(values.mean()), panel.rows_per_year
     # A yearly Sharpe ratio of 2, and 3.5 standard errors.
@@ -253,16 +259,16 @@ def _is_too_sure(panel: Panel, values: Floats) -> bool:
 
 
 def _volatility(panel: Panel, values: Floats) -> float:
-    """The yearly volatility of `values` as decimal returns, by a measure that ignores outliers."""
+    """The yearly volatility of `values` as decimal returns, from their median absolute value."""
     moves = np.abs(values[values != 0])
-    return _yearly(panel, float(np.median(moves))) if len(moves) else 0.0
+    return _annualised(panel, float(np.median(moves))) if len(moves) else 0.0
 
 
-def _yearly(panel: Panel, median_move: float) -> float:
+def _annualised(panel: Panel, median_move: float) -> float:
     return 1.48 * median_move * math.sqrt(panel.rows_per_year)
 
 
-def _typical_move(values: Floats) -> float:
+def _median_log_change(values: Floats) -> float:
     return float(np.median(np.abs(np.diff(np.log(values))))) if len(values) > 1 else 0.0
 
 
@@ -281,14 +287,14 @@ def _mentions_returns(panel: Panel) -> bool:
     return _mentions(panel, _RETURNS) or "return" in map(role_of, foreign)
 
 
-def _ambiguous(panel: Panel, reason: str, *kinds: Kind) -> DataError:
+def _ambiguous_kind_error(panel: Panel, reason: str, *kinds: Kind) -> DataError:
     meanings = " or ".join(MEANINGS[kind] for kind in possible_kinds(panel, *kinds))
     return DataError(
         f"{panel.file} may hold {meanings}. {reason}. Pass {kind_options(panel, *kinds)}."
     )
 
 
-def _mixed_units(panel: Panel, percent: list[Any], decimal: list[Any]) -> DataError:
+def _mixed_units_error(panel: Panel, percent: list[Any], decimal: list[Any]) -> DataError:
     return DataError(
         f"{panel.file} seems to mix percent ({listing(percent)}) with decimal returns "
         f"({listing(decimal)}). If one unit holds for all, pass "

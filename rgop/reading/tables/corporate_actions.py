@@ -1,4 +1,4 @@
-"""Splits and dividends that an export lists beside its prices."""
+"""Corporate actions: the splits and dividends that an export lists beside its prices."""
 
 import re
 
@@ -16,10 +16,10 @@ from rgop.reading.tables.layouts import Layout
 _RATIO = re.compile(r" *([1-9]\d{0,3}) ?(?:[:/]|-?for-?) ?([1-9]\d{0,3}) *")
 
 
-def allow_for_events(
+def adjust_for_corporate_actions(
     grid: Grid, layout: Layout, dates: pd.Index, values: Floats, span: Span
 ) -> None:
-    """Take splits out of unadjusted prices in `values`, and say if dividends are left out."""
+    """Adjust the prices in `values` for splits, in place, and warn if dividends are left out."""
     if role_of(layout.field) in ("adjusted", "return"):
         return
     inside, unpaid = span.holds(dates), []
@@ -28,11 +28,13 @@ def allow_for_events(
         beside = layout.beside.get(asset, {})
         for column, name in beside.items():
             if role_of(name) == "split":
-                factors = _factors(grid, column)
+                factors = _split_factors(grid, column)
                 for row in np.flatnonzero((factors > 0) & (factors != 1)).tolist():
                     own = tickers == tickers[row]
                     earlier = dates < dates[row]
-                    factor = _undo(values[:, position], dates, own, earlier, factors[row])
+                    factor = _adjust_for_split(
+                        values[:, position], dates, own, earlier, factors[row]
+                    )
                     if factor != 1 and inside[row]:
                         warn(
                             f"{grid.sheet.file}: adjusted the prices of "
@@ -50,13 +52,13 @@ def allow_for_events(
         )
 
 
-def _factors(grid: Grid, column: int) -> Floats:
+def _split_factors(grid: Grid, column: int) -> Floats:
     ratios = map(_RATIO.fullmatch, grid.cells[column])
     written = np.array([int(ratio[1]) / int(ratio[2]) if ratio else np.nan for ratio in ratios])
     return np.where(np.isnan(written), grid.numbers(column).values, written)
 
 
-def _undo(
+def _adjust_for_split(
     prices: Floats,
     dates: pd.Index,
     own: Mask,

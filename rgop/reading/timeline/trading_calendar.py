@@ -1,4 +1,4 @@
-"""Telling a day on which a market was closed from a value that is missing."""
+"""Trading calendars: telling a day on which a market was closed from a missing value."""
 
 from functools import cache
 
@@ -15,7 +15,7 @@ _RECURRING = 3
 
 
 def closed_cells(history: History, *, compounding: bool) -> Mask:
-    """Mark the empty cells of daily data that the asset's next value makes up for."""
+    """Mark the empty cells of daily data that are market closures, and not missing values."""
     known = history.values.notna().to_numpy()
     listed = history.listed.to_numpy()
     dates = history.dates
@@ -37,7 +37,7 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
             excused |= compounding or recurring or (rests & short).any()
         edge = ~inside & (np.abs(days[empty] - before) <= _LONG_WEEKEND)
         if edge.any() and not weekend[present].any():
-            closed[empty[edge], asset] = days_off(dates[empty[edge]])
+            closed[empty[edge], asset] = is_holiday(dates[empty[edge]])
         closed[empty[short & excused], asset] = True
     return closed
 
@@ -48,10 +48,10 @@ def trades_between(dates: pd.DatetimeIndex, first: pd.Timestamp, last: pd.Timest
     is_open = np.bincount(dates.dropna().day_of_week, minlength=7) > 0.07 * len(dates)
     if is_open[5:].any():
         return bool(is_open[days.day_of_week].any())
-    return not days_off(days).all()
+    return not is_holiday(days).all()
 
 
-def days_off(days: pd.DatetimeIndex) -> Mask:
+def is_holiday(days: pd.DatetimeIndex) -> Mask:
     """Mark weekends, and the widely kept holidays that fall at the ends of weeks and months."""
     return np.array(
         [day.day_of_week >= 5 or day in _holidays(day.year) for day in days], dtype=bool

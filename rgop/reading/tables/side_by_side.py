@@ -15,7 +15,7 @@ _VALUES = {None, "adjusted", "close", "price", "value", "return", "asset"}
 
 
 def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[int]) -> list[Sheet]:
-    """A sheet for each column of dates and its values; none if there is only one such.
+    """Split a sheet into one for each column of dates. Returns none if it has only one.
 
     `rows` are those that have a date in the first series, and the others lie around them.
     """
@@ -31,7 +31,9 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
     closes = False
     for start, end in itertools.pairwise([0, *(date - lead for date in dated[1:]), len(columns)]):
         numeric = (
-            c for c in range(start, end) if c not in dated and _sort_of(columns[c]) == "numbers"
+            c
+            for c in range(start, end)
+            if c not in dated and _content_type(columns[c]) == "numbers"
         )
         roles = {role_of(next(filter(None, names[c][::-1]), "")) for c in numeric}
         # Beside an export's close, a second date belongs to a dividend or a report.
@@ -46,7 +48,7 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
             sheet,
             rows=[sheet.rows[row][start:end] for row in kept],
             numbers=[sheet.numbers[row] for row in kept],
-            part=_subject(names[start:end]) or f"{sheet.stem} {number}",
+            part=_asset_name(names[start:end]) or f"{sheet.stem} {number}",
         )
         for number, (start, end) in enumerate(itertools.pairwise([*starts, None]), start=1)
     ]
@@ -54,17 +56,19 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
 
 def _columns_before_dates(columns: Sequence[Sequence[str]], dated: list[int]) -> int:
     """How many columns of each series, its ticker or its values, stand left of its dates."""
-    sorts = {
-        _sort_of(columns[date - 1]) if date and date - 1 not in dated else "" for date in dated
+    types = {
+        _content_type(columns[date - 1]) if date and date - 1 not in dated else "" for date in dated
     }
-    ends_with_dates = "numbers" not in map(_sort_of, columns[dated[-1] + 1 :])
-    if sorts == {"numbers"} and ends_with_dates:
+    ends_with_dates = "numbers" not in map(_content_type, columns[dated[-1] + 1 :])
+    if types == {"numbers"} and ends_with_dates:
         return min(later - earlier - 1 for earlier, later in itertools.pairwise(dated))
-    return int(sorts == {"text"})
+    return int(types == {"text"})
 
 
-def _sort_of(cells: Sequence[str]) -> str:
-    return "numbers" if any(map(read_number, cells)) else "text" * any(map(str.strip, cells))
+def _content_type(cells: Sequence[str]) -> str:
+    if any(map(read_number, cells)):
+        return "numbers"
+    return "text" if any(map(str.strip, cells)) else ""
 
 
 def _holds_dates(cells: Sequence[str], names: list[str]) -> bool:
@@ -84,7 +88,7 @@ def _repeats(cells: Sequence[str]) -> bool:
     return 4 * len(set(cells)) < 3 * len(cells)
 
 
-def _subject(names: list[list[str]]) -> str:
+def _asset_name(names: list[list[str]]) -> str:
     """The asset that a block's header names above or beside its fields, as in "ASH Date"."""
     for row in reversed(list(zip(*names, strict=True))):
         for name in row:
