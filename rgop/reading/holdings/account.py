@@ -130,7 +130,8 @@ def _leave_out(
         warn(f"{what}. That part is left as it is, and no figure covers it.")
         return
     as_cash = ""
-    if is_money and len(unpriced) == 1:
+    # A row that equals all the others is likelier to be their total.
+    if is_money and len(unpriced) == 1 and abs(2 * worth - total) > 0.01:
         as_cash = f" If it is cash, count it as that (--skip-unpriced --add-cash={worth:.15g})."
     raise DataError(
         f"{what}: the assets are {listing(assets)}. Add the prices under the same name, and to any "

@@ -28,7 +28,7 @@ def with_chosen_columns(tables: list[Table], text: str) -> list[Table]:
     raise NoSuchColumnsError(
         f"--holdings-columns takes a column of names and one of values, as NAME,VALUE, and "
         f"'{label(text)}' is no such pair in {table.sheet.file}. Its columns are "
-        f"{listing(map(table.title, range(len(table.header))), _MOST_HEADINGS)}."
+        f"{headings_of(table)}."
     )
 
 
@@ -62,6 +62,10 @@ def _place(table: Table, wanted: str) -> int | None:
     return numbers.index(wanted.strip()) if wanted.strip() in numbers else None
 
 
+def headings_of(table: Table) -> str:
+    return listing(map(table.title, range(len(table.header))), _MOST_HEADINGS)
+
+
 def likeness(table: Table) -> tuple[bool, bool, int]:
     """Sorts last the table that is likeliest to hold the positions."""
     return any(map(table.is_priced, table.rows)), bool(table.numbers), len(table.header)
@@ -71,6 +75,12 @@ def name_column(table: Table) -> int:
     """The column that names most priced assets, or else the first that holds text."""
     texts = [c for c in range(len(table.header)) if c not in table.numbers | table.dates]
     return max(table.name_columns or texts, key=table.matches, default=0)
+
+
+def has_names(table: Table) -> bool:
+    column = name_column(table)
+    is_text = column not in table.numbers | table.dates
+    return is_text and any(table.sheet.cell(row, column) for row in table.rows)
 
 
 def option_for(table: Table, *columns: int) -> str:
@@ -108,7 +118,7 @@ def no_values(table: Table, why: str) -> DataError:
         return DataError(
             f"{opening} Give a column headed Value, in money, or Weight, or name the columns with "
             "--holdings-columns NAME,VALUE or NAME,QUANTITY*PRICE. They are "
-            f"{listing(map(table.title, range(len(table.header))), _MOST_HEADINGS)}."
+            f"{headings_of(table)}."
         )
     first = next((row for row in table.rows if table.is_priced(row)), min(table.numbers[likely[0]]))
     shown = (f"{table.title(c)} = {table.sheet.cell(first, c) or 'nothing'}" for c in table.numbers)

@@ -16,6 +16,7 @@ from rgop.reading.holdings.tables import Table, is_date
 from rgop.reading.messages import warn
 
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"}
+_FACTORS: tuple[words.Kind, ...] = ("quantity", "price")
 _MOST_QUOTED = 3
 _LONGEST_LABEL = 60
 
@@ -30,14 +31,20 @@ def require_one_currency(table: Table, held: Collection[int]) -> None:
         raise _mixed(table, column, signs)
     unit = next(iter(signs), "") or words.currency_in(heading)
     # A column such as Market Value Currency speaks for the values themselves.
-    own = [c for c in marked if c != column and fold(heading) in fold(table.header[c]) and heading]
+    own = [
+        c
+        for c in marked
+        if c not in table.numbers and fold(heading) in fold(table.header[c]) and heading
+    ]
     found = [marked[c] for c in own] or [*marked.values(), _currencies_in_labels(table, held)]
     for by_row in found:
         codes = set(by_row.values())
         if len(codes) < 2 or (unit and (unit != "$" or len(codes & _DOLLARS) < 2)):
             continue
         unconverted = _unconverted(table, by_row)
-        is_rate = kind == "price" and words.EXCHANGE_RATE.search(" ".join(_factors(table)))
+        is_rate = kind == "price" and any(
+            words.EXCHANGE_RATE.search(table.heading(k)) for k in _FACTORS
+        )
         if not is_rate and (own or kind == "price" or len(unconverted or ()) > 1):
             raise _mixed(table, column, codes)
         if is_rate or unconverted is not None:
@@ -52,10 +59,6 @@ def require_one_currency(table: Table, held: Collection[int]) -> None:
                 f"if they are all in one already, say so ({option_for(table, column)})."
             )
         warn(f"{doubt}. Its values are added up, which is right only if they are all in one.")
-
-
-def _factors(table: Table) -> list[str]:
-    return [table.heading("quantity"), table.heading("price")]
 
 
 def _mixed(table: Table, column: int, codes: set[str]) -> DataError:
@@ -84,12 +87,13 @@ def _currencies_by_column(table: Table, held: Collection[int]) -> dict[int, dict
     for column in range(len(table.header)):
         cells = {row: c for row in held if not is_missing(c := table.sheet.cell(row, column))}
         codes = {row: code for row, cell in cells.items() if (code := words.currency_of(cell))}
-        if (codes or column in table.columns.get("currency", ())) and (
-            column not in table.name_columns
-        ):
+        if words.ACCOUNT.search(table.header[column]):
+            codes |= {r: code[0] for r, cell in cells.items() if (code := words.CODE.search(cell))}
+        is_known = 2 * len(codes) >= len(cells) or column in table.columns.get("currency", ())
+        if (is_known or column in table.numbers) and column not in table.name_columns:
             rare = {row: cell for row, cell in cells.items() if re.fullmatch("[A-Z]{3}", cell)}
             found[column] = rare | codes
-    return found
+    return {column: codes for column, codes in found.items() if codes}
 
 
 def _currencies_in_labels(table: Table, held: Collection[int]) -> dict[int, str]:
@@ -123,9 +127,15 @@ def _unconverted(table: Table, currencies: dict[int, str]) -> set[str] | None:
     return local if len(local) > 1 or is_local.keys() == set(currencies.values()) else None
 
 
-def doubt_cash_outside(tables: list[Table], counted: Collection[float]) -> None:
-    """Quote the sums of cash or debt in `tables`, unless one of them is `counted` already."""
-    found = [each for table in tables for each in _balances(table)]
+def doubt_cash_outside(read: Table, others: list[Table], counted: Collection[float]) -> None:
+    """Quote the sums of cash or debt in the `others`, or in columns of their own in the table that
+    was `read`, unless one of them is `counted` already."""
+    found = [each for table in others for each in _balances(table)]
+    for column, figures in read.numbers.items():
+        heading, (row, amount) = read.header[column], next(iter(figures.items()))
+        is_read = any(column in own for own in read.columns.values())
+        if _is_balance(heading) and not is_read and amount and set(figures.values()) == {amount}:
+            found += _quoted(read, row, heading, [read.sheet.cell(row, column)])
     known = [abs(x) for x in (*counted, sum(counted))]
     sums = {
         quote: amounts
@@ -141,7 +151,7 @@ def doubt_cash_outside(tables: list[Table], counted: Collection[float]) -> None:
     amount, *others = {x for amounts in sums.values() for x in amounts}
     remedy = "with --add-cash=SUM, negative for a debt" if others else f"(--add-cash={amount:.15g})"
     warn(
-        f"{tables[0].sheet.file} shows cash or debt outside its positions, which is not counted: "
+        f"{read.sheet.file} shows cash or debt outside its positions, which is not counted: "
         f"{'; '.join(quotes)}. If it is part of the portfolio, add it {remedy}."
     )
 
@@ -154,21 +164,27 @@ def _balances(table: Table) -> Iterator[tuple[str, list[float]]]:
         cells = texts_of(sheet.rows[row])
         if len(cells) == 1:
             cells = texts_of(re.split(r":|\s(?=[-(]?[$€£¥]?\d)", cells[0], maxsplit=1))
-        pairs = [(table.header[c], [sheet.cell(row, c)]) for c in headed]
-        pairs += [(cell, cells[at + 1 :]) for at, cell in enumerate(cells) if _is_balance(cell)][:1]
-        for name, beside in pairs:
-            amounts = {}
-            for cell in beside:
-                if (number := read_number(cell)) and not number.percent and not is_date(cell):
-                    is_comma = number.point is None or (
-                        number.ambiguous and table.decimal == "comma"
-                    )
-                    if amount := number.comma if is_comma else number.point:
-                        amounts[cell] = -abs(amount) if words.DEBT.search(name) else amount
-            if amounts:
-                quote = f"'{label(name)}' {listing(amounts, _MOST_QUOTED)} on {sheet.place(row)}"
-                yield quote, list(amounts.values())
+        for column in headed:
+            yield from _quoted(table, row, table.header[column], [sheet.cell(row, column)])
+        for at, cell in reversed(list(enumerate(cells))):
+            # An account's name and a currency may stand between a label and its sum.
+            beside = [each for each in cells[at + 1 : at + 6] if not words.CODE.fullmatch(each)]
+            if _is_balance(cell) and any(map(read_number, beside[:2])):
+                yield from _quoted(table, row, cell, beside)
+                break
+
+
+def _quoted(table: Table, row: int, name: str, cells: list[str]) -> list[tuple[str, list[float]]]:
+    amounts = {}
+    for cell in cells:
+        if (number := read_number(cell)) and not number.percent and not is_date(cell):
+            is_comma = number.point is None or (number.ambiguous and table.decimal == "comma")
+            if amount := number.comma if is_comma else number.point:
+                amounts[cell] = -abs(amount) if words.DEBT.search(name) else amount
+    quote = f"'{label(name)}' {listing(amounts, _MOST_QUOTED)} on {table.sheet.place(row)}"
+    return [(quote, list(amounts.values()))] if amounts else []
 
 
 def _is_balance(cell: str) -> bool:
-    return len(cell) < _LONGEST_LABEL and words.BALANCE.search(cell) is not None
+    is_named = len(cell) < _LONGEST_LABEL and words.BALANCE.search(cell)
+    return bool(is_named) and not words.PAST.search(cell)

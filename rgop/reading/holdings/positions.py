@@ -15,7 +15,14 @@ from rgop.reading.cells.words import fold
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.files.sources import FilePath
 from rgop.reading.holdings import words
-from rgop.reading.holdings.columns import likeness, name_column, no_values, with_chosen_columns
+from rgop.reading.holdings.columns import (
+    has_names,
+    likeness,
+    name_column,
+    no_values,
+    option_for,
+    with_chosen_columns,
+)
 from rgop.reading.holdings.money import doubt_cash_outside, require_one_currency
 from rgop.reading.holdings.rows import Rows
 from rgop.reading.holdings.tables import MEASURES, Table, joined, tables_in
@@ -94,12 +101,12 @@ def read_positions(
         if (table := _best(candidates) or _bare_pairs(sheets[0], priced)) is None:
             found = _plain(sheets, candidates)
         else:
-            found, used = _read(table, are_targets)
+            found, used = _read(table, are_targets, added_cash)
             rest = [_without(each, table, used) for each in tables if not transactions_in(each)]
             _doubt_other_tables(rest, table, found)
             if found.is_money:
                 cash = [row.amount for row in found.rows if row.is_cash]
-                doubt_cash_outside(rest, [*cash, added_cash])
+                doubt_cash_outside(table, rest, [*cash, added_cash])
     return found._replace(warnings=tuple(warnings))
 
 
@@ -118,7 +125,7 @@ def _without_transactions(tables: list[Table]) -> list[Table]:
     for table in sorted(tables, key=likeness, reverse=True):
         found = transactions_in(table)
         if found and (found.is_sure or not table.is_chosen):
-            refusal = refusal or (table, found.refusal(table.sheet.file))
+            refusal = refusal or (table, found.refusal(table))
             continue
         if found:
             warn(f"{table.sheet.file} may list transactions, not positions: {found.reason}.")
@@ -228,11 +235,7 @@ def as_positions(
 def _plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
     """A column or a row of numbers by asset. Any other table is refused with its headings."""
     table = max(tables, key=likeness, default=None)
-    if table and not (
-        table.numbers
-        and name_column(table) not in table.numbers
-        and any(table.sheet.cell(row, name_column(table)) for row in table.rows)
-    ):
+    if table and not (table.numbers and has_names(table)):
         table = None
     try:
         weights, written, heading = plain_weights(sheets)
@@ -278,7 +281,7 @@ def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
     return Table(sheet, ["", ""], rows, assets, {"ticker": [0], "amount": [1]})
 
 
-def _read(table: Table, are_targets: bool) -> tuple[Positions, set[int]]:
+def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions, set[int]]:
     """The positions, and the rows that gave a figure."""
     kind = table.measure or "value"
     figures, is_product = _figures(table, kind)
@@ -309,10 +312,10 @@ def _read(table: Table, are_targets: bool) -> tuple[Positions, set[int]]:
         )
         if used == "weight":
             columns = {k: own for k, own in table.columns.items() if k != "value"}
-            return _read(replace(table, columns=columns), are_targets)
+            return _read(replace(table, columns=columns), are_targets, added_cash)
     if found.is_money and not agree:
         require_one_currency(table, rows.held)
-    rows.check_sums()
+    rows.check_sums(added_cash)
     column = name_column(table)
     names = f"'{label(table.header[column])}'" if table.header[column] else f"column {column + 1}"
     notes = []
@@ -333,12 +336,24 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
             raise no_values(table, f"{counted(len(twins), 'column')} are headed '{label(heading)}'")
         if not any(figures.values()) and any(any(x.values()) for x in table.numbers.values()):
             raise no_values(table, f"'{label(heading)}' holds nothing but zeros and blanks")
+        counts, prices = table.known("quantity"), table.known("price")
+        worth = {
+            row: counts[row] * prices[row] for row in figures if row in counts and row in prices
+        }
+        is_off = (not math.isclose(figures[row], x, rel_tol=0.02) for row, x in worth.items())
+        if kind == "amount" and worth and all(is_off):
+            option = option_for(table, table.columns["quantity"][0], table.columns["price"][0])
+            raise DataError(
+                f"In {table.sheet.file}, '{label(heading)}' is not the quantity times the price, "
+                f"so it may be what you paid. Read that product ({option}), or if it is today's "
+                f"value, say so with {option_for(table, table.columns[kind][0])}."
+            )
     elif kind == "value" and (kind_of(heading) or ("",))[0] in ("quantity", "price"):
         warn(f"'{label(heading)}' is read as money, though it seems to head no values.")
     # Shares that add up to 1 are shares of the whole.
     is_whole = len(figures) > 1 and math.isclose(sum(figures.values()), 1)
     if kind != "quantity" or (is_whole and "price" not in table.columns):
-        return _with_short_sales(table, figures), False
+        return _signed(table, figures), False
     if "price" not in table.columns:
         raise _not_a_value(table, heading)
     if not table.is_chosen:
@@ -349,20 +364,20 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
         )
     prices = table.figures("price")
     products = {row: count * prices[row] for row, count in figures.items() if row in prices}
-    return _with_short_sales(table, products), True
+    return _signed(table, products), True
 
 
-def _with_short_sales(table: Table, figures: dict[int, float]) -> dict[int, float]:
-    """A short position is a debt, though some exports give its value without a sign."""
+def _signed(table: Table, figures: dict[int, float]) -> dict[int, float]:
+    """Short positions and loans are debts, though some exports give them without a sign."""
+
+    def is_debt(row: int) -> bool:
+        is_loan = any(is_cash(name) and words.DEBT.search(name) for name in table.names(row)[:1])
+        return is_loan or counts.get(row, 0) < 0 or fold(table.cell(row, "side")) == "short"
+
     counts = table.known("quantity")
-    unsigned = [
-        row
-        for row, figure in figures.items()
-        if figure > 0 and (counts.get(row, 0) < 0 or fold(table.cell(row, "side")) == "short")
-    ]
-    if unsigned:
+    if unsigned := [row for row, figure in figures.items() if figure > 0 and is_debt(row)]:
         places = listing(map(table.sheet.place, unsigned))
-        warn(f"{table.sheet.file} marks {places} as short, so the value counts as negative.")
+        warn(f"{table.sheet.file} marks {places} as short or as a loan, which counts as negative.")
     return figures | {row: -figures[row] for row in unsigned}
 
 

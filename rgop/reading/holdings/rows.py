@@ -12,7 +12,7 @@ from rgop.reading.cells.numbers import read_number
 from rgop.reading.cells.words import fold
 from rgop.reading.files.sheet import texts_of
 from rgop.reading.holdings import words
-from rgop.reading.holdings.tables import Table
+from rgop.reading.holdings.tables import Table, is_date
 from rgop.reading.messages import warn
 
 
@@ -27,9 +27,12 @@ class Rows:
         self.totals: list[int] = []
         # The rows that were left out because others hold the same money.
         self.repeats: list[int] = []
+        # The rows that name an asset, and leave its value to the lots below.
+        self._titles: list[int] = []
         for row in table.rows:
             self._sort(row)
         self._drop_unnamed_lots()
+        self._name_continued_lots()
         self._drop_named_lots()
         self._drop_subtotals()
 
@@ -44,6 +47,8 @@ class Rows:
         if not self.table.is_priced(row) and (not names or words.is_total(names[0]) or is_unit):
             if row in self.figures:
                 self.totals.append(row)
+        elif row not in self.figures and self.table.is_priced(row) and self._is_dated_lot(row + 1):
+            self._titles.append(row)
         elif row not in self.figures:
             self._pass_over(row, names[0], cells)
         elif texts_of(self.sheet.rows[row][len(self.table.header) :]):
@@ -59,14 +64,20 @@ class Rows:
         table = self.table
         is_asset, has_numbers = table.is_priced(row), any(map(read_number, cells))
         is_title = len(cells) == 1 and len(table.header) > 2
-        if table.known("quantity").get(row) == 0 or (words.is_cash(name) and not is_asset):
+        is_balance = words.is_cash(name) or words.BALANCE.search(name)
+        if table.known("quantity").get(row) == 0 or (
+            is_balance and not is_asset and (len(cells) <= 3 or words.is_cash(name))
+        ):
             return
-        is_note = len(cells) <= 2 < len(table.header) and row not in table.known("quantity")
+        is_short = len(cells) <= max(2, len(table.header) // 3) < len(table.header)
+        is_note = is_short and row not in table.known("quantity")
         is_ticker = len(self.sheet.rows[row]) > 1 and name == name.upper() and " " not in name
         if is_asset or ((has_numbers or is_ticker) and not is_note):
             raise table.fault(row, table.measure or "value", "a value is missing")
+        if any(map(words.is_total, cells)):
+            return
         if has_numbers or re.fullmatch(r"[A-Z.]{1,5}" if is_title else r"[^\d:]{1,40}", name):
-            warn(f"{self.sheet.where(row)}: {label(name)} has no value, and is left out.")
+            warn(f"{self.sheet.where(row)}: {label(cells[0])} has no value, and is left out.")
 
     def _drop(self, rows: list[int]) -> None:
         for row in rows:
@@ -89,9 +100,40 @@ class Rows:
             elif position is not None and not self._adds_up(lots[position], position):
                 lots[position].append(row)
         for position, rows in lots.items():
-            if self._adds_up(rows, position):
+            # A position that has a date of its own is the first of its lots.
+            if self._adds_up(rows, position) and self._dates(position) <= self._dates(rows[0]):
                 self._drop([row for row in rows if not self._is_called_total(row)])
         self.totals = sorted(set(self.totals) - set(self.repeats))
+
+    def _dates(self, row: int) -> set[str]:
+        return set(filter(is_date, texts_of(self.sheet.rows[row])))
+
+    def _is_dated_lot(self, row: int) -> bool:
+        is_unnamed = row in self.figures and not self.table.names(row)
+        return is_unnamed and bool(self._dates(row)) and not self._is_called_total(row)
+
+    def _name_continued_lots(self) -> None:
+        """Lots that leave their name to the row above, and have its price if that is known."""
+        counts = self.table.known("quantity")
+        for row in list(self.totals):
+            above = row - 1
+            if not self._is_dated_lot(row) or not (above in self.held or above in self._titles):
+                continue
+            if above in self._titles or (
+                counts.get(row)
+                and self._dates(above) - self._dates(row)
+                and math.isclose(
+                    self.figures[row] * counts.get(above, 0),
+                    self.figures[above] * counts[row],
+                    rel_tol=0.002,
+                )
+            ):
+                self.held[row] = self.held.get(above) or self.table.names(above)
+                self.totals.remove(row)
+        self.held = dict(sorted(self.held.items()))
+        for row in self._titles:
+            if row + 1 not in self.held:
+                raise self.table.fault(row, self.table.measure or "value", "a value is missing")
 
     def _is_called_total(self, row: int) -> bool:
         return any(map(words.is_total, texts_of(self.sheet.rows[row])))
@@ -171,7 +213,7 @@ class Rows:
                 return side[: ends[0] + 1]
         return []
 
-    def check_sums(self) -> None:
+    def check_sums(self, added_cash: float) -> None:
         """Refuse a total that is not that of the rows, and warn of holdings that may be totals."""
         whole = sum(self.figures[row] for row in self.held)
         tolerance = 0.02 if self.table.measure == "weight" else 0.001
@@ -179,19 +221,26 @@ class Rows:
         cash = sum(self.figures[r] for r, n in self.held.items() if any(map(words.is_cash, n)))
         for row in self.totals:
             stated = self.figures[row]
-            if not stated or self._run_beside(row, tolerance):
+            sums = (whole, whole - cash, whole + added_cash)
+            if not stated or any(math.isclose(stated, x, rel_tol=tolerance) for x in sums):
                 continue
-            if any(math.isclose(stated, x, rel_tol=tolerance) for x in (whole, whole - cash, cash)):
+            is_called_total = self._is_called_total(row)
+            run = self._run_beside(row, tolerance if is_called_total else 1e-4)
+            # A row without a name that equals only the next one may well be another holding.
+            if run and (is_called_total or len(run) > 1 or run[0] < row):
                 continue
-            if not self._is_called_total(row):
+            if not is_called_total:
                 raise DataError(f"{self.sheet.where(row)} names no asset.")
             # The same total, converted.
             if len(units) > 1 and set(map(words.currency_of, self.sheet.rows[row])) - units:
                 continue
+            remedy = "if you removed rows yourself, remove the total too."
+            if self.table.measure != "weight":
+                rest = round(stated - whole, 2)
+                remedy += f" If the rest is cash or debt, add it (--add-cash={rest:.15g})."
             raise DataError(
                 f"{self.sheet.where(row)} gives a total of {stated:,.10g}, but the rows add up to "
-                f"{whole:,.10g}. Some may be missing: export the file again, or if you removed "
-                "rows yourself, remove the total too."
+                f"{whole:,.10g}. Some may be missing: export the file again, or {remedy}"
             )
         self._doubt_sums(whole)
 

@@ -175,7 +175,7 @@ def tables_in(sheet: Sheet, assets: Collection[str]) -> Iterator[Table]:
     found: dict[tuple[str, ...], list[int]] = {}
     current: tuple[str, ...] = ()
     for row, texts in filled.items():
-        if row in below and _is_header(texts, below[row], assets, is_first=not current):
+        if row in below and _is_header(texts, below[row], assets, len(current)):
             current = tuple(texts)
         else:
             found.setdefault(current, []).append(row)
@@ -184,10 +184,11 @@ def tables_in(sheet: Sheet, assets: Collection[str]) -> Iterator[Table]:
         yield with_columns(Table(sheet, headings, rows, assets))
 
 
-def _is_header(
-    texts: list[str], below: list[str], assets: Collection[str], *, is_first: bool
-) -> bool:
-    """Whether a row of words has known headings, or stands over each number in the row `below`."""
+def _is_header(texts: list[str], below: list[str], assets: Collection[str], width: int) -> bool:
+    """Whether a row of words has known headings, or stands over each number in the row `below`.
+
+    `width` is that of the header above, or 0 if there is none.
+    """
     words = [text for text in texts if not is_missing(text)]
     kinds = {found[0] for text in words if (found := kind_of(text))}
     if kinds & {"ticker", "name"} and kinds.intersection(MEASURES):
@@ -198,8 +199,10 @@ def _is_header(
     headed = sum(place < len(texts) and not is_missing(texts[place]) for place in over)
     if not over or headed < 0.75 * len(over):
         return "ticker" in kinds and len(words) > 1
+    if not width:
+        return bool(kinds) or len(words) > 1
     # Inside a table, a holding whose one number is damaged must not pass for a header.
-    return bool(kinds) or len(words) >= (2 if is_first else 3)
+    return len(kinds) > 1 or (len(words) > 2 and (len(over) > 1 or len(texts) != width))
 
 
 def with_columns(table: Table) -> Table:
@@ -222,8 +225,9 @@ def with_columns(table: Table) -> Table:
         known = {place for _, _, place in ranked}
         others = [place for place in range(len(table.header)) if place not in known]
         best = max([*table.name_columns, *others], key=table.matches, default=None)
-        if best in others and table.matches(best):
-            columns["ticker"] = [best, *columns.get("ticker", ())]
+        # An asset's name above a column of numbers is a heading, though tickers may be numbers.
+        if best in others and table.matches(best) > (best in table.numbers):
+            return replace(table, columns=columns | {"ticker": [best, *columns.get("ticker", ())]})
     return table
 
 

@@ -5,24 +5,28 @@ has, and a value has the sign of its quantity. In transactions, prices change wi
 money flows against the shares.
 """
 
+import contextlib
 import itertools
 from collections import defaultdict
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
+from rgop.reading.cells.dates import DateOrder, read_dates
 from rgop.reading.cells.words import fold
 from rgop.reading.holdings import words
-from rgop.reading.holdings.columns import name_column
+from rgop.reading.holdings.columns import has_names, headings_of, name_column
 from rgop.reading.holdings.tables import Table
 
 # The search for columns that multiply to another is cubic in their number.
 _MOST_COLUMNS, _MOST_ROWS = 16, 200
 # The share by which fees may part an amount from its quantity times its price.
 _FEES = 0.03
+# In days.
+_STALEST_PRICE = 7
 
 
 class Evidence(NamedTuple):
@@ -31,44 +35,75 @@ class Evidence(NamedTuple):
     reason: str
     is_sure: bool = True
 
-    def refusal(self, file: str) -> DataError:
+    def refusal(self, table: Table) -> DataError:
         otherwise = (
-            " Only if each row is something that you hold, at today's value, name its columns "
-            "with --holdings-columns NAME,VALUE."
+            " Only if each row is something that you hold, at today's value, name two of "
+            f"{headings_of(table)} with --holdings-columns NAME,VALUE."
         )
         return DataError(
-            f"{file}: this lists transactions; export your positions, which say what each holding "
-            f"is worth today. Here {self.reason}.{'' if self.is_sure else otherwise}"
+            f"{table.sheet.file}: this lists transactions; export your positions, which say what "
+            f"each holding is worth today. Here {self.reason}."
+            f"{'' if self.is_sure else otherwise}"
         )
 
 
 def transactions_in(table: Table) -> Evidence | None:
     """What shows that the rows are events, and not holdings; None if nothing does."""
-    is_valued = any(map(words.heads_valuation, table.header)) or any(table.known("weight").values())
+    is_valued = words.is_market_value(table.heading("value")) or any(table.known("weight").values())
     varied = [column for column, dates in table.dates.items() if len(set(dates.values())) > 1]
+    telling = [heading for heading in table.header if words.TRANSACTION_HEADING.search(heading)]
+    if not has_names(table):
+        return None
+    if not is_valued and (table.dates or table.known("quantity")):
+        if _has_opposite_flows(table):
+            return Evidence("money flows against the shares")
+        if sold := next(filter(words.SALE_HEADING.search, table.header), None):
+            return Evidence(f"a column is headed '{label(sold)}'")
+    # Some lists of trades have these headings too, so they only outweigh the weaker signs.
+    has_gains = table.measure == "value" and any(map(words.GAIN_HEADING.search, table.header))
+    is_valued = is_valued or has_gains or words.is_current_price(table.heading("price"))
     if found := _actions(table, is_valued, bool(varied)):
         return found
-    telling = [heading for heading in table.header if words.TRANSACTION_HEADING.search(heading)]
-    if table.dates and not is_valued and _has_opposite_flows(table):
-        return Evidence("the rows are dated, and money flows against the shares")
     for column in varied:
         if groups := _repeated(table, table.dates[column]):
             return _across_dates(table, column, groups)
     if is_valued:
         return None
+    counts = table.known("quantity")
+    if both := _repeated(table, {row: str(x < 0) for row, x in counts.items()}):
+        return Evidence(f"{label(next(iter(both)))} is both bought and sold", is_sure=False)
     if telling and (varied or len(telling) > 1):
         return Evidence(f"a column is headed '{label(telling[0])}'", is_sure=False)
     for column in varied:
-        heading = table.header[column]
-        is_log = column < name_column(table) or words.is_plain_date(heading)
-        if words.PRICE_DATE.search(heading) or (
-            table.measure == "value" and len(table.numbers) < 2
-        ):
-            continue
-        if table.measure == "amount" or (is_log and not words.PURCHASE_DATE.search(heading)):
+        if _dates_events(table, column):
             reason = f"the dates under '{label(table.title(column))}' differ from row to row"
             return Evidence(f"{reason}, and no heading speaks of a market value", is_sure=False)
     return None
+
+
+def _dates_events(table: Table, column: int) -> bool:
+    """Whether varying dates seem to be those of events, and not of prices or of lots."""
+    heading = table.header[column]
+    if words.PRICE_DATE.search(heading) or (table.measure == "value" and len(table.numbers) < 2):
+        return False
+    if table.measure == "amount":
+        return True
+    if words.PURCHASE_DATE.search(heading):
+        return False
+    if column < name_column(table):
+        return True
+    # Without a measure, the refusal that offers the columns says more.
+    return table.measure is not None and not _are_close(set(table.dates[column].values()))
+
+
+def _are_close(dates: set[str]) -> bool:
+    """Whether the dates lie within days, as those of the latest prices do."""
+    for order in get_args(DateOrder):
+        with contextlib.suppress(DataError):
+            days = read_dates(sorted(dates), order, str)
+            if (days.max() - days.min()).days <= _STALEST_PRICE:
+                return True
+    return False
 
 
 def _actions(table: Table, is_valued: bool, has_dates: bool) -> Evidence | None:
@@ -112,14 +147,14 @@ def _has_opposite_flows(table: Table) -> bool:
     return False
 
 
-def _repeated(table: Table, dates: dict[int, str]) -> dict[str, list[int]]:
-    """The rows of each asset that is listed on several dates."""
+def _repeated(table: Table, marks: dict[int, str]) -> dict[str, list[int]]:
+    """The rows of each asset whose rows differ in their `marks`, such as their dates."""
     groups, column = defaultdict(list), name_column(table)
-    for row in dates:
+    for row in marks:
         name = (table.names(row) or [table.sheet.cell(row, column)])[0]
         if fold(name) and not words.is_cash(name):
             groups[name].append(row)
-    return {name: rows for name, rows in groups.items() if len({dates[r] for r in rows}) > 1}
+    return {name: rows for name, rows in groups.items() if len({marks[r] for r in rows}) > 1}
 
 
 def _across_dates(table: Table, column: int, groups: dict[str, list[int]]) -> Evidence | None:

@@ -20,7 +20,7 @@ _MARKET_VALUES = """marketvalue mktval mktvalue marketval currentvalue curval pr
     marktwaarde huidigewaarde valorisation valeurdemarche valeuractuelle valordemercado valoractual
     valoratual valoredimercato marknadsvarde markedsverdi markedsværdi markkinaarvo
     wartośćrynkowa 評価額 時価評価額 市值 평가금액"""
-_MARKET_PRICES = """lastprice currentprice marketprice markprice closeprice closingprice ltp
+_MARKET_PRICES = """lastprice currentprice marketprice markprice ltp
     aktuellerkurs derniercours"""
 # Where a table has several of one kind, the earlier word wins.
 _WORDS: dict[Kind, str] = {
@@ -41,8 +41,8 @@ _WORDS: dict[Kind, str] = {
     "quantity": """quantity qty shares units sharesheld unitsheld numberofshares position anzahl
         stück stückzahl aantal quantite cantidad quantita antal antall volym quantidade
         ownedquantity nominal ilość määrä 数量 保有数量""",
-    "price": f"""{_MARKET_PRICES} shareprice price last close closing kurs schlusskurs koers
-        slotkoers cours precio prezzo""",
+    "price": f"""{_MARKET_PRICES} shareprice closeprice closingprice price last close closing kurs
+        schlusskurs koers slotkoers cours precio prezzo""",
     "currency": "currency ccy währung valuta devise divisa",
     # Not "type", under which Fidelity calls every holding of a cash account Cash.
     "class": "assetclass assettype securitytype anlageklasse",
@@ -54,7 +54,6 @@ _KINDS = {
     for rank, word in enumerate(words.split(), start=1)
 }
 _UNIT = re.compile(rf"(?:\b(?:in|en) )?(?:\b(?:{CURRENCY_CODES})\b|[$€£¥])", re.IGNORECASE)
-_VALUATIONS = set(map(fold, f"{_MARKET_VALUES} {_MARKET_PRICES}".split()))
 _SIGNS = {
     "€": "EUR",
     "£": "GBP",
@@ -71,7 +70,8 @@ def _pattern(text: str) -> re.Pattern[str]:
     return re.compile("|".join(text.split()).replace("_", r"[\W_]*"), re.IGNORECASE)
 
 
-CODE = re.compile(rf"\b(?:{CURRENCY_CODES})\b")
+_RARER_CODES = "AED|ARS|BGN|CLP|CNH|EGP|IDR|ISK|KES|KWD|MYR|NGN|PHP|PKR|QAR|RON|SAR|THB|UAH|VND"
+CODE = re.compile(rf"\b(?:{CURRENCY_CODES}|{_RARER_CODES})\b")
 # What headings say.
 ACCOUNT = _pattern(
     "account acct portfolio konto depot rekening compte cuenta cont[oa] owner broker"
@@ -86,19 +86,24 @@ PRICE_DATE = _pattern("price as_of valu[ae] nav updated report matur expir kurs 
 PURCHASE_DATE = _pattern("acqui purchas open bought since kauf aankoop achat compra köp lot 取得")
 RATING = _pattern("rating recommend analyst consensus signal opinion empfehlung")
 TRANSACTION_HEADING = _pattern(
-    r"""transa[ck]t transac trade_date settle.*date settlement proceeds commission ^action$ ^fees?$
-    buy_sell date_sold ^order ^activity buchung gebühr courtage ^frais comisi mutatie 約定 成交"""
+    r"""transa[ck]t transac trade_date settle.*date settlement commission ^action$ ^fees?$
+    buy_sell ^order ^activity buchung gebühr courtage ^frais comisi mutatie 約定 成交"""
 )
-_UNREALISED = _pattern("unreali[sz]ed cost_basis book_(?:value|cost) einstand av(?:g|erage)_cost")
+SALE_HEADING = _pattern("proceeds date_sold sold_date sale_date closed_date verkaufsdatum")
+GAIN_HEADING = _pattern(
+    r"""unreali[sz]ed cost_basis book_(?:value|cost) av(?:g|erage)_cost ^(?:total_)?gain einstand
+    kaufwert kaufkurs ^gewinn performance entwicklung rendement avkastning plus_value 評価損益"""
+)
 # What cells say.
 LOT = _pattern(r"(?:tax_)?lots?_\d* details? tranche_\d*")
 LEVEL = _pattern(rf"{LOT.pattern} summary (?:sub)?total")
 DEBT = _pattern(r"\bloans?\b \bdebt\b debit_balance borrow kredit(?!k) darlehen \bl[åa]n\b 借入")
 BALANCE = _pattern(
-    rf"""{DEBT.pattern} \bcash\b(?!.*(?:dividend|flow|interest|withdraw)) margin_(?:balance|debit)
+    rf"""{DEBT.pattern} ^balance$ \bcash\b(?!.*(?:dividend|flow|interest|withdraw)) margin_(?:balance|debit)
     \bsaldo \bsolde kontostand guthaben barbestand verrechnungskonto liquidit liquidez espèces
     efectivo likvid kontant käteinen gotówka 現金 现金 預り金 예수금"""
 )
+PAST = _pattern("starting opening beginning prior previous")
 _ACTIONS = {
     "sale": r"""(?:you_|market_|limit_)?(?:sell|sold|sale|sld|redemption)\b verkauf verkoop vente\b
         vent[ae]\b vend[ai](?:ta)?\b sälj sålt salg solgt myynti sprzeda prodej eladás satış продажа
@@ -132,6 +137,7 @@ _BESIDE_TOTAL = (
     "account|portfolio|positions?|grand|holdings|assets|net|market|value|investments|stocks|"
     f"equities|equity|bonds|etfs|funds|in|{CURRENCY_CODES}"
 )
+_NET_WORTH = _pattern("(?:net_)?(?:liquidation|account|portfolio|asset)_value net_worth depotwert")
 _TOTAL_ROW = re.compile(
     rf"\W*(?:(?:{_BESIDE_TOTAL})\W+)*(?:{_TOTAL})(?:\W+(?:{_BESIDE_TOTAL}))*\W*", re.IGNORECASE
 )
@@ -189,14 +195,17 @@ def is_converted(heading: str) -> bool:
     return LIKE_VALUE.search(heading) is not None and (is_based or names_currency(heading))
 
 
-def heads_valuation(heading: str) -> bool:
-    """Whether only a list of positions would have this heading."""
-    bare = _UNIT.sub("", heading.replace("_", " ")).partition("(")[0]
-    return fold(bare) in _VALUATIONS or _UNREALISED.search(heading) is not None
+def is_market_value(heading: str) -> bool:
+    """Whether a heading can only mean what a holding is worth now."""
+    return _bare(heading) in map(fold, _MARKET_VALUES.split())
 
 
-def is_plain_date(heading: str) -> bool:
-    return role_of(heading) == "date"
+def is_current_price(heading: str) -> bool:
+    return _bare(heading) in map(fold, _MARKET_PRICES.split())
+
+
+def _bare(heading: str) -> str:
+    return fold(_UNIT.sub("", heading.replace("_", " ")).partition("(")[0])
 
 
 def action_of(cell: str) -> str | None:
@@ -217,4 +226,4 @@ def is_total(name: str) -> bool:
     >>> is_total("Account Total"), is_total("Total Stock Market Index")
     (True, False)
     """
-    return len(name) < 60 and _TOTAL_ROW.fullmatch(name) is not None
+    return len(name) < 60 and bool(_TOTAL_ROW.fullmatch(name) or _NET_WORTH.fullmatch(name))

@@ -8,7 +8,7 @@ from rgop.errors import DataError
 from rgop.reading.holdings.positions import read_positions
 from tests.reading.samples import workbook
 
-EXPORTS = sorted(Path(__file__).with_name("positions").iterdir())
+EXPORTS = sorted(Path(__file__).parent.with_name("positions").iterdir())
 
 
 def amounts(path, **options):
@@ -125,7 +125,7 @@ def test_an_asset_called_sum_is_no_total(write):
 
 @pytest.mark.parametrize("first", range(14))
 def test_a_total_is_no_cash_whichever_column_comes_first(write, first):
-    lines = Path(__file__).with_name("positions").joinpath("ibkr.csv").read_text("utf-8")
+    lines = Path(__file__).parent.with_name("positions").joinpath("ibkr.csv").read_text("utf-8")
     rows = [line.split(",") for line in lines.splitlines() if line.startswith("Open Positions")]
     turned = "".join(",".join(row[first:] + row[:first]) + "\n" for row in rows)
     assert amounts(write(turned)) == {"Ash": 54_000, "Elm": 36_000}
