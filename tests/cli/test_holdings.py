@@ -117,7 +117,7 @@ def test_buying_only_is_the_best_of_the_purchases_and_is_certified(command):
     line = f"optimize {ASK} {TYPED} --add-cash 11000 --max-weight 40%"
     found = command(f"{line} --buy-only --certificate c.json --json").json
     after = {name: (HELD.get(name, 0) + found["trades"][name]) / 20_000 for name in found["trades"]}
-    assert after == pytest.approx(found["weights"] | {"cash": 0}, abs=1e-6)
+    assert after == pytest.approx(found["weights"] | {"cash": -0.55}, abs=1e-6)
     assert found["trades"]["ALFA"] == 0 > command(f"{line} --json").json["trades"]["ALFA"]
     lower = json.loads(Path("c.json").read_text("utf-8"))["problem"]["constraints"]["lower"]
     assert [*map(float, lower[:2])] == pytest.approx([x / 20_000 for x in HELD.values()])

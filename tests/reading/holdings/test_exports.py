@@ -50,6 +50,11 @@ POSITIONS = {
     "ALFA,Buy,2020-01-02,10,100,1000|ALFA,Buy,2021-01-02,20,100,2000|BRAV,Buy,2020-01-02,50,40,2000",
     "dates of purchase": "Titel;Kaufdatum;Anzahl;Kaufkurs;Kurs;Wert|ALFA;02.01.2020;30;70;100;3000|"
     "BRAV;04.05.2022;50;45;40;2000",
+    "recent prices": "Name;Datum;Stück;Wert|ALFA;05.05.2023;30;3000|BRAV;04.05.2023;50;2000",
+    "lots that share a name": "Symbol,Acquired,Quantity,Value|ALFA,2020-01-02,10,1000|"
+    ",2021-01-02,20,2000|BRAV,2020-01-02,50,2000",
+    "lots under titles": "Symbol,Quantity,Value|ALFA,,|01/02/2020,10,1000|01/02/2021,20,2000|"
+    "BRAV,,|01/02/2020,50,2000",
     "ratings": "Symbol,Quantity,Value,Analyst Rating|ALFA,30,3000,Buy|BRAV,50,2000,Sell",
     "buttons": "Action,Symbol,Quantity,Market Value|Buy Sell,ALFA,30,3000|Buy Sell,BRAV,50,2000",
     "dividend funds": "Symbol,Description,Style,Value|ALFA,Dividend Leaders,Dividend,3000|"
@@ -139,6 +144,14 @@ DOUBTED = {
         {"ALFA": 3000, "BRAV": -2000},
         "line 3 as short",
     ),
+    "a loan below": (f"{PLAIN}||Lombardkredit,1500", USUAL, "--add-cash=-1500"),
+    "a loan without a sign": (f"{PLAIN}|Margin loan,,1500", USUAL | {"cash": -1500}, "as a loan"),
+    "a table of balances": (f"{PLAIN}||Currency,Balance|USD,-1200", USUAL, "--add-cash=-1200"),
+    "a column for the loan": (
+        "Symbol,Value,Margin Balance|ALFA,3000,-1000|BRAV,2000,-1000",
+        USUAL,
+        "--add-cash=-1000",
+    ),
     "another table": (f"{PLAIN}||Fonds,Parts,VL,Encours|CHAR,10,50,500", USUAL, "CHAR is outside"),
 }
 
@@ -155,7 +168,7 @@ def test_other_right_readings(read):
     assert read("Code,Name,Value|7203,Cars,3000|ALFA,Tools,2000")[0] == {"7203": 3000, "ALFA": 2000}
     assert read(f"{PLAIN}|Margin balance,,-1500") == (USUAL | {"cash": -1500}, "")
     short = (
-        "Symbol,Opened,Quantity,Price,Value|ALFA,2020-01-02,30,100,3000|BRAV,2021-01-02,-5,40,-200"
+        "Symbol,Opened,Quantity,Value|ALFA,2020-01-02,30,3000|BRAV,2021-01-02,-5,-200"
     )
     assert read(short) == ({"ALFA": 3000, "BRAV": -200}, "")
     assert read(f"Margin loan,1500||{PLAIN}", added_cash=-1500) == (USUAL, "")
@@ -168,11 +181,11 @@ TRANSACTIONS = {
     "05/06/2023;Vente;BRAV;50;45;2250",
     "japanese": "約定日,銘柄コード,取引,数量,単価,受渡金額|2023/01/05,ALFA,現物買,30,90,2700|"
     "2023/06/05,BRAV,現物売,50,45,2250",
-    "an unknown language, by signs": "Siku,Aina,Hisa,Idadi,Bei,Jumla|2023-01-02,Nunua,ALFA,30,90,-2701|"
+    "swahili, by signs": "Siku,Aina,Hisa,Idadi,Bei,Jumla|2023-01-02,Nunua,ALFA,30,90,-2701|"
     "2023-06-05,Uza,BRAV,50,45,2249",
-    "an unknown language, by prices": "Symbol,Siku,Quantity,Market Value|ALFA,2023-01-02,10,900|"
+    "swahili, by prices": "Symbol,Siku,Quantity,Market Value|ALFA,2023-01-02,10,900|"
     "ALFA,2023-06-05,10,950|BRAV,2023-06-05,50,2250",
-    "an unknown language, by dates": "Siku,Aina,Symbol,Quantity,Value|2023-01-02,Nunua,ALFA,30,2700|"
+    "swahili, by dates": "Siku,Aina,Symbol,Quantity,Value|2023-01-02,Nunua,ALFA,30,2700|"
     "2023-06-05,Nunua,BRAV,50,2250",
     "one day": "Date,Symbol,Quantity,Price,Amount|2023-01-02,ALFA,30,90,-2700|"
     "2023-01-02,BRAV,50,45,-2250",
@@ -193,6 +206,10 @@ TRANSACTIONS = {
     "2024-02-29,ALFA,3000|2024-02-29,BRAV,2000",
     "below a balance": "Name,Value|Opening balance,100||Date,Type,Symbol,Quantity,Amount|"
     "2023-01-02,Buy,ALFA,30,2700",
+    "closing prices": "Symbol,TradeDate,Quantity,ClosePrice,CostBasis,Buy/Sell|"
+    "ALFA,20230105,30,91,2701,BUY|BRAV,20230605,50,44,2251,BUY",
+    "names first": "Symbol,Siku,Quantity,Value|ALFA,02/01/2023,30,2700|BRAV,05/06/2023,50,2250",
+    "signs alone": "Symbol,Quantity,Price,Value|ALFA,30,90,2700|ALFA,-10,95,-950",
     "one trade": "Trade Date,Symbol,Quantity,Price,Commission,Value|2023-01-02,ALFA,30,90,1,2700",
 }
 
@@ -205,7 +222,7 @@ def test_transactions_are_refused(read, case):
 
 
 def test_naming_the_columns_overrules_only_a_suspicion(read):
-    amounts, warnings = read(TRANSACTIONS["an unknown language, by dates"], columns="Symbol,Value")
+    amounts, warnings = read(TRANSACTIONS["swahili, by dates"], columns="Symbol,Value")
     assert amounts == {"ALFA": 2700, "BRAV": 2250}
     assert "may list transactions" in warnings
     with pytest.raises(DataError, match="this lists transactions"):
@@ -219,6 +236,7 @@ MIXED = {
     "in the prices": "Symbol,Quantity,Price,Value|ALFA,30,100 USD,3000|BRAV,50,40 CAD,2000",
     "in titles": "USD account|Symbol,Value|ALFA,3000|CAD account|Symbol,Value|BRAV,2000",
     "in totals": "Symbol,Quantity,Value|ALFA,30,3000|Total USD,,3000|BRAV,50,2000|Total CAD,,2000",
+    "in accounts": "Account,Symbol,Value|Savings USD,ALFA,3000|Savings CAD,BRAV,2000",
     "in cash": "Symbol,Value|ALFA,3000|USD Cash,100|CAD Cash,250",
     "in products": "Symbol,Currency,Quantity,Last Price|ALFA,USD,30,100|BRAV,CAD,50,40",
 }
@@ -243,6 +261,7 @@ REMEDIED = {
     "a comma in a heading": 'Symbol,Units,"Worth, net $"|ALFA,30,3000|BRAV,50,2000',
     "a heading over two rows": ",Book,Market|Symbol,Value,Value|ALFA,2700,3000|BRAV,2100,2000",
     "no headings": "ALFA,30,100,3000|BRAV,50,40,2000",
+    "an amount that was paid": "Symbol,Quantity,Last,Amount|ALFA,30,100,2700|BRAV,50,40,2100",
     "values of zero": "Symbol,Value,Exposure|ALFA,0,3000|BRAV,0,2000",
     "a rate of exchange": "Symbol,Currency,Quantity,Price,Value,FX Rate|ALFA,EUR,30,100,3000,1|"
     "BRAV,USD,50,50,2500,0.8",
@@ -256,7 +275,7 @@ REMEDIED = {
 def test_the_offered_columns_work(read, case):
     with pytest.raises(DataError) as error:
         read(case)
-    (columns,) = shlex.split(re.search(r"\(--holdings-columns (.*)\)", str(error.value))[1])
+    (columns,) = shlex.split(re.search(r"\(--holdings-columns (.*?)\)[.,]", str(error.value))[1])
     assert read(case, columns=columns)[0] == USUAL
 
 
@@ -280,6 +299,9 @@ def test_columns_that_the_file_lacks_are_refused_with_its_own(read, columns):
         ("Symbol,Underlying,Value|ALFA,ALFA,3000|ALFA C100,ALFA,200", "ALFA C100"),
         ("Symbol,Quantity,Value|ALFA,30,3000|Total Bond Fund,20,3000", "Total Bond Fund"),
         ("Symbol,Name,Value|ALFA,Tools,3000|X9,Savings bond,900", "X9 / Savings bond"),
+        ("Symbol,Value|ALFA,1000|,2000|BRAV,2000", "line 3 names no asset"),
+        ("Symbol,Name,Sector,Value|OAK,Oak,Wood,soon|BRAV,Bravo,Rail,20", "'soon' is not a number"),
+        (f"{PLAIN}|Net Liquidation Value,,3500", "--add-cash=-1500"),
         ("!Type:Invst|D1/2/2023|NBuy|YALFA|^", "QIF format"),
     ],
 )
