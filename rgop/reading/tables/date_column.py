@@ -18,8 +18,6 @@ from rgop.reading.messages import warn
 _SAMPLED_ROWS = 300
 _SAMPLED_COLUMNS = 40
 _HEADER_ROWS = 20
-# The columns in which the parts of a date are looked for, if no heading names them.
-_LEADING_COLUMNS = 4
 _PERIOD_HEADING = re.compile("|m|mm|mo|mon|mth|q|qtr|d|dd|[vx]?[0-9]")
 _FURTHEST_TIME = 10**10  # in seconds; beyond every year that is read
 _INTEGER = re.compile(r"(-?[0-9]{1,13})(?:\.0+)?")
@@ -107,7 +105,7 @@ def _join_date_parts(sheet: Sheet) -> Sheet:
         return sheet
     start, parts, separator = found
     rows = [
-        [separator.join(filter(None, (row[part].strip() for part in parts)))]
+        [separator.join(filter(None, (row[x].strip().removesuffix(".0") for x in parts)))]
         + [cell for column, cell in enumerate(row) if column not in parts]
         if len(row) > max(parts)
         else row
@@ -130,50 +128,53 @@ def _parts_by_heading(sheet: Sheet) -> tuple[int, list[int], str] | None:
 def _parts_by_values(sheet: Sheet) -> tuple[int, list[int], str] | None:
     """As `_parts_by_heading`, for a column of years beside one that counts through each year."""
     head = sheet.rows[: _HEADER_ROWS + _SAMPLED_ROWS]
-    for year in range(_LEADING_COLUMNS):
+    width = max(map(len, head), default=0)
+    outer = [column for column in range(width) if column < 4 or column >= width - 3]
+    for year in outer:
         rows = [i for i in range(len(head)) if _as_count(sheet.cell(i, year)) in YEARS]
         if len(rows) < 6 or 2 * len(rows) < len(head) - _HEADER_ROWS:
             continue
-        header = head[rows[0] - 1] if rows[0] and len(head[rows[0] - 1]) > 2 else []
-        years = [int(sheet.cell(row, year)) for row in rows]
-        counts = {
-            column: _as_counts([sheet.cell(row, column) for row in rows])
-            for column in range(_LEADING_COLUMNS)
-            if column != year
-            and all(
-                names_dates(name) or _PERIOD_HEADING.fullmatch(fold(name))
-                for name in header[column : column + 1]
-            )
-        }
+        has_header = rows[0] > 0 and len(head[rows[0] - 1]) > 2
+        names = {c: sheet.cell(rows[0] - 1, c) if has_header else "" for c in outer}
+        counts = {c: _as_counts([sheet.cell(row, c) for row in rows]) for c in outer}
+        years = counts.pop(year)
+        if names_dates(names[year]):
+            # Beside a known Year, a column under another heading numbers the assets.
+            counts = {c: x for c, x in counts.items() if _may_head_periods(names[c])}
         for column, periods in counts.items():
-            length = 4 if max(periods) == 4 and len(set(years)) > 1 else 12
-            steps = Counter(
-                length * (years[n + 1] - years[n]) + periods[n + 1] - periods[n]
-                for n in range(len(rows) - 1)
-            )
-            onward = max(steps[step] for step in (1, -1, 3, -3))
-            in_range = 1 <= min(periods) <= max(periods) <= length
-            if not in_range or not onward or onward + steps[0] < 0.95 * (len(rows) - 1):
-                continue
-            days = [
-                c for c, x in counts.items() if c != column and min(x) >= 1 and 12 < max(x) < 32
-            ]
-            parts = [year, column, *days[:1]]
-            if not header:
-                unit = "quarter" if length == 4 else "month"
-                warn(
-                    f"{sheet.file}: read column {year + 1} as the year, {column + 1} as the {unit}."
-                )
-            return rows[0] - bool(header), parts, "Q" if length == 4 else "-"
+            if unit := _unit_counted(years, periods):
+                if not names_dates(names[year]):
+                    warn(f"{sheet.file}: read column {column + 1} as the {unit} of the year.")
+                days = [c for c, x in counts.items() if min(x) >= 1 and 12 < max(x) < 32]
+                separator = "Q" if unit == "quarter" else "-"
+                return rows[0] - has_header, [year, column, *days[:1]], separator
     return None
 
 
+def _may_head_periods(name: str) -> bool:
+    return names_dates(name) or _PERIOD_HEADING.fullmatch(fold(name)) is not None
+
+
+def _unit_counted(years: list[int], periods: list[int]) -> str | None:
+    """Whether `periods` count the months or the quarters of `years`, in either direction."""
+    spans_years, last = len(set(years)) > 1, max(periods)
+    length = 4 if last == 4 and spans_years else 12
+    serials = [length * year + period for year, period in zip(years, periods, strict=True)]
+    steps = Counter(later - earlier for earlier, later in itertools.pairwise(serials))
+    onward = max(steps[step] for step in (1, -1, 3, -3))
+    # Only a count that reaches the year's end may have gaps.
+    needed = (0.8 if last == length else 0.97) * steps.total()
+    if not (min(periods) >= 1 and last <= length and onward and onward + steps[0] >= needed):
+        return None
+    return "quarter" if length == 4 else "month"
+
+
 def _as_count(cell: str) -> int:
-    return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 5 else 0
+    return int(match[1]) if (match := _INTEGER.fullmatch(cell)) else 0
 
 
 def _as_counts(cells: list[str]) -> list[int]:
-    """Small whole numbers, or the numbers of named months. Any other cell gives 0."""
+    """Whole numbers, or the numbers of named months. Any other cell gives 0."""
     names = set(cells)
     months = month_numbers(names) if len(names) == 12 and all(map(str.isalpha, names)) else None
     return [months[cell] if months else _as_count(cell) for cell in cells]

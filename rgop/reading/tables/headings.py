@@ -10,7 +10,6 @@ from rgop.reading.cells.words import as_name, fold, is_unit, names_dates
 from rgop.reading.tables.sections import Section
 
 _TALLEST = 8
-# These end a heading, and name nothing by themselves.
 _GENERIC = re.compile("index|prices?|level|value|rate|ratio|yield|earnings|payout|spread|returns?")
 
 
@@ -31,10 +30,15 @@ def whole_headings(section: Section, names: list[str], columns: list[int]) -> di
         is_repeated = name and counts[name] > 1
         words = [row[column] for row in (groups if is_repeated else rows) if row[column]]
         is_ticker = name.isupper() and not " ".join(words).isupper()
-        is_incomplete = not name or is_repeated or _GENERIC.fullmatch(fold(name))
+        is_incomplete = not name or is_repeated or is_generic(name)
         continues = is_wrapped and not is_ticker and (len(words) > 2 or not has_tickers)
         whole[column] = " ".join(words) if is_incomplete or continues else name
     return whole if len(set(whole.values())) >= len(counts) else own
+
+
+def is_generic(name: str) -> bool:
+    """Whether `name` is a word such as Index, which ends a heading and names nothing alone."""
+    return _GENERIC.fullmatch(fold(name)) is not None
 
 
 def _header_rows(section: Section, names: list[str], columns: list[int]) -> list[list[str]]:

@@ -13,7 +13,7 @@ from rgop.errors import DataError
 from rgop.reading.cells.words import Role, role_of
 from rgop.reading.messages import option, warn
 from rgop.reading.tables.grid import Grid
-from rgop.reading.tables.headings import spread_right
+from rgop.reading.tables.headings import is_generic, spread_right
 
 CLOSES: tuple[Role, ...] = ("adjusted", "close", "price")
 _OTHER_FIELDS: tuple[Role, ...] = ("open", "high", "low", "volume", "aside", "dividend", "split")
@@ -104,6 +104,7 @@ def _two_level_header(grid: Grid) -> dict[int, tuple[str, str]]:
             # A word above only some of the columns is part of their names, and no field.
             and all(name for _, name in pairs.values())
             and (len(closes) == len(pairs) or _has_several_fields(pairs))
+            and not any(role_of(fields[c]) == "price" and is_generic(tickers[c]) for c in pairs)
             and len(set(closes)) == len(closes)
             and all(
                 asset and role_of(asset) not in ("adjusted", "close", "high") for asset in assets

@@ -20,6 +20,8 @@ def unix(date, per_second=1):
         ("", "2010", "QE", lambda x: f"{x.year},{x.quarter}"),
         ("", "2010", "B", lambda x: f"{x.day},{x.month},{x.year}"),
         ("", "2010", "B", lambda x: f"{x.year},{x.month},{x.day}"),
+        ("", "2010", "ME", lambda x: f"{x.month}.0,{x.year}.0"),
+        ("Miesiac,Rok,A\n", "2010", "ME", lambda x: f"{x.month},{x.year}"),
         ("mm,yyyy,A\n", "2010", "ME", lambda x: f"{x.month},{x.year}"),
         ("Year,Quarter,A\n", "2000", "QE", lambda x: f"{x.year},{x.quarter}"),
         ("Datum,A\n", "2015", "ME", lambda x: f"{GERMAN[x.month - 1]} {x:%y}"),
@@ -46,3 +48,11 @@ def test_dates_in_parts_in_other_languages_and_in_early_unix_time(
 def test_numbered_portfolios_beside_years_are_no_months(read):
     rows = [f"{1990 + n // 4},{n % 4 + 1},{PRICES[n]}\n" for n in range(88)]
     assert read("Year,Id,Price\n" + "".join(rows)).shape == (21, 4)
+
+
+def test_a_month_and_a_year_may_come_last_and_have_gaps(read):
+    dates = pd.date_range("2010", periods=90, freq="ME").delete([5, 20, 30, 50, 60, 70])
+    table = read(
+        "".join(f"0.01,0.02,-0.01,0.03,{x.month},{x.year}\n" for x in dates), kind="returns"
+    )
+    assert (list(table.index), table.shape[1]) == (list(dates), 4)

@@ -15,6 +15,7 @@ BODY = PRICES.to_csv(header=False)
          "Share Level|Consumer Price Index|Gold|Long Term Gilt Fund"),
         ("Date,Share,Gold,Consumer,Oil\n,Level,,Price,\n,,,Index,",
          "Share Level|Gold|Consumer Price Index|Oil"),
+        (",Consumer,,,\n,Price,,,\nDate,Index,Ash,Elm,Oak", "Consumer Price Index|Ash|Elm|Oak"),
         (",,,Consumer,\nDate,SPY,AGG,Prices,GLD", "SPY|AGG|Consumer Prices|GLD"),
         (",,,CONSUMER,\n,,,PRICE,\nDATE,SPY,AGG,INDEX,GLD", "SPY|AGG|CONSUMER PRICE INDEX|GLD"),
         (",Real,,Nominal,\nDate,Equity,Bonds,Equity,Bonds",
