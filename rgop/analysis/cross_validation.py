@@ -4,73 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, TypeAlias, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
-from rgop._base.text import counted, label, listing
+from rgop._base.text import counted, label
 from rgop.errors import DataError, RgopError
-from rgop.estimation.checks import flat_assets
-from rgop.estimation.estimators import AnyMethod, estimate_unscreened
-from rgop.estimation.factors import FactorChoice
-from rgop.estimation.folds import FOLDS, LEAST_ROWS, OutOfSample, blocks, out_of_sample
+from rgop.estimation.folds import LEAST_ROWS, OutOfSample, blocks, out_of_sample
+from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns
 from rgop.guarantees.path_objectives import PathObjective
 from rgop.guarantees.protocol import Evaluation
-from rgop.model.frequency import Frequency
-from rgop.model.labels import places
-from rgop.model.moments import Moments, market_of, moments_of
+from rgop.model.moments import market_of, moments_of
 from rgop.model.question import Question
-from rgop.reading.periods import periods_per_year
-
-Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
-Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
-
-
-def refit_by(
-    estimator: Estimator, seed: int, columns: pd.Index[Any], factors: FactorChoice = None
-) -> Refit:
-    """A function gets the `columns` in that order every time."""
-    if factors is not None and estimator != "factor":
-        raise DataError('factors goes with estimator="factor".')
-    if callable(estimator):
-        return lambda table: _by_function(estimator, table.loc[:, columns])
-    return partial(_by_method, estimator, seed, factors)
-
-
-def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
-    """The function's moments, with the table behind them and its columns in their order."""
-    if not isinstance(moments := estimator(table.copy()), Moments):
-        raise DataError(f"estimator must return an rgop.Moments, not {type(moments).__name__}.")
-    market = market_of(moments)
-    assets = table.columns if market.assets is None else market.assets
-    order = places(assets, table.columns)
-    if len(market.mean) != table.shape[1] or (order < 0).any():
-        raise DataError("estimator must return the moments of all the table's assets, and no more.")
-    named = None if market.assets is None and isinstance(assets, pd.RangeIndex) else assets
-    market = market._replace(assets=named, history=table.iloc[:, order])
-    return moments_of(market._replace(frequency=Frequency(periods_per_year(table.index))))
-
-
-def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:
-    rows, assets = table.shape
-    if (flat := flat_assets(table.to_numpy())).any():
-        raise DataError(
-            f"The returns of {listing(table.columns[flat])} are constant in the other rows. Leave "
-            "such an asset out, or use only the dates on which it was traded."
-        )
-    if method == "sample" and rows <= assets:
-        raise DataError(
-            f"The sample covariance of {counted(assets, 'asset')} is singular on the other "
-            f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
-            'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
-        )
-    return estimate_unscreened(table, method=method, seed=seed, factors=factors)
 
 
 def require_rows(history: pd.DataFrame) -> None:

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
 from rgop.analysis.comparison import Comparison
-from rgop.analysis.cross_validation import Refit, cross_validate, cross_validated_growth
+from rgop.analysis.cross_validation import cross_validate, cross_validated_growth
 from rgop.analysis.held_out import HeldOut, held_out_of, sample_for, sample_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
@@ -21,6 +21,7 @@ from rgop.analysis.trades import without_trades
 from rgop.errors import RgopError
 from rgop.estimation.folds import OutOfSample, out_of_sample
 from rgop.estimation.persistence import Persistence
+from rgop.estimation.refitting import Refit
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.choice import alternatives, guarantee_of
 from rgop.guarantees.diagnostics import excess_autocorrelation, past_returns

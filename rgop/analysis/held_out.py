@@ -10,12 +10,9 @@ from typing import Any
 from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
 from rgop.analysis.cross_validation import (
-    Estimator,
-    Refit,
     cross_validate,
     cross_validated_growth,
     cross_validated_objective,
-    refit_by,
     require_rows,
 )
 from rgop.analysis.plans import Plan, objective_of, safe_withdrawal, savings_plan
@@ -24,6 +21,7 @@ from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import estimate
 from rgop.estimation.folds import OutOfSample
+from rgop.estimation.refitting import Estimator, Refit, refit_by
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of, independent_guarantee
 from rgop.guarantees.loss_limit import first_breach

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rgop.analysis.cross_validation import Refit, cross_validated_objective
+from rgop.analysis.cross_validation import cross_validated_objective
 from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
 from rgop.analysis.held_out import chosen, held_out_of, sample_for
 from rgop.analysis.plans import Plan, plan_of
 from rgop.analysis.portfolio import checked_portfolio, evaluation_of
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import OutOfSample
+from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import assumed_max_loss
 from rgop.guarantees.path_objectives import PathObjective

@@ -6,7 +6,6 @@ import argparse
 
 from rgop._base.files import write_atomically
 from rgop.analysis.certifying import certify
-from rgop.analysis.cross_validation import Refit
 from rgop.analysis.headline import Headline, Omission, portfolios_of
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.plans import Plan
@@ -15,6 +14,7 @@ from rgop.cli.inputs import Source
 from rgop.cli.notes import log
 from rgop.cli.output import show
 from rgop.cli.report_option import check_outputs, write_requested_report
+from rgop.estimation.refitting import Refit
 from rgop.present.answers import certified
 from rgop.present.document import Document, extended
 from rgop.present.weights import trades_csv

@@ -11,7 +11,6 @@ import pandas as pd
 
 from rgop._base.domain import parse_periods
 from rgop._base.text import counted, label, listing, period_name
-from rgop.analysis.cross_validation import Refit, refit_by
 from rgop.cli.as_read import note_moments, note_returns
 from rgop.cli.daily import note_daily
 from rgop.cli.notes import log
@@ -21,6 +20,7 @@ from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.estimation.checks import checked_returns, flat_assets
 from rgop.estimation.estimators import AnyMethod, Method, estimate
+from rgop.estimation.refitting import Refit, refit_by
 from rgop.model.moments import Moments, market_of, moments_of, with_frequency
 from rgop.reading.periods import PERIODS, frequency_of, periods_per_year
 

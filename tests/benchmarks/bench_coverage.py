@@ -18,9 +18,9 @@ import rgop
 from rgop.analysis.cross_validation import (
     cross_validated_growth,
     cross_validated_objective,
-    refit_by,
 )
 from rgop.analysis.held_out import chosen, sample_for
+from rgop.estimation.refitting import refit_by
 from rgop.guarantees.diagnostics import assumed_max_loss
 from rgop.guarantees.path_objectives import LowestPoint, Savings, Withdrawal
 from rgop.model.question import Question

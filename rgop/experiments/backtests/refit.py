@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeAlias, get_args
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from rgop._base.text import counted, listing
 from rgop.analysis.cross_validation import cross_validate
 from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
-from rgop.estimation.estimators import AnyMethod, estimate_unscreened
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import OutOfSample
+from rgop.estimation.refitting import Estimator, apply_estimator, check_estimator
 from rgop.experiments.backtests.admissible import (
     limits_over,
     require_feasible,
@@ -28,19 +29,14 @@ from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.classical import classical_weights
 from rgop.experiments.execution import Purpose, stream, users_own
-from rgop.experiments.frames import frozen_frame
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints, checked_constraints
 from rgop.model.dependence import shortest_horizon
-from rgop.model.labels import positions
-from rgop.model.moments import Moments, market_of
+from rgop.model.moments import Moments
 from rgop.model.polytope import Polytope
 from rgop.model.question import Question, with_cash
-from rgop.reading.messages import require_choice
-
-Estimator: TypeAlias = AnyMethod | Callable[[pd.DataFrame], Moments]
 
 # The risk aversion, and whether it prices the second moment, as Kelly does, or the variance.
 _CLASSICAL = {
@@ -89,10 +85,7 @@ def checked_fitting(
     **options: Any,
 ) -> Fitting:
     """The options are checked as `optimize` checks them, before there is an estimate."""
-    if not callable(estimator):
-        require_choice("estimator", estimator, get_args(AnyMethod))
-    if factors is not None and estimator != "factor":
-        raise DataError('factors goes with estimator="factor" (--estimator factor).')
+    check_estimator(estimator, factors)
     stand_in = Moments([0.0], [[0.01]])
     asked = Question.checked(stand_in, horizon=... if horizon is None else horizon, **options)
     if asked.has_cash:
@@ -135,7 +128,8 @@ class Refit:
         seeds = stream(fitting.seed, Purpose.REFIT, outlook.period).integers(2**63, size=2)
         self.estimation_seed, self.calibration_seed = seeds.tolist()
         past = outlook.past.loc[:, ~absent] if absent.any() else outlook.past
-        self.moments, covered = _estimated(past, fitting, self.estimation_seed)
+        with users_own() if callable(fitting.estimator) else contextlib.nullcontext():
+            self.moments, covered = self._estimate(past)
         self.past = past.iloc[:, covered] if callable(fitting.estimator) else past
         self.places = np.append(outlook.places[~absent][covered], fitting.cash)
         self._limits: tuple[Polytope, Constraints] | None = None
@@ -181,10 +175,14 @@ class Refit:
                 self.asked["rgop"],
                 [weights],
                 lambda fold: [guarantee_of(fold).optimum(fold).weights],
-                lambda rows: _estimated(rows, self.fitting, self.estimation_seed)[0],
+                lambda rows: self._estimate(rows)[0],
             )[0]
         except RgopError:
             return None
+
+    def _estimate(self, rows: pd.DataFrame) -> tuple[Moments, Indices]:
+        fitting = self.fitting
+        return apply_estimator(fitting.estimator, rows, self.estimation_seed, fitting.factors)
 
     def _limited(self) -> tuple[Polytope, Constraints]:
         if self._limits is None:
@@ -220,26 +218,3 @@ class Refit:
                 "seldom moves or repeats others."
             ) from error
         return self._doubt
-
-
-def _estimated(past: pd.DataFrame, fitting: Fitting, seed: int) -> tuple[Moments, Indices]:
-    """The moments, and which columns they cover: a user's estimator may select or reorder."""
-    estimator, size = fitting.estimator, past.shape[1]
-    if not callable(estimator):
-        moments = estimate_unscreened(past, method=estimator, seed=seed, factors=fitting.factors)
-        return moments, np.arange(size)
-    with users_own():
-        moments = estimator(frozen_frame(past, past.index.copy(), past.columns.copy(deep=True)))
-    if not isinstance(moments, Moments):
-        raise DataError(
-            f"The estimator must return an rgop.Moments, not {type(moments).__name__}: for a mean "
-            "and a covariance, return rgop.Moments(mean, cov)."
-        )
-    if moments.assets is not None:
-        return moments, positions(moments.assets, past.columns, size, "The estimator")
-    if (count := len(market_of(moments).mean)) != size:
-        raise DataError(
-            f"The estimator returned moments of {counted(count, 'asset')} for a window of {size}. "
-            "Label them, to say which assets they are."
-        )
-    return moments, np.arange(size)

@@ -17,6 +17,7 @@ from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table
 from rgop.estimation.factors import FactorChoice, factor_warnings
+from rgop.estimation.refitting import Estimator
 from rgop.experiments import limits
 from rgop.experiments.backtests.admissible import require_feasible
 from rgop.experiments.backtests.data_warnings import history_warnings, sales
@@ -35,7 +36,6 @@ from rgop.experiments.backtests.promises import broken_floor, record_of
 from rgop.experiments.backtests.refit import (
     OPTIMISERS,
     CalibrationError,
-    Estimator,
     checked_fitting,
 )
 from rgop.experiments.backtests.result import Backtest

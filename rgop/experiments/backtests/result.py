@@ -12,8 +12,8 @@ import pandas as pd
 from rgop._base.display import Displayed
 from rgop._base.files import write_into
 from rgop._base.spreadsheet import as_csv
+from rgop.estimation.refitting import Estimator
 from rgop.experiments.backtests.history import Gaps
-from rgop.experiments.backtests.refit import Estimator
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints

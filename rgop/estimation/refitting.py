@@ -1,0 +1,101 @@
+"""Estimating again on part of a history, by a named method or by the user's own function."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Indices
+from rgop._base.text import counted, listing
+from rgop.errors import DataError
+from rgop.estimation.checks import flat_assets
+from rgop.estimation.estimators import AnyMethod, estimate_unscreened
+from rgop.estimation.factors import FactorChoice
+from rgop.estimation.folds import FOLDS
+from rgop.model.frequency import Frequency
+from rgop.model.labels import positions
+from rgop.model.moments import Moments, market_of, moments_of
+from rgop.reading.messages import require_choice
+from rgop.reading.periods import periods_per_year
+
+Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
+Estimator: TypeAlias = AnyMethod | Refit
+
+
+def check_estimator(estimator: Estimator, factors: FactorChoice) -> None:
+    if not callable(estimator):
+        require_choice("estimator", estimator, get_args(AnyMethod))
+    if factors is not None and estimator != "factor":
+        raise DataError('factors goes with estimator="factor" (--estimator factor).')
+
+
+def apply_estimator(
+    estimator: Estimator, table: pd.DataFrame, seed: int = 0, factors: FactorChoice = None
+) -> tuple[Moments, Indices]:
+    """The moments, and the columns that they cover: a user's function may select or reorder.
+
+    The function gets a copy, so nothing that it does can change the history.
+    """
+    size = table.shape[1]
+    if not callable(estimator):
+        moments = estimate_unscreened(table, method=estimator, seed=seed, factors=factors)
+        return moments, np.arange(size)
+    own = table.copy()
+    own.index, own.columns = table.index.copy(deep=True), table.columns.copy(deep=True)
+    if not isinstance(moments := estimator(own), Moments):
+        raise DataError(
+            f"The estimator must return an rgop.Moments, not {type(moments).__name__}: for a mean "
+            "and a covariance, return rgop.Moments(mean, cov)."
+        )
+    if moments.assets is not None:
+        return moments, positions(moments.assets, table.columns, size, "The estimator")
+    if (count := len(market_of(moments).mean)) != size:
+        raise DataError(
+            f"The estimator returned moments of {counted(count, 'asset')} for a window of {size}. "
+            "Label them, to say which assets they are."
+        )
+    return moments, np.arange(size)
+
+
+def refit_by(
+    estimator: Estimator, seed: int, columns: pd.Index[Any], factors: FactorChoice = None
+) -> Refit:
+    """The estimator for cross-validation, which must cover all the `columns` in every fold."""
+    check_estimator(estimator, factors)
+    if callable(estimator):
+        return lambda table: _by_function(estimator, table.loc[:, columns])
+    return partial(_by_method, estimator, seed, factors)
+
+
+def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
+    """The function's moments, with the table behind them and its columns in their order."""
+    moments, order = apply_estimator(estimator, table)
+    if len(order) != table.shape[1]:
+        raise DataError("estimator must return the moments of all the table's assets, and no more.")
+    market = market_of(moments)._replace(
+        history=table.iloc[:, order], frequency=Frequency(periods_per_year(table.index))
+    )
+    if market.assets is None and not isinstance(table.columns, pd.RangeIndex):
+        market = market._replace(assets=table.columns)
+    return moments_of(market)
+
+
+def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:
+    rows, assets = table.shape
+    if (flat := flat_assets(table.to_numpy())).any():
+        raise DataError(
+            f"The returns of {listing(table.columns[flat])} are constant in the other rows. Leave "
+            "such an asset out, or use only the dates on which it was traded."
+        )
+    if method == "sample" and rows <= assets:
+        raise DataError(
+            f"The sample covariance of {counted(assets, 'asset')} is singular on the other "
+            f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
+            'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
+        )
+    return estimate_unscreened(table, method=method, seed=seed, factors=factors)
