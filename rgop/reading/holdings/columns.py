@@ -38,7 +38,7 @@ def _chosen(table: Table, name: str, value: str) -> Table | None:
     if None in places or len(set(places)) < len(places) or len(factors) > 2:
         return None
     names, *figures = (place for place in places if place is not None)
-    columns = {kind: own for kind, own in table.columns.items() if kind not in ("value", "amount")}
+    columns = table.columns_without("value", "amount")
     others = [place for place in table.name_columns if place not in places]
     columns |= {"ticker": [names], "name": others}
     if len(figures) == 2:

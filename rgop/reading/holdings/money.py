@@ -88,7 +88,7 @@ def _currencies_by_column(table: Table, held: Collection[int]) -> dict[int, dict
         cells = {row: c for row in held if not is_missing(c := table.sheet.cell(row, column))}
         codes = {row: code for row, cell in cells.items() if (code := words.currency_of(cell))}
         if words.ACCOUNT.search(table.header[column]):
-            codes |= {r: code[0] for r, cell in cells.items() if (code := words.CODE.search(cell))}
+            codes |= {r: hit[0] for r, cell in cells.items() if (hit := words.CODE.search(cell))}
         is_known = 2 * len(codes) >= len(cells) or column in table.columns.get("currency", ())
         if (is_known or column in table.numbers) and column not in table.name_columns:
             rare = {row: cell for row, cell in cells.items() if re.fullmatch("[A-Z]{3}", cell)}
@@ -148,8 +148,8 @@ def doubt_cash_outside(read: Table, others: list[Table], counted: Collection[flo
         return
     # Debts first, and of a statement's opening and closing balances, the closing one.
     quotes = sorted(sums, key=lambda quote: min(sums[quote]) < 0)[::-1][:_MOST_QUOTED]
-    amount, *others = {x for amounts in sums.values() for x in amounts}
-    remedy = "with --add-cash=SUM, negative for a debt" if others else f"(--add-cash={amount:.15g})"
+    amount, *rest = {x for amounts in sums.values() for x in amounts}
+    remedy = "with --add-cash=SUM, negative for a debt" if rest else f"(--add-cash={amount:.15g})"
     warn(
         f"{read.sheet.file} shows cash or debt outside its positions, which is not counted: "
         f"{'; '.join(quotes)}. If it is part of the portfolio, add it {remedy}."

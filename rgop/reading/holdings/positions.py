@@ -311,7 +311,7 @@ def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions
             "with --holdings-columns NAME,VALUE."
         )
         if used == "weight":
-            columns = {k: own for k, own in table.columns.items() if k != "value"}
+            columns = table.columns_without("value")
             return _read(replace(table, columns=columns), are_targets, added_cash)
     if found.is_money and not agree:
         require_one_currency(table, rows.held)

@@ -49,6 +49,9 @@ class Table:
     def name_columns(self) -> list[int]:
         return [*self.columns.get("ticker", ()), *self.columns.get("name", ())]
 
+    def columns_without(self, *kinds: Kind) -> dict[Kind, list[int]]:
+        return {kind: own for kind, own in self.columns.items() if kind not in kinds}
+
     def title(self, column: int) -> str:
         """A column's heading, or its number from 1 if no heading singles it out."""
         heading = self.header[column]

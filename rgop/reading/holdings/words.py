@@ -99,9 +99,10 @@ LOT = _pattern(r"(?:tax_)?lots?_\d* details? tranche_\d*")
 LEVEL = _pattern(rf"{LOT.pattern} summary (?:sub)?total")
 DEBT = _pattern(r"\bloans?\b \bdebt\b debit_balance borrow kredit(?!k) darlehen \bl[åa]n\b 借入")
 BALANCE = _pattern(
-    rf"""{DEBT.pattern} ^balance$ \bcash\b(?!.*(?:dividend|flow|interest|withdraw)) margin_(?:balance|debit)
-    \bsaldo \bsolde kontostand guthaben barbestand verrechnungskonto liquidit liquidez espèces
-    efectivo likvid kontant käteinen gotówka 現金 现金 預り金 예수금"""
+    rf"""{DEBT.pattern} ^balance$ \bcash\b(?!.*(?:dividend|flow|interest|withdraw))
+    margin_(?:balance|debit) \bsaldo \bsolde kontostand guthaben barbestand verrechnungskonto
+    liquidit liquidez espèces efectivo likvid kontant käteinen gotówka
+    現金 现金 預り金 예수금"""
 )
 PAST = _pattern("starting opening beginning prior previous")
 _ACTIONS = {

@@ -167,9 +167,7 @@ def test_a_doubt_is_quoted(read, case):
 def test_other_right_readings(read):
     assert read("Code,Name,Value|7203,Cars,3000|ALFA,Tools,2000")[0] == {"7203": 3000, "ALFA": 2000}
     assert read(f"{PLAIN}|Margin balance,,-1500") == (USUAL | {"cash": -1500}, "")
-    short = (
-        "Symbol,Opened,Quantity,Value|ALFA,2020-01-02,30,3000|BRAV,2021-01-02,-5,-200"
-    )
+    short = "Symbol,Opened,Quantity,Value|ALFA,2020-01-02,30,3000|BRAV,2021-01-02,-5,-200"
     assert read(short) == ({"ALFA": 3000, "BRAV": -200}, "")
     assert read(f"Margin loan,1500||{PLAIN}", added_cash=-1500) == (USUAL, "")
 
