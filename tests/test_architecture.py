@@ -25,7 +25,7 @@ LAYERS = [
     ["guarantees"],
     ["analysis"],
     ["audit", "experiments"],
-    ["present", "sklearn", "_skfolio_trading"],
+    ["present", "cvxpy", "sklearn", "_skfolio_trading"],
     ["cli", "report", "skfolio"],
     ["symbolic"],
     ["__init__", "__main__"],

@@ -130,6 +130,9 @@ class KnownMoments(Guarantee):
         mean -= formulas.mean_allowance(std, periods, epsilon, rows * periods / question.horizon)
         return guaranteed_growth(mean, std, periods, epsilon, self.curvature)
 
+    def concave_coefficients(self, question: Question) -> tuple[float, float, float]:
+        return *self.coefficients(question.horizon, question.epsilon), self.curvature
+
     def problem(self, question: Question) -> Problem:
         if question.trading:
             require_handled(question.trading, "the solvers", ("holdings", "cost", "payments"))

@@ -105,6 +105,15 @@ class Guarantee(ABC):
             "out."
         )
 
+    def concave_coefficients(self, question: Question) -> tuple[float, float, float]:
+        """The k, c and λ with which the guarantee is (1 − (1 − λm + λks)₊² − λ²cs²)/(2λ)."""
+        dependence, moments, *_ = self.assumptions(question)
+        raise DataError(
+            f"The guarantee ({dependence.name}, {moments.name}) is not a concave expression of the "
+            "weights. Choose them by the paper's, and then give them to rgop.evaluate with your "
+            "own assumptions."
+        )
+
     def answer(self, question: Question) -> Evaluation:
         if question.weights is None:
             return self.optimum(question)

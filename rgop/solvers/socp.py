@@ -14,6 +14,7 @@ from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import SMOOTH_FIELDS, NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import project
 from rgop.solvers.weight_variable import WeightVariable
+from rgop.model.covariance import Covariance
 
 _MOST_EXPANSIONS = 20
 # The error in the logarithm's slope is the square of this.
@@ -43,18 +44,18 @@ def model(problem: Problem, paid: float = 0.0) -> tuple[cp.Problem, WeightVariab
         loss += (more + cp.square(more) / 2) / problem.cost_horizon
         scale += float(problem.cost.mean()) / problem.cost_horizon
     cones = [
-        cp.SOC(std, _risk_vector(problem, weights, unit)),
+        cp.SOC(std, risk_vector(problem.cov, weights, unit)),
         drag >= problem.k * unit / reach * std - problem.mean / reach @ weights,
     ]
     return cp.Problem(cp.Minimize(loss / scale), cones + variable.constraints), variable, scale
 
 
-def _risk_vector(problem: Problem, weights: cp.Variable, unit: float) -> cp.Expression:
+def risk_vector(cov: Covariance, weights: cp.Expression, unit: float) -> cp.Expression:
     """A vector whose norm is the portfolio's standard deviation, in this unit."""
-    risky = slice(len(problem.mean) - problem.has_cash)
-    if problem.cov.is_dense:
-        return np.linalg.cholesky(problem.cov.block()[risky, risky]).T / unit @ weights[risky]
-    shared, own = problem.cov.split
+    risky = slice(np.count_nonzero(cov.diagonal()))  # cash comes last
+    if cov.is_dense:
+        return np.linalg.cholesky(cov.block()[risky, risky]).T / unit @ weights[risky]
+    shared, own = cov.split
     specific = cp.multiply(np.sqrt(own[risky]) / unit, weights[risky])
     return cp.hstack([shared.T / unit @ weights, specific]) if shared.size else specific
 

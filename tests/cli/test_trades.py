@@ -136,7 +136,7 @@ def test_a_plan_starts_from_what_the_holdings_are_worth(command):
     assert command(f"{line} --json").json["start"] == 125_000
     text = command(line).prose
     assert "net of the cost of trading" in text
-    assert "with them, and" in text
+    assert "Without the trades, the first figure is" in text
 
 
 def test_the_saved_trades_are_safe_in_a_spreadsheet(command, monthly):
