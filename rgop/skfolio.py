@@ -15,7 +15,7 @@ from rgop._base.optional import import_failure
 from rgop._skfolio_trading import optimum_net_of_costs, rebalancing_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
-from rgop.estimation.estimators import screened_moments
+from rgop.estimation.estimators import moments_with_warnings
 from rgop.estimation.factors import FactorChoice, Fit
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints, checked_constraints
@@ -225,7 +225,7 @@ def _moments_of(distribution: Any, X: Any, span: float) -> Moments:
     table = _history(pd.DataFrame(X).loc[:, known])
     if isinstance(X, pd.DataFrame) or not known.all():
         mean = pd.Series(mean, table.columns)
-    return screened_moments(mean, dense if model is None else model, checked_returns(table))
+    return moments_with_warnings(mean, dense if model is None else model, checked_returns(table))
 
 
 def _history(table: pd.DataFrame) -> pd.DataFrame:

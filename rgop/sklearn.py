@@ -15,7 +15,7 @@ from rgop.analysis.optimization import optimize
 from rgop.analysis.portfolio import evaluation_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns, estimation_sample
-from rgop.estimation.estimators import estimate, screened_moments
+from rgop.estimation.estimators import estimate, moments_with_warnings
 from rgop.estimation.factors import FactorChoice
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
@@ -188,7 +188,7 @@ def fitted_moments(model: BaseEstimator, X: Returns, metadata: dict[str, Any]) -
         raise wrong_kind
     mean = table.mean()
     labelled = mean if isinstance(X, pd.DataFrame) else mean.to_numpy()
-    return screened_moments(labelled, fitted.covariance_, table)
+    return moments_with_warnings(labelled, fitted.covariance_, table)
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from rgop.cli.options import READING_OPTIONS
 from rgop.cli.shares import typed
 from rgop.data.example import example_moments
 from rgop.errors import DataError
-from rgop.estimation.checks import checked_returns, flat_assets
+from rgop.estimation.checks import checked_returns, constant_assets
 from rgop.estimation.estimators import AnyMethod, Method, estimate
 from rgop.estimation.refitting import Refit, refit_by
 from rgop.model.moments import Moments, market_of, moments_of, with_frequency
@@ -138,7 +138,7 @@ def _estimated(args: argparse.Namespace) -> Source:
     method, span = estimator_of(args), load_returns(args, args.start)
     returns, per_year = checked_returns(span, missing=args.missing), periods_per_year(span.index)
     note_returns(returns, per_year)
-    _refuse_flat_assets(returns, args)
+    _refuse_constant_assets(returns, args)
     factors = load_factors(args, span.index)
     moments = estimate(returns, method=method, factors=factors, seed=args.seed)
     first, last = map(label, returns.index[[0, -1]])
@@ -152,10 +152,10 @@ def _estimated(args: argparse.Namespace) -> Source:
     return Source(with_frequency(moments, per_year), returns, per_year, refit)
 
 
-def _refuse_flat_assets(returns: pd.DataFrame, args: argparse.Namespace) -> None:
+def _refuse_constant_assets(returns: pd.DataFrame, args: argparse.Namespace) -> None:
     """As `estimate` would, but with the options that this command has."""
 
-    flat = flat_assets(returns.to_numpy())
+    flat = constant_assets(returns.to_numpy())
     if len(returns) < 2 or not flat.any():
         return
     others = ",".join(map(str, returns.columns[~flat]))

@@ -57,7 +57,7 @@ def require_estimable(table: pd.DataFrame, most_assets: int = MOST_ASSETS) -> No
     if len(table) < 2:
         raise DataError("A covariance needs at least 2 rows of returns; got 1. Give more.")
     values = table.to_numpy()
-    constant = flat_assets(values)
+    constant = constant_assets(values)
     if constant.any():
         raise DataError(
             f"The returns of {listing(table.columns[constant])} are constant over these "
@@ -202,7 +202,7 @@ def _first(table: pd.DataFrame, offending: Mask) -> str:
     return f"Asset {label(table.columns[column])} has {value:g} at {label(table.index[row])}"
 
 
-def flat_assets(returns: Floats) -> Mask:
+def constant_assets(returns: Floats) -> Mask:
     """Mark the assets whose returns are constant."""
     # Returns computed from steadily growing prices are constant only up to rounding.
     return np.asarray(np.ptp(returns, axis=0) <= 1e-14)

@@ -88,10 +88,10 @@ def estimate(
     origin: dict[str, object] = {"estimator": method, "seed": int(seed)}
     if isinstance(factors, int | np.integer):
         origin["factors"] = int(factors)
-    return with_origin(screened_moments(means, cov, table, factors), **origin)
+    return with_origin(moments_with_warnings(means, cov, table, factors), **origin)
 
 
-def estimate_unscreened(
+def estimate_without_warnings(
     table: pd.DataFrame, *, method: AnyMethod, seed: int, factors: FactorChoice = None
 ) -> Moments:
     """`estimate` with no warnings, for rows of a table that has passed `checked_returns`."""
@@ -101,7 +101,7 @@ def estimate_unscreened(
     return moments_of(market_of(moments)._replace(is_refit=True))
 
 
-def screened_moments(
+def moments_with_warnings(
     mean: PerAsset, cov: Floats | Fit, table: pd.DataFrame, factors: FactorChoice = None
 ) -> Moments:
     """The moments estimated from `table`, with a warning for each thing that is suspect in it."""

@@ -13,8 +13,8 @@ import pandas as pd
 from rgop._base.arrays import Indices
 from rgop._base.text import counted, listing
 from rgop.errors import DataError
-from rgop.estimation.checks import flat_assets
-from rgop.estimation.estimators import AnyMethod, estimate_unscreened
+from rgop.estimation.checks import constant_assets
+from rgop.estimation.estimators import AnyMethod, estimate_without_warnings
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import FOLDS
 from rgop.model.frequency import Frequency
@@ -43,7 +43,7 @@ def apply_estimator(
     """
     size = table.shape[1]
     if not callable(estimator):
-        moments = estimate_unscreened(table, method=estimator, seed=seed, factors=factors)
+        moments = estimate_without_warnings(table, method=estimator, seed=seed, factors=factors)
         return moments, np.arange(size)
     own = table.copy()
     own.index, own.columns = table.index.copy(deep=True), table.columns.copy(deep=True)
@@ -87,7 +87,7 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
 
 def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:
     rows, assets = table.shape
-    if (flat := flat_assets(table.to_numpy())).any():
+    if (flat := constant_assets(table.to_numpy())).any():
         raise DataError(
             f"The returns of {listing(table.columns[flat])} are constant in the other rows. Leave "
             "such an asset out, or use only the dates on which it was traded."
@@ -98,4 +98,4 @@ def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.Da
             f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
             'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
         )
-    return estimate_unscreened(table, method=method, seed=seed, factors=factors)
+    return estimate_without_warnings(table, method=method, seed=seed, factors=factors)

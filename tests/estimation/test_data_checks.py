@@ -6,7 +6,7 @@ import pytest
 
 import rgop
 from rgop.estimation.data_checks.suite import data_warnings
-from rgop.estimation.estimators import estimate_unscreened
+from rgop.estimation.estimators import estimate_without_warnings
 from tests.reading.samples import changes, made_up_bars, made_up_returns
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -27,7 +27,7 @@ def test_warnings_are_issued_at_the_call_and_kept_after_the_readers():
 @pytest.mark.filterwarnings("error")
 def test_a_refit_gives_the_same_estimate_in_silence():
     table = pd.DataFrame(np.random.default_rng(0).normal(0.01, 0.04, (4, 2)))
-    quiet = estimate_unscreened(table, method="shrinkage", seed=3)
+    quiet = estimate_without_warnings(table, method="shrinkage", seed=3)
     with pytest.warns(UserWarning, match="too short"):
         assert quiet.cov.equals(rgop.estimate(table, seed=3).cov)
 

@@ -120,6 +120,7 @@ def test_no_function_of_the_reader_offers_an_option_that_goes_untried(read):
     offering = {
         function.name
         for path in [*folder.glob("*/*.py"), folder / "returns.py", folder / "missing.py"]
+        if path.parent.name != "holdings"  # its remedies are tried in its own tests
         for function in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(function, ast.FunctionDef)
         and spellers & {node.id for node in ast.walk(function) if isinstance(node, ast.Name)}

@@ -10,7 +10,7 @@ import pandas as pd
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted
 from rgop.errors import DataError
-from rgop.estimation.checks import flat_assets
+from rgop.estimation.checks import constant_assets
 from rgop.experiments.backtests.flat import nearly_flat_assets
 from rgop.experiments.backtests.history import Outlook
 from rgop.experiments.backtests.measures import reinvested_in
@@ -66,7 +66,7 @@ class Decision:
         return self._shared
 
     def _constant(self) -> Mask:
-        return flat_assets(self.outlook.past.to_numpy())
+        return constant_assets(self.outlook.past.to_numpy())
 
     def _optimised(self, rule: str, holdings: Floats) -> Floats:
         places, flat = self.outlook.places, self._constant()
