@@ -74,13 +74,15 @@ def growth_rate(
     # Solvers' tolerances are absolute, so the cone holds numbers near 1.
     unit = float(np.sqrt(question.cov().diagonal().mean()))
     risk = risk_vector(question.cov(), weights, unit)
-    margin = question.mean() @ weights - k * unit * cp.norm(risk)
-    drag = curvature * c * unit**2 * cp.sum_squares(risk)
-    return ((1 - cp.square(cp.pos(1 - curvature * margin))) / curvature - drag) / 2
+    # The constants go inside: cvxpy 1.9 gives a product with an unbounded variable NaN bounds,
+    # which a later scalar factor turns into false ones, and SCIP would enforce those.
+    shortfall = 1 - (curvature * question.mean()) @ weights + (curvature * k * unit) * cp.norm(risk)
+    drag = (curvature * c * unit**2) * cp.sum_squares(risk)
+    return ((1 - cp.square(cp.pos(shortfall))) / curvature - drag) / 2
 
 
 def _require_affine(weights: cp.Expression, size: int) -> None:
-    require_type(weights, cp.Expression, "weights", f"a cvxpy expression, as cvxpy.Variable({size})")
+    require_type(weights, cp.Expression, "weights", "a cvxpy expression, such as a Variable")
     if weights.shape != (size,):
         raise DataError(
             f"weights must have one entry for each of the {size} assets, in their order, not the "

@@ -1,5 +1,6 @@
 """The guarantee as a cvxpy expression, against `evaluate` and `optimize`."""
 
+import itertools
 import tracemalloc
 
 import cvxpy as cp
@@ -110,3 +111,28 @@ def test_the_advice_on_costs_gives_the_librarys_figure():
     net = value_at(weights, MOMENTS, horizon=12) + np.log(1 - 0.01 * abs(weights - held).sum()) / 12
     own = rgop.evaluate(weights, MOMENTS, horizon=12, holdings=held, cost=0.01)
     assert net == pytest.approx(own.growth_rate, abs=1e-15)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value encountered in matmul")
+@pytest.mark.parametrize("factors", [False, True])
+@pytest.mark.parametrize(
+    "variable",
+    [
+        lambda: cp.Variable(6),
+        lambda: cp.Variable(6, nonneg=True),
+        lambda: cp.Variable(6, bounds=[0, 1]),
+        lambda: np.eye(6) @ cp.Variable(6, nonneg=True),
+    ],
+)
+def test_scip_finds_the_best_pair_of_all(variable, factors):
+    moments = factor_moments(6)
+    moments = moments if factors else rgop.Moments(moments.mean, moments.cov)
+    options = {"horizon": 120, "max_loss": 0.3}
+    pairs = (np.isin(range(6), pair) for pair in itertools.combinations(range(6), 2))
+    limits = (rgop.Constraints(lower=0.3 * held, upper=1.0 * held) for held in pairs)
+    best = max(rgop.optimize(moments, constraints=x, **options).growth_rate for x in limits)
+    w, is_held = variable(), cp.Variable(6, boolean=True)
+    growth = growth_rate(w, moments, **options)
+    rules = [cp.sum(w) == 1, cp.sum(is_held) == 2, w <= is_held, w >= 0.3 * is_held]
+    cp.Problem(cp.Maximize(growth), rules).solve("SCIP")
+    assert growth.value == pytest.approx(best, abs=2e-6)

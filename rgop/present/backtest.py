@@ -58,6 +58,8 @@ def backtest_document(result: Backtest, frequency: Frequency) -> Document:
         )
         sections.append(Section("By the year", [_table(yearly, _YEARLY_MEASURES), scaling]))
     sections.append(Section("The paper's measures", [measures, note]))
+    if len(result.summary) > 1:
+        sections.append(_against_reference(result, frequency))
     if result.promises is not None and result.horizon is not None:
         sections.append(_promises(result, result.promises, result.horizon, frequency))
     assets = result.weights[result.reference].shape[1] - (result.cash_rate is not None)
@@ -93,6 +95,18 @@ def _table(measures: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Ta
         for strategy, figures in measures.iterrows()
     ]
     return Table(["Strategy", *(title for title, _ in columns.values())], rows)
+
+
+def _against_reference(result: Backtest, frequency: Frequency) -> Section:
+    count, every = frequency.per_year or 1, "year" if frequency else "period"
+    others = result.summary.drop(index=result.reference)
+    scaled = others[["active_return", "tracking_error"]] * [count, math.sqrt(count)]
+    columns = {
+        "active_return": (f"Active return a {every}", "+.2%"),
+        "tracking_error": (f"Tracking error a {every}", ".2%"),
+    }
+    table = _table(scaled, columns)._replace(caption=f"Against {result.reference}, after costs:")
+    return Section("Active return and tracking error", [table])
 
 
 def _measures_note(result: Backtest, frequency: Frequency) -> str:

@@ -9,12 +9,12 @@ import numpy as np
 
 from rgop._base.fields import require_handled
 from rgop.errors import SolverError
+from rgop.model.covariance import Covariance
 from rgop.solvers import conic, newton
 from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import SMOOTH_FIELDS, NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import project
 from rgop.solvers.weight_variable import WeightVariable
-from rgop.model.covariance import Covariance
 
 _MOST_EXPANSIONS = 20
 # The error in the logarithm's slope is the square of this.

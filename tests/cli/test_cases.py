@@ -149,7 +149,8 @@ def test_the_refusal_names_the_fault(command, file):
     ],
 )
 def test_the_known_multiples(command, options, multiple):
-    assert f"at least {multiple} times" in command(f"optimize {options} --horizon 5y").prose
+    found = command(f"optimize {options} --horizon 5y --json").json["wealth_multiple"]
+    assert multiple <= found < 1.01 * multiple
 
 
 @pytest.mark.parametrize(("file", "unit"), [("mean_pandas.csv", 1), ("mean_percent.csv", 100)])

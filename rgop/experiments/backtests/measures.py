@@ -8,6 +8,7 @@ import numpy as np
 from rgop._base.arrays import Floats, Indices, Mask
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
+RELATIVE_MEASURES = ("p_value", "active_return", "tracking_error")
 # Returns that differ by less than this differ by rounding.
 _ROUNDING = 1e-14
 
@@ -32,6 +33,11 @@ class Ledger(NamedTuple):
         mean, std = self.returns.mean(), self.returns.std(ddof=1)
         sharpe, turnover = sharpe_ratio(self.returns), self.turnover.mean()
         return np.array([mean, std, sharpe, turnover, self.wealth[-1], self.drawdown.max()])
+
+    def relative_to(self, reference: "Ledger") -> list[float]:
+        """The values of `RELATIVE_MEASURES`."""
+        active = self.returns - reference.returns
+        return [sharpe_p_value(reference.returns, self.returns), active.mean(), active.std(ddof=1)]
 
 
 def traded(weights: Floats, returns: Floats, cost: float) -> Ledger:

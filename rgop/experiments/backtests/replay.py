@@ -31,7 +31,12 @@ from rgop.experiments.backtests.history import (
     periods_per_year_invested,
     select_history,
 )
-from rgop.experiments.backtests.measures import MEASURES, Ledger, sharpe_p_value, traded
+from rgop.experiments.backtests.measures import (
+    MEASURES,
+    RELATIVE_MEASURES,
+    Ledger,
+    traded,
+)
 from rgop.experiments.backtests.promises import broken_floor, record_of
 from rgop.experiments.backtests.refit import (
     OPTIMISERS,
@@ -138,6 +143,8 @@ def backtest(
     - `summary` has a row for each strategy: `mean`, `std`, `sharpe`, `turnover`, `net_return` (what
       1 became), `max_drawdown` and `p_value`, which is the one-sided Jobson-Korkie test with
       Memmel's correction. As in the manuscript, a loss in the very first period is no drawdown.
+      `active_return` and `tracking_error` are the mean and the standard deviation of the
+      strategy's return less the `reference`'s, after costs.
     - `returns`, `wealth`, `drawdown`, `turnover` and `weights` have a row for each period.
     - `promises` has, for each strategy and kind of promise, the number of `starts`, the medians
       `promised` and `realised`, and the share `kept`. The kinds are "paper", "lognormal", and those
@@ -240,7 +247,7 @@ def backtest(
         return frozen_frame(np.transpose(columns), periods, names)
 
     return Backtest(
-        summary=frozen_frame(_summary(ledgers, reference), names, [*MEASURES, "p_value"]),
+        summary=frozen_frame(_summary(ledgers, reference), names, [*MEASURES, *RELATIVE_MEASURES]),
         standard_error=frozen_frame(errors, pd.Index(sampled, name="strategy"), list(MEASURES)),
         returns=over_time("returns"),
         wealth=over_time("wealth"),
@@ -348,8 +355,7 @@ def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:
 
 def _summary(ledgers: Mapping[str, Ledger], reference: str) -> list[list[float]]:
     return [
-        [*ledger.measures(), sharpe_p_value(ledgers[reference].returns, ledger.returns)]
-        for ledger in ledgers.values()
+        [*ledger.measures(), *ledger.relative_to(ledgers[reference])] for ledger in ledgers.values()
     ]
 
 

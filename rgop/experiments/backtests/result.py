@@ -28,7 +28,7 @@ class Backtest(Displayed):
 
     Attributes:
         summary: a row per strategy, with mean, std, sharpe, turnover, net_return (final wealth
-            per unit invested), max_drawdown and p_value.
+            per unit invested), max_drawdown, p_value, active_return and tracking_error.
         standard_error: of the six measures, for the universal portfolio, which is sampled.
         returns, wealth, drawdown, turnover: a row per period and a column per strategy, after
             costs. Wealth is at the end of the period, from 1 before the first.

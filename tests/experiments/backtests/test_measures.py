@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import rgop
 from rgop.experiments.backtests.measures import sharpe_p_value, sharpe_ratio, traded
 
 
@@ -53,3 +54,13 @@ def test_undefined_figures_are_nan():
     assert math.isnan(sharpe_ratio(constant))
     assert math.isnan(sharpe_p_value(varied, constant))
     assert math.isnan(sharpe_p_value(varied, 2 * varied))
+
+
+def test_active_return_and_tracking_error_are_against_the_reference():
+    returns = np.array([[0.0, 0.0], [0.01, 0.02], [0.03, 0.01], [0.0, 0.02], [0.05, 0.01]])
+    mixes = {"first": [1, 0], "second": [0, 1]}
+    result = rgop.backtest(returns, window=2, cost=0, strategies=mixes, reference="second")
+    figures = result.summary[["active_return", "tracking_error"]]
+    active = np.array([0.02, -0.02, 0.04])
+    assert figures.loc["first"].tolist() == pytest.approx([active.mean(), active.std(ddof=1)])
+    assert figures.loc["second"].tolist() == [0, 0]

@@ -28,7 +28,9 @@ def result():
 
 def test_the_result_is_labelled(result):
     names = "rgop rgop+ 1/n kelly half-kelly markowitz-1 markowitz-3 universal"
-    figures = "mean std sharpe turnover net_return max_drawdown p_value"
+    figures = (
+        "mean std sharpe turnover net_return max_drawdown p_value active_return tracking_error"
+    )
     assert list(result.summary.index) == list(result.wealth.columns) == names.split()
     assert list(result.summary.columns) == figures.split()
     assert result.returns.index.equals(RETURNS.index[24:])
