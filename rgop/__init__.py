@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rgop.analysis.held_out import held_out
     from rgop.analysis.horizons import by_horizon
     from rgop.analysis.optimization import evaluate, optimize
-    from rgop.analysis.plans import safe_withdrawal, savings_plan
+    from rgop.analysis.plans import plan, safe_withdrawal, savings_plan
     from rgop.analysis.portfolio import Portfolio
     from rgop.analysis.targets import best_chance, time_to_target
     from rgop.analysis.verifying import verify
@@ -65,6 +65,7 @@ __all__ = [
     "example_moments",
     "held_out",
     "optimize",
+    "plan",
     "read_returns",
     "safe_withdrawal",
     "savings_plan",
@@ -96,6 +97,7 @@ _HOMES = {
     "example_moments": "data.example",
     "held_out": "analysis.held_out",
     "optimize": "analysis.optimization",
+    "plan": "analysis.plans",
     "read_returns": "reading.returns",
     "safe_withdrawal": "analysis.plans",
     "savings_plan": "analysis.plans",

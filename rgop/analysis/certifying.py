@@ -9,10 +9,10 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from rgop.analysis.held_out import HeldOut
-from rgop.analysis.plans import Plan, plan_result, plan_witness
+from rgop.analysis.plans import Plan, plan_certificate, plan_claim
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.certificate.bracket import CLAIM_PLACES
-from rgop.certificate.document import provenance_record, serialise
+from rgop.certificate.document import provenance_record
 from rgop.certificate.matching import differences, floats, market_differences, question_differences
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
@@ -37,7 +37,7 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     """
     if isinstance(portfolio, Plan):
         if (certificate := _HELD.get(portfolio)) is None:
-            certificate = plan_witness(portfolio)
+            certificate = plan_certificate(portfolio)
             _require_same_figures(portfolio.portfolio, certificate)
         return _HELD.setdefault(portfolio, certificate)
     if isinstance(portfolio, HeldOut):
@@ -77,10 +77,10 @@ def _differences(document: Any, against: Portfolio | Plan | Moments) -> Iterator
         yield from market_differences(document, market_of(against))
     elif isinstance(against, Plan):
         yield from _differences(document, against.portfolio)
-        objective, value, _ = plan_result(against)
-        stated = document["claim"].get("promises", {}).get(objective.name)
-        wanted = serialise({"value": value, **vars(objective)})
-        yield from differences(f"claim.promises.{objective.name}", stated, wanted)
+        (place, wanted), stated = plan_claim(against), document["claim"]
+        for key in place:
+            stated = stated and stated.get(key)
+        yield from differences(f"claim.{'.'.join(place)}", stated, wanted)
     else:
         evaluation = evaluation_of(against)
         question = evaluation.question

@@ -12,6 +12,7 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop._base.text import counted, label
+from rgop.analysis.planning import Goal, plan_figure
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import LEAST_ROWS, OutOfSample, blocks, out_of_sample
 from rgop.estimation.refitting import Refit
@@ -91,11 +92,19 @@ def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float
     return evaluation.growth_rate - max(exact - erring, 0)
 
 
+def in_sample_objective(evaluation: Evaluation, objective: Goal | PathObjective) -> float:
+    if isinstance(objective, Goal):
+        return plan_figure(objective, evaluation).value
+    return independent_guarantee(evaluation.question).kept(evaluation, objective).value
+
+
 def cross_validated_objective(
-    evaluation: Evaluation, objective: PathObjective, sample: OutOfSample
+    evaluation: Evaluation, objective: Goal | PathObjective, sample: OutOfSample
 ) -> float:
     question, guarantee = evaluation.question, independent_guarantee(evaluation.question)
-    exact = guarantee.kept(evaluation, objective).value
+    exact = in_sample_objective(evaluation, objective)
+    if isinstance(objective, Goal):
+        objective, _ = cast(tuple[PathObjective, float], objective.path_objective())
     if not evaluation.std:
         return exact
     std = sample.cautious_std(question.epsilon)

@@ -15,7 +15,8 @@ from rgop.analysis.cross_validation import (
     cross_validated_objective,
     require_rows,
 )
-from rgop.analysis.plans import Plan, objective_of, safe_withdrawal, savings_plan
+from rgop.analysis.planning import Goal, best_evaluation
+from rgop.analysis.plans import Plan, goal_of, safe_withdrawal, savings_plan
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
@@ -23,9 +24,9 @@ from rgop.estimation.estimators import estimate
 from rgop.estimation.folds import OutOfSample
 from rgop.estimation.refitting import Estimator, Refit, refit_by
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.choice import guarantee_of, independent_guarantee
+from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.loss_limit import first_breach
-from rgop.guarantees.path_objectives import LowestPoint, PathObjective
+from rgop.guarantees.path_objectives import LowestPoint
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.question import Question
 from rgop.reading.missing import Missing
@@ -111,7 +112,7 @@ def held_out(
         made = plan(moments, horizon=horizon, **options)
         # A plan's portfolio is recorded as given weights, which would hide how they were chosen.
         evaluation = evaluation_of(made.portfolio)._replace(question=question_of(made))
-        return held_out_of(made, sample_for(evaluation, objective_of(made), refit))
+        return held_out_of(made, sample_for(evaluation, goal_of(made), refit))
     question = Question.checked(moments, horizon=horizon, **options)
     require_allowance(question)
     evaluation = chosen(question, None)
@@ -123,16 +124,14 @@ def require_allowance(question: Question) -> None:
     guarantee_of(question).adjusted_for_estimation(question, 0, 0, math.inf)
 
 
-def chosen(question: Question, objective: PathObjective | None) -> Evaluation:
+def chosen(question: Question, objective: Goal | None) -> Evaluation:
     """The question's weights: those with the best guarantee, or that promise most."""
     if objective is None:
         return guarantee_of(question).answer(question)
-    return independent_guarantee(question).best_for(question, objective)
+    return best_evaluation(question, objective)
 
 
-def sample_for(
-    evaluation: Evaluation, objective: PathObjective | None, refit: Refit
-) -> OutOfSample:
+def sample_for(evaluation: Evaluation, objective: Goal | None, refit: Refit) -> OutOfSample:
     """`evaluation` still has the question that chose it."""
     require_allowance(evaluation.question)
     question = evaluation.question
@@ -143,7 +142,7 @@ def sample_for(
 
 def held_out_of(result: Portfolio | Plan, sample: OutOfSample) -> HeldOut:
     portfolio, plan = (result.portfolio, result) if isinstance(result, Plan) else (result, None)
-    evaluation, objective = evaluation_of(portfolio), None if plan is None else objective_of(plan)
+    evaluation, objective = evaluation_of(portfolio), None if plan is None else goal_of(plan)
     if breach := held_out_breach(evaluation, sample):
         warn_user(breach)
     return HeldOut(

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rgop.analysis.cross_validation import cross_validated_objective
+from rgop.analysis.cross_validation import cross_validated_objective, in_sample_objective
 from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
 from rgop.analysis.held_out import chosen, held_out_of, sample_for
-from rgop.analysis.plans import Plan, plan_of
+from rgop.analysis.planning import Goal
+from rgop.analysis.plans import Plan, SafeWithdrawal, SavingsPlan, plan_of
 from rgop.analysis.portfolio import checked_portfolio, evaluation_of
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import OutOfSample
 from rgop.estimation.refitting import Refit
-from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import assumed_max_loss
 from rgop.guarantees.path_objectives import PathObjective
 from rgop.guarantees.protocol import Evaluation
@@ -32,7 +32,7 @@ class PlanHeadline(NamedTuple):
 
 def plan_headline(
     question: Question,
-    objective: PathObjective | None,
+    objective: Goal | None,
     refit: Refit | Omission,
     *,
     wealth: float,
@@ -54,7 +54,8 @@ def plan_headline(
         if not assume_limit or _needed_limit(evaluation, sample) <= (question.max_loss or 0):
             break
         question = question._replace(max_loss=_needed_limit(evaluation, sample))
-    result = checked_portfolio(evaluation) if objective is None else plan_of(evaluation, objective)
+    kind: type[Plan] = SafeWithdrawal if objective and objective.spending else SavingsPlan
+    result = plan_of(evaluation, objective, kind) if objective else checked_portfolio(evaluation)
     if sample is not None:
         held_out_of(result, sample)  # it warns if the held-out returns break the limit
     shown = evaluation_of(result.portfolio if isinstance(result, Plan) else result)
@@ -62,10 +63,10 @@ def plan_headline(
     return PlanHeadline(headline, wealth, assume_limit)
 
 
-def objective_figures(scenario: Scenario, objective: PathObjective) -> list[Figure]:
+def objective_figures(scenario: Scenario, objective: Goal | PathObjective) -> list[Figure]:
     """The objective's value on each basis that there is. The first is the one to act on."""
     evaluation, sample = scenario
-    value = independent_guarantee(evaluation.question).kept(evaluation, objective).value
+    value = in_sample_objective(evaluation, objective)
     in_sample = Figure(value, evaluation.assumptions, Basis.IN_SAMPLE)
     if sample is None:
         return [in_sample]

@@ -1,53 +1,129 @@
-"""What savers ask: how much can be withdrawn, and what payments will come to.
+"""What savers ask: what payments will come to, how much can be spent, and whether a sum lasts.
 
-Both rest on independent returns that never lose more than `max_loss` in a period.
+Every plan rests on independent returns that never lose more than `max_loss` in a period.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, TypeVar, cast
+
+from numpy.typing import ArrayLike
 
 from rgop._base.display import Displayed
+from rgop.analysis import planning
+from rgop.analysis.planning import Goal, checked_inflation, checked_sum
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
+from rgop.certificate.document import serialise
 from rgop.certificate.stored import Certificate
-from rgop.errors import DataError
+from rgop.errors import CertificateError, DataError, InfeasibleError
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.path_objectives import PathObjective, PathResult, Savings, Withdrawal
+from rgop.guarantees.path_objectives import PathResult
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.constraints import Constraints
-from rgop.model.labels import LARGEST, PerAsset, as_number
+from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
 from rgop.model.question import Question
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Displayed):
-    """`portfolio` holds the weights, the horizon, epsilon and the other assumptions."""
+    """With at least this `probability`, the account never falls below 0 while it pays the flows
+    and `amount` times the spending.
 
+    Attributes:
+        typical: the median amount that the plan could pay, under lognormal returns with the
+            portfolio's mean and variance. It is an illustration, and no guarantee.
+        portfolio: the weights and the assumptions. Its own figures, such as `lowest_wealth`, are
+            about a sum that is left alone. Each holds with probability 1 − epsilon on its own, and
+            not jointly with the plan.
+    """
+
+    amount: float
+    probability: float
+    typical: float
     portfolio: Portfolio
-    _kept: PathResult = field(repr=False)
+    _goal: Goal = field(repr=False)
     _question: Question = field(repr=False)
+    # Set if the Chernoff bound gave the amount.
+    _chernoff: PathResult | None = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class SafeWithdrawal(Plan):
     """With probability 1 − epsilon, the money does not run out before the horizon if `rate` times
     the starting wealth, times (1 + `inflation`)^t, is withdrawn at the end of each period t."""
 
-    rate: float
-    inflation: float
+    @property
+    def rate(self) -> float:
+        return self.amount
+
+    @property
+    def inflation(self) -> float:
+        return self._goal.inflation
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class SavingsPlan(Plan):
     """With probability 1 − epsilon, `start` now and `payment` at the end of each period come to at
     least `wealth` at the horizon."""
 
-    wealth: float
-    start: float
-    payment: float
+    @property
+    def wealth(self) -> float:
+        return self.amount
+
+    @property
+    def start(self) -> float:
+        return self._goal.start
+
+    @property
+    def payment(self) -> float:
+        return cast(float, self._goal.flows)
+
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+
+def plan(
+    moments: Moments,
+    *,
+    horizon: int | str,
+    max_loss: float,
+    start: float | None = None,
+    flows: ArrayLike | None = None,
+    spending: ArrayLike | None = None,
+    amount: float | None = None,
+    epsilon: float = 0.05,
+    inflation: float = 0,
+    constraints: Constraints | None = None,
+    weights: PerAsset | None = None,
+    ambiguity: MomentAmbiguity | None = None,
+    cash_rate: float | None = None,
+    holdings: PerAsset | None = None,
+    cost: PerAsset | None = None,
+) -> Plan:
+    """The largest multiple of `spending` that an account can pay with probability 1 − `epsilon`.
+
+    The account opens with `start`, which by default is 0 if anything is paid in and otherwise 1. At
+    the end of each period it receives that period's `flows`, or pays them if they are negative, and
+    pays the result's `amount` times that period's `spending`. Each of the two is a number for each
+    period, or one number for all. By default the spending is one sum at the end. Both are in
+    today's money, and rise by `inflation` each period. Given an `amount`, the result's
+    `probability` is the guaranteed chance that it can be paid.
+
+    The weights are the best for that figure under `constraints`, or the given `weights`. Returns
+    are independent, and none is below −`max_loss`. The bound is closest for a plan that pays in and
+    then draws out. It is more cautious each time that the net flow turns from out to in again.
+
+    >>> import rgop
+    >>> fund = rgop.Moments([0.008], [[0.03**2]])
+    >>> terms = dict(horizon=600, max_loss=0.25, start=250_000)
+    >>> terms |= dict(flows=[1500] * 240 + [0] * 360, spending=[0] * 240 + [1] * 360)
+    >>> int(plan(fund, **terms).amount), round(plan(fund, amount=4000, **terms).probability, 3)
+    (5742, 0.987)
+    """
+    question = _checked_question(locals())
+    terms = {"flows": flows, "spending": spending, "inflation": inflation, "amount": amount}
+    return _planned(question, Goal.checked(question.horizon, start=start, **terms), Plan)
 
 
 def safe_withdrawal(
@@ -78,20 +154,8 @@ def safe_withdrawal(
     >>> round(12 * plan.rate, 4)
     0.0272
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        epsilon=epsilon,
-        constraints=constraints,
-        weights=weights,
-        ambiguity=ambiguity,
-        dependence="independent",
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-    )
-    return cast(SafeWithdrawal, _planned(question, checked_withdrawal(inflation)))
+    question = _checked_question(locals())
+    return _planned(question, checked_withdrawal(inflation), SafeWithdrawal)
 
 
 def savings_plan(
@@ -120,82 +184,90 @@ def savings_plan(
     >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)
     376.47
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        epsilon=epsilon,
-        constraints=constraints,
-        weights=weights,
-        ambiguity=ambiguity,
-        dependence="independent",
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-    )
-    return cast(SavingsPlan, _planned(question, checked_savings(start, payment)))
+    question = _checked_question(locals())
+    return _planned(question, checked_savings(start, payment), SavingsPlan)
 
 
-def checked_withdrawal(inflation: object) -> Withdrawal:
-    if not -1 < (rate := as_number(inflation, "inflation")) < 1:
-        raise DataError(
-            "inflation must be a decimal rate for one period, such as 0.002 for 0.2% a month, "
-            f"not {rate:g}."
-        )
-    return Withdrawal(rate)
+def _checked_question(arguments: dict[str, Any]) -> Question:
+    """From the arguments that every kind of plan shares."""
+    names = ("moments", "horizon", "max_loss", "epsilon", "constraints", "weights", "ambiguity")
+    shared = {name: arguments[name] for name in (*names, "cash_rate", "holdings", "cost")}
+    return Question.checked(dependence="independent", **shared)
 
 
-def checked_savings(start: object, payment: object) -> Savings:
-    sums = {"start": as_number(start, "start"), "payment": as_number(payment, "payment")}
-    for name, amount in sums.items():
-        if not 0 <= amount <= LARGEST:
-            raise DataError(
-                f"{name} must be an amount from 0 to {LARGEST:g}, not {amount:g}. For withdrawals, "
-                "ask safe_withdrawal (rgop plan --withdraw)."
-            )
-    if not any(sums.values()):
+def checked_withdrawal(inflation: object) -> Goal:
+    return Goal(start=1.0, spending=1.0, inflation=checked_inflation(inflation))
+
+
+def checked_savings(start: object, payment: object) -> Goal:
+    try:
+        goal = Goal(checked_sum(start, "start"), checked_sum(payment, "payment"))
+    except DataError as error:
+        advice = "For withdrawals, ask safe_withdrawal (rgop plan --withdraw)."
+        raise DataError(f"{error} {advice}") from None
+    if not goal.start and not goal.flows:
         raise DataError("start and payment are both 0, so there is nothing to invest.")
-    return Savings(**sums)
+    return goal
 
 
-def _planned(question: Question, objective: PathObjective) -> Plan:
-    evaluation = independent_guarantee(question).best_for(question, objective)
-    return plan_of(evaluation._replace(question=question), objective)
+def _planned(question: Question, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
+    evaluation = planning.best_evaluation(question, goal)
+    return plan_of(evaluation._replace(question=question), goal, kind)
 
 
-def plan_of(evaluation: Evaluation, objective: PathObjective) -> Plan:
-    """`holding` has the question that chose it. Its weights need not have the best growth rate,
+def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
+    """`evaluation` has the question that chose it. Its weights need not have the best growth rate,
     so the plan's portfolio records them as given."""
     question = evaluation.question
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
-    kept = independent_guarantee(question).kept(given, objective)
-    parts: dict[str, Any] = {
-        "portfolio": checked_portfolio(given),
-        "_kept": kept,
-        "_question": question,
-    }
-    if isinstance(objective, Withdrawal):
-        return SafeWithdrawal(rate=kept.value, **parts | vars(objective))
-    return SavingsPlan(wealth=kept.value, **parts | vars(objective))
+    portfolio, (figure, chernoff) = checked_portfolio(given), planning.plan_figure(goal, given)
+    if figure < 0:
+        raise InfeasibleError(
+            f"Even with no spending, the fixed flows cannot be guaranteed with epsilon = "
+            f"{question.epsilon:g}. Pay in more or take out less, or ask for their probability "
+            "with amount=0."
+        )
+    return kind(
+        amount=figure if goal.amount is None else goal.amount,
+        probability=1 - question.epsilon if goal.amount is None else figure,
+        typical=planning.typical_amount(goal, given),
+        portfolio=portfolio,
+        _goal=goal,
+        _question=question,
+        _chernoff=chernoff,
+    )
 
 
-def objective_of(plan: Plan) -> PathObjective:
-    return plan._kept.objective
+def goal_of(plan: Plan) -> Goal:
+    return plan._goal
 
 
-def plan_result(plan: Plan) -> PathResult:
+def plan_claim(plan: Plan) -> tuple[tuple[str, ...], dict[str, Any]]:
+    """The place of the plan in a certificate's `claim`, and what stands there."""
+    if (result := _chernoff_result(plan)) is not None:
+        terms = serialise({"value": result.value, **vars(result.objective)})
+        return ("promises", result.objective.name), terms
+    return ("plan",), planning.plan_claim(plan._goal, plan._question, plan.amount, plan.probability)
+
+
+def plan_certificate(plan: Plan) -> Certificate:
     """The claim is the plan's own figure, so the checker holds that to account."""
-    kept = plan._kept
-    if isinstance(plan, SafeWithdrawal):
-        kept = kept._replace(objective=Withdrawal(plan.inflation), value=plan.rate)
-    elif isinstance(plan, SavingsPlan):
-        kept = kept._replace(objective=Savings(plan.start, plan.payment), value=plan.wealth)
-    return kept
-
-
-def plan_witness(plan: Plan) -> Certificate:
     evaluation = evaluation_of(plan.portfolio)
-    return independent_guarantee(evaluation.question).witness(evaluation, plan_result(plan))
+    guarantee = independent_guarantee(evaluation.question)
+    if (result := _chernoff_result(plan)) is not None:
+        return guarantee.witness(evaluation, result)
+    if not plan.probability:
+        raise CertificateError(
+            "The plan's guaranteed probability is 0, so nothing can be certified."
+        )
+    witness = planning.plan_witness(plan._goal, evaluation, plan.amount)
+    return guarantee.witness(evaluation, plan=(plan_claim(plan)[1], witness))
+
+
+def _chernoff_result(plan: Plan) -> PathResult | None:
+    if plan._chernoff is None or (path := plan._goal.path_objective()) is None:
+        return None
+    return plan._chernoff._replace(objective=path[0], value=plan.amount / path[1])
 
 
 @question_of.register

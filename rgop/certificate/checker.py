@@ -31,6 +31,10 @@ Format 2 may give Σ as `factors`, and may add `trading`. Moving from the holdin
 share C = Σᵢ costᵢ|wᵢ − hᵢ| < 1 of wealth, once: every bound is on G(w) + log(1 − C)/T, and the
 promises are net of C too. The constraints may limit the turnover Σ|w − h| and the gross Σ|w|.
 
+Format 3 adds a `plan` to a claim about independent returns. An account opens with (1 − C)·start,
+earns w'rₜ, and then receives flowsₜ − amount·spendingₜ. With the plan's own `probability`, it never
+ends a period below 0.
+
 The mathematics relied on:
 
 1. Theorem 6. A primal point is a nonnegative quadratic above the shortfall, so Markov's
@@ -72,6 +76,13 @@ The mathematics relied on:
 15. Two returns that are at least −L have E[(r + L)(r' + L)] ≥ 0. So at the mean m and variance
     s², a variance ratio needs (1 − v)s² ≤ (T − 1)(m + L)². That is enough, too: share a random
     total of r + L among the periods at random. Ambiguous moments allow a smaller variance.
+16. Among masses above an edge with three given moments M₀, M₁, M₂ about it, two atoms maximise
+    the mean of every falling convex f whose f″ does not rise: M₁²/M₂ at M₂/M₁ above the edge, and
+    the rest on it. For a return this is the crash distribution, and a higher mean or a smaller
+    variance is no worse. Lowering a value, or adding mass, only raises such a mean.
+17. A plan first runs out within a window of periods only if Wy < 1, for the balance W before the
+    window and the multiple y of its outflows that 1 pays for. (K − Wy)₊² is such an f of each
+    return and each value of either recursion, so Markov's inequality and fact 16 bound that chance.
 """
 
 from __future__ import annotations
@@ -79,6 +90,7 @@ from __future__ import annotations
 import json
 import re
 import sys
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -90,8 +102,8 @@ from operator import mul, sub
 from pathlib import Path
 from typing import Any, NamedTuple
 
-FORMATS = (1, 2)
-# A file is in format 2 exactly when its problem has one of these.
+FORMATS = (1, 2, 3)
+# A file without a plan is in format 2 exactly when its problem has one of these.
 NEW_FIELDS = ("dependence", "factors", "trading")
 
 MOST_MEBIBYTES = 256
@@ -1217,6 +1229,158 @@ def exponential_ceiling(problem: Problem, weights: Vector, value: Any) -> Fracti
     return max(drift_bound(problem, weights, lines[i][1], pieces[i]) - lines[i][0] for i in steps)
 
 
+# Plans: facts 16 and 17. A value counts 2⁻⁶⁴ of its step's scale, and a mass counts 2⁻¹²⁸.
+
+VALUE_BITS, MASS_BITS = 64, 128
+PLAN = (
+    "with probability at least {probability}, an account that starts with {start}, receives the "
+    "flows in the file and pays {amount} times the spending in the file never falls below 0"
+)
+Atoms = list[tuple[int, int]]
+# The gross returns, each with its mass.
+Crash = list[tuple[Fraction, int]]
+
+
+def fixed_point(value: Fraction, up: bool) -> int:
+    """`value` in multiples of 2⁻⁶⁴. The limit keeps all of a chain's integers short."""
+    require(abs(value) < 2**128, "a plan's scales do not suit its sums")
+    return (ceil if up else floor)(value * 2**VALUE_BITS)
+
+
+def crash_distribution(instance: Instance, mean: Fraction) -> Crash:
+    """Its other return, and that return's mass, are rounded down."""
+    problem, spare = instance.problem, instance.portfolio_mean - mean
+    require(spare * abs(spare) >= problem.delta1 * instance.variance, "a plan's mean is too high")
+    lowest = 1 - (problem.max_loss or ZERO)
+    room, calm, rise = 1 + mean - lowest, 0, ZERO
+    if room > 0:
+        second = room**2 + problem.delta2 * instance.variance
+        calm, rise = floor(room**2 / second * 2**MASS_BITS), min(second / room, Fraction(2**64))
+    values = (Fraction(fixed_point(x, False), 2**VALUE_BITS) for x in (lowest, lowest + rise))
+    return list(zip(values, (2**MASS_BITS - calm, calm), strict=True))
+
+
+def merged(atoms: Atoms, grid: list[int]) -> Atoms:
+    """At most two atoms for each cell, by fact 16. The masses come in with twice the bits."""
+    edges = [min(0, min(atoms)[0]), *grid]
+    require(edges[0] > -(2**128), "a plan's debt outgrows its scales")
+    masses, firsts, seconds = ([0] * len(edges) for _ in range(3))
+    for value, mass in atoms:
+        cell = bisect_right(grid, value)
+        height = (value if cell < len(grid) else grid[-1]) - edges[cell]
+        masses[cell] += mass
+        firsts[cell] += (moment := mass * height)
+        seconds[cell] += moment * height
+    result = []
+    for edge, mass, first, second in zip(edges, masses, firsts, seconds, strict=True):
+        upper = first and first * first // second >> MASS_BITS
+        # The lowest edge stays even without mass, so that it does not depend on the rounding.
+        if (rest := -(-mass >> MASS_BITS) - upper) or edge <= 0:
+            result.append((edge, rest))
+        if upper:
+            result.append((edge + second // first, upper))
+    return result
+
+
+def run_chain(
+    value: Any, steps: list[tuple[Fraction, Fraction]], crash: Crash, stops: list[int]
+) -> list[tuple[Atoms, Fraction]]:
+    """The atoms of v ← xv/(1 + bv) + c from v = 0, with their scale, after each step in `stops`.
+
+    `steps` holds b and c. No chain has both a b > 0 and a negative value.
+    """
+    given = record(value, "a chain", ("grid", "scales"))
+    scales, edges = (
+        vector(given["scales"], "scales", len(steps)),
+        vector(given["grid"], "grid", None),
+    )
+    require(all(scale > 0 for scale in scales), "a scale is not positive")
+    is_rising = all(a < b for a, b in pairwise([Fraction(1, 2**60), *edges, Fraction(2**60)]))
+    require(is_rising and bool(edges), "a grid does not rise from above 2^-60 to below 2^60")
+    bits = longest(scales) + longest(*steps)
+    charge_fractions(16 * len(steps) + 4 * len(edges), bits, bits)
+    charge(len(steps) * (len(edges) + 1), 2200, 2200)
+    grid, wanted = [fixed_point(edge, False) for edge in edges], set(stops)
+    atoms, before, found, one = [(0, 2**MASS_BITS)], ZERO, [], 2 ** (2 * VALUE_BITS)
+    for step, ((drawn, added), scale) in enumerate(zip(steps, scales, strict=True)):
+        bend, shift, moved = (
+            fixed_point(drawn * before, True),
+            fixed_point(added / scale, False),
+            [],
+        )
+        for gross, odds in crash:
+            slope = fixed_point(gross * before / scale, False)
+            if bend:
+                slope <<= VALUE_BITS
+                moved += [(slope * v // (one + bend * v) + shift, odds * m) for v, m in atoms]
+            else:
+                # A debt takes the slope rounded up.
+                moved += [
+                    (((slope + (v < 0)) * v >> VALUE_BITS) + shift, odds * m) for v, m in atoms
+                ]
+        atoms, before = merged(moved, grid), scale
+        if step in wanted:
+            found.append((atoms, scale))
+    return found
+
+
+def window_bound(
+    balance: tuple[Atoms, Fraction], share: tuple[Atoms, Fraction], threshold: Fraction
+) -> Fraction:
+    """Above E(K − Wy)₊²/(K − 1)²."""
+    require(threshold > 1, "a threshold is not above 1")
+    (balances, scale), (shares, other_scale) = balance, share
+    bits = longest([scale]) + longest([other_scale]) + longest([threshold])
+    charge_fractions(20, 2 * bits, 2 * bits)
+    charge(len(balances) * len(shares), 500, 500)
+    level = fixed_point(threshold / (scale * other_scale), True) << VALUE_BITS
+    shortfall = sum(
+        mass * sum(m * (level - w * y) ** 2 for y, m in shares if w * y < level)
+        for w, mass in balances
+    )
+    unit = scale * other_scale / (threshold - 1) / 2 ** (2 * VALUE_BITS + MASS_BITS)
+    return rounded(shortfall * unit**2, True)
+
+
+def planned(instance: Instance, claim: Any, witness: Any) -> str:
+    """Require that the account never runs out with the plan's probability, and say so."""
+    problem, horizon = instance.problem, instance.problem.horizon
+    given = record(claim, "claim.plan", ("start", "flows", "spending", "amount", "probability"))
+    shown = record(witness, "witness.plan", ("mean", "balances", "windows"))
+    start, amount, chance = (number(given[key], key) for key in ("start", "amount", "probability"))
+    require(start >= 0, "a plan's start is negative")
+    require(0 < chance <= 1, "a plan's probability is not in (0, 1]")
+    flows, spending = (vector(given[key], key, horizon) for key in ("flows", "spending"))
+    net = [problem.trading.kept(instance.weights, False) * start]
+    net += difference(flows, scaled(amount, spending))
+
+    windows, covered = [], [0]
+    for each in items(shown["windows"], "windows", None):
+        windows.append(record(each, "a window", ("first", "last", "threshold", "shares")))
+        first, last = each["first"], each["last"]
+        require(type(first) is type(last) is int, "a window's ends are not integers")
+        require(covered[-1] < first <= last <= horizon, "the windows are not in order")
+        require(net[last] < 0, "a window does not end with an outflow")
+        covered += range(first, last + 1)
+    outflows = {t for t, flow in enumerate(net) if flow < 0}
+    require(outflows <= set(covered), "an outflow lies in no window")
+
+    crash = crash_distribution(instance, number(shown["mean"], "a plan's mean"))
+    stops = [window["first"] - 1 for window in windows]
+    paid = [(ZERO, flow) for flow in net[: max(stops, default=-1) + 1]]
+    ruin = ZERO
+    for window, balance in zip(
+        windows, run_chain(shown["balances"], paid, crash, stops), strict=True
+    ):
+        *earlier, final = net[window["first"] : window["last"] + 1]
+        steps = [(ZERO, -1 / final), (ZERO, ZERO)]
+        steps += [(max(-flow, ZERO), ZERO) for flow in reversed(earlier)]
+        [share] = run_chain(window["shares"], steps, crash, [len(steps) - 1])
+        ruin += window_bound(balance, share, number(window["threshold"], "threshold"))
+    require(ruin <= 1 - chance, "the plan's probability is not shown")
+    return PLAN.format(**given)
+
+
 def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None) -> Verdict:
     """Return what a parsed certificate shows, or raise RejectedError.
 
@@ -1229,7 +1393,7 @@ def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None
 def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
     charge(1000, 3000, 3000)  # the steps that every file takes
     version = document.get("format") if type(document) is dict else None
-    require(type(version) is int and version in FORMATS, "this checker reads format 1 or 2 only")
+    require(type(version) is int and version in FORMATS, "this checker reads formats 1 to 3 only")
     parts = record(document, "the file", ("format", "problem", "claim", "witness", "provenance"))
     require(type(parts["provenance"]) is dict, "provenance is not an object")
     texts(parts.pop("provenance"), MOST_NESTING - 1)
@@ -1237,13 +1401,15 @@ def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
     unread = {key: part for key, part in parts["problem"].items() if key not in ("cov", "factors")}
     length = digits(parts | {"problem": unread}, "the file", MOST_DIGITS, cov.tables)
     problem = Problem(parts["problem"], watch, cov)
-    require(version == format_of(parts["problem"]), "the problem's fields are of another format")
+    plan = present(parts["claim"], ["plan"] if problem.independent else [])
+    is_its_format = version == (3 if plan else format_of(parts["problem"]))
+    require(is_its_format, "the problem's fields are of another format")
     extras = ("promises", "ceiling") if problem.independent else ()
-    claim = record(parts["claim"], "claim", ("weights", "lower", "upper", *extras[:1]))
+    claim = record(parts["claim"], "claim", ("weights", "lower", "upper", *extras[:1], *plan))
     weights = vector(claim["weights"], "weights", problem.size)
     lower, upper = number(claim["lower"], "claim.lower"), number(claim["upper"], "claim.upper")
 
-    witness = record(parts["witness"], "witness", ("program", "primal", "dual", *extras))
+    witness = record(parts["witness"], "witness", ("program", "primal", "dual", *extras, *plan))
     usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
     name = witness["program"]
     require(type(name) is str and name in usable, f"witness.program must be one of {usable}")
@@ -1273,6 +1439,8 @@ def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
         names = present(claim["promises"], list(PROMISES))
         made, kept = (record(part["promises"], "promises", names) for part in (claim, witness))
         promises = [promised(instance, name, made[name], kept[name]) for name in names]
+    if plan:
+        promises.append(planned(instance, claim["plan"], witness["plan"]))
     require(bound <= upper, "claim.upper is not shown: it is below the dual point's bound")
     constrained = problem.constraints is not None
     optimal = constrained and upper - lower <= allowed_gap(problem.horizon)
@@ -1329,7 +1497,7 @@ def main(arguments: list[str]) -> int:
         shown = f"{best}: the gap is at most" if verdict.optimal else "NOT shown optimal: gap over"
         print(shown, allowed_gap(verdict.horizon))
     for promise in verdict.promises:
-        print("with the same probability,", promise)
+        print(promise if promise.startswith("with ") else f"with the same probability, {promise}")
     print(*(f"assuming that {assumption}" for assumption in verdict.assumptions), sep="\n")
     return 0
 

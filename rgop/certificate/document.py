@@ -183,14 +183,22 @@ class Bracket(NamedTuple):
 
 @rejection_explained()
 def issue(
-    problem: Mapping[str, Any], bracket: Bracket, provenance: Mapping[str, Any]
+    problem: Mapping[str, Any],
+    bracket: Bracket,
+    provenance: Mapping[str, Any],
+    plan: tuple[Any, Any] | None = None,
 ) -> Certificate:
-    """Assemble the certificate, and return it once the checker has accepted it."""
+    """Assemble the certificate, and return it once the checker has accepted it.
+
+    A `plan` is the claim and the witness of format 3, as they are to be written.
+    """
     parts = bracket._replace(cov=None)._asdict()
     claim = serialise({key: part for key, part in parts.items() if part is not None})
     witness = claim.pop("witness")
+    if plan:
+        claim["plan"], witness["plan"] = plan
     whole = {
-        "format": checker.format_of(dict(problem)),
+        "format": 3 if plan else checker.format_of(dict(problem)),
         "claim": claim,
         "provenance": dict(provenance),
         "problem": dict(problem),

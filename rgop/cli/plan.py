@@ -7,6 +7,7 @@ import math
 
 from rgop._base.text import period_name
 from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
+from rgop.analysis.planning import Goal
 from rgop.analysis.plans import checked_savings, checked_withdrawal
 from rgop.cli import inputs, portfolio_options
 from rgop.cli.answers import check_result_files, deliver, refit_of
@@ -14,7 +15,6 @@ from rgop.cli.holdings import load_own_weights, load_trading
 from rgop.cli.inputs import Source
 from rgop.cli.notes import log
 from rgop.errors import DataError
-from rgop.guarantees.path_objectives import PathObjective
 from rgop.model.labels import LARGEST
 from rgop.model.question import Question
 from rgop.present.plan import plan_document
@@ -53,7 +53,7 @@ def _check_options(args: argparse.Namespace) -> None:
         raise DataError(f"--wealth must be above 0 and at most {LARGEST:g}, not {args.wealth:g}.")
 
 
-def _objective(args: argparse.Namespace, source: Source) -> PathObjective | None:
+def _objective(args: argparse.Namespace, source: Source) -> Goal | None:
     if args.payment is not None:
         return checked_savings(args.wealth or 0, args.payment)
     return checked_withdrawal(_inflation(args, source)) if args.withdraw else None

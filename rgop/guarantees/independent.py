@@ -37,7 +37,6 @@ from rgop.solvers.problem import Problem
 # What floats, and making the weights exactly feasible, may add to a promise, relatively.
 _ROUNDING = 1e-11
 _LARGEST_LOG = 700.0
-_MOST_DURATIONS = 8
 _NEAR_THE_PEAK = 0.99
 
 
@@ -90,7 +89,9 @@ class Independent(Guarantee):
     def record(self, question: Question) -> dict[str, Any]:
         return self.uncorrelated.record(question) | {"dependence": {"name": "independent"}}
 
-    def witness(self, evaluation: Evaluation, *promises: PathResult) -> Certificate:
+    def witness(
+        self, evaluation: Evaluation, *promises: PathResult, plan: tuple[Any, Any] | None = None
+    ) -> Certificate:
         question = evaluation.question
         problem = None if question.constraints is None else self.uncorrelated.problem(question)
         chernoff, record = ChernoffBound(self.max_loss, question.epsilon), self.record(question)
@@ -100,7 +101,7 @@ class Independent(Guarantee):
         }
         theta = chernoff.best(*self._worst(evaluation.mean, evaluation.std), question.horizon).theta
         bracket = chernoff_bracket(record, question, evaluation.weights, problem, theta, kept)
-        return document.issue(record, bracket, closed_form_provenance(evaluation))
+        return document.issue(record, bracket, closed_form_provenance(evaluation), plan)
 
     def assumptions(self, question: Question) -> Assumptions:
         weaker = self.uncorrelated.assumptions(question)
@@ -186,48 +187,6 @@ class Independent(Guarantee):
             objective, math.exp(min(log, most)) if log > -_LARGEST_LOG else 0.0, theta
         )
 
-    def best_for(self, question: Question, objective: PathObjective) -> Evaluation:
-        """The weights that promise most. At each θ those have the highest drift."""
-        if question.weights is not None:
-            return self.value(question, question.weights)
-        problem, horizon = self.uncorrelated.problem(question), question.horizon
-        chernoff = ChernoffBound(self.max_loss, question.epsilon)
-
-        near = None
-
-        def weights_at(curvature: float, duration: float = horizon) -> Floats:
-            nonlocal near
-            kelly = self.kelly(problem, curvature)._replace(cost_horizon=duration)
-            near = dispatch.solve(kelly, "auto", near).solution
-            return near.weights
-
-        def floor_at(theta: float) -> tuple[Floats, PathBound]:
-            """A cost is spread over the promise's duration, which depends on the drift."""
-            duration = float(horizon)
-            for _ in range(_MOST_DURATIONS):
-                weights = weights_at(chernoff.curvature(theta), duration)
-                floor = chernoff.at(theta, *self._worst(*question.mean_and_std(weights)))
-                if question.cost is None:
-                    break
-                left = question.log_left(weights)
-                before, duration = duration, _duration(objective, floor.drift, horizon, left)
-                if abs(duration - before) <= 1e-4 * before:
-                    break
-            return weights, floor
-
-        def scores(theta: float) -> tuple[float, float]:
-            weights, floor = floor_at(theta)
-            return _scores(objective, floor, horizon, question.log_left(weights))
-
-        boldest = self._worst(*question.mean_and_std(weights_at(0.5)))
-        candidates = [
-            floor_at(chernoff.best_theta(scores, chernoff.best(*boldest, horizon).theta))[0]
-        ]
-        if cash.tangency_portfolio(problem) is not None:
-            candidates.append(cash.all_cash(question.size))
-        held = [self.value(question, weights) for weights in candidates]
-        return max(held, key=lambda evaluation: self.kept(evaluation, objective).value)
-
     def kelly(self, problem: Problem, curvature: float) -> Problem:
         """Its objective is the drift at this h: that of fractional Kelly, at κ = 2h."""
         stray = problem.polytope.violation(cash.all_cash(len(problem.mean)))
@@ -263,14 +222,6 @@ class Independent(Guarantee):
 
 def _growth_rate(floor: PathBound, horizon: int) -> float:
     return formulas.path_log_wealth(floor.drift, floor.offset, horizon) / horizon
-
-
-def _duration(objective: PathObjective, drift: float, horizon: int, left: float) -> float:
-    """Over how many periods a gain in the drift offsets a cost, as far as the promise goes."""
-    nudge, value = 1e-6, objective.log_value(drift, horizon, left)
-    gain = horizon * (objective.log_value(drift + nudge / horizon, horizon, left) - value)
-    loss = value - objective.log_value(drift, horizon, left - nudge)
-    return max(gain, nudge * 1e-3) / max(loss, nudge * 1e-9)
 
 
 def _scores(

@@ -146,7 +146,7 @@ class _Tail:
         scaled = level / self.unit
         atom = int(self.levels.searchsorted(scaled)) - 1
         if atom < 0:
-            return 0.0, float(self.values[0]) * self.unit
+            return 0.0, float(self.values[0]) * self.unit * (1 - _MARGIN / 2)
         mass, first, second = (float(each[atom]) for each in (self.mass, self.first, self.second))
         gap = float(self.values[atom]) - scaled
         rise = math.inf if gap * mass <= first else (second - gap * first) / (gap * mass - first)

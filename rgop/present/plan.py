@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rgop._base.text import at_least, money, percent
 from rgop.analysis.headline import Basis, Figure, Scenario, portfolios_of
 from rgop.analysis.plan_headline import PlanHeadline, objective_figures
-from rgop.analysis.plans import Plan, SafeWithdrawal, SavingsPlan, objective_of
+from rgop.analysis.plans import Plan, SafeWithdrawal, SavingsPlan, goal_of
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.diagnostics import STDS_WITHOUT_HISTORY, worst_return
 from rgop.guarantees.path_objectives import LowestPoint
@@ -77,7 +77,7 @@ def _rows(plan: PlanHeadline, scenario: Scenario) -> tuple[str, str, list[_Row]]
     frequency = question.frequency
     span = formats.span(question.horizon, frequency)
     if isinstance(result, SafeWithdrawal):
-        rates, count = objective_figures(scenario, objective_of(result)), frequency.per_year or 1
+        rates, count = objective_figures(scenario, goal_of(result)), frequency.per_year or 1
         share = f"as a share of the start, a {'year' if frequency else 'period'}"
         rows = [
             _Row("withdrawal", f"at the end of each {frequency.unit}", _times(wealth, rates)),
@@ -89,8 +89,15 @@ def _rows(plan: PlanHeadline, scenario: Scenario) -> tuple[str, str, list[_Row]]
     if isinstance(result, SavingsPlan):
         now = f"{money(result.start)} now and " if result.start else ""
         subject = f"saving {now}{money(result.payment)} a {frequency.unit} comes to at least"
-        sums = objective_figures(scenario, objective_of(result))
+        sums = objective_figures(scenario, goal_of(result))
         return "A savings plan", subject, [_Row("wealth", f"after {span}", sums)]
+    if isinstance(result, Plan):
+        figures = objective_figures(scenario._replace(sample=None), goal_of(result))
+        row = _Row("amount", "this multiple of its spending", figures)
+        if goal_of(result).amount is not None:
+            name = f"{money(result.amount)} times its spending, with a probability of at least"
+            row = _Row("probability", name, figures, lambda x: f"{at_least(100 * x)}%")
+        return "A plan", f"for {span} the account can pay", [row]
     ends = [x._replace(value=multiple(x.value, question.horizon)) for x in scenario.growth_rates]
     lowest = objective_figures(scenario, LowestPoint())
     rows = [
@@ -126,8 +133,8 @@ def _data(plan: PlanHeadline, rows: Sequence[_Row]) -> dict[str, object]:
         return {x.key: y.value for x in rows for y in x.figures if x.key and y.basis is basis}
 
     own: dict[str, object] = {"plan": "lowest_wealth", "start": plan.wealth}
-    if isinstance(result, Plan):
-        own |= {"plan": objective_of(result).name, **vars(objective_of(result))}
+    if isinstance(result, Plan) and (path := goal_of(result).path_objective()):
+        own |= {"plan": path[0].name, **vars(path[0])}
     if isinstance(result, SafeWithdrawal):
         own["rate"] = result.rate
     held = top.held_out_data(scenario)

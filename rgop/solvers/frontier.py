@@ -41,14 +41,14 @@ def local_optima(problem: Problem, implied: Implied, near: Solution) -> list[Flo
     interval = _LEAST_TOLERANCE, _MOST_TOLERANCE
     if len(problem.mean) > FIRST_WORKING_SET:
         guess = max(implied(*problem.moments(near.weights)), _LEAST_TOLERANCE)
-        near = _markowitz(problem, guess, {})
+        near = markowitz(problem, guess, {})
         interval = _search_interval(problem, implied, near)
     with contextlib.suppress(NotConvergedError):
         return _on_working_set(problem, implied, interval, near)
     solved = {near.risk_tolerance: near}
 
     def frontier(tolerance: float) -> tuple[float, float]:
-        solved[tolerance] = _markowitz(problem, tolerance, solved)
+        solved[tolerance] = markowitz(problem, tolerance, solved)
         return problem.moments(solved[tolerance].weights)
 
     return [solved[each].weights for each in _fixed_points(frontier, implied, interval)]
@@ -99,11 +99,15 @@ def _search_interval(problem: Problem, implied: Implied, near: Solution) -> tupl
     return max(low / _MARGIN, _LEAST_TOLERANCE), max(high * _MARGIN, _MARGIN * near.risk_tolerance)
 
 
-def _markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]) -> Solution:
+def markowitz(problem: Problem, tolerance: float, solved: dict[float, Solution]) -> Solution:
+    """The Markowitz portfolio at this risk tolerance, starting from the nearest one `solved`."""
     fixed = problem._replace(fixed_tolerance=tolerance, k=0.0)
-    if solved:
+    near = solved[min(solved, key=lambda other: abs(other - tolerance))] if solved else None
+    if not problem.suits_active_set:
+        return dispatch.solve(fixed, "auto", near).solution
+    if near is not None:
         with contextlib.suppress(NotConvergedError):
-            return polish(fixed, solved[min(solved, key=lambda other: abs(other - tolerance))])
+            return polish(fixed, near)
     # At a fixed tolerance there is no kink at all cash, and so no need to seek the way out of it.
     with contextlib.suppress(NotConvergedError):
         return active_set.solve(fixed)
@@ -142,7 +146,7 @@ def _on_working_set(
             is_settled = (violations.max(axis=1) <= 0) & problem.is_feasible(points)
             rows = [list(visited).index(each) for each in found]
             return [
-                points.weights[row] if is_settled[row] else _markowitz(problem, each, {}).weights
+                points.weights[row] if is_settled[row] else markowitz(problem, each, {}).weights
                 for row, each in zip(rows, found, strict=True)
             ]
         if working is None:

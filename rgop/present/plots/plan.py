@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter
 
 from rgop._base.text import money
 from rgop.analysis.plan_headline import PlanHeadline, objective_figures
-from rgop.analysis.plans import Plan, SavingsPlan, objective_of
+from rgop.analysis.plans import Plan, SavingsPlan, goal_of
 from rgop.present.headline import BASES
 from rgop.present.plots import canvas
 from rgop.present.plots.fan import label_ends
@@ -25,9 +25,7 @@ def draw_plan(plan: Plan, shown: PlanHeadline, *, ax: Axes) -> Axes:
     points = np.linspace(1 if saves else max(last // 4, 1), last, _POINTS)
     horizons = sorted(set(points.round().astype(int).tolist()))
     x = np.divide(horizons, canvas.horizon_axis(ax, horizons, question.frequency))
-    figures = [
-        objective_figures(scenario.at_horizon(each), objective_of(plan)) for each in horizons
-    ]
+    figures = [objective_figures(scenario.at_horizon(each), goal_of(plan)) for each in horizons]
     scale = 1 if saves else shown.wealth
     drawn = [
         (BASES[each[0].basis], [scale * y.value for y in each], canvas.BLUE, dashes)
