@@ -114,19 +114,19 @@ def test_buying_only_sells_not_a_cent(command, asked, cash):
 
 
 def test_buying_only_is_the_best_of_the_purchases_and_is_certified(command):
-    line = f"optimize {ASK} {TYPED} --add-cash 11000 --max-weight 40%"
+    line = f"optimize {ASK} {TYPED} --add-cash 3000 --max-weight 60%"
     found = command(f"{line} --buy-only --certificate c.json --json").json
-    after = {name: (HELD.get(name, 0) + found["trades"][name]) / 20_000 for name in found["trades"]}
-    assert after == pytest.approx(found["weights"] | {"cash": -0.55}, abs=1e-6)
+    after = {name: (HELD.get(name, 0) + found["trades"][name]) / 12_000 for name in found["trades"]}
+    assert after == pytest.approx(found["weights"] | {"cash": -0.25}, abs=1e-6)
     assert found["trades"]["ALFA"] == 0 > command(f"{line} --json").json["trades"]["ALFA"]
     lower = json.loads(Path("c.json").read_text("utf-8"))["problem"]["constraints"]["lower"]
-    assert [*map(float, lower[:2])] == pytest.approx([x / 20_000 for x in HELD.values()])
+    assert [*map(float, lower[:2])] == pytest.approx([x / 12_000 for x in HELD.values()])
     assert command("verify c.json --against holdings/prices.csv").code == 0
     moments = rgop.estimate(rgop.read_returns("holdings/prices.csv"))
-    grid = np.linspace(0.15, 0.4, 11)
-    others = [[a, b, 1 - a - b] for a in grid for b in grid if a > 0.301 and 0.6 <= a + b <= 1]
+    grid = np.linspace(0, 0.1, 6)
+    others = [[0.5001 + a, 0.25 + b, 0.2499 - a - b] for a in grid[:-1] for b in grid]
     best = max(rgop.evaluate(w, moments, horizon=120).growth_rate for w in others)
-    assert best <= found["growth_rate"] < best + 1e-3
+    assert best <= found["growth_rate"] < best + 1e-4
     assert "Nothing is sold now" in command(f"{line} --buy-only").prose
 
 

@@ -1,5 +1,6 @@
 """From the rows of a statement to shares of the assets that have prices."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
@@ -130,8 +131,9 @@ def _leave_out(
         warn(f"{what}. That part is left as it is, and no figure covers it.")
         return
     as_cash = ""
+    is_ticker = re.fullmatch(r"[A-Z.]{1,5}", unpriced[0].names[0])
     # A row that equals all the others is likelier to be their total.
-    if is_money and len(unpriced) == 1 and abs(2 * worth - total) > 0.01:
+    if is_money and len(unpriced) == 1 and not is_ticker and abs(2 * worth - total) > 0.01:
         as_cash = f" If it is cash, count it as that (--skip-unpriced --add-cash={worth:.15g})."
     raise DataError(
         f"{what}: the assets are {listing(assets)}. Add the prices under the same name, and to any "

@@ -89,8 +89,11 @@ def _currencies_by_column(table: Table, held: Collection[int]) -> dict[int, dict
         codes = {row: code for row, cell in cells.items() if (code := words.currency_of(cell))}
         if words.ACCOUNT.search(table.header[column]):
             codes |= {r: hit[0] for r, cell in cells.items() if (hit := words.CODE.search(cell))}
-        is_known = 2 * len(codes) >= len(cells) or column in table.columns.get("currency", ())
-        if (is_known or column in table.numbers) and column not in table.name_columns:
+        if column in table.columns.get("currency", ()):
+            found[column] = {row: cell.upper() for row, cell in cells.items()} | codes
+        elif column not in table.name_columns and (
+            2 * len(codes) >= len(cells) or column in table.numbers
+        ):
             rare = {row: cell for row, cell in cells.items() if re.fullmatch("[A-Z]{3}", cell)}
             found[column] = rare | codes
     return {column: codes for column, codes in found.items() if codes}
@@ -168,7 +171,9 @@ def _balances(table: Table) -> Iterator[tuple[str, list[float]]]:
             yield from _quoted(table, row, table.header[column], [sheet.cell(row, column)])
         for at, cell in reversed(list(enumerate(cells))):
             # An account's name and a currency may stand between a label and its sum.
-            beside = [each for each in cells[at + 1 : at + 6] if not words.CODE.fullmatch(each)]
+            is_followed = any(map(read_number, cells[at + 1 :]))
+            near = cells[at + 1 : at + 6] if is_followed else cells[:at][:-6:-1]
+            beside = [each for each in near if not words.CODE.fullmatch(each)]
             if _is_balance(cell) and any(map(read_number, beside[:2])):
                 yield from _quoted(table, row, cell, beside)
                 break

@@ -139,16 +139,18 @@ class Rows:
         return any(map(words.is_total, texts_of(self.sheet.rows[row])))
 
     def _groups(self) -> dict[str, list[int]]:
+        """The rows of each asset, however they spell it."""
         groups = defaultdict(list)
         for row, names in self.held.items():
-            groups[names[0]].append(row)
+            priced = (name for name in names if fold(name) in self.table.assets)
+            groups[fold(next(priced, names[0]))].append(row)
         return groups
 
     def _drop_named_lots(self) -> None:
         """Find a column that parts the rows of each asset into two sets of the same worth."""
         if len(groups := self._groups()) == len(self.held):
             return
-        risky = [rows for name, rows in groups.items() if not words.is_cash(name)]
+        risky = [rows for rows in groups.values() if not words.is_cash(self.held[rows[0]][0])]
         for column, heading in enumerate(self.table.header):
             if words.ACCOUNT.search(heading):
                 continue
@@ -235,8 +237,8 @@ class Rows:
             if len(units) > 1 and set(map(words.currency_of, self.sheet.rows[row])) - units:
                 continue
             remedy = "if you removed rows yourself, remove the total too."
-            if self.table.measure != "weight":
-                rest = round(stated - whole, 2)
+            rest = round(stated - whole, 2)
+            if self.table.measure != "weight" and not self.repeats:
                 remedy += f" If the rest is cash or debt, add it (--add-cash={rest:.15g})."
             raise DataError(
                 f"{self.sheet.where(row)} gives a total of {stated:,.10g}, but the rows add up to "

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rgop._base.text import label
 from rgop.errors import DataError
@@ -65,9 +65,16 @@ class Table:
 
     def names(self, row: int) -> list[str]:
         """The ticker first. NA is a ticker, and a dash or a date is none."""
-        cells = (as_name(self.sheet.cell(row, column)) for column in self.name_columns)
-        names = [c for c in cells if fold(c) and (fold(c) in self.assets or not is_date(c))]
-        return names[:1] if self.is_chosen else names
+        return self._names.get(row, [])
+
+    @cached_property
+    def _names(self) -> dict[int, list[str]]:
+        found, columns = {}, self.name_columns
+        for row in self.rows:
+            cells = (as_name(self.sheet.cell(row, column)) for column in columns)
+            names = [c for c in cells if fold(c) and (fold(c) in self.assets or not is_date(c))]
+            found[row] = names[:1] if self.is_chosen else names
+        return found
 
     def is_priced(self, row: int) -> bool:
         return any(fold(name) in self.assets for name in self.names(row))
@@ -124,7 +131,8 @@ class Table:
         decimal = find_decimal(cells.values()) or self.decimal
         found = {}
         for row, cell in cells.items():
-            if is_missing(cell):
+            # A row of units has neither a name nor a digit.
+            if is_missing(cell) or not (self.names(row) or re.search(r"\d|=", cell)):
                 continue
             if cell == UNCALCULATED:
                 raise self.fault(row, kind, CALCULATE)
@@ -141,6 +149,7 @@ class Table:
         return DataError(f"{self.sheet.where(row)}, column {self.columns[kind][0] + 1}: {why}.")
 
 
+@lru_cache(maxsize=2**14)
 def is_date(cell: str) -> bool:
     """Whether a cell names a day, and could not as well be an amount."""
     if _COMPACT_DATE.fullmatch(cell):

@@ -56,13 +56,13 @@ def transactions_in(table: Table) -> Evidence | None:
         return None
     if not is_valued and (table.dates or table.known("quantity")):
         if _has_opposite_flows(table):
-            return Evidence("money flows against the shares")
+            return Evidence("money flows against the shares", is_sure=bool(table.dates))
         if sold := next(filter(words.SALE_HEADING.search, table.header), None):
             return Evidence(f"a column is headed '{label(sold)}'")
     # Some lists of trades have these headings too, so they only outweigh the weaker signs.
     has_gains = table.measure == "value" and any(map(words.GAIN_HEADING.search, table.header))
     is_valued = is_valued or has_gains or words.is_current_price(table.heading("price"))
-    if found := _actions(table, is_valued, bool(varied)):
+    if found := _actions(table, is_valued, varied):
         return found
     for column in varied:
         if groups := _repeated(table, table.dates[column]):
@@ -106,8 +106,9 @@ def _are_close(dates: set[str]) -> bool:
     return False
 
 
-def _actions(table: Table, is_valued: bool, has_dates: bool) -> Evidence | None:
-    """A column of words such as Buy and Sell. Beside market values, they may be ratings."""
+def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None:
+    """A column of words such as Buy and Sell. Beside market values, they may be ratings,
+    or say how each lot was acquired. `dated` are the columns whose dates vary."""
     for column, heading in enumerate(table.header):
         if column in table.numbers or words.RATING.search(heading) or table.matches(column):
             continue
@@ -120,9 +121,13 @@ def _actions(table: Table, is_valued: bool, has_dates: bool) -> Evidence | None:
             actions.discard("payment")  # a fund's name or its style may speak of dividends
         if 2 * sum(found[cell] is not None for cell in cells) < len(cells):
             continue
-        if ("sale" in actions and has_dates) or (actions - {None} and not is_valued):
+        if not (actions := actions - {None}):
+            continue
+        is_sure = not is_valued or (bool(dated) and ("sale" in actions or len(actions) > 1))
+        if is_sure or any(place < name_column(table) for place in dated):
             example = next(cell for cell in cells if found[cell])
-            return Evidence(f"column '{label(table.title(column))}' says '{label(example)}'")
+            heading = label(table.title(column))
+            return Evidence(f"column '{heading}' says '{label(example)}'", is_sure)
     return None
 
 

@@ -79,7 +79,8 @@ ACCOUNT = _pattern(
 EXCHANGE_RATE = _pattern(r"^fx exchange_rate wechselkurs devisenkurs wisselkoers taux_de_change")
 LIKE_VALUE = _pattern("val wert waarde v[äæe]rd worth arvo warto érték hodnot değer стоим 値 值 価")
 NO_VALUE = _pattern(
-    r"""cost book basis paid invested gain loss p_l\b p&l profit result change % account \bid\b
+    r"""price purchas
+    cost book basis paid invested gain loss p_l\b p&l profit result change % account \bid\b
     einstand kauf gewinn aankoop achat revient cost[eo] carico anskaff inköp 取得 損益 成本"""
 )
 PRICE_DATE = _pattern("price as_of valu[ae] nav updated report matur expir kurs koers cours stand")
@@ -187,7 +188,8 @@ def currency_of(cell: str) -> str:
     """The currency of a cell that holds a code, or an amount with a code or a sign."""
     number = read_number(cell)
     text = number.currency if number else cell.strip()
-    return _SIGNS.get(text) or (text.upper() if number or CODE.fullmatch(text.upper()) else "")
+    is_currency = number or text in ("$", "¥") or CODE.fullmatch(text.upper())
+    return _SIGNS.get(text) or (text.upper() if is_currency else "")
 
 
 def is_converted(heading: str) -> bool:

@@ -55,6 +55,8 @@ POSITIONS = {
     ",2021-01-02,20,2000|BRAV,2020-01-02,50,2000",
     "lots under titles": "Symbol,Quantity,Value|ALFA,,|01/02/2020,10,1000|01/02/2021,20,2000|"
     "BRAV,,|01/02/2020,50,2000",
+    "a row of units": "Symbol,Quantity,Value|,shares,$|ALFA,30,3000|BRAV,50,2000",
+    "lots spelt otherwise": "Level,Symbol,Value|Summary,Alfa,3000|Lot,ALFA,3000|Summary,BRAV,2000",
     "ratings": "Symbol,Quantity,Value,Analyst Rating|ALFA,30,3000,Buy|BRAV,50,2000,Sell",
     "buttons": "Action,Symbol,Quantity,Market Value|Buy Sell,ALFA,30,3000|Buy Sell,BRAV,50,2000",
     "dividend funds": "Symbol,Description,Style,Value|ALFA,Dividend Leaders,Dividend,3000|"
@@ -144,6 +146,7 @@ DOUBTED = {
         {"ALFA": 3000, "BRAV": -2000},
         "line 3 as short",
     ),
+    "a label after its sum": (f"-900,USD,Ending cash||{PLAIN}", USUAL, "--add-cash=-900"),
     "a loan below": (f"{PLAIN}||Lombardkredit,1500", USUAL, "--add-cash=-1500"),
     "a loan without a sign": (f"{PLAIN}|Margin loan,,1500", USUAL | {"cash": -1500}, "as a loan"),
     "a table of balances": (f"{PLAIN}||Currency,Balance|USD,-1200", USUAL, "--add-cash=-1200"),
@@ -191,7 +194,7 @@ TRANSACTIONS = {
     "2023-01-02 11:30:00,BRAV,50,2250",
     "no dates": "Side,Symbol,Quantity,Price,Value|BUY,ALFA,30,90,2700|SELL,BRAV,50,45,2250",
     "letters": "Symbol,B/S,Quantity,Value|ALFA,B,30,2700|BRAV,S,50,2250",
-    "compact dates": "Symbol,TradeDate,Quantity,Value|ALFA,20230102,30,2700|ALFA,20230605,-30,-2700",
+    "compact dates": "Symbol,TradeDate,Qty,Value|ALFA,20230102,30,2700|ALFA,20230605,-30,-2700",
     "dividends": "Symbol,Paid,Amount|ALFA,2023-03-31,12.50|BRAV,2023-06-30,8.10",
     "contributions": "Date,Fund,Amount|2023-01-31,ALFA,500|2023-02-28,ALFA,500|2023-02-28,BRAV,250",
     "a savings plan": "Date,Fund,Units,Value|2023-01-31,ALFA,5.555,500|2023-02-28,ALFA,5.501,500",
@@ -208,6 +211,8 @@ TRANSACTIONS = {
     "ALFA,20230105,30,91,2701,BUY|BRAV,20230605,50,44,2251,BUY",
     "names first": "Symbol,Siku,Quantity,Value|ALFA,02/01/2023,30,2700|BRAV,05/06/2023,50,2250",
     "signs alone": "Symbol,Quantity,Price,Value|ALFA,30,90,2700|ALFA,-10,95,-950",
+    "purchases at market value": "Date,Type,Symbol,Market Value|2023-01-02,Buy,ALFA,2700|"
+    "2023-06-05,Buy,BRAV,2250",
     "one trade": "Trade Date,Symbol,Quantity,Price,Commission,Value|2023-01-02,ALFA,30,90,1,2700",
 }
 
@@ -244,6 +249,14 @@ MIXED = {
 def test_several_currencies_are_refused_by_name(read, case):
     with pytest.raises(DataError, match="CAD and USD"):
         read(case)
+
+
+@pytest.mark.parametrize(
+    "column", [("Currency", "US Dollar", "Euro"), ("Unit", "$", "€"), ("Cur", "THB", "MYR")]
+)
+def test_currencies_in_other_spellings(read, column):
+    with pytest.raises(DataError, match="several currencies"):
+        read("Symbol,Value,{}|ALFA,3000,{}|BRAV,2000,{}".format(*column))
 
 
 def test_naming_the_columns_does_not_add_up_two_currencies(read):
