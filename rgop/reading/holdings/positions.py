@@ -237,13 +237,15 @@ def _plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
     table = max(tables, key=likeness, default=None)
     if table and not (table.numbers and has_names(table)):
         table = None
+    why = f"it has {counted(len(table.numbers) if table else 0, 'column')} of numbers"
+    if table and len(table.numbers) > 1 and likeness(table)[0] and any(table.header):
+        raise no_values(table, f"{why}, none known as values")
     try:
         weights, written, heading = plain_weights(sheets)
     except DataError:
         if table is None or len(table.header) < 3:
             raise
-        why = f"it has {counted(len(table.numbers), 'column')} of numbers, none known as values"
-        raise no_values(table, why) from None
+        raise no_values(table, f"{why}, none known as values") from None
     # pandas heads a Series with 0.
     if table and heading not in ("", "0") and weights.sum() >= _LEAST_MONEY:
         raise _not_a_value(table, heading)

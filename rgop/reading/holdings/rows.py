@@ -188,23 +188,30 @@ class Rows:
                     )
 
     def _drop_subtotals(self) -> None:
-        """Rows that add up their neighbours, and either say so or lack the others' quantity."""
-        counts = self.table.known("quantity")
-        suspects = [
+        """Rows that add up their neighbours, and say so or lack a figure that the assets have."""
+        priced = set(filter(self.table.is_priced, self.held))
+        usual = [column for column in self.table.numbers.values() if priced <= column.keys()]
+        others = {row: names for row, names in self.held.items() if row not in priced}
+        worded = [row for row, names in others.items() if words.TOTAL_WORD.search(names[0])]
+        bare = [
             row
-            for row, names in self.held.items()
-            if not self.table.is_priced(row)
-            and (
-                words.TOTAL_WORD.search(names[0])
-                or (counts and row not in counts and not any(map(words.is_cash, names)))
-            )
+            for row, names in others.items()
+            if priced
+            and not all(row in column for column in usual)
+            and not any(map(words.is_cash, names))
         ]
         # The second pass finds the sums of sections that had sections of their own.
-        for row in suspects * 2:
-            if row in self.held and (run := self._run_beside(row)):
+        for row in [*worded, *bare] * 2:
+            if row not in self.held or not (run := self._run_beside(row)):
+                continue
+            # A row may equal one neighbour by chance, so that alone does not make it a sum.
+            if row in worded:
                 is_own = fold(self.held[run[0]][0]) in fold(self.held[row][0])
-                if len(run) > 1 or row not in counts or is_own:
-                    self._drop([row])
+                is_sum = is_own or row not in self.table.known("quantity")
+            else:
+                is_sum = bool(self.repeats) or sum(bool(self._run_beside(r)) for r in bare) > 1
+            if is_sum or len(run) > 1:
+                self._drop([row])
 
     def _run_beside(self, row: int, tolerance: float = 1e-4) -> list[int]:
         """The holdings just above or below `row` that add up to it, if any do."""
@@ -238,7 +245,7 @@ class Rows:
                 continue
             remedy = "if you removed rows yourself, remove the total too."
             rest = round(stated - whole, 2)
-            if self.table.measure != "weight" and not self.repeats:
+            if self.table.measure != "weight" and not self.repeats and rest != -stated:
                 remedy += f" If the rest is cash or debt, add it (--add-cash={rest:.15g})."
             raise DataError(
                 f"{self.sheet.where(row)} gives a total of {stated:,.10g}, but the rows add up to "

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 from rgop._base.text import label
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import date_parts
+from rgop.reading.cells.date_shapes import date_parts, looks_like_date
 from rgop.reading.cells.numbers import (
     CALCULATE,
     UNCALCULATED,
@@ -18,7 +18,7 @@ from rgop.reading.cells.numbers import (
     is_missing,
     read_number,
 )
-from rgop.reading.cells.words import as_name, fold
+from rgop.reading.cells.words import as_name, fold, role_of
 from rgop.reading.files.sheet import Sheet
 from rgop.reading.holdings.words import Kind, kind_of, names_currency
 
@@ -113,9 +113,11 @@ class Table:
     def dates(self) -> dict[int, dict[int, str]]:
         """The columns that hold mostly dates, each by row."""
         found = {}
-        for column in range(len(self.header)):
+        for column, heading in enumerate(self.header):
             cells = {r: c for r in self.rows if not is_missing(c := self.sheet.cell(r, column))}
-            dates = {row: cell for row, cell in cells.items() if is_date(cell)}
+            # Under a heading of dates, a month or a spreadsheet's serial number is one too.
+            is_dated = looks_like_date if role_of(heading) in ("date", "month") else is_date
+            dates = {row: cell for row, cell in cells.items() if is_dated(cell)}
             is_measure = any(column in self.columns.get(kind, ()) for kind in MEASURES)
             if dates and 2 * len(dates) >= len(cells) and not is_measure:
                 found[column] = dates

@@ -89,7 +89,9 @@ def _dates_events(table: Table, column: int) -> bool:
     if table.measure == "amount":
         return True
     if words.PURCHASE_DATE.search(heading):
-        return False
+        # A lone price beside the date of purchase is likely to be the price that was paid.
+        others = table.numbers.keys() - {own[0] for own in table.columns.values() if own}
+        return bool(table.known("price")) and len(table.columns["price"]) == 1 and not others
     if column < name_column(table):
         return True
     # Without a measure, the refusal that offers the columns says more.

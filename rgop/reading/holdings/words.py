@@ -16,7 +16,8 @@ Kind = Literal[
 
 # These can only mean what a holding is worth now, and so they show that the rows are positions.
 _MARKET_VALUES = """marketvalue mktval mktvalue marketval currentvalue curval presentvalue
-    positionvalue currentmarketvalue holdingvalue endingvalue marktwert aktuellerwert depotwert
+    positionvalue markvalue 最新市值
+    currentmarketvalue holdingvalue endingvalue marktwert aktuellerwert depotwert
     marktwaarde huidigewaarde valorisation valeurdemarche valeuractuelle valordemercado valoractual
     valoratual valoredimercato marknadsvarde markedsverdi markedsværdi markkinaarvo
     wartośćrynkowa 評価額 時価評価額 市值 평가금액"""
@@ -40,7 +41,7 @@ _WORDS: dict[Kind, str] = {
     "amount": "amount amounts money betrag bedrag montant importe importo",
     "quantity": """quantity qty shares units sharesheld unitsheld numberofshares position anzahl
         stück stückzahl aantal quantite cantidad quantita antal antall volym quantidade
-        ownedquantity nominal ilość määrä 数量 保有数量""",
+        ownedquantity bestand nominal ilość määrä 数量 保有数量""",
     "price": f"""{_MARKET_PRICES} shareprice closeprice closingprice price last close closing kurs
         schlusskurs koers slotkoers cours precio prezzo""",
     "currency": "currency ccy währung valuta devise divisa",

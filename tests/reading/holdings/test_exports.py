@@ -94,6 +94,8 @@ POSITIONS = {
 POSITIONS_WITH_CASH = {
     "cash summed up": "Symbol,Quantity,Value|ALFA,30,3000|BRAV,50,2000|USD,,500|Total Cash,,500",
     "cash also above": "Cash balance,500.00||Symbol,Value|ALFA,3000|BRAV,2000|Cash,500",
+    "sections of all kinds": "Kpl;Name;Wert|;Summe;5500|;Aktien;5000|30;ALFA;3000|50;BRAV;2000|"
+    ";Konten;500|;Verrechnungskonto;500",
     "a total without cash": "Symbol,Value|ALFA,3000|BRAV,2000|Total,5000|Cash,500|Total,5500",
 }
 
@@ -213,6 +215,9 @@ TRANSACTIONS = {
     "signs alone": "Symbol,Quantity,Price,Value|ALFA,30,90,2700|ALFA,-10,95,-950",
     "purchases at market value": "Date,Type,Symbol,Market Value|2023-01-02,Buy,ALFA,2700|"
     "2023-06-05,Buy,BRAV,2250",
+    "serial dates": "Date,Symbol,Quantity,Value|44928,ALFA,30,2700|45082,ALFA,10,950",
+    "months": "Month,Fund,Amount|2023-01,ALFA,500|2023-02,ALFA,600",
+    "purchases": "Symbol,Purchase Date,Shares,Price|ALFA,2020-01-02,30,70|BRAV,2021-01-02,50,45",
     "one trade": "Trade Date,Symbol,Quantity,Price,Commission,Value|2023-01-02,ALFA,30,90,1,2700",
 }
 
@@ -313,6 +318,8 @@ def test_columns_that_the_file_lacks_are_refused_with_its_own(read, columns):
         ("Symbol,Value|ALFA,1000|,2000|BRAV,2000", "line 3 names no asset"),
         ("Symbol,Name,Sector,Value|OAK,Oak,Wood,soon|BRAV,Bravo,Rail,20", "'soon' is not a number"),
         (f"{PLAIN}|Net Liquidation Value,,3500", "--add-cash=-1500"),
+        (f"{PLAIN}|Tagesgeld,,2000", "names Tagesgeld"),
+        ("Fonds,Parts,VL,Encours|ALFA,30,100,3000", "--holdings-columns Fonds,Encours"),
         ("!Type:Invst|D1/2/2023|NBuy|YALFA|^", "QIF format"),
     ],
 )
