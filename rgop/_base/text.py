@@ -42,20 +42,6 @@ def at_most(value: float | Fraction, digits: int = 3) -> str:
     return f"{Context(digits, ROUND_CEILING).divide(above, below):g}"
 
 
-def rate_at_least(rate: float, places: int) -> str:
-    """A guaranteed rate as a percentage, rounded down."""
-    wide = Context(1000, ROUND_FLOOR)
-    percentage = wide.scaleb(Decimal(repr(float(rate))), 2)
-    return f"{wide.quantize(percentage, wide.scaleb(1, -places)):f}%"
-
-
-def confidence(epsilon: float) -> str:
-    """1 − ε as a percentage, rounded down to four digits of ε."""
-    failure = Context(4, ROUND_CEILING).create_decimal(Decimal(repr(epsilon)))
-    wide = Context(400)  # plain operators would round by the user's context
-    return f"{wide.normalize(wide.fma(-100, failure, 100)):f}%"
-
-
 def period_name(periods_per_year: int | None) -> str:
     return _PERIODS.get(periods_per_year or 0, "period")
 
@@ -63,12 +49,6 @@ def period_name(periods_per_year: int | None) -> str:
 def compounded(rate: float, periods: float) -> float:
     """What a return in each period comes to over `periods`."""
     return math.expm1(min(periods * math.log1p(rate), 700)) if rate > -1 else -1.0
-
-
-def years_in_words(horizon: int, periods_per_year: int | None) -> str:
-    """Nothing if the frequency is unknown, or the horizon is too short to show."""
-    years = f"{horizon / (periods_per_year or math.inf):,.2f}".rstrip("0").rstrip(".")
-    return "" if years == "0" else f"{years} year{'s' * (years != '1')}"
 
 
 def label(value: object) -> str:

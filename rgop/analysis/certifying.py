@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from rgop.analysis.held_out import HeldOut
-from rgop.analysis.plans import Plan, plan_certificate, plan_claim
+from rgop.analysis.plans import Plan, plan_certificate
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.certificate.bracket import CLAIM_PLACES
-from rgop.certificate.document import provenance_record
-from rgop.certificate.matching import differences, floats, market_differences, question_differences
+from rgop.certificate.matching import floats
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
-from rgop.model.moments import Moments, market_of
 
 # What floats, and making the weights exactly feasible, may change in a figure, relatively.
 _ROUNDING = 1e-11
@@ -30,6 +26,9 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     For a result of `optimize` it also shows that the weights are feasible, and that no feasible
     portfolio guarantees more than the upper end. The checker has accepted what is returned, and
     it bears out the portfolio's own figures. For a plan, it shows the plan's promise as well.
+
+    With `max_loss`, independent returns or a support, the upper end limits only what rgop's method
+    can show. The true guarantee may be higher: all cash can surely give more than the upper end.
 
     Where the moments were estimated, `provenance.data` records the `periods`, `start`, `end`,
     `periods_per_year`, `estimator`, `factors` and `seed`. Its `sha256` is the hash of the returns
@@ -57,36 +56,6 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
         if evaluation.certificate is None:
             _HELD[portfolio] = certificate
     return certificate
-
-
-def place_of_match(documents: Sequence[Any], against: object) -> int:
-    """Which of these accepted documents is about `against`, or an error with the differences."""
-    if not isinstance(against, Portfolio | Plan | Moments):
-        raise DataError(
-            "against must be a result of optimize or evaluate, a plan, or Moments as from "
-            f"rgop.estimate(returns), not {type(against).__name__}."
-        )
-    found = [list(_differences(document, against)) for document in documents]
-    if fewest := min(found, key=len):
-        raise CertificateError(f"The certificate is about another problem: {'; '.join(fewest)}.")
-    return found.index([])
-
-
-def _differences(document: Any, against: Portfolio | Plan | Moments) -> Iterator[str]:
-    if isinstance(against, Moments):
-        yield from market_differences(document, market_of(against))
-    elif isinstance(against, Plan):
-        yield from _differences(document, against.portfolio)
-        (place, wanted), stated = plan_claim(against), document["claim"]
-        for key in place:
-            stated = stated and stated.get(key)
-        yield from differences(f"claim.{'.'.join(place)}", stated, wanted)
-    else:
-        evaluation = evaluation_of(against)
-        question = evaluation.question
-        yield from market_differences(document, question.market)
-        record, provenance = evaluation.guarantee.record(question), provenance_record(question)
-        yield from question_differences(document, record, provenance, evaluation.weights)
 
 
 def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> None:

@@ -164,6 +164,9 @@ def provenance_record(question: Question) -> dict[str, Any]:
         provenance["assets"] = [str(asset) for asset in question.market.assets]
     if rows := question.polytope().row_names:
         provenance["rows"] = list(rows)
+    if question.trading is not None and not question.has_trading_terms:
+        # They are no part of the problem, but a verdict shows the trades from them.
+        provenance["holdings"] = serialise(question.trading.holdings)
     if data := data_record(question.market):
         provenance["data"] = data
     return provenance

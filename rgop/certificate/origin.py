@@ -34,3 +34,11 @@ def data_record(market: Market) -> dict[str, Any]:
         record["start"] = dates.min().isoformat()[:length]
         record["end"] = dates.max().isoformat()[:length]
     return record
+
+
+def period_labels(dates: pd.Index) -> list[str]:
+    """Dates as `data_record` writes them. Rows without dates are numbered from 1."""
+    if not isinstance(dates, pd.DatetimeIndex):
+        return [f"row {number + 1}" for number in range(len(dates))]
+    length = _DATE_LENGTHS.get(periods_per_year(dates) or 0, 10)
+    return [date.isoformat()[:length] for date in dates]

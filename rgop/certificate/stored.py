@@ -1,4 +1,4 @@
-"""The certificate as users hold it: saving it, and verifying it."""
+"""The `Certificate` class, and reading and writing certificates as JSON or inside a page."""
 
 from __future__ import annotations
 
@@ -35,12 +35,15 @@ class Certificate:
 
     @property
     def upper(self) -> Fraction:
-        """The growth rate that is claimed to be out of reach."""
+        """The growth rate that is claimed to be out of reach.
+
+        With `max_loss`, independent returns or a support it limits only rgop's method.
+        """
         return Fraction(self._document["claim"]["upper"])
 
     def to_json(self) -> str:
         """The text that `save` writes, with one vector or matrix row to a line."""
-        return _laid_out(self._document, "\n") + "\n"
+        return _formatted(self._document, "\n") + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON. If that fails, an earlier file at `path` stays whole."""
@@ -50,21 +53,22 @@ class Certificate:
         return f"<Certificate: {float(self.lower)!r}, width {float(self.upper - self.lower):.1e}>"
 
 
-def _laid_out(value: Any, start: str) -> str:
+def _formatted(value: Any, start: str) -> str:
     """As JSON with an indent of 1, but for lists of numbers. `start` begins each line."""
     inner = f"{start} "
     if not value or not isinstance(value, dict | list | tuple):
         return json.dumps(value, allow_nan=False)
     if isinstance(value, dict):
-        fields = (f"{json.dumps(key)}: {_laid_out(part, inner)}" for key, part in value.items())
+        fields = (f"{json.dumps(key)}: {_formatted(part, inner)}" for key, part in value.items())
         return "{" + inner + f",{inner}".join(fields) + start + "}"
     if set(map(type, value)) == {str} and _NUMBERS.fullmatch("".join(value)):
         return '["' + '","'.join(value) + '"]'
-    return "[" + inner + f",{inner}".join(_laid_out(part, inner) for part in value) + start + "]"
+    return "[" + inner + f",{inner}".join(_formatted(part, inner) for part in value) + start + "]"
 
 
 def verified(document: Any) -> Verdict:
-    with _rejection_reported():
+    """Run the checker. A rejection raises `CertificateError`."""
+    with _as_rgop_errors():
         return checked_verdict(document)
 
 
@@ -77,29 +81,29 @@ def document_of(certificate: Certificate) -> Any:
     return certificate._document
 
 
-def documents_of(source: object) -> tuple[list[Any], bool]:
-    """The one document of a certificate or each that a page carries, and whether it is a page."""
+def documents_of(source: object) -> tuple[list[Any], int | None]:
+    """A certificate's parsed JSON and None, or that of each in a page and the page's size."""
     if isinstance(source, Certificate):
-        return [source._document], False
+        return [source._document], None
     if isinstance(source, Mapping):
-        return [dict(source)], False
+        return [dict(source)], None
     path = _checked_path(source, "verify takes a path or a Certificate")
-    with _rejection_reported():
+    with _as_rgop_errors():
         try:
             text = checker.contents(path)
         except OSError as error:
             raise DataError(f"Cannot read {path}: {error.strerror}.") from error
         if not _PAGE.match(text):
-            return [checker.parse(text)], False
-        pieces = text.split(_OPENING.encode())[1:]
+            return [checker.parse(text)], None
         checker.require(len(text) <= checker.MOST_MEBIBYTES * 2**20, "the page is too large")
+        pieces = text.split(_OPENING.encode())[1:]
         found = [checker.parse(piece.partition(b"<")[0]) for piece in pieces]
         checker.require(
             bool(found),
             "this page carries none. A report has one if it shows a portfolio, and was not written "
             "with certificate=False (--no-report-certificate)",
         )
-    return found, True
+    return found, len(text)
 
 
 def embedded(certificate: Certificate) -> str:
@@ -111,7 +115,7 @@ def embedded(certificate: Certificate) -> str:
 
 
 @contextlib.contextmanager
-def _rejection_reported() -> Iterator[None]:
+def _as_rgop_errors() -> Iterator[None]:
     try:
         yield
     except checker.RejectedError as error:

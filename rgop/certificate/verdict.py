@@ -1,40 +1,73 @@
-"""What a verified certificate shows, and that in words. This needs no numeric library."""
+"""What a verified certificate shows, and what was not checked, as data."""
 
 from __future__ import annotations
 
-import math
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import ROUND_FLOOR, Context
+from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+from rgop._base.display import Displayed
 from rgop._base.progress import progress
-from rgop._base.summary import Displayed, Summary, Table, summarised
-from rgop._base.text import at_most, confidence, counted, years_in_words
 from rgop.certificate import checker
 from rgop.certificate.subject import Subject
 
-CHECKED = "Checked in exact arithmetic, for the numbers in the file"
-STATED = "Stated by the file, and not part of that check"
 
-_PLACES = 40
-_LARGEST_LOG = 690
-# The figures in the checker's promises that leave them true when they are lowered.
-_PROMISED = re.compile(r"(below|withdrawing|raised by|at least) (\S+)")
+class Caveat(StrEnum):
+    """A limit on what a verdict shows."""
+
+    PAGE = "the page itself is not checked"
+    METHOD = "upper limits only the method"
+    LEFT_OUT = "the certificate leaves out some of the data"
+    UNREAD = "the rest of the data could not be read"
+
+
+class Trade(NamedTuple):
+    """One asset's move from its holding to its weight, in shares of wealth. Places start at 1."""
+
+    place: int
+    asset: str | None
+    held: Fraction
+    weight: Fraction
+
+    @property
+    def change(self) -> Fraction:
+        return self.weight - self.held
+
+
+class DateRange(NamedTuple):
+    """Consecutive periods of the data."""
+
+    start: str
+    end: str
+    periods: int
+
+
+class LeftOut(NamedTuple):
+    """The dates and assets of the data that a certificate does not use, and all its periods."""
+
+    dates: tuple[DateRange, ...]
+    assets: tuple[str, ...]
+    total_periods: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict(Displayed):
     """What a verified certificate shows about the guaranteed growth rate.
 
-    The weights guarantee at least `lower`, under the `assumptions`. If `constrained`, they are
-    feasible and no feasible portfolio guarantees more than `upper`; otherwise these weights do
-    not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of final wealth
-    (or at most 1e-12). With `max_loss`, `lower` is on real wealth. There, and under the model
-    "ellipsoidal-support", the method is conservative, and `upper` bounds what it can show rather
-    than the guarantee itself. With independent returns, each of the `promises` about the whole
-    path holds with probability 1 − `epsilon` too.
+    The `weights` guarantee at least `lower`, under the `assumptions`. If `constrained`, they meet
+    the `constraints`, and no feasible portfolio guarantees more than `upper`; otherwise these
+    weights do not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of
+    final wealth (or at most 1e-12). With `max_loss`, `lower` is on real wealth. With independent
+    returns, each of the `promises` about the whole path holds with probability 1 − `epsilon` too.
+
+    With `max_loss`, independent returns or a support, `upper` limits only what rgop's method can
+    show, and the true guarantee may be higher. That is one of the `caveats`. Another is that only
+    the certificate inside a report is checked: compare the page with `weights` and `trades`.
+
+    After `verify(..., against=...)`, `confirmed` holds the value of each thing that was confirmed.
+    Against returns, `left_out` has the dates and assets of theirs that the certificate omits.
     """
 
     lower: Fraction
@@ -48,6 +81,10 @@ class Verdict(Displayed):
     dependence: str
     assumptions: tuple[str, ...]
     promises: tuple[str, ...]
+    # These say how it was checked. Verdicts on one claim are equal without them.
+    caveats: tuple[Caveat, ...] = field(default=(), compare=False)
+    confirmed: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    left_out: LeftOut | None = field(default=None, compare=False)
     _subject: Subject = field(repr=False, compare=False)
 
     @property
@@ -55,115 +92,42 @@ class Verdict(Displayed):
         """`upper` − `lower`, as a growth rate per period."""
         return self.upper - self.lower
 
+    @property
+    def weights(self) -> tuple[Fraction, ...]:
+        """The certified weights, with that of any cash last."""
+        return tuple(self._subject.exact_weights)
+
+    @property
+    def constraints(self) -> dict[str, Any] | None:
+        """The exact `lower`, `upper`, `A`, `b`, `max_turnover` and `max_gross`, if constrained."""
+        if (stated := self._subject.constraints) is None:
+            return None
+        limits = {key: self._subject.trading.get(key) for key in ("max_turnover", "max_gross")}
+        return {
+            **{key: checker.vector(stated[key], key, None) for key in ("lower", "upper", "b")},
+            "A": [checker.vector(row, "A", None) for row in stated["A"]],
+            **{key: text and checker.number(text, key) for key, text in limits.items()},
+        }
+
+    @property
+    def trades(self) -> tuple[Trade, ...] | None:
+        """The moves from the certificate's holdings to its weights; None if it has no holdings."""
+        subject = self._subject
+        if subject.holdings is None:
+            return None
+        names = [*(subject.assets or [None] * subject.risky), "cash"]
+        held = checker.vector(subject.holdings, "holdings", None)
+        pairs = enumerate(zip(held, subject.exact_weights, strict=True))
+        return tuple(Trade(i + 1, names[i], old, new) for i, (old, new) in pairs if old != new)
+
 
 def checked_verdict(document: Any, cov: checker.Covariance | None = None) -> Verdict:
     """Run the checker, which raises its own error on a rejection."""
-    return Verdict(**checker.check(document, progress, cov)._asdict(), _subject=Subject(document))
+    found = checker.check(document, progress, cov)
+    is_sharp = found.max_loss is None and found.model != "ellipsoidal-support"
+    caveats = () if is_sharp else (Caveat.METHOD,)
+    return Verdict(**found._asdict(), caveats=caveats, _subject=Subject(document))
 
 
 def subject_of(verdict: Verdict) -> Subject:
     return verdict._subject
-
-
-def verdict_bounds(verdict: Verdict) -> dict[str, str]:
-    """As decimals, rounded outwards."""
-    return {
-        "lower": checker.decimal(verdict.lower, _PLACES, up=False),
-        "upper": checker.decimal(verdict.upper, _PLACES, up=True),
-    }
-
-
-def bounds_table(verdict: Verdict) -> Table:
-    bounds = verdict_bounds(verdict).items()
-    return Table((), [(f"{side.title()} bound", bound) for side, bound in bounds])
-
-
-def wealth_in_words(verdict: Verdict, digits: int = 3) -> str:
-    """exp(horizon · lower), rounded down."""
-    power = verdict.horizon * verdict.lower
-    if abs(power) > _LARGEST_LOG:
-        return f"10^{math.floor(power / checker.logarithm(Fraction(10), power > 0))}"
-    wealth = checker.exponential(power, False)
-    # Three digits would show a small gain as none.
-    context = Context(digits + 2 * (1 < wealth < Fraction(101, 100)), ROUND_FLOOR)
-    return f"{float(context.divide(wealth.numerator, wealth.denominator)):.{max(digits + 2, 6)}g}"
-
-
-def verdict_in_words(verdict: Verdict) -> str:
-    subject = "are feasible and guarantee" if verdict.constrained else "guarantee"
-    growth = "(quadratic approximation)" if verdict.max_loss is None else "(real wealth)"
-    if _is_conservative(verdict):
-        whose = "any feasible portfolio" if verdict.constrained else "them"
-        ceiling = (
-            f"This method is conservative, and cannot show more than the upper bound for {whose}"
-        )
-        if verdict.dependence == "independent":
-            ceiling += (
-                ", by the exponential bound at any theta or by the bound for uncorrelated returns"
-            )
-    elif verdict.constrained:
-        ceiling = "No feasible portfolio guarantees more than the upper bound"
-    else:
-        ceiling = "They guarantee no more than the upper bound"
-    trade = subject_of(verdict).trade()
-    promises = "".join(
-        f" With the same probability, {_rounded(each)}." for each in verdict.promises
-    )
-    chance = confidence(max(float(verdict.epsilon), 1e-300))
-    return (
-        f"Certified: the weights {subject} at least {wealth_in_words(verdict)} times the starting "
-        f"wealth {growth} after {_horizon(verdict)}, with probability at least {chance}. The lower "
-        f"bound is that guarantee as a growth rate per period. {ceiling}.{_gap(verdict)}{promises}"
-        f" {trade}"
-    ).rstrip()
-
-
-def _rounded(promise: str) -> str:
-    def down(found: re.Match[str]) -> str:
-        value = checker.number(found[2], "a promise")
-        if 1000 <= value < 10**15:
-            return f"{found[1]} {math.floor(value):,}"
-        return f"{found[1]} {Context(4, ROUND_FLOOR).divide(value.numerator, value.denominator):g}"
-
-    return _PROMISED.sub(down, promise)
-
-
-def _is_conservative(verdict: Verdict) -> bool:
-    return verdict.model == "ellipsoidal-support" or verdict.max_loss is not None
-
-
-def _horizon(verdict: Verdict) -> str:
-    horizon, per_year = verdict.horizon, subject_of(verdict).data.get("periods_per_year")
-    periods, years = counted(horizon, "period"), years_in_words(horizon, per_year)
-    if per_year in (4, 12) and horizon % per_year:
-        years = counted(horizon * 12 // per_year, "month")
-    return f"{periods} ({years}, by the frequency that the file states)" if years else periods
-
-
-def _gap(verdict: Verdict) -> str:
-    gap = f"{at_most(verdict.gap, 2)} a period"
-    if not verdict.constrained:
-        return f" The gap between the bounds is {gap}."
-    if verdict.optimal:
-        whose = "For this method, the" if _is_conservative(verdict) else "The"
-        return f" {whose} weights are optimal to within a gap of {gap}."
-    return (
-        f" The weights are NOT shown to be optimal: the gap is {gap}, and at most "
-        f"{at_most(checker.allowed_gap(verdict.horizon), 2)} would count as optimal."
-    )
-
-
-@summarised.register
-def _summary(verdict: Verdict, periods_per_year: int | None) -> Summary:
-    subject = subject_of(verdict)
-    return Summary(
-        title="A verified certificate",
-        scope=CHECKED,
-        paragraphs=[
-            verdict_in_words(verdict),
-            f"Constraints: {'; '.join(subject.constraints())}.",
-            f"It assumes that {'; '.join(verdict.assumptions)}.",
-        ],
-        tables=[subject.weights_table(), bounds_table(verdict)],
-        footnote=f"{STATED}: {'; '.join(subject.stated())}.",
-    )

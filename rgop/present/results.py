@@ -9,6 +9,7 @@ from rgop.analysis.held_out import HeldOut
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import question_of
+from rgop.certificate.verdict import Verdict
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.model.frequency import Frequency
@@ -20,6 +21,7 @@ from rgop.present.html import as_fragment
 from rgop.present.moments import moments_document
 from rgop.present.plan import plan_document
 from rgop.present.stress import stress_document
+from rgop.present.verdict import verdict_document
 from rgop.reading.periods import periods_per_year
 
 Reportable: TypeAlias = Result | HeldOut | Backtest | StressTest
@@ -51,7 +53,9 @@ def document_of(shown: Shown, frequency: Frequency) -> Document:
     return plan_document(shown) if isinstance(shown, PlanHeadline) else headline_document(shown)
 
 
-def notebook_html(result: Reportable | Moments) -> str:
+def notebook_html(result: Reportable | Moments | Verdict) -> str:
+    if isinstance(result, Verdict):
+        return as_fragment(verdict_document(result, fold_bounds=True))
     if isinstance(result, Moments):
         return as_fragment(moments_document(market_of(result)))
     frequency = frequency_of(result)

@@ -26,7 +26,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import rgop
 import rgop.report
-from rgop._base.text import confidence, rate_at_least
+from rgop.present.formats import confidence, rate_at_least
 from tests.problems import five_factor
 
 ROOT = Path(__file__).parents[2]

@@ -2,9 +2,9 @@
 
 python -m tests.benchmarks.soundness_scale [STEPS [SEED]]
 
-It starts from one file for each of the checker's loops, and then alters the slowest so far, a step
-at a time. The slowest files also go through `rgop verify`. Each runs in a process of its own, with
-1 GB of address space, so this needs Linux.
+It starts from one file for each of the checker's loops, and then alters the slowest so far of some
+loop, a step at a time. The slowest files also go through `rgop verify`. Each runs in a process of
+its own, with 1 GB of address space, so this needs Linux.
 """
 
 import dataclasses
@@ -89,16 +89,17 @@ def may_fit(recipe):
     )
 
 
-def main(steps="60", seed="0"):
+def main(steps="150", seed="0"):
     rng = random.Random(int(seed))
     for path in sorted(CASES.glob("slow_*.json")):
         measured(f"{path.name}, rgop verify", path.read_bytes(), COMMAND, most=3)
     measured("a long denominator in each row of A", long_rows(2500, 1000), COMMAND)
     found = [(measured(name, text_of(each)), name, each) for name, each in COSTLY.items()]
     while len(found) < len(COSTLY) + int(steps):
-        [(_, name, parent)] = rng.choices(found, [run.seconds**2 for run, *_ in found])
+        name = rng.choice(list(COSTLY))
+        *_, parent = max((each for each in found if each[1] == name), key=lambda each: each[0])
         if may_fit(child := altered(parent, rng)) and len(text := text_of(child)) < MOST_BYTES:
-            found.append((measured(f"{name}+", text), f"{name}+", child))
+            found.append((measured(f"{name}, altered", text), name, child))
     found.sort(key=lambda each: each[0], reverse=True)
     widest = sorted(found, key=lambda each: each[2].assets, reverse=True)
     runs = [run for run, *_ in found]

@@ -7,7 +7,7 @@ import pytest
 
 import rgop
 from rgop.certificate import checker
-from rgop.certificate.verdict import verdict_in_words
+from rgop.present.verdict import verdict_in_words
 from tests.certificate.documents import FOLDER, edited, frozen, rejection
 
 TINY = Fraction(1, 10**200)

@@ -11,7 +11,6 @@ import pytest
 
 import rgop
 from rgop.certificate import checker
-from rgop.certificate.verdict import verdict_in_words
 from rgop.model.covariance import FactorModel
 from tests.certificate.documents import MISSING, edited, exact, rejection
 from tests.problems import factor_model, hard_problem
@@ -40,7 +39,7 @@ def test_the_problem_is_stated_in_factors_and_named_in_the_verdict():
     assert verdict.gap < 1e-18
     for words in ("costs 0.01 of", "0.3 of wealth (max_turnover)", "1.1 of wealth (max_gross)"):
         assert words in " ".join(verdict.assumptions)
-    assert "the turnover is 30%, the cost is 0.3% and" in verdict_in_words(verdict)
+    assert "the turnover is 30%, the cost is 0.3% and" in verdict._repr_html_()
 
 
 def test_the_claim_is_the_dense_one_less_the_cost():

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from rgop.certificate.verdict import verdict_in_words, wealth_in_words
+from rgop.present.verdict import verdict_in_words, wealth_in_words
 from rgop.report import write_report
 from tests.certificate.documents import KINDS, MISSING, edited, frozen
 
@@ -104,7 +104,7 @@ def test_other_weights_and_other_plans_are_named():
         with pytest.raises(rgop.CertificateError, match=r"claim\.promises\.savings"):
             rgop.verify(rgop.certify(made), against=plan)
     with pytest.raises(rgop.DataError, match="against must be"):
-        rgop.verify(rgop.certify(BEST), against=RETURNS)
+        rgop.verify(rgop.certify(BEST), against=7)
 
 
 @pytest.mark.parametrize("kind", KINDS)

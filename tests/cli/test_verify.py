@@ -114,7 +114,9 @@ def test_several_files_exit_as_the_worst(command):
 def test_the_data_is_read_as_the_certificate_records(command, monthly, options):
     command(f"optimize returns.csv --horizon 12 {options} --certificate c.json")
     monthly.to_csv("windows.csv", lineterminator="\r\n")
-    assert "the hash of the returns" in command("verify c.json --against windows.csv").prose
+    verdict = command("verify c.json --against windows.csv --json").json
+    assert verdict["confirmed_values"]["sha256"] == verdict["stated"]["sha256"]
+    assert bool(verdict["caveats"]) == ("--start" in options)
     monthly.iloc[40, 0] += 1e-5
     monthly.to_csv("other.csv")
     outcome = command("verify c.json --against other.csv")
@@ -162,7 +164,7 @@ def test_a_factor_estimate_from_the_library_is_confirmed(command, monthly, facto
 def test_promises_are_rounded_down_for_people_only(command, monthly, plan):
     assert command(f"plan returns.csv --horizon 10y {plan} --certificate c.json").code == 0
     whole = " ".join(command("verify c.json --json").json["promises"])
-    shown = command("verify c.json").prose.split(" lower ")[-2].split("same probability", 1)[1]
+    shown = command("verify c.json").prose.split("Lower bound")[0].split("same probability", 1)[1]
     exact, rounded = (re.findall(r"\d[\d,]*(?:\.\d+)?", text) for text in (whole, shown))
     assert max(map(len, exact)) > 12 > max(map(len, rounded))
     for long, short in zip(exact, rounded, strict=True):

@@ -8,13 +8,14 @@ from rgop.analysis.certifying import certify
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.certificate.stored import embedded, verdict_of
-from rgop.certificate.verdict import Verdict, verdict_in_words, wealth_in_words
+from rgop.certificate.verdict import Verdict
 from rgop.errors import RgopError
 from rgop.model.frequency import Frequency
 from rgop.present import formats
 from rgop.present.assumptions import row_label
 from rgop.present.document import EmbeddedCertificate, Note, Section, paragraph
 from rgop.present.headline import IN_SAMPLE
+from rgop.present.verdict import verdict_document, wealth_in_words
 
 TITLE = "Certificate"
 _HOW_TO_CHECK = Note(
@@ -35,7 +36,8 @@ def certificate_sections(
             yield not_certified(str(error), title)
             continue
         verdict = verdict_of(certificate)
-        details = Section("The exact bounds, and what was checked", [verdict_in_words(verdict)])
+        [checked] = verdict_document(verdict).sections
+        details = Section("The exact bounds, and what was checked", checked.blocks)
         carried = EmbeddedCertificate(embedded(certificate))
         yield Section(title, [_in_brief(claim, verdict, frequency), *notes, details, carried])
         notes = []

@@ -1,0 +1,440 @@
+"""The document of a verdict: what was certified, confirmed, merely stated and not checked.
+
+A file's own text is shown shortened and quoted. This needs no numeric library.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import heapq
+import json
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from decimal import MAX_PREC, ROUND_FLOOR, Context, Decimal, Inexact
+from fractions import Fraction
+from itertools import accumulate, groupby
+from typing import Any, TypeVar
+
+from rgop._base.text import at_most, counted, label, listing
+from rgop.certificate import checker
+from rgop.certificate.subject import FREQUENCIES, Subject
+from rgop.certificate.verdict import Caveat, LeftOut, Trade, Verdict, subject_of
+from rgop.model.frequency import Frequency
+from rgop.present.document import Block, Bullets, Document, Section, Table, paragraph
+from rgop.present.formats import confidence, span
+
+_Key = TypeVar("_Key", bound=Hashable)
+
+_PLACES, _LARGEST_LOG = 40, 690
+_MOST_ROWS, _MOST_CHARACTERS = 20, 6000
+_ASSET_COLUMNS = ("Place", "Asset, as the file names it")
+_CAVEATS = {
+    Caveat.PAGE: "The page itself is not checked, only the certificate that it carries. Its "
+    "headline, trades, text and charts may have been edited: compare them with this verdict.",
+    Caveat.METHOD: "The upper bound limits only the method. The true guarantee may be higher, "
+    "and other weights may have a higher one.",
+    Caveat.LEFT_OUT: "The certificate leaves out some of the data. Other dates or assets may give "
+    "a much lower guarantee.",
+    Caveat.UNREAD: "The rest of the data could not be read, so the certificate may leave out "
+    "dates or assets that are not listed here.",
+}
+_BEYOND_DATA = (
+    "Data cannot confirm that the horizon, the probability, the constraints, the assumptions and "
+    "the weights are the ones you meant. Read them above."
+)
+# The keys of `Verdict.confirmed` that the JSON lists by these names.
+_CONFIRMED = {
+    "assets": "the names of the assets, in their order",
+    "mean": "the mean and the covariance, to rounding",
+    "start": "the span",
+    "periods_per_year": "the frequency",
+    "estimator": "the estimator",
+    "sha256": "the hash of the returns",
+}
+
+
+def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document:
+    subject, confirmed = subject_of(verdict), verdict.confirmed
+    names = _names(subject)
+    bounds: Block = _bounds_table(verdict)
+    blocks: list[Block] = [
+        verdict_in_words(verdict),
+        Section("The exact bounds", [bounds]) if fold_bounds else bounds,
+        *(_CAVEATS[caveat] for caveat in verdict.caveats if caveat != Caveat.METHOD),
+        _weights_table(subject, names),
+        *_trades(verdict, names),
+        *_listed("The plan", _shortened(_schedule(subject.plan)) if subject.plan else []),
+        *_listed("Constraints", _shortened(_constraints(subject, names))),
+        *_listed("It assumes that", verdict.assumptions),
+        *_listed("Stated by the file, and not part of that check", _stated(subject)),
+    ]
+    if confirmed:
+        blocks += _listed("Confirmed against the data", _confirmed(confirmed))
+        if verdict.left_out:
+            blocks += _listed("Left out of the data", _left_out(verdict.left_out))
+        if "weights" not in confirmed:
+            blocks.append(_BEYOND_DATA)
+    return Document("A verified certificate", [Section("", blocks)], lambda: _data(verdict, names))
+
+
+def _listed(heading: str, entries: Iterable[str]) -> list[Block]:
+    """Every entry is a bullet, so that no name can pass for a line of the verdict."""
+    items = list(entries)
+    return [f"{heading}:", Bullets(items)] if items else []
+
+
+def _data(verdict: Verdict, names: Sequence[str]) -> dict[str, object]:
+    subject, trades, left_out = subject_of(verdict), verdict.trades, verdict.left_out
+    return {
+        "certified": True,
+        **_bounds(verdict),
+        "upper_limits": "method" if Caveat.METHOD in verdict.caveats else "guarantee",
+        "caveats": [_CAVEATS[caveat] for caveat in verdict.caveats],
+        "gap": float(at_most(verdict.gap, 15)),
+        "optimal": verdict.optimal,
+        "constrained": verdict.constrained,
+        "horizon": verdict.horizon,
+        "epsilon": float(verdict.epsilon),
+        "model": verdict.model,
+        "guarantee": "quadratic" if verdict.max_loss is None else "real",
+        "max_loss": verdict.max_loss and float(verdict.max_loss),
+        "dependence": verdict.dependence,
+        "promises": verdict.promises,
+        "plan": subject.plan,
+        "assumptions": verdict.assumptions,
+        "wealth_multiple": float(wealth_in_words(verdict, 12).replace("10^", "1e")),
+        "weights": list(map(_float, verdict.weights)),
+        "trades": None if trades is None else list(map(_trade_data, trades)),
+        "constraints": list(_constraints(subject, names)),
+        "stated": {"assets": subject.assets, **subject.data},
+        "confirmed": [words for key, words in _CONFIRMED.items() if key in verdict.confirmed],
+        "confirmed_values": verdict.confirmed,
+        "left_out": left_out
+        and left_out._asdict() | {"dates": [dates._asdict() for dates in left_out.dates]},
+    }
+
+
+def _trade_data(trade: Trade) -> dict[str, object]:
+    shares = {key: _float(getattr(trade, key)) for key in ("held", "weight", "change")}
+    return {"place": trade.place, "asset": trade.asset, **shares}
+
+
+def _float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+# The claim.
+
+
+def _bounds(verdict: Verdict) -> dict[str, str]:
+    """As decimals, rounded outwards."""
+    return {
+        "lower": checker.decimal(verdict.lower, _PLACES, up=False),
+        "upper": checker.decimal(verdict.upper, _PLACES, up=True),
+    }
+
+
+def _bounds_table(verdict: Verdict) -> Table:
+    return Table((), [(f"{side.title()} bound", x) for side, x in _bounds(verdict).items()])
+
+
+def wealth_in_words(verdict: Verdict, digits: int = 3) -> str:
+    """exp(horizon · lower), rounded down."""
+    power = verdict.horizon * verdict.lower
+    if abs(power) > _LARGEST_LOG:
+        return f"10^{math.floor(power / checker.logarithm(Fraction(10), power > 0))}"
+    wealth = checker.exponential(power, False)
+    # Three digits would show a small gain as none.
+    context = Context(digits + 2 * (1 < wealth < Fraction(101, 100)), ROUND_FLOOR)
+    return f"{float(context.divide(wealth.numerator, wealth.denominator)):.{max(digits + 2, 6)}g}"
+
+
+def verdict_in_words(verdict: Verdict) -> str:
+    verb = "are feasible and guarantee" if verdict.constrained else "guarantee"
+    growth = "quadratic approximation" if verdict.max_loss is None else "actual wealth"
+    chance = confidence(max(float(verdict.epsilon), 1e-300))
+    return paragraph(
+        f"Certified: the weights {verb} at least {wealth_in_words(verdict)} times the starting "
+        f"wealth ({growth}) after {_horizon(verdict)}, with probability at least {chance}.",
+        "The lower bound is that guarantee as a growth rate per period.",
+        _upper_bound(verdict),
+        _gap(verdict),
+        *_promises(subject_of(verdict)),
+    )
+
+
+def _horizon(verdict: Verdict) -> str:
+    horizon, per_year = verdict.horizon, subject_of(verdict).data.get("periods_per_year")
+    periods, length = counted(horizon, "period"), span(horizon, Frequency(per_year))
+    if length == periods:
+        return periods
+    return f"{periods} ({length}, by the frequency that the file states)"
+
+
+def _upper_bound(verdict: Verdict) -> str:
+    if Caveat.METHOD in verdict.caveats:
+        whose = "any feasible portfolio" if verdict.constrained else "them"
+        if verdict.dependence == "independent":
+            whose += ", by the exponential bound at any theta or the bound for uncorrelated returns"
+        return (
+            f"This method is conservative, and cannot show more than the upper bound for {whose}. "
+            f"{_CAVEATS[Caveat.METHOD]}"
+        )
+    if verdict.constrained:
+        return "No feasible portfolio guarantees more than the upper bound."
+    return "They guarantee no more than the upper bound."
+
+
+def _gap(verdict: Verdict) -> str:
+    gap = f"{at_most(verdict.gap, 2)} a period"
+    if not verdict.constrained:
+        return f"The gap between the bounds is {gap}."
+    if verdict.optimal:
+        whose = "For this method, the" if Caveat.METHOD in verdict.caveats else "The"
+        return f"{whose} weights are optimal to within a gap of {gap}."
+    return (
+        f"The weights are NOT shown to be optimal: the gap is {gap}, and at most "
+        f"{at_most(checker.allowed_gap(verdict.horizon), 2)} would count as optimal."
+    )
+
+
+def _promises(subject: Subject) -> Iterator[str]:
+    """The checker's sentences, with the figures rounded down that may be lowered."""
+    for name, (_, sentence) in checker.PROMISES.items():
+        if terms := subject.promises.get(name):
+            short = {x: _rounded_down(terms[x]) for x in ("value", "inflation") if x in terms}
+            yield f"With the same probability, {sentence.format(**terms | short)}."
+    if subject.plan:
+        yield f"Besides, {checker.PLAN.format(**subject.plan)}."
+
+
+def _schedule(plan: Mapping[str, Any]) -> Iterator[str]:
+    """A plan's flows and spending, exactly, for each run of periods in which they stay the same."""
+    last = 0
+    for (flow, spending), run in groupby(zip(plan["flows"], plan["spending"], strict=True)):
+        first, last = last + 1, last + len(list(run))
+        when = f"period {first:,}" if first == last else f"periods {first:,} to {last:,}"
+        yield f"{when}: a flow of {_exact(flow)}, and spending of {_exact(spending)}"
+
+
+def _rounded_down(text: str) -> str:
+    value = checker.number(text, "a promise")
+    if 1000 <= value < 10**15:
+        return f"{math.floor(value):,}"
+    return f"{Context(4, ROUND_FLOOR).divide(value.numerator, value.denominator):g}"
+
+
+# The weights and the trades.
+
+
+def _names(subject: Subject) -> list[str]:
+    """A name for each weight. One that could be mistaken for another also has its place."""
+    if subject.assets is None:
+        return [*(f"asset {place + 1}" for place in range(subject.risky)), "cash"]
+    quoted = list(map(_quoted, subject.assets))
+    looks = ["".join(name.split()) for name in quoted]
+    counts = Counter(looks)
+    names = [
+        name if name.isascii() and counts[look] == 1 else f"{name} (asset {place})"
+        for place, (name, look) in enumerate(zip(quoted, looks, strict=True), start=1)
+    ]
+    return [*names, "cash"]
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(label(text), ensure_ascii=False)
+
+
+def _largest(values: Sequence[Fraction]) -> tuple[list[int], list[Fraction]]:
+    """The places of the largest values that are not 0, and the others that are not."""
+    sizes = {place: abs(_float(value)) for place, value in enumerate(values) if value}
+    places = heapq.nlargest(_MOST_ROWS, sizes, key=sizes.__getitem__)
+    return places, [values[place] for place in sizes.keys() - places]
+
+
+def _weights_table(subject: Subject, names: Sequence[str]) -> Table:
+    weights = subject.exact_weights
+    places, rest = _largest(weights)
+    rows = [(str(i + 1), names[i], _percent(weights[i])) for i in places]
+    if rest:
+        rows.append(("", f"{len(rest):,} more, together", _percent(checker.total(rest))))
+    if unused := len(weights) - len(places) - len(rest):
+        rows.append(("", counted(unused, "other"), "0%"))
+    caption = "Checked in exact arithmetic, for the numbers in the file:"
+    return Table((*_ASSET_COLUMNS, "Weight"), rows, caption=caption, labels=2)
+
+
+def _trades(verdict: Verdict, names: Sequence[str]) -> Iterator[Block]:
+    subject, trades = subject_of(verdict), verdict.trades
+    if trades is None:
+        if Caveat.PAGE in verdict.caveats:
+            yield "It records no holdings. Any trades on the page should end at these weights."
+        return
+    holdings = "the file's holdings" if subject.trading else "the holdings that the file states"
+    places, rest = _largest([trade.change for trade in trades])
+    rows = [
+        (str(x.place), names[x.place - 1], _percent(x.held), _percent(x.weight), _move(x.change))
+        for x in (trades[place] for place in places)
+    ]
+    caption = f"The trades from {holdings}, as shares of wealth:"
+    header = (*_ASSET_COLUMNS, "Held", "Weight", "Trade")
+    yield Table(header, rows, caption=caption, labels=2) if rows else f"It keeps {holdings}."
+    if rest:
+        yield f"There are {len(rest):,} smaller trades, which --json and Verdict.trades list."
+    if subject.trading:
+        turnover, cost, gross = map(_percent, subject.trade_sizes())
+        yield (
+            f"As shares of wealth, the turnover is {turnover}, the cost is {cost} and the gross "
+            f"exposure is {gross}."
+        )
+
+
+def _move(change: Fraction) -> str:
+    return f"{'buy' if change > 0 else 'sell'} {_percent(abs(change))}"
+
+
+def _percent(share: Fraction, context: Context | None = None) -> str:
+    context = context or Context(6)
+    return f"{_plain(context.divide(100 * share.numerator, share.denominator))}%"
+
+
+def _plain(value: Decimal) -> str:
+    """With every digit, and an exponent only if it is far from 1."""
+    value = Context(MAX_PREC).normalize(value)
+    return f"{value:zf}" if -7 < value.adjusted() < 10 else f"{value:e}"
+
+
+# The constraints. No number is rounded, since 1.00000000001 in place of 1 can bar an asset.
+
+
+def _constraints(subject: Subject, names: Sequence[str]) -> Iterator[str]:
+    if (limits := subject.constraints) is None:
+        context = Context(10)
+        total = _percent(checker.total(subject.exact_weights), context)
+        about = "about " if context.flags[Inexact] else ""
+        yield f"none: the weights are given, and add up to {about}{total}"
+        return
+    yield "the weights add up to 100%"
+    bounds = _places(zip(limits["lower"], limits["upper"], strict=True))
+    usual = max(bounds, key=lambda pair: len(bounds[pair]))
+    for pair, places in bounds.items():
+        if pair != usual:
+            who = ", ".join(names[place] for place in places)
+            yield f"{who if len(places) == 1 else f'each of {who}'} is {_between(*pair)}"
+    yield f"each {'weight' if len(bounds) == 1 else 'other weight'} is {_between(*usual)}"
+    for key, name in (("max_turnover", "the turnover"), ("max_gross", "the gross exposure")):
+        if (limit := subject.trading.get(key)) is not None:
+            yield f"{name} is at most {_exact(limit, as_percent=True)}"
+    for row, limit in zip(limits["A"], limits["b"], strict=True):
+        yield _inequality(row, limit, names)
+
+
+def _places(values: Iterable[_Key]) -> dict[_Key, list[int]]:
+    places = defaultdict(list)
+    for place, value in enumerate(values):
+        places[value].append(place)
+    return places
+
+
+def _exact(text: str, *, as_percent: bool = False) -> str:
+    """A number of the file, with every digit. A quotient stays one."""
+    if "/" in text:
+        return str(Fraction(text))
+    if as_percent:
+        return f"{_plain(Context(MAX_PREC).scaleb(Decimal(text), 2))}%"
+    return _plain(Decimal(text))
+
+
+def _negated(text: str) -> str:
+    return text[1:] if text.startswith("-") else f"-{text}"
+
+
+def _between(lower: str, upper: str) -> str:
+    return f"from {_exact(lower, as_percent=True)} to {_exact(upper, as_percent=True)}"
+
+
+def _inequality(row: Sequence[str], limit: str, names: Sequence[str]) -> str:
+    """A row of A, with the assets that share a coefficient in one bracket."""
+    terms = [(_exact(text), places) for text, places in _places(row).items()]
+    terms, side = [term for term in terms if term[0] != "0"], "most"
+    if terms and all(factor.startswith("-") for factor, _ in terms):
+        terms = [(_negated(factor), places) for factor, places in terms]
+        limit, side = _negated(limit), "least"
+    parts = []
+    for factor, places in terms:
+        assets = " + ".join(names[place] for place in places)
+        bracket = assets if len(places) == 1 else f"({assets})"
+        parts.append(assets if factor == "1" else f"{factor} * {bracket}")
+    is_share = all(factor == "1" for factor, _ in terms)
+    return f"{' + '.join(parts) or '0'} is at {side} {_exact(limit, as_percent=is_share)}"
+
+
+def _shortened(entries: Iterable[str]) -> list[str]:
+    """As many as can be read. A hash stands for the others, so that no two lists look alike."""
+    lines = list(entries)
+    count = sum(size <= _MOST_CHARACTERS for size in accumulate(map(len, lines)))
+    if not (rest := lines[count:]):
+        return lines
+    digest = hashlib.sha256(json.dumps(rest).encode()).hexdigest()
+    return [
+        *lines[:count],
+        f"NOT SHOWN: {len(rest):,} more, which may matter as much as these. --json lists them. "
+        f"Their text has the SHA-256 {digest}",
+    ]
+
+
+# The data.
+
+
+def _stated(subject: Subject) -> Iterator[str]:
+    yield "no names for the assets" if subject.assets is None else "the names of the assets"
+    if subject.stated_holdings:
+        yield "the holdings"
+    yield from _origin(subject.data)
+    if "periods_per_year" not in subject.data:
+        yield "no frequency, so a period may be of any length"
+    if type(subject.version) is str:
+        yield f"it was made by rgop {_quoted(subject.version)}"
+
+
+def _origin(data: Mapping[str, Any]) -> Iterator[str]:
+    """Every field of a record of the data."""
+    per_year = data.get("periods_per_year")
+    if data.keys() & {"periods", "periods_per_year", "start", "end"}:
+        count = f"{data['periods']:,} " if "periods" in data else ""
+        returns = f"{count}{FREQUENCIES.get(per_year or 0, 'periods of')} returns"
+        dates = ""
+        if data.keys() & {"start", "end"}:
+            dates = f", {' to '.join(data.get(x, 'a date not given') for x in ('start', 'end'))}"
+        yield f"the moments come from {returns}{dates}"
+    if per_year:
+        yield f"a year has {counted(per_year, 'period')}"
+    if "estimator" in data:
+        seed = f", with seed {data['seed']}" if "seed" in data else ""
+        count = f", on {counted(data['factors'], 'component')}" if "factors" in data else ""
+        yield f"the estimator is {data['estimator']}{count}{seed}"
+    if "sha256" in data:
+        yield f"the returns have the SHA-256 {data['sha256']}"
+
+
+def _confirmed(values: Mapping[str, Any]) -> Iterator[str]:
+    if "assets" in values:
+        yield f"{_CONFIRMED['assets']}: {listing(map(_quoted, values['assets']), _MOST_ROWS)}"
+    mean, std = (f"{min(values[x]):.3%} to {max(values[x]):.3%}" for x in ("mean", "std"))
+    yield f"{_CONFIRMED['mean']}: means of {mean} a period, and standard deviations of {std}"
+    yield from _origin(values)
+    if "weights" in values:
+        yield "the horizon, the probability, the constraints, the assumptions and the weights above"
+
+
+def _left_out(left_out: LeftOut) -> Iterator[str]:
+    dates, assets, total = left_out
+    spans = (x.start if x.periods == 1 else f"{x.start} to {x.end}" for x in dates)
+    count = f"{sum(x.periods for x in dates):,} of its {counted(total, 'period')}"
+    yield f"{count}: {listing(spans, _MOST_ROWS)}" if dates else "none of its dates"
+    names = listing(map(_quoted, assets), _MOST_ROWS)
+    yield f"{counted(len(assets), 'asset')}: {names}" if assets else "none of its assets"
