@@ -7,6 +7,7 @@ PROGRAMS = ("21", "16", "10", "9", "5")
 FIELDS = (
     *("mean", "cov", "loadings", "specific_var", "weights", "bounds", "A", "b", "cost", "epsilon"),
     *("max_loss", "shape", "center", "M", "Z", "anchor", "multipliers", "thetas", "reward"),
+    *("flows", "scales", "grid"),
 )
 STYLES = ("decimal", "exponent", "fraction")
 
@@ -21,6 +22,8 @@ class Recipe:
     knots: int | None = None  # None leaves the returns uncorrelated
     trading: bool = False
     singular: bool = False
+    cells: int | None = None  # those of a plan's grids; None leaves out the plan
+    windows: int = 1
     # field: (style, digits, how many of its entries are long)
     long: dict = field(default_factory=dict)
 
@@ -125,7 +128,7 @@ def _witness(recipe, numbers):
     primal = {"M": [numbers.symmetric("M", order, "9", "1") for order in orders], "beta": "-1e20"}
     if recipe.program in ("9", "10"):
         primal |= {"alpha": numbers.near("multipliers", "0.000000"), "lambda": "1e-9"}
-    dual = {"Z": [numbers.symmetric("Z", order, "1e-3") for order in orders]}
+    dual = {"Z": [numbers.symmetric("Z", order, "1e-6") for order in orders]}
     dual["Z"][-1][-1][-1] = "1"
     if recipe.rows is not None:
         dual |= {"anchor": numbers.vector("anchor", size, "1"), **_multipliers(recipe, numbers)}
@@ -144,6 +147,24 @@ def _witness(recipe, numbers):
     return witness
 
 
+def _plan(recipe, numbers):
+    """The claim and the witness of a plan that saves, and then spends once in each window."""
+    saving = max(recipe.horizon - 2 * recipe.windows, 0)
+    grid = [numbers.near("grid", f"{k}.0") for k in range(1, recipe.cells + 1)]
+    flows = numbers.vector("flows", saving, "9") + ["9", "-1"] * recipe.windows
+    claim = {"start": "1", "flows": flows, "spending": ["0"] * recipe.horizon, "amount": "0"}
+    scales = [numbers.near("scales", "1.0")] * min(recipe.horizon, 99) + ["1"] * (
+        recipe.horizon - 99
+    )
+    shares = {"grid": ["1"], "scales": ["1", "1"]}
+    windows = [
+        {"first": period, "last": period, "threshold": "2", "shares": shares}
+        for period in range(saving + 2, recipe.horizon + 1, 2)
+    ]
+    witness = {"mean": "0", "balances": {"grid": grid, "scales": scales}, "windows": windows}
+    return claim | {"probability": "1e-9"}, witness
+
+
 def built(recipe):
     """The document. Some recipes make no sense, and theirs is rejected."""
     numbers = _Numbers(recipe)
@@ -153,13 +174,17 @@ def built(recipe):
     if recipe.knots is not None:
         claim["promises"] = {}
     is_new = recipe.trading or (recipe.factors, recipe.knots) != (None, None)
-    return {
+    document = {
         "format": 1 + is_new,
         "provenance": {},
         "problem": _problem(recipe, numbers),
         "claim": claim,
         "witness": _witness(recipe, numbers),
     }
+    if recipe.cells is not None:
+        document["format"] = 3
+        claim["plan"], document["witness"]["plan"] = _plan(recipe, numbers)
+    return document
 
 
 def _each(style, digits, count, *names):
@@ -202,7 +227,13 @@ COSTLY = {
     "a long number in each row": Recipe(
         assets=5000, factors=0, rows=35, long=_each("fraction", 4500, 35, "A")
     ),
+    "a plan on a fine grid": Recipe(horizon=1200, knots=1, cells=1000),
+    "a long plan": Recipe(horizon=70_000, knots=1, cells=12),
+    "a plan in many windows": Recipe(horizon=17_000, knots=1, cells=30, windows=8000),
     "many assets": Recipe(assets=58_000, factors=0),
+    "many assets with costs": Recipe(
+        assets=28_000, factors=0, trading=True, long=_each("exponent", 300, ALL, "cost", "weights")
+    ),
     "many assets, a long weight": Recipe(
         assets=55_000, factors=0, long=_each("decimal", 3900, 1, "weights")
     ),

@@ -101,7 +101,7 @@ def test_other_weights_and_other_plans_are_named():
     plan, twice = (rgop.savings_plan(MOMENTS, horizon=60, max_loss=0.3, payment=p) for p in (1, 2))
     assert rgop.verify(rgop.certify(plan), against=plan).promises
     for made in (twice, plan.portfolio):
-        with pytest.raises(rgop.CertificateError, match=r"claim\.promises\.savings"):
+        with pytest.raises(rgop.CertificateError, match=r"claim\.plan"):
             rgop.verify(rgop.certify(made), against=plan)
     with pytest.raises(rgop.DataError, match="against must be"):
         rgop.verify(rgop.certify(BEST), against=7)
