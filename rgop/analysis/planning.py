@@ -135,7 +135,7 @@ class PlanFigure(NamedTuple):
 def plan_figure(goal: Goal, evaluation: Evaluation) -> PlanFigure:
     """The better of the two bounds. Each holds alone, and neither depends on the returns' path."""
     question, figures = evaluation.question, []
-    if path := goal.path_objective():
+    if (path := goal.path_objective()) and path[1]:
         result = independent_guarantee(question).kept(evaluation, path[0])
         figures.append(PlanFigure(path[1] * result.value, result))
     try:

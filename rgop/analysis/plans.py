@@ -6,7 +6,7 @@ Every plan rests on independent returns that never lose more than `max_loss` in 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -50,34 +50,23 @@ class Plan(Displayed):
     _chernoff: PathResult | None = field(repr=False)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class SafeWithdrawal(Plan):
     """With probability 1 − epsilon, the money does not run out before the horizon if `rate` times
     the starting wealth, times (1 + `inflation`)^t, is withdrawn at the end of each period t."""
 
-    @property
-    def rate(self) -> float:
-        return self.amount
-
-    @property
-    def inflation(self) -> float:
-        return self._goal.inflation
+    rate: float
+    inflation: float
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class SavingsPlan(Plan):
     """With probability 1 − epsilon, `start` now and `payment` at the end of each period come to at
     least `wealth` at the horizon."""
 
-    @property
-    def wealth(self) -> float:
-        return self.amount
-
-    @property
-    def start(self) -> float:
-        return self._goal.start
-
-    @property
-    def payment(self) -> float:
-        return cast(float, self._goal.flows)
+    wealth: float
+    start: float
+    payment: float
 
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -227,6 +216,11 @@ def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
             f"{question.epsilon:g}. Pay in more or take out less, or ask for their probability "
             "with amount=0."
         )
+    own: dict[str, Any] = {}
+    if kind is SafeWithdrawal:
+        own = {"rate": figure, "inflation": goal.inflation}
+    elif kind is SavingsPlan:
+        own = {"wealth": figure, "start": goal.start, "payment": goal.flows}
     return kind(
         amount=figure if goal.amount is None else goal.amount,
         probability=1 - question.epsilon if goal.amount is None else figure,
@@ -235,39 +229,48 @@ def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
         _goal=goal,
         _question=question,
         _chernoff=chernoff,
+        **own,
     )
 
 
 def goal_of(plan: Plan) -> Goal:
-    return plan._goal
+    return _stated(plan)[0]
+
+
+def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
+    """The goal and the amount as the public fields state them, and their Chernoff bound if any.
+
+    A certificate claims these, so the checker holds the plan's own figure to account.
+    """
+    goal, amount = plan._goal, plan.amount
+    if isinstance(plan, SafeWithdrawal):
+        goal, amount = goal._replace(inflation=plan.inflation), max(amount, plan.rate)
+    elif isinstance(plan, SavingsPlan):
+        goal, amount = Goal(plan.start, plan.payment), max(amount, plan.wealth)
+    if plan._chernoff is None or (path := goal.path_objective()) is None:
+        return goal, amount, None
+    return goal, amount, plan._chernoff._replace(objective=path[0], value=amount / path[1])
 
 
 def plan_claim(plan: Plan) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The place of the plan in a certificate's `claim`, and what stands there."""
-    if (result := _chernoff_result(plan)) is not None:
-        terms = serialise({"value": result.value, **vars(result.objective)})
-        return ("promises", result.objective.name), terms
-    return ("plan",), planning.plan_claim(plan._goal, plan._question, plan.amount, plan.probability)
+    goal, amount, chernoff = _stated(plan)
+    if chernoff is None:
+        return ("plan",), planning.plan_claim(goal, plan._question, amount, plan.probability)
+    terms = serialise({"value": chernoff.value, **vars(chernoff.objective)})
+    return ("promises", chernoff.objective.name), terms
 
 
 def plan_certificate(plan: Plan) -> Certificate:
-    """The claim is the plan's own figure, so the checker holds that to account."""
-    evaluation = evaluation_of(plan.portfolio)
+    """Of format 3, or of format 2 if the Chernoff bound gave the amount."""
+    evaluation, (goal, amount, chernoff) = evaluation_of(plan.portfolio), _stated(plan)
     guarantee = independent_guarantee(evaluation.question)
-    if (result := _chernoff_result(plan)) is not None:
-        return guarantee.witness(evaluation, result)
+    if chernoff is not None:
+        return guarantee.witness(evaluation, chernoff)
     if not plan.probability:
-        raise CertificateError(
-            "The plan's guaranteed probability is 0, so nothing can be certified."
-        )
-    witness = planning.plan_witness(plan._goal, evaluation, plan.amount)
+        raise CertificateError("The plan's probability is 0, so there is nothing to certify.")
+    witness = planning.plan_witness(goal, evaluation, amount)
     return guarantee.witness(evaluation, plan=(plan_claim(plan)[1], witness))
-
-
-def _chernoff_result(plan: Plan) -> PathResult | None:
-    if plan._chernoff is None or (path := plan._goal.path_objective()) is None:
-        return None
-    return plan._chernoff._replace(objective=path[0], value=plan.amount / path[1])
 
 
 @question_of.register

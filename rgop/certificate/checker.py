@@ -1377,7 +1377,7 @@ def planned(instance: Instance, claim: Any, witness: Any) -> str:
         steps += [(max(-flow, ZERO), ZERO) for flow in reversed(earlier)]
         [share] = run_chain(window["shares"], steps, crash, [len(steps) - 1])
         ruin += window_bound(balance, share, number(window["threshold"], "threshold"))
-    require(ruin <= 1 - chance, "the plan's probability is not shown")
+    require(ruin <= 1 - chance, "the plan's promise is not shown at its probability")
     return PLAN.format(**given)
 
 

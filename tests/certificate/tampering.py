@@ -10,11 +10,15 @@ def malformed(kind):
     """Pairs of a description and a document. Only the last entry of a list is tampered with."""
     document = frozen(kind)
     yield "an extra part", {**document, "extra": "1"}
-    for part in document:
+    yield from malformed_copies(document, document)
+
+
+def malformed_copies(document, parts):
+    for part in parts:
         for path in [part] if part == "provenance" else places(document, part):
             if _only_last_entries(document, path):
                 for value in _wrong_values(path, get(document, path)):
-                    yield f"{path} = {value!r}", edited(kind, {path: value})
+                    yield f"{path} = {value!r}", edited(document, {path: value})
 
 
 def _only_last_entries(document, path):
