@@ -30,6 +30,13 @@ def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
+def short_percent(share: float) -> str:
+    """A percentage that stays short at any size."""
+    if abs(share) >= 1e5:
+        return f"{100 * float(share):.2g}%"
+    return f"{share:z,.{0 if abs(share) >= 10 else 2}%}"
+
+
 def at_least(value: float, digits: int = 3) -> str:
     """`value` rounded down, so that what is printed is still guaranteed."""
     shortened = Context(digits, ROUND_FLOOR).create_decimal(Decimal(repr(value)))

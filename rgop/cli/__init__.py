@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from rgop._base.text import printable
-from rgop.cli.notes import notes_on_stderr
-from rgop.cli.parser import build_parser
-from rgop.cli.shares import doubt_shares
+from rgop.cli.output import notes_on_stderr
+from rgop.cli.parser import COMMANDS, build_parser, parse
+from rgop.cli.unit_checks import warn_of_percentages
 from rgop.errors import CertificateError, RgopError
 
 __all__ = ["build_parser", "main"]
@@ -25,12 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    args = build_parser().parse_args(argv)
-    args.words = list(sys.argv[1:] if argv is None else argv)
+    options = parse(sys.argv[1:] if argv is None else argv)
     try:
         with notes_on_stderr():
-            doubt_shares(args)
-            code: int = import_module(f"rgop.cli.{args.command}").run(args)
+            warn_of_percentages(options)
+            code: int = import_module(f"rgop.cli.{COMMANDS[options.command].module}").run(options)
             sys.stdout.flush()
     except RgopError as error:
         _complain(str(error))

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import argparse
-
 from rgop._base.files import check_folder
+from rgop.cli.options import REPRODUCTION_FOLDER, Options
 from rgop.cli.output import show, with_files
-from rgop.cli.workers import open_executor
 from rgop.experiments import reproduce
+from rgop.experiments.execution import thread_pool
 from rgop.present.reproduction import reproduction_document
 
 
-def run(args: argparse.Namespace) -> int:
-
-    check_folder(args.output)
-    with open_executor(args) as executor:
+def run(options: Options) -> int:
+    experiment, folder = options.experiment, options.output.folder
+    check_folder(folder := REPRODUCTION_FOLDER if folder is None else folder)
+    with thread_pool(experiment.workers) as executor:
         result = reproduce(
-            data=args.data, only=args.only, paths=args.paths, seed=args.seed, executor=executor
+            data=experiment.data_folder,
+            only=experiment.only,
+            paths=experiment.paths,
+            seed=options.data.seed,
+            executor=executor,
         )
-    written = result.save(args.output)
     document = reproduction_document(result.tables, result.seed)
-    show(with_files(document, written, args.output), as_json=args.json)
+    show(with_files(document, result.save(folder), folder), as_json=options.output.json)
     return 0

@@ -2,57 +2,78 @@
 
 from __future__ import annotations
 
-import argparse
 import sys
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from rgop._base.text import printable
 from rgop.analysis.verifying import verify_each
 from rgop.certificate.verdict import Verdict
-from rgop.cli.options import READING_OPTIONS
+from rgop.cli.options import READING_FLAGS, DataOptions, Options, filled
 from rgop.cli.output import show
-from rgop.errors import CertificateError, DataError, RgopError
+from rgop.errors import CertificateError, RgopError
 from rgop.present.document import Document
 from rgop.present.verdict import verdict_document
 
-_ESTIMATION_OPTIONS = ("start", "end", "assets", "missing", "estimator", "factors", "seed")
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rgop.analysis.confirming import Data
+    from rgop.model.moments import Moments
 
 
-def run(args: argparse.Namespace) -> int:
-    against, outcomes = _against(args), []
-    for path in args.certificates:
+def run(options: Options) -> int:
+    against, as_json, outcomes = _against(options), options.output.json, []
+    for path in options.certificates:
         found = verify_each(path, against)
         for number, outcome in enumerate(found, start=1):
             outcomes.append((path if len(found) == 1 else f"{path}, certificate {number}", outcome))
     if len(outcomes) == 1:
-        _show_one(outcomes[0][1], as_json=args.json)
+        _show_one(outcomes[0][1], as_json=as_json)
         return 0
     errors = [outcome for _, outcome in outcomes if isinstance(outcome, RgopError)]
-    if args.json:
+    if as_json:
         each = [{"file": name, **_data(outcome)} for name, outcome in outcomes]
         _show_json({"certified": not errors, "certificates": each})
     for name, outcome in outcomes:
         if isinstance(outcome, RgopError):
             sys.stdout.flush()
             print(printable(f"rgop: {name}: {outcome}"), file=sys.stderr)
-        elif not args.json:
+        elif not as_json:
             print(f"== {printable(name)} ==")
             show(verdict_document(outcome), as_json=False)
             print()
-    if not args.json:
+    if not as_json:
         print(f"{len(outcomes) - len(errors)} of {len(outcomes)} passed.")
     return max((1 if isinstance(error, CertificateError) else 2 for error in errors), default=0)
 
 
-def _against(args: argparse.Namespace) -> object:
-    if args.files or args.example or args.mean_file or args.cov_file:
-        from rgop.cli.against import data_of
+def _against(options: Options) -> Data | None:
+    """The data that the options name. What the certificate records fills the options not given."""
+    if not options.data.source_count:
+        estimation = ("--start", "--end", "--estimator", "--factors", "--seed")
+        options.refuse(*READING_FLAGS, *estimation, reason="without --against")
+        return None
+    from rgop.analysis.confirming import Data
+    from rgop.cli.inputs import load_returns, load_source
 
-        return data_of(args)
-    for name in (*READING_OPTIONS, *_ESTIMATION_OPTIONS):
-        if getattr(args, name) is not None:
-            raise DataError(f"--{name.replace('_', '-')} has no effect without --against.")
-    return None
+    def completed(**recorded: object) -> DataOptions:
+        return filled(
+            options.data, {k: v for k, v in recorded.items() if not options.given(f"--{k}")}
+        )
+
+    def moments(factors: int | None = None, **recorded: object) -> Moments:
+        if factors is not None and options.data.estimator in (None, "factor"):
+            recorded["factors"] = str(factors)
+        return load_source(options._replace(data=completed(**recorded))).moments
+
+    def returns(frequency: str | None, assets: list[str] | None) -> pd.DataFrame:
+        data = completed(frequency=frequency)
+        return load_returns(
+            data._replace(end=None, reading=data.reading._replace(assets=assets)), None
+        )
+
+    return Data(moments, returns if options.data.files else None, options.data.example)
 
 
 def _show_one(outcome: Verdict | RgopError, *, as_json: bool) -> None:

@@ -3,22 +3,25 @@
 import contextlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from enum import IntEnum
 from itertools import islice
 from typing import TypeVar
 
 import numpy as np
 
+from rgop._base.blas import one_thread
 from rgop._base.progress import progress
 from rgop.errors import DataError, RgopError
 from rgop.estimation.bootstrap import generator
+from rgop.experiments.limits import check_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # Enough to keep a cluster busy, without holding the data of every task at once.
 _MOST_SUBMITTED = 512
+_MOST_WORKERS = 256
 
 
 class Purpose(IntEnum):
@@ -53,6 +56,17 @@ def check_executor(executor: object) -> None:
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
             "A Dask client gives one with client.get_executor()."
         )
+
+
+@contextlib.contextmanager
+def thread_pool(workers: int) -> Iterator[Executor | None]:
+    """The executor for `--workers`: None for one worker."""
+    if check_count(workers, "--workers", 1, _MOST_WORKERS) == 1:
+        yield None
+        return
+    # Threads are enough: NumPy releases the interpreter while it draws and multiplies.
+    with one_thread(), ThreadPoolExecutor(workers) as pool:
+        yield pool
 
 
 def run_tasks(

@@ -7,7 +7,7 @@ import numbers
 from typing import NamedTuple
 
 from rgop._base.domain import horizon_in_periods, parse_periods
-from rgop._base.text import period_name
+from rgop._base.text import DAILY, period_name
 from rgop.errors import DataError
 
 
@@ -35,6 +35,10 @@ class Frequency(NamedTuple):
     def unit(self) -> str:
         """A period's name: "day", "month" or the like, or "period"."""
         return period_name(self.per_year)
+
+    @property
+    def is_daily(self) -> bool:
+        return self.per_year in DAILY
 
     @property
     def is_subannual(self) -> bool:

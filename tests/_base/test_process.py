@@ -4,7 +4,6 @@ Each scene runs in a new interpreter, which has only the threads that the scene 
 held at the moment that matters, so that nothing depends on timing.
 """
 
-import argparse
 import contextlib
 import decimal
 import enum
@@ -122,10 +121,10 @@ def the_users_blas_limit_may_overlap_a_factorisation():
 def the_commands_workers_get_one_blas_thread_each():
     import scipy.linalg  # noqa: F401  (loads the second BLAS)
 
-    from rgop.cli.workers import open_executor
+    from rgop.experiments.execution import thread_pool
 
     before = blas_threads()
-    with open_executor(argparse.Namespace(workers=2)) as pool:
+    with thread_pool(2) as pool:
         assert pool.submit(blas_threads).result() <= {1}
     assert blas_threads() == before
 
