@@ -246,7 +246,8 @@ def _names(subject: Subject) -> list[str]:
 
 
 def _quoted(text: str) -> str:
-    return json.dumps(label(text), ensure_ascii=False)
+    # Spelling out control characters can make it long again.
+    return json.dumps(label(label(text)), ensure_ascii=False)
 
 
 def _largest(values: Sequence[Fraction]) -> tuple[list[int], list[Fraction]]:

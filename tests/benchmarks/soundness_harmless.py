@@ -56,19 +56,16 @@ HARMLESS = {
         "texts: set(map(type, value)) == {str} → set(map(type, value)) <= {str}",
     ],
     "It only changes the speed.": [
-        "digits: abs(above) > largest * below → abs(above) >= largest * below",
+        "digits: above > largest * below → above >= largest * below",
         "vector: read if type(x) is str else number → number",
         "exponential: lru_cache(1024) → 1025",
         "exponential: lru_cache(1024) → 1023",
         "Factors: common + own * weight if weight else common → common + own * weight",
     ],
     "The series has the same terms, or one more, which leaves both bounds valid.": [
-        "logarithm: range(1, 121, 2) → 122",
-        "logarithm: range(1, 121, 2) → 120",
+        "log_series: range(1, 121, 2) → 122",
+        "log_series: range(1, 121, 2) → 120",
         "exponential: range(45, 0, -1) → 46",
-    ],
-    "A larger bound on the remainder is still a bound.": [
-        "logarithm: z ** 121 → 120",
     ],
     "It moves the choice between two forms, each of which is a bound.": [
         "geometric_sum: decay ** 2 * UNIT < 1 → decay ** 2 * UNIT <= 1",
@@ -86,10 +83,10 @@ HARMLESS = {
         "path_floor: instance.variance == 0 → instance.variance <= 0",
     ],
     "Here room ≤ 0 ≤ variance, so each form says that both are 0.": [
-        "check: room == instance.variance == 0 → room >= instance.variance == 0",
-        "check: room == instance.variance == 0 → room == instance.variance",
-        "check: room == instance.variance == 0 → room == instance.variance <= 0",
-        "check: room == instance.variance == 0 → room == instance.variance >= 0",
+        "checked: room == instance.variance == 0 → room >= instance.variance == 0",
+        "checked: room == instance.variance == 0 → room == instance.variance",
+        "checked: room == instance.variance == 0 → room == instance.variance <= 0",
+        "checked: room == instance.variance == 0 → room == instance.variance >= 0",
     ],
     "A tilt needs independence, which needs max_loss.": [
         "tilt: problem.max_loss or Fraction(0) → problem.max_loss",

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from rgop.certificate import checker
 from tests.benchmarks.timing import report
-from tests.certificate.costly import ALL, COSTLY, FIELDS, PROGRAMS, STYLES, built
+from tests.certificate.costly import ALL, COSTLY, FIELDS, PROGRAMS, STYLES, Recipe, built
 from tests.certificate.documents import CASES
 from tests.certificate.oversized import long_rows
 
@@ -67,6 +67,13 @@ def page_of(text):
     return element * ((MOST_BYTES - 1) // len(element))
 
 
+def with_long_names():
+    """The verdict repeats a name for each coefficient."""
+    document = built(Recipe(assets=100, factors=0, rows=2200))
+    document["provenance"]["assets"] = ["\U0001f600" * 60, "\U0001f600" + "\U000e0001" * 59] * 50
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
 def altered(recipe, rng):
     """With one or two more long fields, and perhaps another shape."""
     long = dict(recipe.long)
@@ -107,6 +114,8 @@ def main(steps="150", seed="0"):
         runs.append(measured(f"{name}, rgop verify", text_of(recipe), (*COMMAND, "--json")))
     for name in ("a logarithm in every piece", "the smallest file"):
         runs.append(measured(f"a page of: {name}", page_of(text_of(COSTLY[name])), COMMAND))
+    for command in (COMMAND, (*COMMAND, "--json")):
+        runs.append(measured("long names in many rows", with_long_names(), command))
     seconds, megabytes = max(run.seconds for run in runs), max(run.megabytes for run in runs)
     is_met = seconds <= MOST_SECONDS and all(run.has_verdict for run in runs)
     print("slowest:", found[0][2])
