@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,17 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop._base.text import counted, label
-from rgop.analysis.planning import Goal, plan_figure
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import LEAST_ROWS, OutOfSample, blocks, out_of_sample
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns
-from rgop.guarantees.path_objectives import PathObjective
+from rgop.guarantees.path_objectives import LowestPoint
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.moments import market_of, moments_of
 from rgop.model.question import Question
+
+Found = TypeVar("Found")
 
 
 def require_rows(history: pd.DataFrame) -> None:
@@ -44,8 +45,7 @@ def cross_validate(
     require_rows(history)
     chosen = []
     if question.weights is None and any(each[: history.shape[1]].any() for each in shown):
-        folds = progress(blocks(len(history)), "held-out blocks")
-        chosen = [_chosen_without(block, question, choose, refit) for block in folds]
+        chosen = for_each_fold(question, refit, choose)
 
     def past(weights: Floats) -> Floats:
         return cast(Floats, past_returns(weights, question))
@@ -56,9 +56,17 @@ def cross_validate(
     ]
 
 
+def for_each_fold(
+    question: Question, refit: Refit, choose: Callable[[Question], Found]
+) -> list[Found]:
+    """What `choose` gives when the moments are estimated without each block of rows in turn."""
+    folds = blocks(len(cast(pd.DataFrame, question.market.history)))
+    return [_chosen_without(x, question, choose, refit) for x in progress(folds, "held-out blocks")]
+
+
 def _chosen_without(
-    block: slice, question: Question, choose: Callable[[Question], Sequence[Floats]], refit: Refit
-) -> Sequence[Floats]:
+    block: slice, question: Question, choose: Callable[[Question], Found], refit: Refit
+) -> Found:
     history = cast(pd.DataFrame, question.market.history)
     try:
         market = market_of(refit(history.iloc[np.delete(np.arange(len(history)), block)]))
@@ -92,25 +100,13 @@ def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float
     return evaluation.growth_rate - max(exact - erring, 0)
 
 
-def in_sample_objective(evaluation: Evaluation, objective: Goal | PathObjective) -> float:
-    if isinstance(objective, Goal):
-        return plan_figure(objective, evaluation).value
-    return independent_guarantee(evaluation.question).kept(evaluation, objective).value
-
-
-def cross_validated_objective(
-    evaluation: Evaluation, objective: Goal | PathObjective, sample: OutOfSample
-) -> float:
-    question, guarantee = evaluation.question, independent_guarantee(evaluation.question)
-    exact = in_sample_objective(evaluation, objective)
-    if isinstance(objective, Goal):
-        objective, _ = cast(tuple[PathObjective, float], objective.path_objective())
+def cross_validated_lowest(evaluation: Evaluation, sample: OutOfSample) -> float:
+    """The floor on the whole path under independent returns, never above the in-sample one."""
+    guarantee = independent_guarantee(evaluation.question)
+    in_sample = guarantee.lowest_wealth(evaluation)
     if not evaluation.std:
-        return exact
-    std = sample.cautious_std(question.epsilon)
+        return in_sample
+    moments = sample.mean, sample.cautious_std(evaluation.question.epsilon), sample.rows
     return min(
-        exact,
-        guarantee.objective_adjusted_for_estimation(
-            evaluation, objective, sample.mean, std, sample.rows
-        ),
+        in_sample, guarantee.objective_adjusted_for_estimation(evaluation, LowestPoint(), *moments)
     )

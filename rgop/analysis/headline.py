@@ -182,6 +182,6 @@ def _samples(result: Result, evaluations: Sequence[Evaluation], refit: Refit) ->
         question = question_of(result)
         return cross_validate(question, shown, lambda fold: list(sweep(fold, horizons)[0]), refit)
     return [
-        sample_of(held_out_of(each, sample_for(evaluation_of(each), None, refit)))
+        sample_of(held_out_of(each, sample_for(evaluation_of(each), refit)))
         for each in portfolios_of(result)
     ]

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
+from rgop._base.text import listing
 from rgop._base.warning import warn_user
+from rgop.analysis import plans
 from rgop.analysis.cross_validation import (
     cross_validate,
     cross_validated_growth,
-    cross_validated_objective,
+    cross_validated_lowest,
     require_rows,
 )
-from rgop.analysis.planning import Goal, best_evaluation
-from rgop.analysis.plans import Plan, goal_of, safe_withdrawal, savings_plan
+from rgop.analysis.plan_validation import (
+    FIRST_LIMIT,
+    PlanChoice,
+    choose_cross_validated,
+    leading_figure,
+)
+from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
@@ -26,8 +34,8 @@ from rgop.estimation.refitting import Estimator, Refit, refit_by
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.loss_limit import first_breach
-from rgop.guarantees.path_objectives import LowestPoint
 from rgop.guarantees.protocol import Evaluation
+from rgop.model.moments import Moments
 from rgop.model.question import Question
 from rgop.reading.missing import Missing
 
@@ -40,7 +48,9 @@ class HeldOut(Displayed):
         mean, std: of the portfolio's held-out return over one period, before any allowance.
         portfolio: the weights, with their guarantee if the estimates are right.
         plan: the plan that was asked for, if the estimates are right; or None.
-        plan_value: that plan's `rate` or `wealth`, allowing for estimation error; or None.
+        plan_value: that plan's `amount`, which is also its `rate` or `wealth`, allowing for
+            estimation error; its `probability` if an amount was given; or None. An amount is
+            negative if the fixed flows alone cannot be guaranteed.
     """
 
     growth_rate: float
@@ -50,6 +60,7 @@ class HeldOut(Displayed):
     plan: Plan | None
     plan_value: float | None
     _sample: OutOfSample = field(repr=False)
+    _choice: PlanChoice | None = field(default=None, repr=False)
 
     @property
     def wealth_multiple(self) -> float:
@@ -60,7 +71,7 @@ class HeldOut(Displayed):
         """With independent returns, the floor on the whole path. Otherwise None."""
         if self.portfolio.lowest_wealth is None:
             return None
-        return cross_validated_objective(evaluation_of(self.portfolio), LowestPoint(), self._sample)
+        return cross_validated_lowest(evaluation_of(self.portfolio), self._sample)
 
 
 def held_out(
@@ -98,8 +109,10 @@ def held_out(
     constant or a sample covariance is singular. It warns if the held-out returns break `max_loss`.
     With moment ambiguity it allows for the error twice.
     """
-    if plan not in (None, safe_withdrawal, savings_plan):
-        raise DataError("plan must be the function rgop.safe_withdrawal or rgop.savings_plan.")
+    if plan not in (None, plans.plan, plans.safe_withdrawal, plans.savings_plan):
+        raise DataError(
+            "plan must be the function rgop.plan, rgop.safe_withdrawal or rgop.savings_plan."
+        )
     table = checked_returns(returns, missing=missing)
     require_rows(table)
     factors = options.pop("factors", None)
@@ -109,14 +122,31 @@ def held_out(
     else:
         moments = estimate(returns, method=estimator, factors=factors, seed=seed, missing=missing)
     if plan is not None:
-        made = plan(moments, horizon=horizon, **options)
-        # A plan's portfolio is recorded as given weights, which would hide how they were chosen.
-        evaluation = evaluation_of(made.portfolio)._replace(question=question_of(made))
-        return held_out_of(made, sample_for(evaluation, goal_of(made), refit))
+        return _held_out_plan(plan, moments, refit, options | {"horizon": horizon})
     question = Question.checked(moments, horizon=horizon, **options)
     require_allowance(question)
-    evaluation = chosen(question, None)
-    return held_out_of(checked_portfolio(evaluation), sample_for(evaluation, None, refit))
+    evaluation = guarantee_of(question).answer(question)
+    return held_out_of(checked_portfolio(evaluation), sample_for(evaluation, refit))
+
+
+def _held_out_plan(
+    function: Callable[..., Plan], moments: Moments, refit: Refit, options: dict[str, Any]
+) -> HeldOut:
+    if assume_limit := options.get("max_loss") is None:
+        options["max_loss"] = FIRST_LIMIT
+    question, goal, kind = plans.checked_call(function, moments, **options)
+    choice = choose_cross_validated(question, goal, refit, assume_limit=assume_limit)
+    evaluation, sample = choice.chosen
+    assert sample is not None
+    plan = plans.require_safe_flows(plans.plan_of(evaluation, goal, kind))
+    if choice.interest_assets:
+        warn_user(
+            f"The returns of {listing(list(choice.interest_assets))} are an interest rate, whose "
+            "past says little about its future. The held-out figures count on no more from it "
+            f"than cash_rate, which is {question.cash_rate or 0:g}."
+        )
+    value = leading_figure(goal, choice.chosen)
+    return replace(held_out_of(plan.portfolio, sample), plan=plan, plan_value=value, _choice=choice)
 
 
 def require_allowance(question: Question) -> None:
@@ -124,42 +154,41 @@ def require_allowance(question: Question) -> None:
     guarantee_of(question).adjusted_for_estimation(question, 0, 0, math.inf)
 
 
-def chosen(question: Question, objective: Goal | None) -> Evaluation:
-    """The question's weights: those with the best guarantee, or that promise most."""
-    if objective is None:
-        return guarantee_of(question).answer(question)
-    return best_evaluation(question, objective)
-
-
-def sample_for(evaluation: Evaluation, objective: Goal | None, refit: Refit) -> OutOfSample:
+def sample_for(evaluation: Evaluation, refit: Refit) -> OutOfSample:
     """`evaluation` still has the question that chose it."""
-    require_allowance(evaluation.question)
-    question = evaluation.question
-    return cross_validate(
-        question, [evaluation.weights], lambda fold: [chosen(fold, objective).weights], refit
-    )[0]
+    require_allowance(question := evaluation.question)
+
+    def choose(fold: Question) -> list[Floats]:
+        return [guarantee_of(fold).answer(fold).weights]
+
+    return cross_validate(question, [evaluation.weights], choose, refit)[0]
 
 
-def held_out_of(result: Portfolio | Plan, sample: OutOfSample) -> HeldOut:
-    portfolio, plan = (result.portfolio, result) if isinstance(result, Plan) else (result, None)
-    evaluation, objective = evaluation_of(portfolio), None if plan is None else goal_of(plan)
-    if breach := held_out_breach(evaluation, sample):
-        warn_user(breach)
+def held_out_of(portfolio: Portfolio, sample: OutOfSample) -> HeldOut:
+    warn_of_breach(evaluation := evaluation_of(portfolio), sample)
     return HeldOut(
         growth_rate=cross_validated_growth(evaluation, sample),
         mean=sample.mean,
         std=sample.std if evaluation.std else 0.0,
         portfolio=portfolio,
-        plan=plan,
-        plan_value=None
-        if objective is None
-        else cross_validated_objective(evaluation, objective, sample),
+        plan=None,
+        plan_value=None,
         _sample=sample,
     )
 
 
 def sample_of(held: HeldOut) -> OutOfSample:
     return held._sample
+
+
+def choice_of(held: HeldOut) -> PlanChoice:
+    assert held._choice is not None
+    return held._choice
+
+
+def warn_of_breach(evaluation: Evaluation, sample: OutOfSample) -> None:
+    if breach := held_out_breach(evaluation, sample):
+        warn_user(breach)
 
 
 def held_out_breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:

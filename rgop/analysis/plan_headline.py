@@ -1,86 +1,146 @@
-"""The figures that a plan leads with, and the limit on losses that they assume."""
+"""The figures that a plan leads with, and what they rest on."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
-from rgop.analysis.cross_validation import cross_validated_objective, in_sample_objective
-from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
-from rgop.analysis.held_out import chosen, held_out_of, sample_for
-from rgop.analysis.planning import Goal
-from rgop.analysis.plans import Plan, SafeWithdrawal, SavingsPlan, plan_of
-from rgop.analysis.portfolio import checked_portfolio, evaluation_of
-from rgop.errors import DataError, RgopError
-from rgop.estimation.folds import OutOfSample
-from rgop.estimation.refitting import Refit
-from rgop.guarantees.diagnostics import assumed_max_loss
-from rgop.guarantees.path_objectives import PathObjective
-from rgop.guarantees.protocol import Evaluation
-from rgop.model.question import Question
+import pandas as pd
 
-# The weights depend on the limit on losses, and an assumed limit on the weights. They start here.
-FIRST_LIMIT = 0.3
+from rgop.analysis import planning
+from rgop.analysis.cross_validation import cross_validated_lowest
+from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
+from rgop.analysis.held_out import HeldOut, choice_of, warn_of_breach
+from rgop.analysis.plan_validation import FIRST_LIMIT as FIRST_LIMIT
+from rgop.analysis.plan_validation import (
+    Candidate,
+    PlanChoice,
+    choose_cross_validated,
+    choose_in_sample,
+    holdings_in_sample,
+    leading_figure,
+)
+from rgop.analysis.planning import Goal
+from rgop.analysis.plans import Plan, goal_of, plan_of
+from rgop.analysis.portfolio import evaluation_of, question_of
+from rgop.errors import RgopError
+from rgop.estimation.refitting import Refit
+from rgop.model.frequency import Frequency
+from rgop.model.question import Question
 
 
 class PlanHeadline(NamedTuple):
-    """A portfolio as the result stands for a sum of `wealth` that is left alone."""
+    """The result of `headline` is the in-sample `Plan` of the chosen weights.
+
+    Figures are amounts, or probabilities if the goal has an amount. The first is the one to act on,
+    unless the headline has an obstacle. An amount is negative if the fixed flows alone are unsafe.
+    """
 
     headline: Headline
-    wealth: float = 1.0
-    is_limit_assumed: bool = False
+    goal: Goal
+    figures: list[Figure]
+    # The median amount, on the basis of the first figure.
+    typical: float
+    # The figures for the holdings as a fixed mix, if there are any.
+    without_trades: list[Figure] | None
+    is_limit_assumed: bool
+    # The factor by which the first figure widens the variance, for autocorrelation.
+    variance_ratio: float
+    # The assets whose return is an interest rate, held or not, and the most that the first figure
+    # counts on from each in a period, before inflation.
+    interest_assets: Mapping[Hashable, float]
 
 
 def plan_headline(
     question: Question,
-    objective: Goal | None,
+    goal: Goal | None,
     refit: Refit | Omission,
     *,
-    wealth: float,
     assume_limit: bool,
+    nominal: pd.DataFrame | None = None,
+    wealth: float = 1.0,
 ) -> PlanHeadline:
-    """An assumed limit on losses rises until it suits the weights and their held-out returns."""
-    if assume_limit:
-        question = question._replace(max_loss=_needed_limit(chosen(question, objective), None))
-    while True:
-        evaluation = chosen(question, objective)._replace(question=question)
-        sample, omission = None, None
+    """Choose the weights for the figure that leads.
+
+    To `assume_limit` is to replace the question's limit on losses, which may be `FIRST_LIMIT`. If
+    the history was deflated, `nominal` is what it was before, where an interest rate can be seen.
+    """
+    if goal is None or (wealth != 1 and goal.spending is not None):
+        goal = (goal or Goal(wealth))._replace(start=wealth)
+    omission: Omission | RgopError | None = None
+    if isinstance(refit, Omission):
+        omission = refit
+    else:
         try:
-            if isinstance(refit, Omission):
-                omission = refit
-            else:
-                sample = sample_for(evaluation, objective, refit)
+            choice = choose_cross_validated(
+                question, goal, refit, assume_limit=assume_limit, nominal=nominal
+            )
         except RgopError as error:
-            omission = error  # type: ignore[assignment]
-        if not assume_limit or _needed_limit(evaluation, sample) <= (question.max_loss or 0):
-            break
-        question = question._replace(max_loss=_needed_limit(evaluation, sample))
-    kind: type[Plan] = SafeWithdrawal if objective and objective.spending else SavingsPlan
-    result = plan_of(evaluation, objective, kind) if objective else checked_portfolio(evaluation)
+            omission = error
+    if omission is not None:
+        choice = choose_in_sample(question, goal, assume_limit=assume_limit)
+    evaluation, sample = choice.chosen
+    plan = plan_of(evaluation, goal, Plan)
     if sample is not None:
-        held_out_of(result, sample)  # it warns if the held-out returns break the limit
-    shown = evaluation_of(result.portfolio if isinstance(result, Plan) else result)
-    headline = Headline(result, question, [Scenario(shown, sample)], omission)
-    return PlanHeadline(headline, wealth, assume_limit)
+        warn_of_breach(evaluation, sample)
+    return _headline(plan, choice, omission, Frequency())
 
 
-def objective_figures(scenario: Scenario, objective: Goal | PathObjective) -> list[Figure]:
-    """The objective's value on each basis that there is. The first is the one to act on."""
+def plan_headline_of(
+    result: Plan | HeldOut,
+    frequency: Frequency = Frequency(),  # noqa: B008 (it is immutable)
+) -> PlanHeadline:
+    """For a result of the library, which if it is held out must have a plan."""
+    if isinstance(result, HeldOut):
+        assert result.plan is not None
+        return _headline(result.plan, choice_of(result), None, frequency)
+    evaluation = evaluation_of(result.portfolio)
+    choice = PlanChoice(Candidate(evaluation), holdings_in_sample(evaluation.question))
+    return _headline(result, choice, Omission.NO_HISTORY, frequency)
+
+
+def plan_figures(scenario: Scenario | Candidate, goal: Goal) -> list[Figure]:
+    """The goal's figure for these weights on each basis. The first is the one to act on."""
     evaluation, sample = scenario
-    value = in_sample_objective(evaluation, objective)
-    in_sample = Figure(value, evaluation.assumptions, Basis.IN_SAMPLE)
+    in_sample = planning.plan_figure(goal, evaluation).value
     if sample is None:
-        return [in_sample]
-    value = cross_validated_objective(evaluation, objective, sample)
-    return [Figure(value, evaluation.assumptions, Basis.CROSS_VALIDATED), in_sample]
+        return _figures(scenario, in_sample)
+    return _figures(scenario, in_sample, leading_figure(goal, Candidate(*scenario), in_sample))
 
 
-def _needed_limit(evaluation: Evaluation, sample: OutOfSample | None) -> float:
-    if not evaluation.std:
-        return evaluation.question.max_loss or FIRST_LIMIT
-    if limit := assumed_max_loss(evaluation, None if sample is None else sample.returns):
-        return limit
-    raise DataError(
-        "This portfolio could lose nearly everything in one period, so no limit on that loss can "
-        "be assumed. Choose calmer weights, or give the worst loss that you think possible "
-        "(--max-loss 90%)."
+def lowest_figures(scenario: Scenario) -> list[Figure]:
+    """The floor on the whole path of a sum of 1 that is left alone, by the Chernoff bound."""
+    evaluation, sample = scenario
+    in_sample = evaluation.guarantee.lowest_wealth(evaluation) or 0.0
+    if sample is None:
+        return _figures(scenario, in_sample)
+    return _figures(scenario, in_sample, cross_validated_lowest(evaluation, sample))
+
+
+def _figures(
+    scenario: Scenario | Candidate, in_sample: float, cross_validated: float | None = None
+) -> list[Figure]:
+    values = {Basis.CROSS_VALIDATED: cross_validated, Basis.IN_SAMPLE: in_sample}
+    assumptions = scenario.evaluation.assumptions
+    return [Figure(x, assumptions, basis) for basis, x in values.items() if x is not None]
+
+
+def _headline(
+    plan: Plan, choice: PlanChoice, omission: Omission | RgopError | None, frequency: Frequency
+) -> PlanHeadline:
+    goal, evaluation, sample = goal_of(plan), evaluation_of(plan.portfolio), choice.chosen.sample
+    shown = evaluation._replace(question=evaluation.question.with_frequency(frequency))
+    scenario, typical = Scenario(shown, sample), plan.typical
+    if sample is not None and evaluation.std:
+        held_out = evaluation._replace(mean=sample.mean, std=sample.std)
+        typical = min(typical, planning.typical_amount(goal, held_out))
+    return PlanHeadline(
+        Headline(plan, question_of(plan).with_frequency(frequency), [scenario], omission),
+        goal,
+        plan_figures(scenario, goal),
+        typical,
+        choice.kept and plan_figures(choice.kept, goal),
+        choice.is_limit_assumed,
+        1.0 if sample is None else sample.variance_ratio,
+        choice.interest_assets,
     )

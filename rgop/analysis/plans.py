@@ -5,6 +5,8 @@ Every plan rests on independent returns that never lose more than `max_loss` in 
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -199,9 +201,34 @@ def checked_savings(start: object, payment: object) -> Goal:
     return goal
 
 
+def checked_call(
+    function: Callable[..., Plan], moments: Moments, **options: Any
+) -> tuple[Question, Goal, type[Plan]]:
+    """What a call of `plan`, `safe_withdrawal` or `savings_plan` asks, and its kind of result."""
+    call = inspect.signature(function).bind(moments, **options)
+    call.apply_defaults()
+    question, given = _checked_question(call.arguments), call.arguments
+    if function is safe_withdrawal:
+        return question, checked_withdrawal(given["inflation"]), SafeWithdrawal
+    if function is savings_plan:
+        return question, checked_savings(given["start"], given["payment"]), SavingsPlan
+    terms = {name: given[name] for name in ("start", "flows", "spending", "inflation", "amount")}
+    return question, Goal.checked(question.horizon, **terms), Plan
+
+
 def _planned(question: Question, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
     evaluation = planning.best_evaluation(question, goal)
-    return plan_of(evaluation._replace(question=question), goal, kind)
+    return require_safe_flows(plan_of(evaluation._replace(question=question), goal, kind))
+
+
+def require_safe_flows(plan: AnyPlan) -> AnyPlan:
+    if plan.amount < 0:
+        raise InfeasibleError(
+            f"Even with no spending, the fixed flows cannot be guaranteed with epsilon = "
+            f"{plan.portfolio.epsilon:g}. Pay in more or take out less, or ask for their "
+            "probability with amount=0."
+        )
+    return plan
 
 
 def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
@@ -210,12 +237,6 @@ def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
     question = evaluation.question
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
     portfolio, (figure, chernoff) = checked_portfolio(given), planning.plan_figure(goal, given)
-    if figure < 0:
-        raise InfeasibleError(
-            f"Even with no spending, the fixed flows cannot be guaranteed with epsilon = "
-            f"{question.epsilon:g}. Pay in more or take out less, or ask for their probability "
-            "with amount=0."
-        )
     own: dict[str, Any] = {}
     if kind is SafeWithdrawal:
         own = {"rate": figure, "inflation": goal.inflation}

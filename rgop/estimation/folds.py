@@ -27,15 +27,17 @@ class OutOfSample(NamedTuple):
     rows: float
     # The variance errs as a χ² with these degrees of freedom does.
     freedom: float
+    # Over long spans, the variance is this many times that of uncorrelated returns.
+    variance_ratio: float = 1.0
 
     def cautious_std(self, epsilon: float) -> float:
-        """Widened for its own error, as Student's t widens the normal distribution.
+        """Widened by the variance ratio, and for its own error as Student's t widens the normal.
 
         Averaged over that error, a tail bound exp(−z²/2) becomes (1 + z²/ν)^(−ν/2). This is the
         factor by which z must grow for the bound to stay at ε.
         """
         exponent = min(-2 * math.log(epsilon) / self.freedom, _LARGEST_EXPONENT)
-        return self.std * math.sqrt(math.expm1(exponent) / exponent)
+        return self.std * math.sqrt(self.variance_ratio * math.expm1(exponent) / exponent)
 
 
 def blocks(rows: int) -> list[slice]:

@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 
@@ -14,6 +15,8 @@ _FIRST_SPAN = 12
 _LEAST_SPANS = 4
 # The ratio must pass the assumed one by this factor, and by this many standard errors.
 _MATERIAL, _SIGNIFICANT = 1.5, 3.0
+# An interest rate's least autocorrelation from month to month, and its largest loss in one.
+_RATE_MEMORY, _RATE_LOSS = 0.5, 0.005
 
 
 class Persistence(NamedTuple):
@@ -47,6 +50,26 @@ def persistence(returns: Floats, horizon: int, assumed: float = 1) -> Persistenc
     if ratio < _MATERIAL * assumed:
         return None
     return Persistence(min(math.ceil(10 * ratio) / 10, span), span)
+
+
+def variance_ratio(returns: Floats, horizon: int, per_year: int | None) -> float:
+    """The variance ratio that a plan allows for, which is at least 1."""
+    found = persistence(returns, horizon)
+    return found.ratio if found else 1.0
+
+
+def interest_rate_columns(returns: Floats, per_year: int | None) -> NDArray[np.bool_]:
+    """Which assets return an interest rate: they never lose, or they lose next to nothing and each
+    month's return is close to the last one's."""
+    is_rate: NDArray[np.bool_] = returns.min(axis=0) >= 0
+    # Over days, the rounding of a price hides what it accrues.
+    days = max((per_year or 12) // 12, 1)
+    if (count := len(returns) // days) < _FIRST_SPAN:
+        return is_rate
+    months = returns[: count * days].reshape(count, days, -1).sum(axis=1)
+    centred = months - months.mean(axis=0)
+    follows = (centred[1:] * centred[:-1]).sum(axis=0) > _RATE_MEMORY * (centred**2).sum(axis=0)
+    return np.asarray(is_rate | (follows & (months.min(axis=0) > -_RATE_LOSS)))
 
 
 def _weights(span: int) -> Floats:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from rgop._base.arrays import Floats
+from rgop.estimation.folds import OutOfSample
 from rgop.estimation.persistence import Persistence, persistence
 from rgop.guarantees.loss_limit import first_breach
 from rgop.guarantees.protocol import Evaluation
@@ -60,6 +61,13 @@ def assumed_max_loss(evaluation: Evaluation, held_out: Floats | None = None) -> 
     loss = max(stds * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0))
     limit = math.ceil(100 * loss) / 100
     return limit if limit <= _LARGEST_LIMIT else None
+
+
+def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
+    """The round limit on one period's loss that a plan assumes."""
+    worst = worst_return(evaluation, None if sample is None else sample.returns)
+    loss = max(6 * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), 0.01)
+    return min(math.ceil(100 * loss) / 100, _LARGEST_LIMIT)
 
 
 def evaluation_warnings(evaluation: Evaluation) -> list[str]:

@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from rgop._base.text import at_least, money, percent
 from rgop.analysis.headline import Basis, Figure, Scenario, portfolios_of
-from rgop.analysis.plan_headline import PlanHeadline, objective_figures
-from rgop.analysis.plans import Plan, SafeWithdrawal, SavingsPlan, goal_of
-from rgop.formulas.guarantee import multiple
+from rgop.analysis.plan_headline import PlanHeadline, lowest_figures, plan_figures
+from rgop.analysis.plans import Plan
 from rgop.guarantees.diagnostics import STDS_WITHOUT_HISTORY, worst_return
-from rgop.guarantees.path_objectives import LowestPoint
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Document, Highlight, Section, paragraph
@@ -64,8 +62,8 @@ def plan_document(plan: PlanHeadline) -> Document:
 
 
 def inflation(plan: PlanHeadline) -> str:
-    result, frequency = plan.headline.result, plan.headline.question.frequency
-    if not isinstance(result, SafeWithdrawal) or not result.inflation:
+    result, frequency = plan.goal, plan.headline.question.frequency
+    if not result.inflation:
         return assumptions.NOT_INFLATION_ADJUSTED
     rise, every = frequency.to_yearly(result.inflation), "year" if frequency else "period"
     return f"That is in today's money: the sum changes by a fixed {rise:+.2%} a {every}."
@@ -73,11 +71,12 @@ def inflation(plan: PlanHeadline) -> str:
 
 def _rows(plan: PlanHeadline, scenario: Scenario) -> tuple[str, str, list[_Row]]:
     """The title, what the figures are, and the figures."""
-    result, wealth, question = plan.headline.result, plan.wealth, plan.headline.question
+    result, wealth, question = plan.goal, plan.goal.start, plan.headline.question
+    figures, path = plan_figures(scenario, result), result.path_objective()
     frequency = question.frequency
     span = formats.span(question.horizon, frequency)
-    if isinstance(result, SafeWithdrawal):
-        rates, count = objective_figures(scenario, goal_of(result)), frequency.per_year or 1
+    if path and result.spending is not None:
+        rates, count = _times(1 / wealth, figures), frequency.per_year or 1
         share = f"as a share of the start, a {'year' if frequency else 'period'}"
         rows = [
             _Row("withdrawal", f"at the end of each {frequency.unit}", _times(wealth, rates)),
@@ -86,22 +85,19 @@ def _rows(plan: PlanHeadline, scenario: Scenario) -> tuple[str, str, list[_Row]]
         ]
         subject = f"{money(wealth)} lasts for {span} if you withdraw at most"
         return "A safe withdrawal", subject, rows if frequency.is_subannual else rows[::2]
-    if isinstance(result, SavingsPlan):
+    if path and isinstance(result.flows, float) and result.flows:
         now = f"{money(result.start)} now and " if result.start else ""
-        subject = f"saving {now}{money(result.payment)} a {frequency.unit} comes to at least"
-        sums = objective_figures(scenario, goal_of(result))
-        return "A savings plan", subject, [_Row("wealth", f"after {span}", sums)]
-    if isinstance(result, Plan):
-        figures = objective_figures(scenario._replace(sample=None), goal_of(result))
+        subject = f"saving {now}{money(result.flows)} a {frequency.unit} comes to at least"
+        return "A savings plan", subject, [_Row("wealth", f"after {span}", figures)]
+    if not path:
         row = _Row("amount", "this multiple of its spending", figures)
-        if goal_of(result).amount is not None:
+        if result.amount is not None:
             name = f"{money(result.amount)} times its spending, with a probability of at least"
             row = _Row("probability", name, figures, lambda x: f"{at_least(100 * x)}%")
         return "A plan", f"for {span} the account can pay", [row]
-    ends = [x._replace(value=multiple(x.value, question.horizon)) for x in scenario.growth_rates]
-    lowest = objective_figures(scenario, LowestPoint())
+    lowest = lowest_figures(scenario)
     rows = [
-        _Row("wealth", f"after {span}", _times(wealth, ends)),
+        _Row("wealth", f"after {span}", figures),
         _Row("lowest", "at its lowest point", _times(wealth, lowest)),
     ]
     return "A sum that is left alone", f"{money(wealth)} is worth at least", rows
@@ -132,11 +128,11 @@ def _data(plan: PlanHeadline, rows: Sequence[_Row]) -> dict[str, object]:
     def on(basis: Basis) -> dict[str, float]:
         return {x.key: y.value for x in rows for y in x.figures if x.key and y.basis is basis}
 
-    own: dict[str, object] = {"plan": "lowest_wealth", "start": plan.wealth}
-    if isinstance(result, Plan) and (path := goal_of(result).path_objective()):
+    own: dict[str, object] = {"plan": "lowest_wealth", "start": plan.goal.start}
+    if (path := plan.goal.path_objective()) and (plan.goal.flows or plan.goal.spending):
         own |= {"plan": path[0].name, **vars(path[0])}
-    if isinstance(result, SafeWithdrawal):
-        own["rate"] = result.rate
+    if isinstance(result, Plan) and path and plan.goal.spending is not None:
+        own["rate"] = result.amount / path[1]
     held = top.held_out_data(scenario)
     return {
         **portfolio_data(portfolio),

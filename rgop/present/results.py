@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from rgop.analysis.headline import Headline, Result, headline_of
 from rgop.analysis.held_out import HeldOut
-from rgop.analysis.plan_headline import PlanHeadline
+from rgop.analysis.plan_headline import PlanHeadline, plan_headline_of
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import question_of
 from rgop.certificate.verdict import Verdict
@@ -32,8 +32,9 @@ Shown: TypeAlias = Headline | PlanHeadline | Backtest | StressTest
 def shown_of(result: Reportable, frequency: Frequency) -> Shown:
     if isinstance(result, Backtest | StressTest):
         return result
-    headline = headline_of(result, frequency=frequency)
-    return PlanHeadline(headline) if isinstance(headline.result, Plan) else headline
+    if isinstance(result, Plan) or (isinstance(result, HeldOut) and result.plan):
+        return plan_headline_of(result, frequency)
+    return headline_of(result, frequency=frequency)
 
 
 def frequency_of(result: Reportable, periods_per_year_given: object = None) -> Frequency:

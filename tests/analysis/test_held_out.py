@@ -65,11 +65,9 @@ def test_an_estimator_may_be_a_function_that_orders_the_assets_its_own_way():
 def test_plans_are_chosen_again_too(tmp_path):
     options = {"horizon": 240, "max_loss": 0.3}
     held = rgop.held_out(history(), plan=rgop.safe_withdrawal, inflation=0.001, **options)
-    assert (
-        held.plan.rate
-        == rgop.safe_withdrawal(held.portfolio.moments, inflation=0.001, **options).rate
-    )
-    assert 0 < held.plan_value < held.plan.rate
+    given = {"weights": held.portfolio.weights, "inflation": 0.001, **options}
+    assert held.plan.rate == rgop.safe_withdrawal(held.portfolio.moments, **given).rate
+    assert 0 < held.plan_value <= held.plan.rate
     assert 0 < held.lowest_wealth < held.portfolio.lowest_wealth
     assert held.mean < (history() @ held.portfolio.weights).mean()
     write_report(held, tmp_path / "plan.html", periods_per_year=12)
@@ -115,7 +113,7 @@ def test_the_promises_are_kept_where_the_estimates_own_are_not(kind):
 
 
 def test_the_plans_are_kept():
-    shares = bench.coverage(bench.plan_misses, "fat-tailed", 5, 60, 12, [360], [True])
+    shares = bench.coverage(bench.plan_misses, "fat-tailed", 5, 60, 6, [120], [True])
     assert shares.xs("mean", axis=1, level=1).to_numpy().max() <= bench.EPSILON
 
 

@@ -17,12 +17,14 @@ import pandas as pd
 import rgop
 from rgop.analysis.cross_validation import (
     cross_validated_growth,
-    cross_validated_objective,
+    cross_validated_lowest,
 )
-from rgop.analysis.held_out import chosen, sample_for
+from rgop.analysis.held_out import sample_for
+from rgop.analysis.plan_validation import FIRST_LIMIT, choose_cross_validated, leading_figure
+from rgop.analysis.planning import Goal
 from rgop.estimation.refitting import refit_by
+from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import assumed_max_loss
-from rgop.guarantees.path_objectives import LowestPoint, Savings, Withdrawal
 from rgop.model.question import Question
 
 EPSILON, LONGEST, FUTURES, BANK = 0.05, 360, 200, 10_000
@@ -30,7 +32,6 @@ MARKETS = ("normal", "fat-tailed", "clustered", "mixed")
 # By the number of assets.
 HISTORIES = {5: 120, 50: 100, 500: 12}
 MORE_HISTORIES = 100
-PLANS = {"withdrawal": Withdrawal(0), "savings": Savings(0, 1)}
 
 
 def scales(kind, random, shape):
@@ -105,16 +106,20 @@ def remembering_refit():
     return remembered
 
 
+def chosen(question):
+    return guarantee_of(question).answer(question)
+
+
 def growth_misses(market, question, refit, random):
     """The shares of futures below each promise, for one history."""
-    horizon, paper = question.horizon, chosen(question, None)
-    sample = sample_for(paper, None, refit)
+    horizon, paper = question.horizon, chosen(question)
+    sample = sample_for(paper, refit)
     ends = market.log_wealth(paper.weights, horizon, random)[:, -1] / horizon
     limit = assumed_max_loss(paper, sample.returns) or 0.95
-    best = chosen(question._replace(dependence="independent", max_loss=limit), None)
-    own = sample_for(best, None, refit)
+    best = chosen(question._replace(dependence="independent", max_loss=limit))
+    own = sample_for(best, refit)
     paths = market.log_wealth(best.weights, horizon, random)
-    lowest = math.log(cross_validated_objective(best, LowestPoint(), own))
+    lowest = math.log(cross_validated_lowest(best, own))
     return {
         "paper's": (ends < cross_validated_growth(paper, sample)).mean(),
         "independent": (paths[:, -1] < horizon * cross_validated_growth(best, own)).mean(),
@@ -123,16 +128,27 @@ def growth_misses(market, question, refit, random):
     }
 
 
+def goals(horizon):
+    """Saving lasts for two fifths of the horizon, and the pension starts halfway."""
+    periods = np.arange(horizon)
+    saves = 1.0 * (periods < 0.4 * horizon)
+    return {
+        "lump sum": Goal(1.0),
+        "savings": Goal(0.0, 1.0),
+        "withdrawals": Goal(1.0, spending=1.0),
+        "both": Goal(100.0, saves, 1 - saves),
+        "pension": Goal(100.0, saves + 0.8 * (periods >= horizon / 2), 1 - saves),
+    }
+
+
 def plan_misses(market, question, refit, random):
-    limit = assumed_max_loss(chosen(question, None)) or 0.95
-    question, misses = question._replace(dependence="independent", max_loss=limit), {}
-    for name, promise in PLANS.items():
-        best = chosen(question, promise)._replace(question=question)
-        value = cross_validated_objective(best, promise, sample_for(best, promise, refit))
-        paths = market.log_wealth(best.weights, question.horizon, random)
-        discounted = np.exp(-paths).sum(axis=1)
-        real = 1 / discounted if name == "withdrawal" else np.exp(paths[:, -1]) * discounted
-        misses[name] = (real < value).mean()
+    """The shares of futures that cannot pay each plan's amount, for one history."""
+    question, misses = question._replace(dependence="independent", max_loss=FIRST_LIMIT), {}
+    for name, goal in goals(question.horizon).items():
+        best = choose_cross_validated(question, goal, refit, assume_limit=True).chosen
+        paths = market.log_wealth(best.evaluation.weights, question.horizon, random)
+        paid = goal.cash_flows(question.horizon).affordable(np.diff(paths, prepend=0))
+        misses[name] = (paid < leading_figure(goal, best)).mean()
     return misses
 
 
