@@ -34,16 +34,16 @@ def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> Count
     return counts
 
 
-def tiles(length: int) -> list[slice]:
+def tiles(length: int, size: int = _TILE) -> list[slice]:
     """Slices that cover `length` in pieces whose products stay small."""
-    return [slice(start, start + _TILE) for start in range(0, length, _TILE)]
+    return [slice(start, start + size) for start in range(0, length, size)]
 
 
 def weighted_sums(weights: Counts, values: Floats) -> Floats:
     """Σₜ wₜxₜ for each row w of `weights`."""
-    sums = np.zeros((len(weights), values.shape[1]))
+    sums = np.zeros((len(weights), values.shape[1]), values.dtype)
     for tile in tiles(len(values)):
-        sums += weights[:, tile].astype(np.float64) @ values[tile]
+        sums += weights[:, tile].astype(values.dtype) @ values[tile]
     return sums
 
 

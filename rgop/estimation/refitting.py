@@ -98,4 +98,4 @@ def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.Da
             f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
             'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
         )
-    return estimate_without_warnings(table, method=method, seed=seed, factors=factors)
+    return estimate_without_warnings(table, method=method, seed=seed, factors=factors, is_lazy=True)

@@ -3,6 +3,7 @@
 from tests.benchmarks import (
     bench_backtest,
     bench_certificates,
+    bench_command,
     bench_experiments,
     bench_factors,
     bench_hard_trading,
@@ -18,6 +19,7 @@ if __name__ == "__main__":
         bench_factors,
         bench_certificates,
         bench_scale,
+        bench_command,
         bench_experiments,
         bench_reliability,
         bench_hard_trading,

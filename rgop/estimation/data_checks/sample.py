@@ -23,7 +23,8 @@ class Sample:
         self.mean, self.std = self.values.mean(axis=0), self.values.std(axis=0)
         self.least = self.values.min(axis=0)
         # A total loss has no logarithm.
-        self.logs = np.log1p(np.maximum(self.values, 1e-9 - 1))
+        self.logs = np.maximum(self.values, 1e-9 - 1)
+        np.log1p(self.logs, out=self.logs)
         index = table.index
         index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
         self.dates: pd.DatetimeIndex | None = None

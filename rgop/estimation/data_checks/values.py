@@ -146,14 +146,18 @@ def duplicate_assets(sample: Sample) -> Findings:
     logs = np.ascontiguousarray(sample.logs.T)
     levels = np.cumsum(logs, axis=1)
     levels -= levels.mean(axis=1, keepdims=True)
-    size = np.abs(logs - logs.mean(axis=1, keepdims=True)).mean(axis=1)
+    deviations = logs - logs.mean(axis=1, keepdims=True)
+    size = np.abs(deviations, out=deviations).mean(axis=1)
     reach = _sums_of_squares(levels)
     # Duplicates stand side by side in the table, or once sorted by trend: no need to try all pairs.
     by_trend = np.argsort(levels @ np.arange(sample.rows, dtype=np.float64))
     # A random walk's variance is under c times its step's with a chance of about exp(−N/8c).
     tightest = min(1.5, sample.rows / (8 * (8 + np.log(sample.assets))))
     partner = np.full(sample.assets, -1)
-    for order in (by_trend, np.arange(sample.assets)):
+    # In short runs of neighbours, which stay in the processor's cache.
+    run = max(1, 2**16 // sample.rows)
+    orders, starts = (by_trend, np.arange(sample.assets)), range(0, sample.assets - 1, run)
+    for order in (whole[start : start + run + 1] for whole in orders for start in starts):
         first, second = order[:-1], order[1:]
         steps, gaps = np.diff(logs[order], axis=0), _sums_of_squares(np.diff(levels[order], axis=0))
         tied = (gaps < tightest * _sums_of_squares(steps)) & (gaps < 0.2 * reach[first])

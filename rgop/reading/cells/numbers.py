@@ -134,17 +134,23 @@ def find_decimal(cells: Iterable[str]) -> Decimal | None:
 
 def read_numbers(cells: Sequence[str], decimal: Decimal | None, *, strict: bool) -> Numbers:
     """Read a column. `decimal` settles cells such as 1.234; if `strict`, it binds all cells."""
-    values = _read_bare(cells, decimal)
+    values = read_bare_numbers(cells, decimal)
     numbers = _read_marked(cells, decimal, strict) if values is None else Numbers(values)
-    values = numbers.values
-    values[np.isin(values, _MISSING_CODES)] = np.nan
-    coded = np.isin(values, _CRSP_CODES)
-    if coded.any() and not (values[~coded] < -1).any():
-        values[coded] = np.nan
+    without_missing_codes(numbers.values)
     return numbers
 
 
-def _read_bare(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
+def without_missing_codes(values: Floats) -> Floats:
+    """Replace codes such as −99.99 by NaN, in place."""
+    if (values <= max(_CRSP_CODES)).any():
+        values[np.isin(values, _MISSING_CODES)] = np.nan
+        coded = np.isin(values, _CRSP_CODES)
+        if coded.any() and not (values[~coded] < -1).any():
+            values[coded] = np.nan
+    return values
+
+
+def read_bare_numbers(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
     """Fast path for a column of plain numbers. Returns None if it has other signs."""
     text = "\0".join(cells)
     if "_" in text or (decimal != "point" and "." in text) or (decimal != "comma" and "," in text):

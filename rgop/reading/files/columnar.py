@@ -21,6 +21,7 @@ from rgop.reading.messages import warn
 
 COLUMNAR_SIGNATURES = (b"PAR1", b"ARROW1", b"FEA1")
 
+_TIMESTAMP_CHARACTERS = 35
 _BYTE_ARRAY = 6  # Parquet's type for text
 
 
@@ -42,6 +43,8 @@ def read_columnar(data: bytes, file: str, budget: limits.Budget) -> Sheet:
             if _is_text(column.type):
                 lengths = sum(int(_lengths(chunk).sum()) for chunk in column.chunks)
                 budget.spend(lengths, "characters")
+            elif pa.types.is_temporal(_value_type(column.type)):
+                budget.spend(_TIMESTAMP_CHARACTERS * len(column), "characters")
         for index, field in enumerate(table.schema):
             if pa.types.is_run_end_encoded(field.type):
                 import pyarrow.compute as pc

@@ -1,5 +1,6 @@
 """Splitting text into cells."""
 
+import contextlib
 import csv
 import dataclasses
 import re
@@ -10,6 +11,7 @@ from rgop.reading.cells.numbers import read_number
 from rgop.reading.files import limits
 from rgop.reading.files.fixed_width import split_aligned, split_words
 from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.wide import LEAST_SEPARATORS, LazyRow
 
 # In order of preference: a tab or a semicolon is seldom in a file by chance.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -18,17 +20,23 @@ _SAMPLED_LINES = 30
 
 def split_text(text: str, file: str, budget: limits.Budget) -> Sheet:
     """Split `text` at the separator that yields the most dates and numbers."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    limits.require_within(file, text.count("\n"), limits.MOST_ROWS, "lines")
-    budget.spend(text.count("\n"), "rows")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    breaks = text.count("\n")
+    limits.require_within(file, breaks, limits.MOST_ROWS, "lines")
+    budget.spend(breaks, "rows")
     lines = ["" if _is_decoration(line) else line for line in text.split("\n")]
     separator = _find_separator(lines)
     if separator == " ":
         rows = split_aligned(lines, file, budget)
         return Sheet(file, rows, range(1, len(lines) + 1), separator=" ")
-    widest = max(line.count(separator) for line in lines)
-    limits.require_within(file, widest, limits.MOST_COLUMNS, "columns")
-    budget.spend(text.count(separator), "cells")
+    counts = [line.count(separator) for line in lines]
+    limits.require_within(file, max(counts), limits.MOST_COLUMNS, "columns")
+    budget.spend(sum(counts), "cells")
+    if max(counts) >= LEAST_SEPARATORS:
+        with contextlib.suppress(csv.Error):  # a quoted cell spans lines
+            rows = [_lazy_row(*pair, separator) for pair in zip(lines, counts, strict=True)]
+            return Sheet(file, rows, range(1, len(lines) + 1), separator=separator)
     try:
         rows, numbers = _split_quoted(lines, separator)
     except csv.Error:
@@ -58,6 +66,14 @@ def _is_decoration(line: str) -> bool:
     bare = line.strip().strip('"')
     rule = not bare.strip("-=+|:_ ") and re.search("[-=_]{3}", bare) is not None
     return rule or bare.startswith("```") or (bare.startswith("sep=") and len(bare) <= 5)
+
+
+def _lazy_row(line: str, separators: int, separator: str) -> list[str]:
+    # A date may hold spaces. Those that start a cell are left to the csv module, which drops them.
+    is_padded = line.startswith(" ") or line.find(" ", line.find(separator)) >= 0
+    if separators >= LEAST_SEPARATORS and '"' not in line and not is_padded:
+        return LazyRow.of(line, separator, separators + 1)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
 
 
 def _split_quoted(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:

@@ -26,6 +26,7 @@ _EXPANSION: dict[Resource, float] = {
     "elements": 2,  # of XML, or the records of a binary format
 }
 _MEGABYTE = 1_000_000
+_SPARSE_CELLS = 10_000_000
 # How libraries word a failed allocation when they raise no MemoryError.
 _NO_MEMORY = re.compile(
     "out of memory|not enough memory|bad_alloc|alloc(ation)? (error|fail)|failed to launch", re.I
@@ -39,6 +40,12 @@ def require_within(source: str, count: int, limit: int, what: str) -> None:
             f"{source} has more than {limit:,} {what}, which is the limit. Keep only the assets "
             "and dates that you need."
         )
+
+
+def require_table_within(source: str, cells: int, stored: int) -> None:
+    """Refuse to spread `stored` values over a table of `cells` that is huge, or large and empty."""
+    require_within(source, cells, MOST_CELLS, "cells")
+    require_within(source, cells, max(_SPARSE_CELLS, 50 * stored), "cells, nearly all empty")
 
 
 class Budget:

@@ -91,7 +91,7 @@ def _is_row_of_dates(row: list[str]) -> bool:
 def _transpose(sheet: Sheet) -> Sheet:
     start = next(index for index, row in enumerate(sheet.rows) if _is_row_of_dates(row))
     rows = [row for row in sheet.rows[start:] if any(cell.strip() for cell in row[1:])]
-    limits.require_within(sheet.file, len(rows) * max(map(len, rows)), limits.MOST_CELLS, "cells")
+    limits.require_table_within(sheet.file, len(rows) * max(map(len, rows)), sum(map(len, rows)))
     columns = [list(column) for column in itertools.zip_longest(*rows, fillvalue="")]
     return dataclasses.replace(
         sheet, rows=columns, numbers=range(1, len(columns) + 1), unit="column"

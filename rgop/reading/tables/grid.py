@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from rgop._base.text import counted, label
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import (
@@ -13,9 +15,11 @@ from rgop.reading.cells.numbers import (
     Numbers,
     read_number,
     read_numbers,
+    without_missing_codes,
 )
 from rgop.reading.cells.words import as_name, is_unit, names_dates
 from rgop.reading.files import limits
+from rgop.reading.files.wide import LazyColumn, LazyRow, parse_plain_numbers
 from rgop.reading.messages import log
 from rgop.reading.tables.headings import whole_headings
 from rgop.reading.tables.sections import Section
@@ -31,18 +35,24 @@ class Grid:
         rows = [self.sheet.rows[row] for row in section.rows]
         heading = [self.sheet.rows[row] for row in section.above[-4:]]
         width = max(section.date_column + 1, *map(len, rows + heading))
-        limits.require_within(self.sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
-        self.cells: list[Sequence[str]] = list(itertools.zip_longest(*rows, fillvalue=""))
+        limits.require_table_within(self.sheet.file, width * len(rows), sum(map(len, rows)))
+        self._numbers = self._plain_numbers(rows)
+        self._plain = set(self._numbers)
+        self.cells: list[Sequence[str]]
+        if self._plain:
+            self.cells = [LazyColumn(rows, column) for column in range(len(rows[0]))]
+        else:
+            self.cells = list(itertools.zip_longest(*rows, fillvalue=""))
         self.cells += [("",) * len(rows)] * (width - len(self.cells))
         #: The columns, other than the dates, that hold anything.
         self.used = [
             column
             for column, cells in enumerate(self.cells)
-            if column != section.date_column and any(map(str.strip, cells))
+            if column != section.date_column
+            and (column in self._plain or any(map(str.strip, cells)))
         ]
         if not self.used:
             raise DataError(f"{self.where(0)} starts a table that has dates but no values.")
-        self._numbers: dict[int, Numbers] = {}
         padded = (self._pad(row, width) for row in heading)
         #: Each row above the data that names some column.
         self.headers = [row for row in padded if any(row[column] for column in self.used)]
@@ -77,7 +87,7 @@ class Grid:
     @cached_property
     def numeric(self) -> list[int]:
         """The used columns that start with numbers, judged without reading them through."""
-        return [column for column in self.used if _starts_with_numbers(self.cells[column])]
+        return [c for c in self.used if c in self._plain or _starts_with_numbers(self.cells[c])]
 
     @cached_property
     def headings(self) -> dict[int, str]:
@@ -88,6 +98,17 @@ class Grid:
     def _mark(self) -> Decimal | None:
         cells = itertools.chain.from_iterable(self.cells[column] for column in self.numeric)
         return self._decimal or self.sheet.decimal(cells)
+
+    def _plain_numbers(self, rows: list[list[str]]) -> dict[int, Numbers]:
+        """Each column that has a number, if the table is wide and plain enough to parse at once."""
+        if self.section.date_column or not isinstance(rows[0], LazyRow):
+            return {}
+        mark = self._decimal or self.sheet.decimal(rows[0][1:] + rows[-1][1:])
+        table = parse_plain_numbers(rows, mark) if mark else None
+        if table is None:
+            return {}
+        filled = np.flatnonzero(~np.isnan(table).all(axis=1)).tolist()
+        return {column + 1: Numbers(without_missing_codes(table[column])) for column in filled}
 
     def _pad(self, row: list[str], width: int) -> list[str]:
         names = [as_name(cell) for cell in row]

@@ -78,7 +78,8 @@ def _kind_of_values(panel: Panel) -> Kind:
     levels = {
         asset: values[values > 0]
         for asset, values in series.items()
-        if np.mean(values > 0) >= (0.75 if panel.priced or np.median(values) > 10 else 0.97)
+        if (share := np.count_nonzero(values > 0) / len(values)) >= 0.97
+        or (share >= 0.75 and (panel.priced or _median(values) > 10))
     }
     if len(levels) == len(series) and not panel.signed:
         return "prices" if panel.priced else _positive_kind(panel, levels)
@@ -124,7 +125,7 @@ def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
 
 def _is_price_level(panel: Panel, values: Floats, largest_return: float) -> bool:
     """Whether positive values beside returns are too large and too steady to be returns too."""
-    typical, move = np.median(values), _median_log_change(values)
+    typical, move = _median(values), _median_log_change(values)
     if typical > max(largest_return, 0.5):
         return move < _SMOOTH
     # No deposit pays 25% a year so steadily, but a low price or a yield would seem to.
@@ -145,11 +146,10 @@ def _has_change_column(panel: Panel, asset: str, moving: Series) -> bool:
     return False
 
 
-def _require_no_volume(panel: Panel, levels: Series) -> None:
+def _require_no_volume(panel: Panel, levels: Series, moves: dict[Any, float]) -> None:
     """Refuse a column of traded volume: large, erratic whole numbers beside steady prices."""
-    moves = {asset: _median_log_change(values) for asset, values in levels.items()}
     for asset, values in levels.items():
-        counts = np.median(values) > 1e4 and (values == values.round()).all()
+        counts = values.max() > 1e4 and _median(values) > 1e4 and (values == values.round()).all()
         if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
             raise DataError(
                 f"{panel.file}: {label(asset)} looks like a traded volume. In an export of one "
@@ -161,11 +161,12 @@ def _require_no_volume(panel: Panel, levels: Series) -> None:
 
 def _positive_kind(panel: Panel, levels: Series) -> Kind:
     """The kind of positive values: prices, unless they are small, near 1, or erratic."""
-    _require_no_volume(panel, levels)
+    moves = {asset: _median_log_change(values) for asset, values in levels.items()}
+    _require_no_volume(panel, levels, moves)
     series = list(levels.values())
-    typical = np.array([np.median(values) for values in series])
+    typical = np.array([_median(values) for values in series])
     correlation = float(np.median([autocorrelation(np.log(values)) for values in series]))
-    move = float(np.median([_median_log_change(values) for values in series]))
+    move = float(np.median(list(moves.values())))
     rows = max(map(len, series))
     persistent = rows >= _ENOUGH_ROWS and correlation > 0.6
     steady = persistent or move < _SMOOTH
@@ -268,8 +269,15 @@ def _annualised(panel: Panel, median_move: float) -> float:
     return 1.48 * median_move * math.sqrt(panel.rows_per_year)
 
 
+def _median(values: Floats) -> float:
+    """The median of one asset's values, in a fraction of the time that np.median takes."""
+    middle = len(values) // 2
+    parted = np.partition(values, middle)
+    return float(parted[middle] + parted[: len(values) - middle].max()) / 2
+
+
 def _median_log_change(values: Floats) -> float:
-    return float(np.median(np.abs(np.diff(np.log(values))))) if len(values) > 1 else 0.0
+    return _median(np.abs(np.diff(np.log(values)))) if len(values) > 1 else 0.0
 
 
 def _has_two_decimals(values: Floats) -> bool:

@@ -60,7 +60,7 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
 
     A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
     """
-    values = panel.values.to_numpy(copy=True)
+    values = np.array(panel.values.to_numpy())
     signed = panel.values.columns.isin(panel.signed)
 
     def refuse(faulty: Mask, why: str) -> None:
@@ -91,7 +91,7 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
             advice = f". If the file is in percent, pass {option('kind', 'percent')}"
         refuse(values < -1, f"a loss of more than everything{advice}")
         refuse(values > 1e6, "which is not a return")
-    return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns)
+    return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns, copy=False)
 
 
 def _simple_returns(values: Floats, kind: Kind) -> Floats:

@@ -115,7 +115,7 @@ def read_panel(
     dates, misdated = _read_index(grid, date_order)
     layout = find_layout(grid, dates, column, assets)
     read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
-    values = np.column_stack([numbers.values for numbers in read.values()])
+    values = np.array([numbers.values for numbers in read.values()]).T
     faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
     for row, message in misdated.items():
         faults += [Fault(None, date, message) for date in dates[max(row - 1, 0) : row + 2]]
@@ -252,15 +252,19 @@ def _pivot_by_date(
         where, count = grid.where(int(repeats.argmax())), counted(int(repeats.sum()), "row")
         warn(f"{where}: dropped {count} that only repeated earlier ones.")
     rows, index = dates.factorize(sort=True)
-    limits.require_within(grid.sheet.file, len(index) * len(assets), limits.MOST_CELLS, "cells")
-    table = np.full((len(index), len(assets)), np.nan)
-    listed = np.full(table.shape, layout.tickers is None)
+    limits.require_table_within(grid.sheet.file, len(index) * len(assets), values.size)
+    listed = np.full((len(index), len(assets)), layout.tickers is None)
     if layout.tickers is None:
         _report_unsorted_dates(grid, np.flatnonzero(keep & inside), rows)
-        table[rows[keep]] = values[keep]
+        table = values.T.take(np.flatnonzero(keep)[rows[keep].argsort()], axis=1).T
     else:
+        table = np.full(listed.shape, np.nan)
         table[rows[keep], owners[keep]], listed[rows, owners] = values[keep, 0], True
-    return pd.DataFrame(table, index, assets), pd.DataFrame(listed, index, assets), faults
+    return (
+        pd.DataFrame(table, index, assets, copy=False),
+        pd.DataFrame(listed, index, assets),
+        faults,
+    )
 
 
 def _first_occurrences(dates: pd.Index, owners: Indices, values: Floats) -> tuple[Indices, Mask]:
@@ -271,8 +275,11 @@ def _first_occurrences(dates: pd.Index, owners: Indices, values: Floats) -> tupl
     order = blank.argsort(kind="stable")
     distinct, firsts = np.unique(keys[order], return_index=True)
     first = order[firsts][distinct.searchsorted(keys)]
-    before = values[first]
-    return first, (values != before) & ~(np.isnan(values) & np.isnan(before)) & ~blank[:, None]
+    later = np.flatnonzero((first != np.arange(len(first))) & ~blank)
+    again, before = values[later], values[first[later]]
+    conflicts = np.zeros(values.shape, dtype=bool)
+    conflicts[later] = (again != before) & ~(np.isnan(again) & np.isnan(before))
+    return first, conflicts
 
 
 def _one_conflict_a_day(conflicts: Mask, first: Indices) -> list[list[int]]:

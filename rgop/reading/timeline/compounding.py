@@ -68,7 +68,9 @@ def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFram
         if own is None and len(dates) > 2 and periods_per_year(dates) is None:
             warn("The dates are irregular, so the returns cover periods of unequal length.")
         ends = _shared_days(history, closed, span)
-        return pd.DataFrame(_compound(history, closed, ends), dates[ends], history.values.columns)
+        return pd.DataFrame(
+            _compound(history, closed, ends), dates[ends], history.values.columns, copy=False
+        )
     if own in (None, "weekly"):
         warn(f"Each {own or 'irregular'} row was counted in the period that holds its date.")
     labels = _period_ends(dates, target)
@@ -111,6 +113,11 @@ def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
     values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
     closed = closed[: len(values)]
     starts = np.concatenate([[0], ends[:-1] + 1])
+    if len(ends) == len(values) and is_price.all() and not closed.any():
+        changes = np.full_like(values, np.nan)
+        np.divide(values[1:], values[:-1], out=changes[1:])
+        changes -= 1
+        return changes
     returns = values[ends]
     if len(ends) < len(values):
         rates = np.where(closed, 0.0, values)[:, ~is_price]

@@ -77,11 +77,19 @@ def overstated_feather():
     return content.replace(struct.pack("<q", 8000) + b"\x28", struct.pack("<q", 10**11) + b"\x28")
 
 
+def sparse_long_table(size):
+    """Each row has a date and a ticker of its own."""
+    days = np.datetime64("2000-01-01") + np.arange(size)
+    return "date,ticker,return\n" + "".join(f"{day},T{n},0.01\n" for n, day in enumerate(days))
+
+
 EXPANDING = {
     "gzip of blank lines": (lambda: gzip.compress(b"x" + b"\n" * 10**6), "rows"),
     "gzip of commas": (lambda: gzip.compress((b"," * 999 + b"\n") * 5000), "cells"),
     "gzip of one line": (lambda: gzip.compress(b"1" * 61_000_000, 1), "unpacked bytes"),
     "gzip of words": (lambda: gzip.compress(b"1.5 " * 10**6 + b"x"), "columns"),
+    "sparse long table": (lambda: sparse_long_table(4000), "cells, nearly all empty"),
+    "xlsx attributes": (lambda: with_rows(b'<x a="" b="" c=""/>' * 1_100_000), "elements"),
     "xlsx elements": (lambda: with_rows(b"<row/>" * 2_100_000), "elements"),
     "xlsx shared string": (shared_string, "characters"),
     "xlsx far column": (lambda: with_rows(b'<row><c r="ZZZZZ9"><v>1</v></c></row>'), "columns"),

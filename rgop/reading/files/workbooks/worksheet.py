@@ -120,7 +120,8 @@ def xml_elements(xml: bytes, budget: limits.Budget, *tags: str) -> Iterator[Elem
 
     Tags lose their namespace prefix, and attributes keep theirs.
     """
-    budget.spend(xml.count(b"<") - xml.count(b"</"), "elements")
+    # Three attributes take about the memory of one element.
+    budget.spend(xml.count(b"<") - xml.count(b"</") + xml.count(b"=") // 3, "elements")
     builder, parser = TreeBuilder(), expat.ParserCreate()
     ended: list[Element] = []
 
