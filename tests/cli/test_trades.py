@@ -177,7 +177,7 @@ def test_a_holding_without_prices_is_named_and_the_remedy_works(command, line):
         ("--holdings Stocks=60,Bonds=30", "add up to 90, not 1"),
         ("--holdings Stocks=60%,Bonds=30%", "add up to 0.9, not 1"),
         ("--holdings held.csv --trades held.csv", "is an input file"),
-        ("--holdings held.csv --trades x --certificate x", "two outputs"),
+        ("--holdings held.csv --trades x --certificate x", "another output"),
         ("--holdings held.csv --cost Gold=1%", "no entry for 'Stocks' and 'Bonds'"),
     ],
 )
