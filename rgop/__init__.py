@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from rgop.data.example import example_moments
     from rgop.estimation.calibration import calibrate_ambiguity
     from rgop.estimation.estimators import estimate
-    from rgop.experiments.backtests.replay import backtest
+    from rgop.experiments.backtests.backtest import backtest
     from rgop.experiments.simulation.contamination import stress
     from rgop.formulas.distribution import worst_case_distribution
     from rgop.formulas.guarantee import worst_case_var

@@ -8,7 +8,7 @@ import contextlib
 import functools
 from typing import Any
 
-from rgop._base.process import alone
+from rgop._base.process import is_single_threaded
 
 # Below these orders a BLAS uses one thread by itself; above them, more threads pay.
 _MID_SIZED = range(100, 1500)
@@ -22,7 +22,7 @@ def threads_for(order: int) -> contextlib.AbstractContextManager[object]:
 
 def one_thread() -> contextlib.AbstractContextManager[object]:
     """A context that holds every BLAS to one thread. Beside other threads it does nothing."""
-    return _libraries().limit(limits=1) if alone() else _UNLIMITED
+    return _libraries().limit(limits=1) if is_single_threaded() else _UNLIMITED
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""Telling when a setting of the whole process may be borrowed, and working apart when it may not.
+"""Process-wide state: when it is safe to change, and running in a child process when not.
 
 BLAS, matplotlib and the warning filters have no settings for one thread. A lock would not make
 them safe, since the user's own threads do not take it.
@@ -29,19 +29,19 @@ answer.flush()
 """
 
 
-def alone() -> bool:
+def is_single_threaded() -> bool:
     """Whether no other thread could see a borrowed setting, change it, or fork meanwhile."""
     # A thread that Qt or a web server started is not counted, but neither is it the main one.
     return threading.active_count() == 1 and threading.get_ident() == threading.main_thread().ident
 
 
-def undisturbed(work: Callable[[], Outcome]) -> Outcome:
+def run_isolated(work: Callable[[], Outcome]) -> Outcome:
     """`work()`, in a new interpreter if this one has other threads.
 
     If that fails for any reason, it runs here after all, so it must have no side effects and must
     still ask `alone` before it borrows a setting.
     """
-    if not alone() and _can_start_python():
+    if not is_single_threaded() and _can_start_python():
         try:
             child = subprocess.run(
                 [sys.executable, "-P", "-c", _CHILD],
@@ -95,7 +95,7 @@ def _can_start_python() -> bool:
     return is_python and not getattr(sys, "frozen", False)
 
 
-class Turns:
+class ForkSafeLock:
     """A re-entrant lock that is free in a forked child, where its holder no longer exists."""
 
     def __init__(self) -> None:

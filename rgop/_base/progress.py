@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from rgop._base.process import Turns
+from rgop._base.process import ForkSafeLock
 
 Item = TypeVar("Item")
 
@@ -19,7 +19,7 @@ def _bar() -> Any:
         monitor_interval = 0
 
     # Making tqdm's own lock would settle the start method of `multiprocessing` for good.
-    Bar.set_lock(Turns())
+    Bar.set_lock(ForkSafeLock())
     return Bar
 
 

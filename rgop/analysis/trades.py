@@ -15,11 +15,11 @@ from rgop._base.text import label, listing
 from rgop.errors import InfeasibleError, RgopError
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation
-from rgop.model.account import Account
 from rgop.model.constraints import Constraints, polytope_of
 from rgop.model.labels import as_labels
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import CASH, Question
+from rgop.model.trading import Account
 from rgop.solvers.cash import all_cash
 
 _MOST_STEPS = 200

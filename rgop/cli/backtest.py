@@ -18,8 +18,8 @@ from rgop.cli.problem import constraints_on, dependence_of
 from rgop.cli.unit_checks import cash_per_period
 from rgop.data.example import example_moments
 from rgop.errors import DataError
+from rgop.experiments.backtests.backtest import backtest
 from rgop.experiments.backtests.history import periods_per_year_invested, select_history
-from rgop.experiments.backtests.replay import backtest
 from rgop.experiments.backtests.result import EXPORTS
 from rgop.experiments.backtests.window_reading import WindowReader
 from rgop.experiments.execution import thread_pool

@@ -14,9 +14,9 @@ from rgop.cli.inputs import Source
 from rgop.cli.options import HoldingsOptions, Options
 from rgop.cli.output import log
 from rgop.errors import DataError
-from rgop.model.account import Account
 from rgop.model.labels import PerAsset
 from rgop.model.question import CASH
+from rgop.model.trading import Account
 
 if TYPE_CHECKING:
     from rgop.reading.holdings.account import Held

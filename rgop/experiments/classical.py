@@ -1,4 +1,4 @@
-"""The portfolios that the robust one is compared with."""
+"""Kelly's and Markowitz's portfolios, with which the robust one is compared."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from rgop.solvers import dispatch
 from rgop.solvers.problem import Problem
 
 
-def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Polytope:
+def feasible_polytope(constraints: Constraints | None, assets: Labels, size: int) -> Polytope:
     """The portfolios that `constraints` allow, long only by default, if there are any."""
     polytope = polytope_of(checked_constraints(constraints), assets, size).normalised()
     if polytope.row_names:
@@ -24,8 +24,10 @@ def admissible(constraints: Constraints | None, assets: Labels, size: int) -> Po
 
 
 def classical_weights(question: Question, risk_aversion: float, is_kelly: bool) -> Floats:
-    """Kelly's or Markowitz's portfolio, by the optimiser that copes with all that a question may
-    hold. At k = 0 and c = 1 its objective is Kelly's, with the curvature as κ."""
+    """Kelly's or Markowitz's portfolio, under the question's constraints and costs.
+
+    At k = 0 and c = 1 the robust objective is Kelly's, with the curvature as κ.
+    """
     problem = KnownMoments(question).problem(question)._replace(k=0.0, c=1.0)
     if is_kelly:
         problem = problem._replace(curvature=float(risk_aversion))
@@ -38,7 +40,7 @@ def kelly_weights(moments: Moments, polytope: Polytope | None = None) -> Floats:
     """The maximiser of w'μ − w'(Σ + μμ')w/2, long only by default."""
     market = market_of(moments)
     if polytope is None:
-        polytope = admissible(None, market.assets, len(market.mean))
+        polytope = feasible_polytope(None, market.assets, len(market.mean))
     return dispatch.solve(
         Problem(market.mean, market.cov, polytope, 0.0, 1.0), "auto"
     ).solution.weights

@@ -14,7 +14,7 @@ from rgop._base.blas import one_thread
 from rgop._base.progress import progress
 from rgop.errors import DataError, RgopError
 from rgop.estimation.bootstrap import generator
-from rgop.experiments.limits import check_count
+from rgop.experiments.size_limits import check_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -45,7 +45,7 @@ def stream(seed: int, purpose: Purpose, piece: int = 0) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), piece)))
 
 
-def pieces(total: int, size: int) -> list[int]:
+def batch_sizes(total: int, size: int) -> list[int]:
     """`total` as a sum of terms that are `size`, but for a smaller last one."""
     return [min(size, total - done) for done in range(0, total, size)]
 
@@ -103,7 +103,7 @@ def errors_about(piece: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def users_own() -> Iterator[None]:
+def user_errors() -> Iterator[None]:
     """Report what a user's function raises as a fault in the input."""
     try:
         yield

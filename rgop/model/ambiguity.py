@@ -1,4 +1,4 @@
-"""What else may be known, or doubted, about the returns (Section 5 of the paper)."""
+"""Ambiguity sets: errors in the moments, or a bounded support (Section 5 of the paper)."""
 
 from __future__ import annotations
 

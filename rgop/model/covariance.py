@@ -1,4 +1,4 @@
-"""All that a solver may ask of a covariance, so that it need not be held as a matrix."""
+"""The protocol of a covariance, with a dense matrix and a factor model behind it."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, read_only
 from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.model.foreign import as_vector
@@ -141,7 +141,7 @@ def per_asset(
 
 
 def with_cash_entry(values: Floats, labels: Labels, size: int, entry: float) -> Floats:
-    """Unlabelled values may cover the risky assets alone; cash, the last, then gets `entry`."""
+    """Append `entry` for cash to unlabelled values that cover the risky assets alone."""
     if labels is None and values.shape[-1:] == (size - 1,):
         return np.insert(values, size - 1, entry, axis=-1)
     return values
@@ -215,3 +215,9 @@ def listed_horizons(horizons: object, most: int) -> list[Any]:
     if not 1 <= len(listed) <= most:
         raise DataError(f"horizons must hold from 1 to {most:,} horizons.")
     return listed
+
+
+def frozen_frame(values: ArrayLike, index: Any, columns: Any) -> pd.DataFrame:
+    """A table over its own copy of `values`."""
+    own = read_only(np.array(values, dtype=np.float64, order="C"))
+    return pd.DataFrame(own, index=index, columns=columns, copy=False)

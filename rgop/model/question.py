@@ -16,7 +16,6 @@ from rgop._base.domain import (
     require_type,
 )
 from rgop.errors import DataError
-from rgop.model.account import Account
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.constraints import Constraints, checked_constraints, polytope_of
 from rgop.model.covariance import Covariance, WithCash
@@ -30,13 +29,13 @@ from rgop.model.frequency import Frequency
 from rgop.model.labels import Labels, as_labels, as_number, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
-from rgop.model.trading import NEEDS_HOLDINGS, Trading, checked_trading
+from rgop.model.trading import NEEDS_HOLDINGS, Account, Trading, checked_trading
 
 CASH = "cash"
 
 
 class Question(NamedTuple):
-    """It is about the given `weights`, or else about the best ones under `constraints`.
+    """A checked problem: evaluate the given `weights`, or else optimise under `constraints`.
 
     Cash, if there is any, is the last asset.
     """
@@ -73,7 +72,7 @@ class Question(NamedTuple):
         cost: object = None,
         solver: object = "auto",
     ) -> Question:
-        """A question that seeks the horizon or ε leaves it out, and tries others with `at`."""
+        """Check a user's arguments. A search over the horizon or ε leaves it out, and uses `at`."""
         market = market_of(moments)
         if ambiguity is not None:
             kinds = "an rgop.MomentAmbiguity or an rgop.EllipsoidalSupport"
@@ -125,7 +124,7 @@ class Question(NamedTuple):
         return self._replace(horizon=horizon, epsilon=epsilon)
 
     def with_frequency(self, frequency: Frequency) -> Question:
-        """An unknown `frequency` leaves the market's own."""
+        """The question at this `frequency`, or unchanged if that is unknown."""
         if not frequency:
             return self
         return self._replace(market=self.market._replace(frequency=frequency))

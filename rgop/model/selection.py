@@ -23,11 +23,11 @@ def on_selection(
     A name outside `columns` was either dropped earlier or misspelt, so it raises a warning.
     """
     limits = checked_constraints(constraints)
-    strangers = [name for name in _named(limits) if name not in columns]
-    if not strangers and len(kept) == len(columns):
+    unknown = [name for name in _named(limits) if name not in columns]
+    if not unknown and len(kept) == len(columns):
         return limits
-    if strangers:
-        _doubt(strangers, columns)
+    if unknown:
+        _warn_of_unknown_names(unknown, columns)
 
     def bound(given: Any) -> Any:
         if np.shape(given) == columns.shape and not isinstance(given, pd.Series):
@@ -60,20 +60,20 @@ def _named(limits: Constraints) -> list[Hashable]:
     return list(dict.fromkeys(name for each in lists for name in each))
 
 
-def _doubt(strangers: list[Hashable], columns: pd.Index[Any]) -> None:
+def _warn_of_unknown_names(unknown: list[Hashable], columns: pd.Index[Any]) -> None:
     # The warning comes first, since a fallback would swallow the error.
     warn_user(
-        f"The constraints name {quoted(strangers)}, which the returns lack. That is expected if an "
+        f"The constraints name {quoted(unknown)}, which the returns lack. That is expected if an "
         "earlier step dropped them: they are not held, and limits on them alone lapse. Otherwise, "
         "correct the spelling."
     )
-    spellings = {_letters(column): column for column in columns}
-    for name in strangers:
-        if _letters(name) in spellings:
-            meant = quoted([spellings[_letters(name)]])
+    spellings = {_normalised(column): column for column in columns}
+    for name in unknown:
+        if _normalised(name) in spellings:
+            meant = quoted([spellings[_normalised(name)]])
             raise DataError(f"The constraints name {quoted([name])}. Spell it {meant}.")
 
 
-def _letters(name: Hashable) -> str:
-    """Case and spaces only: GOOG and GOOGL, or BRK.B and BRKB, may be different assets."""
+def _normalised(name: Hashable) -> str:
+    """The name without case and spaces. Punctuation stays: BRK.B and BRKB may differ."""
     return "".join(str(name).casefold().split())

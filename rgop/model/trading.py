@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,14 @@ NEEDS_HOLDINGS = (
     "needs holdings, the weights held now, to measure the trades from. Give holdings= "
     "(--holdings); for a new portfolio, give zeros."
 )
+
+
+class Account(NamedTuple):
+    """What an investor holds. The shares add up to 1, or are all 0 if nothing is invested yet."""
+
+    shares: Mapping[Any, float]
+    # What it is all worth, if that is known.
+    wealth: float | None = None
 
 
 class RecurringCost(NamedTuple):

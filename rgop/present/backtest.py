@@ -9,9 +9,9 @@ from functools import partial
 import pandas as pd
 
 from rgop._base.text import counted, label, percent
-from rgop.experiments.backtests.promises import HELD_OUT
+from rgop.experiments.backtests.coverage import HELD_OUT
+from rgop.experiments.backtests.measures import yearly_measures
 from rgop.experiments.backtests.result import Backtest
-from rgop.experiments.backtests.yearly import yearly_measures
 from rgop.model.frequency import Frequency
 from rgop.present import formats
 from rgop.present.document import Document, Highlight, Note, Section, Table, paragraph

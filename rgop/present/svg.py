@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rgop._base.process import alone
+from rgop._base.process import is_single_threaded
 from rgop.present.document import Chart, LegendEntry, Note, Section
 from rgop.present.plots.canvas import GREY
 
@@ -47,7 +47,7 @@ def as_chart(plot: Callable[..., Axes], height: float = 3.5) -> Chart:
     page says once which guarantee it is about.
     """
     drawings = []
-    with _own_style() if alone() else contextlib.nullcontext():
+    with _own_style() if is_single_threaded() else contextlib.nullcontext():
         for width in (_WIDE, _NARROW):
             ax = plot(ax=Figure(figsize=(width, height), layout="constrained").subplots())
             title, keys = ax.get_title("left"), []

@@ -18,7 +18,7 @@ import numpy as np
 from cvxpy.constraints.psd import PSD
 
 from rgop._base.optional import import_failure
-from rgop._base.process import Turns
+from rgop._base.process import ForkSafeLock
 from rgop.errors import DataError, SolverError
 
 SOLVERS = ("auto", "mosek", "clarabel", "scs")
@@ -32,7 +32,7 @@ LARGEST_ORDER_FOR_AUTO_INTERIOR_POINT = 36
 _ACCEPTED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
 _SCS_INTERRUPTED = -5
 # SCS borrows the handler of Ctrl-C, and overlapping solves could restore each other's.
-_ONE_AT_A_TIME = Turns()
+_ONE_AT_A_TIME = ForkSafeLock()
 _log = logging.getLogger("rgop")
 _MOSEK_REMEDY = (
     "Get a licence from mosek.com (there are free trial and academic ones) and save it as "

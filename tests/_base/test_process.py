@@ -204,12 +204,12 @@ def a_report_with_labels_that_no_other_process_knows():
 
 @scene
 def a_frozen_application_is_not_started_again():
-    from rgop._base.process import undisturbed
+    from rgop._base.process import run_isolated
 
     with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(undisturbed, os.getpid).result() != os.getpid()
+        assert pool.submit(run_isolated, os.getpid).result() != os.getpid()
         sys.frozen = True
-        assert pool.submit(undisturbed, os.getpid).result() == os.getpid()
+        assert pool.submit(run_isolated, os.getpid).result() == os.getpid()
 
 
 def complain():
@@ -220,11 +220,11 @@ def complain():
 
 @scene
 def what_a_separate_process_warns_of_is_repeated_here():
-    from rgop._base.process import undisturbed
+    from rgop._base.process import run_isolated
 
     logging.basicConfig(stream=(log := io.StringIO()))
     with pytest.warns(UserWarning, match="Mind this"), ThreadPoolExecutor(1) as pool:
-        assert pool.submit(undisturbed, complain).result() != os.getpid()
+        assert pool.submit(run_isolated, complain).result() != os.getpid()
     assert log.getvalue() == "WARNING:rgop:Mind that too.\n"
 
 

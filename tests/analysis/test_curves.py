@@ -7,8 +7,8 @@ import rgop
 from rgop.analysis.curves import efficient_frontier, horizons_around
 from rgop.analysis.portfolio import question_of
 from rgop.experiments import simulate_returns
-from rgop.experiments.classical import admissible, second_moments
-from rgop.experiments.quantile import lognormal_rates
+from rgop.experiments.classical import feasible_polytope, second_moments
+from rgop.experiments.simulation.lognormal import lognormal_rates
 from rgop.solvers.quadratic import solve_qp
 from tests.present.samples import MOMENTS
 
@@ -44,7 +44,7 @@ def test_the_frontier_and_kelly_are_the_classical_ones(limits, model):
     constraints = rgop.Constraints(**limits)
     best = rgop.optimize(MOMENTS, horizon=120, constraints=constraints, **model)
     points, kelly = frontier(best)
-    polytope = admissible(constraints, MOMENTS.assets, 3)
+    polytope = feasible_polytope(constraints, MOMENTS.assets, 3)
 
     def classical(hessian):
         weights, _ = solve_qp(hessian, -np.asarray(MOMENTS.mean), polytope)

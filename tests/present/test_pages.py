@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from rgop.experiments.backtests.yearly import calendar_returns
+from rgop.experiments.backtests.measures import calendar_returns
 from rgop.model.covariance import FactorModel
 from rgop.report import plot_weights, write_report
 from tests.present.samples import (

@@ -12,7 +12,7 @@ from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_floats_table, as_table, checked_returns
-from rgop.experiments.frames import frozen_frame
+from rgop.model.labels import frozen_frame
 from rgop.reading.cells.date_shapes import looks_like_date
 from rgop.reading.messages import log, require_choice
 from rgop.reading.missing import Missing, gaps_error, without_gaps
@@ -31,10 +31,10 @@ _AFTER_DROPPING = {
 _SORTS_BY_DATE = re.compile(r"\d{4}(?:-?Q\d|(?:[-/.MW]*\d\d){0,2})(?:[ T]\d\d:.*)?")
 
 
-class Outlook(NamedTuple):
-    """The start of a period: its number from 0, its date, the periods left, and the window.
+class EstimationWindow(NamedTuple):
+    """The estimation window before a period, with that period's number, date and periods left.
 
-    The window holds the assets that have a return in each of its rows, which stand at `places`
+    `past` holds the assets that have a return in each of its rows, which stand at `places`
     among all. `listed` marks those that have one in its last row.
     """
 
@@ -47,7 +47,7 @@ class Outlook(NamedTuple):
 
 
 class History(NamedTuple):
-    """`table` holds `window` rows before the first period. `periods_left` ends at 1.
+    """A backtest's returns: `window` rows, then the periods invested in. `periods_left` ends at 1.
 
     `quoted` is false where an asset has no return, or has just lost everything and delisted.
     """
@@ -62,7 +62,7 @@ class History(NamedTuple):
     def invested(self) -> pd.DataFrame:
         return self.table.iloc[self.window :]
 
-    def outlook(self, period: int) -> Outlook:
+    def window_before(self, period: int) -> EstimationWindow:
         """What is known before `period`. It shares no memory with the later rows or their dates."""
         dates, rows = self.table.index, np.arange(period, period + self.window)
         places = np.flatnonzero(self.quoted[rows].all(axis=0))
@@ -71,7 +71,7 @@ class History(NamedTuple):
         assets = assets.copy() if len(places) == len(assets) else assets.take(places)
         past = frozen_frame(values, dates.take(rows), assets)
         date, left = dates[period + self.window], int(self.periods_left[period])
-        return Outlook(period, date, left, past, places, self.quoted[rows[-1]].copy())
+        return EstimationWindow(period, date, left, past, places, self.quoted[rows[-1]].copy())
 
     def outcomes(self, cash_rate: float | None) -> tuple[Floats, Mask]:
         """Each period's returns, and the assets known to be listed at its start; cash comes last.
@@ -87,7 +87,7 @@ class History(NamedTuple):
 
 
 def select_history(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> History:
-    """Check the rows that are used, and only those."""
+    """Select the rows that the backtest uses, and check only those."""
     if missing is not None:
         require_choice("missing", missing, (*get_args(Missing), POINT_IN_TIME))
     table = as_table(returns)
@@ -112,7 +112,7 @@ def select_history(returns: Returns, start: Date, end: Date, window: int, missin
 
 
 def _checked_with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
-    """For the checks alone, a gap stands at its asset's median: zeros would hide a wrong unit."""
+    """Check returns with each gap filled by its asset's median: zeros would hide a wrong unit."""
     floats = as_floats_table(rows)
     filled = np.where(floats.isna(), floats.median().fillna(0).to_numpy(), floats)
     checked_returns(pd.DataFrame(filled, floats.index, floats.columns))
@@ -184,7 +184,7 @@ def _require_oldest_first(table: pd.DataFrame) -> None:
 def _require_rows(
     table: pd.DataFrame, usable: NDArray[np.intp], before: int | None, window: int
 ) -> None:
-    """`before` counts the usable rows before the start, if one is given."""
+    """Refuse too few rows. `before` counts the usable ones before the start, if one is given."""
     count = len(usable)
     if before is not None and before >= window and count - before < 2:
         raise DataError(
@@ -205,7 +205,7 @@ def _require_rows(
         )
         ways.append("give more returns")
     enough = calibration_window(table.shape[1])
-    shorter = max(count // 2, enough * (enough <= count - 2)) if before is None else before
+    shorter = max(count // 2, enough if enough <= count - 2 else 0) if before is None else before
     if 2 <= shorter <= count - 2:
         ways.append(f"use a shorter window, such as window={shorter} (--window {shorter})")
     advice = ", or ".join(ways)

@@ -25,7 +25,7 @@ BUILT_IN = ("rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "marko
 OWN_MIX = "mine"
 
 
-class Own(NamedTuple):
+class UserStrategy(NamedTuple):
     """A user's function, which is given the window and what else it asks for."""
 
     call: Callable[..., PerAsset]
@@ -40,11 +40,11 @@ class Own(NamedTuple):
         return self.call(past, **{self.asks.name: holdings})
 
 
-class Mix(NamedTuple):
+class FixedMix(NamedTuple):
     weights: Floats
 
 
-Rule: TypeAlias = str | Own | Mix
+Rule: TypeAlias = str | UserStrategy | FixedMix
 
 
 def named_strategies(
@@ -88,7 +88,7 @@ def _name(strategy: object) -> str:
 
 def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> Rule:
     if callable(strategy):
-        return Own(strategy, _holdings_parameter(strategy))
+        return UserStrategy(strategy, _holdings_parameter(strategy))
     if isinstance(strategy, str) and strategy in BUILT_IN:
         return strategy
     if not is_collection(strategy):
@@ -98,11 +98,11 @@ def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> 
             "weights."
         )
     with errors_about(f"Strategy '{label(name)}'"):
-        return Mix(invested_weights(strategy, assets, len(assets), cash=cash))
+        return FixedMix(invested_weights(strategy, assets, len(assets), cash=cash))
 
 
 def _holdings_parameter(function: Callable[..., object]) -> inspect.Parameter | None:
-    """A second argument that must be given, or one called `holdings` that has no value yet."""
+    """The parameter that takes the holdings: a required second one, or `holdings=None`."""
     try:
         _, *others = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -115,5 +115,5 @@ def _holdings_parameter(function: Callable[..., object]) -> inspect.Parameter | 
     return None
 
 
-def blamed_on(name: str, date: object) -> AbstractContextManager[None]:
+def errors_of_strategy(name: str, date: object) -> AbstractContextManager[None]:
     return errors_about(f"Strategy '{label(name)}' failed at {label(date)}")

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
-from rgop.experiments.uncertainty import SECTIONS, from_sections
+from rgop.experiments.execution import Purpose, batch_sizes, run_tasks, stream
+from rgop.experiments.standard_errors import SECTIONS, from_sections
 
 # Portfolios and periods handled together; their product fits a processor's cache.
 _BATCH = 2048
@@ -38,7 +38,7 @@ def _holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Fl
     section, size = task
     random = stream(seed, Purpose.UNIVERSAL, section)
     holdings = np.zeros_like(gross[::refit])
-    for count in pieces(size, max(1, min(_BATCH, _MOST_WEIGHTS // gross.shape[1]))):
+    for count in batch_sizes(size, max(1, min(_BATCH, _MOST_WEIGHTS // gross.shape[1]))):
         mixes = random.dirichlet(np.ones(gross.shape[1]), count)
         wealth = np.ones((_PERIODS + 1, count))
         for first in range(0, len(gross), _PERIODS):

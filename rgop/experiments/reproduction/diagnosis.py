@@ -16,7 +16,6 @@ from scipy.optimize import brentq
 
 from rgop.data.example import EXAMPLE_SPAN, example_moments
 from rgop.estimation.estimators import estimate
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.reproduction.printed import (
     EPSILON,
     MONTHS_A_YEAR,
@@ -29,6 +28,7 @@ from rgop.experiments.reproduction.printed import (
 from rgop.experiments.simulation.pairs import paired
 from rgop.experiments.simulation.risk import relative_advantage
 from rgop.formulas import _generated as formulas
+from rgop.model.labels import frozen_frame
 from rgop.model.moments import Moments
 from rgop.reading.periods import select_span
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rgop.data.example import EXAMPLE_SPAN
-from rgop.experiments.backtests.replay import backtest
+from rgop.experiments.backtests.backtest import backtest
 from rgop.experiments.execution import errors_about
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.reproduction.datasets import DATASETS
 from rgop.experiments.reproduction.printed import (
     MONTHS_A_YEAR,
@@ -19,6 +18,7 @@ from rgop.experiments.reproduction.printed import (
     printed_backtest,
 )
 from rgop.experiments.simulation.approximation import approximation_error
+from rgop.model.labels import frozen_frame
 from rgop.reading.messages import log
 from rgop.reading.periods import select_span
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rgop.experiments.backtests.measures import MEASURES
-from rgop.experiments.frames import frozen_frame
+from rgop.model.labels import frozen_frame
 
 Tables = dict[str, pd.DataFrame]
 

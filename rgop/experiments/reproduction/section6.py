@@ -15,12 +15,12 @@ from rgop._base.spreadsheet import as_csv
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.execution import check_executor, check_seed
-from rgop.experiments.limits import check_paths
 from rgop.experiments.reproduction import empirical, synthetic
 from rgop.experiments.reproduction.datasets import read_datasets
 from rgop.experiments.reproduction.diagnosis import diagnosis_table
 from rgop.experiments.reproduction.printed import EPSILON, Tables
 from rgop.experiments.simulation.horizons import HorizonComparison
+from rgop.experiments.size_limits import check_paths
 from rgop.reading.messages import log, require_choice
 
 _NEED_DATA = ("table6", "approximation")

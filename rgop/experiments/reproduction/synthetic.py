@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from rgop.analysis.optimization import optimize
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.reproduction.printed import (
     EPSILON,
     MONTHS_A_YEAR,
@@ -23,6 +22,7 @@ from rgop.experiments.simulation.horizons import HorizonComparison, compare_hori
 from rgop.experiments.simulation.kelly import compare_kelly
 from rgop.experiments.simulation.pairs import paired
 from rgop.formulas import _generated as formulas
+from rgop.model.labels import frozen_frame
 from rgop.model.moments import Moments
 
 # The manuscript does not list the horizons of Figure 1. These reach past its crossing.

@@ -10,18 +10,17 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
-from rgop.experiments import limits
+from rgop.experiments import size_limits
 from rgop.experiments.execution import (
     Purpose,
+    batch_sizes,
     check_executor,
     check_seed,
-    pieces,
     run_tasks,
     stream,
 )
-from rgop.experiments.frames import frozen_frame
-from rgop.experiments.uncertainty import replicated, standard_error
-from rgop.model.labels import names
+from rgop.experiments.standard_errors import replicated, standard_error
+from rgop.model.labels import frozen_frame, names
 from rgop.reading.missing import Missing
 from rgop.reading.periods import periods_per_year
 
@@ -67,12 +66,14 @@ def approximation_error(
     `mixes`, and the `largest` one met.
     """
     seed = check_seed(seed)
-    count = limits.check_count(samples, "samples", limits.LEAST_SAMPLES, limits.MAX_PATHS)
+    count = size_limits.check_count(
+        samples, "samples", size_limits.LEAST_SAMPLES, size_limits.MAX_PATHS
+    )
     check_executor(executor)
     table = checked_returns(returns, missing=missing)
-    rebalance = limits.check_periods(rebalance, periods_per_year(table.index), "rebalance", 1)
+    rebalance = size_limits.check_periods(rebalance, periods_per_year(table.index), "rebalance", 1)
     rows, size = table.shape
-    limits.require_within(limits.MAX_DRAWS, samples=count, periods=rows, assets=size)
+    size_limits.require_within(size_limits.MAX_DRAWS, samples=count, periods=rows, assets=size)
     if rows % rebalance:
         raise DataError(
             f"{rows:,} rows do not divide into spans of {rebalance:,}. Choose rows that do."
@@ -86,7 +87,7 @@ def approximation_error(
             "rate to approximate. Leave such an asset out."
         )
     alone = _rates_and_error(compounded)
-    sizes = pieces(count, _MIXES_PER_TASK)
+    sizes = batch_sizes(count, _MIXES_PER_TASK)
     work = partial(_errors_of_mixes, compounded, seed)
     errors = np.concatenate(list(run_tasks(work, enumerate(sizes), len(sizes), executor, "Mixes")))
     levels = replicated(lambda sample: np.percentile(sample, [50, 99]), errors)
@@ -106,7 +107,7 @@ def approximation_error(
 
 def _errors_of_mixes(returns: Floats, seed: int, task: tuple[int, int]) -> Floats:
     random, (periods, size) = stream(seed, Purpose.APPROXIMATION, task[0]), returns.shape
-    batches = pieces(task[1], max(1, _CELLS_AT_ONCE // max(periods, size)))
+    batches = batch_sizes(task[1], max(1, _CELLS_AT_ONCE // max(periods, size)))
     mixes = (random.dirichlet(np.ones(size), count) for count in batches)
     return np.concatenate([_rates_and_error(returns @ batch.T)[2] for batch in mixes])
 

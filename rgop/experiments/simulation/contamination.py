@@ -14,15 +14,14 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
 from rgop.analysis.portfolio import Portfolio
-from rgop.experiments import limits
+from rgop.experiments import size_limits
 from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.pairs import Pair, paired
 from rgop.experiments.simulation.paths import simulate_paths
 from rgop.experiments.simulation.risk import mixture_value_at_risk, relative_advantage
 from rgop.experiments.simulation.worst_case import growth_under_worst_case
-from rgop.experiments.uncertainty import replicated, standard_error
-from rgop.model.labels import PerAsset
+from rgop.experiments.standard_errors import replicated, standard_error
+from rgop.model.labels import PerAsset, frozen_frame
 from rgop.model.moments import Moments
 from rgop.reading.messages import log
 
@@ -97,8 +96,8 @@ def stress_pairs(
     pairs: Sequence[Pair], *, steps: int, paths: int, seed: int, executor: Executor | None
 ) -> list[StressTest]:
     """`stress` for each pair, on lognormal paths that they all share."""
-    steps = limits.check_count(steps, "steps", 1, _MOST_STEPS)
-    paths, seed = limits.check_paths(paths, pairs[0].portfolio.epsilon), check_seed(seed)
+    steps = size_limits.check_count(steps, "steps", 1, _MOST_STEPS)
+    paths, seed = size_limits.check_paths(paths, pairs[0].portfolio.epsilon), check_seed(seed)
     check_executor(executor)
     portfolios = [portfolio for pair in pairs for portfolio in pair]
     if any(math.isnan(portfolio.risk_aversion) for portfolio in portfolios):

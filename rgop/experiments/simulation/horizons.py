@@ -13,14 +13,13 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop.analysis.portfolio import Portfolio
-from rgop.experiments import limits
+from rgop.experiments import size_limits
 from rgop.experiments.execution import check_executor, check_seed
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.pairs import paired
 from rgop.experiments.simulation.paths import simulate_paths
 from rgop.experiments.simulation.risk import relative_advantage, value_at_risk
-from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
-from rgop.model.labels import PerAsset, listed_horizons
+from rgop.experiments.standard_errors import Estimate, as_estimate, replicated, standard_error
+from rgop.model.labels import PerAsset, frozen_frame, listed_horizons
 from rgop.model.moments import Moments
 
 SHARPE_PERCENTILES = (5, 25, 50, 75, 95)
@@ -81,12 +80,14 @@ def compare_horizons(
     """
     given = listed_horizons(horizons, _MOST_HORIZONS)
     # A Sharpe ratio needs two periods.
-    periods = sorted({limits.check_simulated_horizon(horizon, moments, 2) for horizon in given})
+    periods = sorted(
+        {size_limits.check_simulated_horizon(horizon, moments, 2) for horizon in given}
+    )
     portfolios, benchmarks = zip(
         *paired(weights, benchmark, moments, periods, epsilon), strict=True
     )
     epsilon = portfolios[0].epsilon
-    paths, seed = limits.check_paths(paths, epsilon), check_seed(seed)
+    paths, seed = size_limits.check_paths(paths, epsilon), check_seed(seed)
     check_executor(executor)
     outcomes = simulate_paths(
         portfolios + benchmarks, paths=paths, with_growth=True, seed=seed, executor=executor

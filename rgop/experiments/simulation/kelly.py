@@ -8,13 +8,13 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop.errors import DataError, SolverError
-from rgop.experiments import limits
-from rgop.experiments.classical import admissible, kelly_weights, second_moments
+from rgop.experiments import size_limits
+from rgop.experiments.classical import feasible_polytope, kelly_weights, second_moments
 from rgop.experiments.execution import Purpose, check_seed, stream
-from rgop.experiments.frames import frozen_frame
 from rgop.experiments.simulation.lognormal import Lognormal
-from rgop.experiments.uncertainty import Estimate, as_estimate, replicated, standard_error
+from rgop.experiments.standard_errors import Estimate, as_estimate, replicated, standard_error
 from rgop.model.constraints import Constraints
+from rgop.model.labels import frozen_frame
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.solvers.quadratic import solve_qp
@@ -59,10 +59,10 @@ def compare_kelly(
     `growth_rate`, and the `shortfall` of the other, with standard errors.
     """
     size = len(market_of(moments).mean)
-    least = max(limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
-    samples, seed = limits.check_count(samples, "samples", least), check_seed(seed)
-    limits.require_within(limits.MAX_STORED, samples=samples, assets=size)
-    polytope = admissible(constraints, moments.assets, size)
+    least = max(size_limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
+    samples, seed = size_limits.check_count(samples, "samples", least), check_seed(seed)
+    size_limits.require_within(size_limits.MAX_STORED, samples=samples, assets=size)
+    polytope = feasible_polytope(constraints, moments.assets, size)
     if polytope.lower.min() < 0:
         raise DataError(
             "Under lognormal returns any short sale can lose everything, so the exact Kelly "

@@ -1,6 +1,8 @@
 """The lognormal returns that have a given mean and covariance."""
 
 import contextlib
+import math
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices
 from rgop.errors import DataError
-from rgop.experiments import limits
+from rgop.experiments import size_limits
 from rgop.experiments.execution import Purpose, check_seed, stream
 from rgop.model.labels import names
 from rgop.model.moments import Moments, market_of
@@ -54,8 +56,22 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
 
     A DataFrame if the assets are labelled, else an array.
     """
-    periods = limits.check_periods(periods, market_of(moments).frequency.per_year, "periods", 1)
-    limits.require_within(limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean))
+    periods = size_limits.check_periods(
+        periods, market_of(moments).frequency.per_year, "periods", 1
+    )
+    size_limits.require_within(
+        size_limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean)
+    )
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1
     return returns if moments.assets is None else pd.DataFrame(returns, columns=moments.assets)
+
+
+def lognormal_rates(mean: float, std: float, epsilon: float, horizon: int) -> tuple[float, float]:
+    """The median and the ε-quantile of the actual growth rate, if the portfolio's returns are
+    independent and lognormal. NaN where no lognormal return has these moments."""
+    if mean <= -1:
+        return math.nan, math.nan
+    variance = math.log1p((std / (1 + mean)) ** 2)
+    median = math.log1p(mean) - variance / 2
+    return median, median + math.sqrt(variance / horizon) * NormalDist().inv_cdf(epsilon)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.analysis.portfolio import Portfolio
 from rgop.experiments.classical import kelly_weights
-from rgop.experiments.limits import check_simulated_horizon
+from rgop.experiments.size_limits import check_simulated_horizon
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments, market_of
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from rgop._base.arrays import Floats, Indices
 from rgop.analysis.portfolio import Portfolio, evaluation_of
-from rgop.experiments import limits
-from rgop.experiments.execution import Purpose, pieces, run_tasks, stream
+from rgop.experiments import size_limits
+from rgop.experiments.execution import Purpose, batch_sizes, run_tasks, stream
 from rgop.experiments.simulation.lognormal import Lognormal
 
 _PATHS_PER_TASK = 1000
@@ -54,12 +54,12 @@ def simulate_paths(
     horizons = np.array([portfolio.horizon for portfolio in portfolios])
     held = np.flatnonzero(weights.any(axis=0))
     size = {"paths": paths, "periods": int(horizons.max()), "assets": len(held)}
-    limits.require_within(limits.MAX_DRAWS, **size)
-    limits.require_within(limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
+    size_limits.require_within(size_limits.MAX_DRAWS, **size)
+    size_limits.require_within(size_limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
     mixes, mix_of = np.unique(weights[:, held], axis=0, return_inverse=True)
     model = Lognormal.of(portfolios[0].moments, held)
     plan = _Plan(model, mixes, mix_of.ravel(), horizons, with_growth, seed)
-    sizes = pieces(paths, _PATHS_PER_TASK)
+    sizes = batch_sizes(paths, _PATHS_PER_TASK)
     results = run_tasks(partial(_averages, plan), enumerate(sizes), len(sizes), executor, "Paths")
     averages = np.empty((2 + with_growth, len(portfolios), paths))
     for task, result in enumerate(results):
@@ -77,7 +77,7 @@ def _averages(plan: _Plan, task: tuple[int, int]) -> Floats:
     for horizon in np.unique(plan.horizons).tolist():
         running = np.unique(plan.mix_of[plan.horizons >= horizon])
         mixes = plan.mixes[running]
-        for periods in pieces(horizon - elapsed, at_once):
+        for periods in batch_sizes(horizon - elapsed, at_once):
             returns = mixes @ plan.model.gross_returns(random, periods * paths)
             returns -= mixes.sum(axis=1, keepdims=True)
             sums[:, running] += _sums(returns.reshape(-1, periods, paths), plan.with_growth)

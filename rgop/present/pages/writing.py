@@ -8,7 +8,7 @@ from functools import partial
 
 from rgop._base.domain import require_type
 from rgop._base.files import check_file, write_atomically
-from rgop._base.process import undisturbed
+from rgop._base.process import run_isolated
 from rgop._base.text import counted
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.portfolio import question_of
@@ -66,7 +66,7 @@ def write_page(
     """`other_warnings` is asked last, since making the page may add to them."""
     check_file(path)
     document = document_of(shown, frequency)
-    below = undisturbed(partial(page_sections, shown, frequency, certificate))
+    below = run_isolated(partial(page_sections, shown, frequency, certificate))
     document = document._replace(
         sections=[*document.sections, *below],
         warnings=_each_once([*other_warnings(), *document.warnings]),

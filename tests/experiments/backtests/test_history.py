@@ -39,8 +39,8 @@ def test_a_gap_inside_them_is_named(row, date):
 
 def test_dropping_dates_keeps_the_window_full_and_the_horizon_on_the_calendar():
     history = select(with_gap([15, 24, 30]), missing="drop-dates")
-    assert history.outlook(0).past.index[0] == RETURNS.index[11]
-    assert history.outlook(0).date == RETURNS.index[25]
+    assert history.window_before(0).past.index[0] == RETURNS.index[11]
+    assert history.window_before(0).date == RETURNS.index[25]
     assert history.periods_left.tolist() == [11, 10, 9, 8, 7, 5, 4, 3, 2, 1]
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import rgop
 from rgop.experiments.backtests.universal import universal_weights
-from rgop.experiments.uncertainty import standard_error
+from rgop.experiments.standard_errors import standard_error
 from tests.experiments.markets import error_ratios, monthly_returns
 
 

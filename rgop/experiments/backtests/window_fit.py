@@ -18,17 +18,17 @@ from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import OutOfSample
 from rgop.estimation.refitting import Estimator, apply_estimator, check_estimator
-from rgop.experiments.backtests.admissible import (
+from rgop.experiments.backtests.constraints import (
+    feasible_turnover,
     limits_over,
     require_feasible,
     restated,
     stated_limits,
-    workable_turnover,
 )
-from rgop.experiments.backtests.history import Outlook
+from rgop.experiments.backtests.history import EstimationWindow
 from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.classical import classical_weights
-from rgop.experiments.execution import Purpose, stream, users_own
+from rgop.experiments.execution import Purpose, stream, user_errors
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.assumptions import Assumptions
@@ -48,7 +48,7 @@ _CLASSICAL = {
 OPTIMISERS = ("rgop", "rgop+", *_CLASSICAL)
 
 
-class Fitting(NamedTuple):
+class FitSettings(NamedTuple):
     """The settings that every refit shares. `limits` cover every asset, and then any cash."""
 
     estimator: Estimator
@@ -74,7 +74,7 @@ class Fitting(NamedTuple):
         return np.arange(size - (self.options["cash_rate"] is not None), size)
 
 
-def checked_fitting(
+def checked_settings(
     assets: pd.Index[Any],
     estimator: Estimator,
     factors: FactorChoice,
@@ -83,15 +83,15 @@ def checked_fitting(
     cost: float | None,
     seed: int,
     **options: Any,
-) -> Fitting:
-    """The options are checked as `optimize` checks them, before there is an estimate."""
+) -> FitSettings:
+    """Check the settings as `optimize` would, before there is an estimate."""
     check_estimator(estimator, factors)
     stand_in = Moments([0.0], [[0.01]])
     asked = Question.checked(stand_in, horizon=... if horizon is None else horizon, **options)
     if asked.has_cash:
         assets = with_cash(assets)
     constraints = checked_constraints(constraints)
-    return Fitting(
+    return FitSettings(
         estimator,
         factors,
         constraints,
@@ -108,48 +108,48 @@ class CalibrationError(DataError):
     """A window cannot size the moment ambiguity. The caller knows which remedies there are."""
 
 
-class Refit:
+class WindowFit:
     """The estimate over the window's assets that are not `absent`.
 
-    `places` says where its assets, and then cash, stand among all of the backtest's. `overran`
-    names the rules that had to trade more than `max_turnover`.
+    `places` says where its assets, and then cash, stand among all of the backtest's.
+    `over_turnover` names the rules that had to trade more than `max_turnover`.
     """
 
-    def __init__(self, fitting: Fitting, outlook: Outlook, absent: Mask) -> None:
+    def __init__(self, settings: FitSettings, window: EstimationWindow, absent: Mask) -> None:
         if absent.all():
             raise DataError(
                 "The returns of every asset are constant over these "
-                f"{counted(len(outlook.past), 'row')}. Choose dates on which they vary."
+                f"{counted(len(window.past), 'row')}. Choose dates on which they vary."
             )
-        self.fitting, self.resting = fitting, outlook.past.columns[absent]
-        self.horizon = fitting.horizon or max(
-            outlook.horizon, shortest_horizon(fitting.options["dependence"])
+        self.settings, self.left_out = settings, window.past.columns[absent]
+        self.horizon = settings.horizon or max(
+            window.horizon, shortest_horizon(settings.options["dependence"])
         )
-        seeds = stream(fitting.seed, Purpose.REFIT, outlook.period).integers(2**63, size=2)
+        seeds = stream(settings.seed, Purpose.REFIT, window.period).integers(2**63, size=2)
         self.estimation_seed, self.calibration_seed = seeds.tolist()
-        past = outlook.past.loc[:, ~absent] if absent.any() else outlook.past
-        with users_own() if callable(fitting.estimator) else contextlib.nullcontext():
+        past = window.past.loc[:, ~absent] if absent.any() else window.past
+        with user_errors() if callable(settings.estimator) else contextlib.nullcontext():
             self.moments, covered = self._estimate(past)
-        self.past = past.iloc[:, covered] if callable(fitting.estimator) else past
-        self.places = np.append(outlook.places[~absent][covered], fitting.cash)
+        self.past = past.iloc[:, covered] if callable(settings.estimator) else past
+        self.places = np.append(window.places[~absent][covered], settings.cash)
         self._limits: tuple[Polytope, Constraints] | None = None
         self.asked: dict[str, Question] = {}
-        self.overran: set[str] = set()
-        self._doubt: MomentAmbiguity | None = None
+        self.over_turnover: set[str] = set()
+        self._ambiguity: MomentAmbiguity | None = None
 
     def weights(self, rule: str, holdings: Floats) -> Floats:
-        """What cannot be kept is sold first, so that forced sales count against no limit."""
-        (limits, constraints), trading = self._limited(), {}
-        if self.fitting.needs_holdings:
+        """The rule's optimal weights. Forced sales come first, so they count against no limit."""
+        (limits, constraints), trading = self._constraints(), {}
+        if self.settings.needs_holdings:
             held = reinvested_in(holdings, self.places)[self.places]
-            trading = {"holdings": held, "cost": self.fitting.cost}
+            trading = {"holdings": held, "cost": self.settings.cost}
             if constraints.max_turnover is not None:
-                most = workable_turnover(limits, held, constraints.max_turnover)
+                most = feasible_turnover(limits, held, constraints.max_turnover)
                 if most is not None and most > constraints.max_turnover:
-                    self.overran.add(rule)
+                    self.over_turnover.add(rule)
                 constraints = dataclasses.replace(constraints, max_turnover=most)
         question = self.question(rule, constraints=constraints, **trading)
-        self.asked[rule], weights = question, np.zeros(len(self.fitting.limits.lower))
+        self.asked[rule], weights = question, np.zeros(len(self.settings.limits.lower))
         if rule in _CLASSICAL:
             weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
         else:
@@ -157,8 +157,8 @@ class Refit:
         return weights
 
     def question(self, rule: object, **changes: Any) -> Question:
-        """What a strategy asks of this estimate."""
-        options = {**self.fitting.options, "horizon": self.horizon, **changes}
+        """The optimisation problem of a strategy, on this estimate."""
+        options = {**self.settings.options, "horizon": self.horizon, **changes}
         if rule == "rgop+":
             options["ambiguity"] = self._calibrated()
         return Question.checked(self.moments, **options)
@@ -168,7 +168,7 @@ class Refit:
 
         A user's estimator is not asked for them, since it may count on getting whole windows.
         """
-        if callable(self.fitting.estimator):
+        if callable(self.settings.estimator):
             return None
         try:
             return cross_validate(
@@ -181,24 +181,24 @@ class Refit:
             return None
 
     def _estimate(self, rows: pd.DataFrame) -> tuple[Moments, Indices]:
-        fitting = self.fitting
-        return apply_estimator(fitting.estimator, rows, self.estimation_seed, fitting.factors)
+        settings = self.settings
+        return apply_estimator(settings.estimator, rows, self.estimation_seed, settings.factors)
 
-    def _limited(self) -> tuple[Polytope, Constraints]:
+    def _constraints(self) -> tuple[Polytope, Constraints]:
         if self._limits is None:
-            limits = limits_over(self.fitting.limits, self.places)
-            if len(self.places) < len(self.fitting.limits.lower):
+            limits = limits_over(self.settings.limits, self.places)
+            if len(self.places) < len(self.settings.limits.lower):
                 self._require_feasible(limits)
-            self._limits = limits, restated(self.fitting.constraints, limits)
+            self._limits = limits, restated(self.settings.constraints, limits)
         return self._limits
 
     def _require_feasible(self, limits: Polytope) -> None:
         try:
             require_feasible(limits)
         except InfeasibleError as error:
-            if len(self.resting):
+            if len(self.left_out):
                 raise InfeasibleError(
-                    f"The returns of {listing(self.resting)} are constant, or nearly so, over "
+                    f"The returns of {listing(self.left_out)} are constant, or nearly so, over "
                     f"these {counted(len(self.past), 'row')}, and the other assets cannot meet the "
                     "constraints alone. Loosen the constraints until they can."
                 ) from error
@@ -209,7 +209,9 @@ class Refit:
 
     def _calibrated(self) -> MomentAmbiguity:
         try:
-            self._doubt = self._doubt or calibrate_ambiguity(self.past, seed=self.calibration_seed)
+            self._ambiguity = self._ambiguity or calibrate_ambiguity(
+                self.past, seed=self.calibration_seed
+            )
         except DataError as error:
             rows, assets = self.past.shape
             raise CalibrationError(
@@ -217,4 +219,4 @@ class Refit:
                 f"{counted(rows, 'row')}: the rows are too few for so many assets, or one asset "
                 "seldom moves or repeats others."
             ) from error
-        return self._doubt
+        return self._ambiguity

@@ -18,9 +18,14 @@ from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table
 from rgop.estimation.factors import FactorChoice, factor_warnings
 from rgop.estimation.refitting import Estimator
-from rgop.experiments import limits
-from rgop.experiments.backtests.admissible import require_feasible
-from rgop.experiments.backtests.data_warnings import history_warnings, sales
+from rgop.experiments import size_limits
+from rgop.experiments.backtests.constraints import require_feasible
+from rgop.experiments.backtests.coverage import coverage_table
+from rgop.experiments.backtests.data_warnings import (
+    delisting_warnings,
+    history_warnings,
+    loss_limit_warnings,
+)
 from rgop.experiments.backtests.history import (
     POINT_IN_TIME,
     Date,
@@ -37,30 +42,28 @@ from rgop.experiments.backtests.measures import (
     Ledger,
     traded,
 )
-from rgop.experiments.backtests.promises import broken_floor, record_of
-from rgop.experiments.backtests.refit import (
-    OPTIMISERS,
-    CalibrationError,
-    checked_fitting,
-)
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.strategies import (
     UNIVERSAL,
     Rule,
     Strategies,
-    blamed_on,
+    errors_of_strategy,
     named_strategies,
 )
 from rgop.experiments.backtests.universal import universal_weights
-from rgop.experiments.backtests.walk import walk
+from rgop.experiments.backtests.walk_forward import walk_forward
+from rgop.experiments.backtests.window_fit import (
+    OPTIMISERS,
+    CalibrationError,
+    checked_settings,
+)
 from rgop.experiments.execution import check_executor, check_seed, errors_about
-from rgop.experiments.frames import frozen_frame
-from rgop.experiments.uncertainty import SECTIONS, standard_error
+from rgop.experiments.standard_errors import SECTIONS, standard_error
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
 from rgop.model.foreign import as_pandas
-from rgop.model.labels import PerAsset, as_number
+from rgop.model.labels import PerAsset, as_number, frozen_frame
 
 # Sampled portfolios × periods × assets.
 _MAX_UNIVERSAL_WORK = 10**13
@@ -153,19 +156,22 @@ def backtest(
     """
     returns = as_table(returns)
     per_year = periods_per_year_invested(returns, start, end)
-    window = limits.check_periods(window, per_year, "window", 2, MAX_HORIZON)
-    refit = limits.check_periods(refit, per_year, "refit", 1, MAX_HORIZON)
+    window = size_limits.check_periods(window, per_year, "window", 2, MAX_HORIZON)
+    refit = size_limits.check_periods(refit, per_year, "refit", 1, MAX_HORIZON)
     cost, seed = _checked_cost(cost), check_seed(seed)
-    samples = limits.check_count(
-        universal_samples, "universal_samples", limits.LEAST_SAMPLES, limits.MAX_PORTFOLIOS
+    samples = size_limits.check_count(
+        universal_samples,
+        "universal_samples",
+        size_limits.LEAST_SAMPLES,
+        size_limits.MAX_PORTFOLIOS,
     )
     require_type(cost_aware, bool, "cost_aware", "True or False")
     check_executor(executor)
     history = select_history(returns, start, end, window, missing)
-    fitting = checked_fitting(
+    settings = checked_settings(
         history.table.columns,
         estimator,
-        _dated(factors, returns),
+        _dated_factors(factors, returns),
         constraints,
         None if horizon is None else horizon_in_periods(horizon, per_year),
         cost if cost_aware and cost else None,
@@ -178,9 +184,9 @@ def backtest(
         solver=solver,
     )
     if missing != POINT_IN_TIME:
-        require_feasible(fitting.limits)
-    dates, assets = history.invested.index, cast("pd.Index[Any]", fitting.limits.assets)
-    realised, listed = history.outcomes(fitting.options["cash_rate"])
+        require_feasible(settings.limits)
+    dates, assets = history.invested.index, cast("pd.Index[Any]", settings.limits.assets)
+    realised, listed = history.outcomes(settings.options["cash_rate"])
     named = named_strategies(strategies, weights, assets, cash=cash_rate is not None)
     _checked_reference(reference, named)
     # The default strategies are a survey, so one that cannot run is left out.
@@ -203,9 +209,11 @@ def backtest(
     def replicates() -> Floats:
         risky = np.ascontiguousarray(history.invested.to_numpy())
         found = universal_weights(risky, refit, samples, seed, executor)
-        return np.pad(found, [(0, 0), (0, 0), (0, len(fitting.cash))])
+        return np.pad(found, [(0, 0), (0, 0), (0, len(settings.cash))])
 
-    replay = partial(walk, named, history, refit, fitting, lambda: replicates()[0], executor)
+    replay = partial(
+        walk_forward, named, history, refit, settings, lambda: replicates()[0], executor
+    )
     try:
         walked = replay()
     except CalibrationError as error:
@@ -218,19 +226,23 @@ def backtest(
             raise DataError(f"{error} {advice}") from error
         del named["rgop+"]
         walked = replay()
-        remedy = f" A longer window may do, such as window={longer} (--window {longer})." * helps
-        walked.warnings.append(f"The strategy rgop+ is left out. {error}{remedy}")
+        text = f"The strategy rgop+ is left out. {error}"
+        if helps:
+            text += f" A longer window may do, such as window={longer} (--window {longer})."
+        walked.warnings.append(text)
 
     reference, held = _checked_reference(reference, named), walked.weights
-    ledgers = {name: _solvent(name, traded(held[name], realised, cost), dates) for name in named}
+    ledgers = {
+        name: _require_no_ruin(name, traded(held[name], realised, cost), dates) for name in named
+    }
     later = [
         *walked.warnings,
-        *sales(held, history),
-        *broken_floor(held, realised, dates, fitting.options["max_loss"]),
+        *delisting_warnings(held, history),
+        *loss_limit_warnings(held, realised, dates, settings.options["max_loss"]),
     ]
     record = None
-    if fitting.horizon is not None:
-        record = record_of(walked.promises, realised, listed, refit, fitting.horizon)
+    if settings.horizon is not None:
+        record = coverage_table(walked.promises, realised, listed, refit, settings.horizon)
     for text in later:
         warn_user(text)
     sampled = [name for name, rule in named.items() if rule == UNIVERSAL]
@@ -261,24 +273,24 @@ def backtest(
         refit=refit,
         cost=cost,
         cost_aware=cost_aware,
-        horizon=fitting.horizon,
-        epsilon=fitting.options["epsilon"],
+        horizon=settings.horizon,
+        epsilon=settings.options["epsilon"],
         ambiguity=ambiguity,
         dependence=dependence,
-        max_loss=fitting.options["max_loss"],
-        cash_rate=fitting.options["cash_rate"],
+        max_loss=settings.options["max_loss"],
+        cash_rate=settings.options["cash_rate"],
         missing=missing,
         estimator=estimator,
         constraints=constraints,
         universal_samples=samples,
         seed=seed,
         warnings=(*history.warnings, *notes, *later),
-        _assumptions=fitting.assumptions,
+        _assumptions=settings.assumptions,
         _built_in=tuple((name, rule) for name, rule in named.items() if isinstance(rule, str)),
     )
 
 
-def _dated(factors: FactorChoice, returns: Returns) -> FactorChoice:
+def _dated_factors(factors: FactorChoice, returns: Returns) -> FactorChoice:
     """Factors' returns without labels run beside the assets', so that a window finds its rows."""
     if factors is None or np.isscalar(factors):
         return factors
@@ -304,8 +316,10 @@ def _calibration_advice(
     options = f"--strategies {','.join(others)}"
     if reference == "rgop+":
         options += f" --reference {others[0]}"
-    longer = f", or use a longer window, such as window={window} (--window {window})"
-    return f"Do without rgop+ ({options}){longer * bool(window)}."
+    advice = f"Do without rgop+ ({options})"
+    if window:
+        advice += f", or use a longer window, such as window={window} (--window {window})"
+    return f"{advice}."
 
 
 def _checked_reference(reference: object, named: Mapping[str, Rule]) -> str:
@@ -338,14 +352,16 @@ def _require_universal(samples: int, history: History, refit: int, missing: Gaps
     periods, assets = history.invested.shape
     refits = len(range(0, periods, refit))
     with errors_about("The universal portfolio is too large"):
-        limits.require_within(_MAX_UNIVERSAL_WORK, samples=samples, periods=periods, assets=assets)
-        limits.require_within(limits.MAX_STORED // SECTIONS, refits=refits, assets=assets)
+        size_limits.require_within(
+            _MAX_UNIVERSAL_WORK, samples=samples, periods=periods, assets=assets
+        )
+        size_limits.require_within(size_limits.MAX_STORED // SECTIONS, refits=refits, assets=assets)
 
 
-def _solvent(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:
+def _require_no_ruin(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:
     ruined = ~(ledger.returns > -1)
     if ruined.any():
-        with blamed_on(name, dates[int(ruined.argmax())]):
+        with errors_of_strategy(name, dates[int(ruined.argmax())]):
             raise DataError(
                 "It lost everything, so its later returns are undefined. End the backtest "
                 "earlier, or leave the strategy out."

@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from rgop._base.summary import summarised
 from scipy import stats
 
 import rgop
-from rgop._base.summary import summarised
 from tests.experiments.markets import monthly_returns
 
 RETURNS = monthly_returns(96)

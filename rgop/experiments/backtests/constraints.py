@@ -77,8 +77,8 @@ def require_feasible(limits: Polytope) -> None:
         feasibility.require_feasible(limits)
 
 
-def workable_turnover(limits: Polytope, holdings: Floats, most: float) -> float | None:
-    """`most`, unless the holdings have drifted further than that from the other limits.
+def feasible_turnover(limits: Polytope, holdings: Floats, most: float) -> float | None:
+    """The limit on turnover: `most`, or the least that meets the other limits if that is more.
 
     There is no limit on a first purchase.
     """

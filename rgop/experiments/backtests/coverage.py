@@ -1,7 +1,7 @@
-"""What each strategy promised over a fixed horizon, and how often that was kept.
+"""The coverage of each strategy's guarantees: how often they held over a fixed horizon.
 
-A promise is about a fixed mix that is held for the whole horizon without costs. So that is what it
-is compared with, whatever the strategy chose at later refits.
+A guarantee is about a fixed mix that is held for the whole horizon without costs. So that is what
+it is compared with, whatever the strategy chose at later refits.
 """
 
 from __future__ import annotations
@@ -15,38 +15,39 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
-from rgop._base.text import counted, label, percent
 from rgop.analysis.cross_validation import cross_validated_growth
 from rgop.errors import DataError
-from rgop.experiments.backtests.decision import Decision
+from rgop.experiments.backtests.allocation import Allocator
 from rgop.experiments.backtests.measures import reinvested
-from rgop.experiments.backtests.strategies import Rule, blamed_on
-from rgop.experiments.frames import frozen_frame
-from rgop.experiments.quantile import lognormal_rates
+from rgop.experiments.backtests.strategies import Rule, errors_of_strategy
+from rgop.experiments.simulation.lognormal import lognormal_rates
 from rgop.guarantees.choice import backtested_guarantees, guarantee_of
+from rgop.model.labels import frozen_frame
 
 HELD_OUT = "held out"
 RECORD = ("starts", "promised", "realised", "kept")
-# Cash keeps its promise exactly, but for rounding in the logarithm of wealth.
+# Cash meets its guarantee exactly, but for rounding in the logarithm of wealth.
 _ROUNDING = 1e-11
 
 
-class Promised(NamedTuple):
-    """A refit's weights, and the growth rate that each kind of promise gives them."""
+class GuaranteedRates(NamedTuple):
+    """A refit's weights, and the growth rate that each kind of guarantee gives them."""
 
     weights: Floats
     rates: dict[str, float]
 
 
-def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Promised:
-    """There is no promise for weights that hold an asset of which there is no estimate."""
+def guaranteed_rates(
+    allocator: Allocator, name: str, rule: Rule, weights: Floats
+) -> GuaranteedRates:
+    """What the weights guarantee; nothing, if they hold an asset of which there is no estimate."""
     rates = {}
-    with blamed_on(name, decision.outlook.date):
-        refit = decision.estimate(rule)
+    with errors_of_strategy(name, allocator.window.date):
+        refit = allocator.estimate(rule)
         if np.delete(weights, refit.places).any():
-            return Promised(weights, {})
+            return GuaranteedRates(weights, {})
         sample = refit.held_out(weights[refit.places]) if rule == "rgop" else None
-        for kind, assumptions in backtested_guarantees(decision.fitting.options).items():
+        for kind, assumptions in backtested_guarantees(allocator.settings.options).items():
             question = refit.question(rule, **assumptions)
             held = guarantee_of(question).value(question, weights[refit.places])
             rates[kind] = held.growth_rate
@@ -55,18 +56,20 @@ def promised(decision: Decision, name: str, rule: Rule, weights: Floats) -> Prom
                 with contextlib.suppress(DataError):
                     rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(held, sample)
     _, rates["lognormal"] = lognormal_rates(held.mean, held.std, question.epsilon, question.horizon)
-    return Promised(weights, rates)
+    return GuaranteedRates(weights, rates)
 
 
-def record_of(
-    promises: Mapping[str, Sequence[Promised]],
+def coverage_table(
+    promises: Mapping[str, Sequence[GuaranteedRates]],
     realised: Floats,
     listed: Mask,
     refit: int,
     horizon: int,
 ) -> pd.DataFrame:
-    """A row for each strategy and kind of promise. Every period is a start, under the promise of
-    the latest refit."""
+    """Guaranteed and realised wealth, with a row for each strategy and kind of guarantee.
+
+    Every period is a start, under the guarantee of the latest refit.
+    """
     rows = {}
     for name, made in promises.items():
         pairs: dict[str, list[Floats]] = {}
@@ -94,7 +97,7 @@ def _index(pairs: Iterable[tuple[str, str]]) -> pd.MultiIndex:
 
 
 def _log_wealth(weights: Floats, returns: Floats, listed: Mask, horizon: int) -> Floats:
-    """What the mix made of 1 over each run of `horizon` rows."""
+    """The logarithm of the mix's wealth multiple over each run of `horizon` rows."""
     held = np.flatnonzero(weights)
     mixes = reinvested(weights[held], np.logical_and.accumulate(listed[:, held]))
     gross = 1 + np.sum(mixes * returns[:, held], axis=1)
@@ -103,18 +106,3 @@ def _log_wealth(weights: Floats, returns: Floats, listed: Mask, horizon: int) ->
         for each in (np.log(np.where(gross > 0, gross, 1)), gross <= 0)
     )
     return np.where(ruins[horizon:] > ruins[:-horizon], -np.inf, logs[horizon:] - logs[:-horizon])
-
-
-def broken_floor(
-    weights: Mapping[str, Floats], realised: Floats, dates: pd.Index[Any], max_loss: float | None
-) -> list[str]:
-    """A warning for the strategy that lost most in one period, if that was over `max_loss`."""
-    losses = {name: -np.sum(held * realised, axis=1) for name, held in weights.items()}
-    name, lost = max(losses.items(), key=lambda pair: pair[1].max())
-    if max_loss is None or lost.max() <= max_loss:
-        return []
-    return [
-        f"A guarantee on actual wealth assumes that no period loses more than {percent(max_loss)}, "
-        f"but '{label(name)}' lost more in {counted(int(np.sum(lost > max_loss)), 'period')}, at "
-        f"worst {lost.max():.2%} ({label(dates[int(lost.argmax())])})."
-    ]
