@@ -273,8 +273,9 @@ def ten(power: int) -> int:
 def ratio(value: Any) -> tuple[int, int] | None:
     """The numerator and denominator of a number as it is written, if it is one."""
     if type(value) is str and (match := USUAL.fullmatch(value)):
-        whole, decimals, exponent = match.groups("0")
-        return int(whole + decimals), ten(len(decimals) + int(exponent))
+        whole, decimals, exponent = match.groups()
+        places = len(decimals) + int(exponent) if exponent else len(decimals)
+        return int(whole + decimals), ten(places)
     match = NUMBER.fullmatch(value) if type(value) is str else None
     if match is None:
         return None
@@ -343,7 +344,8 @@ def vector(value: Any, what: str, size: int | None) -> Vector:
 def table(value: Any, what: str, size: int | None, width: int, watch: Watch = unwatched) -> Table:
     steps = watch(range(len(items(value, what, size))), f"reading {what}")
     rows = (items(value[i], f"a row of {what}", width) for i in steps)
-    return whole_rows(([quotient(entry, what) for entry in row] for row in rows), what)
+    # `quotient` only words the error, and a call less for each value shows in the time.
+    return whole_rows(([ratio(x) or quotient(x, what) for x in row] for row in rows), what)
 
 
 def symmetric(value: Any, what: str, size: int, watch: Watch = unwatched) -> Table:
@@ -365,7 +367,7 @@ def whole_rows(rows: Iterable[list[tuple[int, int]]], what: str) -> Table:
     """
     matrix, size = [], 0
     for row in rows:
-        common = common_denominator(row, what)
+        common = common_denominator({below for _, below in row}, what)
         if common > ten(MOST_EXPONENT):
             size += len(row) * len(str(common))
             too_long = f"the values of {what} times their digits are over"
@@ -391,11 +393,12 @@ def total(values: Vector) -> Fraction:
     return Fraction(sum(terms), common)
 
 
-def common_denominator(quotients: list[tuple[int, int]], read_from: str = "") -> int:
+def common_denominator(denominators: set[int], read_from: str = "") -> int:
     common = 1
-    for below in sorted({below for _, below in quotients}, reverse=True):
+    for below in sorted(denominators, reverse=True):
         common = lcm(common, below)
-        charge(4, below.bit_length(), common.bit_length() - below.bit_length())
+        if common.bit_length() > 500:
+            charge(4, below.bit_length(), common.bit_length() - below.bit_length())
         if read_from and common >= ten(MOST_DIGITS):
             raise RejectedError(f"the numbers of {read_from} need over {MOST_DIGITS} digits")
     return common
@@ -403,12 +406,13 @@ def common_denominator(quotients: list[tuple[int, int]], read_from: str = "") ->
 
 def whole(quotients: list[tuple[int, int]], common: int = 0) -> tuple[list[int], int]:
     """Quotients as integers over their least common denominator, which may be given."""
-    common = common or common_denominator(quotients)
-    factors = {below: common // below for below in {below for _, below in quotients}}
-    bits = max([above.bit_length() for above, _ in quotients], default=0)
+    aboves, belows = zip(*quotients, strict=True) if quotients else ((), ())
+    common = common or common_denominator(set(belows))
+    factors = {below: common // below for below in set(belows)}
     # The further bits stand for the memory that the products take.
-    charge(len(quotients), bits + 1000, max(factors.values(), default=0).bit_length())
-    return [above * factors[below] for above, below in quotients], common
+    bits = max(map(int.bit_length, aboves), default=0) + 1000
+    charge(len(quotients), bits, max(factors.values(), default=0).bit_length())
+    return list(map(mul, aboves, map(factors.__getitem__, belows))), common
 
 
 def aligned(*vectors: Vector) -> tuple[list[list[int]], int]:

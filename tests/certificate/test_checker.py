@@ -176,7 +176,7 @@ def test_a_certificate_without_any_slack_tolerates_nothing(path, step, reason):
 @pytest.mark.parametrize(
     ("kind", "path", "values", "reason"),
     [
-        ("21-given", "format", [0, 3, True, 1.0, "1"], "this checker reads format 1"),
+        ("21-given", "format", [0, 4, True, 1.0, "1"], "this checker reads formats 1"),
         ("21-given", "format", [2], "the problem's fields are of another format"),
         ("21-given", "problem.mean", [[]], "there must be 1 to"),
         ("21-given-T1", "problem.horizon", [True, 1.0, "1"], "horizon is not an integer"),
