@@ -101,7 +101,7 @@ def _values(subject: Subject, market: Market) -> dict[str, Any]:
 
 def _data_of(source: pd.DataFrame | str | os.PathLike[str]) -> Data:
     def returns(**options: Any) -> pd.DataFrame:
-        kind = {"kind": "returns"} if isinstance(source, pd.DataFrame) else {}
+        kind: dict[str, Any] = {"kind": "returns"} if isinstance(source, pd.DataFrame) else {}
         return read_returns(source, **kind | options)
 
     def moments(

@@ -1248,7 +1248,7 @@ Crash = list[tuple[Fraction, int]]
 def fixed_point(value: Fraction, up: bool) -> int:
     """`value` in multiples of 2⁻⁶⁴. The limit keeps all of a chain's integers short."""
     require(abs(value) < 2**128, "a plan's scales do not suit its sums")
-    return (ceil if up else floor)(value * 2**VALUE_BITS)
+    return int((ceil if up else floor)(value * 2**VALUE_BITS))
 
 
 def crash_distribution(instance: Instance, mean: Fraction) -> Crash:

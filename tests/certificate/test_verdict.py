@@ -257,3 +257,21 @@ def test_a_plans_flows_and_spending_are_shown(forms, tmp_path):
         assert "periods 1 to 6: a flow of 100.5, and spending of 0" in text
         assert "period 12: a flow of 0, and spending of 2" in text
     assert rgop.verify(path, against=plan).confirmed["horizon"] == 12
+
+
+@pytest.mark.parametrize(
+    "returns",
+    [
+        RETURNS.to_period("M"),
+        RETURNS.tz_localize("UTC"),
+        RETURNS.reset_index(drop=True),
+        RETURNS.set_axis(range(3), axis=1),
+        RETURNS.set_axis([10, 20, 30], axis=1),
+    ],
+    ids=["periods", "zoned", "undated", "unnamed", "numbered"],
+)
+def test_any_table_confirms_its_own_certificate_and_no_other(returns, tmp_path):
+    path = saved(returns, tmp_path)
+    assert rgop.verify(path, against=returns).left_out == ((), (), 96)
+    with pytest.raises(rgop.CertificateError, match=r"problem\.mean"):
+        rgop.verify(path, against=returns + 1e-6)
