@@ -208,8 +208,11 @@ def _promises(subject: Subject) -> Iterator[str]:
         if terms := subject.promises.get(name):
             short = {x: _rounded_down(terms[x]) for x in ("value", "inflation") if x in terms}
             yield f"With the same probability, {sentence.format(**terms | short)}."
-    if subject.plan:
-        yield f"Besides, {checker.PLAN.format(**subject.plan)}."
+    if plan := subject.plan:
+        # With negative spending, a lower amount would take away income.
+        has_income = any(text.startswith("-") for text in plan["spending"])
+        short = {} if has_income else {"amount": _rounded_down(plan["amount"])}
+        yield f"Besides, {checker.PLAN.format(**plan | short)}."
 
 
 def _schedule(plan: Mapping[str, Any]) -> Iterator[str]:
