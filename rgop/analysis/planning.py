@@ -85,11 +85,11 @@ class Goal(NamedTuple):
 
     def path_objective(self) -> tuple[PathObjective, float] | None:
         """The plan as the Chernoff bound takes it, if it can, and the amount for a value of 1."""
-        if self.amount is not None or not isinstance(self.flows, float):
+        if not isinstance(self.flows, float):
             return None
         if self.spending is None and self.flows >= 0 and not self.inflation:
             return Savings(self.start, self.flows), 1.0
-        if isinstance(self.spending, float) and not self.flows:
+        if isinstance(self.spending, float) and self.spending and not self.flows:
             return Withdrawal(self.inflation), self.start / self.spending
         return None
 
@@ -137,7 +137,10 @@ def plan_figure(goal: Goal, evaluation: Evaluation) -> PlanFigure:
     question, figures = evaluation.question, []
     if (path := goal.path_objective()) and path[1]:
         result = independent_guarantee(question).kept(evaluation, path[0])
-        figures.append(PlanFigure(path[1] * result.value, result))
+        if goal.amount is None:
+            figures.append(PlanFigure(path[1] * result.value, result))
+        elif goal.amount <= path[1] * result.value:
+            figures.append(PlanFigure(1 - question.epsilon, result))
     try:
         figures.append(PlanFigure(dominance_figure(goal, evaluation, return_model(evaluation))))
     except OverflowError:

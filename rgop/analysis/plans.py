@@ -268,7 +268,8 @@ def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
         goal, amount = goal._replace(inflation=plan.inflation), max(amount, plan.rate)
     elif isinstance(plan, SavingsPlan):
         goal, amount = Goal(plan.start, plan.payment), max(amount, plan.wealth)
-    if plan._chernoff is None or (path := goal.path_objective()) is None:
+    is_chernoff = plan.probability == 1 - plan._question.epsilon
+    if plan._chernoff is None or not is_chernoff or (path := goal.path_objective()) is None:
         return goal, amount, None
     return goal, amount, plan._chernoff._replace(objective=path[0], value=amount / path[1])
 

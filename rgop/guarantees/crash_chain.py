@@ -16,6 +16,8 @@ from rgop._base.arrays import Floats
 from rgop.formulas import _generated as formulas
 
 _TINY = 1e-300
+# The share of a cell's mass that rounding may leave on its edge.
+_ROUNDING = 1e-14
 # The logarithms of the largest scale, and of the largest edge of a grid.
 _LARGEST_SCALE, _WIDEST_GRID = 300.0, 20.0
 
@@ -111,7 +113,7 @@ def _run(
     rows, cells = len(scales), len(grid)
     before = np.hstack([scales[:, :1], scales[:, :-1]])
     slopes = (before / scales).T[:, :, None, None] * crash.values[:, :, None]
-    bends, shifts = ((each).T[:, :, None, None] for each in (drawn * before, added / scales))
+    bends, shifts = (each.T[:, :, None, None] for each in (drawn * before, added / scales))
     odds, inner = crash.probabilities[:, :, None], grid[1:]
     offsets, edges = cells * np.arange(rows)[:, None, None], np.tile(grid, (rows, 1))
 
@@ -135,9 +137,13 @@ def _run(
         first = np.bincount(cell, moment, edges.size).reshape(rows, cells)
         second = np.bincount(cell, moment * height, edges.size).reshape(rows, cells)
         rise = second / (first + _TINY)
-        upper = np.minimum(first / (rise + _TINY), total)
+        rest = total - first / (rise + _TINY)
+        rest[rest < _ROUNDING * total] = 0
+        upper = total - rest
+        if has_debt:  # the lowest edge may be so far away that even this much mass counts there
+            rest[:, 0] += 2 * _ROUNDING * total[:, 0]
         values = np.concatenate([edges, edges + rise], axis=1)[:, None]
-        masses = np.concatenate([total - upper, upper], axis=1)[:, None]
+        masses = np.concatenate([rest, upper], axis=1)[:, None]
         if step in stops:
             chain.values.append(values[:, 0] * scales[:, step, None])
             chain.masses.append(masses[:, 0])

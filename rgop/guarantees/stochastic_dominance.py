@@ -10,6 +10,7 @@ Sums beyond about 1e±130 raise OverflowError.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -175,7 +176,7 @@ class _Bounds:
             nodes, weights = np.polynomial.hermite_e.hermegauss(_NODES)
         means = returns.mean + returns.mean_error * nodes
         self.crash = Crash.of(means, returns.std, returns.max_loss)
-        self.plan, self.weights, self.varies = plan, weights / weights.sum(), returns.std > 0
+        self.plan, self.weights = plan, weights / weights.sum()
         self.cells = min(cells, _MOST_WORK // len(plan.flows))
         self._balances: dict[tuple[bytes, tuple[int, ...]], Chain] = {}
         self._shares: list[tuple[Floats, Chain]] = []
@@ -193,7 +194,8 @@ class _Bounds:
         if len(firsts) > 1:
             firsts = firsts[:_MOST_WINDOWS]
             lasts = [*lasts[: len(firsts) - 1], lasts[-1]]
-            schemes.append(self._scheme(net, list(zip(firsts, lasts, strict=True))))
+            with contextlib.suppress(OverflowError):  # a debt can outgrow the grid
+                schemes.append(self._scheme(net, list(zip(firsts, lasts, strict=True))))
         return schemes
 
     def _scheme(self, net: Floats, spans: list[tuple[int, int]]) -> _Scheme:
@@ -207,9 +209,6 @@ class _Bounds:
         for balance, chance, share in zip(balances.values, balances.masses, shares, strict=True):
             values = balance[:, :, None] * share.values[0][:, None]
             masses = chance[:, :, None] * share.masses[0][:, None]
-            if not self.varies:  # rounding leaves specks of mass beside the one true atom
-                values = (values * masses).sum(axis=(1, 2), keepdims=True)
-                masses = np.ones_like(values)
             tails.append(_Tail(values.ravel(), (self.weights[:, None, None] * masses).ravel()))
         return _Scheme(spans, balances, shares, tails)
 
