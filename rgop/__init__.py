@@ -86,7 +86,7 @@ _HOMES = {
     "Moments": "model.moments",
     "Portfolio": "analysis.portfolio",
     "Verdict": "certificate.verdict",
-    "backtest": "experiments.backtests.replay",
+    "backtest": "experiments.backtests.backtest",
     "best_chance": "analysis.targets",
     "by_horizon": "analysis.horizons",
     "calibrate_ambiguity": "estimation.calibration",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.experiments.backtests import doubts
+from rgop.experiments.backtests import data_warnings
 from rgop.report import write_report
 from tests.present.samples import Page, returns
 
@@ -41,7 +41,7 @@ def test_a_backtests_page_says_what_was_dropped(missing, phrase, tmp_path):
 def test_a_backtest_screens_the_rows_that_it_uses_once(monkeypatch):
     seen, table = [], returns(["A", "B"])
     monkeypatch.setattr(
-        doubts, "suspect_returns", lambda rows: seen.append(rows.table) or ["Suspect."]
+        data_warnings, "suspect_returns", lambda rows: seen.append(rows.table) or ["Suspect."]
     )
     with pytest.warns(UserWarning, match="Suspect") as raised:
         result = rgop.backtest(table, start="2012", window=6, refit=3, strategies="1/n")
