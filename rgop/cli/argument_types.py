@@ -47,6 +47,16 @@ def amount(text: str) -> float:
         ) from None
 
 
+def income(text: str) -> tuple[float, str]:
+    """A sum for each period, and the time after which it begins."""
+    size, at, after = text.partition("@")
+    if not at:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} does not say when it begins: write {text}@22y, or {text}@0 for now"
+        )
+    return amount(size), after
+
+
 def rate(text: str) -> Rate:
     number, units = re.subn(r"/\s*(y|yr|year|a)\s*$", "", text, flags=re.IGNORECASE)
     try:

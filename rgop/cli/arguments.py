@@ -282,3 +282,11 @@ def add_workers_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=int, default=1, metavar="N", help="threads to use; the result is the same"
     )
+
+
+def add_price_index_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--price-index",
+        metavar="FILE",
+        help="consumer prices: deflate the history by them, so that all sums are in today's money",
+    )

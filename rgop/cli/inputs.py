@@ -37,6 +37,8 @@ class Source(NamedTuple):
     returns: pd.DataFrame | None = None
     # Estimates in the same way from a part of the returns.
     refit: Refit | None = None
+    # The returns before they were deflated, if they were.
+    nominal: pd.DataFrame | None = None
 
     @property
     def assets(self) -> pd.Index[Any]:
@@ -57,7 +59,7 @@ def load_source(options: Options) -> Source:
     if data.files:
         return _estimated(options)
     reason = "without files of returns"
-    options.refuse(*READING_FLAGS, "--start", "--end", "--factors", reason=reason)
+    options.refuse(*READING_FLAGS, "--start", "--end", "--factors", "--price-index", reason=reason)
     if data.example:
         return _example(data.estimator or "shrinkage")
     options.refuse("--estimator", reason=reason)
@@ -71,10 +73,27 @@ def load_source(options: Options) -> Source:
 
 def load_returns(data: DataOptions, start: str | datetime.date | None) -> pd.DataFrame:
     """The chosen assets from `start` to `--end`. `--missing` is left to the caller."""
+    return _returns_and_inflation(data, start)[0]
+
+
+def _returns_and_inflation(
+    data: DataOptions, start: str | datetime.date | None
+) -> tuple[pd.DataFrame, pd.Series[float] | None]:
+    """With `--price-index` the returns are deflated, by that inflation."""
+    from rgop.reading.price_index import read_inflation
     from rgop.reading.returns import read_returns
 
     paths = data.files[0] if len(data.files) == 1 else data.files
-    return read_returns(paths, start=start, end=data.end, **data.reading._asdict())
+    returns = read_returns(paths, start=start, end=data.end, **data.reading._asdict())
+    if data.price_index is None:
+        return returns, None
+    inflation = read_inflation(data.price_index, returns.index)
+    deflated = (1 + returns.loc[inflation.index]).div(1 + inflation, axis=0) - 1
+    deflated.attrs = returns.attrs
+    log.info(
+        "The returns are deflated by %s, so those below are after inflation.", data.price_index
+    )
+    return deflated, inflation
 
 
 def load_horizon(options: Options, frequency: Frequency) -> int:
@@ -130,7 +149,7 @@ def _read_moments(files: MomentFiles) -> Moments:
 
 def _estimated(options: Options) -> Source:
     data = options.data
-    method, span = estimator_of(data), load_returns(data, data.start)
+    method, (span, inflation) = estimator_of(data), _returns_and_inflation(data, data.start)
     returns, frequency = (
         checked_returns(span, missing=data.missing),
         Frequency(periods_per_year(span.index)),
@@ -147,7 +166,14 @@ def _estimated(options: Options) -> Source:
     log.info("Estimated %s from %s%s.", what, counted(len(returns), frequency.unit), dates)
     note_daily(options, returns.index, frequency)
     refit = refit_by(method, data.seed, returns.columns, factors)
-    return Source(with_frequency(moments, frequency.per_year), returns, refit)
+    source = Source(with_frequency(moments, frequency.per_year), returns, refit)
+    if inflation is None:
+        return source
+    rises = inflation.loc[returns.index]
+    market = market_of(source.moments)._replace(inflation=rises.to_numpy())
+    return source._replace(
+        moments=moments_of(market), nominal=(1 + returns).mul(1 + rises, axis=0) - 1
+    )
 
 
 def _refuse_constant_assets(returns: pd.DataFrame, options: Options) -> None:

@@ -56,6 +56,7 @@ class DataOptions(NamedTuple):
     start: str | None = None
     end: str | None = None
     missing: Missing | None = None
+    price_index: str | None = None
     estimator: AnyMethod | None = None
     factors: str | None = None
     seed: int = 0
@@ -124,8 +125,15 @@ class OutputOptions(NamedTuple):
 class PlanOptions(NamedTuple):
     wealth: float | None = None
     payment: float | None = None
+    retire: str | None = None
     withdraw: bool = False
+    spend: float | None = None
+    income: Sequence[tuple[float, str]] = ()
     inflation: Rate | None = None
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.withdraw or self.spend is not None
 
 
 class AuditOptions(NamedTuple):

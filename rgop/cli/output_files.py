@@ -58,8 +58,9 @@ def check_outputs(options: Options, exports: Sequence[str] = ()) -> None:
     data, holdings, model, output = options.data, options.holdings, options.model, options.output
     if output.report is None:
         options.refuse("--no-report-certificate", reason="without --report")
-    inputs = [*data.files, *data.moment_files, data.factors, model.support_center]
-    inputs += [model.support_shape, holdings.weights, holdings.holdings, holdings.benchmark]
+    inputs = [*data.files, *data.moment_files, data.factors, data.price_index]
+    inputs += [model.support_center, model.support_shape]
+    inputs += [holdings.weights, holdings.holdings, holdings.benchmark]
     targets = [
         x for x in (*exports, output.certificate, output.trades, output.report) if x is not None
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rgop._version import __version__
 from rgop.cli import arguments
-from rgop.cli.argument_types import amount, comma_separated, rate, share
+from rgop.cli.argument_types import amount, comma_separated, income, rate, share
 from rgop.cli.options import (
     REPRODUCTION_FOLDER,
     STRESS_PATHS,
@@ -125,8 +125,8 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
 
 def _plan(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "A plan assumes independent returns. Without --payment or --withdraw, it gives what "
-        "--wealth grows to, and its lowest point on the way."
+        "A plan assumes independent returns. Without --withdraw or --spend, it gives what the "
+        "money grows to. --horizon is the whole plan, and every time counts from today."
     )
     group = parser.add_argument_group("the plan")
     group.add_argument(
@@ -140,13 +140,27 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         "--payment", type=amount, metavar="SUM", help="save this at the end of each period"
     )
     group.add_argument(
-        "--withdraw", action="store_true", help="find what can be withdrawn in each period"
+        "--retire", metavar="TIME", help="payments end, and spending begins, after this: 20y"
     )
+    group.add_argument(
+        "--withdraw", action="store_true", help="find what can be spent in each period"
+    )
+    group.add_argument(
+        "--spend", type=amount, metavar="SUM", help="find the chance that this spending lasts"
+    )
+    group.add_argument(
+        "--income",
+        type=income,
+        action="append",
+        metavar="SUM@TIME",
+        help="a pension or other income in each period after TIME, such as 1,200@22y; repeatable",
+    )
+    arguments.add_price_index_option(parser)
     group.add_argument(
         "--inflation",
         type=rate,
         metavar="R",
-        help="the withdrawals rise by this each period; write 2%%/y for 2%% a year",
+        help="or let all sums rise at this fixed rate; write 2%%/y for 2%% a year",
     )
     arguments.add_weights_option(parser, required=False)
     arguments.add_holdings_options(parser)
@@ -164,6 +178,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("certificates", nargs="+", metavar="FILE", help="a certificate or a report")
     arguments.add_market_options(parser, files="--against")
+    arguments.add_price_index_option(parser)
     parser.set_defaults(seed=None)
     arguments.add_json_option(parser)
 
@@ -359,10 +374,13 @@ COMMANDS = {
     "plan": Command(
         "plan",
         _plan,
-        "find the lowest point, a safe withdrawal, or what savings come to",
-        examples=["plan --example --horizon 30y --wealth 500000 --withdraw"],
-        common="--example --wealth --horizon --payment --withdraw --inflation --weights --holdings "
-        "--epsilon --max-loss --report",
+        "find what savings come to, what can be spent, or whether a sum lasts",
+        examples=[
+            "plan --example --horizon 30y --wealth 500,000 --withdraw",
+            "plan --example --horizon 50y --payment 1,500 --retire 20y --spend 3,000",
+        ],
+        common="--example --wealth --horizon --payment --retire --withdraw --spend --income "
+        "--price-index --inflation --weights --holdings --report",
     ),
     "verify": Command(
         "verify",

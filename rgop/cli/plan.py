@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from rgop._base.text import money
+from rgop.analysis.plan_comparisons import level_goal
 from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
 from rgop.analysis.planning import Goal
-from rgop.analysis.plans import checked_savings, checked_withdrawal
-from rgop.cli.holdings import load_holdings
+from rgop.cli.holdings import Holdings, load_holdings
 from rgop.cli.inputs import load_horizon, load_source
 from rgop.cli.options import Options, PlanOptions
 from rgop.cli.output_files import check_outputs, deliver
@@ -17,13 +18,22 @@ from rgop.model.labels import LARGEST
 from rgop.model.question import Question
 from rgop.present.plan import plan_document
 
+# Flows that change over time are held period by period.
+_MOST_PERIODS = 10**6
+
 
 def run(options: Options) -> int:
     _check_options(options)
     check_outputs(options)
     source, max_loss = load_source(options), options.model.max_loss
     holdings = load_holdings(options, source)
-    wealth = _wealth(options.plan.wealth, holdings.wealth, is_traded=holdings.account is not None)
+    if options.data.price_index and holdings.has_cash and not holdings.must_invest_cash:
+        raise DataError(
+            "After inflation no cash is riskless, so --price-index takes no --cash-rate and no cash "
+            "among the weights. List a deposit's own returns among the assets, or assume a fixed "
+            "rate of inflation instead (--inflation 2%/y)."
+        )
+    wealth = _wealth(options.plan, holdings)
     problem = load_problem(options, source, holdings)
     problem["dependence"] = "independent"
     problem["max_loss"] = FIRST_LIMIT if max_loss is None else max_loss
@@ -35,13 +45,11 @@ def run(options: Options) -> int:
         **problem,
     )
     if holdings.account is not None:
-        question = question._replace(wealth=holdings.wealth or wealth or None)
+        question = question._replace(wealth=holdings.wealth or options.plan.wealth or None)
+    goal = _goal(options.plan, wealth, question.horizon, source.frequency)
+    refit = refit_of(options.model, source)
     plan = plan_headline(
-        question,
-        _objective(options.plan, wealth, source.frequency),
-        refit_of(options.model, source),
-        wealth=1.0 if wealth is None else wealth,
-        assume_limit=max_loss is None,
+        question, goal, refit, assume_limit=max_loss is None, nominal=source.nominal
     )
     deliver(plan, plan_document(plan), options)
     return 0
@@ -49,34 +57,68 @@ def run(options: Options) -> int:
 
 def _check_options(options: Options) -> None:
     plan = options.plan
-    if plan.withdraw and plan.payment is not None:
-        raise DataError("Ask one question at a time: --payment or --withdraw.")
-    if not plan.withdraw:
-        options.refuse("--inflation", reason="without --withdraw")
+    if plan.is_drawn and plan.payment is not None and plan.retire is None:
+        raise DataError(
+            "Say when saving ends and spending begins (--retire 20y), or ask one question at a time."
+        )
+    if not plan.is_drawn and plan.payment is None:
+        options.refuse("--retire", reason="without --payment, --withdraw or --spend")
+    if options.data.price_index is not None:
+        options.refuse("--inflation", reason="with --price-index, which gives the actual inflation")
     if options.holdings.weights is not None and options.constraints.is_constrained:
         raise DataError("Constraints have no effect on given weights.")
+    sums = [("--payment", plan.payment), ("--spend", plan.spend)]
+    for flag, size in [*sums, *(("--income", size) for size, _ in plan.income)]:
+        if size is not None and not 0 <= size <= LARGEST:
+            raise DataError(
+                f"{flag} must be a sum from 0 to {LARGEST:g}, not {size:g}. To take money out, use "
+                "rgop plan --withdraw, or --spend."
+            )
+    pays_in = plan.payment or any(size for size, _ in plan.income)
     if plan.wealth is not None and not (
-        0 < plan.wealth <= LARGEST or (plan.wealth == 0 and plan.payment)
+        0 < plan.wealth <= LARGEST or (plan.wealth == 0 and pays_in)
     ):
         raise DataError(f"--wealth must be above 0 and at most {LARGEST:g}, not {plan.wealth:g}.")
 
 
-def _wealth(stated: float | None, worth: float | None, *, is_traded: bool) -> float | None:
+def _wealth(plan: PlanOptions, holdings: Holdings) -> float:
     """`--wealth`, or else what the holdings or the weights are worth if they are in money."""
-    if stated is None:
-        return round(worth, 2) if worth else None
-    if is_traded and worth and abs(stated - worth) > 0.5:
+    worth = holdings.wealth
+    if plan.wealth is None and worth:
+        return round(worth, 2)
+    if plan.wealth is None:
+        if plan.payment is None and (plan.spend or plan.income):
+            raise DataError("Say what you start with (--wealth 250,000), or give your --holdings.")
+        return 1.0 if plan.payment is None else 0.0
+    if holdings.account is not None and worth and abs(plan.wealth - worth) > 0.5:
         raise DataError(
-            f"--wealth is {stated:,.10g}, but the holdings are worth {worth:,.2f}. Leave "
-            "--wealth out, and list any new money among the holdings as cash."
+            f"--wealth is {money(plan.wealth)}, but the holdings are worth {money(worth)}. Leave "
+            "--wealth out, and give any new money as --add-cash."
         )
-    return stated
+    return plan.wealth
 
 
-def _objective(plan: PlanOptions, wealth: float | None, frequency: Frequency) -> Goal | None:
-    if plan.payment is not None:
-        return checked_savings(wealth or 0, plan.payment)
-    if not plan.withdraw:
-        return None
-    inflation = plan.inflation and rate_per_period("--inflation", plan.inflation, frequency)
-    return checked_withdrawal(inflation or 0.0)
+def _goal(plan: PlanOptions, wealth: float, horizon: int, frequency: Frequency) -> Goal:
+    def periods(flag: str, text: str, last: int) -> int:
+        count = 0 if text.strip() in ("0", "0y", "0m") else frequency.periods(text, flag)
+        if count > last or horizon > _MOST_PERIODS:
+            raise DataError(
+                f"{flag} must fall before the end of the plan, and {text} does not. --horizon is "
+                f"the whole plan, from today: saving and spending, for at most {_MOST_PERIODS:,} "
+                "periods."
+            )
+        return count
+
+    last_saving = horizon - plan.is_drawn
+    return level_goal(
+        horizon,
+        start=wealth,
+        payment=plan.payment or 0.0,
+        retirement=None if plan.retire is None else periods("--retire", plan.retire, last_saving),
+        incomes=[(size, periods("--income", after, horizon - 1)) for size, after in plan.income],
+        is_drawn=plan.is_drawn,
+        amount=plan.spend,
+        inflation=rate_per_period("--inflation", plan.inflation, frequency)
+        if plan.inflation
+        else 0,
+    )

@@ -51,7 +51,7 @@ def run(options: Options) -> int:
 def _against(options: Options) -> Data | None:
     """The data that the options name. What the certificate records fills the options not given."""
     if not options.data.source_count:
-        estimation = ("--start", "--end", "--estimator", "--factors", "--seed")
+        estimation = ("--start", "--end", "--estimator", "--factors", "--seed", "--price-index")
         options.refuse(*READING_FLAGS, *estimation, reason="without --against")
         return None
     from rgop.analysis.confirming import Data

@@ -29,6 +29,11 @@ class CashFlows(NamedTuple):
             net[t] = flow - multiple * unit
         return np.append(self.start, net)
 
+    def balances(self, log_returns: Floats, amount: float) -> Floats:
+        """The start, and the balance after each period of one path. It may go below 0."""
+        growth = np.exp(np.clip(np.append(0, np.cumsum(log_returns)), -300, 300))
+        return np.asarray(growth * np.cumsum(self.net(amount) / growth))
+
     def affordable(self, log_returns: Floats) -> Floats:
         """The largest amount that each path pays without the balance falling below 0.
 

@@ -63,6 +63,8 @@ class Market(NamedTuple):
     # One of many estimates, as in a backtest, whose doubts would only repeat each other.
     is_refit: bool = False
     frequency: Frequency = Frequency()
+    # The rise in prices by which each row of the history was deflated, if it was.
+    inflation: Floats | None = None
 
 
 class Moments(Displayed):

@@ -1,23 +1,42 @@
-"""The document of a plan, in money and in years."""
+"""The document of a plan, in a saver's terms: money, years and chances."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
-from rgop._base.text import at_least, money, percent
-from rgop.analysis.headline import Basis, Figure, Scenario, portfolios_of
-from rgop.analysis.plan_headline import PlanHeadline, lowest_figures, plan_figures
-from rgop.analysis.plans import Plan
-from rgop.guarantees.diagnostics import STDS_WITHOUT_HISTORY, worst_return
+import numpy as np
+
+from rgop._base.text import at_least, label, listing, money, percent
+from rgop.analysis.headline import Basis, Figure, portfolios_of
+from rgop.analysis.plan_comparisons import Comparisons, Path, comparisons
+from rgop.analysis.plan_headline import PlanHeadline, lowest_figures
+from rgop.analysis.planning import Goal
+from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
-from rgop.present.document import Document, Highlight, Section, paragraph
-from rgop.present.portfolio import changed_by_trades, portfolio_data
-from rgop.present.weights import trades_data, weights_or_trades
+from rgop.present.document import Block, Document, Highlight, Section, Table, paragraph
+from rgop.present.portfolio import portfolio_data
+from rgop.present.weights import held_weights, trades_data, weights_or_trades
 
-_guaranteed = partial(money, down=True)
+_MOST_PHASES, _MOST_WEIGHTS_IN_A_SENTENCE = 3, 8
+_TITLES = {
+    "lowest_wealth": "A sum that is left alone",
+    "savings": "A savings plan",
+    "withdrawal": "A safe withdrawal",
+    "retirement": "Saving, then spending",
+}
+
+
+def _sum(amount: float) -> str:
+    return money(amount, down=True) if amount > 0 else "nothing"
+
+
+def _share(share: float) -> str:
+    return f"{at_least(100 * share, 4 if share > 0.999 else 3)}%"
 
 
 class _Row(NamedTuple):
@@ -25,120 +44,241 @@ class _Row(NamedTuple):
     key: str | None
     name: str
     figures: Sequence[Figure]
-    written: Callable[[float], str] = _guaranteed
+    written: Callable[[float], str] = _sum
 
 
 def plan_document(plan: PlanHeadline) -> Document:
-    headline = plan.headline
-    [scenario], question = headline.scenarios, headline.question
-    title, subject, rows = _rows(plan, scenario)
-    sections, highlights = [weights_or_trades(scenario.evaluation)], []
+    headline, rows = plan.headline, list(_rows(plan))
+    evaluation, question = headline.scenarios[0].evaluation, headline.question
+    beside = comparisons(plan.goal, evaluation)
+    sections, highlights = [_weights(evaluation)], []
     if refusal := top.refusal(headline):
         sections.insert(0, refusal)
     else:
         _, name, [first, *_], written = rows[0]
-        notes = [inflation(plan), f"This is for {top.scenario_label(scenario)}."]
-        if kept := changed_by_trades(scenario):
-            without = written(_rows(plan, kept)[2][0].figures[0].value)
-            notes.insert(0, f"Without the trades, the first figure is {without}.")
-        if plan.is_limit_assumed and scenario.evaluation.std:
-            notes.append(_assumed_limit(scenario))
-        caption = f"With {top.chance(scenario.evaluation)}, {subject}"
-        table = top.figures_table(caption, [row[1:] for row in rows])
-        terms = paragraph(
-            assumptions.rebalancing(question),
-            assumptions.cash_rate(question.cash_rate, question.frequency),
-        )
-        sections = [
-            Section("The guarantee", [table, paragraph(*notes, top.method(headline))]),
-            *sections,
-            Section(assumptions.TITLE, [terms], is_on_page=False),
-        ]
+        table = top.figures_table(_caption(plan), [row[1:] for row in rows])
+        answer = Section("The guarantee", [table, _cautions(plan, rows[0], beside)])
+        terms = Section("How to read it", [_terms(plan)])
+        sections = [answer, Section("For comparison", _compared(plan, beside)), *sections, terms]
         figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
-        highlights = [figure, *top.terms_highlights(scenario.evaluation)]
-    data = partial(_data, plan, rows)
+        chance, horizon = top.terms_highlights(evaluation)
+        if plan.goal.amount is not None:
+            chance = Highlight(money(plan.goal.amount), f"spent each {question.frequency.unit}")
+        highlights = [figure, chance, horizon]
+    data = partial(_data, plan, rows, beside)
     scope, warnings = assumptions.scope(question), top.headline_warnings(headline)
-    return Document(title, sections, data, highlights, scope, warnings)
+    return Document(_TITLES[_kind(plan.goal)], sections, data, highlights, scope, warnings)
 
 
-def inflation(plan: PlanHeadline) -> str:
-    result, frequency = plan.goal, plan.headline.question.frequency
-    if not result.inflation:
-        return assumptions.NOT_INFLATION_ADJUSTED
-    rise, every = frequency.to_yearly(result.inflation), "year" if frequency else "period"
-    return f"That is in today's money: the sum changes by a fixed {rise:+.2%} a {every}."
+def _kind(goal: Goal) -> str:
+    if goal.spending is None:
+        return "savings" if np.any(goal.flows) else "lowest_wealth"
+    return "withdrawal" if np.ndim(goal.spending) == 0 else "retirement"
 
 
-def _rows(plan: PlanHeadline, scenario: Scenario) -> tuple[str, str, list[_Row]]:
-    """The title, what the figures are, and the figures."""
-    result, wealth, question = plan.goal, plan.goal.start, plan.headline.question
-    figures, path = plan_figures(scenario, result), result.path_objective()
-    frequency = question.frequency
-    span = formats.span(question.horizon, frequency)
-    if path and result.spending is not None:
-        rates, count = _times(1 / wealth, figures), frequency.per_year or 1
-        share = f"as a share of the start, a {'year' if frequency else 'period'}"
-        rows = [
-            _Row("withdrawal", f"at the end of each {frequency.unit}", _times(wealth, rates)),
-            _Row("yearly_withdrawal", "which is, in a year", _times(count * wealth, rates)),
-            _Row(None, share, _times(count, rates), lambda x: f"{at_least(100 * x)}%"),
-        ]
-        subject = f"{money(wealth)} lasts for {span} if you withdraw at most"
-        return "A safe withdrawal", subject, rows if frequency.is_subannual else rows[::2]
-    if path and isinstance(result.flows, float) and result.flows:
-        now = f"{money(result.start)} now and " if result.start else ""
-        subject = f"saving {now}{money(result.flows)} a {frequency.unit} comes to at least"
-        return "A savings plan", subject, [_Row("wealth", f"after {span}", figures)]
-    if not path:
-        row = _Row("amount", "this multiple of its spending", figures)
-        if result.amount is not None:
-            name = f"{money(result.amount)} times its spending, with a probability of at least"
-            row = _Row("probability", name, figures, lambda x: f"{at_least(100 * x)}%")
-        return "A plan", f"for {span} the account can pay", [row]
-    lowest = lowest_figures(scenario)
-    rows = [
-        _Row("wealth", f"after {span}", figures),
-        _Row("lowest", "at its lowest point", _times(wealth, lowest)),
-    ]
-    return "A sum that is left alone", f"{money(wealth)} is worth at least", rows
+def _is_level(goal: Goal) -> bool:
+    """Whether the amount is what is spent in each period that has any spending."""
+    return goal.spending is not None and bool(np.isin(goal.spending, (0, 1)).all())
+
+
+def _rows(plan: PlanHeadline) -> Iterator[_Row]:
+    """The first is the figure that the weights were chosen for."""
+    goal, figures, question = plan.goal, plan.figures, plan.headline.question
+    frequency, [scenario] = question.frequency, plan.headline.scenarios
+    count = frequency.per_year or 1
+    if goal.amount is not None:
+        yield _Row("probability", "the chance that it lasts", figures, _share)
+    elif goal.spending is None:
+        yield _Row("wealth", f"after {formats.span(question.horizon, frequency)}", figures)
+        if not np.any(goal.flows) and not goal.inflation:
+            yield _Row(
+                "lowest", "at its lowest point", _times(goal.start, lowest_figures(scenario))
+            )
+    elif not _is_level(goal):
+        yield _Row("withdrawal", "times the pattern of spending", figures)
+    else:
+        yield _Row("withdrawal", f"at the end of each {frequency.unit}", figures)
+        if frequency.is_subannual:
+            yield _Row("yearly_withdrawal", "which is, in a year", _times(count, figures))
+        if _kind(goal) == "withdrawal" and not np.any(goal.flows):
+            name = f"as a share of the start, a {'year' if frequency else 'period'}"
+            yield _Row(None, name, _times(count / goal.start, figures), _share)
 
 
 def _times(factor: float, figures: Sequence[Figure]) -> list[Figure]:
     return [each._replace(value=factor * each.value) for each in figures]
 
 
-def _assumed_limit(scenario: Scenario) -> str:
-    evaluation, sample = scenario
-    question = evaluation.question
-    basis = f"at {STDS_WITHOUT_HISTORY} standard deviations or more"
-    if (worst := worst_return(evaluation, None if sample is None else sample.returns)) is not None:
-        basis = f"with a margin from the worst {question.frequency.unit}, {worst:+.2%}"
-    limit = percent(question.max_loss or 0)
-    return f"The limit of -{limit} is assumed, {basis}; --max-loss sets your own."
+def _caption(plan: PlanHeadline) -> str:
+    goal, question = plan.goal, plan.headline.question
+    chance, start = top.chance(plan.headline.scenarios[0].evaluation), money(goal.start)
+    span = formats.span(question.horizon, question.frequency)
+    if goal.amount is None and not np.any(goal.flows) and _kind(goal) != "retirement":
+        if goal.spending is None:
+            return f"With {chance}, {start} is worth at least"
+        return f"With {chance}, {start} lasts for {span} if you withdraw at most"
+    steps = [f"start with {start}"] if goal.start else []
+    steps += _phases(goal.flows, plan, lambda x: f"{'add' if x > 0 else 'pay'} {money(abs(x))}")
+    if goal.spending is not None:
+        size = goal.amount
+        steps += _phases(goal.spending, plan, lambda x: f"spend {money(size * x)}" if size else "")
+    elif goal.amount is not None:
+        steps.append(f"spend {money(goal.amount)} after {span}")
+    story = f"You {listing(steps, len(steps), last=', and ' if len(steps) > 2 else ' and ')}."
+    if goal.amount is not None:
+        return f"{story} At the least:"
+    if goal.spending is None:
+        return f"{story} With {chance}, that comes to at least"
+    return f"{story} With {chance}, the money lasts if you spend at most"
 
 
-def _data(plan: PlanHeadline, rows: Sequence[_Row]) -> dict[str, object]:
-    headline = plan.headline
-    result, [scenario], [portfolio] = (
-        headline.result,
-        headline.scenarios,
-        portfolios_of(headline.result),
+def _phases(sums: object, plan: PlanHeadline, verb: Callable[[float], str]) -> list[str]:
+    """Each run of periods with the same sum, such as "add 1,500 a month in years 1 to 20"."""
+    horizon, frequency = plan.headline.question.horizon, plan.headline.question.frequency
+    runs, first = [], 0
+    each = [(sums, horizon)] if isinstance(sums, float) else _run_lengths(np.asarray(sums).tolist())
+    for size, length in each:
+        runs += [(size, first, first + length)] if size else []
+        first += length
+    if len(runs) > _MOST_PHASES:
+        return [f"{(verb(runs[0][0]) or 'spend').split()[0]} the sums that you gave"]
+    phrases = []
+    for size, first, last in runs:
+        unit, step = frequency.unit, frequency.per_year or 1
+        name, step = ("year", step) if frequency and not first % step + last % step else (unit, 1)
+        when = f"{name}s {first // step + 1:,} to {last // step:,}"
+        when = f"{name} {last // step:,}" if last - first == step else when
+        phrases.append(f"{verb(size)} a {unit} in {when}" if verb(size) else f"spend in {when}")
+    return phrases
+
+
+def _run_lengths(sums: list[float]) -> list[tuple[float, int]]:
+    return [(size, len(list(run))) for size, run in groupby(sums)]
+
+
+def _cautions(plan: PlanHeadline, first: _Row, beside: Comparisons | None) -> str:
+    """What would change the decision: the trades' gain, and cash that does better."""
+    evaluation, question = plan.headline.scenarios[0].evaluation, plan.headline.question
+    value, trading, sentences = first.figures[0].value, question.trading, []
+    if value < 0:
+        sentences.append("Not even the fixed sums are guaranteed: pay in more, or take out less.")
+    if plan.without_trades and trading and (trading.holdings != evaluation.weights).any():
+        without = first.written(plan.without_trades[0].value)
+        sentences.append(f"Without the trades, the first figure is {without}.")
+    if beside is not None and evaluation.std and question.market.inflation is None:
+        sought = value if plan.goal.amount is None else plan.goal.amount
+        if beside.cash.amount > sought * (1 + 1e-9):
+            sentences.append(f"Plain cash gives more, for certain: {_sum(beside.cash.amount)}.")
+            if question.weights is None and not question.has_cash:
+                sentences.append("To let the plan hold cash, give its rate (--cash-rate 0).")
+    return paragraph(*sentences)
+
+
+def _compared(plan: PlanHeadline, beside: Comparisons | None) -> list[Block]:
+    question, amounts = plan.headline.question, {"a typical outcome": plan.typical}
+    if beside is not None:
+        amounts[cash_label(plan)] = beside.cash.amount
+    caption = "With no guarantee, it would come to"
+    if _is_level(plan.goal):
+        caption = f"With no guarantee, you could spend each {question.frequency.unit}"
+    replay = beside and beside.replay
+    if replay:
+        amounts[f"your history's worst start, {start_date(replay.worst)}"] = replay.worst.amount
+        amounts[f"its median start, {start_date(replay.median)}"] = replay.median.amount
+    rows = [(name, _sum(amount)) for name, amount in amounts.items()]
+    if replay and plan.goal.amount is not None:
+        lasted = float((replay.amounts >= plan.goal.amount).mean())
+        rows.append((f"share of its {len(replay.amounts):,} starts that lasted", _share(lasted)))
+    return [Table((), rows, "answer", caption)]
+
+
+def cash_label(plan: PlanHeadline) -> str:
+    question = plan.headline.question
+    if question.market.inflation is not None:
+        return "plain cash, at the average inflation"
+    return "plain cash, at its rate" if question.cash_rate else "plain cash, with no interest"
+
+
+def start_date(path: Path) -> str:
+    return f"{path.start:%Y-%m}" if hasattr(path.start, "strftime") else f"row {label(path.start)}"
+
+
+def _weights(evaluation: Evaluation) -> Section:
+    """A few weights fit into a sentence, which keeps the plan on one screen."""
+    held = held_weights({"Weight": evaluation})["Weight"]
+    if evaluation.question.trading is not None or len(held) > _MOST_WEIGHTS_IN_A_SENTENCE:
+        return weights_or_trades(evaluation)
+    mix = ", ".join(f"{label(asset)} {share:.2%}" for asset, share in held.items())
+    return Section("Weights", [f"Weights: {mix}."], is_on_page=False)
+
+
+def _terms(plan: PlanHeadline) -> str:
+    [scenario], question = plan.headline.scenarios, plan.headline.question
+    sentences = [inflation(plan), f"This is for {top.scenario_label(scenario)}."]
+    if plan.is_limit_assumed and scenario.evaluation.std:
+        sentences[-1] = f"{sentences[-1][:-1]} (assumed; --max-loss sets your own)."
+    sentences.append(top.method(plan.headline))
+    if plan.variance_ratio >= 1.05:
+        sentences.append(f"It widens the variance {plan.variance_ratio:.2g} times for trends.")
+    if plan.interest_assets:
+        rate = percent(max(plan.interest_assets.values()))
+        sentences.append(
+            f"It counts on no interest beyond {rate} from {listing(plan.interest_assets)}, since "
+            "past rates say little of future ones; --cash-rate sets that rate."
+        )
+    cash = assumptions.cash_rate(question.cash_rate, question.frequency)
+    return paragraph(*sentences, cash, assumptions.rebalancing(question))
+
+
+def inflation(plan: PlanHeadline) -> str:
+    question, rate = plan.headline.question, plan.goal.inflation
+    if question.market.inflation is not None:
+        return "All sums are in today's money, and follow the price index."
+    if not rate:
+        return assumptions.NOT_INFLATION_ADJUSTED
+    every = "year" if question.frequency else "period"
+    return (
+        f"All sums are in today's money, at a fixed rate of inflation of "
+        f"{question.frequency.to_yearly(rate):.2%} a {every}. Actual prices may rise faster."
     )
 
-    def on(basis: Basis) -> dict[str, float]:
-        return {x.key: y.value for x in rows for y in x.figures if x.key and y.basis is basis}
 
-    own: dict[str, object] = {"plan": "lowest_wealth", "start": plan.goal.start}
-    if (path := plan.goal.path_objective()) and (plan.goal.flows or plan.goal.spending):
-        own |= {"plan": path[0].name, **vars(path[0])}
-    if isinstance(result, Plan) and path and plan.goal.spending is not None:
-        own["rate"] = result.amount / path[1]
-    held = top.held_out_data(scenario)
+def _data(
+    plan: PlanHeadline, rows: Sequence[_Row], beside: Comparisons | None
+) -> dict[str, object]:
+    headline, goal = plan.headline, plan.goal
+    [scenario], [portfolio] = headline.scenarios, portfolios_of(headline.result)
+
+    def on(basis: Basis) -> dict[str, float]:
+        own = {x.key: y.value for x in rows for y in x.figures if x.key and y.basis is basis}
+        first = own[str(rows[0].key)]
+        terms = {"amount": first, "probability": 1 - portfolio.epsilon}
+        if goal.amount is not None:
+            terms["amount"] = goal.amount
+        elif _kind(goal) == "withdrawal" and goal.start:
+            terms["rate"] = first / goal.start
+        return terms | own
+
+    def start(path: Path) -> dict[str, object]:
+        return {"start": label(path.start), "amount": path.amount}
+
+    held, replay = top.held_out_data(scenario), beside and beside.replay
     return {
         **portfolio_data(portfolio),
-        **own,
+        "plan": _kind(goal),
+        "start": goal.start,
+        "payment": max(float(np.ravel(goal.flows)[0]), 0.0),
+        "inflation": goal.inflation,
         **trades_data(scenario.evaluation),
         **on(Basis.IN_SAMPLE),
+        "typical": plan.typical,
+        "plain_cash": beside.cash.amount if beside else math.nan,
+        "replay": replay
+        and {
+            "starts": len(replay.amounts),
+            "worst": start(replay.worst),
+            "median": start(replay.median),
+        },
         "held_out": held and held | on(Basis.CROSS_VALIDATED),
         "assumed_max_loss": portfolio.max_loss if plan.is_limit_assumed else None,
         "held_out_reason": top.omission_reason(headline),

@@ -10,6 +10,7 @@ from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import Headline, portfolios_of
 from rgop.analysis.horizons import HorizonTable
+from rgop.analysis.plan_comparisons import comparisons
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, portfolio_of, question_of
@@ -100,13 +101,13 @@ def _figures(portfolio: Portfolio, evaluation: Evaluation) -> Section:
 
 
 def _plan(shown: PlanHeadline) -> Iterator[Section]:
-    headline, result = shown.headline, shown.headline.result
-    if headline.obstacle is None and not isinstance(result, Plan):
-        yield _fan(headline)
-    elif headline.obstacle is None and isinstance(result, Plan) and headline.question.horizon > 1:
+    headline = shown.headline
+    beside = comparisons(shown.goal, headline.scenarios[0].evaluation)
+    if headline.obstacle is None and beside is not None:
         yield chart_section(
-            partial(draw_plan, result, shown),
-            "Each point is a plan of that length with the same weights, and holds by itself.",
+            partial(draw_plan, shown, beside),
+            "No line is a guarantee. Each shows the balance on one path of returns, and one that "
+            "leaves the top of the chart ends with money to spare.",
         )
     yield weights_section({"Weight": headline.scenarios[0].evaluation})
     yield assumptions_section(

@@ -1,4 +1,4 @@
-"""A plan's figure, had the plan been shorter."""
+"""The money in a plan's account, through saving and spending."""
 
 from __future__ import annotations
 
@@ -6,42 +6,65 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
+from rgop._base.arrays import Floats
 from rgop._base.text import money
-from rgop.analysis.plan_headline import PlanHeadline, plan_figures
-from rgop.analysis.plans import Plan, SavingsPlan, goal_of
-from rgop.present.headline import BASES
+from rgop.analysis.plan_comparisons import Comparisons
+from rgop.analysis.plan_headline import PlanHeadline
+from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas
-from rgop.present.plots.fan import label_ends
 
-_POINTS = 16
+# A typical path soon dwarfs the others, which matter more.
+_HEADROOM = 2.0
+_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
-def draw_plan(plan: Plan, shown: PlanHeadline, *, ax: Axes) -> Axes:
-    """A withdrawal that has to last only a moment would dwarf the others, so those start later."""
-    [scenario], question = shown.headline.scenarios, shown.headline.question
-    saves, last = shown.goal.spending is None, question.horizon
-    title = "What you can withdraw, by how long it must last"
-    ax = canvas.prepared(ax, "What the savings come to, at least" if saves else title, "")
-    points = np.linspace(1 if saves else max(last // 4, 1), last, _POINTS)
-    horizons = sorted(set(points.round().astype(int).tolist()))
-    x = np.divide(horizons, canvas.horizon_axis(ax, horizons, question.frequency))
-    figures = [plan_figures(scenario.at_horizon(each), goal_of(plan)) for each in horizons]
-    drawn = [
-        (BASES[each[0].basis], [y.value for y in each], canvas.BLUE, dashes)
-        for each, dashes in zip(zip(*figures, strict=True), ("-", "--"), strict=False)
+def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
+    """The balance on a few paths while the leading amount is spent. A path ends where it runs out."""
+    [scenario], question, goal = plan.headline.scenarios, plan.headline.question, plan.goal
+    horizon, is_drawn = question.horizon, goal.spending is not None
+    leading = max(plan.figures[0].value, 0) if goal.amount is None else goal.amount
+    title = f"The account, spending {money(leading, down=True)}" if is_drawn else "The account"
+    ax = canvas.prepared(ax, title, "")
+    periods = np.arange(horizon + 1)
+    x = periods / canvas.horizon_axis(ax, [horizon], question.frequency)
+
+    def balances(log_returns: Floats) -> Floats:
+        own = beside.flows.balances(log_returns, leading if is_drawn else 0)
+        return np.asarray(np.maximum(own, 0) / (1 + goal.inflation) ** periods)
+
+    typical = scenario.typical_growth - question.log_left(scenario.evaluation.weights) / horizon
+    paths = [
+        ("At the typical rate of growth", np.full(horizon, typical), canvas.BLUE, "-"),
+        (cash_label(plan).capitalize(), beside.cash.log_returns, canvas.GREY, ":"),
     ]
-    ax.fill_between(x, drawn[0][1], drawn[-1][1], color=canvas.BLUE, alpha=0.13, linewidth=0)
-    if isinstance(plan, SavingsPlan):
-        paid = [plan.start + plan.payment * each for each in horizons]
-        drawn.append(("what you pay in", paid, canvas.GREY, ":"))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: money(y)))
-    ax.set_ylabel("Savings" if saves else f"Withdrawal a {question.frequency.unit}")
+    if (replay := beside.replay) is not None:
+        for name, path, colour in (
+            ("Median start", replay.median, canvas.GREEN),
+            ("Worst start", replay.worst, canvas.ORANGE),
+        ):
+            paths.append((f"{name}, {start_date(path)}", path.log_returns, colour, "-"))
+    curves = [balances(log_returns) for _, log_returns, _, _ in paths]
     handles = [
-        canvas.line(ax, x, y, name.capitalize(), color=colour, linestyle=dashes, linewidth=2)
-        for name, y, colour, dashes in drawn
+        canvas.line(ax, x, y, name, color=colour, linestyle=dashes, linewidth=1.8)
+        for y, (name, _, colour, dashes) in zip(curves, paths, strict=True)
     ]
-    ax.margins(x=0)
-    ax.set_ylim(bottom=0)
-    label_ends(ax, [(y[-1], money(y[-1], down=True), colour) for _, y, colour, _ in drawn])
+    spent = np.flatnonzero(beside.flows.spending)
+    if not is_drawn:
+        dot = {"color": "black", "marker": "o", "linestyle": "", "clip_on": False}
+        name = f"Guaranteed: {money(leading, down=True)}" if goal.amount is None else "Wanted"
+        handles.append(canvas.line(ax, x[-1], leading, name, **dot))
+    elif len(spent) and spent[0]:
+        handles.append(ax.axvspan(x[spent[0]], x[-1], color="#F3F4F6", zorder=0, label="Spending"))
+    highest = max(float(y.max()) for y in curves)
+    if is_drawn and len(spent):
+        highest = min(highest, _HEADROOM * max(float(y[: spent[0] + 1].max()) for y in curves))
+    ax.set(xlabel=ax.get_xlabel().replace("Horizon", "Time"), ylabel="Balance", xlim=(0, x[-1]))
+    ax.set_ylim(0, 1.05 * highest or 1)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _short(y)))
     canvas.add_legend(ax, handles)
     return ax
+
+
+def _short(amount: float) -> str:
+    size, unit = next((each for each in _UNITS if amount >= each[0]), (1, ""))
+    return f"{amount / size:,.4g}{unit}"
