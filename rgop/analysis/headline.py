@@ -162,6 +162,11 @@ def portfolios_of(result: Result) -> list[Portfolio]:
     return [result.portfolio]
 
 
+def is_certifiable(result: Result) -> bool:
+    """A plan may be found to guarantee nothing, which leaves no claim."""
+    return not isinstance(result, Plan) or (result.amount >= 0 and result.probability > 0)
+
+
 def _evaluations(result: Result) -> list[Evaluation]:
     if not isinstance(result, HorizonTable):
         return list(map(evaluation_of, portfolios_of(result)))

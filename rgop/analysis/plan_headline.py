@@ -53,20 +53,17 @@ class PlanHeadline(NamedTuple):
 
 def plan_headline(
     question: Question,
-    goal: Goal | None,
+    goal: Goal,
     refit: Refit | Omission,
     *,
     assume_limit: bool,
     nominal: pd.DataFrame | None = None,
-    wealth: float = 1.0,
 ) -> PlanHeadline:
     """Choose the weights for the figure that leads.
 
     To `assume_limit` is to replace the question's limit on losses, which may be `FIRST_LIMIT`. If
     the history was deflated, `nominal` is what it was before, where an interest rate can be seen.
     """
-    if goal is None or (wealth != 1 and goal.spending is not None):
-        goal = (goal or Goal(wealth))._replace(start=wealth)
     omission: Omission | RgopError | None = None
     if isinstance(refit, Omission):
         omission = refit

@@ -14,6 +14,7 @@ from rgop.errors import DataError
 NamedShare: TypeAlias = tuple[str | None, float]
 # The members of a group, and the least and the most that they may add up to.
 GroupLimit: TypeAlias = tuple[list[str], float | None, float | None]
+_YEARLY = re.compile(r"/\s*(y|yr|year|a)\s*$", re.IGNORECASE)
 
 
 class Rate(NamedTuple):
@@ -47,18 +48,24 @@ def amount(text: str) -> float:
         ) from None
 
 
-def income(text: str) -> tuple[float, str]:
+def periodic_amount(text: str) -> Rate:
+    """A sum for each period, or with /y for a year."""
+    number, units = _YEARLY.subn("", text)
+    return Rate(amount(number), bool(units))
+
+
+def income(text: str) -> tuple[Rate, str]:
     """A sum for each period, and the time after which it begins."""
     size, at, after = text.partition("@")
     if not at:
         raise argparse.ArgumentTypeError(
             f"{text!r} does not say when it begins: write {text}@22y, or {text}@0 for now"
         )
-    return amount(size), after
+    return periodic_amount(size), after
 
 
 def rate(text: str) -> Rate:
-    number, units = re.subn(r"/\s*(y|yr|year|a)\s*$", "", text, flags=re.IGNORECASE)
+    number, units = _YEARLY.subn("", text)
     try:
         return Rate(share(number), bool(units))
     except argparse.ArgumentTypeError:

@@ -124,11 +124,11 @@ class OutputOptions(NamedTuple):
 
 class PlanOptions(NamedTuple):
     wealth: float | None = None
-    payment: float | None = None
+    payment: Rate | None = None
     retire: str | None = None
     withdraw: bool = False
-    spend: float | None = None
-    income: Sequence[tuple[float, str]] = ()
+    spend: Rate | None = None
+    income: Sequence[tuple[Rate, str]] = ()
     inflation: Rate | None = None
 
     @property

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from rgop._base.files import check_file, write_atomically
 from rgop.analysis.certifying import certify
-from rgop.analysis.headline import Headline, portfolios_of
+from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.plans import Plan
 from rgop.analysis.trades import trades_of
@@ -35,6 +35,8 @@ def deliver(shown: Headline | PlanHeadline, document: Document, options: Options
     if not headline.scenarios:
         for path in filter(None, (output.certificate, output.trades)):
             log.warning("There is no portfolio, so %s was not written.", path)
+    elif output.certificate is not None and not is_certifiable(result):
+        log.warning("Nothing is guaranteed, so %s was not written.", output.certificate)
     elif output.certificate is not None:
         certificate = certify(result if isinstance(result, Plan) else portfolios_of(result)[0])
         certificate.save(saved := output.certificate)

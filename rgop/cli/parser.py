@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rgop._version import __version__
 from rgop.cli import arguments
-from rgop.cli.argument_types import amount, comma_separated, income, rate, share
+from rgop.cli.argument_types import amount, comma_separated, income, periodic_amount, rate, share
 from rgop.cli.options import (
     REPRODUCTION_FOLDER,
     STRESS_PATHS,
@@ -137,7 +137,7 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         "--payment)",
     )
     group.add_argument(
-        "--payment", type=amount, metavar="SUM", help="save this at the end of each period"
+        "--payment", type=periodic_amount, metavar="SUM", help="save this at the end of each period"
     )
     group.add_argument(
         "--retire", metavar="TIME", help="payments end, and spending begins, after this: 20y"
@@ -146,7 +146,10 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         "--withdraw", action="store_true", help="find what can be spent in each period"
     )
     group.add_argument(
-        "--spend", type=amount, metavar="SUM", help="find the chance that this spending lasts"
+        "--spend",
+        type=periodic_amount,
+        metavar="SUM",
+        help="find the chance that this lasts: a period's sum, or 40,000/y",
     )
     group.add_argument(
         "--income",

@@ -6,6 +6,7 @@ from rgop._base.text import money
 from rgop.analysis.plan_comparisons import level_goal
 from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
 from rgop.analysis.planning import Goal
+from rgop.cli.argument_types import Rate
 from rgop.cli.holdings import Holdings, load_holdings
 from rgop.cli.inputs import load_horizon, load_source
 from rgop.cli.options import Options, PlanOptions
@@ -29,7 +30,7 @@ def run(options: Options) -> int:
     holdings = load_holdings(options, source)
     if options.data.price_index and holdings.has_cash and not holdings.must_invest_cash:
         raise DataError(
-            "After inflation no cash is riskless, so --price-index takes no --cash-rate and no cash "
+            "After inflation no cash is riskless, so --price-index takes no --cash-rate, nor cash "
             "among the weights. List a deposit's own returns among the assets, or assume a fixed "
             "rate of inflation instead (--inflation 2%/y)."
         )
@@ -59,7 +60,7 @@ def _check_options(options: Options) -> None:
     plan = options.plan
     if plan.is_drawn and plan.payment is not None and plan.retire is None:
         raise DataError(
-            "Say when saving ends and spending begins (--retire 20y), or ask one question at a time."
+            "Say when spending begins and saving ends (--retire 20y), or ask one question only."
         )
     if not plan.is_drawn and plan.payment is None:
         options.refuse("--retire", reason="without --payment, --withdraw or --spend")
@@ -69,12 +70,12 @@ def _check_options(options: Options) -> None:
         raise DataError("Constraints have no effect on given weights.")
     sums = [("--payment", plan.payment), ("--spend", plan.spend)]
     for flag, size in [*sums, *(("--income", size) for size, _ in plan.income)]:
-        if size is not None and not 0 <= size <= LARGEST:
+        if size is not None and not 0 <= size.value <= LARGEST:
             raise DataError(
-                f"{flag} must be a sum from 0 to {LARGEST:g}, not {size:g}. To take money out, use "
-                "rgop plan --withdraw, or --spend."
+                f"{flag} must be a sum from 0 to {LARGEST:g}, not {size.value:g}. To take money "
+                "out, use rgop plan --withdraw, or --spend."
             )
-    pays_in = plan.payment or any(size for size, _ in plan.income)
+    pays_in = (plan.payment and plan.payment.value) or any(size.value for size, _ in plan.income)
     if plan.wealth is not None and not (
         0 < plan.wealth <= LARGEST or (plan.wealth == 0 and pays_in)
     ):
@@ -109,15 +110,23 @@ def _goal(plan: PlanOptions, wealth: float, horizon: int, frequency: Frequency) 
             )
         return count
 
+    def each_period(size: Rate) -> float:
+        if size.is_yearly and not frequency:
+            raise DataError("A yearly sum needs returns with regular dates. Give that of a period.")
+        return size.value / (frequency.per_year or 1) if size.is_yearly else size.value
+
     last_saving = horizon - plan.is_drawn
     return level_goal(
         horizon,
         start=wealth,
-        payment=plan.payment or 0.0,
+        payment=each_period(plan.payment) if plan.payment else 0.0,
         retirement=None if plan.retire is None else periods("--retire", plan.retire, last_saving),
-        incomes=[(size, periods("--income", after, horizon - 1)) for size, after in plan.income],
+        incomes=[
+            (each_period(size), periods("--income", after, horizon - 1))
+            for size, after in plan.income
+        ],
         is_drawn=plan.is_drawn,
-        amount=plan.spend,
+        amount=each_period(plan.spend) if plan.spend else None,
         inflation=rate_per_period("--inflation", plan.inflation, frequency)
         if plan.inflation
         else 0,

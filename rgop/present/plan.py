@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.text import at_least, label, listing, money, percent
+from rgop._base.text import at_least, label, listing, money
 from rgop.analysis.headline import Basis, Figure, portfolios_of
 from rgop.analysis.plan_comparisons import Comparisons, Path, comparisons
 from rgop.analysis.plan_headline import PlanHeadline, lowest_figures
@@ -60,6 +60,8 @@ def plan_document(plan: PlanHeadline) -> Document:
         answer = Section("The guarantee", [table, _cautions(plan, rows[0], beside)])
         terms = Section("How to read it", [_terms(plan)])
         sections = [answer, Section("For comparison", _compared(plan, beside)), *sections, terms]
+        if plan.goal.amount is None and _is_level(plan.goal):
+            name = f"what you can spend each {question.frequency.unit}"
         figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
         chance, horizon = top.terms_highlights(evaluation)
         if plan.goal.amount is not None:
@@ -126,7 +128,7 @@ def _caption(plan: PlanHeadline) -> str:
         steps.append(f"spend {money(goal.amount)} after {span}")
     story = f"You {listing(steps, len(steps), last=', and ' if len(steps) > 2 else ' and ')}."
     if goal.amount is not None:
-        return f"{story} At the least:"
+        return f"{story} What can be guaranteed:"
     if goal.spending is None:
         return f"{story} With {chance}, that comes to at least"
     return f"{story} With {chance}, the money lasts if you spend at most"
@@ -219,12 +221,14 @@ def _terms(plan: PlanHeadline) -> str:
         sentences[-1] = f"{sentences[-1][:-1]} (assumed; --max-loss sets your own)."
     sentences.append(top.method(plan.headline))
     if plan.variance_ratio >= 1.05:
-        sentences.append(f"It widens the variance {plan.variance_ratio:.2g} times for trends.")
-    if plan.interest_assets:
-        rate = percent(max(plan.interest_assets.values()))
         sentences.append(
-            f"It counts on no interest beyond {rate} from {listing(plan.interest_assets)}, since "
-            "past rates say little of future ones; --cash-rate sets that rate."
+            f"It allows for autocorrelation, by a variance ratio of {plan.variance_ratio:.1f}."
+        )
+    if plan.interest_assets:
+        limit = "the cash rate" if question.cash_rate else "nothing"
+        sentences.append(
+            f"It counts on {listing(plan.interest_assets)} to earn {limit}, since past interest "
+            "rates say little of future ones."
         )
     cash = assumptions.cash_rate(question.cash_rate, question.frequency)
     return paragraph(*sentences, cash, assumptions.rebalancing(question))
@@ -257,6 +261,10 @@ def _data(
             terms["amount"] = goal.amount
         elif _kind(goal) == "withdrawal" and goal.start:
             terms["rate"] = first / goal.start
+        elif "lowest" in own and first > 0:  # the plan's bound is the sharper one for a lump sum
+            terms |= top.growth_data(
+                math.log(first / goal.start) / portfolio.horizon, portfolio.horizon
+            )
         return terms | own
 
     def start(path: Path) -> dict[str, object]:

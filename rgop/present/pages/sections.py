@@ -8,7 +8,7 @@ from functools import partial
 
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
-from rgop.analysis.headline import Headline, portfolios_of
+from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plan_comparisons import comparisons
 from rgop.analysis.plan_headline import PlanHeadline
@@ -51,8 +51,8 @@ def page_sections(shown: Shown, frequency: Frequency, has_certificates: bool) ->
         sections = [*_horizons(headline.result, headline), _assumed(headline)]
     else:
         sections = [*_portfolios(headline), _assumed(headline)]
-    if not headline.scenarios:
-        return [*sections, not_certified("the target is not guaranteed, so there is no claim.")]
+    if not headline.scenarios or not is_certifiable(headline.result):
+        return [*sections, not_certified("nothing is guaranteed, so there is no claim to check.")]
     if not has_certificates:
         return [*sections, not_certified("this page was written without it, on request.")]
     return [*sections, *certificate_sections(_claims(headline), frequency)]
@@ -106,8 +106,7 @@ def _plan(shown: PlanHeadline) -> Iterator[Section]:
     if headline.obstacle is None and beside is not None:
         yield chart_section(
             partial(draw_plan, shown, beside),
-            "No line is a guarantee. Each shows the balance on one path of returns, and one that "
-            "leaves the top of the chart ends with money to spare.",
+            "No line is a guarantee. Each shows the balance on one path of returns.",
         )
     yield weights_section({"Weight": headline.scenarios[0].evaluation})
     yield assumptions_section(

@@ -19,7 +19,7 @@ _UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
-    """The balance on a few paths while the leading amount is spent. A path ends where it runs out."""
+    """The balance on a few paths of returns, while the leading amount is spent."""
     [scenario], question, goal = plan.headline.scenarios, plan.headline.question, plan.goal
     horizon, is_drawn = question.horizon, goal.spending is not None
     leading = max(plan.figures[0].value, 0) if goal.amount is None else goal.amount
