@@ -68,7 +68,7 @@ def level_goal(
             retirement if retirement is not None else 0 if is_drawn else horizon
         )
         flows = payment * ~is_retired + sum(size * (periods >= after) for size, after in incomes)
-        spending = 1.0 * is_retired if is_drawn else None
+        spending = is_retired.astype(np.float64) if is_drawn else None
     terms = {"flows": flows, "spending": spending, "amount": amount, "inflation": inflation}
     return Goal.checked(horizon, start=start, **terms)
 

@@ -40,7 +40,13 @@ def read_inflation(path: str, dates: pd.Index[Any]) -> pd.Series[float]:
 
 
 def _read_rises(path: str) -> pd.Series[float]:
-    table = read_returns(path, kind="prices")
+    try:
+        table = read_returns(path, kind="prices")
+    except DataError as error:
+        raise DataError(
+            "A price index has one column of dates, such as 2020-01-31, and one of levels, and no "
+            f"option for reading applies to it. {error}"
+        ) from error
     if table.shape[1] != 1 or not isinstance(table.index, pd.DatetimeIndex):
         raise DataError(
             f"A price index has one column of dates and one of levels, but {path} has "

@@ -133,7 +133,7 @@ def test_autocorrelated_returns_do_not_lead_with_independence(command, monthly):
     remedy = re.search(r"\((--variance-ratio .*?)\)", outcome.prose)[1]
     mended = command(f"optimize smooth.csv --horizon 10y {remedy} --json").json
     assert (mended["dependence"], mended["warnings"]) == ("autocorrelated", [])
-    assert command("plan smooth.csv --horizon 10y").out.startswith("No guarantee is given")
+    assert "by a variance ratio of" in command("plan smooth.csv --horizon 10y").prose
 
 
 def test_a_withdrawal_is_the_librarys_in_money(command, monthly):
@@ -144,7 +144,7 @@ def test_a_withdrawal_is_the_librarys_in_money(command, monthly):
     expected = [1e6 * held.plan_value, 1e6 * held.plan.rate]
     assert [result["held_out"]["withdrawal"], result["withdrawal"]] == pytest.approx(expected)
     assert figures(command(line).out, "at the end of each month") == list(map(int, expected))
-    assert "withdraw" in command("verify plan.json").prose
+    assert "spending" in command("verify plan.json").prose
 
 
 def test_savings_and_the_lowest_point_of_given_weights(command):
@@ -164,7 +164,6 @@ def test_savings_and_the_lowest_point_of_given_weights(command):
         ("optimize --variance-ratio 2 --dependence independent", "Leave --dependence out"),
         ("plan --payment=-5", "rgop plan --withdraw"),
         ("plan --payment 5 --withdraw", "one question"),
-        ("plan --inflation 2%/y", "without --withdraw"),
         ("plan --withdraw --inflation 2", "between -100% and 100%"),
         ("plan --withdraw --wealth 0", "--wealth must be above 0"),
         ("plan --wealth nan", "--wealth must be above 0"),

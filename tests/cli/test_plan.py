@@ -76,7 +76,7 @@ def test_the_replay_is_the_worst_and_the_median_of_every_start(command, monthly)
 
 
 def test_cash_that_beats_the_guarantee_is_pointed_out_and_can_be_held(command, cases):
-    line = "plan yearly.csv --assets Stocks --horizon 30y --wealth 1,000,000 --withdraw"
+    line = "plan histories/yearly.csv --assets Stocks --horizon 30y --wealth 1,000,000 --withdraw"
     line += " --inflation 2%/y"
     prose = command(line).prose
     assert "Plain cash gives more, for certain: 24,166" in prose

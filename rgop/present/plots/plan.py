@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
@@ -44,7 +45,7 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
         ):
             paths.append((f"{name}, {start_date(path)}", path.log_returns, colour, "-"))
     curves = [balances(log_returns) for _, log_returns, _, _ in paths]
-    handles = [
+    handles: list[Artist] = [
         canvas.line(ax, x, y, name, color=colour, linestyle=dashes, linewidth=1.8)
         for y, (name, _, colour, dashes) in zip(curves, paths, strict=True)
     ]
