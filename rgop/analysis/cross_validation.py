@@ -13,7 +13,7 @@ from rgop._base.arrays import Floats
 from rgop._base.progress import progress
 from rgop._base.text import counted, label
 from rgop.errors import DataError, RgopError
-from rgop.estimation.folds import LEAST_ROWS, OutOfSample, blocks, out_of_sample
+from rgop.estimation.folds import LEAST_ROWS, OutOfSample, fold_slices, out_of_sample
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns
@@ -60,7 +60,7 @@ def for_each_fold(
     question: Question, refit: Refit, choose: Callable[[Question], Found]
 ) -> list[Found]:
     """What `choose` gives when the moments are estimated without each block of rows in turn."""
-    folds = blocks(len(cast(pd.DataFrame, question.market.history)))
+    folds = fold_slices(len(cast(pd.DataFrame, question.market.history)))
     return [_chosen_without(x, question, choose, refit) for x in progress(folds, "held-out blocks")]
 
 
@@ -95,7 +95,7 @@ def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float
     if not evaluation.std:
         return evaluation.growth_rate
     erring = adjusted_for_estimation(
-        question, sample.mean, sample.cautious_std(question.epsilon), sample.rows
+        question, sample.mean, sample.adjusted_std(question.epsilon), sample.effective_rows
     )
     return evaluation.growth_rate - max(exact - erring, 0)
 
@@ -106,7 +106,7 @@ def cross_validated_lowest(evaluation: Evaluation, sample: OutOfSample) -> float
     in_sample = guarantee.lowest_wealth(evaluation)
     if not evaluation.std:
         return in_sample
-    moments = sample.mean, sample.cautious_std(evaluation.question.epsilon), sample.rows
+    moments = sample.mean, sample.adjusted_std(evaluation.question.epsilon), sample.effective_rows
     return min(
         in_sample, guarantee.objective_adjusted_for_estimation(evaluation, LowestPoint(), *moments)
     )

@@ -130,8 +130,10 @@ def _out_of_sample_figure(
     goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int
 ) -> float:
     """Where the plan is too long for a grid, it comes from the Chernoff bound."""
-    std = sample.cautious_std(evaluation.question.epsilon)
-    returns = planning.return_model(evaluation, (sample.mean, std), std / sample.rows**0.5)
+    std = sample.adjusted_std(evaluation.question.epsilon)
+    returns = planning.return_model(
+        evaluation, (sample.mean, std), std / sample.effective_rows**0.5
+    )
     try:
         return planning.dominance_figure(goal, evaluation, returns, cells)
     except OverflowError:
@@ -142,7 +144,7 @@ def _out_of_sample_figure(
             ) from None
         guarantee = independent_guarantee(evaluation.question)
         return path[1] * guarantee.objective_adjusted_for_estimation(
-            evaluation, path[0], sample.mean, std, sample.rows
+            evaluation, path[0], sample.mean, std, sample.effective_rows
         )
 
 

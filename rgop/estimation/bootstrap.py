@@ -15,7 +15,7 @@ _DRAWS_AT_ONCE = 2**14
 
 
 def generator(seed: int) -> np.random.Generator:
-    """The random stream of `seed`."""
+    """NumPy's random generator for `seed`, which must be a whole number, 0 or more."""
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise DataError(f"seed must be a whole number, 0 or more; got {seed!r}.")
     return np.random.default_rng(seed)
@@ -35,7 +35,7 @@ def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> Count
 
 
 def tiles(length: int, size: int = _TILE) -> list[slice]:
-    """Slices that cover `length` in pieces whose products stay small."""
+    """Consecutive slices of `size` that cover `length`, for blocked matrix products."""
     return [slice(start, start + size) for start in range(0, length, size)]
 
 

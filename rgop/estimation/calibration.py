@@ -1,4 +1,4 @@
-"""Sizing the moment ambiguity set from data."""
+"""Calibrating the moment ambiguity set by the bootstrap."""
 
 import math
 
@@ -48,7 +48,7 @@ def calibrate_ambiguity(
         raise DataError(f"confidence must lie strictly between 0 and 1; got {confidence!r}.")
     random = generator(seed)
     table = estimation_sample(returns, missing=missing, most_assets=_MOST_ASSETS)
-    values = _whitened(table)
+    values = _whiten(table)
     rows, assets = values.shape
     counts = draw_counts(random, 2 * RESAMPLES, rows).reshape(RESAMPLES, 2, rows)
     batch = max(1, _BATCH_CELLS // (2 * assets**2))
@@ -57,49 +57,50 @@ def calibrate_ambiguity(
     top = RESAMPLES - math.floor(level * (RESAMPLES - 1)) + 1
     batches = [counts[at : at + batch] for at in range(0, RESAMPLES, batch)]
     shown = progress(batches, "Calibration") if batches[1:] else batches
-    distances, ratios = np.hstack([_discrepancies(values, pairs, top) for pairs in shown])
+    distances, ratios = np.hstack([_pair_statistics(values, pairs, top) for pairs in shown])
     # The set must hold the estimate itself, which takes δ₂ ≥ 1.
     return MomentAmbiguity(
         float(np.quantile(distances, level)), max(1.0, float(np.quantile(ratios, level)))
     )
 
 
-def _whitened(table: pd.DataFrame) -> Floats:
-    """Rows with mean 0 and covariance I. Neither statistic changes under an affine map."""
+def _whiten(table: pd.DataFrame) -> Floats:
+    """Transform the rows to mean 0 and covariance I, which changes neither statistic."""
     # One memory layout, so that equal tables give equal bits.
     values = np.asfortranarray(table.to_numpy())
     rows, assets = values.shape
     if rows <= assets:
-        raise _singular_resamples(rows, assets)
+        raise _singular_resamples_error(rows, assets)
     standard = (values - values.mean(axis=0)) / values.std(axis=0)
-    directions, spreads, mixes = np.linalg.svd(standard, full_matrices=False)
-    if spreads[-1] < 1e-7 * spreads[0]:
+    left, singular_values, right = np.linalg.svd(standard, full_matrices=False)
+    if singular_values[-1] < 1e-7 * singular_values[0]:
         raise DataError(
             "Cannot calibrate the moment ambiguity: one asset's returns are a combination of "
             "the others'. Leave out one of "
-            f"{listing(table.columns[np.abs(mixes[-1]) > 1e-4])}."
+            f"{listing(table.columns[np.abs(right[-1]) > 1e-4])}."
         )
-    return np.asarray(directions * np.sqrt(rows - 1), dtype=np.float64)
+    return np.asarray(left * np.sqrt(rows - 1), dtype=np.float64)
 
 
-def _discrepancies(values: Floats, counts: Counts, top: int) -> Floats:
-    """For each pair of resamples, the distance of the means and the largest variance ratio."""
+def _pair_statistics(values: Floats, counts: Counts, top: int) -> Floats:
+    """For each pair of resamples, the squared Mahalanobis distance between the means, and the
+    largest generalised eigenvalue of the covariances."""
     rows, assets = values.shape
     weights = counts.reshape(-1, rows)
     means = weighted_sums(weights, values) / rows
-    covs = _covariances(values, weights, means).reshape(-1, 2, assets, assets)
+    covs = _resample_covariances(values, weights, means).reshape(-1, 2, assets, assets)
     try:
         inverses = np.asarray(np.linalg.inv(np.linalg.cholesky(covs[:, 0])), dtype=np.float64)
     except np.linalg.LinAlgError:
-        raise _singular_resamples(rows, assets) from None
+        raise _singular_resamples_error(rows, assets) from None
     if _squared_norms(inverses).max() > 1 / _SINGULAR_VARIANCE:
-        raise _singular_resamples(rows, assets)
+        raise _singular_resamples_error(rows, assets)
     shifts = inverses @ (means[1::2] - means[::2])[..., None]
     ratios = _largest_eigenvalues(inverses @ covs[:, 1] @ inverses.mT.copy(), top)
     return np.stack([_squared_norms(shifts), ratios])
 
 
-def _covariances(values: Floats, weights: Counts, means: Floats) -> Floats:
+def _resample_covariances(values: Floats, weights: Counts, means: Floats) -> Floats:
     """The covariance of each resample."""
     rows, assets = values.shape
     if len(weights) > 2 * assets:
@@ -119,16 +120,17 @@ def _covariances(values: Floats, weights: Counts, means: Floats) -> Floats:
 
 
 def _largest_eigenvalues(matrices: Floats, top: int) -> Floats:
-    """Exact for the `top` greatest. The rest may be upper bounds, which lie below those."""
+    """The largest eigenvalue of each matrix. Only the `top` greatest are sure to be exact; the
+    others may be upper bounds, which lie below those."""
     if len(matrices) <= top:
         return np.asarray(np.linalg.eigvalsh(matrices)[:, -1])
     squares = matrices @ matrices
-    # The sum of the eighth powers of all the eigenvalues is little more than the largest's.
+    # The Schatten 8-norm is a cheap and close upper bound on the largest eigenvalue.
     found = _squared_norms(squares @ squares) ** (1 / 8)
     rest, leading = np.split(found.argsort(), [-top])
     found[leading] = np.linalg.eigvalsh(matrices[leading])[:, -1]
-    rivals = rest[found[rest] >= found[leading].min() * (1 - 1e-12)]
-    found[rivals] = np.linalg.eigvalsh(matrices[rivals])[:, -1]
+    undecided = rest[found[rest] >= found[leading].min() * (1 - 1e-12)]
+    found[undecided] = np.linalg.eigvalsh(matrices[undecided])[:, -1]
     return found
 
 
@@ -136,7 +138,7 @@ def _squared_norms(matrices: Floats) -> Floats:
     return np.asarray(np.einsum("kij,kij->k", matrices, matrices))
 
 
-def _singular_resamples(rows: int, assets: int) -> DataError:
+def _singular_resamples_error(rows: int, assets: int) -> DataError:
     return DataError(
         f"Cannot calibrate the moment ambiguity of {counted(assets, 'asset')} from "
         f"{counted(rows, 'row')}: a bootstrap resample holds only about 63% of the rows, and "

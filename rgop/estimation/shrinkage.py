@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -109,7 +109,8 @@ def shrunk_mean(mean: Floats, variances: Floats, rows: int) -> Floats:
     gap = mean.mean() - mean
     move = _intensity(error, float(gap @ gap)) * gap
     reach = _LIMIT_IN_STANDARD_ERRORS * np.sqrt(variances / rows)
-    return mean + np.sign(move) * np.clip(2 * reach - np.abs(move), 0, np.abs(move))
+    size = np.abs(move)
+    return np.asarray(mean + np.sign(move) * np.clip(2 * reach - size, 0, size))
 
 
 def shrunk_covariance(
@@ -192,10 +193,10 @@ def _sum_over_rows(centred: Floats, excess: Counts) -> tuple[float, float]:
     rows, assets = centred.shape
     lengths = np.einsum("ti,ti->t", centred, centred)
     unit = float(lengths.mean())
-    dtype = np.float32 if centred.size >= _SINGLE_PRECISION_CELLS else np.float64
+    dtype: Any = np.float32 if centred.size >= _SINGLE_PRECISION_CELLS else np.float64
     scaled = np.multiply(centred, unit**-0.5, out=np.empty(centred.shape, dtype))
     lengths /= unit
-    draws = excess.astype(dtype)
+    draws: Floats = excess.astype(dtype)
     total = float(np.einsum("bt,bt->t", draws, draws) @ lengths**2)
     norm = float(lengths @ lengths)
     # With few rows, Nxₜ'm costs less from the Gram matrix than from the mean's shift m.

@@ -153,7 +153,10 @@ def without_missing_codes(values: Floats) -> Floats:
 def read_bare_numbers(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
     """Fast path for a column of plain numbers. Returns None if it has other signs."""
     text = "\0".join(cells)
-    if "_" in text or (decimal != "point" and "." in text) or (decimal != "comma" and "," in text):
+    if "_" in text or (decimal != "comma" and "," in text):
+        return None
+    # Before an exponent, as in a workbook's stored numbers, a point is always the decimal mark.
+    if decimal != "point" and re.search(r"\.[0-9]*+(?!e)", text):
         return None
     if decimal == "comma":
         cells = [cell.replace(",", ".") for cell in cells]

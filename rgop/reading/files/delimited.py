@@ -1,4 +1,4 @@
-"""Splitting text into cells."""
+"""Reading delimited text, such as CSV, whose separator is detected."""
 
 import contextlib
 import csv
@@ -94,12 +94,12 @@ def _split_line(line: str, separator: str) -> list[str]:
 def _find_separator(lines: list[str]) -> str:
     spread = lines[:_SAMPLED_LINES] + lines[:: max(1, len(lines) // _SAMPLED_LINES)]
     sample = [line[:300] for line in spread if line]
-    scores = {mark: sum(_legible(line, mark) for line in sample) for mark in _SEPARATORS}
+    scores = {mark: sum(_parsed_digits(line, mark) for line in sample) for mark in _SEPARATORS}
     best = max(scores.values())
     return next(mark for mark, score in scores.items() if score >= 0.7 * best) if best else ","
 
 
-def _legible(line: str, separator: str) -> int:
+def _parsed_digits(line: str, separator: str) -> int:
     """How many digits of `line` end up in dates and numbers when it is split at `separator`."""
     if separator not in line:
         return 0
@@ -109,5 +109,5 @@ def _legible(line: str, separator: str) -> int:
         cells = _split_line(line, separator)
     if len(cells) < 2:
         return 0
-    legible = (cell for cell in cells if read_number(cell) or looks_like_date(cell.strip()))
-    return sum(map(str.isdigit, "".join(legible)))
+    parsed = (cell for cell in cells if read_number(cell) or looks_like_date(cell.strip()))
+    return sum(map(str.isdigit, "".join(parsed)))

@@ -1,4 +1,4 @@
-"""Splitting text whose columns are set apart by spaces."""
+"""Reading fixed-width text, whose columns are set apart by spaces."""
 
 import bisect
 import itertools
@@ -35,7 +35,7 @@ def split_words(line: str) -> list[Word]:
 
 
 def split_aligned(lines: list[str], file: str, budget: limits.Budget) -> list[list[str]]:
-    """Split each line. Positions settle blank cells, and names that hold spaces."""
+    """Split each line at spaces. Column positions locate blank cells and names with spaces."""
     rows, cells = [], 0
     for line in lines:
         if len(line) > limits.MOST_COLUMNS:
@@ -71,6 +71,7 @@ def _find(pattern: re.Pattern[str], line: str, start: int = 0) -> list[Word]:
 
 
 def _is_data(row: list[str], dated: bool) -> bool:
+    """Whether a row holds values, and is no title or header."""
     if dated and looks_like_date(row[0]):
         return True
     numbers = [cell for cell in row if read_number(cell)]
@@ -84,25 +85,26 @@ def _is_data(row: list[str], dated: bool) -> bool:
 def _align(
     lines: list[str], rows: list[list[str]], run: list[int], above: list[int], width: int
 ) -> None:
+    """Fit the header rows `above` and the short rows of a `run` to its columns, in place."""
     full = [index for index in run if len(rows[index]) == width]
-    spans = _spans([split_words(lines[index]) for index in full[:: max(1, len(full) // 50)]])
+    spans = _column_spans([split_words(lines[index]) for index in full[:: max(1, len(full) // 50)]])
     for index in above:
         rows[index] = _split_header(lines[index], width, spans) or rows[index]
     # Cells that are one space apart line up only by chance.
     padded = any("  " in lines[index] for index in full)
     for index in run:
         if padded and spans and len(rows[index]) < width:
-            rows[index] = _place(split_words(lines[index]), spans) or rows[index]
+            rows[index] = _assign_columns(split_words(lines[index]), spans) or rows[index]
 
 
-def _spans(lines: list[list[Word]]) -> list[Span]:
+def _column_spans(lines: list[list[Word]]) -> list[Span]:
     """Where each column lies, or nothing if the columns do not line up."""
     columns = list(zip(*lines, strict=False))
     spans = [(min(w.start for w in words), max(w.end for w in words)) for words in columns]
     return spans if all(a[1] < b[0] for a, b in itertools.pairwise(spans)) else []
 
 
-def _place(words: list[Word], spans: list[Span]) -> list[str] | None:
+def _assign_columns(words: list[Word], spans: list[Span]) -> list[str] | None:
     """Put each word in the one column that it overlaps."""
     cells = [""] * len(spans)
     for word in words:

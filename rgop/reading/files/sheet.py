@@ -1,4 +1,4 @@
-"""Rows of text cells, wherever they came from."""
+"""`Sheet`: the rows of text cells to which every file format is converted."""
 
 import datetime
 from collections.abc import Iterable, Sequence, Set
@@ -16,6 +16,7 @@ def stem_of(file: str) -> str:
 
 
 def texts_of(cells: Iterable[str]) -> list[str]:
+    """The cells that are not blank, stripped."""
     return [text for cell in cells if (text := cell.strip())]
 
 

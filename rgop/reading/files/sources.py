@@ -45,12 +45,12 @@ def _open(path: FilePath, encoding: str | None, budget: Budget) -> list[list[She
     try:
         location = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's fails on an unknown user)
         if set(name) & set("*?[") and not os.path.lexists(location):
-            matches = _matches(location, shown)
+            matches = _expand_pattern(location, shown)
             return [file for match in matches for file in _open(match, encoding, budget)]
         if name and location.is_dir():
             inside = sorted(entry.name for entry in location.iterdir() if entry.is_file())
             limits.require_within(shown, len(inside), limits.MOST_FILES, "files")
-            tables = _tables(inside, shown, (*_TABLE_SUFFIXES, ".zip", ".gz"))
+            tables = _table_files(inside, shown, (*_TABLE_SUFFIXES, ".zip", ".gz"))
             return [file for table in tables for file in _open(Path(name, table), encoding, budget)]
         limits.require_within(shown, location.stat().st_size, limits.MOST_BYTES, "bytes")
         with location.open("rb") as stream:
@@ -67,7 +67,7 @@ def _open(path: FilePath, encoding: str | None, budget: Budget) -> list[list[She
     return [[resplit(sheet, budget) for sheet in file] for file in files]
 
 
-def _matches(pattern: Path, shown: str) -> list[str]:
+def _expand_pattern(pattern: Path, shown: str) -> list[str]:
     """Expand a pattern, which the shells of Windows leave to the program."""
     found = sorted(glob.glob(str(pattern)))  # noqa: PTH207 (Path's takes no absolute pattern)
     matches = [match for match in found if not Path(match).name.startswith("~$")]
@@ -86,7 +86,7 @@ def _unpack(data: bytes, file: str, encoding: str | None, budget: Budget) -> lis
     if is_workbook(parts):
         return [read_workbook(parts, file, budget)]
     files = []
-    for name in _tables(list(parts), file, _TABLE_SUFFIXES):
+    for name in _table_files(list(parts), file, _TABLE_SUFFIXES):
         member = f"{file}/{name if name.isprintable() else label(name)}"
         if _is_zip(parts[name]):
             files.append(read_workbook(_unzip(parts[name], member, budget), member, budget))
@@ -127,7 +127,7 @@ def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, file: str) -> by
         return stream.read(member.file_size + 1)
 
 
-def _tables(names: list[str], container: str, suffixes: tuple[str, ...]) -> list[str]:
+def _table_files(names: list[str], container: str, suffixes: tuple[str, ...]) -> list[str]:
     """The files of a folder or a zip that may hold data."""
     hidden = (".", "~$", "readme", "license", "licence")
     visible = [
