@@ -1,4 +1,7 @@
-"""Kelly's and Markowitz's portfolios, with which the robust one is compared."""
+"""What the robust portfolio is compared with: Kelly, Markowitz and lognormal quantiles."""
+
+import math
+from statistics import NormalDist
 
 import numpy as np
 
@@ -49,3 +52,13 @@ def kelly_weights(moments: Moments, polytope: Polytope | None = None) -> Floats:
 def second_moments(moments: Moments) -> Floats:
     market = market_of(moments)
     return market.cov.block() + np.outer(market.mean, market.mean)
+
+
+def lognormal_rates(mean: float, std: float, epsilon: float, horizon: int) -> tuple[float, float]:
+    """The median and the ε-quantile of the actual growth rate, if the portfolio's returns are
+    independent and lognormal. NaN where no lognormal return has these moments."""
+    if mean <= -1:
+        return math.nan, math.nan
+    variance = math.log1p((std / (1 + mean)) ** 2)
+    median = math.log1p(mean) - variance / 2
+    return median, median + math.sqrt(variance / horizon) * NormalDist().inv_cdf(epsilon)

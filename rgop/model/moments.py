@@ -185,7 +185,7 @@ def market_of(moments: Moments) -> Market:
 
 
 def moments_of(market: Market) -> Moments:
-    """Moments that rgop made itself, whose units are not in doubt."""
+    """Wrap a `Market` that rgop made itself, without the checks on a user's input."""
     _require_decimal(market.mean, market.cov.diagonal(), market.assets)
     moments = Moments.__new__(Moments)
     moments._market = market

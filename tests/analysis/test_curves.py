@@ -7,8 +7,7 @@ import rgop
 from rgop.analysis.curves import efficient_frontier, horizons_around
 from rgop.analysis.portfolio import question_of
 from rgop.experiments import simulate_returns
-from rgop.experiments.classical import feasible_polytope, second_moments
-from rgop.experiments.simulation.lognormal import lognormal_rates
+from rgop.experiments.classical import feasible_polytope, lognormal_rates, second_moments
 from rgop.solvers.quadratic import solve_qp
 from tests.present.samples import MOMENTS
 

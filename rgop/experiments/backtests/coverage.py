@@ -20,7 +20,7 @@ from rgop.errors import DataError
 from rgop.experiments.backtests.allocation import Allocator
 from rgop.experiments.backtests.measures import reinvested
 from rgop.experiments.backtests.strategies import Rule, errors_of_strategy
-from rgop.experiments.simulation.lognormal import lognormal_rates
+from rgop.experiments.classical import lognormal_rates
 from rgop.guarantees.choice import backtested_guarantees, guarantee_of
 from rgop.model.labels import frozen_frame
 

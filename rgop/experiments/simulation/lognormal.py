@@ -1,8 +1,6 @@
 """The lognormal returns that have a given mean and covariance."""
 
 import contextlib
-import math
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,13 +63,3 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1
     return returns if moments.assets is None else pd.DataFrame(returns, columns=moments.assets)
-
-
-def lognormal_rates(mean: float, std: float, epsilon: float, horizon: int) -> tuple[float, float]:
-    """The median and the ε-quantile of the actual growth rate, if the portfolio's returns are
-    independent and lognormal. NaN where no lognormal return has these moments."""
-    if mean <= -1:
-        return math.nan, math.nan
-    variance = math.log1p((std / (1 + mean)) ** 2)
-    median = math.log1p(mean) - variance / 2
-    return median, median + math.sqrt(variance / horizon) * NormalDist().inv_cdf(epsilon)

@@ -13,7 +13,7 @@ from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import horizons_around
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
-from rgop.experiments.simulation.lognormal import lognormal_rates
+from rgop.experiments.classical import lognormal_rates
 from rgop.present.assumptions import scope
 from rgop.present.formats import confidence, wealth_multiple
 from rgop.present.plots import canvas
