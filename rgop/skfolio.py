@@ -19,8 +19,8 @@ from rgop.estimation.estimators import moments_with_warnings
 from rgop.estimation.factors import FactorChoice, Fit
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints, checked_constraints
+from rgop.model.dataframes import as_pandas
 from rgop.model.dependence import Dependence
-from rgop.model.foreign import as_pandas
 from rgop.model.moments import Moments
 from rgop.model.selection import on_selection
 

@@ -19,8 +19,8 @@ from rgop.estimation.estimators import estimate, moments_with_warnings
 from rgop.estimation.factors import FactorChoice
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dataframes import as_pandas
 from rgop.model.dependence import Dependence
-from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset, quoted
 from rgop.model.moments import Moments, market_of
 from rgop.model.question import with_cash

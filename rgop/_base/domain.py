@@ -1,13 +1,9 @@
 """The checks of single arguments: the horizon, epsilon, the greatest loss and their like."""
 
-import numbers
-import re
 from decimal import Decimal
-from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-from rgop._base.text import DAILY, period_name
 from rgop.errors import DataError
 
 MAX_HORIZON = 10**15
@@ -31,42 +27,6 @@ def check_horizon(value: object) -> int:
         f"horizon must be a whole number of periods from 1 to 10**15, not {describe(value)}. "
         "Ten years of monthly returns is horizon=120."
     )
-
-
-def horizon_in_periods(value: object, periods_per_year: int | None) -> int:
-    """A horizon that is given in periods, or as "10y" or "18m"."""
-    if isinstance(value, str) and not value.strip().isdigit():
-        return parse_periods(value, periods_per_year, "horizon")
-    return check_horizon(value)
-
-
-def parse_periods(text: str, periods_per_year: int | None, name: str) -> int:
-    """A count of periods, from "120", "10y" or "18m".
-
-    >>> parse_periods("10y", 12, "horizon"), parse_periods("18 months", 52, "horizon")
-    (120, 78)
-    """
-    form = r"([0-9]{1,16}(?:\.[0-9]{1,16})?) ?(y|yrs?|years?|m|months?|)"
-    if (match := re.fullmatch(form, text.strip().lower())) is None:
-        years = ", or years or months such as 10y or 18m" if periods_per_year else ""
-        raise DataError(
-            f"{name} must be a positive whole number of periods{years}, not {describe(text)}."
-        )
-    periods = Fraction(match[1])
-    if match[2]:
-        if periods_per_year is None:
-            raise DataError(
-                f"{name} {text} needs returns with regular dates. Give a number of periods: "
-                "for monthly returns, five years are 60."
-            )
-        periods *= Fraction(periods_per_year, 12 if match[2][0] == "m" else 1)
-        if periods_per_year in DAILY:  # months differ by a day or two anyway
-            periods = Fraction(round(periods))
-    if periods.denominator != 1 or periods < 1:
-        units = f"{period_name(periods_per_year)}s"
-        count = f" is {float(periods):g} {units}, which" if match[2] else ""
-        raise DataError(f"{name} {text}{count} is not a positive whole number of periods.")
-    return check_horizon(int(periods))
 
 
 def check_epsilon(value: object) -> float:
@@ -113,16 +73,6 @@ def check_solver(solver: object) -> str:
     if name not in SOLVERS:
         raise DataError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}.")
     return name
-
-
-def checked_periods_per_year(count: object) -> int | None:
-    if count is None:
-        return None
-    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
-        raise DataError(
-            f"periods_per_year must be a positive whole number, such as 12, not {count!r}."
-        )
-    return int(count)
 
 
 def require_type(value: object, kind: Any, name: str, expected: str) -> None:

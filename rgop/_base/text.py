@@ -7,10 +7,6 @@ from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-# The periods a year of daily returns, at four to seven trading days a week.
-DAILY = range(190, 367)
-_PERIODS = dict.fromkeys(DAILY, "day") | {52: "week", 12: "month", 4: "quarter", 1: "year"}
-
 
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that a name cannot steer the terminal."""
@@ -47,15 +43,6 @@ def at_most(value: float | Fraction, digits: int = 3) -> str:
     """`value` rounded up, so that a printed error or gap still covers it."""
     above, below = value.as_integer_ratio()
     return f"{Context(digits, ROUND_CEILING).divide(above, below):g}"
-
-
-def period_name(periods_per_year: int | None) -> str:
-    return _PERIODS.get(periods_per_year or 0, "period")
-
-
-def compounded(rate: float, periods: float) -> float:
-    """What a return in each period comes to over `periods`."""
-    return math.expm1(min(periods * math.log1p(rate), 700)) if rate > -1 else -1.0
 
 
 def label(value: object) -> str:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import DAILY, label
+from rgop._base.text import label
 from rgop.certificate.origin import data_record
 from rgop.certificate.subject import Subject
 from rgop.model.covariance import Covariance
+from rgop.model.frequency import DAILY
 from rgop.model.moments import Market
 
 # Of a moment, relative to the standard deviations; of any other number, relative to its size.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rgop.model.moments import Market
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 # Two readers of one file may differ in a float's last bit, which must not change the hash.
 _HASH_UNITS = 2.0**32
@@ -28,7 +28,7 @@ def data_record(market: Market) -> dict[str, Any]:
     if isinstance(dates, pd.PeriodIndex):
         dates = dates.to_timestamp(how="end")
     if isinstance(dates, pd.DatetimeIndex) and not dates.hasnans:
-        if per_year := periods_per_year(dates):
+        if per_year := infer_frequency(dates).per_year:
             record["periods_per_year"] = per_year
         length = _DATE_LENGTHS.get(per_year or 0, 10)
         record["start"] = dates.min().isoformat()[:length]
@@ -40,5 +40,5 @@ def period_labels(dates: pd.Index) -> list[str]:
     """Dates as `data_record` writes them. Rows without dates are numbered from 1."""
     if not isinstance(dates, pd.DatetimeIndex):
         return [f"row {number + 1}" for number in range(len(dates))]
-    length = _DATE_LENGTHS.get(periods_per_year(dates) or 0, 10)
+    length = _DATE_LENGTHS.get(infer_frequency(dates).per_year or 0, 10)
     return [date.isoformat()[:length] for date in dates]

@@ -10,8 +10,8 @@ import re
 from functools import cached_property
 from typing import Any
 
-from rgop._base.text import DAILY
 from rgop.certificate import checker
+from rgop.model.frequency import DAILY
 
 FREQUENCIES = {52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
 FREQUENCIES |= dict.fromkeys(DAILY, "daily")

@@ -19,12 +19,11 @@ from rgop.cli.unit_checks import cash_per_period
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.backtests.backtest import backtest
-from rgop.experiments.backtests.history import periods_per_year_invested, select_history
+from rgop.experiments.backtests.history import frequency_invested, select_history
 from rgop.experiments.backtests.result import EXPORTS
 from rgop.experiments.backtests.window_reading import WindowReader
 from rgop.experiments.execution import thread_pool
 from rgop.experiments.simulation.lognormal import simulate_returns
-from rgop.model.frequency import Frequency
 from rgop.present.backtest import backtest_document
 from rgop.present.document import Section, extended
 
@@ -50,7 +49,7 @@ def run(options: Options) -> int:
         exports = [str(Path(folder, f"{name}.csv")) for name in names]
     check_outputs(options, exports)
     returns = _load_returns(options)
-    frequency = Frequency(periods_per_year_invested(returns, data.start, data.end))
+    frequency = frequency_invested(returns, data.start, data.end)
     window = frequency.periods(given.window, "--window")
     used = select_history(returns, data.start, data.end, window, data.missing).table
     if data.files:

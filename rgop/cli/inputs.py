@@ -23,7 +23,7 @@ from rgop.estimation.estimators import AnyMethod, estimate
 from rgop.estimation.refitting import Refit, refit_by
 from rgop.model.frequency import Frequency
 from rgop.model.moments import Moments, market_of, moments_of, with_frequency
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 _EXAMPLE_HORIZON = 120
 _LONGEST_ADVICE = 200
@@ -150,10 +150,7 @@ def _read_moments(files: MomentFiles) -> Moments:
 def _estimated(options: Options) -> Source:
     data = options.data
     method, (span, inflation) = estimator_of(data), _returns_and_inflation(data, data.start)
-    returns, frequency = (
-        checked_returns(span, missing=data.missing),
-        Frequency(periods_per_year(span.index)),
-    )
+    returns, frequency = checked_returns(span, missing=data.missing), infer_frequency(span.index)
     note_returns(returns, frequency)
     _refuse_constant_assets(returns, options)
     factors = load_factors(data.factors, span.index)
@@ -166,7 +163,7 @@ def _estimated(options: Options) -> Source:
     log.info("Estimated %s from %s%s.", what, counted(len(returns), frequency.unit), dates)
     note_daily(options, returns.index, frequency)
     refit = refit_by(method, data.seed, returns.columns, factors)
-    source = Source(with_frequency(moments, frequency.per_year), returns, refit)
+    source = Source(with_frequency(moments, frequency), returns, refit)
     if inflation is None:
         return source
     rises = inflation.loc[returns.index]

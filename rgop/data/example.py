@@ -12,6 +12,7 @@ import pandas as pd
 
 from rgop.estimation.estimators import Method
 from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.frequency import Frequency
 from rgop.model.moments import Moments, with_frequency, with_origin
 from rgop.reading.messages import require_choice
 
@@ -31,7 +32,7 @@ def example_moments(method: Method = "shrinkage") -> Moments:
         pd.Series(moments["mean"], index=names),
         pd.DataFrame(moments["cov"], index=names, columns=names),
     )
-    given, (start, end) = with_frequency(given, 12), EXAMPLE_SPAN
+    given, (start, end) = with_frequency(given, Frequency(12)), EXAMPLE_SPAN
     return with_origin(given, estimator=method, seed=0, periods_per_year=12, start=start, end=end)
 
 

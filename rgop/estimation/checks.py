@@ -7,7 +7,7 @@ import pandas as pd
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
-from rgop.model.foreign import as_pandas
+from rgop.model.dataframes import as_pandas
 from rgop.reading.messages import option
 from rgop.reading.missing import Missing, resolve_missing
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.text import counted, label, listing, period_name
+from rgop._base.text import counted, label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import generator
@@ -22,8 +22,8 @@ from rgop.estimation.shrinkage import (
     shrunk_mean,
 )
 from rgop.model.covariance import Dense
+from rgop.model.dataframes import as_pandas
 from rgop.model.definite import LEAST_EIGENVALUE, LEAST_VARIANCE
-from rgop.model.foreign import as_pandas
 from rgop.model.labels import Labels, PerAsset
 from rgop.model.moments import (
     Market,
@@ -36,7 +36,7 @@ from rgop.model.moments import (
 )
 from rgop.reading.messages import require_choice
 from rgop.reading.missing import Missing
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 Method = Literal["shrinkage", "sample", "ledoit-wolf"]
 AnyMethod = Literal[Method, "factor"]
@@ -128,7 +128,7 @@ def _with_warnings(
     for text in found:
         warn_user(text)
     market = market_of(moments)._replace(warnings=(*table.attrs.get("warnings", ()), *found))
-    return with_frequency(moments_of(market), periods_per_year(table.index))
+    return with_frequency(moments_of(market), infer_frequency(table.index))
 
 
 def _as_moments(
@@ -186,7 +186,7 @@ def _distorted_variances(table: pd.DataFrame, cov: Floats) -> list[str]:
     moved = (change > np.log(2)) & (given != variances.limited_translation(given))
     if not moved.any():
         return []
-    worst, unit = int(np.argmax(change * moved)), period_name(periods_per_year(table.index))
+    worst, unit = int(np.argmax(change * moved)), infer_frequency(table.index).unit
     return [
         f"The estimator moves the variance of {listing(table.columns[moved])} far from what the "
         f"returns show: it gives {label(table.columns[worst])} a standard deviation of "

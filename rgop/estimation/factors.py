@@ -14,7 +14,7 @@ from rgop._base.text import counted, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table, checked_returns
 from rgop.estimation.data_checks.names import riskless_factors
-from rgop.model.foreign import as_pandas
+from rgop.model.dataframes import as_pandas
 
 FactorChoice: TypeAlias = "int | Returns | None"
 

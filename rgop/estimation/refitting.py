@@ -17,11 +17,10 @@ from rgop.estimation.checks import constant_assets
 from rgop.estimation.estimators import AnyMethod, estimate_without_warnings
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import FOLDS
-from rgop.model.frequency import Frequency
 from rgop.model.labels import positions
 from rgop.model.moments import Moments, market_of, moments_of
 from rgop.reading.messages import require_choice
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
 Estimator: TypeAlias = AnyMethod | Refit
@@ -78,7 +77,7 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
     if len(order) != table.shape[1]:
         raise DataError("estimator must return the moments of all the table's assets, and no more.")
     market = market_of(moments)._replace(
-        history=table.iloc[:, order], frequency=Frequency(periods_per_year(table.index))
+        history=table.iloc[:, order], frequency=infer_frequency(table.index)
     )
     if market.assets is None and not isinstance(table.columns, pd.RangeIndex):
         market = market._replace(assets=table.columns)

@@ -3,8 +3,9 @@
 import math
 from numbers import Integral
 
-from rgop._base.domain import describe, parse_periods
+from rgop._base.domain import describe
 from rgop.errors import DataError
+from rgop.model.frequency import Frequency
 from rgop.model.moments import Moments, market_of
 
 MAX_PATHS = 10**7
@@ -30,11 +31,11 @@ def check_count(value: object, name: str, least: int, most: int | None = None) -
 
 
 def check_periods(
-    value: object, periods_per_year: int | None, name: str, least: int, most: int | None = None
+    value: object, frequency: Frequency, name: str, least: int, most: int | None = None
 ) -> int:
     """A count of periods, which may be given as "10y" or "18m"."""
     if isinstance(value, str) and not value.strip().isdigit():
-        value = parse_periods(value, periods_per_year, name)
+        value = frequency.periods(value, name)
     return check_count(value, name, least, most)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rgop._base.arrays import Floats
 from rgop._base.domain import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
 from rgop.errors import DataError
-from rgop.model.foreign import as_vector
+from rgop.model.dataframes import as_vector
 
 
 def check_mean(value: object) -> float:

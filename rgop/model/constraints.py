@@ -15,7 +15,7 @@ from rgop._base.arrays import Floats, read_only
 from rgop._base.domain import require_type
 from rgop._base.fields import require_handled
 from rgop.errors import DataError, InfeasibleError
-from rgop.model.foreign import as_pandas, as_vector
+from rgop.model.dataframes import as_pandas, as_vector
 from rgop.model.labels import (
     LARGEST,
     Labels,

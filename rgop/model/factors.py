@@ -12,8 +12,8 @@ from rgop._base.arrays import Floats
 from rgop._base.text import counted
 from rgop.errors import DataError
 from rgop.model.covariance import FactorModel
+from rgop.model.dataframes import as_pandas, as_square
 from rgop.model.definite import LEAST_EIGENVALUE, LEAST_VARIANCE, ROUNDING_ASYMMETRY
-from rgop.model.foreign import as_pandas, as_square
 from rgop.model.labels import (
     LARGEST,
     Labels,

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from rgop._base.arrays import Floats, read_only
 from rgop._base.text import listing
 from rgop.errors import DataError
-from rgop.model.foreign import as_vector
+from rgop.model.dataframes import as_vector
 
 Labels: TypeAlias = "pd.Index[Any] | None"
 PerAsset: TypeAlias = "ArrayLike | pd.Series[Any] | Mapping[Any, float]"

@@ -16,9 +16,9 @@ from rgop._base.text import counted
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.model.covariance import Covariance, Dense, FactorModel
+from rgop.model.dataframes import as_square
 from rgop.model.definite import require_definite
 from rgop.model.factors import checked_factor_model
-from rgop.model.foreign import as_square
 from rgop.model.frequency import Frequency
 from rgop.model.labels import (
     Labels,
@@ -196,8 +196,8 @@ def with_origin(moments: Moments, **origin: object) -> Moments:
     return moments_of(market_of(moments)._replace(origin=origin))
 
 
-def with_frequency(moments: Moments, periods_per_year: int | None) -> Moments:
-    return moments_of(market_of(moments)._replace(frequency=Frequency(periods_per_year)))
+def with_frequency(moments: Moments, frequency: Frequency) -> Moments:
+    return moments_of(market_of(moments)._replace(frequency=frequency))
 
 
 def checked_market(mean: object, cov: object, advice: str = _GIVEN_ADVICE) -> Market:

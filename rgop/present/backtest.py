@@ -47,7 +47,7 @@ def backtest_document(result: Backtest, frequency: Frequency) -> Document:
     measures, note = _table(result.summary, _MEASURES), Note(_measures_note(result, frequency))
     sections = [Section("What was tested", [_settings(result, frequency)])]
     if frequency.per_year:
-        yearly = yearly_measures(result.summary, len(result.returns), frequency.per_year)
+        yearly = yearly_measures(result.summary, len(result.returns), frequency)
         gain, sharpe = (yearly[name][result.reference] for name in ("return", "sharpe"))
         highlights.append(Highlight(f"{gain:.1%}", "its return a year"))
         if not math.isnan(sharpe):

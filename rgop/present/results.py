@@ -22,7 +22,7 @@ from rgop.present.moments import moments_document
 from rgop.present.plan import plan_document
 from rgop.present.stress import stress_document
 from rgop.present.verdict import verdict_document
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 Reportable: TypeAlias = Result | HeldOut | Backtest | StressTest
 # A result with the figures that it leads with.
@@ -37,12 +37,12 @@ def shown_of(result: Reportable, frequency: Frequency) -> Shown:
     return headline_of(result, frequency=frequency)
 
 
-def frequency_of(result: Reportable, periods_per_year_given: object = None) -> Frequency:
+def frequency_of(result: Reportable, periods_per_year: object = None) -> Frequency:
     """As a user gave it, or else as far as the result's own data tell."""
-    if given := Frequency.checked(periods_per_year_given):
+    if given := Frequency.checked(periods_per_year):
         return given
     if isinstance(result, Backtest):
-        return Frequency(periods_per_year(result.returns.index))
+        return infer_frequency(result.returns.index)
     return question_of(result.portfolio if isinstance(result, StressTest) else result).frequency
 
 

@@ -11,11 +11,12 @@ import pandas as pd
 from rgop._base.arrays import Indices, Mask
 from rgop._base.text import label
 from rgop.errors import DataError
+from rgop.model.frequency import Frequency
 
-Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
+FrequencyName = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 # The days between neighbouring rows, allowing for weekends and holidays.
-STEPS: dict[Frequency, tuple[int, int]] = {
+STEPS: dict[FrequencyName, tuple[int, int]] = {
     "daily": (1, 4),
     "weekly": (5, 9),
     "monthly": (25, 36),
@@ -23,7 +24,7 @@ STEPS: dict[Frequency, tuple[int, int]] = {
     "yearly": (355, 376),
 }
 # A week ends on Friday, when most markets last trade.
-PERIODS: dict[Frequency, str] = {
+PERIODS: dict[FrequencyName, str] = {
     "daily": "D",
     "weekly": "W-FRI",
     "monthly": "M",
@@ -37,7 +38,7 @@ LONGEST_CLOSURE = 12
 _TELLING_DAYS, _TELLING_STEPS = 30, 6
 
 
-def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
+def frequency_of(dates: pd.DatetimeIndex) -> FrequencyName | None:
     """The frequency that at least two thirds of the steps between `dates` keep, if any."""
     steps = _steps_in_days(dates)
     if not len(steps):
@@ -55,21 +56,23 @@ def longest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])
 
 
-def periods_per_year(index: pd.Index) -> int | None:
-    """The rows that a year holds, or None if `index` is irregular or does not hold dates.
+def infer_frequency(index: pd.Index) -> Frequency:
+    """The rows that a year holds. It is unknown if `index` is irregular or does not hold dates.
 
     The usual calendars give their conventional counts, whatever their holidays: 252 for five days
     a week, 365 for seven, and 52, 12, 4 or 1. Any other regular calendar is counted from its dates.
 
-    >>> periods_per_year(pd.date_range("2020-01-31", periods=6, freq="ME"))
+    >>> infer_frequency(pd.date_range("2020-01-31", periods=6, freq="ME")).per_year
     12
-    >>> periods_per_year(pd.date_range("2020-01-03", periods=60, freq="2W"))
+    >>> infer_frequency(pd.date_range("2020-01-03", periods=60, freq="2W")).per_year
     26
     """
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    if not isinstance(index, pd.DatetimeIndex):
-        return None
+    return Frequency(_rows_per_year(index) if isinstance(index, pd.DatetimeIndex) else None)
+
+
+def _rows_per_year(index: pd.DatetimeIndex) -> int | None:
     frequency, steps = frequency_of(index), _steps_in_days(index)
     if frequency == "daily":
         return _trading_days_per_year(index, steps)
@@ -108,14 +111,14 @@ class Span:
 
     first: pd.Period | None = None
     last: pd.Period | None = None
-    frequency: Frequency | None = None  # to which the rows are compounded
+    frequency: FrequencyName | None = None  # to which the rows are compounded
 
     @classmethod
     def of(
         cls,
         start: str | datetime.date | None,
         end: str | datetime.date | None,
-        frequency: Frequency | None = None,
+        frequency: FrequencyName | None = None,
     ) -> "Span":
         first = None if start is None else _period("start", start).asfreq("D", "start")
         last = None if end is None else _period("end", end).asfreq("D", "end")

@@ -20,7 +20,7 @@ from rgop.reading.files.sheet import Sheet, stem_of
 from rgop.reading.files.sources import FilePath, open_files
 from rgop.reading.messages import collected_warnings, log, require_choice, warn
 from rgop.reading.missing import Missing, resolve_missing
-from rgop.reading.periods import Frequency, Span, frequency_of, select_span
+from rgop.reading.periods import FrequencyName, Span, frequency_of, select_span
 from rgop.reading.tables.assets import report_incomparable_assets, select_assets
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.kind_inference import infer_kind
@@ -48,7 +48,7 @@ def read_returns(
     paths: FilePath | Frame | Iterable[FilePath | Frame],
     *,
     kind: Kind | None = None,
-    frequency: Frequency | None = None,
+    frequency: FrequencyName | None = None,
     missing: Missing | None = None,
     assets: str | Iterable[str] | None = None,
     start: str | datetime.date | None = None,
@@ -95,7 +95,7 @@ def read_returns(
     """
     for name, value, choices in (
         ("kind", kind, Kind),
-        ("frequency", frequency, Frequency),
+        ("frequency", frequency, FrequencyName),
         ("missing", missing, Missing),
         ("date_order", date_order, DateOrder),
         ("decimal", decimal, Decimal),

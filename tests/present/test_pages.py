@@ -12,6 +12,7 @@ import pytest
 import rgop
 from rgop.experiments.backtests.measures import calendar_returns
 from rgop.model.covariance import FactorModel
+from rgop.model.frequency import Frequency
 from rgop.report import plot_weights, write_report
 from tests.present.samples import (
     AWKWARD_NAMES,
@@ -144,8 +145,8 @@ def test_a_backtest_has_its_years_its_annual_sharpe_ratio_and_its_strategies(wri
 
 def test_rows_without_dates_have_years_only_if_their_frequency_is_given():
     undated = pd.DataFrame({"a": [0.1] * 5})
-    assert calendar_returns(undated, None) is None
-    assert calendar_returns(undated, 2)["a"].to_dict() == pytest.approx(
+    assert calendar_returns(undated, Frequency()) is None
+    assert calendar_returns(undated, Frequency(2))["a"].to_dict() == pytest.approx(
         {"1": 0.21, "2": 0.21, "3*": 0.1}
     )
 

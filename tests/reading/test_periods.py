@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.periods import periods_per_year, select_span
+from rgop.reading.periods import infer_frequency, select_span
 from tests.reading.samples import days, made_up_returns
 
 RETURNS = made_up_returns(36)
@@ -19,8 +19,8 @@ RETURNS = made_up_returns(36)
 )  # fmt: skip
 def test_periods_per_year(freq, expected):
     dates = pd.date_range("2000-01-01", periods=60, freq=freq)
-    assert periods_per_year(dates) == expected
-    assert periods_per_year(dates.delete([5, 20]).tz_localize("Asia/Tokyo")) == expected
+    assert infer_frequency(dates).per_year == expected
+    assert infer_frequency(dates.delete([5, 20]).tz_localize("Asia/Tokyo")).per_year == expected
 
 
 @pytest.mark.parametrize(
@@ -30,21 +30,27 @@ def test_periods_per_year(freq, expected):
 )  # fmt: skip
 def test_any_trading_week_is_counted_from_its_dates(week, expected):
     dates = pd.bdate_range("2000", "2010", freq="C", weekmask=week)
-    assert periods_per_year(dates) == expected
-    assert periods_per_year(dates[dates.year != 2004]) == expected
+    assert infer_frequency(dates).per_year == expected
+    assert infer_frequency(dates[dates.year != 2004]).per_year == expected
 
 
 @pytest.mark.parametrize(("freq", "expected"), [("B", 252), ("D", 365)])
 def test_dropped_days_and_a_few_saturdays_leave_the_usual_count(freq, expected):
     dates = pd.date_range("2000", "2004", freq=freq)
-    assert periods_per_year(dates[np.random.default_rng(0).random(len(dates)) > 0.15]) == expected
-    assert periods_per_year(dates.union(pd.date_range("2000", "2004", freq="26W-SAT"))) == expected
+    assert (
+        infer_frequency(dates[np.random.default_rng(0).random(len(dates)) > 0.15]).per_year
+        == expected
+    )
+    assert (
+        infer_frequency(dates.union(pd.date_range("2000", "2004", freq="26W-SAT"))).per_year
+        == expected
+    )
 
 
 def test_periods_per_year_of_other_indexes():
-    assert periods_per_year(pd.period_range("2000-01", periods=5, freq="M")) == 12
-    assert periods_per_year(pd.RangeIndex(5)) is None
-    assert periods_per_year(RETURNS.index[:1]) is None
+    assert infer_frequency(pd.period_range("2000-01", periods=5, freq="M")).per_year == 12
+    assert infer_frequency(pd.RangeIndex(5)).per_year is None
+    assert infer_frequency(RETURNS.index[:1]).per_year is None
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.text import label
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 # The warning for each suspect asset, by its position; empty if the reader gave it already.
 Findings = dict[int, str]
@@ -31,7 +31,10 @@ class Sample:
         self.per_year: float | None = None
         if isinstance(index, pd.DatetimeIndex) and not index.hasnans and index[0] != index[-1]:
             years = abs(index[-1] - index[0]) / pd.Timedelta(days=365.25)
-            self.dates, self.per_year = index, periods_per_year(index) or (self.rows - 1) / years
+            self.dates, self.per_year = (
+                index,
+                infer_frequency(index).per_year or (self.rows - 1) / years,
+            )
 
     def name(self, asset: int) -> str:
         name = self.table.columns[asset]

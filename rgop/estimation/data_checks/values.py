@@ -3,9 +3,10 @@
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import listing, period_name
+from rgop._base.text import listing
 from rgop.estimation.checks import LEAVE_OUT
 from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
+from rgop.model.frequency import Frequency
 
 # A price that moves less than this is steady, like a bill fund's, and often rounds to no move.
 _QUIET_MOVE = 0.001
@@ -74,7 +75,7 @@ def stale_prices(sample: Sample) -> Findings:
         last = int(runs[:, asset].argmax())
         found[asset] = (
             f"The price of {sample.name(asset)} may be stale: it moves in {moves[asset]:,} of "
-            f"{sample.rows:,} {period_name(int(sample.per_year or 0))}s, and not at all from "
+            f"{sample.rows:,} {Frequency(int(sample.per_year or 0)).unit}s, and not at all from "
             f"{sample.date(last - longest[asset] + 1)} to {sample.date(last)}. That would hide its "
             f"risk. Give prices at which it traded, or leave it out: {LEAVE_OUT}."
         )

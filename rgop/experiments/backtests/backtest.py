@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON, horizon_in_periods, require_type
+from rgop._base.domain import MAX_HORIZON, require_type
 from rgop._base.text import label, listing
 from rgop._base.warning import warn_user
 from rgop.errors import DataError
@@ -33,7 +33,7 @@ from rgop.experiments.backtests.history import (
     History,
     calibration_window,
     first_date_used,
-    periods_per_year_invested,
+    frequency_invested,
     select_history,
 )
 from rgop.experiments.backtests.measures import (
@@ -61,8 +61,8 @@ from rgop.experiments.execution import check_executor, check_seed, errors_about
 from rgop.experiments.standard_errors import SECTIONS, standard_error
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
+from rgop.model.dataframes import as_pandas
 from rgop.model.dependence import Dependence
-from rgop.model.foreign import as_pandas
 from rgop.model.labels import PerAsset, as_number, frozen_frame
 
 # Sampled portfolios × periods × assets.
@@ -155,9 +155,9 @@ def backtest(
       is also given "held out".
     """
     returns = as_table(returns)
-    per_year = periods_per_year_invested(returns, start, end)
-    window = size_limits.check_periods(window, per_year, "window", 2, MAX_HORIZON)
-    refit = size_limits.check_periods(refit, per_year, "refit", 1, MAX_HORIZON)
+    frequency = frequency_invested(returns, start, end)
+    window = size_limits.check_periods(window, frequency, "window", 2, MAX_HORIZON)
+    refit = size_limits.check_periods(refit, frequency, "refit", 1, MAX_HORIZON)
     cost, seed = _checked_cost(cost), check_seed(seed)
     samples = size_limits.check_count(
         universal_samples,
@@ -173,7 +173,7 @@ def backtest(
         estimator,
         _dated_factors(factors, returns),
         constraints,
-        None if horizon is None else horizon_in_periods(horizon, per_year),
+        None if horizon is None else frequency.horizon(horizon),
         cost if cost_aware and cost else None,
         seed,
         epsilon=epsilon,

@@ -12,11 +12,12 @@ from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_floats_table, as_table, checked_returns
+from rgop.model.frequency import Frequency
 from rgop.model.labels import frozen_frame
 from rgop.reading.cells.date_shapes import looks_like_date
 from rgop.reading.messages import log, require_choice
 from rgop.reading.missing import Missing, gaps_error, without_gaps
-from rgop.reading.periods import periods_per_year, select_span
+from rgop.reading.periods import infer_frequency, select_span
 
 Date: TypeAlias = str | datetime.date | None
 Gaps: TypeAlias = Missing | Literal["point-in-time"] | None
@@ -120,14 +121,14 @@ def _checked_with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     return floats
 
 
-def periods_per_year_invested(returns: Returns, start: Date, end: Date) -> int | None:
-    """The periods a year from `start` to `end`, since a long history may change its calendar."""
+def frequency_invested(returns: Returns, start: Date, end: Date) -> Frequency:
+    """The frequency from `start` to `end`, since a long history may change its calendar."""
     table = as_table(returns)
     _require_oldest_first(table)
     dates = select_span(table, start, end).index
     if len(dates) < _ROWS_FOR_CALENDAR:
         dates = select_span(table, None, end).index[-_ROWS_FOR_CALENDAR:]
-    return periods_per_year(dates)
+    return infer_frequency(dates)
 
 
 def first_date_used(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
+from rgop.model.frequency import Frequency
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
 RELATIVE_MEASURES = ("p_value", "active_return", "tracking_error")
@@ -104,35 +105,36 @@ def sharpe_p_value(first: Floats, second: Floats) -> float:
     return math.erfc((a - b) * math.sqrt(len(first) / (2 * variance))) / 2
 
 
-def yearly_measures(summary: pd.DataFrame, periods: int, periods_per_year: int) -> pd.DataFrame:
+def yearly_measures(summary: pd.DataFrame, periods: int, frequency: Frequency) -> pd.DataFrame:
     """The compound return, and the other measures scaled as if periods were uncorrelated."""
-    root = math.sqrt(periods_per_year)
+    per_year = frequency.per_year or 1
+    root = math.sqrt(per_year)
     with np.errstate(over="ignore"):
-        compound = summary["net_return"] ** (periods_per_year / periods) - 1
+        compound = summary["net_return"] ** (per_year / periods) - 1
     return pd.DataFrame(
         {
             "return": compound,
             "std": root * summary["std"],
             "sharpe": root * summary["sharpe"],
-            "turnover": periods_per_year * summary["turnover"],
+            "turnover": per_year * summary["turnover"],
         }
     )
 
 
-def calendar_returns(returns: pd.DataFrame, periods_per_year: int | None) -> pd.DataFrame | None:
+def calendar_returns(returns: pd.DataFrame, frequency: Frequency) -> pd.DataFrame | None:
     """A row for each year, with * after a first or last one that is not whole.
 
     Rows without dates are counted off from the first, if their frequency is known.
     """
     if isinstance(dates := returns.index, pd.DatetimeIndex | pd.PeriodIndex):
         years = np.asarray(dates.year)
-    elif periods_per_year:
-        years = np.arange(len(dates)) // periods_per_year + 1
+    elif frequency.per_year:
+        years = np.arange(len(dates)) // frequency.per_year + 1
     else:
         return None
     grouped = (1 + returns).groupby(years)
     sizes = grouped.size()
-    least = _WHOLE_YEAR * (periods_per_year or sizes.max())
+    least = _WHOLE_YEAR * (frequency.per_year or sizes.max())
     names = [
         f"{year}*" if size < least and year in (years[0], years[-1]) else str(year)
         for year, size in sizes.items()

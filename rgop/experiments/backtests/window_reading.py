@@ -13,9 +13,8 @@ import pandas as pd
 
 from rgop._base.process import held_back
 from rgop.errors import DataError
-from rgop.experiments.backtests.history import Gaps, first_date_used, periods_per_year_invested
-from rgop.model.frequency import Frequency
-from rgop.reading.periods import periods_per_year
+from rgop.experiments.backtests.history import Gaps, first_date_used, frequency_invested
+from rgop.reading.periods import infer_frequency
 
 _LONGEST_REACH = datetime.timedelta(days=2**16)
 
@@ -48,7 +47,7 @@ class WindowReader(NamedTuple):
         return whole
 
     def _window_start(self, returns: pd.DataFrame) -> datetime.date | None:
-        frequency = Frequency(periods_per_year_invested(returns, self.start, self.end))
+        frequency = frequency_invested(returns, self.start, self.end)
         window = frequency.periods(self.window, "--window")
         # Gaps are for the backtest to name.
         missing = self.missing or "drop-assets"
@@ -60,7 +59,7 @@ class WindowReader(NamedTuple):
     def _start_after_fault(self, fault: DataError) -> datetime.date:
         """Bisect for a date after the last fault that leaves a full window, or raise that fault."""
         invested = self.read(self.start).index
-        clean, frequency = invested[0].date(), Frequency(periods_per_year(invested))
+        clean, frequency = invested[0].date(), infer_frequency(invested)
         faulty = clean - _LONGEST_REACH
         # Most faults lie well before the window, so the first try goes back only a little further.
         reach = _LONGEST_REACH.days

@@ -22,7 +22,7 @@ from rgop.experiments.execution import (
 from rgop.experiments.standard_errors import replicated, standard_error
 from rgop.model.labels import frozen_frame, names
 from rgop.reading.missing import Missing
-from rgop.reading.periods import periods_per_year
+from rgop.reading.periods import infer_frequency
 
 _MIXES_PER_TASK = 5000
 _CELLS_AT_ONCE = 2**18
@@ -71,7 +71,7 @@ def approximation_error(
     )
     check_executor(executor)
     table = checked_returns(returns, missing=missing)
-    rebalance = size_limits.check_periods(rebalance, periods_per_year(table.index), "rebalance", 1)
+    rebalance = size_limits.check_periods(rebalance, infer_frequency(table.index), "rebalance", 1)
     rows, size = table.shape
     size_limits.require_within(size_limits.MAX_DRAWS, samples=count, periods=rows, assets=size)
     if rows % rebalance:

@@ -54,9 +54,7 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
 
     A DataFrame if the assets are labelled, else an array.
     """
-    periods = size_limits.check_periods(
-        periods, market_of(moments).frequency.per_year, "periods", 1
-    )
+    periods = size_limits.check_periods(periods, market_of(moments).frequency, "periods", 1)
     size_limits.require_within(
         size_limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean)
     )

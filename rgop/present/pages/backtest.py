@@ -87,7 +87,7 @@ def _strategies(result: Backtest) -> Iterator[tuple[str, str]]:
 
 
 def _years(result: Backtest, frequency: Frequency) -> Iterator[Section]:
-    if (years := calendar_returns(result.returns, frequency.per_year)) is None:
+    if (years := calendar_returns(result.returns, frequency)) is None:
         return
     most = _MOST_COLUMNS if max(map(text_width, years.columns)) <= _SHORT_NAME else 3
     parts = [years.iloc[:, i : i + most] for i in range(0, years.shape[1], most)]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rgop.errors import DataError
-from rgop.model.foreign import STORED_INDEX, is_dask, with_stored_index
+from rgop.model.dataframes import STORED_INDEX, is_dask, with_stored_index
 from rgop.reading.files import limits
 from rgop.reading.files.sheet import Sheet, as_cell
 

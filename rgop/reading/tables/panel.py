@@ -19,7 +19,7 @@ from rgop.reading.cells.numbers import CURRENCY_CODES, read_number
 from rgop.reading.cells.words import names_dates, role_of
 from rgop.reading.files import limits
 from rgop.reading.messages import option, warn
-from rgop.reading.periods import Span, frequency_of, longest_calendar, periods_per_year
+from rgop.reading.periods import Span, frequency_of, infer_frequency, longest_calendar
 from rgop.reading.tables.corporate_actions import adjust_for_corporate_actions
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.layouts import Layout, find_layout
@@ -80,7 +80,7 @@ class Panel:
         if len(dates) < 2:
             return 12
         step = np.median(np.diff(dates.to_numpy()) / np.timedelta64(1, "D"))
-        return periods_per_year(dates) or 365 / float(step)
+        return infer_frequency(dates).per_year or 365 / float(step)
 
     def keeping(self, names: Mapping[str, str]) -> "Panel":
         """Select the assets that are keys of `names`, and rename them to its values."""

@@ -6,7 +6,14 @@ import pandas as pd
 from rgop._base.text import counted, label, listing
 from rgop.reading.files import limits
 from rgop.reading.messages import warn
-from rgop.reading.periods import PERIODS, STEPS, Frequency, Span, frequency_of, longest_calendar
+from rgop.reading.periods import (
+    PERIODS,
+    STEPS,
+    FrequencyName,
+    Span,
+    frequency_of,
+    longest_calendar,
+)
 from rgop.reading.timeline.history import History
 from rgop.reading.timeline.trading_calendar import trades_between
 
@@ -18,7 +25,7 @@ _ENOUGH_TO_TELL = 12
 
 
 def without_partial_rows(
-    history: History, frequency: Frequency | None, file: str, span: Span
+    history: History, frequency: FrequencyName | None, file: str, span: Span
 ) -> History:
     """Drop a first or last row of weekly or slower data that covers less than a period."""
     if frequency in (None, "daily") or len(history.dates) < 4:
@@ -42,7 +49,7 @@ def without_partial_rows(
 
 
 def with_skipped_rows(
-    history: History, frequency: Frequency | None, span: Span, *, needed: bool
+    history: History, frequency: FrequencyName | None, span: Span, *, needed: bool
 ) -> History:
     """Report skipped periods. If `needed`, add them as empty rows, so that no return spans one."""
     if frequency is None:
@@ -100,7 +107,9 @@ def report_padding(returns: History, file: str) -> None:
         )
 
 
-def _between(before: pd.Timestamp, after: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
+def _between(
+    before: pd.Timestamp, after: pd.Timestamp, frequency: FrequencyName
+) -> pd.DatetimeIndex:
     if frequency == "daily":
         days = pd.date_range(before, after, inclusive="neither")
         return days[days.day_of_week < 5]

@@ -9,7 +9,7 @@ from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import option, warn
-from rgop.reading.periods import PERIODS, Frequency, Span, periods_per_year
+from rgop.reading.periods import PERIODS, FrequencyName, Span, infer_frequency
 from rgop.reading.timeline.cleaning import with_skipped_rows, without_partial_rows
 from rgop.reading.timeline.history import History, join, match_periods
 from rgop.reading.timeline.trading_calendar import closed_cells, trades_between
@@ -20,7 +20,7 @@ _DAY = pd.Timedelta(days=1)
 def common_returns(histories: dict[str, History], span: Span) -> pd.DataFrame:
     """The returns of each file's assets on one calendar, with warnings for `span` alone."""
     frequency = span.frequency
-    groups: dict[Frequency | None, dict[str, History]] = {}
+    groups: dict[FrequencyName | None, dict[str, History]] = {}
     for file, history in histories.items():
         own = history.frequency
         groups.setdefault(own, {})[file] = without_partial_rows(
@@ -30,7 +30,7 @@ def common_returns(histories: dict[str, History], span: Span) -> pd.DataFrame:
         kinds = "; ".join(
             f"{own or 'irregular'}: {listing(files, 2)}" for own, files in groups.items()
         )
-        slowest = max(filter(None, groups), key=get_args(Frequency).index)
+        slowest = max(filter(None, groups), key=get_args(FrequencyName).index)
         raise DataError(
             f"The files differ in frequency ({kinds}). Pass {option('frequency', slowest)} to "
             "bring them to one."
@@ -51,8 +51,8 @@ def common_returns(histories: dict[str, History], span: Span) -> pd.DataFrame:
     return returns.iloc[filled[0] : filled[-1] + 1]
 
 
-def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFrame:
-    order, wanted = get_args(Frequency), span.frequency
+def _returns(history: History, own: FrequencyName | None, span: Span) -> pd.DataFrame:
+    order, wanted = get_args(FrequencyName), span.frequency
     if own and wanted and order.index(wanted) < order.index(own):
         raise DataError(
             f"The data of {listing(history.values.columns)} is {own}, so it cannot be made "
@@ -65,7 +65,7 @@ def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFram
         closed = closed_cells(history, compounding=target is not None)
     dates = history.dates
     if target is None:
-        if own is None and len(dates) > 2 and periods_per_year(dates) is None:
+        if own is None and len(dates) > 2 and not infer_frequency(dates):
             warn("The dates are irregular, so the returns cover periods of unequal length.")
         ends = _shared_days(history, closed, span)
         return pd.DataFrame(
@@ -84,7 +84,7 @@ def _returns(history: History, own: Frequency | None, span: Span) -> pd.DataFram
     return _whole_periods(table, history, own, target, span)
 
 
-def _period_ends(dates: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
+def _period_ends(dates: pd.Index, frequency: FrequencyName) -> pd.DatetimeIndex:
     periods = pd.DatetimeIndex(dates).to_period(PERIODS[frequency])
     return pd.DatetimeIndex(periods.asfreq("D", "E").to_timestamp().astype(dates.dtype))
 
@@ -136,7 +136,11 @@ def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
 
 
 def _whole_periods(
-    table: pd.DataFrame, history: History, own: Frequency | None, target: Frequency, span: Span
+    table: pd.DataFrame,
+    history: History,
+    own: FrequencyName | None,
+    target: FrequencyName,
+    span: Span,
 ) -> pd.DataFrame:
     """Drop a first and a last period that the data covers only in part."""
     dates = history.dates

@@ -12,11 +12,11 @@ from rgop.reading.files import limits
 from rgop.reading.messages import warn
 from rgop.reading.periods import (
     PERIODS,
-    Frequency,
+    FrequencyName,
     Span,
     frequency_of,
+    infer_frequency,
     longest_calendar,
-    periods_per_year,
 )
 
 
@@ -33,13 +33,13 @@ class History:
         return pd.DatetimeIndex(self.values.index)
 
     @property
-    def frequency(self) -> Frequency | None:
+    def frequency(self) -> FrequencyName | None:
         return frequency_of(longest_calendar(self.listed))
 
     @property
     def spacing(self) -> str:
         """The frequency, in words."""
-        is_regular = periods_per_year(longest_calendar(self.listed)) is not None
+        is_regular = bool(infer_frequency(longest_calendar(self.listed)))
         return self.frequency or ("evenly spaced" if is_regular else "irregular")
 
     def rows(self, chosen: slice | Mask) -> "History":
@@ -62,7 +62,7 @@ def join(histories: list[History]) -> History:
     )
 
 
-def match_periods(history: History, frequency: Frequency | None, span: Span) -> History:
+def match_periods(history: History, frequency: FrequencyName | None, span: Span) -> History:
     """Merge the rows of assets that date the same week, month, quarter or year differently."""
     if frequency in (None, "daily"):
         return history

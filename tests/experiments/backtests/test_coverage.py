@@ -4,7 +4,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from rgop._base.summary import summarised
 from scipy import stats
 
 import rgop
@@ -68,7 +67,7 @@ def test_the_held_out_promise_is_that_of_held_out_on_the_window(model):
 def test_costs_are_not_in_it_and_it_says_so():
     result = run(cost=0.05)
     assert result.promises.equals(run(cost=0).promises)
-    assert "costs are in neither" in summarised(result, 12).paragraphs[1]
+    assert "costs are in neither" in result._repr_html_()
 
 
 def test_rgop_plus_promises_less_for_its_ambiguity():
@@ -94,7 +93,7 @@ def test_there_is_no_record_without_a_horizon_that_fits(tmp_path):
     assert run(horizon=None).promises is None
     result = run(horizon=73)
     assert result.promises.empty
-    assert "No promise can be checked" in summarised(result, 12).paragraphs[1]
+    assert "No promise can be checked" in result._repr_html_()
     assert result.save(tmp_path)[-1].name == "promises.csv"
 
 
