@@ -18,6 +18,7 @@ from typing import Any
 
 from derivations.certificate_recipes import Recipe, recipes
 from derivations.files import ROOT, read_or_empty
+from derivations.formal.claims import instance
 from derivations.supported_formulas import digests
 from rgop._base.files import check_folder, write_atomically
 from rgop._base.progress import progress
@@ -34,6 +35,13 @@ INDEX = "README.md"
 
 _SOLVER_FIELDS = {"name", "version", "status", "value"}
 _PLACES = 12
+_COLUMN_NAMES = {
+    "lower_bound": "lower",
+    "upper_bound": "upper",
+    "cannot_guarantee_above": "upper",
+    "meets_constraints": "weights",
+    "lowest_wealth": "lowest wealth",
+}
 _REMEDY = "Run: python -m derivations"
 _INTRODUCTION = """\
 # Certificates
@@ -65,8 +73,12 @@ A file's `provenance.formulas` lists the generated formulas that it supports, ea
 its code. Those are the formulas in which an error of 1% changes the certified figures. A file is
 reissued when one of them changes, and no other formula affects it.
 
-| file | supports | found by | status | lower | upper | width |
-|---|---|---|---|--:|--:|--:|
+`make formal` has [Coq prove](../docs/proofs.md#proving-a-certificate) the claims in the last column,
+where "weights" means that the weights meet the constraints. Coq proves them of the guarantee, and
+not of the value of a semidefinite program.
+
+| file | supports | found by | status | lower | upper | width | proved in Coq |
+|---|---|---|---|--:|--:|--:|---|
 """
 
 
@@ -154,7 +166,7 @@ def _index(files: Mapping[str, str]) -> str:
 
 def _row(name: str, document: Mapping[str, Any]) -> str:
     lower, upper = (Fraction(document["claim"][end]) for end in ("lower", "upper"))
-    solver = document["provenance"]["solver"]
+    solver, covered = document["provenance"]["solver"], instance(document).claims[1:]
     cells = (
         f"[{name.removesuffix('.json')}]({name})",
         document["provenance"]["claim"],
@@ -163,6 +175,7 @@ def _row(name: str, document: Mapping[str, Any]) -> str:
         checker.decimal(lower, _PLACES, up=False),
         checker.decimal(upper, _PLACES, up=True),
         f"{float(upper - lower):.0e}",
+        ", ".join(_COLUMN_NAMES.get(claim.name, claim.name) for claim in covered) or "nothing",
     )
     return f"| {' | '.join(cells)} |\n"
 

@@ -17,7 +17,8 @@ Coercion Q2R : Q >-> R.
 Coercion entry : vector >-> Funclass.
 Coercion cell : table >-> Funclass.
 
-Inductive covariance := dense (cov : table) | factors (loadings factor_cov : table) (specific_var : vector).
+Inductive covariance :=
+  dense (cov : table) | factors (loadings factor_cov : table) (specific_var : vector).
 Inductive ambiguity := known_moments | moment_ambiguity (delta1 delta2 : Q).
 Inductive dependence := uncorrelated | autocorrelated (variance_ratio : Q) | independent.
 Record polytope := { lowest : vector; highest : vector; A : table; b : vector }.
@@ -102,7 +103,8 @@ Section Problem.
      first inequality holds for all x exactly if (m - mean)' Sigma^-1 (m - mean) <= delta1. *)
   Definition allowed_moments (m : nat -> R) (S : matrix) :=
     match moments p with
-    | known_moments => forall i j, (i < n)%nat -> (j < n)%nat -> m i = mean p i /\ S i j = Sigma i j
+    | known_moments => forall i j, (i < n)%nat -> (j < n)%nat ->
+        m i = mean p i /\ S i j = Sigma i j
     | moment_ambiguity delta1 delta2 => forall x,
         (dot n x m - dot n x (mean p))^2 <= delta1 * form n Sigma x x /\
         form n S x x <= delta2 * form n Sigma x x
@@ -137,9 +139,12 @@ Section Problem.
     0 < epsilon p < 1 /\ symmetric n Sigma /\ semidefinite n Sigma /\ 0 < after_cost w /\
     if_given (max_loss p) (fun L => 0 < L < 1) /\
     match moments p with moment_ambiguity d1 d2 => 0 <= d1 /\ 1 <= d2 | _ => True end /\
-    match across_periods p with autocorrelated v => 0 < v <= INR T /\ (T = 1%nat -> Q2R v = 1) | _ => True end.
+    match across_periods p with
+    | autocorrelated v => 0 < v <= INR T /\ (T = 1%nat -> Q2R v = 1)
+    | _ => True
+    end.
 
-  (* Under every allowed market, the portfolio meets this failure with probability at most epsilon. *)
+  (* In every allowed market, this failure has a probability of at most epsilon. *)
   Definition rarely w (failure : forall P, outcome P -> Prop) := forall M, allowed_market w M ->
     chance_at_most (portfolio w M) (failure (portfolio w M)) (epsilon p).
 
@@ -169,3 +174,13 @@ Section Problem.
   Definition savings w (value start payment : R) := rarely w (fun P o =>
     balance P (after_cost w * start) (fun _ => payment) T o < value).
 End Problem.
+
+(** 5. The assumptions can be met *)
+
+(* A loss limit is met if it leaves room for one standard deviation, and any variance ratio is at
+   least 1. So the claims about such a problem are not empty. *)
+Definition allowed_markets_exist : Prop := forall p w, well_posed p w ->
+  if_given (max_loss p) (fun L =>
+    weighted p w (mean p) - sqrt (form (assets p) (Sigma p) w w) >= - L /\
+    forall v, across_periods p = autocorrelated v -> v >= 1) ->
+  exists M, allowed_market p w M.

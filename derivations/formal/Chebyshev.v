@@ -2,7 +2,8 @@
    e >= 0 gives a quadratic majorant, and the best one gives the guarantee's closed form. *)
 
 From Coq Require Import ZArith QArith Reals Lra Lia.
-From RGOP Require Import Formulas Identities Statements CertificateStatements Sums Expectation Parabolas.
+From RGOP Require Import Formulas Identities Statements CertificateStatements Sums Expectation
+  Parabolas.
 From RGOP Require Import Rationals Enclosures QuadraticForms PortfolioMoments.
 Open Scope R_scope.
 
@@ -25,7 +26,8 @@ Lemma mean_square_is_small P T m variance v eps e centre K :
 Proof.
   intros HP HT [each total] Heps He Hvariance Hv HK small. pose proof (horizon_pos T HT) as HN.
   set (N := INR T) in *. set (D := (m - centre) / (eps + e)).
-  assert (Hcentre : centre = m - (eps + e) * D) by (unfold D; field; lra). clearbody D. subst centre.
+  assert (Hcentre : centre = m - (eps + e) * D) by (unfold D; field; lra). clearbody D.
+  subst centre.
   set (Y o := sum T (fun t => r P t o - m) / N). set (W o := sum T (fun t => (r P t o - m)^2) / N).
   set (noise := variance * (1 + e * v / N)) in *.
   assert (0 <= noise).
@@ -34,24 +36,30 @@ Proof.
   set (level := K - (1 + e) * e * D^2).
   assert (budget : noise + (1 + e) * (eps * D)^2 <= level * eps).
   { apply (Rmult_le_compat_r eps) in small; [| lra].
-    replace ((noise / eps + _) * eps) with (noise + (1 + e) * (eps + e) * D^2 * eps) in small by (field; lra).
+    replace ((noise / eps + _) * eps) with (noise + (1 + e) * (eps + e) * D^2 * eps) in small
+      by (field; lra).
     unfold level. lra. }
-  refine (markov HP (fun o => W o - (Y o)^2 + (1 + e) * (Y o + eps * D)^2) _ level _ _ _ _ budget _ _).
+  refine (markov HP (fun o => W o - (Y o)^2 + (1 + e) * (Y o + eps * D)^2) _ level _ _ _ _ budget _
+    _).
   - assert (first : has_mean P (fun o => sum T (fun t => r P t o - m)) (sum T (fun _ => m - m)))
-      by (apply (mean_sum HP); intros t Ht; apply (mean_plus HP (proj1 (each t Ht)) (mean_const HP _))).
+      by (apply (mean_sum HP); intros t Ht;
+        apply (mean_plus HP (proj1 (each t Ht)) (mean_const HP _))).
     pose proof (mean_sum HP T _ (fun _ => variance) (fun t Ht => proj2 (each t Ht))) as second.
     eapply mean_ext; [apply (mean_plus HP (mean_linear HP (/ N) (e / N^2) second total)
-      (mean_linear HP (2 * (1 + e) * eps * D / N) (1 + e) first (mean_const HP ((eps * D)^2)))) | |].
+      (mean_linear HP (2 * (1 + e) * eps * D / N) (1 + e) first (mean_const HP ((eps * D)^2)))) |
+        |].
     + intros. unfold W, Y. field; lra.
     + rewrite !sum_const. fold N. unfold noise. field; lra.
   - destruct (Req_dec D 0) as [zero |]; [unfold level; rewrite zero; lra |].
     assert (0 < (eps * D)^2) by (assert (eps * D <> 0) by nra; nra). nra.
   - intros o. pose proof (squared_average T (fun t => r P t o - m) HT : (Y o)^2 <= W o).
     pose proof (pow2_ge_0 (Y o + eps * D)). nra.
-  - intros o. rewrite (sum_ext _ _ (fun t => (r P t o - m)^2 + 2 * (eps + e) * D * (r P t o - m) + ((eps + e) * D)^2))
+  - intros o. rewrite (sum_ext _ _ (fun t =>
+      (r P t o - m)^2 + 2 * (eps + e) * D * (r P t o - m) + ((eps + e) * D)^2))
       by (intros; ring).
     rewrite (sum_plus _ (fun t => _ + _)), sum_plus, sum_scale, sum_const. fold N.
-    replace (_ / N) with (W o + 2 * (eps + e) * D * Y o + ((eps + e) * D)^2) by (unfold W, Y; field; lra).
+    replace (_ / N) with (W o + 2 * (eps + e) * D * Y o + ((eps + e) * D)^2)
+      by (unfold W, Y; field; lra).
     pose proof (Rmult_le_pos _ _ He (pow2_ge_0 (Y o - (1 - eps) * D))). unfold level. lra.
 Qed.
 
@@ -85,7 +93,8 @@ Definition gross_growth p P o :=
 
 Lemma curvature_sound p w M bits : well_posed p w -> allowed_market p w M ->
   let c := Q2R (curvature p bits) in let P := portfolio p w M in
-  0 < c /\ forall o, sum (periods p) (fun t => r P t o - c * (r P t o)^2 / 2) / INR (periods p) <= gross_growth p P o.
+  0 < c /\ forall o, sum (periods p) (fun t => r P t o - c * (r P t o)^2 / 2) / INR (periods p)
+    <= gross_growth p P o.
 Proof.
   intros (_ & _ & _ & _ & HL & _) (_ & _ & _ & floor). pose proof (horizon_pos _ (periods_pos p)).
   unfold gross_growth, curvature. destruct (max_loss p) as [L |]; cbn [if_given] in *; cbv zeta.
@@ -98,7 +107,8 @@ Proof.
     apply Rmult_le_compat_r; [apply Rlt_le, Rinv_0_lt_compat; lra |]. apply sum_le. intros t Ht.
     refine (Rle_trans _ _ _ _ (log_bound L _ HL (floor t o Ht))).
     pose proof (pow2_ge_0 (r (portfolio p w M) t o)). nra.
-  - reals. split; [lra |]. intros o. apply Req_le. unfold quadratic_growth. f_equal. apply sum_ext. intros. field.
+  - reals. split; [lra |]. intros o. apply Req_le. unfold quadratic_growth. f_equal. apply sum_ext.
+    intros. field.
 Qed.
 
 Theorem sound p (w : vector) M bits rate h : well_posed p w -> allowed_market p w M ->
@@ -110,14 +120,17 @@ Proof.
   pose proof (proj1 allowed : is_probability (portfolio p w M)) as HP.
   apply either in H as [H | H].
   - apply both in H as [riskless H]. passed H. apply rare_if_impossible; [assumption | lra |].
-    intros o. specialize (below o). erewrite sum_ext in below by (intros; rewrite riskless_return by assumption; reflexivity).
+    intros o. specialize (below o).
+    erewrite sum_ext in below by (intros; rewrite riskless_return by assumption; reflexivity).
     rewrite sum_const in below. unfold Rdiv at 1 in below. rewrite Rinv_r_simpl_m in below; lra.
-  - destruct (allowed_portfolio_moments p w M allowed) as (m & variance & Hmoments & near & Hvariance).
+  - destruct (allowed_portfolio_moments p w M allowed)
+      as (m & variance & Hmoments & near & Hvariance).
     destruct (parameter_ranges p w posed) as (_ & _ & Hv & _). passed H.
     set (c := Q2R (curvature p bits)) in *. set (nominal := weighted p w (mean p)) in *.
     set (N := INR (periods p)) in *. set (e := Q2R (weight h)) in *. assert (Hc2 : 0 < c^2) by nra.
     intros part inside.
-    apply (mean_square_is_small _ _ m variance (ratio p) (epsilon p) e (/ c) ((1 - 2 * c * rate) / c^2)
+    apply (mean_square_is_small _ _ m variance (ratio p) (epsilon p) e (/ c)
+      ((1 - 2 * c * rate) / c^2)
       HP (periods_pos p) Hmoments); try lra; fold N.
     + apply Rdiv_lt_0_compat; assumption.
     + apply (Rmult_le_reg_l (c^2)); [assumption |].
@@ -125,16 +138,20 @@ Proof.
       replace (c^2 * _) with (c^2 * variance * ((1 + e * ratio p / N) / epsilon p)
         + (c * m - 1)^2 * ((1 + e) / (epsilon p + e))) by (field; lra).
       refine (Rle_trans _ _ _ _ H). apply Rplus_le_compat; apply Rmult_le_compat_r.
-      * apply Rlt_le, Rdiv_lt_0_compat; [| lra]. assert (0 <= e * ratio p) by (apply Rmult_le_pos; lra).
-        pose proof (Rmult_le_pos (e * ratio p) (/ N) ltac:(lra) (Rlt_le _ _ (Rinv_0_lt_compat N ltac:(lra)))). lra.
+      * apply Rlt_le, Rdiv_lt_0_compat; [| lra].
+        assert (0 <= e * ratio p) by (apply Rmult_le_pos; lra).
+        pose proof (Rmult_le_pos (e * ratio p) (/ N) ltac:(lra)
+          (Rlt_le _ _ (Rinv_0_lt_compat N ltac:(lra)))). lra.
       * apply Rmult_le_compat_l; lra.
       * apply Rlt_le, Rdiv_lt_0_compat; lra.
       * assert (moved : - radius h <= m - nominal <= radius h).
-        { assert (close : (m - nominal)^2 <= (radius h)^2) by lra. assert (positive : 0 <= radius h) by lra.
+        { assert (close : (m - nominal)^2 <= (radius h)^2) by lra.
+        assert (positive : 0 <= radius h) by lra.
           clear - close positive. nra. }
         apply pow_maj_Rabs. clear - moved Hc. unfold Rabs. repeat destruct Rcase_abs; nra.
     + intros o low%inside. specialize (below o). set (P := portfolio p w M) in *.
-      rewrite (sum_ext _ _ (fun t => -2 / c * (r P t o - c * (r P t o)^2 / 2) + / c^2)) by (intros; field; lra).
+      rewrite (sum_ext _ _ (fun t => -2 / c * (r P t o - c * (r P t o)^2 / 2) + / c^2))
+        by (intros; field; lra).
       rewrite sum_plus, sum_scale, sum_const. fold N. set (total := sum _ _) in *.
       replace (_ / N) with ((1 - 2 * c * (total / N)) / c^2) by (field; lra).
       apply Rmult_lt_compat_r; [apply Rinv_0_lt_compat, Hc2 |].

@@ -23,8 +23,11 @@ Proof.
 Qed.
 
 Lemma known_reordered P order (periods periods' : nat -> Prop) f :
-  (forall t, periods t -> periods' (order t)) -> known (reordered P order) periods f -> known P periods' f.
-Proof. induction 2; [apply (known_return P); auto | cbn [outcome reordered] in *; constructor; auto ..]. Qed.
+  (forall t, periods t -> periods' (order t)) -> known (reordered P order) periods f ->
+    known P periods' f.
+Proof.
+  induction 2; [apply (known_return P); auto | cbn [outcome reordered] in *; constructor; auto ..].
+Qed.
 
 Lemma independent_reordered P T m variance v z s order :
   independent_returns P T -> return_moments P T m variance v -> is_order T order ->
@@ -48,7 +51,8 @@ Definition floor p w bits (h : hint) : option (Q * Q) :=
        let variance := portfolio_variance p w in
        let power := round true bits (theta * ln_bound true bits (Qinv (1 - L))) in
        if (0 <? theta) && (power <=? 2100) && (z <=? m) && (delta1 p * variance <=? qsquare (m - z))
-       then let h := round true bits ((exp_bound true bits power - 1 - theta * L) / (theta * qsquare L)) in
+       then let h := round true bits
+         ((exp_bound true bits power - 1 - theta * L) / (theta * qsquare L)) in
             Some (round false bits (z - h * (qsquare z + delta2 p * variance)),
                   round true bits (ln_bound true bits (Qinv (epsilon p)) / theta))
        else None
@@ -71,20 +75,27 @@ Theorem sound p (w : vector) M bits hint (g d : Q) : well_posed p w -> allowed_m
     path_floor (reordered (portfolio p w M) order) (periods p) (epsilon p) g d.
 Proof.
   intros (Heps & _ & _ & _ & HL & _) allowed H.
-  destruct (allowed_portfolio_moments p w M allowed) as (m & variance & Hmoments & near & Hvariance).
+  destruct (allowed_portfolio_moments p w M allowed)
+    as (m & variance & Hmoments & near & Hvariance).
   destruct allowed as (HP & _ & independence & limit). unfold floor in H. cbv zeta in H.
   destruct (across_periods p); try discriminate. destruct (max_loss p) as [L |]; [| discriminate].
-  cbn [if_given] in *. split; [discriminate |]. split; [intros t o Ht; specialize (limit t o Ht); lra |].
+  cbn [if_given] in *. split; [discriminate |].
+  split; [intros t o Ht; specialize (limit t o Ht); lra |].
   intros order Horder. set (P := reordered _ order).
-  destruct hint as [theta z |]; match type of H with (if ?b then _ else _) = _ => destruct b eqn:test end;
+  destruct hint as [theta z |]; match type of H with (if ?b then _ else _) = _ =>
+    destruct b eqn:test end;
     try discriminate; apply (f_equal (fun x => match x with Some y => y | None => (g, d) end)),
     pair_equal_spec in H as [Hg Hd]; passed test.
-  - set (most := delta2 p * _) in *. assert (squared : (sqrt most)^2 = most) by (apply pow2_sqrt; lra).
+  - set (most := delta2 p * _) in *.
+    assert (squared : (sqrt most)^2 = most) by (apply pow2_sqrt; lra).
     assert (Htheta : 0 < theta) by assumption. pose proof (Rinv_0_lt_compat _ Htheta) as inverse.
     assert (drift : g <= path_drift z (sqrt most) (h theta L)).
-    { rewrite <- Hg, path_drift_eq, squared. apply (Rle_trans _ _ _ (round_down _ _)). reals. fold most.
-      apply Rplus_le_compat_l, Ropp_le_contravar, Rmult_le_compat_r; [pose proof (pow2_ge_0 z); lra |].
-      refine (Rle_trans _ _ _ _ (round_up _ _)). reals. apply (Rmult_le_reg_l theta); [assumption |].
+    { rewrite <- Hg, path_drift_eq, squared. apply (Rle_trans _ _ _ (round_down _ _)). reals.
+    fold most.
+      apply Rplus_le_compat_l, Ropp_le_contravar, Rmult_le_compat_r;
+        [pose proof (pow2_ge_0 z); lra |].
+      refine (Rle_trans _ _ _ _ (round_up _ _)). reals.
+      apply (Rmult_le_reg_l theta); [assumption |].
       unfold h. rewrite tilted_curvature_eq by lra. set (power := exp_bound _ _ _).
       replace (theta * (_ / _)) with ((power - 1 - theta * L) / L^2) by (field; lra).
       apply Rmult_le_compat_r; [apply Rlt_le, Rinv_0_lt_compat; clear - HL; nra |].
@@ -97,17 +108,20 @@ Proof.
     { rewrite <- Hd. refine (Rle_trans _ _ _ _ (round_up _ _)). reals.
       apply (Rmult_le_reg_l theta); [assumption |]. rewrite path_dip_eq by assumption.
       apply (Rle_trans _ _ _ (ln_inverse_up bits _ (proj1 Heps))), Req_le. field; lra. }
-    intros part inside. apply (ville P (periods p) z (sqrt most) (epsilon p) L theta); try assumption.
+    intros part inside.
+    apply (ville P (periods p) z (sqrt most) (epsilon p) L theta); try assumption.
     + intros t o Ht. apply limit, Horder, Ht.
     + apply independent_given_past; [| exact HP].
       apply (independent_reordered _ _ m variance (ratio p)); auto; [| lra].
       set (nominal := weighted p w (mean p)) in *.
-      assert (close : (m - nominal)^2 <= (nominal - z)^2) by lra. assert (low : z <= nominal) by lra.
+      assert (close : (m - nominal)^2 <= (nominal - z)^2) by lra.
+      assert (low : z <= nominal) by lra.
       clear - close low. nra.
     + intros o (t & Ht & low)%inside. exists t. split; [assumption |]. rewrite path_log_wealth_eq.
       apply (Rmult_le_compat_r _ _ _ (pos_INR t)) in drift. lra.
   - apply rare_if_impossible; [exact HP | lra |]. intros o (t & _ & low). unfold log_wealth in low.
-    rewrite (sum_ext _ _ (fun _ => ln (1 + weighted p w (mean p)))), sum_const, <- Hg, <- Hd, real_integer in low
+    rewrite (sum_ext _ _ (fun _ => ln (1 + weighted p w (mean p)))), sum_const, <- Hg, <- Hd,
+      real_integer in low
       by (intros; do 2 f_equal; apply riskless_return; assumption).
     pose proof (ln_down bits (qadd 1 (portfolio_mean p w))) as log. autorewrite with real in log.
     specialize (log test). apply (Rmult_le_compat_r _ _ _ (pos_INR t)) in log. lra.

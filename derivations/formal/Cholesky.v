@@ -35,7 +35,8 @@ Qed.
 Lemma symmetric_sound n C : check_symmetric n C = true -> symmetric n (fun i j => C i j).
 Proof.
   intros H i j Hi Hj. destruct (Nat.lt_total i j) as [? | [-> | ?]]; [symmetry | reflexivity |];
-    apply real_eq; [apply (all_true _ _ (all_true _ _ H j Hj)) | apply (all_true _ _ (all_true _ _ H i Hi))];
+    apply real_eq; [apply (all_true _ _ (all_true _ _ H j Hj)) |
+      apply (all_true _ _ (all_true _ _ H i Hi))];
     assumption.
 Qed.
 
@@ -73,7 +74,8 @@ Definition check_factors n (B F : table) (D : vector) h :=
    all n (fun i => 0 <=? get D i) &&
    (all k (fun l => P l =? 0) ||
     (all k (fun l => 0 <=? P l) && all n (fun i => 0 <? get D i) &&
-     (qsum k (fun l => P l * qsum n (fun i => get inverses i * qsquare (get (row B i) l))) <=? 1))))%Q.
+     (qsum k (fun l => P l * qsum n (fun i => get inverses i * qsquare (get (row B i) l)))
+       <=? 1))))%Q.
 
 Definition check_covariance p h :=
   match cov p with
@@ -89,8 +91,10 @@ Proof.
   unfold check_factors. set (k := length F). intros H. cbv zeta in H.
   apply both in H as [H padded]. apply both in H as [core specific].
   apply semidefinite_sound in core as [Hs core]. set (P := entry (padding h)).
-  assert (entries : forall l m, Q2R (get (row F l) m + if (l =? m)%nat then get (padding h) l else 0)%Q
-    = F l m + if (l =? m)%nat then P l else 0) by (intros; destruct (l =? m)%nat; reals; reflexivity).
+  assert (entries : forall l m,
+    Q2R (get (row F l) m + if (l =? m)%nat then get (padding h) l else 0)%Q
+    = F l m + if (l =? m)%nat then P l else 0)
+      by (intros; destruct (l =? m)%nat; reals; reflexivity).
   split.
   - intros i j _ _. f_equal; [| rewrite (Nat.eqb_sym j i); destruct (Nat.eqb_spec i j); congruence].
     apply form_comm. intros l m Hl Hm. specialize (Hs l m Hl Hm). cbv beta in Hs.
@@ -106,11 +110,15 @@ Proof.
     + rewrite sum_zero; [assumption |]. intros l Hl. pose proof (all_true _ _ zero l Hl) as e.
       passed e. unfold P. rewrite e. ring.
     + apply both in small as [signs small]. apply both in signs as [nonneg definite]. passed small.
-      rewrite (real_sum _ _ (fun l => P l * sum n (fun i => ceiling_of_inverse (get D i) * (B i l)^2))) in small.
-      * apply (Rmult_le_compat_r own) in small; [| assumption]. rewrite <- sum_scale_right, Rmult_1_l in small.
+      rewrite (real_sum _ _ (fun l =>
+        P l * sum n (fun i => ceiling_of_inverse (get D i) * (B i l)^2))) in small.
+      * apply (Rmult_le_compat_r own) in small; [| assumption].
+        rewrite <- sum_scale_right, Rmult_1_l in small.
         refine (Rle_trans _ _ _ _ small). apply sum_le. intros l Hl. rewrite Rmult_assoc.
-        pose proof (all_true _ _ nonneg l Hl) as pad. passed pad. apply Rmult_le_compat_l; [assumption |].
-        apply weighted_cauchy_schwarz. intros i Hi. pose proof (all_true _ _ definite i Hi) as d. passed d.
+        pose proof (all_true _ _ nonneg l Hl) as pad. passed pad.
+        apply Rmult_le_compat_l; [assumption |].
+        apply weighted_cauchy_schwarz. intros i Hi. pose proof (all_true _ _ definite i Hi) as d.
+        passed d.
         split; [assumption |]. unfold ceiling_of_inverse. rewrite real_integer.
         pose proof (divide_bounds true _ _ : Qinv (get D i) <= _) as above.
         rewrite real_inv, real_get in above. rewrite <- (Rinv_r (D i)) at 1; nra.

@@ -7,7 +7,8 @@ Open Scope R_scope.
 
 Definition bounds (up : bool) (bound x : R) := if up then x <= bound else bound <= x.
 
-Definition divide (up : bool) (a : Z) (d : positive) : Z := if up then - (- a / Zpos d) else a / Zpos d.
+Definition divide (up : bool) (a : Z) (d : positive) : Z :=
+  if up then - (- a / Zpos d) else a / Zpos d.
 Definition denominator (bits : positive) : positive := Zpower.shift_pos bits 1.
 Definition shift (up : bool) (a : Z) (bits : positive) : Z :=
   if up then - Z.shiftr (- a) (Zpos bits) else Z.shiftr a (Zpos bits).
@@ -45,7 +46,9 @@ Proof. destruct up; simpl; nra. Qed.
 
 Lemma fraction_bounds up a d e :
   bounds up (Q2R (divide up a d # e)) (IZR a / IZR (Zpos d) / IZR (Zpos e)).
-Proof. apply bounds_scale; [apply Rlt_le, Rinv_0_lt_compat, positive_pos | apply divide_bounds]. Qed.
+Proof.
+  apply bounds_scale; [apply Rlt_le, Rinv_0_lt_compat, positive_pos | apply divide_bounds].
+Qed.
 
 Lemma round_bounds up bits x : bounds up (round up bits x) x.
 Proof.
@@ -136,7 +139,8 @@ Definition remainder k x := exp x - sum k (fun j => term j x).
 
 Lemma term_derivative k x : derivable_pt_lim (term (S k)) x (term k x).
 Proof.
-  eapply derivative_eq; [apply (derivable_pt_lim_mult (fun x => x ^ S k) (fun _ => / INR (fact (S k))));
+  eapply derivative_eq;
+    [apply (derivable_pt_lim_mult (fun x => x ^ S k) (fun _ => / INR (fact (S k))));
     [apply derivable_pt_lim_pow | apply derivable_pt_lim_const] |].
   unfold term. rewrite fact_simpl, mult_INR. cbn [pred]. field.
   split; [apply INR_fact_neq_0 | apply not_0_INR; lia].
@@ -197,7 +201,8 @@ Definition exp_series (up : bool) bits (x : Q) : Z :=
   let seed := if up then scaled true bits (3 ^ divide true (Qnum x) (Qden x) # 1) else 0%Z in
   horner up bits (scaled up bits x) (Pos.to_nat bits / 10 + 3) seed.
 
-Lemma exp_series_encloses up bits (x : Q) : 0 < x -> encloses up bits (exp_series up bits x) (exp x).
+Lemma exp_series_encloses up bits (x : Q) : 0 < x ->
+  encloses up bits (exp_series up bits x) (exp x).
 Proof.
   intros Hx. apply horner_encloses; [assumption | apply encloses_scaled; lra |].
   set (k := (_ + 3)%nat). destruct (remainder_range k x x ltac:(lra)) as [low high].
@@ -254,7 +259,8 @@ Definition exp_bound (up : bool) bits (x : Q) : Q :=
   else if qless x 0 then Qinv (exp_of_positive (negb up) bits (Qopp x))
   else 1%Q.
 
-Lemma exp_bound_bounds up bits (x : Q) : 0 <= exp_bound up bits x /\ bounds up (exp_bound up bits x) (exp x).
+Lemma exp_bound_bounds up bits (x : Q) : 0 <= exp_bound up bits x /\
+  bounds up (exp_bound up bits x) (exp x).
 Proof.
   assert (inverse : forall up (y : Q), 0 < y -> let e := Qinv (exp_of_positive (negb up) bits y) in
     0 <= e /\ bounds up e (exp (- y))).
@@ -265,7 +271,8 @@ Proof.
   unfold exp_bound, qless.
   compare x 0%Q; [compare (-2100)%Q x; [compare 0%Q x |] |]; cbn [negb]; rewrite !real_integer in *.
   - replace (Q2R x) with 0 by lra. rewrite exp_0. destruct up; simpl; lra.
-  - specialize (inverse up (Qopp x)). rewrite Q2R_opp, Ropp_involutive in inverse. apply inverse. lra.
+  - specialize (inverse up (Qopp x)). rewrite Q2R_opp, Ropp_involutive in inverse. apply inverse.
+    lra.
   - destruct up; [| rewrite real_integer; pose proof (exp_pos x); simpl; lra].
     destruct (inverse true 2100%Q) as [? above]; rewrite real_integer in *; [lra |].
     split; [assumption |]. refine (Rle_trans _ _ _ _ above). apply exp_monotone. lra.
@@ -294,7 +301,8 @@ Fixpoint newton (steps : nat) bits (x : Q) : Q :=
   end.
 
 Definition ln_bound (up : bool) bits (x : Q) : Q :=
-  let above y := qmin (qsub y 1) (newton_step bits y (newton (Pos.size_nat bits + 2) (Pos.div2_up bits + 12)%positive y)) in
+  let above y := qmin (qsub y 1)
+    (newton_step bits y (newton (Pos.size_nat bits + 2) (Pos.div2_up bits + 12)%positive y)) in
   if up then above x else Qopp (above (Qinv x)).
 
 Lemma ln_tangent x : 0 < x -> ln x <= x - 1.
@@ -325,7 +333,8 @@ Qed.
 
 (* x^k, and 1 + x + ... + x^(k - 1). *)
 Fixpoint geometric up bits (x : Z) (k : positive) : Z * Z :=
-  let double '(power, total) := (times up bits power power, (total + times up bits power total)%Z) in
+  let double '(power, total) :=
+    (times up bits power power, (total + times up bits power total)%Z) in
   match k with
   | xH => (x, Zpos (denominator bits))
   | xO j => double (geometric up bits x j)
@@ -353,8 +362,10 @@ Definition geometric_sum up bits (x : Q) k : Q :=
   snd (geometric up bits (scaled up bits x) k) # denominator bits.
 
 Lemma geometric_sum_bounds up bits (x : Q) k : 0 <= x ->
-  0 <= geometric_sum up bits x k /\ bounds up (geometric_sum up bits x k) (sum (Pos.to_nat k) (pow x)).
+  0 <= geometric_sum up bits x k /\
+    bounds up (geometric_sum up bits x k) (sum (Pos.to_nat k) (pow x)).
 Proof.
-  intros Hx. destruct (geometric_encloses up bits _ _ k (encloses_scaled up bits x Hx)) as (_ & ? & _ & ?).
+  intros Hx. destruct (geometric_encloses up bits _ _ k (encloses_scaled up bits x Hx))
+    as (_ & ? & _ & ?).
   split; [apply fraction_nonneg |]; assumption.
 Qed.

@@ -38,11 +38,13 @@ Proof.
   repeat split; try assumption.
   - apply semidefinite_iff. assumption.
   - destruct (max_loss p); [| exact I].
-    match goal with loss : check_given _ _ = true |- _ => cbn [check_given] in loss; passed loss end.
+    match goal with loss : check_given _ _ = true |- _ => cbn [check_given] in loss;
+      passed loss end.
     split; assumption.
   - unfold delta1, delta2 in *. destruct (moments p); auto.
   - unfold ratio in *. destruct (across_periods p); auto. split; [auto |]. intros one.
-    apply either in single as [single | single]; passed single; [rewrite one in single; simpl in single |]; lra.
+    apply either in single as [single | single]; passed single;
+      [rewrite one in single; simpl in single |]; lra.
 Qed.
 
 Definition check_meets_constraints p (w : vector) :=

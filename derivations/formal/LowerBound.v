@@ -1,7 +1,8 @@
 (* The check of a lower bound on the growth rate, by Chebyshev's method or by Chernoff's. *)
 
 From Coq Require Import ZArith QArith Reals Lra Lia.
-From RGOP Require Import Statements CertificateStatements Sums Rationals Enclosures PortfolioMoments.
+From RGOP Require Import Statements CertificateStatements Sums Rationals Enclosures
+  PortfolioMoments.
 From RGOP Require Chebyshev Chernoff.
 Open Scope R_scope.
 
@@ -22,9 +23,11 @@ Proof.
   assert (gross : forall o, growth p w P o < lower -> Chebyshev.gross_growth p P o < rate).
   { intros o. unfold growth, rate. fold (Chebyshev.gross_growth p P o). reals.
     pose proof (ln_down bits (kept p w)) as log. rewrite real_kept in log.
-    specialize (log ltac:(apply posed)). apply (Rmult_le_compat_r (/ INR (periods p))) in log; [lra |].
+    specialize (log ltac:(apply posed)).
+    apply (Rmult_le_compat_r (/ INR (periods p))) in log; [lra |].
     apply Rlt_le, Rinv_0_lt_compat. lra. }
-  clearbody rate. destruct h as [h | h]; [exact (Chebyshev.sound p w M bits rate h posed allowed H _ gross) |].
+  clearbody rate. destruct h
+    as [h | h]; [exact (Chebyshev.sound p w M bits rate h posed allowed H _ gross) |].
   unfold Chernoff.with_floor in H. destruct Chernoff.floor as [[g d] |] eqn:found; [| discriminate].
   destruct (Chernoff.sound p w M bits h g d posed allowed found) as (limited & _ & floor). passed H.
   apply (floor _ (Chernoff.forwards _)). intros o low%gross. exists (periods p). split; [lia |].

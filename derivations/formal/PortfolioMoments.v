@@ -32,7 +32,9 @@ Definition kept p w : Q := (1 - qsum (size p) (fun i => get (cost p) i * trade p
 Definition is_riskless p (w : vector) := all (assets p) (fun i => get w i =? 0)%Q.
 
 Lemma real_duration p : Q2R (duration p) = INR (periods p).
-Proof. unfold duration, periods. rewrite real_integer, INR_IZR_INZ, positive_nat_Z. reflexivity. Qed.
+Proof.
+  unfold duration, periods. rewrite real_integer, INR_IZR_INZ, positive_nat_Z. reflexivity.
+Qed.
 
 Lemma periods_pos p : (1 <= periods p)%nat.
 Proof. apply Pos2Nat.is_pos. Qed.
@@ -64,19 +66,22 @@ Proof. unfold trade. reals. reflexivity. Qed.
 
 Lemma real_kept p w : Q2R (kept p w) = after_cost p w.
 Proof.
-  unfold kept, after_cost. reals. f_equal. apply real_sum. intros. rewrite real_mul, real_trade. reflexivity.
+  unfold kept, after_cost. reals. f_equal. apply real_sum. intros. rewrite real_mul, real_trade.
+  reflexivity.
 Qed.
 
 #[export] Hint Rewrite real_duration real_mean real_variance real_trade real_kept : real.
 
-Lemma riskless_return p w M t o : is_riskless p w = true -> r (portfolio p w M) t o = weighted p w (mean p).
+Lemma riskless_return p w M t o : is_riskless p w = true ->
+  r (portfolio p w M) t o = weighted p w (mean p).
 Proof.
   intros H. cbn. unfold weighted. f_equal. apply sum_ext. intros i Hi.
   pose proof (all_true _ _ H i Hi) as zero. passed zero. rewrite zero. ring.
 Qed.
 
 Lemma parameter_ranges p w : well_posed p w ->
-  0 <= delta1 p /\ 1 <= delta2 p /\ 0 < ratio p <= INR (periods p) /\ (periods p = 1%nat -> Q2R (ratio p) = 1).
+  0 <= delta1 p /\ 1 <= delta2 p /\ 0 < ratio p <= INR (periods p) /\
+    (periods p = 1%nat -> Q2R (ratio p) = 1).
 Proof.
   intros (_ & _ & _ & _ & _ & Hd & Hv). pose proof (horizon_pos _ (periods_pos p)).
   unfold delta1, delta2, ratio. destruct (moments p), (across_periods p); reals; intuition lra.
@@ -100,8 +105,10 @@ Qed.
 Lemma moments_of_portfolio p w (M : market) m S : is_probability M -> has_moments p M m S ->
   return_moments (portfolio p w M) (periods p) (weighted p w m) (form (assets p) S w w) (ratio p).
 Proof.
-  intros HP H. set (n := assets p). set (T := periods p). set (centred t i o := returns M t i o - m i).
-  assert (deviation : forall t o, r (portfolio p w M) t o - weighted p w m = dot n w (fun i => centred t i o)).
+  intros HP H. set (n := assets p). set (T := periods p).
+  set (centred t i o := returns M t i o - m i).
+  assert (deviation : forall t o,
+    r (portfolio p w M) t o - weighted p w m = dot n w (fun i => centred t i o)).
   { intros. rewrite (dot_ext _ _ _ (fun i => 1 * returns M t i o + -1 * m i)), dot_linear
       by (intros; unfold centred; ring). cbn. unfold weighted. fold n. ring. }
   split; [intros t Ht; split |].
@@ -111,14 +118,20 @@ Proof.
     + intros i j Hi Hj. apply (proj1 (H i j Hi Hj) t Ht).
     + intros o. cbv beta. rewrite deviation. ring.
   - set (total i o := sum T (fun t => centred t i o)). rewrite <- form_scale.
-    eapply (mean_ext M); [apply (mean_of_form M n w total total (fun i j => ratio p * INR T * S i j) HP) | | reflexivity].
+    eapply (mean_ext M);
+      [apply (mean_of_form M n w total total (fun i j => ratio p * INR T * S i j) HP) | |
+        reflexivity].
     + intros i j Hi Hj. destruct (H i j Hi Hj) as [same across]. unfold ratio.
       destruct (across_periods p); try exact across.
-      all: eapply (mean_ext M); [apply (mean_sum HP T (fun t o => sum T (fun u => centred t i o * centred u j o))
-          (fun _ => S i j)) | intros; symmetry; apply sum_product | rewrite sum_const, real_integer; ring].
-      all: intros t Ht; rewrite <- (sum_single T t (fun _ => S i j) Ht); apply (mean_sum HP); intros u Hu.
+      all: eapply (mean_ext M);
+        [apply (mean_sum HP T (fun t o => sum T (fun u => centred t i o * centred u j o))
+          (fun _ => S i j)) | intros; symmetry; apply sum_product | rewrite sum_const, real_integer;
+            ring].
+      all: intros t Ht; rewrite <- (sum_single T t (fun _ => S i j) Ht); apply (mean_sum HP);
+        intros u Hu.
       all: destruct (Nat.eqb_spec t u) as [<- |]; [apply same | apply across]; assumption.
-    + intros o. cbv beta. rewrite (sum_ext _ _ _ (fun t _ => deviation t o)). unfold total. rewrite dot_sum. ring.
+    + intros o. cbv beta. rewrite (sum_ext _ _ _ (fun t _ => deviation t o)). unfold total.
+      rewrite dot_sum. ring.
 Qed.
 
 (* All that a bound on the portfolio needs to know of an allowed market's moments. *)
@@ -127,7 +140,8 @@ Theorem allowed_portfolio_moments p w M : allowed_market p w M ->
   exists m variance, return_moments (portfolio p w M) (periods p) m variance (ratio p) /\
     (m - weighted p w (mean p))^2 <= delta1 p * nominal /\ 0 <= variance <= delta2 p * nominal.
 Proof.
-  intros (HP & (m & S & near & H) & _) nominal. apply (moments_of_portfolio p w) in H; [| assumption].
+  intros (HP & (m & S & near & H) & _) nominal.
+  apply (moments_of_portfolio p w) in H; [| assumption].
   do 2 eexists. split; [exact H |].
   pose proof (mean_nonneg HP (proj2 (proj1 H O (periods_pos p))) (fun _ => pow2_ge_0 _)).
   unfold allowed_moments, delta1, delta2, weighted, nominal in *. destruct (moments p).
@@ -139,6 +153,7 @@ Qed.
 Lemma rare_if_impossible P (event : outcome P -> Prop) bound :
   is_probability P -> 0 <= bound -> (forall o, ~ event o) -> rare P event bound.
 Proof.
-  intros HP ? never. apply (markov HP (fun _ => 0) 0 1); try (intros; lra); [apply mean_const, HP |].
+  intros HP ? never. apply (markov HP (fun _ => 0) 0 1); try (intros; lra);
+    [apply mean_const, HP |].
   intros o H'. destruct (never o H').
 Qed.

@@ -1,6 +1,6 @@
-(* Where each theorem of Statements.v is proved. *)
+(* Where each theorem of the statements is proved. *)
 
-From RGOP Require Shortfall Extremal Parabolas Wealth Path Coins Blocks Cones.
+From RGOP Require Shortfall Extremal Parabolas Wealth Path Coins Blocks Cones Existence.
 
 Definition theorem_2 := Shortfall.theorem_2.
 Definition theorem_2_riskless := Shortfall.theorem_2_riskless.
@@ -16,3 +16,4 @@ Definition proposition_6 := Blocks.proposition_6.
 Definition proposition_7 := Blocks.proposition_7.
 Definition lemma_1 := Cones.lemma_1.
 Definition lemma_1_is_not_vacuous := Cones.lemma_1_is_not_vacuous.
+Definition allowed_markets_exist := Existence.allowed_markets_exist.

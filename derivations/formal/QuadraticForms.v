@@ -45,7 +45,8 @@ Qed.
 Lemma form_linear n a S c S' x y :
   form n (fun i j => a * S i j + c * S' i j) x y = a * form n S x y + c * form n S' x y.
 Proof.
-  unfold form. rewrite <- dot_linear. apply dot_ext. intros. rewrite !(dot_comm n _ y). apply dot_linear.
+  unfold form. rewrite <- dot_linear. apply dot_ext. intros. rewrite !(dot_comm n _ y).
+  apply dot_linear.
 Qed.
 
 Lemma form_plus n S S' x y : form n (fun i j => S i j + S' i j) x y = form n S x y + form n S' x y.
@@ -88,9 +89,11 @@ Lemma cauchy_schwarz n S x y : symmetric n S -> nonnegative n S ->
 Proof.
   intros Hs H. apply discriminant; [apply H |]. intros t.
   apply (Rle_trans _ _ _ (H (fun i => 1 * x i + t * y i))), Req_le.
-  assert (right : forall z, form n S z (fun i => 1 * x i + t * y i) = 1 * form n S z x + t * form n S z y).
+  assert (right : forall z,
+    form n S z (fun i => 1 * x i + t * y i) = 1 * form n S z x + t * form n S z y).
   { intros. unfold form. rewrite <- dot_linear. apply dot_ext. intros. apply dot_linear. }
-  rewrite right, !(form_comm n S (fun i => 1 * x i + t * y i)), !right, (form_comm n S y x) by assumption.
+  rewrite right, !(form_comm n S (fun i => 1 * x i + t * y i)), !right, (form_comm n S y x)
+    by assumption.
   ring.
 Qed.
 
@@ -103,11 +106,13 @@ Proof.
   assert (squared : s^2 = form n S x x) by apply pow2_sqrt, H. assert (0 <= s) by apply sqrt_pos.
   exists (fun i => / s * dot n (S i) x). intros rest.
   assert (expand : forall y, form n rest y y = form n S y y - (/ s * form n S y x)^2).
-  { intros. rewrite (form_ext _ _ (fun i j => 1 * S i j + -1 * (/ s * dot n (S i) x * (/ s * dot n (S j) x))))
+  { intros. rewrite (form_ext _ _ (fun i j =>
+    1 * S i j + -1 * (/ s * dot n (S i) x * (/ s * dot n (S j) x))))
       by (intros; unfold rest; ring).
     rewrite form_linear, form_outer, dot_scale. unfold form. ring. }
   split; [intros i j ? ?; unfold rest; rewrite (Hs i j) by assumption; ring |].
-  unfold nonnegative. rewrite dot_scale. fold (form n S x x). setoid_rewrite expand. rewrite <- squared.
+  unfold nonnegative. rewrite dot_scale. fold (form n S x x). setoid_rewrite expand.
+  rewrite <- squared.
   destruct (Req_dec s 0) as [-> |].
   - rewrite Rinv_0. repeat split; try lra. intros y. specialize (H y). lra.
   - replace (/ s * s^2) with s by (field; lra). repeat split; try lra. intros y.
@@ -119,7 +124,9 @@ Qed.
 Definition basis k : nat -> R := fun j => if k =? j then 1 else 0.
 
 Lemma form_basis n S i j : (i < n)%nat -> (j < n)%nat -> form n S (basis i) (basis j) = S i j.
-Proof. intros. unfold form, basis. rewrite dot_diagonal, dot_comm, dot_diagonal by assumption. ring. Qed.
+Proof.
+  intros. unfold form, basis. rewrite dot_diagonal, dot_comm, dot_diagonal by assumption. ring.
+Qed.
 
 Definition gram (columns : list (nat -> R)) : matrix :=
   fun i j => fold_right (fun u rest => u i * u j + rest) 0 columns.
@@ -135,11 +142,13 @@ Proof.
   clear S. induction k; intros S Hs H Hk zero.
   - exists nil. intros i j Hi Hj. pose proof (cauchy_schwarz n S (basis i) (basis j) Hs H) as bound.
     pose proof (H (basis i)). rewrite !form_basis in * by assumption.
-    replace (S i i) with 0 in bound by (specialize (zero i ltac:(lia)); lra). unfold gram. simpl. nra.
+    replace (S i i) with 0 in bound by (specialize (zero i ltac:(lia)); lra). unfold gram. simpl.
+    nra.
   - destruct (schur_complement n S (basis k) Hs H) as (u & Hs' & H' & pivot & _).
     rewrite form_basis in pivot by lia. destruct (IHk _ Hs' H') as [columns same]; [lia | |].
     + intros i ?. destruct (Nat.eq_dec i k) as [-> |]; [lra |]. specialize (zero i ltac:(lia)). nra.
-    + exists (u :: columns). intros i j Hi Hj. specialize (same i j Hi Hj). unfold gram in *. simpl. lra.
+    + exists (u :: columns). intros i j Hi Hj. specialize (same i j Hi Hj). unfold gram in *. simpl.
+      lra.
 Qed.
 
 (* Gershgorin. Each row's sum includes its diagonal entry. *)

@@ -30,12 +30,14 @@ Definition qmax x y := if Qle_bool x y then y else x.
 Definition qmin x y := if Qle_bool x y then x else y.
 
 Fixpoint qsum n (f : nat -> Q) : Q := match n with O => 0%Q | S k => qadd (qsum k f) (f k) end.
-Fixpoint all n (f : nat -> bool) := match n with O => true | S k => if f k then all k f else false end.
+Fixpoint all n (f : nat -> bool) := match n with O => true | S k =>
+  if f k then all k f else false end.
 Definition get (v : vector) i := nth i v 0%Q.
 Definition row (M : table) i : vector := nth i M nil.
 Definition tabulate n (f : nat -> Q) : vector := map f (seq 0 n).
 Definition qdot n (x y : vector) := qsum n (fun i => qmul (get x i) (get y i)).
-Definition check_given {X} (field : option X) f := match field with Some x => f x | None => true end.
+Definition check_given {X} (field : option X) f := match field with Some x => f x | None =>
+  true end.
 
 Lemma real_add x y : Q2R (qadd x y) = x + y.
 Proof.
@@ -53,7 +55,7 @@ Proof.
 Qed.
 
 (* From here on, and in the files that import this one, the operators on Q are those above. *)
-Local Set Warnings "-notation-overridden".
+#[export] Set Warnings "-notation-overridden".
 Infix "+" := qadd : Q_scope.
 Infix "-" := qsub : Q_scope.
 Infix "*" := qmul : Q_scope.
@@ -74,7 +76,8 @@ Proof. unfold Q2R. simpl. field. Qed.
 Lemma real_inv x : Q2R (Qinv x) = / x.
 Proof.
   destruct (Qeq_dec x 0) as [zero |]; [| apply Q2R_inv; assumption].
-  rewrite (Qeq_eqR _ _ zero), (Qeq_eqR (/ x) 0), real_integer, Rinv_0; [| rewrite zero]; reflexivity.
+  rewrite (Qeq_eqR _ _ zero), (Qeq_eqR (/ x) 0), real_integer, Rinv_0; [| rewrite zero];
+    reflexivity.
 Qed.
 
 Lemma real_sub x y : Q2R (qsub x y) = x - y.
@@ -126,7 +129,8 @@ Proof. induction n; simpl; intros H; [apply real_integer | rewrite real_add, IHn
 Lemma real_dot n x y : Q2R (qdot n x y) = dot n x y.
 Proof. apply real_sum. intros. apply real_mul. Qed.
 
-Lemma nth_tabulated {X} n (f : nat -> X) i default : (i < n)%nat -> nth i (map f (seq 0 n)) default = f i.
+Lemma nth_tabulated {X} n (f : nat -> X) i default : (i < n)%nat ->
+  nth i (map f (seq 0 n)) default = f i.
 Proof.
   intros. rewrite (nth_indep _ _ (f O)), map_nth, seq_nth; rewrite ?map_length, ?seq_length; auto.
 Qed.

@@ -1,1 +1,1 @@
-"""The Coq proofs, and the check that they prove Statements.v."""
+"""The Coq proofs, and the command that has Coq check them and the claims of certificates."""

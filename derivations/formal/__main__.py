@@ -1,4 +1,4 @@
-"""`python -m derivations.formal`: check the Coq proofs."""
+"""`python -m derivations.formal`: check the Coq proofs, or prove certificates."""
 
 import sys
 

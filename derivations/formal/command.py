@@ -1,38 +1,167 @@
-"""The command behind `make formal`."""
+"""The command behind `make formal`, which also proves the claims of any certificate."""
 
 import argparse
 import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivations.contents import derive_all
-from derivations.formal.check import FOLDER, GET_COQ, check, coq_is_installed
+from derivations.files import ROOT
+from derivations.formal import claims, coq, library
+from derivations.formal.claims import Instance
+from derivations.formal.prover import Proof, prove
 from derivations.proof.errors import ProofError
-from derivations.writers.coq import definitions, library
+from rgop.certificate import checker
+
+PROVED, FAILED, UNABLE = 0, 1, 2
+SHIPPED = ROOT / "certificates"
 
 
-def main(arguments: Sequence[str] | None = None, folder: Path = FOLDER) -> int:
-    argparse.ArgumentParser(
+def main(arguments: Sequence[str] | None = None, folder: Path = library.FOLDER) -> int:
+    parser = argparse.ArgumentParser(
         prog="python -m derivations.formal",
-        description="Check the Coq proofs, and print the theorems and the axioms that they use.",
-    ).parse_args(arguments)
-    if not coq_is_installed():
-        print(GET_COQ, file=sys.stderr)
-        return 2
+        description="Have Coq prove the claims of certificates. With no file, check all the "
+        "proofs afresh, and then the certificates that come with rgop.",
+        epilog="The exit status is 0 if all that is reported as proved is so, 1 if a claim fails, "
+        "and 2 if Coq is missing, or a file cannot be read or has no claim that Coq covers.",
+    )
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="CERTIFICATE", help="a certificate, or a report"
+    )
+    parser.add_argument("--keep", type=Path, metavar="FILE.v", help="write the Coq file here")
+    options = parser.parse_args(arguments)
+    if options.keep and options.keep.suffix != ".v":
+        parser.error("--keep takes a file whose name ends in .v")
+    if not coq.is_installed():
+        print(coq.GET_COQ, file=sys.stderr)
+        return UNABLE
     try:
-        _require_current(folder / "Formulas.v")
-        proved = check(folder)
+        if options.files:
+            return _prove_files(options.files, options.keep, folder)
+        return _prove_everything(options.keep, folder)
     except ProofError as error:
         print(f"Not proved. {error}", file=sys.stderr)
-        return 1
-    print("Coq proved these theorems of derivations/formal/Statements.v:")
-    print(*(f"  {name}" for name in proved.theorems), sep="\n")
-    print("They use these axioms of its standard library, and no others:")
-    print(*(f"  {name}" for name in proved.axioms), sep="\n")
-    return 0
+        return FAILED
+    except OSError as error:
+        print(f"Cannot use {error.filename}: {error.strerror}.", file=sys.stderr)
+        return UNABLE
+
+
+def _prove_files(paths: Sequence[Path], keep: Path | None, folder: Path) -> int:
+    named, statuses = _read(paths)
+    instances = [instance for _, instance in named]
+    proof = Proof([[] for _ in instances], [], "")
+    if any(instance.claims for instance in instances):
+        with library.built(folder) as built:
+            proof = prove(instances, built)
+    for (name, instance), proved in zip(named, proof.proved, strict=True):
+        _print_theorems(name, instance, proved)
+        statuses.append(_status(instance, proved))
+    if proof.source:
+        _print_axioms(proof.axioms)
+        _keep(proof, keep)
+    return FAILED if FAILED in statuses else max(statuses)
+
+
+def _prove_everything(keep: Path | None, folder: Path) -> int:
+    _require_current(folder / "Formulas.v")
+    named, statuses = _read(sorted(SHIPPED.glob("*.json")))
+    with library.built(folder, afresh=True) as built:
+        theorems = library.check(built)
+        proof = prove([instance for _, instance in named], built)
+    print("Coq proved these theorems of the statements in derivations/formal/:")
+    print(*(f"  {name}" for name in theorems.theorems), sep="\n")
+    for (name, instance), proved in zip(named, proof.proved, strict=True):
+        if _status(instance, proved) == FAILED:
+            _print_theorems(name, instance, proved)
+            statuses.append(FAILED)
+    whole = sum(
+        _status(x, proved) == PROVED for (_, x), proved in zip(named, proof.proved, strict=True)
+    )
+    print(
+        f"It proved what {SHIPPED.name}/README.md lists for {whole} of the {len(named)} "
+        "certificates there."
+    )
+    _print_axioms(sorted({*theorems.axioms, *proof.axioms}))
+    _keep(proof, keep)
+    return FAILED if statuses else PROVED
+
+
+def _read(paths: Sequence[Path]) -> tuple[list[tuple[str, Instance]], list[int]]:
+    """Each certificate with its name, and an exit status for each file that is of no use."""
+    named, statuses = [], []
+    for path in paths:
+        name = str(path) if str(path).isprintable() else ascii(str(path))
+        try:
+            found = list(map(claims.instance, claims.documents(path)))
+        except OSError as error:
+            print(f"Cannot read {name}: {error.strerror}.", file=sys.stderr)
+            statuses.append(UNABLE)
+        except checker.RejectedError as error:
+            print(f"Not proved. {name} is not a valid certificate: {error}.", file=sys.stderr)
+            statuses.append(FAILED)
+        else:
+            if not found:
+                print(f"The page {name} carries no certificate.", file=sys.stderr)
+                statuses.append(UNABLE)
+            for place, instance in enumerate(found, 1):
+                named.append((f"{name}, certificate {place}" if len(found) > 1 else name, instance))
+    return named, statuses
+
+
+def _status(instance: Instance, proved: Sequence[str]) -> int:
+    if not instance.claims:
+        return UNABLE
+    return PROVED if len(proved) == len(instance.claims) else FAILED
+
+
+def _print_theorems(name: str, instance: Instance, proved: Sequence[str]) -> None:
+    lines = [" ".join(claims.assumptions(instance.problem))] if instance.claims else []
+    for claim in instance.claims:
+        verdict = "PROVED" if claim.name in proved else "FAILED, so not proved"
+        lines.append(f"{verdict} ({claim.name}): {claim.words}")
+    if instance.claims and not proved:
+        lines.append(
+            "The problem is not shown to be well posed, or its fields contradict one another, so "
+            "no other claim was tried. `rgop verify` names the fault."
+        )
+    lines += [f"NOT PROVED, as Coq does not cover it: {what}." for what in instance.not_covered]
+    print(name)
+    for line in lines:
+        print(
+            textwrap.fill(
+                line,
+                100,
+                initial_indent="  ",
+                subsequent_indent="    ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        )
+
+
+def _print_axioms(axioms: Sequence[str]) -> None:
+    print("The proofs use these axioms of Coq's standard library, and no others:")
+    print(*(f"  {name}" for name in axioms), sep="\n")
+
+
+def _keep(proof: Proof, path: Path | None) -> None:
+    if path:
+        draft = path.with_name(f".{path.name}.draft")
+        try:
+            draft.write_text(proof.source, "utf-8")
+            draft.replace(path)
+        except OSError as error:
+            draft.unlink(missing_ok=True)
+            raise OSError(error.errno, error.strerror, str(path)) from error
+        print(f"Wrote {path}.")
 
 
 def _require_current(path: Path) -> None:
-    derived = library(definitions(derive_all().values()))
+    # Deriving takes seconds, and no statement about a certificate holds a derived formula.
+    from derivations.contents import derive_all
+    from derivations.writers import coq as writer
+
+    derived = writer.library(writer.definitions(derive_all().values()))
     if not path.is_file() or path.read_bytes() != derived.encode():
         raise ProofError(f"{path.name} is stale or was edited. Run: python -m derivations")

@@ -1,9 +1,19 @@
 import pytest
 
-from derivations.formal.check import coq_is_installed
+from derivations.formal import library
+from derivations.formal.coq import is_installed
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def coq():
-    if not coq_is_installed():
+    if not is_installed():
         pytest.skip("needs Coq; docs/proofs.md says how to install it")
+
+
+@pytest.fixture(scope="session")
+def built(coq):
+    """The compiled library. `make formal` leaves it in the cache, or else this builds it."""
+    with library.built():
+        pass
+    with library.built() as folder:
+        yield folder

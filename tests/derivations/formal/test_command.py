@@ -1,32 +1,60 @@
+import contextlib
+import json
 import re
 import shutil
 
 import pytest
 
+import rgop
 from derivations import command as derive
-from derivations.formal import command
-from derivations.formal.check import CLASSICAL_AXIOMS, FOLDER, Proved, theorems
+from derivations.files import ROOT
+from derivations.formal import claims, command, coq, library
+from derivations.formal.prover import Proof
+from rgop.report import write_report
+from tests.certificate.documents import FOLDER, KINDS, edited, frozen
 
-THEOREMS = theorems((FOLDER / "Statements.v").read_text("utf-8"))
+SUPPORT = str(FOLDER / "10-given.json")
+
+
+def saved(path, document):
+    path.write_text(json.dumps(document), "utf-8")
+    return str(path)
+
+
+def words(text):
+    return " ".join(text.split())
 
 
 @pytest.fixture
 def coq_stub(monkeypatch):
     """`make formal` builds the real proofs. These tests are about what happens around that."""
-    monkeypatch.setattr(command, "coq_is_installed", lambda: True)
-    monkeypatch.setattr(command, "check", lambda _: Proved(["a_theorem"], ["an_axiom"]))
+
+    def prove(instances, _):
+        return Proof([[claim.name for claim in each.claims] for each in instances], [], "")
+
+    monkeypatch.setattr(coq, "is_installed", lambda: True)
+    monkeypatch.setattr(library, "built", lambda *_, **__: contextlib.nullcontext())
+    monkeypatch.setattr(library, "check", lambda _: library.Proved(["a_theorem"], ["an_axiom"]))
+    monkeypatch.setattr(command, "prove", prove)
 
 
 @pytest.mark.usefixtures("coq_stub")
 def test_the_theorems_and_axioms_are_printed(capsys):
     assert command.main([]) == 0
-    assert capsys.readouterr().out.splitlines()[1::2] == ["  a_theorem", "  an_axiom"]
+    assert {"  a_theorem", "  an_axiom"} < set(capsys.readouterr().out.splitlines())
+
+
+@pytest.mark.usefixtures("coq_stub")
+def test_a_shipped_certificate_that_fails_is_named(monkeypatch, capsys):
+    monkeypatch.setattr(command, "prove", lambda found, _: Proof([[] for _ in found], [], ""))
+    assert command.main([]) == 1
+    assert "program-16-daily-T1-eps0.01.json" in capsys.readouterr().out
 
 
 @pytest.mark.usefixtures("coq_stub")
 def test_an_edited_formula_stops_both_commands_until_it_is_written_again(tmp_path, capsys):
     for name in ("rgop/formulas", "docs", "derivations/formal"):
-        shutil.copytree(derive.ROOT / name, tmp_path / name)
+        shutil.copytree(ROOT / name, tmp_path / name)
     path = tmp_path / "derivations/formal/Formulas.v"
     path.write_text(path.read_text("utf-8").replace("q - q^2", "q + q^2"), "utf-8")
     assert command.main([], path.parent) == 1
@@ -36,13 +64,77 @@ def test_an_edited_formula_stops_both_commands_until_it_is_written_again(tmp_pat
     assert command.main([], path.parent) == 0
 
 
-def test_without_coq_it_says_how_to_get_it(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("arguments", [[], [SUPPORT]])
+def test_without_coq_it_says_how_to_get_it(arguments, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert command.main([]) == 2
+    assert command.main(arguments) == 2
     assert "apt-get install coq" in capsys.readouterr().err
 
 
-def test_the_docs_list_every_theorem_and_axiom():
-    page = (derive.ROOT / "docs/proofs.md").read_text("utf-8")
-    assert re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE) == THEOREMS
-    assert all(f"`{axiom.split('.')[-1]}`" in page for axiom in CLASSICAL_AXIOMS)
+@pytest.mark.usefixtures("coq_stub")
+def test_a_support_is_not_proved(capsys):
+    assert command.main([SUPPORT]) == 2
+    [_, line] = capsys.readouterr().out.splitlines()
+    assert line.strip().startswith("NOT PROVED")
+    assert "support" in line
+    assert command.main([str(FOLDER / "21-given.json"), SUPPORT]) == 2
+
+
+@pytest.mark.usefixtures("coq_stub")
+@pytest.mark.parametrize(
+    ("kind", "left"), [("21-given-loss-cash", "the upper bound"), ("16-given", "program (16)")]
+)
+def test_what_is_left_is_named(kind, left, capsys):
+    assert command.main([str(FOLDER / f"{kind}.json")]) == 0
+    assert left in words(capsys.readouterr().out).partition("NOT PROVED")[2]
+
+
+@pytest.mark.usefixtures("coq_stub")
+@pytest.mark.parametrize(
+    ("text", "status", "cause"),
+    [
+        (None, 2, "Cannot read"),
+        ("<html></html>", 2, "carries no certificate"),
+        ("{", 1, "not readable JSON"),
+        ('{"format": 99}', 1, "format"),
+        (json.dumps(edited("21-given", {"claim.weights": ["1"]})), 1, "weights must have 2"),
+    ],
+)
+def test_a_file_of_no_use_is_explained(text, status, cause, tmp_path, capsys):
+    if text is not None:
+        (tmp_path / "file").write_text(text, "utf-8")
+    assert command.main([str(tmp_path / "file")]) == status
+    printed = capsys.readouterr()
+    assert cause in printed.err
+    assert not printed.out
+
+
+def test_a_report_and_a_certificate_are_proved_and_the_file_is_kept(built, tmp_path, capsys):
+    best = rgop.optimize(rgop.example_moments(), horizon=120)
+    write_report(best, tmp_path / "report.html")
+    [carried] = claims.documents(tmp_path / "report.html")
+    files = [str(tmp_path / "report.html"), str(FOLDER / "21-given-independent-withdrawal.json")]
+    assert command.main([*files, "--keep", str(tmp_path / "Kept.v")]) == 0
+    printed, kept = words(capsys.readouterr().out), (tmp_path / "Kept.v").read_text("utf-8")
+    assert re.findall(r"PROVED \((\w+)\)", printed) == re.findall(r"Theorem (\w+)_holds", kept)
+    assert {"upper_bound", "withdrawal"} < set(re.findall(r"PROVED \((\w+)\)", printed))
+    assert f"less than {carried['claim']['lower']} a period" in printed
+    assert re.search(rf"lower_bound p w \(?{carried['claim']['lower']}\)?%Q\.", kept)
+    assert all(axiom in printed for axiom in coq.CLASSICAL_AXIOMS)
+
+
+def test_a_false_claim_fails_and_the_others_are_still_proved(built, tmp_path, capsys):
+    forged = saved(tmp_path / "forged.json", edited("21-given", {"claim.lower": "1/3"}))
+    assert command.main([forged, SUPPORT, "--keep", str(tmp_path / "Kept.v")]) == 1
+    printed = words(capsys.readouterr().out)
+    assert "FAILED, so not proved (lower_bound)" in printed
+    assert "PROVED (cannot_guarantee_above)" in printed
+    assert "lower_bound" not in (tmp_path / "Kept.v").read_text("utf-8")
+
+
+def test_the_docs_list_every_theorem_claim_and_axiom():
+    page = (ROOT / "docs/proofs.md").read_text("utf-8")
+    listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
+    stated = {claim.name for kind in KINDS for claim in claims.instance(frozen(kind)).claims}
+    assert set(listed) >= stated | {name for _, name in library.theorems()}
+    assert all(f"`{axiom.split('.')[-1]}`" in page for axiom in coq.CLASSICAL_AXIOMS)

@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 from derivations.contents import derive_all
-from derivations.formal.check import FOLDER, check
+from derivations.formal.library import FOLDER, built
 from derivations.proof.errors import ProofError
 from derivations.writers.coq import definitions, library
 from rgop.formulas import _generated
@@ -72,8 +72,8 @@ def test_changing_any_formula_breaks_the_proof(derived, tmp_path):
 
 
 @pytest.mark.usefixtures("coq")
-def test_the_whole_check_fails_on_a_changed_formula(derived, tmp_path):
-    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+def test_the_build_fails_on_a_changed_formula(derived, tmp_path):
+    shutil.copy(FOLDER / "Identities.v", tmp_path)
     (tmp_path / "Formulas.v").write_text(with_one_changed(derived, "growth_rate"), "utf-8")
-    with pytest.raises(ProofError, match=r"Identities\.v"):
-        check(tmp_path)
+    with pytest.raises(ProofError, match=r"Identities\.v"), built(tmp_path, tmp_path / "cache"):
+        pass

@@ -2,7 +2,7 @@
 
 import pytest
 
-from derivations.formal.check import Proved, check
+from derivations.formal.library import Proved, built, check
 from derivations.proof.errors import ProofError
 
 pytestmark = pytest.mark.usefixtures("coq")
@@ -13,15 +13,46 @@ THEOREM = "Theorem claim : Statements.claim.\n"
 PROOF = THEOREM + "Proof. exact NNPP. Qed.\n"
 
 
-def checked(folder, proofs, statements=STATEMENTS):
+def written(folder, proofs, statements=STATEMENTS):
     (folder / "Statements.v").write_text(statements)
     (folder / "Proofs.v").write_text(HEADER + proofs)
-    return check(folder)
+    return folder
 
 
-def test_a_proof_passes_with_its_axioms_and_leaves_no_file_behind(tmp_path):
+def checked(folder, proofs, statements=STATEMENTS):
+    with built(written(folder, proofs, statements), folder / "cache") as library:
+        return check(library)
+
+
+def test_a_proof_passes_with_its_axioms_and_leaves_only_the_cache(tmp_path):
     assert checked(tmp_path, PROOF) == Proved(["claim"], ["Classical_Prop.classic"])
-    assert {path.name for path in tmp_path.iterdir()} == {"Statements.v", "Proofs.v"}
+    assert {path.name for path in tmp_path.iterdir()} == {"Statements.v", "Proofs.v", "cache"}
+
+
+def test_a_build_is_reused_only_if_it_is_whole_and_of_the_same_sources(tmp_path):
+    cache = tmp_path / "cache"
+
+    def is_reused(proofs, **options):
+        with built(written(tmp_path, proofs), cache, **options) as library:
+            assert (library / "Proofs.vo").is_file()
+            return library.parent == cache
+
+    assert [is_reused(PROOF), is_reused(PROOF), is_reused(PROOF, afresh=True)] == [
+        False,
+        True,
+        False,
+    ]
+    [entry] = cache.iterdir()
+    (entry / "Proofs.vo").unlink()
+    assert [is_reused(PROOF), is_reused(PROOF)] == [False, True]
+    with pytest.raises(ProofError, match=r"Proofs\.v"):
+        is_reused(THEOREM + "Proof. exact I. Qed.")
+    assert list(cache.iterdir()) == [entry]
+
+
+def test_a_cache_that_cannot_be_made_is_done_without(tmp_path):
+    with built(written(tmp_path, PROOF), tmp_path / "Proofs.v" / "cache") as library:
+        assert (library / "Proofs.vo").is_file()
 
 
 FAULTS = {

@@ -1,0 +1,61 @@
+"""Running Coq's programs, and reading the axioms that they report."""
+
+import shutil
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+
+from derivations.proof.errors import ProofError
+
+GET_COQ = (
+    "The proofs need Coq 8.16, which was not found. On Debian 12, run: sudo apt-get install coq\n"
+    "Elsewhere, install opam and run: opam install coq.8.16.1"
+)
+
+# Named one by one, because the standard library also holds an axiom that proves everything.
+CLASSICAL_AXIOMS = frozenset(
+    {
+        "ClassicalDedekindReals.sig_forall_dec",
+        "ClassicalDedekindReals.sig_not_dec",
+        "Classical_Prop.classic",
+        "Description.constructive_definite_description",
+        "FunctionalExtensionality.functional_extensionality_dep",
+    }
+)
+_LONGEST_MESSAGE = 2000
+
+
+def is_installed() -> bool:
+    return all(map(shutil.which, ["coqc", "coqchk", "coqdep"]))
+
+
+def run(program: str, *arguments: str, library: Path, folder: Path | None = None) -> str:
+    """The output of a program that runs in `folder` and finds `library` as RGOP."""
+    finished = subprocess.run(
+        [program, "-Q", str(library) if folder else ".", "RGOP", *arguments],
+        cwd=folder or library,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if finished.returncode:
+        reason = finished.stderr.strip()[:_LONGEST_MESSAGE] or f"status {finished.returncode}"
+        raise ProofError(f"{program} failed:\n{reason}")
+    # coqchk writes its summary to the error stream, where the others write warnings.
+    return finished.stdout + finished.stderr if program == "coqchk" else finished.stdout
+
+
+def axioms(printed: str) -> list[str]:
+    """The names that `Print Assumptions` printed. Raises ProofError unless all are classical."""
+    headings = ("Axioms:", "Closed under the global context")
+    lines = printed.splitlines()
+    if not set(lines) & set(headings):
+        raise ProofError("Coq did not list the axioms.")
+    used = {line.split()[0] for line in lines if line[:1].strip() and line not in headings}
+    refuse(used - CLASSICAL_AXIOMS)
+    return sorted(used)
+
+
+def refuse(assumed: Iterable[str]) -> None:
+    if names := ", ".join(sorted(assumed)):
+        raise ProofError(f"These are assumed or admitted: {names}.")
