@@ -73,9 +73,9 @@ A file's `provenance.formulas` lists the generated formulas that it supports, ea
 its code. Those are the formulas in which an error of 1% changes the certified figures. A file is
 reissued when one of them changes, and no other formula affects it.
 
-`make formal` has [Coq prove](../docs/proofs.md#proving-a-certificate) the claims in the last column,
-where "weights" means that the weights meet the constraints. Coq proves them of the guarantee, and
-not of the value of a semidefinite program.
+`make formal` has [Coq prove](../docs/proofs.md#proving-a-certificate) the claims in the last
+column, where "weights" means that the weights meet the constraints. Coq proves them of the
+guarantee, and not of the value of a semidefinite program.
 
 | file | supports | found by | status | lower | upper | width | proved in Coq |
 |---|---|---|---|--:|--:|--:|---|

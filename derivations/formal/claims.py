@@ -78,7 +78,7 @@ def _well_posed(certificate: Certificate) -> Iterator[Claim]:
         "well_posed",
         "Feasibility",
         [],
-        "The covariance is symmetric and positive semidefinite, and each parameter is in its range.",
+        "The covariance is symmetric and semidefinite, and each parameter is in its range.",
         partial(hints.covariance, certificate.problem),
     )
 
@@ -151,7 +151,8 @@ def _programs(certificate: Certificate) -> Iterator[NotCovered]:
 
 
 def _rarely(problem: Problem, failure: str) -> str:
-    return f"In every such market, the probability is at most {in_words(problem.epsilon)} that {failure}."
+    chance = in_words(problem.epsilon)
+    return f"In every such market, the probability is at most {chance} that {failure}."
 
 
 _KINDS: list[Callable[[Certificate], Iterator[Claim | NotCovered]]] = [

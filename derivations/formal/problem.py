@@ -115,12 +115,13 @@ def definitions(problem: Problem) -> str:
             f"Some {{|\n    lowest := {vector(box.lower)};\n    highest := {vector(box.upper)};\n"
             f"    A := {table(box.rows)};\n    b := {vector(box.limits)} |}}"
         )
+    deltas = f"{number(problem.delta1)} {number(problem.delta2)}"
     fields = {
         "mean": vector(problem.mean),
         "cov": covariance,
         "moments": {
             "moments": "known_moments",
-            "moment-ambiguity": f"moment_ambiguity {number(problem.delta1)} {number(problem.delta2)}",
+            "moment-ambiguity": f"moment_ambiguity {deltas}",
         }[problem.model],
         "across_periods": {
             "uncorrelated": "uncorrelated",
