@@ -95,7 +95,7 @@ def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float
     if not evaluation.std:
         return evaluation.growth_rate
     erring = adjusted_for_estimation(
-        question, sample.mean, sample.adjusted_std(question.epsilon), sample.effective_rows
+        question, sample.adjusted_mean, sample.adjusted_std(question.epsilon), sample.effective_rows
     )
     return evaluation.growth_rate - max(exact - erring, 0)
 
@@ -106,7 +106,11 @@ def cross_validated_lowest(evaluation: Evaluation, sample: OutOfSample) -> float
     in_sample = guarantee.lowest_wealth(evaluation)
     if not evaluation.std:
         return in_sample
-    moments = sample.mean, sample.adjusted_std(evaluation.question.epsilon), sample.effective_rows
+    moments = (
+        sample.adjusted_mean,
+        sample.adjusted_std(evaluation.question.epsilon),
+        sample.effective_rows,
+    )
     return min(
         in_sample, guarantee.objective_adjusted_for_estimation(evaluation, LowestPoint(), *moments)
     )

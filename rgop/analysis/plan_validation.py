@@ -12,10 +12,12 @@ from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 from rgop.analysis import planning
 from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold, require_rows
+from rgop.analysis.frontier import Frontier
 from rgop.analysis.planning import Goal
 from rgop.errors import DataError
 from rgop.estimation.folds import OutOfSample, out_of_sample
@@ -80,33 +82,35 @@ def choose_cross_validated(
     require_rows(history)
     # The figure allows for autocorrelation, so there is no call to warn of it.
     question = question._replace(market=question.market._replace(is_refit=True))
-    interest = _interest_beyond_cash(question, history if nominal is None else nominal)
-    counted = _without(interest, question)
+    before = (history if nominal is None else nominal[history.columns]).to_numpy()
+    is_rate = interest_rate_columns(before, question.frequency.per_year)
+    counted = _interest_capped(question, before, is_rate)
+
+    def frontier(asked: Question) -> Frontier:
+        mean = np.where(is_rate, counted.market.mean, asked.market.mean)
+        return planning.plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
 
     def candidate(asked: Question, weights: Floats, folds: list[Floats] | None = None) -> Candidate:
         own, *others = (cast(Floats, past_returns(x, counted)) for x in [weights, *(folds or [])])
         sample = out_of_sample(own, others if weights[: history.shape[1]].any() else [])
-        ratio = variance_ratio(own, question.horizon, question.frequency.per_year)
-        sample = sample._replace(variance_ratio=ratio)
+        sample = sample._replace(variance_ratio=variance_ratio(own, question.horizon))
         return Candidate(_evaluated(asked, weights, sample, assume_limit), sample)
 
     if question.weights is not None:
         best = candidate(question, question.weights)
     else:
-        whole = planning.plan_frontier(counted, goal)
+        whole = frontier(question)
         whole.weights(1.0)  # a fault in the constraints is not to be blamed on a fold
-        folds = for_each_fold(
-            question, refit, lambda fold: planning.plan_frontier(_without(interest, fold), goal)
-        )
+        folds = for_each_fold(question, refit, frontier)
 
         def at(aversion: float) -> Candidate:
             own, *others = (each.weights(aversion) for each in (whole, *folds))
             return candidate(question, own, others)
 
-        best = at(whole.best(_Search(goal, at).score, _HALVINGS))
+        best = _best_on(whole, goal, at)
     rate = question.cash_rate or 0.0
     choice = _against_holdings(goal, best, candidate, assume_limit)
-    return choice._replace(interest_assets=dict.fromkeys(interest.columns, rate))
+    return choice._replace(interest_assets=dict.fromkeys(history.columns[is_rate], rate))
 
 
 def holdings_in_sample(question: Question) -> Candidate | None:
@@ -123,50 +127,59 @@ def leading_figure(goal: Goal, candidate: Candidate, in_sample: float | None = N
         in_sample = planning.plan_figure(goal, evaluation).value
     if sample is None or not evaluation.std:
         return in_sample
-    return min(in_sample, _out_of_sample_figure(goal, evaluation, sample, FINE))
+    return min(in_sample, _figure(goal, evaluation, sample, FINE))
 
 
-def _out_of_sample_figure(
-    goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int
+def _figure(
+    goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int, to_beat: float = -math.inf
 ) -> float:
-    """Where the plan is too long for a grid, it comes from the Chernoff bound."""
+    """The figure from the sample's moments and their error, capped by that from the estimator's.
+
+    The cap is not computed for a figure that is below `to_beat` without it.
+    """
     std = sample.adjusted_std(evaluation.question.epsilon)
-    returns = planning.return_model(
-        evaluation, (sample.mean, std), std / sample.effective_rows**0.5
-    )
+    value = _bound(goal, evaluation, sample.adjusted_mean, std, sample.effective_rows, cells)
+    if value < to_beat or (evaluation.mean >= sample.mean and evaluation.std <= std):
+        return value
+    mean = sample._replace(mean=evaluation.mean).adjusted_mean
+    return min(value, _bound(goal, evaluation, mean, max(std, evaluation.std), math.inf, cells))
+
+
+def _bound(
+    goal: Goal, evaluation: Evaluation, mean: float, std: float, rows: float, cells: int
+) -> float:
+    """The mean errs as that of `rows` returns does. Beyond the grid, Chernoff's bound answers."""
+    returns = planning.return_model(evaluation, (mean, std), std / math.sqrt(rows))
     try:
         return planning.dominance_figure(goal, evaluation, returns, cells)
     except OverflowError:
         if (path := goal.path_objective()) is None:
             raise DataError(
-                "This plan is too long to allow for estimation error. Give a longer history, or "
-                "one of longer periods."
+                "The plan is too long, and the mean too uncertain, to allow for estimation error. "
+                "Give a longer history, or a shorter --horizon."
             ) from None
         guarantee = independent_guarantee(evaluation.question)
-        return path[1] * guarantee.objective_adjusted_for_estimation(
-            evaluation, path[0], sample.mean, std, sample.effective_rows
-        )
+        value = guarantee.objective_adjusted_for_estimation(evaluation, path[0], mean, std, rows)
+        if goal.amount is None:
+            return path[1] * value
+        return 1 - evaluation.question.epsilon if goal.amount <= path[1] * value else 0.0
 
 
-class _Search:
-    """Scores the frontier's points. One that cannot be the best gets a bound, which costs less."""
+def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Candidate]) -> Candidate:
+    """The growth rate decides between equal figures, such as two probabilities of 0."""
+    scores: dict[bytes, tuple[float, float]] = {}
 
-    def __init__(self, goal: Goal, at: Callable[[float], Candidate]) -> None:
-        self.goal, self.at, self.best = goal, at, -math.inf
-        self.scores: dict[bytes, tuple[float, float]] = {}
-
-    def score(self, risk_aversion: float) -> tuple[float, float]:
-        """The growth rate decides between equal figures, such as two probabilities of 0."""
-        evaluation, sample = self.at(risk_aversion)
+    def score(risk_aversion: float) -> tuple[float, float]:
+        evaluation, sample = at(risk_aversion)
         assert sample is not None
         key = np.append(evaluation.weights, [sample.mean, sample.std]).round(12).tobytes()
-        if key not in self.scores:
-            value = _out_of_sample_figure(self.goal, evaluation, sample, COARSE)
-            if value >= self.best:
-                value = min(value, planning.plan_figure(self.goal, evaluation).value)
-            self.best = max(self.best, value)
-            self.scores[key] = value, cross_validated_growth(evaluation, sample)
-        return self.scores[key]
+        if key not in scores:
+            to_beat = max(scores.values(), default=[-math.inf])[0]
+            value = _figure(goal, evaluation, sample, COARSE, to_beat)
+            scores[key] = value, cross_validated_growth(evaluation, sample)
+        return scores[key]
+
+    return at(frontier.best(score, _HALVINGS))
 
 
 def _evaluated(
@@ -211,22 +224,16 @@ def _require_room_for_limit(candidate: Candidate) -> None:
         )
 
 
-def _interest_beyond_cash(question: Question, nominal: pd.DataFrame) -> pd.DataFrame:
-    """For each asset whose return is an interest rate, the part of it that is not counted on."""
-    history = cast(pd.DataFrame, question.market.history)
-    nominal = nominal.loc[history.index, history.columns] if nominal is not history else history
-    is_rate = interest_rate_columns(nominal.to_numpy(), question.frequency.per_year)
-    rates = nominal.loc[:, is_rate]
-    excess = (rates - (question.cash_rate or 0)).clip(lower=0)
-    return excess * ((1 + history.loc[:, is_rate]) / (1 + rates))
+def _interest_capped(question: Question, nominal: Floats, is_rate: NDArray[np.bool_]) -> Question:
+    """The question, had the assets that return an interest rate paid at most the cash rate.
 
-
-def _without(interest: pd.DataFrame, question: Question) -> Question:
-    """The question with `interest` taken out of its history, and out of its means."""
-    if interest.empty:
+    If the history is deflated, they still lose what inflation took.
+    """
+    if not is_rate.any():
         return question
-    market = question.market
-    history, mean = cast(pd.DataFrame, market.history).copy(), market.mean.copy()
-    history[interest.columns] -= interest.loc[history.index]
-    mean[history.columns.get_indexer(interest.columns)] = history[interest.columns].mean()
-    return question._replace(market=market._replace(mean=mean, history=history))
+    market, rates = question.market, nominal[:, is_rate]
+    returns = cast(pd.DataFrame, market.history).to_numpy(copy=True)
+    deflator = (1 + returns[:, is_rate]) / (1 + rates)
+    returns[:, is_rate] = (1 + np.minimum(rates, question.cash_rate or 0)) * deflator - 1
+    mean = np.where(is_rate, returns.mean(axis=0), market.mean)
+    return question._replace(market=market._replace(mean=mean, history=pd.DataFrame(returns)))

@@ -30,6 +30,12 @@ class OutOfSample(NamedTuple):
     # Over long spans, the variance is this many times that of uncorrelated returns.
     variance_ratio: float = 1.0
 
+    @property
+    def adjusted_mean(self) -> float:
+        """The mean that goes with the wider variance: autocorrelation spreads the outcomes, but
+        does not slow the median's growth."""
+        return self.mean + (self.variance_ratio - 1) * self.std**2 / 2
+
     def adjusted_std(self, epsilon: float) -> float:
         """The standard deviation, adjusted for the variance ratio and for its own sampling error.
 

@@ -1,4 +1,4 @@
-"""Whether a series of returns is autocorrelated, by Lo and MacKinlay's variance ratio."""
+"""Whether returns persist: Lo and MacKinlay's variance ratio, and returns that are interest."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ _FIRST_SPAN = 12
 _LEAST_SPANS = 4
 # The ratio must pass the assumed one by this factor, and by this many standard errors.
 _MATERIAL, _SIGNIFICANT = 1.5, 3.0
-# An interest rate's least autocorrelation from month to month, and its largest loss in one.
-_RATE_MEMORY, _RATE_LOSS = 0.5, 0.005
+# Over a year. Bills, deposits and short bonds are below it, and a broad bond fund has twice as much.
+_RATE_VOLATILITY = 0.02
+_TRADING_DAYS = 252
 
 
 class Persistence(NamedTuple):
@@ -52,24 +53,44 @@ def persistence(returns: Floats, horizon: int, assumed: float = 1) -> Persistenc
     return Persistence(min(math.ceil(10 * ratio) / 10, span), span)
 
 
-def variance_ratio(returns: Floats, horizon: int, per_year: int | None) -> float:
-    """The variance ratio that a plan allows for, which is at least 1."""
-    found = persistence(returns, horizon)
-    return found.ratio if found else 1.0
+def variance_ratio(returns: Floats, horizon: int) -> float:
+    """An estimate of the variance ratio at the horizon, which is at least 1.
+
+    It is the highest over spans that double, if the first shows any autocorrelation. A ratio that
+    still rises at the longest span is taken to go on rising by the same power of the span.
+    """
+    longest = min(horizon, len(returns) // _LEAST_SPANS)
+    if longest < 2 or not np.ptp(returns):
+        return 1.0
+    centred = returns - returns.mean()
+    centred /= math.sqrt(centred @ centred)
+    correlations, errors = (_lagged_products(each, longest) for each in (centred, centred**2))
+
+    def rise(shorter: int, longer: int) -> float:
+        """Of the ratio between two spans. It is shrunk to 0 within one standard error, by the
+        positive-part James-Stein rule, so that uncorrelated returns seldom pay for noise."""
+        weights = np.zeros(longest - 1)
+        weights[: longer - 1] = _weights(longer)
+        weights[: shorter - 1] -= _weights(shorter)
+        change, variance = float(weights @ correlations), float(weights**2 @ errors)
+        return change - variance / change if change > math.sqrt(variance) else 0.0
+
+    span = min(_FIRST_SPAN, longest)
+    if (ratio := 1 + rise(1, span)) == 1:
+        return ratio
+    while span < longest:
+        span = min(2 * span, longest)
+        ratio = max(ratio, 1 + rise(1, span))
+    last, shorter = 1 + rise(1, span), max(span // 4, 1)
+    power = math.log(last / max(last - rise(shorter, span), 1), span / shorter)
+    return float(min(ratio * (horizon / span) ** min(power, 1), horizon))
 
 
 def interest_rate_columns(returns: Floats, per_year: int | None) -> NDArray[np.bool_]:
-    """Which assets return an interest rate: they never lose, or they lose next to nothing and each
-    month's return is close to the last one's."""
-    is_rate: NDArray[np.bool_] = returns.min(axis=0) >= 0
-    # Over days, the rounding of a price hides what it accrues.
-    days = max((per_year or 12) // 12, 1)
-    if (count := len(returns) // days) < _FIRST_SPAN:
-        return is_rate
-    months = returns[: count * days].reshape(count, days, -1).sum(axis=1)
-    centred = months - months.mean(axis=0)
-    follows = (centred[1:] * centred[:-1]).sum(axis=0) > _RATE_MEMORY * (centred**2).sum(axis=0)
-    return np.asarray(is_rate | (follows & (months.min(axis=0) > -_RATE_LOSS)))
+    """Which assets return an interest rate: they never lose, or carry too little risk to earn a
+    premium. Undated returns must be that calm even if they are daily."""
+    volatility = returns.std(axis=0) * math.sqrt(per_year or _TRADING_DAYS)
+    return np.asarray((returns.min(axis=0) >= 0) | (volatility < _RATE_VOLATILITY))
 
 
 def _weights(span: int) -> Floats:

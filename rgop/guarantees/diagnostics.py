@@ -16,6 +16,8 @@ from rgop.model.question import Question
 # calm history has seen no bad period, so it is also some standard deviations.
 _MARGIN, _STDS_WITH_HISTORY, STDS_WITHOUT_HISTORY = 1.25, 4, 6
 _LARGEST_LIMIT = 0.95
+# Calm decades end, so a plan assumes at least this limit, however calm its past has been.
+PLAN_STDS, _LEAST_LIMIT = 6, 0.1
 
 
 def past_returns(weights: Floats, question: Question) -> Floats | None:
@@ -64,9 +66,11 @@ def assumed_max_loss(evaluation: Evaluation, held_out: Floats | None = None) -> 
 
 
 def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
-    """The round limit on one period's loss that a plan assumes."""
-    worst = worst_return(evaluation, None if sample is None else sample.returns)
-    loss = max(6 * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), 0.01)
+    """The round limit on one period's loss that a plan assumes. It has to hold for decades."""
+    std, worst = evaluation.std, worst_return(evaluation, sample and sample.returns)
+    if sample is not None:
+        std = sample.std * math.sqrt(sample.variance_ratio)
+    loss = max(PLAN_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), _LEAST_LIMIT)
     return min(math.ceil(100 * loss) / 100, _LARGEST_LIMIT)
 
 

@@ -67,7 +67,7 @@ def test_plans_are_chosen_again_too(tmp_path):
     held = rgop.held_out(history(), plan=rgop.safe_withdrawal, inflation=0.001, **options)
     given = {"weights": held.portfolio.weights, "inflation": 0.001, **options}
     assert held.plan.rate == rgop.safe_withdrawal(held.portfolio.moments, **given).rate
-    assert 0 < held.plan_value <= held.plan.rate
+    assert 0 < held.plan_value < held.plan.rate
     assert 0 < held.lowest_wealth < held.portfolio.lowest_wealth
     assert held.mean < (history() @ held.portfolio.weights).mean()
     write_report(held, tmp_path / "plan.html", periods_per_year=12)
