@@ -145,7 +145,9 @@ def _held_out_plan(
             "past says little about its future. The held-out figures count on no more from it "
             f"than cash_rate, which is {question.cash_rate or 0:g}."
         )
-    value = leading_figure(goal, choice.chosen)
+    value = leading_figure(
+        goal, choice.chosen, plan.amount if goal.amount is None else plan.probability
+    )
     return replace(held_out_of(plan.portfolio, sample), plan=plan, plan_value=value, _choice=choice)
 
 

@@ -96,10 +96,13 @@ def plan_headline_of(
     return _headline(result, choice, Omission.NO_HISTORY, frequency)
 
 
-def plan_figures(scenario: Scenario | Candidate, goal: Goal) -> list[Figure]:
+def plan_figures(
+    scenario: Scenario | Candidate, goal: Goal, in_sample: float | None = None
+) -> list[Figure]:
     """The goal's figure for these weights on each basis. The first is the one to act on."""
     evaluation, sample = scenario
-    in_sample = planning.plan_figure(goal, evaluation).value
+    if in_sample is None:
+        in_sample = planning.plan_figure(goal, evaluation).value
     if sample is None:
         return _figures(scenario, in_sample)
     return _figures(scenario, in_sample, leading_figure(goal, Candidate(*scenario), in_sample))
@@ -134,7 +137,7 @@ def _headline(
     return PlanHeadline(
         Headline(plan, question_of(plan).with_frequency(frequency), [scenario], omission),
         goal,
-        plan_figures(scenario, goal),
+        plan_figures(scenario, goal, plan.amount if goal.amount is None else plan.probability),
         typical,
         choice.kept and plan_figures(choice.kept, goal),
         choice.is_limit_assumed,

@@ -7,7 +7,7 @@ the same kind as the one that they test.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -34,6 +34,9 @@ from rgop.model.question import Question
 FIRST_LIMIT = 0.3
 # The figure is flat near its peak, and a finer search would only fit the folds' noise.
 _HALVINGS = 3
+# Bolder weights lean more on the estimated means. So a point's mean is lowered by at least the
+# optimism at each of these risk aversions that is above its own, even if its folds were lucky.
+_OPTIMISM_GRID = [3.0**power for power in range(6)]
 
 
 class Candidate(NamedTuple):
@@ -54,15 +57,15 @@ class PlanChoice(NamedTuple):
 
 def choose_in_sample(question: Question, goal: Goal, *, assume_limit: bool) -> PlanChoice:
     """As `rgop.plan` chooses. An assumed limit on losses rises until it suits the weights."""
-
-    def candidate(asked: Question, weights: Floats) -> Candidate:
-        return Candidate(_evaluated(asked, weights, None, assume_limit))
-
     evaluation = planning.best_evaluation(question, goal)._replace(question=question)
     limit = 0.0
     while assume_limit and (needed := plan_max_loss(evaluation, None)) > limit:
         question, limit = question._replace(max_loss=needed), needed
         evaluation = planning.best_evaluation(question, goal)._replace(question=question)
+
+    def candidate(weights: Floats) -> Candidate:
+        return Candidate(_evaluated(question, weights, None, assume_limit))
+
     return _against_holdings(goal, Candidate(evaluation), candidate, assume_limit)
 
 
@@ -90,24 +93,35 @@ def choose_cross_validated(
         mean = np.where(is_rate, counted.market.mean, asked.market.mean)
         return planning.plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
 
-    def candidate(asked: Question, weights: Floats, folds: list[Floats] | None = None) -> Candidate:
-        own, *others = (cast(Floats, past_returns(x, counted)) for x in [weights, *(folds or [])])
-        sample = out_of_sample(own, others if weights[: history.shape[1]].any() else [])
-        sample = sample._replace(variance_ratio=variance_ratio(own, question.horizon))
-        return Candidate(_evaluated(asked, weights, sample, assume_limit), sample)
+    def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Candidate:
+        own, *others = (cast(Floats, past_returns(each, counted)) for each in (weights, *folds))
+        sample = out_of_sample(own, others if weights[: len(is_rate)].any() else [])
+        sample = sample._replace(
+            mean=min(sample.mean, float(own.mean()) - optimism),
+            variance_ratio=variance_ratio(own, question.horizon),
+        )
+        return Candidate(_evaluated(question, weights, sample, assume_limit), sample)
 
     if question.weights is not None:
-        best = candidate(question, question.weights)
+        best = candidate(question.weights)
     else:
         whole = frontier(question)
         whole.weights(1.0)  # a fault in the constraints is not to be blamed on a fold
-        folds = for_each_fold(question, refit, frontier)
+        frontiers = [whole, *for_each_fold(question, refit, frontier)]
+        optimisms = {each: _optimism(counted, frontiers, each) for each in _OPTIMISM_GRID}
 
-        def at(aversion: float) -> Candidate:
-            own, *others = (each.weights(aversion) for each in (whole, *folds))
-            return candidate(question, own, others)
+        def at(risk_aversion: float) -> Candidate:
+            own, *others = (each.weights(risk_aversion) for each in frontiers)
+            calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
+            return candidate(
+                own, others, max(calmer, default=0) if own[: len(is_rate)].any() else 0
+            )
 
         best = _best_on(whole, goal, at)
+        if is_rate.any() and best.evaluation.std:
+            # The frontier ends near the calmest deposit, but not on it.
+            calmest = np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin()
+            best = _better(goal, best, candidate(np.eye(1, question.size, calmest)[0]))
     rate = question.cash_rate or 0.0
     choice = _against_holdings(goal, best, candidate, assume_limit)
     return choice._replace(interest_assets=dict.fromkeys(history.columns[is_rate], rate))
@@ -137,18 +151,18 @@ def _figure(
 
     The cap is not computed for a figure that is below `to_beat` without it.
     """
-    std = sample.adjusted_std(evaluation.question.epsilon)
-    value = _bound(goal, evaluation, sample.adjusted_mean, std, sample.effective_rows, cells)
-    if value < to_beat or (evaluation.mean >= sample.mean and evaluation.std <= std):
+    value = _bound(goal, evaluation, sample, cells)
+    if value < to_beat or (evaluation.mean >= sample.mean and evaluation.std <= sample.std):
         return value
-    mean = sample._replace(mean=evaluation.mean).adjusted_mean
-    return min(value, _bound(goal, evaluation, mean, max(std, evaluation.std), math.inf, cells))
+    std = max(sample.std, evaluation.std)
+    estimated = sample._replace(mean=evaluation.mean, std=std, effective_rows=math.inf)
+    return min(value, _bound(goal, evaluation, estimated, cells))
 
 
-def _bound(
-    goal: Goal, evaluation: Evaluation, mean: float, std: float, rows: float, cells: int
-) -> float:
-    """The mean errs as that of `rows` returns does. Beyond the grid, Chernoff's bound answers."""
+def _bound(goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int) -> float:
+    """By stochastic dominance, averaged over the mean's error; beyond the grid, by Chernoff's."""
+    mean, std = sample.adjusted_mean, sample.adjusted_std(evaluation.question.epsilon)
+    rows = sample.effective_rows
     returns = planning.return_model(evaluation, (mean, std), std / math.sqrt(rows))
     try:
         return planning.dominance_figure(goal, evaluation, returns, cells)
@@ -163,6 +177,14 @@ def _bound(
         if goal.amount is None:
             return path[1] * value
         return 1 - evaluation.question.epsilon if goal.amount <= path[1] * value else 0.0
+
+
+def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: float) -> float:
+    """By how much the first frontier's past mean exceeds the held-out one of the folds'."""
+    own, *others = (
+        cast(Floats, past_returns(each.weights(risk_aversion), question)) for each in frontiers
+    )
+    return float(own.mean()) - out_of_sample(own, others).mean
 
 
 def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Candidate]) -> Candidate:
@@ -192,22 +214,24 @@ def _evaluated(
     return evaluation._replace(question=question)
 
 
+def _better(goal: Goal, best: Candidate, other: Candidate) -> Candidate:
+    """`other`, if the weights are ours to choose, it is allowed, and its figure is no lower."""
+    question, weights = best.evaluation.question, other.evaluation.weights
+    if (
+        question.weights is not None
+        or question.polytope().violation(weights) > FEASIBILITY_TOLERANCE
+    ):
+        return best
+    return max(other, best, key=lambda each: leading_figure(goal, each))
+
+
 def _against_holdings(
-    goal: Goal,
-    best: Candidate,
-    candidate: Callable[[Question, Floats], Candidate],
-    assume_limit: bool,
+    goal: Goal, best: Candidate, candidate: Callable[[Floats], Candidate], assume_limit: bool
 ) -> PlanChoice:
-    """The holdings are chosen in place of `best` if they are allowed and their figure is higher."""
-    question, kept = best.evaluation.question, None
-    if question.trading is not None and (held := question.trading.holdings).any():
-        kept = candidate(question, held)
-        is_allowed = (
-            question.weights is None
-            and question.polytope().violation(held) <= FEASIBILITY_TOLERANCE
-        )
-        if is_allowed and leading_figure(goal, kept) >= leading_figure(goal, best):
-            best = kept
+    """The holdings are kept if no trade improves on them."""
+    trading, kept = best.evaluation.question.trading, None
+    if trading is not None and trading.holdings.any():
+        best = _better(goal, best, kept := candidate(trading.holdings))
     if assume_limit:
         _require_room_for_limit(best)
     return PlanChoice(best, kept, assume_limit)

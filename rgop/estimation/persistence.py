@@ -15,7 +15,7 @@ _FIRST_SPAN = 12
 _LEAST_SPANS = 4
 # The ratio must pass the assumed one by this factor, and by this many standard errors.
 _MATERIAL, _SIGNIFICANT = 1.5, 3.0
-# Over a year. Bills, deposits and short bonds are below it, and a broad bond fund has twice as much.
+# Over a year. Bills, deposits and short bonds are below it, and broad bond funds are well above.
 _RATE_VOLATILITY = 0.02
 _TRADING_DAYS = 252
 

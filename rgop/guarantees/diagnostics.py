@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from rgop._base.arrays import Floats
 from rgop.estimation.folds import OutOfSample
 from rgop.estimation.persistence import Persistence, persistence
@@ -16,7 +18,7 @@ from rgop.model.question import Question
 # calm history has seen no bad period, so it is also some standard deviations.
 _MARGIN, _STDS_WITH_HISTORY, STDS_WITHOUT_HISTORY = 1.25, 4, 6
 _LARGEST_LIMIT = 0.95
-# Calm decades end, so a plan assumes at least this limit, however calm its past has been.
+# Calm decades end, so a plan assumes that whatever is not cash can lose at least this much.
 PLAN_STDS, _LEAST_LIMIT = 6, 0.1
 
 
@@ -70,8 +72,10 @@ def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
     std, worst = evaluation.std, worst_return(evaluation, sample and sample.returns)
     if sample is not None:
         std = sample.std * math.sqrt(sample.variance_ratio)
-    loss = max(PLAN_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), _LEAST_LIMIT)
-    return min(math.ceil(100 * loss) / 100, _LARGEST_LIMIT)
+    invested = np.abs(evaluation.weights[: len(evaluation.question.market.mean)]).sum()
+    least = _LEAST_LIMIT * min(float(invested), 1)
+    loss = max(PLAN_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), least)
+    return min(max(math.ceil(100 * loss - 1e-9), 1) / 100, _LARGEST_LIMIT)
 
 
 def evaluation_warnings(evaluation: Evaluation) -> list[str]:
