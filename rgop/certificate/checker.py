@@ -930,12 +930,13 @@ class Program(NamedTuple):
     every_period: bool  # or split into a deviation block and an average block
     models: tuple[str, ...]
 
-    def orders(self, problem: Problem) -> list[int]:
-        """The order of each block."""
-        width = len(problem.mean) if self.on_assets else 1
-        orders = [width * problem.horizon + 1] if self.every_period else [width, width + 1]
-        require(orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
-        return orders
+
+def block_orders(program: Program, problem: Problem) -> list[int]:
+    """The order of each block."""
+    width = len(problem.mean) if program.on_assets else 1
+    orders = [width * problem.horizon + 1] if program.every_period else [width, width + 1]
+    require(orders[-1] <= MOST_ORDER, f"the program's order is over {MOST_ORDER}")
+    return orders
 
 
 PROGRAMS = {
@@ -952,7 +953,7 @@ class Instance:
 
     def __init__(self, problem: Problem, program: Program, weights: Vector) -> None:
         self.problem, self.program, self.weights = problem, program, weights
-        self.orders = program.orders(problem)
+        self.orders = block_orders(program, problem)
         risky, riskless = weights[: len(problem.mean)], weights[len(problem.mean) :]
         self.exposure = problem.cov.times(risky)
         self.portfolio_mean = dot(problem.mean + problem.cash, weights)
@@ -1417,7 +1418,7 @@ def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
     usable = [name for name, program in PROGRAMS.items() if problem.model in program.models]
     name = witness["program"]
     require(type(name) is str and name in usable, f"witness.program must be one of {usable}")
-    most = MOST_ORDER_TIMES_DIGITS // PROGRAMS[name].orders(problem)[-1]
+    most = MOST_ORDER_TIMES_DIGITS // block_orders(PROGRAMS[name], problem)[-1]
     require(length <= most, f"the numbers of a program of this order need over {most} digits")
     problem.cov.require_definite(watch)
     instance = Instance(problem, PROGRAMS[name], weights)

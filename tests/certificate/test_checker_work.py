@@ -122,6 +122,7 @@ def test_a_long_number_in_any_field_is_charged_for(recipe, name):
 @pytest.mark.parametrize("up", [False, True])
 def test_a_logarithm_is_about_three_times_as_long_as_its_argument(up):
     assert checker.logarithm(Fraction(101, 10**399), up).denominator < 10**1400
+    assert checker.logarithm(1 + Fraction(1, 10**399), up).denominator < 10**1500
 
 
 @pytest.mark.parametrize("unit", [1, 7, 100, 10**9])
@@ -150,3 +151,19 @@ def test_a_lack_of_memory_is_not_a_rejection(monkeypatch, capsys):
     assert "not enough memory" in capsys.readouterr().err
     with pytest.raises(rgop.DataError, match="not enough memory"):
         rgop.verify(FOLDER / "21-best.json")
+
+
+@pytest.mark.parametrize("digits", [60, 120, 399])
+def test_rounding_the_series_leaves_the_curvature_as_it_was(digits):
+    """A primal point is built for exactly these bounds, so a released certificate needs them."""
+    assert checker.curvature_bounds(Fraction(1, 10**digits)) == (1, 1 + Fraction(1, 10**50))
+
+
+@pytest.mark.parametrize("factor", [-1, 0, 1, 2])
+def test_a_vector_is_scaled_by_any_factor(factor):
+    assert checker.scaled(factor, [Fraction(0), Fraction(3)]) == [0, 3 * factor]
+
+
+def test_a_table_names_an_entry_that_is_no_number():
+    with pytest.raises(checker.RejectedError, match="it holds something other than a number"):
+        checker.table([["1", "x"]], "it", 1, 2)
