@@ -19,8 +19,8 @@ from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
 from rgop.analysis.targets import Answer
 from rgop.analysis.trades import without_trades
 from rgop.errors import RgopError
+from rgop.estimation.autocorrelation import VarianceRatio
 from rgop.estimation.folds import OutOfSample, out_of_sample
-from rgop.estimation.persistence import Persistence
 from rgop.estimation.refitting import Refit
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.choice import alternatives, guarantee_of
@@ -107,7 +107,7 @@ class Headline(NamedTuple):
     omission: Omission | RgopError | None
 
     @property
-    def obstacle(self) -> RgopError | Persistence | None:
+    def obstacle(self) -> RgopError | VarianceRatio | None:
         """Why the history supports no figure, if cross-validation was tried and it does not."""
         if self.omission is not None:
             return self.omission if isinstance(self.omission, RgopError) else None

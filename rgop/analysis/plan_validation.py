@@ -20,8 +20,8 @@ from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold
 from rgop.analysis.frontier import Frontier
 from rgop.analysis.planning import Goal
 from rgop.errors import DataError
+from rgop.estimation.autocorrelation import interest_rate_columns, variance_ratio
 from rgop.estimation.folds import OutOfSample, out_of_sample
-from rgop.estimation.persistence import interest_rate_columns, variance_ratio
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns, plan_max_loss, worst_return

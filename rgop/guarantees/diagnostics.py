@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop.estimation.autocorrelation import VarianceRatio, variance_ratio_test
 from rgop.estimation.folds import OutOfSample
-from rgop.estimation.persistence import Persistence, persistence
 from rgop.guarantees.loss_limit import first_breach
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.dependence import variance_ratio_of
@@ -29,13 +29,13 @@ def past_returns(weights: Floats, question: Question) -> Floats | None:
     return returns if question.cash_rate is None else returns + question.cash_rate * weights[-1]
 
 
-def excess_autocorrelation(weights: Floats, question: Question) -> Persistence | None:
+def excess_autocorrelation(weights: Floats, question: Question) -> VarianceRatio | None:
     """Autocorrelation beyond what the question allows for."""
     if question.market.is_refit or not weights[: len(question.market.mean)].any():
         return None
     if (past := past_returns(weights, question)) is None:
         return None
-    return persistence(past, question.horizon, variance_ratio_of(question.dependence))
+    return variance_ratio_test(past, question.horizon, variance_ratio_of(question.dependence))
 
 
 def autocorrelation_warning(weights: Floats, question: Question) -> str | None:

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rgop
-from rgop.estimation.persistence import persistence
+from rgop.estimation.autocorrelation import variance_ratio_test
 from tests.benchmarks.bench_coverage import scales
 
 
@@ -17,15 +17,15 @@ def smoothed(memory, rows, seed=0):
 
 def test_the_ratio_is_that_of_the_autocorrelations():
     true = 1 + 2 * sum((1 - lag / 12) * 0.5**lag for lag in range(1, 12))
-    found = persistence(smoothed(0.5, 50_000)["A"].to_numpy(), 120)
+    found = variance_ratio_test(smoothed(0.5, 50_000)["A"].to_numpy(), 120)
     assert (found.span, found.ratio) == (12, pytest.approx(true + 0.05, abs=0.12))
 
 
 def test_a_long_memory_is_followed_but_not_past_the_horizon():
     returns = smoothed(0.95, 20_000)["A"].to_numpy()
-    assert persistence(returns, 600).ratio > 25
-    assert persistence(returns, 5).ratio <= 5
-    assert persistence(returns, 1) is None
+    assert variance_ratio_test(returns, 600).ratio > 25
+    assert variance_ratio_test(returns, 5).ratio <= 5
+    assert variance_ratio_test(returns, 1) is None
 
 
 @pytest.mark.parametrize("kind", ["normal", "fat-tailed", "clustered"])
@@ -33,7 +33,7 @@ def test_a_long_memory_is_followed_but_not_past_the_horizon():
 def test_uncorrelated_returns_seldom_warn(kind, rows):
     random, shape = np.random.default_rng(0), (1000, rows)
     histories = scales(kind, random, shape) * random.standard_normal(shape)
-    assert sum(persistence(each, 120) is not None for each in histories) <= 15
+    assert sum(variance_ratio_test(each, 120) is not None for each in histories) <= 15
 
 
 def test_the_warning_names_a_remedy_that_ends_it():

@@ -20,14 +20,14 @@ _RATE_VOLATILITY = 0.02
 _TRADING_DAYS = 252
 
 
-class Persistence(NamedTuple):
+class VarianceRatio(NamedTuple):
     """The sum of `span` returns has `ratio` times the variance of uncorrelated ones."""
 
     ratio: float
     span: int
 
 
-def persistence(returns: Floats, horizon: int, assumed: float = 1) -> Persistence | None:
+def variance_ratio_test(returns: Floats, horizon: int, assumed: float = 1) -> VarianceRatio | None:
     """The variance ratio, rounded up, if it is clearly above the `assumed` one."""
     longest = min(horizon, len(returns) // _LEAST_SPANS)
     if (span := min(_FIRST_SPAN, longest)) < 2:
@@ -35,22 +35,24 @@ def persistence(returns: Floats, horizon: int, assumed: float = 1) -> Persistenc
     centred = returns - returns.sum() / len(returns)
     if not (total := float(centred @ centred)):
         return None
-    first = ratio = 1 + float(_weights(span) @ _lagged_products(centred, span)) / total
+    first = ratio = 1 + float(_bartlett_weights(span) @ _lagged_products(centred, span)) / total
     if first < _MATERIAL:
         return None
-    # This standard error allows for calm and stormy spells.
-    error = math.sqrt(_weights(span) ** 2 @ _lagged_products(centred**2, span)) / total
+    # The heteroscedasticity-robust standard error.
+    error = math.sqrt(_bartlett_weights(span) ** 2 @ _lagged_products(centred**2, span)) / total
     if first - 1 < _SIGNIFICANT * error:
         return None
     # A ratio that is near its span is still rising, as that of an interest rate does for years.
     while ratio > span / 3 and span < longest:
         wider = min(2 * span, longest)
-        if (next_ := 1 + float(_weights(wider) @ _lagged_products(centred, wider)) / total) < ratio:
+        if (
+            next_ := 1 + float(_bartlett_weights(wider) @ _lagged_products(centred, wider)) / total
+        ) < ratio:
             break
         ratio, span = next_, wider
     if ratio < _MATERIAL * assumed:
         return None
-    return Persistence(min(math.ceil(10 * ratio) / 10, span), span)
+    return VarianceRatio(min(math.ceil(10 * ratio) / 10, span), span)
 
 
 def variance_ratio(returns: Floats, horizon: int) -> float:
@@ -70,8 +72,8 @@ def variance_ratio(returns: Floats, horizon: int) -> float:
         """Of the ratio between two spans. It is shrunk to 0 within one standard error, by the
         positive-part James-Stein rule, so that uncorrelated returns seldom pay for noise."""
         weights = np.zeros(longest - 1)
-        weights[: longer - 1] = _weights(longer)
-        weights[: shorter - 1] -= _weights(shorter)
+        weights[: longer - 1] = _bartlett_weights(longer)
+        weights[: shorter - 1] -= _bartlett_weights(shorter)
         change, variance = float(weights @ correlations), float(weights**2 @ errors)
         return change - variance / change if change > math.sqrt(variance) else 0.0
 
@@ -93,7 +95,7 @@ def interest_rate_columns(returns: Floats, per_year: int | None) -> NDArray[np.b
     return np.asarray((returns.min(axis=0) >= 0) | (volatility < _RATE_VOLATILITY))
 
 
-def _weights(span: int) -> Floats:
+def _bartlett_weights(span: int) -> Floats:
     return np.arange(span - 1, 0, -1, dtype=np.float64) * (2 / span)
 
 
