@@ -167,7 +167,7 @@ def _estimated(options: Options) -> Source:
     if inflation is None:
         return source
     rises = inflation.loc[returns.index]
-    market = market_of(source.moments)._replace(inflation=rises.to_numpy(np.float64))
+    market = market_of(source.moments)._replace(inflation=np.asarray(rises, dtype=np.float64))
     return source._replace(
         moments=moments_of(market), nominal=(1 + returns).mul(1 + rises, axis=0) - 1
     )

@@ -31,10 +31,8 @@ class Sample:
         self.per_year: float | None = None
         if isinstance(index, pd.DatetimeIndex) and not index.hasnans and index[0] != index[-1]:
             years = abs(index[-1] - index[0]) / pd.Timedelta(days=365.25)
-            self.dates, self.per_year = (
-                index,
-                infer_frequency(index).per_year or (self.rows - 1) / years,
-            )
+            self.dates = index
+            self.per_year = infer_frequency(index).per_year or (self.rows - 1) / years
 
     def name(self, asset: int) -> str:
         name = self.table.columns[asset]
