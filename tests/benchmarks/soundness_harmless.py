@@ -139,6 +139,7 @@ HARMLESS = {
         "digits: tops.get(below, 0) → -1",
     ],
     "It changes the precision, and the series is rounded outwards at any.": [
+        "logarithm: UNIT ** 2 → UNIT * 2",
         "logarithm: UNIT ** 2 → 3",
         "logarithm: UNIT ** 2 → 1",
         "logarithm: value.denominator → value.numerator",
