@@ -23,13 +23,13 @@ LAYERS = [
     ["estimation", "solvers"],
     ["certificate", "data"],
     ["guarantees"],
-    ["analysis"],
+    ["analysis", "symbolic"],
     ["audit", "experiments"],
     ["present", "cvxpy", "sklearn", "_skfolio_trading"],
     ["cli", "report", "skfolio"],
-    ["symbolic"],
     ["__init__", "__main__"],
 ]
+WITH_SYMPY = ("symbolic", "audit.identity")
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 
 
@@ -65,7 +65,8 @@ def violations(module, source):
     own = part_of(module)
     for target in imports(source):
         part = part_of(target) if target.startswith("rgop.") else own
-        barred = ("derivations",) if own == "symbolic" else ("sympy", "derivations")
+        barred = ("derivations",) if module in WITH_SYMPY else ("sympy", "derivations")
+        barred += () if module in WITH_SYMPY else ("rgop.symbolic",)
         if target.startswith(barred) or (part != own and RANK[part] >= RANK[own]):
             yield target
 

@@ -14,6 +14,7 @@ from rgop.cli.parser import build_parser
 
 MODULES = (
     "rgop",
+    "rgop.audit",
     "rgop.cvxpy",
     "rgop.experiments",
     "rgop.report",

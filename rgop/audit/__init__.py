@@ -1,1 +1,14 @@
-"""The audit: the formulas against the semidefinite programs that they solve."""
+"""The audit: anyone's formula against ours, and ours against the programs that they solve."""
+
+from typing import TYPE_CHECKING
+
+from rgop._base.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from rgop.audit.formula_check import check_formula
+
+__all__ = ["check_formula"]
+
+# Loaded on first use, so that the audit of our formulas can do without them where it must.
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_exports(__name__, {"check_formula": "audit.formula_check"})

@@ -1,0 +1,200 @@
+"""The search for points at which a candidate differs from the true value by more than rounding."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from rgop.audit.candidates import Candidate
+from rgop.audit.quantities import Axis, Point, Quantity, true_value
+
+# Rounding may explain an error of this share of 1 + |true value|, and of each argument.
+ROUNDING = 1e-14
+# At ordinary parameters, it never explains this many times as much.
+_BEYOND_ROUNDING = 1e9
+# In between, a gap must be this many times the scatter that rounding causes at nearby points.
+_SIGNAL_TO_NOISE = 50
+# Those points lie in two clusters, at these irregular distances in landmarks.
+_NEARBY = [[scale * math.log(n) for n in range(11, 23)] for scale in (1e-12, 4e-4)]
+# The candidate's cost, in seconds, at which each stage ends early.
+_SAMPLING, _REFINING, _CONFIRMING, _ROUNDING_OFF = 1.2, 1.6, 2.1, 2.5
+_DRAWS, _ORDINARY_DRAWS, _EDGE_DRAWS, _CLIMB_STEPS = 3500, 700, 500, 120
+
+
+class Reading(NamedTuple):
+    """The two values at a point. `gap` is the claim less the truth, taken in high precision."""
+
+    claimed: float
+    true: float
+    gap: float
+
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / (1 + abs(self.true))
+
+
+@functools.lru_cache(8)
+def sample(quantity: Quantity) -> list[Point]:
+    """Seeded points: the corners, each axis alone, random draws, and the edge of the domain."""
+    axes, draw = quantity.axes, random.Random(0)
+
+    def drawn(axis: Axis, landmarks: list[float]) -> float:
+        value = draw.choice(landmarks)
+        return value if draw.random() < 0.4 else axis.moved(value, draw.uniform(-1, 1))
+
+    plainest = tuple(axis.ordinary[0] for axis in axes)
+    ends = ([min(x.ordinary), x.ordinary[0], x.ascending[0], x.ascending[-1]] for x in axes)
+    points = list(itertools.product(*ends))
+    for place, axis in enumerate(axes):
+        counts = range(1, 400) if axis.kind is round else ()
+        points += [_replaced(plainest, place, value) for value in (*axis.landmarks, *counts)]
+    points += [tuple(drawn(x, x.ordinary) for x in axes) for _ in range(_ORDINARY_DRAWS)]
+    points += [tuple(drawn(x, x.landmarks) for x in axes) for _ in range(_DRAWS)]
+    for start in filter(quantity.in_own_domain, points[-_EDGE_DRAWS:]):
+        place = draw.randrange(len(axes))
+        line = [_replaced(start, place, value) for value in axes[place].landmarks]
+        if beyond := [point for point in line if not quantity.in_own_domain(point)]:
+            inside, outside = start, draw.choice(beyond)
+            for _ in range(draw.randrange(4, 40)):
+                value = axes[place].kind((inside[place] + outside[place]) / 2)
+                if quantity.in_own_domain(middle := _replaced(start, place, value)):
+                    inside = middle
+                else:
+                    outside = middle
+            points += [inside, outside]
+    # A costly candidate gets only the first points, which must then be of every kind.
+    draw.shuffle(points)
+    return list(dict.fromkeys([plainest, *points]))
+
+
+def _replaced(point: Point, place: int, value: float) -> Point:
+    return (*point[:place], value, *point[place + 1 :])
+
+
+class Search:
+    """It tries the sample when it is made, and remembers the outcome at every point."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        self.candidate, self.quantity = candidate, candidate.quantity
+        self.readings: dict[Point, Reading] = {}
+        self.failures: dict[Point, str] = {}
+        self.confirmed: dict[Point, bool] = {}
+        for point in self._until(_SAMPLING, sample(self.quantity)):
+            self.read(point)
+
+    def _until(self, seconds: float, points: Iterable[Point]) -> Iterator[Point]:
+        """The first of the points, and more while the candidate's cost allows."""
+        for point in points:
+            yield point
+            if self.candidate.seconds > seconds:
+                return
+
+    def _measured(self, point: Point, *, finer: bool = False) -> Reading | str | None:
+        if (true := true_value(self.quantity, point)) is None:
+            return None
+        if isinstance(claim := self.candidate.value(point, finer=finer), str):
+            return claim
+        return Reading(float(claim), float(true), float(claim - true))
+
+    def read(self, point: Point) -> Reading | None:
+        if point not in self.readings and point not in self.failures:
+            if isinstance(outcome := self._measured(point), str):
+                self.failures[point] = outcome
+            elif outcome is not None:
+                self.readings[point] = outcome
+        return self.readings.get(point)
+
+    def fails(self, point: Point) -> bool:
+        return self.read(point) is None and point in self.failures
+
+    def gap(self, point: Point) -> float:
+        """The claim less the truth, or 0 if there is no claim or rounding may explain the gap."""
+        if (reading := self.read(point)) is None or abs(reading.relative_gap) <= ROUNDING:
+            return 0.0
+        if point not in self.confirmed:
+            self.confirmed[point] = self._is_beyond_noise(point, reading)
+        return reading.gap if self.confirmed[point] else 0.0
+
+    def _is_beyond_noise(self, point: Point, reading: Reading) -> bool:
+        most_noise = abs(reading.gap) / _SIGNAL_TO_NOISE
+        rounding = ROUNDING * (1 + abs(reading.true)) + self._sensitivity(point)
+        if abs(reading.gap) <= rounding:
+            return False
+        if self.candidate.tree is not None:
+            finer = self._measured(point, finer=True)
+            return isinstance(finer, Reading) and abs(finer.gap - reading.gap) < most_noise
+        if abs(reading.gap) > _BEYOND_ROUNDING * rounding and self.quantity.is_ordinary(point):
+            return True
+        # One quiet side is enough: the other may leave the domain, or a corner that is wrong.
+        return any(
+            all(self._is_quiet(point, [side * x for x in steps], most_noise) for steps in _NEARBY)
+            for side in (1, -1)
+        )
+
+    def _sensitivity(self, point: Point) -> float:
+        """How far the true value moves if each argument is off by rounding."""
+        everywhere = dataclasses.replace(self.quantity, all_parameters=True)
+        nudged = (_replaced(point, i, value * (1 - ROUNDING)) for i, value in enumerate(point))
+        true, values = true_value(self.quantity, point), (true_value(everywhere, x) for x in nudged)
+        return float(sum(abs(value - true) for value in values if value is not None))
+
+    def _is_quiet(self, point: Point, steps: list[float], most_noise: float) -> bool:
+        """Whether the gaps in a cluster of points agree, in floats and in more digits."""
+        gaps = []
+        for step in steps:
+            moves = enumerate(zip(self.quantity.axes, point, strict=True))
+            near = tuple(axis.moved(value, step * 0.83**place) for place, (axis, value) in moves)
+            if not isinstance(reading := self._measured(near), Reading):
+                return False
+            gaps.append(reading.gap)
+            if isinstance(finer := self._measured(near, finer=True), Reading):
+                gaps.append(finer.gap)
+            if max(gaps) - min(gaps) > most_noise:
+                return False
+        return True
+
+    def refine(self) -> None:
+        """Pattern search for higher and for lower gaps, from the best points by three measures."""
+        ordinary = list(filter(self.quantity.is_ordinary, self.readings))
+        for sign in (1, -1):
+            for field, points, count in (
+                ("gap", ordinary, 3),
+                ("gap", list(self.readings), 1),
+                ("relative_gap", list(self.readings), 1),
+            ):
+                score = functools.partial(self._score, field, sign)
+                for start in sorted(points, key=score, reverse=True)[:count]:
+                    if self.candidate.seconds < _REFINING:
+                        self._climb(start, score)
+
+    def _score(self, field: str, sign: int, point: Point) -> float:
+        return -math.inf if (x := self.read(point)) is None else sign * float(getattr(x, field))
+
+    def _climb(self, best: Point, score: Callable[[Point], float]) -> None:
+        step, axes = 1.0, self.quantity.axes
+        for _ in range(_CLIMB_STEPS // (2 * len(axes))):
+            start = best
+            for (place, axis), sign in itertools.product(enumerate(axes), (1, -1)):
+                if self.candidate.seconds < _REFINING:
+                    trial = _replaced(best, place, axis.moved(best[place], sign * step))
+                    best = max(best, trial, key=score)
+            if best == start:
+                step /= 3
+
+    def first(self, points: Iterable[Point], holds: Callable[[Point], bool]) -> Point | None:
+        return next(filter(holds, self._until(_CONFIRMING, points)), None)
+
+    def in_round_numbers(self, point: Point, holds: Callable[[Point], bool]) -> Point:
+        """Each value in turn becomes the plainest landmark, or the fewest digits, that `holds`."""
+        for place, axis in [*enumerate(self.quantity.axes)] * 2:
+            shortened = (axis.kind(float(f"{point[place]:.{n}g}")) for n in range(1, 16))
+            values = [*axis.landmarks, *shortened]
+            values = [x for x in values if axis.ascending[0] <= x <= axis.ascending[-1]]
+            trials = self._until(_ROUNDING_OFF, (_replaced(point, place, x) for x in values))
+            point = next(filter(holds, trials), point)
+        return point
