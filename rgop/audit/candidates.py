@@ -49,7 +49,9 @@ class Candidate:
         except (TypeError, ValueError):
             return lambda given: function(*given.values())
         known = (*own, *GUARANTEE_ARGUMENTS)
-        names = {word: name for word in signature.parameters if (name := argument_named(word, known))}
+        names = {
+            word: name for word in signature.parameters if (name := argument_named(word, known))
+        }
         is_named = set(own) <= set(names.values()) or len(names) == len(signature.parameters)
         if is_named and len(set(names.values())) == len(names) and _binds(signature, **names):
             arguments = tuple(dict.fromkeys((*own, *names.values())))
@@ -93,7 +95,9 @@ class Candidate:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, complex) or (hasattr(value, "__float__") and not hasattr(value, "__len__"))
+    return isinstance(value, complex) or (
+        hasattr(value, "__float__") and not hasattr(value, "__len__")
+    )
 
 
 def _binds(signature: inspect.Signature, /, *positional: str, **named: str) -> bool:

@@ -122,7 +122,9 @@ def _searched(search: Search) -> FormulaCheck:
     refuted = replace(
         counterexample,
         certificate=guarantee_certificate(mean, std, int(horizon), epsilon),
-        distribution=breaking_distribution(mean, std, int(horizon), epsilon, counterexample.claimed),
+        distribution=breaking_distribution(
+            mean, std, int(horizon), epsilon, counterexample.claimed
+        ),
     )
     return replace(found, verdict="false", counterexample=refuted)
 
@@ -154,4 +156,6 @@ def _example(search: Search, points: list[Point], holds: Callable[[Point], bool]
     arguments = search.quantity.by_name(point)
     if reading := search.readings.get(point):
         return Example(arguments, reading.claimed, reading.true)
-    return Example(arguments, np.nan, float(true_value(search.quantity, point)), search.failures[point])
+    return Example(
+        arguments, np.nan, float(true_value(search.quantity, point)), search.failures[point]
+    )

@@ -103,7 +103,9 @@ class _Algebra:
             if not (above.is_ground and below.is_ground) or 2 * above.LC % below.LC:
                 return self.exp(self.multiply(operands[1], self.log(base)))
             halves = int(2 * above.LC // below.LC)
-            return self.power(self.sqrt(base), halves) if halves % 2 else self.power(base, halves // 2)
+            return (
+                self.power(self.sqrt(base), halves) if halves % 2 else self.power(base, halves // 2)
+            )
         rules = {"sqrt": self.sqrt, "log": self.log, "exp": self.exp}
         return rules[name](operands[0]) if name in rules else self.function(name, *operands)
 

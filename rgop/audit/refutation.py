@@ -58,7 +58,9 @@ class Distribution:
     def probabilities(self) -> Floats:
         """The probability of each row of `scenarios`."""
         shares = [float(kind.probability / self.horizon) for kind in self.paths[1:]]
-        return np.append(float(self.paths[0].probability), np.repeat(shares, self._listed_horizon()))
+        return np.append(
+            float(self.paths[0].probability), np.repeat(shares, self._listed_horizon())
+        )
 
     def _listed_horizon(self) -> int:
         if self.horizon > _LONGEST_LISTED_HORIZON:

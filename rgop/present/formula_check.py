@@ -46,7 +46,9 @@ def formula_document(found: FormulaCheck) -> Document:
             blocks += _refutation(example, example.distribution)
     if failure := found.failure:
         point = ", ".join(f"{name} = {value!r}" for name, value in failure.arguments.items())
-        blocks.append(f"At {point}, where the true value is {failure.true:.6g}, it {failure.reason}")
+        blocks.append(
+            f"At {point}, where the true value is {failure.true:.6g}, it {failure.reason}"
+        )
     return Document(
         "Audit of a formula",
         [Section("", blocks)],
@@ -84,7 +86,9 @@ def _refutation(example: Example, distribution: Distribution) -> list[Block]:
 
     horizon, kinds = distribution.horizon, distribution.paths
     rates = [kind.growth_rate(horizon) for kind in kinds]
-    short = sum(x.probability for x, rate in zip(kinds, rates, strict=True) if rate < example.claimed)
+    short = sum(
+        x.probability for x, rate in zip(kinds, rates, strict=True) if rate < example.claimed
+    )
     rows = [[*map(shown, kind), shown(rate)] for kind, rate in zip(kinds, rates, strict=True)]
     header = ["probability", "usual return", "in one period", "growth rate"]
     if horizon == 1:
