@@ -24,7 +24,7 @@ class Candidate:
     """
 
     def __init__(self, formula: object, quantity: Quantity) -> None:
-        self.quantity, self.seconds = quantity, 0.0
+        self.quantity, self.seconds, self.last_wait = quantity, 0.0, 0.0
         self.tree: expressions.Tree | None = None
         if isinstance(formula, str):
             self.tree = expressions.parse(formula, quantity.arguments)
@@ -66,7 +66,7 @@ class Candidate:
 
         `finer` asks for more digits: a function is then given mpmath numbers in place of floats.
         """
-        started = time.perf_counter()
+        started, worked = time.perf_counter(), time.thread_time()
         try:
             claim = self._evaluated(point, finer)
             is_single = self.tree is None and np.size(claim) == 1
@@ -80,7 +80,10 @@ class Candidate:
             return f"raises {type(error).__name__}: {str(error)[:200]}".removesuffix(": ")
         finally:
             if self.tree is None:
-                self.seconds += time.perf_counter() - started
+                # One long wait is a busy machine, but two in a row are the function's own.
+                wait = time.perf_counter() - started
+                self.seconds += max(time.thread_time() - worked, min(wait, self.last_wait))
+                self.last_wait = wait
             else:
                 self.seconds += self.seconds_each * (8 if finer else 1)
 

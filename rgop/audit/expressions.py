@@ -80,11 +80,11 @@ _FORMS: dict[str, Callable[..., Tree]] = {
 }
 # The names that spreadsheets, NumPy and SymPy's classes give to the same.
 _SYNONYMS = {
-    **{"ln": "log", "power": "pow", "maximum": "max", "minimum": "min", "ceiling": "ceil"},
-    **{"and": "min", "or": "max", "where": "if", "ite": "if", "add": "+", "mul": "*"},
-    **{"strictlessthan": "<", "lessthan": "<=", "strictgreaterthan": ">", "greaterthan": ">="},
-    **{"equality": "=", "unequality": "<>", "==": "=", "!=": "<>", "unevaluatedexpr": "+"},
-    **dict.fromkeys(("infinity", "negativeinfinity", "complexinfinity"), "nan"),
+    "ln": "log", "power": "pow", "maximum": "max", "minimum": "min", "ceiling": "ceil",
+    "and": "min", "or": "max", "where": "if", "ite": "if", "add": "+", "mul": "*",
+    "strictlessthan": "<", "lessthan": "<=", "strictgreaterthan": ">", "greaterthan": ">=",
+    "equality": "=", "unequality": "<>", "==": "=", "!=": "<>", "unevaluatedexpr": "+",
+    "infinity": "nan", "negativeinfinity": "nan", "complexinfinity": "nan",
 }  # fmt: skip
 
 

@@ -104,9 +104,9 @@ _STEPS = {
 }
 
 
-def _above(greater: float, lesser: float) -> bool:
-    """An inequality that holds by more than rounding."""
-    return greater - lesser > 1e-9 * (abs(greater) + abs(lesser))
+def _above(greater: float, lesser: float, by: float = 1e-5) -> bool:
+    """An inequality that holds by a margin, which by default keeps floats clear of a pole."""
+    return greater - lesser > by * (abs(greater) + abs(lesser))
 
 
 def _threshold(p: Any) -> float:
@@ -114,7 +114,7 @@ def _threshold(p: Any) -> float:
 
 
 def _a2(p: Any, curvature: float = 1) -> bool:
-    return _above(1 / curvature, p.mean + _threshold(p))
+    return _above(1 / curvature, p.mean + _threshold(p), by=1e-12)
 
 
 def _markowitz(p: Any) -> float:

@@ -18,12 +18,12 @@ ROUNDING = 1e-14
 # At ordinary parameters, it never explains this many times as much.
 _BEYOND_ROUNDING = 1e9
 # In between, a gap must be this many times the scatter that rounding causes at nearby points.
-_SIGNAL_TO_NOISE = 50
+_SIGNAL_TO_NOISE = 100
 # Those points lie in two clusters, at these irregular distances in landmarks.
 _NEARBY = [[scale * math.log(n) for n in range(11, 23)] for scale in (1e-12, 4e-4)]
 # The candidate's cost, in seconds, at which each stage ends early.
 _SAMPLING, _REFINING, _CONFIRMING, _ROUNDING_OFF = 1.2, 1.6, 2.1, 2.5
-_DRAWS, _ORDINARY_DRAWS, _EDGE_DRAWS, _CLIMB_STEPS = 3500, 700, 500, 120
+_DRAWS, _ORDINARY_DRAWS, _EDGE_DRAWS, _CLIMB_TURNS = 3500, 700, 500, 64
 
 
 class Reading(NamedTuple):
@@ -144,17 +144,19 @@ class Search:
         return float(sum(abs(value - true) for value in values if value is not None))
 
     def _is_quiet(self, point: Point, steps: list[float], most_noise: float) -> bool:
-        """Whether the gaps in a cluster of points agree, in floats and in more digits."""
-        gaps = []
-        for step in steps:
+        """Whether the gaps in a cluster of points lie on a line, in floats and in more digits."""
+        ends: list[float] = []
+        for step in (steps[0], steps[-1], *steps[1:-1]):
             moves = enumerate(zip(self.quantity.axes, point, strict=True))
             near = tuple(axis.moved(value, step * 0.83**place) for place, (axis, value) in moves)
             if not isinstance(reading := self._measured(near), Reading):
                 return False
-            gaps.append(reading.gap)
-            if isinstance(finer := self._measured(near, finer=True), Reading):
-                gaps.append(finer.gap)
-            if max(gaps) - min(gaps) > most_noise:
+            if len(ends) < 2:
+                ends.append(reading.gap)
+            on_line = ends[0] + (ends[-1] - ends[0]) * (step - steps[0]) / (steps[-1] - steps[0])
+            finer = self._measured(near, finer=True)
+            gaps = [each.gap for each in (reading, finer) if isinstance(each, Reading)]
+            if any(abs(gap - on_line) > most_noise for gap in gaps):
                 return False
         return True
 
@@ -169,22 +171,22 @@ class Search:
             ):
                 score = functools.partial(self._score, field, sign)
                 for start in sorted(points, key=score, reverse=True)[:count]:
-                    if self.candidate.seconds < _REFINING:
-                        self._climb(start, score)
+                    self._climb(start, score)
 
     def _score(self, field: str, sign: int, point: Point) -> float:
         return -math.inf if (x := self.read(point)) is None else sign * float(getattr(x, field))
 
     def _climb(self, best: Point, score: Callable[[Point], float]) -> None:
-        step, axes = 1.0, self.quantity.axes
-        for _ in range(_CLIMB_STEPS // (2 * len(axes))):
-            start = best
-            for (place, axis), sign in itertools.product(enumerate(axes), (1, -1)):
-                if self.candidate.seconds < _REFINING:
-                    trial = _replaced(best, place, axis.moved(best[place], sign * step))
-                    best = max(best, trial, key=score)
+        axes = self.quantity.axes
+        steps = [1.0] * len(axes)
+        for turn in range(_CLIMB_TURNS):
+            if self.candidate.seconds > _REFINING:
+                return
+            place = turn % len(axes)
+            values = (axes[place].moved(best[place], sign * steps[place]) for sign in (1, -1))
+            start, best = best, max(best, *(_replaced(best, place, x) for x in values), key=score)
             if best == start:
-                step /= 3
+                steps[place] /= 3
 
     def first(self, points: Iterable[Point], holds: Callable[[Point], bool]) -> Point | None:
         return next(filter(holds, self._until(_CONFIRMING, points)), None)

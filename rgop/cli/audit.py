@@ -12,17 +12,20 @@ from rgop._base.progress import progress
 from rgop.analysis.optimization import checked_weights
 from rgop.audit.cases import Case, grid, one_asset
 from rgop.audit.findings import audit
+from rgop.audit.formula_check import check_formula
 from rgop.audit.paper_sdps import require_order
 from rgop.audit.standardised import Setting
 from rgop.cli import inputs
 from rgop.cli.holdings import load_weights
 from rgop.cli.options import READING_FLAGS, Options
-from rgop.cli.output import log, show
+from rgop.cli.output import log, show, with_files
 from rgop.errors import DataError
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.present.audit import audit_document
+from rgop.present.formula_check import formula_document
 from rgop.solvers.conic import can_take, require_available
 
+_FORMULA_FLAGS = {"--formula", "--quantity", "--all-parameters", "--certificates", "--json"}
 _MARKET_FLAGS = ("--start", "--end", "--estimator", "--weights", "--max-weight", "--support-size")
 
 
@@ -30,6 +33,9 @@ def run(options: Options) -> int:
     folder, solver = options.output.folder, options.question.solver
     if folder is not None:
         check_folder(folder)
+    if options.audit.formula is not None:
+        return _check_formula(options.audit.formula, options)
+    options.refuse("--quantity", "--all-parameters", reason="without --formula")
     require_available(solver)
     cases = _cases(options)
     findings = [audit(case, solver) for case in progress(cases, "audit", len(cases))]
@@ -47,6 +53,18 @@ def run(options: Options) -> int:
     show(audit_document(findings), as_json=options.output.json)
     verdicts = {finding.verdict for finding in findings}
     return 1 if "mismatch" in verdicts else 2 if "inconclusive" in verdicts else 0
+
+
+def _check_formula(text: str, options: Options) -> int:
+    options.refuse(*sorted(options.offered - _FORMULA_FLAGS), reason="with --formula")
+    if options.data.files:
+        raise DataError("--formula takes no file. If the formula has spaces, put it in quotes.")
+    found = check_formula(text, options.audit.quantity, all_parameters=options.audit.all_parameters)
+    folder, example, written = options.output.folder, found.counterexample, []
+    if folder is not None and example and example.certificate:
+        written = write_into(folder, {"counterexample.json": example.certificate.to_json()})
+    show(with_files(formula_document(found), written, folder), as_json=options.output.json)
+    return 1 if found.verdict in ("false", "differs", "fails") else 0
 
 
 def _cases(options: Options) -> list[Case]:

@@ -141,6 +141,9 @@ class AuditOptions(NamedTuple):
     mean: float | None = None
     std: float | None = None
     weight_cap: float = 1.0
+    formula: str | None = None
+    quantity: str = "growth_rate"
+    all_parameters: bool = False
 
 
 class BacktestOptions(NamedTuple):

@@ -32,7 +32,12 @@ class Command(NamedTuple):
 
 
 def parse(words: Sequence[str]) -> Options:
-    return options_from(build_parser().parse_args(words), words)
+    # A formula may begin with a minus sign, which argparse would take for a flag.
+    joined = list(words)
+    if "--formula" in joined[:-1]:
+        place = joined.index("--formula")
+        joined[place : place + 2] = ["=".join(joined[place : place + 2])]
+    return options_from(build_parser().parse_args(joined), words)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -189,7 +194,22 @@ def _verify(parser: argparse.ArgumentParser) -> None:
 def _audit(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "With no case of your own, a grid of cases is audited. Exit codes: 0 all agree, "
-        "1 a mismatch, 2 unusable input or an inconclusive solve."
+        "1 a mismatch, or a formula that is false, differs or fails, 2 unusable input or an "
+        "inconclusive solve."
+    )
+    group = parser.add_argument_group("your own formula")
+    group.add_argument(
+        "--formula",
+        metavar="TEXT",
+        help="compare this with the guaranteed growth rate; write it in m, s, T and eps",
+    )
+    group.add_argument(
+        "--quantity", metavar="NAME", help="compare it with this formula of rgop.symbolic instead"
+    )
+    group.add_argument(
+        "--all-parameters",
+        action="store_true",
+        help="search outside Assumption (A2) too, or outside the quantity's own domain",
     )
     parser.add_argument(
         "--program",
@@ -396,10 +416,10 @@ COMMANDS = {
     "audit": Command(
         "audit",
         _audit,
-        "check the formulas against the paper's semidefinite programs",
-        examples=["audit --mean 1% --std 5% --horizon 12"],
+        "check your own formula, or ours against the paper's semidefinite programs",
+        examples=["audit --mean 1% --std 5% --horizon 12", 'audit --formula "m - s^2/(2*eps)"'],
         common="--mean --std --horizon --epsilon --weights --program --solver --certificates "
-        "--json",
+        "--json --formula --quantity --all-parameters",
     ),
     "backtest": Command(
         "backtest",

@@ -229,7 +229,7 @@ def test_the_printed_kelly_risk_aversion_differs():
 def test_every_quantity_is_checked_in_its_own_arguments(name, monkeypatch):
     whole_sample = search.sample
     monkeypatch.setattr(search, "sample", lambda quantity: whole_sample(quantity)[:150])
-    monkeypatch.setattr(search, "_CLIMB_STEPS", 0)
+    monkeypatch.setattr(search, "_CLIMB_TURNS", 0)
     ours, arguments = getattr(symbolic, name), Quantity.named(name, False).arguments
     assert set(arguments) >= set(map(str, ours.free_symbols))
     assert check_formula(ours, name).verdict == "identical"
@@ -267,7 +267,7 @@ def test_only_identical_needs_sympy_and_nothing_needs_cvxpy():
 import sys
 sys.modules["sympy"] = sys.modules["cvxpy"] = None
 from rgop.audit import check_formula
-found = check_formula({ascii(SIX)})
+found = check_formula({SIX!a})
 print(found.verdict, found.lacks_sympy, check_formula("m").verdict)
 """
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [
@@ -275,3 +275,10 @@ print(found.verdict, found.lacks_sympy, check_formula("m").verdict)
         b"True",
         b"false",
     ]
+
+
+def test_a_notebook_shows_what_a_candidate_raised_as_text():
+    def candidate(*point):
+        raise ValueError("<b>")
+
+    assert "raises ValueError: &lt;b&gt;" in check_formula(candidate)._repr_html_()
