@@ -53,7 +53,7 @@ _OPERATIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
     "log": (MP.ln, 1, 50),
     "log10": (MP.log10, 1, 100),
     "log1p": (MP.log1p, 1, 100),
-    **{name: (_bounded(getattr(MP, name)), 1, 1500 if name == "erf" else 100) for name in _SERIES},
+    **{name: (_bounded(getattr(MP, name)), 1, 600 if name == "erf" else 100) for name in _SERIES},
     "normsinv": (_normal_quantile, 1, 30),
     "erfinv": (lambda x: _normal_quantile((1 + x) / 2) / MP.sqrt(2), 1, 50),
     **{name: (getattr(MP, name), 1, 5) for name in ("floor", "ceil", "sign")},
@@ -110,7 +110,8 @@ def microseconds(tree: Tree) -> int:
     """About how long one evaluation takes, as a count that is the same on every machine."""
     if not isinstance(tree, tuple):
         return 3
-    is_quick_power = tree[0] == "pow" and tree[2] in (-2, -1, -0.5, 0.5, 2, 3, 4)
+    power = tree[2] if tree[0] == "pow" else None
+    is_quick_power = isinstance(power, Fraction) and power.denominator < 3 and abs(power) < 100
     return (12 if is_quick_power else _OPERATIONS[tree[0]][2]) + sum(map(microseconds, tree[1:]))
 
 
@@ -229,10 +230,10 @@ class _Parser:
         self.depth += 1
         if self.depth > MOST_NESTING:
             self.refuse(f"it is nested more than {MOST_NESTING} deep")
-        sign = self.take("+", "-")
-        tree = self.signed() if sign else self.power()
+        signs = list(iter(lambda: self.take("+", "-"), ""))
+        tree = self.power()
         self.depth -= 1
-        return ("*", _MINUS_ONE, tree) if sign == "-" else tree
+        return ("*", _MINUS_ONE, tree) if signs.count("-") % 2 else tree
 
     def power(self) -> Tree:
         before, is_root = self.arguments_read, self.take("√")

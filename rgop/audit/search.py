@@ -17,7 +17,9 @@ from rgop.audit.quantities import Axis, Point, Quantity, true_value
 ROUNDING = 1e-14
 # At ordinary parameters, it never explains this many times as much.
 _BEYOND_ROUNDING = 1e9
-# In between, a gap must be this many times the scatter that rounding causes at nearby points.
+# Up to this share, an error is put down to rounding if the claim ends in binary zeros.
+_MOST_LOST_DIGITS = 1e-3
+# Otherwise a gap must be this many times the scatter that rounding causes at nearby points.
 _SIGNAL_TO_NOISE = 100
 # Those points lie in two clusters, at these irregular distances in landmarks.
 _NEARBY = [[scale * math.log(n) for n in range(11, 23)] for scale in (1e-12, 4e-4)]
@@ -130,6 +132,10 @@ class Search:
             return isinstance(finer, Reading) and abs(finer.gap - reading.gap) < most_noise
         if abs(reading.gap) > _BEYOND_ROUNDING * rounding and self.quantity.is_ordinary(point):
             return True
+        # Cancellation, or single precision, leaves no binary digits much finer than the error.
+        lacks_digits = reading.claimed % 2.0 ** (math.frexp(reading.gap)[1] - 4) == 0
+        if lacks_digits and abs(reading.relative_gap) < _MOST_LOST_DIGITS:
+            return False
         # One quiet side is enough: the other may leave the domain, or a corner that is wrong.
         return any(
             all(self._is_quiet(point, [side * x for x in steps], most_noise) for steps in _NEARBY)
@@ -146,7 +152,8 @@ class Search:
     def _is_quiet(self, point: Point, steps: list[float], most_noise: float) -> bool:
         """Whether the gaps in a cluster of points lie on a line, in floats and in more digits."""
         ends: list[float] = []
-        for step in (steps[0], steps[-1], *steps[1:-1]):
+        is_costly = self.candidate.seconds > _SAMPLING
+        for step in (steps[0], steps[-1], *steps[1 : 2 if is_costly else -1]):
             moves = enumerate(zip(self.quantity.axes, point, strict=True))
             near = tuple(axis.moved(value, step * 0.83**place) for place, (axis, value) in moves)
             if not isinstance(reading := self._measured(near), Reading):

@@ -33,6 +33,7 @@ def value(tree):
         ("IF(AND(T >= 4, m <> 1), PI(), 1/(T - 4))", math.pi),
         ("NORM.S.INV(eps) + normsinv(0.975)", -0.67448975 + 1.95996398),
         ("T - s - m / T / eps", 0.5),
+        pytest.param("-" * 901 + "m", -0.5, id="signs"),
     ],
 )
 def test_text_is_read_as_people_type_it(text, expected):
@@ -58,7 +59,6 @@ def test_text_is_read_as_people_type_it(text, expected):
         ("0e999999999", "power of ten"),
         pytest.param("9" * 400, "a number before this is larger", id="digits"),
         pytest.param("(" * 900 + "m" + ")" * 900, "nested more than 50", id="brackets"),
-        pytest.param("-" * 900 + "m", "nested more than 50", id="signs"),
         pytest.param("m^" * 900 + "m", "nested more than 50", id="powers"),
         pytest.param("m+" * 1000 + "m", "longer than 2,000", id="length"),
         ("m.real", "cannot be read at '.real'"),

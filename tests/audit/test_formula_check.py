@@ -77,7 +77,8 @@ def require_refuted(found, candidate=None):
         lambda eps, T, sigma, mu: six(mu, sigma, T, eps),
         lambda *point: np.array([six(*point)]),
         lambda m, s, n, e: float(np.float64(six(m, s, n, e)) + 1e6 * s - 1e6 * s),
-        lambda m, s, n, e: six(m, s, n, e) + 1 / e - 1 / e,
+        lambda m, s, n, e: six(m, s, n, e) + 1 / float(e) - 1 / float(e),
+        lambda *point: np.float32(six(*point)),
         lambda m, s, n, e: six(m, s, 1 / (1 - (n - 1) / n), e),
         sympy.lambdify(
             [symbolic.mean, symbolic.std, symbolic.horizon, symbolic.epsilon],
@@ -102,6 +103,7 @@ def test_a_right_function_agrees_whatever_its_rounding(candidate):
         lambda m, s, n, e: s * s / (2 * e * n),
         lambda m, s, n, e: 1e-6 * (n == 1 and e < 1e-3),
         lambda m, s, n, e: 1e-6 * (n == 37),
+        lambda m, s, n, e: -six(m, s, n, e) * (n > 1e9),
         lambda m, s, n, e: 1e-6 * (n > 1e6 and s < 1e-4),
         lambda m, s, n, e: 1e-6 * (e > 0.999 and n == 2),
         lambda m, s, n, e: 1e-3 * (s > 50 and e > 0.1),
