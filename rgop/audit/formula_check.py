@@ -44,6 +44,8 @@ class Example:
 class FormulaCheck(Displayed):
     """What `check_formula` found, after trying this many `points`."""
 
+    _presenter = "rgop.present.formula_check"
+
     verdict: Literal["identical", "agrees", "conservative", "false", "differs", "fails"]
     quantity: str
     all_parameters: bool

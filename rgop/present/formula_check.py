@@ -12,6 +12,7 @@ from rgop.audit.formula_check import Example, FormulaCheck
 from rgop.audit.refutation import Distribution
 from rgop.certificate.document import serialise
 from rgop.present.document import Block, Document, Section, Table
+from rgop.present.html import as_fragment
 
 _VERDICTS = {
     "identical": "Identical: SymPy shows that the formula equals {ours}.",
@@ -60,6 +61,10 @@ def formula_document(found: FormulaCheck) -> Document:
             **{name: _record(getattr(found, name)) for name in _EXAMPLES},
         },
     )
+
+
+def notebook_html(found: FormulaCheck) -> str:
+    return as_fragment(formula_document(found))
 
 
 def _digits(example: Example) -> int:

@@ -10,7 +10,6 @@ from rgop.analysis.plan_headline import PlanHeadline, plan_headline_of
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import question_of
 from rgop.certificate.verdict import Verdict
-from rgop.audit.formula_check import FormulaCheck
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.model.frequency import Frequency
@@ -18,7 +17,6 @@ from rgop.model.moments import Moments, market_of
 from rgop.present.answers import headline_document
 from rgop.present.backtest import backtest_document
 from rgop.present.document import Document
-from rgop.present.formula_check import formula_document
 from rgop.present.html import as_fragment
 from rgop.present.moments import moments_document
 from rgop.present.plan import plan_document
@@ -56,9 +54,7 @@ def document_of(shown: Shown, frequency: Frequency) -> Document:
     return plan_document(shown) if isinstance(shown, PlanHeadline) else headline_document(shown)
 
 
-def notebook_html(result: Reportable | Moments | Verdict | FormulaCheck) -> str:
-    if isinstance(result, FormulaCheck):
-        return as_fragment(formula_document(result))
+def notebook_html(result: Reportable | Moments | Verdict) -> str:
     if isinstance(result, Verdict):
         return as_fragment(verdict_document(result, fold_bounds=True))
     if isinstance(result, Moments):
