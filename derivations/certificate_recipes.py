@@ -7,6 +7,7 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, cast
 
 from derivations.supported_formulas import supported_by
@@ -15,7 +16,7 @@ from rgop._base.domain import ACTIVE_SET
 from rgop._version import __version__
 from rgop.analysis.certifying import certify
 from rgop.analysis.optimization import evaluate, optimize
-from rgop.analysis.plans import Plan, safe_withdrawal, savings_plan
+from rgop.analysis.plans import Plan, plan, safe_withdrawal, savings_plan
 from rgop.analysis.portfolio import Portfolio
 from rgop.audit.cases import Case, case, markets
 from rgop.audit.findings import audit, claim_of, library_reference
@@ -101,6 +102,7 @@ class Recipe:
         answer = self._answer("auto")
         claim = json.loads(certify(answer).to_json())["claim"]
         promised = [promise["value"] for promise in claim.get("promises", {}).values()]
+        promised += [claim["plan"]["amount"]] if "plan" in claim else []
         bounds = [claim["lower"], claim["upper"], *promised]
         return [self.portfolio().growth_rate, *(float(Fraction(bound)) for bound in bounds)]
 
@@ -265,6 +267,8 @@ def _dependence_recipes() -> list[Recipe]:
     best = _recipe("industries10", 120, 0.05, Constraints())
     limited = _recipe("industries10", 360, 0.05, Constraints(), max_loss=0.3)
     given = _recipe("monthly2", 360, 0.05, max_loss=0.3)
+    lifelong = _recipe("monthly2", 600, 0.05, max_loss=0.3)
+    flows = [1500] * 240 + [0] * 24 + [1200] * 336
     independent = "Independent returns: "
     return [
         under(Autocorrelation(3), best, "ratio3", "Autocorrelation: `optimize` finds the best"),
@@ -274,10 +278,14 @@ def _dependence_recipes() -> list[Recipe]:
         under("independent", given, "independent", f"{independent}`evaluate` gives the bound"),
         *(
             dataclasses.replace(
-                under("independent", given, note, f"{independent}`{plan.__name__}` keeps its word"),
-                plan=plan,
+                under("independent", given, note, f"{independent}`{ask.__name__}` keeps its word"),
+                plan=ask,
             )
-            for note, plan in (("withdrawal", safe_withdrawal), ("savings", savings_plan))
+            for note, ask in (("withdrawal", safe_withdrawal), ("savings", savings_plan))
+        ),
+        dataclasses.replace(
+            under("independent", lifelong, "plan", f"{independent}`plan` saves and then draws"),
+            plan=partial(plan, start=250_000, flows=flows, spending=[0] * 240 + [1] * 360),
         ),
     ]
 

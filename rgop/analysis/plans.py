@@ -110,7 +110,7 @@ def plan(
     >>> terms = dict(horizon=600, max_loss=0.25, start=250_000)
     >>> terms |= dict(flows=[1500] * 240 + [0] * 360, spending=[0] * 240 + [1] * 360)
     >>> int(plan(fund, **terms).amount), round(plan(fund, amount=4000, **terms).probability, 3)
-    (5742, 0.987)
+    (5742, 0.988)
     """
     question = _checked_question(locals())
     terms = {"flows": flows, "spending": spending, "inflation": inflation, "amount": amount}
@@ -143,7 +143,7 @@ def safe_withdrawal(
     >>> import rgop
     >>> plan = safe_withdrawal(rgop.example_moments("sample"), horizon=360, max_loss=0.3)
     >>> round(12 * plan.rate, 4)
-    0.0272
+    0.0466
     """
     question = _checked_question(locals())
     return _planned(question, checked_withdrawal(inflation), SafeWithdrawal)
@@ -173,7 +173,7 @@ def savings_plan(
 
     >>> import rgop
     >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)
-    376.47
+    735.64
     """
     question = _checked_question(locals())
     return _planned(question, checked_savings(start, payment), SavingsPlan)

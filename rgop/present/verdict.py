@@ -157,8 +157,11 @@ def verdict_in_words(verdict: Verdict) -> str:
     verb = "are feasible and guarantee" if verdict.constrained else "guarantee"
     growth = "quadratic approximation" if verdict.max_loss is None else "actual wealth"
     chance = confidence(max(float(verdict.epsilon), 1e-300))
+    lead = "Certified:"
+    if plan := subject_of(verdict).plan:
+        lead += f" {_plan(plan)}. Separately, for a sum that is left alone,"
     return paragraph(
-        f"Certified: the weights {verb} at least {wealth_in_words(verdict)} times the starting "
+        f"{lead} the weights {verb} at least {wealth_in_words(verdict)} times the starting "
         f"wealth ({growth}) after {_horizon(verdict)}, with probability at least {chance}.",
         "The lower bound is that guarantee as a growth rate per period.",
         _upper_bound(verdict),
@@ -208,11 +211,13 @@ def _promises(subject: Subject) -> Iterator[str]:
         if terms := subject.promises.get(name):
             short = {x: _rounded_down(terms[x]) for x in ("value", "inflation") if x in terms}
             yield f"With the same probability, {sentence.format(**terms | short)}."
-    if plan := subject.plan:
-        # With negative spending, a lower amount would take away income.
-        has_income = any(text.startswith("-") for text in plan["spending"])
-        short = {} if has_income else {"amount": _rounded_down(plan["amount"])}
-        yield f"Besides, {checker.PLAN.format(**plan | short)}."
+
+
+def _plan(plan: Mapping[str, Any]) -> str:
+    # With negative spending, a lower amount would take away income.
+    has_income = any(text.startswith("-") for text in plan["spending"])
+    short = {} if has_income else {"amount": _rounded_down(plan["amount"])}
+    return checker.PLAN.format(**plan | {"start": _exact(plan["start"])} | short)
 
 
 def _schedule(plan: Mapping[str, Any]) -> Iterator[str]:

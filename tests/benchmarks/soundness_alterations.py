@@ -12,6 +12,7 @@ import warnings
 
 import rgop
 from rgop.certificate import checker
+from tests.certificate import test_checker_plans as plans
 from tests.certificate.alterations import altered, outcome
 from tests.certificate.documents import KINDS, frozen
 from tests.problems import hard_problem, random_problem
@@ -63,7 +64,10 @@ def main():
         f"{counts['rejected']} rejected, {accepted} accepted, {counts['confirmed']} confirmed"
     )
     print("confirmed:", ", ".join(f"{count} {kind}" for kind, count in kinds.items() if kind))
-    return int(accepted != counts["confirmed"])
+    seeds = range(args.first, args.first + args.count // 20)
+    of_plans = collections.Counter(map(plans.outcome, seeds))
+    print(f"{len(seeds)} alterations of plans:", dict(of_plans))
+    return int(accepted != counts["confirmed"] or bool(of_plans.keys() - {"rejected", "confirmed"}))
 
 
 if __name__ == "__main__":
