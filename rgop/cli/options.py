@@ -37,7 +37,10 @@ class ReadingOptions(NamedTuple):
     assets: Sequence[str] | None = None
 
 
-READING_FLAGS = (*(f"--{name.replace('_', '-')}" for name in ReadingOptions._fields), "--missing")
+READING_FLAGS = (
+    *(f"--{name.replace('_', '-')}" for name in ReadingOptions()._asdict()),
+    "--missing",
+)
 
 
 class MomentFiles(NamedTuple):

@@ -188,6 +188,7 @@ def test_a_built_in_failure_keeps_its_type():
         run(RETURNS.assign(twin=RETURNS["gold"]), strategies="kelly", estimator="sample")
 
 
+@pytest.mark.filterwarnings("ignore:The price of:UserWarning")
 def test_ruin_is_named():
     crash = RETURNS.copy()
     crash.iloc[30] = -1.0
@@ -245,7 +246,8 @@ def test_infeasible_constraints_are_named():
 def test_ten_industries_match_table_6(real_data, seed):
     returns = rgop.read_returns(real_data / "paper" / "10Ind.txt")
     summary = rgop.backtest(returns, start="2000-01", end="2012-12", seed=seed).summary
-    gaps = (summary - printed_backtest("10Ind")).abs()
+    printed = printed_backtest("10Ind")
+    gaps = (summary[printed.columns] - printed).abs()
     tolerances = {"1/n": 0.0002, "universal": 0.001, "rgop": 0.003, "rgop+": 0.003}
     for name, gap in gaps["sharpe"].items():
         assert gap <= tolerances.get(name, 0.008), name

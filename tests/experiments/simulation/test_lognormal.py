@@ -27,6 +27,7 @@ def test_draws_have_them_too_and_keep_the_labels():
     ("mean", "cov"),
     [([0, 0], [[1, -0.9], [-0.9, 1]]), ([0, 0], [[2, -1.5], [-1.5, 2]]), ([-1, 0], np.eye(2))],
 )
+@pytest.mark.filterwarnings("ignore:For asset 0:UserWarning")
 def test_moments_that_no_lognormal_has_are_refused(mean, cov):
     with pytest.raises(rgop.DataError, match="No lognormal"):
         simulate_returns(rgop.Moments(mean, cov), 5)
