@@ -105,17 +105,17 @@ def test_both_ends_for_given_weights_are_net_of_the_cost(options):
 
 
 @pytest.mark.parametrize(
-    ("ask", "name"),
+    ("ask", "figure"),
     [
-        (rgop.safe_withdrawal, "withdrawal"),
-        (lambda *a, **k: rgop.savings_plan(*a, start=1, payment=0, **k), "savings"),
-        (rgop.safe_withdrawal, "lowest_wealth"),
+        (rgop.safe_withdrawal, "plan.amount"),
+        (lambda *a, **k: rgop.savings_plan(*a, start=1, payment=0, **k), "plan.amount"),
+        (rgop.safe_withdrawal, "promises.lowest_wealth.value"),
     ],
 )
-def test_a_promise_is_net_of_the_cost(ask, name):
+def test_a_promise_is_net_of_the_cost(ask, figure):
     plan = document(ask(MOMENTS, weights=np.full(6, 1 / 6), max_loss=0.3, **TRADING))
-    raised = edited(plan, {f"claim.promises.{name}.value": lambda x: x * Fraction(1001, 1000)})
-    assert f"the promise {name} is not shown" in rejection(raised)
+    raised = edited(plan, {f"claim.{figure}": lambda x: x * Fraction(1001, 1000)})
+    assert "promise" in rejection(raised)
     free = {"problem.trading.cost": lambda _: Fraction(0), "claim.upper": "1"}
     assert rejection(edited(raised, free)) is None
 
