@@ -1304,7 +1304,7 @@ def run_chain(
     require(is_rising and bool(edges), "a grid does not rise from above 2^-60 to below 2^60")
     bits = longest(scales) + longest(*steps)
     charge_fractions(16 * len(steps) + 4 * len(edges), bits, bits)
-    charge(len(steps) * (len(edges) + 1), 2200, 2200)
+    charge(len(steps) * (len(edges) + 1), 2700, 2700)
     grid, wanted = [fixed_point(edge, False) for edge in edges], set(stops)
     atoms, before, found, one = [(0, 2**MASS_BITS)], ZERO, [], 2 ** (2 * VALUE_BITS)
     for step, ((drawn, added), scale) in enumerate(zip(steps, scales, strict=True)):

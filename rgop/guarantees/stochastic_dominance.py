@@ -177,8 +177,8 @@ class _Bounds:
         means = returns.mean + returns.mean_error * nodes
         self.crash = Crash.of(means, returns.std, returns.max_loss)
         self.plan, self.weights = plan, weights / weights.sum()
-        self.cells = min(cells, _MOST_WORK // len(plan.flows))
-        self._balances: dict[tuple[bytes, tuple[int, ...]], Chain] = {}
+        self.cells = cells
+        self._balances: dict[tuple[bytes, int, tuple[int, ...]], Chain] = {}
         self._shares: list[tuple[Floats, Chain]] = []
 
     def schemes(self, amount: float) -> list[_Scheme]:
@@ -201,10 +201,12 @@ class _Bounds:
     def _scheme(self, net: Floats, spans: list[tuple[int, int]]) -> _Scheme:
         stops = [first - 1 for first, _ in spans]
         paid = net[: stops[-1] + 1]
-        if (key := (paid.tobytes(), tuple(stops))) not in self._balances:
-            self._balances[key] = balance_chain(self.crash, paid, stops, self.cells)
+        steps = len(paid) + sum(last - first for first, last in spans)
+        cells = min(self.cells, _MOST_WORK // steps)
+        if (key := (paid.tobytes(), cells, tuple(stops))) not in self._balances:
+            self._balances[key] = balance_chain(self.crash, paid, stops, cells)
         balances = self._balances[key]
-        shares = [self._share(np.maximum(-net[first : last + 1], 0)) for first, last in spans]
+        shares = [self._share(np.maximum(-net[a : b + 1], 0), cells) for a, b in spans]
         tails = []
         for balance, chance, share in zip(balances.values, balances.masses, shares, strict=True):
             values = balance[:, :, None] * share.values[0][:, None]
@@ -212,13 +214,14 @@ class _Bounds:
             tails.append(_Tail(values.ravel(), (self.weights[:, None, None] * masses).ravel()))
         return _Scheme(spans, balances, shares, tails)
 
-    def _share(self, outflows: Floats) -> Chain:
+    def _share(self, outflows: Floats, cells: int) -> Chain:
         """Outflows that are a multiple of earlier ones only rescale their chain."""
         for known, chain in self._shares:
             ratio = known[-1] / outflows[-1]
-            if len(known) == len(outflows) and np.allclose(known, ratio * outflows, 1e-13, 0):
+            is_alike = (len(known), len(chain.grid)) == (len(outflows), cells)
+            if is_alike and np.allclose(known, ratio * outflows, 1e-13, 0):
                 return chain._replace(scales=chain.scales * ratio, values=[chain.values[0] * ratio])
-        self._shares.append((outflows, share_chain(self.crash, outflows, self.cells)))
+        self._shares.append((outflows, share_chain(self.crash, outflows, cells)))
         return self._shares[-1][1]
 
 
