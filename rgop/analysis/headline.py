@@ -24,7 +24,12 @@ from rgop.estimation.folds import OutOfSample, out_of_sample
 from rgop.estimation.refitting import Refit
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.choice import alternatives, guarantee_of
-from rgop.guarantees.diagnostics import excess_autocorrelation, past_returns
+from rgop.guarantees.diagnostics import (
+    InterestRates,
+    dominant_interest,
+    excess_autocorrelation,
+    past_returns,
+)
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.assumptions import Assumptions
 from rgop.model.frequency import Frequency
@@ -107,11 +112,14 @@ class Headline(NamedTuple):
     omission: Omission | RgopError | None
 
     @property
-    def obstacle(self) -> RgopError | VarianceRatio | None:
+    def obstacle(self) -> RgopError | InterestRates | VarianceRatio | None:
         """Why the history supports no figure, if cross-validation was tried and it does not."""
         if self.omission is not None:
             return self.omission if isinstance(self.omission, RgopError) else None
-        ends = (each.evaluation for each in (self.scenarios[0], self.scenarios[-1]))
+        ends = [each.evaluation for each in (self.scenarios[0], self.scenarios[-1])]
+        for each in ends:
+            if rates := dominant_interest(each.weights, each.question):
+                return rates
         found = (excess_autocorrelation(each.weights, each.question) for each in ends)
         return max(filter(None, found), default=None)
 

@@ -33,6 +33,7 @@ from rgop.estimation.folds import OutOfSample
 from rgop.estimation.refitting import Estimator, Refit, refit_by
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.diagnostics import dominant_interest
 from rgop.guarantees.loss_limit import first_breach
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.moments import Moments
@@ -88,9 +89,9 @@ def held_out(
 
     The weights are chosen again without each fifth of the rows, and judged on that fifth. The
     `options` are those of `optimize`, or `weights` that were not chosen on these returns. With
-    `plan`, which is `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that function's.
-    `estimator` is a method of `estimate`, with its `factors`, or a function from a table of
-    returns to `Moments`.
+    `plan`, which is `rgop.plan`, `rgop.safe_withdrawal` or `rgop.savings_plan`, they are that
+    function's, and `max_loss` is assumed if it is left out. `estimator` is a method of `estimate`,
+    with its `factors`, or a function from a table of returns to `Moments`.
 
     The result has `growth_rate`, `wealth_multiple`, `lowest_wealth` and `plan_value`, which allow
     for the error, and the held-out `mean` and `std`. Its `portfolio` and `plan` take the estimates
@@ -105,9 +106,14 @@ def held_out(
        tails.
     4. The figure is never above the one that takes the estimates as right.
 
+    A plan's weights are the point of the efficient frontier with the highest `plan_value`, as in
+    `rgop plan`. Its variance is also widened by the past's variance ratio, and an asset whose
+    return is an interest rate counts for no more than `cash_rate`, with a warning.
+
     It needs 24 rows and takes no support. It refuses if, without one of the fifths, an asset is
     constant or a sample covariance is singular. It warns if the held-out returns break `max_loss`.
-    With moment ambiguity it allows for the error twice.
+    Without a plan, it warns if they are autocorrelated or mostly interest. With moment ambiguity
+    it allows for the error twice.
     """
     if plan not in (None, plans.plan, plans.safe_withdrawal, plans.savings_plan):
         raise DataError(
@@ -126,7 +132,14 @@ def held_out(
     question = Question.checked(moments, horizon=horizon, **options)
     require_allowance(question)
     evaluation = guarantee_of(question).answer(question)
-    return held_out_of(checked_portfolio(evaluation), sample_for(evaluation, refit))
+    held = held_out_of(checked_portfolio(evaluation), sample_for(evaluation, refit))
+    if rates := dominant_interest(evaluation.weights, question):
+        warn_user(
+            f"Most of the portfolio is in {listing(rates.assets)}, whose return is an interest "
+            "rate. Past rates say little of future ones, so the history does not support these "
+            "figures. Leave that out, and give the rate that you can count on as cash_rate."
+        )
+    return held
 
 
 def _held_out_plan(

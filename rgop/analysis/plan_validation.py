@@ -20,8 +20,9 @@ from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold
 from rgop.analysis.frontier import Frontier
 from rgop.analysis.planning import Goal
 from rgop.errors import DataError
-from rgop.estimation.autocorrelation import interest_rate_columns, variance_ratio
+from rgop.estimation.autocorrelation import variance_ratio
 from rgop.estimation.folds import OutOfSample, out_of_sample
+from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import past_returns, plan_max_loss, worst_return
@@ -188,7 +189,11 @@ def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: 
 
 
 def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Candidate]) -> Candidate:
-    """The growth rate decides between equal figures, such as two probabilities of 0."""
+    """The growth rate decides between equal figures, such as two probabilities of 0.
+
+    Weights that call for a wider limit on losses than the given one are scored at their own, so
+    that the search does not exploit a limit that they are likely to break.
+    """
     scores: dict[bytes, tuple[float, float]] = {}
 
     def score(risk_aversion: float) -> tuple[float, float]:
@@ -196,6 +201,8 @@ def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Candidate]) -
         assert sample is not None
         key = np.append(evaluation.weights, [sample.mean, sample.std]).round(12).tobytes()
         if key not in scores:
+            if plan_max_loss(evaluation, sample) > cast(float, evaluation.question.max_loss):
+                evaluation = _evaluated(evaluation.question, evaluation.weights, sample, True)
             to_beat = max(scores.values(), default=[-math.inf])[0]
             value = _figure(goal, evaluation, sample, COARSE, to_beat)
             scores[key] = value, cross_validated_growth(evaluation, sample)

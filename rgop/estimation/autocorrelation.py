@@ -1,4 +1,4 @@
-"""Whether returns persist: Lo and MacKinlay's variance ratio, and returns that are interest."""
+"""Whether returns are autocorrelated, and how much, by Lo and MacKinlay's variance ratio."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
 
@@ -15,9 +14,6 @@ _FIRST_SPAN = 12
 _LEAST_SPANS = 4
 # The ratio must pass the assumed one by this factor, and by this many standard errors.
 _MATERIAL, _SIGNIFICANT = 1.5, 3.0
-# Over a year. Bills, deposits and short bonds are below it, and broad bond funds are well above.
-_RATE_VOLATILITY = 0.02
-_TRADING_DAYS = 252
 
 
 class VarianceRatio(NamedTuple):
@@ -86,13 +82,6 @@ def variance_ratio(returns: Floats, horizon: int) -> float:
     last, shorter = 1 + rise(1, span), max(span // 4, 1)
     power = math.log(last / max(last - rise(shorter, span), 1), span / shorter)
     return float(min(ratio * (horizon / span) ** min(power, 1), horizon))
-
-
-def interest_rate_columns(returns: Floats, per_year: int | None) -> NDArray[np.bool_]:
-    """Which assets return an interest rate: they never lose, or carry too little risk to earn a
-    premium. Undated returns must be that calm even if they are daily."""
-    volatility = returns.std(axis=0) * math.sqrt(per_year or _TRADING_DAYS)
-    return np.asarray((returns.min(axis=0) >= 0) | (volatility < _RATE_VOLATILITY))
 
 
 def _bartlett_weights(span: int) -> Floats:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.estimation.autocorrelation import VarianceRatio, variance_ratio_test
 from rgop.estimation.folds import OutOfSample
+from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.guarantees.loss_limit import first_breach
 from rgop.guarantees.protocol import Evaluation
-from rgop.model.dependence import variance_ratio_of
+from rgop.model.dependence import Autocorrelation, variance_ratio_of
 from rgop.model.question import Question
 
 # A limit on losses that the user did not give is this many times the worst loss so far. A short,
@@ -20,6 +23,12 @@ _MARGIN, _STDS_WITH_HISTORY, STDS_WITHOUT_HISTORY = 1.25, 4, 6
 _LARGEST_LIMIT = 0.95
 # Calm decades end, so a plan assumes that whatever is not cash can lose at least this much.
 PLAN_STDS, _LEAST_LIMIT = 6, 0.1
+
+
+class InterestRates(NamedTuple):
+    """Most of a portfolio is in these `assets`, whose return is an interest rate."""
+
+    assets: list[Hashable]
 
 
 def past_returns(weights: Floats, question: Question) -> Floats | None:
@@ -36,6 +45,16 @@ def excess_autocorrelation(weights: Floats, question: Question) -> VarianceRatio
     if (past := past_returns(weights, question)) is None:
         return None
     return variance_ratio_test(past, question.horizon, variance_ratio_of(question.dependence))
+
+
+def dominant_interest(weights: Floats, question: Question) -> InterestRates | None:
+    """Unless the user has said how returns persist, by a variance ratio."""
+    history, is_stated = question.market.history, isinstance(question.dependence, Autocorrelation)
+    if history is None or question.market.is_refit or is_stated:
+        return None
+    held = np.flatnonzero(weights[: history.shape[1]] > 0)
+    rates = held[interest_rate_columns(history.to_numpy()[:, held], question.frequency.per_year)]
+    return InterestRates(list(history.columns[rates])) if weights[rates].sum() > 0.5 else None
 
 
 def autocorrelation_warning(weights: Floats, question: Question) -> str | None:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from rgop._base.text import counted
+from rgop._base.text import counted, listing
 from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
 from rgop.analysis.held_out import held_out_breach
 from rgop.errors import RgopError
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.diagnostics import evaluation_warnings
+from rgop.guarantees.diagnostics import InterestRates, evaluation_warnings
 from rgop.guarantees.protocol import Evaluation
 from rgop.present import formats
 from rgop.present.assumptions import row_label
@@ -99,6 +99,15 @@ def refusal(headline: Headline) -> Section | None:
         text = (
             f"{obstacle} So no guarantee is given. To see one that takes the estimates as right "
             "all the same, add --no-held-out."
+        )
+    elif isinstance(obstacle, InterestRates):
+        rate = "2%/y" if headline.question.frequency else "0.1%"
+        text = (
+            f"No guarantee is given, because most of the portfolio is in {listing(obstacle.assets)}"
+            ", whose return is an interest rate, and past rates say little of future ones. Leave "
+            "that out (--assets names the others), and give the rate that you can count on "
+            f"(--cash-rate {rate}). To see a guarantee that takes the past rate as right, add "
+            "--no-held-out."
         )
     else:
         text = (

@@ -1,13 +1,14 @@
 """How often the future ends below a held-out promise, in markets whose moments are known.
 
-Run it with `python -m tests.benchmarks.bench_coverage`. All assets of a market share one random
-scale in each period, so a portfolio's return is exactly its mean plus its standard deviation times
-a shock, and a future needs only those shocks.
+Run it with `python -m tests.benchmarks.bench_coverage`, or add `growth` or `plans` for one part.
+All assets of a market share one random scale in each period, so a portfolio's return is exactly its
+mean plus its standard deviation times a shock, and a future needs only those shocks.
 """
 
 import functools
 import itertools
 import math
+import sys
 import warnings
 from typing import NamedTuple
 
@@ -32,6 +33,9 @@ MARKETS = ("normal", "fat-tailed", "clustered", "mixed")
 # By the number of assets.
 HISTORIES = {5: 120, 50: 100, 500: 12}
 MORE_HISTORIES = 100
+PLAN_KINDS = ("lump sum", "savings", "withdrawals", "both", "pension", "chance")
+# By the number of rows.
+PLAN_HORIZON, PLAN_HISTORIES = 180, {60: 20, 600: 6}
 
 
 def scales(kind, random, shape):
@@ -141,15 +145,31 @@ def goals(horizon):
     }
 
 
-def plan_misses(market, question, refit, random):
-    """The shares of futures that cannot pay each plan's amount, for one history."""
-    question, misses = question._replace(dependence="independent", max_loss=FIRST_LIMIT), {}
-    for name, goal in goals(question.horizon).items():
+def plan_misses(market, question, refit, random, kinds=PLAN_KINDS):
+    """The shares of futures that cannot pay each plan's amount, for one history.
+
+    A chance is asked for the withdrawal that was promised. So that it too can be held against ε, it
+    is given as ε plus the share of misses beyond those that its figure allows for.
+    """
+    question = question._replace(dependence="independent", max_loss=FIRST_LIMIT)
+
+    @functools.cache
+    def outcome(kind, amount=None):
+        goal = goals(question.horizon)[kind]._replace(amount=amount)
         best = choose_cross_validated(question, goal, refit, assume_limit=True).chosen
         paths = market.log_wealth(best.evaluation.weights, question.horizon, random)
         paid = goal.cash_flows(question.horizon).affordable(np.diff(paths, prepend=0))
-        misses[name] = (paid < leading_figure(goal, best)).mean()
-    return misses
+        return leading_figure(goal, best), paid
+
+    def missed(kind):
+        if kind != "chance":
+            promise, paid = outcome(kind)
+            return (paid < promise).mean()
+        amount = outcome("withdrawals")[0]
+        chance, paid = outcome("withdrawals", amount)
+        return EPSILON + (paid < amount).mean() - (1 - chance)
+
+    return {kind: missed(kind) for kind in kinds}
 
 
 def coverage(misses, kind, assets, rows, histories, horizons=(12, LONGEST), sides=(True, False)):
@@ -190,28 +210,47 @@ def report(cells):
     print(f"{(held > 100 * EPSILON).any(axis=1).sum()} of {len(held)} cells fail.\n", flush=True)
 
 
-def look_closer(cells):
-    """Misses come in bunches, so a cell within two standard errors of ε gets more histories."""
+def look_closer(cells, misses_of):
+    """Misses come in bunches, so a cell within two standard errors of ε gets more histories.
+
+    `misses_of` gives the function that counts the misses of the promises that it is given.
+    """
     for cell, table in cells.items():
-        held = table.drop(columns="no allowance", level=0)
+        held = table.drop(columns="no allowance", level=0, errors="ignore")
         highest = held.xs("mean", axis=1, level=1) + 2 * held.xs("sem", axis=1, level=1)
-        for horizon, is_long_only in highest.index[(highest > EPSILON).any(axis=1)]:
-            again = coverage(growth_misses, *cell, MORE_HISTORIES, [horizon], [is_long_only])
-            print(f"{cell}, with {MORE_HISTORIES} histories, in %:")
-            print((100 * again).round(2).to_string(), "\n", flush=True)
+        for (horizon, is_long_only), row in highest.iterrows():
+            if len(doubtful := row.index[row > EPSILON]):
+                misses = misses_of(doubtful)
+                again = coverage(misses, *cell, MORE_HISTORIES, [horizon], [is_long_only])
+                print(f"{cell}, with {MORE_HISTORIES} histories, in %:")
+                print((100 * again).round(2).to_string(), "\n", flush=True)
+
+
+def growth():
+    grid = itertools.product(MARKETS, HISTORIES, (60, 180, 600))
+    cells = {cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid}
+    report(cells)
+    look_closer(cells, lambda _: growth_misses)
+    for rows, histories in ((120, 41), (600, 41), (6_000, 21), (60_000, 9)):
+        shares = (share_of_the_truth(rows, histories, x) for x in ("uncorrelated", "independent"))
+        print(f"{rows} rows: of the true guarantee,", *(f"{share:.2f}" for share in shares))
+
+
+def plans():
+    """Five assets are long only, and fifty may be sold short, which gives more room to overfit."""
+    cells = {}
+    for kind, assets, rows in itertools.product(MARKETS, (5, 50), PLAN_HISTORIES):
+        terms = PLAN_HISTORIES[rows], [PLAN_HORIZON], [assets == 5]
+        cells[kind, assets, rows] = coverage(plan_misses, kind, assets, rows, *terms)
+    report(cells)
+    look_closer(cells, lambda kinds: functools.partial(plan_misses, kinds=kinds))
 
 
 def main():
     warnings.simplefilter("ignore", UserWarning)
-    grid = itertools.product(MARKETS, HISTORIES, (60, 180, 600))
-    cells = {cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid}
-    report(cells)
-    look_closer(cells)
-    grid = itertools.product(MARKETS, (5, 50), (60, 600))
-    report({cell: coverage(plan_misses, *cell, 50, [LONGEST], [True]) for cell in grid})
-    for rows, histories in ((120, 41), (600, 41), (6_000, 21), (60_000, 9)):
-        shares = (share_of_the_truth(rows, histories, x) for x in ("uncorrelated", "independent"))
-        print(f"{rows} rows: of the true guarantee,", *(f"{share:.2f}" for share in shares))
+    for part in (growth, plans):
+        if sys.argv[1:] in ([], [part.__name__]):
+            part()
 
 
 if __name__ == "__main__":

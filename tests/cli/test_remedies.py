@@ -181,3 +181,14 @@ def test_a_yearly_cash_rate_compounds_to_itself(command, file, periods):
     best = command(f"optimize {file} --horizon 5y --cash-rate 4%/y --json").json
     assert (1 + best["cash_rate"]) ** periods == pytest.approx(1.04, rel=1e-12)
     assert np.isclose(best["wealth_multiple"], 1.04**5, rtol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_deposit_that_dominates_gets_remedies_in_place_of_a_figure(command, monthly):
+    monthly.assign(Deposit=0.004 + 0.002 * np.sin(np.arange(len(monthly)) / 20)).to_csv("rate.csv")
+    line = "optimize rate.csv --horizon 5y"
+    refusal = command(line).prose
+    assert refusal.startswith("No guarantee is given, because most of the portfolio is in Deposit")
+    cash = re.search(r"\((--cash-rate .*?)\)", refusal)[1]
+    for remedy in (f"--assets {','.join(monthly.columns)} {cash}", "--no-held-out"):
+        assert "grows to" in command(f"{line} {remedy}").prose

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rgop
-from rgop.estimation.autocorrelation import variance_ratio_test
+from rgop.estimation.autocorrelation import variance_ratio, variance_ratio_test
 from tests.benchmarks.bench_coverage import scales
 
 
@@ -62,3 +62,17 @@ def test_hedge_funds_warn_and_industries_do_not(real_data, recwarn):
     funds = rgop.estimate(rgop.read_returns(real_data / "funds/edhec.csv"), method="sample")
     with pytest.warns(UserWarning, match="over 12 months is 3"):
         rgop.optimize(funds, horizon=120)
+
+
+@pytest.mark.parametrize(("memory", "true"), [(-0.3, 1), (0, 1), (0.5, 3)])
+def test_a_plans_ratio_is_near_the_long_run_one_and_at_least_1(memory, true):
+    found = [variance_ratio(smoothed(memory, 600, x)["A"].to_numpy(), 240) for x in range(41)]
+    assert np.median(found) == pytest.approx(true, rel=0.1)
+    assert min(found) >= 1
+
+
+def test_a_ratio_that_still_rises_is_extrapolated_but_never_passes_the_horizon():
+    wandering = smoothed(0.99, 120)["A"].to_numpy()
+    assert 120 / 4 < variance_ratio(wandering, 360) <= 360
+    assert 6 < variance_ratio(wandering, 12) <= 12
+    assert variance_ratio(wandering, 1) == variance_ratio(np.full(120, 0.001), 360) == 1
