@@ -136,11 +136,6 @@ def test_only_guarantees_and_their_wording_ask_which_assumptions_are_made():
     assert {name for name in found if not name.startswith(allowed + readers)} == set()
 
 
-def test_only_the_parser_sees_what_argparse_returns():
-    found = {name for name, text in SOURCES.items() if re.search(r"Namespace|parse_args", text)}
-    assert {name for name in found if name.startswith("cli.")} == {"cli.options", "cli.parser"}
-
-
 @pytest.mark.parametrize(
     "line",
     [

@@ -115,7 +115,8 @@ class Verdict(Displayed):
         subject = self._subject
         if subject.holdings is None:
             return None
-        names = [*(subject.assets or [None] * subject.risky), "cash"]
+        unnamed: list[str | None] = [None] * subject.risky
+        names = [*(subject.assets or unnamed), "cash"]
         held = checker.vector(subject.holdings, "holdings", None)
         pairs = enumerate(zip(held, subject.exact_weights, strict=True))
         return tuple(Trade(i + 1, names[i], old, new) for i, (old, new) in pairs if old != new)
