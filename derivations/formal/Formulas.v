@@ -63,6 +63,14 @@ Definition path_dip (theta log_epsilon : R) : R :=
 Definition path_log_wealth (drift dip periods : R) : R :=
   drift * periods - dip.
 
+(* The probability of the loss max_loss in the crash distribution, for mean > −max_loss. *)
+Definition crash_probability (mean std max_loss : R) : R :=
+  std^2 / (std^2 + (max_loss + mean)^2).
+
+(* The crash distribution's other return, for mean > −max_loss. *)
+Definition calm_return (mean std max_loss : R) : R :=
+  mean + std^2 / (max_loss + mean).
+
 (* The paper's (18a) says that this is not negative. *)
 Definition condition_18a (t1 t2 t3 t4 T : R) : R :=
   t1 - t2.

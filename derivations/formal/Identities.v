@@ -100,6 +100,11 @@ Proof. intros. unfold path_dip. field; lra. Qed.
 Lemma path_log_wealth_eq g d t : path_log_wealth g d t = g * t - d.
 Proof. unfold path_log_wealth. ring. Qed.
 
+Lemma crash_eq m s L : - L < m ->
+  let second := (m + L)^2 + s^2 in
+  crash_probability m s L = 1 - (m + L)^2 / second /\ calm_return m s L = second / (m + L) - L.
+Proof. intros. unfold crash_probability, calm_return, second. split; field; nra. Qed.
+
 Lemma conditions_eq t1 t2 t3 t4 T :
   condition_18a t1 t2 t3 t4 T = t1 - t2 /\
   condition_18b t1 t2 t3 t4 T = t4 /\

@@ -1,6 +1,7 @@
 (* Where each theorem of the statements is proved. *)
 
 From RGOP Require Shortfall Extremal Parabolas Wealth Path Coins Blocks Cones Existence.
+From RGOP Require Dominance PlanExample.
 
 Definition theorem_2 := Shortfall.theorem_2.
 Definition theorem_2_riskless := Shortfall.theorem_2_riskless.
@@ -17,3 +18,5 @@ Definition proposition_7 := Blocks.proposition_7.
 Definition lemma_1 := Cones.lemma_1.
 Definition lemma_1_is_not_vacuous := Cones.lemma_1_is_not_vacuous.
 Definition allowed_markets_exist := Existence.allowed_markets_exist.
+Definition crash_distribution_is_worst := Dominance.crash_distribution_is_worst.
+Definition plan_is_not_vacuous := PlanExample.plan_is_not_vacuous.

@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from derivations.formal import hints, terms
+from derivations.formal import hints, plans, terms
 from derivations.formal.claim import Certificate, Claim, NotCovered
 from derivations.formal.problem import Problem, read_problem
 from derivations.formal.terms import in_words
 from rgop.certificate import checker
 
-_FORMATS = (1, 2)
+_FORMATS = (1, 2, 3)
 _IN_A_REPORT = b'<template class="rgop-certificate">'
 _PROMISE_WORDS = {
     "lowest_wealth": (
@@ -61,7 +61,7 @@ def instance(document: Any) -> Instance:
     parts = checker.record(
         document, "the file", ("format", "problem", "claim", "witness", "provenance")
     )
-    extras = checker.present(parts["claim"], ["promises"])
+    extras = checker.present(parts["claim"], ["promises"]) + (["plan"] if version == 3 else [])
     claim = checker.record(parts["claim"], "claim", ("weights", "lower", "upper", *extras))
     checker.require(type(parts["witness"]) is dict, "witness is not an object")
     problem = read_problem(parts["problem"], claim["weights"])
@@ -161,6 +161,7 @@ _KINDS: list[Callable[[Certificate], Iterator[Claim | NotCovered]]] = [
     _constraints,
     _upper_bound,
     _promises,
+    plans.plan,
     _programs,
 ]
 

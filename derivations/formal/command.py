@@ -142,7 +142,11 @@ def _print_theorems(name: str, instance: Instance, proved: Sequence[str]) -> Non
 
 def _print_axioms(axioms: Sequence[str]) -> None:
     print("The proofs use these axioms of Coq's standard library, and no others:")
-    print(*(f"  {name}" for name in axioms), sep="\n")
+    machine = [name for name in axioms if name.startswith(coq.MACHINE_INTEGERS)]
+    print(*(f"  {name}" for name in axioms if name not in machine), sep="\n")
+    if machine:
+        listed = f"For the machine integers that plans are computed with: {', '.join(machine)}"
+        print(textwrap.fill(listed, 100, initial_indent="  ", subsequent_indent="    "))
 
 
 def _keep(proof: Proof, path: Path | None) -> None:

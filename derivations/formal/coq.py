@@ -2,14 +2,16 @@
 
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from derivations.proof.errors import ProofError
 
 GET_COQ = (
-    "The proofs need Coq 8.16, which was not found. On Debian 12, run: sudo apt-get install coq\n"
-    "Elsewhere, install opam and run: opam install coq.8.16.1"
+    "The proofs need Coq 8.16 and its library Bignums, which were not both found.\n"
+    "On Debian 12, run: sudo apt-get install coq libcoq-bignums\n"
+    "Elsewhere, install opam and run: opam install coq.8.16.1 coq-bignums"
 )
 
 # Named one by one, because the standard library also holds an axiom that proves everything.
@@ -22,11 +24,19 @@ CLASSICAL_AXIOMS = frozenset(
         "FunctionalExtensionality.functional_extensionality_dep",
     }
 )
+# The modules that declare the kernel's 63-bit integers, and the laws that they obey.
+MACHINE_INTEGERS = ("PrimInt63.", "Uint63.")
 _LONGEST_MESSAGE = 2000
 
 
 def is_installed() -> bool:
-    return all(map(shutil.which, ["coqc", "coqchk", "coqdep"]))
+    if not all(map(shutil.which, ["coqc", "coqchk", "coqdep"])):
+        return False
+    with tempfile.TemporaryDirectory() as temporary:
+        Path(temporary, "Probe.v").write_text("From Bignums Require BigZ.\n", "utf-8")
+        # coqdep succeeds either way, but warns of a library that it does not find.
+        found = subprocess.run(["coqdep", "Probe.v"], cwd=temporary, capture_output=True)
+    return found.returncode == 0 and b"Bignums" not in found.stderr
 
 
 def run(program: str, *arguments: str, library: Path, folder: Path | None = None) -> str:
@@ -46,13 +56,13 @@ def run(program: str, *arguments: str, library: Path, folder: Path | None = None
 
 
 def axioms(printed: str) -> list[str]:
-    """The names that `Print Assumptions` printed. Raises ProofError unless all are classical."""
+    """The names that `Print Assumptions` printed. Raises ProofError on any but those above."""
     headings = ("Axioms:", "Closed under the global context")
     lines = printed.splitlines()
     if not set(lines) & set(headings):
         raise ProofError("Coq did not list the axioms.")
     used = {line.split()[0] for line in lines if line[:1].strip() and line not in headings}
-    refuse(used - CLASSICAL_AXIOMS)
+    refuse(name for name in used - CLASSICAL_AXIOMS if not name.startswith(MACHINE_INTEGERS))
     return sorted(used)
 
 

@@ -37,6 +37,8 @@ _EXPORTED = (
     "path_drift",
     "path_dip",
     "path_log_wealth",
+    "crash_probability",
+    "calm_return",
 )
 _ASCII = str.maketrans({"τ": "t", "₁": "1", "₂": "2", "₃": "3", "₄": "4", "Δ": "Delta"})
 

@@ -37,7 +37,7 @@ def as_python(coq):
 def test_each_formula_computes_what_rgop_does():
     functions = as_python((FOLDER / "Formulas.v").read_text("utf-8"))
     shared = [name for name in functions if hasattr(_generated, name)]
-    assert len(shared) == 14
+    assert len(shared) == 16
     for name in shared:
         code = functions[name].__code__
         values = dict(
@@ -47,7 +47,8 @@ def test_each_formula_computes_what_rgop_does():
 
 
 def test_each_formula_occurs_in_a_statement(derived):
-    words = set(re.findall(r"\w+", (FOLDER / "Statements.v").read_text("utf-8")))
+    stated = "".join(path.read_text("utf-8") for path in FOLDER.glob("*Statements.v"))
+    words = set(re.findall(r"\w+", stated))
     assert [function.name for function in derived if function.name not in words] == []
 
 
