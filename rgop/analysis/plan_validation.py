@@ -25,7 +25,7 @@ from rgop.estimation.folds import OutOfSample, out_of_sample
 from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.diagnostics import past_returns, plan_max_loss, worst_return
+from rgop.guarantees.diagnostics import LARGEST_LIMIT, past_returns, plan_max_loss, worst_return
 from rgop.guarantees.protocol import Evaluation
 from rgop.guarantees.stochastic_dominance import COARSE, FINE
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
@@ -96,7 +96,9 @@ def choose_cross_validated(
 
     def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Candidate:
         own, *others = (cast(Floats, past_returns(each, counted)) for each in (weights, *folds))
-        sample = out_of_sample(own, others if weights[: len(is_rate)].any() else [])
+        if not weights[: len(is_rate)].any():  # cash is sure, whatever the folds held
+            others, optimism = [], 0
+        sample = out_of_sample(own, others)
         sample = sample._replace(
             mean=min(sample.mean, float(own.mean()) - optimism),
             variance_ratio=variance_ratio(own, question.horizon),
@@ -114,9 +116,7 @@ def choose_cross_validated(
         def at(risk_aversion: float) -> Candidate:
             own, *others = (each.weights(risk_aversion) for each in frontiers)
             calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
-            return candidate(
-                own, others, max(calmer, default=0) if own[: len(is_rate)].any() else 0
-            )
+            return candidate(own, others, max(calmer, default=0))
 
         best = _best_on(whole, goal, at)
         if is_rate.any() and best.evaluation.std:
@@ -247,7 +247,7 @@ def _against_holdings(
 def _require_room_for_limit(candidate: Candidate) -> None:
     evaluation, sample = candidate
     worst = worst_return(evaluation, None if sample is None else sample.returns) or 0.0
-    if max(-worst, 2 * evaluation.std) >= cast(float, evaluation.question.max_loss):
+    if max(-worst, 2 * evaluation.std) >= LARGEST_LIMIT:
         raise DataError(
             "This portfolio could lose nearly everything in one period, so no limit on that loss "
             "can be assumed. Choose calmer weights, or give the worst loss that you think possible "

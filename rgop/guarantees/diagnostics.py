@@ -19,10 +19,10 @@ from rgop.model.question import Question
 
 # A limit on losses that the user did not give is this many times the worst loss so far. A short,
 # calm history has seen no bad period, so it is also some standard deviations.
-_MARGIN, _STDS_WITH_HISTORY, STDS_WITHOUT_HISTORY = 1.25, 4, 6
-_LARGEST_LIMIT = 0.95
+_MARGIN, _STDS_WITH_HISTORY, _STDS = 1.25, 4, 6
+LARGEST_LIMIT = 0.95
 # Calm decades end, so a plan assumes that whatever is not cash can lose at least this much.
-PLAN_STDS, _LEAST_LIMIT = 6, 0.1
+_LEAST_LIMIT = 0.1
 
 
 class InterestRates(NamedTuple):
@@ -80,10 +80,10 @@ def assumed_max_loss(evaluation: Evaluation, held_out: Floats | None = None) -> 
     if not evaluation.std:
         return None
     worst = worst_return(evaluation, held_out)
-    stds = STDS_WITHOUT_HISTORY if worst is None else _STDS_WITH_HISTORY
+    stds = _STDS if worst is None else _STDS_WITH_HISTORY
     loss = max(stds * evaluation.std - min(evaluation.mean, 0), -_MARGIN * (worst or 0))
     limit = math.ceil(100 * loss) / 100
-    return limit if limit <= _LARGEST_LIMIT else None
+    return limit if limit <= LARGEST_LIMIT else None
 
 
 def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
@@ -93,8 +93,8 @@ def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
         std = sample.std * math.sqrt(sample.variance_ratio)
     invested = np.abs(evaluation.weights[: len(evaluation.question.market.mean)]).sum()
     least = _LEAST_LIMIT * min(float(invested), 1)
-    loss = max(PLAN_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), least)
-    return min(max(math.ceil(100 * loss - 1e-9), 1) / 100, _LARGEST_LIMIT)
+    loss = max(_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), least)
+    return min(max(math.ceil(100 * loss - 1e-9), 1) / 100, LARGEST_LIMIT)
 
 
 def evaluation_warnings(evaluation: Evaluation) -> list[str]:

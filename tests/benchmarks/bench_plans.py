@@ -7,10 +7,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import rgop
-from rgop.analysis.plans import goal_of
+from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
+from rgop.analysis.plans import checked_call, goal_of
 from rgop.analysis.portfolio import evaluation_of
+from rgop.estimation.refitting import refit_by
 from tests.benchmarks.timing import least_seconds, report
 
 MEAN, STD, MAX_LOSS = 0.008, 0.03, 0.25
@@ -46,6 +49,12 @@ def chernoff(plan):
     return f"{path[1] * evaluation.guarantee.kept(evaluation, path[0]).value:.4g}" if path else "-"
 
 
+def cross_validated(moments, **terms):
+    """What the command computes from the estimates of a history."""
+    question, goal, _ = checked_call(rgop.plan, moments, max_loss=FIRST_LIMIT, **terms)
+    plan_headline(question, goal, refit_by("shrinkage", 0, None), assume_limit=True)
+
+
 def python_seconds(*arguments):
     """The least processor time of three runs."""
     times = []
@@ -64,17 +73,27 @@ def main():
 
     start_up, market = python_seconds("-c", "import rgop.cli.plan"), rgop.example_moments()
     report("loading the command, with nothing computed", f"{start_up:.2f} s")
+    drawn = np.random.default_rng(0).multivariate_normal(market.mean, market.cov, 600)
+    past = rgop.estimate(pd.DataFrame(drawn))
     for name, terms in {"600 periods": LIFE, "with a pension": PENSION, "a house": HOUSE}.items():
         with tempfile.TemporaryDirectory() as folder:
             rgop.certify(rgop.plan(market, max_loss=0.3, **terms)).save(path := Path(folder, "p"))
             seconds = least_seconds(
                 lambda terms=terms: rgop.plan(market, max_loss=0.3, weights=[0.1] * 10, **terms),
                 lambda terms=terms: rgop.plan(market, max_loss=0.3, **terms),
+                lambda terms=terms: cross_validated(past, weights=[0.1] * 10, **terms),
+                lambda terms=terms: cross_validated(past, **terms),
                 rounds=2,
             )
             seconds.append(python_seconds("-m", "rgop", "verify", str(path)))
-        jobs = ("given weights", "best weights", "rgop verify")
-        for job, taken, most in zip(jobs, seconds, (1, 5, 5), strict=True):
+        jobs = (
+            "given weights",
+            "best weights",
+            "given, with a history",
+            "best, with one",
+            "verify",
+        )
+        for job, taken, most in zip(jobs, seconds, (1, 5, 1, 5, 5), strict=True):
             figure = f"{taken:.2f} s, x{taken / start_up:.2f}"
             report(f"{name}: {job}", figure, f"at most x{most}", taken <= most * start_up)
 
