@@ -131,6 +131,17 @@ Proof.
   revert IH. apply Forall_impl. intros ? []. eauto using Rle_trans, Rmin_r.
 Qed.
 
+Definition with_mass : atoms -> atoms := filter (fun a => negb (snd a <=? 0)%bigZ).
+
+Lemma with_mass_sound allowed l : within allowed l ->
+  within allowed (with_mass l) /\ forall f, total (with_mass l) f = total l f.
+Proof.
+  unfold with_mass. induction 1 as [| [v m] l Ha _ [inside same]]; [repeat constructor |].
+  cbn [filter fst snd] in *. pose proof (val_leb m 0) as sign. rewrite val_zero in sign.
+  destruct BigZ.leb; cbn [negb total]; (split; [| intros; rewrite same]);
+    [assumption | replace (val m) with 0 by lra; ring | constructor; assumption | reflexivity].
+Qed.
+
 Definition shaped debts f := forall e, possible debts e -> exists slope, prudent_from e f slope.
 
 (* Values count in 1/one and masses in 1/whole. The gross return is high with the mass calm. *)
@@ -155,7 +166,7 @@ Section Chain.
     | nil => merge_cell (least (l ++ l')) (l ++ l')
     | edge :: lower =>
         let (cell, below) := cut edge l in let (cell', below') := cut edge l' in
-        merge_cell edge (cell ++ cell') ++ merge lower below below'
+        with_mass (merge_cell edge (cell ++ cell')) ++ merge lower below below'
     end.
 
   Definition mover (slope bend shift top : bigZ) : bigZ -> bigZ :=
@@ -252,9 +263,10 @@ Section Chain.
     - apply (cut_sound _ edge) in Hl, Hl'.
       destruct (cut edge l) as [cell below], (cut edge l') as [cell' below'].
       destruct Hl as (-> & ? & Hl), Hl' as (-> & ? & Hl'), (IH _ _ Hl Hl') as [? others].
-      destruct (merge_cell_sound debts edge (cell ++ cell')) as [? this]; [right; assumption | apply Forall_app; auto |].
+      destruct (merge_cell_sound debts edge (cell ++ cell')) as [inside this]; [right; assumption | apply Forall_app; auto |].
+      apply with_mass_sound in inside as [? same].
       split; [apply Forall_app; auto |]. intros f F. specialize (this f F). specialize (others f F).
-      rewrite !total_app in *. lra.
+      rewrite !total_app, same in *. lra.
   Qed.
 
   (* S, B and C are the exact slope, bend and shift. *)

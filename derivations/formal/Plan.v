@@ -9,8 +9,8 @@ Open Scope R_scope.
 
 (* A chain is given by its grid and its scales. Periods count from 0 here. *)
 Record window := span { first_period : N; last_period : N; threshold : Q; shares : vector * vector }.
-Record hint := witness {
-  value_bits : N; mass_bits : N; opening : Q; least_mean : Q; balances : vector * vector; windows : list window }.
+Record hint :=
+  witness { opening : Q; least_mean : Q; balances : vector * vector; windows : list window }.
 
 Definition first x := N.to_nat (first_period x).
 Definition last x := N.to_nat (last_period x).
@@ -272,8 +272,7 @@ Definition check_plan p w (start : Q) (flows spending : vector) (amount probabil
        (0 <? probability) && (0 <=? opening h) && (opening h <=? kept p w * start) &&
        (z <=? m) && (delta1 p * variance <=? qsquare (m - z)) && (0 <=? delta2 p * variance) &&
        all T (fun t => (0 <=? net t) || existsb (fun '(a, b) => (a <=? t)%nat && (t <=? b)%nat) spans) &&
-       let c := crash_setting (BigZ.of_Z (2 ^ Z.of_N (value_bits h))) (BigZ.of_Z (2 ^ Z.of_N (mass_bits h)))
-                  z (delta2 p * variance) L in
+       let c := crash_setting (BigZ.of_Z (2 ^ 64)) (BigZ.of_Z (2 ^ 128)) z (delta2 p * variance) L in
        match ruin_bound c T net (chain c (balances h) (opening h) nothing net) (windows h) with
        | Some bound => BigZ.leb bound (times_down places (1 - probability))
        | None => false
@@ -291,9 +290,9 @@ Proof.
   destruct (across_periods p); try discriminate. destruct (max_loss p) as [L |]; [| discriminate].
   cbn [if_given] in *. set (net := get (tabulate _ _)) in H.
   apply both in H as [[[[[[[_ Hopening]%both Hstart]%both below]%both spare]%both Hvariance]%both covers]%both H].
-  assert (power : forall n, 0 < val (BigZ.of_Z (2 ^ Z.of_N n))) by (intros; rewrite val_of; apply IZR_lt, Z.pow_pos_nonneg; lia).
+  assert (power : forall n, 0 < val (BigZ.of_Z (2 ^ Zpos n))) by (intros; rewrite val_of; apply IZR_lt, Z.pow_pos_nonneg; lia).
   apply real_le in Hvariance. rewrite real_integer in Hvariance.
-  destruct (crash_setting_sound _ _ (least_mean h) _ L (power (value_bits h)) (power (mass_bits h)) (proj2 HL) Hvariance)
+  destruct (crash_setting_sound _ _ (least_mean h) _ L (power 64%positive) (power 128%positive) (proj2 HL) Hvariance)
     as (Hone & Hwhole & crash).
   destruct ruin_bound as [bound |] eqn:found; [| discriminate]. passed Hopening. passed Hstart. passed below. passed spare.
   eapply (windows_sound (portfolio p w M) (periods p) m v (least_mean h) _ L (after_cost p w * start)) in found;

@@ -55,7 +55,7 @@ Proof.
   split; [| split; [exact allowed | split; [exact I |]]].
   - replace (74 / 100) with (Q2R 0.74) by (evaluate; lra). pose (grid := [0.5; 1; 1.5]%Q).
     apply Plan.plan_sound with
-      (h := Plan.witness 32 32 3.9 0 (grid, [3.9; 3.9]%Q) [Plan.span 1 1 2.925 (grid, [1; 1]%Q)]);
+      (h := Plan.witness 3.9 0 (grid, [3.9; 3.9]%Q) [Plan.span 1 1 2.925 (grid, [1; 1]%Q)]);
       [exact posed | vm_compute; reflexivity].
   - etransitivity; [exact (average_ext (tosses 2) _ _ ruin_eq) | evaluate; lra].
 Qed.

@@ -11,10 +11,6 @@ from derivations.formal.problem import Problem, read_vector
 from derivations.formal.terms import in_words
 from rgop.certificate import checker
 
-# The bits of a value and of a mass. The first are faster, and suffice for what rgop writes. The
-# second give the checker's own bound.
-_PRECISIONS = ((46, 62), (checker.VALUE_BITS, checker.MASS_BITS))
-
 
 def plan(certificate: Certificate) -> Iterator[Claim]:
     if "plan" not in certificate.claim:
@@ -53,7 +49,7 @@ def _hints(problem: Problem, start: Fraction, witness: Any) -> list[str]:
         _chain(shown["balances"]),
         terms.listed(windows, partial(_window, problem.horizon)),
     ]
-    return [f"(Plan.witness {value:d} {mass:d} {' '.join(parts)})" for value, mass in _PRECISIONS]
+    return [f"(Plan.witness {' '.join(parts)})"]
 
 
 def _window(horizon: int, value: Any) -> str:
