@@ -9,6 +9,7 @@ from tests.benchmarks import (
     bench_formula_check,
     bench_hard_trading,
     bench_optimize,
+    bench_plans,
     bench_reliability,
     bench_scale,
 )
@@ -19,6 +20,7 @@ if __name__ == "__main__":
         bench_optimize,
         bench_factors,
         bench_certificates,
+        bench_plans,
         bench_formula_check,
         bench_scale,
         bench_command,

@@ -1,6 +1,18 @@
 """The checker's mutants that pass every test, under the reason why each is harmless."""
 
 HARMLESS = {
+    "A plan has a max_loss, no edge is 1, period 0 is no outflow, and the first slope is 0.": [
+        "crash_distribution: problem.max_loss or ZERO → problem.max_loss",
+        "merged: edge <= 0 → edge <= a_little_more(0)",
+        "merged: edge <= 0 → 1",
+        "planned: outflows <= set(covered) → outflows < set(covered)",
+        "run_chain: (0, 2 ** MASS_BITS) → 1",
+    ],
+    "A plan's atom at the boundary contributes 0 either way.": [
+        "run_chain: v < 0 → v <= 0",
+        "run_chain: v < 0 → 1",
+        "window_bound: w * y < level → w * y <= level",
+    ],
     "It changes how the factor is sought; the exact residual alone accepts a matrix.": [
         "module: FACTOR_BITS = 88 → 89",
         "module: FACTOR_BITS = 88 → 87",

@@ -47,7 +47,10 @@ def ruin(document):
 
 
 def bound_without_a_grid(document):
-    """The sum of the windows' bounds at their thresholds, with nothing merged or rounded."""
+    """The sum of the windows' bounds at their thresholds, with nothing merged or rounded.
+
+    Each counts only the paths that have not run out before it.
+    """
     (crash, net), total = _terms(document), 0
     for window in document["witness"]["plan"]["windows"]:
         first, last, threshold = window["first"], window["last"], Fraction(window["threshold"])
@@ -55,8 +58,8 @@ def bound_without_a_grid(document):
             cost = sum(
                 max(-net[t], 0) / math.prod(returns[first - 1 : t]) for t in range(first, last + 1)
             )
-            cover = _balances(returns, net)[first - 1] / cost
-            total += chance * (max(threshold - cover, 0) / (threshold - 1)) ** 2
+            if min(before := _balances(returns, net)[:first]) >= 0:
+                total += chance * (max(threshold - before[-1] / cost, 0) / (threshold - 1)) ** 2
     return total
 
 

@@ -94,6 +94,45 @@ def test_a_merge_keeps_the_mass_the_mean_and_the_variance_of_each_cell():
     assert checker.merged([(10, 1)], [10, 20]) == [(0, 0), (10, 1)]
 
 
+def test_the_integers_of_a_chain_stay_short():
+    assert checker.fixed_point(2**128 - HAIR, False) == 2**192 - 1
+    assert checker.merged([(1 - 2**128, 0)], [10]) == [(1 - 2**128, 0)]
+    with pytest.raises(checker.RejectedError, match="do not suit"):
+        checker.fixed_point(Fraction(2**128), False)
+    with pytest.raises(checker.RejectedError, match="outgrows"):
+        checker.merged([(-(2**128), 0)], [10])
+
+
+def test_the_crash_distribution_at_and_near_the_loss_limit():
+    instance = checker.Instance(checker.Problem(SAVING["problem"]), checker.PROGRAMS["21"], [1])
+    lowest = Fraction(7 * 2**64 // 10, 2**64)
+    for room, other in [(0, lowest), (HAIR, lowest + 2**64)]:
+        found = checker.crash_distribution(instance, room - Fraction("0.3"))
+        assert found == [(lowest, 2**128), (other, 0)]
+
+
+def test_a_step_is_rounded_down_for_a_balance_and_for_a_debt():
+    def last_atom(*steps):
+        chain, crash = {"grid": ["9"], "scales": ["1", "1"]}, [(Fraction(1), 2**128)]
+        [(atoms, _)] = checker.run_chain(
+            chain, [tuple(map(Fraction, x)) for x in steps], crash, [1]
+        )
+        return atoms[-1]
+
+    assert last_atom((0, 1), (2, 1)) == (4 * 2**64 // 3, 2**128)
+    assert last_atom((0, Fraction(-1, 2**64)), (0, 0)) == (-2, 2**128)
+
+
+def test_the_least_cost_comes_off_the_start():
+    trading = {"holdings": ["1", "0"], "max_turnover": None, "max_gross": None}
+    short = {f"{WINDOWS}.0.threshold": "2", "witness.plan.balances.scales": ["10"]}
+    free, dear = (
+        checked_ruin(edited(CASH, short | {"problem.trading": trading | {"cost": [cost, "0"]}}))
+        for cost in ("0", "1e-80")
+    )
+    assert dear > free
+
+
 def test_the_standalone_checker_states_the_plans_own_probability(capsys):
     assert checker.main([str(FOLDER / "plans" / "save-then-draw.json")]) == 0
     printed = capsys.readouterr().out
@@ -167,6 +206,7 @@ def test_a_forged_plan_is_stopped_by_one_check_alone(name, monkeypatch):
         (SAVING, {f"{WINDOWS}.0.last": 8}, "not in order"),
         (SAVING, {f"{WINDOWS}.0.last": 10**18}, "not in order"),
         (SAVING, {f"{WINDOWS}.0.first": 4.0, f"{WINDOWS}.0.last": 7.0}, "not integers"),
+        (SAVING, {f"{WINDOWS}.0.first": 4.0}, "not integers"),
         (SAVING, {f"{WINDOWS}.0.first": 5}, "lies in no window"),
         (SAVING, {f"{WINDOWS}.0.last": 6}, "lies in no window"),
         (SAVING, {"claim.plan.flows.0": -HAIR}, "lies in no window"),
@@ -192,6 +232,7 @@ def test_each_condition_on_a_plan_is_checked(document, changes, reason):
     [
         (IDLE, {"claim.plan.start": "0"}),
         (IDLE, {CHANCE: HAIR}),
+        (CASH, {"claim.plan.amount": "0.5"}),
         (IDLE, {"witness.plan.balances.grid": [Fraction(1, 2**60) + HAIR, 2**60 - HAIR]}),
         (SAVING, {"witness.plan.mean": "0.05", CHANCE: "0.5"}),
         (CASH, {f"{WINDOWS}.0.threshold": 1 + HAIR}),
