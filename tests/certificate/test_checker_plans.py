@@ -232,6 +232,7 @@ def test_each_condition_on_a_plan_is_checked(document, changes, reason):
     [
         (IDLE, {"claim.plan.start": "0"}),
         (IDLE, {CHANCE: HAIR}),
+        (IDLE, {"claim.plan.flows.0": "2"}),
         (CASH, {"claim.plan.amount": "0.5"}),
         (IDLE, {"witness.plan.balances.grid": [Fraction(1, 2**60) + HAIR, 2**60 - HAIR]}),
         (SAVING, {"witness.plan.mean": "0.05", CHANCE: "0.5"}),
