@@ -23,7 +23,7 @@ lint: .venv/dev.installed
 derive: .venv/derive.installed
 	$(BIN)/python -m derivations
 
-# Check the Coq proofs. No other target needs Coq.
+# Check the Coq proofs, and have Coq prove the shipped certificates. No other target needs Coq.
 formal: .venv/derive.installed
 	$(BIN)/python -m derivations.formal
 

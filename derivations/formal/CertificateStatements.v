@@ -126,6 +126,8 @@ Section Problem.
           has_mean M (fun o => centred t i o * centred u j o) 0
       end.
 
+  (* Independence is asked of the portfolio's returns alone. Independent returns of the assets have
+     it, and are uncorrelated too. *)
   Definition allowed_market w (M : market) :=
     is_probability M /\
     (exists m S, allowed_moments m S /\ has_moments M m S) /\

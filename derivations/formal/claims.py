@@ -12,9 +12,12 @@ from typing import Any
 
 from derivations.formal import hints, plans, terms
 from derivations.formal.claim import Certificate, Claim, NotCovered
-from derivations.formal.problem import Problem, read_problem
+from derivations.formal.problem import Factors, Problem, read_problem
 from derivations.formal.terms import in_words
 from rgop.certificate import checker
+
+# Coq takes minutes and gigabytes to read this many numbers.
+MOST_ASSETS, MOST_ENTRIES = 2000, 50_000
 
 _FORMATS = (1, 2, 3)
 _IN_A_REPORT = b'<template class="rgop-certificate">'
@@ -67,10 +70,20 @@ def instance(document: Any) -> Instance:
     problem = read_problem(parts["problem"], claim["weights"])
     if problem.model == "ellipsoidal-support":
         return Instance(problem, [], ["both bounds, since they assume an ellipsoidal support"])
+    if _is_too_large(problem):
+        limits = f"{MOST_ASSETS:,} assets, or {MOST_ENTRIES:,} entries in its matrices"
+        return Instance(problem, [], [f"every claim, since the problem has over {limits}"])
     certificate = Certificate(problem, claim, parts["witness"])
     found = [each for kind in _KINDS for each in kind(certificate)]
     claims = [each for each in found if isinstance(each, Claim)]
     return Instance(problem, claims, [each.what for each in found if isinstance(each, NotCovered)])
+
+
+def _is_too_large(problem: Problem) -> bool:
+    cov = problem.cov
+    rows = [*cov.loadings, *cov.factor_cov] if isinstance(cov, Factors) else cov
+    entries = sum(map(len, [*rows, *(problem.constraints.rows if problem.constraints else [])]))
+    return len(problem.mean) > MOST_ASSETS or entries > MOST_ENTRIES
 
 
 def _well_posed(certificate: Certificate) -> Iterator[Claim]:

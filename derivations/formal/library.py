@@ -50,7 +50,11 @@ def built(folder: Path = FOLDER, cache: Path = CACHE, *, afresh: bool = False) -
     sources = {path.name: path.read_bytes() for path in sorted(folder.glob("*.v"))}
     version = coq.run("coqc", "--version", library=folder)
     cached = cache / hashlib.sha256(repr((version, sources)).encode()).hexdigest()[:32]
-    if not afresh and all((cached / f"{name}o").is_file() for name in sources):
+
+    def is_usable() -> bool:
+        return not afresh and all((cached / f"{name}o").is_file() for name in sources)
+
+    if is_usable():
         yield cached
         return
     with tempfile.TemporaryDirectory(prefix="rgop-", dir=_writable(cache)) as workspace:
@@ -58,8 +62,8 @@ def built(folder: Path = FOLDER, cache: Path = CACHE, *, afresh: bool = False) -
         _compile(sources, draft)
         yield draft
         with contextlib.suppress(OSError):
-            if cached.is_dir() and not all((cached / f"{name}o").is_file() for name in sources):
-                cached.rename(Path(workspace, "damaged"))
+            if cached.is_dir() and not is_usable():
+                cached.rename(Path(workspace, "replaced"))
             draft.rename(cached)
 
 

@@ -1,13 +1,14 @@
 """Numbers as Coq terms. Every number in a generated file is written by one of these functions,
 from a Fraction or an int, so no text of a certificate can reach Coq."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
 # Python refuses to write much longer integers in decimal.
 _LONGEST_DECIMAL_BITS = 4000
+_LARGEST_PLAIN_TABLE = 1000
 
 
 def rational(value: Fraction) -> str:
@@ -44,12 +45,20 @@ def vector(values: Iterable[Fraction]) -> str:
     return listed(values, rational)
 
 
-def table(rows: Iterable[Iterable[Fraction]]) -> str:
-    return listed(rows, vector, ";\n    ")
+def table(rows: Sequence[Sequence[Fraction]]) -> str:
+    write = _with_exponent if sum(map(len, rows)) > _LARGEST_PLAIN_TABLE else rational
+    return listed(rows, lambda row: listed(row, write), ";\n    ")
 
 
 def option(value: Fraction | None) -> str:
     return "None" if value is None else f"Some {rational(value)}"
+
+
+def _with_exponent(value: Fraction) -> str:
+    """0.0025 as `(25e-4)`, which Coq reads in half the time."""
+    if _is_long(value) or not (places := _decimal_places(value)):
+        return rational(value)
+    return f"({int(value * 10**places)}e-{places})"
 
 
 def _is_long(value: Fraction) -> bool:

@@ -9,12 +9,24 @@ from derivations.formal import claims, prover, terms
 from derivations.proof.errors import ProofError
 from rgop.certificate import checker
 from tests.certificate.alterations import altered
-from tests.certificate.documents import KINDS, edited, frozen, get, places, put, rejection
+from tests.certificate.documents import (
+    KINDS,
+    edited,
+    exact,
+    frozen,
+    get,
+    most_promised,
+    places,
+    put,
+    rejection,
+)
 from tests.certificate.forgeries import FORGERIES, plus
 from tests.derivations.formal.surveys import failures
 
 NUDGE = Fraction(1, 10**15)
 IN_SCOPE = [kind for kind in KINDS if "shape" not in frozen(kind)["problem"]["model"]]
+# `make formal` proves the shipped certificates, which have no factors and no trading.
+NOT_SHIPPED = [kind for kind in IN_SCOPE if "factors" in kind or "trading" in kind]
 # Their only false claim is one that the command reports as not proved.
 OUT_OF_SCOPE = {
     "an indefinite shape",
@@ -40,7 +52,7 @@ def test_what_python_accepts_passes(built):
     changed = {seed: altered(seed, originals) for seed in range(80)}
     accepted = {seed: each for seed, each in changed.items() if not rejection(each)}
     assert len(accepted) >= 10
-    failed = failures(dict(zip(IN_SCOPE, originals, strict=True)) | accepted, built)
+    failed = failures(accepted | {kind: frozen(kind) for kind in NOT_SHIPPED}, built)
     assert {name: names for name, names in failed.items() if names} == {}
 
 
@@ -55,16 +67,36 @@ def test_a_figure_moved_by_a_hair_fails(built):
         "21-given-mean-near-one": (both, ["lower_bound", "cannot_guarantee_above"]),
         "21-given-ambiguity-mean-above-one": (both, ["lower_bound", "cannot_guarantee_above"]),
         "21-given-loss-cash": (raised, ["lower_bound"]),
+        "21-given-independent": (raised, ["lower_bound"]),
     }
-    for kind, name in {
-        "21-given-independent": "lowest_wealth",
-        "21-given-independent-withdrawal": "withdrawal",
-        "21-given-independent-savings-losing": "savings",
-    }.items():
-        changes = raised | {f"claim.promises.{name}.value": plus(NUDGE)}
-        cases[kind] = (changes, ["lower_bound", name])
     moved = {kind: edited(kind, changes) for kind, (changes, _) in cases.items()}
     assert failures(moved, built) == {kind: failed for kind, (_, failed) in cases.items()}
+
+
+def test_a_promise_passes_at_the_most_that_python_accepts_and_fails_a_hair_above(built):
+    documents, expected = {}, {}
+    for kind, name in {
+        "21-given-independent-riskless-trading": "lowest_wealth",
+        "21-given-independent-withdrawal": "withdrawal",
+        "21-given-independent-savings-factors-trading": "savings",
+    }.items():
+        document = frozen(kind)
+        problem, claim = checker.Problem(document["problem"]), document["claim"]
+        instance = checker.Instance(problem, checker.PROGRAMS["21"], exact(claim["weights"]))
+        tilt = document["witness"]["promises"][name]
+        most = most_promised(instance, name, claim["promises"][name], tilt)
+        for step, failed in ((0, []), (NUDGE, [name])):
+            documents[name, step] = edited(kind, {f"claim.promises.{name}.value": most + step})
+            expected[name, step] = failed
+    assert failures(documents, built) == expected
+
+
+def test_a_problem_too_large_for_coq_is_not_covered(monkeypatch):
+    monkeypatch.setattr(claims, "MOST_ENTRIES", 3)
+    for kind in ("21-given", "21-given-factors"):
+        instance = claims.instance(frozen(kind))
+        assert not instance.claims
+        assert "3 entries" in instance.not_covered[0]
 
 
 def test_singular_covariances_and_riskless_portfolios_pass_at_their_exact_rate(built):
@@ -153,16 +185,16 @@ NUMBERS = [Fraction(text) for text in ("0", "-3", "0.05", "-2.5e-07", "-1/3", "1
 NUMBERS += [Fraction(-(7**6000), 3**3000), Fraction(1, 10**4400)]
 
 
-@pytest.mark.parametrize("write", [terms.rational, terms.hexadecimal])
-def test_coq_reads_each_number_as_it_is(write, built):
-    numbers = NUMBERS[:-2]
+def test_coq_reads_each_number_as_it_is(built):
+    numbers, writers = NUMBERS[:-2], (terms.rational, terms.hexadecimal, terms._with_exponent)
+    everything = " ++ ".join(terms.listed(numbers, write) for write in writers)
     printed = prover._compile(
         "Require Import QArith List. Import ListNotations. Open Scope Q_scope.\n"
-        f"Compute map (fun x => (Qnum x, QDen x)) {terms.listed(numbers, write)}.",
+        f"Compute map (fun x => (Qnum x, QDen x)) ({everything}).",
         built,
     )
     read = [int(text) for text in re.findall(r"-?\d+", printed)]
-    assert list(map(Fraction, read[::2], read[1::2])) == numbers
+    assert list(map(Fraction, read[::2], read[1::2])) == numbers * len(writers)
 
 
 @pytest.mark.parametrize("value", NUMBERS[-2:], ids=["fraction", "decimal"])
