@@ -12,7 +12,7 @@ from typing import Any, cast
 
 from derivations.supported_formulas import supported_by
 from rgop._base.arrays import Floats
-from rgop._base.domain import ACTIVE_SET
+from rgop._base.validation import ACTIVE_SET
 from rgop._version import __version__
 from rgop.analysis.certifying import certify
 from rgop.analysis.optimization import evaluate, optimize
@@ -139,7 +139,7 @@ class Recipe:
         question = self._question()
         guarantee = guarantee_of(question)
         if isinstance(guarantee, Independent):
-            problem = guarantee.kelly(
+            problem = guarantee.kelly_problem(
                 guarantee.uncorrelated.problem(question), portfolio.kelly_risk_aversion / 2
             )
         else:

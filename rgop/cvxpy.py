@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.errors import DataError
 from rgop.guarantees.choice import guarantee_of
 from rgop.model.ambiguity import MomentAmbiguity

@@ -51,7 +51,7 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
         )
     if (certificate := _HELD.get(portfolio)) is None:
         evaluation = evaluation_of(portfolio)
-        certificate = evaluation.guarantee.witness(evaluation)
+        certificate = evaluation.guarantee.certify(evaluation)
         _require_same_figures(portfolio, certificate)
         if evaluation.certificate is None:
             _HELD[portfolio] = certificate
@@ -70,7 +70,7 @@ def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> Non
     std_error += (1 + _ROUNDING) * question.gross_std(moved)
     relative = _ROUNDING + (std_error / std if std else 0)
     rate_error = relative * (abs(lower) + abs(portfolio.mean) + std) + mean_error
-    rate_error += _ROUNDING * abs(question.log_left(weights)) / question.horizon
+    rate_error += _ROUNDING * abs(question.log_after_costs(weights)) / question.horizon
     for name, shown, certified, error in (
         ("growth rate", portfolio.growth_rate, lower, 4 * (rate_error + 10.0**-CLAIM_PLACES)),
         ("mean", portfolio.mean, float(mean @ weights), mean_error),

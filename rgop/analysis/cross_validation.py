@@ -1,4 +1,4 @@
-"""Cross-validation: choosing the weights again without each fold, and judging them on it."""
+"""K-fold cross-validation: choosing the weights without each fold, and judging them on it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import LEAST_ROWS, OutOfSample, fold_slices, out_of_sample
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.diagnostics import past_returns
 from rgop.guarantees.path_objectives import LowestPoint
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.moments import market_of, moments_of
@@ -48,7 +47,7 @@ def cross_validate(
         chosen = for_each_fold(question, refit, choose)
 
     def past(weights: Floats) -> Floats:
-        return cast(Floats, past_returns(weights, question))
+        return cast(Floats, question.past_returns(weights))
 
     return [
         out_of_sample(past(own), [past(each) for each in others if own[: history.shape[1]].any()])
@@ -83,25 +82,22 @@ def _chosen_without(
 
 
 def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float:
-    """The holding's growth rate, less what the held-out moments and their error take from it.
+    """The evaluation's growth rate, less what the held-out moments and their error take from it.
 
     It is never more than the growth rate that takes the estimates as right.
     """
-    question, adjusted_for_estimation = (
-        evaluation.question,
-        evaluation.guarantee.adjusted_for_estimation,
-    )
-    exact = adjusted_for_estimation(question, *question.mean_and_std(evaluation.weights), math.inf)
+    question, adjusted = evaluation.question, evaluation.guarantee.adjusted_for_estimation
+    in_sample = adjusted(question, *question.mean_and_std(evaluation.weights), math.inf)
     if not evaluation.std:
         return evaluation.growth_rate
-    erring = adjusted_for_estimation(
+    held_out = adjusted(
         question, sample.adjusted_mean, sample.adjusted_std(question.epsilon), sample.effective_rows
     )
-    return evaluation.growth_rate - max(exact - erring, 0)
+    return evaluation.growth_rate - max(in_sample - held_out, 0)
 
 
 def cross_validated_lowest(evaluation: Evaluation, sample: OutOfSample) -> float:
-    """The floor on the whole path under independent returns, never above the in-sample one."""
+    """The lowest wealth along the path under independent returns, never above the in-sample one."""
     guarantee = independent_guarantee(evaluation.question)
     in_sample = guarantee.lowest_wealth(evaluation)
     if not evaluation.std:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON
+from rgop._base.validation import MAX_HORIZON
 from rgop.guarantees.known_moments import KnownMoments
 from rgop.model.dependence import shortest_horizon
 from rgop.model.question import Question

@@ -16,7 +16,7 @@ from rgop.analysis.held_out import HeldOut, held_out_of, sample_for, sample_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
-from rgop.analysis.targets import Answer
+from rgop.analysis.targets import TargetResult
 from rgop.analysis.trades import without_trades
 from rgop.errors import RgopError
 from rgop.estimation.autocorrelation import VarianceRatio
@@ -28,14 +28,13 @@ from rgop.guarantees.diagnostics import (
     InterestRates,
     dominant_interest,
     excess_autocorrelation,
-    past_returns,
 )
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.assumptions import Assumptions
 from rgop.model.frequency import Frequency
 from rgop.model.question import Question
 
-Result: TypeAlias = Portfolio | Answer | Comparison | HorizonTable | Plan
+Result: TypeAlias = Portfolio | TargetResult | Comparison | HorizonTable | Plan
 
 
 class Basis(Enum):
@@ -75,7 +74,7 @@ class Scenario(NamedTuple):
             formulas.long_run_growth(each.mean, each.std, 1.0)
             for each in (evaluation, self.sample or evaluation)
         )
-        return rate + question.log_left(evaluation.weights) / question.horizon
+        return rate + question.log_after_costs(evaluation.weights) / question.horizon
 
     def at_horizon(self, horizon: int) -> Scenario:
         evaluation = self.evaluation
@@ -89,7 +88,7 @@ class Scenario(NamedTuple):
         """The holdings kept as a fixed mix, if there are any."""
         if (kept := without_trades(self.evaluation)) is None:
             return None
-        past = None if self.sample is None else past_returns(kept.weights, kept.question)
+        past = None if self.sample is None else kept.question.past_returns(kept.weights)
         return Scenario(kept, None if past is None else out_of_sample(past))
 
 

@@ -34,7 +34,7 @@ from rgop.estimation.refitting import Estimator, Refit, refit_by
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import dominant_interest
-from rgop.guarantees.loss_limit import first_breach
+from rgop.guarantees.loss_limit import loss_limit_warning
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.moments import Moments
 from rgop.model.question import Question
@@ -131,7 +131,7 @@ def held_out(
         return _held_out_plan(plan, moments, refit, options | {"horizon": horizon})
     question = Question.checked(moments, horizon=horizon, **options)
     require_allowance(question)
-    evaluation = guarantee_of(question).answer(question)
+    evaluation = guarantee_of(question).solve(question)
     held = held_out_of(checked_portfolio(evaluation), sample_for(evaluation, refit))
     if rates := dominant_interest(evaluation.weights, question):
         warn_user(
@@ -174,7 +174,7 @@ def sample_for(evaluation: Evaluation, refit: Refit) -> OutOfSample:
     require_allowance(question := evaluation.question)
 
     def choose(fold: Question) -> list[Floats]:
-        return [guarantee_of(fold).answer(fold).weights]
+        return [guarantee_of(fold).solve(fold).weights]
 
     return cross_validate(question, [evaluation.weights], choose, refit)[0]
 
@@ -212,7 +212,7 @@ def held_out_breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
     if (
         limit is None
         or worst <= limit
-        or first_breach(evaluation.weights[None], evaluation.question)
+        or loss_limit_warning(evaluation.weights[None], evaluation.question)
     ):
         return None
     unit = evaluation.question.frequency.unit

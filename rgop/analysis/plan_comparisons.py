@@ -14,7 +14,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rgop._base.arrays import Floats
 from rgop.analysis.planning import Goal, cash_flows_of
-from rgop.guarantees.diagnostics import past_returns
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.cash_flows import CashFlows
 
@@ -94,7 +93,7 @@ def comparisons(goal: Goal, evaluation: Evaluation) -> Comparisons | None:
 
 def _replay(flows: CashFlows, evaluation: Evaluation) -> Replay | None:
     question = evaluation.question
-    history, past = question.market.history, past_returns(evaluation.weights, question)
+    history, past = question.market.history, question.past_returns(evaluation.weights)
     if history is None or past is None or len(past) - question.horizon + 1 < _LEAST_STARTS:
         return None
     runs = sliding_window_view(np.log1p(np.maximum(past, -1 + 1e-16)), question.horizon)

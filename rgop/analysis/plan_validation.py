@@ -25,7 +25,7 @@ from rgop.estimation.folds import OutOfSample, out_of_sample
 from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.diagnostics import LARGEST_LIMIT, past_returns, plan_max_loss, worst_return
+from rgop.guarantees.diagnostics import LARGEST_LIMIT, plan_max_loss, worst_return
 from rgop.guarantees.protocol import Evaluation
 from rgop.guarantees.stochastic_dominance import COARSE, FINE
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
@@ -95,7 +95,7 @@ def choose_cross_validated(
         return planning.plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
 
     def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Candidate:
-        own, *others = (cast(Floats, past_returns(each, counted)) for each in (weights, *folds))
+        own, *others = (cast(Floats, counted.past_returns(each)) for each in (weights, *folds))
         if not weights[: len(is_rate)].any():  # cash is sure, whatever the folds held
             others, optimism = [], 0
         sample = out_of_sample(own, others)
@@ -183,7 +183,7 @@ def _bound(goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int) 
 def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: float) -> float:
     """By how much the first frontier's past mean exceeds the held-out one of the folds'."""
     own, *others = (
-        cast(Floats, past_returns(each.weights(risk_aversion), question)) for each in frontiers
+        cast(Floats, question.past_returns(each.weights(risk_aversion))) for each in frontiers
     )
     return float(own.mean()) - out_of_sample(own, others).mean
 

@@ -71,8 +71,8 @@ class Goal(NamedTuple):
             raise DataError("spending is 0 in every period, so it has no largest multiple.")
         return goal
 
-    def cash_flows(self, horizon: int, log_left: float = 0.0) -> CashFlows:
-        """In each period's own money. Trading leaves exp(`log_left`) of the start.
+    def cash_flows(self, horizon: int, log_after_costs: float = 0.0) -> CashFlows:
+        """In each period's own money. Trading leaves exp(`log_after_costs`) of the start.
 
         Raises OverflowError if the plan is too long for a grid, or its sums are too large.
         """
@@ -81,7 +81,9 @@ class Goal(NamedTuple):
         periods = np.arange(1, horizon + 1)
         prices = (1 + self.inflation) ** periods
         spending = periods == horizon if self.spending is None else self.spending
-        return CashFlows(self.start * math.exp(log_left), self.flows * prices, spending * prices)
+        return CashFlows(
+            self.start * math.exp(log_after_costs), self.flows * prices, spending * prices
+        )
 
     def path_objective(self) -> tuple[PathObjective, float] | None:
         """The plan as the Chernoff bound takes it, if it can, and the amount for a value of 1."""
@@ -136,7 +138,7 @@ def plan_figure(goal: Goal, evaluation: Evaluation) -> PlanFigure:
     """The better of the two bounds. Each holds alone, and neither depends on the returns' path."""
     question, figures = evaluation.question, []
     if (path := goal.path_objective()) and path[1]:
-        result = independent_guarantee(question).kept(evaluation, path[0])
+        result = independent_guarantee(question).path_result(evaluation, path[0])
         if goal.amount is None:
             figures.append(PlanFigure(path[1] * result.value, result))
         elif goal.amount <= path[1] * result.value:
@@ -182,7 +184,7 @@ def dominance_figure(
 
 def cash_flows_of(goal: Goal, evaluation: Evaluation) -> CashFlows:
     question = evaluation.question
-    return goal.cash_flows(question.horizon, question.log_left(evaluation.weights))
+    return goal.cash_flows(question.horizon, question.log_after_costs(evaluation.weights))
 
 
 def typical_amount(goal: Goal, evaluation: Evaluation) -> float:
@@ -192,8 +194,10 @@ def typical_amount(goal: Goal, evaluation: Evaluation) -> float:
         return dominance.typical_amount(cash_flows_of(goal, evaluation), mean, std)
     except OverflowError:
         growth = math.log1p(mean) - math.log1p((std / (1 + mean)) ** 2) / 2
-        left = question.log_left(evaluation.weights)
-        return math.exp(min(_log_steady(goal, question.horizon, growth, left), _LARGEST_LOG))
+        log_after_costs = question.log_after_costs(evaluation.weights)
+        return math.exp(
+            min(_log_steady(goal, question.horizon, growth, log_after_costs), _LARGEST_LOG)
+        )
 
 
 def best_evaluation(question: Question, goal: Goal) -> Evaluation:
@@ -229,12 +233,14 @@ def plan_frontier(question: Question, goal: Goal) -> Frontier:
     return Frontier(question, gain / max(loss, nudge * 1e-9) if gain > 0 else None)
 
 
-def _log_steady(goal: Goal, horizon: int, growth: float, log_left: float) -> float:
+def _log_steady(goal: Goal, horizon: int, growth: float, log_after_costs: float) -> float:
     """The logarithm of the amount that a steady rate of growth pays for; NaN if there is none."""
     if (path := goal.path_objective()) and path[1]:
-        return math.log(path[1]) + path[0].log_value(growth, horizon, log_left)
+        return math.log(path[1]) + path[0].log_value(growth, horizon, log_after_costs)
     try:
-        amount = float(goal.cash_flows(horizon, log_left).affordable(np.full(horizon, growth)))
+        amount = float(
+            goal.cash_flows(horizon, log_after_costs).affordable(np.full(horizon, growth))
+        )
     except OverflowError:
         return math.nan
     return math.log(amount) if 0 < amount < math.inf else math.nan

@@ -9,7 +9,7 @@ from functools import partial
 
 from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
-from rgop._base.domain import LEAST_EPSILON, MAX_HORIZON
+from rgop._base.validation import LEAST_EPSILON, MAX_HORIZON
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, question_of
 from rgop.errors import AssumptionError, DataError
 from rgop.guarantees.choice import guarantee_of
@@ -31,7 +31,7 @@ _MOST_STEPS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer(Displayed):
+class TargetResult(Displayed):
     """`portfolio` reaches `target` times the initial wealth at `horizon`, with at least
     `probability`, and `rgop.certify(portfolio)` certifies that.
 
@@ -50,11 +50,11 @@ class Answer(Displayed):
 
 
 @question_of.register
-def _asked(answer: Answer) -> Question:
+def _asked(answer: TargetResult) -> Question:
     return answer._question
 
 
-def asks_chance(answer: Answer) -> bool:
+def asks_chance(answer: TargetResult) -> bool:
     return answer._asks_chance
 
 
@@ -71,7 +71,7 @@ def best_chance(
     cash_rate: float | None = None,
     holdings: PerAsset | None = None,
     cost: PerAsset | None = None,
-) -> Answer:
+) -> TargetResult:
     """The best guaranteed chance of a wealth multiple of `target` after `horizon` periods.
 
     It is that of the best portfolio under `constraints`, or of the given `weights`.
@@ -95,7 +95,9 @@ def best_chance(
     guarantee.require_targets()
     target, horizon = _checked_target(target), question.horizon
     needed = math.log(target) / horizon
-    answer = partial(Answer, target=target, horizon=horizon, _question=question, _asks_chance=True)
+    answer = partial(
+        TargetResult, target=target, horizon=horizon, _question=question, _asks_chance=True
+    )
 
     def safe_epsilon(held: Floats) -> float:
         return max(guarantee.least_epsilon(question, held, needed) * (1 + _ROOM), LEAST_EPSILON)
@@ -139,7 +141,7 @@ def time_to_target(
     cash_rate: float | None = None,
     holdings: PerAsset | None = None,
     cost: PerAsset | None = None,
-) -> Answer:
+) -> TargetResult:
     """The first horizon at which a wealth multiple of `target` is guaranteed, if there is one.
 
     It is that of the best portfolio under `constraints`, or of the given `weights`. A target
@@ -165,7 +167,7 @@ def time_to_target(
     guarantee.require_targets()
     target, epsilon = _checked_target(target), question.epsilon
     answer = partial(
-        Answer,
+        TargetResult,
         target=target,
         probability=_confidence(epsilon),
         _question=question,
@@ -176,7 +178,7 @@ def time_to_target(
         best = _best(guarantee, question.at(horizon, epsilon))
         return horizon * best.growth_rate >= math.log(target)
 
-    def never(reason: str) -> Answer:
+    def never(reason: str) -> TargetResult:
         return answer(horizon=None, portfolio=None, reason=reason)
 
     horizon = shortest = question.horizon
@@ -232,7 +234,7 @@ def _best(guarantee: Guarantee, question: Question) -> Evaluation:
     There the guarantee rises with the mean growth rate alone, whose best weights are then optimal.
     """
     try:
-        return guarantee.answer(question)
+        return guarantee.solve(question)
     except AssumptionError:
         evaluation = guarantee.value(question, guarantee.long_run(question, 1.0)[0])
         if math.isnan(evaluation.risk_aversion):

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rgop._base.domain import describe
+from rgop._base.validation import describe
 from rgop.audit import expressions
 from rgop.audit.quantities import GUARANTEE_ARGUMENTS, MP, Point, Quantity, argument_named, precise
 from rgop.errors import DataError

@@ -10,8 +10,8 @@ from fractions import Fraction
 from statistics import NormalDist
 from typing import Any, NoReturn, TypeAlias
 
-from rgop._base.domain import describe
 from rgop._base.text import counted
+from rgop._base.validation import describe
 from rgop.audit.quantities import MP, argument_named
 from rgop.errors import DataError
 

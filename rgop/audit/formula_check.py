@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from rgop._base.display import Displayed
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.audit.candidates import Candidate
 from rgop.audit.quantities import GUARANTEE_ARGUMENTS, Point, Quantity, true_value
 from rgop.audit.refutation import Distribution, breaking_distribution, guarantee_certificate

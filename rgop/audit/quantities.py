@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import mpmath
 import numpy as np
 
-from rgop._base.domain import describe
+from rgop._base.validation import describe
 from rgop.errors import DataError
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import guaranteed_growth

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import ACTIVE_SET
 from rgop._base.progress import progress
+from rgop._base.validation import ACTIVE_SET
 from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
 from rgop.certificate.closed_form import closed_form_instance
@@ -204,7 +204,7 @@ class _ChordProblems:
         return dispatch.Optimum(solution, ACTIVE_SET, None) if is_saturated(weights) else None
 
     def _cost_per_period(self, weights: Floats) -> float:
-        return self.question.log_left(weights) / self.question.horizon
+        return self.question.log_after_costs(weights) / self.question.horizon
 
     def _tangent(
         self, reward: float, anchor: Floats, duals: Floats | None, weights: Floats

@@ -2,6 +2,7 @@
 
 import argparse
 
+from rgop._base.validation import DEPENDENCE_NAMES, SOLVERS
 from rgop.cli.argument_types import amount, comma_separated, group_limit, named_share, rate, share
 from rgop.cli.options import DEFAULT_EPSILON
 
@@ -218,7 +219,7 @@ def add_dependence_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how periods depend on each other")
     group.add_argument(
         "--dependence",
-        choices=("uncorrelated", "independent"),
+        choices=DEPENDENCE_NAMES,
         help="uncorrelated is the default; independent guarantees more, and needs --max-loss",
     )
     group.add_argument(
@@ -253,7 +254,7 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         "--solver",
         default="auto",
         type=str.lower,
-        choices=("auto", "active-set", "clarabel", "scs", "mosek"),
+        choices=SOLVERS,
         help="auto, the default, is the active-set method with a conic solver behind it",
     )
     add_output_options(parser)

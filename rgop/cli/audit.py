@@ -6,9 +6,9 @@ import dataclasses
 import math
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import check_epsilon
 from rgop._base.files import check_folder, write_into
 from rgop._base.progress import progress
+from rgop._base.validation import check_epsilon
 from rgop.analysis.optimization import checked_weights
 from rgop.audit.cases import Case, grid, one_asset
 from rgop.audit.findings import audit

@@ -8,8 +8,9 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from rgop._base.validation import DependenceName
 from rgop.cli.argument_types import GroupLimit, NamedShare, Rate
 from rgop.errors import DataError
 
@@ -96,7 +97,7 @@ class ConstraintOptions(NamedTuple):
 class ModelOptions(NamedTuple):
     max_loss: float | None = None
     cash_rate: Rate | None = None
-    dependence: Literal["uncorrelated", "independent"] | None = None
+    dependence: DependenceName | None = None
     variance_ratio: float | None = None
     no_held_out: bool = False
     moment_ambiguity: bool = False

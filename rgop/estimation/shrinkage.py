@@ -130,7 +130,7 @@ def shrunk_covariance(
 
 
 def ledoit_wolf(centred: Floats) -> Floats:
-    """The covariance of Ledoit and Wolf (2004)."""
+    """Ledoit-Wolf shrinkage (2004) of the covariance."""
     rows = len(centred)
     cov = centred.T @ centred / rows
     target = np.diag(np.full(len(cov), np.trace(cov) / len(cov)))

@@ -3,7 +3,7 @@
 import math
 from numbers import Integral
 
-from rgop._base.domain import describe
+from rgop._base.validation import describe
 from rgop.errors import DataError
 from rgop.model.frequency import Frequency
 from rgop.model.moments import Moments, market_of

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
+from rgop._base.validation import MAX_HORIZON, as_real, check_epsilon, check_horizon, describe
 from rgop.errors import DataError
 from rgop.model.dataframes import as_vector
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rgop._base.arrays import Floats, read_only
-from rgop._base.domain import check_epsilon, check_horizon, describe
+from rgop._base.validation import check_epsilon, check_horizon, describe
 from rgop.errors import DataError
 from rgop.formulas import _generated
 from rgop.formulas.arguments import check_mean, check_std

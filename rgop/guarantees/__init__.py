@@ -1,1 +1,1 @@
-"""One file for each set of assumptions: its value, optimum, witness and sentence."""
+"""One file for each set of assumptions: its value, its optimum and its certificate."""

@@ -9,21 +9,19 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from rgop._base.domain import MAX_HORIZON
+from rgop._base.validation import MAX_HORIZON
 from rgop.certificate.document import serialise
 from rgop.formulas import _generated as formulas
 from rgop.guarantees.known_moments import KnownMoments
 from rgop.model.assumptions import Assumption, Assumptions
-from rgop.model.dependence import shortest_horizon
+from rgop.model.dependence import shortest_horizon, variance_ratio_of
 from rgop.model.question import Question
 
 
 class Autocorrelated(KnownMoments):
-    def __init__(
-        self, question: Question, uncorrelated: KnownMoments, variance_ratio: float
-    ) -> None:
+    def __init__(self, question: Question, uncorrelated: KnownMoments) -> None:
         super().__init__(question)
-        self.uncorrelated, self.ratio = uncorrelated, variance_ratio
+        self.uncorrelated, self.ratio = uncorrelated, variance_ratio_of(question.dependence)
         self.delta1, self.delta2 = uncorrelated.delta1, uncorrelated.delta2
         self.shortest = shortest_horizon(question.dependence)
 

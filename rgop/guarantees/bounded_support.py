@@ -12,8 +12,8 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import ACTIVE_SET
 from rgop._base.text import at_most
+from rgop._base.validation import ACTIVE_SET
 from rgop._base.warning import warn_user
 from rgop.certificate import document
 from rgop.certificate.checker import allowed_gap
@@ -48,19 +48,19 @@ class BoundedSupport(Guarantee):
             raise DataError(
                 f"A support cannot be combined with cost, max_turnover or max_gross. {_WITHOUT}"
             )
-        self.without, self.size = KnownMoments(question), support.size
+        self.unbounded, self.size = KnownMoments(question), support.size
         self.center, self.shape = aligned(support, question.market)
 
     def value(self, question: Question, weights: Floats) -> Evaluation:
         caveat = "The guarantee holds, but may be far too low."
-        return self._settled(question.with_weights(weights), weights, caveat)
+        return self._best_attempt(question.with_weights(weights), weights, caveat)
 
     def optimum(self, question: Question) -> Evaluation:
         polytope = question.polytope().normalised()
         if polytope.row_names:
             feasible_vertex(polytope)
         caveat = "The guarantee holds, but the weights are not shown to be optimal."
-        return self._settled(question, polytope, caveat)
+        return self._best_attempt(question, polytope, caveat)
 
     def record(self, question: Question) -> dict[str, Any]:
         ellipsoid = document.support_record(self.center, self.shape, self.size)
@@ -72,11 +72,11 @@ class BoundedSupport(Guarantee):
 
     def assumptions(self, question: Question) -> Assumptions:
         support = Assumption("support", {"size": self.size, "growth_rate_is_lower_bound": True})
-        return self.without.assumptions(question)._replace(moments=support, is_sharp=False)
+        return self.unbounded.assumptions(question)._replace(moments=support, is_sharp=False)
 
     def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
         question = evaluation.question._replace(ambiguity=None)
-        return self.without.at_horizon(evaluation._replace(question=question), horizon)
+        return self.unbounded.at_horizon(evaluation._replace(question=question), horizon)
 
     def long_run(self, *_: Any, **__: Any) -> NoReturn:
         raise DataError(
@@ -86,8 +86,16 @@ class BoundedSupport(Guarantee):
 
     require_targets = least_epsilon = long_run
 
-    def _settled(self, question: Question, portfolio: Floats | Polytope, caveat: str) -> Evaluation:
-        """The best attempt. "auto" turns to SCS where its first solver fails or stops short."""
+    def adjusted_for_estimation(self, *_: Any, **__: Any) -> NoReturn:
+        raise DataError(
+            "A guarantee with a support has no allowance for estimation error. Leave the support "
+            "out."
+        )
+
+    def _best_attempt(
+        self, question: Question, portfolio: Floats | Polytope, caveat: str
+    ) -> Evaluation:
+        """Solve the SDP. "auto" turns to SCS where its first solver fails or stops short."""
         solver, allowed = question.solver, allowed_gap(question.horizon)
         if solver == ACTIVE_SET:
             raise DataError(
@@ -97,7 +105,7 @@ class BoundedSupport(Guarantee):
             question.mean(),
             question.cov(),
             question.horizon,
-            self.without.curvature,
+            self.unbounded.curvature,
             (self.center, self.shape, self.size),
         )
         attempts, failures = [], []
@@ -114,14 +122,14 @@ class BoundedSupport(Guarantee):
         if not attempts:
             raise SolverError(f"{failures[0]} {_WITHOUT}") from failures[0]
         best = max(attempts, key=lambda attempt: attempt.growth_rate)
-        unsettled = (
+        unconverged = (
             f"The solver {best.solver} did not converge: it leaves a gap of "
             f"{at_most(self._gap(best), 2)} a period in the growth rate."
         )
         if isinstance(portfolio, Polytope) and self._gap(best) > _USELESS * allowed:
-            raise SolverError(f"{unsettled} Its weights may be far from the optimum. {_WITHOUT}")
-        warn_user(f"{unsettled} {caveat}")
-        return best._replace(warnings=(f"{unsettled} {caveat}",))
+            raise SolverError(f"{unconverged} Its weights may be far from the optimum. {_WITHOUT}")
+        warn_user(f"{unconverged} {caveat}")
+        return best._replace(warnings=(f"{unconverged} {caveat}",))
 
     def _gap(self, evaluation: Evaluation) -> Fraction:
         certificate = self.witness(evaluation)
@@ -134,15 +142,15 @@ class BoundedSupport(Guarantee):
         portfolio: Floats | Polytope,
         solver: str,
     ) -> Evaluation:
-        answer = sdp.solve(data, question.epsilon, portfolio, solver)
-        weights, run = answer.weights, answer.run
+        solution = sdp.solve(data, question.epsilon, portfolio, solver)
+        weights, run = solution.weights, solution.run
         mean, std = question.mean_and_std(weights)
         require_consistent_loss_limit(weights[None], question)
-        self._require_room_inside(question, weights, mean, std)
+        self._require_consistent_with_loss_limit(question, weights, mean, std)
         record = self.record(question)
         certificate = document.issue(
             record,
-            support_bracket(record, question, data, answer),
+            support_bracket(record, question, data, solution),
             document.provenance_record(question) | {"solver": dataclasses.asdict(run)},
         )
         rate = float(certificate.lower)
@@ -151,20 +159,22 @@ class BoundedSupport(Guarantee):
             self, question, weights, mean, std, rate, solver=run.name, certificate=certificate
         )
 
-    def _require_room_inside(
+    def _require_consistent_with_loss_limit(
         self, question: Question, weights: Floats, mean: float, std: float
     ) -> None:
-        """A return between −L and U with mean m has a variance of at most (U − m)(m + L), and the
-        support gives a U. Passing this does not show that a distribution meets both."""
-        if (floor := question.max_loss) is None:
+        """The Bhatia-Davis inequality: a return between −L and U with mean m has a variance of at
+        most (U − m)(m + L). The support gives a U.
+
+        Passing this does not show that a distribution meets both."""
+        if (limit := question.max_loss) is None:
             return
         risky = weights[: len(self.center)]
         reach = float(question.horizon * self.size * (risky @ self.shape @ risky)) ** 0.5
         headroom = reach + float((self.center - question.market.mean) @ risky)
-        if std**2 > headroom * (mean + floor) * (1 + 1e-9):
+        if std**2 > headroom * (mean + limit) * (1 + 1e-9):
             raise InfeasibleError(
                 f"No returns with mean {mean:.4g} and standard deviation {std:.4g} both stay "
                 f"within a support of size {self.size:.10g} and never lose more than max_loss = "
-                f"{floor:g}. Raise max_loss above {at_most(std**2 / headroom - mean)}, or leave "
+                f"{limit:g}. Raise max_loss above {at_most(std**2 / headroom - mean)}, or leave "
                 "the support out."
             )

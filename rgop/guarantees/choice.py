@@ -1,7 +1,7 @@
-"""The one place that asks which assumptions a question makes."""
+"""Choosing the guarantee for a question: the one place that asks what it assumes."""
 
-from collections.abc import Mapping
-from typing import Any, cast
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from rgop._base.arrays import Floats
 from rgop.estimation.folds import LEAST_ROWS
@@ -12,11 +12,18 @@ from rgop.guarantees.independent import Independent
 from rgop.guarantees.known_moments import KnownMoments
 from rgop.guarantees.protocol import Evaluation, Guarantee
 from rgop.model.ambiguity import EllipsoidalSupport
-from rgop.model.dependence import Autocorrelation, Dependence
+from rgop.model.dependence import Autocorrelation, Dependence, dependence_name
 from rgop.model.question import Question
+
+# Each dependence's guarantee, from the question and the one for uncorrelated returns.
+BY_DEPENDENCE: dict[str, Callable[[Question, KnownMoments], Guarantee]] = {
+    "autocorrelated": Autocorrelated,
+    "independent": Independent,
+}
 
 
 def guarantee_of(question: Question) -> Guarantee:
+    """The guarantee for the question's assumptions. It must state every one of them."""
     ambiguity = question.ambiguity
     if isinstance(ambiguity, EllipsoidalSupport):
         from rgop.guarantees.bounded_support import BoundedSupport  # it loads cvxpy
@@ -25,18 +32,25 @@ def guarantee_of(question: Question) -> Guarantee:
     uncorrelated = (
         KnownMoments(question) if ambiguity is None else AmbiguousMoments(question, ambiguity)
     )
-    if isinstance(question.dependence, Autocorrelation):
-        return Autocorrelated(question, uncorrelated, question.dependence.variance_ratio)
-    return (
-        Independent(question, uncorrelated)
-        if question.dependence == "independent"
-        else uncorrelated
-    )
+    if (name := dependence_name(question.dependence)) == "uncorrelated":
+        return uncorrelated
+    if name not in BY_DEPENDENCE:
+        raise NotImplementedError(f"The dependence {name!r} has no guarantee: add it here.")
+    guarantee = BY_DEPENDENCE[name](question, uncorrelated)
+    dependence, moments, limit, *_ = guarantee.assumptions(question)
+    asked = name, uncorrelated.assumptions(question).moments, question.max_loss
+    if (stated := (dependence.name, moments, limit)) != asked:
+        raise NotImplementedError(
+            f"{type(guarantee).__name__} assumes {stated}, but the question has {asked}."
+        )
+    return guarantee
 
 
 def independent_guarantee(question: Question) -> Independent:
-    """For the questions about the whole path, which all assume independent returns."""
-    return cast(Independent, guarantee_of(question))
+    """For the questions about the whole path, such as plans, which need independent returns."""
+    if not isinstance(guarantee := guarantee_of(question), Independent):
+        raise NotImplementedError(f"{type(guarantee).__name__} has no bound on the whole path.")
+    return guarantee
 
 
 def alternatives(evaluation: Evaluation, held_out: Floats | None = None) -> list[Evaluation]:
@@ -72,11 +86,9 @@ def alternatives(evaluation: Evaluation, held_out: Floats | None = None) -> list
 def backtested_guarantees(options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The paper's guarantee and the others that `optimize`'s options allow, as changes to them."""
     kinds: dict[str, dict[str, Any]] = {"paper": {"dependence": "uncorrelated", "max_loss": None}}
-    dependence, has_limit = options["dependence"], options["max_loss"] is not None
-    if isinstance(dependence, Autocorrelation):
-        kinds["autocorrelated"] = {}
-    elif has_limit and dependence == "uncorrelated":
-        kinds["uncorrelated"] = {}
-    if has_limit and (options["ambiguity"] is None or dependence == "independent"):
+    name, has_limit = dependence_name(options["dependence"]), options["max_loss"] is not None
+    if has_limit or name != "uncorrelated":
+        kinds[name] = {}
+    if has_limit and options["ambiguity"] is None:
         kinds["independent"] = {"dependence": "independent"}
     return kinds

@@ -12,7 +12,7 @@ from rgop._base.arrays import Floats
 from rgop.estimation.autocorrelation import VarianceRatio, variance_ratio_test
 from rgop.estimation.folds import OutOfSample
 from rgop.estimation.interest_rates import interest_rate_columns
-from rgop.guarantees.loss_limit import first_breach
+from rgop.guarantees.loss_limit import loss_limit_warning
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.dependence import Autocorrelation, variance_ratio_of
 from rgop.model.question import Question
@@ -31,18 +31,11 @@ class InterestRates(NamedTuple):
     assets: list[Hashable]
 
 
-def past_returns(weights: Floats, question: Question) -> Floats | None:
-    if (history := question.market.history) is None:
-        return None
-    returns: Floats = history.to_numpy() @ weights[: history.shape[1]]
-    return returns if question.cash_rate is None else returns + question.cash_rate * weights[-1]
-
-
 def excess_autocorrelation(weights: Floats, question: Question) -> VarianceRatio | None:
     """Autocorrelation beyond what the question allows for."""
     if question.market.is_refit or not weights[: len(question.market.mean)].any():
         return None
-    if (past := past_returns(weights, question)) is None:
+    if (past := question.past_returns(weights)) is None:
         return None
     return variance_ratio_test(past, question.horizon, variance_ratio_of(question.dependence))
 
@@ -70,7 +63,7 @@ def autocorrelation_warning(weights: Floats, question: Question) -> str | None:
 
 
 def worst_return(evaluation: Evaluation, held_out: Floats | None = None) -> float | None:
-    if (past := past_returns(evaluation.weights, evaluation.question)) is None:
+    if (past := evaluation.question.past_returns(evaluation.weights)) is None:
         return None
     return float(past.min() if held_out is None else min(past.min(), held_out.min()))
 
@@ -99,6 +92,6 @@ def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
 
 def evaluation_warnings(evaluation: Evaluation) -> list[str]:
     """The warnings that are about these weights, and not about the data."""
-    breach = first_breach(evaluation.weights[None], evaluation.question)
+    breach = loss_limit_warning(evaluation.weights[None], evaluation.question)
     autocorrelation = autocorrelation_warning(evaluation.weights, evaluation.question)
     return [*evaluation.warnings, *filter(None, [breach, autocorrelation])]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import MAX_HORIZON
 from rgop._base.fields import require_handled
+from rgop._base.validation import MAX_HORIZON
 from rgop.certificate import document
 from rgop.certificate.bracket import closed_form_bracket
 from rgop.certificate.stored import Certificate
@@ -27,12 +27,25 @@ from rgop.solvers.sweep import sweep
 
 # Of a variance, relative to the sum of its terms' sizes.
 _VARIANCE_ROUNDING = 1e-15
+_OVERRIDABLE = {"assumptions", "record", "periods", "worst_moments", "risk_pays_from"}
 
 
 class KnownMoments(Guarantee):
-    """The formulas are Theorem 5's, which are Theorem 2's at δ₁ = 0 and δ₂ = 1."""
+    """The formulas are Theorem 5's, which are Theorem 2's at δ₁ = 0 and δ₂ = 1.
+
+    A subclass applies the same formulas to other moments or another horizon. One with formulas of
+    its own would inherit the paper's answers to targets and estimation error, so it is refused.
+    """
 
     delta1, delta2 = 0.0, 1.0
+
+    def __init_subclass__(cls) -> None:
+        own = {name for name in vars(cls) if name in dir(KnownMoments) and name[:2] != "__"}
+        if not {"assumptions", "record"} <= own <= _OVERRIDABLE:
+            raise TypeError(
+                f"{cls.__name__} must define assumptions and record, and may override only "
+                f"{sorted(_OVERRIDABLE)}. For other formulas, subclass Guarantee."
+            )
 
     def __init__(self, question: Question) -> None:
         self.curvature = curvature_of(question)
@@ -48,7 +61,7 @@ class KnownMoments(Guarantee):
         pays_from = tangency and self.risk_pays_from(tangency.break_even, question.epsilon)
         best = self.evaluated(question, solution.weights, solver)
         if math.isnan(best.risk_aversion):
-            raise a2_broken(best.mean, best.std, question.horizon, question.epsilon)
+            raise a2_error(best.mean, best.std, question.horizon, question.epsilon)
         return best._replace(risk_pays_from=pays_from)
 
     def record(self, question: Question) -> dict[str, Any]:
@@ -88,14 +101,19 @@ class KnownMoments(Guarantee):
         ):
             growth_rate, risk_aversion = self.closed_form(mean, std, horizon, epsilon)
             if question.weights is None and math.isnan(risk_aversion):
-                raise a2_broken(mean, std, horizon, epsilon)
+                raise a2_error(mean, std, horizon, epsilon)
             figures.append(
-                (growth_rate + question.log_left(weights) / horizon, mean, std, risk_aversion)
+                (
+                    growth_rate + question.log_after_costs(weights) / horizon,
+                    mean,
+                    std,
+                    risk_aversion,
+                )
             )
         return held, figures
 
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
-        """Remark 4."""
+        """The limit of the closed form, by Remark 4."""
         weights, scale = question.weights, self.curvature
         if weights is None:
             problem = self.problem(question).at(
@@ -113,12 +131,12 @@ class KnownMoments(Guarantee):
             )
         mean, std = self.worst_moments(mean, std)
         rate = formulas.long_run_growth(scale * mean, scale * std, epsilon) / scale
-        return weights, rate + question.log_left(weights) / question.horizon
+        return weights, rate + question.log_after_costs(weights) / question.horizon
 
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
         mean, std = self.worst_moments(*cautious_moments(question, weights))
         scale, periods = self.curvature, self.periods(question.horizon)
-        growth_rate -= question.log_left(weights) / question.horizon
+        growth_rate -= question.log_after_costs(weights) / question.horizon
         return failure_probability(scale * mean, scale * std, periods, scale * growth_rate)
 
     def adjusted_for_estimation(
@@ -152,6 +170,7 @@ class KnownMoments(Guarantee):
         return horizon
 
     def coefficients(self, horizon: int, epsilon: float) -> tuple[float, float]:
+        """The k and c of the objective, which weigh the standard deviation and the variance."""
         periods = self.periods(horizon)
         k = formulas.std_coefficient(periods, epsilon, self.delta1, self.delta2)
         return k, formulas.variance_coefficient(periods, epsilon, self.delta2)
@@ -165,7 +184,7 @@ class KnownMoments(Guarantee):
         self, question: Question, weights: Floats, mean: float, std: float
     ) -> Evaluation:
         rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
-        rate += question.log_left(weights) / question.horizon
+        rate += question.log_after_costs(weights) / question.horizon
         return Evaluation(self, question, weights, mean, std, rate, aversion)
 
     def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
@@ -189,6 +208,7 @@ class KnownMoments(Guarantee):
         )
 
     def risk_pays_from(self, sharpe: float, epsilon: float) -> float:
+        """The first horizon at which a portfolio of this Sharpe ratio guarantees more than cash."""
         if sharpe <= self.coefficients(MAX_HORIZON, epsilon)[0]:
             return math.inf
         deltas = self.delta1, self.delta2
@@ -206,7 +226,7 @@ def cautious_moments(question: Question, weights: Floats) -> tuple[float, float]
     return mean, math.hypot(std, _VARIANCE_ROUNDING**0.5 * question.gross_std(weights))
 
 
-def a2_broken(mean: float, std: float, horizon: int, epsilon: float) -> AssumptionError:
+def a2_error(mean: float, std: float, horizon: int, epsilon: float) -> AssumptionError:
     return AssumptionError(
         f"The optimum breaks Assumption (A2): its mean {mean:.4g} and standard deviation "
         f"{std:.4g} are too large for a quadratic model of growth at horizon {horizon} and "

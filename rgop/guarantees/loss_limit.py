@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import cast
 
 from rgop._base.arrays import Floats
 from rgop._base.warning import warn_user
@@ -18,48 +18,43 @@ def curvature_of(question: Question) -> float:
 
 
 def check_loss_limit(held: Floats, question: Question, whose: str = "") -> None:
-    """For rows of weights, refuse a `max_loss` that a mean contradicts, and warn once of one that
-    the past does."""
+    """For rows of weights, raise if the moments break `max_loss`, and warn if the past does."""
     require_consistent_loss_limit(held, question)
-    if breach := first_breach(held, question):
+    if breach := loss_limit_warning(held, question):
         warn_user(f"{whose}: {breach}" if whose else breach)
 
 
 def require_consistent_loss_limit(held: Floats, question: Question) -> None:
-    if (floor := question.max_loss) is None:
+    if (limit := question.max_loss) is None:
         return
     means, varies = held @ question.mean(), held[:, : len(question.market.mean)].any(axis=1)
-    if ((means < -floor) | ((means == -floor) & varies)).any():
+    if ((means < -limit) | ((means == -limit) & varies)).any():
         raise InfeasibleError(
             f"No returns have the mean {means.min():.4g} and never lose more than "
-            f"max_loss = {floor:g}. Raise max_loss."
+            f"max_loss = {limit:g}. Raise max_loss."
         )
     # Returns that are bounded below can offset each other only so far.
     if (ratio := variance_ratio_of(question.dependence)) < 1 and not question.ambiguity:
         variances = (question.cov().product(held) * held).sum(axis=1)
-        if ((1 - ratio) * variances > (question.horizon - 1) * (means + floor) ** 2).any():
+        if ((1 - ratio) * variances > (question.horizon - 1) * (means + limit) ** 2).any():
             raise InfeasibleError(
                 f"No returns with these moments have a variance ratio as low as {ratio:g} and "
-                f"never lose more than max_loss = {floor:g}. Raise either of the two."
+                f"never lose more than max_loss = {limit:g}. Raise either of the two."
             )
 
 
-def first_breach(held: Floats, question: Question) -> str | None:
-    """In words, how the returns behind the moments break `max_loss` at the first row of weights
-    at which they do."""
-    history, floor = question.market.history, question.max_loss
-    if history is None or floor is None:
+def loss_limit_warning(held: Floats, question: Question) -> str | None:
+    """The warning for the first row of weights whose past returns break `max_loss`, if any."""
+    history, limit = question.market.history, question.max_loss
+    if history is None or limit is None:
         return None
-    risky, cash = np.hsplit(held, [history.shape[1]])
-    used = risky.any(axis=0)
-    returns, interest = history.to_numpy()[:, used], (question.cash_rate or 0) * cash.sum(axis=1)
-    pasts = (returns @ row + earned for row, earned in zip(risky[:, used], interest, strict=True))
-    if (past := next((each for each in pasts if each.min() < -floor), None)) is None:
+    pasts = (cast(Floats, question.past_returns(weights)) for weights in held)
+    if (past := next((each for each in pasts if each.min() < -limit), None)) is None:
         return None
-    worst, unit = history.index[past.argmin()], question.frequency.unit
+    worst, unit = history.index[int(past.argmin())], question.frequency.unit
     when = f"{worst:%Y-%m-%d}" if hasattr(worst, "strftime") else f"row {worst}"
     return (
-        f"Your own history breaks max_loss = {floor:g}: these weights lost more than that in "
-        f"{(past < -floor).sum()} of {len(past)} {unit}s, at worst {-past.min():.2%} ({when}). "
+        f"Your own history breaks max_loss = {limit:g}: these weights lost more than that in "
+        f"{(past < -limit).sum()} of {len(past)} {unit}s, at worst {-past.min():.2%} ({when}). "
         "The guarantee on actual wealth assumes that this never happens."
     )

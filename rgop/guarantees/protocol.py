@@ -11,8 +11,8 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop._base.progress import progress
-from rgop.certificate.stored import Certificate
-from rgop.errors import DataError
+from rgop.certificate.stored import Certificate, verdict_of
+from rgop.errors import CertificateError, DataError
 from rgop.model.assumptions import Assumptions
 from rgop.model.question import Question
 
@@ -47,7 +47,7 @@ class Guarantee(ABC):
     It holds the set's own parameters. The market, the horizon and ε come with each question.
     """
 
-    # Without one there is no allowance for estimation error, and no curve over horizons.
+    # Only a support has none. It gets no allowance for estimation error, and no curve of its own.
     has_closed_form = True
 
     @abstractmethod
@@ -88,22 +88,28 @@ class Guarantee(ABC):
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
         """The least ε at which the weights guarantee `growth_rate`, or 1 if there is none."""
 
-    def require_targets(self) -> None:  # noqa: B027
-        """Refuse questions about a target, if they cannot be answered."""
-
-    def lowest_wealth(self, evaluation: Evaluation) -> float | None:
-        """A floor on the whole path, if these assumptions give one."""
-        return None
-
+    @abstractmethod
     def adjusted_for_estimation(
         self, question: Question, mean: float, std: float, rows: float
     ) -> float:
         """The growth rate of a portfolio with these moments, if its mean is that of `rows`
         returns. It is estimated, has no certificate, and is before the cost of trading."""
-        raise DataError(
-            "A guarantee with a support has no allowance for estimation error. Leave the support "
-            "out."
-        )
+
+    def certify(self, evaluation: Evaluation) -> Certificate:
+        """The `witness`, once it is seen to be about the dependence that is assumed."""
+        certificate, assumed = self.witness(evaluation), evaluation.assumptions.dependence.name
+        if (certified := verdict_of(certificate).dependence) != assumed:
+            raise CertificateError(
+                f"The guarantee is for {assumed} returns, but its certificate for {certified} ones."
+            )
+        return certificate
+
+    def require_targets(self) -> None:  # noqa: B027
+        """Refuse questions about a target, if they cannot be answered."""
+
+    def lowest_wealth(self, evaluation: Evaluation) -> float | None:
+        """A lower bound on wealth along the whole path, if these assumptions give one."""
+        return None
 
     def concave_coefficients(self, question: Question) -> tuple[float, float, float]:
         """The k, c and λ with which the guarantee is (1 − (1 − λm + λks)₊² − λ²cs²)/(2λ)."""
@@ -114,13 +120,14 @@ class Guarantee(ABC):
             "own assumptions."
         )
 
-    def answer(self, question: Question) -> Evaluation:
+    def solve(self, question: Question) -> Evaluation:
+        """The `value` of the question's weights, or the `optimum` if it has none."""
         if question.weights is None:
             return self.optimum(question)
         return self.value(question, question.weights)
 
     def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
         asked = (question.at(each, question.epsilon) for each in progress(horizons, "horizons"))
-        found = list(map(self.answer, asked))
+        found = list(map(self.solve, asked))
         figures = [(each.growth_rate, each.mean, each.std, each.risk_aversion) for each in found]
         return np.array([each.weights for each in found]), figures

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
-from rgop._base.domain import MAX_HORIZON, describe
+from rgop._base.validation import DEPENDENCE_NAMES, MAX_HORIZON, DependenceName, describe
 from rgop.errors import DataError
 from rgop.model.labels import as_number
 
@@ -40,21 +40,25 @@ class Autocorrelation:
         object.__setattr__(self, "variance_ratio", ratio)
 
 
-Dependence: TypeAlias = Literal["uncorrelated", "independent"] | Autocorrelation
+Dependence: TypeAlias = DependenceName | Autocorrelation
 
 
 def require_dependence(dependence: object, max_loss: float | None) -> None:
-    is_named = isinstance(dependence, str) and dependence in ("uncorrelated", "independent")
+    is_named = isinstance(dependence, str) and dependence in DEPENDENCE_NAMES
     if not (is_named or isinstance(dependence, Autocorrelation)):
+        names = ", ".join(f'"{name}"' for name in DEPENDENCE_NAMES)
         raise DataError(
-            'dependence must be "uncorrelated", "independent" or an rgop.Autocorrelation, not '
-            f"{describe(dependence)}."
+            f"dependence must be {names} or an rgop.Autocorrelation, not {describe(dependence)}."
         )
     if dependence == "independent" and max_loss is None:
         raise DataError(
             "The guarantee for independent returns needs max_loss, the most that the portfolio can "
             "lose in one period: for 30%, give max_loss=0.3 (--max-loss 30%)."
         )
+
+
+def dependence_name(dependence: Dependence) -> str:
+    return "autocorrelated" if isinstance(dependence, Autocorrelation) else dependence
 
 
 def variance_ratio_of(dependence: Dependence) -> float:

@@ -8,7 +8,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from rgop._base.domain import check_horizon, describe
+from rgop._base.validation import check_horizon, describe
 from rgop.errors import DataError
 
 # The periods a year of daily returns, at four to seven trading days a week.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import (
+from rgop._base.validation import (
     check_max_loss,
     check_portfolio_epsilon,
     check_solver,
@@ -138,7 +138,7 @@ class Question(NamedTuple):
         return self.cash_rate is not None
 
     @property
-    def usable(self) -> int:
+    def investable_count(self) -> int:
         """The number of assets, without cash that may not be kept and is only there to be spent."""
         if not self.has_cash or self.constraints is None:
             return self.size
@@ -174,9 +174,9 @@ class Question(NamedTuple):
         limits = checked_constraints(self.constraints)
         return any(each is not None for each in (self.cost, limits.max_turnover, limits.max_gross))
 
-    def log_left(self, weights: Floats) -> float:
-        """log(1 − C), where C is the share of wealth that moving to `weights` costs."""
-        return 0.0 if self.trading is None else self.trading.log_left(weights)
+    def log_after_costs(self, weights: Floats) -> float:
+        """The log wealth just after trading to `weights`: log(1 − C) for a cost of C."""
+        return 0.0 if self.trading is None else self.trading.log_after_costs(weights)
 
     def mean(self) -> Floats:
         risky = self.market.mean
@@ -191,6 +191,17 @@ class Question(NamedTuple):
         if self.cash_rate is not None:
             mean += self.cash_rate * float(weights[-1])
         return mean, math.sqrt(self.market.cov.product(risky).dot(risky))
+
+    def past_returns(self, weights: Floats) -> Floats | None:
+        """The portfolio's return in each row of the history behind the moments, if there is one."""
+        if (history := self.market.history) is None:
+            return None
+        table, risky = history.to_numpy(), weights[: history.shape[1]]
+        # Of many assets, only the columns of those held are read, when they are few.
+        if len(risky) > 100 and 10 * len(held := np.flatnonzero(risky)) < len(risky):
+            table, risky = table[:, held], risky[held]
+        returns: Floats = table @ risky
+        return returns if self.cash_rate is None else returns + self.cash_rate * weights[-1]
 
     def gross_std(self, weights: Floats) -> float:
         """Σσᵢ|wᵢ|. A variance's rounding is relative to its square, which hedges leave large."""

@@ -58,7 +58,7 @@ class Trading(NamedTuple):
         """C, the share of wealth that moving to `weights` costs."""
         return 0.0 if self.cost is None else float(self.cost @ np.abs(weights - self.holdings))
 
-    def log_left(self, weights: Floats) -> float:
+    def log_after_costs(self, weights: Floats) -> float:
         """The logarithm of the share of wealth that the costs leave: log(1 − C) a payment."""
         require_handled(self, "the guarantee", ("holdings", "cost", "payments"))
         require_something_left(paid := self.paid(weights))

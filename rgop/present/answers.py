@@ -9,7 +9,7 @@ from rgop.analysis.headline import Headline
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio
-from rgop.analysis.targets import Answer
+from rgop.analysis.targets import TargetResult
 from rgop.certificate.stored import Certificate
 from rgop.present.comparison import comparison_document, horizons_document
 from rgop.present.document import Document
@@ -21,7 +21,7 @@ def headline_document(headline: Headline) -> Document:
     match headline.result:
         case Portfolio() as portfolio:
             return portfolio_document(portfolio, headline)
-        case Answer() as answer:
+        case TargetResult() as answer:
             return target_document(answer, headline)
         case Comparison() as comparison:
             return comparison_document(comparison, headline)

@@ -12,8 +12,10 @@ from rgop._base.text import counted, label, percent
 from rgop.experiments.backtests.coverage import HELD_OUT
 from rgop.experiments.backtests.measures import yearly_measures
 from rgop.experiments.backtests.result import Backtest
+from rgop.model.assumptions import Assumption
 from rgop.model.frequency import Frequency
 from rgop.present import formats
+from rgop.present.assumptions import wording
 from rgop.present.document import Document, Highlight, Note, Section, Table, paragraph
 
 NO_GUARANTEE = "Realised on one path of actual wealth; no guarantee is shown"
@@ -32,6 +34,12 @@ _YEARLY_MEASURES = {
     "std": ("Volatility a year", ".1%"),
     "sharpe": ("Annual Sharpe", ".2f"),
     "turnover": ("Turnover a year", ".0%"),
+}
+# Any other kind is named after the dependence that it assumes.
+_KINDS_OF_PROMISE = {
+    "paper": "assumes uncorrelated returns, and approximates growth",
+    "autocorrelated": "assumes the variance ratio that you gave",
+    "lognormal": "is the usual quantile, and no guarantee",
 }
 _SETTINGS = (
     *("reference", "window", "refit", "cost", "epsilon", "estimator", "universal_samples"),
@@ -145,16 +153,12 @@ def _promises(
         )
     ]
     table = Table(["Strategy", "Promise", "Starts", "Promised", "Realised", "Kept"], rows, labels=2)
-    limit = f", none losing more than {percent(result.max_loss or 0)}"
-    meanings = {
-        "paper": "assumes uncorrelated returns, and approximates growth",
-        "uncorrelated": f"assumes uncorrelated returns{limit}",
-        "autocorrelated": "assumes the variance ratio that you gave",
-        "independent": f"assumes independent returns{limit}",
-        "lognormal": "is the usual quantile, and no guarantee",
-    }
     kinds = record.index.unique("promise")
-    legend = [f"{kind} {meanings[kind]}" for kind in kinds if kind in meanings]
+    legend = [
+        f"{kind} {_meaning(kind, result, frequency)}"
+        for kind in kinds
+        if not kind.endswith(HELD_OUT)
+    ]
     if len(legend) < len(kinds):
         legend.append(f"{HELD_OUT} allows for estimation error")
     note = paragraph(
@@ -167,6 +171,13 @@ def _promises(
         "so the shares are rough.",
     )
     return Section(title, [table, Note(note)] if rows else [Note(note)])
+
+
+def _meaning(kind: str, result: Backtest, frequency: Frequency) -> str:
+    if kind in _KINDS_OF_PROMISE:
+        return _KINDS_OF_PROMISE[kind]
+    limit = "" if result.max_loss is None else f", none losing more than {percent(result.max_loss)}"
+    return f"assumes {wording(Assumption(kind), frequency).clause}{limit}"
 
 
 def _data(result: Backtest) -> dict[str, object]:

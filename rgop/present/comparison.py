@@ -11,7 +11,7 @@ from rgop.analysis.headline import Headline
 from rgop.analysis.horizons import HorizonTable, leading_weights
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.diagnostics import autocorrelation_warning
-from rgop.guarantees.loss_limit import first_breach
+from rgop.guarantees.loss_limit import loss_limit_warning
 from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
@@ -145,7 +145,7 @@ def horizons_document(table: HorizonTable, headline: Headline) -> Document:
         ends = dict([named[0], named[-1]])
         highlights = [top.growth_highlight(each, name.capitalize()) for name, each in ends.items()]
     weights, warnings = table.weights.to_numpy(), list(question.market.warnings)
-    if breach := first_breach(weights[::-1], question):
+    if breach := loss_limit_warning(weights[::-1], question):
         warnings.append(f"At one horizon or more: {breach}")
     warnings += filter(None, [autocorrelation_warning(weights[-1], question)])
     return Document(

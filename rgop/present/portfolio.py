@@ -8,7 +8,7 @@ from functools import partial
 from rgop._base.text import at_least, money
 from rgop.analysis.headline import Headline, Scenario
 from rgop.analysis.portfolio import Portfolio, evaluation_of, kind_of_guarantee
-from rgop.analysis.targets import Answer, asks_chance
+from rgop.analysis.targets import TargetResult, asks_chance
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
@@ -46,7 +46,7 @@ def portfolio_document(portfolio: Portfolio, headline: Headline) -> Document:
     )
 
 
-def target_document(answer: Answer, headline: Headline) -> Document:
+def target_document(answer: TargetResult, headline: Headline) -> Document:
     question, goal = headline.question, f"{answer.target:g} times your wealth"
     title = f"The chance of {goal}" if asks_chance(answer) else f"The time to {goal}"
     when = answer.horizon and formats.span(answer.horizon, question.frequency)

@@ -37,7 +37,7 @@ def weights_table(portfolios: Mapping[str, Evaluation], by: str | None = None) -
 
 
 def not_held(evaluation: Evaluation) -> str:
-    others = int((evaluation.weights[: evaluation.question.usable] == 0).sum())
+    others = int((evaluation.weights[: evaluation.question.investable_count] == 0).sum())
     return f"{counted(others, 'other asset')} not held." if others else ""
 
 

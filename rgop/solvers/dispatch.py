@@ -6,7 +6,7 @@ import contextlib
 import logging
 from typing import NamedTuple
 
-from rgop._base.domain import ACTIVE_SET
+from rgop._base.validation import ACTIVE_SET
 from rgop.errors import SolverError
 from rgop.solvers import active_set, cash, newton
 from rgop.solvers.problem import NotConvergedError, Problem, Solution

@@ -140,8 +140,9 @@ class Dual:
     ) -> DualPoint | None:
         """Line search along a Newton step, with initial `slope`. None if no step improves the dual.
 
-        The slope is piecewise linear, with some steep and narrow pieces. So each trial is a Newton
-        step on the last one's piece, or else goes to where the tangents at the bracket's ends meet.
+        The slope is piecewise linear, with some steep and narrow pieces. So in place of plain
+        backtracking, each trial is a Newton step on the last one's piece, or else goes to where the
+        tangents at the bracket's ends meet.
         """
         factor_step, step = self.loadings @ exposure_step, 1.0
         low, high, best, base = (0.0, 0.0, slope), (1.0, 0.0, 0.0), None, None

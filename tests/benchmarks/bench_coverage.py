@@ -111,7 +111,7 @@ def remembering_refit():
 
 
 def chosen(question):
-    return guarantee_of(question).answer(question)
+    return guarantee_of(question).solve(question)
 
 
 def growth_misses(market, question, refit, random):

@@ -46,7 +46,11 @@ def crash_quantile(plan):
 
 def chernoff(plan):
     evaluation, path = evaluation_of(plan.portfolio), goal_of(plan).path_objective()
-    return f"{path[1] * evaluation.guarantee.kept(evaluation, path[0]).value:.4g}" if path else "-"
+    return (
+        f"{path[1] * evaluation.guarantee.path_result(evaluation, path[0]).value:.4g}"
+        if path
+        else "-"
+    )
 
 
 def cross_validated(moments, **terms):

@@ -164,7 +164,7 @@ def test_only_arithmetic_and_square_roots_are_used():
 def test_the_formulas_load_no_more_than_they_need():
     program = """
 import sys
-import rgop.formulas._generated, rgop._base.domain
+import rgop.formulas._generated, rgop._base.validation
 assert "numpy" not in sys.modules
 import rgop.formulas.distribution, rgop.formulas.guarantee
 rgop.formulas.guarantee.worst_case_var([0.01], 0.04, 12, 0.05)

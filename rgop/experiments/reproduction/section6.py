@@ -9,9 +9,9 @@ from types import MappingProxyType
 
 import pandas as pd
 
-from rgop._base.domain import require_type
 from rgop._base.files import write_into
 from rgop._base.spreadsheet import as_csv
+from rgop._base.validation import require_type
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.execution import check_executor, check_seed

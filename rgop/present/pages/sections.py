@@ -62,7 +62,7 @@ def _claims(headline: Headline) -> dict[str, Portfolio | Plan]:
     result, last = headline.result, headline.scenarios[-1].evaluation
     if isinstance(result, HorizonTable):
         longest = formats.span(last.question.horizon, last.question.frequency)
-        best = last.guarantee.answer(question_of(result))
+        best = last.guarantee.solve(question_of(result))
         return {f"{TITLE} for {longest} only": portfolio_of(best)}
     if isinstance(result, Comparison):
         return {f"{TITLE} of yours": result.mine, f"{TITLE} of the best": result.best}

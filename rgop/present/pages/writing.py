@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from rgop._base.domain import require_type
 from rgop._base.files import check_file, write_atomically
 from rgop._base.process import run_isolated
 from rgop._base.text import counted
+from rgop._base.validation import require_type
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.portfolio import question_of
 from rgop.certificate.origin import data_record

@@ -11,7 +11,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.experiments.backtests.result import Backtest
 from rgop.present.backtest import NO_GUARANTEE
 from rgop.present.plots import canvas

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import require_type
 from rgop._base.text import text_width
+from rgop._base.validation import require_type
 from rgop.model.frequency import Frequency
 from rgop.present.plots.names import show_name
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.analysis.curves import horizons_up_to
 from rgop.analysis.headline import Headline, Scenario, headline_of
 from rgop.analysis.held_out import HeldOut

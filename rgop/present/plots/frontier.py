@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rgop._base.arrays import Floats
-from rgop._base.domain import require_type
 from rgop._base.text import text_width
+from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import portfolios_of
@@ -48,7 +48,7 @@ def draw_frontier(
         names = ["These weights" if question.constraints is None else "Robust"]
     marked = dict(zip(names, evaluations, strict=True))
     points, kelly = traced
-    usable = question.usable
+    usable = question.investable_count
     means, stds = question.mean()[:usable], np.sqrt(question.cov().diagonal())[:usable]
     reach = _REACH * max(stds.max(), kelly[1], *(each.std for each in marked.values()))
     points = points[points[:, 1] <= reach]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import horizons_around
 from rgop.analysis.horizons import HorizonTable

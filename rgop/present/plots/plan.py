@@ -33,7 +33,9 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
         own = beside.flows.balances(log_returns, leading if is_drawn else 0)
         return np.asarray(np.maximum(own, 0) / (1 + goal.inflation) ** periods)
 
-    typical = scenario.typical_growth - question.log_left(scenario.evaluation.weights) / horizon
+    typical = (
+        scenario.typical_growth - question.log_after_costs(scenario.evaluation.weights) / horizon
+    )
     paths = [
         ("At the typical rate of growth", np.full(horizon, typical), canvas.BLUE, "-"),
         (cash_label(plan).capitalize(), beside.cash.log_returns, canvas.GREY, ":"),

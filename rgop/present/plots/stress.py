@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.analysis.portfolio import question_of
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.model.frequency import Frequency

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rgop._base.domain import require_type
+from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.horizons import HorizonTable, leading_weights
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of

@@ -1,8 +1,8 @@
-"""The checks of single arguments: the horizon, epsilon, the greatest loss and their like."""
+"""Validation of single arguments: the horizon, epsilon, the loss limit and the solver."""
 
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 from rgop.errors import DataError
 
@@ -10,6 +10,9 @@ MAX_HORIZON = 10**15
 LEAST_EPSILON = 1e-50
 ACTIVE_SET = "active-set"
 SOLVERS = ("auto", ACTIVE_SET, "clarabel", "scs", "mosek")
+# The values of `dependence` and `--dependence`. Each has its guarantee in `guarantees/choice.py`.
+DependenceName: TypeAlias = Literal["uncorrelated", "independent"]
+DEPENDENCE_NAMES = get_args(DependenceName)
 
 
 def check_horizon(value: object) -> int:

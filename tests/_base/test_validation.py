@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from rgop._base.domain import check_epsilon, check_horizon, check_max_loss
+from rgop._base.validation import check_epsilon, check_horizon, check_max_loss
 from rgop.errors import DataError
 
 NOT_NUMBERS = [
