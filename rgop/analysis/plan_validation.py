@@ -121,7 +121,7 @@ def choose_cross_validated(
         best = _best_on(whole, goal, at)
         if is_rate.any() and best.evaluation.std:
             # The frontier ends near the calmest deposit, but not on it.
-            calmest = np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin()
+            calmest = int(np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin())
             best = _better(goal, best, candidate(np.eye(1, question.size, calmest)[0]))
     rate = question.cash_rate or 0.0
     choice = _against_holdings(goal, best, candidate, assume_limit)

@@ -86,7 +86,9 @@ def plan_max_loss(evaluation: Evaluation, sample: OutOfSample | None) -> float:
         std = sample.std * math.sqrt(sample.variance_ratio)
     invested = np.abs(evaluation.weights[: len(evaluation.question.market.mean)]).sum()
     least = _LEAST_LIMIT * min(float(invested), 1)
-    loss = max(_STDS * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), least)
+    # Years are few and near to normal, and six of their standard deviations would be everything.
+    stds = _STDS_WITH_HISTORY if evaluation.question.frequency.per_year == 1 else _STDS
+    loss = max(stds * std - min(evaluation.mean, 0), -_MARGIN * (worst or 0), least)
     return min(max(math.ceil(100 * loss - 1e-9), 1) / 100, LARGEST_LIMIT)
 
 

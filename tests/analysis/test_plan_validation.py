@@ -199,6 +199,12 @@ def test_the_assumed_limit_covers_the_worst_month_and_a_calm_past(weights, limit
     assert held(returns, weights=weights, cash_rate=0).portfolio.max_loss == limit
 
 
+def test_yearly_returns_get_a_limit_of_four_standard_deviations():
+    yearly = (4 * history()[["Shares"]]).set_axis(pd.date_range("1900", periods=ROWS, freq="YE"))
+    limit = held(yearly, horizon=1).portfolio.max_loss
+    assert limit == pytest.approx(4 * yearly["Shares"].std(), abs=0.01)
+
+
 def test_no_limit_is_assumed_for_weights_that_could_lose_everything():
     with pytest.raises(rgop.DataError, match="no limit on that loss"):
         held(history(), weights=[10, 0, -9])
