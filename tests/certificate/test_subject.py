@@ -142,7 +142,7 @@ def test_a_page_carries_its_certificates_and_names_cannot_leave_them(tmp_path):
 
 
 def test_a_page_may_skip_its_certificate(tmp_path, monkeypatch):
-    monkeypatch.setattr("rgop._base.process.alone", lambda: True)
+    monkeypatch.setattr("rgop._base.process.is_single_threaded", lambda: True)
     monkeypatch.delattr("rgop.present.pages.certificates.certify")
     write_report(BEST, tmp_path / "r.html", certificate=False)
     assert "Not certified" in (tmp_path / "r.html").read_text(encoding="utf-8")
