@@ -3,81 +3,22 @@
 
 From Coq Require Import ZArith QArith Reals Lra Lia List.
 From Bignums Require Import BigZ.
-From RGOP Require Import Statements CertificateStatements Rationals Prudence Dominance.
+From RGOP Require Import Statements CertificateStatements Rationals LongIntegers Prudence Dominance.
 Open Scope R_scope.
-
-(** Long integers *)
-
-Definition val (x : bigZ) : R := IZR (BigZ.to_Z x).
-Definition divide_up (a d : bigZ) := (- (- a / d))%bigZ.
-Definition times_down (k : bigZ) (x : Q) := (k * BigZ.of_Z (Qnum x) / BigZ.of_Z (Zpos (Qden x)))%bigZ.
-Definition times_up (k : bigZ) (x : Q) := (- times_down (- k) x)%bigZ.
-
-Lemma val_zero : val 0 = 0. Proof. reflexivity. Qed.
-Lemma val_one : val 1 = 1. Proof. reflexivity. Qed.
-Lemma val_of x : val (BigZ.of_Z x) = IZR x. Proof. unfold val. rewrite BigZ.spec_of_Z. reflexivity. Qed.
-Lemma val_add x y : val (x + y) = val x + val y. Proof. unfold val. rewrite BigZ.spec_add. apply plus_IZR. Qed.
-Lemma val_sub x y : val (x - y) = val x - val y. Proof. unfold val. rewrite BigZ.spec_sub. apply minus_IZR. Qed.
-Lemma val_mul x y : val (x * y) = val x * val y. Proof. unfold val. rewrite BigZ.spec_mul. apply mult_IZR. Qed.
-Lemma val_opp x : val (- x) = - val x. Proof. unfold val. rewrite BigZ.spec_opp. apply opp_IZR. Qed.
-
-Lemma val_leb x y : if (x <=? y)%bigZ then val x <= val y else val y < val x.
-Proof. rewrite BigZ.spec_leb. destruct (Z.leb_spec (BigZ.to_Z x) (BigZ.to_Z y)); [apply IZR_le | apply IZR_lt]; assumption. Qed.
-
-Lemma val_min x y : val (BigZ.min x y) = Rmin (val x) (val y).
-Proof.
-  unfold val. rewrite BigZ.spec_min.
-  apply Z.min_case_strong; intros ?%IZR_le; [rewrite Rmin_left | rewrite Rmin_right]; auto.
-Qed.
-
-Lemma val_max x y : val (BigZ.max x y) = Rmax (val x) (val y).
-Proof.
-  unfold val. rewrite BigZ.spec_max.
-  apply Z.max_case_strong; intros ?%IZR_le; [rewrite Rmax_left | rewrite Rmax_right]; auto.
-Qed.
-
-Ltac vals := repeat (rewrite val_add || rewrite val_sub || rewrite val_mul || rewrite val_opp || rewrite val_min ||
-  rewrite val_max || rewrite val_of || rewrite val_zero || rewrite val_one).
-
-Definition is_floor (k : bigZ) x := val k <= x < val k + 1.
-
-Lemma floor_nonneg k x : is_floor k x -> 0 <= x -> 0 <= val k.
-Proof. unfold is_floor, val. intros. apply IZR_le. enough (-1 < BigZ.to_Z k)%Z by lia. apply lt_IZR. lra. Qed.
-
-Lemma divide_floor a d : 0 < val d -> is_floor (a / d) (val a / val d).
-Proof.
-  unfold is_floor, val. rewrite BigZ.spec_div. generalize (BigZ.to_Z a), (BigZ.to_Z d). intros x y Hy.
-  pose proof (IZR_le _ _ (Z.mul_div_le x y (lt_IZR _ _ Hy))) as below.
-  pose proof (IZR_lt _ _ (Z.mul_succ_div_gt x y (lt_IZR _ _ Hy))) as above.
-  rewrite mult_IZR in *. rewrite succ_IZR in above. assert (IZR y * (IZR x / IZR y) = IZR x) by (field; lra). nra.
-Qed.
-
-Lemma divide_by_zero a d : val d = 0 -> val (a / d) = 0.
-Proof. unfold val. rewrite BigZ.spec_div. intros ->%eq_IZR. rewrite Zdiv_0_r. reflexivity. Qed.
-
-Lemma divide_up_above a d : 0 < val d -> val a / val d <= val (divide_up a d).
-Proof. intros H. destruct (divide_floor (- a) d H) as [below _]. revert below. unfold divide_up. vals. lra. Qed.
-
-Lemma times_floor k (x : Q) : is_floor (times_down k x) (val k * x).
-Proof.
-  pose proof (divide_floor (k * BigZ.of_Z (Qnum x)) (BigZ.of_Z (Zpos (Qden x)))) as H. revert H. vals.
-  unfold Q2R, Rdiv. rewrite Rmult_assoc. intros H. apply H, IZR_lt. reflexivity.
-Qed.
-
-Lemma times_up_above k (x : Q) : val k * x <= val (times_up k x).
-Proof. destruct (times_floor (- k) x) as [below _]. revert below. unfold times_up. vals. lra. Qed.
 
 (** Atoms, each a value with its mass *)
 
 Definition atoms := list (bigZ * bigZ).
 Fixpoint total (l : atoms) (f : R -> R) :=
   match l with nil => 0 | (v, m) :: rest => val m * f (val v) + total rest f end.
-Definition within (allowed : R -> Prop) : atoms -> Prop := Forall (fun a => allowed (val (fst a)) /\ 0 <= val (snd a)).
+Definition within (allowed : R -> Prop) : atoms -> Prop :=
+  Forall (fun a => allowed (val (fst a)) /\ 0 <= val (snd a)).
 
 Lemma total_app l l' f : total (l ++ l') f = total l f + total l' f.
 Proof. induction l as [| [v m]]; cbn [total app]; lra. Qed.
 
-Lemma total_le allowed l f g : within allowed l -> (forall v, allowed v -> f v <= g v) -> total l f <= total l g.
+Lemma total_le allowed l f g : within allowed l -> (forall v, allowed v -> f v <= g v) ->
+  total l f <= total l g.
 Proof. intros H below. induction H as [| [v m] ? [?%below ?]]; cbn [total fst snd] in *; nra. Qed.
 
 Lemma total_linear l a f b g : total l (fun v => a * f v + b * g v) = a * total l f + b * total l g.
@@ -86,6 +27,7 @@ Proof. induction l as [| [v m] ? IH]; cbn [total]; [| rewrite IH]; ring. Qed.
 Lemma total_scale l a f : total l (fun v => a * f v) = a * total l f.
 Proof. induction l as [| [v m] ? IH]; cbn [total]; [| rewrite IH]; ring. Qed.
 
+(* The total mass, and its first two moments about the edge. *)
 Fixpoint sums edge (l : atoms) : bigZ * bigZ * bigZ :=
   match l with
   | nil => (0, 0, 0)
@@ -101,15 +43,17 @@ Lemma sums_sound edge l : within (Rle (val edge)) l -> let '(mass, first, second
     total l f <= a * val mass + b * val first + c * val second.
 Proof.
   induction 1 as [| [v m] l [Hv Hm] _ IH]; cbn [sums total]; [vals; repeat split; intros; lra |].
-  destruct (sums edge l) as [[mass first] second], IH as (? & ? & IH). cbn [fst snd] in *. cbv zeta. vals.
-  assert (0 <= val m * (val v - val edge)) by nra. split; [lra | split; [nra |]]. intros a b c f above.
-  specialize (IH _ _ _ _ above). pose proof (Rmult_le_compat_l _ _ _ Hm (above _ Hv)). lra.
+  destruct (sums edge l) as [[mass first] second], IH as (? & ? & IH). cbn [fst snd] in *. cbv zeta.
+  vals. assert (0 <= val m * (val v - val edge)) by nra. split; [lra | split; [nra |]].
+  intros a b c f above. specialize (IH _ _ _ _ above).
+  pose proof (Rmult_le_compat_l _ _ _ Hm (above _ Hv)). lra.
 Qed.
 
 (* The atoms at the head of a list that reach an edge, and the others. Lists run downwards. *)
 Fixpoint cut edge (l : atoms) : atoms * atoms :=
   match l with
-  | a :: rest => if (edge <=? fst a)%bigZ then let (cell, below) := cut edge rest in (a :: cell, below) else (nil, l)
+  | a :: rest => if (edge <=? fst a)%bigZ then let (cell, below) :=
+    cut edge rest in (a :: cell, below) else (nil, l)
   | nil => (nil, nil)
   end.
 
@@ -123,7 +67,8 @@ Qed.
 
 Definition least (l : atoms) := fold_right (fun a => BigZ.min (fst a)) 0%bigZ l.
 
-Lemma least_sound debts l : within (possible debts) l -> possible debts (val (least l)) /\ within (Rle (val (least l))) l.
+Lemma least_sound debts l : within (possible debts) l ->
+  possible debts (val (least l)) /\ within (Rle (val (least l))) l.
 Proof.
   induction 1 as [| a l [Ha Hm] _ [Hleast IH]]; [split; [right; apply Rle_refl | constructor] |].
   change (least (a :: l)) with (BigZ.min (fst a) (least l)). rewrite val_min.
@@ -131,6 +76,7 @@ Proof.
   revert IH. apply Forall_impl. intros ? []. eauto using Rle_trans, Rmin_r.
 Qed.
 
+(* Atoms without mass are dropped, which only saves time. *)
 Definition with_mass : atoms -> atoms := filter (fun a => negb (snd a <=? 0)%bigZ).
 
 Lemma with_mass_sound allowed l : within allowed l ->
@@ -159,7 +105,8 @@ Section Chain.
   Definition merge_cell edge cell : atoms :=
     let '(mass, first, second) := sums edge cell in
     let upper := (first * first / (second * whole))%bigZ in
-    ((edge + second / first, upper) :: (edge, BigZ.max 0 (divide_up mass whole - upper)) :: nil)%bigZ.
+    let rest := BigZ.max 0 (divide_up mass whole - upper) in
+    ((edge + second / first)%bigZ, upper) :: (edge, rest) :: nil.
 
   Fixpoint merge edges (l l' : atoms) : atoms :=
     match edges with
@@ -169,9 +116,12 @@ Section Chain.
         with_mass (merge_cell edge (cell ++ cell')) ++ merge lower below below'
     end.
 
+  (* v -> slope v / (1 + bend v) + shift, rounded down, and lowered to the top of the grid. *)
   Definition mover (slope bend shift top : bigZ) : bigZ -> bigZ :=
     (let steep := slope * one in let square := one * one in
-     fun v => BigZ.min top ((if 0 <=? v then steep * v / (square + bend * v) else (slope + 1) * v / one) + shift))%bigZ.
+     fun v =>
+       let grown := if 0 <=? v then steep * v / (square + bend * v) else (slope + 1) * v / one in
+       BigZ.min top (grown + shift))%bigZ.
 
   Definition moved (move : bigZ -> bigZ) odds (l : atoms) : atoms :=
     map (fun a => (move (fst a), odds * snd a)%bigZ) l.
@@ -180,38 +130,44 @@ Section Chain.
     let ratio := qdiv (fst before) scale in
     let bend := times_up one (qmul drawn (fst before)) in
     let shift := times_down one (qdiv added scale) in
-    let branch gross odds := moved (mover (times_down gross ratio) bend shift (hd 0%bigZ edges)) odds (snd before) in
+    let branch gross odds :=
+      moved (mover (times_down gross ratio) bend shift (hd 0%bigZ edges)) odds (snd before) in
     (scale, merge edges (branch (low c) (whole - calm c)%bigZ) (branch (high c) (calm c))).
 
   Fixpoint run edges (drawn added : nat -> Q) k (now : layer) (scales : vector) : list layer :=
     now :: match scales with
            | scale :: later =>
-               if qless 0 scale then run edges drawn added (S k) (step edges (drawn k) (added k) scale now) later else nil
+               if qless 0 scale
+               then run edges drawn added (S k) (step edges (drawn k) (added k) scale now) later
+               else nil
            | nil => nil
            end.
 
   (* The layers after 0, 1, 2, ... periods, for a grid and scales. *)
   Definition chain (hint : vector * vector) (opening : Q) drawn added : list layer :=
     let edges := rev_append (map (fun edge => BigZ.max 0 (times_down one edge)) (fst hint)) nil in
+    let empty := (1%Q, (0%bigZ, whole) :: nil) in
     match snd hint with
     | scale :: later =>
         if qless 0 scale
-        then run edges drawn added 0 (step edges 0 opening scale (1%Q, (0%bigZ, whole) :: nil)) later else nil
+        then run edges drawn added 0 (step edges 0 opening scale empty) later else nil
     | nil => nil
     end.
 
-  Definition mean_of (a : layer) (f : R -> R) := / val whole * total (snd a) (fun v => f (fst a / val one * v)).
+  Definition mean_of (a : layer) (f : R -> R) :=
+    / val whole * total (snd a) (fun v => f (fst a / val one * v)).
   Definition valid debts (a : layer) := 0 < fst a /\ within (possible debts) (snd a).
 
   Hypotheses (Hone : 0 < val one) (Hwhole : 0 < val whole).
 
-  Lemma merge_cell_sound debts edge cell : possible debts (val edge) -> within (Rle (val edge)) cell ->
+  Lemma merge_cell_sound debts edge cell : possible debts (val edge) ->
+    within (Rle (val edge)) cell ->
     within (possible debts) (merge_cell edge cell) /\
     forall f, shaped debts f -> total cell f <= val whole * total (merge_cell edge cell) f.
   Proof.
     intros Hedge inside. apply sums_sound in inside. unfold merge_cell.
-    destruct (sums edge cell) as [[mass first] second], inside as (Hfirst & Hsecond & moments). cbv zeta.
-    set (upper := (_ / (second * whole))%bigZ). set (rise := (second / first)%bigZ).
+    destruct (sums edge cell) as [[mass first] second], inside as (Hfirst & Hsecond & moments).
+    cbv zeta. set (upper := (_ / (second * whole))%bigZ). set (rise := (second / first)%bigZ).
     pose proof (divide_up_above mass whole Hwhole) as enough_mass.
     assert (Hrise : 0 <= val rise).
     { destruct Hfirst as [H | H]; [| unfold rise; rewrite divide_by_zero; lra].
@@ -221,35 +177,42 @@ Section Chain.
     { destruct Hsecond as [H | H]; [| left; apply divide_by_zero; vals; rewrite <- H; ring].
       assert (positive : 0 < val (second * whole)) by (vals; nra).
       pose proof (divide_floor (first * first) _ positive) as floor. fold upper in floor.
-      pose proof (floor_nonneg _ _ floor ltac:(apply Rle_mult_inv_pos; [vals; nra | assumption])) as nonneg.
+      pose proof (floor_nonneg _ _ floor ltac:(apply Rle_mult_inv_pos; [vals; nra | assumption]))
+        as nonneg.
       destruct floor as [below _]. revert below. vals. intros below.
       destruct Hfirst as [| zero]; [right | left; rewrite <- zero in below; lra].
       repeat split; try assumption; [nra |].
-      apply (Rle_trans _ _ _ (Rmult_le_compat_l _ _ _ (Rlt_le _ _ Hwhole) below)), Req_le. field. lra. }
+      apply (Rle_trans _ _ _ (Rmult_le_compat_l _ _ _ (Rlt_le _ _ Hwhole) below)), Req_le. field.
+      lra. }
     clearbody upper. split.
-    { repeat apply Forall_cons; [| | apply Forall_nil]; cbn [fst snd]; vals; (split; [| try apply Rmax_l]);
+    { repeat apply Forall_cons; [| | apply Forall_nil]; cbn [fst snd]; vals;
+        (split; [| try apply Rmax_l]);
         [destruct Hedge; [left | right]; (assumption || lra) | destruct Hupper; nra | assumption]. }
-    intros f shape. destruct (shape _ Hedge) as [slope F]. cbn [total]. vals. set (e := val edge) in *.
-    pose proof (stays_nonneg _ _ _ F e (Rle_refl e)) as nonneg. set (rest := Rmax _ _).
-    assert (Hrest : val mass - val whole * val upper <= val whole * rest).
+    intros f shape. destruct (shape _ Hedge) as [slope F]. cbn [total]. vals.
+    set (e := val edge) in *. pose proof (stays_nonneg _ _ _ F e (Rle_refl e)) as nonneg.
+    set (rest := Rmax _ _). assert (Hrest : val mass - val whole * val upper <= val whole * rest).
     { replace (val mass) with (val whole * (val mass / val whole)) by (field; lra).
       pose proof (Rmax_r _ _ : _ <= rest) as H. clear - H enough_mass Hwhole. nra. }
     apply (Rmult_le_compat_r _ _ _ nonneg) in Hrest.
-    enough (total cell f <= val mass * f e - val whole * val upper * (f e - f (e + val rise))) by lra.
+    enough (total cell f <= val mass * f e - val whole * val upper * (f e - f (e + val rise)))
+      by lra.
     destruct Hupper as [-> | (Pfirst & Psecond & Hupper)].
     { specialize (moments (f e) 0 0 f). lapply moments; [lra |]. intros v Hv.
       pose proof (falls _ _ _ F e v). lra. }
     destruct (divide_floor second first Pfirst) as [below _]. fold rise in below.
-    set (u := val second / val first) in *. assert (Hu : 0 < u) by (apply Rdiv_lt_0_compat; assumption).
+    set (u := val second / val first) in *.
+    assert (Hu : 0 < u) by (apply Rdiv_lt_0_compat; assumption).
     destruct (under_parabola e f slope (e + u) F ltac:(lra)) as (_ & _ & above).
     set (B := slope _ * _) in above. set (C := _ - B) in above.
     apply (Rle_trans _ (val mass * f e - val first * val first / val second * (f e - f (e + u)))).
-    - eapply Rle_trans; [apply (moments (f e) (- (B + 2 * C) / u) (C / u^2)) | apply Req_le; unfold C, u; field; lra].
+    - eapply Rle_trans; [apply (moments (f e) (- (B + 2 * C) / u) (C / u^2)) | apply Req_le;
+        unfold C, u; field; lra].
       intros v Hv. assert (0 <= (v - e) / u) by (apply Rle_mult_inv_pos; lra).
-      eapply Rle_trans; [apply (above (1 - (v - e) / u)); [lra |] |]; apply Req_le; unfold C; field; lra.
+      eapply Rle_trans; [apply (above (1 - (v - e) / u)); [lra |] |]; apply Req_le; unfold C; field;
+        lra.
     - apply Rplus_le_compat_l, Ropp_le_contravar.
-      pose proof (falls _ _ _ F e (e + val rise)). pose proof (falls _ _ _ F (e + val rise) (e + u)).
-      apply Rmult_le_compat; lra.
+      pose proof (falls _ _ _ F e (e + val rise)).
+      pose proof (falls _ _ _ F (e + val rise) (e + u)). apply Rmult_le_compat; lra.
   Qed.
 
   Lemma merge_sound debts edges : Forall (fun edge => 0 <= val edge) edges ->
@@ -263,7 +226,8 @@ Section Chain.
     - apply (cut_sound _ edge) in Hl, Hl'.
       destruct (cut edge l) as [cell below], (cut edge l') as [cell' below'].
       destruct Hl as (-> & ? & Hl), Hl' as (-> & ? & Hl'), (IH _ _ Hl Hl') as [? others].
-      destruct (merge_cell_sound debts edge (cell ++ cell')) as [inside this]; [right; assumption | apply Forall_app; auto |].
+      destruct (merge_cell_sound debts edge (cell ++ cell'))
+        as [inside this]; [right; assumption | apply Forall_app; auto |].
       apply with_mass_sound in inside as [? same].
       split; [apply Forall_app; auto |]. intros f F. specialize (this f F). specialize (others f F).
       rewrite !total_app, same in *. lra.
@@ -279,14 +243,17 @@ Section Chain.
     intros Hslope Hbend Hshift HS Hstep Htop Hv. destruct (suits_signs _ _ _ Hstep) as [HB HC].
     pose proof (floor_nonneg _ _ Hslope HS) as rising. unfold mover. cbv zeta. vals.
     pose proof (val_leb 0 v) as sign. rewrite val_zero in sign. destruct BigZ.leb.
-    - assert (0 < val one * val one) by nra. assert (0 <= B * val v <= val bend * val v) by (clear - HB Hbend sign; nra).
+    - assert (0 < val one * val one) by nra.
+      assert (0 <= B * val v <= val bend * val v) by (clear - HB Hbend sign; nra).
       assert (positive : 0 < val (one * one + bend * v)) by (vals; lra).
       pose proof (divide_floor (slope * one * v) _ positive) as floor.
       assert (nonneg : 0 <= val (slope * one * v)) by (vals; repeat apply Rmult_le_pos; lra).
       pose proof (floor_nonneg _ _ floor (Rle_mult_inv_pos _ _ nonneg positive)). split.
-      + destruct HC as [| HC]; [left; assumption | right]. pose proof (floor_nonneg _ _ Hshift HC). apply Rmin_glb; lra.
+      + destruct HC as [| HC]; [left; assumption | right]. pose proof (floor_nonneg _ _ Hshift HC).
+        apply Rmin_glb; lra.
       + apply (Rle_trans _ _ _ (Rmin_r _ _)), Rplus_le_compat; [| apply Hshift].
-        apply (Rle_trans _ _ _ (proj1 floor)), (Rle_trans _ (S * val one * val v / (val one * val one + B * val v))).
+        apply (Rle_trans _ _ _ (proj1 floor)),
+          (Rle_trans _ (S * val one * val v / (val one * val one + B * val v))).
         * apply Rmult_le_compat; [assumption | apply Rlt_le, Rinv_0_lt_compat, positive | |]; vals.
           -- do 2 (apply Rmult_le_compat_r; [lra |]). apply Hslope.
           -- apply Rinv_le_contravar; lra.
@@ -298,12 +265,16 @@ Section Chain.
       apply Rmult_le_compat_r; [apply Rlt_le, Rinv_0_lt_compat, Hone |]. destruct Hslope. nra.
   Qed.
 
-  Lemma moved_sound debts move odds l (exact : R -> R) : 0 <= val odds -> within (possible debts) l ->
-    (forall v, possible debts (val v) -> possible debts (val (move v)) /\ val (move v) <= exact (val v)) ->
+  Lemma moved_sound debts move odds l (exact : R -> R) :
+    0 <= val odds -> within (possible debts) l ->
+    (forall v, possible debts (val v) ->
+      possible debts (val (move v)) /\ val (move v) <= exact (val v)) ->
     within (possible debts) (moved move odds l) /\
-    forall f, shaped debts f -> val odds * total l (fun v => f (exact v)) <= total (moved move odds l) f.
+    forall f, shaped debts f ->
+      val odds * total l (fun v => f (exact v)) <= total (moved move odds l) f.
   Proof.
-    intros Hodds Hl Hmove. induction Hl as [| [v m] l [Hv Hm] _ [inside IH]]; [split; [constructor | cbn; intros; lra] |].
+    intros Hodds Hl Hmove.
+    induction Hl as [| [v m] l [Hv Hm] _ [inside IH]]; [split; [constructor | cbn; intros; lra] |].
     cbn [fst snd] in *. destruct (Hmove v Hv) as [Hnew below].
     assert (mass : 0 <= val odds * val m) by nra. split.
     - constructor; [cbn [fst snd]; vals |]; auto.
@@ -319,16 +290,19 @@ Section Chain.
   Hypothesis crash : below_crash z s L x0 x1 chance.
 
   Lemma step_sound debts edges (drawn added scale : Q) before :
-    Forall (fun edge => 0 <= val edge) edges -> suits debts drawn added -> 0 < scale -> valid debts before ->
+    Forall (fun edge => 0 <= val edge) edges -> suits debts drawn added -> 0 < scale ->
+      valid debts before ->
     let after := step edges drawn added scale before in
     valid debts after /\ forall f w, prudent debts f -> 0 <= w ->
       mean_of before (after_step x0 x1 chance drawn added (f w)) <= mean_of after (f w).
   Proof.
-    intros Hedges Hstep Hscale [Hold inside]. destruct before as [old l]. unfold step, valid, mean_of. cbn [fst snd] in *.
+    intros Hedges Hstep Hscale [Hold inside]. destruct before as [old l].
+    unfold step, valid, mean_of. cbn [fst snd] in *.
     destruct crash as ([Hx0 _] & Hx1 & Hchance & _).
     assert (Hcalm : val (calm c) = chance * val whole) by (unfold chance; field; lra).
     set (bend := times_up _ _). set (shift := times_down one _).
-    set (exact gross v := val gross * (old / scale) * bent (val one * (drawn * old)) (v / val one / val one) * val one
+    set (exact gross v :=
+      val gross * (old / scale) * bent (val one * (drawn * old)) (v / val one / val one) * val one
                           + val one * (added / scale)).
     assert (moves : forall gross, 0 <= val gross / val one -> forall v, possible debts (val v) ->
       let new := val (mover (times_down gross (qdiv old scale)) bend shift (hd 0%bigZ edges) v) in
@@ -338,22 +312,27 @@ Section Chain.
       - rewrite <- real_mul. apply times_up_above.
       - rewrite <- real_div. apply times_floor.
       - apply Rmult_le_pos; [| apply Rle_mult_inv_pos; lra].
-        replace (val gross) with (val gross / val one * val one) by (field; lra). apply Rmult_le_pos; lra.
+        replace (val gross) with (val gross / val one * val one) by (field; lra).
+        apply Rmult_le_pos; lra.
       - destruct debts; cbn [suits] in *; [rewrite Hstep; ring |].
         split; (apply Rmult_le_pos; [lra |]); [apply Rmult_le_pos | apply Rle_mult_inv_pos]; lra.
       - destruct Hedges; [apply Rle_refl | assumption]. }
-    destruct (moved_sound debts _ (whole - calm c) l _ ltac:(vals; clear - Hcalm Hchance Hwhole; nra) inside (moves _ Hx0)) as [I0 M0].
-    destruct (moved_sound debts _ (calm c) l _ ltac:(clear - Hcalm Hchance Hwhole; nra) inside (moves _ Hx1)) as [I1 M1].
+    destruct (moved_sound debts _ (whole - calm c) l _ ltac:(vals; clear - Hcalm Hchance Hwhole;
+      nra) inside (moves _ Hx0)) as [I0 M0].
+    destruct (moved_sound debts _ (calm c) l _ ltac:(clear - Hcalm Hchance Hwhole;
+      nra) inside (moves _ Hx1)) as [I1 M1].
     destruct (merge_sound debts edges Hedges _ _ I0 I1) as [I M]. split; [auto |]. intros f w F Hw.
     set (g v := f w (scale / val one * v)). assert (G : shaped debts g).
     { intros e. apply (prudent_at debts (fun w v => f w (scale / val one * v))); [| assumption].
-      eapply prudent_ext; [apply (prudent_affine debts f (scale / val one) 0) | intros; cbv beta; f_equal; ring];
+      eapply prudent_ext;
+        [apply (prudent_affine debts f (scale / val one) 0) | intros; cbv beta; f_equal; ring];
         [apply Rle_mult_inv_pos | right |]; (assumption || lra). }
     apply Rmult_le_compat_l; [apply Rlt_le, Rinv_0_lt_compat, Hwhole |].
     apply (Rmult_le_reg_l _ _ _ Hwhole). refine (Rle_trans _ _ _ _ (M g G)).
     refine (Rle_trans _ _ _ _ (Rplus_le_compat _ _ _ _ (M0 g G) (M1 g G))).
     rewrite <- total_linear, <- total_scale. apply (total_le _ _ _ _ inside). intros v _.
-    assert (same : forall gross, g (exact gross v) = f w (val gross / val one * bent drawn (old / val one * v) + added)).
+    assert (same : forall gross,
+      g (exact gross v) = f w (val gross / val one * bent drawn (old / val one * v) + added)).
     { intros gross. unfold g, exact, bent. f_equal.
       replace (val one * (drawn * old) * _) with (drawn * (old / val one * v)) by (field; lra).
       unfold Rdiv. generalize (/ (1 + drawn * (old * / val one * v))). intros. field. lra. }
@@ -363,22 +342,29 @@ Section Chain.
   (** The chain against the random recursion that it stands for *)
 
   Variables (P : model) (T : nat) (m v : R).
-  Hypotheses (HP : is_probability P) (independence : independent_returns P T) (limit : loses_at_most P T L).
-  Hypothesis moments : forall t, (t < T)%nat -> has_mean P (r P t) m /\ has_mean P (fun o => (r P t o - m)^2) v.
+  Hypotheses (HP : is_probability P) (independence : independent_returns P T) (limit :
+    loses_at_most P T L).
+  Hypothesis moments : forall t, (t < T)%nat ->
+    has_mean P (r P t) m /\ has_mean P (fun o => (r P t o - m)^2) v.
   Hypotheses (Hz : z <= m) (Hv : v <= s^2).
 
-  (* Step k uses the return of period k. *)
+  (* Step k uses the return of "period k". A debt is written off. *)
   Fixpoint recursion (period : nat -> nat) (opening : Q) (drawn added : nat -> Q) k o : R :=
     match k with
     | O => opening
-    | S j => Rmax 0 ((1 + r P (period j) o) * bent (drawn j) (recursion period opening drawn added j o) + added j)
+    | S j =>
+      Rmax 0 ((1 + r P (period j) o) * bent (drawn j)
+      (recursion period opening drawn added j o) + added j)
     end.
 
   Lemma run_invariant (I : nat -> layer -> Prop) edges drawn added :
-    (forall k (scale : Q) a, 0 < scale -> I k a -> I (S k) (step edges (drawn k) (added k) scale a)) ->
-    forall scales k now n a, I k now -> nth_error (run edges drawn added k now scales) n = Some a -> I (n + k)%nat a.
+    (forall k (scale : Q) a, 0 < scale -> I k a ->
+      I (S k) (step edges (drawn k) (added k) scale a)) ->
+    forall scales k now n a, I k now -> nth_error (run edges drawn added k now scales) n = Some a ->
+      I (n + k)%nat a.
   Proof.
-    clear. intros next. induction scales as [| scale later IH]; intros k now [| n] a H; cbn [run nth_error];
+    clear. intros next.
+    induction scales as [| scale later IH]; intros k now [| n] a H; cbn [run nth_error];
       try (intros [= <-]; exact H); [destruct n; discriminate |].
     destruct qless eqn:positive; [| destruct n; discriminate]. passed positive.
     rewrite Nat.add_succ_comm. apply IH, next; assumption.
@@ -386,34 +372,46 @@ Section Chain.
 
   Theorem chain_sound debts hint period (opening : Q) (drawn added : nat -> Q) n a :
     0 <= opening -> (forall k, suits debts (drawn k) (added k)) ->
-    (forall k, (k < n)%nat -> (period k < T)%nat /\ forall j, (j < k)%nat -> period j <> period k) ->
+    (forall k, (k < n)%nat -> (period k < T)%nat /\ forall j, (j < k)%nat ->
+      period j <> period k) ->
     nth_error (chain hint opening drawn added) n = Some a ->
     valid debts a /\
-    dominates P T debts (fun u => exists k, (k < n)%nat /\ period k = u) (recursion period opening drawn added n) (mean_of a).
+    dominates P T debts (fun u => exists k, (k < n)%nat /\ period k = u)
+      (recursion period opening drawn added n) (mean_of a).
   Proof.
-    intros Hopening Hsteps distinct found. unfold chain in found. set (edges := rev_append _ _) in found.
+    intros Hopening Hsteps distinct found. unfold chain in found.
+    set (edges := rev_append _ _) in found.
     assert (Hedges : Forall (fun edge => 0 <= val edge) edges).
-    { unfold edges. rewrite <- rev_alt. apply Forall_rev, Forall_map, Forall_forall. intros. vals. apply Rmax_l. }
+    { unfold edges. rewrite <- rev_alt. apply Forall_rev, Forall_map, Forall_forall. intros. vals.
+      apply Rmax_l. }
     clearbody edges. destruct (snd hint) as [| scale later]; [destruct n; discriminate |].
     destruct qless eqn:positive; [| destruct n; discriminate]. passed positive.
     apply (run_invariant (fun k a => (k <= n)%nat -> valid debts a /\ dominates P T debts
-      (fun u => exists j, (j < k)%nat /\ period j = u) (recursion period opening drawn added k) (mean_of a))) in found.
+      (fun u => exists j, (j < k)%nat /\ period j = u) (recursion period opening drawn added k)
+        (mean_of a))) in found.
     - rewrite Nat.add_0_r in found. exact found.
     - intros k next b Hnext IH Hk. destruct IH as [Hvalid IH]; [lia |].
-      destruct (step_sound debts edges _ _ next b Hedges (Hsteps k) Hnext Hvalid) as [? worse]. split; [assumption |].
-      refine (dominates_worse _ _ _ _ _ (fun f => mean_of b (after_step x0 x1 chance (drawn k) (added k) f)) _ _ worse).
-      apply (dominates_step P T m v z s L _ _ _ HP independence limit moments Hz Hv crash _ _ _ _ _ _ _ _ IH (Hsteps k)).
+      destruct (step_sound debts edges _ _ next b Hedges (Hsteps k) Hnext Hvalid) as [? worse].
+      split; [assumption |].
+      refine (dominates_worse _ _ _ _ _ (fun f =>
+        mean_of b (after_step x0 x1 chance (drawn k) (added k) f)) _ _ worse).
+      apply (dominates_step P T m v z s L _ _ _ HP independence limit moments Hz Hv crash _ _ _ _ _
+        _ _ _ IH (Hsteps k)).
       + apply distinct, Hk.
       + exists k. auto.
       + intros u (j & Hj & <-). split; [exists j; auto | split; apply distinct; lia].
-    - intros _. destruct (step_sound debts edges 0 opening scale (1%Q, (0%bigZ, whole) :: nil) Hedges) as [? worse].
+    - intros _.
+      destruct (step_sound debts edges 0 opening scale (1%Q, (0%bigZ, whole) :: nil) Hedges)
+        as [? worse].
       + rewrite real_integer. destruct debts; cbn [suits]; lra.
       + assumption.
       + split; cbn [fst snd]; [rewrite real_integer; lra |]. apply Forall_cons, Forall_nil.
         cbn [fst snd]. split; [right; apply Rle_refl | lra].
-      + split; [assumption |]. apply (dominates_worse _ _ _ _ _ _ _ (dominates_constant P T debts _ _ Hopening)).
-        intros f w F Hw. refine (Rle_trans _ _ _ _ (worse f w F Hw)). unfold mean_of, after_step. cbn [total fst snd].
-        rewrite (real_integer 0), bent_zero, val_zero, !Rmult_0_r, Rplus_0_l. apply Req_le. field. lra.
+      + split; [assumption |].
+        apply (dominates_worse _ _ _ _ _ _ _ (dominates_constant P T debts _ _ Hopening)).
+        intros f w F Hw. refine (Rle_trans _ _ _ _ (worse f w F Hw)). unfold mean_of, after_step.
+        cbn [total fst snd]. rewrite (real_integer 0), bent_zero, val_zero, !Rmult_0_r, Rplus_0_l.
+        apply Req_le. field. lra.
     - lia.
   Qed.
 End Chain.

@@ -18,7 +18,9 @@ Lemma at_most_mean P f x y : has_mean P f x -> x <= y -> mean_at_most P f y.
 Proof. exists f, x. auto using Rle_refl. Qed.
 
 Lemma mean_below P f x y : is_probability P -> has_mean P f x -> mean_at_most P f y -> x <= y.
-Proof. intros HP [? <-] (g & z & [? <-] & ? & ?). apply (Rle_trans _ (E P g)); [apply HP |]; assumption. Qed.
+Proof.
+  intros HP [? <-] (g & z & [? <-] & ? & ?). apply (Rle_trans _ (E P g)); [apply HP |]; assumption.
+Qed.
 
 (* A gap is a falling linear function of the return that is 1 at the limit. *)
 Lemma crash_gap P (X : outcome P -> R) m v z s L : is_probability P ->
@@ -26,7 +28,8 @@ Lemma crash_gap P (X : outcome P -> R) m v z s L : is_probability P ->
   let crash := crash_probability z s L in let calm := calm_return z s L in
   - L <= calm /\ exists k second, let gap x := 1 - k * (x + L) in
     (forall x, x >= - L -> gap x <= 1 /\ calm + gap x * (- L - calm) <= x) /\
-    has_mean P (fun o => gap (X o)) crash /\ has_mean P (fun o => (gap (X o))^2) second /\ second <= crash.
+    has_mean P (fun o => gap (X o)) crash /\ has_mean P (fun o => (gap (X o))^2) second /\
+      second <= crash.
 Proof.
   intros HP mean variance Hz Hv. destruct (crash_eq z s L (proj1 Hz)) as [-> ->]. cbv zeta.
   pose proof (mean_nonneg HP variance (fun _ => pow2_ge_0 _)) as nonneg.
@@ -44,7 +47,8 @@ Proof.
   - eapply mean_ext; [exact (mean_linear HP (1 - k * L) (- k) (mean_const HP 1) mean) | |];
       intros; unfold k; field; lra.
   - eapply mean_ext; [exact (mean_plus HP (mean_const HP ((1 - k * (m + L)) * (1 - k * (L - m))))
-      (mean_linear HP (-2 * k * (1 - k * (m + L))) (k^2) mean variance)) | |]; intros; cbv beta; ring.
+      (mean_linear HP (-2 * k * (1 - k * (m + L))) (k^2) mean variance)) | |]; intros; cbv beta;
+        ring.
   - apply (Rle_trans _ ((1 - k * (m + L))^2 + steepest^2 * s^2)).
     + apply Rplus_le_compat_l, Rmult_le_compat; [apply pow2_ge_0 | | apply pow_incr |]; assumption.
     + apply Req_le. unfold k, steepest, square in *. field. lra.
@@ -53,10 +57,12 @@ Qed.
 Theorem crash_distribution_is_worst : PlanStatements.crash_distribution_is_worst.
 Proof.
   intros P m v z s L k HP limit Hz Hv mean variance shortfall crash Hf.
-  destruct (crash_gap P _ m v z s L HP mean variance Hz Hv) as (order & c & second & gap & G & GG & ?).
+  destruct (crash_gap P _ m v z s L HP mean variance Hz Hv)
+    as (order & c & second & gap & G & GG & ?).
   destruct (under_parabola _ _ _ _ (shortfall_from k (- L)) order) as (_ & convex & above).
   apply (mean_below P _ _ _ HP (conj Hf eq_refl)). eapply at_most_le.
-  2: { intros o. destruct (gap _ (limit O o (le_n 1))) as [small inside]. exact (above _ _ small inside). }
+  2: { intros o. destruct (gap _ (limit O o (le_n 1))) as [small inside].
+       exact (above _ _ small inside). }
   eapply at_most_mean.
   - exact (mean_plus HP (mean_plus HP (mean_const HP _) (mean_scale HP _ G)) (mean_scale HP _ GG)).
   - apply (Rmult_le_compat_l _ second crash) in convex; [| assumption].
@@ -77,38 +83,46 @@ Definition after_step low high chance b c (f : R -> R) y :=
    The parameter W may depend on any of the other periods. *)
 Definition dominates P T debts periods (Z : outcome P -> R) (average : (R -> R) -> R) :=
   known P periods Z /\ (forall o, 0 <= Z o) /\
-  forall f W x, prudent debts f -> known P (fun u => (u < T)%nat /\ ~ periods u) W -> (forall o, 0 <= W o) ->
+  forall f W x, prudent debts f -> known P (fun u => (u < T)%nat /\ ~ periods u) W ->
+    (forall o, 0 <= W o) ->
     mean_at_most P (fun o => average (f (W o))) x -> mean_at_most P (fun o => f (W o) (Z o)) x.
 
 Lemma dominates_worse P T debts periods Z average worse : dominates P T debts periods Z average ->
-  (forall f w, prudent debts f -> 0 <= w -> average (f w) <= worse (f w)) -> dominates P T debts periods Z worse.
+  (forall f w, prudent debts f -> 0 <= w -> average (f w) <= worse (f w)) ->
+    dominates P T debts periods Z worse.
 Proof.
   intros (? & ? & H) below. do 2 (split; [assumption |]). intros f W x F ? ? bound.
   apply H; try assumption. apply (at_most_le _ _ _ _ bound). auto.
 Qed.
 
-Lemma dominates_constant P T debts periods c : 0 <= c -> dominates P T debts periods (fun _ => c) (fun f => f c).
+Lemma dominates_constant P T debts periods c :
+  0 <= c -> dominates P T debts periods (fun _ => c) (fun f => f c).
 Proof. split; [constructor | auto]. Qed.
 
 Section Replacement.
   Variables (P : model) (T : nat) (m v z s L low high chance : R).
-  Hypotheses (HP : is_probability P) (independence : independent_returns P T) (limit : loses_at_most P T L).
-  Hypothesis moments : forall t, (t < T)%nat -> has_mean P (r P t) m /\ has_mean P (fun o => (r P t o - m)^2) v.
+  Hypotheses (HP : is_probability P) (independence : independent_returns P T) (limit :
+    loses_at_most P T L).
+  Hypothesis moments : forall t, (t < T)%nat ->
+    has_mean P (r P t) m /\ has_mean P (fun o => (r P t o - m)^2) v.
   Hypotheses (Hz : z <= m) (Hv : v <= s^2) (crash : below_crash z s L low high chance).
 
   Let others t u := (u < T)%nat /\ u <> t.
 
-  Lemma bounded_product t f most g y : (t < T)%nat -> known P (others t) f -> (forall o, 0 <= f o <= most) ->
+  Lemma bounded_product t f most g y : (t < T)%nat -> known P (others t) f ->
+    (forall o, 0 <= f o <= most) ->
     known P (eq t) g -> has_mean P g y ->
     has_mean P f (E P f) /\ has_mean P (fun o => f o * g o) (E P f * y).
   Proof using HP independence.
     intros Ht Hf range Hg [integrable <-]. set (c := Rmax 1 most).
     assert (Hc : 1 <= c /\ most <= c) by (split; [apply Rmax_l | apply Rmax_r]).
-    destruct (independence t (fun o => / c * f o) g Ht) as [first second]; try assumption; [is_known | |].
+    destruct (independence t (fun o => / c * f o) g Ht) as [first second]; try assumption;
+      [is_known | |].
     - intros o. specialize (range o). assert (c * (/ c * f o) = f o) by (field; lra).
       clear - H Hc range. nra.
     - assert (mean : has_mean P f (c * E P (fun o => / c * f o)))
-        by (eapply mean_ext; [exact (mean_scale HP c (conj first eq_refl)) | |]; intros; cbv beta; field; lra).
+        by (eapply mean_ext; [exact (mean_scale HP c (conj first eq_refl)) | |]; intros; cbv beta;
+          field; lra).
       rewrite (proj2 mean). split; [exact mean |].
       eapply mean_ext; [exact (mean_scale HP c second) | |]; intros; cbv beta; field; lra.
   Qed.
@@ -121,18 +135,21 @@ Section Replacement.
     mean_at_most P (fun o => F o (1 + r P t o)) x.
   Proof.
     intros Ht measurable prudence bounded bound. destruct crash as (Hlow & Hhigh & Hchance & cases).
-    assert (lower : forall o a b, 0 <= a <= b -> F o b <= F o a) by (intros o; apply (prudence o 0); lra).
+    assert (lower : forall o a b, 0 <= a <= b -> F o b <= F o a)
+      by (intros o; apply (prudence o 0); lra).
     destruct cases as [-> | (room & likely & gain)].
     { apply (at_most_le _ _ _ _ bound). intros o. pose proof (limit t o Ht).
       specialize (lower o low (1 + r P t o)). lra. }
     destruct (moments t Ht) as [mean variance].
-    destruct (crash_gap P _ m v z s L HP mean variance (conj room Hz) Hv) as (order & k & second & gap & G & GG & small).
+    destruct (crash_gap P _ m v z s L HP mean variance (conj room Hz) Hv)
+      as (order & k & second & gap & G & GG & small).
     set (q := crash_probability z s L) in *. set (e := 1 - L). set (u := 1 + calm_return z s L).
     set (A o := F o u). set (B o := slope o u * (e - u)). set (C o := F o e - F o u - B o).
     assert (He : 0 <= e <= u) by (unfold e, u; lra).
     pose proof (fun o => under_parabola e _ _ u (prudence o e (proj1 He)) (proj2 He)) as parabolas.
     assert (ranges : forall o, 0 <= A o <= most /\ 0 <= B o <= most /\ 0 <= C o <= most).
-    { intros o. destruct (parabolas o) as (? & ? & _). specialize (bounded o). specialize (lower o 0 e).
+    { intros o. destruct (parabolas o) as (? & ? & _). specialize (bounded o).
+      specialize (lower o 0 e).
       pose proof (stays_nonneg _ _ _ (prudence o e (proj1 He)) u (proj2 He)). unfold C, A, B. lra. }
     destruct (measurable u) as [Ku Kslope], (measurable e) as [Ke _].
     assert (Kr : known P (eq t) (r P t)) by (constructor; reflexivity).
@@ -142,7 +159,8 @@ Section Replacement.
     do 2 eexists. split; [exact (mean_plus HP (mean_plus HP EA EBG) ECG) | split].
     - apply (Rle_trans _ (E P A + (q * E P B + q * E P C))).
       + pose proof (mean_nonneg HP EC ltac:(apply ranges)) as nonneg. clear - nonneg small. nra.
-      + apply (mean_below P _ _ _ HP (mean_plus HP EA (mean_linear HP q q EB EC))), (at_most_le _ _ _ _ bound).
+      + apply (mean_below P _ _ _ HP (mean_plus HP EA (mean_linear HP q q EB EC))),
+          (at_most_le _ _ _ _ bound).
         intros o. pose proof (lower o e u He) as step. pose proof (lower o low e Hlow) as left.
         pose proof (lower o high u (conj Hhigh gain)) as right.
         unfold A, C. clearbody q. clear - step left right Hchance likely. nra.
@@ -154,7 +172,8 @@ Section Replacement.
     prudent debts (fun w => after_step low high chance b c (f w)).
   Proof using crash.
     destruct crash as (? & ? & ? & _). intros.
-    apply (prudent_mixture debts _ (fun w y => f w _) _ (fun w y => f w _)); try apply prudent_step; auto; lra.
+    apply (prudent_mixture debts _ (fun w y => f w _) _ (fun w y => f w _)); try apply prudent_step;
+      auto; lra.
   Qed.
 
   (* A debt is written off, which keeps the next function of the return prudent. *)
@@ -171,18 +190,22 @@ Section Replacement.
     intros f W x F KW HW bound.
     apply (before (fun w => after_step low high chance b c (f w))) in bound;
       [| apply prudent_after_step; assumption | | assumption].
-    2: { revert KW. apply known_later. intros u [? fresh]. split; [| intros ?%old; apply fresh]; tauto. }
+    2: { revert KW. apply known_later. intros u [? fresh].
+         split; [| intros ?%old; apply fresh]; tauto. }
     apply (known_later _ _ (others t)) in KZ, KW; [| intros u [? ?]; split; congruence | apply old].
     assert (inside : forall o y, 0 <= y -> possible debts (bent b (Z o) * y + c))
       by (intros; apply possible_affine; [| right |]; auto).
     apply (at_most_le _ _ (fun o => f (W o) (bent b (Z o) * (1 + r P t o) + c))).
     - pose proof F as (slope & ? & ? & each). destruct (each c Hc) as [most top].
       apply (replace_period t (fun o y => f (W o) (bent b (Z o) * y + c))
-               (fun o y => bent b (Z o) * slope (W o) (bent b (Z o) * y + c)) most); [assumption | ..].
+               (fun o y => bent b (Z o) * slope (W o) (bent b (Z o) * y + c)) most); [assumption |
+                 ..].
       + intros y. split; is_known.
-      + intros o e He. apply affine_from; [auto |]. destruct (each _ (inside o e He)) as [? G]. apply G, HW.
+      + intros o e He. apply affine_from; [auto |]. destruct (each _ (inside o e He)) as [? G].
+        apply G, HW.
       + intros o. rewrite Rmult_0_r, Rplus_0_l. apply top, HW.
-      + apply (at_most_le _ _ _ _ bound). intros o. rewrite !(Rmult_comm (bent _ _)). apply Rle_refl.
+      + apply (at_most_le _ _ _ _ bound). intros o. rewrite !(Rmult_comm (bent _ _)).
+        apply Rle_refl.
     - intros o. apply (prudent_falls debts); auto; [| rewrite Rmult_comm; apply Rmax_r].
       apply inside. pose proof (limit t o Ht). destruct crash. lra.
   Qed.

@@ -1,7 +1,8 @@
 (* A plan over two tosses of a coin, which runs out exactly if both halve the account. *)
 
 From Coq Require Import ZArith QArith Reals Lra Lia List.
-From RGOP Require Import Statements CertificateStatements PlanStatements Expectation Coins Existence.
+From RGOP Require Import Statements CertificateStatements PlanStatements.
+From RGOP Require Import Expectation Coins Existence.
 From RGOP Require Plan.
 Import ListNotations.
 Open Scope R_scope.

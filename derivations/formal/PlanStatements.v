@@ -8,9 +8,10 @@ Open Scope R_scope.
 (* The account opens with start, less the cost of trading. In each period it earns the portfolio's
    return, and then receives flows - amount * spending. At some time it is below 0. *)
 Definition runs_out p w M (start : R) (flows spending : vector) (amount : R) o :=
-  exists t, (t <= periods p)%nat /\
-    balance (portfolio p w M) (after_cost p w * start) (fun u => flows u - amount * spending u) t o < 0.
+  let net t := flows t - amount * spending t in
+  exists t, (t <= periods p)%nat /\ balance (portfolio p w M) (after_cost p w * start) net t o < 0.
 
+(* In every allowed market, the account lasts with at least this probability. *)
 Definition plan p w start flows spending amount (probability : R) :=
   forall M, allowed_market p w M ->
     chance_at_most M (runs_out p w M start flows spending amount) (1 - probability).

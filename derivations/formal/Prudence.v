@@ -47,13 +47,16 @@ Proof.
       enough ((k - y)^2 <= (share * (u - y))^2) by lra. apply pow_incr. nra.
 Qed.
 
-Lemma mixture_from e a f f' b g g' : 0 <= a -> 0 <= b -> prudent_from e f f' -> prudent_from e g g' ->
+Lemma mixture_from e a f f' b g g' : 0 <= a -> 0 <= b -> prudent_from e f f' ->
+  prudent_from e g g' ->
   prudent_from e (fun y => a * f y + b * g y) (fun y => a * f' y + b * g' y).
 Proof.
   intros Ha Hb F G.
-  assert (mix : forall x x' y y', x <= x' -> y <= y' -> a * x + b * y <= a * x' + b * y') by (intros; nra).
+  assert (mix : forall x x' y y', x <= x' -> y <= y' -> a * x + b * y <= a * x' + b * y')
+    by (intros; nra).
   split.
-  - intros y Hy. pose proof (mix _ _ _ _ (stays_nonneg _ _ _ F y Hy) (stays_nonneg _ _ _ G y Hy)). lra.
+  - intros y Hy. pose proof (mix _ _ _ _ (stays_nonneg _ _ _ F y Hy) (stays_nonneg _ _ _ G y Hy)).
+    lra.
   - intros x y H. apply mix; eapply falls; eassumption.
   - intros u Hu. destruct (parabola _ _ _ F u Hu) as (F1 & c & F2 & -> & F3).
     destruct (parabola _ _ _ G u Hu) as (G1 & d & G2 & -> & G3).
@@ -65,7 +68,8 @@ Qed.
 Lemma affine_from e f slope a c : 0 <= a -> prudent_from (a * e + c) f slope ->
   prudent_from e (fun y => f (a * y + c)) (fun y => a * slope (a * y + c)).
 Proof.
-  intros Ha H. assert (rises : forall x y, x <= y -> a * x + c <= a * y + c) by (intros; nra). split.
+  intros Ha H. assert (rises : forall x y, x <= y -> a * x + c <= a * y + c) by (intros; nra).
+  split.
   - intros. apply H. auto.
   - intros x y []. apply H. auto.
   - intros u Hu. destruct (parabola _ _ _ H _ (rises _ _ Hu)) as (down & k & convex & -> & above).
@@ -83,7 +87,8 @@ Lemma bent_nonneg b y : 0 <= b -> 0 <= y -> 0 <= bent b y.
 Proof. intros. apply Rmult_le_pos, Rlt_le, Rinv_0_lt_compat; nra. Qed.
 
 Lemma bent_from e f slope b : 0 <= b -> 0 <= e -> prudent_from (bent b e) f slope ->
-  prudent_from e (fun y => f (bent b y)) (fun y => slope (bent b y) * (/ (1 + b * y) * / (1 + b * y))).
+  prudent_from e (fun y => f (bent b y)) (fun y =>
+    slope (bent b y) * (/ (1 + b * y) * / (1 + b * y))).
 Proof.
   intros Hb He H. set (i y := / (1 + b * y)).
   assert (positive : forall y, e <= y -> 0 < 1 + b * y) by (intros; nra).
@@ -98,14 +103,16 @@ Proof.
   - intros. apply H, rises; lra.
   - intros x y []. apply H. split; apply rises; lra.
   - intros u Hu. fold (i u).
-    destruct (parabola _ _ _ H _ (rises e u (Rle_refl e) Hu)) as (down & a & convex & meets & above).
+    destruct (parabola _ _ _ H _ (rises e u (Rle_refl e) Hu))
+      as (down & a & convex & meets & above).
     set (s := slope _) in *. set (curvature y := (- s * b * i y + a * (i y)^2) * (i u)^2).
     assert (same : forall y, e <= y -> s * (bent b y - bent b u) + a * (bent b y - bent b u)^2 =
                                        s * (i u * i u) * (y - u) + curvature y * (y - u)^2)
       by (intros; unfold curvature, bent, i; field; split; apply Rgt_not_eq, positive; lra).
     assert (flatter : forall y, e <= y -> 0 <= curvature y <= curvature e).
     { intros y Hy. specialize (Hi y Hy). assert (0 <= - s * b) by (clear - down Hb; nra).
-      assert (squares : 0 <= (i y)^2 <= (i e)^2) by (split; [apply pow2_ge_0 | apply pow_incr; lra]).
+      assert (squares : 0 <= (i y)^2 <= (i e)^2)
+        by (split; [apply pow2_ge_0 | apply pow_incr; lra]).
       split; [apply Rmult_le_pos | apply Rmult_le_compat_r]; try apply pow2_ge_0.
       - apply Rplus_le_le_0_compat; apply Rmult_le_pos; lra.
       - apply Rplus_le_compat; apply Rmult_le_compat_l; lra. }
@@ -123,23 +130,28 @@ Section Known.
   Lemma known_ext f g : known P periods f -> (forall o, f o = g o) -> known P periods g.
   Proof. intros H e%FunctionalExtensionality.functional_extensionality. rewrite <- e. exact H. Qed.
 
-  Lemma known_minus f g : known P periods f -> known P periods g -> known P periods (fun o => f o - g o).
+  Lemma known_minus f g : known P periods f -> known P periods g ->
+    known P periods (fun o => f o - g o).
   Proof.
-    intros. apply (known_ext (fun o => f o + -1 * g o)); [repeat (assumption || constructor) | intros; ring].
+    intros. apply (known_ext (fun o => f o + -1 * g o));
+      [repeat (assumption || constructor) | intros; ring].
   Qed.
 
   Lemma known_inverse f : known P periods f -> known P periods (fun o => / f o).
   Proof.
-    intros. apply (known_ext (fun o => f o * exp (-1 * ln (f o * f o)))); [repeat (assumption || constructor) |].
+    intros. apply (known_ext (fun o => f o * exp (-1 * ln (f o * f o))));
+      [repeat (assumption || constructor) |].
     intros o. destruct (Req_dec (f o) 0) as [-> |]; [rewrite Rinv_0; ring |].
-    replace (-1 * _) with (- ln (f o * f o)) by ring. rewrite exp_Ropp, exp_ln by nra. field. assumption.
+    replace (-1 * _) with (- ln (f o * f o)) by ring. rewrite exp_Ropp, exp_ln by nra. field.
+    assumption.
   Qed.
 
   Lemma known_positive_part f : known P periods f -> known P periods (fun o => Rmax 0 (f o)).
   Proof.
     intros. apply (known_ext (fun o => f o - f o * indicator (f o < 0))).
     - apply known_minus; repeat (assumption || constructor).
-    - intros o. unfold Rmax. destruct Rle_dec, (indicator_cases (f o < 0)) as [[? ->] | [? ->]]; lra.
+    - intros o. unfold Rmax.
+      destruct Rle_dec, (indicator_cases (f o < 0)) as [[? ->] | [? ->]]; lra.
   Qed.
 End Known.
 
@@ -176,9 +188,12 @@ Qed.
 
 Lemma prudent_at debts f w e : prudent debts f -> 0 <= w -> possible debts e ->
   exists slope, prudent_from e (f w) slope.
-Proof. intros (slope & _ & _ & H) Hw He. destruct (H e He) as [most G]. exists (slope w). apply G, Hw. Qed.
+Proof.
+  intros (slope & _ & _ & H) Hw He. destruct (H e He) as [most G]. exists (slope w). apply G, Hw.
+Qed.
 
-Lemma prudent_falls debts f w x y : prudent debts f -> 0 <= w -> possible debts x -> x <= y -> f w y <= f w x.
+Lemma prudent_falls debts f w x y : prudent debts f -> 0 <= w -> possible debts x -> x <= y ->
+  f w y <= f w x.
 Proof. intros F Hw Hx ?. destruct (prudent_at _ _ _ _ F Hw Hx) as [? G]. apply G. lra. Qed.
 
 Lemma prudent_shortfall debts k : prudent debts (fun _ => squared_shortfall k).
@@ -203,7 +218,8 @@ Proof.
   destruct (Fe w Hw), (Ge w Hw). split; [nra | apply mixture_from; assumption].
 Qed.
 
-Lemma possible_affine debts a y c : 0 <= a -> possible debts y -> possible debts c -> possible debts (a * y + c).
+Lemma possible_affine debts a y c : 0 <= a -> possible debts y -> possible debts c ->
+  possible debts (a * y + c).
 Proof. intros ? [|] [|]; try (left; assumption). right. nra. Qed.
 
 Lemma prudent_affine debts f a c : 0 <= a -> possible debts c -> prudent debts f ->
@@ -224,10 +240,12 @@ Proof. unfold possible. destruct debts; cbn; intuition lra. Qed.
 Lemma prudent_step debts f x b c : 0 <= x -> suits debts b c -> prudent debts f ->
   prudent debts (fun w y => f w (x * bent b y + c)).
 Proof.
-  intros Hx Hstep F. destruct (suits_signs _ _ _ Hstep) as [Hb Hc]. apply (prudent_affine _ _ x c Hx Hc) in F.
+  intros Hx Hstep F. destruct (suits_signs _ _ _ Hstep) as [Hb Hc].
+  apply (prudent_affine _ _ x c Hx Hc) in F.
   destruct debts; [apply (prudent_ext _ _ _ F); intros; rewrite Hstep, bent_zero; reflexivity |].
-  set (g w y := f w (x * y + c)) in F. change (prudent false (fun w y => g w (bent b y))). clearbody g.
-  destruct F as (slope & ? & ? & F). exists (fun w y => slope w (bent b y) * (/ (1 + b * y) * / (1 + b * y))).
+  set (g w y := f w (x * y + c)) in F. change (prudent false (fun w y => g w (bent b y))).
+  clearbody g. destruct F as (slope & ? & ? & F).
+  exists (fun w y => slope w (bent b y) * (/ (1 + b * y) * / (1 + b * y))).
   split; [is_known | split; [is_known |]]. intros e [| He]; [discriminate |].
   destruct (F _ (or_intror (bent_nonneg b e Hb He))) as [most Fe]. exists most. intros w Hw.
   destruct (Fe w Hw). split; [| apply bent_from]; assumption.

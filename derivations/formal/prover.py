@@ -106,7 +106,9 @@ def _proved(
 def _theorem(claim: Claim, hint: str) -> str:
     statement = " ".join([claim.name, claim.subject, *(f"{term}%Q" for term in claim.arguments)])
     premise = [] if claim.name == "well_posed" else ["well_posed_holds"]
-    proof = " ".join([f"{claim.module}.{claim.name}_sound p w", *claim.arguments, hint, *premise])
+    # Coq takes the arguments from the statement, which is faster than reading them again.
+    holes = ["_"] * len(claim.arguments)
+    proof = " ".join([f"{claim.module}.{claim.name}_sound p w", *holes, hint, *premise])
     return (
         f"\nTheorem {claim.name}_holds : {statement}.\n"
         f"Proof. refine ({proof} _). vm_cast_no_check (eq_refl true). Qed.\n"
