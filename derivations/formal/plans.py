@@ -6,13 +6,16 @@ from functools import partial
 from typing import Any
 
 from derivations.formal import terms
-from derivations.formal.claim import Certificate, Claim
+from derivations.formal.claim import Certificate, Claim, NotCovered
 from derivations.formal.problem import Problem, read_vector
 from derivations.formal.terms import in_words
 from rgop.certificate import checker
 
+# The longest plan that rgop computes. A much longer list overflows Coq's stack.
+MOST_PERIODS = 20_000
 
-def plan(certificate: Certificate) -> Iterator[Claim]:
+
+def plan(certificate: Certificate) -> Iterator[Claim | NotCovered]:
     if "plan" not in certificate.claim:
         return
     problem, fields = certificate.problem, ("start", "flows", "spending", "amount", "probability")
@@ -21,6 +24,9 @@ def plan(certificate: Certificate) -> Iterator[Claim]:
         checker.number(given[key], key) for key in ("start", "amount", "probability")
     )
     flows, spending = (read_vector(given[key], key, problem.horizon) for key in fields[1:3])
+    if problem.horizon > MOST_PERIODS:
+        yield NotCovered(f"the plan, since it has over {MOST_PERIODS:,} periods")
+        return
     yield Claim(
         "plan",
         "Plan",
