@@ -2,11 +2,10 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from rgop._base.arrays import Floats
@@ -15,13 +14,12 @@ from rgop.errors import DataError
 from rgop.model.moments import Moments
 from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import Decimal, find_decimal, is_missing, read_number, read_numbers
-from rgop.reading.cells.words import Role, as_name, fold, naming_rank, role_of
+from rgop.reading.cells.words import Role, as_name, fold, is_total, naming_rank, repeated, role_of
 from rgop.reading.files import limits
-from rgop.reading.files.sheet import Sheet
-from rgop.reading.files.sources import FilePath, open_files
+from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.files.sources import FilePath, open_file
 from rgop.reading.messages import warn
 
-_TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 _HEAD_THEM = " Or head the column of names Ticker, and that of the amounts Value or Weight."
 # Searched for in a heading's letters, without case or spaces.
 _VOLATILITY = re.compile(
@@ -31,13 +29,6 @@ _MEAN = re.compile("mean|ret|rend|premi|expect|alpha")
 _YEARLY = re.compile(r"(?i)ann(?:ual|\b|[_.A-Z])|year|\bp\.? ?a\b")
 
 
-def sheets_of(path: FilePath) -> list[Sheet]:
-    files = open_files(path, None)
-    if len(files) > 1:
-        raise DataError(f"{path} holds {counted(len(files), 'file')}; name one.")
-    return files[0]
-
-
 def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
     """A column of assets beside their numbers, or a row of assets above them: the numbers, their
     cells, and the heading of their column if it has one."""
@@ -45,35 +36,8 @@ def plain_weights(sheets: list[Sheet]) -> tuple[pd.Series, list[str], str]:
     values, assets, written = block.vector("weight", _HEAD_THEM)
     if assets is None:
         raise DataError(f"{block.sheet.file} does not name its assets. Write lines like AAPL,0.25.")
-    is_column = bool(block.labels) and len(block.columns) == 1
-    heading = block.header[block.columns[0]] if block.header and is_column else ""
+    heading = block.caption if block.labels and len(block.columns) == 1 else ""
     return pd.Series(values, index=assets), written, heading
-
-
-def rescale_rounded(weights: npt.ArrayLike, written: Iterable[str] = ()) -> Floats:
-    """Make `weights` add up to 1, with a warning, if only their rounding keeps them from it.
-
-    They count as rounded to the finest digit that any of them shows, and at least to whole
-    percents. `written`, their texts, shows trailing zeros too. Other weights come back unchanged.
-
-    >>> rescale_rounded([0.5, 0.4]).tolist()
-    [0.5, 0.4]
-    """
-    values = np.array(weights, dtype=np.float64)
-    if not (np.abs(values) < 1e6).all():
-        return values
-    exact = (n for n in range(2, 13) if np.allclose(values, values.round(n), rtol=0, atol=1e-14))
-    shown = (
-        len(digits[1]) + 2 * ("%" in text)
-        for text in written
-        if (digits := re.search(r"[.,]([0-9]+)[ %)]*$", text))
-    )
-    places = max([next(exact, 13), *shown])
-    total = float(values.sum())
-    if total <= 0 or not 1e-12 < abs(total - 1) < np.count_nonzero(values) * 0.4999 / 10**places:
-        return values
-    warn(f"The weights add up to {total:.12g}, which is 1 but for rounding, so they were rescaled.")
-    return values / total
 
 
 def read_moments(mean_path: FilePath, cov_path: FilePath) -> Moments:
@@ -186,7 +150,7 @@ class _Block:
 
     @classmethod
     def read(cls, path: FilePath) -> "_Block":
-        return cls.among(sheets_of(path))
+        return cls.among(open_file(path))
 
     @classmethod
     def among(cls, sheets: list[Sheet], advice: str = "") -> "_Block":
@@ -296,35 +260,28 @@ class _Block:
         assets and its cells."""
         headings = {c: self.header[c] if self.header else "" for c in self.columns}
         headed = [column for column, heading in headings.items() if role_of(heading) == role]
-        if len(self.rows) == 1 and not headed and (not self.labels or len(self.columns) > 1):
-            row = [self.sheet.cell(self.rows[0], column) for column in self.columns]
-            values = np.concatenate([self.numbers(c) for c in self.columns])
-            if len(row) > 1 and "%" in self.caption and not self._is_signed(row):
-                values, row = values / 100, [f"{cell}%" for cell in row]
-            return values, self.names_above(), row
         columns = headed or self.columns
-        if len(columns) > 1:
+        if len(self.rows) == 1 and not headed and (not self.labels or len(columns) > 1):
+            names, heading = self.names_above, self.caption
+        elif len(columns) == 1:
+            names, heading = self.names_beside, headings[columns[0]]
+        else:
             raise DataError(
                 f"{self.sheet.file} has {counted(len(columns), 'column')} of numbers on "
                 f"{counted(len(self.rows), 'row')}. Keep one number for each asset.{advice}"
             )
-        values = self.numbers(columns[0])
-        cells = [self.sheet.cell(row, columns[0]) for row in self.rows]
-        if "%" in headings[columns[0]] and not self._is_signed(cells):
+        values = np.concatenate([self.numbers(column) for column in columns])
+        cells = [self.sheet.cell(row, column) for column in columns for row in self.rows]
+        if "%" in heading and not self.sheet.has_percent_sign(cells):
             values, cells = values / 100, [f"{cell}%" for cell in cells]
-        return values, self.names_beside(), cells
-
-    def _is_signed(self, cells: list[str]) -> bool:
-        return any("%" in cell or cell in self.sheet.percentages for cell in cells)
+        return values, names(), cells
 
     def _texts(self, column: int) -> list[str]:
         return [as_name(self.sheet.cell(row, column)) for row in self.rows]
 
     def _distinct(self, names: list[str]) -> list[str]:
-        index = pd.Index(names)
-        if index.has_duplicates:
-            repeated = listing(index[index.duplicated()].unique())
-            raise DataError(f"{self.sheet.file} names {repeated} more than once.")
+        if twice := repeated(names):
+            raise DataError(f"{self.sheet.file} names {listing(twice)} more than once.")
         return names
 
 
@@ -340,22 +297,20 @@ def _is_amount(cell: str) -> bool:
 
 def _rows_of_numbers(sheet: Sheet) -> list[int]:
     """From the first row of numbers to the last that is as full, without a row of totals."""
-    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := [*filter(str.strip, row)])}
-    numeric = [i for i, cells in filled.items() if any(_is_amount(c.strip()) for c in cells)]
+    filled = {i: cells for i, row in enumerate(sheet.rows) if (cells := texts_of(row))}
+    numeric = [i for i, cells in filled.items() if any(map(_is_amount, cells))]
     if len(numeric) > 1 and _is_numbered_header(filled[numeric[0]]):
         numeric.pop(0)
     if not numeric:
         return []
     first, last = numeric[0], numeric[-1]
-    in_a_column = len(sheet.rows[first]) == 2 and not _is_amount(filled[first][0].strip())
+    in_a_column = len(sheet.rows[first]) == 2 and not _is_amount(filled[first][0])
     # A neighbouring row whose number is damaged stays in, so that it is reported.
     while in_a_column and first - 1 in filled and _is_damaged_row(sheet.rows[first - 1]):
         first -= 1
     while last + 1 in filled and len(sheet.rows[last + 1]) >= max(2, len(sheet.rows[last])):
         last += 1
-    return [
-        i for i, cells in filled.items() if first <= i <= last and fold(cells[0]) not in _TOTALS
-    ]
+    return [i for i, cells in filled.items() if first <= i <= last and not is_total(cells[0])]
 
 
 def _is_numbered_header(cells: list[str]) -> bool:
@@ -372,9 +327,7 @@ def _is_damaged_row(row: list[str]) -> bool:
     """Whether a row above the numbers is an asset's, rather than a title or a header."""
     if len(row) != 2 or not row[0].strip() or role_of(row[0]) == "asset":
         return False
-    if _is_numbered_header(row):
-        return False
-    return _is_malformed_number(row[1])
+    return _is_malformed_number(row[1]) and not _is_numbered_header(row)
 
 
 def _is_malformed_number(cell: str) -> bool:

@@ -19,6 +19,8 @@ CURRENCY_CODES = (
     "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|KRW|TWD|SEK|NOK|DKK|PLN|CZK|HUF|RUB|"
     "TRY|BRL|MXN|ZAR|ILS"
 )
+_SIGNS = {"€": "EUR", "£": "GBP", "GBp": "GBX"}
+_DOLLAR_SIGNS = {"US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD"}
 _CURRENCY = (
     rf"[A-Z]{{0,2}}[$¢-¥₠-⃀฿]|(?i:{CURRENCY_CODES})|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|TL|[円元원]|руб\.?"
 )
@@ -88,6 +90,11 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     return text.strip()
+
+
+def currency_code(sign: str) -> str:
+    """The code for a currency's sign. One that several currencies share, such as $, is kept."""
+    return _SIGNS.get(sign) or _DOLLAR_SIGNS.get(sign.upper(), sign.upper())
 
 
 def is_missing(text: str) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
@@ -84,6 +86,29 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFC", "".join(filter(str.isalnum, bare)))
 
 
+def repeated(names: Iterable[str]) -> list[str]:
+    """The names that occur more than once."""
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def any_of(text: str) -> re.Pattern[str]:
+    """Any of the alternatives that white space separates, in any case. A _ stands for a space."""
+    return re.compile("|".join(text.split()).replace("_", r"[\W_]*"), re.IGNORECASE)
+
+
+_TOTAL = any_of(
+    """(?:sub)?totals? totale totaal sum summe gesamt(?:summe|wert)? zwischensumme subtotaal
+    sous-total totalt summa yhteensä razem итого 合計 合计 小計 小计 합계"""
+).pattern
+TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+_BESIDE_TOTAL = (
+    "account|portfolio|positions?|grand|holdings|assets|net|market|value|investments|stocks|"
+    f"equities|equity|bonds|etfs|funds|in|{CURRENCY_CODES}"
+)
+_TOTAL_ROW = any_of(
+    rf"""\W*(?:(?:{_BESIDE_TOTAL})\W+)*(?:{_TOTAL})(?:\W+(?:{_BESIDE_TOTAL}))*\W* depotwert
+    (?:net_)?(?:liquidation|account|portfolio|asset)_value net_(?:worth|equity|assets)"""
+)
 _ROLES = {fold(word): role for role, words in _WORDS.items() for word in words.split()}
 
 
@@ -131,3 +156,12 @@ def is_unit(name: str) -> bool:
 def is_summary(name: str) -> bool:
     """Whether `name` labels a row of totals or averages."""
     return any(role_of(word) == "summary" for word in re.split(r"[\W_]+", name[:60]))
+
+
+def is_total(name: str) -> bool:
+    """Whether all of `name` labels a sum.
+
+    >>> is_total("Account Total"), is_total("Total Stock Market Index")
+    (True, False)
+    """
+    return len(name) < 60 and _TOTAL_ROW.fullmatch(name) is not None

@@ -35,6 +35,11 @@ def as_cell(value: object) -> str:
     return str(value)
 
 
+def as_shown(cell: str) -> str:
+    """A cell for a message, without the exponent that `as_cell` gives a stored number."""
+    return cell.removesuffix("e0") if read_number(cell) else cell
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A text file, one sheet of a workbook, or a table in memory."""
@@ -66,6 +71,10 @@ class Sheet:
         unit = self.unit or ("row" if self.name else "line")
         sheet = f"sheet {self.name}, " if self.name else ""
         return f"{sheet}{unit} {self.numbers[row]}"
+
+    def has_percent_sign(self, cells: Iterable[str]) -> bool:
+        """Whether any of `cells` is written or displayed in percent, and so is read as decimal."""
+        return any("%" in cell or cell in self.percentages for cell in cells)
 
     def shows_percent(self, cells: Iterable[str]) -> bool:
         """Whether a workbook displays nearly all the numbers among `cells` in percent."""

@@ -8,7 +8,7 @@ import re
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from rgop._base.text import label, listing
+from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
 from rgop.reading.files.columnar import COLUMNAR_SIGNATURES, read_columnar
@@ -37,6 +37,14 @@ def open_files(path: FilePath, encoding: str | None) -> list[list[Sheet]]:
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"Expected the path of a file, or a table; got a {type(path).__name__}.")
     return _open(path, encoding, Budget())
+
+
+def open_file(path: FilePath) -> list[Sheet]:
+    """The sheets of the one file at `path`."""
+    files = open_files(path, None)
+    if len(files) > 1:
+        raise DataError(f"{path} holds {counted(len(files), 'file')}; name one.")
+    return files[0]
 
 
 def _open(path: FilePath, encoding: str | None, budget: Budget) -> list[list[Sheet]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.words import as_name, fold
+from rgop.reading.files.sheet import as_shown
 from rgop.reading.holdings import words
 from rgop.reading.holdings.tables import Table
 
@@ -121,7 +122,8 @@ def no_values(table: Table, why: str) -> DataError:
             f"{headings_of(table)}."
         )
     first = next((row for row in table.rows if table.is_priced(row)), min(table.numbers[likely[0]]))
-    shown = (f"{table.title(c)} = {table.sheet.cell(first, c) or 'nothing'}" for c in table.numbers)
+    cells = {table.title(c): as_shown(table.sheet.cell(first, c)) for c in table.numbers}
+    shown = (f"{title} = {cell or 'nothing'}" for title, cell in cells.items())
     return DataError(
         f"{opening} On {table.sheet.place(first)}, {listing(shown, _MOST_HEADINGS)}. Name the "
         "column of names, and that of today's values, not of what you paid. If that is "

@@ -9,7 +9,7 @@ from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import is_missing, read_number
 from rgop.reading.cells.words import fold
-from rgop.reading.files.sheet import texts_of
+from rgop.reading.files.sheet import as_shown, texts_of
 from rgop.reading.holdings import words
 from rgop.reading.holdings.columns import likely_values, option_for
 from rgop.reading.holdings.tables import Table, is_date
@@ -19,6 +19,10 @@ _DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"}
 _FACTORS: tuple[words.Kind, ...] = ("quantity", "price")
 _MOST_QUOTED = 3
 _LONGEST_LABEL = 60
+_MOST_ROWS = 100
+
+# A label with its place in the file, and the sums beside it.
+Quote = tuple[str, list[float]]
 
 
 def require_one_currency(table: Table, held: Collection[int]) -> None:
@@ -31,23 +35,19 @@ def require_one_currency(table: Table, held: Collection[int]) -> None:
         raise _mixed(table, column, signs)
     unit = next(iter(signs), "") or words.currency_in(heading)
     # A column such as Market Value Currency speaks for the values themselves.
-    own = [
-        c
-        for c in marked
-        if c not in table.numbers and fold(heading) in fold(table.header[c]) and heading
-    ]
+    texts = (c for c in marked if c not in table.numbers)
+    own = [c for c in texts if heading and fold(heading) in fold(table.header[c])]
+    if kind == "price" and any(words.EXCHANGE_RATE.search(table.heading(k)) for k in _FACTORS):
+        return  # the user multiplies each value by its rate of exchange
     found = [marked[c] for c in own] or [*marked.values(), _currencies_in_labels(table, held)]
     for by_row in found:
         codes = set(by_row.values())
         if len(codes) < 2 or (unit and (unit != "$" or len(codes & _DOLLARS) < 2)):
             continue
         unconverted = _unconverted(table, by_row)
-        is_rate = kind == "price" and any(
-            words.EXCHANGE_RATE.search(table.heading(k)) for k in _FACTORS
-        )
-        if not is_rate and (own or kind == "price" or len(unconverted or ()) > 1):
+        if own or kind == "price" or len(unconverted or ()) > 1:
             raise _mixed(table, column, codes)
-        if is_rate or unconverted is not None:
+        if unconverted is not None:
             continue
         doubt = (
             f"{table.sheet.file} names {listing(sorted(codes), last=' and ')}, and does not say "
@@ -101,10 +101,10 @@ def _currencies_by_column(table: Table, held: Collection[int]) -> dict[int, dict
 
 def _currencies_in_labels(table: Table, held: Collection[int]) -> dict[int, str]:
     """The currencies in the titles and totals of sections, and in the names of cash."""
-    above = [row for row in range(table.rows[0]) if texts_of(table.sheet.rows[row])][-2:-1]
+    above = [row for row in range(table.rows[0]) if table.texts(row)][-2:-1]
     found = {}
     for row in [*above, *table.rows]:
-        cells = texts_of(table.sheet.rows[row])
+        cells = table.texts(row)
         if row in held:
             cells = [] if table.is_priced(row) else [*filter(words.is_cash, table.names(row))]
         elif len(cells) > 2:
@@ -130,10 +130,12 @@ def _unconverted(table: Table, currencies: dict[int, str]) -> set[str] | None:
     return local if len(local) > 1 or is_local.keys() == set(currencies.values()) else None
 
 
-def doubt_cash_outside(read: Table, others: list[Table], counted: Collection[float]) -> None:
+def doubt_cash_outside(
+    read: Table, others: list[Table], total: float, counted: Collection[float]
+) -> None:
     """Quote the sums of cash or debt in the `others`, or in columns of their own in the table that
-    was `read`, unless one of them is `counted` already."""
-    found = [each for table in others for each in _balances(table)]
+    was `read` and is worth `total`, unless one of them is `counted` already."""
+    found = [each for table in others for each in _balances(table)] or _remainders(others, total)
     for column, figures in read.numbers.items():
         heading, (row, amount) = read.header[column], next(iter(figures.items()))
         is_read = any(column in own for own in read.columns.values())
@@ -159,16 +161,15 @@ def doubt_cash_outside(read: Table, others: list[Table], counted: Collection[flo
     )
 
 
-def _balances(table: Table) -> Iterator[tuple[str, list[float]]]:
+def _balances(table: Table) -> Iterator[Quote]:
     """Each quotation of a sum that stands beside or below a word for cash or debt, and its sums."""
-    sheet = table.sheet
     headed = [c for c, heading in enumerate(table.header) if _is_balance(heading)]
     for row in table.rows:
-        cells = texts_of(sheet.rows[row])
+        cells = table.texts(row)
         if len(cells) == 1:
             cells = texts_of(re.split(r":|\s(?=[-(]?[$€£¥]?\d)", cells[0], maxsplit=1))
         for column in headed:
-            yield from _quoted(table, row, table.header[column], [sheet.cell(row, column)])
+            yield from _quoted(table, row, table.header[column], [table.sheet.cell(row, column)])
         for at, cell in reversed(list(enumerate(cells))):
             # An account's name and a currency may stand between a label and its sum.
             is_followed = any(map(read_number, cells[at + 1 :]))
@@ -179,14 +180,23 @@ def _balances(table: Table) -> Iterator[tuple[str, list[float]]]:
                 break
 
 
-def _quoted(table: Table, row: int, name: str, cells: list[str]) -> list[tuple[str, list[float]]]:
+def _remainders(tables: list[Table], total: float) -> list[Quote]:
+    """The sums, under any label, that make the positions' `total` up to another sum in the file."""
+    rows = [(table, row, table.texts(row)) for table in tables for row in table.rows[:_MOST_ROWS]]
+    sums = [x for t, row, cells in rows for c in cells[1:] for x in _quoted(t, row, cells[0], [c])]
+    stated = {round(x, 2) for _, (x,) in sums}
+    return [(quote, [x]) for quote, (x,) in sums if round(total + x, 2) in stated and x != total]
+
+
+def _quoted(table: Table, row: int, name: str, cells: list[str]) -> list[Quote]:
     amounts = {}
     for cell in cells:
         if (number := read_number(cell)) and not number.percent and not is_date(cell):
             is_comma = number.point is None or (number.ambiguous and table.decimal == "comma")
             if amount := number.comma if is_comma else number.point:
                 amounts[cell] = -abs(amount) if words.DEBT.search(name) else amount
-    quote = f"'{label(name)}' {listing(amounts, _MOST_QUOTED)} on {table.sheet.place(row)}"
+    shown = listing(map(as_shown, amounts), _MOST_QUOTED)
+    quote = f"'{label(name)}' {shown} on {table.sheet.place(row)}"
     return [(quote, list(amounts.values()))] if amounts else []
 
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import read_number
-from rgop.reading.cells.words import fold
+from rgop.reading.cells.words import fold, is_total
 from rgop.reading.files.sheet import Sheet, texts_of
-from rgop.reading.files.sources import FilePath
+from rgop.reading.files.sources import FilePath, open_file
 from rgop.reading.holdings import words
 from rgop.reading.holdings.columns import (
     has_names,
@@ -29,7 +30,7 @@ from rgop.reading.holdings.tables import MEASURES, Table, joined, tables_in
 from rgop.reading.holdings.transactions import transactions_in
 from rgop.reading.holdings.words import Kind, is_cash, kind_of
 from rgop.reading.messages import collected_warnings, warn
-from rgop.reading.vectors import plain_weights, rescale_rounded, sheets_of
+from rgop.reading.vectors import plain_weights
 
 # Bare numbers that add up to less may be percentages with a slip in them.
 _LEAST_BARE_MONEY = 1000
@@ -91,7 +92,7 @@ def read_positions(
     weights count if they `are_targets`. A balance outside the table that equals `added_cash` is
     taken as counted.
     """
-    sheets = sheets_of(path)
+    sheets = open_file(path)
     _refuse_other_formats(sheets[0])
     priced = set(map(fold, assets)) - {""}
     tables = [table for sheet in sheets for table in tables_in(sheet, priced)]
@@ -106,7 +107,7 @@ def read_positions(
             _doubt_other_tables(rest, table, found)
             if found.is_money:
                 cash = [row.amount for row in found.rows if row.is_cash]
-                doubt_cash_outside(table, rest, [*cash, added_cash])
+                doubt_cash_outside(table, rest, found.total, [*cash, added_cash])
     return found._replace(warnings=tuple(warnings))
 
 
@@ -193,7 +194,7 @@ def _doubt_other_tables(tables: list[Table], read: Table, found: Positions) -> N
             for row in table.rows
             if (names := table.names(row))
             and not known.intersection(map(fold, names))
-            and not any(is_cash(name) or words.is_total(name) for name in names)
+            and not any(is_cash(name) or is_total(name) for name in names)
             and (table.is_priced(row) or (values.get(row) and not is_summary))
             and any(row in column for column in table.numbers.values())
         ]
@@ -209,7 +210,7 @@ def as_positions(
     rows: Sequence[Position], written: Sequence[str], source: str, kind: Kind | None = None
 ) -> Positions:
     """Tell money from fractions and percentages, by the signs `written`, the `kind` or the sum."""
-    amounts = np.array([row.amount for row in rows])
+    amounts = np.array([row.amount for row in rows], dtype=np.float64)
     numbers = [number for text in written if (number := read_number(text))]
     is_percent = any(number.percent for number in numbers)
     if (is_money := any(number.currency for number in numbers)) and is_percent:
@@ -228,8 +229,30 @@ def as_positions(
             f"money, {total:,.2f} in all. If they count shares, give each holding's value instead."
         )
         return Positions(rows, True)
-    shares = rescale_rounded(amounts, written).tolist()
+    shares = _rescale_rounded(amounts, written).tolist()
     return Positions([r._replace(amount=x) for r, x in zip(rows, shares, strict=True)], False)
+
+
+def _rescale_rounded(values: Floats, written: Sequence[str]) -> Floats:
+    """Make weights add up to 1, with a warning, if only their rounding keeps them from it.
+
+    They count as rounded to the finest digit that any of them shows, and at least to whole
+    percents. `written`, their texts, shows trailing zeros too. Other weights come back unchanged.
+    """
+    if not (np.abs(values) < 1e6).all():
+        return values
+    exact = (n for n in range(2, 13) if np.allclose(values, values.round(n), rtol=0, atol=1e-14))
+    shown = (
+        len(digits[1]) + 2 * ("%" in text)
+        for text in written
+        if (digits := re.search(r"[.,]([0-9]+)[ %)]*$", text))
+    )
+    places = max([next(exact, 13), *shown])
+    total = float(values.sum())
+    if total <= 0 or not 1e-12 < abs(total - 1) < np.count_nonzero(values) * 0.4999 / 10**places:
+        return values
+    warn(f"The weights add up to {total:.12g}, which is 1 but for rounding, so they were rescaled.")
+    return values / total
 
 
 def _plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
@@ -292,7 +315,7 @@ def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions
         raise no_values(table, f"'{label(table.heading(kind))}' holds no numbers")
     written = [table.cell(row, kind) for row in rows.held]
     heading, scale = table.heading(kind), 1
-    if "%" in heading and not _has_percent_signs(table, written):
+    if "%" in heading and not table.sheet.has_percent_sign(written):
         scale, written = 100, [f"{cell}%" for cell in written]
     held = [
         Position(names, figures[row] / scale, table.cell(row, "class"))
@@ -359,6 +382,10 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
     if "price" not in table.columns:
         raise _not_a_value(table, heading)
     if not table.is_chosen:
+        # A cost or a value in the table shows which column counts the shares.
+        factors = {column for product in table.products for column in product.factors}
+        if factors and table.columns["quantity"][0] not in factors:
+            raise no_values(table, f"'{label(heading)}' does not seem to count its shares")
         warn(
             f"{table.sheet.file} gives no values under a known heading, so each is taken as its "
             "quantity times its price. That is wrong for bonds, options and prices in pence; for "
@@ -383,16 +410,12 @@ def _signed(table: Table, figures: dict[int, float]) -> dict[int, float]:
     return figures | {row: -figures[row] for row in unsigned}
 
 
-def _has_percent_signs(table: Table, cells: Sequence[str]) -> bool:
-    return any("%" in cell or cell in table.sheet.percentages for cell in cells)
-
-
 def _weights_agree(table: Table, rows: Rows) -> bool | None:
     """Whether weights beside the values confirm them. None if they cannot say."""
     stated = table.known("weight")
     weights = np.array([stated.get(row, 0.0) for row in rows.held])
     amounts = np.array([rows.figures[row] for row in rows.held])
-    is_bare = not _has_percent_signs(table, [table.cell(row, "weight") for row in rows.held])
+    is_bare = not table.sheet.has_percent_sign([table.cell(row, "weight") for row in rows.held])
     if is_bare and ("%" in table.heading("weight") or weights.sum() >= _LEAST_MONEY):
         weights /= 100
     if weights.sum() <= 0 or amounts.sum() <= 0:

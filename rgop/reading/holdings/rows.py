@@ -1,19 +1,25 @@
 """Which rows of a table are holdings, and which are titles, totals or the lots of a position."""
 
+import itertools
 import math
 import re
 from collections import defaultdict
+from collections.abc import Collection, Iterable
+from functools import partial
 
 import numpy as np
 
 from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import read_number
-from rgop.reading.cells.words import fold
+from rgop.reading.cells.words import TOTAL_WORD, fold, is_total
 from rgop.reading.files.sheet import texts_of
 from rgop.reading.holdings import words
 from rgop.reading.holdings.tables import Table, is_date
 from rgop.reading.messages import warn
+
+# The share by which a sum may miss its rounded parts.
+_ROUNDING = 1e-4
 
 
 class Rows:
@@ -31,20 +37,18 @@ class Rows:
         self._titles: list[int] = []
         for row in table.rows:
             self._sort(row)
-        self._drop_unnamed_lots()
-        self._name_continued_lots()
+        self._settle_unnamed_lots()
         self._drop_named_lots()
         self._drop_subtotals()
 
     def _sort(self, row: int) -> None:
-        names, cells = self.table.names(row), texts_of(self.sheet.rows[row])
-        is_total = any(map(words.is_total, cells))
-        if not names and not is_total:
+        names, cells = self.table.names(row), self.table.texts(row)
+        if not names and not self._is_called_total(row):
             names = [cell for cell in cells if words.is_cash(cell) and len(cell) > 3][:1]
             names = names or [cell for cell in cells[:1] if words.is_cash(cell)]
         # A currency's code is cash by itself, but beside the word Total it is that total's unit.
-        is_unit = bool(names) and is_total and words.currency_of(names[0]) == names[0]
-        if not self.table.is_priced(row) and (not names or words.is_total(names[0]) or is_unit):
+        is_unit = names and self._is_called_total(row) and words.currency_of(names[0]) == names[0]
+        if not self.table.is_priced(row) and (not names or is_total(names[0]) or is_unit):
             if row in self.figures:
                 self.totals.append(row)
         elif row not in self.figures and self.table.is_priced(row) and self._is_dated_lot(row + 1):
@@ -74,7 +78,7 @@ class Rows:
         is_ticker = len(self.sheet.rows[row]) > 1 and name == name.upper() and " " not in name
         if is_asset or ((has_numbers or is_ticker) and not is_note):
             raise table.fault(row, table.measure or "value", "a value is missing")
-        if any(map(words.is_total, cells)):
+        if self._is_called_total(row):
             return
         if has_numbers or re.fullmatch(r"[A-Z.]{1,5}" if is_title else r"[^\d:]{1,40}", name):
             warn(f"{self.sheet.where(row)}: {label(cells[0])} has no value, and is left out.")
@@ -84,59 +88,62 @@ class Rows:
             self.held.pop(row, None)
         self.repeats += rows
 
-    def _adds_up(self, parts: list[int], *wholes: int) -> bool:
-        total, whole = (sum(self.figures[row] for row in rows) for rows in (parts, wholes))
-        return bool(whole) and math.isclose(total, whole, rel_tol=1e-4 * len(parts))
+    def _worth(self, rows: Iterable[int]) -> float:
+        return sum(self.figures[row] for row in rows)
 
-    def _drop_unnamed_lots(self) -> None:
-        """Rows without a name of their own that add up to the position above them."""
-        lots: dict[int, list[int]] = defaultdict(list)
-        position = None
-        for row in sorted([*self.held, *self.totals]):
-            if row in self.held and (
-                self.table.is_priced(row) or not words.LOT.fullmatch(self.held[row][0])
-            ):
+    def _run(self, row: int, others: list[int], tolerance: float) -> list[int]:
+        """The first of `others` that together add up to `row`, if any do."""
+        sums = np.cumsum([self.figures[other] for other in others])
+        gaps = np.abs(sums - self.figures[row])
+        ends = np.flatnonzero(gaps <= tolerance * abs(self.figures[row]))
+        return others[: ends[0] + 1] if len(ends) else []
+
+    def _run_beside(self, row: int, tolerance: float = _ROUNDING) -> list[int]:
+        """The holdings just above or below `row` that add up to it, if any do."""
+        above = [other for other in reversed(self.held) if other < row]
+        below = [other for other in self.held if other > row]
+        return self._run(row, above, tolerance) or self._run(row, below, tolerance)
+
+    def _settle_unnamed_lots(self) -> None:
+        """Rows without a name of their own either add up to the position above, or continue it."""
+        below: dict[int, list[int]] = defaultdict(list)
+        position, totals = None, set(self.totals)
+        for row in sorted([*self._titles, *self.held, *self.totals]):
+            is_numbered = row in self.held and words.LOT.fullmatch(self.held[row][0])
+            if self.table.is_priced(row) or not (is_numbered or row in totals):
                 position = row
-            elif position is not None and not self._adds_up(lots[position], position):
-                lots[position].append(row)
-        for position, rows in lots.items():
+            elif position is not None and not self._is_called_total(row):
+                below[position].append(row)
+        for position, rows in below.items():
+            lots = self._run(position, rows, _ROUNDING * len(rows)) if position in self.held else []
             # A position that has a date of its own is the first of its lots.
-            if self._adds_up(rows, position) and self._dates(position) <= self._dates(rows[0]):
-                self._drop([row for row in rows if not self._is_called_total(row)])
-        self.totals = sorted(set(self.totals) - set(self.repeats))
+            if lots and self._dates(position) <= self._dates(lots[0]):
+                self._drop(lots)
+            else:
+                names = self.held.get(position) or self.table.names(position)
+                further = itertools.takewhile(partial(self._continues, position), rows)
+                self.held.update(dict.fromkeys(further, names))
+        self.held = dict(sorted(self.held.items()))
+        self.totals = sorted(set(self.totals) - {*self.held, *self.repeats})
+
+    def _continues(self, position: int, row: int) -> bool:
+        """Whether `row` is a lot under a title, or one of another date at the position's price."""
+        if not self._is_dated_lot(row) or position not in self.figures:
+            return self._is_dated_lot(row)
+        counts = self.table.known("quantity")
+        prices = [self.figures[each] / counts[each] for each in (row, position) if counts.get(each)]
+        is_other_day = bool(self._dates(position) - self._dates(row))
+        return is_other_day and len(prices) == 2 and math.isclose(*prices, rel_tol=0.002)
 
     def _dates(self, row: int) -> set[str]:
-        return set(filter(is_date, texts_of(self.sheet.rows[row])))
+        return set(filter(is_date, self.table.texts(row)))
 
     def _is_dated_lot(self, row: int) -> bool:
         is_unnamed = row in self.figures and not self.table.names(row)
         return is_unnamed and bool(self._dates(row)) and not self._is_called_total(row)
 
-    def _name_continued_lots(self) -> None:
-        """Lots that leave their name to the row above, and have its price if that is known."""
-        counts = self.table.known("quantity")
-        for row in list(self.totals):
-            above = row - 1
-            if not self._is_dated_lot(row) or not (above in self.held or above in self._titles):
-                continue
-            if above in self._titles or (
-                counts.get(row)
-                and self._dates(above) - self._dates(row)
-                and math.isclose(
-                    self.figures[row] * counts.get(above, 0),
-                    self.figures[above] * counts[row],
-                    rel_tol=0.002,
-                )
-            ):
-                self.held[row] = self.held.get(above) or self.table.names(above)
-                self.totals.remove(row)
-        self.held = dict(sorted(self.held.items()))
-        for row in self._titles:
-            if row + 1 not in self.held:
-                raise self.table.fault(row, self.table.measure or "value", "a value is missing")
-
     def _is_called_total(self, row: int) -> bool:
-        return any(map(words.is_total, texts_of(self.sheet.rows[row])))
+        return any(map(is_total, self.table.texts(row)))
 
     def _groups(self) -> dict[str, list[int]]:
         """The rows of each asset, however they spell it."""
@@ -152,47 +159,38 @@ class Rows:
             return
         risky = [rows for rows in groups.values() if not words.is_cash(self.held[rows[0]][0])]
         for column, heading in enumerate(self.table.header):
-            if words.ACCOUNT.search(heading):
-                continue
-            cells = {row: self.sheet.cell(row, column) for rows in risky for row in rows}
-            is_worded = any(map(words.LEVEL.fullmatch, cells.values()))
-            if is_worded:
-                marks = {row: words.LOT.fullmatch(cell) is None for row, cell in cells.items()}
-                if all(marks.values()):
-                    marks = {r: words.LEVEL.fullmatch(c) is not None for r, c in cells.items()}
-            elif len(set(cells.values())) == 2 and column not in self.table.numbers:
-                marks = {row: cell == cells[risky[0][0]] for row, cell in cells.items()}
-            else:
-                marks = {row: not fold(cell) for row, cell in cells.items()}
-            halves = [
-                ([row for row in rows if marks[row]], [row for row in rows if not marks[row]])
+            marks = {row: _wording(self.sheet.cell(row, column)) for rows in risky for row in rows}
+            others = {
+                tuple(rows): unlike
                 for rows in risky
-            ]
-            split = [(whole, parts) for whole, parts in halves if whole and parts]
+                if (unlike := [row for row in rows if marks[row] != marks[rows[0]]])
+            }
+            is_worded = any(map(words.LEVEL.fullmatch, marks.values()))
             # One pair of equal rows may be a coincidence, unless the column says otherwise.
-            is_pattern = len(split) == len(risky) and len(cells) > 2
-            if split and (is_worded or is_pattern):
-                if all(self._adds_up(parts, *whole) for whole, parts in split):
-                    self._drop([row for _, parts in split for row in parts])
-                    if not is_worded:
-                        warn(
-                            f"In {self.sheet.file}, '{label(self.table.title(column))}' parts each "
-                            "asset's rows into two sets of the same worth. They are taken as "
-                            "positions and their lots, and counted once."
-                        )
-                    return
-                if is_worded:
-                    raise DataError(
-                        f"{self.sheet.file} lists both positions and their lots, and they do not "
-                        "add up to the same. Export the positions alone."
+            is_pattern = len(others) == len(risky) and len(marks) > 2
+            if not others or not (is_worded or is_pattern) or words.ACCOUNT.search(heading):
+                continue
+            if all(_is_half(self._worth(lots), self._worth(rows)) for rows, lots in others.items()):
+                self._drop([row for lots in others.values() for row in lots])
+                if not is_worded:
+                    warn(
+                        f"In {self.sheet.file}, '{label(self.table.title(column))}' parts each "
+                        "asset's rows into two sets of the same worth. They are taken as "
+                        "positions and their lots, and counted once."
                     )
+                return
+            if is_worded:
+                raise DataError(
+                    f"{self.sheet.file} lists both positions and their lots, and they do not add "
+                    "up to the same. Export the positions alone."
+                )
 
     def _drop_subtotals(self) -> None:
         """Rows that add up their neighbours, and say so or lack a figure that the assets have."""
         priced = set(filter(self.table.is_priced, self.held))
         usual = [column for column in self.table.numbers.values() if priced <= column.keys()]
         others = {row: names for row, names in self.held.items() if row not in priced}
-        worded = [row for row, names in others.items() if words.TOTAL_WORD.search(names[0])]
+        worded = [row for row, names in others.items() if TOTAL_WORD.search(names[0])]
         bare = [
             row
             for row, names in others.items()
@@ -213,28 +211,19 @@ class Rows:
             if is_sum or len(run) > 1:
                 self._drop([row])
 
-    def _run_beside(self, row: int, tolerance: float = 1e-4) -> list[int]:
-        """The holdings just above or below `row` that add up to it, if any do."""
-        above = [other for other in reversed(self.held) if other < row]
-        for side in (above, [other for other in self.held if other > row]):
-            gaps = np.abs(np.cumsum([self.figures[other] for other in side]) - self.figures[row])
-            if len(ends := np.flatnonzero(gaps <= tolerance * abs(self.figures[row]))):
-                return side[: ends[0] + 1]
-        return []
-
     def check_sums(self, added_cash: float) -> None:
         """Refuse a total that is not that of the rows, and warn of holdings that may be totals."""
-        whole = sum(self.figures[row] for row in self.held)
+        whole = self._worth(self.held)
         tolerance = 0.02 if self.table.measure == "weight" else 0.001
         units = {words.currency_of(c) for row in self.held for c in self.sheet.rows[row]}
-        cash = sum(self.figures[r] for r, n in self.held.items() if any(map(words.is_cash, n)))
+        cash = [row for row, names in self.held.items() if any(map(words.is_cash, names))]
+        sums = (whole, whole - self._worth(cash), whole + added_cash)
         for row in self.totals:
             stated = self.figures[row]
-            sums = (whole, whole - cash, whole + added_cash)
             if not stated or any(math.isclose(stated, x, rel_tol=tolerance) for x in sums):
                 continue
             is_called_total = self._is_called_total(row)
-            run = self._run_beside(row, tolerance if is_called_total else 1e-4)
+            run = self._run_beside(row, tolerance if is_called_total else _ROUNDING)
             # A row without a name that equals only the next one may well be another holding.
             if run and (is_called_total or len(run) > 1 or run[0] < row):
                 continue
@@ -251,23 +240,17 @@ class Rows:
                 f"{self.sheet.where(row)} gives a total of {stated:,.10g}, but the rows add up to "
                 f"{whole:,.10g}. Some may be missing: export the file again, or {remedy}"
             )
-        self._doubt_sums(whole)
+        self._doubt_sums(cash)
 
-    def _doubt_sums(self, whole: float) -> None:
+    def _doubt_sums(self, cash: list[int]) -> None:
         """Half of an account may well be cash, so a row that equals others is kept, with a word."""
         doubted = {}
-        groups = self._groups()
-        cash = [row for row, names in self.held.items() if any(map(words.is_cash, names))]
-        for rows in [*groups.values(), cash]:
-            worth = sum(self.figures[row] for row in rows)
-            for row in rows if len(rows) > 1 else ():
-                if worth and math.isclose(2 * self.figures[row], worth, rel_tol=1e-4):
-                    others = listing(self.sheet.place(other) for other in rows if other != row)
-                    doubted[row] = f"the sum of {others}" if len(rows) > 2 else others
-                    break
-        for row, names in self.held.items():
-            is_sum = whole and math.isclose(2 * self.figures[row], whole, rel_tol=0.0005)
-            if is_sum and (not self.table.is_priced(row) or words.is_total(names[0])):
+        for rows in [*self._groups().values(), cash]:
+            for row in self._halves(rows)[:1]:
+                others = listing(self.sheet.place(other) for other in rows if other != row)
+                doubted[row] = f"the sum of {others}" if len(rows) > 2 else others
+        for row in self._halves(self.held):
+            if not self.table.is_priced(row) or is_total(self.held[row][0]):
                 doubted[row] = "the sum of the other rows"
         for row, others in list(doubted.items())[:5]:
             warn(
@@ -275,3 +258,17 @@ class Rows:
                 f"{self.figures[row]:,.10g}, and is counted as well. If it only repeats that "
                 "money, remove that row."
             )
+
+    def _halves(self, rows: Collection[int]) -> list[int]:
+        """Those of `rows` that are worth as much as all the others."""
+        whole = self._worth(rows)
+        return [row for row in rows if _is_half(self.figures[row], whole)]
+
+
+def _is_half(part: float, whole: float) -> bool:
+    return bool(whole) and math.isclose(2 * part, whole, rel_tol=5 * _ROUNDING)
+
+
+def _wording(cell: str) -> str:
+    """What a cell says apart from its figures, so that Lot 1 and Lot 2, or two dates, are alike."""
+    return "0" if is_date(cell) or read_number(cell) else re.sub(r"\d", "", fold(cell))

@@ -1,11 +1,16 @@
 """Splitting an export into its tables, and telling what each column holds."""
 
+import itertools
 import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
+import numpy as np
+
+from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
 from rgop.reading.cells.date_shapes import date_parts, looks_like_date
@@ -13,18 +18,30 @@ from rgop.reading.cells.numbers import (
     CALCULATE,
     UNCALCULATED,
     Decimal,
-    Number,
     find_decimal,
     is_missing,
     read_number,
 )
 from rgop.reading.cells.words import as_name, fold, role_of
-from rgop.reading.files.sheet import Sheet
-from rgop.reading.holdings.words import Kind, kind_of, names_currency
+from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.holdings.words import Kind, currency_in, kind_of
 
 # What can say how much is held, from the most to the least direct.
 MEASURES: tuple[Kind, ...] = ("value", "weight", "amount", "quantity")
+# The search for columns that multiply to another is cubic in their number.
+_MOST_COLUMNS, _MOST_ROWS = 16, 200
+# The share by which fees may part an amount from its quantity times its price.
+_FEES = 0.03
+_LARGEST = 1e15
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[;, ].*)?")
+
+
+class Product(NamedTuple):
+    """Two columns that multiply to a third, as a quantity and a price do."""
+
+    factors: tuple[int, int]
+    # Whether the third has the opposite sign in some row, as the money paid for shares has.
+    is_opposed: bool
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,13 @@ class Table:
     def is_priced(self, row: int) -> bool:
         return any(fold(name) in self.assets for name in self.names(row))
 
+    def texts(self, row: int) -> list[str]:
+        return texts_of(self.sheet.rows[row])
+
+    def filled(self, column: int) -> dict[int, str]:
+        """The cells of a column that hold something, by row."""
+        return {row: c for row in self.rows if not is_missing(c := self.sheet.cell(row, column))}
+
     def matches(self, column: int) -> int:
         """How many of the priced assets a column names."""
         cells = {self.sheet.cell(row, column) for row in self.rows}
@@ -93,28 +117,25 @@ class Table:
         """The columns that hold mostly numbers, each by row. Other cells are left out."""
         found = {}
         for column, heading in enumerate(self.header):
-            if column in self.name_columns or column in self.dates:
-                continue
-            cells = {r: c for r in self.rows if not is_missing(c := self.sheet.cell(r, column))}
-            decimal = find_decimal(cells.values()) or self.decimal
-            kind = (kind_of(heading) or ("value",))[0]
-            values = {
-                row: value
-                for row, cell in cells.items()
-                if (number := read_number(cell))
-                and (value := _settled(number, decimal, kind)) is not None
-                and abs(value) < 1e15
-            }
-            if 2 * len(values) > len(cells):
-                found[column] = values
+            if column not in self.name_columns and column not in self.dates:
+                values = self._values(column, (kind_of(heading) or ("value",))[0])
+                known = {row: x for row, x in values.items() if abs(x) < _LARGEST}
+                if 2 * len(known) > len(values):
+                    found[column] = known
         return found
+
+    def _values(self, column: int, kind: Kind) -> dict[int, float]:
+        """The filled cells of a column as numbers, with NaN for any that is none."""
+        cells = self.filled(column)
+        decimal = find_decimal(cells.values()) or self.decimal
+        return {row: value_of(cell, decimal, kind) for row, cell in cells.items()}
 
     @cached_property
     def dates(self) -> dict[int, dict[int, str]]:
         """The columns that hold mostly dates, each by row."""
         found = {}
         for column, heading in enumerate(self.header):
-            cells = {r: c for r in self.rows if not is_missing(c := self.sheet.cell(r, column))}
+            cells = self.filled(column)
             # Under a heading of dates, a month or a spreadsheet's serial number is one too.
             is_dated = looks_like_date if role_of(heading) in ("date", "month") else is_date
             dates = {row: cell for row, cell in cells.items() if is_dated(cell)}
@@ -129,22 +150,37 @@ class Table:
 
     def figures(self, kind: Kind) -> dict[int, float]:
         """By row, without those that have none. Refuses a cell that is not a number."""
-        cells = {row: self.cell(row, kind) for row in self.rows}
-        decimal = find_decimal(cells.values()) or self.decimal
         found = {}
-        for row, cell in cells.items():
-            # A row of units has neither a name nor a digit.
-            if is_missing(cell) or not (self.names(row) or re.search(r"\d|=", cell)):
-                continue
+        for row, value in self._values(self.columns[kind][0], kind).items():
+            cell = self.cell(row, kind)
             if cell == UNCALCULATED:
                 raise self.fault(row, kind, CALCULATE)
-            number = read_number(cell)
-            if number is None or (value := _settled(number, decimal, kind)) is None:
-                mark = f" with a decimal {decimal}" if number else ""
-                raise self.fault(row, kind, f"'{label(cell)}' is not a number{mark}")
-            if not abs(value) < 1e15:
+            if abs(value) < _LARGEST:
+                found[row] = value
+            elif not math.isnan(value):
                 raise self.fault(row, kind, f"'{label(cell)}' is too large")
-            found[row] = value
+            # A row of units has neither a name nor a digit.
+            elif self.names(row) or re.search(r"\d|=", cell):
+                mark = " with the decimal mark of the others" if read_number(cell) else ""
+                raise self.fault(row, kind, f"'{label(cell)}' is not a number{mark}")
+        return found
+
+    def arrays(self, rows: list[int]) -> dict[int, Floats]:
+        """The first columns of numbers at these rows, with NaN where a row has none."""
+        columns = itertools.islice(self.numbers.items(), _MOST_COLUMNS)
+        return {c: np.array([values.get(row, np.nan) for row in rows]) for c, values in columns}
+
+    @cached_property
+    def products(self) -> list[Product]:
+        """Each pair of columns whose product is, in size, a third column in most rows."""
+        found, columns = [], self.arrays(self.rows[:_MOST_ROWS])
+        factors = [column for column, x in columns.items() if not (abs(x) == 1).all()]
+        for pair in itertools.combinations(factors, 2):
+            product = columns[pair[0]] * columns[pair[1]]
+            for amounts in (x for column, x in columns.items() if column not in pair):
+                fits = abs(abs(amounts) - abs(product)) < _FEES * abs(product)
+                if fits.any() and 3 * fits.sum() >= 2 * (abs(amounts * product) > 0).sum():
+                    found.append(Product(pair, bool((fits & (amounts * product < 0)).any())))
         return found
 
     def fault(self, row: int, kind: Kind, why: str) -> DataError:
@@ -160,14 +196,17 @@ def is_date(cell: str) -> bool:
     return parts is not None and parts.form == "day"
 
 
-def _settled(number: Number, decimal: str | None, kind: Kind) -> float | None:
+def value_of(cell: str, decimal: Decimal | None, kind: Kind) -> float:
+    """The number in a cell, with any percent sign applied; NaN if it holds none."""
+    if (number := read_number(cell)) is None:
+        return math.nan
     if decimal is not None:
         value = number.point if decimal == "point" else number.comma
     else:
         # Money does not have three decimals, and a weight does not run to thousands.
         readings = sorted((each for each in number[:2] if each is not None), key=math.fabs)
         value = readings[-1 if kind in ("value", "amount") and not number.percent else 0]
-    return value / 100 if value is not None and number.percent else value
+    return math.nan if value is None else value / 100 if number.percent else value
 
 
 def tables_in(sheet: Sheet, assets: Collection[str]) -> Iterator[Table]:
@@ -195,7 +234,7 @@ def tables_in(sheet: Sheet, assets: Collection[str]) -> Iterator[Table]:
             found.setdefault(current, []).append(row)
     for header, rows in found.items():
         headings = list(header) or [""] * max(len(filled[row]) for row in rows)
-        yield with_columns(Table(sheet, headings, rows, assets))
+        yield _with_columns(Table(sheet, headings, rows, assets))
 
 
 def _is_header(texts: list[str], below: list[str], assets: Collection[str], width: int) -> bool:
@@ -219,10 +258,10 @@ def _is_header(texts: list[str], below: list[str], assets: Collection[str], widt
     return len(kinds) > 1 or (len(words) > 2 and (len(over) > 1 or len(texts) != width))
 
 
-def with_columns(table: Table) -> Table:
+def _with_columns(table: Table) -> Table:
     """Tell the columns by their headings, and that of the names also by what it holds."""
     ranked = sorted(
-        (found, not names_currency(heading), place)
+        (found, not currency_in(heading), place)
         for place, heading in enumerate(table.header)
         if (found := kind_of(heading))
     )
@@ -236,12 +275,15 @@ def with_columns(table: Table) -> Table:
     table = replace(table, columns=columns)
     # Beside a column of tickers that match, another may name an option's underlying share.
     if not any(map(table.matches, columns.get("ticker", ()))):
-        known = {place for _, _, place in ranked}
-        others = [place for place in range(len(table.header)) if place not in known]
-        best = max([*table.name_columns, *others], key=table.matches, default=None)
+        # What a column holds outweighs its heading: Valeur may head the names, or the values.
+        others = [place for place in range(len(table.header)) if place not in table.name_columns]
+        unknown = [place for place in others if not kind_of(table.header[place])]
+        texts = [place for place in others if place not in table.numbers]
+        best = max([*table.name_columns, *unknown, *texts], key=table.matches, default=None)
         # An asset's name above a column of numbers is a heading, though tickers may be numbers.
         if best in others and table.matches(best) > (best in table.numbers):
-            return replace(table, columns=columns | {"ticker": [best, *columns.get("ticker", ())]})
+            rest = {k: own for k in columns if (own := [c for c in columns[k] if c != best])}
+            return replace(table, columns=rest | {"ticker": [best, *rest.get("ticker", ())]})
     return table
 
 

@@ -19,14 +19,14 @@ from rgop.reading.cells.dates import DateOrder, read_dates
 from rgop.reading.cells.words import fold
 from rgop.reading.holdings import words
 from rgop.reading.holdings.columns import has_names, headings_of, name_column
-from rgop.reading.holdings.tables import Table
+from rgop.reading.holdings.tables import Table, is_date
 
-# The search for columns that multiply to another is cubic in their number.
-_MOST_COLUMNS, _MOST_ROWS = 16, 200
-# The share by which fees may part an amount from its quantity times its price.
-_FEES = 0.03
+# One asset's prices in two accounts may have been taken at different times of the day.
+_ROUNDING, _DAILY_MOVE = 0.001, 0.01
+_MOST_ASSETS = 200
 # In days.
 _STALEST_PRICE = 7
+_SEVERAL_DAYS = ". If these are the positions of several days, keep only the latest"
 
 
 class Evidence(NamedTuple):
@@ -55,7 +55,7 @@ def transactions_in(table: Table) -> Evidence | None:
     if not has_names(table):
         return None
     if not is_valued and (table.dates or table.known("quantity")):
-        if _has_opposite_flows(table):
+        if any(product.is_opposed for product in table.products):
             return Evidence("money flows against the shares", is_sure=bool(table.dates))
         if sold := next(filter(words.SALE_HEADING.search, table.header), None):
             return Evidence(f"a column is headed '{label(sold)}'")
@@ -64,14 +64,11 @@ def transactions_in(table: Table) -> Evidence | None:
     is_valued = is_valued or has_gains or words.is_current_price(table.heading("price"))
     if found := _actions(table, is_valued, varied):
         return found
-    for column in varied:
-        if groups := _repeated(table, table.dates[column]):
-            return _across_dates(table, column, groups)
-    if is_valued:
+    dated = next((column for column in varied if _repeated(table, table.dates[column])), None)
+    if found := _several_prices(table, dated, is_valued):
+        return found
+    if is_valued or dated is not None:
         return None
-    counts = table.known("quantity")
-    if both := _repeated(table, {row: str(x < 0) for row, x in counts.items()}):
-        return Evidence(f"{label(next(iter(both)))} is both bought and sold", is_sure=False)
     if telling and (varied or len(telling) > 1):
         return Evidence(f"a column is headed '{label(telling[0])}'", is_sure=False)
     for column in varied:
@@ -112,7 +109,7 @@ def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None
     """A column of words such as Buy and Sell. Beside market values, they may be ratings,
     or say how each lot was acquired. `dated` are the columns whose dates vary."""
     for column, heading in enumerate(table.header):
-        if column in table.numbers or words.RATING.search(heading) or table.matches(column):
+        if column in table.numbers or words.OPINION.search(heading) or table.matches(column):
             continue
         cells = [cell for row in table.rows if (cell := table.sheet.cell(row, column))]
         found = {cell: words.action_of(cell) for cell in cells}
@@ -129,29 +126,10 @@ def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None
         if is_sure or any(place < name_column(table) for place in dated):
             example = next(cell for cell in cells if found[cell])
             heading = label(table.title(column))
+            # Without a quantity beside the value, the words may be what the owner means to do.
+            is_sure = is_sure and (table.measure != "value" or bool(table.known("quantity")))
             return Evidence(f"column '{heading}' says '{label(example)}'", is_sure)
     return None
-
-
-def _matrix(table: Table, rows: list[int]) -> dict[int, Floats]:
-    columns = itertools.islice(table.numbers.items(), _MOST_COLUMNS)
-    return {c: np.array([values.get(row, np.nan) for row in rows]) for c, values in columns}
-
-
-def _has_opposite_flows(table: Table) -> bool:
-    """Whether some column is the product of two others in size, but not in sign."""
-    columns = _matrix(table, table.rows[:_MOST_ROWS])
-    for first, second in itertools.combinations(columns, 2):
-        product = columns[first] * columns[second]
-        if (abs(columns[first]) == 1).all() or (abs(columns[second]) == 1).all():
-            continue
-        for third in columns.keys() - {first, second}:
-            amounts = columns[third]
-            fits = np.abs(np.abs(amounts) - np.abs(product)) < _FEES * np.abs(product)
-            is_product = 3 * fits.sum() >= 2 * (np.abs(amounts * product) > 0).sum()
-            if is_product and (fits & (amounts * product < 0)).any():
-                return True
-    return False
 
 
 def _repeated(table: Table, marks: dict[int, str]) -> dict[str, list[int]]:
@@ -159,48 +137,51 @@ def _repeated(table: Table, marks: dict[int, str]) -> dict[str, list[int]]:
     groups, column = defaultdict(list), name_column(table)
     for row in marks:
         name = (table.names(row) or [table.sheet.cell(row, column)])[0]
-        if fold(name) and not words.is_cash(name):
+        if fold(name) and not is_date(name) and not words.is_cash(name):
             groups[name].append(row)
     return {name: rows for name, rows in groups.items() if len({marks[r] for r in rows}) > 1}
 
 
-def _across_dates(table: Table, column: int, groups: dict[str, list[int]]) -> Evidence | None:
-    """Lots of one asset share its price. Trades, and holdings on several days, do not."""
-    quantities = table.known("quantity")
+def _several_prices(table: Table, dated: int | None, is_valued: bool) -> Evidence | None:
+    """Lots of one asset share its price. Trades, and holdings on several days, do not.
+
+    `dated` is a column in which the rows of some asset have different dates.
+    """
+    quantities, prices = table.known("quantity"), table.known("price")
     values = table.known("value") or table.known("amount")
-    listed = f"{label(next(iter(groups)))} is listed on several dates"
-    if not values and (prices := table.known("price")):
-        values = {row: count * prices[row] for row, count in quantities.items() if row in prices}
-    if quantities and values:
-        for name, rows in groups.items():
-            value, count = (
-                np.array([x.get(r, np.nan) for r in rows]) for x in (values, quantities)
-            )
-            if (count > 0).any() and (count < 0).any():
-                return Evidence(f"{label(name)} is both bought and sold")
-            if not _is_proportional(value, count):
-                return Evidence(f"{label(name)} is listed on several dates, at different prices")
+    values = values or {row: n * prices[row] for row, n in quantities.items() if row in prices}
+    is_dated = dated is not None
+    groups = _repeated(table, {row: str(row) for row in quantities})
+    for name, rows in groups.items():
+        value, count = (np.array([x.get(r, np.nan) for r in rows]) for x in (values, quantities))
+        if count.min() < 0 < count.max() and (is_dated or not is_valued):
+            return Evidence(f"{label(name)} is both bought and sold", is_sure=is_dated)
+        if not _is_proportional(value, count, _ROUNDING if is_dated else _DAILY_MOVE):
+            return Evidence(f"{label(name)} is listed at several prices{_SEVERAL_DAYS}", is_dated)
+    if dated is None or (quantities and values):
         return None
-    if words.PURCHASE_DATE.search(table.header[column]) and table.measure != "amount":
+    if words.PURCHASE_DATE.search(table.header[dated]) and table.measure != "amount":
         return None
+    groups = _repeated(table, table.dates[dated])
     # With unknown headings, any two columns may be the value and the quantity.
-    blocks = [_matrix(table, rows) for rows in itertools.islice(groups.values(), _MOST_ROWS)]
+    blocks = [table.arrays(rows) for rows in itertools.islice(groups.values(), _MOST_ASSETS)]
     for value_at, count_at in itertools.permutations(blocks[0], 2):
         pairs = [(block[value_at], block[count_at]) for block in blocks]
         is_priced = all((v > 1.1 * n).all() and (n > 0).all() for v, n in pairs)
         is_varied = any(np.ptp(n) > 0 for _, n in pairs)
-        if is_priced and is_varied and all(_is_proportional(*pair) for pair in pairs):
+        if is_priced and is_varied and all(_is_proportional(*pair, _ROUNDING) for pair in pairs):
             return None
-    return Evidence(listed, is_sure=any(x < 0 for x in values.values()))
+    reason = f"{label(next(iter(groups)))} is listed on several dates{_SEVERAL_DAYS}"
+    return Evidence(reason, is_sure=any(x < 0 for x in values.values()))
 
 
-def _is_proportional(values: Floats, counts: Floats) -> bool:
-    """Whether one price gives all the values, but for rounding."""
+def _is_proportional(values: Floats, counts: Floats, tolerance: float) -> bool:
+    """Whether one price gives all the values, but for rounding and a relative `tolerance`."""
     known = np.isfinite(values * counts)
     values, counts = values[known], counts[known]
     if not counts.any():
         return True
     largest = np.abs(counts).argmax()
     price = values[largest] / counts[largest]
-    rounding = 0.001 * np.abs(values) + 0.0005 * abs(price) + (0.02 if (values % 1).any() else 1)
-    return bool((np.abs(values - price * counts) <= rounding).all())
+    rounding = 0.0005 * abs(price) + (0.02 if (values % 1).any() else 1)
+    return bool((abs(values - price * counts) <= tolerance * abs(values) + rounding).all())

@@ -7,8 +7,8 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from rgop.reading.cells.numbers import CURRENCY_CODES, plain, read_number
-from rgop.reading.cells.words import fold, naming_rank, role_of
+from rgop.reading.cells.numbers import CURRENCY_CODES, currency_code, plain, read_number
+from rgop.reading.cells.words import any_of, fold, naming_rank, role_of
 
 Kind = Literal[
     "ticker", "name", "value", "weight", "amount", "quantity", "price", "currency", "class", "side"
@@ -16,13 +16,12 @@ Kind = Literal[
 
 # These can only mean what a holding is worth now, and so they show that the rows are positions.
 _MARKET_VALUES = """marketvalue mktval mktvalue marketval currentvalue curval presentvalue
-    positionvalue markvalue 最新市值
-    currentmarketvalue holdingvalue endingvalue marktwert aktuellerwert depotwert
+    positionvalue markvalue currentmarketvalue holdingvalue endingvalue netliq marktwert
+    aktuellerwert depotwert valoratualizado 最新市值
     marktwaarde huidigewaarde valorisation valeurdemarche valeuractuelle valordemercado valoractual
     valoratual valoredimercato marknadsvarde markedsverdi markedsværdi markkinaarvo
     wartośćrynkowa 評価額 時価評価額 市值 평가금액"""
-_MARKET_PRICES = """lastprice currentprice marketprice markprice ltp
-    aktuellerkurs derniercours"""
+_MARKET_PRICES = "lastprice currentprice marketprice markprice ltp aktuellerkurs derniercours"
 # Where a table has several of one kind, the earlier word wins.
 _WORDS: dict[Kind, str] = {
     "ticker": """symbolisin symboolisin simboloisin tickerisin tickersymbol issuerticker
@@ -31,7 +30,8 @@ _WORDS: dict[Kind, str] = {
         holding holdings holdingname product produkt produit producto prodotto company bezeichnung
         financialinstrument libelle nom nombre naam""",
     "value": f"""{_MARKET_VALUES} totalvalue kurswert controvalore value values wert waarde valeur
-        valor valore varde verdi værdi arvo wartość valuation worth currentbalance balance""",
+        valor valore varde verdi værdi arvo wartość valuation worth currentbalance endingbalance
+        balance""",
     "weight": """weight weights weighting allocation portfolioweight targetweight targetallocation
         percentofaccount percentofacct percentofportfolio percentofassets percentofnetassets
         percentnetassets percentofnav percentoffund percentoffunds percentoftotal percentportfolio
@@ -44,7 +44,6 @@ _WORDS: dict[Kind, str] = {
         ownedquantity bestand nominal ilość määrä 数量 保有数量""",
     "price": f"""{_MARKET_PRICES} shareprice closeprice closingprice price last close closing kurs
         schlusskurs koers slotkoers cours precio prezzo""",
-    "currency": "currency ccy währung valuta devise divisa",
     # Not "type", under which Fidelity calls every holding of a cash account Cash.
     "class": "assetclass assettype securitytype anlageklasse",
     "side": "side direction longshort ls",
@@ -55,58 +54,42 @@ _KINDS = {
     for rank, word in enumerate(words.split(), start=1)
 }
 _UNIT = re.compile(rf"(?:\b(?:in|en) )?(?:\b(?:{CURRENCY_CODES})\b|[$€£¥])", re.IGNORECASE)
-_SIGNS = {
-    "€": "EUR",
-    "£": "GBP",
-    "US$": "USD",
-    "C$": "CAD",
-    "CA$": "CAD",
-    "A$": "AUD",
-    "GBp": "GBX",
-}
-
-
-def _pattern(text: str) -> re.Pattern[str]:
-    """Any of the alternatives that white space separates, in any case. A _ stands for a space."""
-    return re.compile("|".join(text.split()).replace("_", r"[\W_]*"), re.IGNORECASE)
 
 
 _RARER_CODES = "AED|ARS|BGN|CLP|CNH|EGP|IDR|ISK|KES|KWD|MYR|NGN|PHP|PKR|QAR|RON|SAR|THB|UAH|VND"
 CODE = re.compile(rf"\b(?:{CURRENCY_CODES}|{_RARER_CODES})\b")
 # What headings say.
-ACCOUNT = _pattern(
-    "account acct portfolio konto depot rekening compte cuenta cont[oa] owner broker"
+ACCOUNT = any_of("account acct portfolio konto depot rekening compte cuenta cont[oa] owner broker")
+EXCHANGE_RATE = any_of(r"^fx exchange_rate wechselkurs devisenkurs wisselkoers taux_de_change")
+LIKE_VALUE = any_of("val wert waarde v[äæe]rd worth arvo warto érték hodnot değer стоим 値 值 価")
+NO_VALUE = any_of(
+    r"""price purchas cost book basis paid invested gain loss p_l\b p&l profit result change %
+    account \bid\b einstand kauf gewinn aankoop achat revient carico anskaff inköp
+    取得 損益 成本"""
 )
-EXCHANGE_RATE = _pattern(r"^fx exchange_rate wechselkurs devisenkurs wisselkoers taux_de_change")
-LIKE_VALUE = _pattern("val wert waarde v[äæe]rd worth arvo warto érték hodnot değer стоим 値 值 価")
-NO_VALUE = _pattern(
-    r"""price purchas
-    cost book basis paid invested gain loss p_l\b p&l profit result change % account \bid\b
-    einstand kauf gewinn aankoop achat revient cost[eo] carico anskaff inköp 取得 損益 成本"""
-)
-PRICE_DATE = _pattern("price as_of valu[ae] nav updated report matur expir kurs koers cours stand")
-PURCHASE_DATE = _pattern("acqui purchas open bought since kauf aankoop achat compra köp lot 取得")
-RATING = _pattern("rating recommend analyst consensus signal opinion empfehlung")
-TRANSACTION_HEADING = _pattern(
+PRICE_DATE = any_of("price as_of valu[ae] nav updated report matur expir kurs koers cours stand")
+PURCHASE_DATE = any_of("acqui purchas open bought since kauf aankoop achat compra köp lot 取得")
+OPINION = any_of(r"rating recommend analyst consensus signal opinion empfehlung ^notes?$ comment")
+TRANSACTION_HEADING = any_of(
     r"""transa[ck]t transac trade_date settle.*date settlement commission ^action$ ^fees?$
     buy_sell ^order ^activity buchung gebühr courtage ^frais comisi mutatie 約定 成交"""
 )
-SALE_HEADING = _pattern("proceeds date_sold sold_date sale_date closed_date verkaufsdatum")
-GAIN_HEADING = _pattern(
+SALE_HEADING = any_of("proceeds date_sold sold_date sale_date closed_date verkaufsdatum")
+GAIN_HEADING = any_of(
     r"""unreali[sz]ed cost_basis book_(?:value|cost) av(?:g|erage)_cost ^(?:total_)?gain einstand
     kaufwert kaufkurs ^gewinn performance entwicklung rendement avkastning plus_value 評価損益"""
 )
 # What cells say.
-LOT = _pattern(r"(?:tax_)?lots?_\d* details? tranche_\d*")
-LEVEL = _pattern(rf"{LOT.pattern} summary (?:sub)?total")
-DEBT = _pattern(r"\bloans?\b \bdebt\b debit_balance borrow kredit(?!k) darlehen \bl[åa]n\b 借入")
-BALANCE = _pattern(
+LOT = any_of(r"(?:tax_)?lots?_\d* details? tranche_\d*")
+LEVEL = any_of(rf"{LOT.pattern} summary (?:sub)?total")
+DEBT = any_of(r"\bloans?\b \bdebt\b debit_balance borrow kredit(?!k) darlehen \bl[åa]n\b 借入")
+BALANCE = any_of(
     rf"""{DEBT.pattern} ^balance$ \bcash\b(?!.*(?:dividend|flow|interest|withdraw))
     margin_(?:balance|debit) \bsaldo \bsolde kontostand guthaben barbestand verrechnungskonto
     liquidit liquidez espèces efectivo likvid kontant käteinen gotówka
     現金 现金 預り金 예수금"""
 )
-PAST = _pattern("starting opening beginning prior previous")
+PAST = any_of("starting opening beginning prior previous")
 _ACTIONS = {
     "sale": r"""(?:you_|market_|limit_)?(?:sell|sold|sale|sld|redemption)\b verkauf verkoop vente\b
         vent[ae]\b vend[ai](?:ta)?\b sälj sålt salg solgt myynti sprzeda prodej eladás satış продажа
@@ -117,9 +100,9 @@ _ACTIONS = {
     "payment": r"""(?:cash_)?divid[ei]nd[eo]?s?$ deposit$ withdrawal contribution transfer interest$
         fee$ ausschüttung einzahlung storting utdelning insättning""",
 }
-_ACTION_PATTERNS = {action: _pattern(text) for action, text in _ACTIONS.items()}
+_ACTION_PATTERNS = {action: any_of(text) for action, text in _ACTIONS.items()}
 _CASH = re.compile(
-    rf"(?:(?:{CURRENCY_CODES}|core|net|total|futures|uninvested|settled|other)\W+)?"
+    rf"(?:(?:{CURRENCY_CODES}|core|net|total|futures|uninvested|settled|other|less)\W+)?"
     rf"(?:cash|{CURRENCY_CODES}|us dollars?|barbestand|bargeld|kasse|liquidit[äé]t?s?|espèces|"
     r"efectivo|verrechnungskonto|guthaben|kontanter|likvida medel|liquidez|liquidità|現金|现金|"
     r"margin (?:loan|balance|debit)|debit balance|loan)"
@@ -130,19 +113,6 @@ _CASH = re.compile(
     # Fidelity marks the fund that holds an account's cash with two stars.
     r"(?-i:[A-Z]{4,5})\*\*",
     re.IGNORECASE,
-)
-_TOTAL = "(?:sub)?totals?|totale|totaal|sum|summe|gesamt(?:summe|wert)?|合計"
-_TOTAL += (
-    "|zwischensumme|subtotaal|sous-total|totalt|summa|yhteensä|razem|итого|合计|小計|小计|합계"
-)
-TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
-_BESIDE_TOTAL = (
-    "account|portfolio|positions?|grand|holdings|assets|net|market|value|investments|stocks|"
-    f"equities|equity|bonds|etfs|funds|in|{CURRENCY_CODES}"
-)
-_NET_WORTH = _pattern("(?:net_)?(?:liquidation|account|portfolio|asset)_value net_worth depotwert")
-_TOTAL_ROW = re.compile(
-    rf"\W*(?:(?:{_BESIDE_TOTAL})\W+)*(?:{_TOTAL})(?:\W+(?:{_BESIDE_TOTAL}))*\W*", re.IGNORECASE
 )
 
 
@@ -161,22 +131,19 @@ def kind_of(heading: str) -> tuple[Kind, int] | None:
         return "amount", 0
     # Some brokers abbreviate a heading, and spell it out in brackets.
     short, _, long = bare.partition("(")
-    for text in (bare, *[short] * bool(fold(long) and _KINDS.get(_spelled(long)))):
+    for text in (bare, short) if _spelled(long) in _KINDS else (bare,):
         if found := _KINDS.get(_spelled(text)):
             return found
     if (rank := naming_rank(heading)) < 2:
         return ("name", 0) if rank else ("ticker", 0)
     if (found := _KINDS.get(fold(bare))) and found[0] in ("value", "weight"):
         return ("weight", len(_KINDS)) if "%" in bare else found
-    return ("weight", 0) if role_of(heading) == "weight" else None
+    role = role_of(heading)
+    return (role, 0) if role == "weight" or role == "currency" else None
 
 
 def _spelled(text: str) -> str:
     return fold(text.replace("%", "percent"))
-
-
-def names_currency(heading: str) -> bool:
-    return bool(currency_in(heading))
 
 
 def currency_in(heading: str) -> str:
@@ -188,15 +155,14 @@ def currency_in(heading: str) -> str:
 def currency_of(cell: str) -> str:
     """The currency of a cell that holds a code, or an amount with a code or a sign."""
     number = read_number(cell)
-    text = number.currency if number else cell.strip()
-    is_currency = number or text in ("$", "¥") or CODE.fullmatch(text.upper())
-    return _SIGNS.get(text) or (text.upper() if is_currency else "")
+    code = currency_code(number.currency if number else cell.strip())
+    return code if number or code in ("$", "¥") or CODE.fullmatch(code) else ""
 
 
 def is_converted(heading: str) -> bool:
     """Whether a heading speaks of values in one currency."""
     is_based = re.search("base|account|home|reporting", heading, re.IGNORECASE) is not None
-    return LIKE_VALUE.search(heading) is not None and (is_based or names_currency(heading))
+    return LIKE_VALUE.search(heading) is not None and (is_based or bool(currency_in(heading)))
 
 
 def is_market_value(heading: str) -> bool:
@@ -223,11 +189,3 @@ def is_cash(name: str) -> bool:
     (True, True, False)
     """
     return len(name) < 200 and _CASH.fullmatch(name) is not None
-
-
-def is_total(name: str) -> bool:
-    """
-    >>> is_total("Account Total"), is_total("Total Stock Market Index")
-    (True, False)
-    """
-    return len(name) < 60 and bool(_TOTAL_ROW.fullmatch(name) or _NET_WORTH.fullmatch(name))

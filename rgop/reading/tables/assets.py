@@ -5,13 +5,16 @@ from collections import Counter
 
 from rgop._base.text import label, listing
 from rgop.errors import DataError
+from rgop.reading.cells.numbers import currency_code
+from rgop.reading.cells.words import repeated
 from rgop.reading.files.sheet import stem_of
 from rgop.reading.messages import option, warn
 from rgop.reading.tables.kinds import Kind
 from rgop.reading.tables.panel import Panel
 
 _EXCESS = re.compile(r"(?<![a-z])excess(?:[\W_]*ret|[\W_]*$)|überrendite", re.IGNORECASE)
-_SAME_CURRENCY = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "GBX": "GBP", "¥": "JPY"}
+# Returns in pence are those in pounds, and a bare sign most likely means its largest currency.
+_SAME_CURRENCY = {"GBX": "GBP", "$": "USD", "¥": "JPY"}
 
 
 def select_assets(panels: list[Panel], wanted: list[str] | None) -> tuple[list[Panel], list[str]]:
@@ -57,8 +60,8 @@ def _match(wanted: list[str], available: list[str]) -> list[str]:
             f"There is no asset {listing(unknown)}. The data has {listing(available, 30)}."
         )
     order = [name if name in exact else caseless[name.casefold()] for name in wanted]
-    if repeated := [name for name, count in Counter(order).items() if count > 1]:
-        raise DataError(f"assets names {listing(repeated)} more than once.")
+    if twice := repeated(order):
+        raise DataError(f"assets names {listing(twice)} more than once.")
     return order
 
 
@@ -92,7 +95,8 @@ def _report_mixed_currencies(panels: list[Panel]) -> None:
     assets: dict[str, list[str]] = {}
     for panel in panels:
         for asset, sign in panel.currencies.items():
-            assets.setdefault(_SAME_CURRENCY.get(sign.upper(), sign.upper()), []).append(asset)
+            code = currency_code(sign)
+            assets.setdefault(_SAME_CURRENCY.get(code, code), []).append(asset)
     if len(assets) > 1:
         shown = "; ".join(f"{label(code)}: {listing(names, 3)}" for code, names in assets.items())
         warn(

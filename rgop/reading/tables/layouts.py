@@ -14,7 +14,7 @@ from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.date_shapes import is_time
 from rgop.reading.cells.months import is_english_month
-from rgop.reading.cells.words import Role, as_name, fold, naming_rank, role_of
+from rgop.reading.cells.words import Role, as_name, fold, naming_rank, repeated, role_of
 from rgop.reading.messages import assets_option, warn
 from rgop.reading.tables.grid import Grid
 from rgop.reading.tables.price_exports import (
@@ -189,9 +189,8 @@ def _wide_layout(
         names = [str(number + 1) for number in range(len(columns))]
     if "" in names:
         raise DataError(f"{file}: column {columns[names.index('')] + 1} has numbers but no name.")
-    if len(set(names)) < len(names):
-        repeated = pd.Index(names)[pd.Index(names).duplicated()].unique()
-        raise DataError(f"{file} has more than one column called {listing(repeated)}. Rename them.")
+    if twice := repeated(names):
+        raise DataError(f"{file} has more than one column called {listing(twice)}. Rename them.")
     if sum(map(is_english_month, names)) >= 6:
         raise DataError(
             f"{file} has a row per year and a column per month. Write a row per month, with its "
