@@ -39,7 +39,7 @@ def run_isolated(work: Callable[[], Outcome]) -> Outcome:
     """`work()`, in a new interpreter if this one has other threads.
 
     If that fails for any reason, it runs here after all, so it must have no side effects and must
-    still ask `alone` before it borrows a setting.
+    still ask `is_single_threaded` before it borrows a setting.
     """
     if not is_single_threaded() and _can_start_python():
         try:

@@ -1,1 +1,1 @@
-"""What users ask, and the results that they get. Each result describes itself."""
+"""The public questions, such as `optimize` and `plan`, and their results as data."""

@@ -30,6 +30,10 @@ class Comparison(Displayed):
     feasible: bool
 
     @property
+    def _question(self) -> Question:
+        return question_of(self.best)
+
+    @property
     def growth_gap(self) -> float:
         """How much more growth `best` guarantees in each period."""
         return self.best.growth_rate - self.mine.growth_rate
@@ -52,7 +56,7 @@ class Comparison(Displayed):
         """The columns mine, best and trade, which takes one to the other."""
         mine, best = evaluation_of(self.mine).weights, evaluation_of(self.best).weights
         columns = {"mine": mine, "best": best, "trade": best - mine}
-        return pd.DataFrame(columns, index=question_of(self.best).assets)
+        return pd.DataFrame(columns, index=self._question.assets)
 
 
 def compare(
@@ -96,8 +100,3 @@ def compare(
         best=checked_portfolio(best, "The best"),
         feasible=question.polytope().normalised().violation(mine.weights) <= TYPED_TOLERANCE,
     )
-
-
-@question_of.register
-def _asked(comparison: Comparison) -> Question:
-    return question_of(comparison.best)

@@ -1,4 +1,4 @@
-"""A walk along the efficient frontier, for a figure that likes mean and dislikes variance."""
+"""A search of the efficient frontier, for a figure that rises with mean and falls with risk."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.cross_validation import cross_validate, cross_validated_growth
-from rgop.analysis.held_out import HeldOut, held_out_of, sample_for, sample_of
+from rgop.analysis.held_out import HeldOut, sample_for, sample_of, warn_of_breach
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
@@ -86,10 +86,10 @@ class Scenario(NamedTuple):
 
     def without_trades(self) -> Scenario | None:
         """The holdings kept as a fixed mix, if there are any."""
-        if (kept := without_trades(self.evaluation)) is None:
+        if (untraded := without_trades(self.evaluation)) is None:
             return None
-        past = None if self.sample is None else kept.question.past_returns(kept.weights)
-        return Scenario(kept, None if past is None else out_of_sample(past))
+        past = None if self.sample is None else untraded.question.past_returns(untraded.weights)
+        return Scenario(untraded, None if past is None else out_of_sample(past))
 
 
 class Omission(Enum):
@@ -193,7 +193,8 @@ def _samples(result: Result, evaluations: Sequence[Evaluation], refit: Refit) ->
         shown = [each.weights for each in evaluations]
         question = question_of(result)
         return cross_validate(question, shown, lambda fold: list(sweep(fold, horizons)[0]), refit)
-    return [
-        sample_of(held_out_of(each, sample_for(evaluation_of(each), refit)))
-        for each in portfolios_of(result)
-    ]
+    samples = []
+    for each in evaluations:
+        samples.append(sample_for(each, refit))
+        warn_of_breach(each, samples[-1])
+    return samples

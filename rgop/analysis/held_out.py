@@ -43,7 +43,7 @@ from rgop.reading.missing import Missing
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HeldOut(Displayed):
-    """What the weights of `portfolio` promise, allowing for estimation error.
+    """What the weights of `portfolio` guarantee, allowing for estimation error.
 
     Attributes:
         mean, std: of the portfolio's held-out return over one period, before any allowance.
@@ -64,12 +64,16 @@ class HeldOut(Displayed):
     _choice: PlanChoice | None = field(default=None, repr=False)
 
     @property
+    def _question(self) -> Question:
+        return question_of(self.plan or self.portfolio)
+
+    @property
     def wealth_multiple(self) -> float:
         return multiple(self.growth_rate, self.portfolio.horizon)
 
     @property
     def lowest_wealth(self) -> float | None:
-        """With independent returns, the floor on the whole path. Otherwise None."""
+        """With independent returns, the lowest wealth along the path. Otherwise None."""
         if self.portfolio.lowest_wealth is None:
             return None
         return cross_validated_lowest(evaluation_of(self.portfolio), self._sample)
@@ -170,7 +174,7 @@ def require_allowance(question: Question) -> None:
 
 
 def sample_for(evaluation: Evaluation, refit: Refit) -> OutOfSample:
-    """`evaluation` still has the question that chose it."""
+    """The weights' out-of-sample returns. `evaluation` must have the question that chose them."""
     require_allowance(question := evaluation.question)
 
     def choose(fold: Question) -> list[Floats]:
@@ -207,7 +211,7 @@ def warn_of_breach(evaluation: Evaluation, sample: OutOfSample) -> None:
 
 
 def held_out_breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
-    """Nothing, if the weights' own history has said it already."""
+    """The warning that held-out returns break `max_loss`, unless the weights' own past does."""
     limit, worst = evaluation.question.max_loss, -float(sample.returns.min())
     if (
         limit is None
@@ -221,8 +225,3 @@ def held_out_breach(evaluation: Evaluation, sample: OutOfSample) -> str | None:
         f"{unit} lost {worst:.2%} in it. The guarantee assumes that this never happens. Raise "
         "max_loss (--max-loss)."
     )
-
-
-@question_of.register
-def _asked(held: HeldOut) -> Question:
-    return question_of(held.plan or held.portfolio)

@@ -9,10 +9,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
-from rgop.analysis.portfolio import kind_of_guarantee, question_of
+from rgop.analysis.portfolio import kind_of_guarantee
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import autocorrelation_warning
@@ -40,6 +39,7 @@ class HorizonTable(Displayed):
     weights: pd.DataFrame
     epsilon: float
     guarantee: Literal["quadratic", "real"]
+    # At the longest horizon.
     _question: Question = field(repr=False)
 
 
@@ -79,7 +79,7 @@ def by_horizon(
     periods = sorted(set(map(question.frequency.horizon, listed_horizons(horizons, MOST_HORIZONS))))
     require_long_enough(periods[0], dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
-    # From the longest horizon, whose weights are the likeliest to break the floor.
+    # From the longest horizon, whose weights are the likeliest to break the limit on losses.
     check_loss_limit(held[::-1], question.at(periods[0], question.epsilon))
     if text := autocorrelation_warning(held[-1], question.at(periods[-1], question.epsilon)):
         warn_user(text)
@@ -95,20 +95,3 @@ def by_horizon(
         guarantee=kind_of_guarantee(question),
         _question=question.at(periods[-1], question.epsilon),
     )
-
-
-@question_of.register
-def _asked(table: HorizonTable) -> Question:
-    """At the longest horizon."""
-    return table._question
-
-
-def leading_weights(table: HorizonTable, most: int) -> list[tuple[str, Floats]]:
-    """The weights by horizon of the `most` largest holdings, then the total of the rest."""
-    weights = table.weights.to_numpy()
-    largest = abs(weights).max(axis=0)
-    held = (-largest).argsort(kind="stable")[: (largest > 0).sum()]
-    leading = [(str(table.weights.columns[i]), weights[:, i]) for i in held[:most].tolist()]
-    if len(rest := held[most:]):
-        leading.append((f"{len(rest)} more", weights[:, rest].sum(axis=1)))
-    return leading

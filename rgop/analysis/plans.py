@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from rgop._base.display import Displayed
 from rgop.analysis import planning
 from rgop.analysis.planning import Goal, checked_inflation, checked_sum
-from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
+from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of
 from rgop.certificate.document import serialise
 from rgop.certificate.stored import Certificate
 from rgop.errors import CertificateError, DataError, InfeasibleError
@@ -293,8 +293,3 @@ def plan_certificate(plan: Plan) -> Certificate:
         raise CertificateError("The plan's probability is 0, so there is nothing to certify.")
     witness = planning.plan_witness(goal, evaluation, amount)
     return guarantee.witness(evaluation, plan=(plan_claim(plan)[1], witness))
-
-
-@question_of.register
-def _asked(plan: Plan) -> Question:
-    return plan._question

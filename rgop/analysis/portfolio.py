@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import singledispatch
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from rgop._base.display import Displayed
 from rgop._base.warning import warn_user
@@ -63,15 +62,19 @@ class Portfolio(Displayed):
     _evaluation: Evaluation
 
     @property
+    def _question(self) -> Question:
+        return self._evaluation.question
+
+    @property
     def weights(self) -> Any:
         """A Series if the assets are labelled, else an array. Cash comes last."""
-        assets = None if self.moments.assets is None else self._evaluation.question.assets
+        assets = None if self.moments.assets is None else self._question.assets
         return labelled(self._evaluation.weights.copy(), assets, "weight")
 
     @property
     def trades(self) -> Any:
         """The weights less the holdings, labelled as the weights are; None without holdings."""
-        trading = self._evaluation.question.trading
+        trading = self._question.trading
         if trading is None:
             return None
         trades = self.weights - trading.holdings
@@ -85,20 +88,20 @@ class Portfolio(Displayed):
     @property
     def cost(self) -> float | None:
         """The share of wealth that the trades cost, or None without holdings."""
-        trading = self._evaluation.question.trading
+        trading = self._question.trading
         return None if trading is None else trading.paid(self._evaluation.weights)
 
     @property
     def moments(self) -> Moments:
-        return self._evaluation.question.moments
+        return self._question.moments
 
     @property
     def ambiguity(self) -> Ambiguity:
-        return self._evaluation.question.ambiguity
+        return self._question.ambiguity
 
     @property
     def dependence(self) -> Dependence:
-        return self._evaluation.question.dependence
+        return self._question.dependence
 
     @property
     def lowest_wealth(self) -> float | None:
@@ -108,16 +111,16 @@ class Portfolio(Displayed):
 
     @property
     def max_loss(self) -> float | None:
-        return self._evaluation.question.max_loss
+        return self._question.max_loss
 
     @property
     def cash_rate(self) -> float | None:
-        return self._evaluation.question.cash_rate
+        return self._question.cash_rate
 
     @property
     def guarantee(self) -> Literal["quadratic", "real"]:
         """On what the guarantee is: the "quadratic" approximation, or actual ("real") wealth."""
-        return kind_of_guarantee(self._evaluation.question)
+        return kind_of_guarantee(self._question)
 
     @property
     def wealth_multiple(self) -> float:
@@ -143,14 +146,16 @@ def checked_portfolio(evaluation: Evaluation, whose: str = "") -> Portfolio:
 
 def portfolio_of(evaluation: Evaluation) -> Portfolio:
     question, risk_aversion = evaluation.question, evaluation.risk_aversion
-    has_twin = risk_aversion < math.inf and 1 + risk_aversion * evaluation.mean > 0
+    has_kelly_equivalent = risk_aversion < math.inf and 1 + risk_aversion * evaluation.mean > 0
     return Portfolio(
         mean=evaluation.mean,
         std=evaluation.std,
         growth_rate=evaluation.growth_rate,
         risk_aversion=risk_aversion,
         kelly_risk_aversion=(
-            formulas.kelly_from_markowitz(risk_aversion, evaluation.mean) if has_twin else math.nan
+            formulas.kelly_from_markowitz(risk_aversion, evaluation.mean)
+            if has_kelly_equivalent
+            else math.nan
         ),
         horizon=question.horizon,
         epsilon=question.epsilon,
@@ -165,10 +170,9 @@ def evaluation_of(portfolio: Portfolio) -> Evaluation:
     return portfolio._evaluation
 
 
-@singledispatch
 def question_of(result: Any) -> Question:
-    """What was asked. A result that is more than a portfolio registers its own."""
-    return evaluation_of(result).question
+    """What was asked, which every kind of result keeps as `_question`."""
+    return cast(Question, result._question)
 
 
 def kind_of_guarantee(question: Question) -> Literal["quadratic", "real"]:

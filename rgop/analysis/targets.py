@@ -10,7 +10,7 @@ from functools import partial
 from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
 from rgop._base.validation import LEAST_EPSILON, MAX_HORIZON
-from rgop.analysis.portfolio import Portfolio, checked_portfolio, question_of
+from rgop.analysis.portfolio import Portfolio, checked_portfolio
 from rgop.errors import AssumptionError, DataError
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation, Guarantee
@@ -26,7 +26,7 @@ from rgop.solvers.cash import all_cash
 # Added to the least ε, relatively, so that rounding cannot leave the guarantee short of the target.
 _ROOM = 1e-11
 # A Portfolio needs a positive ε, even one that is all cash.
-_EPSILON_OF_A_SURE_THING = 1e-12
+_EPSILON_OF_CASH = 1e-12
 _MOST_STEPS = 100
 
 
@@ -47,11 +47,6 @@ class TargetResult(Displayed):
     # The question, which a report states even where there is no portfolio.
     _question: Question = field(repr=False, compare=False)
     _asks_chance: bool = field(repr=False, compare=False)
-
-
-@question_of.register
-def _asked(answer: TargetResult) -> Question:
-    return answer._question
 
 
 def asks_chance(answer: TargetResult) -> bool:
@@ -106,7 +101,7 @@ def best_chance(
     held, mean_growth = guarantee.long_run(question, 1.0)
     cash = _all_cash_if_allowed(question)
     if cash is not None and guarantee.least_epsilon(question, cash, needed) == 0:
-        sure = guarantee.value(question.at(horizon, _EPSILON_OF_A_SURE_THING), cash)
+        sure = guarantee.value(question.at(horizon, _EPSILON_OF_CASH), cash)
         return answer(probability=1.0, portfolio=checked_portfolio(sure))
     epsilon = safe_epsilon(held)
     if epsilon >= 1:
@@ -229,7 +224,7 @@ def _confidence(epsilon: float) -> float:
 
 
 def _best(guarantee: Guarantee, question: Question) -> Evaluation:
-    """The answer, also where a short horizon or a large ε breaks (A2).
+    """`guarantee.solve`, also where a short horizon or a large ε breaks (A2).
 
     There the guarantee rises with the mean growth rate alone, whose best weights are then optimal.
     """

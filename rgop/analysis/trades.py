@@ -8,9 +8,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.text import label, listing
 from rgop.errors import InfeasibleError, RgopError
 from rgop.guarantees.choice import guarantee_of
@@ -93,41 +92,43 @@ def trades_of(evaluation: Evaluation) -> Trades | None:
         *(range(question.size) if question.assets is None else question.assets)
     ]
     held, weights, wealth = trading.holdings, evaluation.weights, question.wealth
-    prices = np.zeros(len(held)) if trading.cost is None else trading.cost
+    cost_rates = np.zeros(len(held)) if trading.cost is None else trading.cost
     if not held.any() and question.has_cash:
         held = all_cash(len(held))
     elif not held.any():
         assets.append("new money" if CASH in assets else CASH)
-        held, weights, prices = np.append(held, 1), np.append(weights, 0), np.append(prices, 0)
+        held, weights, cost_rates = (
+            np.append(held, 1),
+            np.append(weights, 0),
+            np.append(cost_rates, 0),
+        )
     # Where the bounds bar sales, neither rounding nor the cost may bring one about.
-    is_kept = bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
-    changes = np.where(is_kept, np.maximum(weights - held, 0), weights - held)
+    is_buy_only = bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
+    changes = np.where(is_buy_only, np.maximum(weights - held, 0), weights - held)
     if wealth is None:
         return Trades(assets, held, changes, weights, trading.paid(evaluation.weights), None)
-    shares = _after_paying(changes, (weights != 0) | is_kept, weights, prices)
+    shares = _after_paying(changes, (weights != 0) | is_buy_only, weights, cost_rates)
     cents = np.rint(100 * wealth * shares)
-    cost = round(float(prices @ np.abs(cents)))
+    cost = round(float(cost_rates @ np.abs(cents)))
     # Rounding leaves a few cents over. They go to the largest trades that empty no holding.
-    for place in np.argsort(-np.abs(shares) * ((weights != 0) | is_kept), kind="stable"):
+    for place in np.argsort(-np.abs(shares) * ((weights != 0) | is_buy_only), kind="stable"):
         if not (excess := cents.sum() + cost):
             break
-        cents[place] -= min(excess, cents[place]) if is_kept[place] else excess
+        cents[place] -= min(excess, cents[place]) if is_buy_only[place] else excess
     return Trades(assets, (wealth * held).round(2), cents / 100 + 0.0, weights, cost / 100, wealth)
 
 
-def _after_paying(
-    changes: Floats, may_pay: NDArray[np.bool_], weights: Floats, prices: Floats
-) -> Floats:
+def _after_paying(changes: Floats, may_pay: Mask, weights: Floats, cost_rates: Floats) -> Floats:
     """The purchases pay the cost, so that an asset that is not traded stays untouched.
 
     Where they are too small for that, as when sales repay a loan, all long holdings pay.
     """
     payers = np.maximum(changes, 0) * may_pay
-    if payers.sum() <= prices @ np.abs(changes):
+    if payers.sum() <= cost_rates @ np.abs(changes):
         payers = np.maximum(weights, 0)
     payers, paid = payers / payers.sum(), 0.0
     for _ in range(_MOST_STEPS):
-        before, paid = paid, float(prices @ np.abs(changes - paid * payers))
+        before, paid = paid, float(cost_rates @ np.abs(changes - paid * payers))
         if abs(paid - before) < 1e-16:
             break
     return np.asarray(changes - paid * payers)

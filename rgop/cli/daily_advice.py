@@ -14,17 +14,16 @@ from rgop.estimation.folds import LEAST_ROWS
 from rgop.model.frequency import Frequency
 
 # A limit or a sum for one day has no equivalent for a month.
-_FOR_ONE_DAY = "--max-loss --variance-ratio --payment --support-size --delta1 --delta2"
+_FOR_ONE_DAY = (
+    *("--max-loss", "--variance-ratio", "--support-size", "--delta1", "--delta2"),
+    *("--payment", "--spend", "--income"),
+)
+_COMMANDS = ("optimize", "evaluate", "plan", "backtest")
 _LONGEST_COMMAND = 300
 
 
 def note_daily(options: Options, dates: pd.Index, frequency: Frequency) -> None:
-    if not frequency.is_daily or options.command not in (
-        "optimize",
-        "evaluate",
-        "plan",
-        "backtest",
-    ):
+    if not frequency.is_daily or options.command not in _COMMANDS:
         return
     meaning = "every figure assumes that you rebalance every day"
     if options.command == "backtest":
@@ -51,6 +50,8 @@ def _monthly(options: Options, dates: pd.Index, daily: Frequency) -> dict[str, s
         restated = re.sub(r"[^,:]+", lambda x: _in_months(x[0], daily, "--horizon"), text or "")
         if text and restated != text:
             changes[flag] = restated
+    if (retire := options.plan.retire or "").isdigit() and int(retire):
+        changes["--retire"] = _in_months(retire, daily, "--retire")
     rates = {"--cash-rate": options.model.cash_rate, "--inflation": options.plan.inflation}
     for flag, rate in rates.items():
         if rate and rate.value and not rate.is_yearly:
@@ -89,7 +90,7 @@ def _instruction(options: Options, changes: dict[str, str]) -> str:
             kept.append(quoted(word))
         is_value = word in changes
     added = " ".join(typed(*change) for change in changes.items())
-    if daily := options.given(*_FOR_ONE_DAY.split()):
+    if daily := options.given(*_FOR_ONE_DAY):
         return f"add {added}, and give {' and '.join(daily)} for a month."
     if len(command := " ".join(["rgop", *kept, added])) > _LONGEST_COMMAND:
         return f"add {added}"

@@ -175,16 +175,16 @@ def _estimated(options: Options) -> Source:
 
 def _refuse_constant_assets(returns: pd.DataFrame, options: Options) -> None:
     """As `estimate` would, but with the options that this command has."""
-    flat = constant_assets(returns.to_numpy())
-    if len(returns) < 2 or not flat.any():
+    constant = constant_assets(returns.to_numpy())
+    if len(returns) < 2 or not constant.any():
         return
-    others = ",".join(map(str, returns.columns[~flat]))
+    others = ",".join(map(str, returns.columns[~constant]))
     keep = f"({typed('--assets', others)})" if len(others) <= _LONGEST_ADVICE else "with --assets"
     advice = f"Keep only the others {keep}." if others else "Give an asset whose returns vary."
     if "--cash-rate" in options.offered:
         advice += " The rate of a riskless asset goes in --cash-rate."
     raise DataError(
-        f"The returns of {listing(returns.columns[flat])} are constant over these "
+        f"The returns of {listing(returns.columns[constant])} are constant over these "
         f"{counted(len(returns), 'row')}. {advice}"
     )
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from rgop._base.text import money
-from rgop.analysis.plan_comparisons import level_goal
 from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
-from rgop.analysis.planning import Goal
+from rgop.analysis.planning import Goal, level_goal
 from rgop.cli.argument_types import Rate
 from rgop.cli.holdings import Holdings, load_holdings
 from rgop.cli.inputs import load_horizon, load_source

@@ -26,7 +26,7 @@ from rgop.model.moments import Moments, market_of
 from rgop.model.question import CASH
 
 
-class Problem(TypedDict):
+class QuestionArguments(TypedDict):
     """The keyword arguments that every question to the library takes."""
 
     moments: Moments
@@ -38,13 +38,13 @@ class Problem(TypedDict):
     cost: PerAsset | None
 
 
-def load_problem(options: Options, source: Source, holdings: Holdings) -> Problem:
+def load_problem(options: Options, source: Source, holdings: Holdings) -> QuestionArguments:
     model = options.model
     if model.max_loss is not None and source.returns is None and not holdings.has_cash:
         _warn_of_small_max_loss(model.max_loss, source)
     ambiguity = _ambiguity(options, source)
     rate = cash_per_period(model.cash_rate, source.frequency, float(source.moments.mean.max()))
-    return Problem(
+    return QuestionArguments(
         moments=source.moments,
         ambiguity=ambiguity,
         dependence=dependence_of(model),

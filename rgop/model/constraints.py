@@ -106,8 +106,8 @@ def polytope_of(
     if constraints is _LONG_ONLY:
         no_rows = np.empty((0, size)), np.empty(0), ()
         return Polytope(np.zeros(size), np.ones(size), *no_rows, assets, holdings)
-    lower = _bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
-    upper = _bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
+    lower = bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
+    upper = bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
     _require_room(lower, upper, assets)
     named = [
         *_group_rows(constraints, assets, size),
@@ -179,7 +179,7 @@ def _checked_distance(limit: object, what: str) -> float | None:
     return most
 
 
-def _bound_array(
+def bound_array(
     bound: object, assets: Labels, size: int, what: str, fill: float, cash: bool
 ) -> Floats:
     values, labels = (

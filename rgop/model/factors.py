@@ -69,7 +69,7 @@ def _loadings(given: object, assets: Labels, size: int) -> tuple[Floats, Labels,
                 )
             table = table[matching_order(given.index, assets, "The loadings' rows")]
     if table.ndim != 2 or len(table) != size:
-        hint = " Transpose them." * (table.shape[1:] == (size,))
+        hint = " Transpose them." if table.shape[1:] == (size,) else ""
         raise DataError(
             f"The loadings have shape {table.shape}, but need a row for each of the "
             f"{counted(size, 'asset')} and a column for each factor.{hint}"
@@ -153,4 +153,4 @@ def _root(matrix: Floats, factors: Labels) -> Floats:
 def _named(factors: Labels, chosen: Any) -> str:
     places = np.unique(chosen)
     shown = places.tolist() if factors is None else factors[places]
-    return f"factor{'s' * (len(places) > 1)} {quoted(shown)}"
+    return f"{'factors' if len(places) > 1 else 'factor'} {quoted(shown)}"

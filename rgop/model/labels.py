@@ -10,9 +10,9 @@ from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rgop._base.arrays import Floats, read_only
+from rgop._base.arrays import Floats, Indices, read_only
 from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.model.dataframes import as_vector
@@ -84,7 +84,7 @@ def as_labels(labels: Iterable[Hashable]) -> pd.Index[Any]:
     return pd.Index(list(labels), tupleize_cols=False)
 
 
-def places(labels: Iterable[Hashable], among: pd.Index[Any]) -> NDArray[np.intp]:
+def places(labels: Iterable[Hashable], among: pd.Index[Any]) -> Indices:
     """Where each label stands, or −1. pandas would also match part of a tuple or an interval."""
     wanted, known = (pd.Index(list(x), dtype=object, tupleize_cols=False) for x in (labels, among))
     return known.get_indexer(wanted)
@@ -110,7 +110,7 @@ def matching_order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> A
     return found
 
 
-def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> NDArray[np.intp]:
+def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> Indices:
     """Where each label stands among the assets; unlabelled assets go by their positions."""
     known = pd.RangeIndex(size) if assets is None else assets
     wanted = as_labels(labels)

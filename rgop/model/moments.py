@@ -60,7 +60,7 @@ class Market(NamedTuple):
     warnings: tuple[str, ...] = ()
     # How the moments were made, for a certificate to record.
     origin: Mapping[str, Any] = {}
-    # One of many estimates, as in a backtest, whose doubts would only repeat each other.
+    # One of many estimates, as in a backtest, whose warnings would only repeat each other.
     is_refit: bool = False
     frequency: Frequency = Frequency()
     # The rise in prices by which each row of the history was deflated, if it was.
@@ -92,7 +92,7 @@ class Moments(Displayed):
     __slots__ = ("_market",)
 
     def __init__(self, mean: PerAsset, cov: ArrayLike | pd.DataFrame) -> None:
-        self._take(checked_market(mean, cov))
+        self._set_market(checked_market(mean, cov))
 
     @classmethod
     def from_factors(
@@ -115,19 +115,19 @@ class Moments(Displayed):
                [0.0002, 0.0004]])
         """
         moments = cls.__new__(cls)
-        moments._take(Market(*checked_factor_model(mean, loadings, factor_cov, specific_var)))
+        moments._set_market(Market(*checked_factor_model(mean, loadings, factor_cov, specific_var)))
         return moments
 
-    def _take(self, market: Market) -> None:
+    def _set_market(self, market: Market) -> None:
         self._market = market
-        # Most moments are too modest for any doubt, and checking is a good part of a small solve.
+        # Most moments are too modest to be in the wrong units, and checking slows a small solve.
         variances = market.cov.diagonal()
         if np.abs(market.mean).max() <= _MODEST_MEAN and variances.max() <= _WILD_STD**2:
             return
         _require_decimal(market.mean, variances, market.assets)
-        if doubt := _mismatched_units(market.mean, variances, market.assets):
-            self._market = market._replace(warnings=(doubt,))
-            warn_user(doubt)
+        if warning := _mismatched_units(market.mean, variances, market.assets):
+            self._market = market._replace(warnings=(warning,))
+            warn_user(warning)
 
     @property
     def mean(self) -> Any:
@@ -267,12 +267,18 @@ def _require_decimal(mean: Floats, variance: Floats, assets: Labels) -> None:
 def _mismatched_units(mean: Floats, variance: Floats, assets: Labels) -> str | None:
     """A warning for moments that no market has, whether a period is a day or a year."""
     std = np.sqrt(variance)
-    sure = mean > 2 * std
-    # Bills are as sure of their gain, but they gain less, and vary less than these.
-    lively = (
-        sure & (mean > _MODEST_MEAN) & (std > 0.005) & (std > std.max() / 4) & (mean < 12 * std)
+    near_riskless = mean > 2 * std
+    # Bills are as nearly riskless, but they gain less, and vary less than these.
+    too_good = (
+        near_riskless
+        & (mean > _MODEST_MEAN)
+        & (std > 0.005)
+        & (std > std.max() / 4)
+        & (mean < 12 * std)
     )
-    if (suspects := sure & (mean > 0.35)).any() or (len(mean) > 1 and (suspects := lively).all()):
+    if (suspects := near_riskless & (mean > 0.35)).any() or (
+        len(mean) > 1 and (suspects := too_good).all()
+    ):
         cause = "The means may be in percent, or for a longer period than the covariance"
     elif (suspects := std > np.maximum(_WILD_STD, 10 * np.abs(mean))).mean() > 0.5:
         cause = "The covariance may be that of returns in percent"

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.fields import require_handled
 from rgop.errors import DataError
 from rgop.model.labels import LARGEST, Labels
@@ -75,7 +74,7 @@ class Polytope(NamedTuple):
         largest = np.abs(self.rows).max(axis=1)
         return np.where(largest > 0, largest, 1.0)
 
-    def face_through(self, weights: Floats, also: NDArray[np.bool_] | bool = False) -> Polytope:
+    def face_through(self, weights: Floats, also: Mask | bool = False) -> Polytope:
         """The face on which the weights that are on a bound, and those in `also`, stay fixed."""
         fixed = (weights == self.lower) | (weights == self.upper) | also
         lower, upper = np.where(fixed, weights, self.lower), np.where(fixed, weights, self.upper)

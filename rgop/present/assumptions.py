@@ -230,7 +230,7 @@ def limits(polytope: Polytope) -> str:
                 f"{names(polytope.assets, (values == bound).nonzero()[0])}"
                 for bound in special
             ),
-            f"{side} {percent(common)} in each {'other ' * bool(special)}asset",
+            f"{side} {percent(common)} in each {'other asset' if special else 'asset'}",
         ]
 
     parts = [

@@ -8,7 +8,7 @@ from functools import partial
 
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.headline import Headline
-from rgop.analysis.horizons import HorizonTable, leading_weights
+from rgop.analysis.horizons import HorizonTable
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.diagnostics import autocorrelation_warning
 from rgop.guarantees.loss_limit import loss_limit_warning
@@ -16,8 +16,8 @@ from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Document, Section, Table, paragraph
-from rgop.present.portfolio import changed_by_trades, gain_from_trades, portfolio_data
-from rgop.present.weights import held_weights, trades_data, trades_section
+from rgop.present.portfolio import gain_from_trades, portfolio_data, untraded_scenario
+from rgop.present.weights import held_weights, leading_weights, trades_data, trades_section
 
 SIDES = ("Yours", "Best")
 _MOST_WEIGHT_COLUMNS = 6
@@ -54,7 +54,7 @@ def comparison_document(comparison: Comparison, headline: Headline) -> Document:
 
 
 def _verdict(comparison: Comparison, headline: Headline, risky: Evaluation) -> Section:
-    """The two are judged by the figure that leads."""
+    """The two guarantees, and their ratio on the basis of the leading figure."""
     mine, best = headline.scenarios
     question = headline.question
     (own, _, basis), (other, *_) = mine.growth_rates[0], best.growth_rates[0]
@@ -66,8 +66,8 @@ def _verdict(comparison: Comparison, headline: Headline, risky: Evaluation) -> S
         f"{top.BASES[basis].capitalize()}, the best portfolio guarantees "
         f"{multiple(other - own, question.horizon):.3g} times the wealth that yours does.",
         caveat or ("So the history gives no reason to change yours." if other < own else ""),
-        gain_from_trades(best, kept)
-        if question.wealth and (kept := changed_by_trades(best))
+        gain_from_trades(best, untraded)
+        if question.wealth and (untraded := untraded_scenario(best))
         else "",
         f"This is for {assumptions.row_label(risky.assumptions, question.frequency)}.",
         top.method(headline),
@@ -86,7 +86,7 @@ def _changes(sides: Mapping[str, Evaluation]) -> Table:
 
 
 def rates_section(portfolios: Mapping[str, Evaluation]) -> Section:
-    """Over a year, growth compounds, and the mean and the variance add up."""
+    """The in-sample rates. Over a year, growth compounds, and the mean and the variance add up."""
     found = list(portfolios.values())
     frequency = found[0].question.frequency
     unit, count = frequency.unit, frequency.per_year or 1
@@ -124,7 +124,7 @@ def _comparison_data(comparison: Comparison, headline: Headline) -> dict[str, ob
 def horizons_document(table: HorizonTable, headline: Headline) -> Document:
     question, scenarios = headline.question, headline.scenarios
     spans = [formats.span(horizon, question.frequency) for horizon in table.summary.index]
-    names, columns = zip(*leading_weights(table, _MOST_WEIGHT_COLUMNS), strict=True)
+    names, columns = zip(*leading_weights(table.weights, _MOST_WEIGHT_COLUMNS), strict=True)
     rows = [
         (span, *(f"{share:.1%}" for share in shares))
         for span, *shares in zip(spans, *columns, strict=True)

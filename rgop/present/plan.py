@@ -12,7 +12,7 @@ import numpy as np
 
 from rgop._base.text import at_least, label, listing, money
 from rgop.analysis.headline import Basis, Figure, portfolios_of
-from rgop.analysis.plan_comparisons import Comparisons, Path, comparisons
+from rgop.analysis.plan_benchmarks import Benchmarks, ReturnPath, plan_benchmarks
 from rgop.analysis.plan_headline import PlanHeadline, lowest_figures
 from rgop.analysis.planning import Goal
 from rgop.guarantees.protocol import Evaluation
@@ -50,16 +50,21 @@ class _Row(NamedTuple):
 def plan_document(plan: PlanHeadline) -> Document:
     headline, rows = plan.headline, list(_rows(plan))
     evaluation, question = headline.scenarios[0].evaluation, headline.question
-    beside = comparisons(plan.goal, evaluation)
+    benchmarks = plan_benchmarks(plan.goal, evaluation)
     sections, highlights = [_weights(evaluation)], []
     if refusal := top.refusal(headline):
         sections.insert(0, refusal)
     else:
         _, name, [first, *_], written = rows[0]
         table = top.figures_table(_caption(plan), [row[1:] for row in rows])
-        answer = Section("The guarantee", [table, _cautions(plan, rows[0], beside)])
+        answer = Section("The guarantee", [table, _cautions(plan, rows[0], benchmarks)])
         terms = Section("How to read it", [_terms(plan)])
-        sections = [answer, Section("For comparison", _compared(plan, beside)), *sections, terms]
+        sections = [
+            answer,
+            Section("For comparison", _compared(plan, benchmarks)),
+            *sections,
+            terms,
+        ]
         if plan.goal.amount is None and _is_level(plan.goal):
             name = f"what you can spend each {question.frequency.unit}"
         figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
@@ -67,7 +72,7 @@ def plan_document(plan: PlanHeadline) -> Document:
         if plan.goal.amount is not None:
             chance = Highlight(money(plan.goal.amount), f"spent each {question.frequency.unit}")
         highlights = [figure, chance, horizon]
-    data = partial(_data, plan, rows, beside)
+    data = partial(_data, plan, rows, benchmarks)
     scope, warnings = assumptions.scope(question), top.headline_warnings(headline)
     return Document(_TITLES[_kind(plan.goal)], sections, data, highlights, scope, warnings)
 
@@ -120,10 +125,9 @@ def _caption(plan: PlanHeadline) -> str:
             return f"With {chance}, {start} is worth at least"
         return f"With {chance}, {start} lasts for {span} if you withdraw at most"
     steps = [f"start with {start}"] if goal.start else []
-    steps += _phases(goal.flows, plan, lambda x: f"{'add' if x > 0 else 'pay'} {money(abs(x))}")
+    steps += _phases(goal.flows, plan, ("add", "pay"), 1.0)
     if goal.spending is not None:
-        size = goal.amount
-        steps += _phases(goal.spending, plan, lambda x: f"spend {money(size * x)}" if size else "")
+        steps += _phases(goal.spending, plan, ("spend", "spend"), goal.amount)
     elif goal.amount is not None:
         steps.append(f"spend {money(goal.amount)} after {span}")
     story = f"You {listing(steps, len(steps), last=', and ' if len(steps) > 2 else ' and ')}."
@@ -134,23 +138,30 @@ def _caption(plan: PlanHeadline) -> str:
     return f"{story} With {chance}, the money lasts if you spend at most"
 
 
-def _phases(sums: object, plan: PlanHeadline, verb: Callable[[float], str]) -> list[str]:
-    """Each run of periods with the same sum, such as "add 1,500 a month in years 1 to 20"."""
+def _phases(
+    sums: object, plan: PlanHeadline, verbs: tuple[str, str], scale: float | None
+) -> list[str]:
+    """Each run of periods with the same sum, such as "add 1,500 a month in years 1 to 20".
+
+    The `verbs` are for a positive and a negative sum. Without a `scale`, no sum is named.
+    """
     horizon, frequency = plan.headline.question.horizon, plan.headline.question.frequency
     runs, first = [], 0
     each = [(sums, horizon)] if isinstance(sums, float) else _run_lengths(np.asarray(sums).tolist())
     for size, length in each:
-        runs += [(size, first, first + length)] if size else []
+        if size:
+            runs.append((verbs[size < 0], abs(size), first, first + length))
         first += length
     if len(runs) > _MOST_PHASES:
-        return [f"{(verb(runs[0][0]) or 'spend').split()[0]} the sums that you gave"]
+        return [f"{runs[0][0]} the sums that you gave"]
     phrases = []
-    for size, first, last in runs:
+    for verb, size, first, last in runs:
         unit, step = frequency.unit, frequency.per_year or 1
         name, step = ("year", step) if frequency and not first % step + last % step else (unit, 1)
         when = f"{name}s {first // step + 1:,} to {last // step:,}"
         when = f"{name} {last // step:,}" if last - first == step else when
-        phrases.append(f"{verb(size)} a {unit} in {when}" if verb(size) else f"spend in {when}")
+        sum_ = f" {money(scale * size)} a {unit}" if scale else ""
+        phrases.append(f"{verb}{sum_} in {when}")
     return phrases
 
 
@@ -158,7 +169,7 @@ def _run_lengths(sums: list[float]) -> list[tuple[float, int]]:
     return [(size, len(list(run))) for size, run in groupby(sums)]
 
 
-def _cautions(plan: PlanHeadline, first: _Row, beside: Comparisons | None) -> str:
+def _cautions(plan: PlanHeadline, first: _Row, benchmarks: Benchmarks | None) -> str:
     """What would change the decision: the trades' gain, and cash that does better."""
     evaluation, question = plan.headline.scenarios[0].evaluation, plan.headline.question
     value, trading, sentences = first.figures[0].value, question.trading, []
@@ -167,23 +178,23 @@ def _cautions(plan: PlanHeadline, first: _Row, beside: Comparisons | None) -> st
     if plan.without_trades and trading and (trading.holdings != evaluation.weights).any():
         without = first.written(plan.without_trades[0].value)
         sentences.append(f"Without the trades, the first figure is {without}.")
-    if beside is not None and evaluation.std and question.market.inflation is None:
+    if benchmarks is not None and evaluation.std and question.market.inflation is None:
         sought = value if plan.goal.amount is None else plan.goal.amount
-        if beside.cash.amount > sought * (1 + 1e-9):
-            sentences.append(f"Plain cash gives more, for certain: {_sum(beside.cash.amount)}.")
+        if benchmarks.cash.amount > sought * (1 + 1e-9):
+            sentences.append(f"Plain cash gives more, for certain: {_sum(benchmarks.cash.amount)}.")
             if question.weights is None and not question.has_cash:
                 sentences.append("To let the plan hold cash, give its rate (--cash-rate 0).")
     return paragraph(*sentences)
 
 
-def _compared(plan: PlanHeadline, beside: Comparisons | None) -> list[Block]:
+def _compared(plan: PlanHeadline, benchmarks: Benchmarks | None) -> list[Block]:
     question, amounts = plan.headline.question, {"a typical outcome": plan.typical}
-    if beside is not None:
-        amounts[cash_label(plan)] = beside.cash.amount
+    if benchmarks is not None:
+        amounts[cash_label(plan)] = benchmarks.cash.amount
     caption = "With no guarantee, it would come to"
     if _is_level(plan.goal):
         caption = f"With no guarantee, you could spend each {question.frequency.unit}"
-    replay = beside and beside.replay
+    replay = benchmarks and benchmarks.replay
     if replay:
         amounts[f"your history's worst start, {start_date(replay.worst)}"] = replay.worst.amount
         amounts[f"its median start, {start_date(replay.median)}"] = replay.median.amount
@@ -201,7 +212,7 @@ def cash_label(plan: PlanHeadline) -> str:
     return "plain cash, at its rate" if question.cash_rate else "plain cash, with no interest"
 
 
-def start_date(path: Path) -> str:
+def start_date(path: ReturnPath) -> str:
     return f"{path.start:%Y-%m}" if hasattr(path.start, "strftime") else f"row {label(path.start)}"
 
 
@@ -216,10 +227,10 @@ def _weights(evaluation: Evaluation) -> Section:
 
 def _terms(plan: PlanHeadline) -> str:
     [scenario], question = plan.headline.scenarios, plan.headline.question
-    sentences = [inflation(plan), f"This is for {top.scenario_label(scenario)}."]
+    assumed = top.scenario_label(scenario)
     if plan.is_limit_assumed and scenario.evaluation.std:
-        sentences[-1] = f"{sentences[-1][:-1]} (assumed; --max-loss sets your own)."
-    sentences.append(top.method(plan.headline))
+        assumed += " (assumed; --max-loss sets your own)"
+    sentences = [inflation(plan), f"This is for {assumed}.", top.method(plan.headline)]
     if plan.variance_ratio >= 1.05:
         sentences.append(
             f"It allows for autocorrelation, by a variance ratio of {plan.variance_ratio:.1f}."
@@ -248,7 +259,7 @@ def inflation(plan: PlanHeadline) -> str:
 
 
 def _data(
-    plan: PlanHeadline, rows: Sequence[_Row], beside: Comparisons | None
+    plan: PlanHeadline, rows: Sequence[_Row], benchmarks: Benchmarks | None
 ) -> dict[str, object]:
     headline, goal = plan.headline, plan.goal
     [scenario], [portfolio] = headline.scenarios, portfolios_of(headline.result)
@@ -267,10 +278,10 @@ def _data(
             )
         return terms | own
 
-    def start(path: Path) -> dict[str, object]:
+    def start(path: ReturnPath) -> dict[str, object]:
         return {"start": label(path.start), "amount": path.amount}
 
-    held, replay = top.held_out_data(scenario), beside and beside.replay
+    held, replay = top.held_out_data(scenario), benchmarks and benchmarks.replay
     return {
         **portfolio_data(portfolio),
         "plan": _kind(goal),
@@ -280,7 +291,7 @@ def _data(
         **trades_data(scenario.evaluation),
         **on(Basis.IN_SAMPLE),
         "typical": plan.typical,
-        "plain_cash": beside.cash.amount if beside else math.nan,
+        "plain_cash": benchmarks.cash.amount if benchmarks else math.nan,
         "replay": replay
         and {
             "starts": len(replay.amounts),

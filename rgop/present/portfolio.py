@@ -87,15 +87,18 @@ def target_document(answer: TargetResult, headline: Headline) -> Document:
 
 def _guarantee(headline: Headline) -> Section:
     [scenario] = headline.scenarios
-    evaluation, kept = scenario.evaluation, changed_by_trades(scenario)
+    evaluation, untraded = scenario.evaluation, untraded_scenario(scenario)
     rows = [(top.scenario_label(scenario), scenario)]
-    if kept is not None:
-        is_same = top.scenario_label(kept) == rows[0][0]
+    if untraded is not None:
+        is_same = top.scenario_label(untraded) == rows[0][0]
         rows.append(
-            (f"{'the same' if is_same else top.scenario_label(kept)}, without the trades", kept)
+            (
+                f"{'the same' if is_same else top.scenario_label(untraded)}, without the trades",
+                untraded,
+            )
         )
     notes = paragraph(
-        kept and gain_from_trades(scenario, kept),
+        untraded and gain_from_trades(scenario, untraded),
         _typical(scenario),
         _lowest_point(evaluation),
         top.method(headline),
@@ -104,7 +107,7 @@ def _guarantee(headline: Headline) -> Section:
     return Section("The guarantee", [table, notes, _risk_pays_from(evaluation)])
 
 
-def changed_by_trades(scenario: Scenario) -> Scenario | None:
+def untraded_scenario(scenario: Scenario) -> Scenario | None:
     """The holdings' own scenario, unless there is nothing to trade."""
     trading = scenario.evaluation.question.trading
     if trading is None or (trading.holdings == scenario.evaluation.weights).all():
@@ -112,10 +115,10 @@ def changed_by_trades(scenario: Scenario) -> Scenario | None:
     return scenario.without_trades()
 
 
-def gain_from_trades(traded: Scenario, kept: Scenario) -> str:
-    """By the figure that leads."""
+def gain_from_trades(traded: Scenario, untraded: Scenario) -> str:
+    """The sentence that compares the leading figure with the trades and without them."""
     question = traded.evaluation.question
-    (after, _, basis), (before, *_) = traded.growth_rates[0], kept.growth_rates[0]
+    (after, _, basis), (before, *_) = traded.growth_rates[0], untraded.growth_rates[0]
     if (wealth := question.wealth) and max(after, before) * question.horizon < math.log(1e15):
         own = f"your {money(wealth)} comes to"
         ends = [money(wealth * multiple(x, question.horizon), down=True) for x in (after, before)]
@@ -186,10 +189,10 @@ def portfolio_data(portfolio: Portfolio) -> dict[str, object]:
 
 def _data(portfolio: Portfolio, headline: Headline) -> dict[str, object]:
     [scenario] = headline.scenarios
-    scenarios, kept = scenario.alternatives(), changed_by_trades(scenario)
+    scenarios, untraded = scenario.alternatives(), untraded_scenario(scenario)
     outlooks = {"outlook": scenarios}
-    if kept is not None:
-        outlooks["outlook_without_trades"] = kept.alternatives()
+    if untraded is not None:
+        outlooks["outlook_without_trades"] = untraded.alternatives()
     assumed = None if portfolio.max_loss else scenarios[0].evaluation.question.max_loss
     return {
         **portfolio_data(portfolio),

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rgop._base.arrays import Floats, Indices
 from rgop._base.spreadsheet import as_csv
 from rgop._base.text import counted, money
 from rgop.analysis.trades import Trades, bars_sales, trades_of, without_trades
@@ -34,6 +36,20 @@ def weights_table(portfolios: Mapping[str, Evaluation], by: str | None = None) -
         for asset, shares in zip(held.index, held.to_numpy(), strict=True)
     ]
     return Table(("Asset", *portfolios), rows, in_full="--json lists them all")
+
+
+def largest_and_rest(assets: pd.Index[Any], sizes: Floats, most: int) -> list[tuple[str, Indices]]:
+    """The name and place of each of the `most` largest holdings, and then those of all the rest."""
+    order = np.argsort(-sizes, kind="stable")[: (sizes > 0).sum()]
+    groups = [(str(assets[i]), order[[n]]) for n, i in enumerate(order[:most].tolist())]
+    return [*groups, (f"{len(rest):,} more", rest)] if len(rest := order[most:]) else groups
+
+
+def leading_weights(weights: pd.DataFrame, most: int) -> list[tuple[str, Floats]]:
+    """Each row's weight in the `most` largest holdings, and then in all the rest."""
+    values = weights.to_numpy()
+    groups = largest_and_rest(weights.columns, np.abs(values).max(axis=0), most)
+    return [(name, values[:, places].sum(axis=1)) for name, places in groups]
 
 
 def not_held(evaluation: Evaluation) -> str:
@@ -66,10 +82,12 @@ def _trades_table(trades: Trades) -> Table:
     written, amounts = _written(trades), trades.amounts
     used = np.flatnonzero((trades.held != 0) | (amounts != 0))
     by_size = used[np.argsort(-np.abs(amounts[used]), kind="stable")]
-    sales, purchases, kept = (by_size[np.sign(amounts[by_size]) == sign] for sign in (-1, 1, 0))
+    sales, purchases, unchanged = (
+        by_size[np.sign(amounts[by_size]) == sign] for sign in (-1, 1, 0)
+    )
     first = max(MOST_ROWS // 2, MOST_ROWS - len(purchases))
     rest = MOST_ROWS - len(sales[:first])
-    order = [*sales[:first], *purchases[:rest], *sales[first:], *purchases[rest:], *kept]
+    order = [*sales[:first], *purchases[:rest], *sales[first:], *purchases[rest:], *unchanged]
     columns = {
         "Asset": [str(trades.assets[i]) for i in order],
         "Now": [written(trades.held[i]) for i in order],
@@ -115,17 +133,16 @@ def _totals(evaluation: Evaluation, trades: Trades) -> str:
 
 
 def trades_data(evaluation: Evaluation) -> dict[str, object]:
-    if (trades := trades_of(evaluation)) is None or (
-        trading := evaluation.question.trading
-    ) is None:
+    trades, trading = trades_of(evaluation), evaluation.question.trading
+    if trades is None or trading is None:
         return {"trades": None}
-    kept = without_trades(evaluation)
+    untraded = without_trades(evaluation)
     return {
         "trades": dict(zip(trades.assets, trades.amounts.tolist(), strict=True)),
         "trades_cost": trades.cost,
         "holdings_value": trades.wealth,
         "turnover": float(np.abs(evaluation.weights - trading.holdings).sum()),
-        "without_trades": kept and growth_data(kept.growth_rate, kept.question.horizon),
+        "without_trades": untraded and growth_data(untraded.growth_rate, untraded.question.horizon),
     }
 
 

@@ -24,7 +24,7 @@ def test_a_portfolio_outside_the_constraints_may_win_and_is_marked():
     assert not comparison.feasible
 
 
-def test_a_broken_floor_says_whose_weights_broke_it():
+def test_a_broken_loss_limit_says_whose_weights_broke_it():
     returns = np.random.default_rng(0).normal(0.01, [0.01, 0.1], (60, 2))
     with pytest.warns(UserWarning, match="^Yours: ") as caught:
         rgop.compare([0, 1], rgop.estimate(returns, method="sample"), horizon=12, max_loss=0.1)

@@ -42,7 +42,7 @@ def test_the_mean_is_that_of_weights_chosen_without_each_fifth():
         {"estimator": "factor"},
     ],
 )
-def test_more_assets_than_rows_promise_less_than_their_estimates(options):
+def test_more_assets_than_rows_guarantee_less_than_their_estimates(options):
     held = rgop.held_out(history(40, 30).to_numpy(), horizon=120, **options)
     assert -0.2 < held.growth_rate < held.portfolio.growth_rate
     assert "not certified" in held._repr_html_()
@@ -106,18 +106,18 @@ def test_it_is_never_certified():
 
 
 @pytest.mark.parametrize("kind", ["fat-tailed", "clustered"])
-def test_the_promises_are_kept_where_the_estimates_own_are_not(kind):
+def test_cross_validated_guarantees_hold_where_in_sample_ones_fail(kind):
     shares = bench.coverage(bench.growth_misses, kind, 50, 60, 25, [360], [False])
     shares = shares.xs("mean", axis=1, level=1).iloc[0]
     assert shares.drop("no allowance").max() <= bench.EPSILON < shares["no allowance"] / 4
 
 
-def test_the_plans_are_kept():
+def test_cross_validated_plans_hold():
     shares = bench.coverage(bench.plan_misses, "fat-tailed", 5, 60, 6, [120], [True])
     assert shares.xs("mean", axis=1, level=1).to_numpy().max() <= bench.EPSILON
 
 
-def test_a_long_history_promises_nearly_what_the_true_moments_do():
+def test_a_long_history_guarantees_nearly_what_the_true_moments_do():
     assert 0.8 < bench.share_of_the_truth(20_000, 3, "independent") < 1.2
 
 

@@ -56,7 +56,7 @@ def test_bad_horizons_are_named(horizons):
         rgop.by_horizon(EXAMPLE, horizons=horizons)
 
 
-def test_a_floor_that_only_a_short_horizon_breaks_is_noticed():
+def test_a_loss_limit_that_only_a_short_horizon_breaks_is_noticed():
     calm, lively = np.zeros(100), np.tile([0.08, -0.02], 50)
     calm[0] = -0.15
     moments = rgop.estimate(pd.DataFrame({"calm": calm, "lively": lively}), method="sample")
@@ -67,7 +67,7 @@ def test_a_floor_that_only_a_short_horizon_breaks_is_noticed():
     assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_a_floor_that_only_a_short_horizons_mean_contradicts_is_refused():
+def test_a_loss_limit_that_only_a_short_horizons_mean_contradicts_is_refused():
     moments = rgop.Moments([-0.02, 0.03], np.diag([1e-6, 0.0025]))
     with pytest.raises(rgop.InfeasibleError, match="Raise max_loss"):
         rgop.by_horizon(moments, horizons=[1, 10**4], epsilon=0.25, max_loss=0.01)

@@ -154,7 +154,7 @@ def test_the_known_multiples(command, options, multiple):
 
 
 @pytest.mark.parametrize(("file", "unit"), [("mean_pandas.csv", 1), ("mean_percent.csv", 100)])
-def test_means_in_percent_are_doubted(command, file, unit):
+def test_means_in_percent_get_a_warning(command, file, unit):
     best = command(f"optimize --mean-file {file} --cov-file cov.csv --horizon 60 --json").json
     assert best["mean"] == pytest.approx(unit * np.dot([0.006, 0.008], [*best["weights"].values()]))
     assert ["may be in percent" in text for text in best["warnings"]] == [True] * (unit == 100)

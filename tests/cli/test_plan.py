@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from rgop.analysis.plan_comparisons import comparisons
+from rgop.analysis.plan_benchmarks import plan_benchmarks
 from rgop.analysis.plan_headline import plan_headline_of
 from rgop.present.plots.plan import draw_plan
 from tests.present.samples import MOMENTS, Page, axes, curves
@@ -154,7 +154,7 @@ def test_the_chart_of_all_cash_is_the_librarys_figure_at_every_period():
     options = {"weights": {"cash": 1}, "cash_rate": 0.002, "holdings": {"Stocks": 1}, "cost": 0.02}
     options |= {"start": 100_000, "payment": 10, "max_loss": 0.3}
     shown = plan_headline_of(rgop.savings_plan(MOMENTS, horizon=12, **options))
-    beside = comparisons(shown.goal, shown.headline.scenarios[0].evaluation)
+    beside = plan_benchmarks(shown.goal, shown.headline.scenarios[0].evaluation)
     drawn = curves(draw_plan(shown, beside, ax=axes()))["Plain cash, at its rate"]
     for period in (1, 5, 12):
         own = rgop.savings_plan(MOMENTS, horizon=period, **options).wealth

@@ -105,7 +105,7 @@ def test_every_model_is_described_and_certified(command, monthly, verb, options,
     assert ("real wealth" in command("verify c.json").prose) == ("max-loss" in options)
 
 
-def test_a_broken_floor_is_a_warning_on_stderr(command, monthly):
+def test_a_broken_loss_limit_is_a_warning_on_stderr(command, monthly):
     outcome = command(f"evaluate {FILE} --weights Stocks=1 --max-loss 5%")
     assert outcome.code == 0
     assert "Warning: Your own history breaks max_loss = 0.05" in outcome.err

@@ -45,6 +45,7 @@ def test_the_yearly_growth_compounds_to_the_guarantee(command):
         ("optimize --horizon 5y", {"horizon": 60}),
         ("optimize --horizon=504 --cash-rate 0.01%", {"horizon": 24, "cash_rate": 0.0021}),
         ("plan --withdraw --horizon 2520", {"horizon": 120}),
+        ("plan --withdraw --horizon 504 --retire 252 --no-held-out", {"horizon": 24}),
         ("backtest --strategies 1/n", {"window": 34, "refit": 12}),
         (
             "backtest --strategies 1/n --start 2018 --window 1y --refit 63",
@@ -58,6 +59,13 @@ def test_daily_files_are_offered_a_monthly_command_that_works(command, daily, as
     offered = command(re.search("run: rgop (.*)", note)[1])
     assert {key: offered.json[key] for key in expected} == pytest.approx(expected, rel=0.01)
     assert "every day" not in offered.err
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--spend", "1"), ("--income", "1@1y")])
+def test_a_days_sum_is_not_carried_into_the_monthly_command(command, daily, flag, value):
+    note = command(f"plan 'my days.csv' --horizon 2y --wealth 900 {flag} {value}").err
+    assert f"give {flag} for a month" in note
+    assert "run: rgop" not in note
 
 
 def test_a_backtest_says_that_its_window_is_in_days(command, daily):

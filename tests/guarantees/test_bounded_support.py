@@ -143,7 +143,7 @@ def test_a_loose_solve_is_warned_of(ask, monkeypatch):
     assert not rgop.verify(rgop.certify(found)).optimal
 
 
-def test_a_support_and_a_floor_that_exclude_each_other_are_refused_with_a_floor_that_works():
+def test_a_loss_limit_that_the_support_excludes_is_refused_with_one_that_works():
     moments, tight = (
         rgop.Moments([0.01], [[0.0016]]),
         rgop.EllipsoidalSupport([0.01], [[0.0016]], 1.001),

@@ -34,7 +34,7 @@ def test_the_error_in_the_mean_adds_to_that_of_the_future(ratio):
     )
 
 
-def test_the_exponential_bound_is_at_its_best_tilt():
+def test_the_chernoff_bound_is_at_its_best_theta():
     theta = np.geomspace(0.1, 20, 20_000)
     h = (0.7**-theta - 1 - 0.3 * theta) / (theta * 0.09)
     drift = MEAN - h * (MEAN**2 + STD**2) - theta * HORIZON * STD**2 / (2 * ROWS)

@@ -15,7 +15,7 @@ def assumed(moments=MOMENTS, **options):
     return " ".join(assumptions_section(question_of(best)).blocks[0].items)
 
 
-def test_the_plain_model_owns_up_to_ruin_and_to_its_estimates():
+def test_the_papers_model_owns_up_to_ruin_and_to_its_estimates():
     text = assumed(rgop.estimate(returns(["A", "B"])))
     assert "2 assets are estimated from 60 months, 2010-01-31 to 2014-12-31" in text
     assert "down to ruin" in text

@@ -38,7 +38,7 @@ def test_a_backtests_page_says_what_was_dropped(missing, phrase, tmp_path):
     assert warning in Page.at(tmp_path / "r.html").prose
 
 
-def test_a_backtest_screens_the_rows_that_it_uses_once(monkeypatch):
+def test_a_backtest_checks_the_rows_that_it_uses_once(monkeypatch):
     seen, table = [], returns(["A", "B"])
     monkeypatch.setattr(
         data_warnings, "suspect_returns", lambda rows: seen.append(rows.table) or ["Suspect."]

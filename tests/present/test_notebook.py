@@ -34,7 +34,7 @@ def test_names_stay_text_in_a_notebook():
 
 
 @pytest.mark.filterwarnings("ignore:.*Your own history")
-def test_a_history_that_breaks_the_floor_is_shown():
+def test_a_history_that_breaks_the_loss_limit_is_shown():
     moments = rgop.estimate(returns(["A", "B"]))
     for max_loss, is_broken in ((0.01, True), (0.5, False)):
         for result in (

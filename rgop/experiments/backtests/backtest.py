@@ -242,7 +242,7 @@ def backtest(
     ]
     record = None
     if settings.horizon is not None:
-        record = coverage_table(walked.promises, realised, listed, refit, settings.horizon)
+        record = coverage_table(walked.guarantees, realised, listed, refit, settings.horizon)
     for text in later:
         warn_user(text)
     sampled = [name for name, rule in named.items() if rule == UNIVERSAL]

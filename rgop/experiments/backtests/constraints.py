@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, Indices
-from rgop.model.constraints import Constraints, polytope_of
-from rgop.model.labels import per_asset, split_labels, with_cash_entry
+from rgop.model.constraints import Constraints, bound_array, polytope_of
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 
 # Beyond the least turnover, so that rounding cannot leave the solver without a portfolio.
@@ -20,17 +19,10 @@ _ROOM = 1e-10
 def stated_limits(constraints: Constraints, assets: pd.Index[Any], *, cash: bool) -> Polytope:
     """The limits on every asset that ever appears, which need not leave room for all at once."""
     size = len(assets)
-
-    def bounds(bound: object, what: str, default: float) -> Floats:
-        is_common = isinstance(bound, float)
-        values, labels = split_labels(np.full(size - cash, bound) if is_common else bound, what)
-        values = with_cash_entry(values, labels, size, default) if cash else values
-        return per_asset(values, labels, assets, size, what, default)
-
     unbounded = dataclasses.replace(constraints, lower=0.0, upper=1.0)
     return polytope_of(unbounded, assets, size, cash=cash)._replace(
-        lower=bounds(constraints.lower, "The lower bound", 0.0),
-        upper=bounds(constraints.upper, "The upper bound", 1.0),
+        lower=bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash),
+        upper=bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash),
     )
 
 

@@ -6,7 +6,6 @@ it is compared with, whatever the strategy chose at later refits.
 
 from __future__ import annotations
 
-import contextlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -16,7 +15,6 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop.analysis.cross_validation import cross_validated_growth
-from rgop.errors import DataError
 from rgop.experiments.backtests.allocation import Allocator
 from rgop.experiments.backtests.measures import reinvested
 from rgop.experiments.backtests.strategies import Rule, errors_of_strategy
@@ -46,21 +44,21 @@ def guaranteed_rates(
         refit = allocator.estimate(rule)
         if np.delete(weights, refit.places).any():
             return GuaranteedRates(weights, {})
-        sample = refit.held_out(weights[refit.places]) if rule == "rgop" else None
+        sample = refit.out_of_sample() if rule == "rgop" else None
         for kind, assumptions in backtested_guarantees(allocator.settings.options).items():
             question = refit.question(rule, **assumptions)
-            held = guarantee_of(question).value(question, weights[refit.places])
-            rates[kind] = held.growth_rate
+            evaluation = guarantee_of(question).value(question, weights[refit.places])
+            rates[kind] = evaluation.growth_rate
             if sample is not None:
-                # A support has no allowance for estimation error.
-                with contextlib.suppress(DataError):
-                    rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(held, sample)
-    _, rates["lognormal"] = lognormal_rates(held.mean, held.std, question.epsilon, question.horizon)
+                rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(evaluation, sample)
+    _, rates["lognormal"] = lognormal_rates(
+        evaluation.mean, evaluation.std, question.epsilon, question.horizon
+    )
     return GuaranteedRates(weights, rates)
 
 
 def coverage_table(
-    promises: Mapping[str, Sequence[GuaranteedRates]],
+    guarantees: Mapping[str, Sequence[GuaranteedRates]],
     realised: Floats,
     listed: Mask,
     refit: int,
@@ -71,20 +69,20 @@ def coverage_table(
     Every period is a start, under the guarantee of the latest refit.
     """
     rows = {}
-    for name, made in promises.items():
+    for name, made in guarantees.items():
         pairs: dict[str, list[Floats]] = {}
         for count, (weights, rates) in enumerate(made):
             span = slice(count * refit, (count + 1) * refit + horizon - 1)
             grown = _log_wealth(weights, realised[span], listed[span], horizon)
             for kind, rate in rates.items():
                 if not math.isnan(rate):
-                    floors = np.full(len(grown), horizon * rate)
-                    pairs.setdefault(kind, []).append(np.array([floors, grown]))
+                    guaranteed = np.full(len(grown), horizon * rate)
+                    pairs.setdefault(kind, []).append(np.array([guaranteed, grown]))
         for kind, parts in pairs.items():
-            floors, grown = logs = np.hstack(parts)
+            guaranteed, grown = logs = np.hstack(parts)
             with np.errstate(over="ignore"):
                 medians = np.median(np.exp(logs), axis=1)
-            rows[name, kind] = [len(grown), *medians, np.mean(grown >= floors - _ROUNDING)]
+            rows[name, kind] = [len(grown), *medians, np.mean(grown >= guaranteed - _ROUNDING)]
     return frozen_frame(np.reshape(list(rows.values()), (-1, len(RECORD))), _index(rows), RECORD)
 
 

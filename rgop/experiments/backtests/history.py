@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label, listing
@@ -56,7 +55,7 @@ class History(NamedTuple):
     table: pd.DataFrame
     quoted: Mask
     window: int
-    periods_left: NDArray[np.intp]
+    periods_left: Indices
     warnings: tuple[str, ...]
 
     @property
@@ -146,7 +145,7 @@ def calibration_window(assets: int) -> int:
 
 def _rows_used(
     table: pd.DataFrame, start: Date, end: Date, window: int, missing: Gaps
-) -> tuple[pd.DataFrame, NDArray[np.intp]]:
+) -> tuple[pd.DataFrame, Indices]:
     _require_oldest_first(table)
     span = select_span(table, start, end)
     stop = int(table.index.get_indexer(span.index[-1:])[0]) + 1
@@ -182,9 +181,7 @@ def _require_oldest_first(table: pd.DataFrame) -> None:
         )
 
 
-def _require_rows(
-    table: pd.DataFrame, usable: NDArray[np.intp], before: int | None, window: int
-) -> None:
+def _require_rows(table: pd.DataFrame, usable: Indices, before: int | None, window: int) -> None:
     """Refuse too few rows. `before` counts the usable ones before the start, if one is given."""
     count = len(usable)
     if before is not None and before >= window and count - before < 2:

@@ -29,7 +29,7 @@ class WalkForward(NamedTuple):
     """Each strategy's weights in every period, and its guarantees at each refit."""
 
     weights: dict[str, Floats]
-    promises: dict[str, list[GuaranteedRates]]
+    guarantees: dict[str, list[GuaranteedRates]]
     warnings: list[str]
 
 
@@ -52,7 +52,7 @@ def walk_forward(
         work, map(history.window_before, refits), len(refits), executor, "Refits"
     )
     states = {name: _StrategyState(name, rule, realised, settings) for name, rule in named.items()}
-    promises: dict[str, list[GuaranteedRates]] = {name: [] for name in named}
+    guarantees: dict[str, list[GuaranteedRates]] = {name: [] for name in named}
     absences = []
     with contextlib.closing(allocators):
         for count, (first, allocator) in enumerate(zip(refits, allocators, strict=True)):
@@ -62,7 +62,7 @@ def walk_forward(
                 else:
                     state.refit(allocator)
                 if settings.horizon is not None and first + settings.horizon <= len(realised):
-                    promises[name].append(
+                    guarantees[name].append(
                         guaranteed_rates(allocator, name, state.rule, state.target)
                     )
             absences.append((allocator.constant, allocator.nearly_constant))
@@ -75,7 +75,7 @@ def walk_forward(
     constant, nearly_constant = map(np.array, zip(*absences, strict=True))
     return WalkForward(
         {name: state.weights for name, state in states.items()},
-        promises,
+        guarantees,
         constant_asset_warnings(constant, nearly_constant, history, refit, settings.limits)
         + _turnover_warnings(states.values()),
     )

@@ -12,7 +12,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, listing
-from rgop.analysis.cross_validation import cross_validate
+from rgop.analysis.held_out import sample_for
 from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.factors import FactorChoice
@@ -30,6 +30,7 @@ from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.classical import classical_weights
 from rgop.experiments.execution import Purpose, stream, user_errors
 from rgop.guarantees.choice import guarantee_of
+from rgop.guarantees.protocol import Evaluation
 from rgop.model.ambiguity import MomentAmbiguity
 from rgop.model.assumptions import Assumptions
 from rgop.model.constraints import Constraints, checked_constraints
@@ -133,7 +134,7 @@ class WindowFit:
         self.past = past.iloc[:, covered] if callable(settings.estimator) else past
         self.places = np.append(window.places[~absent][covered], settings.cash)
         self._limits: tuple[Polytope, Constraints] | None = None
-        self.asked: dict[str, Question] = {}
+        self.optima: dict[str, Evaluation] = {}
         self.over_turnover: set[str] = set()
         self._ambiguity: MomentAmbiguity | None = None
 
@@ -149,11 +150,12 @@ class WindowFit:
                     self.over_turnover.add(rule)
                 constraints = dataclasses.replace(constraints, max_turnover=most)
         question = self.question(rule, constraints=constraints, **trading)
-        self.asked[rule], weights = question, np.zeros(len(self.settings.limits.lower))
+        weights = np.zeros(len(self.settings.limits.lower))
         if rule in _CLASSICAL:
             weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
         else:
-            weights[self.places] = guarantee_of(question).optimum(question).weights
+            self.optima[rule] = guarantee_of(question).optimum(question)
+            weights[self.places] = self.optima[rule].weights
         return weights
 
     def question(self, rule: object, **changes: Any) -> Question:
@@ -163,20 +165,15 @@ class WindowFit:
             options["ambiguity"] = self._calibrated()
         return Question.checked(self.moments, **options)
 
-    def held_out(self, weights: Floats) -> OutOfSample | None:
-        """The returns of "rgop" on parts of the window that it did not see, if it is long enough.
+    def out_of_sample(self) -> OutOfSample | None:
+        """The cross-validated returns of "rgop", if the window and the guarantee allow them.
 
         A user's estimator is not asked for them, since it may count on getting whole windows.
         """
         if callable(self.settings.estimator):
             return None
         try:
-            return cross_validate(
-                self.asked["rgop"],
-                [weights],
-                lambda fold: [guarantee_of(fold).optimum(fold).weights],
-                lambda rows: self._estimate(rows)[0],
-            )[0]
+            return sample_for(self.optima["rgop"], lambda rows: self._estimate(rows)[0])
         except RgopError:
             return None
 

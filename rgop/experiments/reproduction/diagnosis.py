@@ -39,7 +39,9 @@ _MEAN_SHRINKAGES = (0.0, 0.2, 0.4, 0.6)
 _FIGURE_CLAIMS = ("sharpe_advantage", "crossing_years")
 
 
-class _Holding(NamedTuple):
+class _NormalPortfolio(NamedTuple):
+    """A portfolio whose growth rate over a horizon is taken to be normal."""
+
     mean: float
     std: float
 
@@ -61,7 +63,9 @@ def diagnosis_table(ten_industries: pd.DataFrame | None) -> Tables:
     }
     for name, moments in _estimates(ten_industries):
         pair = paired(None, None, moments, [_HORIZON], EPSILON)[0]
-        rows[name] = _figures(*(_Holding(portfolio.mean, portfolio.std) for portfolio in pair))
+        rows[name] = _figures(
+            *(_NormalPortfolio(portfolio.mean, portfolio.std) for portfolio in pair)
+        )
     columns = ["robust_mean", "robust_std", "kelly_mean", "kelly_std"]
     columns += [*STRESS_HORIZONS, *_FIGURE_CLAIMS]
     index = pd.Index(list(rows), name="moments")
@@ -81,13 +85,13 @@ def _estimates(ten_industries: pd.DataFrame | None) -> Iterator[tuple[str, Momen
         yield "sample, of log returns", estimate(logarithms, method="sample")
 
 
-def _implied() -> tuple[_Holding, _Holding]:
+def _implied() -> tuple[_NormalPortfolio, _NormalPortfolio]:
     """The robust portfolio behind Tables 1 and 2, and the Kelly portfolio behind 3 and 5."""
     rho, kappa = (printed_risk_aversions(name)[_HORIZON, EPSILON] for name in ("table1", "table2"))
     # Table 2 was computed with κ = ϱ/(1 − ϱm).
     mean = 1 / rho - 1 / kappa
     std = brentq(lambda s: formulas.risk_aversion(mean, s, _HORIZON, EPSILON) - rho, 1e-4, 1)
-    robust = _Holding(mean, std)
+    robust = _NormalPortfolio(mean, std)
 
     equations, values_at_risk = [], []
     for name in ("table3", "table5"):
@@ -95,13 +99,13 @@ def _implied() -> tuple[_Holding, _Holding]:
         equations.append([1, -_Z / math.sqrt(horizon)])
         values_at_risk.append(robust.value_at_risk(horizon) * (1 - advantage) / (1 + advantage))
     growth, kelly_std = np.linalg.solve(equations, values_at_risk)
-    return robust, _Holding(1 - math.sqrt(1 - 2 * growth - kelly_std**2), kelly_std)
+    return robust, _NormalPortfolio(1 - math.sqrt(1 - 2 * growth - kelly_std**2), kelly_std)
 
 
-def _figures(robust: _Holding, kelly: _Holding) -> list[float]:
+def _figures(robust: _NormalPortfolio, kelly: _NormalPortfolio) -> list[float]:
     compared = [
-        [*map(holding.value_at_risk, STRESS_HORIZONS.values()), holding.mean / holding.std]
-        for holding in (robust, kelly)
+        [*map(each.value_at_risk, STRESS_HORIZONS.values()), each.mean / each.std]
+        for each in (robust, kelly)
     ]
     crossing = (_Z * (kelly.std - robust.std) / (kelly.growth - robust.growth)) ** 2
     advantages = 100 * relative_advantage(*np.array(compared))

@@ -10,7 +10,7 @@ from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.horizons import HorizonTable
-from rgop.analysis.plan_comparisons import comparisons
+from rgop.analysis.plan_benchmarks import plan_benchmarks
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, portfolio_of, question_of
@@ -102,10 +102,10 @@ def _figures(portfolio: Portfolio, evaluation: Evaluation) -> Section:
 
 def _plan(shown: PlanHeadline) -> Iterator[Section]:
     headline = shown.headline
-    beside = comparisons(shown.goal, headline.scenarios[0].evaluation)
-    if headline.obstacle is None and beside is not None:
+    benchmarks = plan_benchmarks(shown.goal, headline.scenarios[0].evaluation)
+    if headline.obstacle is None and benchmarks is not None:
         yield chart_section(
-            partial(draw_plan, shown, beside),
+            partial(draw_plan, shown, benchmarks),
             "No line is a guarantee. Each shows the balance on one path of returns.",
         )
     yield weights_section({"Weight": headline.scenarios[0].evaluation})

@@ -15,6 +15,7 @@ from rgop._base.validation import require_type
 from rgop.experiments.backtests.result import Backtest
 from rgop.present.backtest import NO_GUARANTEE
 from rgop.present.plots import canvas
+from rgop.present.weights import largest_and_rest
 
 _MOST_LAYERS, _MOST_DATES = 7, 400
 _LAYER_COLOURS = (*canvas.COLOURS[:6], "#5B4B8A", "#C4C9D1")
@@ -24,7 +25,7 @@ def plot_wealth(result: Backtest, *, ax: Axes | None = None) -> Axes:
     """What 1 became under each strategy, after costs."""
     require_type(result, Backtest, "result", "from backtest")
     ax = _over_time(result.wealth, result.reference, ax, "Wealth after costs")
-    canvas.wealth_axis(ax, result.wealth.to_numpy(), "Wealth")
+    canvas.wealth_axis(ax, result.wealth.to_numpy())
     return ax
 
 
@@ -42,11 +43,7 @@ def draw_weights(weights: pd.DataFrame, *, ax: Axes) -> Axes:
     """The largest holdings and the rest, stacked. Short sales hang below zero."""
     ax = canvas.prepared(ax, "Weights over time", NO_GUARANTEE)
     values = weights.to_numpy()
-    sizes = np.abs(values).mean(axis=0)
-    order = np.argsort(-sizes, kind="stable")[: (sizes > 0).sum()]
-    layers = [(str(weights.columns[i]), order[[n]]) for n, i in enumerate(order[:_MOST_LAYERS])]
-    if len(rest := order[_MOST_LAYERS:]):
-        layers.append((f"{len(rest):,} more", rest))
+    layers = largest_and_rest(weights.columns, np.abs(values).mean(axis=0), _MOST_LAYERS)
     changes = np.flatnonzero(np.diff(values, axis=0).any(axis=1)) + 1
     rows = np.unique([0, *changes[:: len(changes) // _MOST_DATES + 1], len(values) - 1])
     x, values = _time_axis(ax, weights.index)[rows], values[rows]

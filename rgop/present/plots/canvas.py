@@ -96,25 +96,26 @@ def in_percent() -> FuncFormatter:
     return FuncFormatter(lambda share, _: f"{round(100 * share, 10) + 0:.6g}%".replace("-", "−"))
 
 
-def horizon_axis(ax: Axes, horizons: Sequence[int], frequency: Frequency) -> int:
+def horizon_axis(
+    ax: Axes, horizons: Sequence[int], frequency: Frequency, name: str = "Horizon"
+) -> int:
     """Label the x axis, and return the periods in one unit of it."""
     per_year = frequency.per_year or 1
     unit = per_year if horizons[-1] >= 2 * per_year else 1
-    ax.set_xlabel(f"Horizon in {frequency.unit if unit == 1 else 'year'}s")
+    ax.set_xlabel(f"{name} in {frequency.unit if unit == 1 else 'year'}s")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
     return unit
 
 
-def wealth_axis(ax: Axes, wealth: Floats, label: str) -> None:
+def wealth_axis(ax: Axes, wealth: Floats) -> None:
     """Logarithmic, unless the range is narrow or someone is ruined."""
     least, most = min(np.nanmin(wealth), 1), max(np.nanmax(wealth), 1)
-    if least > 0 and most > 4 * least:
+    if is_log := least > 0 and most > 4 * least:
         ax.set_yscale("log")
         steps = (1, 1.5, 2, 3, 5, 7) if most < 12 * least else (1, 2, 5)
         ax.yaxis.set_major_locator(LogLocator(subs=steps if most < 1e3 * least else (1,)))
         ax.yaxis.set_minor_formatter(NullFormatter())
-        label += " (log scale)"
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,g}×"))
     ax.axhline(1, color="black", linewidth=0.6, zorder=1)
-    ax.set_ylabel(label)
+    ax.set_ylabel("Wealth (log scale)" if is_log else "Wealth")

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from rgop._base.arrays import Floats
 from rgop._base.validation import require_type
 from rgop.analysis.curves import horizons_up_to
 from rgop.analysis.headline import Headline, Scenario, headline_of
@@ -18,29 +17,16 @@ from rgop.present.assumptions import scope
 from rgop.present.formats import wealth_multiple
 from rgop.present.headline import BASES, IN_SAMPLE, chance, scenario_label
 from rgop.present.plots import canvas
-from rgop.present.plots.guarantee import LARGEST_LOG_WEALTH
+from rgop.present.plots.guarantee import LARGEST_LOG_WEALTH, GrowthCurve
 from rgop.present.results import frequency_of
 
 _ENDS_APART = 0.06  # of the axes' height
 
 
-class Series(NamedTuple):
-    label: str
-    horizons: list[int]
-    rates: Floats
-    style: dict[str, Any]
-    # It fills the room between itself and the curve before it.
-    closes_band: bool = False
-
-    @property
-    def logs(self) -> Floats:
-        return np.asarray(self.rates * self.horizons)
-
-
 def plot_fan(
     result: Portfolio | HeldOut, *, ax: Axes | None = None, periods_per_year: int | None = None
 ) -> Axes:
-    """What the same weights promise over time under each set of assumptions, and a typical outcome.
+    """The same weights' guarantee over time under each set of assumptions, and a typical outcome.
 
     A result of `held_out` adds each guarantee allowing for estimation error. Where wealth would
     pass 10¹² or 10⁻¹², growth rates are drawn instead.
@@ -55,7 +41,7 @@ def plot_fan(
     return draw_fan(headline, ax=ax, subtitle=subtitle)
 
 
-def _series(headline: Headline) -> Iterator[Series]:
+def _curves(headline: Headline) -> Iterator[GrowthCurve]:
     """The guarantee that the weights were chosen for comes first."""
     own, *others = headline.scenarios
     named = {"Yours": own, "The best": others[0]} if others else {scenario_label(own): own}
@@ -68,24 +54,24 @@ def _series(headline: Headline) -> Iterator[Series]:
         yield from _typical_outcomes(own)
 
 
-def _guarantees(name: str, scenario: Scenario, colour: str) -> Iterator[Series]:
+def _guarantees(name: str, scenario: Scenario, colour: str) -> Iterator[GrowthCurve]:
     horizons = horizons_up_to(scenario.evaluation.question)
     points = [scenario.at_horizon(each).growth_rates for each in horizons]
     leading, *others = (np.array([y.value for y in each]) for each in zip(*points, strict=True))
     bold = {"color": colour, "linewidth": 2.4}
     if not scenario.evaluation.guarantee.has_closed_form:
         dot = {"color": colour, "linestyle": "", "marker": "o", "markersize": 7}
-        yield Series(name, horizons[-1:], np.array([scenario.evaluation.growth_rate]), dot)
-        yield Series("The same weights, without the support", horizons, leading, bold)
+        yield GrowthCurve(name, horizons[-1:], np.array([scenario.evaluation.growth_rate]), dot)
+        yield GrowthCurve("The same weights, without the support", horizons, leading, bold)
     elif others and scenario.evaluation.std:
         faint = {"color": colour, "linewidth": 1.3, "linestyle": "--"}
-        yield Series(f"{name}: {IN_SAMPLE}", horizons, others[0], faint)
-        yield Series(f"{name}: {BASES[points[0][0].basis]}", horizons, leading, bold, True)
+        yield GrowthCurve(f"{name}: {IN_SAMPLE}", horizons, others[0], faint)
+        yield GrowthCurve(f"{name}: {BASES[points[0][0].basis]}", horizons, leading, bold, True)
     else:
-        yield Series(name, horizons, leading, bold)
+        yield GrowthCurve(name, horizons, leading, bold)
 
 
-def _typical_outcomes(scenario: Scenario) -> Iterator[Series]:
+def _typical_outcomes(scenario: Scenario) -> Iterator[GrowthCurve]:
     horizons = horizons_up_to(scenario.evaluation.question)
     held_out, in_sample = (
         np.array([each.at_horizon(horizon).typical_growth for horizon in horizons])
@@ -94,16 +80,16 @@ def _typical_outcomes(scenario: Scenario) -> Iterator[Series]:
     name = "A typical outcome, which is no guarantee"
     style = {"color": canvas.GREY, "linestyle": ":", "linewidth": 1.8}
     if len({wealth_multiple(float(each[-1]), horizons[-1]) for each in (held_out, in_sample)}) == 1:
-        yield Series(name, horizons, held_out, style)
+        yield GrowthCurve(name, horizons, held_out, style)
         return
-    yield Series(f"{name}: {IN_SAMPLE}", horizons, in_sample, style | {"color": "#8C94A0"})
-    yield Series(
+    yield GrowthCurve(f"{name}: {IN_SAMPLE}", horizons, in_sample, style | {"color": "#8C94A0"})
+    yield GrowthCurve(
         f"{name}: by the held-out returns", horizons, held_out, style | {"color": "#374151"}
     )
 
 
 def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes:
-    curves, frequency = list(_series(headline)), headline.question.frequency
+    curves, frequency = list(_curves(headline)), headline.question.frequency
     risky = max((each.evaluation for each in headline.scenarios), key=lambda each: each.std)
     title = f"Guaranteed wealth over time, with {chance(risky)}"
     ax = canvas.prepared(ax, title, subtitle, height=5.2)
@@ -116,7 +102,7 @@ def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes
         x, y = np.divide(curve.horizons, unit), np.exp(curve.logs) if as_wealth else curve.rates
         if as_wealth and curve.horizons[0] == 1 and curve.style.get("linestyle") != "":
             x, y = np.append(0, x), np.append(1, y)
-        style = {"marker": "o" * (last <= 12), "markersize": 3} | curve.style
+        style = {"marker": "o" if last <= 12 else "", "markersize": 3} | curve.style
         handles.append(canvas.line(ax, x, y, curve.label, clip_on=False, **style))
         if curve.closes_band:
             ax.fill_between(x, y, above, color=style["color"], alpha=0.13, linewidth=0)
@@ -125,7 +111,7 @@ def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes
         above = y
     ax.set_xlim(0, last / unit)
     if as_wealth:
-        canvas.wealth_axis(ax, np.exp(logs), "Wealth")
+        canvas.wealth_axis(ax, np.exp(logs))
     else:
         ax.yaxis.set_major_formatter(canvas.in_percent())
         ax.set_ylabel(f"Growth rate a {frequency.unit}")

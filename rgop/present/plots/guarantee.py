@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from rgop._base.arrays import Floats
 from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import horizons_around
@@ -24,11 +25,19 @@ from rgop.present.results import frequency_of
 LARGEST_LOG_WEALTH = 12 * math.log(10)
 
 
-class _Curve(NamedTuple):
+class GrowthCurve(NamedTuple):
+    """A growth rate at each horizon, with its line's label and style."""
+
     label: str
     horizons: list[int]
     rates: Any
     style: dict[str, Any]
+    # It fills the room between itself and the curve before it.
+    closes_band: bool = False
+
+    @property
+    def logs(self) -> Floats:
+        return np.asarray(np.multiply(self.rates, self.horizons))
 
 
 def plot_guarantee(
@@ -55,7 +64,7 @@ def plot_guarantee(
     else:
         curves = _of_weights(result, "", BLUE)
     curves = [curve for curve in curves if np.isfinite(curve.rates).any()]
-    logs = np.concatenate([np.multiply(curve.rates, curve.horizons) for curve in curves])
+    logs = np.concatenate([curve.logs for curve in curves])
     as_wealth = np.nanmax(np.abs(logs)) <= LARGEST_LOG_WEALTH
 
     title = f"Guaranteed {'wealth' if as_wealth else 'growth'}: a worst case, not a forecast"
@@ -66,14 +75,14 @@ def plot_guarantee(
         canvas.line(
             ax,
             np.divide(curve.horizons, unit),
-            np.exp(np.multiply(curve.rates, curve.horizons)) if as_wealth else curve.rates,
+            np.exp(curve.logs) if as_wealth else curve.rates,
             curve.label,
             **curve.style,
         )
         for curve in curves
     ]
     if as_wealth:
-        canvas.wealth_axis(ax, np.exp(logs), "Wealth")
+        canvas.wealth_axis(ax, np.exp(logs))
     else:
         ax.axhline(0, color="black", linewidth=0.6, zorder=1)
         ax.yaxis.set_major_formatter(canvas.in_percent())
@@ -84,7 +93,7 @@ def plot_guarantee(
     return ax
 
 
-def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
+def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[GrowthCurve]:
     horizons = horizons_around(portfolio.horizon)
     guaranteed = f"{confidence(portfolio.epsilon)} guarantee" if portfolio.std else "Certain"
     own = f"{wealth_multiple(portfolio.growth_rate, portfolio.horizon)}× at the horizon"
@@ -92,13 +101,13 @@ def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
     if not evaluation.guarantee.has_closed_form:
         guaranteed, own = f"{guaranteed}, without the support", f"{own}, with it"
     curves = [
-        _Curve(
+        GrowthCurve(
             guaranteed,
             horizons,
             [evaluation.guarantee.at_horizon(evaluation, each).growth_rate for each in horizons],
             {"color": colour, "linewidth": 2.2},
         ),
-        _Curve(
+        GrowthCurve(
             own,
             [portfolio.horizon],
             [portfolio.growth_rate],
@@ -112,11 +121,11 @@ def _of_weights(portfolio: Portfolio, owner: str, colour: str) -> list[_Curve]:
     return [curve._replace(label=owner + curve.label) for curve in curves]
 
 
-def _of_table(table: HorizonTable) -> list[_Curve]:
+def _of_table(table: HorizonTable) -> list[GrowthCurve]:
     horizons = table.summary.index.tolist()
     moments = table.summary[["mean", "std"]].to_numpy().tolist()
     curves = [
-        _Curve(
+        GrowthCurve(
             f"{confidence(table.epsilon)} guarantee",
             horizons,
             table.summary["growth_rate"].to_numpy(),
@@ -130,7 +139,7 @@ def _of_table(table: HorizonTable) -> list[_Curve]:
 
 def _lognormal(
     moments: list[Any], horizons: list[int], epsilon: float, colour: str
-) -> list[_Curve]:
+) -> list[GrowthCurve]:
     median, quantile = np.transpose(
         [
             lognormal_rates(mean, std, epsilon, horizon)
@@ -138,8 +147,8 @@ def _lognormal(
         ]
     )
     return [
-        _Curve("Lognormal median", horizons, median, {"color": colour, "linestyle": "--"}),
-        _Curve(
+        GrowthCurve("Lognormal median", horizons, median, {"color": colour, "linestyle": "--"}),
+        GrowthCurve(
             f"Lognormal {100 * epsilon:.4g}% quantile",
             horizons,
             quantile,

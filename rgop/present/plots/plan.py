@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from rgop._base.arrays import Floats
 from rgop._base.text import money
-from rgop.analysis.plan_comparisons import Comparisons
+from rgop.analysis.plan_benchmarks import Benchmarks
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas
@@ -19,7 +19,7 @@ _HEADROOM = 2.0
 _UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
-def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
+def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     """The balance on a few paths of returns, while the leading amount is spent."""
     [scenario], question, goal = plan.headline.scenarios, plan.headline.question, plan.goal
     horizon, is_drawn = question.horizon, goal.spending is not None
@@ -27,10 +27,10 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
     title = f"The account, spending {money(leading, down=True)}" if is_drawn else "The account"
     ax = canvas.prepared(ax, title, "")
     periods = np.arange(horizon + 1)
-    x = periods / canvas.horizon_axis(ax, [horizon], question.frequency)
+    x = periods / canvas.horizon_axis(ax, [horizon], question.frequency, "Time")
 
     def balances(log_returns: Floats) -> Floats:
-        own = beside.flows.balances(log_returns, leading if is_drawn else 0)
+        own = benchmarks.flows.balances(log_returns, leading if is_drawn else 0)
         return np.asarray(np.maximum(own, 0) / (1 + goal.inflation) ** periods)
 
     typical = (
@@ -38,9 +38,9 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
     )
     paths = [
         ("At the typical rate of growth", np.full(horizon, typical), canvas.BLUE, "-"),
-        (cash_label(plan).capitalize(), beside.cash.log_returns, canvas.GREY, ":"),
+        (cash_label(plan).capitalize(), benchmarks.cash.log_returns, canvas.GREY, ":"),
     ]
-    if (replay := beside.replay) is not None:
+    if (replay := benchmarks.replay) is not None:
         for name, path, colour in (
             ("Median start", replay.median, canvas.GREEN),
             ("Worst start", replay.worst, canvas.ORANGE),
@@ -51,7 +51,7 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
         canvas.line(ax, x, y, name, color=colour, linestyle=dashes, linewidth=1.8)
         for y, (name, _, colour, dashes) in zip(curves, paths, strict=True)
     ]
-    spent = np.flatnonzero(beside.flows.spending)
+    spent = np.flatnonzero(benchmarks.flows.spending)
     if not is_drawn:
         dot = {"color": "black", "marker": "o", "linestyle": "", "clip_on": False}
         name = f"Guaranteed: {money(leading, down=True)}" if goal.amount is None else "Wanted"
@@ -61,7 +61,7 @@ def draw_plan(plan: PlanHeadline, beside: Comparisons, *, ax: Axes) -> Axes:
     highest = max(float(y.max()) for y in curves)
     if is_drawn and len(spent):
         highest = min(highest, _HEADROOM * max(float(y[: spent[0] + 1].max()) for y in curves))
-    ax.set(xlabel=ax.get_xlabel().replace("Horizon", "Time"), ylabel="Balance", xlim=(0, x[-1]))
+    ax.set(ylabel="Balance", xlim=(0, x[-1]))
     ax.set_ylim(0, 1.05 * highest or 1)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _short(y)))
     canvas.add_legend(ax, handles)

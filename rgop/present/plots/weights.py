@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
-from rgop.analysis.horizons import HorizonTable, leading_weights
+from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.guarantees.protocol import Evaluation
@@ -19,7 +19,7 @@ from rgop.present.plots import canvas
 from rgop.present.plots.names import show_name
 from rgop.present.results import frequency_of
 from rgop.present.stress import stress_portfolios
-from rgop.present.weights import held_weights
+from rgop.present.weights import held_weights, leading_weights
 
 MOST_BARS = 20
 _MOST_LINES, _MOST_STEPS = 7, 600
@@ -127,7 +127,7 @@ def _lines(table: HorizonTable, ax: Axes | None, frequency: Frequency) -> Axes:
     lines = [
         canvas.line(ax, x, shares, name, marker=canvas.marker(x), markersize=4, **style)
         for (name, shares), style in zip(
-            leading_weights(table, _MOST_LINES), canvas.line_styles(), strict=False
+            leading_weights(table.weights, _MOST_LINES), canvas.line_styles(), strict=False
         )
     ]
     ax.axhline(0, color="black", linewidth=0.6, zorder=1)

@@ -34,5 +34,5 @@ def test_bad_options_are_refused(option):
 @pytest.mark.parametrize(("least", "scale"), [(0.9, "linear"), (0.1, "log"), (0.0, "linear")])
 def test_wealth_is_logarithmic_unless_narrow_or_ruined(least, scale):
     ax = axes()
-    wealth_axis(ax, np.array([least, 2, np.nan]), "Wealth")
+    wealth_axis(ax, np.array([least, 2, np.nan]))
     assert ax.get_yscale() == scale

@@ -13,7 +13,7 @@ PAPERS, TYPICAL = (
 HISTORY = returns(["Stocks", "Bonds"], 240)
 
 
-def test_each_line_is_what_the_same_weights_promise_at_that_horizon():
+def test_each_line_is_what_the_same_weights_guarantee_at_that_horizon():
     held = rgop.held_out(HISTORY, horizon=120, weights=MINE, max_loss=0.3)
     ax = plot_fan(held, ax=axes())
     drawn = curves(ax)

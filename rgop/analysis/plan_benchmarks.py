@@ -6,7 +6,7 @@ None of this is a guarantee. It shows how much room the guarantee leaves.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ _LEAST_STARTS = 12
 _CELLS_AT_ONCE = 1_000_000
 
 
-class Path(NamedTuple):
+class ReturnPath(NamedTuple):
     """One run of log returns, and the largest amount that the plan could pay on it."""
 
     log_returns: Floats
@@ -31,48 +31,20 @@ class Path(NamedTuple):
 
 
 class Replay(NamedTuple):
-    """The plan's weights from every start date, which they were chosen with hindsight for."""
+    """A historical simulation from every start date. The weights were chosen with hindsight."""
 
-    worst: Path
-    median: Path
+    worst: ReturnPath
+    median: ReturnPath
     amounts: Floats
 
 
-class Comparisons(NamedTuple):
+class Benchmarks(NamedTuple):
     flows: CashFlows
-    cash: Path
+    cash: ReturnPath
     replay: Replay | None
 
 
-def level_goal(
-    horizon: int,
-    *,
-    start: float,
-    payment: float = 0.0,
-    retirement: int | None = None,
-    incomes: Sequence[tuple[float, int]] = (),
-    is_drawn: bool = False,
-    amount: float | None = None,
-    inflation: float = 0.0,
-) -> Goal:
-    """Pay in until `retirement`, and then spend in each period if the plan `is_drawn`.
-
-    Each income is a sum, and the number of periods after which it begins.
-    """
-    flows: float | Floats = payment
-    spending: float | Floats | None = 1.0 if is_drawn else None
-    if retirement is not None or incomes:
-        periods = np.arange(horizon)
-        is_retired = periods >= (
-            retirement if retirement is not None else 0 if is_drawn else horizon
-        )
-        flows = payment * ~is_retired + sum(size * (periods >= after) for size, after in incomes)
-        spending = is_retired.astype(np.float64) if is_drawn else None
-    terms = {"flows": flows, "spending": spending, "amount": amount, "inflation": inflation}
-    return Goal.checked(horizon, start=start, **terms)
-
-
-def comparisons(goal: Goal, evaluation: Evaluation) -> Comparisons | None:
+def plan_benchmarks(goal: Goal, evaluation: Evaluation) -> Benchmarks | None:
     """None for a plan that is too long to be followed period by period.
 
     Plain cash earns the cash rate, or nothing. Against a deflated history, it loses that history's
@@ -87,8 +59,8 @@ def comparisons(goal: Goal, evaluation: Evaluation) -> Comparisons | None:
     if (inflation := question.market.inflation) is not None:
         rate -= float(np.log1p(inflation).mean())
     steady = np.full(question.horizon, rate)
-    cash = Path(steady, float(flows.affordable(steady)))
-    return Comparisons(flows, cash, _replay(flows, evaluation))
+    cash = ReturnPath(steady, float(flows.affordable(steady)))
+    return Benchmarks(flows, cash, _replay(flows, evaluation))
 
 
 def _replay(flows: CashFlows, evaluation: Evaluation) -> Replay | None:
@@ -101,7 +73,7 @@ def _replay(flows: CashFlows, evaluation: Evaluation) -> Replay | None:
     amounts = np.concatenate([flows.affordable(each) for each in batches])
     order = np.argsort(amounts, kind="stable").tolist()
     worst, median = (
-        Path(runs[i], float(amounts[i]), history.index[i])
+        ReturnPath(runs[i], float(amounts[i]), history.index[i])
         for i in (order[0], order[(len(order) - 1) // 2])
     )
     return Replay(worst, median, amounts)
