@@ -43,6 +43,7 @@ def test_an_optimum_from_the_cone_program_is_bracketed_too(solver):
     ("mean", "std"),
     [(0.01, 0.04), (1e-12, 1e-12), (0, 1), (0.9, 1), (1, 0.1), (1.5, 0.1), (-0.5, 1e-80)],
 )
+@pytest.mark.filterwarnings("ignore:.*hardly any asset has")
 def test_given_weights_are_bracketed_to_1e_30(mean, std, epsilon, horizon, ambiguity):
     moments = rgop.Moments([mean], [[std**2]])
     mine = rgop.evaluate([1], moments, horizon=horizon, epsilon=epsilon, ambiguity=ambiguity)
@@ -129,7 +130,7 @@ def test_only_portfolios_are_certified():
 def test_a_certificate_that_is_held_is_not_built_or_checked_again(monkeypatch, tmp_path):
     best = rgop.optimize(EXAMPLE, horizon=120)
     held = rgop.certify(best)
-    monkeypatch.setattr("rgop._base.process.alone", lambda: True)
+    monkeypatch.setattr("rgop._base.process.is_single_threaded", lambda: True)
     monkeypatch.delattr("rgop.certificate.checker.check")
     assert rgop.certify(best) is held
     rgop.report.write_report(best, tmp_path / "best.html")

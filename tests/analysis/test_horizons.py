@@ -56,6 +56,7 @@ def test_bad_horizons_are_named(horizons):
         rgop.by_horizon(EXAMPLE, horizons=horizons)
 
 
+@pytest.mark.filterwarnings("ignore:.*(may be stale|a flag or a code)")
 def test_a_loss_limit_that_only_a_short_horizon_breaks_is_noticed():
     calm, lively = np.zeros(100), np.tile([0.08, -0.02], 50)
     calm[0] = -0.15

@@ -114,6 +114,7 @@ def test_short_horizons_that_break_a2_do_not_hide_the_time_to_a_target(target):
     assert answer.horizon == horizons[horizons * best >= math.log(target)][0]
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly any asset has")
 def test_means_past_the_peak_of_the_quadratic_are_refused():
     with pytest.raises(rgop.AssumptionError, match="in the long run"):
         rgop.best_chance(rgop.Moments([0.9, 1.5], 0.01 * np.eye(2)), target=1.6, horizon=1)

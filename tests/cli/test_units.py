@@ -88,5 +88,6 @@ def test_each_help_opens_with_an_example_that_runs(command, name):
     example = text.split("\n\n")[1]
     lines = re.findall("^  rgop (.*)", example, re.MULTILINE)
     assert name in lines[-1]
-    assert [command(line).code for line in lines] == [0] * len(lines)
+    # The example of a formula is a false one, to show a counterexample.
+    assert [command(line).code for line in lines] == [int("--formula" in x) for x in lines]
     assert not re.search(r"(Theorem|Remark|Section|Tables?|Figure) \d|\(A?\d+\)", text)

@@ -181,7 +181,7 @@ def test_weights_that_are_best_only_at_their_own_theta_are_not_optimal():
 
 
 @pytest.mark.parametrize(
-    ("name", "factor"), itertools.product(["tilted_curvature", "path_dip"], [0.999, 1.001])
+    ("name", "factor"), list(itertools.product(["tilted_curvature", "path_dip"], [0.999, 1.001]))
 )
 def test_a_wrong_formula_gets_no_certificate(name, factor, monkeypatch):
     right = getattr(_generated, name)
