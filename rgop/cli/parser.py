@@ -209,7 +209,8 @@ def _audit(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--all-parameters",
         action="store_true",
-        help="search outside Assumption (A2) too, or outside the quantity's own domain",
+        help="also search where the returns are too large for the quadratic model of growth, or "
+        "outside the quantity's own domain",
     )
     parser.add_argument(
         "--program",

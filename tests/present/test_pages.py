@@ -108,7 +108,7 @@ def test_a_factor_model_is_never_made_a_matrix(tmp_path, monkeypatch):
 
     moments = factor_moments(size)
     monkeypatch.setattr(FactorModel, "block", small_block)
-    monkeypatch.setattr("rgop._base.process.alone", lambda: True)  # the guard is in this process
+    monkeypatch.setattr("rgop._base.process.is_single_threaded", lambda: True)  # the guard is here
     with pytest.raises(AssertionError):
         moments.cov  # noqa: B018
     both = rgop.compare(np.full(size, 1 / size), moments, horizon=120)

@@ -49,7 +49,8 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
         raise rgop.SolverError("No luck.")
 
     monkeypatch.setattr("rgop.analysis.curves.sweep", fail)
-    monkeypatch.setattr("rgop._base.process.alone", lambda: True)  # another process would not fail
+    # Another process would not fail.
+    monkeypatch.setattr("rgop._base.process.is_single_threaded", lambda: True)
     monkeypatch.setattr(checker, "upper_bound", lambda *_: 1)
     prose = written(dataclasses.replace(BEST)).prose
     assert "Not certified: No certificate could be built: claim.upper is not shown" in prose
