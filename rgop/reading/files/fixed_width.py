@@ -23,7 +23,7 @@ class Word(NamedTuple):
     end: int
 
 
-Span = tuple[int, int]
+Extent = tuple[int, int]  # where a column starts and ends in a line
 
 
 def split_words(line: str) -> list[Word]:
@@ -97,14 +97,14 @@ def _align(
             rows[index] = _assign_columns(split_words(lines[index]), spans) or rows[index]
 
 
-def _column_spans(lines: list[list[Word]]) -> list[Span]:
+def _column_spans(lines: list[list[Word]]) -> list[Extent]:
     """Where each column lies, or nothing if the columns do not line up."""
     columns = list(zip(*lines, strict=False))
     spans = [(min(w.start for w in words), max(w.end for w in words)) for words in columns]
     return spans if all(a[1] < b[0] for a, b in itertools.pairwise(spans)) else []
 
 
-def _assign_columns(words: list[Word], spans: list[Span]) -> list[str] | None:
+def _assign_columns(words: list[Word], spans: list[Extent]) -> list[str] | None:
     """Put each word in the one column that it overlaps."""
     cells = [""] * len(spans)
     for word in words:
@@ -116,7 +116,7 @@ def _assign_columns(words: list[Word], spans: list[Span]) -> list[str] | None:
     return cells
 
 
-def _split_header(line: str, width: int, spans: list[Span]) -> list[str] | None:
+def _split_header(line: str, width: int, spans: list[Extent]) -> list[str] | None:
     """The names in `line`, one for each column; None if it is a title."""
     phrases, words = _find(_PHRASE, line), _find(_WORD, line)
     if not words or (len(words) == 1 and names_dates(line)):

@@ -28,7 +28,7 @@ def read_frame(frame: Any, name: str) -> Sheet:
         table = table.drop(STORED_INDEX, strict=False)
         return _as_sheet(name, [table.columns], table.iter_rows(), table.shape)
     table = pd.DataFrame(frame)
-    table = table.loc[:, [name not in STORED_INDEX for name in table.columns]]
+    table = table.loc[:, [heading not in STORED_INDEX for heading in table.columns]]
     index, columns = table.index, table.columns
     only_counts = isinstance(index, pd.RangeIndex) and index.name is None and index.start <= 1
     levels = [] if only_counts else [index.get_level_values(n) for n in range(index.nlevels)]

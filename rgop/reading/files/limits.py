@@ -75,10 +75,7 @@ class Budget:
             raise ValueError(f"it declares a negative number of {what}")
         self._of_file[what] += count
         self._of_all[what] += count
-        fixed = {
-            "rows": MOST_ROWS,
-            "cells": MOST_CELLS,
-        }
+        fixed = {"rows": MOST_ROWS, "cells": MOST_CELLS}
         require_within(self._file, self._of_file[what], fixed.get(what, MOST_BYTES), what)
         if self._of_all[what] > self.allowance(what):
             raise DataError(

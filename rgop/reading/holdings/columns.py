@@ -1,10 +1,11 @@
-"""`--holdings-columns`: taking the columns that the user names, and offering likely ones."""
+"""Checking the column that is read, offering likelier ones, and taking `--holdings-columns`."""
 
+import math
 import re
 import shlex
 from dataclasses import replace
 
-from rgop._base.text import label, listing
+from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.words import as_name, fold
 from rgop.reading.files.sheet import as_shown
@@ -69,24 +70,12 @@ def headings_of(table: Table) -> str:
 
 def likeness(table: Table) -> tuple[bool, bool, int]:
     """Sorts last the table that is likeliest to hold the positions."""
-    return any(map(table.is_priced, table.rows)), bool(table.numbers), len(table.header)
-
-
-def name_column(table: Table) -> int:
-    """The column that names most priced assets, or else the first that holds text."""
-    texts = [c for c in range(len(table.header)) if c not in table.numbers | table.dates]
-    return max(table.name_columns or texts, key=table.matches, default=0)
-
-
-def has_names(table: Table) -> bool:
-    column = name_column(table)
-    is_text = column not in table.numbers | table.dates
-    return is_text and any(table.sheet.cell(row, column) for row in table.rows)
+    return table.has_priced, bool(table.numbers), len(table.header)
 
 
 def option_for(table: Table, *columns: int) -> str:
     """The option that reads one of the `columns`, or the product of two, as a shell takes it."""
-    text = f"{table.title(name_column(table))},{'*'.join(map(table.title, columns))}"
+    text = f"{table.title(table.name_column)},{'*'.join(map(table.title, columns))}"
     if re.search(r'["$`!\\]', text):
         text = shlex.quote(text)
     elif re.search(r"[^\w,.]", text):
@@ -112,10 +101,49 @@ def likely_values(table: Table) -> list[int]:
     return sorted(filter(is_possible, table.numbers), key=rank)
 
 
-def no_values(table: Table, why: str) -> DataError:
+def require_plausible_column(table: Table, kind: words.Kind, figures: dict[int, float]) -> None:
+    """Refuse a column that its heading chose, if the table's own numbers speak against it.
+
+    A value is a quantity times today's price: neither one of those factors, nor a cost.
+    """
+    column, heading = table.columns[kind][0], label(table.heading(kind))
+    twins = [c for c in table.columns[kind] if table.header[c] == table.header[column]]
+    if any(table.numbers.get(c) != table.numbers.get(column) for c in twins):
+        raise no_values(table, f"{counted(len(twins), 'column')} are headed '{heading}'")
+    if not any(figures.values()) and any(any(x.values()) for x in table.numbers.values()):
+        raise no_values(table, f"'{heading}' holds nothing but zeros and blanks")
+    is_multiplied = kind == "quantity" and "price" in table.columns and table.products
+    if is_multiplied and not any(column in each.factors for each in table.products):
+        raise no_values(table, f"'{heading}' does not seem to count its shares")
+    if kind not in ("value", "amount") or words.is_market_value(heading):
+        return
+    exact = [each for each in table.products if each.is_exact]
+    sources = [[table.header[c] for c in each.factors] for each in exact if each.result == column]
+    for each in exact if not sources else ():
+        is_rate = any(words.EXCHANGE_RATE.search(table.header[c]) for c in each.factors)
+        is_larger = sum(table.numbers[each.result].values()) > 2 * sum(figures.values())
+        if column in each.factors and is_larger and not is_rate:
+            raise no_values(table, f"'{heading}' seems to be a price or a quantity", each.result)
+    counts, prices = table.known("quantity"), table.known("price")
+    worth = {row: counts[row] * prices[row] for row in figures if row in counts and row in prices}
+    is_off = not any(math.isclose(figures[row], x, rel_tol=0.02) for row, x in worth.items())
+    is_cost = sources and all(any(map(words.COST.search, pair)) for pair in sources)
+    if is_cost or (kind == "amount" and worth and is_off):
+        remedy = "Export today's values"
+        if worth:
+            factors = table.columns["quantity"][0], table.columns["price"][0]
+            remedy = f"Read that product ({option_for(table, *factors)})"
+        raise DataError(
+            f"In {table.sheet.file}, '{heading}' may be what you paid, and not the quantity times "
+            f"today's price. {remedy}, or if it is today's value, say so with "
+            f"{option_for(table, column)}."
+        )
+
+
+def no_values(table: Table, why: str, *likeliest: int) -> DataError:
     """The refusal of a table whose values were not found, with its own headings to choose from."""
     opening = f"{table.sheet.file} does not say what each holding is worth: {why}."
-    if not (likely := likely_values(table)):
+    if not (likely := likeliest or likely_values(table)):
         return DataError(
             f"{opening} Give a column headed Value, in money, or Weight, or name the columns with "
             "--holdings-columns NAME,VALUE or NAME,QUANTITY*PRICE. They are "

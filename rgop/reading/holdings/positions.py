@@ -16,15 +16,14 @@ from rgop.reading.cells.words import fold, is_total
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.files.sources import FilePath, open_file
 from rgop.reading.holdings import words
+from rgop.reading.holdings.balances import doubt_cash_outside
 from rgop.reading.holdings.columns import (
-    has_names,
     likeness,
-    name_column,
     no_values,
-    option_for,
+    require_plausible_column,
     with_chosen_columns,
 )
-from rgop.reading.holdings.money import doubt_cash_outside, require_one_currency
+from rgop.reading.holdings.currencies import require_one_currency
 from rgop.reading.holdings.rows import Rows
 from rgop.reading.holdings.tables import MEASURES, Table, joined, tables_in
 from rgop.reading.holdings.transactions import transactions_in
@@ -41,6 +40,8 @@ _ROUNDED_WEIGHT = 0.011
 
 
 class Position(NamedTuple):
+    """One row of a statement."""
+
     # The ticker first, then any other names of the same asset.
     names: Sequence[str]
     amount: float
@@ -99,11 +100,11 @@ def read_positions(
     with collected_warnings() as warnings:
         candidates = with_chosen_columns(tables, columns) if tables and columns else tables
         candidates = _without_transactions(candidates)
-        if (table := _best(candidates) or _bare_pairs(sheets[0], priced)) is None:
-            found = _plain(sheets, candidates)
+        if (table := _best_table(candidates) or _bare_pairs(sheets[0], priced)) is None:
+            found = _read_plain(sheets, candidates)
         else:
             found, used = _read(table, are_targets, added_cash)
-            rest = [_without(each, table, used) for each in tables if not transactions_in(each)]
+            rest = [_unread_part(each, table, used) for each in tables if not transactions_in(each)]
             _doubt_other_tables(rest, table, found)
             if found.is_money:
                 cash = [row.amount for row in found.rows if row.is_cash]
@@ -132,28 +133,32 @@ def _without_transactions(tables: list[Table]) -> list[Table]:
             warn(f"{table.sheet.file} may list transactions, not positions: {found.reason}.")
         kept.append(table)
     if refusal is not None:
-        is_priced = likeness(refusal[0])[0]
-        if not any(all(likeness(t)[:2]) or (_is_readable(t) and not is_priced) for t in kept):
-            raise refusal[1]
+        listed, error = refusal
+        has_other = not listed.has_priced and any(map(_is_readable, kept))
+        if not (has_other or any(map(_has_priced_figures, kept))):
+            raise error
     return kept
+
+
+def _has_priced_figures(table: Table) -> bool:
+    return table.has_priced and bool(table.numbers)
 
 
 def _is_readable(table: Table) -> bool:
     return bool(table.name_columns and table.measure)
 
 
-def _best(tables: list[Table]) -> Table | None:
+def _best_table(tables: list[Table]) -> Table | None:
     """The table that names priced assets, and measures what is held in the most direct way."""
 
     def rank(table: Table) -> tuple[bool, int, bool]:
-        is_priced = likeness(table)[0]
-        has_tickers = is_priced or "ticker" in table.columns
-        return not is_priced, MEASURES.index(table.measure or "value"), not has_tickers
+        has_tickers = table.has_priced or "ticker" in table.columns
+        return not table.has_priced, MEASURES.index(table.measure or "value"), not has_tickers
 
     if not (readable := sorted(filter(_is_readable, tables), key=rank)):
         return None
     first, *others = (table for table in readable if rank(table) == rank(readable[0]))
-    if not likeness(first)[0] and any(all(likeness(table)[:2]) for table in tables):
+    if not first.has_priced and any(map(_has_priced_figures, tables)):
         return None
     if not others:
         return first
@@ -172,7 +177,7 @@ def _best(tables: list[Table]) -> Table | None:
     )
 
 
-def _without(table: Table, read: Table, used: Collection[int]) -> Table:
+def _unread_part(table: Table, read: Table, used: Collection[int]) -> Table:
     """The rest of a table, once the rows `used` of the table that was `read` are taken out."""
     if table.sheet.name != read.sheet.name or not set(table.rows) & set(read.rows):
         return table
@@ -255,13 +260,13 @@ def _rescale_rounded(values: Floats, written: Sequence[str]) -> Floats:
     return values / total
 
 
-def _plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
+def _read_plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
     """A column or a row of numbers by asset. Any other table is refused with its headings."""
     table = max(tables, key=likeness, default=None)
-    if table and not (table.numbers and has_names(table)):
+    if table and not (table.numbers and table.has_names):
         table = None
     why = f"it has {counted(len(table.numbers) if table else 0, 'column')} of numbers"
-    if table and len(table.numbers) > 1 and likeness(table)[0] and any(table.header):
+    if table and len(table.numbers) > 1 and table.has_priced and any(table.header):
         raise no_values(table, f"{why}, none known as values")
     try:
         weights, written, heading = plain_weights(sheets)
@@ -309,6 +314,9 @@ def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
 def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions, set[int]]:
     """The positions, and the rows that gave a figure."""
     kind = table.measure or "value"
+    is_aim = "target" in fold(table.heading(kind)) and not (are_targets or table.is_chosen)
+    if is_aim and len(table.numbers) > 1:
+        raise _not_a_value(table, table.heading(kind))
     figures, is_product = _figures(table, kind)
     rows = Rows(table, figures)
     if not rows.held:
@@ -341,7 +349,7 @@ def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions
     if found.is_money and not agree:
         require_one_currency(table, rows.held)
     rows.check_sums(added_cash)
-    column = name_column(table)
+    column = table.name_column
     names = f"'{label(table.header[column])}'" if table.header[column] else f"column {column + 1}"
     notes = []
     if rows.repeats:
@@ -356,36 +364,16 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
     """How much each row holds, and whether that is a quantity times a price."""
     figures, heading = table.figures(kind), table.heading(kind)
     if not table.is_chosen:
-        twins = [c for c in table.columns[kind] if table.header[c] == heading]
-        if any(table.numbers.get(c) != table.numbers.get(twins[0]) for c in twins):
-            raise no_values(table, f"{counted(len(twins), 'column')} are headed '{label(heading)}'")
-        if not any(figures.values()) and any(any(x.values()) for x in table.numbers.values()):
-            raise no_values(table, f"'{label(heading)}' holds nothing but zeros and blanks")
-        counts, prices = table.known("quantity"), table.known("price")
-        worth = {
-            row: counts[row] * prices[row] for row in figures if row in counts and row in prices
-        }
-        is_off = (not math.isclose(figures[row], x, rel_tol=0.02) for row, x in worth.items())
-        if kind == "amount" and worth and all(is_off):
-            option = option_for(table, table.columns["quantity"][0], table.columns["price"][0])
-            raise DataError(
-                f"In {table.sheet.file}, '{label(heading)}' is not the quantity times the price, "
-                f"so it may be what you paid. Read that product ({option}), or if it is today's "
-                f"value, say so with {option_for(table, table.columns[kind][0])}."
-            )
+        require_plausible_column(table, kind, figures)
     elif kind == "value" and (kind_of(heading) or ("",))[0] in ("quantity", "price"):
         warn(f"'{label(heading)}' is read as money, though it seems to head no values.")
     # Shares that add up to 1 are shares of the whole.
     is_whole = len(figures) > 1 and math.isclose(sum(figures.values()), 1)
     if kind != "quantity" or (is_whole and "price" not in table.columns):
-        return _signed(table, figures), False
+        return _with_debts_negative(table, figures), False
     if "price" not in table.columns:
         raise _not_a_value(table, heading)
     if not table.is_chosen:
-        # A cost or a value in the table shows which column counts the shares.
-        factors = {column for product in table.products for column in product.factors}
-        if factors and table.columns["quantity"][0] not in factors:
-            raise no_values(table, f"'{label(heading)}' does not seem to count its shares")
         warn(
             f"{table.sheet.file} gives no values under a known heading, so each is taken as its "
             "quantity times its price. That is wrong for bonds, options and prices in pence; for "
@@ -393,10 +381,10 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
         )
     prices = table.figures("price")
     products = {row: count * prices[row] for row, count in figures.items() if row in prices}
-    return _signed(table, products), True
+    return _with_debts_negative(table, products), True
 
 
-def _signed(table: Table, figures: dict[int, float]) -> dict[int, float]:
+def _with_debts_negative(table: Table, figures: dict[int, float]) -> dict[int, float]:
     """Short positions and loans are debts, though some exports give them without a sign."""
 
     def is_debt(row: int) -> bool:

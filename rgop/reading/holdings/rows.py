@@ -36,12 +36,12 @@ class Rows:
         # The rows that name an asset, and leave its value to the lots below.
         self._titles: list[int] = []
         for row in table.rows:
-            self._sort(row)
+            self._classify(row)
         self._settle_unnamed_lots()
         self._drop_named_lots()
         self._drop_subtotals()
 
-    def _sort(self, row: int) -> None:
+    def _classify(self, row: int) -> None:
         names, cells = self.table.names(row), self.table.texts(row)
         if not names and not self._is_called_total(row):
             names = [cell for cell in cells if words.is_cash(cell) and len(cell) > 3][:1]

@@ -30,8 +30,8 @@ from rgop.reading.holdings.words import Kind, currency_in, kind_of
 MEASURES: tuple[Kind, ...] = ("value", "weight", "amount", "quantity")
 # The search for columns that multiply to another is cubic in their number.
 _MOST_COLUMNS, _MOST_ROWS = 16, 200
-# The share by which fees may part an amount from its quantity times its price.
-_FEES = 0.03
+# The share by which fees, or rounding, may part an amount from its quantity times its price.
+_FEES, _ROUNDING = 0.03, 0.001
 _LARGEST = 1e15
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[;, ].*)?")
 
@@ -40,6 +40,9 @@ class Product(NamedTuple):
     """Two columns that multiply to a third, as a quantity and a price do."""
 
     factors: tuple[int, int]
+    result: int
+    # Whether it holds in every row, with no room for fees.
+    is_exact: bool
     # Whether the third has the opposite sign in some row, as the money paid for shares has.
     is_opposed: bool
 
@@ -96,6 +99,21 @@ class Table:
     def is_priced(self, row: int) -> bool:
         return any(fold(name) in self.assets for name in self.names(row))
 
+    @cached_property
+    def has_priced(self) -> bool:
+        return any(map(self.is_priced, self.rows))
+
+    @cached_property
+    def name_column(self) -> int:
+        """The column that names most priced assets, or else the first that holds text."""
+        texts = [c for c in range(len(self.header)) if c not in self.numbers | self.dates]
+        return max(self.name_columns or texts, key=self.matches, default=0)
+
+    @property
+    def has_names(self) -> bool:
+        is_text = self.name_column not in self.numbers | self.dates
+        return is_text and any(self.sheet.cell(row, self.name_column) for row in self.rows)
+
     def texts(self, row: int) -> list[str]:
         return texts_of(self.sheet.rows[row])
 
@@ -128,7 +146,7 @@ class Table:
         """The filled cells of a column as numbers, with NaN for any that is none."""
         cells = self.filled(column)
         decimal = find_decimal(cells.values()) or self.decimal
-        return {row: value_of(cell, decimal, kind) for row, cell in cells.items()}
+        return {row: _value_of(cell, decimal, kind) for row, cell in cells.items()}
 
     @cached_property
     def dates(self) -> dict[int, dict[int, str]]:
@@ -177,10 +195,13 @@ class Table:
         factors = [column for column, x in columns.items() if not (abs(x) == 1).all()]
         for pair in itertools.combinations(factors, 2):
             product = columns[pair[0]] * columns[pair[1]]
-            for amounts in (x for column, x in columns.items() if column not in pair):
-                fits = abs(abs(amounts) - abs(product)) < _FEES * abs(product)
-                if fits.any() and 3 * fits.sum() >= 2 * (abs(amounts * product) > 0).sum():
-                    found.append(Product(pair, bool((fits & (amounts * product < 0)).any())))
+            for result in sorted(columns.keys() - set(pair)):
+                agreement, size = columns[result] * product, abs(product)
+                gaps, known = abs(abs(columns[result]) - size), abs(agreement) > 0
+                fits = gaps < _FEES * size
+                if fits.any() and 3 * fits.sum() >= 2 * known.sum():
+                    is_exact = (gaps < _ROUNDING * size)[known].all()
+                    found.append(Product(pair, result, bool(is_exact), min(agreement[fits]) < 0))
         return found
 
     def fault(self, row: int, kind: Kind, why: str) -> DataError:
@@ -196,7 +217,7 @@ def is_date(cell: str) -> bool:
     return parts is not None and parts.form == "day"
 
 
-def value_of(cell: str, decimal: Decimal | None, kind: Kind) -> float:
+def _value_of(cell: str, decimal: Decimal | None, kind: Kind) -> float:
     """The number in a cell, with any percent sign applied; NaN if it holds none."""
     if (number := read_number(cell)) is None:
         return math.nan

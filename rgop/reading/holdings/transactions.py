@@ -18,7 +18,7 @@ from rgop.errors import DataError
 from rgop.reading.cells.dates import DateOrder, read_dates
 from rgop.reading.cells.words import fold
 from rgop.reading.holdings import words
-from rgop.reading.holdings.columns import has_names, headings_of, name_column
+from rgop.reading.holdings.columns import headings_of
 from rgop.reading.holdings.tables import Table, is_date
 
 # One asset's prices in two accounts may have been taken at different times of the day.
@@ -52,7 +52,7 @@ def transactions_in(table: Table) -> Evidence | None:
     is_valued = words.is_market_value(table.heading("value")) or any(table.known("weight").values())
     varied = [column for column, dates in table.dates.items() if len(set(dates.values())) > 1]
     telling = [heading for heading in table.header if words.TRANSACTION_HEADING.search(heading)]
-    if not has_names(table):
+    if not table.has_names:
         return None
     if not is_valued and (table.dates or table.known("quantity")):
         if any(product.is_opposed for product in table.products):
@@ -89,7 +89,7 @@ def _dates_events(table: Table, column: int) -> bool:
         # A lone price beside the date of purchase is likely to be the price that was paid.
         others = table.numbers.keys() - {own[0] for own in table.columns.values() if own}
         return bool(table.known("price")) and len(table.columns["price"]) == 1 and not others
-    if column < name_column(table):
+    if column < table.name_column:
         return True
     # Without a measure, the refusal that offers the columns says more.
     return table.measure is not None and not _are_close(set(table.dates[column].values()))
@@ -123,7 +123,7 @@ def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None
         if not (actions := actions - {None}):
             continue
         is_sure = not is_valued or (bool(dated) and ("sale" in actions or len(actions) > 1))
-        if is_sure or any(place < name_column(table) for place in dated):
+        if is_sure or any(place < table.name_column for place in dated):
             example = next(cell for cell in cells if found[cell])
             heading = label(table.title(column))
             # Without a quantity beside the value, the words may be what the owner means to do.
@@ -134,7 +134,7 @@ def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None
 
 def _repeated(table: Table, marks: dict[int, str]) -> dict[str, list[int]]:
     """The rows of each asset whose rows differ in their `marks`, such as their dates."""
-    groups, column = defaultdict(list), name_column(table)
+    groups, column = defaultdict(list), table.name_column
     for row in marks:
         name = (table.names(row) or [table.sheet.cell(row, column)])[0]
         if fold(name) and not is_date(name) and not words.is_cash(name):

@@ -62,10 +62,12 @@ CODE = re.compile(rf"\b(?:{CURRENCY_CODES}|{_RARER_CODES})\b")
 ACCOUNT = any_of("account acct portfolio konto depot rekening compte cuenta cont[oa] owner broker")
 EXCHANGE_RATE = any_of(r"^fx exchange_rate wechselkurs devisenkurs wisselkoers taux_de_change")
 LIKE_VALUE = any_of("val wert waarde v[äæe]rd worth arvo warto érték hodnot değer стоим 値 值 価")
+COST = any_of(
+    r"""purchas cost book basis paid invested \bav(?:g|erage) einstand kauf aankoop achat revient
+    carico anskaff inköp 取得 成本"""
+)
 NO_VALUE = any_of(
-    r"""price purchas cost book basis paid invested gain loss p_l\b p&l profit result change %
-    account \bid\b einstand kauf gewinn aankoop achat revient carico anskaff inköp
-    取得 損益 成本"""
+    rf"{COST.pattern} price gain loss p_l\b p&l profit result change % account \bid\b gewinn 損益"
 )
 PRICE_DATE = any_of("price as_of valu[ae] nav updated report matur expir kurs koers cours stand")
 PURCHASE_DATE = any_of("acqui purchas open bought since kauf aankoop achat compra köp lot 取得")

@@ -82,7 +82,7 @@ def report_incomparable_assets(panels: list[Panel], kinds: list[Kind]) -> None:
 def _report_mixed_units(panels: list[Panel], kinds: list[Kind]) -> None:
     """Warn if one file was read as decimal and another as percent: the first may be misread."""
     files = {
-        kind: panel.file for panel, kind in zip(panels, kinds, strict=True) if not panel.signed
+        kind: panel.file for panel, kind in zip(panels, kinds, strict=True) if not panel.in_percent
     }
     if "returns" in files and "percent" in files:
         warn(

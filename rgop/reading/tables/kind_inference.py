@@ -22,7 +22,7 @@ from rgop.reading.tables.kinds import (
 )
 from rgop.reading.tables.panel import Panel
 
-Series = dict[Any, Floats]  # the values of each asset, without NaN
+ByAsset = dict[Any, Floats]  # the values of each asset, without NaN
 
 # Yearly volatility, were the values decimal. Even crypto-currencies stay near the first figure,
 # and even short bonds in percent pass it.
@@ -57,7 +57,7 @@ def infer_kind(panel: Panel, chosen: Mask) -> Kind:
     names = (*panel.captions, panel.section.sheet.name, panel.section.sheet.stem)
     if kind != "prices" and (name := next(filter(_LOG.search, names), None)):
         reason = f"'{label(name.strip())}' speaks of log returns"
-        if kind == "percent" and not panel.signed:
+        if kind == "percent" and not panel.in_percent:
             raise DataError(
                 f"{panel.file}: {reason}, but the values look like percent. If they are simple "
                 f"returns, pass {option('kind', 'percent')}. If they are log returns, divide them "
@@ -68,7 +68,7 @@ def infer_kind(panel: Panel, chosen: Mask) -> Kind:
 
 
 def _kind_of_values(panel: Panel) -> Kind:
-    table = panel.values.drop(columns=list(panel.signed), errors="ignore")
+    table = panel.values.drop(columns=list(panel.in_percent), errors="ignore")
     # Absurd values are refused later; here they must not overflow.
     columns = zip(table.columns, np.clip(table.to_numpy().T, -1e100, 1e100), strict=True)
     series = {asset: known for asset, row in columns if len(known := row[~np.isnan(row)])}
@@ -79,16 +79,16 @@ def _kind_of_values(panel: Panel) -> Kind:
         asset: values[values > 0]
         for asset, values in series.items()
         if (share := np.count_nonzero(values > 0) / len(values)) >= 0.97
-        or (share >= 0.75 and (panel.priced or _median(values) > 10))
+        or (share >= 0.75 and (panel.says_prices or _median(values) > 10))
     }
-    if len(levels) == len(series) and not panel.signed:
-        return "prices" if panel.priced else _positive_kind(panel, levels)
+    if len(levels) == len(series) and not panel.in_percent:
+        return "prices" if panel.says_prices else _positive_kind(panel, levels)
     moving = {asset: values for asset, values in series.items() if asset not in levels}
     _require_only_returns(panel, levels, moving)
     return _returns_kind(panel, moving or series)
 
 
-def _is_from_french_library(panel: Panel, series: Series) -> bool:
+def _is_from_french_library(panel: Panel, series: ByAsset) -> bool:
     """Whether the file has the library's preamble, and still its two decimals."""
     if not _FRENCH.search(" ".join(" ".join(row) for row in panel.section.sheet.rows[:3])):
         return False
@@ -99,7 +99,7 @@ def _is_from_french_library(panel: Panel, series: Series) -> bool:
     return all(map(_has_two_decimals, series.values()))
 
 
-def _require_only_returns(panel: Panel, levels: Series, moving: Series) -> None:
+def _require_only_returns(panel: Panel, levels: ByAsset, moving: ByAsset) -> None:
     largest = max((np.abs(values).max() for values in moving.values()), default=0.0)
     prices = [
         asset
@@ -134,10 +134,10 @@ def _is_price_level(panel: Panel, values: Floats, largest_return: float) -> bool
     return bool(panel.dated and drifts and yearly > 0.25 and move < _SMOOTH / 2)
 
 
-def _has_change_column(panel: Panel, asset: str, moving: Series) -> bool:
+def _has_change_column(panel: Panel, asset: str, moving: ByAsset) -> bool:
     """Whether another column follows the changes of `asset`, which is then a price."""
     steps = np.diff(np.log(panel.values[asset].where(panel.values[asset] > 0).to_numpy()))
-    for other in list({*moving, *panel.signed})[:50]:
+    for other in list({*moving, *panel.in_percent})[:50]:
         changes = np.clip(panel.values[other].to_numpy()[1:], -1e6, 1e6)
         known = ~np.isnan(steps + changes)
         pair = np.array([steps[known], changes[known]])
@@ -146,7 +146,7 @@ def _has_change_column(panel: Panel, asset: str, moving: Series) -> bool:
     return False
 
 
-def _require_no_volume(panel: Panel, levels: Series, moves: dict[Any, float]) -> None:
+def _require_no_volume(panel: Panel, levels: ByAsset, moves: dict[Any, float]) -> None:
     """Refuse a column of traded volume: large, erratic whole numbers beside steady prices."""
     for asset, values in levels.items():
         counts = values.max() > 1e4 and _median(values) > 1e4 and (values == values.round()).all()
@@ -159,7 +159,7 @@ def _require_no_volume(panel: Panel, levels: Series, moves: dict[Any, float]) ->
             )
 
 
-def _positive_kind(panel: Panel, levels: Series) -> Kind:
+def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
     """The kind of positive values: prices, unless they are small, near 1, or erratic."""
     moves = {asset: _median_log_change(values) for asset, values in levels.items()}
     _require_no_volume(panel, levels, moves)
@@ -202,7 +202,7 @@ def _positive_kind(panel: Panel, levels: Series) -> Kind:
     return "prices"
 
 
-def _returns_kind(panel: Panel, series: Series) -> Kind:
+def _returns_kind(panel: Panel, series: ByAsset) -> Kind:
     if _mentions(panel, _BASIS_POINTS):
         raise DataError(
             f"The heading in {panel.file} speaks of basis points. Divide such values by 100, and "
@@ -238,14 +238,13 @@ def _returns_kind(panel: Panel, series: Series) -> Kind:
     return "percent"
 
 
-def _evidence_of_percent(panel: Panel, series: Series) -> str | None:
+def _evidence_of_percent(panel: Panel, series: ByAsset) -> str | None:
     """Why values as small as decimal returns may be the percent returns of a cash-like fund."""
     everything = np.concatenate(list(series.values()))
     if np.count_nonzero(everything) >= _ENOUGH_ROWS and _has_two_decimals(everything):
         return "none has more than two decimals"
-    if 2 * sum(_has_implausible_sharpe_ratio(panel, values) for values in series.values()) > len(
-        series
-    ):
+    implausible = sum(_has_implausible_sharpe_ratio(panel, values) for values in series.values())
+    if 2 * implausible > len(series):
         drift = np.median([values.mean() for values in series.values()]) * panel.rows_per_year
         return f"as decimals they would make {drift:.0%} a year with little risk"
     return None

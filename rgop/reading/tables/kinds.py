@@ -29,7 +29,7 @@ MAY_BE_YIELD = (
 
 def possible_kinds(panel: Panel, *kinds: Kind) -> list[Kind]:
     """The `kinds` that the values do not rule out. If none is left, all are returned."""
-    values = panel.values.drop(columns=list(panel.signed)).to_numpy(dtype=np.float64)
+    values = panel.values.drop(columns=list(panel.in_percent)).to_numpy(dtype=np.float64)
 
     def is_possible(kind: Kind) -> bool:
         with np.errstate(all="ignore"):
@@ -61,14 +61,14 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
     A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
     """
     values = np.array(panel.values.to_numpy())
-    signed = panel.values.columns.isin(panel.signed)
+    signed = panel.values.columns.isin(panel.in_percent)
 
     def refuse(faulty: Mask, why: str) -> None:
         values[faulty] = np.nan
         if len(places := np.argwhere(faulty & chosen[:, None])):
             row, column = places[0]
             asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
-            written = f"{value * 100:g}%" if asset in panel.signed else f"{value:g}"
+            written = f"{value * 100:g}%" if asset in panel.in_percent else f"{value:g}"
             date = label(panel.values.index[row])
             raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")
 
@@ -109,4 +109,6 @@ def _non_price_advice(panel: Panel, column: Floats) -> str:
     advice = "Leave a missing price empty"
     if not steady:
         return f"{advice}; for returns, pass {kind_options(panel, 'returns', 'percent')}"
-    return f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.priced else advice
+    return (
+        f"{advice}. {MAY_BE_YIELD}" if np.median(others) < 25 and not panel.says_prices else advice
+    )

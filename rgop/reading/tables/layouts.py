@@ -1,10 +1,9 @@
 """Detecting a table's layout: wide, long, or a price export."""
 
+import dataclasses
 import itertools
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
-from dataclasses import field as default
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,7 @@ from rgop.reading.tables.price_exports import (
 _LONG_VALUES: tuple[Role, ...] = ("adjusted", "return", "close", "price", "value")
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Layout:
     """The column of values for each asset. A long table has a single one, under the key ""."""
 
@@ -38,7 +37,7 @@ class Layout:
     field: str = ""  # the name of the values, where they were picked from other columns
     tickers: list[str] | None = None  # of each row, in a long table
     #: The names of all the columns that speak of an asset, under the keys of `columns`.
-    beside: dict[str, dict[int, str]] = default(default_factory=dict)
+    beside: dict[str, dict[int, str]] = dataclasses.field(default_factory=dict)
 
 
 def find_layout(grid: Grid, dates: pd.Index, column: str | None, assets: Collection[str]) -> Layout:

@@ -48,8 +48,8 @@ class Panel:
     field: str  # of the column that the values came from, if they were picked from several
     titles: list[str]  # the lines above the header
     headings: dict[str, list[str]]  # the header's cells above each asset's values
-    signed: set[str]  # assets shown with percent signs, whose values are decimal already
-    money: set[str]  # assets shown with currency signs
+    in_percent: set[str]  # assets shown with percent signs, whose values are decimal already
+    in_currency: set[str]  # assets shown with currency signs
     currencies: dict[str, str]  # of the assets for which the file gives one
     faults: list[Fault]
 
@@ -62,9 +62,9 @@ class Panel:
         return isinstance(self.values.index, pd.DatetimeIndex)
 
     @property
-    def priced(self) -> bool:
+    def says_prices(self) -> bool:
         """Whether there is a currency sign, or a name such as "close"."""
-        return role_of(self.field) in CLOSES or bool(self.money)
+        return role_of(self.field) in CLOSES or bool(self.in_currency)
 
     @cached_property
     def captions(self) -> list[str]:
@@ -90,8 +90,8 @@ class Panel:
             values=self.values[old].set_axis(new, axis=1),
             listed=self.listed[old].set_axis(new, axis=1),
             headings={names[asset]: self.headings[asset] for asset in old},
-            signed={names[asset] for asset in old if asset in self.signed},
-            money={names[asset] for asset in old if asset in self.money},
+            in_percent={names[asset] for asset in old if asset in self.in_percent},
+            in_currency={names[asset] for asset in old if asset in self.in_currency},
             currencies={names[a]: code for a, code in self.currencies.items() if a in names},
             faults=[fault for fault in self.faults if fault.asset is None or fault.asset in names],
         )
@@ -148,8 +148,8 @@ def read_panel(
         field=layout.field,
         titles=titles,
         headings={asset: [row[index] for row in grid.headers] for asset, index in columns.items()},
-        signed={asset for asset, index in columns.items() if index in percent},
-        money={asset for asset, index in columns.items() if grid.numbers(index).currency},
+        in_percent={asset for asset, index in columns.items() if index in percent},
+        in_currency={asset for asset, index in columns.items() if grid.numbers(index).currency},
         currencies=_currencies(grid, layout, columns, titles),
         faults=faults + conflicts,
     )

@@ -37,7 +37,7 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
             excused |= compounding or recurring or (rests & short).any()
         edge = ~inside & (np.abs(days[empty] - before) <= _LONG_WEEKEND)
         if edge.any() and not weekend[present].any():
-            closed[empty[edge], asset] = is_holiday(dates[empty[edge]])
+            closed[empty[edge], asset] = _is_holiday(dates[empty[edge]])
         closed[empty[short & excused], asset] = True
     return closed
 
@@ -48,10 +48,10 @@ def trades_between(dates: pd.DatetimeIndex, first: pd.Timestamp, last: pd.Timest
     is_open = np.bincount(dates.dropna().day_of_week, minlength=7) > 0.07 * len(dates)
     if is_open[5:].any():
         return bool(is_open[days.day_of_week].any())
-    return not is_holiday(days).all()
+    return not _is_holiday(days).all()
 
 
-def is_holiday(days: pd.DatetimeIndex) -> Mask:
+def _is_holiday(days: pd.DatetimeIndex) -> Mask:
     """Mark weekends, and the widely kept holidays that fall at the ends of weeks and months."""
     return np.array(
         [day.day_of_week >= 5 or day in _holidays(day.year) for day in days], dtype=bool
