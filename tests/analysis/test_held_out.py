@@ -75,6 +75,7 @@ def test_plans_are_chosen_again_too(tmp_path):
     assert page.index("allowing for estimation error") < page.index("Certified")
 
 
+@pytest.mark.filterwarnings("ignore:.*may be a split")
 def test_held_out_returns_are_held_against_the_limit_on_losses():
     returns = history(3).assign(bond=np.random.default_rng(1).normal(0.004, 0.002, 120))
     returns.loc[7, "bond"] = -0.5

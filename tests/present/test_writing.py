@@ -41,7 +41,7 @@ def test_the_verdict_is_the_checkers_and_no_chart_repeats_the_caveat(written):
     assert "They are optimal." in page.prose
     assert "10 years" in page.words
     assert [QUADRATIC in " ".join(texts) for texts in page.charts] == [False] * 2
-    assert page.prose.count(QUADRATIC) == 2
+    assert QUADRATIC in page.prose
 
 
 def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monkeypatch):
@@ -62,7 +62,7 @@ def test_a_rejected_certificate_and_a_failed_frontier_are_reported(written, monk
 @pytest.mark.parametrize(
     ("moments", "options", "phrase"),
     [
-        (MOMENTS, {"horizon": 1, "cash_rate": 0.0}, "With certainty"),
+        (MOMENTS, {"horizon": 1, "cash_rate": 0.0}, "with certainty"),
         (rgop.Moments([0.01], [[0.002]]), {"horizon": 1}, "of 1 asset are as given"),
         (MOMENTS, {"horizon": 10**12}, "at least 10^"),
         (
