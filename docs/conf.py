@@ -36,22 +36,29 @@ html_title = f"rgop {release}"
 html_static_path = html_css_files = ["site.css"]
 html_show_copyright = html_copy_source = False
 
-PUBLIC = ["rgop", "rgop.experiments", "rgop.report", "rgop.sklearn", "rgop.skfolio"]
 LISTED_PAGE = re.compile(r"^\| \[([^]]+)\]\(([\w/-]+)\.md\) \|", re.MULTILINE)
+MODULE_SECTION = re.compile(r"^## (rgop[\w.]*)\n(.*?)(?=^## |\Z)", re.MULTILINE | re.DOTALL)
 MARKUP = re.compile(r"(`[^`]*`)|[*|]|_\b")
 LINK = re.compile(r"\[([^]\n]+)\]\(([\w./-]+)\)")
 
 
 def navigation(readme: str) -> str:
-    """The README's table of pages, in its order."""
-    table = readme.partition("\n## Documentation\n")[2]
-    entries = "".join(f"{title} <{page}>\n" for title, page in LISTED_PAGE.findall(table))
-    return f"\n```{{toctree}}\n:hidden:\n\n{entries}```\n"
+    """The README's tables of pages, in their order, each under its heading."""
+    trees = []
+    for group in readme.partition("\n## Documentation\n")[2].split("\n### ")[1:]:
+        caption = group.partition("\n")[0]
+        entries = "".join(f"{title} <{page}>\n" for title, page in LISTED_PAGE.findall(group))
+        trees.append(f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}```\n")
+    return "".join(trees)
 
 
-def reference(module: str, *options: str) -> str:
-    lines = "".join(f"   :{option}:\n" for option in options)
-    return f"\n## {module}\n\n```{{eval-rst}}\n.. automodule:: {module}\n{lines}```\n"
+def reference(section: re.Match[str]) -> str:
+    """A module's section of the API page, with its docstrings in place of its list of names."""
+    module = section[1]
+    # Expressions can have no docstrings, so that module's own describes them.
+    members = "" if module == "rgop.symbolic" else "   :members:\n   :undoc-members:\n"
+    prose = "" if members else section[2]
+    return f"## {module}\n{prose}\n```{{eval-rst}}\n.. automodule:: {module}\n{members}```\n\n"
 
 
 def prepare(app: Sphinx, page: str, source: list[str]) -> None:
@@ -63,9 +70,7 @@ def prepare(app: Sphinx, page: str, source: list[str]) -> None:
     if page == root_doc:
         source[0] += navigation(source[0])
     elif page == "docs/api":
-        source[0] += "".join(reference(module, "members", "undoc-members") for module in PUBLIC)
-        # Its expressions can have no docstrings, so the module's own describes them.
-        source[0] += reference("rgop.symbolic")
+        source[0] = MODULE_SECTION.sub(reference, source[0])
 
 
 def unlinked(text: str, target: Path, root: Path) -> str | None:

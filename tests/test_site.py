@@ -15,6 +15,8 @@ README = """# Home
 
 ## Documentation
 
+### For readers
+
 | page | covers |
 |---|---|
 | [A guide](docs/guides/first.md) | one thing |
@@ -32,11 +34,14 @@ def build(folder, text, **others):
 
 def test_a_listed_page_is_built_with_its_formulas_sources_and_reference(tmp_path):
     text = "$x^2$ costs $5 or $10. [It](../../code/tool.py), [all](../../code/), [up](#a-2-b)."
-    more = {"docs/api.md": "# API\n", "README.md": f"{README}| [API](docs/api.md) | names |\n"}
+    api = "# API\n\n## rgop\n\n- `optimize` is listed.\n"
+    more = {"docs/api.md": api, "README.md": f"{README}| [API](docs/api.md) | names |\n"}
     built = build(tmp_path, text, **more)
     assert built.returncode == 0, built.stderr
     site = tmp_path / "site"
-    assert 'href="docs/guides/first.html">A guide<' in (site / "index.html").read_text("utf-8")
+    home = (site / "index.html").read_text("utf-8")
+    assert 'href="docs/guides/first.html">A guide<' in home
+    assert 'class="caption-text">For readers<' in home
     page = (site / "docs/guides/first.html").read_text("utf-8")
     assert r"\(x^2\)</span> costs $5 or $10." in page
     assert "in the repository" in page

@@ -8,12 +8,14 @@ import pytest
 ROOT = Path(__file__).parents[1]
 WORD = re.compile(r"\b(?:prov(?:e[sdn]?|ing|abl[ey])|with proof)\b", re.IGNORECASE)
 ABOUT_COQ = ("docs/proofs.md", "derivations/formal/")
+COQ_OUTPUT = re.compile(r"(?ms)^\$ python -m derivations\.formal .*?^(?=```|\$ )")
 PATTERNS = ("*.md", "Makefile", "pyproject.toml", "docs/**/*.md", "certificates/*.md")
 SOURCES = ("rgop/**/*.py", "rgop/**/*.html", "derivations/**/*.py")
 
 
 def misuses(text):
     """The sentences and table rows that use the word and do not name Coq or one of its files."""
+    text = COQ_OUTPUT.sub("", text)
     pieces = re.split(r"(?<=[.!?])\s+(?=[A-Z*])|\n\s*\n", re.sub(r"(?m)^\|.*$", _row, text))
     return [x for x in pieces if WORD.search(x) and not re.search(r"Coq|proofs\.md|\w\.v\b", x)]
 
@@ -39,6 +41,7 @@ def test_only_what_coq_checks_is_called_proved():
     [
         'print(f"Proved {claims} claims")',
         "Coq checks some. The rest is\nproved by SymPy.",
+        "$ python -m derivations.formal a\nPROVED\n\n$ rgop verify a\nPROVED\n```",
         "| a | Coq |\n| b | proven |",
     ],
 )

@@ -64,7 +64,7 @@ def missing_places(text):
     return missing
 
 
-@pytest.mark.parametrize("name", ["results", "errata", "real-wealth", "adding-a-derivation"])
+@pytest.mark.parametrize("name", ["results", "errata", "guarantees", "adding-a-derivation"])
 def test_every_place_exists(name):
     assert missing_places((DOCS / f"{name}.md").read_text("utf-8")) == []
 

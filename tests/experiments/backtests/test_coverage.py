@@ -109,9 +109,10 @@ def test_the_century_in_the_docs(real_data, years):
     options = {"refit": 3, "strategies": "rgop", "estimator": "ledoit-wolf", "max_loss": 0.3}
     record = rgop.backtest(returns, window=12 * years, horizon=12 * years, **options).promises
     starts, _, realised, _ = record.iloc[0]
-    cells = [f"{years} years", f"{starts:.0f}", f"{realised:.2f}"]
+    page = (Path(__file__).parents[3] / "docs" / "experiments.md").read_text("utf-8")
+    assert f"Over {years} years, the median of {starts:.0f} starts grew to {realised:.2f}." in page
     for kind in ("paper", "paper, held out", "independent", "independent, held out", "lognormal"):
         row = record.loc["rgop", kind]
-        cells.append(f"{row['promised']:.2f}, {1 - row['kept']:.1%}")
-    page = (Path(__file__).parents[3] / "docs" / "experiments.md").read_text("utf-8")
-    assert f"| {' | '.join(cells)} |" in page
+        cells = page.partition(f"| `{kind}` | ")[2].partition(" |\n")[0].split(" | ")
+        stated = {10: cells[:2], 20: cells[2:]}[years]
+        assert stated == [f"{row['promised']:.2f}", f"{1 - row['kept']:.1%}"]
