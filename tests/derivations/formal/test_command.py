@@ -134,7 +134,8 @@ def test_a_false_claim_fails_and_the_others_are_still_proved(built, tmp_path, ca
 
 def test_the_docs_list_every_theorem_claim_and_axiom():
     page = (ROOT / "docs/proofs.md").read_text("utf-8")
-    listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
+    first_cells = re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)
+    listed = re.findall(r"`(\w+)`", " ".join(first_cells))
     stated = {claim.name for kind in KINDS for claim in claims.instance(frozen(kind)).claims}
     assert set(listed) >= stated | {name for _, name in library.theorems()}
     assert all(f"`{axiom.split('.')[-1]}`" in page for axiom in coq.CLASSICAL_AXIOMS)
