@@ -1,6 +1,11 @@
 """Alter valid certificates, and have an independent oracle judge each one that is accepted.
 
 python -m tests.benchmarks.soundness_alterations [--first SEED] [--count N]
+
+An alteration changes the problem, the claim or the witness, by amounts from about 1 to 1e-50, or
+adds a cost, a limit, a knot or a promise. The certificates have at most three weights. The oracle
+compares guarantees, optima and promises to 1e-52, or to about 1e-15 with a support. Its searches
+start from a grid, so they could miss a narrow peak.
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 python -m tests.benchmarks.soundness_mutants [PATTERN]
 
+A mutant lacks one check, has one weakened, or has one operator, constant or direction of rounding
+changed.
+
 Each mutant is loaded by a forked process, so this needs a POSIX system. It meets only the tests
 that run its function, and first those that have lately failed.
 """
