@@ -46,9 +46,8 @@ def load_holdings(options: Options, source: Source) -> Holdings:
     if given.weights is not None:
         mine = _read("--weights", given.weights, assets, given, has_cash)
         if mine.cash and not (has_cash or is_compared):
-            log.info(
-                "The cash, %s, earns nothing; --cash-rate sets its rate.", mine.cash_in_words()
-            )
+            advice = _if_cash_rate_is_accepted(options, "; --cash-rate sets its rate")
+            log.info("The cash, %s, earns nothing%s.", mine.cash_in_words(), advice)
             has_cash = True
     if given.holdings is not None:
         held = _read("--holdings", given.holdings, assets, given, has_cash)
@@ -60,11 +59,13 @@ def load_holdings(options: Options, source: Source) -> Holdings:
             return Holdings(None, None, has_cash)
         return Holdings(_weights("--weights", mine, options, has_cash), mine.wealth, has_cash)
     if must_invest := bool(not has_cash and held.cash and held.shares):
+        rate = "2%/y" if source.frequency else "0"
+        advice = f" To let the portfolio keep cash, give its rate (--cash-rate {rate})."
         log.info(
-            "The cash, %s, is %s. To let the portfolio keep cash, give its rate (--cash-rate %s).",
+            "The cash, %s, is %s.%s",
             held.cash_in_words(),
             "invested too" if held.cash > 0 else "a debt, which the trades repay",
-            "2%/y" if source.frequency else "0",
+            _if_cash_rate_is_accepted(options, advice),
         )
     shares = dict.fromkeys(assets, 0.0) | held.shares
     if has_cash := has_cash or must_invest:
@@ -80,6 +81,10 @@ def load_weights(
     """Weights for a command that does not trade. Without a rate for it, cash is left out."""
     has_cash = options.model.cash_rate is not None
     return _weights(flag, _read(flag, text, assets, options.holdings, has_cash), options, has_cash)
+
+
+def _if_cash_rate_is_accepted(options: Options, advice: str) -> str:
+    return advice if "--cash-rate" in options.offered and not options.data.price_index else ""
 
 
 def _refuse_trading_flags(options: Options) -> None:
@@ -104,7 +109,7 @@ def _weights(flag: str, held: Held, options: Options, has_cash: bool) -> dict[Ha
         "The cash in %s, %s, is left out, so the figures are for the invested part alone.%s",
         flag,
         held.cash_in_words(),
-        " To count it, give its rate (--cash-rate 0)." if "--cash-rate" in options.offered else "",
+        _if_cash_rate_is_accepted(options, " To count it, give its rate (--cash-rate 0)."),
     )
     return {asset: share / (1 - held.cash) for asset, share in held.shares.items()}
 

@@ -97,6 +97,16 @@ def test_a_price_index_deflates_the_history(command, monthly, day):
     assert command("verify c.json --against returns.csv --price-index cpi.csv").code == 0
 
 
+def test_a_cash_rate_is_suggested_only_where_it_is_accepted(command, monthly):
+    save_index(pd.date_range("2009-12-01", periods=97, freq="MS"), 0.002)
+    line = "plan returns.csv --holdings Stocks=900,cash=100 --horizon 1y --no-held-out"
+    assert "(--cash-rate 2%/y)" in command(line).err
+    deflated = command(f"{line} --price-index cpi.csv")
+    assert deflated.code == 0
+    assert "is invested too" in deflated.err
+    assert "--cash-rate" not in deflated.err + deflated.out
+
+
 def test_a_coarser_index_is_spread_and_rows_beyond_it_are_left_out(command, monthly):
     save_index(pd.date_range("2009-12-31", periods=8, freq="YE"), 0.05)
     found = command(f"{OWN} --price-index cpi.csv --json").json
