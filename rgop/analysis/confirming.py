@@ -68,6 +68,8 @@ def confirmed(verdict: Verdict, document: Any, against: object) -> Verdict:
         "epsilon": question.epsilon,
         "weights": evaluation.weights.tolist(),
     }
+    if isinstance(against, Plan):
+        values["promise"] = plan_claim(against)[0][-1]
     return dataclasses.replace(verdict, confirmed=values)
 
 

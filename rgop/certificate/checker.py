@@ -83,6 +83,7 @@ The mathematics relied on:
 17. A plan first runs out within a window of periods only if Wy < 1, for the balance W before the
     window and the multiple y of its outflows that 1 pays for. (K − Wy)₊² is such an f of each
     return and each value of either recursion, so Markov's inequality and fact 16 bound that chance.
+    Of a return that multiplies a debt it is not, but a path in debt has already run out.
 """
 
 from __future__ import annotations
@@ -145,7 +146,7 @@ class RejectedError(Exception):
 
 class Verdict(NamedTuple):
     """What an accepted certificate shows. `constrained` says that `upper` bounds every feasible
-    portfolio, and not only the stated one."""
+    portfolio, and not only the stated one. `mean` and `variance` are the stated one's."""
 
     lower: Fraction
     upper: Fraction
@@ -158,6 +159,8 @@ class Verdict(NamedTuple):
     dependence: str
     assumptions: tuple[str, ...]
     promises: tuple[str, ...]
+    mean: Fraction
+    variance: Fraction
 
 
 def allowed_gap(horizon: int) -> Fraction:
@@ -1239,7 +1242,8 @@ def exponential_ceiling(problem: Problem, weights: Vector, value: Any) -> Fracti
 VALUE_BITS, MASS_BITS = 64, 128
 PLAN = (
     "with probability at least {probability}, an account that starts with {start}, receives the "
-    "flows in the file and pays {amount} times the spending in the file never falls below 0"
+    "flows in the file and pays {amount} times the spending in the file never falls below 0 "
+    "up to period {horizon}"
 )
 Atoms = list[tuple[int, int]]
 # The gross returns, each with its mass.
@@ -1295,10 +1299,8 @@ def run_chain(
     `steps` holds b and c. No chain has both a b > 0 and a negative value.
     """
     given = record(value, "a chain", ("grid", "scales"))
-    scales, edges = (
-        vector(given["scales"], "scales", len(steps)),
-        vector(given["grid"], "grid", None),
-    )
+    scales = vector(given["scales"], "scales", len(steps))
+    edges = vector(given["grid"], "grid", None)
     require(all(scale > 0 for scale in scales), "a scale is not positive")
     is_rising = all(a < b for a, b in pairwise([Fraction(1, 2**60), *edges, Fraction(2**60)]))
     require(is_rising and bool(edges), "a grid does not rise from above 2^-60 to below 2^60")
@@ -1308,11 +1310,8 @@ def run_chain(
     grid, wanted = [fixed_point(edge, False) for edge in edges], set(stops)
     atoms, before, found, one = [(0, 2**MASS_BITS)], ZERO, [], 2 ** (2 * VALUE_BITS)
     for step, ((drawn, added), scale) in enumerate(zip(steps, scales, strict=True)):
-        bend, shift, moved = (
-            fixed_point(drawn * before, True),
-            fixed_point(added / scale, False),
-            [],
-        )
+        bend, shift = fixed_point(drawn * before, True), fixed_point(added / scale, False)
+        moved: Atoms = []
         for gross, odds in crash:
             slope = fixed_point(gross * before / scale, False)
             if bend:
@@ -1383,7 +1382,7 @@ def planned(instance: Instance, claim: Any, witness: Any) -> str:
         [share] = run_chain(window["shares"], steps, crash, [len(steps) - 1])
         ruin += window_bound(balance, share, number(window["threshold"], "threshold"))
     require(ruin <= 1 - chance, "the plan's promise is not shown at its probability")
-    return PLAN.format(**given)
+    return PLAN.format(horizon=horizon, **given)
 
 
 def check(document: Any, watch: Watch = unwatched, cov: Covariance | None = None) -> Verdict:
@@ -1451,7 +1450,8 @@ def checked(document: Any, watch: Watch, cov: Covariance | None) -> Verdict:
     optimal = constrained and upper - lower <= allowed_gap(problem.horizon)
     setting = (problem.horizon, problem.epsilon, problem.model, problem.max_loss)
     words = (problem.dependence, problem.assumptions + remainder_in_words(weights), tuple(promises))
-    return Verdict(lower, upper, optimal, constrained, *setting, *words)
+    moments = (instance.portfolio_mean, instance.variance)
+    return Verdict(lower, upper, optimal, constrained, *setting, *words, *moments)
 
 
 def format_of(problem: Any) -> int:

@@ -59,8 +59,10 @@ class Verdict(Displayed):
     The `weights` guarantee at least `lower`, under the `assumptions`. If `constrained`, they meet
     the `constraints`, and no feasible portfolio guarantees more than `upper`; otherwise these
     weights do not. `optimal` says that, besides, the `gap` is at most 1e-5 a period and 0.1% of
-    final wealth (or at most 1e-12). With `max_loss`, `lower` is on real wealth. With independent
-    returns, each of the `promises` about the whole path holds with probability 1 − `epsilon` too.
+    final wealth (or at most 1e-12). With `max_loss`, `lower` is on actual wealth. With independent
+    returns, each of the `promises` about the whole path holds, taken alone, with probability
+    1 − `epsilon` or with the one that it states. `mean` and `variance` are those of one period's
+    return on the weights, by the file's moments.
 
     With `max_loss`, independent returns or a support, `upper` limits only what rgop's method can
     show, and the true guarantee may be higher. That is one of the `caveats`. Another is that only
@@ -81,6 +83,8 @@ class Verdict(Displayed):
     dependence: str
     assumptions: tuple[str, ...]
     promises: tuple[str, ...]
+    mean: Fraction = field(repr=False)
+    variance: Fraction = field(repr=False)
     # These say how it was checked. Verdicts on one claim are equal without them.
     caveats: tuple[Caveat, ...] = field(default=(), compare=False)
     confirmed: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)

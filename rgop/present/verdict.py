@@ -11,9 +11,10 @@ import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from decimal import MAX_PREC, ROUND_FLOOR, Context, Decimal, Inexact
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
 from fractions import Fraction
-from itertools import accumulate, groupby
+from functools import cache, reduce
+from itertools import accumulate
 from typing import Any, TypeVar
 
 from rgop._base.text import at_most, counted, label, listing
@@ -28,6 +29,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 
 _PLACES, _LARGEST_LOG = 40, 690
 _MOST_ROWS, _MOST_CHARACTERS = 20, 6000
+_UP, _DOWN = Context(30, ROUND_CEILING), Context(30, ROUND_FLOOR)
 _ASSET_COLUMNS = ("Place", "Asset, as the file names it")
 _CAVEATS = {
     Caveat.PAGE: "The page itself is not checked, only the certificate that it carries. Its "
@@ -43,6 +45,7 @@ _BEYOND_DATA = (
     "Data cannot confirm that the horizon, the probability, the constraints, the assumptions and "
     "the weights are the ones you meant. Read them above."
 )
+_PLAN_UNCONFIRMED = "The plan is NOT confirmed to be the one you meant. Read it above."
 # The keys of `Verdict.confirmed` that the JSON lists by these names.
 _CONFIRMED = {
     "assets": "the names of the assets, in their order",
@@ -59,12 +62,14 @@ def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document
     names = _names(subject)
     bounds: Block = _bounds_table(verdict)
     blocks: list[Block] = [
+        *_plans(verdict),
         verdict_in_words(verdict),
         Section("The exact bounds", [bounds]) if fold_bounds else bounds,
         *(_CAVEATS[caveat] for caveat in verdict.caveats if caveat != Caveat.METHOD),
         _weights_table(subject, names),
+        f"By the moments in the file, these weights return {_percent(verdict.mean, Context(4))} a "
+        f"period on average, with a standard deviation of {_percent(_std(verdict), Context(4))}.",
         *_trades(verdict, names),
-        *_listed("The plan", _shortened(_schedule(subject.plan)) if subject.plan else []),
         *_listed("Constraints", _shortened(_constraints(subject, names))),
         *_listed("It assumes that", verdict.assumptions),
         *_listed("Stated by the file, and not part of that check", _stated(subject)),
@@ -75,6 +80,9 @@ def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document
             blocks += _listed("Left out of the data", _left_out(verdict.left_out))
         if "weights" not in confirmed:
             blocks.append(_BEYOND_DATA)
+        if plans := _plan_names(subject):
+            is_same = plans == [confirmed.get("promise")]
+            blocks.append("The plan is confirmed too." if is_same else _PLAN_UNCONFIRMED)
     return Document("A verified certificate", [Section("", blocks)], lambda: _data(verdict, names))
 
 
@@ -105,6 +113,8 @@ def _data(verdict: Verdict, names: Sequence[str]) -> dict[str, object]:
         "assumptions": verdict.assumptions,
         "wealth_multiple": float(wealth_in_words(verdict, 12).replace("10^", "1e")),
         "weights": list(map(_float, verdict.weights)),
+        "mean": _float(verdict.mean),
+        "std": _float(_std(verdict)),
         "trades": None if trades is None else list(map(_trade_data, trades)),
         "constraints": list(_constraints(subject, names)),
         "stated": {"assets": subject.assets, **subject.data},
@@ -124,7 +134,12 @@ def _float(value: Fraction) -> float:
     try:
         return float(value)
     except OverflowError:
-        return math.inf
+        return math.inf if value > 0 else -math.inf
+
+
+def _std(verdict: Verdict) -> Fraction:
+    context = Context(17)
+    return Fraction(context.sqrt(context.divide(*verdict.variance.as_integer_ratio())))
 
 
 # The claim.
@@ -156,18 +171,23 @@ def wealth_in_words(verdict: Verdict, digits: int = 3) -> str:
 def verdict_in_words(verdict: Verdict) -> str:
     verb = "are feasible and guarantee" if verdict.constrained else "guarantee"
     growth = "quadratic approximation" if verdict.max_loss is None else "actual wealth"
-    chance = confidence(max(float(verdict.epsilon), 1e-300))
-    lead = "Certified:"
-    if plan := subject_of(verdict).plan:
-        lead += f" {_plan(plan)}. Separately, for a sum that is left alone,"
+    subject, lead = subject_of(verdict), "Certified:"
+    if _plan_names(subject):
+        lead = "The bounds below are not about the plan. Separately, for a sum that is left alone,"
+    lowest = subject.promises.get("lowest_wealth")
     return paragraph(
         f"{lead} the weights {verb} at least {wealth_in_words(verdict)} times the starting "
-        f"wealth ({growth}) after {_horizon(verdict)}, with probability at least {chance}.",
+        f"wealth ({growth}) after {_horizon(verdict)}, {_chance(verdict.epsilon)}.",
         "The lower bound is that guarantee as a growth rate per period.",
         _upper_bound(verdict),
         _gap(verdict),
-        *_promises(subject_of(verdict)),
+        f"With the same probability, {_promise('lowest_wealth', lowest)}." if lowest else "",
     )
+
+
+def _chance(failure: Fraction) -> str:
+    least = max(float(at_most(failure, 4)), 1e-300) if failure else 0.0
+    return f"with probability at least {confidence(least)}"
 
 
 def _horizon(verdict: Verdict) -> str:
@@ -205,35 +225,106 @@ def _gap(verdict: Verdict) -> str:
     )
 
 
-def _promises(subject: Subject) -> Iterator[str]:
-    """The checker's sentences, with the figures rounded down that may be lowered."""
-    for name, (_, sentence) in checker.PROMISES.items():
+# Plans. Money that comes in is rounded up and money that goes out down, so what is printed holds.
+
+
+def _plan_names(subject: Subject) -> list[str]:
+    names = [name for name in ("withdrawal", "savings") if name in subject.promises]
+    return ["plan", *names] if subject.plan else names
+
+
+def _plans(verdict: Verdict) -> Iterator[Block]:
+    subject, period = subject_of(verdict), f"over {_horizon(verdict)}"
+    if plan := subject.plan:
+        chance = _chance(1 - checker.number(plan["probability"], "probability"))
+        yield f"Certified: {chance}, this account never falls below 0 {period}:"
+        yield Bullets(_schedule(plan))
+    for name in _plan_names(subject):
         if terms := subject.promises.get(name):
-            short = {x: _rounded_down(terms[x]) for x in ("value", "inflation") if x in terms}
-            yield f"With the same probability, {sentence.format(**terms | short)}."
+            yield f"Certified: {_chance(verdict.epsilon)} {period}, {_promise(name, terms)}."
 
 
-def _plan(plan: Mapping[str, Any]) -> str:
-    # With negative spending, a lower amount would take away income.
-    has_income = any(text.startswith("-") for text in plan["spending"])
-    short = {} if has_income else {"amount": _rounded_down(plan["amount"])}
-    return checker.PLAN.format(**plan | {"start": _exact(plan["start"])} | short)
+def _promise(name: str, terms: Mapping[str, str]) -> str:
+    """The checker's sentence, with its figures rounded."""
+    figures = {}
+    for key, text in terms.items():
+        context = _UP if key in ("start", "payment") else _DOWN
+        value = _decimal(text, context)
+        is_share = name == "withdrawal"
+        figures[key] = (
+            f"{_sum(context.scaleb(value, 2), context)}%" if is_share else _sum(value, context)
+        )
+    return checker.PROMISES[name][1].format(**figures)
 
 
-def _schedule(plan: Mapping[str, Any]) -> Iterator[str]:
-    """A plan's flows and spending, exactly, for each run of periods in which they stay the same."""
-    last = 0
-    for (flow, spending), run in groupby(zip(plan["flows"], plan["spending"], strict=True)):
-        first, last = last + 1, last + len(list(run))
-        when = f"period {first:,}" if first == last else f"periods {first:,} to {last:,}"
-        yield f"{when}: a flow of {_exact(flow)}, and spending of {_exact(spending)}"
+def _schedule(plan: Mapping[str, Any]) -> list[str]:
+    """The start, the sums of each run of periods, and their totals."""
+    amount = checker.number(plan["amount"], "amount")
+    flow = cache(lambda text: _decimal(text, _UP))
+    spent = cache(lambda text: _decimal(text, _UP, -amount))
+    # Each period's two sums, which are negative if they leave the account.
+    rows = list(zip(map(flow, plan["flows"]), map(spent, plan["spending"]), strict=True))
+    lines = []
+    for first, last in _steady_runs(rows):
+        when = f"each of periods {first + 1:,} to" if first < last else "period"
+        moves = [
+            _movement(*ends) for ends in zip(rows[first], rows[last], strict=True) if any(ends)
+        ]
+        lines.append(f"at the end of {when} {last + 1:,}, it {' and '.join(moves) or 'pays 0'}")
+    paid_in, paid_out = (
+        reduce(_UP.add, (x for row in rows for x in row if (x > 0) == is_in), Decimal(0))
+        for is_in in (True, False)
+    )
+    return [
+        f"it starts with {_sum(flow(plan['start']), _UP)}",
+        *_shortened(lines),
+        f"in all, it receives {_sum(paid_in, _UP)} and pays {_sum(paid_out.copy_abs(), _DOWN)}",
+    ]
 
 
-def _rounded_down(text: str) -> str:
-    value = checker.number(text, "a promise")
+def _steady_runs(rows: Sequence[Sequence[Decimal]]) -> Iterator[tuple[int, int]]:
+    """The first and last place of each run in which every column grows at one rate, or not at all.
+
+    Its ends then describe it, so no sum can hide inside.
+    """
+
+    def keeps_rate(a: Decimal, b: Decimal, before: Decimal, now: Decimal) -> bool:
+        if not a or a == b:
+            return now == a
+        expected = _UP.multiply(before, rate := _UP.divide(b, a))
+        return rate > 0 and math.isclose(_UP.divide(now, expected), 1, rel_tol=1e-13)
+
+    first = 0
+    while first < len(rows):
+        last = first
+        while last + 1 < len(rows) and all(
+            map(keeps_rate, *rows[first : first + 2], *rows[last : last + 2])
+        ):
+            last += 1
+        if last == first + 1 and rows[first] != rows[last]:
+            last = first  # any two sums have a rate
+        yield first, last
+        first = last + 1
+
+
+def _movement(first: Decimal, last: Decimal) -> str:
+    verb, context = ("receives", _UP) if first > 0 else ("pays", _DOWN)
+    start, end = (_sum(x.copy_abs(), context) for x in (first, last))
+    if start == end:
+        return f"{verb} {start}"
+    return f"{verb} a sum that goes from {start} to {end} at a steady rate"
+
+
+def _decimal(text: str, context: Context, factor: Fraction = Fraction(1)) -> Decimal:
+    above, below = checker.quotient(text, "a sum")
+    return context.divide(above * factor.numerator, below * factor.denominator)
+
+
+def _sum(value: Decimal, context: Context) -> str:
+    """A whole number or four digits, rounded as `context` does."""
     if 1000 <= value < 10**15:
-        return f"{math.floor(value):,}"
-    return f"{Context(4, ROUND_FLOOR).divide(value.numerator, value.denominator):g}"
+        return f"{int(context.to_integral_value(value)):,}"
+    return _plain(Context(4, context.rounding).plus(value))
 
 
 # The weights and the trades.

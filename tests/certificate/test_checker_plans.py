@@ -3,7 +3,9 @@
 import collections
 import copy
 import hashlib
+import itertools
 import json
+import math
 import random
 from fractions import Fraction
 from unittest import mock
@@ -11,6 +13,7 @@ from unittest import mock
 import pytest
 
 from rgop.certificate import checker
+from rgop.certificate.document import serialise
 from tests.certificate.documents import (
     FOLDER,
     MISSING,
@@ -63,6 +66,7 @@ def test_a_frozen_plan_is_accepted_at_its_probability_and_no_higher(name):
     assert promise.startswith(f"with probability at least {plan['probability']}, an account that")
     assert f"starts with {plan['start']}," in promise
     assert f"pays {plan['amount']} times" in promise
+    assert promise.endswith(f"up to period {document['problem']['horizon']}")
     assert rejection(edited(document, {CHANCE: plus(HAIR)}))
 
 
@@ -329,3 +333,73 @@ def test_every_accepted_alteration_of_a_plan_is_true():
 def test_the_alterations_expose_a_faulty_check_of_plans(function, wrong, monkeypatch):
     monkeypatch.setattr(f"rgop.certificate.checker.{function}", wrong)
     assert any(outcome(seed).startswith("below") for seed in range(150))
+
+
+def invented(rng):
+    """A short plan with sums of either sign, and a witness that rgop would never write."""
+    periods, loss = rng.randint(1, 4), Fraction(rng.choice([1, 3, 6, 9]), 10)
+    room = loss * Fraction(rng.choice([1, 50, 100, 120, 200]), 100)
+    variance = (room * Fraction(rng.choice([1, 10, 30, 100]), 100)) ** 2
+    amount, ends = rng.choice([-2, 1, 3]), []
+    flows, spending = ([rng.randint(-2, 3) for _ in range(periods)] for _ in range(2))
+    net = [rng.randint(0, 25), *(a - amount * b for a, b in zip(flows, spending, strict=True))]
+    for t in (t for t, flow in enumerate(net) if flow < 0):
+        if ends and rng.random() < 0.4:
+            ends[-1][1] = t
+        else:
+            ends.append([rng.randint(ends[-1][1] + 1 if ends else 1, t), t])
+
+    def chain(steps):
+        ratio = Fraction(rng.choice([6, 8, 40]), 5)
+        grid = [str(ratio**k) for k in range(-20, rng.choice([2, 20, 20])) if ratio < 2 or k > -9]
+        return {"grid": grid, "scales": [f"{rng.randint(5, 20)}/10" for _ in range(steps)]}
+
+    windows = [
+        {
+            "first": a,
+            "last": b,
+            "threshold": f"{rng.randint(11, 30)}/10",
+            "shares": chain(b - a + 2),
+        }
+        for a, b in ends
+    ]
+    plan = {"start": net[0], "flows": flows, "spending": spending, "amount": amount}
+    document = copy.deepcopy(IDLE)
+    document["problem"] |= serialise({"mean": [room - loss], "cov": [[variance]], "max_loss": loss})
+    document["problem"]["horizon"] = periods
+    document["claim"]["plan"] |= serialise(plan)
+    balances = chain(ends[-1][0] if ends else 0)
+    document["witness"]["plan"] = {"mean": str(room - loss), "balances": balances}
+    document["witness"]["plan"]["windows"] = windows
+    return document, net, (1 - loss + room, room, variance)
+
+
+def ruin_in_another_market(rng, net, mean, room, variance):
+    """Each period has two returns of its own with these moments, which need not be a crash."""
+    markets = []
+    for _ in net[1:]:
+        fall = room * Fraction(rng.choice([2, 10, 30, 50, 70, 90, 100]), 100)
+        chance = variance / (variance + fall**2)
+        markets.append([(mean - fall, chance), (mean + variance / fall, 1 - chance)])
+    total = 0
+    for path in itertools.product(*markets):
+        steps = zip(path, net[1:], strict=True)
+        balances = itertools.accumulate(steps, lambda w, x: w * x[0][0] + x[1], initial=net[0])
+        total += math.prod(chance for _, chance in path) if min(balances) < 0 else 0
+    return total
+
+
+def shares_of_the_bound(seeds):
+    """For each invented plan, the highest chance of ruin that was found, over the bound."""
+    for rng in map(random.Random, seeds):
+        document, net, moments = invented(rng)
+        if (bound := checked_ruin(document)) < 1:
+            found = max(ruin_in_another_market(rng, net, *moments) for _ in range(12))
+            yield found / bound if bound else math.inf if found else 0
+
+
+def test_no_other_market_runs_out_more_often_than_an_invented_witness_shows(monkeypatch):
+    assert 0.5 < max(shares_of_the_bound(range(200))) <= 1
+    bound = checker.window_bound
+    monkeypatch.setattr(checker, "window_bound", lambda *terms: bound(*terms) / 2)
+    assert any(share > 1 for share in shares_of_the_bound(range(200)))

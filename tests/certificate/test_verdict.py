@@ -20,6 +20,7 @@ from rgop.present.verdict import verdict_document
 from rgop.report import write_report
 from tests.certificate.costly import Recipe, built
 from tests.certificate.documents import CASES, FOLDER, TEXTS, edited
+from tests.certificate.forgeries import plus, times
 
 NAMES = ["Stocks", "Bonds", "Gold"]
 RETURNS = pd.DataFrame(
@@ -247,16 +248,84 @@ def test_all_cash_surely_gives_more_than_the_upper_bound_of_a_method():
     assert "limits only" in rgop.certify.__doc__
 
 
-def test_a_plans_flows_and_spending_are_shown(forms, tmp_path):
+def plan_text(name, changes=None):
+    document = json.loads((FOLDER / "plans" / f"{name}.json").read_bytes())
+    verdict = rgop.verify(edited(document, changes or {}))
+    return " ".join(as_text(verdict_document(verdict)).split())
+
+
+def test_a_plans_verdict_leads_with_the_plan_in_money(forms, tmp_path):
     flows, spending = [100.5] * 6 + [0] * 6, [0] * 6 + [1] * 5 + [2]
-    plan = rgop.plan(MOMENTS, horizon=12, max_loss=0.3, start=1000, flows=flows, spending=spending)
+    terms = {"start": 1000, "flows": flows, "spending": spending, "amount": 200}
+    plan = rgop.plan(MOMENTS, horizon=12, max_loss=0.3, **terms)
     rgop.certify(plan).save(path := tmp_path / "c.json")
     _, data, texts = forms(path)
     assert list(map(float, data["plan"]["flows"])) == flows
     for text in texts:
-        assert "periods 1 to 6: a flow of 100.5, and spending of 0" in text
-        assert "period 12: a flow of 0, and spending of 2" in text
-    assert rgop.verify(path, against=plan).confirmed["horizon"] == 12
+        lead = text.partition("The bounds below are not about the plan")[0]
+        shown = re.search(r"Certified: with probability at least ([\d.]+)%, this account", lead)
+        assert 0 <= plan.probability - float(shown[1]) / 100 < 1e-4
+        assert "never falls below 0 over 12 periods" in lead
+        assert "it starts with 1,000" in lead
+        assert "each of periods 1 to 6, it receives 100.5" in lead
+        assert "each of periods 7 to 11, it pays 200" in lead
+        assert "period 12, it pays 400" in lead
+        assert "in all, it receives 603 and pays 1,400" in lead
+
+
+def test_a_plan_is_shown_alike_however_its_sums_are_split():
+    large = {"claim.plan.amount": times(10**9), "claim.plan.spending": times(Fraction(1, 10**9))}
+    negated = {"claim.plan.amount": times(-1), "claim.plan.spending": times(-1)}
+    assert plan_text("riskless", large) == plan_text("riskless", negated) == plan_text("riskless")
+    assert "at least 100%, this account" in plan_text("riskless")
+    assert "it receives 3 and receives 3.4" in plan_text(
+        "no-outflow", {"claim.plan.amount": "-3.4"}
+    )
+
+
+def test_a_plans_figures_are_rounded_so_that_they_still_hold():
+    hair = Fraction(1, 10**50)
+    text = plan_text(
+        "no-outflow",
+        {f"claim.plan.{key}": plus(hair) for key in ("start", "flows")}
+        | {"claim.plan.amount": plus(-hair), "claim.plan.probability": Fraction("0.95") - hair},
+    )
+    assert "at least 94.999%, this account" in text
+    assert "starts with 1.001 " in text
+    assert "it receives 3.001 and pays 1.999" in text
+
+
+@pytest.mark.parametrize("is_steady", [True, False])
+def test_a_windfall_cannot_hide_in_a_long_plan(is_steady):
+    spending = np.ones(300) if is_steady else np.random.default_rng(0).uniform(1, 2, 300)
+    terms = {"start": 1e4, "flows": 1e6 * (np.arange(300) == 250), "spending": spending}
+    plan = rgop.plan(MOMENTS, horizon=300, max_loss=0.3, inflation=0.002, amount=10, **terms)
+    text = " ".join(as_text(verdict_document(rgop.verify(rgop.certify(plan)))).split())
+    windfall = f"receives {math.ceil(1e6 * 1.002**251):,}"
+    assert f"in all, it {windfall}" in text
+    assert ("NOT SHOWN" in text) != is_steady
+    if is_steady:
+        assert "periods 1 to 250, it pays a sum that goes from 10.02 to 16.47 at a steady" in text
+        assert f"period 251, it {windfall}" in text
+
+
+def test_a_plan_is_confirmed_only_against_a_plan():
+    plan = rgop.plan(MOMENTS, horizon=12, max_loss=0.3, start=1000, spending=1, amount=50)
+    for against in (plan, plan.portfolio, MOMENTS):
+        text = as_text(verdict_document(rgop.verify(rgop.certify(plan), against=against)))
+        assert ("The plan is confirmed too." in text) == (against is plan)
+        assert ("The plan is NOT confirmed" in text) == (against is not plan)
+
+
+def test_a_verdict_shows_the_moments_that_it_assumes(forms, tmp_path):
+    """An understated lower bound would otherwise hide a mean that no market has."""
+    held = rgop.evaluate([1], rgop.Moments([0.03], [[0.0016]]), horizon=12)
+    rgop.certify(held).save(path := tmp_path / "c.json")
+    verdict, data, texts = forms(path)
+    assert (verdict.mean, verdict.variance) == (Fraction("0.03"), Fraction("0.0016"))
+    assert (data["mean"], data["std"]) == (0.03, 0.04)
+    for text in texts:
+        assert "return 3% a period on average, with a standard deviation of 4%" in text
 
 
 @pytest.mark.parametrize(

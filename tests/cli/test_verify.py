@@ -163,9 +163,11 @@ def test_a_factor_estimate_from_the_library_is_confirmed(command, monthly, facto
 @pytest.mark.parametrize("plan", ["--withdraw --inflation 2%/y", "--payment 100"])
 def test_promises_are_rounded_down_for_people_only(command, monthly, plan):
     assert command(f"plan returns.csv --horizon 10y {plan} --certificate c.json").code == 0
-    whole = " ".join(command("verify c.json --json").json["promises"])
-    shown = command("verify c.json").prose.split("Lower bound")[0].split("same probability", 1)[1]
-    exact, rounded = (re.findall(r"\d[\d,]*(?:\.\d+)?", text) for text in (whole, shown))
-    assert max(map(len, exact)) > 12 > max(map(len, rounded))
-    for long, short in zip(exact, rounded, strict=True):
-        assert 0.999 * float(long) <= float(short.replace(",", "")) <= float(long)
+    data, prose = command("verify c.json --json").json, command("verify c.json").prose
+    paid = float(data["plan"]["amount"]) * float(data["plan"]["spending"][-1])
+    lowest = float(re.search(r"below ([\d.]+) times", data["promises"][0])[1])
+    last_payment = r"([\d,.]+)(?: at a steady rate)? - in all"
+    for exact, pattern in ((paid, last_payment), (lowest, r"below ([\d.]+) times")):
+        shown = re.search(pattern, prose)[1]
+        assert len(repr(exact)) > 12 > len(shown)
+        assert 0.999 * exact <= float(shown.replace(",", "")) <= exact

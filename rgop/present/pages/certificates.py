@@ -46,8 +46,11 @@ def certificate_sections(
 def _in_brief(claim: Portfolio | Plan, verdict: Verdict, frequency: Frequency) -> str:
     portfolio = claim.portfolio if isinstance(claim, Plan) else claim
     assumptions = evaluation_of(portfolio).assumptions
+    failure = portfolio.epsilon
+    if isinstance(claim, Plan) and claim.probability != 1 - failure:
+        failure = 1 - claim.probability
     terms = (
-        f"with probability at least {formats.confidence(portfolio.epsilon)}, for "
+        f"with probability at least {formats.confidence(failure)}, for "
         f"{row_label(assumptions, frequency)}"
     )
     if isinstance(claim, Plan):
