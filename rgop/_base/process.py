@@ -65,8 +65,8 @@ def run_isolated(work: Callable[[], Outcome]) -> Outcome:
 
 
 @contextlib.contextmanager
-def held_back() -> Iterator[list[logging.LogRecord]]:
-    """Keep the notes and warnings of a trial, which count only if they are logged again."""
+def captured_logs() -> Iterator[list[logging.LogRecord]]:
+    """Collect rgop's log records in place of emitting them. The caller may log them again."""
     records: list[logging.LogRecord] = []
 
     def hold(record: logging.LogRecord) -> bool:
@@ -83,7 +83,7 @@ def held_back() -> Iterator[list[logging.LogRecord]]:
 def _recorded(work: Callable[[], object]) -> tuple[object, list[object], list[tuple[int, str]]]:
     """In the child: the outcome, and what it warned of and logged, for the parent to repeat."""
     _log.setLevel(logging.DEBUG)
-    with warnings.catch_warnings(record=True) as caught, held_back() as records:
+    with warnings.catch_warnings(record=True) as caught, captured_logs() as records:
         outcome = work()
     logged = [(record.levelno, record.getMessage()) for record in records]
     return outcome, [each.message for each in caught], logged

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, get_args
 
 import pandas as pd
 
-from rgop._base.process import held_back
+from rgop._base.process import captured_logs
 from rgop.analysis.plans import Plan, plan_claim
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.certificate.document import provenance_record
@@ -129,7 +129,7 @@ def _confirmed_by_data(verdict: Verdict, document: Any, data: Data) -> Verdict:
     # An asset that cannot be read, or that has a shorter history, must not hide the others' dates.
     tables = []
     for assets in (None, list(map(str, used.columns))):
-        with held_back(), contextlib.suppress(DataError):
+        with captured_logs(), contextlib.suppress(DataError):
             tables.append(data.returns(frequency=options.get("frequency"), assets=assets))
         if tables and tables[0].shape[1] == used.shape[1] and assets is None:
             tables.append(tables[0])
@@ -172,7 +172,7 @@ def _estimated_as_recorded(subject: Subject, data: Data) -> tuple[Moments, dict[
     found, errors = [], []
     recorded = subject.data.get("periods_per_year")
     for options in _readings(subject, data):
-        with held_back() as notes:
+        with captured_logs() as notes:
             try:
                 found.append((moments := data.moments(**options), options, notes))
             except DataError as error:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rgop._base.process import held_back
+from rgop._base.process import captured_logs
 from rgop.errors import DataError
 from rgop.experiments.backtests.history import Gaps, first_date_used, frequency_invested
 from rgop.reading.periods import infer_frequency
@@ -32,15 +32,15 @@ class WindowReader(NamedTuple):
         if self.start is None:
             return self.read(None)
         try:
-            with held_back() as notes:
+            with captured_logs() as notes:
                 whole = self.read(None)
         except DataError as fault:
-            with held_back():
+            with captured_logs():
                 first = self._start_after_fault(fault)
             return self.read(first)
         has_warnings = any(note.levelname == "WARNING" for note in notes)
         if has_warnings and (begins := self._window_start(whole)) is not None:
-            with contextlib.suppress(DataError), held_back() as later_notes:
+            with contextlib.suppress(DataError), captured_logs() as later_notes:
                 whole, notes = self.read(begins), later_notes
         for note in notes:
             logging.getLogger("rgop").handle(note)
