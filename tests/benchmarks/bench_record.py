@@ -31,6 +31,8 @@ HEDGE_FUND_WINDOWS = [(7, 2), (5, 3)]
 
 class Family(NamedTuple):
     returns: pd.DataFrame
+    # Months between plans, which are more where a plan is slow to make.
+    step: int
     # None for the best weights.
     weights: list | None = None
     # The returns before inflation, where the plan is told of them, as by --price-index.
@@ -52,14 +54,16 @@ def families(data=DATA):
     }
     found = {}
     for name, (assets, weights) in mixes.items():
-        found[name, "nominal"] = Family(us[assets], weights)
-        found[name, "price index"] = Family(real[assets], weights, us[assets])
+        step = 24 if weights else 36
+        found[name, "nominal"] = Family(us[assets], step, weights)
+        step = 72 if len(assets) == 3 else step
+        found[name, "price index"] = Family(real[assets], step, weights, us[assets])
         if "Deposit" in assets:
-            found[name, "already deflated"] = Family(real[assets], weights)
+            found[name, "already deflated"] = Family(real[assets], step, weights)
     industries = rgop.read_returns(data / "french" / "10_Industry_Portfolios_v202511.txt")
-    found["best of ten industries", "nominal"] = Family(industries)
+    found["best of ten industries", "nominal"] = Family(industries, 72)
     funds = rgop.read_returns(data / "funds" / "edhec.csv")
-    found["best of the hedge funds", "nominal"] = Family(funds, windows=HEDGE_FUND_WINDOWS)
+    found["best of the hedge funds", "nominal"] = Family(funds, 5, windows=HEDGE_FUND_WINDOWS)
     return found
 
 
@@ -107,21 +111,19 @@ def report(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
-    parser.add_argument("--step", type=int, default=36, help="months between the dates of plans")
+    parser.add_argument("--step", type=int, help="months between the dates of plans")
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     tables, found = [], families(options.data)
     for (name, money), family in found.items():
-        # Given weights are quick, and a short history has few dates.
-        step = options.step if family.weights is None else min(options.step, 24)
-        step = min(step, len(family.returns) // 30)
+        step = options.step or family.step
         for turn, (past, horizon) in enumerate(family.windows):
             table = record(family, 12 * past, 12 * horizon, step, np.roll(list(GOALS), turn))
             tables.append(table.assign(family=name, money=money, window=f"{past}, {horizon}"))
     report(pd.concat(tables, ignore_index=True))
-    yearly = record(found["best of ten industries", "nominal"], 240, 240, 12, ["lump sum"])
+    yearly = record(found["best of ten industries", "nominal"], 240, 240, 24, ["lump sum"])
     print(
-        f"Ten industries, 20 years from 20, chosen every year: a median promise of "
+        f"Ten industries, 20 years from 20, chosen every other year: a median promise of "
         f"{yearly['promise'].median():.2f}, and {yearly['failed'].mean():.1%} failed."
     )
 
