@@ -110,7 +110,8 @@ def test_the_century_in_the_docs(real_data, years):
     record = rgop.backtest(returns, window=12 * years, horizon=12 * years, **options).promises
     starts, _, realised, _ = record.iloc[0]
     page = (Path(__file__).parents[3] / "docs" / "experiments.md").read_text("utf-8")
-    assert f"Over {years} years, the median of {starts:.0f} starts grew to {realised:.2f}." in page
+    sentence = f"Over {years} years, the median of {starts:.0f} starts grew to {realised:.2f}."
+    assert sentence in " ".join(page.split())
     for kind in ("paper", "paper, held out", "independent", "independent, held out", "lognormal"):
         row = record.loc["rgop", kind]
         cells = page.partition(f"| `{kind}` | ")[2].partition(" |\n")[0].split(" | ")
