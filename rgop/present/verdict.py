@@ -229,7 +229,7 @@ def _gap(verdict: Verdict) -> str:
 
 
 def _plan_names(subject: Subject) -> list[str]:
-    names = [name for name in ("withdrawal", "savings") if name in subject.promises]
+    names: list[str] = [name for name in ("withdrawal", "savings") if name in subject.promises]
     return ["plan", *names] if subject.plan else names
 
 
@@ -259,9 +259,14 @@ def _promise(name: str, terms: Mapping[str, str]) -> str:
 
 def _schedule(plan: Mapping[str, Any]) -> list[str]:
     """The start, the sums of each run of periods, and their totals."""
-    amount = checker.number(plan["amount"], "amount")
+    amounts = {_decimal(plan["amount"], way).copy_negate() for way in (_UP, _DOWN)}
     flow = cache(lambda text: _decimal(text, _UP))
-    spent = cache(lambda text: _decimal(text, _UP, -amount))
+
+    @cache
+    def spent(text: str) -> Decimal:
+        # Either factor may be negative, so both are tried rounded either way.
+        return max(_UP.multiply(x, _decimal(text, way)) for x in amounts for way in (_UP, _DOWN))
+
     # Each period's two sums, which are negative if they leave the account.
     rows = list(zip(map(flow, plan["flows"]), map(spent, plan["spending"]), strict=True))
     lines = []
@@ -315,9 +320,8 @@ def _movement(first: Decimal, last: Decimal) -> str:
     return f"{verb} a sum that goes from {start} to {end} at a steady rate"
 
 
-def _decimal(text: str, context: Context, factor: Fraction = Fraction(1)) -> Decimal:
-    above, below = checker.quotient(text, "a sum")
-    return context.divide(above * factor.numerator, below * factor.denominator)
+def _decimal(text: str, context: Context) -> Decimal:
+    return context.divide(*checker.quotient(text, "a sum"))
 
 
 def _sum(value: Decimal, context: Context) -> str:

@@ -15,6 +15,8 @@ import rgop
 from rgop.certificate import checker
 from rgop.certificate.verdict import Caveat
 from rgop.cli import main
+from rgop.model.frequency import Frequency
+from rgop.present.pages.certificates import certificate_sections
 from rgop.present.terminal import as_text
 from rgop.present.verdict import verdict_document
 from rgop.report import write_report
@@ -307,6 +309,25 @@ def test_a_windfall_cannot_hide_in_a_long_plan(is_steady):
     if is_steady:
         assert "periods 1 to 250, it pays a sum that goes from 10.02 to 16.47 at a steady" in text
         assert f"period 251, it {windfall}" in text
+
+
+def test_a_page_gives_a_plans_own_probability_and_not_that_of_epsilon():
+    plan = rgop.plan(MOMENTS, horizon=12, max_loss=0.3, start=1000, spending=1, amount=83)
+    [section] = certificate_sections({"Plan": plan}, Frequency(12))
+    shown = float(re.search(r"at least ([\d.]+)%", section.blocks[0])[1]) / 100
+    assert plan.probability - 1e-3 < shown <= plan.probability < 0.9
+
+
+def test_a_promise_of_format_2_leads_its_verdict_too():
+    text = " ".join(
+        as_text(
+            verdict_document(rgop.verify(json.loads(TEXTS["21-given-independent-withdrawal"])))
+        ).split()
+    )
+    assert text.startswith(
+        "Certified: with probability at least 80% over 60 periods, withdrawing 0.2714% of the "
+        "starting sum at the end of each period, raised by 2% a period"
+    )
 
 
 def test_a_plan_is_confirmed_only_against_a_plan():
