@@ -23,6 +23,7 @@ from rgop.audit.standardised import Setting
 from rgop.certificate import checker
 from rgop.certificate.document import (
     Bracket,
+    decimals,
     issue,
     problem_record,
     rejection_explained,
@@ -75,14 +76,14 @@ def certify_given_weights(
     problem = _problem(setting, question)
     if setting.support is not None:
         problem |= support_record(*aligned(setting.support, question.market), setting.support.size)
-    weights = list(map(Fraction, serialise(setting.weights)))
+    weights = decimals(setting.weights)
     return _issue_certificate(problem, program, weights, setting, point, provenance)
 
 
 def bracket_ar1(program: str, setting: Setting, point: SdpPoint) -> Interval:
     """Exact bounds on the value under AR(1) correlations, from the checker's feasibility tests."""
     problem = checker.Problem(problem_record(setting.question().with_weights(setting.weights)))
-    weights = list(map(Fraction, serialise(setting.weights)))
+    weights = decimals(setting.weights)
     instance = _Ar1Instance(problem, checker.PROGRAMS[program], weights)
     instance.decay = Fraction(serialise(setting.decay))
 

@@ -13,9 +13,8 @@ from rgop._base.arrays import Floats
 from rgop._version import __version__
 from rgop.audit.quantities import MP, precise
 from rgop.certificate import checker
-from rgop.certificate.bracket import CLAIM_PLACES
-from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
-from rgop.certificate.document import Bracket, issue, rounded, serialise
+from rgop.certificate.bracket import given_weights_bracket
+from rgop.certificate.document import issue, serialise
 from rgop.certificate.stored import Certificate
 from rgop.errors import DataError
 from rgop.formulas import _generated as formulas
@@ -116,15 +115,6 @@ def guarantee_certificate(mean: float, std: float, horizon: int, epsilon: float)
         "model": {"name": "moments"},
         **dict.fromkeys(("constraints", "max_loss", "cash_rate")),
     }
-    weights = [Fraction(1)]
-    instance = closed_form_instance(checker.Problem(problem), weights)
-    witness = ClosedFormWitness(instance)
-    (primal, lower), dual = witness.primal(), witness.dual()
-    bracket = Bracket(
-        weights,
-        rounded(lower, CLAIM_PLACES, up=False),
-        rounded(checker.upper_bound(instance, serialise(dual)), CLAIM_PLACES, up=True),
-        {"program": "21", "primal": primal, "dual": dual},
-    )
+    bracket = given_weights_bracket(checker.Problem(problem), [Fraction(1)])
     provenance = {"rgop": __version__, "weights_from": "given", "witness_from": "closed form"}
     return issue(problem, bracket, provenance)

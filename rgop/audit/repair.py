@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, clip_eigenvalues, symmetrised
 from rgop.audit.paper_sdps import SdpPoint
 from rgop.audit.standardised import Block, Setting, corner, support_slack, support_unit
 
@@ -35,10 +35,10 @@ def repair_point(
         level = point.level * corner(len(matrix)) if block is blocks[-1] else 0.0
         floors = (alpha * block.support, block.loss + level + lam * block.support)
         inverse = np.linalg.inv(block.congruence)
-        raised = _repair_primal(_symmetrise(matrix), floors, margin)
-        majorant.append(_symmetrise(setting.unit * inverse.T @ raised @ inverse))
+        raised = _repair_primal(symmetrised(matrix), floors, margin)
+        majorant.append(symmetrised(setting.unit * inverse.T @ raised @ inverse))
     tail = [
-        _symmetrise(block.congruence @ matrix @ block.congruence.T)
+        symmetrised(block.congruence @ matrix @ block.congruence.T)
         for block, matrix in zip(
             blocks, _repair_dual(setting, blocks, point.tail, margin), strict=True
         )
@@ -56,7 +56,7 @@ def repair_point(
 def _repair_primal(matrix: Floats, floors: tuple[Floats, Floats], margin: float) -> Floats:
     """Project M onto {M ⪰ floor} for each floor in turn, and add a margin on the diagonal."""
     for floor in floors:
-        matrix = floor + _clip_eigenvalues(matrix - floor, math.inf)
+        matrix = floor + clip_eigenvalues(matrix - floor, math.inf)
     size = max(1.0, *(float(np.abs(part).max()) for part in (matrix, *floors)))
     return matrix + margin * size * np.eye(len(matrix))
 
@@ -71,7 +71,7 @@ def _repair_dual(
     epsilon = setting.epsilon
     omega = [block.mass * np.eye(len(block.loss)) for block in blocks]
     tail = [
-        _clip_eigenvalues(_symmetrise(matrix), block.mass / epsilon)
+        clip_eigenvalues(symmetrised(matrix), block.mass / epsilon)
         for block, matrix in zip(blocks, tail, strict=True)
     ]
     last = tail[-1][-1, -1]
@@ -94,14 +94,3 @@ def _repair_dual(
 
 def _convex_combination(start: list[Floats], end: list[Floats], share: float) -> list[Floats]:
     return [a + share * (b - a) for a, b in zip(start, end, strict=True)]
-
-
-def _clip_eigenvalues(matrix: Floats, largest: float) -> Floats:
-    """Project onto the matrices with eigenvalues between 0 and `largest`."""
-    values, vectors = np.linalg.eigh(matrix)
-    clipped: Floats = (vectors * values.clip(0, largest)) @ vectors.T
-    return clipped
-
-
-def _symmetrise(matrix: Floats) -> Floats:
-    return (matrix + matrix.T) / 2

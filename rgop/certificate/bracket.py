@@ -52,29 +52,38 @@ def bracket_of(
     exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
 ) -> document.Bracket:
     if problem is None or exact.constraints is None:
-        weights = [Fraction(weight) for weight in document.serialise(held)]
-        instance = closed_form_instance(exact, weights)
-        dual = ClosedFormWitness(instance).dual()
-        upper = checker.upper_bound(instance, document.serialise(dual))
+        return given_weights_bracket(exact, document.decimals(held))
+    # The upper bound is about the problem, so it does not depend on who found the weights.
+    solution, _, tangency = dispatch.solve(problem, "auto")
+    scale = question.polytope().row_scale()
+    if tangency is None and problem.polytope.max_turnover == 0:
+        no_multipliers = np.zeros_like(solution.multipliers)
+        tangency = Tangency(0, Solution(solution.weights, 1, no_multipliers, solution.free))
+    if not problem.has_cash or solution.weights[:-1].any():
+        dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
+    elif tangency is not None:
+        dual, upper = all_cash_witness(exact, exact.constraints, problem, tangency, scale)
     else:
-        # The upper bound is about the problem, so it does not depend on who found the weights.
-        solution, _, tangency = dispatch.solve(problem, "auto")
-        scale = question.polytope().row_scale()
-        if tangency is None and problem.polytope.max_turnover == 0:
-            no_multipliers = np.zeros_like(solution.multipliers)
-            tangency = Tangency(0, Solution(solution.weights, 1, no_multipliers, solution.free))
-        if not problem.has_cash or solution.weights[:-1].any():
-            dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
-        elif tangency is not None:
-            dual, upper = all_cash_witness(exact, exact.constraints, problem, tangency, scale)
-        else:
-            raise CertificateError("No certificate could be built: no way out of cash was found.")
-        # The weights may be another guarantee's, at which other rows bind.
-        tight = problem.polytope.limits - problem.polytope.rows @ held <= _TIGHT
-        binding = np.flatnonzero(tight & (solution.multipliers[1 : 1 + len(tight)] > 0)).tolist()
-        weights = exactly_feasible(held, exact.constraints, binding)
-        instance = closed_form_instance(exact, weights)
+        raise CertificateError("No certificate could be built: no way out of cash was found.")
+    # The weights may be another guarantee's, at which other rows bind.
+    tight = problem.polytope.limits - problem.polytope.rows @ held <= _TIGHT
+    binding = np.flatnonzero(tight & (solution.multipliers[1 : 1 + len(tight)] > 0)).tolist()
+    weights = exactly_feasible(held, exact.constraints, binding)
+    return _with_lower_bound(closed_form_instance(exact, weights), dual, upper)
 
+
+def given_weights_bracket(exact: checker.Problem, weights: checker.Vector) -> document.Bracket:
+    """The bounds on the guarantee of these weights alone."""
+    instance = closed_form_instance(exact, weights)
+    dual = ClosedFormWitness(instance).dual()
+    upper = checker.upper_bound(instance, document.serialise(dual))
+    return _with_lower_bound(instance, dual, upper)
+
+
+def _with_lower_bound(
+    instance: checker.Instance, dual: dict[str, Any], upper: Fraction
+) -> document.Bracket:
+    exact, weights = instance.problem, instance.weights
     primal, lower = ClosedFormWitness(instance).primal()
     lower += exact.trading.drag(weights, False)
     return document.Bracket(

@@ -16,7 +16,7 @@ serially uncorrelated returns that the model allows. An accepted certificate sho
 The weights are called optimal only if upper − lower is within `allowed_gap`.
 
 With `max_loss` L the squares are multiplied by c = −2(log(1 − L) + L)/L². Then `lower` bounds the
-real growth rate (1/T) Σₜ log(1 + w'rₜ) under the distributions with w'rₜ ≥ −L, and `upper` only
+actual growth rate (1/T) Σₜ log(1 + w'rₜ) under the distributions with w'rₜ ≥ −L, and `upper` only
 what this c can show. Likewise, with an ellipsoidal support `lower` still bounds the guarantee, but
 `upper` only what program (10) can show (Theorem 4). With `cash_rate` the last weight is riskless.
 Given weights need not add up to 1: the remainder earns nothing. The model allows some

@@ -57,6 +57,11 @@ def serialise(value: Any) -> Any:
     return value if isinstance(value, str | None) else _fraction_text(Fraction(value))
 
 
+def decimals(values: Floats) -> checker.Vector:
+    """The exact numbers that `serialise` writes for these floats."""
+    return list(map(Fraction, serialise(values)))
+
+
 def _fraction_text(value: Fraction) -> str:
     denominator = value.denominator
     checker.require(

@@ -13,7 +13,7 @@ from rgop._base.blas import threads_for
 from rgop._base.progress import progress
 from rgop.certificate import checker
 from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
-from rgop.certificate.document import serialise
+from rgop.certificate.document import decimals, serialise
 from rgop.certificate.exact_weights import as_decimals
 from rgop.model.covariance import Covariance
 from rgop.solvers.block_pivoting import Face, solve_kkt_system
@@ -84,7 +84,7 @@ def all_cash_witness(
         problem,
         tangency.solution,
         _Hessian(problem.cov, reward, np.empty((0, len(free))), np.empty(0)),
-        _decimals(tangency.direction),
+        decimals(tangency.direction),
         multipliers * reward / tolerance,
         cost_multiplier(problem, all_cash(len(free))),
         is_direction=True,
@@ -204,7 +204,7 @@ def _refine(
     problem, point, trading = start.problem, start.point, constraints.trading
     face, rows, limits = _equations(start, constraints)
     scale = multiplier_scale(problem, row_scale)
-    multipliers = _decimals(start.multipliers / scale)
+    multipliers = decimals(start.multipliers / scale)
     sides = np.sign(start.solution.weights - np.array(trading.holdings, float)).astype(int).tolist()
     cost_scale = Fraction(repr(start.cost_multiplier)) / trading.horizon
     cost_slopes = [trading.costs[i] and cost_scale * trading.costs[i] * sides[i] for i in face.free]
@@ -237,10 +237,10 @@ def _refine(
         # A larger step has left the face, as where the equations nearly repeat each other.
         if not np.abs(moves).max(initial=0) <= _LONGEST_STEP * float(max(map(abs, point))):
             break
-        for i, move in zip(face.free, _decimals(moves), strict=True):
+        for i, move in zip(face.free, decimals(moves), strict=True):
             point[i] += move
         for k, move in zip(
-            face.equations, _decimals(multiplier_step / scale[face.equations]), strict=True
+            face.equations, decimals(multiplier_step / scale[face.equations]), strict=True
         ):
             multipliers[k] += move
     return min(attempts, key=lambda attempt: attempt[1])
@@ -255,7 +255,3 @@ def _objective_hessian(problem: Problem, weights: Floats) -> _Hessian:
     slopes = np.array([std_slope, problem.k * std_slope - problem.mean])
     sizes = np.array([problem.curvature * problem.c - factor, problem.curvature])
     return _Hessian(problem.cov, factor, slopes, sizes)
-
-
-def _decimals(values: Floats) -> checker.Vector:
-    return [Fraction(repr(value)) for value in values.tolist()]

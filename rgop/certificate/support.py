@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, clip_eigenvalues, symmetrised
 from rgop.certificate import checker, document
 from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.exact_weights import exactly_feasible
@@ -34,7 +34,7 @@ def support_bracket(
     polytope = None if question.constraints is None else question.polytope()
     exact = checker.Problem(record)
     if exact.constraints is None:
-        weights = [Fraction(weight) for weight in document.serialise(answer.weights)]
+        weights = document.decimals(answer.weights)
     else:
         weights = exactly_feasible(answer.weights, exact.constraints, ())
     instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
@@ -54,15 +54,8 @@ def _with_least_margin(attempt: Callable[[float], Result]) -> Result:
     )
 
 
-def _clip_eigenvalues(matrix: Floats, most: float) -> Floats:
-    """The nearest symmetric matrix with eigenvalues between 0 and `most`."""
-    values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
-    return np.asarray((vectors * np.clip(values, 0, most)) @ vectors.T)
-
-
 def _congruent(basis: Floats, matrix: Floats) -> Floats:
-    product = basis.T @ matrix @ basis
-    return np.asarray((product + product.T) / 2)
+    return symmetrised(basis.T @ matrix @ basis)
 
 
 def _best_primal(
@@ -92,7 +85,9 @@ def _primal(
         floor = shortfall + answer.support_multiplier * inside
         padding = margin * np.abs(floor).max() * np.eye(len(floor))
         blocks.append(
-            _congruent(basis, _clip_eigenvalues(floor, np.inf) + padding + alpha * inside)
+            _congruent(
+                basis, clip_eigenvalues(symmetrised(floor), np.inf) + padding + alpha * inside
+            )
         )
     majorant = instance.read_blocks(document.serialise(blocks), "M")
     cost = checker.inner(instance.moments(Fraction(0)), majorant)
@@ -113,7 +108,7 @@ def _dual(
     """A dual witness: the solver's tail, mixed with the whole distribution to be interior."""
     epsilon = float(instance.problem.epsilon)
     tail = [
-        _clip_eigenvalues(z, mass / epsilon)
+        clip_eigenvalues(symmetrised(z), mass / epsilon)
         for z, mass in zip(answer.tail, data.masses, strict=True)
     ]
     if not tail[-1][-1, -1] > 0:

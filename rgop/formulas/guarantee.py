@@ -19,7 +19,7 @@ def guaranteed_growth(
 ) -> float:
     """`worst_case_var` for scalars that are already known to be valid.
 
-    With the `curvature` of a greatest loss, it is the guarantee on the real growth rate.
+    With the `curvature` of a greatest loss, it is the guarantee on the actual growth rate.
     """
     m, s = curvature * mean, curvature * std
     threshold = _generated.a2_threshold(s, horizon, epsilon)
@@ -45,7 +45,7 @@ def curvature(max_loss: float) -> float:
 def failure_probability(mean: float, std: float, horizon: float, growth_rate: float) -> float:
     """The least epsilon at which `guaranteed_growth` reaches `growth_rate`, for valid scalars.
 
-    It is 1.0 if no epsilon below 1 does, and 0.0 if a riskless return does. For real growth,
+    It is 1.0 if no epsilon below 1 does, and 0.0 if a riskless return does. For actual growth,
     multiply `mean`, `std` and `growth_rate` by the curvature.
 
     >>> round(failure_probability(0.01, 0.04, 120, guaranteed_growth(0.01, 0.04, 120, 0.05)), 12)

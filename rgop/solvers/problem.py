@@ -91,6 +91,7 @@ class Problem(NamedTuple):
         return float(self.mean @ weights), float(self.cov.product(weights) @ weights)
 
     def paid(self, weights: Floats) -> float:
+        """C, the share of wealth that the trades cost."""
         if self.cost is None or self.polytope.holdings is None:
             return 0.0
         return float(self.cost @ np.abs(weights - self.polytope.holdings))
@@ -137,6 +138,7 @@ class Problem(NamedTuple):
         )
 
     def at(self, k: float, c: float) -> Problem:
+        """The same problem with the coefficients of another horizon or ε."""
         return self._replace(k=k, c=c)
 
     def risk_tolerance(self, mean: float, variance: float) -> float:
