@@ -111,7 +111,8 @@ Section Problem.
     end.
 
   (* Every period has the mean m and the covariance S. Different periods are uncorrelated, or with
-     a variance ratio v, the sum of all periods' returns has the covariance v T S. *)
+     a variance ratio v, the sum of all periods' returns has the covariance v T S. So every
+     portfolio has exactly that ratio, and not only the one that is held. *)
   Definition has_moments (M : market) (m : nat -> R) (S : matrix) :=
     let centred t i o := returns M t i o - m i in
     forall i j, (i < n)%nat -> (j < n)%nat ->
@@ -179,10 +180,11 @@ End Problem.
 
 (** 5. The assumptions can be met *)
 
-(* A loss limit is met if it leaves room for one standard deviation, and any variance ratio is at
-   least 1. So the claims about such a problem are not empty. *)
+(* Some market is allowed, and in it every event has a probability, so the claims are not empty.
+   With a loss limit, this is shown if the limit leaves room for one standard deviation, and any
+   variance ratio is at least 1. *)
 Definition allowed_markets_exist : Prop := forall p w, well_posed p w ->
   if_given (max_loss p) (fun L =>
     weighted p w (mean p) - sqrt (form (assets p) (Sigma p) w w) >= - L /\
     forall v, across_periods p = autocorrelated v -> v >= 1) ->
-  exists M, allowed_market p w M.
+  exists M, allowed_market p w M /\ forall event, measurable M event.

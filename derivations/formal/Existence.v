@@ -109,7 +109,7 @@ Qed.
 Lemma coin_market p w : well_posed p w -> 1 <= ratio p ->
   if_given (max_loss p) (fun L =>
     weighted p w (mean p) - sqrt (form (assets p) (Sigma p) w w) >= - L) ->
-  exists M, allowed_market p w M.
+  exists M, allowed_market p w M /\ forall event, measurable M event.
 Proof.
   intros posed Hv room.
   destruct (equal_correlations p w posed) as (j & Hj & correlation & uncorrelated).
@@ -147,7 +147,7 @@ Proof.
   assert (transfer : forall F x, has_mean (finite_market pairs) F x ->
     has_mean M (fun o => F (repaired p bad o)) x)
     by (intros F x [_ <-]; split; [exact I | apply same]).
-  exists M. split; [exact HP | split; [| split]].
+  exists M. split; [| intros event; exact I]. split; [exact HP | split; [| split]].
   - exists (mean p), (fun i k => u i * u k + (Sigma p i k - u i * u k)).
     split; [apply (nominal_moments_allowed p w _ posed); intros; ring |].
     intros i k Hi Hk. destruct (Hmoments i k Hi Hk) as [each across]. split.
@@ -178,7 +178,9 @@ Proof.
       rewrite ?real_integer in small; lra. }
   destruct (max_loss p) eqn:unlimited; [pose proof (proj2 room v given); lra |].
   epose proof (tail_refutes p w w 0 0 _ posed unlimited ltac:(congruence)) as refuted.
-  edestruct refuted as (pairs & allowed & _); [| apply Rle_refl | apply Rlt_plus_1 | eauto].
+  edestruct refuted as (pairs & allowed & _);
+    [| apply Rle_refl | apply Rlt_plus_1 |
+       exists (finite_market pairs); exact (conj allowed (fun _ => I))].
   destruct (parameter_ranges p w posed) as (? & ? & ? & _).
   destruct posed as (? & _ & nonneg%semidefinite_iff & _). specialize (nonneg w).
   pose proof (horizon_pos _ (periods_pos p)). unfold is_tail. replace (0^2) with 0 by ring.

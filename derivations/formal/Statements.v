@@ -1,4 +1,5 @@
-(* Everything that is proved. To know what the proofs mean, read this file and Formulas.v alone.
+(* The general theorems. To know what their proofs mean, read this file and Formulas.v alone.
+   The claims of a certificate are in CertificateStatements.v and PlanStatements.v.
 
    Each "Definition name : Prop" below is a theorem: the check fails unless Proofs.v proves it.
 
@@ -34,6 +35,9 @@ Definition is_probability P :=
 Definition indicator (A : Prop) : R := if excluded_middle_informative A then 1 else 0.
 Definition measurable P (event : outcome P -> Prop) := integrable P (fun w => indicator (event w)).
 Definition Pr P (event : outcome P -> Prop) := E P (fun w => indicator (event w)).
+
+(* Only a measurable event has a probability. Every event below is a Borel condition on finitely
+   many returns, so under a probability measure it is measurable if they are. *)
 Definition chance_at_most P event bound := measurable P event -> Pr P event <= bound.
 
 (* The distribution given by a list of pairs (probability, outcome). Every event is measurable. *)
@@ -92,12 +96,12 @@ Definition guarantee_is_sharp : Prop := forall T m s eps rate,
   (1 <= T)%nat -> 0 < s -> 0 < eps < 1 -> rate > guarantee m s (INR T) eps ->
   exists pairs, refutes (finite pairs (fun t path => path t)) T m s eps rate.
 
-(** 3. Real wealth, when no period loses more than L *)
+(** 3. Actual wealth, when no period loses more than L *)
 
 Definition loses_at_most P T L := forall t w, (t < T)%nat -> r P t w >= - L.
 Definition log_wealth P t w := sum t (fun u => ln (1 + r P u w)).
 
-Definition real_wealth : Prop := forall P T m s eps L,
+Definition actual_wealth : Prop := forall P T m s eps L,
   is_probability P -> (1 <= T)%nat -> 0 < s -> 0 < eps < 1 -> 0 < L < 1 ->
   white_noise P T m s -> loses_at_most P T L ->
   let c := log_curvature L (ln (1 - L)) in
@@ -105,7 +109,7 @@ Definition real_wealth : Prop := forall P T m s eps L,
   chance_at_most P (fun w => log_wealth P T w / INR T < rate) eps.
 
 (* The form in which rgop computes the first branch of that bound. *)
-Definition real_wealth_formula : Prop := forall m s T eps c,
+Definition actual_wealth_formula : Prop := forall m s T eps c,
   0 < T -> 0 < eps < 1 -> 0 < c ->
   scaled_growth_rate m s T eps c = growth_rate (c * m) (c * s) T eps / c.
 

@@ -1,10 +1,10 @@
-(* The real-wealth bound: Theorem 2 for the returns c r, and the parabola below the logarithm. *)
+(* Actual wealth: Theorem 2 for the returns c r, and the parabola below the logarithm. *)
 
 From Coq Require Import Reals Lra.
 From RGOP Require Import Formulas Identities Statements Sums Expectation Shortfall Parabolas.
 Open Scope R_scope.
 
-Theorem real_wealth : Statements.real_wealth.
+Theorem actual_wealth : Statements.actual_wealth.
 Proof.
   intros P T m s eps L HP HT Hs Heps HL noise floor c.
   assert (Hc : 0 < c) by (apply log_curvature_pos, HL). pose proof (horizon_pos T HT) as HN.
@@ -24,5 +24,5 @@ Proof.
     apply (Rmult_le_compat_l c) in bound; cbn [r Q]; lra.
 Qed.
 
-Theorem real_wealth_formula : Statements.real_wealth_formula.
+Theorem actual_wealth_formula : Statements.actual_wealth_formula.
 Proof. intros m s T eps c **. rewrite scaled_eq, growth_rate_eq; auto. Qed.

@@ -7,20 +7,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from derivations.formal import hints, plans, terms
 from derivations.formal.claim import Certificate, Claim, NotCovered
 from derivations.formal.problem import Factors, Problem, read_problem
 from derivations.formal.terms import in_words
+from rgop._base.text import counted
 from rgop.certificate import checker
 
 # Coq takes minutes and gigabytes to read this many numbers.
 MOST_ASSETS, MOST_ENTRIES = 2000, 50_000
 
+# Not the checker's list: a later format must be refused here until its fields are copied.
 _FORMATS = (1, 2, 3)
-_IN_A_REPORT = b'<template class="rgop-certificate">'
 _PROMISE_WORDS = {
     "lowest_wealth": (
         (),
@@ -48,14 +48,6 @@ class Instance:
     not_covered: Sequence[str]
 
 
-def documents(path: Path) -> list[Any]:
-    """The parsed certificate in a file, or each that a report carries."""
-    text = checker.contents(path)
-    if not text.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<"):
-        return [checker.parse(text)]
-    return [checker.parse(piece.partition(b"<")[0]) for piece in text.split(_IN_A_REPORT)[1:]]
-
-
 def instance(document: Any) -> Instance:
     """Raises the checker's RejectedError if the document is not laid out as a certificate."""
     version = document.get("format") if type(document) is dict else None
@@ -69,7 +61,7 @@ def instance(document: Any) -> Instance:
     checker.require(type(parts["witness"]) is dict, "witness is not an object")
     problem = read_problem(parts["problem"], claim["weights"])
     if problem.model == "ellipsoidal-support":
-        return Instance(problem, [], ["both bounds, since they assume an ellipsoidal support"])
+        return Instance(problem, [], ["every claim, since the problem has an ellipsoidal support"])
     if _is_too_large(problem):
         limits = f"{MOST_ASSETS:,} assets, or {MOST_ENTRIES:,} entries in its matrices"
         return Instance(problem, [], [f"every claim, since the problem has over {limits}"])
@@ -122,11 +114,12 @@ def _upper_bound(certificate: Certificate) -> Iterator[Claim | NotCovered]:
     if problem.max_loss is not None:
         yield NotCovered("the upper bound, which with a loss limit only limits rgop's method")
     elif problem.constraints:
+        affordable = ", whose trades cost less than all wealth," if any(problem.cost) else ""
         yield Claim(
             "upper_bound",
             "UpperBound",
             [terms.rational(upper)],
-            f"For every portfolio that meets the constraints and {fails}",
+            f"For every portfolio that meets the constraints{affordable} and {fails}",
             partial(hints.upper_bound, problem, certificate.witness.get("dual")),
             subject="p",
         )
@@ -160,7 +153,9 @@ def _promises(certificate: Certificate) -> Iterator[Claim]:
 def _programs(certificate: Certificate) -> Iterator[NotCovered]:
     for number in ("5", "16"):
         if certificate.witness.get("program") == number:
-            yield NotCovered(f"that the bounds hold the value of the paper's program ({number})")
+            yield NotCovered(
+                f"that the value of the paper's program ({number}) lies between the bounds"
+            )
 
 
 def _rarely(problem: Problem, failure: str) -> str:
@@ -184,14 +179,19 @@ def assumptions(problem: Problem) -> list[str]:
     moments = "the mean and covariance in the file"
     if problem.model == "moment-ambiguity":
         limits = f"delta1 = {in_words(problem.delta1)} and delta2 = {in_words(problem.delta2)}"
-        moments = f"one mean and covariance, within {limits} of those in the file"
+        moments = f"the same mean and covariance, within {limits} of those in the file"
     across = {
         "uncorrelated": "are serially uncorrelated",
-        "autocorrelated": f"have a variance ratio of {in_words(problem.variance_ratio)}",
+        "autocorrelated": (
+            f"give every portfolio a variance ratio of exactly {in_words(problem.variance_ratio)}"
+        ),
         "independent": "are independent between periods",
     }[problem.dependence]
-    sizes = f"{len(problem.mean)} risky asset(s) over {problem.horizon} period(s)"
-    words = [f"A market gives the returns of {sizes}. They have {moments}, and {across}."]
+    sizes = f"{counted(len(problem.mean), 'risky asset')} over {counted(problem.horizon, 'period')}"
+    words = [
+        f"A market is any probability distribution of the returns of {sizes}, such that they have "
+        f"in every period {moments}, and {across}."
+    ]
     if problem.cash_rate is not None:
         words.append(f"Cash earns {in_words(problem.cash_rate)} a period.")
     growth = "r - r^2/2"
@@ -200,10 +200,13 @@ def assumptions(problem: Problem) -> list[str]:
             f"The portfolio never loses more than {in_words(problem.max_loss)} in a period."
         )
         growth = "log(1 + r)"
-    words.append("The portfolio is rebalanced to its weights every period, at no cost.")
-    if sum(problem.weights, Fraction(0)) != 1:
-        words.append("The weights do not add up to exactly 1, and the rest earns nothing.")
-    words.append(f"Growth is the average of {growth} over its returns r.")
+    words.append(
+        "The portfolio has the weights in the file, which `rgop verify` lists. It is rebalanced to "
+        "them every period, at no cost."
+    )
+    if (total := sum(problem.weights, Fraction(0))) != 1:
+        words.append(f"They add up to {in_words(total)}, and the rest earns nothing.")
+    words.append(f"Growth is the average of {growth} over the portfolio's returns r.")
     if any(problem.cost):
         words.append("Every figure is net of the cost of one move from the holdings in the file.")
     return words

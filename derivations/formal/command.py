@@ -4,6 +4,7 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from derivations.files import ROOT
@@ -11,10 +12,15 @@ from derivations.formal import claims, coq, library
 from derivations.formal.claims import Instance
 from derivations.formal.prover import Proof, prove
 from derivations.proof.errors import ProofError
+from rgop._base.files import check_file, write_atomically
 from rgop.certificate import checker
+from rgop.certificate.stored import documents_in
+from rgop.errors import DataError
 
 PROVED, FAILED, UNABLE = 0, 1, 2
 SHIPPED = ROOT / "certificates"
+
+_THE_PAGE = "the page around the certificate, whose text and figures may have been edited"
 
 
 def main(arguments: Sequence[str] | None = None, folder: Path = library.FOLDER) -> int:
@@ -36,12 +42,17 @@ def main(arguments: Sequence[str] | None = None, folder: Path = library.FOLDER) 
         print(coq.GET_COQ, file=sys.stderr)
         return UNABLE
     try:
+        if options.keep:
+            check_file(options.keep)
         if options.files:
             return _prove_files(options.files, options.keep, folder)
         return _prove_everything(options.keep, folder)
     except ProofError as error:
         print(f"Not proved. {error}", file=sys.stderr)
         return FAILED
+    except DataError as error:
+        print(error, file=sys.stderr)
+        return UNABLE
     except OSError as error:
         print(f"Cannot use {error.filename}: {error.strerror}.", file=sys.stderr)
         return UNABLE
@@ -59,7 +70,7 @@ def _prove_files(paths: Sequence[Path], keep: Path | None, folder: Path) -> int:
         statuses.append(_status(instance, proved))
     if proof.source:
         _print_axioms(proof.axioms)
-        _keep(proof, keep)
+    _keep(proof, keep)
     return FAILED if FAILED in statuses else max(statuses)
 
 
@@ -71,13 +82,13 @@ def _prove_everything(keep: Path | None, folder: Path) -> int:
         proof = prove([instance for _, instance in named], built)
     print("Coq proved these theorems of the statements in derivations/formal/:")
     print(*(f"  {name}" for name in theorems.theorems), sep="\n")
+    whole = 0
     for (name, instance), proved in zip(named, proof.proved, strict=True):
-        if _status(instance, proved) == FAILED:
+        status = _status(instance, proved)
+        whole += status == PROVED
+        if status == FAILED:
             _print_theorems(name, instance, proved)
             statuses.append(FAILED)
-    whole = sum(
-        _status(x, proved) == PROVED for (_, x), proved in zip(named, proof.proved, strict=True)
-    )
     print(
         f"It proved what {SHIPPED.name}/README.md lists for {whole} of the {len(named)} "
         "certificates there."
@@ -93,7 +104,8 @@ def _read(paths: Sequence[Path]) -> tuple[list[tuple[str, Instance]], list[int]]
     for path in paths:
         name = str(path) if str(path).isprintable() else ascii(str(path))
         try:
-            found = list(map(claims.instance, claims.documents(path)))
+            documents, page_size = documents_in(checker.contents(path))
+            found = list(map(claims.instance, documents))
         except OSError as error:
             print(f"Cannot read {name}: {error.strerror}.", file=sys.stderr)
             statuses.append(UNABLE)
@@ -104,6 +116,8 @@ def _read(paths: Sequence[Path]) -> tuple[list[tuple[str, Instance]], list[int]]
             if not found:
                 print(f"The page {name} carries no certificate.", file=sys.stderr)
                 statuses.append(UNABLE)
+            if page_size is not None:
+                found = [replace(x, not_covered=[*x.not_covered, _THE_PAGE]) for x in found]
             for place, instance in enumerate(found, 1):
                 named.append((f"{name}, certificate {place}" if len(found) > 1 else name, instance))
     return named, statuses
@@ -126,18 +140,7 @@ def _print_theorems(name: str, instance: Instance, proved: Sequence[str]) -> Non
             "no other claim was tried. `rgop verify` names the fault."
         )
     lines += [f"NOT PROVED, as Coq does not cover it: {what}." for what in instance.not_covered]
-    print(name)
-    for line in lines:
-        print(
-            textwrap.fill(
-                line,
-                100,
-                initial_indent="  ",
-                subsequent_indent="    ",
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-        )
+    print(name, *map(_indented, lines), sep="\n")
 
 
 def _print_axioms(axioms: Sequence[str]) -> None:
@@ -145,20 +148,28 @@ def _print_axioms(axioms: Sequence[str]) -> None:
     machine = [name for name in axioms if name.startswith(coq.MACHINE_INTEGERS)]
     print(*(f"  {name}" for name in axioms if name not in machine), sep="\n")
     if machine:
-        listed = f"For the machine integers that plans are computed with: {', '.join(machine)}"
-        print(textwrap.fill(listed, 100, initial_indent="  ", subsequent_indent="    "))
+        listed = ", ".join(machine)
+        print(_indented(f"For the machine integers that plans are computed with: {listed}"))
+
+
+def _indented(paragraph: str) -> str:
+    """It is wrapped only at spaces, so that every number stays whole."""
+    return textwrap.fill(
+        paragraph,
+        100,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def _keep(proof: Proof, path: Path | None) -> None:
-    if path:
-        draft = path.with_name(f".{path.name}.draft")
-        try:
-            draft.write_text(proof.source, "utf-8")
-            draft.replace(path)
-        except OSError as error:
-            draft.unlink(missing_ok=True)
-            raise OSError(error.errno, error.strerror, str(path)) from error
+    if path and proof.source:
+        write_atomically(path, proof.source)
         print(f"Wrote {path}.")
+    elif path:
+        print(f"Nothing is proved, so {path} is left as it was.", file=sys.stderr)
 
 
 def _require_current(path: Path) -> None:

@@ -12,7 +12,7 @@ from operator import mul
 from typing import Any
 
 from derivations.formal import cholesky, terms
-from derivations.formal.problem import Factors, Problem, Vector, read_matrix, read_vector
+from derivations.formal.problem import Factors, Problem, Vector, read_matrix
 from rgop.certificate import checker
 
 # Brackets are as narrow as 10⁻⁴⁰, and the checker's own exp and ln are rounded to 10⁻⁷⁰.
@@ -27,32 +27,32 @@ def covariance(problem: Problem) -> list[str]:
 
 def lower_bound(problem: Problem, lower: Fraction, primal: Any) -> list[str]:
     if problem.dependence == "independent" and checker.present(primal, ["theta"]):
-        return [f"{bits(problem)} (LowerBound.chernoff {tilt(primal)})"]
+        return [f"{_precision(problem)} (LowerBound.chernoff {_tilt(primal)})"]
     return [
-        f"{bits(problem)} (LowerBound.chebyshev {_chebyshev(problem, lower, digits)})"
+        f"{_precision(problem)} (LowerBound.chebyshev {_chebyshev(problem, lower, digits)})"
         for digits in _DIGITS
     ]
 
 
 def promise(problem: Problem, witness: Any) -> list[str]:
-    return [f"{bits(problem)} {tilt(witness)}"]
+    return [f"{_precision(problem)} {_tilt(witness)}"]
 
 
 def upper_bound_of_weights(problem: Problem) -> list[str]:
     """The worst tail of the given weights, in closed form."""
-    epsilon, (mean, variance) = problem.epsilon, moments(problem, problem.weights)
+    epsilon, (mean, variance) = problem.epsilon, _portfolio_moments(problem, problem.weights)
     most = problem.delta2 * problem.variance_ratio * (1 - epsilon) / (problem.horizon * epsilon)
     found = []
     for digits in _DIGITS:
         shift = drop = _ZERO
         if variance:
-            shift = root(problem.delta1 / variance, digits) * (1 if mean <= 1 else -1)
-            limit = root(most / variance, digits)
+            shift = _square_root(problem.delta1 / variance, digits) * (1 if mean <= 1 else -1)
+            limit = _square_root(most / variance, digits)
             best = (1 - mean + shift * variance) * (1 - epsilon) / (epsilon * variance)
             drop = max(-limit, min(best, limit))
         spread = problem.delta2 / epsilon - drop**2 * variance / (1 - epsilon)
         tail = (mean - (shift + drop) * variance, shift, drop, spread)
-        found.append(f"{bits(problem)} {_tail(problem.weights, tail, digits)}")
+        found.append(f"{_precision(problem)} {_tail(problem.weights, tail, digits)}")
     return found
 
 
@@ -63,19 +63,19 @@ def upper_bound(problem: Problem, dual: Any) -> list[str]:
     def field(name: str, default: str | None = None) -> Fraction:
         return checker.number(dual.get(name, default), name)
 
-    anchor = read_vector(dual.get("anchor"), "anchor", len(problem.weights))
+    anchor = checker.vector(dual.get("anchor"), "anchor", len(problem.weights))
     first, last = checker.items(dual.get("Z"), "Z", 2)
     [[deviation]], [[second, tail_mean], _] = (
         read_matrix(first, "Z", 1, 1),
         read_matrix(last, "Z", 2, 2),
     )
-    mean, variance = moments(problem, anchor)
+    mean, variance = _portfolio_moments(problem, anchor)
     moved = field("mean_shift", "0")
     parts = (-moved, mean + moved - tail_mean, deviation + second - tail_mean**2)
     tail = (tail_mean, *(part / variance if variance else _ZERO for part in parts))
     budget, rows = (
         field("budget_multiplier"),
-        read_vector(dual.get("row_multipliers"), "multipliers"),
+        checker.vector(dual.get("row_multipliers"), "multipliers", None),
     )
     trading = [field("cost_multiplier", "1")]
     trading += [field(f"{name}_multiplier", "0") for name in ("turnover", "gross")]
@@ -84,11 +84,11 @@ def upper_bound(problem: Problem, dual: Any) -> list[str]:
         write = _writer(digits)
         prices = " ".join([write(budget), terms.listed(rows, write), *map(write, trading)])
         multipliers = f"(Lagrangian.Build_multipliers {prices})"
-        found.append(f"{bits(problem)} {_tail(anchor, tail, digits)} {multipliers}")
+        found.append(f"{_precision(problem)} {_tail(anchor, tail, digits)} {multipliers}")
     return found
 
 
-def tilt(witness: Any) -> str:
+def _tilt(witness: Any) -> str:
     if witness is None:
         return "Chernoff.no_risk"
     given = checker.record(witness, "a tilt", ("theta", "mean"))
@@ -96,13 +96,13 @@ def tilt(witness: Any) -> str:
     return f"(Chernoff.tilt {theta} {mean})"
 
 
-def bits(problem: Problem) -> str:
+def _precision(problem: Problem) -> str:
     """The binary places of exp and ln. A long horizon and a small loss limit magnify an error."""
     smallness = int(1 / abs(problem.max_loss)).bit_length() if problem.max_loss else 0
     return f"{_BITS + problem.horizon.bit_length() + 2 * smallness:d}%positive"
 
 
-def moments(problem: Problem, weights: Vector) -> tuple[Fraction, Fraction]:
+def _portfolio_moments(problem: Problem, weights: Vector) -> tuple[Fraction, Fraction]:
     """The mean and the variance of a portfolio's return."""
     mean, cov = _dot([*problem.mean, problem.cash_rate or _ZERO], weights), problem.cov
     if not isinstance(cov, Factors):
@@ -112,7 +112,7 @@ def moments(problem: Problem, weights: Vector) -> tuple[Fraction, Fraction]:
     return mean, common + _dot(cov.specific_var, (weight**2 for weight in weights))
 
 
-def root(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
+def _square_root(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
     """The square root: exact if it is rational, and otherwise rounded to about `digits` digits."""
     if value <= 0:
         return _ZERO
@@ -125,21 +125,18 @@ def root(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
 
 def _chebyshev(problem: Problem, lower: Fraction, digits: int) -> str:
     """The radius, and the weight e at which the bound of Chebyshev.v is the closed form."""
-    epsilon, (mean, variance) = problem.epsilon, moments(problem, problem.weights)
-    radius = root(problem.delta1 * variance, digits, up=True)
+    epsilon, (mean, variance) = problem.epsilon, _portfolio_moments(problem, problem.weights)
+    radius = _square_root(problem.delta1 * variance, digits, up=True)
     curvature = Fraction(1)
     if (loss := problem.max_loss) and 0 < loss < 1:
         curvature = 2 * (-_logarithm(1 - loss, digits - 2 * _exponent(loss)) - loss) / loss**2
     distance = abs(curvature * mean - 1) + curvature * radius
     noise = curvature**2 * problem.delta2 * variance * problem.variance_ratio / problem.horizon
     if noise:
-        weight = root(distance**2 * epsilon * (1 - epsilon) / noise, digits) - epsilon
+        weight = _square_root(distance**2 * epsilon * (1 - epsilon) / noise, digits) - epsilon
     else:
         # Without variance the bound only nears the riskless rate as e grows.
-        trades = (
-            abs(new - old) for new, old in zip(problem.weights, problem.holdings, strict=True)
-        )
-        kept = 1 - _dot(problem.cost, trades)
+        kept = problem.after_cost()
         rate = lower - (_logarithm(kept, digits) / problem.horizon if kept > 0 else 0)
         slack = 1 - 2 * curvature * rate - distance**2
         weight = 2 * distance**2 / slack if slack > 0 else _ZERO

@@ -7,7 +7,7 @@ from typing import Any
 
 from derivations.formal import terms
 from derivations.formal.claim import Certificate, Claim, NotCovered
-from derivations.formal.problem import Problem, read_vector
+from derivations.formal.problem import Problem
 from derivations.formal.terms import in_words
 from rgop.certificate import checker
 
@@ -23,7 +23,9 @@ def plan(certificate: Certificate) -> Iterator[Claim | NotCovered]:
     start, amount, probability = (
         checker.number(given[key], key) for key in ("start", "amount", "probability")
     )
-    flows, spending = (read_vector(given[key], key, problem.horizon) for key in fields[1:3])
+    flows, spending = (
+        checker.vector(given[key], key, problem.horizon) for key in ("flows", "spending")
+    )
     if problem.horizon > MOST_PERIODS:
         yield NotCovered(f"the plan, since it has over {MOST_PERIODS:,} periods")
         return
@@ -46,11 +48,9 @@ def plan(certificate: Certificate) -> Iterator[Claim | NotCovered]:
 
 def _hints(problem: Problem, start: Fraction, witness: Any) -> list[str]:
     shown = checker.record(witness, "witness.plan", ("mean", "balances", "windows"))
-    moves = zip(problem.cost, problem.weights, problem.holdings, strict=True)
-    cost = sum((rate * abs(weight - held) for rate, weight, held in moves), Fraction(0))
     windows = checker.items(shown["windows"], "windows", None)
     parts = [
-        terms.hexadecimal(checker.rounded(1 - cost, False) * start),
+        terms.hexadecimal(checker.rounded(problem.after_cost(), False) * start),
         terms.hexadecimal(checker.number(shown["mean"], "a plan's mean")),
         _chain(shown["balances"]),
         terms.listed(windows, partial(_window, problem.horizon)),
@@ -70,6 +70,7 @@ def _window(horizon: int, value: Any) -> str:
 def _chain(value: Any) -> str:
     given = checker.record(value, "a chain", ("grid", "scales"))
     grid, scales = (
-        terms.listed(read_vector(given[key], key), terms.hexadecimal) for key in ("grid", "scales")
+        terms.listed(checker.vector(given[key], key, None), terms.hexadecimal)
+        for key in ("grid", "scales")
     )
     return f"({grid}, {scales})"

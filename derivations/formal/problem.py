@@ -1,7 +1,7 @@
 """Reading a certificate's problem, and copying it into the record of CertificateStatements.v.
 
-This file and terms.py are the Python that a proof trusts. They check only the fields and their
-sizes: whether the numbers make sense is for Coq to decide.
+Only the fields and their sizes are checked here: whether the numbers make sense is for Coq to
+decide. A proof trusts this copy, as it does that of the claims' figures in claims.py and plans.py.
 """
 
 from dataclasses import dataclass
@@ -52,6 +52,11 @@ class Problem:
     max_gross: Fraction | None
     weights: Vector
 
+    def after_cost(self) -> Fraction:
+        """The share of wealth that is left after moving from the holdings to the weights."""
+        moves = zip(self.cost, self.weights, self.holdings, strict=True)
+        return 1 - sum((rate * abs(weight - held) for rate, weight, held in moves), Fraction(0))
+
 
 def read_problem(value: Any, weights: Any) -> Problem:
     """A certificate's `problem` and `claim.weights`. Raises the checker's RejectedError."""
@@ -59,7 +64,7 @@ def read_problem(value: Any, weights: Any) -> Problem:
     given = checker.record(
         value, "problem", [*_FIELDS, *optional, *([] if "factors" in optional else ["cov"])]
     )
-    mean = read_vector(given["mean"], "mean")
+    mean = checker.vector(given["mean"], "mean", None)
     checker.require(bool(mean), "there are no assets")
     size, horizon = len(mean) + (given["cash_rate"] is not None), given["horizon"]
     is_horizon = type(horizon) is int and 1 <= horizon <= checker.MOST_HORIZON
@@ -83,21 +88,17 @@ def read_problem(value: Any, weights: Any) -> Problem:
         max_loss=_optional(given, "max_loss"),
         cash_rate=_optional(given, "cash_rate"),
         constraints=None if given["constraints"] is None else _polytope(given["constraints"], size),
-        holdings=read_vector(trading["holdings"], "holdings", size),
-        cost=read_vector(trading["cost"], "cost", size),
+        holdings=checker.vector(trading["holdings"], "holdings", size),
+        cost=checker.vector(trading["cost"], "cost", size),
         max_turnover=_optional(trading, "max_turnover"),
         max_gross=_optional(trading, "max_gross"),
-        weights=read_vector(weights, "weights", size),
+        weights=checker.vector(weights, "weights", size),
     )
-
-
-def read_vector(value: Any, what: str, size: int | None = None) -> Vector:
-    return [checker.number(entry, what) for entry in checker.items(value, what, size)]
 
 
 def read_matrix(value: Any, what: str, rows: int | None, columns: int) -> Matrix:
     return [
-        read_vector(row, f"a row of {what}", columns) for row in checker.items(value, what, rows)
+        checker.vector(row, f"a row of {what}", columns) for row in checker.items(value, what, rows)
     ]
 
 
@@ -159,7 +160,7 @@ def _covariance(problem: dict[str, Any], assets: int) -> Matrix | Factors:
     return Factors(
         read_matrix(given["loadings"], "loadings", assets, count),
         read_matrix(given["factor_cov"], "factor_cov", count, count),
-        read_vector(given["specific_var"], "specific_var", assets),
+        checker.vector(given["specific_var"], "specific_var", assets),
     )
 
 
@@ -167,6 +168,6 @@ def _polytope(value: Any, size: int) -> Polytope:
     given = checker.record(value, "constraints", ("lower", "upper", "A", "b"))
     rows = read_matrix(given["A"], "A", None, size)
     lower, upper = (
-        read_vector(given[end], f"constraints.{end}", size) for end in ("lower", "upper")
+        checker.vector(given[end], f"constraints.{end}", size) for end in ("lower", "upper")
     )
-    return Polytope(lower, upper, rows, read_vector(given["b"], "b", len(rows)))
+    return Polytope(lower, upper, rows, checker.vector(given["b"], "b", len(rows)))

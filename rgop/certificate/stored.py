@@ -93,17 +93,22 @@ def documents_of(source: object) -> tuple[list[Any], int | None]:
             text = checker.contents(path)
         except OSError as error:
             raise DataError(f"Cannot read {path}: {error.strerror}.") from error
-        if not _PAGE.match(text):
-            return [checker.parse(text)], None
-        checker.require(len(text) <= checker.MOST_MEBIBYTES * 2**20, "the page is too large")
-        pieces = text.split(_OPENING.encode())[1:]
-        found = [checker.parse(piece.partition(b"<")[0]) for piece in pieces]
+        found, page_size = documents_in(text)
         checker.require(
             bool(found),
             "this page carries none. A report has one if it shows a portfolio, and was not written "
             "with certificate=False (--no-report-certificate)",
         )
-    return found, len(text)
+    return found, page_size
+
+
+def documents_in(text: bytes) -> tuple[list[Any], int | None]:
+    """`documents_of` for a file's contents. It raises the checker's `RejectedError`."""
+    if not _PAGE.match(text):
+        return [checker.parse(text)], None
+    checker.require(len(text) <= checker.MOST_MEBIBYTES * 2**20, "the page is too large")
+    pieces = text.split(_OPENING.encode())[1:]
+    return [checker.parse(piece.partition(b"<")[0]) for piece in pieces], len(text)
 
 
 def embedded(certificate: Certificate) -> str:

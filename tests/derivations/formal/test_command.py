@@ -10,6 +10,8 @@ from derivations import command as derive
 from derivations.files import ROOT
 from derivations.formal import claims, command, coq, library
 from derivations.formal.prover import Proof
+from rgop.certificate import checker
+from rgop.certificate.stored import documents_of
 from rgop.report import write_report
 from tests.certificate.documents import FOLDER, KINDS, edited, frozen
 
@@ -76,6 +78,7 @@ def test_a_support_is_not_proved(capsys):
     assert command.main([SUPPORT]) == 2
     [_, line] = capsys.readouterr().out.splitlines()
     assert line.strip().startswith("NOT PROVED")
+    assert "every claim" in line
     assert "support" in line
     assert command.main([str(FOLDER / "21-given.json"), SUPPORT]) == 2
 
@@ -109,10 +112,61 @@ def test_a_file_of_no_use_is_explained(text, status, cause, tmp_path, capsys):
     assert not printed.out
 
 
+def page_with(kind, path):
+    element = f'<template class="rgop-certificate">{json.dumps(frozen(kind))}</template>'
+    path.write_text(f"<h1>Doubles every year</h1>{element}", "utf-8")
+    return str(path)
+
+
+@pytest.mark.usefixtures("coq_stub")
+def test_the_page_around_a_certificate_is_named_as_not_proved(tmp_path, capsys):
+    assert command.main([page_with("21-given", tmp_path / "edited.html")]) == 0
+    assert "the page" in words(capsys.readouterr().out).partition("NOT PROVED")[2]
+    assert command.main([str(FOLDER / "21-given.json")]) == 0
+    assert "NOT PROVED" not in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("coq_stub")
+def test_a_page_too_large_to_read_whole_is_refused(tmp_path, monkeypatch, capsys):
+    page = tmp_path / "long.html"
+    page_with("21-given", page)
+    page.write_text(page.read_text("utf-8") + " " * 2**20, "utf-8")
+    monkeypatch.setattr(checker, "MOST_MEBIBYTES", 1)
+    assert command.main([str(page)]) == 1
+    assert "too large" in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("coq_stub")
+@pytest.mark.parametrize(
+    ("kind", "changes", "condition"),
+    [
+        ("21-given-autocorrelated", {}, "give every portfolio a variance ratio of exactly"),
+        ("21-best-trading", {}, "whose trades cost less than all wealth"),
+        ("21-given", {"claim.weights": ["0.5", "0.25"]}, "add up to 0.75,"),
+    ],
+)
+def test_the_words_state_the_conditions_of_the_theorem(kind, changes, condition, tmp_path, capsys):
+    command.main([saved(tmp_path / "certificate.json", edited(kind, changes))])
+    assert condition in words(capsys.readouterr().out)
+
+
+@pytest.mark.usefixtures("coq_stub")
+def test_a_file_that_is_not_kept_is_said_to_be_so(tmp_path, capsys):
+    (tmp_path / "Earlier.v").write_text("earlier", "utf-8")
+    assert command.main([SUPPORT, "--keep", str(tmp_path / "Earlier.v")]) == 2
+    assert "Earlier.v is left as it was" in capsys.readouterr().err
+    assert (tmp_path / "Earlier.v").read_text("utf-8") == "earlier"
+    nowhere = str(tmp_path / "missing" / "Kept.v")
+    assert command.main([str(FOLDER / "21-given.json"), "--keep", nowhere]) == 2
+    printed = capsys.readouterr()
+    assert "its folder does not exist" in printed.err
+    assert not printed.out
+
+
 def test_a_report_and_a_certificate_are_proved_and_the_file_is_kept(built, tmp_path, capsys):
     best = rgop.optimize(rgop.example_moments(), horizon=120)
     write_report(best, tmp_path / "report.html")
-    [carried] = claims.documents(tmp_path / "report.html")
+    [carried], _ = documents_of(tmp_path / "report.html")
     files = [str(tmp_path / "report.html"), str(FOLDER / "21-given-independent-withdrawal.json")]
     assert command.main([*files, "--keep", str(tmp_path / "Kept.v")]) == 0
     printed, kept = words(capsys.readouterr().out), (tmp_path / "Kept.v").read_text("utf-8")
