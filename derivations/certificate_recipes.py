@@ -63,8 +63,7 @@ class Recipe:
 
     def portfolio(self, solver: str = "auto") -> Portfolio:
         """The library's answer to that problem."""
-        answer = self._answer(solver)
-        return answer.portfolio if isinstance(answer, Plan) else answer
+        return _portfolio_of(self._answer(solver))
 
     def _answer(self, solver: str) -> Portfolio | Plan:
         options: dict[str, Any] = {
@@ -104,16 +103,15 @@ class Recipe:
         promised = [promise["value"] for promise in claim.get("promises", {}).values()]
         promised += [claim["plan"]["amount"]] if "plan" in claim else []
         bounds = [claim["lower"], claim["upper"], *promised]
-        return [self.portfolio().growth_rate, *(float(Fraction(bound)) for bound in bounds)]
+        return [_portfolio_of(answer).growth_rate, *(float(Fraction(bound)) for bound in bounds)]
 
     def _library_certificate(self, solver: str) -> Certificate:
         answer = self._answer(solver)
-        portfolio = answer.portfolio if isinstance(answer, Plan) else answer
         document = json.loads(certify(answer).to_json())
         provenance = document["provenance"]
         provenance["claim"] = self.claim
         if "solver" not in provenance:
-            provenance["solver"] = dataclasses.asdict(self._solver_run(portfolio))
+            provenance["solver"] = dataclasses.asdict(self._solver_run(_portfolio_of(answer)))
         return Certificate(document)
 
     def _question(self) -> Question:
@@ -145,6 +143,10 @@ class Recipe:
         else:
             problem = cast(KnownMoments, guarantee).problem(question)
         return dataclasses.replace(socp.solve(problem, name)[1], value=value)
+
+
+def _portfolio_of(answer: Portfolio | Plan) -> Portfolio:
+    return answer.portfolio if isinstance(answer, Plan) else answer
 
 
 def recipes() -> list[Recipe]:

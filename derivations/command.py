@@ -9,7 +9,6 @@ from pathlib import Path
 from derivations.contents import derive_all
 from derivations.files import ROOT, read_or_empty
 from derivations.proof.errors import ProofError
-from derivations.proof.page import Claim
 from derivations.writers.coq import definitions, library
 from derivations.writers.markdown import markdown_document
 from derivations.writers.python import python_module
@@ -58,7 +57,7 @@ def _generate() -> dict[str, str]:
     files = {_CODE: python_module(pages.values()), _DOCUMENT: markdown_document(pages)}
     files[_COQ] = library(definitions(pages.values()))
     files[_SYMBOLIC] = symbolic_module(pages.values())
-    claims = sum(isinstance(entry, Claim) for page in pages.values() for entry in page.entries)
+    claims = sum(len(page.claims) for page in pages.values())
     print(f"Derived {claims} claims in {len(pages)} derivations.")
     return files
 

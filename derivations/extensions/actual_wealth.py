@@ -48,18 +48,18 @@ page.by_hand(
     moments lie. On those paths the average of log(1 + η) is at least f(λm, λs)/λ."""
 )
 q = sympy.Symbol("q")
-real = growth.xreplace(scaled) / curvature
+actual = growth.xreplace(scaled) / curvature
 given.export(
     "scaled_growth_rate",
     (*MOMENT_ARGUMENTS, curvature),
     "The guarantee on actual growth, where (A2) holds at curvature·mean and curvature·std",
-    real,
+    actual,
     q - curvature * q**2 / 2 - curvature * spread / 2,
     {q: tail},
 )
 given.nonnegative(
     "The cost of the bound: $G(m, s) − G(λm, λs)/λ$",
-    growth - real,
+    growth - actual,
     (curvature - 1) * (tail**2 + spread) / 2,
 )
 
@@ -82,7 +82,7 @@ objective = ambiguous.equal(
 )
 ambiguous.vanish(
     r"$O − G(λ(m − s\sqrt{δ₁}), λs\sqrt{δ₂})$",
-    [objective.subs(coefficients) - curvature * real.xreplace({m: worst_mean, s: worst_std})],
+    [objective.subs(coefficients) - curvature * actual.xreplace({m: worst_mean, s: worst_std})],
 )
 page.by_hand(
     """So scaling and taking the worst moments commute, and O is λ times the bound. A positive

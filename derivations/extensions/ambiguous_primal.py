@@ -3,6 +3,7 @@
 import sympy
 from sympy import Eq, Expr
 
+from derivations.extensions.concave_bound import moments_of_constant, moments_of_noise
 from derivations.paper.program_data import projected_Omega
 from derivations.proof.matrices import Matrix, blocks, identity, inner, symmetric, trace, vector
 from derivations.proof.page import Page
@@ -37,9 +38,8 @@ M = blocks([body, border], [border.T, sympy.Symbol("v₀")])
 variance = sympy.Symbol("σ²")
 
 
-def moments(mean: Expr, spread: Expr) -> Matrix:
-    path = blocks([mean * one], [1])
-    return path @ path.T + blocks([spread * identity(T), one * 0], [one.T * 0, 0])
+def moments(mean: Expr, variance: Expr) -> Matrix:
+    return moments_of_constant(mean) + moments_of_noise(variance * identity(T))
 
 
 page.by_hand(

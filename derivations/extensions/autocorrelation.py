@@ -3,6 +3,11 @@
 import sympy
 from sympy import Eq, Expr, sqrt
 
+from derivations.extensions.concave_bound import (
+    growth_on_tail,
+    moments_of_constant,
+    moments_of_noise,
+)
 from derivations.paper.compound_symmetry import tau1, tau2, tau4
 from derivations.paper.moment_ambiguity import coefficients
 from derivations.paper.program_data import projected_Omega
@@ -129,11 +134,13 @@ page.say(
     Theorem 2's p = p₊ and q = q₊ at T/v, let Z = Ω(K) − (1 − ε)(p𝟏, 1)(p𝟏, 1)ᵀ."""
 )
 rho = sympy.Symbol("ϱ")
-equal = (1 - rho) * identity(T) + rho * one @ one.T
+equicorrelated = (1 - rho) * identity(T) + rho * one @ one.T
 several = given.excluding(T - 1)
-several.equal("$tr(K)$", trace(equal), T)
+several.equal("$tr(K)$", trace(equicorrelated), T)
 equal_correlation = several.equal(
-    "$ϱ$", several.solve("$𝟏ᵀK𝟏 − vT$", inner(one, equal @ one) - v * T, rho), (v - 1) / (T - 1)
+    "$ϱ$",
+    several.solve("$𝟏ᵀK𝟏 − vT$", inner(one, equicorrelated @ one) - v * T, rho),
+    (v - 1) / (T - 1),
 )
 several.export(
     "equal_correlation",
@@ -145,19 +152,19 @@ several = several.where(Eq(rho, equal_correlation))
 spread = (T - v) / (T - 1) * centring
 several.same(
     "$K = C(T − v)/(T − 1) + v𝟏𝟏ᵀ/T$",
-    equal,
+    equicorrelated,
     spread + v / T * one @ one.T,
 )
-p, q = (blocks([one * at_effective_horizon(level)], [1]) for level in (body, tail))
-Z = moment_matrix(s**2 * equal) - p @ p.T * (1 - epsilon)
+of_body, of_tail = (moments_of_constant(at_effective_horizon(level)) for level in (body, tail))
+Z = moment_matrix(s**2 * equicorrelated) - of_body * (1 - epsilon)
 several.routine.same(
     r"$Z = ε(q𝟏, 1)(q𝟏, 1)ᵀ + \mathrm{diag}(s²C(T − v)/(T − 1), 0)$",
     Z,
-    q @ q.T * epsilon + blocks([spread * s**2, one * 0], [one.T * 0, 0]),
+    of_tail * epsilon + moments_of_noise(spread * s**2),
 )
 several.equal(
     r"The mean growth under Z/ε is (6) at T/v: $𝔼_{Z/ε}(\mathrm{growth})$",
-    (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
+    growth_on_tail(Z),
     at_effective_horizon(growth),
 )
 page.by_hand(

@@ -33,8 +33,19 @@ given.where(m - 1 > a2_threshold, solving=m).positive(
 
 
 def moments_of_constant(level: sympy.Expr) -> Matrix:
+    """Ω of (16) for a path that returns `level` in every period."""
     path = blocks([one * level], [1])
     return path @ path.T
+
+
+def moments_of_noise(covariance: Matrix) -> Matrix:
+    """What returns with this covariance between the periods add to that."""
+    return blocks([covariance, one * 0], [one.T * 0, 0])
+
+
+def growth_on_tail(Z: Matrix) -> sympy.Expr:
+    """The mean growth rate under the moments Z/ε."""
+    return (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T)
 
 
 page.say(
@@ -45,11 +56,11 @@ Z = projected_Omega - moments_of_constant(body) * (1 - epsilon)
 given.routine.same(
     r"$Z = ε(q𝟏, 1)(q𝟏, 1)ᵀ + \mathrm{diag}(s²C, 0)$",
     Z,
-    moments_of_constant(tail) * epsilon + blocks([centring * s**2, one * 0], [one.T * 0, 0]),
+    moments_of_constant(tail) * epsilon + moments_of_noise(centring * s**2),
 )
 given.equal(
     r"The mean growth under Z/ε is (6): $𝔼_{Z/ε}(\mathrm{growth})$",
-    (inner(one, Z[0, 1]) - trace(Z[0, 0]) / 2) / (epsilon * T),
+    growth_on_tail(Z),
     growth,
 )
 page.by_hand(

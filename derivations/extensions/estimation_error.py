@@ -5,7 +5,7 @@ from sympy import sqrt
 
 from derivations.extensions.autocorrelation import at_effective_horizon
 from derivations.extensions.independent_returns import path_log_wealth
-from derivations.paper.worst_case_var import growth, k, spread
+from derivations.paper.worst_case_var import exact_k, growth, spread
 from derivations.proof.matrices import identity, inner, trace
 from derivations.proof.page import Page
 from derivations.symbols import (
@@ -62,11 +62,11 @@ page.by_hand(
     value at that variance and at the horizon T/v."""
 )
 widened = sqrt((1 - epsilon) / epsilon * (1 / T + 1 / rows))
-given.equal("$(ks)′$", with_error(k * s), widened * s)
+given.equal("$(ks)′$", with_error(exact_k * s), widened * s)
 given.equal(
     "The term in the variance is unchanged: $(s²(T − 1)/(εT))′$", with_error(spread), spread
 )
-mean_allowance = s * (widened - k)
+mean_allowance = s * (widened - exact_k)
 given.equal(
     "With the allowance a = (ks)′ − ks: $G′ = G(m − a)$",
     with_error(growth),
@@ -74,7 +74,7 @@ given.equal(
 )
 page.by_hand("This is the guarantee where (A2) holds at m, with 1/T + 1/N for 1/T there too.")
 x, y = sympy.symbols("x y")
-stable, squares = s * y / (sqrt(x + y) + sqrt(x)), {x: k**2, y: k.subs(T, rows) ** 2}
+stable, squares = s * y / (sqrt(x + y) + sqrt(x)), {x: exact_k**2, y: exact_k.subs(T, rows) ** 2}
 given.positive("The allowance: $a$", mean_allowance, stable.subs(squares))
 given.export(
     "mean_allowance",

@@ -38,11 +38,11 @@ given.export(
     saturated.subs(epsilon, 1) - gamma,
     m - gamma - (m**2 + s**2) / 2,
 )
-outer, inner = (branch.subs(m, 1 - distance) for branch in (growth, saturated))
-target = inner.subs(epsilon, 1) - margin
+on_regular, on_saturated = (branch.subs(m, 1 - distance) for branch in (growth, saturated))
+target = on_saturated.subs(epsilon, 1) - margin
 given.vanish(
     r"For each branch: $\text{its value at } m = 1 + D \text{ less that at } m = 1 − D$",
-    [mirrored.subs(m, 1 + distance) - outer, saturated.subs(m, 1 + distance) - inner],
+    [mirrored.subs(m, 1 + distance) - on_regular, saturated.subs(m, 1 + distance) - on_saturated],
 )
 page.by_hand(
     """The guarantee is continuous and rises strictly with ε (see Monotonicity), and near ε = 1 it
@@ -55,7 +55,7 @@ page.say("On the saturated branch the equation is linear in 1/ε.")
 z = sympy.Symbol("z")
 flat = reachable.equal(
     "$ε$",
-    1 / reachable.solve("With z = 1/ε: $G_s − γ$", (inner - target).subs(epsilon, 1 / z), z),
+    1 / reachable.solve("With z = 1/ε: $G_s − γ$", (on_saturated - target).subs(epsilon, 1 / z), z),
     (distance**2 + s**2) / (distance**2 + s**2 + 2 * margin),
 )
 reachable.positive("$ε$", flat)
@@ -93,7 +93,7 @@ shifted.positive("$ε$", level)
 shifted.positive("$1 − ε$", 1 - level, T * y**2 / (s**2 + T * y**2))
 shortfall = shifted.equal(
     "$γ − G$",
-    target - outer.subs(epsilon, level),
+    target - on_regular.subs(epsilon, level),
     T * y**2 / 2 + distance * y - margin - s**2 / (2 * T),
 )
 solvable = apart.where(margin > 0)

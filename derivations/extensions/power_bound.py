@@ -97,7 +97,7 @@ page.by_hand(
     "As θ falls to 0, h tends to the derivative of θh at 0, provided that θh is zero there."
 )
 given.equal("At θ = 0: $θh$", (theta * of_theta).subs(theta, 0), 0)
-limit = given.equal(
+given.equal(
     "At θ = 0: $∂(θh)/∂θ = λ/2$",
     in_symbols((theta * of_theta).diff(theta).subs(theta, 0)),
     logarithm_bound.least / 2,

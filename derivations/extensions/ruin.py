@@ -29,13 +29,10 @@ mean = p / T * ruinous @ one + (1 - p) * b * one
 second = p / T * ruinous @ ruinous.T + (1 - p) * (b**2 + V) * one @ one.T
 white_noise = s**2 * identity(T) + m**2 * one @ one.T
 mismatch = second - white_noise
-Delta = given.equal(
-    "The positive root: $Δ$",
-    given.roots("The coefficient of I in 𝔼(ηηᵀ), less s²", mismatch.coefficient(identity(T)), jump)[
-        1
-    ],
-    s * sqrt(T / p),
+_, positive_root = given.roots(
+    "The coefficient of I in 𝔼(ηηᵀ), less s²", mismatch.coefficient(identity(T)), jump
 )
+Delta = given.equal("The positive root: $Δ$", positive_root, s * sqrt(T / p))
 level = given.solve("The mean is m: $𝔼(η_t) − m$", mean.coefficient(one) - m, b)
 given.equal("That is: $b$", level, (m - p * (jump - 1 - jump / T)) / z**2)
 spread = given.solve(
@@ -81,7 +78,7 @@ room = T * depth**2 - (s * others) ** 2
 rare.negative("$F(0)$", F.subs(z, 0), -room)
 rare.positive("$F(1)$", F.subs(z, 1), (s * T) ** 2)
 closed_form = (depth * sqrt(T * (room + s**2)) - s**2 * others) / (T * depth**2 + s**2)
-root = rare.equal("The larger root: $z₊$", rare.roots("$F(z)$", F, z)[1], closed_form)
+rare.equal("The larger root: $z₊$", rare.roots("$F(z)$", F, z)[1], closed_form)
 page.by_hand(
     """F rises through 0 at that root, so no smaller z, and no larger p, is possible. At the root
     V = 0: the common amount is the constant b. As F is 0 there, p is below Ts²/(1 + m)²."""

@@ -107,8 +107,8 @@ prudent = drawing.where(f1 <= 0).where(f2 >= 0).where(f3 <= 0)
 chain = {z: f1, f1: f2, f2: f3}
 composed, derivatives = z, []
 for _ in chain:
-    inner = sum(composed.diff(lower) * next_one for lower, next_one in chain.items())
-    composed = composed.diff(y) + inner * step.diff(y)
+    through_g = sum(composed.diff(lower) * next_one for lower, next_one in chain.items())
+    composed = composed.diff(y) + through_g * step.diff(y)
     derivatives.append(composed)
 slope, bend, third = derivatives
 d = 1 + b * y

@@ -24,22 +24,29 @@ page.by_hand(
     """The guarantee depends on m through D alone (see Monotonicity). Take T as a real number, and
     write W₁ for W where D > θ, and W₂ for W on the saturated branch."""
 )
-g, outer, inner = (x.subs(m, 1 - distance) for x in (limit, T * growth, T * saturated))
+g, on_regular, on_saturated = (x.subs(m, 1 - distance) for x in (limit, T * growth, T * saturated))
 B = distance * s * sqrt((1 - epsilon) / epsilon)
-given.equal("$W₁$", outer, g * T - B * sqrt(T) + s**2 / 2)
-given.nonnegative("$W₁″$", outer.diff(T, T), B / (4 * T * sqrt(T)))
-given.nonpositive("$W₁′ − g$", outer.diff(T) - g, -B / (2 * sqrt(T)))
-given.equal("$W₂″$", inner.diff(T, T), 0)
-given.nonpositive("$W₂′ − g$", inner.diff(T) - g, -(distance**2) * (1 - epsilon) / (2 * epsilon))
+given.equal("$W₁$", on_regular, g * T - B * sqrt(T) + s**2 / 2)
+given.nonnegative("$W₁″$", on_regular.diff(T, T), B / (4 * T * sqrt(T)))
+given.nonpositive("$W₁′ − g$", on_regular.diff(T) - g, -B / (2 * sqrt(T)))
+given.equal("$W₂″$", on_saturated.diff(T, T), 0)
+given.nonpositive(
+    "$W₂′ − g$", on_saturated.diff(T) - g, -(distance**2) * (1 - epsilon) / (2 * epsilon)
+)
 
 page.by_hand("θ falls to 0 as T grows, so the branch changes at most once, where D = θ.")
 given.negative("$∂θ/∂T$", a2_threshold.diff(T))
 given.vanish(
     "At D = θ the values and the slopes agree: $W₁ − W₂ = W₁′ − W₂′$",
-    [jump.subs(distance, a2_threshold) for jump in (outer - inner, (outer - inner).diff(T))],
+    [
+        jump.subs(distance, a2_threshold)
+        for jump in (on_regular - on_saturated, (on_regular - on_saturated).diff(T))
+    ],
 )
 given.equal(
-    "At D = 0, where the branch never changes: $W₂ − gT$", (inner - g * T).subs(distance, 0), 0
+    "At D = 0, where the branch never changes: $W₂ − gT$",
+    (on_saturated - g * T).subs(distance, 0),
+    0,
 )
 page.by_hand(
     """So W is convex, and its slope rises to g. With s = 0 it is gT. If g ≤ 0, W never rises. If

@@ -11,7 +11,7 @@ from derivations.paper import extremal_distribution as extremal
 from derivations.paper import joint_program as remark
 from derivations.paper.compound_symmetry import conditions
 from derivations.paper.program_data import Omega, ellipsoid, precision, shortfall, size
-from derivations.paper.risk_aversion import corrected, kappa, kelly, markowitz, seven
+from derivations.paper.risk_aversion import corrected_kappa, formula_7, kappa, kelly, markowitz
 from derivations.paper.scalar_reduction import constraints, cost, w, x, y, z
 from derivations.paper.worst_case_var import growth, in_moments, saturated
 from derivations.proof.matrices import inner
@@ -63,11 +63,11 @@ page.say(
 )
 case = instance("μ=1/35 e=27/400 v₁=3/100 v₂=1/100 T=4 ε=1/5 t=1/2")
 case.equal("$∂G/∂t$", slope(growth), 0)
-aversion = case.equal("Formula (7): $ϱ$", seven.xreplace(TWO_ASSETS), Rational(27, 2))
+aversion = case.equal("Formula (7): $ϱ$", formula_7.xreplace(TWO_ASSETS), Rational(27, 2))
 right, printed = (
     case.equal(label, formula.xreplace({rho: aversion, **TWO_ASSETS}), Rational(value))
     for label, formula, value in [
-        ("The corrected κ: $ϱ/(1 + ϱm)$", corrected, "945/97"),
+        ("The corrected κ: $ϱ/(1 + ϱm)$", corrected_kappa, "945/97"),
         ("The printed κ: $ϱ/(1 − ϱm)$", rho / (1 - rho * m), "945/43"),
     ]
 )
@@ -96,7 +96,7 @@ for weight, value in [("1", "1/16"), ("0", "35/16")]:
 page.by_hand("(A2) is convex in t and eases with T, so it holds for all these portfolios.")
 short, long = instance("T=1 t=1/2", market), instance("T=4", market)
 short.equal("$∂G/∂t$", slope(growth), 0)
-before = short.equal("Formula (7): $ϱ_1$", seven.xreplace(TWO_ASSETS), 4)
+before = short.equal("Formula (7): $ϱ_1$", formula_7.xreplace(TWO_ASSETS), 4)
 instance("t=1/2", long).negative("$∂G/∂t$", slope(growth), Rational("-3/16"))
 instance("t=1/4", long).positive("$∂G/∂t$", slope(growth))
 inside = long.between(Rational("1/4"), t, half)
@@ -104,7 +104,7 @@ multiple = growth.diff(m).xreplace(TWO_ASSETS)
 inside.routine.positive("$∂G/∂m$", multiple)
 inside.equal(
     "With the ϱ of (7) in U: $∂G/∂t − (∂G/∂m)(∂U/∂t)$",
-    slope(growth) - multiple * slope(markowitz).subs(rho, seven.xreplace(TWO_ASSETS)),
+    slope(growth) - multiple * slope(markowitz).subs(rho, formula_7.xreplace(TWO_ASSETS)),
     0,
 )
 after = inside.equal(

@@ -80,15 +80,15 @@ given = page.given(A2)
 root = sqrt((1 - epsilon) / (epsilon * T))
 level = 1 - m + root * s
 given.positive("(A2) makes the slope positive: $∂G/∂m$", level)
-seven = given.equal(
+formula_7 = given.equal(
     "Formula (7): $ϱ = k/s + c/(1 − m + ks)$",
     implied.subs(coefficients).subs(exact_moments),
     root / s + (T - 1) / (epsilon * T * level),
 )
-given.positive("$ϱ$", seven)
+given.positive("$ϱ$", formula_7)
 steps = {name: value.subs(exact_moments) for name, value in coefficients.items()}
 given.export(
-    "risk_aversion", MOMENT_ARGUMENTS, "Formula (7): the Markowitz ϱ", seven, implied, steps
+    "risk_aversion", MOMENT_ARGUMENTS, "Formula (7): the Markowitz ϱ", formula_7, implied, steps
 )
 steps = steps | {rho: implied}
 
@@ -98,43 +98,43 @@ page.by_hand(
 )
 mismatch = gradient(kelly) - kelly.diff(m) * gradient(markowitz)
 matched = risky.where(rho > 0).where(1 + rho * m > 0, solving=m)
-corrected = matched.solve(
+corrected_kappa = matched.solve(
     "The coefficient of Σw in ∇K − (∂K/∂m)∇U", mismatch.coefficient(Sigma @ weights), kappa
 )
-matched.positive("$κ$", corrected)
+matched.positive("$κ$", corrected_kappa)
 matched.positive(
-    "The multiple: $∂K/∂m = 1 − κm$", kelly.diff(m).subs(kappa, corrected), 1 / (1 + rho * m)
+    "The multiple: $∂K/∂m = 1 − κm$", kelly.diff(m).subs(kappa, corrected_kappa), 1 / (1 + rho * m)
 )
-matched.equal("Conversely: $κ/(1 − κm)$", corrected / (1 - corrected * m), rho)
+matched.equal("Conversely: $κ/(1 − κm)$", corrected_kappa / (1 - corrected_kappa * m), rho)
 matched.export(
     "kelly_from_markowitz",
     (rho, m),
     "The fractional Kelly κ of a Markowitz portfolio, if 1 + risk_aversion·mean > 0",
-    corrected,
+    corrected_kappa,
 )
-given.excluding(1 + seven * m).export(
+given.excluding(1 + formula_7 * m).export(
     "kelly_risk_aversion",
     MOMENT_ARGUMENTS,
     "The fractional Kelly κ, corrected: ϱ/(1 + ϱ·mean), if that is positive",
-    corrected.subs(rho, seven),
-    corrected,
+    corrected_kappa.subs(rho, formula_7),
+    corrected_kappa,
     steps,
 )
 
 page.say("The manuscript prints κ(T, ε) as one fraction. Let N = εTs(1 − m + s√((1 − ε)/(εT))).")
 scale, radical = epsilon * T * s * level, sqrt((1 - epsilon) * epsilon * T)
-given.equal("Its numerator: $Nϱ$", scale * seven, level * radical + (T - 1) * s)
+given.equal("Its numerator: $Nϱ$", scale * formula_7, level * radical + (T - 1) * s)
 given.equal(
     "Its denominator: $N(1 − ϱm)$",
-    scale * (1 - seven * m),
+    scale * (1 - formula_7 * m),
     level * (epsilon * T * s - radical * m) - (T - 1) * m * s,
 )
 page.by_hand("The right sides are copied from the manuscript, so its κ is ϱ/(1 − ϱm).")
-given.excluding(1 - seven * m).export(
+given.excluding(1 - formula_7 * m).export(
     "kelly_risk_aversion_printed",
     MOMENT_ARGUMENTS,
     "The manuscript's κ, ϱ/(1 − ϱ·mean), which is wrong; it reproduces Table 2",
-    seven / (1 - seven * m),
+    formula_7 / (1 - formula_7 * m),
     rho / (1 - rho * m),
     steps,
 )

@@ -44,10 +44,11 @@ def in_moments(value: Expr) -> Expr:
 
 
 page.say("Put these coefficients into the roots of Lemma 1.")
-k = sqrt((1 - epsilon) / (epsilon * T))
+# Theorem 5's k for exact moments.
+exact_k = sqrt((1 - epsilon) / (epsilon * T))
 body = given.equal("$p₊$", in_moments(lemma.p_plus), m + a2_threshold)
 given.equal("$p₋$", in_moments(lemma.p_minus), m - a2_threshold)
-tail = given.equal("$q₊$", in_moments(lemma.q_plus), m - k * s)
+tail = given.equal("$q₊$", in_moments(lemma.q_plus), m - exact_k * s)
 
 page.by_hand(
     """So the three cases of Lemma 1 compare 1 with m + θ and m − θ. In each, the value of (16) is
@@ -57,7 +58,7 @@ spread = (T - 1) / (epsilon * T) * s**2
 growth = given.equal(
     "Formula (6): $G = −B(p₊) − e$",
     -(in_moments(lemma.regular_value) + e),
-    (1 - (1 - m + k * s) ** 2 - spread) / 2,
+    (1 - (1 - m + exact_k * s) ** 2 - spread) / 2,
 )
 mirrored = given.equal(
     "The mirrored branch: $G_m = −B(p₋) − e$",
@@ -90,7 +91,12 @@ page.by_hand(
 q = sympy.Symbol("q")
 for name, summary, branch, level in [
     ("growth_rate", "Formula (6): the guarantee where (A2) holds", growth, tail),
-    ("growth_rate_mirrored", "The guarantee where mean − 1 > a2_threshold", mirrored, m + k * s),
+    (
+        "growth_rate_mirrored",
+        "The guarantee where mean − 1 > a2_threshold",
+        mirrored,
+        m + exact_k * s,
+    ),
 ]:
     stable = q - q**2 / 2 - spread / 2
     given.export(name, MOMENT_ARGUMENTS, summary, branch, stable, {q: level}, ours=branch != growth)

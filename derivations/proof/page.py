@@ -65,6 +65,14 @@ class Page:
     entries: list[Prose | Claim | Formula] = field(default_factory=list)
     side_conditions: set[Relational] = field(default_factory=set)
 
+    @property
+    def claims(self) -> list[Claim]:
+        return [entry for entry in self.entries if isinstance(entry, Claim)]
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [entry for entry in self.entries if isinstance(entry, Formula)]
+
     def say(self, text: str) -> None:
         """Define a name or introduce the next claims. A step of the argument is `by_hand`."""
         self.entries.append(Prose(text, unchecked=False))

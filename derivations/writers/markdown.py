@@ -82,10 +82,10 @@ def _section(module: str, page: Page, stated_in: Mapping[str, str]) -> Iterator[
     source = f"derivations/{module.replace('.', '/')}.py"
     yield f"**Derivation.** The source is [`{source}`](../{source}).{_references(page, stated_in)}"
     argument = (entry for entry in page.entries if not isinstance(entry, Formula))
-    for kind, group in groupby(argument, lambda x: x.routine if isinstance(x, Claim) else None):
+    for routine, group in groupby(argument, lambda x: x.routine if isinstance(x, Claim) else None):
         entries = list(group)
         claims = [entry for entry in entries if isinstance(entry, Claim)]
-        if kind:
+        if routine:
             yield from _details("Routine checks", _bullets(claims, working=True))
         else:
             yield from _bullets(claims, working=False)
@@ -96,16 +96,16 @@ def _section(module: str, page: Page, stated_in: Mapping[str, str]) -> Iterator[
 
 
 def _appendix(page: Page) -> Iterator[str]:
-    claims = (entry for entry in page.entries if isinstance(entry, Claim) and not entry.routine)
+    claims = (claim for claim in page.claims if not claim.routine)
     if long := [x for x in claims if claim_line(x, working=True) != claim_line(x, working=False)]:
         yield "**Working.** These claims from above are shown with the step between their sides."
         yield from _bullets(long, working=True)
     if conditions := {text for x in page.side_conditions for text in relations([x])}:
         listed = ", ".join(sorted(conditions, key=lambda x: (len(x), x)))
         yield f"**Side conditions,** each under the assumptions of its own claim: {listed}."
-    if formulas := [entry for entry in page.entries if isinstance(entry, Formula)]:
+    if page.formulas:
         yield "**Generated code.**"
-        yield from _bullets(formulas, working=True)
+        yield from _bullets(page.formulas, working=True)
 
 
 def _bullets(entries: Sequence[Claim | Formula], *, working: bool) -> Iterator[str]:
@@ -199,13 +199,14 @@ def formula_line(formula: Formula) -> str:
 def relations(assumptions: Sequence[sympy.Rel]) -> list[str]:
     """The relations as inline formulas, with 0 < x and x < 1 joined into 0 < x < 1."""
     texts: list[str] = []
-    for before, relation in zip([None, *assumptions], assumptions, strict=False):
+    open_end = None
+    for relation in assumptions:
         rest = f" {_RELATIONS[relation.rel_op]} {latex(relation.rhs)}"
-        rising = before is not None and before.rel_op == relation.rel_op == "<"
-        if rising and before is not None and before.rhs == relation.lhs:
+        if relation.rel_op == "<" and relation.lhs == open_end:
             texts[-1] += rest
         else:
             texts.append(latex(relation.lhs) + rest)
+        open_end = relation.rhs if relation.rel_op == "<" else None
     return [f"${markdown_safe(text)}$" for text in texts]
 
 

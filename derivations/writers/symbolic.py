@@ -6,15 +6,13 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import sympy
-from sympy import Expr, Symbol
-from sympy.printing.str import StrPrinter
+from sympy import Expr
 
 from derivations import symbols
 from derivations.proof.errors import ProofError
 from derivations.proof.page import Formula, Page
-from derivations.writers.terms import ordered_terms
+from derivations.writers.terms import LINE_WIDTH, SourcePrinter
 
-_WIDTH = 100
 _OPERATOR = re.compile(r" [-+] |(?<=\))(/|\*(?!\*))")
 # Each public symbol, with what SymPy may assume of it and what it means.
 _SYMBOLS = {
@@ -52,7 +50,7 @@ _TRANSCENDENTAL = {
 }
 # Two arguments share their names with formulas, which one module cannot hold.
 _NAMES = {
-    symbol: "_" * (name in _TRANSCENDENTAL) + name
+    symbol: f"_{name}" if name in _TRANSCENDENTAL else name
     for symbol, name in symbols.ARGUMENT_NAMES.items()
 } | {symbols.gamma: "target", symbols.rho: "rho"}
 
@@ -101,7 +99,7 @@ __doc__ = (__doc__ or "") + "".join(f"\\n{x}\\n    {text}\\n" for x, text in _DO
 
 
 def symbolic_module(pages: Iterable[Page]) -> str:
-    formulas = [(x, page) for page in pages for x in page.entries if isinstance(x, Formula)]
+    formulas = [(formula, page) for page in pages for formula in page.formulas]
     names = sorted(["describe", *_SYMBOLS, *(formula.name for formula, _ in formulas)])
     if len(set(names)) < len(names):
         raise ProofError("A formula has the name of a symbol. Rename one in writers/symbolic.py.")
@@ -128,7 +126,7 @@ def expression(formula: Formula) -> str:
                 f"The argument {_NAMES[symbol]} of {formula.name} has no meaning. "
                 "Add it to _SYMBOLS in derivations/writers/symbolic.py."
             )
-    source: str = _Printer().doprint(formula.value)
+    source: str = _Printer(_NAMES).doprint(formula.value)
     known = {_NAMES[symbol]: symbol for symbol in formula.arguments}
     read = eval(source, {"Rational": sympy.Rational, "sqrt": sympy.sqrt, **known})
     formula.domain.require_equal(read, formula.value)
@@ -150,11 +148,11 @@ def _summary(formula: Formula) -> str:
 
 
 def _assignment(name: str, value: str) -> str:
-    if len(line := f"{name} = {value}") <= _WIDTH:
+    if len(line := f"{name} = {value}") <= LINE_WIDTH:
         return f"{line}\n"
     lines = []
-    while len(value) > _WIDTH - 4:
-        places = [x.start() for x in _OPERATOR.finditer(value, 1, _WIDTH - 4)]
+    while len(value) > LINE_WIDTH - 4:
+        places = [x.start() for x in _OPERATOR.finditer(value, 1, LINE_WIDTH - 4)]
         end = min(reversed(places), key=lambda place: _binding(value, place))
         lines.append(value[:end])
         value = value[end:].lstrip()
@@ -169,20 +167,14 @@ def _binding(source: str, place: int) -> tuple[int, bool]:
 def _keyword(name: str, text: str) -> str:
     """A keyword argument whose value is `text`, over several lines if it is long."""
     start = f'    {name}="'
-    lines = textwrap.wrap(text, _WIDTH - len(start) - 2, break_on_hyphens=False)
+    lines = textwrap.wrap(text, LINE_WIDTH - len(start) - 2, break_on_hyphens=False)
     return start + ' "\n        "'.join(lines) + '",\n'
 
 
 def _indented(text: str) -> str:
-    return textwrap.indent(textwrap.fill(text, _WIDTH - 4, break_long_words=False), "    ")
+    return textwrap.indent(textwrap.fill(text, LINE_WIDTH - 4, break_long_words=False), "    ")
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
-    def _print_Symbol(self, symbol: Symbol) -> str:
-        return _NAMES[symbol]
-
+class _Printer(SourcePrinter):
     def _print_Rational(self, number: Expr) -> str:
         return f"Rational({number.p}, {number.q})"
-
-    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
-        return ordered_terms(total)

@@ -1,6 +1,25 @@
-"""The order in which the terms of a sum are written."""
+"""The order in which the terms of a sum are written, and a printer of source code in that order."""
 
-from sympy import Expr
+from collections.abc import Mapping
+
+from sympy import Expr, Symbol
+from sympy.printing.str import StrPrinter
+
+LINE_WIDTH = 100
+
+
+class SourcePrinter(StrPrinter):  # type: ignore[misc]
+    """SymPy's plain text, with the given names for the symbols."""
+
+    def __init__(self, names: Mapping[Symbol, str]) -> None:
+        super().__init__()
+        self.names = names
+
+    def _print_Symbol(self, symbol: Symbol) -> str:
+        return self.names[symbol]
+
+    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        return ordered_terms(total)
 
 
 def ordered_terms(total: Expr) -> list[Expr]:

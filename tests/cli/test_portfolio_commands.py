@@ -102,7 +102,7 @@ def test_every_model_is_described_and_certified(command, monthly, verb, options,
     assert said in command(f"{verb} {FILE} {options} --certificate c.json").prose
     verdict = command("verify c.json --json").json
     assert (verdict["model"], verdict["optimal"]) == (verified, verb == "optimize")
-    assert ("real wealth" in command("verify c.json").prose) == ("max-loss" in options)
+    assert ("(actual wealth)" in command("verify c.json").prose) == ("max-loss" in options)
 
 
 def test_a_broken_loss_limit_is_a_warning_on_stderr(command, monthly):

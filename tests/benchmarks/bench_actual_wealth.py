@@ -1,4 +1,4 @@
-"""How far the guarantee on real wealth lies below the worst distribution that a search finds.
+"""How far the guarantee on actual wealth lies below the worst distribution that a search finds.
 
 A linear program mixes path types so as to put the most probability on a growth rate, and bisection
 finds the lowest rate that gets more than epsilon. The mixture is then solved again in fractions, so
@@ -30,7 +30,7 @@ SPARE_PROBABILITY = 1e-6
 
 
 def losing_types(growth, horizon, loss, levels):
-    """Rows (j, y, u): j periods at the floor, one at y and the rest at u, with this real growth."""
+    """Rows (j, y, u): j periods at the floor, one at y and the rest at u, with this log growth."""
     floored, step = (x.ravel() for x in np.meshgrid(np.arange(horizon - 1), np.arange(levels)))
     floor = math.log1p(-loss)
     middle = floor + (growth - floor) * step / (levels - 1)

@@ -12,7 +12,7 @@ import rgop
 from derivations.extensions import ruin
 from derivations.symbols import T, m, s
 from rgop.formulas.guarantee import curvature, guaranteed_growth
-from tests.benchmarks.bench_real_wealth import EPSILON, worst_found
+from tests.benchmarks.bench_actual_wealth import EPSILON, worst_found
 from tests.formulas.exchangeable import Exchangeable, exact_moments, path_type, statistics
 
 HORIZON = 120
@@ -127,9 +127,9 @@ def test_the_value_at_risk_ignores_outcomes_no_likelier_than_epsilon():
 
 
 @pytest.mark.parametrize(("horizon", "loss"), [(12, Fraction(1, 2)), (120, Fraction(3, 10))])
-def test_the_worst_found_lies_between_the_real_and_the_quadratic_guarantee(horizon, loss):
+def test_the_worst_found_lies_between_the_actual_and_the_quadratic_guarantee(horizon, loss):
     found = worst_found(MEAN, VARIANCE, horizon, loss, levels=6, bisections=15)
     growth = math.log(found.wealth_at_risk(EPSILON)) / horizon
     case = BEST.mean, BEST.std, horizon, float(EPSILON)
-    real, quadratic = guaranteed_growth(*case, curvature(float(loss))), guaranteed_growth(*case)
-    assert real < growth < real + 1e-3 < quadratic
+    actual, quadratic = guaranteed_growth(*case, curvature(float(loss))), guaranteed_growth(*case)
+    assert actual < growth < actual + 1e-3 < quadratic
