@@ -125,16 +125,16 @@ page.by_hand(
 
 page.say(
     """**The balance, forwards.** Let D(k) be the mean of (k − W)₊², counting only the paths that
-    have not yet run out. Then W ≥ 0, so (k − c − Wx)₊² is prudent in x."""
+    have not yet run out."""
 )
 page.given().where(x > 0).equal(
     "A period later: $(k − (Wx + c))/x$", (k - (wealth * x + c)) / x, (k - c) / x - wealth
 )
 page.by_hand(
-    """So the next D(k) is at most the crash distribution's mean of x²D((k − c)/x). By induction,
-    D(k) ≤ E(k − W*)₊² at every k, though W* itself may become negative, and merging only raises the
-    right side. W and y are independent, so the mean of (K − Wy)₊² over those paths is at most
-    E(K − W*y*)₊²."""
+    """On those paths W ≥ 0, which makes (k − c − Wx)₊² prudent in x. So the next D(k) is at most
+    the crash distribution's mean of x²D((k − c)/x). By induction, D(k) ≤ E(k − W*)₊² at every k,
+    though W* itself may become negative, and merging only raises the right side. W and y are
+    independent, so the mean of (K − Wy)₊² over those paths is at most E(K − W*y*)₊²."""
 )
 level, cover = sympy.symbols("K Y")
 page.given().where(level > 1).where(cover < 1).positive(

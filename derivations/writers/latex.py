@@ -47,6 +47,7 @@ _OPERATORS = {
     "‖": "Vert",
     "⊗": "otimes",
     "±": "pm",
+    "∘": "circ",
 }
 _SPELLINGS = {
     **{letter: rf"{{\{name}}}" for letter, name in _GREEK.items()},
