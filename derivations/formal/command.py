@@ -4,6 +4,7 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -77,9 +78,10 @@ def _prove_files(paths: Sequence[Path], keep: Path | None, folder: Path) -> int:
 def _prove_everything(keep: Path | None, folder: Path) -> int:
     _require_current(folder / "Formulas.v")
     named, statuses = _read(sorted(SHIPPED.glob("*.json")))
-    with library.built(folder, afresh=True) as built:
-        theorems = library.check(built)
+    with library.built(folder, afresh=True) as built, ThreadPoolExecutor() as pool:
+        checking = pool.submit(library.check, built)
         proof = prove([instance for _, instance in named], built)
+        theorems = checking.result()
     print("Coq proved these theorems of the statements in derivations/formal/:")
     print(*(f"  {name}" for name in theorems.theorems), sep="\n")
     whole = 0
