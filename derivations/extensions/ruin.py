@@ -78,7 +78,7 @@ room = T * depth**2 - (s * others) ** 2
 rare.negative("$F(0)$", F.subs(z, 0), -room)
 rare.positive("$F(1)$", F.subs(z, 1), (s * T) ** 2)
 closed_form = (depth * sqrt(T * (room + s**2)) - s**2 * others) / (T * depth**2 + s**2)
-rare.equal("The larger root: $z₊$", rare.roots("$F(z)$", F, z)[1], closed_form)
+root = rare.equal("The larger root: $z₊$", rare.roots("$F(z)$", F, z)[1], closed_form)
 page.by_hand(
     """F rises through 0 at that root, so no smaller z, and no larger p, is possible. At the root
     V = 0: the common amount is the constant b. As F is 0 there, p is below Ts²/(1 + m)²."""
