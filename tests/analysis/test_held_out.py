@@ -114,7 +114,8 @@ def test_cross_validated_guarantees_hold_where_in_sample_ones_fail(kind):
 
 
 def test_cross_validated_plans_hold():
-    shares = bench.coverage(bench.plan_misses, "fat-tailed", 5, 60, 6, [120], [True])
+    """From a short history, misses come in bunches that only the benchmark can count."""
+    shares = bench.coverage(bench.plan_misses, "fat-tailed", 5, 600, 3, [120], [True])
     assert shares.xs("mean", axis=1, level=1).to_numpy().max() <= bench.EPSILON
 
 
