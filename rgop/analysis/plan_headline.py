@@ -9,11 +9,10 @@ import pandas as pd
 
 from rgop.analysis import planning
 from rgop.analysis.cross_validation import cross_validated_lowest
-from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
+from rgop.analysis.headline import Headline, Omission
 from rgop.analysis.held_out import HeldOut, choice_of, warn_of_breach
 from rgop.analysis.plan_validation import FIRST_LIMIT as FIRST_LIMIT
 from rgop.analysis.plan_validation import (
-    Candidate,
     PlanChoice,
     choose_cross_validated,
     choose_in_sample,
@@ -23,6 +22,7 @@ from rgop.analysis.plan_validation import (
 from rgop.analysis.planning import Goal
 from rgop.analysis.plans import Plan, goal_of, plan_of
 from rgop.analysis.portfolio import evaluation_of, question_of
+from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.errors import RgopError
 from rgop.estimation.refitting import Refit
 from rgop.model.frequency import Frequency
@@ -92,20 +92,18 @@ def plan_headline_of(
         assert result.plan is not None
         return _headline(result.plan, choice_of(result), None, frequency)
     evaluation = evaluation_of(result.portfolio)
-    choice = PlanChoice(Candidate(evaluation), holdings_in_sample(evaluation.question))
+    choice = PlanChoice(Scenario(evaluation), holdings_in_sample(evaluation.question))
     return _headline(result, choice, Omission.NO_HISTORY, frequency)
 
 
-def plan_figures(
-    scenario: Scenario | Candidate, goal: Goal, in_sample: float | None = None
-) -> list[Figure]:
+def plan_figures(scenario: Scenario, goal: Goal, in_sample: float | None = None) -> list[Figure]:
     """The goal's figure for these weights on each basis. The first is the one to act on."""
     evaluation, sample = scenario
     if in_sample is None:
         in_sample = planning.plan_figure(goal, evaluation).value
     if sample is None:
         return _figures(scenario, in_sample)
-    return _figures(scenario, in_sample, leading_figure(goal, Candidate(*scenario), in_sample))
+    return _figures(scenario, in_sample, leading_figure(goal, scenario, in_sample))
 
 
 def lowest_figures(scenario: Scenario) -> list[Figure]:
@@ -118,7 +116,7 @@ def lowest_figures(scenario: Scenario) -> list[Figure]:
 
 
 def _figures(
-    scenario: Scenario | Candidate, in_sample: float, cross_validated: float | None = None
+    scenario: Scenario, in_sample: float, cross_validated: float | None = None
 ) -> list[Figure]:
     values = {Basis.CROSS_VALIDATED: cross_validated, Basis.IN_SAMPLE: in_sample}
     assumptions = scenario.evaluation.assumptions
@@ -139,7 +137,7 @@ def _headline(
         goal,
         plan_figures(scenario, goal, plan.amount if goal.amount is None else plan.probability),
         typical,
-        choice.kept and plan_figures(choice.kept, goal),
+        choice.untraded and plan_figures(choice.untraded, goal),
         choice.is_limit_assumed,
         1.0 if sample is None else sample.variance_ratio,
         choice.interest_assets,

@@ -19,6 +19,7 @@ from rgop.analysis import planning
 from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold, require_rows
 from rgop.analysis.frontier import Frontier
 from rgop.analysis.planning import Goal
+from rgop.analysis.scenarios import Scenario
 from rgop.errors import DataError
 from rgop.estimation.autocorrelation import variance_ratio
 from rgop.estimation.folds import OutOfSample, out_of_sample
@@ -40,17 +41,10 @@ _HALVINGS = 3
 _OPTIMISM_GRID = [3.0**power for power in range(6)]
 
 
-class Candidate(NamedTuple):
-    """Weights with the question that chose them, and any out-of-sample returns."""
-
-    evaluation: Evaluation
-    sample: OutOfSample | None = None
-
-
 class PlanChoice(NamedTuple):
-    chosen: Candidate
+    chosen: Scenario
     # The holdings as a fixed mix, if there are any.
-    kept: Candidate | None = None
+    untraded: Scenario | None = None
     is_limit_assumed: bool = False
     # The assets whose return is an interest rate, and the most that each is counted on for.
     interest_assets: dict[Hashable, float] = {}  # noqa: RUF012 (it is never changed)
@@ -64,10 +58,10 @@ def choose_in_sample(question: Question, goal: Goal, *, assume_limit: bool) -> P
         question, limit = question._replace(max_loss=needed), needed
         evaluation = planning.best_evaluation(question, goal)._replace(question=question)
 
-    def candidate(weights: Floats) -> Candidate:
-        return Candidate(_evaluated(question, weights, None, assume_limit))
+    def candidate(weights: Floats) -> Scenario:
+        return Scenario(_evaluated(question, weights, None, assume_limit))
 
-    return _against_holdings(goal, Candidate(evaluation), candidate, assume_limit)
+    return _against_holdings(goal, Scenario(evaluation), candidate, assume_limit)
 
 
 def choose_cross_validated(
@@ -94,7 +88,7 @@ def choose_cross_validated(
         mean = np.where(is_rate, counted.market.mean, asked.market.mean)
         return planning.plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
 
-    def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Candidate:
+    def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Scenario:
         own, *others = (cast(Floats, counted.past_returns(each)) for each in (weights, *folds))
         if not weights[: len(is_rate)].any():  # cash is sure, whatever the folds held
             others, optimism = [], 0
@@ -103,7 +97,7 @@ def choose_cross_validated(
             mean=min(sample.mean, float(own.mean()) - optimism),
             variance_ratio=variance_ratio(own, question.horizon),
         )
-        return Candidate(_evaluated(question, weights, sample, assume_limit), sample)
+        return Scenario(_evaluated(question, weights, sample, assume_limit), sample)
 
     if question.weights is not None:
         best = candidate(question.weights)
@@ -113,7 +107,7 @@ def choose_cross_validated(
         frontiers = [whole, *for_each_fold(question, refit, frontier)]
         optimisms = {each: _optimism(counted, frontiers, each) for each in _OPTIMISM_GRID}
 
-        def at(risk_aversion: float) -> Candidate:
+        def at(risk_aversion: float) -> Scenario:
             own, *others = (each.weights(risk_aversion) for each in frontiers)
             calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
             return candidate(own, others, max(calmer, default=0))
@@ -128,14 +122,14 @@ def choose_cross_validated(
     return choice._replace(interest_assets=dict.fromkeys(history.columns[is_rate], rate))
 
 
-def holdings_in_sample(question: Question) -> Candidate | None:
+def holdings_in_sample(question: Question) -> Scenario | None:
     """The holdings as a fixed mix, if there are any."""
     if question.trading is None or not (held := question.trading.holdings).any():
         return None
-    return Candidate(_evaluated(question, held, None, assume_limit=False))
+    return Scenario(_evaluated(question, held, None, assume_limit=False))
 
 
-def leading_figure(goal: Goal, candidate: Candidate, in_sample: float | None = None) -> float:
+def leading_figure(goal: Goal, candidate: Scenario, in_sample: float | None = None) -> float:
     """The cross-validated figure if there is a sample. It never passes the `in_sample` one."""
     evaluation, sample = candidate
     if in_sample is None:
@@ -188,7 +182,7 @@ def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: 
     return float(own.mean()) - out_of_sample(own, others).mean
 
 
-def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Candidate]) -> Candidate:
+def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Scenario]) -> Scenario:
     """The growth rate decides between equal figures, such as two probabilities of 0.
 
     Weights that call for a wider limit on losses than the given one are scored at their own, so
@@ -221,7 +215,7 @@ def _evaluated(
     return evaluation._replace(question=question)
 
 
-def _better(goal: Goal, best: Candidate, other: Candidate) -> Candidate:
+def _better(goal: Goal, best: Scenario, other: Scenario) -> Scenario:
     """`other`, if the weights are ours to choose, it is allowed, and its figure is no lower."""
     question, weights = best.evaluation.question, other.evaluation.weights
     if (
@@ -233,18 +227,18 @@ def _better(goal: Goal, best: Candidate, other: Candidate) -> Candidate:
 
 
 def _against_holdings(
-    goal: Goal, best: Candidate, candidate: Callable[[Floats], Candidate], assume_limit: bool
+    goal: Goal, best: Scenario, candidate: Callable[[Floats], Scenario], assume_limit: bool
 ) -> PlanChoice:
-    """The holdings are kept if no trade improves on them."""
-    trading, kept = best.evaluation.question.trading, None
+    """The holdings are untraded if no trade improves on them."""
+    trading, untraded = best.evaluation.question.trading, None
     if trading is not None and trading.holdings.any():
-        best = _better(goal, best, kept := candidate(trading.holdings))
+        best = _better(goal, best, untraded := candidate(trading.holdings))
     if assume_limit:
         _require_room_for_limit(best)
-    return PlanChoice(best, kept, assume_limit)
+    return PlanChoice(best, untraded, assume_limit)
 
 
-def _require_room_for_limit(candidate: Candidate) -> None:
+def _require_room_for_limit(candidate: Scenario) -> None:
     evaluation, sample = candidate
     worst = worst_return(evaluation, None if sample is None else sample.returns) or 0.0
     if max(-worst, 2 * evaluation.std) >= LARGEST_LIMIT:

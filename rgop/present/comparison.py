@@ -115,8 +115,7 @@ def _comparison_data(comparison: Comparison, headline: Headline) -> dict[str, ob
         "mine": portfolio_data(comparison.mine),
         "best": portfolio_data(comparison.best),
         **{key: getattr(comparison, key) for key in ("growth_gap", "wealth_ratio", "feasible")},
-        "held_out": held if any(held.values()) else None,
-        "held_out_reason": top.omission_reason(headline),
+        **top.held_out_entries(headline, held),
         **trades_data(headline.scenarios[-1].evaluation),
     }
 
@@ -159,7 +158,8 @@ def horizons_document(table: HorizonTable, headline: Headline) -> Document:
 
 
 def _horizons_data(table: HorizonTable, headline: Headline) -> dict[str, object]:
-    held = list(map(top.held_out_data, headline.scenarios))
+    is_withheld = headline.obstacle is not None
+    held = [None if is_withheld else top.held_out_data(each) for each in headline.scenarios]
     columns = (table.summary.index.tolist(), table.summary.to_dict("records"), held)
     rows = [
         {"horizon": t, **figures, "weights": table.weights.loc[t].to_dict(), "held_out": own}
@@ -169,6 +169,5 @@ def _horizons_data(table: HorizonTable, headline: Headline) -> dict[str, object]
         "epsilon": table.epsilon,
         "guarantee": table.guarantee,
         "horizons": rows,
-        "held_out": None if headline.omission else held,
-        "held_out_reason": top.omission_reason(headline),
+        **top.held_out_entries(headline, held),
     }

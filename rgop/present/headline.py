@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from rgop._base.text import counted, listing
-from rgop.analysis.headline import Basis, Figure, Headline, Omission, Scenario
+from rgop.analysis.headline import Headline, Omission
 from rgop.analysis.held_out import held_out_breach
+from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.errors import RgopError
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.diagnostics import InterestRates, evaluation_warnings
@@ -93,6 +94,11 @@ def method(headline: Headline) -> str:
 
 def refusal(headline: Headline) -> Section | None:
     """What stands in place of the figures, where the history cannot support them."""
+    text = _refusal_text(headline)
+    return Section("No guarantee", [text]) if text else None
+
+
+def _refusal_text(headline: Headline) -> str | None:
     if (obstacle := headline.obstacle) is None:
         return None
     if isinstance(obstacle, RgopError):
@@ -115,7 +121,7 @@ def refusal(headline: Headline) -> Section | None:
             "one that does not allow for that would be too high. Choose weights and a guarantee "
             f"that do (--variance-ratio {obstacle.ratio:g})."
         )
-    return Section("No guarantee", [text])
+    return text
 
 
 def headline_warnings(headline: Headline, names: Sequence[str] = ("",)) -> list[str]:
@@ -128,9 +134,11 @@ def headline_warnings(headline: Headline, names: Sequence[str] = ("",)) -> list[
     return found
 
 
-def omission_reason(headline: Headline) -> str | None:
+def held_out_entries(headline: Headline, figures: object) -> dict[str, object]:
+    """The JSON's figures that allow for estimation error, or the reason why there are none."""
     omission = headline.omission
-    return _OMISSIONS[omission] if isinstance(omission, Omission) else str(omission or "") or None
+    reason = _OMISSIONS[omission] if isinstance(omission, Omission) else _refusal_text(headline)
+    return {"held_out": None if reason else figures, "held_out_reason": reason}
 
 
 def growth_data(growth_rate: float, horizon: int) -> dict[str, float]:

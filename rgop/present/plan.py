@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.text import at_least, label, listing, money
-from rgop.analysis.headline import Basis, Figure, portfolios_of
+from rgop.analysis.headline import portfolios_of
 from rgop.analysis.plan_benchmarks import Benchmarks, ReturnPath, plan_benchmarks
 from rgop.analysis.plan_headline import PlanHeadline, lowest_figures
 from rgop.analysis.planning import Goal
+from rgop.analysis.scenarios import Basis, Figure
 from rgop.guarantees.protocol import Evaluation
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
@@ -298,7 +299,6 @@ def _data(
             "worst": start(replay.worst),
             "median": start(replay.median),
         },
-        "held_out": held and held | on(Basis.CROSS_VALIDATED),
+        **top.held_out_entries(headline, held and held | on(Basis.CROSS_VALIDATED)),
         "assumed_max_loss": portfolio.max_loss if plan.is_limit_assumed else None,
-        "held_out_reason": top.omission_reason(headline),
     }

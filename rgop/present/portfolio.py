@@ -6,8 +6,9 @@ import math
 from functools import partial
 
 from rgop._base.text import at_least, money
-from rgop.analysis.headline import Headline, Scenario
+from rgop.analysis.headline import Headline
 from rgop.analysis.portfolio import Portfolio, evaluation_of, kind_of_guarantee
+from rgop.analysis.scenarios import Scenario
 from rgop.analysis.targets import TargetResult, asks_chance
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.protocol import Evaluation
@@ -56,8 +57,8 @@ def target_document(answer: TargetResult, headline: Headline) -> Document:
         if when:
             verdict = f"No chance of {goal} after {when} can be guaranteed."
         text = paragraph(verdict, answer.reason, assumptions.conditions(question))
-        data = {"weights": None, **figures, "held_out": None, "trades": None}
-        data |= {"held_out_reason": top.omission_reason(headline)}
+        data = {"weights": None, **figures, "trades": None}
+        data |= top.held_out_entries(headline, None)
         return Document(
             title,
             [Section("The answer", [text])],
@@ -196,11 +197,10 @@ def _data(portfolio: Portfolio, headline: Headline) -> dict[str, object]:
     assumed = None if portfolio.max_loss else scenarios[0].evaluation.question.max_loss
     return {
         **portfolio_data(portfolio),
-        "held_out": top.held_out_data(scenario),
+        **top.held_out_entries(headline, top.held_out_data(scenario)),
         **{key: list(map(_scenario_data, each)) for key, each in outlooks.items()},
         "typical_wealth_multiple": multiple(scenario.typical_growth, portfolio.horizon),
         "assumed_max_loss": assumed,
-        "held_out_reason": top.omission_reason(headline),
         **trades_data(scenario.evaluation),
     }
 

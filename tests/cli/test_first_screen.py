@@ -129,6 +129,9 @@ def test_autocorrelated_returns_do_not_lead_with_independence(command, monthly):
     outcome = command("optimize smooth.csv --horizon 10y")
     assert outcome.out.startswith("No guarantee is given")
     assert "grows to" not in outcome.out
+    withheld = command("optimize smooth.csv --horizon 10y --json").json
+    assert withheld["held_out"] is None
+    assert "autocorrelated" in withheld["held_out_reason"]
     assert "independent" not in outcome.out
     remedy = re.search(r"\((--variance-ratio .*?)\)", outcome.prose)[1]
     mended = command(f"optimize smooth.csv --horizon 10y {remedy} --json").json

@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 
 from rgop._base.validation import require_type
 from rgop.analysis.curves import horizons_up_to
-from rgop.analysis.headline import Headline, Scenario, headline_of
+from rgop.analysis.headline import Headline, headline_of
 from rgop.analysis.held_out import HeldOut
 from rgop.analysis.portfolio import Portfolio
+from rgop.analysis.scenarios import Scenario
 from rgop.present.assumptions import scope
 from rgop.present.formats import wealth_multiple
 from rgop.present.headline import BASES, IN_SAMPLE, chance, scenario_label
