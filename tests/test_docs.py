@@ -63,6 +63,7 @@ def run_commands(text, capsys):
     [page for page in PAGES if {"pycon", "console"} & {language for language, _ in blocks(page)}],
     ids=name,
 )
+@pytest.mark.filterwarnings("ignore:The estimator moves the variance")
 def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names, left_out = {}, []

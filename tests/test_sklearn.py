@@ -83,6 +83,7 @@ def test_ruin_scores_minus_infinity():
     assert model.score(pd.DataFrame({"Utils": [0.01, -1.0]})) == -np.inf
 
 
+@pytest.mark.filterwarnings("ignore:The estimator moves the variance")
 def test_a_grid_search_reaches_nested_parameters():
     grid = {"epsilon": [0.05, 0.25], "estimator__shrinkage": [0.1, 0.9]}
     model = RobustGrowth(horizon=120, estimator=ShrunkCovariance())
@@ -122,6 +123,7 @@ def test_a_cell_that_is_no_return_is_refused(cell, words):
         "check_estimators_nan_inf": "wants the word NaN, and rgop names the missing values",
     },
 )
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_scikit_learns_own_checks(estimator, check, monkeypatch):
     # Their tables are far too large to be returns, and would rightly be refused.
     as_floats = checks.as_floats_table

@@ -84,6 +84,7 @@ def test_evaluate_does_not_overpromise_outside_a2():
 
 
 @pytest.mark.parametrize("mean", [0.01, 0.9, 1.0, 1.4])
+@pytest.mark.filterwarnings("ignore:For asset 0, the mean is")
 def test_moment_ambiguity_is_the_worst_over_its_set(mean):
     ambiguity = rgop.MomentAmbiguity(0.25, 1.44)
     mine = rgop.evaluate([1], rgop.Moments([mean], [[0.09]]), horizon=3, ambiguity=ambiguity)
@@ -109,6 +110,7 @@ def test_a_huge_horizon_overflows_to_infinity_and_not_to_an_error():
     ("mean", "variance", "horizon"),
     [([0.9, 0.8], 1.0, 1), ([1.5, 1.6], 1e-4, 12), ([1.5, 0], 1e-4, 1)],
 )
+@pytest.mark.filterwarnings("ignore:For asset 0, the mean is")
 def test_an_optimum_that_breaks_a2_is_refused(mean, variance, horizon, solver):
     moments = rgop.Moments(mean, variance * np.eye(2))
     with pytest.raises(rgop.AssumptionError, match=r"\(A2\)"):

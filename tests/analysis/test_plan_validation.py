@@ -123,7 +123,8 @@ def test_holdings_are_kept_unless_trading_is_better_or_required():
     mine = weights_of(command(history())).round(1).to_numpy(copy=True)
     mine[-1] = 1 - mine[:-1].sum()
     kept = command(history(), holdings=mine, cost=0.001)
-    assert (weights_of(kept) == mine).all() and kept.without_trades == kept.figures
+    assert (weights_of(kept) == mine).all()
+    assert kept.without_trades == kept.figures
     capped = command(history(), holdings=mine, constraints=rgop.Constraints(upper=0.4))
     assert weights_of(capped).max() <= 0.4 + 1e-9
     moved = command(history(), holdings=[0, 1, 0], cost=0.001)
@@ -147,7 +148,8 @@ def test_an_autocorrelated_past_gets_a_lower_figure_and_no_refusal():
 def test_a_deposit_counts_for_no_more_than_the_cash_rate(cash_rate):
     options = {"weights": {"Deposit": 1}, "cash_rate": cash_rate}
     plan, rate = command(history(Deposit=DEPOSIT), **options), cash_rate or 0
-    assert plan.interest_assets == {"Deposit": rate} and plan.headline.obstacle is None
+    assert plan.interest_assets == {"Deposit": rate}
+    assert plan.headline.obstacle is None
     assert plan.figures[0].value == pytest.approx((1 + rate) ** HORIZON, rel=1e-5)
     assert plan.typical == pytest.approx((1 + rate) ** HORIZON)
     with pytest.warns(UserWarning, match="Deposit are an interest rate"):
@@ -187,7 +189,8 @@ def test_without_cross_validation_the_plan_is_the_librarys_at_the_assumed_limit(
     plan = command(history(), refit=Omission.TURNED_OFF)
     limit = plan.headline.question.max_loss
     own = rgop.plan(rgop.estimate(history()), horizon=HORIZON, max_loss=limit)
-    assert plan.is_limit_assumed and plan.figures[0].value == own.amount
+    assert plan.is_limit_assumed
+    assert plan.figures[0].value == own.amount
     assert limit >= 6 * own.portfolio.std
 
 

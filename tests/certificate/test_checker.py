@@ -39,6 +39,7 @@ def test_a_frozen_certificate_is_accepted_with_its_own_claim(kind):
     verdict = checker.check(document)._asdict()
     assert len(verdict.pop("assumptions")) >= 3
     assert len(verdict.pop("promises")) == len(claim.get("promises", ()))
+    del verdict["mean"], verdict["variance"]  # they follow from the file, and are no part of it
     assert verdict == {
         "constrained": "best" in kind,
         "dependence": problem.get("dependence", {"name": "uncorrelated"})["name"],

@@ -165,10 +165,10 @@ def test_a_limit_that_the_command_assumed_is_not_called_the_users(command, month
 
 @pytest.mark.parametrize("asked", ["optimize", "plan", "evaluate --weights equal --compare"])
 def test_a_report_repeats_no_held_out_fit(command, monthly, tmp_path, monkeypatch, asked):
-    calls, module = [], importlib.import_module("rgop.analysis.held_out")
-    cross_validate = module.cross_validate
+    calls, module = [], importlib.import_module("rgop.analysis.cross_validation")
+    refitted = module._chosen_without
     monkeypatch.setattr(
-        module, "cross_validate", lambda *given: calls.append(1) or cross_validate(*given)
+        module, "_chosen_without", lambda *given: calls.append(1) or refitted(*given)
     )
     line = f"{asked} returns.csv --horizon 2y"
     assert command(line).code == 0

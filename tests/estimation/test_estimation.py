@@ -46,6 +46,7 @@ def test_arrays_and_series(method):
 
 # Both ways of summing, each on one tile and on several.
 @pytest.mark.parametrize("shape", [(60, 3), (1100, 3), (2300, 48), (20, 30), (1100, 40)])
+@pytest.mark.filterwarnings("ignore:The history is too short")
 def test_the_covariance_is_shrunk_as_by_the_bootstrap_done_plainly(shape):
     values = skewed_returns(*shape)
     rows, assets = shape
@@ -58,6 +59,7 @@ def test_the_covariance_is_shrunk_as_by_the_bootstrap_done_plainly(shape):
     np.testing.assert_allclose(estimate(values, seed=7).cov, expected, rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:The history is too short")
 def test_the_mean_is_shrunk_by_its_error_over_every_possible_resample():
     values = skewed_returns(5, 3)
     mean = values.mean(axis=0)
@@ -90,6 +92,7 @@ def test_shrinkage_holds_neither_all_covariances_nor_a_whole_gram_matrix(shape):
 
 
 @pytest.mark.parametrize("shape", [(60, 1), (60, 5), (20, 30), (5, 2)])
+@pytest.mark.filterwarnings("ignore:The history is too short")
 def test_ledoit_wolf_equals_scikit_learns(shape):
     covariance = pytest.importorskip("sklearn.covariance")
     values = skewed_returns(*shape)
@@ -173,6 +176,7 @@ def test_the_limit_keeps_the_risk_that_quiet_assets_share():
     assert estimate(values).cov[1:7, 1:7].mean() == pytest.approx(held.var(), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:The portfolio's past returns are autocorrelated")
 def test_a_bill_fund_beside_real_funds(real_data):
     returns = rgop.read_returns(real_data / "funds" / "multi_asset_etf_data.xlsx", section="prices")
     portfolio = rgop.optimize(estimate(returns), horizon=120)

@@ -48,6 +48,7 @@ def experiments(executor):
     ("pool", "workers"),
     [(ThreadPoolExecutor, 1), (ThreadPoolExecutor, 5), (processes, 2), (dask_cluster, 2)],
 )
+@pytest.mark.filterwarnings("ignore:The history is too short")
 def test_a_seed_gives_the_same_bits_on_any_workers(pool, workers):
     with pool(workers) as executor:
         spread = experiments(executor)

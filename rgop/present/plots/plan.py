@@ -13,6 +13,7 @@ from rgop.analysis.plan_benchmarks import Benchmarks
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas
+from rgop.present.plots.fan import label_ends
 
 # A typical path soon dwarfs the others, which matter more.
 _HEADROOM = 2.0
@@ -54,8 +55,9 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     spent = np.flatnonzero(benchmarks.flows.spending)
     if not is_drawn:
         dot = {"color": "black", "marker": "o", "linestyle": "", "clip_on": False}
-        name = f"Guaranteed: {money(leading, down=True)}" if goal.amount is None else "Wanted"
-        handles.append(canvas.line(ax, x[-1], leading, name, **dot))
+        ends = [leading] if goal.amount is not None else [each.value for each in plan.figures]
+        name = "Guaranteed" if goal.amount is None else "Wanted"
+        handles.append(canvas.line(ax, x[[-1] * len(ends)], ends, name, **dot))
     elif len(spent) and spent[0]:
         handles.append(ax.axvspan(x[spent[0]], x[-1], color="#F3F4F6", zorder=0, label="Spending"))
     highest = max(float(y.max()) for y in curves)
@@ -64,6 +66,8 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     ax.set(ylabel="Balance", xlim=(0, x[-1]))
     ax.set_ylim(0, 1.05 * highest or 1)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _short(y)))
+    if not is_drawn:
+        label_ends(ax, [(end, money(end, down=True), "black") for end in ends])
     canvas.add_legend(ax, handles)
     return ax
 

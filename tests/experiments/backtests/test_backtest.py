@@ -183,6 +183,7 @@ def test_an_exception_names_the_strategy_and_the_date():
         run(strategies=["1/n", fragile])
 
 
+@pytest.mark.filterwarnings("ignore:The prices of gold and twin")
 def test_a_built_in_failure_keeps_its_type():
     with pytest.raises(rgop.AssumptionError, match=r"'kelly' failed at 2003-01-31: .*duplicate"):
         run(RETURNS.assign(twin=RETURNS["gold"]), strategies="kelly", estimator="sample")
