@@ -147,7 +147,8 @@ def test_a_withdrawal_is_the_librarys_in_money(command, monthly):
     expected = [1e6 * held.plan_value, 1e6 * held.plan.rate]
     assert [result["held_out"]["withdrawal"], result["withdrawal"]] == pytest.approx(expected)
     assert figures(command(line).out, "at the end of each month") == list(map(int, expected))
-    assert f"{int(expected[1]):,}" in command("verify plan.json").prose
+    first_payment = expected[1] * (1 + options["inflation"])
+    assert f"from {int(first_payment):,} to" in command("verify plan.json").prose
 
 
 def test_savings_and_the_lowest_point_of_given_weights(command):
