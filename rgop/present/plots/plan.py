@@ -11,6 +11,7 @@ from rgop._base.arrays import Floats
 from rgop._base.text import money
 from rgop.analysis.plan_benchmarks import Benchmarks
 from rgop.analysis.plan_headline import PlanHeadline
+from rgop.present.headline import BASES
 from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas
 from rgop.present.plots.fan import label_ends
@@ -54,10 +55,11 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     ]
     spent = np.flatnonzero(benchmarks.flows.spending)
     if not is_drawn:
-        dot = {"color": "black", "marker": "o", "linestyle": "", "clip_on": False}
-        ends = [leading] if goal.amount is not None else [each.value for each in plan.figures]
-        name = "Guaranteed" if goal.amount is None else "Wanted"
-        handles.append(canvas.line(ax, x[[-1] * len(ends)], ends, name, **dot))
+        dot = {"marker": "o", "linestyle": "", "clip_on": False}
+        ends = {f"Guaranteed, {BASES[each.basis]}": each.value for each in plan.figures}
+        ends = ends if goal.amount is None else {"Wanted": leading}
+        for (name, end), colour in zip(ends.items(), ("black", "#A8AEB8"), strict=False):
+            handles.append(canvas.line(ax, x[-1], end, name, color=colour, **dot))
     elif len(spent) and spent[0]:
         handles.append(ax.axvspan(x[spent[0]], x[-1], color="#F3F4F6", zorder=0, label="Spending"))
     highest = max(float(y.max()) for y in curves)
@@ -67,7 +69,7 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     ax.set_ylim(0, 1.05 * highest or 1)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _short(y)))
     if not is_drawn:
-        label_ends(ax, [(end, money(end, down=True), "black") for end in ends])
+        label_ends(ax, [(end, money(end, down=True), "black") for end in ends.values()])
     canvas.add_legend(ax, handles)
     return ax
 
