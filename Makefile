@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: run test lint bench derive formal docs
 
@@ -41,6 +42,8 @@ $(BIN)/python:
 		"rgop needs Python 3.11 or later: name one with make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
+# skfolio brings cvxpy-base, which writes an older release over cvxpy's files; so cvxpy goes last.
 .venv/%.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
+	$(INSTALL) --force-reinstall --no-deps cvxpy
 	@touch $@
