@@ -46,13 +46,10 @@ def test_a_point_read_back_from_the_task_is_certified(audited):
 
 
 @each_case
-def test_a_flipped_y_is_noticed(audited, monkeypatch):
-    not_mosek.install(monkeypatch, functools.partial(not_mosek.optimize, dual_sign=-1))
-    try:
-        verdict = audit(audited, "mosek").verdict
-    except rgop.RgopError:
-        verdict = "refused"
-    assert verdict != "agrees"
+@pytest.mark.filterwarnings("ignore:The solver mosek did not converge")
+def test_a_flipped_y_leaves_a_wide_bracket(audited, monkeypatch):
+    not_mosek.install(monkeypatch, functools.partialmethod(not_mosek.optimize, dual_sign=-1))
+    assert audit(audited, "mosek").width > 0.01
 
 
 @pytest.mark.parametrize("audited", CASES[:4], ids=lambda audited: audited.program)

@@ -1,3 +1,4 @@
+import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def test_a_promise_is_made_from_the_past_alone_and_a_crash_breaks_it():
 
 @pytest.mark.parametrize("model", [{}, {"dependence": "independent", "max_loss": 0.3}])
 def test_the_held_out_promise_is_that_of_held_out_on_the_window(model):
-    with ProcessPoolExecutor(1) as executor:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         record = run(RETURNS[:84], window=72, executor=executor, **model).promises.loc["rgop"]
     fair = rgop.held_out(RETURNS[:72], horizon=12, epsilon=0.4, estimator="sample", **model)
     kind = model.get("dependence", "paper")

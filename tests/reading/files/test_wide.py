@@ -30,7 +30,7 @@ FILES = {
     "gaps at the end": GAPS.iloc[:, ::-1].to_csv(na_rep="NA"),
     "decimal comma": SMALL.to_csv(sep=";", decimal=","),
     "three decimals": SMALL.round(3).to_csv(sep="\t"),
-    "trailing separator": SMALL.to_csv(lineterminator=",\r\n"),
+    "trailing separator": SMALL.to_csv(lineterminator="\n").replace("\n", ",\r\n"),
     "spaces": SMALL.to_csv().replace(",", ", "),
     "quoted": SMALL.to_csv(quoting=2),
     "name on two lines": SMALL.rename(columns={"S1": "S\n1"}).to_csv(),
