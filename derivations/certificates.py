@@ -21,7 +21,7 @@ from derivations.files import ROOT, read_or_empty
 from derivations.formal.claims import instance
 from derivations.supported_formulas import digests
 from rgop._base.files import check_folder, write_atomically
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop.audit.findings import formula_rounding
 from rgop.certificate import checker
 from rgop.certificate.document import serialise

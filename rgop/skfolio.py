@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.optional import import_failure
+from rgop._base.notices import import_failure
 from rgop._skfolio_trading import optimum_net_of_costs, rebalancing_of
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns

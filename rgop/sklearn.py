@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.optional import import_failure
+from rgop._base.notices import import_failure
 from rgop.analysis.optimization import optimize
 from rgop.analysis.portfolio import evaluation_of
 from rgop.errors import DataError

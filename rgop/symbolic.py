@@ -6,7 +6,7 @@ Numbers refer to Rujeerapaiboon, Kuhn and Wiesemann, "Robust Growth-Optimal Port
 expression checks no assumption. `describe` gives the docstring of one formula or symbol.
 """
 
-from rgop._base.optional import import_failure
+from rgop._base.notices import import_failure
 from rgop.errors import DataError
 
 try:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop._base.text import counted, label
 from rgop.errors import DataError, RgopError
 from rgop.estimation.folds import LEAST_ROWS, OutOfSample, fold_slices, out_of_sample

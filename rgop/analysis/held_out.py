@@ -9,8 +9,8 @@ from typing import Any
 
 from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
+from rgop._base.notices import warn_user
 from rgop._base.text import listing
-from rgop._base.warning import warn_user
 from rgop.analysis import plans
 from rgop.analysis.cross_validation import (
     cross_validate,

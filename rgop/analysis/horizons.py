@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.display import Displayed
-from rgop._base.warning import warn_user
+from rgop._base.notices import warn_user
 from rgop.analysis.portfolio import kind_of_guarantee
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, cast
 
 from rgop._base.display import Displayed
-from rgop._base.warning import warn_user
+from rgop._base.notices import warn_user
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.diagnostics import autocorrelation_warning

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop.certificate import checker, document
 from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.exact_weights import UNTRADED, exactly_feasible

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop._base.validation import ACTIVE_SET
 from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem

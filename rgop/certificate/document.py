@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop._version import __version__
 from rgop.certificate import checker
 from rgop.certificate.origin import data_record

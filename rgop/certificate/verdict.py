@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rgop._base.display import Displayed
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop.certificate import checker
 from rgop.certificate.subject import Subject
 

@@ -7,7 +7,7 @@ import math
 
 from rgop._base.arrays import Floats
 from rgop._base.files import check_folder, write_into
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop._base.validation import check_epsilon
 from rgop.analysis.optimization import checked_weights
 from rgop.audit.cases import Case, grid, one_asset

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop._base.text import counted, listing
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import (

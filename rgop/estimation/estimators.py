@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop._base.notices import warn_user
 from rgop._base.text import counted, label, listing
-from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import generator
 from rgop.estimation.checks import MOST_ASSETS, Returns, estimation_sample, require_estimable

@@ -12,9 +12,9 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from rgop._base.arrays import Floats
+from rgop._base.notices import warn_user
 from rgop._base.text import at_most
 from rgop._base.validation import ACTIVE_SET
-from rgop._base.warning import warn_user
 from rgop.certificate import document
 from rgop.certificate.checker import allowed_gap
 from rgop.certificate.stored import Certificate

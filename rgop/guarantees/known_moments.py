@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
-from rgop._base.validation import MAX_HORIZON
+from rgop._base.validation import MAX_HORIZON, require_handled
 from rgop.certificate import document
 from rgop.certificate.bracket import closed_form_bracket
 from rgop.certificate.stored import Certificate

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import cast
 
 from rgop._base.arrays import Floats
-from rgop._base.warning import warn_user
+from rgop._base.notices import warn_user
 from rgop.errors import InfeasibleError
 from rgop.formulas.guarantee import curvature
 from rgop.model.dependence import variance_ratio_of

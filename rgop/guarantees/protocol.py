@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.progress import progress
+from rgop._base.notices import progress
 from rgop.certificate.stored import Certificate, verdict_of
 from rgop.errors import CertificateError, DataError
 from rgop.model.assumptions import Assumptions

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from pandas.api.types import is_hashable
 
 from rgop._base.arrays import Floats, read_only
-from rgop._base.fields import require_handled
-from rgop._base.validation import require_type
+from rgop._base.validation import require_handled, require_type
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.dataframes import as_pandas, as_vector
 from rgop.model.labels import (

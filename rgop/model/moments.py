@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from rgop._base.arrays import Floats, read_only
 from rgop._base.display import Displayed
+from rgop._base.notices import warn_user
 from rgop._base.text import counted
 from rgop._base.validation import require_type
-from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.model.covariance import Covariance, Dense, FactorModel
 from rgop.model.dataframes import as_square

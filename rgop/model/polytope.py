@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats, Mask
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.errors import DataError
 from rgop.model.labels import LARGEST, Labels
 from rgop.model.trading import NEEDS_HOLDINGS

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rgop._base.warning import warn_user
+from rgop._base.notices import warn_user
 from rgop.errors import DataError
 from rgop.model.constraints import Constraints, checked_constraints
 from rgop.model.labels import quoted

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
 from rgop._base.text import percent
+from rgop._base.validation import require_handled
 from rgop.errors import DataError
 from rgop.model.labels import (
     TYPED_TOLERANCE,

@@ -17,7 +17,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.constraints.psd import PSD
 
-from rgop._base.optional import import_failure
+from rgop._base.notices import import_failure
 from rgop._base.process import ForkSafeLock
 from rgop.errors import DataError, SolverError
 

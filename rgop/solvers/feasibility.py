@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.errors import InfeasibleError, SolverError
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Distance, Polytope
 from rgop.model.trading import require_something_left

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.formulas import _generated as formulas
 from rgop.model.covariance import Covariance
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope

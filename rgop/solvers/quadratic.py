@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.errors import DataError, SolverError
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Polytope
 from rgop.solvers.problem import NotConvergedError, Problem, Solution, snap_to_bounds

@@ -7,7 +7,7 @@ import contextlib
 import cvxpy as cp
 import numpy as np
 
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.errors import SolverError
 from rgop.model.covariance import Covariance
 from rgop.solvers import conic, newton

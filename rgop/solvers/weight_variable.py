@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rgop._base.arrays import Floats
-from rgop._base.fields import require_handled
+from rgop._base.validation import require_handled
 from rgop.model.polytope import LINEAR_FIELDS, Polytope
 
 _FIELDS = (*LINEAR_FIELDS, "max_turnover", "max_gross")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop._base import progress as _progress
+from rgop._base import notices
 from rgop.experiments.execution import run_tasks
 from rgop.experiments.simulation.approximation import approximation_error
 from rgop.experiments.simulation.horizons import compare_horizons
@@ -88,8 +88,8 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, is_terminal):
         def isatty(self):
             return is_terminal
 
-    bar = _progress._bar()
-    monkeypatch.setattr(_progress, "_bar", lambda: lambda *a, **how: bar(*a, **how | {"delay": 0}))
+    bar = notices._bar()
+    monkeypatch.setattr(notices, "_bar", lambda: lambda *a, **how: bar(*a, **how | {"delay": 0}))
     monkeypatch.setattr(sys, "stderr", screen := Screen())
     rgop.stress(None, MOMENTS, horizon=2, paths=2000)
     assert ("Paths" in screen.getvalue()) == is_terminal

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
+from rgop._base.notices import warn_user
 from rgop._base.text import label, listing
 from rgop._base.validation import MAX_HORIZON, require_type
-from rgop._base.warning import warn_user
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table
 from rgop.estimation.factors import FactorChoice, factor_warnings

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rgop._base.optional import import_failure
+from rgop._base.notices import import_failure
 from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
