@@ -35,8 +35,8 @@ from rgop.model.question import Question
 Result: TypeAlias = Portfolio | TargetResult | Comparison | HorizonTable | Plan
 
 
-class Omission(Enum):
-    """Why nothing was cross-validated, where that is no fault of the history."""
+class InSampleReason(Enum):
+    """Why cross-validation was not tried, so that the figures take the estimates as right."""
 
     NO_HISTORY = auto()
     TURNED_OFF = auto()
@@ -50,25 +50,49 @@ class Headline(NamedTuple):
     result: Result
     question: Question
     scenarios: Sequence[Scenario]
-    # Why the scenarios have no sample: an omission, or the error that stopped the cross-validation.
-    omission: Omission | RgopError | None
+    in_sample_reason: InSampleReason | None
+    # Why no figure is shown: the error that stopped the cross-validation, or what the history
+    # says against the assumptions.
+    withheld_reason: RgopError | InterestRates | VarianceRatio | None
+
+    @classmethod
+    def of(
+        cls,
+        result: Result,
+        scenarios: Sequence[Scenario],
+        no_sample: InSampleReason | RgopError | None,
+        frequency: Frequency,
+    ) -> Headline:
+        """`no_sample` says why the scenarios were not cross-validated, if they were not."""
+        question = question_of(result).with_frequency(frequency)
+        scenarios = [each.with_frequency(frequency) for each in scenarios]
+        if isinstance(no_sample, InSampleReason):
+            return cls(result, question, scenarios, no_sample, None)
+        return cls(result, question, scenarios, None, no_sample or _contrary_evidence(scenarios))
 
     @property
-    def obstacle(self) -> RgopError | InterestRates | VarianceRatio | None:
-        """Why the history supports no figure, if cross-validation was tried and it does not."""
-        if self.omission is not None:
-            return self.omission if isinstance(self.omission, RgopError) else None
-        ends = [each.evaluation for each in (self.scenarios[0], self.scenarios[-1])]
-        for each in ends:
-            if rates := dominant_interest(each.weights, each.question):
-                return rates
-        found = (excess_autocorrelation(each.weights, each.question) for each in ends)
-        return max(filter(None, found), default=None)
+    def is_cross_validated(self) -> bool:
+        return any(each.sample is not None for each in self.scenarios)
+
+    @property
+    def riskiest(self) -> Scenario:
+        """Its assumptions cover the others', since all cash needs none."""
+        return max(self.scenarios, key=lambda each: each.evaluation.std)
+
+
+def _contrary_evidence(scenarios: Sequence[Scenario]) -> InterestRates | VarianceRatio | None:
+    """What the past of the first and the last portfolio says against the assumptions."""
+    ends = [each.evaluation for each in (scenarios[0], *scenarios[1:][-1:])]
+    for each in ends:
+        if rates := dominant_interest(each.weights, each.question):
+            return rates
+    found = (excess_autocorrelation(each.weights, each.question) for each in ends)
+    return max(filter(None, found), default=None)
 
 
 def headline_of(
     result: Result | HeldOut,
-    refit: Refit | Omission = Omission.NO_HISTORY,
+    refit: Refit | InSampleReason = InSampleReason.NO_HISTORY,
     frequency: Frequency = Frequency(),  # noqa: B008 (it is immutable)
 ) -> Headline:
     """`refit` estimates the moments from a part of the history, as the result's were from all.
@@ -76,7 +100,7 @@ def headline_of(
     `frequency` is for moments that do not know their own.
     """
     samples: Sequence[OutOfSample | None]
-    omission: Omission | RgopError | None = None
+    no_sample: InSampleReason | RgopError | None = None
     if isinstance(result, HeldOut):
         samples, result = [sample_of(result)], result.plan or result.portfolio
         evaluations = _evaluations(result)
@@ -84,21 +108,18 @@ def headline_of(
         evaluations = _evaluations(result)
         samples = [None] * len(evaluations)
         if not evaluations:
-            omission = Omission.NO_PORTFOLIO
-        elif isinstance(refit, Omission):
-            omission = refit
+            no_sample = InSampleReason.NO_PORTFOLIO
+        elif isinstance(refit, InSampleReason):
+            no_sample = refit
         elif not evaluations[0].guarantee.has_closed_form:
-            omission = Omission.NO_CLOSED_FORM
+            no_sample = InSampleReason.NO_CLOSED_FORM
         else:
             try:
                 samples = _samples(result, evaluations, refit)
             except RgopError as error:
-                omission = error
-    scenarios = [
-        Scenario(each._replace(question=each.question.with_frequency(frequency)), sample)
-        for each, sample in zip(evaluations, samples, strict=True)
-    ]
-    return Headline(result, question_of(result).with_frequency(frequency), scenarios, omission)
+                no_sample = error
+    scenarios = [Scenario(*each) for each in zip(evaluations, samples, strict=True)]
+    return Headline.of(result, scenarios, no_sample, frequency)
 
 
 def portfolios_of(result: Result) -> list[Portfolio]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rgop.analysis import planning
 from rgop.analysis.cross_validation import cross_validated_lowest
-from rgop.analysis.headline import Headline, Omission
+from rgop.analysis.headline import Headline, InSampleReason
 from rgop.analysis.held_out import HeldOut, choice_of, warn_of_breach
 from rgop.analysis.plan_validation import FIRST_LIMIT as FIRST_LIMIT
 from rgop.analysis.plan_validation import (
@@ -21,7 +21,7 @@ from rgop.analysis.plan_validation import (
 )
 from rgop.analysis.planning import Goal
 from rgop.analysis.plans import Plan, goal_of, plan_of
-from rgop.analysis.portfolio import evaluation_of, question_of
+from rgop.analysis.portfolio import evaluation_of
 from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.errors import RgopError
 from rgop.estimation.refitting import Refit
@@ -33,7 +33,7 @@ class PlanHeadline(NamedTuple):
     """The result of `headline` is the in-sample `Plan` of the chosen weights.
 
     Figures are amounts, or probabilities if the goal has an amount. The first is the one to act on,
-    unless the headline has an obstacle. An amount is negative if the fixed flows alone are unsafe.
+    unless the headline withholds it. An amount is negative if the fixed flows alone are unsafe.
     """
 
     headline: Headline
@@ -54,7 +54,7 @@ class PlanHeadline(NamedTuple):
 def plan_headline(
     question: Question,
     goal: Goal,
-    refit: Refit | Omission,
+    refit: Refit | InSampleReason,
     *,
     assume_limit: bool,
     nominal: pd.DataFrame | None = None,
@@ -64,23 +64,23 @@ def plan_headline(
     To `assume_limit` is to replace the question's limit on losses, which may be `FIRST_LIMIT`. If
     the history was deflated, `nominal` is what it was before, where an interest rate can be seen.
     """
-    omission: Omission | RgopError | None = None
-    if isinstance(refit, Omission):
-        omission = refit
+    no_sample: InSampleReason | RgopError | None = None
+    if isinstance(refit, InSampleReason):
+        no_sample = refit
     else:
         try:
             choice = choose_cross_validated(
                 question, goal, refit, assume_limit=assume_limit, nominal=nominal
             )
         except RgopError as error:
-            omission = error
-    if omission is not None:
+            no_sample = error
+    if no_sample is not None:
         choice = choose_in_sample(question, goal, assume_limit=assume_limit)
     evaluation, sample = choice.chosen
     plan = plan_of(evaluation, goal, Plan)
     if sample is not None:
         warn_of_breach(evaluation, sample)
-    return _headline(plan, choice, omission, Frequency())
+    return _headline(plan, choice, no_sample, Frequency())
 
 
 def plan_headline_of(
@@ -93,7 +93,7 @@ def plan_headline_of(
         return _headline(result.plan, choice_of(result), None, frequency)
     evaluation = evaluation_of(result.portfolio)
     choice = PlanChoice(Scenario(evaluation), holdings_in_sample(evaluation.question))
-    return _headline(result, choice, Omission.NO_HISTORY, frequency)
+    return _headline(result, choice, InSampleReason.NO_HISTORY, frequency)
 
 
 def plan_figures(scenario: Scenario, goal: Goal, in_sample: float | None = None) -> list[Figure]:
@@ -124,16 +124,19 @@ def _figures(
 
 
 def _headline(
-    plan: Plan, choice: PlanChoice, omission: Omission | RgopError | None, frequency: Frequency
+    plan: Plan,
+    choice: PlanChoice,
+    no_sample: InSampleReason | RgopError | None,
+    frequency: Frequency,
 ) -> PlanHeadline:
     goal, evaluation, sample = goal_of(plan), evaluation_of(plan.portfolio), choice.chosen.sample
-    shown = evaluation._replace(question=evaluation.question.with_frequency(frequency))
-    scenario, typical = Scenario(shown, sample), plan.typical
+    headline = Headline.of(plan, [Scenario(evaluation, sample)], no_sample, frequency)
+    [scenario], typical = headline.scenarios, plan.typical
     if sample is not None and evaluation.std:
         held_out = evaluation._replace(mean=sample.mean, std=sample.std)
         typical = min(typical, planning.typical_amount(goal, held_out))
     return PlanHeadline(
-        Headline(plan, question_of(plan).with_frequency(frequency), [scenario], omission),
+        headline,
         goal,
         plan_figures(scenario, goal, plan.amount if goal.amount is None else plan.probability),
         typical,

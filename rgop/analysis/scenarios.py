@@ -12,6 +12,7 @@ from rgop.formulas import _generated as formulas
 from rgop.guarantees.choice import alternatives
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.assumptions import Assumptions
+from rgop.model.frequency import Frequency
 
 
 class Basis(Enum):
@@ -52,6 +53,10 @@ class Scenario(NamedTuple):
             for each in (evaluation, self.sample or evaluation)
         )
         return rate + question.log_after_costs(evaluation.weights) / question.horizon
+
+    def with_frequency(self, frequency: Frequency) -> Scenario:
+        question = self.evaluation.question.with_frequency(frequency)
+        return self._replace(evaluation=self.evaluation._replace(question=question))
 
     def at_horizon(self, horizon: int) -> Scenario:
         evaluation = self.evaluation

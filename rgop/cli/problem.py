@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import TypedDict, cast
 
 from rgop._base.text import percent, short_percent
-from rgop.analysis.headline import Omission
+from rgop.analysis.headline import InSampleReason
 from rgop.analysis.trades import without_sales
 from rgop.cli.argument_types import once_each, per_asset
 from rgop.cli.holdings import Holdings
@@ -79,10 +79,10 @@ def constraints_on(assets: Iterable[Hashable], limits: ConstraintOptions) -> Con
     )
 
 
-def refit_of(model: ModelOptions, source: Source) -> Refit | Omission:
+def refit_of(model: ModelOptions, source: Source) -> Refit | InSampleReason:
     if source.refit is None:
-        return Omission.NO_HISTORY
-    return Omission.TURNED_OFF if model.no_held_out else source.refit
+        return InSampleReason.NO_HISTORY
+    return InSampleReason.TURNED_OFF if model.no_held_out else source.refit
 
 
 def dependence_of(model: ModelOptions) -> Dependence:

@@ -158,7 +158,7 @@ def horizons_document(table: HorizonTable, headline: Headline) -> Document:
 
 
 def _horizons_data(table: HorizonTable, headline: Headline) -> dict[str, object]:
-    is_withheld = headline.obstacle is not None
+    is_withheld = headline.withheld_reason is not None
     held = [None if is_withheld else top.held_out_data(each) for each in headline.scenarios]
     columns = (table.summary.index.tolist(), table.summary.to_dict("records"), held)
     rows = [

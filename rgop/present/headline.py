@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from rgop._base.text import counted, listing
-from rgop.analysis.headline import Headline, Omission
+from rgop.analysis.headline import Headline, InSampleReason
 from rgop.analysis.held_out import held_out_breach
 from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.errors import RgopError
@@ -21,11 +21,13 @@ BASES = {
     Basis.IN_SAMPLE: "if the estimates are right",
 }
 IN_SAMPLE = BASES[Basis.IN_SAMPLE]
-_OMISSIONS = {
-    Omission.NO_HISTORY: "There is no history of returns to hold out.",
-    Omission.TURNED_OFF: "It was turned off with --no-held-out.",
-    Omission.NO_CLOSED_FORM: "A guarantee with a support has no allowance for estimation error.",
-    Omission.NO_PORTFOLIO: "There is no portfolio.",
+_WHY_IN_SAMPLE = {
+    InSampleReason.NO_HISTORY: "There is no history of returns to hold out.",
+    InSampleReason.TURNED_OFF: "It was turned off with --no-held-out.",
+    InSampleReason.NO_CLOSED_FORM: (
+        "A guarantee with a support has no allowance for estimation error."
+    ),
+    InSampleReason.NO_PORTFOLIO: "There is no portfolio.",
 }
 
 
@@ -80,8 +82,8 @@ def terms_highlights(evaluation: Evaluation) -> list[Highlight]:
 
 def method(headline: Headline) -> str:
     """How the first column is made."""
-    if headline.omission is Omission.NO_CLOSED_FORM:
-        return _OMISSIONS[headline.omission]
+    if headline.in_sample_reason is InSampleReason.NO_CLOSED_FORM:
+        return _WHY_IN_SAMPLE[headline.in_sample_reason]
     evaluation, sample = max(headline.scenarios, key=lambda each: each.evaluation.std)
     if sample is None or not evaluation.std:
         return ""
@@ -99,17 +101,17 @@ def refusal(headline: Headline) -> Section | None:
 
 
 def _refusal_text(headline: Headline) -> str | None:
-    if (obstacle := headline.obstacle) is None:
+    if (reason := headline.withheld_reason) is None:
         return None
-    if isinstance(obstacle, RgopError):
+    if isinstance(reason, RgopError):
         text = (
-            f"{obstacle} So no guarantee is given. To see one that takes the estimates as right "
+            f"{reason} So no guarantee is given. To see one that takes the estimates as right "
             "all the same, add --no-held-out."
         )
-    elif isinstance(obstacle, InterestRates):
+    elif isinstance(reason, InterestRates):
         rate = "2%/y" if headline.question.frequency else "0.1%"
         text = (
-            f"No guarantee is given, because most of the portfolio is in {listing(obstacle.assets)}"
+            f"No guarantee is given, because most of the portfolio is in {listing(reason.assets)}"
             ", whose return is an interest rate, and past rates say little of future ones. Leave "
             "that out (--assets names the others), and give the rate that you can count on "
             f"(--cash-rate {rate}). To see a guarantee that takes the past rate as right, add "
@@ -119,7 +121,7 @@ def _refusal_text(headline: Headline) -> str | None:
         text = (
             "No guarantee is given, because the portfolio's past returns are autocorrelated, and "
             "one that does not allow for that would be too high. Choose weights and a guarantee "
-            f"that do (--variance-ratio {obstacle.ratio:g})."
+            f"that do (--variance-ratio {reason.ratio:g})."
         )
     return text
 
@@ -136,8 +138,8 @@ def headline_warnings(headline: Headline, names: Sequence[str] = ("",)) -> list[
 
 def held_out_entries(headline: Headline, figures: object) -> dict[str, object]:
     """The JSON's figures that allow for estimation error, or the reason why there are none."""
-    omission = headline.omission
-    reason = _OMISSIONS[omission] if isinstance(omission, Omission) else _refusal_text(headline)
+    why = headline.in_sample_reason
+    reason = _WHY_IN_SAMPLE[why] if why else _refusal_text(headline)
     return {"held_out": None if reason else figures, "held_out_reason": reason}
 
 

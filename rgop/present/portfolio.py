@@ -68,7 +68,7 @@ def target_document(answer: TargetResult, headline: Headline) -> Document:
         )
     own = portfolio_document(answer.portfolio, headline)
     document = own._replace(title=title, data=lambda: {**own.data(), **figures})
-    if headline.obstacle:
+    if headline.withheld_reason:
         return document
     chance = f"{at_least(100 * answer.probability, 4)}%"
     sentence = f"{goal} is first guaranteed after {when}."
@@ -76,7 +76,7 @@ def target_document(answer: TargetResult, headline: Headline) -> Document:
         sentence = f"the guaranteed chance of {goal} after {when} is {chance}."
     found = Section("The answer", [f"{top.IN_SAMPLE.capitalize()}, {sentence}"])
     first, *others = own.sections
-    if headline.omission is None:  # the figure that allows for estimation error comes first
+    if headline.is_cross_validated:  # the figure that allows for estimation error comes first
         return document._replace(sections=[first, found, *others])
     highlights = [
         Highlight(f"{answer.target:g}×", f"target, {top.IN_SAMPLE}"),

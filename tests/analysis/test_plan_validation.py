@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rgop
-from rgop.analysis.headline import Omission, headline_of
+from rgop.analysis.headline import InSampleReason, headline_of
 from rgop.analysis.plan_headline import lowest_figures, plan_headline, plan_headline_of
 from rgop.analysis.planning import Goal
 from rgop.analysis.scenarios import Basis
@@ -136,7 +136,7 @@ def test_an_autocorrelated_past_gets_a_lower_figure_and_no_refusal():
     smooth = pd.DataFrame({"Fund": shuffled.copy()}, DATES)
     np.random.default_rng(1).shuffle(shuffled)
     first, second = (command(x) for x in (smooth, smooth.assign(Fund=shuffled)))
-    assert first.headline.obstacle is None
+    assert first.headline.withheld_reason is None
     assert first.variance_ratio > 2 > second.variance_ratio
     assert first.figures[0].value < 0.8 * second.figures[0].value
     assert first.headline.question.max_loss > second.headline.question.max_loss
@@ -149,7 +149,7 @@ def test_a_deposit_counts_for_no_more_than_the_cash_rate(cash_rate):
     options = {"weights": {"Deposit": 1}, "cash_rate": cash_rate}
     plan, rate = command(history(Deposit=DEPOSIT), **options), cash_rate or 0
     assert plan.interest_assets == {"Deposit": rate}
-    assert plan.headline.obstacle is None
+    assert plan.headline.withheld_reason is None
     assert plan.figures[0].value == pytest.approx((1 + rate) ** HORIZON, rel=1e-5)
     assert plan.typical == pytest.approx((1 + rate) ** HORIZON)
     with pytest.warns(UserWarning, match="Deposit are an interest rate"):
@@ -173,20 +173,20 @@ def test_a_deflated_deposit_loses_what_inflation_takes():
 def test_a_portfolio_of_mostly_interest_has_no_figure_without_a_plan():
     with pytest.warns(UserWarning, match="Most of the portfolio is in Deposit"):
         found = rgop.held_out(history(Deposit=DEPOSIT), horizon=60, weights=[0.4, 0, 0, 0.6])
-    assert headline_of(found).obstacle == InterestRates(["Deposit"])
+    assert headline_of(found).withheld_reason == InterestRates(["Deposit"])
     found = rgop.held_out(history(Deposit=DEPOSIT), horizon=60, weights=[0.6, 0, 0, 0.4])
-    assert headline_of(found).obstacle is None
+    assert headline_of(found).withheld_reason is None
 
 
 @pytest.mark.filterwarnings("ignore:The history is too short")
-def test_a_short_history_is_an_obstacle():
+def test_a_short_history_withholds_the_figure():
     plan = command(history()[:20])
-    assert "too short" in str(plan.headline.obstacle)
+    assert "too short" in str(plan.headline.withheld_reason)
     assert [each.basis for each in plan.figures] == [Basis.IN_SAMPLE]
 
 
 def test_without_cross_validation_the_plan_is_the_librarys_at_the_assumed_limit():
-    plan = command(history(), refit=Omission.TURNED_OFF)
+    plan = command(history(), refit=InSampleReason.TURNED_OFF)
     limit = plan.headline.question.max_loss
     own = rgop.plan(rgop.estimate(history()), horizon=HORIZON, max_loss=limit)
     assert plan.is_limit_assumed

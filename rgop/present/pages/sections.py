@@ -70,7 +70,7 @@ def _claims(headline: Headline) -> dict[str, Portfolio | Plan]:
 
 
 def _assumed(headline: Headline) -> Section:
-    return assumptions_section(headline.question, is_cross_validated=headline.omission is None)
+    return assumptions_section(headline.question, is_cross_validated=headline.is_cross_validated)
 
 
 def _portfolios(headline: Headline) -> Iterator[Section]:
@@ -79,10 +79,10 @@ def _portfolios(headline: Headline) -> Iterator[Section]:
         return
     names = SIDES if len(evaluations) > 1 else ("Weight",)
     yield weights_section(dict(zip(names, evaluations, strict=True)))
-    if headline.obstacle is None:
+    if headline.withheld_reason is None:
         yield _fan(headline)
     yield _frontier(evaluations)
-    if headline.obstacle is None and len(evaluations) == 1:
+    if headline.withheld_reason is None and len(evaluations) == 1:
         yield _figures(portfolios_of(headline.result)[0], evaluations[0])
 
 
@@ -103,20 +103,20 @@ def _figures(portfolio: Portfolio, evaluation: Evaluation) -> Section:
 def _plan(shown: PlanHeadline) -> Iterator[Section]:
     headline = shown.headline
     benchmarks = plan_benchmarks(shown.goal, headline.scenarios[0].evaluation)
-    if headline.obstacle is None and benchmarks is not None:
+    if headline.withheld_reason is None and benchmarks is not None:
         yield chart_section(
             partial(draw_plan, shown, benchmarks),
             "No line is a guarantee. Each shows the balance on one path of returns.",
         )
     yield weights_section({"Weight": headline.scenarios[0].evaluation})
     yield assumptions_section(
-        headline.question, is_cross_validated=headline.omission is None, prices=inflation(shown)
+        headline.question, is_cross_validated=headline.is_cross_validated, prices=inflation(shown)
     )
 
 
 def _horizons(table: HorizonTable, headline: Headline) -> Iterator[Section]:
     per_year = headline.question.frequency.per_year
-    if headline.obstacle is None:
+    if headline.withheld_reason is None:
         yield chart_section(
             partial(plot_guarantee, table, periods_per_year=per_year),
             f"Each horizon has the weights of its own row. The solid line holds {IN_SAMPLE}. The "
@@ -152,7 +152,7 @@ def _fan(headline: Headline) -> Section:
         )
         note += (
             "The lines take the estimates as right."
-            if headline.omission
+            if not headline.is_cross_validated
             else ("A band is what estimation error takes.")
         )
     return chart_section(partial(fan.draw_fan, headline), note, 3.9)
