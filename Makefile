@@ -42,8 +42,10 @@ $(BIN)/python:
 		"rgop needs Python 3.11 or later: name one with make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# skfolio brings cvxpy-base, which writes an older release over cvxpy's files; so cvxpy goes last.
+# These extras bring skfolio, whose cvxpy-base writes another release over cvxpy's files.
+WITH_SKFOLIO := bench dev docs skfolio test
+
 .venv/%.installed: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable '.[$*]'
-	$(INSTALL) --force-reinstall --no-deps cvxpy
+	$(if $(filter $*,$(WITH_SKFOLIO)),$(INSTALL) --force-reinstall --no-deps cvxpy)
 	@touch $@

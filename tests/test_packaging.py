@@ -66,3 +66,18 @@ def test_intel_macs_alone_get_the_last_scs_with_a_wheel_for_them(system, machine
         if each.name == "scs" and each.marker.evaluate(platform)
     ]
     assert list(scs.specifier.filter(["3.2.7", "3.2.8", "3.2.9", "3.4.0"])) == allowed
+
+
+def test_the_makefile_reinstalls_cvxpy_for_just_the_extras_that_bring_skfolio():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+
+    def brings_skfolio(extra):
+        return any(
+            each.name == "skfolio"
+            or (each.name == "rgop" and any(map(brings_skfolio, each.extras)))
+            for each in map(Requirement, extras[extra])
+        )
+
+    listed = (ROOT / "Makefile").read_text("utf-8").split("WITH_SKFOLIO :=")[1].splitlines()[0]
+    assert set(listed.split()) == set(filter(brings_skfolio, extras))
