@@ -19,9 +19,8 @@ from rgop.cli.unit_checks import cash_per_period
 from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.experiments.backtests.backtest import backtest
-from rgop.experiments.backtests.history import frequency_invested, select_history
+from rgop.experiments.backtests.history import WindowReader, frequency_invested, select_history
 from rgop.experiments.backtests.result import EXPORTS
-from rgop.experiments.backtests.window_reading import WindowReader
 from rgop.experiments.execution import thread_pool
 from rgop.experiments.simulation.lognormal import simulate_returns
 from rgop.present.backtest import backtest_document

@@ -9,8 +9,7 @@ from functools import partial
 import pandas as pd
 
 from rgop._base.text import counted, label, percent
-from rgop.experiments.backtests.coverage import HELD_OUT
-from rgop.experiments.backtests.measures import yearly_measures
+from rgop.experiments.backtests.measures import HELD_OUT, yearly_measures
 from rgop.experiments.backtests.result import Backtest
 from rgop.model.assumptions import Assumption
 from rgop.model.frequency import Frequency

@@ -10,9 +10,8 @@ from __future__ import annotations
 import contextlib
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop.solvers import newton
 from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
@@ -48,7 +47,7 @@ def solve(problem: Problem) -> Solution:
         return solve_from(problem, weights, np.union1d(working, inside.nonzero()[0]), guess)
 
 
-def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[np.intp]]:
+def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, Indices]:
     """Greedy initial weights, and a working set of the assets ranked near the last one filled."""
     lower, upper, rows, *_ = problem.polytope
     size = len(lower)
@@ -67,9 +66,7 @@ def _greedy_start(problem: Problem, tolerance: float) -> tuple[Floats, NDArray[n
     return weights, working
 
 
-def solve_from(
-    problem: Problem, weights: Floats, working: NDArray[np.intp], guess: float
-) -> Solution:
+def solve_from(problem: Problem, weights: Floats, working: Indices, guess: float) -> Solution:
     """Column generation from a first `working` set, with the other assets held at `weights`."""
     pivoting_size = PIVOTING_SIZE
     most = min(max(2 * len(weights) ** 0.5, PIVOTING_SIZE - 20), 2 * PIVOTING_SIZE)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import qr
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.blas import threads_for
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Polytope
 from rgop.solvers.problem import (
@@ -26,9 +25,7 @@ class Face:
     Equations that depend on the others are left out, and keep the multipliers that they have.
     """
 
-    def __init__(
-        self, polytope: Polytope, free: NDArray[np.bool_], binding: NDArray[np.bool_]
-    ) -> None:
+    def __init__(self, polytope: Polytope, free: Mask, binding: Mask) -> None:
         self.free = free.nonzero()[0]
         self.all_rows = np.vstack([np.ones(len(free)), polytope.rows])
         candidates = np.append(True, binding).nonzero()[0]
@@ -61,7 +58,7 @@ def solve_kkt_system(system: Floats, right: Floats) -> Floats:
         raise NotConvergedError("the optimality conditions are singular") from error
 
 
-def _independent_rows(rows: Floats) -> NDArray[np.intp]:
+def _independent_rows(rows: Floats) -> Indices:
     if not rows.size:
         return np.empty(0, dtype=np.intp)
     triangle, order = qr(rows.T, mode="r", pivoting=True)
@@ -94,7 +91,7 @@ def polish(problem: Problem, start: Solution) -> Solution:
     raise NotConvergedError("pivoting did not reach the optimality conditions")
 
 
-def _solve_on_face(problem: Problem, start: Solution, binding: NDArray[np.bool_]) -> Solution:
+def _solve_on_face(problem: Problem, start: Solution, binding: Mask) -> Solution:
     """Solve the KKT system on one face, where the weights are affine in the risk tolerance."""
     face = Face(problem.polytope, start.free, binding)
     weights, free = start.weights.copy(), face.free

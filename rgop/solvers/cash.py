@@ -11,9 +11,8 @@ import contextlib
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.solvers import active_set, newton
 from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Problem, Solution
@@ -115,7 +114,7 @@ def _at_small_tolerance(problem: Problem) -> Tangency | None:
     raise NotConvergedError("no tangency portfolio was found")
 
 
-def _on_cone(problem: Problem, working: NDArray[np.intp], tolerance: float) -> Solution:
+def _on_cone(problem: Problem, working: Indices, tolerance: float) -> Solution:
     """Solve on the tangent cone at all cash, at a smaller tolerance if hedges make the weights
     huge."""
     cash = all_cash(len(problem.mean))

@@ -7,9 +7,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop._base.validation import require_handled
 from rgop.formulas import _generated as formulas
 from rgop.model.covariance import Covariance
@@ -48,7 +47,7 @@ class Solution(NamedTuple):
     weights: Floats
     risk_tolerance: float
     multipliers: Floats
-    free: NDArray[np.bool_]
+    free: Mask
 
 
 class Problem(NamedTuple):

@@ -7,9 +7,8 @@ from typing import Any
 
 import daqp
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop._base.validation import require_handled
 from rgop.errors import DataError, SolverError
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Polytope
@@ -91,7 +90,7 @@ class Subproblem:
     The `working` assets vary (None means all), and the others are held as in `weights`.
     """
 
-    def __init__(self, problem: Problem, working: NDArray[np.intp] | None, weights: Floats) -> None:
+    def __init__(self, problem: Problem, working: Indices | None, weights: Floats) -> None:
         problem.require_handled("the active-set method", LINEAR_FIELDS)
         self.working = working
         mean, cov = problem.mean, problem.cov.block(working)

@@ -14,14 +14,13 @@ from rgop.solvers import conic, newton
 from rgop.solvers.block_pivoting import polish
 from rgop.solvers.problem import SMOOTH_FIELDS, NotConvergedError, Problem, Solution
 from rgop.solvers.quadratic import project
-from rgop.solvers.weight_variable import WeightVariable
 
 _MOST_EXPANSIONS = 20
 # The error in the logarithm's slope is the square of this.
 _SETTLED = 1e-4
 
 
-def model(problem: Problem, paid: float = 0.0) -> tuple[cp.Problem, WeightVariable, float]:
+def model(problem: Problem, paid: float = 0.0) -> tuple[cp.Problem, conic.WeightVariable, float]:
     """The program, its weights, and the factor by which its objective is scaled.
 
     With x = ks − m, the guarantee is −(x + x²/2 + cs²/2): written so, the constant that would
@@ -30,7 +29,7 @@ def model(problem: Problem, paid: float = 0.0) -> tuple[cp.Problem, WeightVariab
     an exponential cone.
     """
     require_handled(problem, "the cone program", (*SMOOTH_FIELDS, "cost"))
-    variable = WeightVariable(problem.polytope)
+    variable = conic.WeightVariable(problem.polytope)
     weights = variable.weights
     unit = float(np.sqrt(problem.cov.diagonal().mean()))
     reach = problem.k * unit + float(np.abs(problem.mean).max())

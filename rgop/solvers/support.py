@@ -20,7 +20,6 @@ from rgop.model.covariance import Covariance
 from rgop.model.polytope import Polytope
 from rgop.solvers import conic
 from rgop.solvers.quadratic import project
-from rgop.solvers.weight_variable import WeightVariable
 
 MOST_ASSETS = 60
 # At the least size itself the program has no interior, and no point of it survives rounding.
@@ -102,7 +101,7 @@ def solve(
     data: WhitenedProgram, epsilon: float, portfolio: Floats | Polytope, solver: str
 ) -> SdpSolution:
     """Solve for the given weights, or for the best ones in a polytope."""
-    variable = WeightVariable(portfolio) if isinstance(portfolio, Polytope) else None
+    variable = conic.WeightVariable(portfolio) if isinstance(portfolio, Polytope) else None
     size, count = data.loadings[0].shape
     weights: Any = portfolio if variable is None else variable.weights
     given_risk = not isinstance(portfolio, Polytope) and portfolio[:size].any()

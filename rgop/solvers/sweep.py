@@ -6,9 +6,8 @@ import contextlib
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Indices
 from rgop._base.blas import threads_for
 from rgop.solvers import dispatch
 from rgop.solvers.cash import all_cash
@@ -64,9 +63,7 @@ def _warm_started(problems: Sequence[Problem]) -> Floats:
     return weights
 
 
-def _on_working_set(
-    problems: list[Problem], working: NDArray[np.intp], start: Solution
-) -> Solution:
+def _on_working_set(problems: list[Problem], working: Indices, start: Solution) -> Solution:
     """The problems' solutions, stacked, if only the working assets may move from `start`."""
     subproblem = Subproblem(problems[0], working, start.weights)
     tolerance = start.risk_tolerance

@@ -17,7 +17,7 @@ import numpy as np
 import rgop
 from rgop.experiments import simulate_returns
 from rgop.experiments.backtests.measures import traded
-from rgop.experiments.reproduction.datasets import DATASETS, read_datasets
+from rgop.experiments.reproduction.empirical import DATASETS, read_datasets
 from rgop.formulas import _generated as formulas
 from tests.benchmarks.timing import growth, median_seconds, report
 from tests.conftest import REAL_DATA

@@ -19,8 +19,6 @@ from rgop.estimation.checks import Returns, as_table
 from rgop.estimation.factors import FactorChoice, factor_warnings
 from rgop.estimation.refitting import Estimator
 from rgop.experiments import size_limits
-from rgop.experiments.backtests.constraints import require_feasible
-from rgop.experiments.backtests.coverage import coverage_table
 from rgop.experiments.backtests.data_warnings import (
     delisting_warnings,
     history_warnings,
@@ -40,6 +38,7 @@ from rgop.experiments.backtests.measures import (
     MEASURES,
     RELATIVE_MEASURES,
     Ledger,
+    coverage_table,
     traded,
 )
 from rgop.experiments.backtests.result import Backtest
@@ -49,13 +48,14 @@ from rgop.experiments.backtests.strategies import (
     Strategies,
     errors_of_strategy,
     named_strategies,
+    universal_weights,
 )
-from rgop.experiments.backtests.universal import universal_weights
 from rgop.experiments.backtests.walk_forward import walk_forward
 from rgop.experiments.backtests.window_fit import (
     OPTIMISERS,
     CalibrationError,
     checked_settings,
+    require_feasible,
 )
 from rgop.experiments.execution import check_executor, check_seed, errors_about
 from rgop.experiments.standard_errors import SECTIONS, standard_error

@@ -1,13 +1,17 @@
-"""From weights to wealth, the measures of Section 6.2, and those by the year."""
+"""From weights to wealth, the measures of Section 6.2, and the coverage of the guarantees."""
+
+from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop.model.frequency import Frequency
+from rgop.model.labels import frozen_frame
 
 MEASURES = ("mean", "std", "sharpe", "turnover", "net_return", "max_drawdown")
 RELATIVE_MEASURES = ("p_value", "active_return", "tracking_error")
@@ -15,6 +19,10 @@ RELATIVE_MEASURES = ("p_value", "active_return", "tracking_error")
 _ROUNDING = 1e-14
 # Holidays leave a whole year of daily or weekly rows a little short.
 _WHOLE_YEAR = 0.95
+HELD_OUT = "held out"
+RECORD = ("starts", "promised", "realised", "kept")
+# Cash meets its guarantee exactly, but for rounding in the logarithm of wealth.
+_LOG_ROUNDING = 1e-11
 
 
 class Ledger(NamedTuple):
@@ -38,7 +46,7 @@ class Ledger(NamedTuple):
         sharpe, turnover = sharpe_ratio(self.returns), self.turnover.mean()
         return np.array([mean, std, sharpe, turnover, self.wealth[-1], self.drawdown.max()])
 
-    def relative_to(self, reference: "Ledger") -> list[float]:
+    def relative_to(self, reference: Ledger) -> list[float]:
         """The values of `RELATIVE_MEASURES`."""
         active = self.returns - reference.returns
         return [sharpe_p_value(reference.returns, self.returns), active.mean(), active.std(ddof=1)]
@@ -140,3 +148,61 @@ def calendar_returns(returns: pd.DataFrame, frequency: Frequency) -> pd.DataFram
         for year, size in sizes.items()
     ]
     return (grouped.prod() - 1).set_axis(names)
+
+
+class GuaranteedRates(NamedTuple):
+    """A refit's weights, and the growth rate that each kind of guarantee gives them."""
+
+    weights: Floats
+    rates: dict[str, float]
+
+
+def coverage_table(
+    guarantees: Mapping[str, Sequence[GuaranteedRates]],
+    realised: Floats,
+    listed: Mask,
+    refit: int,
+    horizon: int,
+) -> pd.DataFrame:
+    """How often the guarantees held, with a row for each strategy and kind of guarantee.
+
+    Every period is a start, under the guarantee of the latest refit. A guarantee is about a fixed
+    mix that is held for the whole horizon without costs. So that is what it is compared with,
+    whatever the strategy chose at later refits.
+    """
+    rows = {}
+    for name, made in guarantees.items():
+        pairs: dict[str, list[Floats]] = {}
+        for count, (weights, rates) in enumerate(made):
+            span = slice(count * refit, (count + 1) * refit + horizon - 1)
+            grown = _log_wealth(weights, realised[span], listed[span], horizon)
+            for kind, rate in rates.items():
+                if not math.isnan(rate):
+                    guaranteed = np.full(len(grown), horizon * rate)
+                    pairs.setdefault(kind, []).append(np.array([guaranteed, grown]))
+        for kind, parts in pairs.items():
+            guaranteed, grown = logs = np.hstack(parts)
+            with np.errstate(over="ignore"):
+                medians = np.median(np.exp(logs), axis=1)
+            rows[name, kind] = [len(grown), *medians, np.mean(grown >= guaranteed - _LOG_ROUNDING)]
+    return frozen_frame(np.reshape(list(rows.values()), (-1, len(RECORD))), _index(rows), RECORD)
+
+
+def _index(pairs: Iterable[tuple[str, str]]) -> pd.MultiIndex:
+    """Rows in the given order, with sorted codes so that pandas can select from them."""
+    columns = np.array(list(pairs), dtype=object).reshape(-1, 2).T
+    codes: Any = [pd.factorize(column)[0] for column in columns]
+    levels: Any = [pd.unique(column) for column in columns]
+    return pd.MultiIndex(levels, codes, names=["strategy", "promise"])
+
+
+def _log_wealth(weights: Floats, returns: Floats, listed: Mask, horizon: int) -> Floats:
+    """The logarithm of the mix's wealth multiple over each run of `horizon` rows."""
+    held = np.flatnonzero(weights)
+    mixes = reinvested(weights[held], np.logical_and.accumulate(listed[:, held]))
+    gross = 1 + np.sum(mixes * returns[:, held], axis=1)
+    logs, ruins = (
+        np.append(0, np.cumsum(each))
+        for each in (np.log(np.where(gross > 0, gross, 1)), gross <= 0)
+    )
+    return np.where(ruins[horizon:] > ruins[:-horizon], -np.inf, logs[horizon:] - logs[:-horizon])

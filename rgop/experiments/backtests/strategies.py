@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager
+from functools import partial
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
-from rgop.experiments.execution import errors_about
+from rgop.experiments.execution import Purpose, batch_sizes, errors_about, run_tasks, stream
+from rgop.experiments.standard_errors import SECTIONS, from_sections
 from rgop.model.labels import PerAsset, invested_weights, is_collection
 
 Strategy: TypeAlias = "str | Callable[..., PerAsset] | PerAsset"
@@ -23,6 +27,10 @@ Strategies: TypeAlias = "Strategy | Iterable[Strategy] | Mapping[str, Strategy] 
 UNIVERSAL = "universal"
 BUILT_IN = ("rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "markowitz-3", UNIVERSAL)
 OWN_MIX = "mine"
+# Sampled portfolios and periods handled together; their product fits a processor's cache.
+_BATCH = 2048
+_PERIODS = 32
+_MOST_WEIGHTS = 2**22  # held at once
 
 
 class UserStrategy(NamedTuple):
@@ -117,3 +125,46 @@ def _holdings_parameter(function: Callable[..., object]) -> inspect.Parameter | 
 
 def errors_of_strategy(name: str, date: object) -> AbstractContextManager[None]:
     return errors_about(f"Strategy '{label(name)}' failed at {label(date)}")
+
+
+def universal_weights(
+    returns: Floats, refit: int, samples: int, seed: int, executor: Executor | None
+) -> Floats:
+    """Cover's universal portfolio at each refit, by sampling as Blum and Kalai do.
+
+    It averages `samples` random fixed mixes, each weighted by the wealth that it has earned since
+    the first period. The replicates follow the estimate: the shape is (1 + 20, refits, assets).
+    """
+    gross = np.ascontiguousarray(1 + returns)
+    average = gross.mean(axis=1, keepdims=True)
+    # Only relative wealth matters, and wealth relative to 1/n stays within a float's range.
+    relative = np.divide(gross, average, out=np.ones_like(gross), where=average > 0)
+    sizes = [(samples + section) // SECTIONS for section in range(SECTIONS)]
+    work = partial(_universal_holdings, relative, refit, seed)
+    holdings = np.array(list(run_tasks(work, enumerate(sizes), SECTIONS, executor, "Universal")))
+    return from_sections(_shares(holdings.sum(axis=0)), _shares(holdings))
+
+
+def _universal_holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Floats:
+    """What one section's portfolios hold of each asset at each refit."""
+    section, size = task
+    random = stream(seed, Purpose.UNIVERSAL, section)
+    holdings = np.zeros_like(gross[::refit])
+    for count in batch_sizes(size, max(1, min(_BATCH, _MOST_WEIGHTS // gross.shape[1]))):
+        mixes = random.dirichlet(np.ones(gross.shape[1]), count)
+        wealth = np.ones((_PERIODS + 1, count))
+        for first in range(0, len(gross), _PERIODS):
+            block = gross[first : first + _PERIODS]
+            steps = len(block)
+            np.matmul(block, mixes.T, out=wealth[1 : steps + 1])
+            for step in range(steps):
+                wealth[step + 1] *= wealth[step]
+            done, wait = -(-first // refit), -first % refit
+            at_refits = wealth[wait:steps:refit]
+            holdings[done : done + len(at_refits)] += at_refits @ mixes
+            wealth[0] = wealth[steps]
+    return holdings
+
+
+def _shares(holdings: Floats) -> Floats:
+    return np.asarray(holdings / holdings.sum(axis=-1, keepdims=True))

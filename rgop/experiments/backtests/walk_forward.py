@@ -9,20 +9,44 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop._base.text import counted, label, listing
-from rgop.experiments.backtests.allocation import Allocator, allocated_ahead
-from rgop.experiments.backtests.constraints import limits_over
-from rgop.experiments.backtests.coverage import GuaranteedRates, guaranteed_rates
+from rgop.analysis.cross_validation import cross_validated_growth
+from rgop.errors import DataError
+from rgop.estimation.checks import constant_assets
 from rgop.experiments.backtests.data_warnings import constant_asset_warnings
-from rgop.experiments.backtests.history import History
-from rgop.experiments.backtests.measures import drifted, reinvested
-from rgop.experiments.backtests.strategies import UNIVERSAL, Rule
-from rgop.experiments.backtests.window_fit import OPTIMISERS, FitSettings
-from rgop.experiments.execution import run_tasks
+from rgop.experiments.backtests.history import EstimationWindow, History
+from rgop.experiments.backtests.measures import (
+    HELD_OUT,
+    GuaranteedRates,
+    drifted,
+    reinvested,
+    reinvested_in,
+)
+from rgop.experiments.backtests.strategies import (
+    UNIVERSAL,
+    FixedMix,
+    Rule,
+    UserStrategy,
+    errors_of_strategy,
+)
+from rgop.experiments.backtests.window_fit import (
+    OPTIMISERS,
+    CalibrationError,
+    FitSettings,
+    WindowFit,
+    limits_over,
+)
+from rgop.experiments.classical import lognormal_rates
+from rgop.experiments.execution import run_tasks, user_errors
+from rgop.guarantees.choice import backtested_guarantees, guarantee_of
+from rgop.model.labels import frozen_frame, invested_weights
 
 _ROUNDING = 1e-9
+# A resample misses all of k moves with probability e⁻ᵏ, and calibration draws hundreds.
+_FEWEST_MOVES = 12
 
 
 class WalkForward(NamedTuple):
@@ -147,3 +171,132 @@ class _StrategyState:
     def _holdings(self, period: int) -> Floats:
         before = max(period - 1, 0)
         return drifted(self.weights[before], self.realised[before])
+
+
+class Allocator:
+    """Chooses each strategy's weights on one refit date.
+
+    `constant` and `nearly_constant` mark those of the backtest's assets that were left out.
+    An asset that does not move has no risk to estimate.
+    """
+
+    def __init__(self, settings: FitSettings, window: EstimationWindow) -> None:
+        self.settings, self.window, self.size = settings, window, len(settings.limits.lower)
+        self.constant: Mask = np.zeros(self.size, dtype=bool)
+        self.nearly_constant: Mask = np.zeros(self.size, dtype=bool)
+        self._chosen: dict[str, Floats] = {}
+        self._shared: WindowFit | None = None
+        self._calibrating: WindowFit | None = None
+
+    def weights(self, name: str, rule: Rule, holdings: Floats) -> Floats:
+        """A strategy's new weights. `holdings` are its drifted ones, or zeros at the start."""
+        if name in self._chosen:
+            return self._chosen[name]
+        with errors_of_strategy(name, self.window.date):
+            if isinstance(rule, FixedMix):
+                return self._listed_part(rule.weights)
+            self._require_assets()
+            if isinstance(rule, UserStrategy):
+                return self._user_weights(rule, holdings)
+            if rule in OPTIMISERS:
+                return self._optimised(rule, holdings)
+            weights = np.zeros(self.size)
+            weights[self.window.places] = 1 / len(self.window.places)
+            return weights
+
+    def choose_ahead(self, rules: Mapping[str, str]) -> None:
+        """Choose in advance for the strategies that do not depend on their holdings."""
+        for name, rule in rules.items():
+            self._chosen[name] = self.weights(name, rule, np.zeros(self.size))
+        # Hundreds of these may be queued, and only the guarantees need their estimates.
+        if self.settings.horizon is None:
+            self._shared = self._calibrating = None
+
+    def estimate(self, rule: Rule) -> WindowFit:
+        """The fit for a rule. The strategies share one, made when first needed."""
+        if rule == "rgop+" and self._calibrating is not None:
+            return self._calibrating
+        if self._shared is None:
+            self._require_assets()
+            self._shared = WindowFit(self.settings, self.window, self._constant())
+        return self._shared
+
+    def _constant(self) -> Mask:
+        return constant_assets(self.window.past.to_numpy())
+
+    def _optimised(self, rule: str, holdings: Floats) -> Floats:
+        places, constant = self.window.places, self._constant()
+        self.constant[places] = constant
+        try:
+            return self.estimate(rule).weights(rule, holdings)
+        except CalibrationError:
+            absent = constant | _nearly_constant_assets(self.window.past.to_numpy())
+            if absent.all() or (absent == constant).all():
+                raise
+        self.nearly_constant[places] = absent & ~constant
+        self._calibrating = WindowFit(self.settings, self.window, absent)
+        return self._calibrating.weights(rule, holdings)
+
+    def _user_weights(self, strategy: UserStrategy, holdings: Floats) -> Floats:
+        past, cash = self.window.past, self.settings.cash
+        places = np.append(self.window.places, cash)
+        assets = past.columns
+        if len(cash) and self.settings.limits.assets is not None:
+            assets = self.settings.limits.assets[places]
+        # Each gets copies, since it may rename their columns.
+        own = frozen_frame(past, past.index.copy(deep=True), past.columns.copy(deep=True))
+        held = pd.Series(reinvested_in(holdings, places)[places], assets.copy(deep=True))
+        with user_errors():
+            answer = strategy.answer(own, held)
+        weights = np.zeros(self.size)
+        weights[places] = invested_weights(answer, assets, len(assets), cash=bool(len(cash)))
+        return weights
+
+    def _listed_part(self, mix: Floats) -> Floats:
+        listed = np.append(np.flatnonzero(self.window.listed), self.settings.cash)
+        if not mix[listed].any():
+            raise DataError("None of its assets is listed then. Choose dates on which one is.")
+        return reinvested_in(mix, listed)
+
+    def _require_assets(self) -> None:
+        if not len(self.window.places):
+            raise DataError(
+                f"No asset has a return in each of the {counted(len(self.window.past), 'row')} "
+                "before then. Choose other dates, or a shorter window."
+            )
+
+
+def allocated_ahead(
+    rules: Mapping[str, str], settings: FitSettings, window: EstimationWindow
+) -> Allocator:
+    allocator = Allocator(settings, window)
+    allocator.choose_ahead(rules)
+    return allocator
+
+
+def _nearly_constant_assets(returns: Floats) -> Mask:
+    """Mark the assets with the same return in most rows, and too few others to resample."""
+    moves = np.sum(np.abs(returns - np.median(returns, axis=0)) > 1e-14, axis=0)
+    return np.asarray(moves < min(_FEWEST_MOVES, len(returns) / 2))
+
+
+def guaranteed_rates(
+    allocator: Allocator, name: str, rule: Rule, weights: Floats
+) -> GuaranteedRates:
+    """What the weights guarantee; nothing, if they hold an asset of which there is no estimate."""
+    rates = {}
+    with errors_of_strategy(name, allocator.window.date):
+        refit = allocator.estimate(rule)
+        if np.delete(weights, refit.places).any():
+            return GuaranteedRates(weights, {})
+        sample = refit.out_of_sample() if rule == "rgop" else None
+        for kind, assumptions in backtested_guarantees(allocator.settings.options).items():
+            question = refit.question(rule, **assumptions)
+            evaluation = guarantee_of(question).value(question, weights[refit.places])
+            rates[kind] = evaluation.growth_rate
+            if sample is not None:
+                rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(evaluation, sample)
+    _, rates["lognormal"] = lognormal_rates(
+        evaluation.mean, evaluation.std, question.epsilon, question.horizon
+    )
+    return GuaranteedRates(weights, rates)

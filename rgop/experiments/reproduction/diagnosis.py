@@ -25,8 +25,7 @@ from rgop.experiments.reproduction.printed import (
     printed_advantages,
     printed_risk_aversions,
 )
-from rgop.experiments.simulation.pairs import paired
-from rgop.experiments.simulation.risk import relative_advantage
+from rgop.experiments.simulation.pairs import paired, relative_advantage
 from rgop.formulas import _generated as formulas
 from rgop.model.labels import frozen_frame
 from rgop.model.moments import Moments

@@ -13,16 +13,20 @@ import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
-from rgop.analysis.portfolio import Portfolio
+from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.experiments import size_limits
 from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
-from rgop.experiments.simulation.pairs import Pair, paired
-from rgop.experiments.simulation.paths import simulate_paths
-from rgop.experiments.simulation.risk import mixture_value_at_risk, relative_advantage
-from rgop.experiments.simulation.worst_case import growth_under_worst_case
+from rgop.experiments.simulation.lognormal import simulate_paths
+from rgop.experiments.simulation.pairs import (
+    Pair,
+    mixture_value_at_risk,
+    paired,
+    relative_advantage,
+)
 from rgop.experiments.standard_errors import replicated, standard_error
+from rgop.formulas import _generated as formulas
 from rgop.model.labels import PerAsset, frozen_frame
-from rgop.model.moments import Moments
+from rgop.model.moments import Moments, market_of
 from rgop.reading.messages import log
 
 # The worst case is a limit as Theorem 3's ε′ falls to ε. Much closer than this, the other
@@ -138,3 +142,36 @@ def _contaminated(pair: Pair, lognormal: Floats, steps: int, seed: int) -> Stres
         paths=paths,
         seed=seed,
     )
+
+
+def growth_under_worst_case(
+    holder: Portfolio,
+    target: Portfolio,
+    jump_probability: float,
+    paths: int,
+    random: np.random.Generator,
+) -> Floats:
+    """Draws of the holder's quadratic growth under the target's worst case (Corollary 1): a row of
+    constant paths, and a row of paths with a jump.
+
+    A path need not be drawn period by period. The holder earns yₜ = aₜ + σzₜ, where aₜ follows the
+    target's return with slope β and the zₜ are standard normal. Its quadratic growth is
+    ½ − ‖y − 1‖²/(2T), and by rotating z, ‖y − 1‖² = (‖a − 1‖ + σz)² + σ²χ²(T − 1).
+    ‖a − 1‖ takes two values: one on the constant path, and one on all 2T paths with a jump.
+    """
+    horizon, cov = target.horizon, market_of(target.moments).cov.block()
+    slope = (
+        float(evaluation_of(holder).weights @ cov @ evaluation_of(target).weights) / target.std**2
+    )
+    unexplained = evaluation_of(holder).weights - slope * evaluation_of(target).weights
+    noise = math.sqrt(max(float(unexplained @ cov @ unexplained), 0) / horizon)
+
+    case = target.mean, target.std, horizon, jump_probability
+    averages = np.array([[formulas.body_return(*case)], [formulas.tail_return(*case)]])
+    jump = formulas.spike_size(target.std, horizon, jump_probability)
+    spreads = np.array([[0.0], [jump * math.sqrt(horizon - 1) / horizon]])
+    distance = np.hypot(1 - holder.mean - slope * (averages - target.mean), slope * spreads)
+
+    along = distance + noise * random.standard_normal((2, paths))
+    across = 2 * noise**2 * random.standard_gamma((horizon - 1) / 2, (2, paths))
+    return np.asarray((1 - along**2 - across) / 2)

@@ -15,9 +15,8 @@ from rgop._base.arrays import Floats
 from rgop.analysis.portfolio import Portfolio
 from rgop.experiments import size_limits
 from rgop.experiments.execution import check_executor, check_seed
-from rgop.experiments.simulation.pairs import paired
-from rgop.experiments.simulation.paths import simulate_paths
-from rgop.experiments.simulation.risk import relative_advantage, value_at_risk
+from rgop.experiments.simulation.lognormal import simulate_paths
+from rgop.experiments.simulation.pairs import paired, relative_advantage, value_at_risk
 from rgop.experiments.standard_errors import Estimate, as_estimate, replicated, standard_error
 from rgop.model.labels import PerAsset, frozen_frame, listed_horizons
 from rgop.model.moments import Moments

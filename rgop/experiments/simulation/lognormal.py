@@ -1,17 +1,24 @@
-"""The lognormal returns that have a given mean and covariance."""
+"""Lognormal returns with given moments, and fixed mixes along paths of them."""
 
 import contextlib
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, Indices
+from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.errors import DataError
 from rgop.experiments import size_limits
-from rgop.experiments.execution import Purpose, check_seed, stream
+from rgop.experiments.execution import Purpose, batch_sizes, check_seed, run_tasks, stream
 from rgop.model.labels import names
 from rgop.model.moments import Moments, market_of
+
+_PATHS_PER_TASK = 1000
+_DRAWS_AT_ONCE = 2**16
 
 
 class Lognormal(NamedTuple):
@@ -61,3 +68,81 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
     random = stream(check_seed(seed), Purpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1
     return returns if moments.assets is None else pd.DataFrame(returns, columns=moments.assets)
+
+
+class Outcomes(NamedTuple):
+    """Averages of r, r² and log(1 + r) along each path: a row per portfolio, a column per path."""
+
+    mean: Floats
+    mean_square: Floats
+    # Without columns unless it was asked for.
+    growth: Floats
+
+    @property
+    def quadratic_growth(self) -> Floats:
+        return self.mean - self.mean_square / 2
+
+
+class _Plan(NamedTuple):
+    """Portfolio i holds `mixes[mix_of[i]]` for `horizons[i]` periods."""
+
+    model: Lognormal
+    mixes: Floats
+    mix_of: Indices
+    horizons: Indices
+    with_growth: bool
+    seed: int
+
+
+def simulate_paths(
+    portfolios: Sequence[Portfolio],
+    *,
+    paths: int,
+    with_growth: bool,
+    seed: int,
+    executor: Executor | None,
+) -> Outcomes:
+    """Hold each portfolio to its own horizon, all on the same paths."""
+    weights = np.array([evaluation_of(portfolio).weights for portfolio in portfolios])
+    horizons = np.array([portfolio.horizon for portfolio in portfolios])
+    held = np.flatnonzero(weights.any(axis=0))
+    size = {"paths": paths, "periods": int(horizons.max()), "assets": len(held)}
+    size_limits.require_within(size_limits.MAX_DRAWS, **size)
+    size_limits.require_within(size_limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
+    mixes, mix_of = np.unique(weights[:, held], axis=0, return_inverse=True)
+    model = Lognormal.of(portfolios[0].moments, held)
+    plan = _Plan(model, mixes, mix_of.ravel(), horizons, with_growth, seed)
+    sizes = batch_sizes(paths, _PATHS_PER_TASK)
+    results = run_tasks(partial(_averages, plan), enumerate(sizes), len(sizes), executor, "Paths")
+    averages = np.empty((2 + with_growth, len(portfolios), paths))
+    for task, result in enumerate(results):
+        averages[..., task * _PATHS_PER_TASK : (task + 1) * _PATHS_PER_TASK] = result
+    return Outcomes(averages[0], averages[1], averages[2] if with_growth else averages[0, :, :0])
+
+
+def _averages(plan: _Plan, task: tuple[int, int]) -> Floats:
+    number, paths = task
+    random = stream(plan.seed, Purpose.PATHS, number)
+    sums = np.zeros((2 + plan.with_growth, len(plan.mixes), paths))
+    averages = np.empty((len(sums), len(plan.horizons), paths))
+    at_once = max(1, _DRAWS_AT_ONCE // (paths * len(plan.model.drift)))
+    elapsed = 0
+    for horizon in np.unique(plan.horizons).tolist():
+        running = np.unique(plan.mix_of[plan.horizons >= horizon])
+        mixes = plan.mixes[running]
+        for periods in batch_sizes(horizon - elapsed, at_once):
+            returns = mixes @ plan.model.gross_returns(random, periods * paths)
+            returns -= mixes.sum(axis=1, keepdims=True)
+            sums[:, running] += _sums(returns.reshape(-1, periods, paths), plan.with_growth)
+        ending = plan.horizons == horizon
+        averages[:, ending] = sums[:, plan.mix_of[ending]] / horizon
+        elapsed = horizon
+    return averages
+
+
+def _sums(returns: Floats, with_growth: bool) -> list[Floats]:
+    sums = [returns.sum(axis=1), np.einsum("itp,itp->ip", returns, returns)]
+    if with_growth:
+        with np.errstate(divide="ignore"):  # short sales can lose everything: growth is then −∞
+            sums.append(np.log1p(np.maximum(returns, -1, out=returns), out=returns).sum(axis=1))
+    return sums

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.text import counted, listing, percent, text_width
-from rgop.experiments.backtests.constraints import stated_limits
 from rgop.experiments.backtests.history import POINT_IN_TIME
 from rgop.experiments.backtests.measures import calendar_returns
 from rgop.experiments.backtests.result import Backtest, assumptions_of, built_in_rules
+from rgop.experiments.backtests.window_fit import stated_limits
 from rgop.model.frequency import Frequency
 from rgop.present import assumptions, formats
 from rgop.present.document import Block, Bullets, Cell, Note, Section, Table

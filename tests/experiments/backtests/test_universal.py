@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.experiments.backtests.universal import universal_weights
+from rgop.experiments.backtests.strategies import universal_weights
 from rgop.experiments.standard_errors import standard_error
 from tests.experiments.markets import error_ratios, monthly_returns
 

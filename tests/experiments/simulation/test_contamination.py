@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import ks_2samp
 
 import rgop
+from rgop.experiments.simulation.contamination import growth_under_worst_case
 from rgop.experiments.simulation.lognormal import simulate_returns
-from rgop.experiments.simulation.worst_case import growth_under_worst_case
 from tests.benchmarks.timing import peak_bytes
 from tests.experiments.markets import MOMENTS, error_ratios
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rgop.experiments.simulation.risk import (
+from rgop.experiments.simulation.pairs import (
     mixture_value_at_risk,
     relative_advantage,
     value_at_risk,
