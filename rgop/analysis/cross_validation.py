@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
-import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats
@@ -59,26 +58,22 @@ def for_each_fold(
     question: Question, refit: Refit, choose: Callable[[Question], Found]
 ) -> list[Found]:
     """What `choose` gives when the moments are estimated without each block of rows in turn."""
-    folds = fold_slices(len(cast(pd.DataFrame, question.market.history)))
-    return [_chosen_without(x, question, choose, refit) for x in progress(folds, "held-out blocks")]
-
-
-def _chosen_without(
-    block: slice, question: Question, choose: Callable[[Question], Found], refit: Refit
-) -> Found:
     history = cast(pd.DataFrame, question.market.history)
-    try:
-        market = market_of(refit(history.iloc[np.delete(np.arange(len(history)), block)]))
-        if market.history is not None and not market.history.columns.equals(history.columns):
-            raise DataError("estimator must give the assets in the same order every time.")
-        market = market._replace(assets=question.market.assets, is_refit=True)
-        return choose(question._replace(moments=moments_of(market), market=market))
-    except RgopError as error:
-        first, last = map(label, history.index[block][[0, -1]])
-        raise type(error)(
-            f"To allow for estimation error, the weights are chosen again without the rows from "
-            f"{first} to {last}, and that failed. {error}"
-        ) from error
+    estimates, found = refit(history), []
+    for fold in progress(fold_slices(len(history)), "held-out blocks"):
+        try:
+            market = market_of(next(estimates))
+            if market.history is not None and not market.history.columns.equals(history.columns):
+                raise DataError("estimator must give the assets in the same order every time.")
+            market = market._replace(assets=question.market.assets, is_refit=True)
+            found.append(choose(question._replace(moments=moments_of(market), market=market)))
+        except RgopError as error:
+            first, last = map(label, history.index[fold][[0, -1]])
+            raise type(error)(
+                f"To allow for estimation error, the weights are chosen again without the rows "
+                f"from {first} to {last}, and that failed. {error}"
+            ) from error
+    return found
 
 
 def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float:

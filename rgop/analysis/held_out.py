@@ -30,7 +30,7 @@ from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.estimation.estimators import estimate
 from rgop.estimation.folds import OutOfSample
-from rgop.estimation.refitting import Estimator, Refit, refit_by
+from rgop.estimation.refitting import Estimator, Refit, estimate_by_function, refit_by
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import dominant_interest
@@ -128,7 +128,7 @@ def held_out(
     factors = options.pop("factors", None)
     refit = refit_by(estimator, seed, table.columns, factors)
     if callable(estimator):
-        moments = refit(table)
+        moments = estimate_by_function(estimator, table)
     else:
         moments = estimate(returns, method=estimator, factors=factors, seed=seed, missing=missing)
     if plan is not None:

@@ -34,16 +34,16 @@ def draw_counts(random: np.random.Generator, resamples: int, rows: int) -> Count
     return counts
 
 
-def tiles(length: int, size: int = _TILE) -> list[slice]:
-    """Consecutive slices of `size` that cover `length`, for blocked matrix products."""
-    return [slice(start, start + size) for start in range(0, length, size)]
+def tiles(stop: int, size: int = _TILE, *, start: int = 0) -> list[slice]:
+    """Consecutive slices of `size` from `start` to `stop`, for blocked matrix products."""
+    return [slice(first, min(first + size, stop)) for first in range(start, stop, size)]
 
 
-def weighted_sums(weights: Counts, values: Floats) -> Floats:
+def weighted_sums(weights: Counts | Floats, values: Floats) -> Floats:
     """Σₜ wₜxₜ for each row w of `weights`."""
     sums = np.zeros((len(weights), values.shape[1]), values.dtype)
     for tile in tiles(len(values)):
-        sums += weights[:, tile].astype(values.dtype) @ values[tile]
+        sums += weights[:, tile].astype(values.dtype, copy=False) @ values[tile]
     return sums
 
 

@@ -18,6 +18,10 @@ _IMPLAUSIBLE_RETURN = 0.5
 _LARGEST_RETURN = 1e6
 # Their covariance takes 800 MB.
 MOST_ASSETS = 10_000
+# Returns computed from steadily growing prices are constant only up to this.
+_ROUNDING = 1e-14
+# Nearly every asset is seen to vary in so few, which spares a pass over the table.
+_FIRST_ROWS = 16
 
 LEAVE_OUT = "drop its column, or name the others with --assets"
 _FROM_PERCENT = f"Divide by 100, or read the file with {option('kind', 'percent')}."
@@ -204,5 +208,7 @@ def _first(table: pd.DataFrame, offending: Mask) -> str:
 
 def constant_assets(returns: Floats) -> Mask:
     """Mark the assets whose returns are constant."""
-    # Returns computed from steadily growing prices are constant only up to rounding.
-    return np.asarray(np.ptp(returns, axis=0) <= 1e-14)
+    constant = np.asarray(np.ptp(returns[:_FIRST_ROWS], axis=0) <= _ROUNDING)
+    if constant.any():
+        constant[constant] = np.ptp(returns[:, constant], axis=0) <= _ROUNDING
+    return constant

@@ -12,6 +12,7 @@ from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import generator
 from rgop.estimation.checks import MOST_ASSETS, Returns, estimation_sample, require_estimable
+from rgop.estimation.covariance_error import CovarianceError, covariance_errors
 from rgop.estimation.data_checks.suite import data_warnings
 from rgop.estimation.factors import FactorChoice, Fit, factor_warnings, fit_factor_model
 from rgop.estimation.shrinkage import (
@@ -82,10 +83,10 @@ def estimate(
     longer. Without factors, there may be at most 10,000 assets.
     """
     most_assets = _most_assets(method, factors)
-    random = generator(seed)
+    generator(seed)  # A bad seed is refused whatever the method.
     returns = as_pandas(returns)
     table = estimation_sample(returns, missing=missing, most_assets=most_assets)
-    mean, cov = _mean_and_covariance(table, method, random, factors)
+    mean, cov = _mean_and_covariance(table, method, seed, factors)
     labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
     moments = _as_moments(mean, cov, table, table.columns if labelled else None)
     origin: dict[str, object] = {"estimator": method, "seed": int(seed)}
@@ -101,14 +102,15 @@ def estimate_without_warnings(
     seed: int,
     factors: FactorChoice = None,
     is_lazy: bool = False,
+    error: CovarianceError | None = None,
 ) -> Moments:
     """`estimate` with no warnings, for rows of a table that has passed `checked_returns`.
 
     `is_lazy` is for moments that serve one solve: they may share `table`, and put off forming a
-    large covariance matrix.
+    large covariance matrix. `error` is the table's bootstrap error, if it is already known.
     """
     require_estimable(table, _most_assets(method, factors))
-    mean, cov = _mean_and_covariance(table, method, generator(seed), factors)
+    mean, cov = _mean_and_covariance(table, method, seed, factors, error)
     moments = _as_moments(mean, cov, table, table.columns, is_lazy)
     return moments_of(market_of(moments)._replace(is_refit=True))
 
@@ -152,8 +154,20 @@ def _most_assets(method: AnyMethod, factors: FactorChoice) -> int:
     return sys.maxsize if method == "factor" else MOST_ASSETS
 
 
+def centre(table: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The mean, and the returns less it."""
+    # One memory layout, so that equal tables give equal bits. It is the one that pandas prefers.
+    values = np.asfortranarray(table.to_numpy(), dtype=np.float64)
+    mean = values.mean(axis=0)
+    return mean, values - mean
+
+
 def _mean_and_covariance(
-    table: pd.DataFrame, method: AnyMethod, random: np.random.Generator, factors: FactorChoice
+    table: pd.DataFrame,
+    method: AnyMethod,
+    seed: int,
+    factors: FactorChoice,
+    error: CovarianceError | None = None,
 ) -> tuple[Floats, _Covariance]:
     rows, assets = table.shape
     if method == "sample" and rows <= assets:
@@ -162,10 +176,7 @@ def _mean_and_covariance(
             f"{counted(rows, 'row')}. Give at least {assets + 1:,} rows, or use "
             'method="shrinkage" (--estimator shrinkage).'
         )
-    # One memory layout, so that equal tables give equal bits.
-    centred = np.array(table.to_numpy(), dtype=np.float64, order="C")
-    mean = centred.mean(axis=0)
-    centred -= mean
+    mean, centred = centre(table)
     if method == "sample":
         return mean, centred.T @ centred / (rows - 1)
     if method == "ledoit-wolf":
@@ -174,13 +185,12 @@ def _mean_and_covariance(
     mean = shrunk_mean(mean, variances.sample, rows)
     if method == "factor":
         return mean, fit_factor_model(table, centred, factors)
-    return mean, shrunk_covariance(centred, variances, random)
+    return mean, shrunk_covariance(centred, variances, error or covariance_errors(centred, seed)[0])
 
 
 def _distorted_variances(table: pd.DataFrame, cov: Floats) -> list[str]:
     """A warning if `cov` more than doubles or halves a variance, beyond its sampling error."""
-    values = np.ascontiguousarray(table.to_numpy())
-    variances = Variances.of(values - values.mean(axis=0))
+    variances = Variances.of(centre(table)[1])
     given, variance = cov.diagonal(), variances.sample
     change = np.abs(np.log(np.maximum(given / variance, 1e-300)))
     moved = (change > np.log(2)) & (given != variances.limited_translation(given))

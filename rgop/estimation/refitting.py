@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeAlias, get_args
 
@@ -14,16 +14,19 @@ from rgop._base.arrays import Indices
 from rgop._base.text import counted, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import constant_assets
-from rgop.estimation.estimators import AnyMethod, estimate_without_warnings
+from rgop.estimation.covariance_error import covariance_errors
+from rgop.estimation.estimators import AnyMethod, centre, estimate_without_warnings
 from rgop.estimation.factors import FactorChoice
-from rgop.estimation.folds import FOLDS
+from rgop.estimation.folds import FOLDS, fold_slices
 from rgop.model.labels import positions
 from rgop.model.moments import Moments, market_of, moments_of
 from rgop.reading.messages import require_choice
 from rgop.reading.periods import infer_frequency
 
-Refit: TypeAlias = Callable[[pd.DataFrame], Moments]
-Estimator: TypeAlias = AnyMethod | Refit
+EstimatorFunction: TypeAlias = Callable[[pd.DataFrame], Moments]
+Estimator: TypeAlias = AnyMethod | EstimatorFunction
+# From a history to its moments without each fold, in turn.
+Refit: TypeAlias = Callable[[pd.DataFrame], Iterator[Moments]]
 
 
 def check_estimator(estimator: Estimator, factors: FactorChoice) -> None:
@@ -67,11 +70,14 @@ def refit_by(
     """The estimator for cross-validation, which must cover all the `columns` in every fold."""
     check_estimator(estimator, factors)
     if callable(estimator):
-        return lambda table: _by_function(estimator, table.loc[:, columns])
+        return lambda history: (
+            estimate_by_function(estimator, _without(history.loc[:, columns], fold))
+            for fold in fold_slices(len(history))
+        )
     return partial(_by_method, estimator, seed, factors)
 
 
-def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
+def estimate_by_function(estimator: EstimatorFunction, table: pd.DataFrame) -> Moments:
     """The function's moments, with the table behind them and its columns in their order."""
     moments, order = apply_estimator(estimator, table)
     if len(order) != table.shape[1]:
@@ -84,12 +90,34 @@ def _by_function(estimator: Refit, table: pd.DataFrame) -> Moments:
     return moments_of(market)
 
 
-def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.DataFrame) -> Moments:
+def _by_method(
+    method: AnyMethod, seed: int, factors: FactorChoice, history: pd.DataFrame
+) -> Iterator[Moments]:
+    folds = fold_slices(len(history))
+    # The bootstrap is most of the cost of shrinkage, and the folds can share it.
+    errors = covariance_errors(centre(history)[1], seed, folds) if method == "shrinkage" else None
+    for number, fold in enumerate(folds):
+        _require_estimable(table := _without(history, fold), method)
+        error = errors[number] if errors else None
+        yield estimate_without_warnings(
+            table, method=method, seed=seed, factors=factors, is_lazy=True, error=error
+        )
+
+
+def _without(history: pd.DataFrame, fold: slice) -> pd.DataFrame:
+    values = np.delete(history.to_numpy(), fold, axis=0)
+    table = pd.DataFrame(values, history.index.delete(fold), history.columns, copy=False)
+    table.attrs = history.attrs
+    return table
+
+
+def _require_estimable(table: pd.DataFrame, method: AnyMethod) -> None:
+    """The estimator's own refusals, in words that suit a fold."""
     rows, assets = table.shape
-    if (flat := constant_assets(table.to_numpy())).any():
+    if (constant := constant_assets(table.to_numpy())).any():
         raise DataError(
-            f"The returns of {listing(table.columns[flat])} are constant in the other rows. Leave "
-            "such an asset out, or use only the dates on which it was traded."
+            f"The returns of {listing(table.columns[constant])} are constant in the other rows. "
+            "Leave such an asset out, or use only the dates on which it was traded."
         )
     if method == "sample" and rows <= assets:
         raise DataError(
@@ -97,4 +125,3 @@ def _by_method(method: AnyMethod, seed: int, factors: FactorChoice, table: pd.Da
             f"{counted(rows, 'row')}. Give {math.ceil((assets + 1) * FOLDS / (FOLDS - 1)):,} rows "
             'or more in all, or use estimator="shrinkage" (--estimator shrinkage).'
         )
-    return estimate_without_warnings(table, method=method, seed=seed, factors=factors, is_lazy=True)

@@ -23,6 +23,7 @@ from rgop.analysis.cross_validation import (
 from rgop.analysis.held_out import sample_for
 from rgop.analysis.plan_validation import FIRST_LIMIT, choose_cross_validated, leading_figure
 from rgop.analysis.planning import Goal
+from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import assumed_max_loss
@@ -102,10 +103,10 @@ def remembering_refit():
     """One history's folds are estimated once, for all its questions."""
     known, refit = {}, refit_by("shrinkage", 0, None)
 
-    def remembered(table):
-        if (key := table.index.to_numpy().tobytes()) not in known:
-            known[key] = refit(table)
-        return known[key]
+    def remembered(history):
+        if (key := history.to_numpy().tobytes()) not in known:
+            known[key] = list(refit(history))
+        return iter(known[key])
 
     return remembered
 
@@ -178,7 +179,9 @@ def coverage(misses, kind, assets, rows, histories, horizons=(12, LONGEST), side
     random = np.random.default_rng([MARKETS.index(kind), assets, rows])
     for _ in range(histories):
         refit = remembering_refit()
-        moments = refit(market.history(rows, random))
+        moments = estimate_without_warnings(
+            market.history(rows, random), method="shrinkage", seed=0
+        )
         for horizon, is_long_only in itertools.product(horizons, sides):
             constraints = limits(assets, is_long_only)
             question = Question.checked(moments, horizon=horizon, constraints=constraints)

@@ -17,6 +17,7 @@ import pandas as pd
 import rgop
 from rgop.analysis.plan_validation import FIRST_LIMIT, choose_cross_validated, leading_figure
 from rgop.analysis.planning import Goal
+from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
 from rgop.model.frequency import Frequency
 from rgop.model.moments import with_frequency
@@ -73,7 +74,8 @@ def record(family, past, horizon, step, kinds=tuple(GOALS)):
     dates = range(past, len(returns) - horizon + 1, step)
     for made, kind in zip(dates, itertools.cycle(kinds)):
         goal, window = GOALS[kind], slice(made - past, made)
-        moments = with_frequency(refit(returns.iloc[window]), Frequency(12))
+        moments = estimate_without_warnings(returns.iloc[window], method="shrinkage", seed=0)
+        moments = with_frequency(moments, Frequency(12))
         terms = {"dependence": "independent", "max_loss": FIRST_LIMIT, "weights": family.weights}
         question = Question.checked(moments, horizon=horizon, **terms)
         nominal = None if family.nominal is None else family.nominal.iloc[window]
