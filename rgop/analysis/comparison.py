@@ -79,19 +79,7 @@ def compare(
     The result has the portfolios `mine` and `best`, their `growth_gap` and `wealth_ratio`, and the
     tables `summary` and `weights`. `feasible` says whether `weights` meet the constraints.
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        epsilon=epsilon,
-        constraints=constraints,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-        solver=solver,
-    )
+    question = Question.of_call(locals(), "weights")
     guarantee = guarantee_of(question)
     mine = guarantee.value(question, question.checked_weights(weights))
     best = guarantee.optimum(question)

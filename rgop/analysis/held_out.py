@@ -18,12 +18,7 @@ from rgop.analysis.cross_validation import (
     cross_validated_lowest,
     require_rows,
 )
-from rgop.analysis.plan_validation import (
-    FIRST_LIMIT,
-    PlanChoice,
-    choose_cross_validated,
-    leading_figure,
-)
+from rgop.analysis.plan_weights import FIRST_LIMIT, PlanChoice, choose_cross_validated
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of, question_of
 from rgop.errors import DataError
@@ -153,18 +148,16 @@ def _held_out_plan(
         options["max_loss"] = FIRST_LIMIT
     question, goal, kind = plans.checked_call(function, moments, **options)
     choice = choose_cross_validated(question, goal, refit, assume_limit=assume_limit)
-    evaluation, sample = choice.chosen
+    sample = choice.chosen.sample
     assert sample is not None
-    plan = plans.require_safe_flows(plans.plan_of(evaluation, goal, kind))
+    plan = plans.require_safe_flows(plans.plan_of(choice.chosen, kind))
     if choice.interest_assets:
         warn_user(
             f"The returns of {listing(list(choice.interest_assets))} are an interest rate, whose "
             "past says little about its future. The held-out figures count on no more from it "
             f"than cash_rate, which is {question.cash_rate or 0:g}."
         )
-    value = leading_figure(
-        goal, choice.chosen, plan.amount if goal.amount is None else plan.probability
-    )
+    value = choice.chosen.leading
     return replace(held_out_of(plan.portfolio, sample), plan=plan, plan_value=value, _choice=choice)
 
 

@@ -64,20 +64,9 @@ def by_horizon(
     The result has the tables `summary` and `weights`, with a row for each of at most 10,000
     horizons.
     """
-    question = Question.checked(
-        moments,
-        epsilon=epsilon,
-        constraints=constraints,
-        weights=weights,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-    )
+    question = Question.of_call(locals(), "horizons")
     periods = sorted(set(map(question.frequency.horizon, listed_horizons(horizons, MOST_HORIZONS))))
-    require_long_enough(periods[0], dependence)
+    require_long_enough(periods[0], question.dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the limit on losses.
     check_loss_limit(held[::-1], question.at(periods[0], question.epsilon))

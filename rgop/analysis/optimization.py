@@ -52,19 +52,7 @@ def optimize(
     >>> optimize(moments, horizon=120).weights.round(4).to_dict()
     {'stocks': 0.1402, 'bonds': 0.8598}
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        epsilon=epsilon,
-        constraints=constraints,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-        solver=solver,
-    )
+    question = Question.of_call(locals())
     return checked_portfolio(guarantee_of(question).optimum(question))
 
 
@@ -92,18 +80,7 @@ def evaluate(
     >>> round(evaluate({"stocks": 0.6, "bonds": 0.4}, moments, horizon=120).growth_rate, 5)
     -0.01588
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        epsilon=epsilon,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-        solver=solver,
-    )
+    question = Question.of_call(locals(), "weights")
     return checked_portfolio(
         guarantee_of(question).value(question, question.checked_weights(weights))
     )

@@ -1,32 +1,43 @@
-"""The figures that a plan leads with, and what they rest on."""
+"""The figures that a plan is shown with: its guarantee on each basis, and two benchmarks.
+
+The benchmarks are what it would have paid in plain cash, and from each start in the user's own
+history. They are no guarantee, and show how much room the guarantee leaves.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from rgop.analysis import planning
+from rgop._base.arrays import Floats
 from rgop.analysis.cross_validation import cross_validated_lowest
 from rgop.analysis.headline import Headline, InSampleReason
 from rgop.analysis.held_out import HeldOut, choice_of, warn_of_breach
-from rgop.analysis.plan_validation import FIRST_LIMIT as FIRST_LIMIT
-from rgop.analysis.plan_validation import (
+from rgop.analysis.plan_bounds import Candidate
+from rgop.analysis.plan_weights import (
     PlanChoice,
+    candidate_for,
     choose_cross_validated,
     choose_in_sample,
-    holdings_in_sample,
-    leading_figure,
 )
-from rgop.analysis.planning import Goal
 from rgop.analysis.plans import Plan, goal_of, plan_of
 from rgop.analysis.portfolio import evaluation_of
 from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.errors import RgopError
 from rgop.estimation.refitting import Refit
+from rgop.guarantees.protocol import Evaluation
+from rgop.model.cash_flows import CashFlows, Goal, PlanTooLargeError
 from rgop.model.frequency import Frequency
 from rgop.model.question import Question
+
+# With fewer, the worst start and the median one are all but the same.
+_LEAST_STARTS = 12
+_CELLS_AT_ONCE = 1_000_000
 
 
 class PlanHeadline(NamedTuple):
@@ -76,10 +87,9 @@ def plan_headline(
             no_sample = error
     if no_sample is not None:
         choice = choose_in_sample(question, goal, assume_limit=assume_limit)
-    evaluation, sample = choice.chosen
-    plan = plan_of(evaluation, goal, Plan)
-    if sample is not None:
-        warn_of_breach(evaluation, sample)
+    plan = plan_of(chosen := choice.chosen, Plan)
+    if chosen.sample is not None:
+        warn_of_breach(chosen.evaluation, chosen.sample)
     return _headline(plan, choice, no_sample, Frequency())
 
 
@@ -91,35 +101,26 @@ def plan_headline_of(
     if isinstance(result, HeldOut):
         assert result.plan is not None
         return _headline(result.plan, choice_of(result), None, frequency)
-    evaluation = evaluation_of(result.portfolio)
-    choice = PlanChoice(Scenario(evaluation), holdings_in_sample(evaluation.question))
+    goal, evaluation = goal_of(result), evaluation_of(result.portfolio)
+    question, choice = evaluation.question, PlanChoice(Candidate(goal, evaluation))
+    if question.trading is not None and (held := question.trading.holdings).any():
+        choice = choice._replace(untraded=candidate_for(question, goal, held))
     return _headline(result, choice, InSampleReason.NO_HISTORY, frequency)
-
-
-def plan_figures(scenario: Scenario, goal: Goal, in_sample: float | None = None) -> list[Figure]:
-    """The goal's figure for these weights on each basis. The first is the one to act on."""
-    evaluation, sample = scenario
-    if in_sample is None:
-        in_sample = planning.plan_figure(goal, evaluation).value
-    if sample is None:
-        return _figures(scenario, in_sample)
-    return _figures(scenario, in_sample, leading_figure(goal, scenario, in_sample))
 
 
 def lowest_figures(scenario: Scenario) -> list[Figure]:
     """The floor on the whole path of a sum of 1 that is left alone, by the Chernoff bound."""
     evaluation, sample = scenario
     in_sample = evaluation.guarantee.lowest_wealth(evaluation) or 0.0
-    if sample is None:
-        return _figures(scenario, in_sample)
-    return _figures(scenario, in_sample, cross_validated_lowest(evaluation, sample))
+    cross_validated = None if sample is None else cross_validated_lowest(evaluation, sample)
+    return _figures(evaluation, in_sample, cross_validated)
 
 
 def _figures(
-    scenario: Scenario, in_sample: float, cross_validated: float | None = None
+    evaluation: Evaluation, in_sample: float, cross_validated: float | None
 ) -> list[Figure]:
     values = {Basis.CROSS_VALIDATED: cross_validated, Basis.IN_SAMPLE: in_sample}
-    assumptions = scenario.evaluation.assumptions
+    assumptions = evaluation.assumptions
     return [Figure(x, assumptions, basis) for basis, x in values.items() if x is not None]
 
 
@@ -129,19 +130,77 @@ def _headline(
     no_sample: InSampleReason | RgopError | None,
     frequency: Frequency,
 ) -> PlanHeadline:
-    goal, evaluation, sample = goal_of(plan), evaluation_of(plan.portfolio), choice.chosen.sample
-    headline = Headline.of(plan, [Scenario(evaluation, sample)], no_sample, frequency)
-    [scenario], typical = headline.scenarios, plan.typical
+    def figures(each: Candidate, in_sample: float) -> list[Figure]:
+        return _figures(each.evaluation, in_sample, None if each.sample is None else each.leading)
+
+    chosen, untraded, goal = choice.chosen, choice.untraded, goal_of(plan)
+    evaluation, sample, typical = evaluation_of(plan.portfolio), chosen.sample, plan.typical
     if sample is not None and evaluation.std:
-        held_out = evaluation._replace(mean=sample.mean, std=sample.std)
-        typical = min(typical, planning.typical_amount(goal, held_out))
+        typical = min(typical, chosen.typical_amount(sample.mean, sample.std))
     return PlanHeadline(
-        headline,
+        Headline.of(plan, [Scenario(evaluation, sample)], no_sample, frequency),
         goal,
-        plan_figures(scenario, goal, plan.amount if goal.amount is None else plan.probability),
+        figures(chosen, plan.amount if goal.amount is None else plan.probability),
         typical,
-        choice.untraded and plan_figures(choice.untraded, goal),
+        untraded and figures(untraded, untraded.in_sample.value),
         choice.is_limit_assumed,
         1.0 if sample is None else sample.variance_ratio,
         choice.interest_assets,
     )
+
+
+class ReturnPath(NamedTuple):
+    """One run of log returns, and the largest amount that the plan could pay on it."""
+
+    log_returns: Floats
+    amount: float
+    start: Hashable = None
+
+
+class Replay(NamedTuple):
+    """A historical simulation from every start date. The weights were chosen with hindsight."""
+
+    worst: ReturnPath
+    median: ReturnPath
+    amounts: Floats
+
+
+class Benchmarks(NamedTuple):
+    flows: CashFlows
+    cash: ReturnPath
+    replay: Replay | None
+
+
+def plan_benchmarks(goal: Goal, evaluation: Evaluation) -> Benchmarks | None:
+    """None for a plan that is too long to be followed period by period.
+
+    Plain cash earns the cash rate, or nothing. Against a deflated history, it loses that history's
+    average inflation.
+    """
+    question = evaluation.question
+    try:
+        flows = Candidate(goal, evaluation).cash_flows()
+    except PlanTooLargeError:
+        return None
+    rate = math.log1p(question.cash_rate or 0)
+    if (inflation := question.market.inflation) is not None:
+        rate -= float(np.log1p(inflation).mean())
+    steady = np.full(question.horizon, rate)
+    cash = ReturnPath(steady, float(flows.affordable(steady)))
+    return Benchmarks(flows, cash, _replay(flows, evaluation))
+
+
+def _replay(flows: CashFlows, evaluation: Evaluation) -> Replay | None:
+    question = evaluation.question
+    history, past = question.market.history, question.past_returns(evaluation.weights)
+    if history is None or past is None or len(past) - question.horizon + 1 < _LEAST_STARTS:
+        return None
+    runs = sliding_window_view(np.log1p(np.maximum(past, -1 + 1e-16)), question.horizon)
+    batches = np.array_split(runs, math.ceil(runs.size / _CELLS_AT_ONCE))
+    amounts = np.concatenate([flows.affordable(each) for each in batches])
+    order = np.argsort(amounts, kind="stable").tolist()
+    worst, median = (
+        ReturnPath(runs[i], float(amounts[i]), history.index[i])
+        for i in (order[0], order[(len(order) - 1) // 2])
+    )
+    return Replay(worst, median, amounts)

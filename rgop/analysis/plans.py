@@ -6,23 +6,26 @@ Every plan rests on independent returns that never lose more than `max_loss` in 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
 from rgop._base.display import Displayed
-from rgop.analysis import planning
-from rgop.analysis.planning import Goal, checked_inflation, checked_sum
+from rgop.analysis.plan_bounds import Candidate
+from rgop.analysis.plan_weights import best_in_sample
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of
 from rgop.certificate.document import serialise
 from rgop.certificate.stored import Certificate
 from rgop.errors import CertificateError, DataError, InfeasibleError
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.path_objectives import PathResult
-from rgop.guarantees.protocol import Evaluation
+from rgop.guarantees.crash_chain import Chain
+from rgop.guarantees.path_objectives import PathResult, path_objective
+from rgop.guarantees.stochastic_dominance import ruin_bound
 from rgop.model.ambiguity import MomentAmbiguity
+from rgop.model.cash_flows import Goal, checked_sum
 from rgop.model.constraints import Constraints
 from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments
@@ -72,6 +75,7 @@ class SavingsPlan(Plan):
 
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
+_GOAL_TERMS = ("start", "payment", "flows", "spending", "amount", "inflation")
 
 
 def plan(
@@ -112,9 +116,7 @@ def plan(
     >>> int(plan(fund, **terms).amount), round(plan(fund, amount=4000, **terms).probability, 3)
     (5742, 0.988)
     """
-    question = _checked_question(locals())
-    terms = {"flows": flows, "spending": spending, "inflation": inflation, "amount": amount}
-    return _planned(question, Goal.checked(question.horizon, start=start, **terms), Plan)
+    return _planned(Plan, locals())
 
 
 def safe_withdrawal(
@@ -145,8 +147,7 @@ def safe_withdrawal(
     >>> round(12 * plan.rate, 4)
     0.0466
     """
-    question = _checked_question(locals())
-    return _planned(question, checked_withdrawal(inflation), SafeWithdrawal)
+    return _planned(SafeWithdrawal, locals())
 
 
 def savings_plan(
@@ -175,30 +176,11 @@ def savings_plan(
     >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)
     735.64
     """
-    question = _checked_question(locals())
-    return _planned(question, checked_savings(start, payment), SavingsPlan)
+    return _planned(SavingsPlan, locals())
 
 
-def _checked_question(arguments: dict[str, Any]) -> Question:
-    """From the arguments that every kind of plan shares."""
-    names = ("moments", "horizon", "max_loss", "epsilon", "constraints", "weights", "ambiguity")
-    shared = {name: arguments[name] for name in (*names, "cash_rate", "holdings", "cost")}
-    return Question.checked(dependence="independent", **shared)
-
-
-def checked_withdrawal(inflation: object) -> Goal:
-    return Goal(start=1.0, spending=1.0, inflation=checked_inflation(inflation))
-
-
-def checked_savings(start: object, payment: object) -> Goal:
-    try:
-        goal = Goal(checked_sum(start, "start"), checked_sum(payment, "payment"))
-    except DataError as error:
-        advice = "For withdrawals, ask safe_withdrawal (rgop plan --withdraw)."
-        raise DataError(f"{error} {advice}") from None
-    if not goal.start and not goal.flows:
-        raise DataError("start and payment are both 0, so there is nothing to invest.")
-    return goal
+def _planned(kind: type[AnyPlan], arguments: Mapping[str, Any]) -> AnyPlan:
+    return require_safe_flows(plan_of(best_in_sample(*_checked(kind, arguments)), kind))
 
 
 def checked_call(
@@ -207,18 +189,30 @@ def checked_call(
     """What a call of `plan`, `safe_withdrawal` or `savings_plan` asks, and its kind of result."""
     call = inspect.signature(function).bind(moments, **options)
     call.apply_defaults()
-    question, given = _checked_question(call.arguments), call.arguments
-    if function is safe_withdrawal:
-        return question, checked_withdrawal(given["inflation"]), SafeWithdrawal
-    if function is savings_plan:
-        return question, checked_savings(given["start"], given["payment"]), SavingsPlan
-    terms = {name: given[name] for name in ("start", "flows", "spending", "inflation", "amount")}
-    return question, Goal.checked(question.horizon, **terms), Plan
+    kinds: dict[object, type[Plan]] = {safe_withdrawal: SafeWithdrawal, savings_plan: SavingsPlan}
+    kind = kinds.get(function, Plan)
+    return *_checked(kind, call.arguments), kind
 
 
-def _planned(question: Question, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
-    evaluation = planning.best_evaluation(question, goal)
-    return require_safe_flows(plan_of(evaluation._replace(question=question), goal, kind))
+def _checked(kind: type[Plan], arguments: Mapping[str, Any]) -> tuple[Question, Goal]:
+    terms = {name: arguments[name] for name in _GOAL_TERMS if name in arguments}
+    question = Question.of_call({**arguments, "dependence": "independent"}, *terms)
+    if kind is SavingsPlan:
+        return question, _checked_savings(**terms)
+    if kind is SafeWithdrawal:
+        terms["spending"] = 1
+    return question, Goal.checked(question.horizon, **terms)
+
+
+def _checked_savings(start: object, payment: object) -> Goal:
+    try:
+        goal = Goal(checked_sum(start, "start"), checked_sum(payment, "payment"))
+    except DataError as error:
+        advice = "For withdrawals, ask safe_withdrawal (rgop plan --withdraw)."
+        raise DataError(f"{error} {advice}") from None
+    if not goal.start and not goal.flows:
+        raise DataError("start and payment are both 0, so there is nothing to invest.")
+    return goal
 
 
 def require_safe_flows(plan: AnyPlan) -> AnyPlan:
@@ -231,12 +225,12 @@ def require_safe_flows(plan: AnyPlan) -> AnyPlan:
     return plan
 
 
-def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
-    """`evaluation` has the question that chose it. Its weights need not have the best growth rate,
-    so the plan's portfolio records them as given."""
+def plan_of(chosen: Candidate, kind: type[AnyPlan]) -> AnyPlan:
+    """The weights need not have the best growth rate, so the portfolio records them as given."""
+    goal, evaluation = chosen.goal, chosen.evaluation
     question = evaluation.question
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
-    portfolio, (figure, chernoff) = checked_portfolio(given), planning.plan_figure(goal, given)
+    portfolio, (figure, chernoff) = checked_portfolio(given), chosen.in_sample
     own: dict[str, Any] = {}
     if kind is SafeWithdrawal:
         own = {"rate": figure, "inflation": goal.inflation}
@@ -245,7 +239,7 @@ def plan_of(evaluation: Evaluation, goal: Goal, kind: type[AnyPlan]) -> AnyPlan:
     return kind(
         amount=figure if goal.amount is None else goal.amount,
         probability=1 - question.epsilon if goal.amount is None else figure,
-        typical=planning.typical_amount(goal, given),
+        typical=chosen.typical_amount(evaluation.mean, evaluation.std),
         portfolio=portfolio,
         _goal=goal,
         _question=question,
@@ -269,7 +263,7 @@ def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
     elif isinstance(plan, SavingsPlan):
         goal, amount = Goal(plan.start, plan.payment), max(amount, plan.wealth)
     is_chernoff = plan.probability == 1 - plan._question.epsilon
-    if plan._chernoff is None or not is_chernoff or (path := goal.path_objective()) is None:
+    if plan._chernoff is None or not is_chernoff or (path := path_objective(goal)) is None:
         return goal, amount, None
     return goal, amount, plan._chernoff._replace(objective=path[0], value=amount / path[1])
 
@@ -277,10 +271,13 @@ def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
 def plan_claim(plan: Plan) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The place of the plan in a certificate's `claim`, and what stands there."""
     goal, amount, chernoff = _stated(plan)
-    if chernoff is None:
-        return ("plan",), planning.plan_claim(goal, plan._question, amount, plan.probability)
-    terms = serialise({"value": chernoff.value, **vars(chernoff.objective)})
-    return ("promises", chernoff.objective.name), terms
+    if chernoff is not None:
+        return ("promises", chernoff.objective.name), serialise(chernoff.claim)
+    question, chance = plan._question, Fraction(repr(plan.probability))
+    if plan.probability == 1 - question.epsilon and goal.amount is None:
+        chance = 1 - Fraction(repr(question.epsilon))
+    flows = goal.cash_flows(question.horizon)._asdict()
+    return ("plan",), serialise(flows | {"amount": amount, "probability": chance})
 
 
 def plan_certificate(plan: Plan) -> Certificate:
@@ -291,5 +288,21 @@ def plan_certificate(plan: Plan) -> Certificate:
         return guarantee.witness(evaluation, chernoff)
     if not plan.probability:
         raise CertificateError("The plan's probability is 0, so there is nothing to certify.")
-    witness = planning.plan_witness(goal, evaluation, amount)
+    witness = _witness(Candidate(goal, evaluation), amount)
     return guarantee.witness(evaluation, plan=(plan_claim(plan)[1], witness))
+
+
+def _witness(candidate: Candidate, amount: float) -> dict[str, Any]:
+    """The `witness.plan` of a certificate."""
+    returns = candidate.return_model()
+    bound = ruin_bound(candidate.cash_flows(), returns, amount)
+    windows = [
+        {"first": first, "last": last, "threshold": repr(threshold), "shares": _record(shares)}
+        for first, last, threshold, shares in bound.windows
+    ]
+    balances = _record(bound.balances) if bound.balances else {"grid": ["1"], "scales": []}
+    return {"mean": serialise(returns.mean), "balances": balances, "windows": windows}
+
+
+def _record(chain: Chain) -> Any:
+    return serialise({"grid": chain.grid[1:], "scales": chain.scales[0]})

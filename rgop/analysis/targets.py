@@ -74,18 +74,7 @@ def best_chance(
     The result has the `probability` and the `portfolio`. If nothing is guaranteed, `portfolio` is
     None and `reason` says why. Only all cash has the probability 1. It takes no support.
     """
-    question = Question.checked(
-        moments,
-        horizon=horizon,
-        constraints=constraints,
-        weights=weights,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-    )
+    question = Question.of_call(locals(), "target")
     guarantee = guarantee_of(question)
     guarantee.require_targets()
     target, horizon = _checked_target(target), question.horizon
@@ -146,18 +135,7 @@ def time_to_target(
     None and `reason` says why. It takes no support. Where a large `epsilon` breaks Assumption (A2),
     the best mean growth guarantees most, and that portfolio is certified as given weights.
     """
-    question = Question.checked(
-        moments,
-        epsilon=epsilon,
-        constraints=constraints,
-        weights=weights,
-        ambiguity=ambiguity,
-        dependence=dependence,
-        max_loss=max_loss,
-        cash_rate=cash_rate,
-        holdings=holdings,
-        cost=cost,
-    )
+    question = Question.of_call(locals(), "target")
     guarantee = guarantee_of(question)
     guarantee.require_targets()
     target, epsilon = _checked_target(target), question.epsilon

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from rgop._base.text import money
-from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
-from rgop.analysis.planning import Goal, level_goal
+from rgop.analysis.plan_headline import plan_headline
+from rgop.analysis.plan_weights import FIRST_LIMIT
 from rgop.cli.argument_types import Rate
 from rgop.cli.holdings import Holdings, load_holdings
 from rgop.cli.inputs import load_horizon, load_source
@@ -13,6 +13,7 @@ from rgop.cli.output_files import check_outputs, deliver
 from rgop.cli.problem import load_constraints, load_problem, refit_of
 from rgop.cli.unit_checks import rate_per_period
 from rgop.errors import DataError
+from rgop.model.cash_flows import Goal, level_goal
 from rgop.model.frequency import Frequency
 from rgop.model.labels import LARGEST
 from rgop.model.question import Question

@@ -103,12 +103,3 @@ class ChernoffBound:
                 )
                 grid[float(refined.x)] = (-float(refined.fun), math.inf)
         return max(grid, key=lambda theta: grid[theta][0])
-
-
-def log_geometric_sum(rate: float, count: int) -> float:
-    """The logarithm of the sum of exp(j·rate) over 0 ≤ j < count."""
-    if rate > 0:
-        return rate * (count - 1) + log_geometric_sum(-rate, count)
-    if rate == 0:
-        return math.log(count)
-    return math.log(formulas.geometric_sum(math.expm1(rate * count), math.expm1(rate)))

@@ -14,6 +14,7 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.formulas import _generated as formulas
+from rgop.model.cash_flows import PlanTooLargeError
 
 _TINY = 1e-300
 # The share of a cell's mass that rounding may leave on its edge.
@@ -108,7 +109,7 @@ def _run(
 ) -> Chain:
     """Run the recursion with b = `drawn` and c = `added`, in units of each step's scale."""
     if np.abs(log_scales).max() > _LARGEST_SCALE:
-        raise OverflowError
+        raise PlanTooLargeError
     scales = np.exp(log_scales)
     rows, cells = len(scales), len(grid)
     before = np.hstack([scales[:, :1], scales[:, :-1]])
@@ -129,7 +130,7 @@ def _run(
         if has_debt:
             edges[:, 0] = np.minimum(moved.min(axis=(1, 2)), 0)
             if edges.min() < -np.exp(_WIDEST_GRID):
-                raise OverflowError
+                raise PlanTooLargeError
         cell = (inner.searchsorted(moved, "right") + offsets).ravel()
         height, mass = moved.ravel() - edges.take(cell), (odds * masses).ravel()
         moment = mass * height

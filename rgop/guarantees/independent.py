@@ -100,7 +100,7 @@ class Independent(Guarantee):
         problem = None if question.constraints is None else self.uncorrelated.problem(question)
         chernoff, record = ChernoffBound(self.max_loss, question.epsilon), self.record(question)
         promises = {
-            each.objective.name: ({"value": each.value, **vars(each.objective)}, each.theta)
+            each.objective.name: (each.claim, each.theta)
             for each in (self.path_result(evaluation, LowestPoint()), *results)
         }
         theta = chernoff.best(

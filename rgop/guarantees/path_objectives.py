@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rgop.formulas import _generated as formulas
-from rgop.formulas.chernoff import log_geometric_sum
+from rgop.model.cash_flows import Goal
 
 
 class PathObjective(Protocol):
     """A figure of the path of wealth, worth exp(log_value − offset) under a `PathBound`.
 
-    Its name and its attributes are those of its entry in a certificate's `promises`.
+    A certificate records its name and its attributes.
     """
 
     name: str
@@ -42,7 +42,7 @@ class Withdrawal:
 
     def log_value(self, drift: float, horizon: int, log_after_costs: float) -> float:
         rate = math.log1p(self.inflation) - drift
-        return log_after_costs - rate - log_geometric_sum(rate, horizon)
+        return log_after_costs - rate - _log_geometric_sum(rate, horizon)
 
 
 class Savings:
@@ -56,7 +56,7 @@ class Savings:
     def log_value(self, drift: float, horizon: int, log_after_costs: float) -> float:
         grown = (
             log_after_costs + formulas.path_log_wealth(drift, 0, horizon),
-            log_geometric_sum(drift, horizon),
+            _log_geometric_sum(drift, horizon),
         )
         sums = zip((self.start, self.payment), grown, strict=True)
         return float(np.logaddexp.reduce([math.log(sum_) + log for sum_, log in sums if sum_]))
@@ -68,3 +68,29 @@ class PathResult(NamedTuple):
     objective: PathObjective
     value: float
     theta: float | None
+
+    @property
+    def claim(self) -> dict[str, float]:
+        """Its entry in a certificate's `promises`."""
+        return {"value": self.value, **vars(self.objective)}
+
+
+def path_objective(goal: Goal) -> tuple[PathObjective, float] | None:
+    """The plan as the Chernoff bound takes it, if it can, and the amount for a value of 1."""
+    if not isinstance(goal.flows, float):
+        return None
+    if goal.spending is None and goal.flows >= 0 and not goal.inflation:
+        return Savings(goal.start, goal.flows), 1.0
+    if isinstance(goal.spending, float) and goal.spending and not goal.flows:
+        unit = goal.start / goal.spending
+        return (Withdrawal(goal.inflation), unit) if unit else None
+    return None
+
+
+def _log_geometric_sum(rate: float, count: int) -> float:
+    """The logarithm of the sum of exp(j·rate) over 0 ≤ j < count."""
+    if rate > 0:
+        return rate * (count - 1) + _log_geometric_sum(-rate, count)
+    if rate == 0:
+        return math.log(count)
+    return math.log(formulas.geometric_sum(math.expm1(rate * count), math.expm1(rate)))

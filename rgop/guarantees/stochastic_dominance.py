@@ -5,7 +5,7 @@ times its outflows, so the plan first fails there only if Y < 1. For any thresho
 a probability of at most E(K − Y*)₊²/(K − 1)², where Y* has the crash distribution's returns. The
 windows' bounds are added up. A plan that saves and then draws has one window.
 
-Sums beyond about 1e±130 raise OverflowError.
+Sums beyond about 1e±130 raise PlanTooLargeError.
 """
 
 from __future__ import annotations
@@ -19,11 +19,10 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.guarantees.crash_chain import Chain, Crash, balance_chain, share_chain
-from rgop.model.cash_flows import CashFlows
+from rgop.model.cash_flows import CashFlows, PlanTooLargeError
 
 # Cells of the grid: for a figure that is reported, and for a search that compares many.
 FINE, COARSE = 80, 24
-MOST_PERIODS = 20_000
 _MOST_WINDOWS = 60
 # Cells times periods, which keeps a certificate within the checker's limit.
 _MOST_WORK = 500_000
@@ -194,7 +193,7 @@ class _Bounds:
         if len(firsts) > 1:
             firsts = firsts[:_MOST_WINDOWS]
             lasts = [*lasts[: len(firsts) - 1], lasts[-1]]
-            with contextlib.suppress(OverflowError):  # a debt can outgrow the grid
+            with contextlib.suppress(PlanTooLargeError):  # a debt can outgrow the grid
                 schemes.append(self._scheme(net, list(zip(firsts, lasts, strict=True))))
         return schemes
 

@@ -1,13 +1,31 @@
-"""The money that a plan pays into an account and takes out of it."""
+"""What a plan asks, and the money that it pays into an account and takes out of it."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from rgop._base.arrays import Floats
+from rgop.errors import DataError
+from rgop.model.labels import LARGEST, as_floats, as_number
+
+MOST_PERIODS = 20_000
+_LARGEST_LOG_PRICE = 100
+
+
+class PlanTooLargeError(DataError):
+    """The plan cannot be followed period by period. Only a closed form can bound it."""
+
+    def __str__(self) -> str:
+        return (
+            "This plan is too long, or its sums grow too far, to be computed. It may have "
+            f"{MOST_PERIODS:,} periods, and sums from about 1e-130 to 1e130. Beyond that, only "
+            "the largest amount of level savings or level withdrawals can be found."
+        )
 
 
 class CashFlows(NamedTuple):
@@ -47,3 +65,112 @@ class CashFlows(NamedTuple):
         unspent = np.where(funds < 0, -np.inf, np.inf)
         with np.errstate(over="ignore"):
             return np.asarray(np.divide(funds, costs, out=unspent, where=costs > 0).min(axis=-1))
+
+
+class Goal(NamedTuple):
+    """The terms of `rgop.plan`. Without an `amount`, the largest one is sought.
+
+    `flows` and `spending` are arrays, or a float for every period. None is one sum at the end.
+    """
+
+    start: float
+    flows: Floats | float = 0.0
+    spending: Floats | float | None = None
+    inflation: float = 0.0
+    amount: float | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        horizon: int,
+        *,
+        start: object = None,
+        flows: object = None,
+        spending: object = None,
+        inflation: object = 0,
+        amount: object = None,
+    ) -> Goal:
+        fixed = 0.0 if flows is None else _per_period(flows, "flows", horizon)
+        pattern = None if spending is None else _per_period(spending, "spending", horizon)
+        pays_in = bool(np.max(fixed) > 0)
+        goal = cls(
+            float(not pays_in) if start is None else checked_sum(start, "start"),
+            fixed,
+            pattern,
+            _checked_inflation(inflation),
+            None if amount is None else checked_sum(amount, "amount"),
+        )
+        if not goal.start and not pays_in:
+            raise DataError("start is 0 and nothing is paid in, so there is nothing to invest.")
+        if pattern is not None and np.min(pattern) < 0:
+            raise DataError("spending must not be negative. Give money that comes in as flows.")
+        if pattern is not None and not np.any(pattern) and amount is None:
+            raise DataError("spending is 0 in every period, so it has no largest multiple.")
+        return goal
+
+    def cash_flows(self, horizon: int, log_after_costs: float = 0.0) -> CashFlows:
+        """In each period's own money. Trading leaves exp(`log_after_costs`) of the start."""
+        if horizon > MOST_PERIODS or abs(horizon * math.log1p(self.inflation)) > _LARGEST_LOG_PRICE:
+            raise PlanTooLargeError
+        periods = np.arange(1, horizon + 1)
+        prices = (1 + self.inflation) ** periods
+        spending = periods == horizon if self.spending is None else self.spending
+        return CashFlows(
+            self.start * math.exp(log_after_costs), self.flows * prices, spending * prices
+        )
+
+
+def level_goal(
+    horizon: int,
+    *,
+    start: float,
+    payment: float = 0.0,
+    retirement: int | None = None,
+    incomes: Sequence[tuple[float, int]] = (),
+    is_drawn: bool = False,
+    amount: float | None = None,
+    inflation: float = 0.0,
+) -> Goal:
+    """Pay in until `retirement`, and then spend in each period if the plan `is_drawn`.
+
+    Each income is a sum, and the number of periods after which it begins.
+    """
+    flows: float | Floats = payment
+    spending: float | Floats | None = 1.0 if is_drawn else None
+    if retirement is not None or incomes:
+        periods = np.arange(horizon)
+        if retirement is None:
+            retirement = 0 if is_drawn else horizon
+        is_retired = periods >= retirement
+        flows = payment * ~is_retired + sum(size * (periods >= after) for size, after in incomes)
+        spending = is_retired.astype(np.float64) if is_drawn else None
+    terms = {"flows": flows, "spending": spending, "amount": amount, "inflation": inflation}
+    return Goal.checked(horizon, start=start, **terms)
+
+
+def checked_sum(value: object, name: str) -> float:
+    if not 0 <= (number := as_number(value, name)) <= LARGEST:
+        raise DataError(f"{name} must be an amount from 0 to {LARGEST:g}, not {number:g}.")
+    return number
+
+
+def _checked_inflation(value: object) -> float:
+    if not -1 < (rate := as_number(value, "inflation")) < 1:
+        raise DataError(
+            "inflation must be a decimal rate for one period, such as 0.002 for 0.2% a month, "
+            f"not {rate:g}."
+        )
+    return rate
+
+
+def _per_period(given: object, name: str, horizon: int) -> Floats | float:
+    values = as_floats(given, name)
+    if values.ndim and values.shape != (horizon,):
+        size = f"{len(values):,} entries" if values.ndim == 1 else f"the shape {values.shape}"
+        raise DataError(
+            f"{name} has {size}, but the horizon has {horizon:,} periods. Give one number for "
+            "each period, or a single number for all of them."
+        )
+    if not (np.abs(values) <= LARGEST).all():
+        raise DataError(f"{name} must hold finite amounts, of at most {LARGEST:g} in size.")
+    return float(values.flat[0]) if values.min() == values.max() else values

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,6 +114,17 @@ class Question(NamedTuple):
             if weights is None
             else question.with_weights(question.checked_weights(weights))
         )
+
+    @classmethod
+    def of_call(cls, arguments: Mapping[str, Any], *own: str) -> Question:
+        """From a public function's `locals()` on entry, but for those arguments that are its `own`.
+
+        Any other that `checked` does not know is an error, so none can be forgotten.
+        """
+        shared = dict(arguments)
+        for name in own:
+            del shared[name]
+        return cls.checked(**shared)
 
     def checked_weights(self, given: object) -> Floats:
         return invested_weights(given, self.assets, self.size, cash=self.has_cash)

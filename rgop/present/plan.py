@@ -12,11 +12,16 @@ import numpy as np
 
 from rgop._base.text import at_least, label, listing, money
 from rgop.analysis.headline import portfolios_of
-from rgop.analysis.plan_benchmarks import Benchmarks, ReturnPath, plan_benchmarks
-from rgop.analysis.plan_headline import PlanHeadline, lowest_figures
-from rgop.analysis.planning import Goal
+from rgop.analysis.plan_headline import (
+    Benchmarks,
+    PlanHeadline,
+    ReturnPath,
+    lowest_figures,
+    plan_benchmarks,
+)
 from rgop.analysis.scenarios import Basis, Figure
 from rgop.guarantees.protocol import Evaluation
+from rgop.model.cash_flows import Goal
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Block, Document, Highlight, Section, Table, paragraph

@@ -21,12 +21,12 @@ from rgop.analysis.cross_validation import (
     cross_validated_lowest,
 )
 from rgop.analysis.held_out import sample_for
-from rgop.analysis.plan_validation import FIRST_LIMIT, choose_cross_validated, leading_figure
-from rgop.analysis.planning import Goal
+from rgop.analysis.plan_weights import FIRST_LIMIT, choose_cross_validated
 from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.diagnostics import assumed_max_loss
+from rgop.model.cash_flows import Goal
 from rgop.model.question import Question
 
 EPSILON, LONGEST, FUTURES, BANK = 0.05, 360, 200, 10_000
@@ -160,7 +160,7 @@ def plan_misses(market, question, refit, random, kinds=PLAN_KINDS):
         best = choose_cross_validated(question, goal, refit, assume_limit=True).chosen
         paths = market.log_wealth(best.evaluation.weights, question.horizon, random)
         paid = goal.cash_flows(question.horizon).affordable(np.diff(paths, prepend=0))
-        return leading_figure(goal, best), paid
+        return best.leading, paid
 
     def missed(kind):
         if kind != "chance":

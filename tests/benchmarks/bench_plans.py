@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 import rgop
-from rgop.analysis.plan_headline import FIRST_LIMIT, plan_headline
+from rgop.analysis.plan_headline import plan_headline
+from rgop.analysis.plan_weights import FIRST_LIMIT
 from rgop.analysis.plans import checked_call, goal_of
 from rgop.analysis.portfolio import evaluation_of
 from rgop.estimation.refitting import refit_by
+from rgop.guarantees.path_objectives import path_objective
 from tests.benchmarks.timing import least_seconds, report
 
 MEAN, STD, MAX_LOSS = 0.008, 0.03, 0.25
@@ -45,7 +47,7 @@ def crash_quantile(plan):
 
 
 def chernoff(plan):
-    evaluation, path = evaluation_of(plan.portfolio), goal_of(plan).path_objective()
+    evaluation, path = evaluation_of(plan.portfolio), path_objective(goal_of(plan))
     return (
         f"{path[1] * evaluation.guarantee.path_result(evaluation, path[0]).value:.4g}"
         if path

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 import rgop
-from rgop.analysis.plan_validation import FIRST_LIMIT, choose_cross_validated, leading_figure
-from rgop.analysis.planning import Goal
+from rgop.analysis.plan_weights import FIRST_LIMIT, choose_cross_validated
 from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
+from rgop.model.cash_flows import Goal
 from rgop.model.frequency import Frequency
 from rgop.model.moments import with_frequency
 from rgop.model.question import Question
@@ -80,7 +80,7 @@ def record(family, past, horizon, step, kinds=tuple(GOALS)):
         question = Question.checked(moments, horizon=horizon, **terms)
         nominal = None if family.nominal is None else family.nominal.iloc[window]
         best = choose_cross_validated(question, goal, refit, assume_limit=True, nominal=nominal)
-        evaluation, promise = best.chosen.evaluation, leading_figure(goal, best.chosen)
+        evaluation, promise = best.chosen.evaluation, best.chosen.leading
         later = returns.to_numpy()[made : made + step - 1 + horizon] @ evaluation.weights
         paths = np.lib.stride_tricks.sliding_window_view(later, horizon)
         paid = goal.cash_flows(horizon).affordable(np.log1p(paths))

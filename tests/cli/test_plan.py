@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import rgop
-from rgop.analysis.plan_benchmarks import plan_benchmarks
-from rgop.analysis.plan_headline import plan_headline_of
+from rgop.analysis.plan_headline import plan_benchmarks, plan_headline_of
 from rgop.present.plots.plan import draw_plan
 from tests.present.samples import MOMENTS, Page, axes, curves
 

@@ -5,12 +5,13 @@ from statistics import NormalDist
 import pytest
 
 import rgop
-from rgop.analysis.planning import Goal, best_evaluation
+from rgop.analysis.plan_weights import best_in_sample
 from rgop.experiments import simulate_returns
 from rgop.guarantees.choice import BY_DEPENDENCE
 from rgop.guarantees.known_moments import KnownMoments
 from rgop.guarantees.protocol import Guarantee
 from rgop.model.assumptions import Assumption
+from rgop.model.cash_flows import Goal
 from rgop.model.frequency import Frequency
 from rgop.model.question import Question
 from rgop.present import assumptions
@@ -112,7 +113,7 @@ def test_another_models_certificate_is_refused_even_where_the_figures_agree(chos
 
 def test_a_plan_does_not_take_it_for_independence(chosen):
     with pytest.raises(NotImplementedError, match="Gaussian has no bound on the whole path"):
-        best_evaluation(Question.checked(MOMENTS, max_loss=0.3, **ASKED), Goal(start=1.0))
+        best_in_sample(Question.checked(MOMENTS, max_loss=0.3, **ASKED), Goal(start=1.0))
 
 
 def test_it_is_not_shown_without_its_wording(chosen):

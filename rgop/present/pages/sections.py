@@ -10,8 +10,7 @@ from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.horizons import HorizonTable
-from rgop.analysis.plan_benchmarks import plan_benchmarks
-from rgop.analysis.plan_headline import PlanHeadline
+from rgop.analysis.plan_headline import PlanHeadline, plan_benchmarks
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, portfolio_of, question_of
 from rgop.errors import SolverError

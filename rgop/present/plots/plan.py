@@ -9,8 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from rgop._base.arrays import Floats
 from rgop._base.text import money
-from rgop.analysis.plan_benchmarks import Benchmarks
-from rgop.analysis.plan_headline import PlanHeadline
+from rgop.analysis.plan_headline import Benchmarks, PlanHeadline
 from rgop.present.headline import BASES
 from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas

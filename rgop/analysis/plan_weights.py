@@ -1,7 +1,7 @@
-"""A plan's cross-validated figure, and the point of the efficient frontier where it is highest.
+"""Choosing a plan's weights: the point of the efficient frontier with the highest figure.
 
-Each fold is solved at the same risk aversion as the whole history, so the folds' portfolios are of
-the same kind as the one that they test.
+With a history that is the cross-validated figure. Each fold is solved at the same risk aversion as
+the whole history, so the folds' portfolios are of the same kind as the one that they test.
 """
 
 from __future__ import annotations
@@ -12,14 +12,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from rgop._base.arrays import Floats
-from rgop.analysis import planning
+from rgop._base.arrays import Floats, Mask
 from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold, require_rows
 from rgop.analysis.frontier import Frontier
-from rgop.analysis.planning import Goal
-from rgop.analysis.scenarios import Scenario
+from rgop.analysis.plan_bounds import Candidate, log_steady_amount
 from rgop.errors import DataError
 from rgop.estimation.autocorrelation import variance_ratio
 from rgop.estimation.folds import OutOfSample, out_of_sample
@@ -27,8 +24,8 @@ from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
 from rgop.guarantees.diagnostics import LARGEST_LIMIT, plan_max_loss, worst_return
-from rgop.guarantees.protocol import Evaluation
-from rgop.guarantees.stochastic_dominance import COARSE, FINE
+from rgop.guarantees.stochastic_dominance import COARSE
+from rgop.model.cash_flows import MOST_PERIODS, Goal
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
 from rgop.model.question import Question
 
@@ -42,26 +39,44 @@ _OPTIMISM_GRID = [3.0**power for power in range(6)]
 
 
 class PlanChoice(NamedTuple):
-    chosen: Scenario
+    chosen: Candidate
     # The holdings as a fixed mix, if there are any.
-    untraded: Scenario | None = None
+    untraded: Candidate | None = None
     is_limit_assumed: bool = False
     # The assets whose return is an interest rate, and the most that each is counted on for.
     interest_assets: dict[Hashable, float] = {}  # noqa: RUF012 (it is never changed)
 
 
+def best_in_sample(question: Question, goal: Goal) -> Candidate:
+    """The given weights, or those with the best figure if the moments are right."""
+    if question.weights is not None:
+        return candidate_for(question, goal, question.weights)
+    frontier, scores = _plan_frontier(question, goal), {}
+
+    def score(risk_aversion: float) -> tuple[float, float]:
+        """The growth rate decides between equal figures, such as two probabilities of 0."""
+        weights = frontier.weights(risk_aversion)
+        if (key := weights.round(12).tobytes()) not in scores:
+            found = candidate_for(question, goal, weights)
+            scores[key] = found.in_sample.value, found.evaluation.growth_rate
+        return scores[key]
+
+    # Without a grid a figure is cheap and smooth, so the search goes on for longer.
+    best = frontier.best(score, 6 if question.horizon <= MOST_PERIODS else 20)
+    return candidate_for(question, goal, frontier.weights(best))
+
+
 def choose_in_sample(question: Question, goal: Goal, *, assume_limit: bool) -> PlanChoice:
     """As `rgop.plan` chooses. An assumed limit on losses rises until it suits the weights."""
-    evaluation = planning.best_evaluation(question, goal)._replace(question=question)
-    limit = 0.0
-    while assume_limit and (needed := plan_max_loss(evaluation, None)) > limit:
+    best, limit = best_in_sample(question, goal), 0.0
+    while assume_limit and (needed := plan_max_loss(best.evaluation, None)) > limit:
         question, limit = question._replace(max_loss=needed), needed
-        evaluation = planning.best_evaluation(question, goal)._replace(question=question)
+        best = best_in_sample(question, goal)
 
-    def candidate(weights: Floats) -> Scenario:
-        return Scenario(_evaluated(question, weights, None, assume_limit))
+    def candidate(weights: Floats) -> Candidate:
+        return candidate_for(question, goal, weights, assume_limit=assume_limit)
 
-    return _against_holdings(goal, Scenario(evaluation), candidate, assume_limit)
+    return _against_holdings(best, candidate, assume_limit)
 
 
 def choose_cross_validated(
@@ -86,9 +101,9 @@ def choose_cross_validated(
 
     def frontier(asked: Question) -> Frontier:
         mean = np.where(is_rate, counted.market.mean, asked.market.mean)
-        return planning.plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
+        return _plan_frontier(asked._replace(market=asked.market._replace(mean=mean)), goal)
 
-    def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Scenario:
+    def candidate(weights: Floats, folds: Sequence[Floats] = (), optimism: float = 0) -> Candidate:
         own, *others = (cast(Floats, counted.past_returns(each)) for each in (weights, *folds))
         if not weights[: len(is_rate)].any():  # cash is sure, whatever the folds held
             others, optimism = [], 0
@@ -97,7 +112,7 @@ def choose_cross_validated(
             mean=min(sample.mean, float(own.mean()) - optimism),
             variance_ratio=variance_ratio(own, question.horizon),
         )
-        return Scenario(_evaluated(question, weights, sample, assume_limit), sample)
+        return candidate_for(question, goal, weights, sample, assume_limit=assume_limit)
 
     if question.weights is not None:
         best = candidate(question.weights)
@@ -107,71 +122,19 @@ def choose_cross_validated(
         frontiers = [whole, *for_each_fold(question, refit, frontier)]
         optimisms = {each: _optimism(counted, frontiers, each) for each in _OPTIMISM_GRID}
 
-        def at(risk_aversion: float) -> Scenario:
+        def at(risk_aversion: float) -> Candidate:
             own, *others = (each.weights(risk_aversion) for each in frontiers)
             calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
             return candidate(own, others, max(calmer, default=0))
 
-        best = _best_on(whole, goal, at)
+        best = _best_on(whole, at)
         if is_rate.any() and best.evaluation.std:
             # The frontier ends near the calmest deposit, but not on it.
             calmest = int(np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin())
-            best = _better(goal, best, candidate(np.eye(1, question.size, calmest)[0]))
+            best = _better(best, candidate(np.eye(1, question.size, calmest)[0]))
     rate = question.cash_rate or 0.0
-    choice = _against_holdings(goal, best, candidate, assume_limit)
+    choice = _against_holdings(best, candidate, assume_limit)
     return choice._replace(interest_assets=dict.fromkeys(history.columns[is_rate], rate))
-
-
-def holdings_in_sample(question: Question) -> Scenario | None:
-    """The holdings as a fixed mix, if there are any."""
-    if question.trading is None or not (held := question.trading.holdings).any():
-        return None
-    return Scenario(_evaluated(question, held, None, assume_limit=False))
-
-
-def leading_figure(goal: Goal, candidate: Scenario, in_sample: float | None = None) -> float:
-    """The cross-validated figure if there is a sample. It never passes the `in_sample` one."""
-    evaluation, sample = candidate
-    if in_sample is None:
-        in_sample = planning.plan_figure(goal, evaluation).value
-    if sample is None or not evaluation.std:
-        return in_sample
-    return min(in_sample, _figure(goal, evaluation, sample, FINE))
-
-
-def _figure(
-    goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int, to_beat: float = -math.inf
-) -> float:
-    """The figure from the sample's moments and their error, capped by that from the estimator's.
-
-    The cap is not computed for a figure that is below `to_beat` without it.
-    """
-    value = _bound(goal, evaluation, sample, cells)
-    if value < to_beat or (evaluation.mean >= sample.mean and evaluation.std <= sample.std):
-        return value
-    std = max(sample.std, evaluation.std)
-    estimated = sample._replace(mean=evaluation.mean, std=std, effective_rows=math.inf)
-    return min(value, _bound(goal, evaluation, estimated, cells))
-
-
-def _bound(goal: Goal, evaluation: Evaluation, sample: OutOfSample, cells: int) -> float:
-    """By stochastic dominance, averaged over the mean's error; beyond the grid, by Chernoff's."""
-    mean, std = sample.adjusted_mean, sample.adjusted_std(evaluation.question.epsilon)
-    rows = sample.effective_rows
-    returns = planning.return_model(evaluation, (mean, std), std / math.sqrt(rows))
-    try:
-        return planning.dominance_figure(goal, evaluation, returns, cells)
-    except OverflowError:
-        if (path := goal.path_objective()) is None:
-            raise DataError(
-                "The plan is too long, and the mean too uncertain, to allow for estimation error. "
-                "Give a longer history, or a shorter --horizon."
-            ) from None
-        guarantee = independent_guarantee(evaluation.question)
-        value = guarantee.objective_adjusted_for_estimation(evaluation, path[0], mean, std, rows)
-        if goal.amount is None:
-            return path[1] * value
-        return 1 - evaluation.question.epsilon if goal.amount <= path[1] * value else 0.0
 
 
 def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: float) -> float:
@@ -182,7 +145,7 @@ def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: 
     return float(own.mean()) - out_of_sample(own, others).mean
 
 
-def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Scenario]) -> Scenario:
+def _best_on(frontier: Frontier, at: Callable[[float], Candidate]) -> Candidate:
     """The growth rate decides between equal figures, such as two probabilities of 0.
 
     Weights that call for a wider limit on losses than the given one are scored at their own, so
@@ -191,31 +154,52 @@ def _best_on(frontier: Frontier, goal: Goal, at: Callable[[float], Scenario]) ->
     scores: dict[bytes, tuple[float, float]] = {}
 
     def score(risk_aversion: float) -> tuple[float, float]:
-        evaluation, sample = at(risk_aversion)
+        found = at(risk_aversion)
+        evaluation, sample = found.evaluation, found.sample
         assert sample is not None
         key = np.append(evaluation.weights, [sample.mean, sample.std]).round(12).tobytes()
         if key not in scores:
-            if plan_max_loss(evaluation, sample) > cast(float, evaluation.question.max_loss):
-                evaluation = _evaluated(evaluation.question, evaluation.weights, sample, True)
+            question, weights = evaluation.question, evaluation.weights
+            if plan_max_loss(evaluation, sample) > cast(float, question.max_loss):
+                found = candidate_for(question, found.goal, weights, sample, assume_limit=True)
             to_beat = max(scores.values(), default=[-math.inf])[0]
-            value = _figure(goal, evaluation, sample, COARSE, to_beat)
-            scores[key] = value, cross_validated_growth(evaluation, sample)
+            value = found.cross_validated(sample, COARSE, to_beat)
+            scores[key] = value, cross_validated_growth(found.evaluation, sample)
         return scores[key]
 
     return at(frontier.best(score, _HALVINGS))
 
 
-def _evaluated(
-    question: Question, weights: Floats, sample: OutOfSample | None, assume_limit: bool
-) -> Evaluation:
+def candidate_for(
+    question: Question,
+    goal: Goal,
+    weights: Floats,
+    sample: OutOfSample | None = None,
+    *,
+    assume_limit: bool = False,
+) -> Candidate:
+    """Its evaluation keeps the question that chose the weights, with any assumed limit."""
     evaluation = independent_guarantee(question).value(question, weights)
     if assume_limit:
         question = question._replace(max_loss=plan_max_loss(evaluation, sample))
         evaluation = independent_guarantee(question).value(question, weights)
-    return evaluation._replace(question=question)
+    return Candidate(goal, evaluation._replace(question=question), sample)
 
 
-def _better(goal: Goal, best: Scenario, other: Scenario) -> Scenario:
+def _plan_frontier(question: Question, goal: Goal) -> Frontier:
+    """A cost now is spread over the plan's duration: the periods of growth that make up for it."""
+    horizon, nudge = question.horizon, 1e-6
+    if question.cost is None:
+        return Frontier(question)
+    mean, std = question.mean_and_std(Frontier(question).weights(4))
+    growth = mean - std**2 / 2 - 2 * std / math.sqrt(horizon)
+    level = log_steady_amount(goal, horizon, growth, 0)
+    gain = horizon * (log_steady_amount(goal, horizon, growth + nudge / horizon, 0) - level)
+    loss = level - log_steady_amount(goal, horizon, growth, -nudge)
+    return Frontier(question, gain / max(loss, nudge * 1e-9) if gain > 0 else None)
+
+
+def _better(best: Candidate, other: Candidate) -> Candidate:
     """`other`, if the weights are ours to choose, it is allowed, and its figure is no lower."""
     question, weights = best.evaluation.question, other.evaluation.weights
     if (
@@ -223,23 +207,23 @@ def _better(goal: Goal, best: Scenario, other: Scenario) -> Scenario:
         or question.polytope().violation(weights) > FEASIBILITY_TOLERANCE
     ):
         return best
-    return max(other, best, key=lambda each: leading_figure(goal, each))
+    return max(other, best, key=lambda each: each.leading)
 
 
 def _against_holdings(
-    goal: Goal, best: Scenario, candidate: Callable[[Floats], Scenario], assume_limit: bool
+    best: Candidate, candidate: Callable[[Floats], Candidate], assume_limit: bool
 ) -> PlanChoice:
     """The holdings are untraded if no trade improves on them."""
     trading, untraded = best.evaluation.question.trading, None
     if trading is not None and trading.holdings.any():
-        best = _better(goal, best, untraded := candidate(trading.holdings))
+        best = _better(best, untraded := candidate(trading.holdings))
     if assume_limit:
         _require_room_for_limit(best)
     return PlanChoice(best, untraded, assume_limit)
 
 
-def _require_room_for_limit(candidate: Scenario) -> None:
-    evaluation, sample = candidate
+def _require_room_for_limit(candidate: Candidate) -> None:
+    evaluation, sample = candidate.evaluation, candidate.sample
     worst = worst_return(evaluation, None if sample is None else sample.returns) or 0.0
     if max(-worst, 2 * evaluation.std) >= LARGEST_LIMIT:
         raise DataError(
@@ -249,7 +233,7 @@ def _require_room_for_limit(candidate: Scenario) -> None:
         )
 
 
-def _interest_capped(question: Question, nominal: Floats, is_rate: NDArray[np.bool_]) -> Question:
+def _interest_capped(question: Question, nominal: Floats, is_rate: Mask) -> Question:
     """The question, had the assets that return an interest rate paid at most the cash rate.
 
     If the history is deflated, they still lose what inflation took.

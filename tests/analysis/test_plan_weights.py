@@ -8,10 +8,10 @@ from scipy.signal import lfilter
 import rgop
 from rgop.analysis.headline import InSampleReason, headline_of
 from rgop.analysis.plan_headline import lowest_figures, plan_headline, plan_headline_of
-from rgop.analysis.planning import Goal
 from rgop.analysis.scenarios import Basis
 from rgop.estimation.refitting import refit_by
 from rgop.guarantees.diagnostics import InterestRates
+from rgop.model.cash_flows import Goal
 from rgop.model.question import Question
 from tests.benchmarks import bench_record
 
