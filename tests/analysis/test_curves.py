@@ -7,7 +7,7 @@ import rgop
 from rgop.analysis.curves import efficient_frontier, horizons_around
 from rgop.analysis.portfolio import question_of
 from rgop.experiments import simulate_returns
-from rgop.experiments.classical import feasible_polytope, lognormal_rates, second_moments
+from rgop.experiments.classical import lognormal_rates
 from rgop.solvers.quadratic import solve_qp
 from tests.present.samples import MOMENTS
 
@@ -43,13 +43,15 @@ def test_the_frontier_and_kelly_are_the_classical_ones(limits, model):
     constraints = rgop.Constraints(**limits)
     best = rgop.optimize(MOMENTS, horizon=120, constraints=constraints, **model)
     points, kelly = frontier(best)
-    polytope = feasible_polytope(constraints, MOMENTS.assets, 3)
+    polytope = question_of(best).polytope()
 
     def classical(hessian):
         weights, _ = solve_qp(hessian, -np.asarray(MOMENTS.mean), polytope)
         return question_of(best).mean_and_std(weights)
 
-    assert kelly == pytest.approx(classical(second_moments(MOMENTS)))
+    assert kelly == pytest.approx(
+        classical(np.asarray(MOMENTS.cov) + np.outer(MOMENTS.mean, MOMENTS.mean))
+    )
     for aversion in (2, 10, 100):
         mean, std = classical(aversion * np.asarray(MOMENTS.cov))
         assert np.interp(mean, *points.T) == pytest.approx(std, rel=2e-3)

@@ -43,6 +43,7 @@ from rgop.experiments.backtests.measures import (
 )
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.strategies import (
+    OPTIMISERS,
     UNIVERSAL,
     Rule,
     Strategies,
@@ -52,7 +53,6 @@ from rgop.experiments.backtests.strategies import (
 )
 from rgop.experiments.backtests.walk_forward import walk_forward
 from rgop.experiments.backtests.window_fit import (
-    OPTIMISERS,
     CalibrationError,
     checked_settings,
     require_feasible,
@@ -171,7 +171,7 @@ def backtest(
     settings = checked_settings(
         history.table.columns,
         estimator,
-        _dated_factors(factors, returns),
+        _dated_factors(factors, returns.index),
         constraints,
         None if horizon is None else frequency.horizon(horizon),
         cost if cost_aware and cost else None,
@@ -252,6 +252,9 @@ def backtest(
         measures = [traded(each[latest], realised, cost).measures() for each in replicates()]
         errors[:] = standard_error(np.array(measures))
 
+    summary = [
+        [*each.measures(), *each.relative_to(ledgers[reference])] for each in ledgers.values()
+    ]
     names, periods = pd.Index(list(named), name="strategy"), dates.set_names(["date"])
 
     def over_time(figure: str) -> pd.DataFrame:
@@ -259,13 +262,15 @@ def backtest(
         return frozen_frame(np.transpose(columns), periods, names)
 
     return Backtest(
-        summary=frozen_frame(_summary(ledgers, reference), names, [*MEASURES, *RELATIVE_MEASURES]),
+        summary=frozen_frame(summary, names, [*MEASURES, *RELATIVE_MEASURES]),
         standard_error=frozen_frame(errors, pd.Index(sampled, name="strategy"), list(MEASURES)),
         returns=over_time("returns"),
         wealth=over_time("wealth"),
         drawdown=over_time("drawdown"),
         turnover=over_time("turnover"),
-        weights=frozen_frame(np.hstack(list(held.values())), periods, _by_asset(names, assets)),
+        weights=frozen_frame(
+            np.hstack(list(held.values())), periods, _weight_columns(names, assets)
+        ),
         promises=record,
         refit_dates=periods[::refit],
         reference=reference,
@@ -290,13 +295,13 @@ def backtest(
     )
 
 
-def _dated_factors(factors: FactorChoice, returns: Returns) -> FactorChoice:
+def _dated_factors(factors: FactorChoice, dates: pd.Index[Any]) -> FactorChoice:
     """Factors' returns without labels run beside the assets', so that a window finds its rows."""
     if factors is None or np.isscalar(factors):
         return factors
     if isinstance(given := as_pandas(factors), pd.DataFrame | pd.Series):
         return given
-    table, dates = as_table(given), as_table(returns).index
+    table = as_table(given)
     if len(table) != len(dates):
         raise DataError(
             f"factors has {len(table):,} rows, and the returns {len(dates):,}. Give both for the "
@@ -369,13 +374,7 @@ def _require_no_ruin(name: str, ledger: Ledger, dates: pd.Index[Any]) -> Ledger:
     return ledger
 
 
-def _summary(ledgers: Mapping[str, Ledger], reference: str) -> list[list[float]]:
-    return [
-        [*ledger.measures(), *ledger.relative_to(ledgers[reference])] for ledger in ledgers.values()
-    ]
-
-
-def _by_asset(names: pd.Index[Any], assets: pd.Index[Any]) -> pd.MultiIndex:
+def _weight_columns(names: pd.Index[Any], assets: pd.Index[Any]) -> pd.MultiIndex:
     """Columns in the given order, with sorted codes so that pandas can select a strategy."""
     codes: Any = np.divmod(np.arange(len(names) * len(assets)), len(assets))
     levels: Any = names, assets.to_flat_index()

@@ -5,7 +5,7 @@ import datetime
 import logging
 import re
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -68,15 +68,14 @@ class History(NamedTuple):
         return self.table.iloc[self.window :]
 
     def window_before(self, period: int) -> EstimationWindow:
-        """What is known before `period`. It shares no memory with the later rows or their dates."""
-        dates, rows = self.table.index, np.arange(period, period + self.window)
-        places = np.flatnonzero(self.quoted[rows].all(axis=0))
-        values = self.table.to_numpy()[np.ix_(rows, places)]
-        assets = self.table.columns
-        assets = assets.copy() if len(places) == len(assets) else assets.take(places)
-        past = frozen_frame(values, dates.take(rows), assets)
-        date, left = dates[period + self.window], int(self.periods_left[period])
-        return EstimationWindow(period, date, left, past, places, self.quoted[rows[-1]].copy())
+        """What is known before `period`."""
+        dates, rows = self.table.index, slice(period, period + self.window)
+        quoted, assets = self.quoted[rows], self.table.columns
+        places = np.flatnonzero(quoted.all(axis=0))
+        assets = assets if len(places) == len(assets) else assets.take(places)
+        past = frozen_frame(self.table.to_numpy()[rows, places], dates[rows], assets)
+        date, left = dates[rows.stop], int(self.periods_left[period])
+        return EstimationWindow(period, date, left, past, places, quoted[-1])
 
     def outcomes(self, cash_rate: float | None) -> tuple[Floats, Mask]:
         """Each period's returns, and the assets known to be listed at its start; cash comes last.
@@ -125,9 +124,8 @@ def _checked_with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     return floats
 
 
-def frequency_invested(returns: Returns, start: Date, end: Date) -> Frequency:
+def frequency_invested(table: pd.DataFrame, start: Date, end: Date) -> Frequency:
     """The frequency from `start` to `end`, since a long history may change its calendar."""
-    table = as_table(returns)
     _require_oldest_first(table)
     dates = select_span(table, start, end).index
     if len(dates) < _ROWS_FOR_CALENDAR:
@@ -135,10 +133,12 @@ def frequency_invested(returns: Returns, start: Date, end: Date) -> Frequency:
     return infer_frequency(dates)
 
 
-def first_date_used(returns: Returns, start: Date, end: Date, window: int, missing: Gaps) -> Any:
+def first_date_used(
+    table: pd.DataFrame, start: Date, end: Date, window: int, missing: Gaps
+) -> datetime.date | None:
     """Where the first window begins, or None if the rows do not allow this window."""
     try:
-        return _rows_used(as_table(returns), start, end, window, missing)[0].index[0]
+        return cast("datetime.date", _rows_used(table, start, end, window, missing)[0].index[0])
     except DataError:
         return None
 
@@ -252,10 +252,7 @@ class WindowReader(NamedTuple):
         window = frequency.periods(self.window, "--window")
         # Gaps are for the backtest to name.
         missing = self.missing or "drop-assets"
-        first: datetime.date | None = first_date_used(
-            returns, self.start, self.end, window, missing
-        )
-        return first
+        return first_date_used(returns, self.start, self.end, window, missing)
 
     def _start_after_fault(self, fault: DataError) -> datetime.date:
         """Bisect for a date after the last fault that leaves a full window, or raise that fault."""

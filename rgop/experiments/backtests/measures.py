@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ HELD_OUT = "held out"
 RECORD = ("starts", "promised", "realised", "kept")
 # Cash meets its guarantee exactly, but for rounding in the logarithm of wealth.
 _LOG_ROUNDING = 1e-11
+
+# A refit's weights, and the growth rate that each kind of guarantee gives them.
+GuaranteedRates: TypeAlias = tuple[Floats, dict[str, float]]
 
 
 class Ledger(NamedTuple):
@@ -148,13 +151,6 @@ def calendar_returns(returns: pd.DataFrame, frequency: Frequency) -> pd.DataFram
         for year, size in sizes.items()
     ]
     return (grouped.prod() - 1).set_axis(names)
-
-
-class GuaranteedRates(NamedTuple):
-    """A refit's weights, and the growth rate that each kind of guarantee gives them."""
-
-    weights: Floats
-    rates: dict[str, float]
 
 
 def coverage_table(

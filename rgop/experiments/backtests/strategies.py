@@ -16,6 +16,7 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
+from rgop.experiments.classical import CLASSICAL_RULES
 from rgop.experiments.execution import Purpose, batch_sizes, errors_about, run_tasks, stream
 from rgop.experiments.standard_errors import SECTIONS, from_sections
 from rgop.model.labels import PerAsset, invested_weights, is_collection
@@ -25,7 +26,8 @@ Strategies: TypeAlias = "Strategy | Iterable[Strategy] | Mapping[str, Strategy] 
 
 # It learns from all the periods invested in so far, not from a window.
 UNIVERSAL = "universal"
-BUILT_IN = ("rgop", "rgop+", "1/n", "kelly", "half-kelly", "markowitz-1", "markowitz-3", UNIVERSAL)
+BUILT_IN = ("rgop", "rgop+", "1/n", *CLASSICAL_RULES, UNIVERSAL)
+OPTIMISERS = ("rgop", "rgop+", *CLASSICAL_RULES)
 OWN_MIX = "mine"
 # Sampled portfolios and periods handled together; their product fits a processor's cache.
 _BATCH = 2048
@@ -34,7 +36,7 @@ _MOST_WEIGHTS = 2**22  # held at once
 
 
 class UserStrategy(NamedTuple):
-    """A user's function, which is given the window and what else it asks for."""
+    """A user's function from the window, and perhaps the holdings, to weights."""
 
     call: Callable[..., PerAsset]
     # Its parameter for the holdings, if it has one.
@@ -60,7 +62,7 @@ def named_strategies(
 ) -> dict[str, Rule]:
     """Each strategy under the name that its results will carry."""
     named: dict[str, Rule] = {}
-    for name, strategy in [*_pairs(strategies), *([] if mix is None else [(OWN_MIX, mix)])]:
+    for name, strategy in [*_with_names(strategies), *([] if mix is None else [(OWN_MIX, mix)])]:
         rule = _rule(name, strategy, assets, cash)
         if not isinstance(name, str):
             raise DataError(f"A strategy's name must be text, not {label(name)}.")
@@ -75,7 +77,7 @@ def named_strategies(
     return named
 
 
-def _pairs(strategies: Any) -> list[tuple[Any, Any]]:
+def _with_names(strategies: Any) -> list[tuple[Any, Any]]:
     if strategies is None:
         return [(name, name) for name in BUILT_IN]
     if isinstance(strategies, Mapping | pd.Series):
@@ -83,10 +85,10 @@ def _pairs(strategies: Any) -> list[tuple[Any, Any]]:
         is_mix = bool(pairs) and all(isinstance(value, Number) for _, value in pairs)
         return [(OWN_MIX, strategies)] if is_mix else pairs
     listed = list(strategies) if is_collection(strategies) else [strategies]
-    return [(_name(strategy), strategy) for strategy in listed]
+    return [(_default_name(strategy), strategy) for strategy in listed]
 
 
-def _name(strategy: object) -> str:
+def _default_name(strategy: object) -> str:
     if isinstance(strategy, str):
         return strategy
     if is_collection(strategy) and not callable(strategy):
@@ -142,7 +144,10 @@ def universal_weights(
     sizes = [(samples + section) // SECTIONS for section in range(SECTIONS)]
     work = partial(_universal_holdings, relative, refit, seed)
     holdings = np.array(list(run_tasks(work, enumerate(sizes), SECTIONS, executor, "Universal")))
-    return from_sections(_shares(holdings.sum(axis=0)), _shares(holdings))
+    whole, sections = (
+        held / held.sum(axis=-1, keepdims=True) for held in (holdings.sum(axis=0), holdings)
+    )
+    return from_sections(whole, sections)
 
 
 def _universal_holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Floats:
@@ -164,7 +169,3 @@ def _universal_holdings(gross: Floats, refit: int, seed: int, task: tuple[int, i
             holdings[done : done + len(at_refits)] += at_refits @ mixes
             wealth[0] = wealth[steps]
     return holdings
-
-
-def _shares(holdings: Floats) -> Floats:
-    return np.asarray(holdings / holdings.sum(axis=-1, keepdims=True))

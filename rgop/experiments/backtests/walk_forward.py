@@ -26,6 +26,7 @@ from rgop.experiments.backtests.measures import (
     reinvested_in,
 )
 from rgop.experiments.backtests.strategies import (
+    OPTIMISERS,
     UNIVERSAL,
     FixedMix,
     Rule,
@@ -33,7 +34,6 @@ from rgop.experiments.backtests.strategies import (
     errors_of_strategy,
 )
 from rgop.experiments.backtests.window_fit import (
-    OPTIMISERS,
     CalibrationError,
     FitSettings,
     WindowFit,
@@ -71,7 +71,7 @@ def walk_forward(
     ahead = {n: rule for n, rule in named.items() if isinstance(rule, str) and rule != UNIVERSAL}
     if callable(settings.estimator) or settings.needs_holdings:
         ahead, executor = {}, None
-    work = partial(allocated_ahead, ahead, settings)
+    work = partial(Allocator, settings, ahead=ahead)
     allocators = run_tasks(
         work, map(history.window_before, refits), len(refits), executor, "Refits"
     )
@@ -86,16 +86,15 @@ def walk_forward(
                 else:
                     state.refit(allocator)
                 if settings.horizon is not None and first + settings.horizon <= len(realised):
-                    guarantees[name].append(
-                        guaranteed_rates(allocator, name, state.rule, state.target)
-                    )
+                    rates = allocator.guaranteed_rates(name, state.rule, state.target)
+                    guarantees[name].append((state.target, rates))
             absences.append((allocator.constant, allocator.nearly_constant))
             end = min(first + refit, len(realised))
             busy = [state for state in states.values() if not state.hold(slice(first, end), listed)]
             for period in range(first + 1, end):
                 for state in busy:
                     if not state.rebalance(period, listed[period]):
-                        state.refit(Allocator(settings, history.window_before(period)))
+                        state.refit(Allocator(settings, history.window_before(period), ahead={}))
     constant, nearly_constant = map(np.array, zip(*absences, strict=True))
     return WalkForward(
         {name: state.weights for name, state in states.items()},
@@ -125,7 +124,7 @@ class _StrategyState:
     def __init__(self, name: str, rule: Rule, realised: Floats, settings: FitSettings) -> None:
         self.name, self.rule, self.realised, self.settings = name, rule, realised, settings
         self.optimises = isinstance(rule, str) and rule in OPTIMISERS
-        self.weights, self.target = np.zeros_like(realised), np.zeros(realised.shape[1])
+        self.weights, self.target = np.zeros_like(realised), np.zeros(settings.size)
         self.max_turnover = settings.constraints.max_turnover if self.optimises else None
         self.overruns: list[object] = []
 
@@ -177,16 +176,24 @@ class Allocator:
     """Chooses each strategy's weights on one refit date.
 
     `constant` and `nearly_constant` mark those of the backtest's assets that were left out.
-    An asset that does not move has no risk to estimate.
+    An asset that does not move has no risk to estimate. The rules in `ahead` do not depend on their
+    holdings, so they are chosen at once, which a worker may do.
     """
 
-    def __init__(self, settings: FitSettings, window: EstimationWindow) -> None:
-        self.settings, self.window, self.size = settings, window, len(settings.limits.lower)
-        self.constant: Mask = np.zeros(self.size, dtype=bool)
-        self.nearly_constant: Mask = np.zeros(self.size, dtype=bool)
-        self._chosen: dict[str, Floats] = {}
+    def __init__(
+        self, settings: FitSettings, window: EstimationWindow, ahead: Mapping[str, str]
+    ) -> None:
+        self.settings, self.window = settings, window
+        self.constant, self.nearly_constant = np.zeros((2, settings.size), dtype=bool)
+        self._is_constant = constant_assets(window.past.to_numpy())
         self._shared: WindowFit | None = None
         self._calibrating: WindowFit | None = None
+        self._chosen: dict[str, Floats] = {}
+        for name, rule in ahead.items():
+            self._chosen[name] = self.weights(name, rule, np.zeros(settings.size))
+        # Hundreds of these may be queued, and only the guarantees need their estimates.
+        if settings.horizon is None:
+            self._shared = self._calibrating = None
 
     def weights(self, name: str, rule: Rule, holdings: Floats) -> Floats:
         """A strategy's new weights. `holdings` are its drifted ones, or zeros at the start."""
@@ -200,17 +207,28 @@ class Allocator:
                 return self._user_weights(rule, holdings)
             if rule in OPTIMISERS:
                 return self._optimised(rule, holdings)
-            weights = np.zeros(self.size)
+            weights = np.zeros(self.settings.size)
             weights[self.window.places] = 1 / len(self.window.places)
             return weights
 
-    def choose_ahead(self, rules: Mapping[str, str]) -> None:
-        """Choose in advance for the strategies that do not depend on their holdings."""
-        for name, rule in rules.items():
-            self._chosen[name] = self.weights(name, rule, np.zeros(self.size))
-        # Hundreds of these may be queued, and only the guarantees need their estimates.
-        if self.settings.horizon is None:
-            self._shared = self._calibrating = None
+    def guaranteed_rates(self, name: str, rule: Rule, weights: Floats) -> dict[str, float]:
+        """The growth rate by kind of guarantee; none, if an asset that is held has no estimate."""
+        rates = {}
+        with errors_of_strategy(name, self.window.date):
+            fit = self.estimate(rule)
+            if np.delete(weights, fit.places).any():
+                return {}
+            sample = fit.out_of_sample() if rule == "rgop" else None
+            for kind, assumptions in backtested_guarantees(self.settings.options).items():
+                question = fit.question(rule, **assumptions)
+                evaluation = guarantee_of(question).value(question, weights[fit.places])
+                rates[kind] = evaluation.growth_rate
+                if sample is not None:
+                    rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(evaluation, sample)
+        _, rates["lognormal"] = lognormal_rates(
+            evaluation.mean, evaluation.std, question.epsilon, question.horizon
+        )
+        return rates
 
     def estimate(self, rule: Rule) -> WindowFit:
         """The fit for a rule. The strategies share one, made when first needed."""
@@ -218,14 +236,11 @@ class Allocator:
             return self._calibrating
         if self._shared is None:
             self._require_assets()
-            self._shared = WindowFit(self.settings, self.window, self._constant())
+            self._shared = WindowFit(self.settings, self.window, self._is_constant)
         return self._shared
 
-    def _constant(self) -> Mask:
-        return constant_assets(self.window.past.to_numpy())
-
     def _optimised(self, rule: str, holdings: Floats) -> Floats:
-        places, constant = self.window.places, self._constant()
+        places, constant = self.window.places, self._is_constant
         self.constant[places] = constant
         try:
             return self.estimate(rule).weights(rule, holdings)
@@ -243,12 +258,12 @@ class Allocator:
         assets = past.columns
         if len(cash) and self.settings.limits.assets is not None:
             assets = self.settings.limits.assets[places]
-        # Each gets copies, since it may rename their columns.
+        # Each gets copies: it may rename their columns, and a view would reach the later dates.
         own = frozen_frame(past, past.index.copy(deep=True), past.columns.copy(deep=True))
         held = pd.Series(reinvested_in(holdings, places)[places], assets.copy(deep=True))
         with user_errors():
             answer = strategy.answer(own, held)
-        weights = np.zeros(self.size)
+        weights = np.zeros(self.settings.size)
         weights[places] = invested_weights(answer, assets, len(assets), cash=bool(len(cash)))
         return weights
 
@@ -266,37 +281,7 @@ class Allocator:
             )
 
 
-def allocated_ahead(
-    rules: Mapping[str, str], settings: FitSettings, window: EstimationWindow
-) -> Allocator:
-    allocator = Allocator(settings, window)
-    allocator.choose_ahead(rules)
-    return allocator
-
-
 def _nearly_constant_assets(returns: Floats) -> Mask:
     """Mark the assets with the same return in most rows, and too few others to resample."""
     moves = np.sum(np.abs(returns - np.median(returns, axis=0)) > 1e-14, axis=0)
     return np.asarray(moves < min(_FEWEST_MOVES, len(returns) / 2))
-
-
-def guaranteed_rates(
-    allocator: Allocator, name: str, rule: Rule, weights: Floats
-) -> GuaranteedRates:
-    """What the weights guarantee; nothing, if they hold an asset of which there is no estimate."""
-    rates = {}
-    with errors_of_strategy(name, allocator.window.date):
-        refit = allocator.estimate(rule)
-        if np.delete(weights, refit.places).any():
-            return GuaranteedRates(weights, {})
-        sample = refit.out_of_sample() if rule == "rgop" else None
-        for kind, assumptions in backtested_guarantees(allocator.settings.options).items():
-            question = refit.question(rule, **assumptions)
-            evaluation = guarantee_of(question).value(question, weights[refit.places])
-            rates[kind] = evaluation.growth_rate
-            if sample is not None:
-                rates[f"{kind}, {HELD_OUT}"] = cross_validated_growth(evaluation, sample)
-    _, rates["lognormal"] = lognormal_rates(
-        evaluation.mean, evaluation.std, question.epsilon, question.horizon
-    )
-    return GuaranteedRates(weights, rates)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,10 @@ from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.folds import OutOfSample
-from rgop.estimation.refitting import Estimator, apply_estimator, check_estimator
+from rgop.estimation.refitting import Estimator, apply_estimator, check_estimator, refit_by
 from rgop.experiments.backtests.history import EstimationWindow
 from rgop.experiments.backtests.measures import reinvested_in
-from rgop.experiments.classical import classical_weights
+from rgop.experiments.classical import CLASSICAL_RULES, classical_weights
 from rgop.experiments.execution import Purpose, stream, user_errors
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation
@@ -32,14 +33,6 @@ from rgop.model.moments import Moments
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope
 from rgop.model.question import Question, with_cash
 
-# The risk aversion, and whether it prices the second moment, as Kelly does, or the variance.
-_CLASSICAL = {
-    "kelly": (1, True),
-    "half-kelly": (2, True),
-    "markowitz-1": (1, False),
-    "markowitz-3": (3, False),
-}
-OPTIMISERS = ("rgop", "rgop+", *_CLASSICAL)
 # Beyond the least turnover, so that rounding cannot leave the solver without a portfolio.
 _ROOM = 1e-10
 
@@ -64,10 +57,13 @@ class FitSettings(NamedTuple):
         return self.cost is not None or self.constraints.max_turnover is not None
 
     @property
+    def size(self) -> int:
+        return len(self.limits.lower)
+
+    @property
     def cash(self) -> Indices:
         """The place of cash among the weights, if there is any."""
-        size = len(self.limits.lower)
-        return np.arange(size - (self.options["cash_rate"] is not None), size)
+        return np.arange(self.size - (self.options["cash_rate"] is not None), self.size)
 
 
 def checked_settings(
@@ -87,11 +83,12 @@ def checked_settings(
     if asked.has_cash:
         assets = with_cash(assets)
     constraints = checked_constraints(constraints)
+    limits = stated_limits(constraints, assets, cash=asked.has_cash)
     return FitSettings(
         estimator,
         factors,
-        constraints,
-        stated_limits(constraints, assets, cash=asked.has_cash),
+        _with_limits(constraints, limits),
+        limits,
         {name: getattr(asked, name) for name in options},
         None if horizon is None else asked.horizon,
         cost,
@@ -117,7 +114,7 @@ class WindowFit:
                 "The returns of every asset are constant over these "
                 f"{counted(len(window.past), 'row')}. Choose dates on which they vary."
             )
-        self.settings, self.left_out = settings, window.past.columns[absent]
+        self.settings, self.window, self.absent = settings, window, absent
         self.horizon = settings.horizon or max(
             window.horizon, shortest_horizon(settings.options["dependence"])
         )
@@ -125,29 +122,30 @@ class WindowFit:
         self.estimation_seed, self.calibration_seed = seeds.tolist()
         past = window.past.loc[:, ~absent] if absent.any() else window.past
         with user_errors() if callable(settings.estimator) else contextlib.nullcontext():
-            self.moments, covered = self._estimate(past)
+            self.moments, covered = apply_estimator(
+                settings.estimator, past, self.estimation_seed, settings.factors
+            )
         self.past = past.iloc[:, covered] if callable(settings.estimator) else past
         self.places = np.append(window.places[~absent][covered], settings.cash)
-        self._limits: tuple[Polytope, Constraints] | None = None
         self.optima: dict[str, Evaluation] = {}
         self.over_turnover: set[str] = set()
         self._ambiguity: MomentAmbiguity | None = None
 
     def weights(self, rule: str, holdings: Floats) -> Floats:
         """The rule's optimal weights. Forced sales come first, so they count against no limit."""
-        (limits, constraints), trading = self._constraints(), {}
+        (limits, constraints), trading = self._constraints, {}
         if self.settings.needs_holdings:
             held = reinvested_in(holdings, self.places)[self.places]
             trading = {"holdings": held, "cost": self.settings.cost}
             if constraints.max_turnover is not None:
-                most = feasible_turnover(limits, held, constraints.max_turnover)
+                most = _feasible_turnover(limits, held, constraints.max_turnover)
                 if most is not None and most > constraints.max_turnover:
                     self.over_turnover.add(rule)
                 constraints = dataclasses.replace(constraints, max_turnover=most)
         question = self.question(rule, constraints=constraints, **trading)
-        weights = np.zeros(len(self.settings.limits.lower))
-        if rule in _CLASSICAL:
-            weights[self.places] = classical_weights(question, *_CLASSICAL[rule])
+        weights = np.zeros(self.settings.size)
+        if rule in CLASSICAL_RULES:
+            weights[self.places] = classical_weights(question, rule)
         else:
             self.optima[rule] = guarantee_of(question).optimum(question)
             weights[self.places] = self.optima[rule].weights
@@ -165,39 +163,37 @@ class WindowFit:
 
         A user's estimator is not asked for them, since it may count on getting whole windows.
         """
-        if callable(self.settings.estimator):
+        if callable(method := self.settings.estimator):
             return None
+        refit = refit_by(method, self.estimation_seed, self.past.columns, self.settings.factors)
         try:
-            return sample_for(self.optima["rgop"], lambda rows: self._estimate(rows)[0])
+            return sample_for(self.optima["rgop"], refit)
         except RgopError:
             return None
 
-    def _estimate(self, rows: pd.DataFrame) -> tuple[Moments, Indices]:
-        settings = self.settings
-        return apply_estimator(settings.estimator, rows, self.estimation_seed, settings.factors)
-
+    @cached_property
     def _constraints(self) -> tuple[Polytope, Constraints]:
-        if self._limits is None:
-            limits = limits_over(self.settings.limits, self.places)
-            if len(self.places) < len(self.settings.limits.lower):
-                self._require_feasible(limits)
-            self._limits = limits, restated(self.settings.constraints, limits)
-        return self._limits
-
-    def _require_feasible(self, limits: Polytope) -> None:
+        """The constraints on this estimate's assets. Only a strategy that optimises needs them."""
+        settings = self.settings
+        if np.array_equal(self.places, np.arange(settings.size)):
+            return settings.limits, settings.constraints
+        limits = limits_over(settings.limits, self.places)
         try:
-            require_feasible(limits)
+            if len(self.places) < settings.size:
+                require_feasible(limits)
         except InfeasibleError as error:
-            if len(self.left_out):
+            if self.absent.any():
                 raise InfeasibleError(
-                    f"The returns of {listing(self.left_out)} are constant, or nearly so, over "
-                    f"these {counted(len(self.past), 'row')}, and the other assets cannot meet the "
-                    "constraints alone. Loosen the constraints until they can."
+                    f"The returns of {listing(self.window.past.columns[self.absent])} are "
+                    f"constant, or nearly so, over these {counted(len(self.past), 'row')}, and the "
+                    "other assets cannot meet the constraints alone. Loosen the constraints until "
+                    "they can."
                 ) from error
             raise InfeasibleError(
                 f"The constraints cannot be met with the {counted(self.past.shape[1], 'asset')} "
                 f"to choose from on this date ({listing(self.past.columns)}). {error}"
             ) from error
+        return limits, _with_limits(settings.constraints, limits)
 
     def _calibrated(self) -> MomentAmbiguity:
         try:
@@ -245,8 +241,8 @@ def limits_over(limits: Polytope, present: Indices) -> Polytope:
     )
 
 
-def restated(constraints: Constraints, limits: Polytope) -> Constraints:
-    """`constraints` with these bounds and rows in place of their own."""
+def _with_limits(constraints: Constraints, limits: Polytope) -> Constraints:
+    """`constraints` with these unlabelled bounds and rows in place of their own."""
     return dataclasses.replace(
         constraints,
         lower=limits.lower,
@@ -267,7 +263,7 @@ def require_feasible(limits: Polytope) -> None:
         feasibility.require_feasible(limits)
 
 
-def feasible_turnover(limits: Polytope, holdings: Floats, most: float) -> float | None:
+def _feasible_turnover(limits: Polytope, holdings: Floats, most: float) -> float | None:
     """The limit on turnover: `most`, or the least that meets the other limits if that is more.
 
     There is no limit on a first purchase.

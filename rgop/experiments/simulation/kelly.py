@@ -9,7 +9,7 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop.errors import DataError, SolverError
 from rgop.experiments import size_limits
-from rgop.experiments.classical import feasible_polytope, kelly_weights, second_moments
+from rgop.experiments.classical import classical_weights
 from rgop.experiments.execution import Purpose, check_seed, stream
 from rgop.experiments.simulation.lognormal import Lognormal
 from rgop.experiments.standard_errors import Estimate, as_estimate, replicated, standard_error
@@ -17,6 +17,7 @@ from rgop.model.constraints import Constraints
 from rgop.model.labels import frozen_frame
 from rgop.model.moments import Moments, market_of
 from rgop.model.polytope import Polytope
+from rgop.model.question import Question
 from rgop.solvers.quadratic import solve_qp
 
 _MOST_STEPS = 200
@@ -62,16 +63,19 @@ def compare_kelly(
     least = max(size_limits.LEAST_SAMPLES, _SAMPLES_PER_ASSET * size)
     samples, seed = size_limits.check_count(samples, "samples", least), check_seed(seed)
     size_limits.require_within(size_limits.MAX_STORED, samples=samples, assets=size)
-    polytope = feasible_polytope(constraints, moments.assets, size)
+    question = Question.checked(moments, constraints=constraints)
+    polytope = question.polytope().normalised()
     if polytope.lower.min() < 0:
         raise DataError(
             "Under lognormal returns any short sale can lose everything, so the exact Kelly "
             "portfolio has none. Give lower bounds of at least 0."
         )
-    quadratic = kelly_weights(moments, polytope)
+    quadratic = classical_weights(question, "kelly")
+    mean = question.mean()
+    second = question.cov().block() + np.outer(mean, mean)
     returns = Lognormal.of(moments).gross_returns(stream(seed, Purpose.RETURNS), samples) - 1
-    exact = replicated(partial(_exact_weights, moments, polytope, quadratic), returns)
-    growth = replicated(partial(_growth, moments, np.array([exact[0], quadratic])), returns)
+    exact = replicated(partial(_exact_weights, mean, second, polytope, quadratic), returns)
+    growth = replicated(partial(_growth, mean, second, np.array([exact[0], quadratic])), returns)
     replicates = np.dstack([exact, np.broadcast_to(quadratic, exact.shape)])
     columns = ["exact", "quadratic"]
     return KellyComparison(
@@ -84,18 +88,18 @@ def compare_kelly(
     )
 
 
-def _growth(moments: Moments, mixes: Floats, returns: Floats) -> Floats:
+def _growth(mean: Floats, second: Floats, mixes: Floats, returns: Floats) -> Floats:
+    """E log(1 + w'r) of each mix: its expansion from the moments, plus the sampled remainder."""
     earned = mixes @ returns
-    mean, second = market_of(moments).mean, second_moments(moments)
     expansion = mixes @ mean - np.sum(mixes @ second * mixes, axis=1) / 2
     return np.asarray(expansion + np.mean(np.log1p(earned) - earned + earned**2 / 2, axis=1))
 
 
 def _exact_weights(
-    moments: Moments, polytope: Polytope, weights: Floats, returns: Floats
+    mean: Floats, second: Floats, polytope: Polytope, weights: Floats, returns: Floats
 ) -> Floats:
-    """Newton's method from `weights`, each step a quadratic program."""
-    mean, second, count = market_of(moments).mean, second_moments(moments), returns.shape[1]
+    """The exact Kelly portfolio, by sequential quadratic programming from `weights`."""
+    count = returns.shape[1]
     for _ in range(_MOST_STEPS):
         earned = weights @ returns
         scaled = returns / (1 + earned)

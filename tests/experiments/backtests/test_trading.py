@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.experiments.backtests.window_fit import OPTIMISERS
+from rgop.experiments.backtests.strategies import OPTIMISERS
 from tests.experiments.backtests.test_point_in_time import WHOLE, changing
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
