@@ -1,8 +1,22 @@
-"""`python -m rgop` is the command `rgop`."""
+"""The program `rgop`, which is also `python -m rgop`."""
 
+import gc
 import sys
 
 from rgop.cli import main
 
+# Python's default has the garbage collector search the libraries' objects again and again as they
+# load. That, and one more search at exit, would take a quarter of a small job's time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def run() -> None:
+    """Run the command in a process of its own, and exit."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
+
+
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

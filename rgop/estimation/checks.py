@@ -4,7 +4,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rgop._base.arrays import Floats, Mask
+from rgop._base.arrays import Floats, Mask, per_column
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.model.dataframes import as_pandas
@@ -109,7 +109,7 @@ def as_floats_table(table: pd.DataFrame) -> pd.DataFrame:
         table = table.apply(pd.to_numeric)
     values = table.to_numpy(dtype=np.float64, na_value=np.nan)
     floats = pd.DataFrame(values, index=table.index, columns=table.columns)
-    if (np.abs(values) > _LARGEST_RETURN).any():
+    if (values > _LARGEST_RETURN).any() or (values < -_LARGEST_RETURN).any():
         raise DataError(
             f"{_first(floats, np.abs(values) > _LARGEST_RETURN)}, which is not a return. "
             "Check for a price, a volume, a date or a division by zero."
@@ -129,10 +129,10 @@ def _require_numbers(column: pd.Series) -> None:
 
 def _require_decimal_returns(table: pd.DataFrame) -> None:
     values = table.to_numpy()
-    if np.abs(values).max() <= _IMPLAUSIBLE_RETURN:
+    if max(values.max(), -values.min()) <= _IMPLAUSIBLE_RETURN:
         return
     _refuse_flags(table)
-    typical = np.median(np.abs(values), axis=0)
+    typical = per_column(lambda columns: np.median(np.abs(columns), axis=0), values)
     # A few rows may all be large gains; a long run of them is a level, not a return.
     levels = (values > 0).all(axis=0) & (typical > _IMPLAUSIBLE_RETURN)
     if levels.all() or (levels.any() and len(table) >= 12 and values.min() >= -1):
@@ -155,7 +155,7 @@ def _refuse_flags(table: pd.DataFrame) -> None:
     if len(table) < 12 or not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
         return
     values = table.to_numpy()
-    signs = (values == np.sign(values)).all(axis=0)
+    signs = per_column(lambda columns: (columns == np.sign(columns)).all(axis=0), values) > 0
     flags = signs & (np.count_nonzero(values, axis=0) > 1)
     if flags.any() and not signs.all():
         raise DataError(

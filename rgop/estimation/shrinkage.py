@@ -7,13 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.arrays import Floats, Indices
-from rgop.estimation.bootstrap import tiles
+from rgop._base.arrays import Floats, Indices, per_column
 from rgop.estimation.covariance_error import CovarianceError
 from rgop.model.covariance import Dense
 
 _LIMIT_IN_STANDARD_ERRORS = 3
-_CACHED_CELLS = 2**16
 
 
 class Variances(NamedTuple):
@@ -24,11 +22,11 @@ class Variances(NamedTuple):
 
     @classmethod
     def of(cls, centred: Floats) -> Variances:
-        rows, assets = centred.shape
-        second, fourth = np.empty(assets), np.empty(assets)
-        for tile in tiles(assets, max(1, _CACHED_CELLS // rows)):
-            squares = centred[:, tile] ** 2
-            second[tile], fourth[tile] = squares.sum(axis=0), np.vecdot(squares, squares, axis=0)
+        def power_sums(columns: Floats) -> list[Floats]:
+            squares = columns**2
+            return [squares.sum(axis=0), np.vecdot(squares, squares, axis=0)]
+
+        rows, (second, fourth) = len(centred), per_column(power_sums, centred)
         variance = second / (rows - 1)
         return cls(
             variance, np.sqrt((fourth / rows - variance**2 * (rows - 3) / (rows - 1)) / rows)

@@ -6,7 +6,7 @@ alone, and has a telling size or is undone at once.
 
 import numpy as np
 
-from rgop._base.arrays import Floats, Indices
+from rgop._base.arrays import Floats, Indices, per_column
 from rgop.estimation.checks import LEAVE_OUT
 from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
 
@@ -22,17 +22,17 @@ _AROUND = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 
 def price_jumps(sample: Sample) -> Findings:
     """Outliers that have the size of a split or a change of unit, or that are undone at once."""
-    sizes = np.abs(sample.logs)
-    if sizes.max() < _SMALLEST_TICK:
+    if max(sample.logs.max(), -sample.logs.min()) < _SMALLEST_TICK:
         return {}
-    # Clipped, so that a jump does not hide behind its own effect on the average.
-    usual = 1.25 * np.minimum(sizes, 3 * sizes.mean(axis=0)).mean(axis=0)
-    rows, assets = np.nonzero(sizes > np.clip(5 * usual, _SMALLEST_TICK, _CHANGE_OF_UNIT))
+    usual = per_column(_usual_move, sample.logs)
+    limit = np.clip(5 * usual, _SMALLEST_TICK, _CHANGE_OF_UNIT)
+    assets, rows = np.nonzero(((sample.logs > limit) | (sample.logs < -limit)).T)
     if not len(rows):
         return {}
-    move, size = sample.logs[rows, assets], sizes[rows, assets]
+    move = sample.logs[rows, assets]
+    size = np.abs(move)
     following = sample.logs[np.minimum(rows + 1, sample.rows - 1), assets]
-    noise = np.maximum(usual[assets], _local_volatility(sizes, rows, assets))
+    noise = np.maximum(usual[assets], _local_volatility(sample.logs, rows, assets))
     alone = (size > 4 * _market_move(sample, rows, assets)) & (sample.rows >= FEWEST_FOR_A_PATTERN)
     undone = alone & (size > np.where(size > 0.25, 7, 12) * noise)
     undone &= np.abs(move + following) < np.minimum(3 * noise, size / 4)
@@ -77,11 +77,17 @@ def _is_already_reported(sample: Sample, asset: int, row: int) -> bool:
     return any(all(mark in text for mark in marks) for text in warnings)
 
 
-def _local_volatility(sizes: Floats, rows: Indices, assets: Indices) -> Floats:
+def _usual_move(logs: Floats) -> Floats:
+    """Each column's volatility, clipped so that a jump does not hide behind its effect on it."""
+    sizes = np.abs(logs)
+    return np.asarray(1.25 * np.minimum(sizes, 3 * sizes.mean(axis=0)).mean(axis=0))
+
+
+def _local_volatility(logs: Floats, rows: Indices, assets: Indices) -> Floats:
     """The mean size of the moves around each jump, without the largest: it may be the reversal."""
     near = rows[:, None] + _AROUND
-    inside = (near >= 0) & (near < len(sizes))
-    moves = sizes[near.clip(0, len(sizes) - 1), assets[:, None]] * inside
+    inside = (near >= 0) & (near < len(logs))
+    moves = np.abs(logs[near.clip(0, len(logs) - 1), assets[:, None]]) * inside
     count = np.maximum(inside.sum(axis=1) - 1, 1)
     return np.asarray(1.25 * (moves.sum(axis=1) - moves.max(axis=1)) / count)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from rgop._base.arrays import per_column
 from rgop._base.text import label
 from rgop.reading.periods import infer_frequency
 
@@ -17,11 +18,11 @@ class Sample:
     """A table of returns. `per_year` and `dates` are None unless the rows are dated."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.table, self.values = table, table.to_numpy()
+        self.table, self.values = table, np.asfortranarray(table.to_numpy())
         self.rows, self.assets = table.shape
         self.names = [str(name) for name in table.columns.tolist()]
-        self.mean, self.std = self.values.mean(axis=0), self.values.std(axis=0)
-        self.least = self.values.min(axis=0)
+        self.mean, self.least = self.values.mean(axis=0), self.values.min(axis=0)
+        self.std = per_column(lambda columns: columns.std(axis=0), self.values)
         # A total loss has no logarithm.
         self.logs = np.maximum(self.values, 1e-9 - 1)
         np.log1p(self.logs, out=self.logs)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import CACHED_CELLS, Floats, per_column
 from rgop._base.text import listing
 from rgop.estimation.checks import LEAVE_OUT
 from rgop.estimation.data_checks.sample import FEWEST_FOR_A_PATTERN, Findings, Sample
@@ -108,7 +108,7 @@ def implausible_moments(sample: Sample) -> Findings:
         return {}
     per_year = sample.per_year or 1
     mean, volatility = sample.mean * per_year, sample.std * per_year**0.5
-    # Among many assets, some are far out by sampling_error.
+    # Among many assets, some are far out by chance.
     sampling_error = (
         (3 + np.log10(sample.assets) / 2) * volatility * (per_year / sample.rows) ** 0.5
     )
@@ -144,11 +144,10 @@ def duplicate_assets(sample: Sample) -> Findings:
     if sample.rows < 2 * FEWEST_FOR_A_PATTERN or sample.assets < 2:
         return {}
     # Laid out by asset, so that taking the pairs copies whole rows.
-    logs = np.ascontiguousarray(sample.logs.T)
+    logs = sample.logs.T
     levels = np.cumsum(logs, axis=1)
     levels -= levels.mean(axis=1, keepdims=True)
-    deviations = logs - logs.mean(axis=1, keepdims=True)
-    size = np.abs(deviations, out=deviations).mean(axis=1)
+    size = per_column(lambda moves: np.abs(moves - moves.mean(axis=0)).mean(axis=0), sample.logs)
     reach = _sums_of_squares(levels)
     # Duplicates stand side by side in the table, or once sorted by trend: no need to try all pairs.
     by_trend = np.argsort(levels @ np.arange(sample.rows, dtype=np.float64))
@@ -156,7 +155,7 @@ def duplicate_assets(sample: Sample) -> Findings:
     tightest = min(1.5, sample.rows / (8 * (8 + np.log(sample.assets))))
     partner = np.full(sample.assets, -1)
     # In short runs of neighbours, which stay in the processor's cache.
-    run = max(1, 2**16 // sample.rows)
+    run = max(1, CACHED_CELLS // sample.rows)
     orders, starts = (by_trend, np.arange(sample.assets)), range(0, sample.assets - 1, run)
     for order in (whole[start : start + run + 1] for whole in orders for start in starts):
         first, second = order[:-1], order[1:]
