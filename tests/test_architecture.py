@@ -82,7 +82,7 @@ def test_no_import_closes_a_cycle():
 
 
 def test_an_import_inside_a_function_puts_off_a_heavy_library():
-    """The commands also put off the reader, which takes as long to load as a library."""
+    """The commands also put off any part of rgop that a run may not need."""
 
     @functools.cache
     def libraries(module):
@@ -100,7 +100,7 @@ def test_an_import_inside_a_function_puts_off_a_heavy_library():
         if isinstance(node, ast.FunctionDef)
         for target in own_modules(node)
         if not (libraries(target) - libraries(name)) & (HEAVY | NUMERIC)
-        and not (name.startswith("cli.") and target.startswith("reading."))
+        and not name.startswith("cli.")
     ]
     assert needless == []
 

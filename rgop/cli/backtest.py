@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -12,9 +11,8 @@ from rgop.cli import inputs
 from rgop.cli.daily_advice import note_daily
 from rgop.cli.holdings import load_weights
 from rgop.cli.options import READING_FLAGS, Options
-from rgop.cli.output import show, with_files
+from rgop.cli.output import note, show, with_files
 from rgop.cli.output_files import check_outputs, write_requested_report
-from rgop.cli.problem import constraints_on, dependence_of
 from rgop.cli.unit_checks import cash_per_period
 from rgop.data.example import example_moments
 from rgop.errors import DataError
@@ -25,22 +23,15 @@ from rgop.experiments.execution import thread_pool
 from rgop.experiments.simulation.lognormal import simulate_returns
 from rgop.present.backtest import backtest_document
 from rgop.present.document import Section, extended
+from rgop.present.inputs import SIMULATED, returns_as_read
 
 # As many months as the manuscript's backtest on ten industries takes, window included.
 _EXAMPLE_MONTHS = 276
-_SIMULATED = (
-    "These returns are simulated, not market history: lognormal, with the sample moments of ten "
-    "US industries from 2003 to 2012 (Kenneth R. French Data Library). The dates are only labels."
-)
 
 
 def run(options: Options) -> int:
     data, given, model = options.data, options.backtest, options.model
-    folder, horizon, weights = (
-        options.output.folder,
-        options.question.horizon,
-        options.holdings.weights,
-    )
+    folder, horizon = given.output, options.question.horizon
     exports = []
     if folder is not None:
         check_folder(folder)
@@ -52,39 +43,38 @@ def run(options: Options) -> int:
     window = frequency.periods(given.window, "--window")
     used = select_history(returns, data.start, data.end, window, data.missing).table
     if data.files:
-        inputs.note_returns(used.loc[:, used.count() > 1], frequency)
+        note(*returns_as_read(used.loc[:, used.count() > 1], frequency))
         note_daily(options, returns.index, frequency)
-    mix = None if weights is None else load_weights("--weights", weights, used.columns, options)
-    with thread_pool(options.experiment.workers) as executor:
+    with thread_pool(options.computing.workers) as executor:
         result = backtest(
             returns,
             start=data.start,
             end=data.end,
             window=window,
             refit=frequency.periods(given.refit, "--refit"),
-            cost=given.cost_rate,
+            cost=given.cost,
             cost_aware=given.cost_aware,
             strategies=given.strategies,
-            weights=mix,
+            weights=load_weights("--weights", used.columns, options),
             reference=given.reference,
             horizon=None if horizon is None else frequency.periods(horizon, "--horizon"),
             max_loss=model.max_loss,
             cash_rate=cash_per_period(model.cash_rate, frequency, used.mean().max()),
             epsilon=options.question.epsilon,
-            dependence=dependence_of(model),
+            dependence=inputs.load_dependence(model),
             estimator=inputs.estimator_of(data),
             factors=inputs.load_factors(data.factors, returns.index),
-            constraints=constraints_on(used.columns, options.constraints),
+            constraints=inputs.load_constraints(used.columns, options.constraints),
             universal_samples=given.universal_samples,
             missing=data.missing,
-            seed=data.seed,
+            seed=options.computing.seed,
             executor=executor,
         )
     written = [] if folder is None else result.save(folder)
-    note = _SIMULATED if data.example else ""
-    write_requested_report(result, options, frequency, note)
+    origin = SIMULATED if data.example else ""
+    write_requested_report(result, options, frequency, origin)
     document = extended(backtest_document(result, frequency), "", simulated=data.example)
-    document = document._replace(sections=[Section("", [note]), *document.sections])
+    document = document._replace(sections=[Section("", [origin]), *document.sections])
     show(with_files(document, written, folder), as_json=options.output.json)
     return 0
 
@@ -94,10 +84,8 @@ def _load_returns(options: Options) -> pd.DataFrame:
     if bool(data.files) == data.example:
         raise DataError("Give one source: files of returns, or --example.")
     if data.files:
-        read = partial(inputs.load_returns, data)
-        return WindowReader(
-            read, data.start, data.end, options.backtest.window, data.missing
-        ).returns()
+        span = data.start, data.end, options.backtest.window, data.missing
+        return WindowReader(lambda start: inputs.load_returns(options, start)[0], *span).returns()
     options.refuse(*READING_FLAGS, reason="without files of returns")
     returns: pd.DataFrame = simulate_returns(example_moments("sample"), _EXAMPLE_MONTHS)
     return returns.set_axis(pd.date_range("1990-01", periods=_EXAMPLE_MONTHS, freq="ME"))

@@ -34,7 +34,7 @@ def note_daily(options: Options, dates: pd.Index, frequency: Frequency) -> None:
             f"{counted(window, 'day')} every {counted(refit, 'day')}"
         )
     offer = ""
-    if options.data.reading.frequency is None and (changes := _monthly(options, dates, frequency)):
+    if options.reading.frequency is None and (changes := _monthly(options, dates, frequency)):
         offer = f" For monthly returns and rebalancing, {_instruction(options, changes)}"
     log.info("These returns are daily, so %s.%s", meaning, offer)
 

@@ -23,6 +23,11 @@ log = logging.getLogger("rgop")
 _FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 
 
+def note(*lines: str) -> None:
+    for line in lines:
+        log.info("%s", line)
+
+
 def show(document: Document, *, as_json: bool) -> None:
     """A terminal gets tables that fit it, and a pipe whole rows."""
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
@@ -34,8 +39,8 @@ def show(document: Document, *, as_json: bool) -> None:
 
 
 def with_files(document: Document, written: Sequence[Path], folder: str | None) -> Document:
-    note = f"Wrote {', '.join(path.name for path in written)} to {folder}." if written else ""
-    return extended(document, note, files=list(map(str, written)))
+    text = f"Wrote {', '.join(path.name for path in written)} to {folder}." if written else ""
+    return extended(document, text, files=list(map(str, written)))
 
 
 class _Notes(logging.Handler):

@@ -8,70 +8,35 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rgop._base.files import check_file, write_atomically
-from rgop.analysis.certifying import certify
-from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
-from rgop.analysis.plan_headline import PlanHeadline
-from rgop.analysis.plans import Plan
-from rgop.analysis.trades import trades_of
-from rgop.cli.options import DataOptions, Options
-from rgop.cli.output import log, show, warnings_so_far
+from rgop._base.files import check_file
+from rgop.cli.options import Options
+from rgop.cli.output import log, warnings_so_far
 from rgop.errors import DataError
 from rgop.model.frequency import Frequency
-from rgop.model.labels import quoted
-from rgop.present.answers import certified
-from rgop.present.document import Document, extended
-from rgop.present.weights import trades_csv
+from rgop.present.inputs import origin_note
 
 if TYPE_CHECKING:
     from rgop.present.results import Shown
 
 
-def deliver(shown: Headline | PlanHeadline, document: Document, options: Options) -> None:
-    """Write the files that were asked for, and show the answer."""
-    output = options.output
-    headline = shown.headline if isinstance(shown, PlanHeadline) else shown
-    result, note, saved = headline.result, "", None
-    if not headline.scenarios:
-        for path in filter(None, (output.certificate, output.trades)):
-            log.warning("There is no portfolio, so %s was not written.", path)
-    elif output.certificate is not None and not is_certifiable(result):
-        log.warning("Nothing is guaranteed, so %s was not written.", output.certificate)
-    elif output.certificate is not None:
-        certificate = certify(result if isinstance(result, Plan) else portfolios_of(result)[0])
-        certificate.save(saved := output.certificate)
-        note = certified(headline, certificate, saved)
-    if (
-        output.trades
-        and headline.scenarios
-        and (trades := trades_of(headline.scenarios[-1].evaluation))
-    ):
-        write_atomically(output.trades, trades_csv(trades))
-        log.info("Wrote the trades to %s.", output.trades)
-    write_requested_report(shown, options, headline.question.frequency)
-    show(extended(document, note, certificate=saved), as_json=output.json)
-
-
 def check_outputs(options: Options, exports: Sequence[str] = ()) -> None:
     """Refuse outputs that cannot be written, or would replace an input or each other.
 
-    `exports` go into the output folder, which the command makes before it writes.
+    `exports` go into a backtest's output folder, which the command makes before it writes.
     """
-    data, holdings, model, output = options.data, options.holdings, options.model, options.output
+    data, support, output = options.data, options.support, options.output
     if output.report is None:
         options.refuse("--no-report-certificate", reason="without --report")
-    inputs = [*data.files, *data.moment_files, data.factors, data.price_index]
-    inputs += [model.support_center, model.support_shape]
-    inputs += [holdings.weights, holdings.holdings, holdings.benchmark]
-    targets = [
-        x for x in (*exports, output.certificate, output.trades, output.report) if x is not None
-    ]
+    inputs = [*data.files, *options.moment_files.paths, *options.portfolios.values(), data.factors]
+    inputs += [data.price_index, support.support_center, support.support_shape]
+    outputs = (*exports, output.certificate, options.trading.trades, output.report)
+    targets = [path for path in outputs if path is not None]
     for place, target in enumerate(targets):
         if any(_same_file(target, each) for each in filter(None, inputs)):
             raise DataError(f"{target} is an input file. Write to another path.")
         if any(_same_file(target, other) for other in targets[:place]):
             raise DataError(f"{target} is another output too. Give each a path of its own.")
-        if not _awaits(target, output.folder):
+        if not _awaits(target, options.backtest.output):
             check_file(target)
 
 
@@ -108,7 +73,7 @@ def write_requested_report(
         shown,
         report,
         frequency,
-        note or _source(options.data),
+        note or origin_note(options.data.files or options.moment_files.paths),
         certificate=not options.output.no_report_certificate,
         other_warnings=lambda: list(map(shortened, warnings_so_far())),
         command=shlex.join(["rgop", *words]),
@@ -130,16 +95,3 @@ def _without_folders(words: Sequence[str]) -> tuple[list[str], list[str]]:
             value = path.name
         shown.append(option + equals + value)
     return shown, paths
-
-
-def _source(data: DataOptions) -> str:
-    if data.example:
-        return (
-            "Example data: ten US industries, monthly, 2003 to 2012, computed from the Kenneth R. "
-            "French Data Library."
-        )
-
-    # Without their folders, since a report is passed on.
-    paths = data.files or filter(None, data.moment_files)
-    names = (Path(path).name for path in paths)
-    return f"Data from {quoted(names)}."

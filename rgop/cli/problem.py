@@ -1,119 +1,92 @@
-"""From the options to the library's constraints and model of returns."""
+"""What `optimize`, `evaluate` and `plan` share: loading the problem, and delivering its answer."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from typing import TypedDict, cast
+from typing import TYPE_CHECKING
 
-from rgop._base.text import percent, short_percent
-from rgop.analysis.headline import InSampleReason
-from rgop.analysis.trades import without_sales
-from rgop.cli.argument_types import once_each, per_asset
-from rgop.cli.holdings import Holdings
-from rgop.cli.inputs import Source
-from rgop.cli.options import ConstraintOptions, ModelOptions, Options
-from rgop.cli.output import log
-from rgop.cli.unit_checks import cash_per_period
+from rgop._base.files import write_atomically
+from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
+from rgop.analysis.plans import Plan
+from rgop.analysis.problem import Holdings, Problem
+from rgop.analysis.source import Source
+from rgop.analysis.trades import trades_of
+from rgop.cli.argument_types import per_asset
+from rgop.cli.holdings import load_held
+from rgop.cli.inputs import load_constraints, load_dependence, load_source
+from rgop.cli.options import Options, SupportOptions
+from rgop.cli.output import log, show
+from rgop.cli.output_files import write_requested_report
+from rgop.cli.unit_checks import cash_per_period, warn_of_small_max_loss
 from rgop.data.example import example_ambiguity
 from rgop.errors import DataError
-from rgop.estimation.calibration import calibrate_ambiguity
-from rgop.estimation.refitting import Refit
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
-from rgop.model.constraints import Constraints
-from rgop.model.dependence import Autocorrelation, Dependence
-from rgop.model.labels import PerAsset
 from rgop.model.moments import Moments, market_of
-from rgop.model.question import CASH
+from rgop.present.answers import certified
+from rgop.present.document import Document, extended
+from rgop.present.weights import trades_csv
+
+if TYPE_CHECKING:
+    from rgop.analysis.plan_headline import PlanHeadline
 
 
-class QuestionArguments(TypedDict):
-    """The keyword arguments that every question to the library takes."""
-
-    moments: Moments
-    ambiguity: Ambiguity
-    dependence: Dependence
-    max_loss: float | None
-    cash_rate: float | None
-    holdings: PerAsset | None
-    cost: PerAsset | None
-
-
-def load_problem(options: Options, source: Source, holdings: Holdings) -> QuestionArguments:
-    model = options.model
+def load_problem(options: Options) -> Problem:
+    source, model, costs = load_source(options), options.model, options.trading.cost
+    holdings = _holdings(options, source)
     if model.max_loss is not None and source.returns is None and not holdings.has_cash:
-        _warn_of_small_max_loss(model.max_loss, source)
-    ambiguity = _ambiguity(options, source)
-    rate = cash_per_period(model.cash_rate, source.frequency, float(source.moments.mean.max()))
-    return QuestionArguments(
-        moments=source.moments,
-        ambiguity=ambiguity,
-        dependence=dependence_of(model),
+        calmest = market_of(source.moments).cov.diagonal().min() ** 0.5
+        warn_of_small_max_loss(model.max_loss, calmest, source.frequency.unit)
+    return Problem(
+        source,
+        holdings,
+        cost=per_asset(costs, "--cost", source.assets, None) if costs else None,
+        constraints=load_constraints(source.assets, options.constraints),
+        buy_only=options.trading.buy_only,
+        ambiguity=_ambiguity(options, source),
+        cash_rate=cash_per_period(model.cash_rate, source.frequency, source.moments.mean.max()),
+        dependence=load_dependence(model),
         max_loss=model.max_loss,
-        cash_rate=(rate or 0.0) if holdings.has_cash else None,
-        # The public signatures leave out that an `Account` is taken too.
-        holdings=cast("PerAsset | None", holdings.account),
-        cost=holdings.cost,
+        is_cross_validated=not options.ambiguity.no_held_out,
     )
 
 
-def load_constraints(options: Options, source: Source, holdings: Holdings) -> Constraints | None:
-    """None if the weights are given, and are not compared with the best ones."""
-    if holdings.weights is not None and not options.question.compare:
-        return None
-    limits = options.constraints
-    if holdings.must_invest_cash:
-        limits = limits._replace(max_weight=[*limits.max_weight, (CASH, 0.0)])
-    constraints = constraints_on(source.assets, limits)
-    if limits.buy_only and holdings.account is not None:
-        return without_sales(constraints, holdings.account, source.assets)
-    return constraints
-
-
-def constraints_on(assets: Iterable[Hashable], limits: ConstraintOptions) -> Constraints:
-    return Constraints(
-        lower=per_asset(limits.min_weight, "--min-weight", assets, 0.0),
-        upper=per_asset(limits.max_weight, "--max-weight", assets, 1.0),
-        groups=once_each(limits.group, "--group"),
-        max_turnover=limits.max_turnover,
-        max_gross=limits.max_gross,
-    )
-
-
-def refit_of(model: ModelOptions, source: Source) -> Refit | InSampleReason:
-    if source.refit is None:
-        return InSampleReason.NO_HISTORY
-    return InSampleReason.TURNED_OFF if model.no_held_out else source.refit
-
-
-def dependence_of(model: ModelOptions) -> Dependence:
-    if model.variance_ratio is None:
-        return model.dependence or "uncorrelated"
-    if model.dependence is not None:
+def _holdings(options: Options, source: Source) -> Holdings:
+    """With `--compare`, weights that are in money or are traded are the account too."""
+    has_rate, is_compared = options.model.cash_rate is not None, options.question.compare
+    mix = load_held("--weights", source.assets, options, has_rate)
+    held = load_held("--holdings", source.assets, options, has_rate or bool(mix and mix.cash))
+    needing = options.given("--cost", "--max-turnover", "--trades", "--buy-only")
+    if mix is None:
+        needing += options.given("--add-cash", "--holdings-columns")
+    elif held is None and is_compared and (mix.wealth or needing):
+        held = mix
+    if held is None and needing:
         raise DataError(
-            f"--variance-ratio is for autocorrelated returns, which are not {model.dependence}. "
-            "Leave --dependence out."
+            f"{needing[0]} needs --holdings, what you hold now: a file, or a list such as "
+            "A=60%,B=40%. To start from cash, say so (--holdings cash=100%)."
         )
-    return Autocorrelation(model.variance_ratio)
+    return Holdings.of(mix, held, source, has_rate, is_compared)
 
 
 def _ambiguity(options: Options, source: Source) -> Ambiguity:
     is_ambiguous = options.given("--moment-ambiguity", "--delta1", "--delta2")
-    if options.model.support_size is None:
+    if (size := options.support.support_size) is None:
         options.refuse("--support-center", "--support-shape", reason="without --support-size")
         return _moment_ambiguity(options, source) if is_ambiguous else None
     if is_ambiguous:
         raise DataError("Choose moment ambiguity or a support: the paper does not combine them.")
-    return _support(options.model, options.model.support_size, source.moments)
+    return _support(options.support, size, source.moments)
 
 
 def _moment_ambiguity(options: Options, source: Source) -> MomentAmbiguity:
-    model = options.model
-    if model.delta1 is not None and model.delta2 is not None:
-        return MomentAmbiguity(model.delta1, model.delta2)
+    given = options.ambiguity
+    if given.delta1 is not None and given.delta2 is not None:
+        return MomentAmbiguity(given.delta1, given.delta2)
     if options.given("--delta1", "--delta2"):
         raise DataError("--delta1 and --delta2 come together; 0 and 1 mean no error.")
     if source.returns is not None:
-        found = calibrate_ambiguity(source.returns, seed=options.data.seed)
+        from rgop.estimation.calibration import calibrate_ambiguity
+
+        found = calibrate_ambiguity(source.returns, seed=options.computing.seed)
     elif options.data.example:
         found = example_ambiguity()
     else:
@@ -125,7 +98,7 @@ def _moment_ambiguity(options: Options, source: Source) -> MomentAmbiguity:
     return found
 
 
-def _support(model: ModelOptions, size: float, moments: Moments) -> EllipsoidalSupport:
+def _support(given: SupportOptions, size: float, moments: Moments) -> EllipsoidalSupport:
     from rgop.reading.vectors import read_matrix, read_vector
 
     if moments.loadings is not None:
@@ -133,20 +106,33 @@ def _support(model: ModelOptions, size: float, moments: Moments) -> EllipsoidalS
             "A support needs a full covariance matrix, and a factor model has none. Leave out "
             "--support-size: the answer without it is valid too."
         )
-    center = moments.mean if model.support_center is None else read_vector(model.support_center)
-    shape = moments.cov if model.support_shape is None else read_matrix(model.support_shape)
+    center = moments.mean if given.support_center is None else read_vector(given.support_center)
+    shape = moments.cov if given.support_shape is None else read_matrix(given.support_shape)
     return EllipsoidalSupport(center, shape, size)
 
 
-def _warn_of_small_max_loss(max_loss: float, source: Source) -> None:
-    """Where there are no returns to check the limit against, the volatilities must do."""
-    calmest, unit = market_of(source.moments).cov.diagonal().min() ** 0.5, source.frequency.unit
-    if 0 < max_loss < calmest:
-        log.warning(
-            "--max-loss assumes that no %s ever loses more than %s, yet even the calmest asset "
-            "has a volatility of %s a %s. Give the worst loss that you think possible.",
-            unit,
-            percent(max_loss),
-            short_percent(calmest),
-            unit,
-        )
+def deliver(shown: Headline | PlanHeadline, document: Document, options: Options) -> None:
+    """Write the files that were asked for, and show the answer."""
+    headline = shown if isinstance(shown, Headline) else shown.headline
+    path, trades_path = options.output.certificate, options.trading.trades
+    result, covered, saved = headline.result, "", None
+    if not headline.scenarios:
+        for each in filter(None, (path, trades_path)):
+            log.warning("There is no portfolio, so %s was not written.", each)
+    elif path is not None and not is_certifiable(result):
+        log.warning("Nothing is guaranteed, so %s was not written.", path)
+    elif path is not None:
+        from rgop.analysis.certifying import certify
+
+        certificate = certify(result if isinstance(result, Plan) else portfolios_of(result)[0])
+        certificate.save(saved := path)
+        covered = certified(headline, certificate, saved)
+    if (
+        trades_path
+        and headline.scenarios
+        and (trades := trades_of(headline.scenarios[-1].evaluation))
+    ):
+        write_atomically(trades_path, trades_csv(trades))
+        log.info("Wrote the trades to %s.", trades_path)
+    write_requested_report(shown, options, headline.question.frequency)
+    show(extended(document, covered, certificate=saved), as_json=options.output.json)

@@ -37,7 +37,7 @@ def warn_of_percentages(options: Options) -> None:
             "guarantee that holds with probability %s, give %s (--epsilon %s).",
             *map(percent, (epsilon, 1 - failure, failure, failure)),
         )
-    for asset, cost in [*options.holdings.cost, (None, options.backtest.cost_rate)]:
+    for asset, cost in [*options.trading.cost, (None, options.backtest.cost)]:
         if _HIGH_COST < cost <= 200:
             is_percent = cost / 100 <= _HIGH_COST
             meant = percent(cost / (100 if is_percent else 10_000))
@@ -52,7 +52,7 @@ def warn_of_percentages(options: Options) -> None:
 def _weight_limits(options: Options) -> Iterator[tuple[str, str, float, str]]:
     """Each limit's flag and value, with the text that stands before and after the value."""
     limits = options.constraints
-    uppers = [*limits.max_weight, (None, options.audit.weight_cap)]
+    uppers = [*limits.max_weight, (None, options.audit.max_weight or 1.0)]
     for flag, given in (("--min-weight", limits.min_weight), ("--max-weight", uppers)):
         for asset, value in given:
             yield flag, "" if asset is None else f"{asset}=", value, ""
@@ -127,3 +127,13 @@ def cash_per_period(rate: Rate | None, frequency: Frequency, highest_mean: float
             percent(value),
         )
     return value
+
+
+def warn_of_small_max_loss(max_loss: float, least_volatility: float, unit: str) -> None:
+    """Where there are no returns to check the limit against, the volatilities must do."""
+    if 0 < max_loss < least_volatility:
+        log.warning(
+            f"--max-loss assumes that no {unit} ever loses more than {percent(max_loss)}, yet even "
+            f"the calmest asset has a volatility of {short_percent(least_volatility)} a {unit}. "
+            "Give the worst loss that you think possible."
+        )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rgop._base.text import printable
 from rgop.analysis.verifying import verify_each
 from rgop.certificate.verdict import Verdict
-from rgop.cli.options import READING_FLAGS, DataOptions, Options, filled
+from rgop.cli.options import READING_FLAGS, Options
 from rgop.cli.output import show
 from rgop.errors import CertificateError, RgopError
 from rgop.present.document import Document
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 def run(options: Options) -> int:
     against, as_json, outcomes = _against(options), options.output.json, []
-    for path in options.certificates:
+    for path in options.verify.files:
         found = verify_each(path, against)
         for number, outcome in enumerate(found, start=1):
             outcomes.append((path if len(found) == 1 else f"{path}, certificate {number}", outcome))
@@ -50,28 +50,26 @@ def run(options: Options) -> int:
 
 def _against(options: Options) -> Data | None:
     """The data that the options name. What the certificate records fills the options not given."""
-    if not options.data.source_count:
+    options = options.with_values(files=options.verify.against)
+    if not options.source_count:
         estimation = ("--start", "--end", "--estimator", "--factors", "--seed", "--price-index")
         options.refuse(*READING_FLAGS, *estimation, reason="without --against")
         return None
     from rgop.analysis.confirming import Data
     from rgop.cli.inputs import load_returns, load_source
 
-    def completed(**recorded: object) -> DataOptions:
-        return filled(
-            options.data, {k: v for k, v in recorded.items() if not options.given(f"--{k}")}
-        )
+    def completed(**recorded: object) -> Options:
+        unset = {k: v for k, v in recorded.items() if v is not None and not options.given(f"--{k}")}
+        return options.with_values(**unset)
 
     def moments(factors: int | None = None, **recorded: object) -> Moments:
         if factors is not None and options.data.estimator in (None, "factor"):
             recorded["factors"] = str(factors)
-        return load_source(options._replace(data=completed(**recorded))).moments
+        return load_source(completed(**recorded)).moments
 
     def returns(frequency: str | None, assets: list[str] | None) -> pd.DataFrame:
-        data = completed(frequency=frequency)
-        return load_returns(
-            data._replace(end=None, reading=data.reading._replace(assets=assets)), None
-        )
+        whole = completed(frequency=frequency).with_values(end=None, assets=assets)
+        return load_returns(whole, None)[0]
 
     return Data(moments, returns if options.data.files else None, options.data.example)
 

@@ -39,6 +39,13 @@ def read_inflation(path: str, dates: pd.Index[Any]) -> pd.Series[float]:
     return inflation
 
 
+def deflated(returns: pd.DataFrame, inflation: pd.Series[float]) -> pd.DataFrame:
+    """The returns after inflation, in the periods for which that is known."""
+    after = (1 + returns.loc[inflation.index]).div(1 + inflation, axis=0) - 1
+    after.attrs = returns.attrs
+    return after
+
+
 def _read_rises(path: str) -> pd.Series[float]:
     try:
         table = read_returns(path, kind="prices")

@@ -28,7 +28,7 @@ WITH_PAGES = [
 
 @pytest.fixture
 def doubting(monkeypatch):
-    load = inputs._returns_and_inflation
+    load = inputs.load_returns
 
     def load_with_doubts(*arguments):
         for _ in range(2):
@@ -37,7 +37,7 @@ def doubting(monkeypatch):
         warnings.warn("Not about the result.", DeprecationWarning, stacklevel=1)
         return load(*arguments)
 
-    monkeypatch.setattr(inputs, "_returns_and_inflation", load_with_doubts)
+    monkeypatch.setattr(inputs, "load_returns", load_with_doubts)
 
 
 @pytest.mark.parametrize("line", WITH_PAGES)

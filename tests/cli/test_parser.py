@@ -1,12 +1,11 @@
 """The typed options, and the two levels of help."""
 
-import argparse
 import re
 import shlex
 
 import pytest
 
-from rgop.cli.options import Options, options_from
+from rgop.cli.options import Options, all_flags
 from rgop.cli.parser import COMMANDS, parse
 
 REQUIRED = {"evaluate": ["--weights", "equal"], "verify": ["c.json"]}
@@ -29,7 +28,7 @@ def test_each_value_reaches_its_group():
     options = parse(
         shlex.split("plan a.csv --wealth 1,500 --kind=prices --max-weight A=30% --seed 0")
     )
-    assert (options.plan.wealth, options.data.reading.kind) == (1500, "prices")
+    assert (options.plan.wealth, options.reading.kind) == (1500, "prices")
     assert options.constraints.max_weight == [("A", 0.3)]
     assert options.backtest == Options().backtest
     assert options.given("--seed", "--epsilon", "--kind") == ["--seed", "--kind"]
@@ -40,6 +39,9 @@ def test_a_file_named_like_a_flag_is_not_taken_for_one():
     assert (options.data.files, options.given("--seed")) == (["--seed"], [])
 
 
-def test_an_argument_without_a_field_is_not_dropped_silently():
-    with pytest.raises(TypeError, match="leverage"):
-        options_from(argparse.Namespace(leverage=2), [])
+def test_the_commands_take_every_flag_and_name_none_that_is_unknown():
+    taken = {word for each in COMMANDS.values() for word in each.takes.split()} | set(COMMANDS)
+    changed = {flag for each in COMMANDS.values() for flag in each.changes}
+    known = {name for flag in all_flags() for name in (flag.section, flag.name)}
+    assert (taken | changed) - known == {"optimize", "evaluate"}
+    assert [flag.name for flag in all_flags() if not taken & {flag.section, flag.name}] == []

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import rgop.reading
-from rgop.cli.parser import build_parser
+from rgop.cli.parser import parse
 from rgop.errors import DataError
 from rgop.estimation.checks import checked_returns
 from rgop.reading.returns import read_returns
@@ -96,7 +96,8 @@ def remedies(message):
         r'(\w+=(?:"[^"]*"|\[[^]]*\]))? \((--[a-z-]+ [^)]+)\)', message
     ):
         words = shlex.split(typed)
-        parsed = vars(build_parser().parse_args(["optimize", *words]))
+        given = parse(["optimize", *words])
+        parsed = vars(given.data) | vars(given.reading)
         names = (flag[2:].replace("-", "_") for flag in words[::2])
         options = {name: parsed[name] for name in names}
         if written:

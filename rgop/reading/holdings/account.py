@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.model.labels import TYPED_TOLERANCE
+from rgop.model.question import CASH
 from rgop.reading.cells.words import fold
 from rgop.reading.holdings.positions import Position, Positions
 from rgop.reading.messages import warn
@@ -26,6 +27,21 @@ class Held(NamedTuple):
     def cash_in_words(self) -> str:
         share = f"{self.cash:.2%} of the whole"
         return share if self.wealth is None else f"{self.cash * self.wealth:z,.2f} ({share})"
+
+    def weights(self, source: str, has_cash: bool, can_have_rate: bool) -> dict[Hashable, float]:
+        """The shares as a portfolio. Unless that `has_cash`, cash is left out, with a warning."""
+        if not self.cash:
+            return self.shares
+        if has_cash:
+            return {**self.shares, CASH: self.cash}
+        if self.cash >= 1:
+            raise DataError(f"{source} holds nothing but cash. Name an asset.")
+        advice = " To count it, give its rate (--cash-rate 0)." if can_have_rate else ""
+        warn(
+            f"The cash in {source}, {self.cash_in_words()}, is left out, so the figures are for "
+            f"the invested part alone.{advice}"
+        )
+        return {asset: share / (1 - self.cash) for asset, share in self.shares.items()}
 
 
 def held_in(

@@ -1,0 +1,78 @@
+"""The notes that say what was read, so that a misreading is seen at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rgop._base.arrays import Floats
+from rgop._base.text import counted, label, short_percent, text_width
+from rgop.model.frequency import Frequency
+from rgop.model.labels import quoted
+from rgop.model.moments import Moments, market_of
+
+_MOST_LISTED = 10
+_LIBRARY = "Kenneth R. French Data Library"
+SIMULATED = (
+    "These returns are simulated, not market history: lognormal, with the sample moments of ten "
+    f"US industries from 2003 to 2012 ({_LIBRARY}). The dates are only labels."
+)
+
+
+def example_note(method: str) -> str:
+    return (
+        f"Example: {method} moments of ten US industries, monthly, 2003-01 to 2012-12, computed "
+        f"from the {_LIBRARY}."
+    )
+
+
+def origin_note(paths: Sequence[str]) -> str:
+    """The files, or else the example. Folders are left out, since a report is passed on."""
+    if paths:
+        return f"Data from {quoted(Path(path).name for path in paths)}."
+    return f"Example data: ten US industries, monthly, 2003 to 2012, computed from the {_LIBRARY}."
+
+
+def estimation_note(moments: Moments, method: str, returns: pd.DataFrame) -> str:
+    first, last = map(label, returns.index[[0, -1]])
+    dates = f", {first} to {last}" if returns.index.dtype.kind == "M" else ""
+    what = f"{method} moments"
+    if moments.loadings is not None:
+        what = f"a model with {counted(moments.loadings.shape[1], 'factor')}"
+    unit = market_of(moments).frequency.unit
+    return f"Estimated {what} from {counted(len(returns), unit)}{dates}."
+
+
+def returns_as_read(returns: pd.DataFrame, frequency: Frequency) -> Iterator[str]:
+    """Lines with each asset's compound return and volatility."""
+    if len(returns) < 2:
+        return
+    values, periods = returns.to_numpy(), frequency.per_year or 1
+    with np.errstate(divide="ignore", over="ignore"):
+        compound = np.expm1(periods * np.nanmean(np.log1p(values), axis=0))
+    volatility = math.sqrt(periods) * np.nanstd(values, axis=0, ddof=1)
+    what = f"compound return and volatility a {'year' if frequency else 'period'}"
+    yield from _lines(what, list(returns.columns), compound, volatility)
+
+
+def moments_as_read(moments: Moments) -> Iterator[str]:
+    market, what = market_of(moments), "mean return and volatility a period"
+    return _lines(what, list(moments.mean.index), market.mean, market.cov.diagonal() ** 0.5)
+
+
+def _lines(what: str, assets: list[object], returns: Floats, volatility: Floats) -> Iterator[str]:
+    shown, extent = list(range(len(assets))), ""
+    if len(assets) > _MOST_LISTED:
+        ends = (returns.argmin(), returns.argmax(), volatility.argmin(), volatility.argmax())
+        shown = list(dict.fromkeys(map(int, ends)))
+        extent = f", for the lowest and highest of {len(assets):,} assets"
+    yield f"As read, the {what}{extent}:"
+    names = {place: label(assets[place]) for place in shown}
+    width = max(map(text_width, names.values()))
+    for place, name in names.items():
+        padded = name + " " * (width - text_width(name))
+        yield f"  {padded} {short_percent(returns[place]):>9} {short_percent(volatility[place]):>9}"
