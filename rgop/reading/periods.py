@@ -53,7 +53,9 @@ def frequency_of(dates: pd.DatetimeIndex) -> FrequencyName | None:
 def longest_calendar(listed: pd.DataFrame) -> pd.DatetimeIndex:
     """The dates of the asset that `listed` marks most often."""
     marks = listed.to_numpy()
-    return pd.DatetimeIndex(listed.index[marks[:, marks.sum(axis=0).argmax()]])
+    complete = marks.all(axis=0)
+    longest = complete.argmax() if complete.any() else marks.sum(axis=0).argmax()
+    return pd.DatetimeIndex(listed.index[marks[:, longest]])
 
 
 def infer_frequency(index: pd.Index) -> Frequency:

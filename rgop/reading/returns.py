@@ -140,7 +140,9 @@ def read_returns(
             spacings: list[str] = [history.spacing for history in histories]
         else:
             returns, spacings = _undated_returns(panels, kinds[0], span), ["undated"]
-        returns = select_span(returns[order], start, end)
+        if returns.columns.tolist() != order:
+            returns = returns[order]
+        returns = select_span(returns, start, end)
         if missing is not None:
             returns = resolve_missing(returns, missing)
     returns.attrs["description"] = _describe(returns, panels, kinds, spacings)
@@ -223,7 +225,7 @@ def _undated_returns(panels: list[Panel], kind: Kind, span: Span) -> pd.DataFram
         values = (values / values.shift() - 1).iloc[1:]
     if not values.notna().to_numpy().any():
         raise DataError(f"{panel.file} gives no return.")
-    return values.reset_index(drop=True)
+    return values.reset_index(drop=True).copy()
 
 
 def _describe(
@@ -242,7 +244,7 @@ def _describe(
     if isinstance(dates, pd.DatetimeIndex):
         row = f"{frequency_of(dates) or ''} return".strip()
         when = f", {label(dates[0])} to {label(dates[-1])}"
-    absent = int(returns.isna().to_numpy().sum())
+    absent = int(np.count_nonzero(np.isnan(returns.to_numpy())))
     gaps = f", with {counted(absent, 'missing value')}" if absent else ""
     return (
         f"Read {source} as {' and '.join(read)}: {counted(len(dates), row)} of "

@@ -24,6 +24,8 @@ _CHARACTERS = re.compile(r"\w[\w ./,'-]*")
 _COMMON = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{6}(?:[0-9]{2})?")
 _WHOLE = re.compile(r"([0-9]{4,19})(?:[.,]0+)?|([0-9]{5})[.,][0-9]+")
 _GROUPED = re.compile(r"[0-9]{1,3}(?:[., '][0-9]{3})+")
+# Most values are ruled out at once. These could be neither 12.2020, 2020.12 nor 43.831.
+_DECIMAL = re.compile(r"-[0-9.]+|[0-9]{1,3}\.(?![0-9]{3}$|(?:1[7-9]|2[0-2])[0-9]{2}$)[0-9]+")
 _EXPONENT = re.compile(r"[0-9]+(?:\.[0-9]+)?[eE]\+?[0-9]{1,2}")
 
 
@@ -58,7 +60,7 @@ def seconds_into_day(text: str) -> float:
 @lru_cache(maxsize=2**12)
 def date_parts(text: str) -> Parts | None:
     """Take a date apart, leaving out its time of day; None if `text` is no date."""
-    if len(text) > 80:
+    if len(text) > 80 or _DECIMAL.fullmatch(text):
         return None
     text = plain(text)
     if ":" in text:

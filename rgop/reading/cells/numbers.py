@@ -29,6 +29,8 @@ _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*+)(?P<exponent>[eE][-+]?[0-9]+)?"
     rf"(?P<after>(?:[-)% ]|{_CURRENCY})*+)"
 )
+# The commonest kind of cell, whose point cannot be a separator of thousands.
+_PLAINLY_WITH_POINT = re.compile(r"-?[0-9]{1,30}\.(?:[0-9]{1,2}|[0-9]{4,30})")
 # Groups of two digits are India's.
 _WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([, '])(?:[0-9]{2,3}\1)*[0-9]{3})(?:\.[0-9]*)?")
 _WITH_COMMA = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([. '])(?:[0-9]{3}\1)*[0-9]{3})(?:,[0-9]+)?")
@@ -82,7 +84,7 @@ class Numbers:
 
     @property
     def is_text(self) -> bool:
-        return self.unreadable > int(np.sum(~np.isnan(self.values)))
+        return self.unreadable > 0 and self.unreadable > int(np.sum(~np.isnan(self.values)))
 
 
 def plain(text: str) -> str:
@@ -105,6 +107,8 @@ def is_missing(text: str) -> bool:
 @lru_cache(maxsize=2**14)
 def read_number(text: str) -> Number | None:
     """Read one cell, or give None if it is not a number."""
+    if _PLAINLY_WITH_POINT.fullmatch(text):
+        return Number(float(text), None, False, "")
     if text == UNCALCULATED:
         return Number(0.0, 0.0, False, "")
     match = _NUMBER.fullmatch(plain(text)) if len(text) < _LONGEST else None

@@ -1,5 +1,6 @@
 """What the names of columns mean, in the languages of the main markets."""
 
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -67,6 +68,10 @@ _TOTAL_RETURN_INDEX = re.compile(
 _FILLER = re.compile(
     f"price|prix|cours|precio|prezzo|preco|kurs|цена|d[eio]|la|億?円|税引前|{CURRENCY_CODES.lower()}"
 )
+# A leading number and a bracketed unit, as in "4. close (USD)", carry no meaning.
+_DECORATION = re.compile(rf"^\s*\d+[a-z]?\. |[(\[](?:in )?(?:{CURRENCY_CODES}|\W)[)\]]")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _UNIT = re.compile(
     rf"[(\[]? ?(?:in )?(?:{CURRENCY_CODES}|[%$€£¥-]|percent|pct|decimal|units?|shares|points)"
     r" ?[)\]]?|[(\[].*[)\]]",
@@ -76,12 +81,13 @@ _UNIT = re.compile(
 
 def as_name(cell: str) -> str:
     """A cell as a name: spellings that look alike on the page become the same text."""
-    visible = re.sub("[\u200b\u200e\u200f\ufeff]", "", cell)
-    return unicodedata.normalize("NFC", " ".join(visible.split()))
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split()))
 
 
 def fold(text: str) -> str:
     """The letters and digits of `text`, without case or accents."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     bare = unicodedata.normalize("NFKD", text.casefold())
     return unicodedata.normalize("NFC", "".join(filter(str.isalnum, bare)))
 
@@ -112,19 +118,18 @@ _TOTAL_ROW = any_of(
 _ROLES = {fold(word): role for role, words in _WORDS.items() for word in words.split()}
 
 
-@lru_cache(maxsize=2**12)
+@lru_cache(maxsize=2**17)  # enough for the widest header
 def role_of(name: str) -> Role | None:
     """What a column called `name` holds, if the name says so.
 
     >>> role_of("Adj. Close (USD)"), role_of("Schlusskurs"), role_of("AAPL")
     ('adjusted', 'close', None)
     """
-    if len(name) > 60:
+    if len(name) > 60 or (name.isascii() and name.lower() == name.upper()):  # no letter
         return None
-    # A leading number and a bracketed unit, as in "4. close (USD)", carry no meaning.
-    bare = re.sub(rf"^\s*\d+[a-z]?\. |[(\[](?:in )?(?:{CURRENCY_CODES}|\W)[)\]]", " ", name)
-    words = [fold(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", bare)]
-    for text in ("".join(words), "".join(word for word in words if not _FILLER.fullmatch(word))):
+    words = [fold(word) for word in _WORD_BREAK.split(_DECORATION.sub(" ", name))]
+    without_filler = "".join(itertools.filterfalse(_FILLER.fullmatch, words))
+    for text in dict.fromkeys(["".join(words), without_filler]):
         if text in _ROLES:
             return _ROLES[text]
         if _TOTAL_RETURN_INDEX.fullmatch(text):

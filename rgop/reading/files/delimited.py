@@ -4,6 +4,9 @@ import contextlib
 import csv
 import dataclasses
 import re
+from typing import cast
+
+import numpy as np
 
 from rgop.errors import DataError
 from rgop.reading.cells.date_shapes import looks_like_date
@@ -16,21 +19,17 @@ from rgop.reading.files.wide import LEAST_SEPARATORS, LazyRow
 # In order of preference: a tab or a semicolon is seldom in a file by chance.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED_LINES = 30
+_LONG_LINE = 1000
 
 
 def split_text(text: str, file: str, budget: limits.Budget) -> Sheet:
     """Split `text` at the separator that yields the most dates and numbers."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    breaks = text.count("\n")
-    limits.require_within(file, breaks, limits.MOST_ROWS, "lines")
-    budget.spend(breaks, "rows")
-    lines = ["" if _is_decoration(line) else line for line in text.split("\n")]
+    lines = ["" if _is_decoration(line) else line for line in _split_lines(text, file, budget)]
     separator = _find_separator(lines)
     if separator == " ":
         rows = split_aligned(lines, file, budget)
         return Sheet(file, rows, range(1, len(lines) + 1), separator=" ")
-    counts = [line.count(separator) for line in lines]
+    counts = [_count(separator, line) for line in lines]
     limits.require_within(file, max(counts), limits.MOST_COLUMNS, "columns")
     budget.spend(sum(counts), "cells")
     if max(counts) >= LEAST_SEPARATORS:
@@ -59,6 +58,32 @@ def resplit(sheet: Sheet, budget: limits.Budget) -> Sheet:
     return dataclasses.replace(split_text("\n".join(lines), sheet.file, budget), name=sheet.name)
 
 
+def _split_lines(text: str, file: str, budget: limits.Budget) -> list[str]:
+    """The lines, however they end. A few long ones are found faster than `str.split` finds them."""
+    lines: list[str] = []
+    start = 0
+    while (
+        len(lines) <= start // _LONG_LINE + _SAMPLED_LINES and (end := text.find("\n", start)) > 0
+    ):
+        line = text[start:end].removesuffix("\r")
+        if "\r" in line:
+            break
+        lines.append(line)
+        start = end + 1
+    rest = text[start:].replace("\r\n", "\n").replace("\r", "\n")
+    breaks = len(lines) + rest.count("\n")
+    limits.require_within(file, breaks, limits.MOST_ROWS, "lines")
+    budget.spend(breaks, "rows")
+    return lines + rest.split("\n")
+
+
+def _count(separator: str, line: str) -> int:
+    """`line.count(separator)`, which NumPy does three times as fast in a long line."""
+    if len(line) < 3 * _LONG_LINE or not line.isascii():
+        return line.count(separator)
+    return int(np.count_nonzero(np.frombuffer(line.encode(), np.uint8) == ord(separator)))
+
+
 def _is_decoration(line: str) -> bool:
     """Whether `line` is a table's rule, a code fence, or tells Excel the separator."""
     if not line or line[0].isdigit():
@@ -69,10 +94,14 @@ def _is_decoration(line: str) -> bool:
 
 
 def _lazy_row(line: str, separators: int, separator: str) -> list[str]:
+    if line.startswith('"'):  # R quotes the dates alone
+        first, _, rest = line.partition(separator)
+        if re.fullmatch(r'"\w[^"]*"', first) and rest:
+            line = first[1:-1] + separator + rest
     # A date may hold spaces. Those that start a cell are left to the csv module, which drops them.
     is_padded = line.startswith(" ") or line.find(" ", line.find(separator)) >= 0
     if separators >= LEAST_SEPARATORS and '"' not in line and not is_padded:
-        return LazyRow.of(line, separator, separators + 1)
+        return cast(list[str], LazyRow(line, separator, separators + 1))
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
 
 

@@ -60,9 +60,11 @@ def _open(path: FilePath, encoding: str | None, budget: Budget) -> list[list[She
             limits.require_within(shown, len(inside), limits.MOST_FILES, "files")
             tables = _table_files(inside, shown, (*_TABLE_SUFFIXES, ".zip", ".gz"))
             return [file for table in tables for file in _open(Path(name, table), encoding, budget)]
-        limits.require_within(shown, location.stat().st_size, limits.MOST_BYTES, "bytes")
+        size = location.stat().st_size
+        limits.require_within(shown, size, limits.MOST_BYTES, "bytes")
         with location.open("rb") as stream:
-            content = io.BytesIO()
+            content = io.BytesIO(stream.read(size))
+            content.seek(0, os.SEEK_END)
             while piece := stream.read(2**20):  # a pipe does not tell its size
                 content.write(piece)
                 limits.require_within(shown, content.tell(), limits.MOST_BYTES, "bytes")

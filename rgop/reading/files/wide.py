@@ -1,49 +1,57 @@
 """The fast path for wide tables of plain numbers, which makes no string of each cell."""
 
-from __future__ import annotations
-
-from collections import UserList
+import csv
+import io
+import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from rgop._base.arrays import Floats
-from rgop.reading.cells.numbers import Decimal, read_bare_numbers
+from rgop.reading.cells.numbers import Decimal
 
 #: Narrower lines are split at once, which costs less than putting it off.
 LEAST_SEPARATORS = 40
 _CELLS_AT_ONCE = 100_000
+_MISSING = ["", "NA", "N/A", "#N/A", "null", "nan", "NaN"]
+# Before version 3.1, pandas rounds long numbers correctly only on request.
+_PANDAS_VERSION = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2]))
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS_VERSION < (3, 1) else {}
 
 
-class LazyRow(UserList[str]):
-    """A line without quotes, which is split when more than its first cell is needed."""
+class LazyRow(Sequence[str]):
+    """A line without quotes, which is split only when more than its outer cells are needed."""
 
-    line: str
-    separator: str
-    width: int
-
-    @classmethod
-    def of(cls, line: str, separator: str, width: int) -> list[str]:
-        row = cls.__new__(cls)
-        row.line, row.separator, row.width = line, separator, width
-        return cast(list[str], row)
+    def __init__(self, line: str, separator: str, width: int) -> None:
+        self.line, self.separator, self.width = line, separator, width
 
     @cached_property
-    def data(self) -> list[str]:  # type: ignore[override]
+    def cells(self) -> list[str]:
         return self.line.split(self.separator)
 
     def __len__(self) -> int:
-        return len(self.data) if "data" in vars(self) else self.width
+        return self.width
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.data)
+        yield self[0]
+        yield from self.cells[1:]
 
     def __getitem__(self, index: Any) -> Any:
-        if index == 0 and "data" not in vars(self):
+        if "cells" in vars(self):
+            return self.cells[index]
+        if index == 0:
             return self.line[: self.line.index(self.separator)]
-        return self.data[index]
+        if isinstance(index, slice):
+            if index.stop is not None and 0 <= index.stop <= LEAST_SEPARATORS:
+                return self.line.split(self.separator, index.stop)[: index.stop][index]
+        elif 0 < index < 4:
+            return self.line.split(self.separator, index + 1)[index]
+        elif 0 < (from_end := self.width - index) < 4:
+            return self.line.rsplit(self.separator, from_end)[1]
+        return self.cells[index]
 
 
 class LazyColumn(Sequence[str]):
@@ -56,8 +64,6 @@ class LazyColumn(Sequence[str]):
         return len(self._rows)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [row[self._column] for row in self._rows[index]]
         return self._rows[index][self._column]
 
 
@@ -73,8 +79,8 @@ def parse_plain_numbers(rows: list[list[str]], decimal: Decimal) -> Floats | Non
     separator, width = lazy[0].separator, len(lazy[0]) - 1
     table, step = np.empty((width, len(lazy))), max(1, _CELLS_AT_ONCE // width)
     for start in range(0, len(lazy), step):
-        lines = (row.line.partition(separator)[2] for row in lazy[start : start + step])
-        values = _parse(separator.join(lines), separator, decimal)
+        lines = [row.line.partition(separator)[2] for row in lazy[start : start + step]]
+        values = _parse(separator.join([*lines, ""]), separator, decimal)
         if values is None or np.isinf(values).any():
             return None
         table[:, start : start + step] = values.reshape(-1, width).T
@@ -82,24 +88,20 @@ def parse_plain_numbers(rows: list[list[str]], decimal: Decimal) -> Floats | Non
 
 
 def _parse(text: str, separator: str, decimal: Decimal) -> Floats | None:
-    """The numbers between the separators. pyarrow, if installed, is several times as fast."""
-    try:
-        import pyarrow as pa
-        import pyarrow.csv as csv
-    except ImportError:
-        return read_bare_numbers(text.split(separator), decimal)
-    column = (text + separator).encode(errors="replace").replace(separator.encode(), b"\n")
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(column),
-            csv.ReadOptions(column_names=["value"], use_threads=False),
-            csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            csv.ConvertOptions(
-                column_types={"value": pa.float64()},
-                null_values=["", "NA", "N/A", "#N/A", "null"],
-                decimal_point="." if decimal == "point" else ",",
-            ),
-        )
-    except pa.ArrowInvalid:
+    """The numbers in `text`, each ended by `separator`. pandas is fastest with a single column."""
+    if "\0" in text or not text.isascii():
         return None
-    return np.asarray(table[0].to_numpy())
+    column = pd.read_csv(
+        io.BytesIO(text.encode()),
+        names=["value"],
+        lineterminator=separator,
+        sep='"',  # which no lazy row has
+        quoting=csv.QUOTE_NONE,
+        skip_blank_lines=False,
+        na_values=_MISSING,
+        keep_default_na=False,
+        decimal="." if decimal == "point" else ",",
+        low_memory=False,
+        **_EXACT,
+    )["value"]
+    return column.to_numpy(np.float64) if column.dtype.kind in "if" else None

@@ -19,21 +19,21 @@ _SAME_CURRENCY = {"GBX": "GBP", "$": "USD", "¥": "JPY"}
 
 def select_assets(panels: list[Panel], wanted: list[str] | None) -> tuple[list[Panel], list[str]]:
     """Keep the `wanted` assets of the panels. Also returns their names, in order."""
-    counts = Counter(asset for panel in panels for asset in panel.values.columns)
+    counts = Counter(asset for panel in panels for asset in panel.assets)
     # A file's only column names no asset if another file has a column of that name.
     panels = [
         panel.keeping({names[0]: panel.section.sheet.stem})
-        if len(names := panel.values.columns) == 1 and counts[names[0]] > 1
+        if len(names := panel.assets) == 1 and counts[names[0]] > 1
         else panel
         for panel in panels
     ]
-    available = [asset for panel in panels for asset in panel.values.columns]
+    available = [asset for panel in panels for asset in panel.assets]
     order = available if wanted is None else _match(wanted, available)
     chosen = set(order)
     owners: dict[str, str] = {}
     selected = []
     for panel in panels:
-        kept = [asset for asset in panel.values.columns if asset in chosen]
+        kept = [asset for asset in panel.assets if asset in chosen]
         for asset in kept:
             if asset in owners:
                 raise DataError(

@@ -27,14 +27,14 @@ def with_date_column(sheet: Sheet) -> tuple[Sheet, int] | None:
     """The sheet, rearranged if need be so that one column holds the dates, and that column."""
     sheet = _spell_out_unix_times(_join_date_parts(sheet))
     column = _find_column(sheet)
-    if column is None and any(_is_row_of_dates(row) for row in _sample(sheet)[:_HEADER_ROWS]):
+    if column is None and any(_is_row_of_dates(row) for row in _sample(sheet, _HEADER_ROWS)):
         sheet = _transpose(sheet)
         column = _find_column(sheet)
     return None if column is None else (sheet, column)
 
 
-def _sample(sheet: Sheet) -> list[list[str]]:
-    return list(itertools.islice(filter(any, sheet.rows), _SAMPLED_ROWS))
+def _sample(sheet: Sheet, count: int) -> Iterable[list[str]]:
+    return itertools.islice(filter(any, sheet.rows), count)
 
 
 def _find_column(sheet: Sheet) -> int | None:
@@ -43,9 +43,9 @@ def _find_column(sheet: Sheet) -> int | None:
     loose: set[int] = set()
     headed: dict[int, int] = {}
     rows_of_numbers, leftmost = 0, limits.MOST_COLUMNS
-    for row in _sample(sheet):
-        columns = [*range(min(len(row) - 1, _SAMPLED_COLUMNS)), len(row) - 1]
-        cells = {column: row[column].strip() for column in columns if row[column].strip()}
+    for row in _sample(sheet, _SAMPLED_ROWS):
+        outer = [*enumerate(row[:_SAMPLED_COLUMNS]), (len(row) - 1, row[len(row) - 1])]
+        cells = {column: text for column, cell in outer if (text := cell.strip())}
         numbers = {column for column, cell in cells.items() if read_number(cell)}
         rows_of_numbers += bool(numbers)
         for column, cell in cells.items():

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rgop._base.arrays import Floats
 from rgop._base.text import counted, label
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import (
@@ -36,7 +37,12 @@ class Grid:
         heading = [self.sheet.rows[row] for row in section.above[-4:]]
         width = max(section.date_column + 1, *map(len, rows + heading))
         limits.require_table_within(self.sheet.file, width * len(rows), sum(map(len, rows)))
-        self._numbers = self._plain_numbers(rows)
+        self._table = self._parse_plain(rows)
+        self._numbers = {
+            column: Numbers(without_missing_codes(values))
+            for column, values in enumerate(() if self._table is None else self._table, start=1)
+            if not (np.isnan(values[-1]) and np.isnan(values).all())
+        }
         self._plain = set(self._numbers)
         self.cells: list[Sequence[str]]
         if self._plain:
@@ -76,6 +82,12 @@ class Grid:
             self._numbers[column] = read_numbers(self.cells[column], self._mark, strict=strict)
         return self._numbers[column]
 
+    def table(self, columns: list[int]) -> Floats:
+        """The values of `columns`, side by side. They are copied only if need be."""
+        if self._table is not None and columns == list(range(1, len(self._table) + 1)):
+            return self._table.T
+        return np.array([self.numbers(column).values for column in columns]).T
+
     def where(self, row: int) -> str:
         """Name the place of the section's `row`-th dated row."""
         return self.sheet.where(self.section.rows[row])
@@ -99,16 +111,12 @@ class Grid:
         cells = itertools.chain.from_iterable(self.cells[column] for column in self.numeric)
         return self._decimal or self.sheet.decimal(cells)
 
-    def _plain_numbers(self, rows: list[list[str]]) -> dict[int, Numbers]:
-        """Each column that has a number, if the table is wide and plain enough to parse at once."""
+    def _parse_plain(self, rows: list[list[str]]) -> Floats | None:
+        """The columns after the dates, if the table is wide and plain enough to parse at once."""
         if self.section.date_column or not isinstance(rows[0], LazyRow):
-            return {}
+            return None
         mark = self._decimal or self.sheet.decimal(rows[0][1:] + rows[-1][1:])
-        table = parse_plain_numbers(rows, mark) if mark else None
-        if table is None:
-            return {}
-        filled = np.flatnonzero(~np.isnan(table).all(axis=1)).tolist()
-        return {column + 1: Numbers(without_missing_codes(table[column])) for column in filled}
+        return parse_plain_numbers(rows, mark) if mark else None
 
     def _pad(self, row: list[str], width: int) -> list[str]:
         names = [as_name(cell) for cell in row]

@@ -68,15 +68,12 @@ def infer_kind(panel: Panel, chosen: Mask) -> Kind:
 
 
 def _kind_of_values(panel: Panel) -> Kind:
-    table = panel.values.drop(columns=list(panel.in_percent), errors="ignore")
-    # Absurd values are refused later; here they must not overflow.
-    columns = zip(table.columns, np.clip(table.to_numpy().T, -1e100, 1e100), strict=True)
-    series = {asset: known for asset, row in columns if len(known := row[~np.isnan(row)])}
+    series = _known_values(panel)
     if not series or _is_from_french_library(panel, series):
         return "percent"
     # A few zeros or negative values among prices are faults, which are reported later.
     levels = {
-        asset: values[values > 0]
+        asset: values if share == 1 else values[values > 0]
         for asset, values in series.items()
         if (share := np.count_nonzero(values > 0) / len(values)) >= 0.97
         or (share >= 0.75 and (panel.says_prices or _median(values) > 10))
@@ -86,6 +83,18 @@ def _kind_of_values(panel: Panel) -> Kind:
     moving = {asset: values for asset, values in series.items() if asset not in levels}
     _require_only_returns(panel, levels, moving)
     return _returns_kind(panel, moving or series)
+
+
+def _known_values(panel: Panel) -> ByAsset:
+    """The values of each asset that has some, and no percent sign."""
+    table = panel.values.to_numpy()
+    # Absurd values are refused later; here they must not overflow.
+    is_tame = (table.min(axis=0) > -1e100) & (table.max(axis=0) < 1e100)  # and has no NaN
+    series = {
+        asset: values if tame else values[~np.isnan(values)].clip(-1e100, 1e100)
+        for asset, values, tame in zip(panel.assets, table.T, is_tame, strict=True)
+    }
+    return {a: values for a, values in series.items() if len(values) and a not in panel.in_percent}
 
 
 def _is_from_french_library(panel: Panel, series: ByAsset) -> bool:
@@ -146,11 +155,16 @@ def _has_change_column(panel: Panel, asset: str, moving: ByAsset) -> bool:
     return False
 
 
-def _require_no_volume(panel: Panel, levels: ByAsset, moves: dict[Any, float]) -> None:
+def _require_no_volume(panel: Panel, levels: ByAsset) -> None:
     """Refuse a column of traded volume: large, erratic whole numbers beside steady prices."""
-    for asset, values in levels.items():
-        counts = values.max() > 1e4 and _median(values) > 1e4 and (values == values.round()).all()
-        if counts and moves[asset] > max(0.1, 8 * min(moves.values())):
+    counts = [
+        asset
+        for asset, values in levels.items()
+        if values[0].is_integer() and (values == values.round()).all() and _median(values) > 1e4
+    ]
+    steadiest = min(map(_median_log_change, levels.values())) if counts else 0.0
+    for asset in counts:
+        if _median_log_change(levels[asset]) > max(0.1, 8 * steadiest):
             raise DataError(
                 f"{panel.file}: {label(asset)} looks like a traded volume. In an export of one "
                 "asset, name the closing price with column= (--column). Otherwise choose the "
@@ -161,14 +175,15 @@ def _require_no_volume(panel: Panel, levels: ByAsset, moves: dict[Any, float]) -
 
 def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
     """The kind of positive values: prices, unless they are small, near 1, or erratic."""
-    moves = {asset: _median_log_change(values) for asset, values in levels.items()}
-    _require_no_volume(panel, levels, moves)
+    _require_no_volume(panel, levels)
     series = list(levels.values())
-    typical = np.array([_median(values) for values in series])
     correlation = float(np.median([autocorrelation(np.log(values)) for values in series]))
-    move = float(np.median(list(moves.values())))
     rows = max(map(len, series))
     persistent = rows >= _ENOUGH_ROWS and correlation > 0.6
+    if persistent and any(_median(values) >= 10 for values in series):
+        return "prices"
+    typical = np.array([_median(values) for values in series])
+    move = float(np.median([_median_log_change(values) for values in series]))
     steady = persistent or move < _SMOOTH
     says_returns = _mentions_returns(panel)
     if typical.max() < 0.5:
@@ -179,9 +194,8 @@ def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
     if _mentions(panel, _PERCENT) and typical.max() < 50:
         if not persistent:
             return "percent"
-        if typical.max() < 10:
-            reason = f"The values are steady, but headed percent. {MAY_BE_YIELD}"
-            raise _ambiguous_kind_error(panel, reason, "percent", "prices")
+        reason = f"The values are steady, but headed percent. {MAY_BE_YIELD}"
+        raise _ambiguous_kind_error(panel, reason, "percent", "prices")
     low, volatile = typical.max() < 10, _annualised(panel, move) > _VOLATILE_PRICE
     if (np.abs(typical - 1) < 0.2).all():
         drifts = persistent and not (says_returns or volatile)
@@ -189,7 +203,7 @@ def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
             raise _ambiguous_kind_error(
                 panel, "The values all lie near 1", "gross", "percent", "prices"
             )
-    elif says_returns and (low or (typical.max() < 50 and not persistent)):
+    elif says_returns and typical.max() < 50:
         reason = "The values are all positive, but headed as returns"
         raise _ambiguous_kind_error(panel, reason, "percent", "prices")
     elif (
@@ -211,23 +225,23 @@ def _returns_kind(panel: Panel, series: ByAsset) -> Kind:
     says_percent = _mentions(panel, _PERCENT)
     volatility = {asset: _volatility(panel, values) for asset, values in series.items()}
     typical = float(np.median(list(volatility.values())))
-    everything = np.concatenate(list(series.values()))
     enough = max(map(len, series.values())) >= _ENOUGH_ROWS
-    impossible = everything.min() < -1
-    size = f"A typical value is {np.median(np.abs(everything)):.2g}"
     if typical < _SURELY_DECIMAL:
-        wild = [asset for asset, values in series.items() if np.mean(np.abs(values) > 1) > 0.2]
+        wild = [a for a, x in series.items() if np.count_nonzero(np.abs(x) > 1) > len(x) / 5]
         if wild:
             raise _mixed_units_error(panel, wild, [asset for asset in series if asset not in wild])
         evidence = (
             "the heading says percent" if says_percent else _evidence_of_percent(panel, series)
         )
         if evidence:
-            raise _ambiguous_kind_error(panel, f"{size}, but {evidence}", "returns", "percent")
+            raise _ambiguous_kind_error(
+                panel, f"{_size(series)}, but {evidence}", "returns", "percent"
+            )
         return "returns"
-    plainly_large = typical > _SURELY_PERCENT and (enough or everything.max() > 1)
+    plainly_large = typical > _SURELY_PERCENT and (enough or max(map(np.max, series.values())) > 1)
+    impossible = min(map(np.min, series.values())) < -1
     if not (says_percent or plainly_large or impossible):
-        raise _ambiguous_kind_error(panel, size, "returns", "percent")
+        raise _ambiguous_kind_error(panel, _size(series), "returns", "percent")
     tame = [
         asset
         for asset, values in series.items()
@@ -238,10 +252,14 @@ def _returns_kind(panel: Panel, series: ByAsset) -> Kind:
     return "percent"
 
 
+def _size(series: ByAsset) -> str:
+    return f"A typical value is {np.median(np.abs(np.concatenate(list(series.values())))):.2g}"
+
+
 def _evidence_of_percent(panel: Panel, series: ByAsset) -> str | None:
     """Why values as small as decimal returns may be the percent returns of a cash-like fund."""
-    everything = np.concatenate(list(series.values()))
-    if np.count_nonzero(everything) >= _ENOUGH_ROWS and _has_two_decimals(everything):
+    is_rounded = all(map(_has_two_decimals, series.values()))
+    if is_rounded and sum(map(np.count_nonzero, series.values())) >= _ENOUGH_ROWS:
         return "none has more than two decimals"
     implausible = sum(_has_implausible_sharpe_ratio(panel, values) for values in series.values())
     if 2 * implausible > len(series):
@@ -254,14 +272,14 @@ def _has_implausible_sharpe_ratio(panel: Panel, values: Floats) -> bool:
     """Whether decimal returns would gain or lose over 25% a year, more surely than markets do."""
     mean, rows = abs(values.mean()), panel.rows_per_year
     # A yearly Sharpe ratio of 2, and 3.5 standard errors.
-    sure = mean > values.std() * max(2 / rows**0.5, 3.5 / len(values) ** 0.5)
-    return bool(len(values) >= 6 and mean * rows > 0.25 and sure)
+    sure = max(2 / rows**0.5, 3.5 / len(values) ** 0.5)
+    return bool(len(values) >= 6 and mean * rows > 0.25 and mean > sure * values.std())
 
 
 def _volatility(panel: Panel, values: Floats) -> float:
     """The yearly volatility of `values` as decimal returns, from their median absolute value."""
     moves = np.abs(values[values != 0])
-    return _annualised(panel, float(np.median(moves))) if len(moves) else 0.0
+    return _annualised(panel, _median(moves)) if len(moves) else 0.0
 
 
 def _annualised(panel: Panel, median_move: float) -> float:

@@ -60,17 +60,19 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
 
     A value that its kind rules out is refused in the `chosen` rows, and is NaN in the others.
     """
-    values = np.array(panel.values.to_numpy())
+    values = panel.values.to_numpy()
     signed = panel.values.columns.isin(panel.in_percent)
 
-    def refuse(faulty: Mask, why: str) -> None:
-        values[faulty] = np.nan
+    def without(faulty: Mask, why: str) -> Floats:
+        if not faulty.any():
+            return values
         if len(places := np.argwhere(faulty & chosen[:, None])):
             row, column = places[0]
             asset, value = panel.values.columns[column], panel.values.to_numpy()[row, column]
             written = f"{value * 100:g}%" if asset in panel.in_percent else f"{value:g}"
             date = label(panel.values.index[row])
             raise DataError(f"{panel.file}: {label(asset)} is {written} on {date}, {why}.")
+        return np.where(faulty, np.nan, values)
 
     if kind == "prices":
         if signed.any():
@@ -80,17 +82,18 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
                 f"{panel.file}: {listing(names)} has percent signs, so it does not hold prices. "
                 f"You can {way or 'pass ' + option('kind', 'percent')}."
             )
-        if len(places := np.argwhere((values <= 0) & chosen[:, None])):
-            advice = _non_price_advice(panel, values[:, places[0, 1]])
-            refuse(values <= 0, f"which is not a price. {advice}")
-        refuse((values > 1e100) | (values < 1e-100), "which is not a price")
+        if (faulty := (values <= 0) & chosen[:, None]).any():
+            advice = _non_price_advice(panel, values[:, np.argwhere(faulty)[0, 1]])
+            values = without(values <= 0, f"which is not a price. {advice}")
+        values = without((values > 1e100) | (values < 1e-100), "which is not a price")
     else:
-        values = np.where(signed & (kind == "percent"), values, _simple_returns(values, kind))
+        simple = _simple_returns(values, kind)
+        values = np.where(signed, values, simple) if kind == "percent" and signed.any() else simple
         advice = ""
-        if kind == "returns" and not (values[chosen] < -100).any():
+        if kind == "returns" and not (values < -100).any(axis=1)[chosen].any():
             advice = f". If the file is in percent, pass {option('kind', 'percent')}"
-        refuse(values < -1, f"a loss of more than everything{advice}")
-        refuse(values > 1e6, "which is not a return")
+        values = without(values < -1, f"a loss of more than everything{advice}")
+        values = without(values > 1e6, "which is not a return")
     return pd.DataFrame(values, index=panel.values.index, columns=panel.values.columns, copy=False)
 
 

@@ -58,6 +58,10 @@ class Panel:
         return self.section.sheet.file
 
     @property
+    def assets(self) -> list[str]:
+        return list(self.headings)
+
+    @property
     def dated(self) -> bool:
         return isinstance(self.values.index, pd.DatetimeIndex)
 
@@ -85,6 +89,8 @@ class Panel:
     def keeping(self, names: Mapping[str, str]) -> "Panel":
         """Select the assets that are keys of `names`, and rename them to its values."""
         old, new = list(names), list(names.values())
+        if old == new == self.assets:
+            return self
         return dataclasses.replace(
             self,
             values=self.values[old].set_axis(new, axis=1),
@@ -115,7 +121,7 @@ def read_panel(
     dates, misdated = _read_index(grid, date_order)
     layout = find_layout(grid, dates, column, assets)
     read = {asset: grid.numbers(index) for asset, index in layout.columns.items()}
-    values = np.array([numbers.values for numbers in read.values()]).T
+    values = grid.table(list(layout.columns.values()))
     faults = [Fault(None, dates[row], message) for row, message in grid.section.faults]
     for row, message in misdated.items():
         faults += [Fault(None, date, message) for date in dates[max(row - 1, 0) : row + 2]]
@@ -133,7 +139,9 @@ def read_panel(
         faults.append(Fault(None, dates[row], f"{grid.where(row)}: the ticker is missing."))
     adjust_for_corporate_actions(grid, layout, dates, values, span)
     table, listed, conflicts = _pivot_by_date(grid, layout, dates, values, span)
-    columns = {asset: layout.columns["" if tickers else asset] for asset in table.columns if asset}
+    if "" in table:  # the rows without a ticker
+        table, listed = table.drop(columns=""), listed.drop(columns="")
+    columns = {asset: layout.columns["" if tickers else asset] for asset in table.columns.tolist()}
     percent = {
         index
         for index in layout.columns.values()
@@ -143,8 +151,8 @@ def read_panel(
     titles = [" ".join(row) for row in above if sum(map(bool, row)) <= min(2, len(grid.used))]
     return Panel(
         section=grid.section,
-        values=table[list(columns)],
-        listed=listed[list(columns)],
+        values=table,
+        listed=listed,
         field=layout.field,
         titles=titles,
         headings={asset: [row[index] for row in grid.headers] for asset, index in columns.items()},
@@ -247,22 +255,25 @@ def _pivot_by_date(
         for row, column in _one_conflict_a_day(conflicts, first)
     ]
     inside = span.holds(dates)
-    repeats = ~keep & inside & ~conflicts.any(axis=1) & ~np.isnan(values).all(axis=1)
+    repeats = ~keep & inside
+    repeats[repeats] = ~conflicts[repeats].any(axis=1) & ~np.isnan(values[repeats]).all(axis=1)
     if repeats.any():
         where, count = grid.where(int(repeats.argmax())), counted(int(repeats.sum()), "row")
         warn(f"{where}: dropped {count} that only repeated earlier ones.")
     rows, index = dates.factorize(sort=True)
     limits.require_table_within(grid.sheet.file, len(index) * len(assets), values.size)
-    listed = np.full((len(index), len(assets)), layout.tickers is None)
+    listed = np.full((len(index), len(assets)), layout.tickers is None, order="F")
     if layout.tickers is None:
         _report_unsorted_dates(grid, np.flatnonzero(keep & inside), rows)
-        table = values.T.take(np.flatnonzero(keep)[rows[keep].argsort()], axis=1).T
+        is_sorted = np.array_equal(rows, np.arange(len(rows)))
+        order = np.flatnonzero(keep)[rows[keep].argsort()]
+        table = values if is_sorted else values.T.take(order, axis=1).T
     else:
         table = np.full(listed.shape, np.nan)
         table[rows[keep], owners[keep]], listed[rows, owners] = values[keep, 0], True
     return (
         pd.DataFrame(table, index, assets, copy=False),
-        pd.DataFrame(listed, index, assets),
+        pd.DataFrame(listed, index, assets, copy=False),
         faults,
     )
 
@@ -270,6 +281,9 @@ def _pivot_by_date(
 def _first_occurrences(dates: pd.Index, owners: Indices, values: Floats) -> tuple[Indices, Mask]:
     """Each row's first duplicate by date and asset, and a mask of the values that differ."""
     keys = dates.factorize()[0] * (owners.max() + 1) + owners
+    conflicts = np.zeros(values.shape, dtype=bool)
+    if len(np.unique(keys)) == len(keys):
+        return np.arange(len(keys)), conflicts
     # An export may note a dividend in a row of its own, before or after that day's prices.
     blank = np.all(np.isnan(values), axis=1)
     order = blank.argsort(kind="stable")
@@ -277,14 +291,13 @@ def _first_occurrences(dates: pd.Index, owners: Indices, values: Floats) -> tupl
     first = order[firsts][distinct.searchsorted(keys)]
     later = np.flatnonzero((first != np.arange(len(first))) & ~blank)
     again, before = values[later], values[first[later]]
-    conflicts = np.zeros(values.shape, dtype=bool)
     conflicts[later] = (again != before) & ~(np.isnan(again) & np.isnan(before))
     return first, conflicts
 
 
 def _one_conflict_a_day(conflicts: Mask, first: Indices) -> list[list[int]]:
     """The row and column of one conflict for each asset and day; intraday data has many."""
-    places = np.argwhere(conflicts)
+    places = np.column_stack(np.divmod(np.flatnonzero(conflicts), conflicts.shape[1]))
     keys = first[places[:, 0]] * conflicts.shape[1] + places[:, 1]
     chosen: list[list[int]] = places[np.sort(np.unique(keys, return_index=True)[1])].tolist()
     return chosen

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import read_number
 from rgop.reading.cells.words import as_name, names_dates, role_of
-from rgop.reading.files.sheet import Sheet, texts_of
+from rgop.reading.files.sheet import Sheet
 
 _SAMPLED_ROWS = 30
 _VALUES = {None, "adjusted", "close", "price", "value", "return", "asset"}
@@ -19,13 +19,13 @@ def side_by_side(sheet: Sheet, above: list[int], rows: list[int], below: list[in
 
     `rows` are those that have a date in the first series, and the others lie around them.
     """
-    sample = [sheet.rows[row] for row in [*rows[:_SAMPLED_ROWS], *rows[-_SAMPLED_ROWS:]]]
-    columns = list(itertools.zip_longest(*sample, fillvalue=""))
-    headers = [[*sheet.rows[row], *[""] * len(columns)] for row in above[-4:]]
-    names = [[as_name(header[column]) for header in headers] for column in range(len(columns))]
-    dated = [c for c, cells in enumerate(columns) if _holds_dates(cells, names[c])]
-    if len(dated) < 2 or _repeats(columns[dated[0]][: min(len(rows), _SAMPLED_ROWS)]):
+    sample = [*rows[:_SAMPLED_ROWS], *rows[-_SAMPLED_ROWS:]]
+    width = max(len(sheet.rows[row]) for row in sample)
+    names = [[as_name(sheet.cell(row, column)) for row in above[-4:]] for column in range(width)]
+    dated = [c for c in range(width) if _holds_dates(sheet, sample, c, names[c])]
+    if len(dated) < 2 or _repeats([sheet.cell(row, dated[0]) for row in rows[:_SAMPLED_ROWS]]):
         return []
+    columns = [[sheet.cell(row, column) for row in sample] for column in range(width)]
     lead = _columns_before_dates(columns, dated)
     starts: list[int] = []
     closes = False
@@ -68,14 +68,16 @@ def _columns_before_dates(columns: Sequence[Sequence[str]], dated: list[int]) ->
 def _content_type(cells: Sequence[str]) -> str:
     if any(map(read_number, cells)):
         return "numbers"
-    return "text" if any(map(str.strip, cells)) else ""
+    return "text" if any(cells) else ""
 
 
-def _holds_dates(cells: Sequence[str], names: list[str]) -> bool:
-    filled = texts_of(cells)
-    first = next(filter(looks_like_date, filled[:3]), None)
+def _holds_dates(sheet: Sheet, rows: list[int], column: int, names: list[str]) -> bool:
+    cells = filter(None, (sheet.cell(row, column) for row in rows))
+    first_three = list(itertools.islice(cells, 3))
+    first = next(filter(looks_like_date, first_three), None)
     if first is None:
         return False
+    filled = [*first_three, *cells]
     # pandas numbers a repeated name, as in Date.1.
     headed = any(names_dates(name.rstrip("0123456789._ ")) for name in names)
     unnamed = not any(names[-1:]) and all(map(YEAR_AND_MONTH.fullmatch, filled))

@@ -80,8 +80,9 @@ def report_jumps(prices: History, file: str) -> None:
     values = prices.values.to_numpy()
     ratios = values[1:] / values[:-1]
     largest = 1.9 if prices.frequency in ("daily", "weekly") else 5
-    jumps = np.argwhere((ratios > largest) | (ratios < 1 / largest))
-    if len(jumps):
+    is_jump = (ratios > largest) | (ratios < 1 / largest)
+    if is_jump.any():
+        jumps = np.argwhere(is_jump)
         row, asset = jumps[0]
         more = f", one of {len(jumps):,} such jumps" if len(jumps) > 1 else ""
         warn(
@@ -94,6 +95,9 @@ def report_jumps(prices: History, file: str) -> None:
 def report_padding(returns: History, file: str) -> None:
     """Warn of zeros that seem to stand for the dates before an asset starts or after it ends."""
     values = returns.values.to_numpy()
+    # Only an asset that starts or ends with a zero or a blank can be padded.
+    suspects = ~(np.abs(values[:1]) > 0).all(axis=0) | ~(np.abs(values[-1:]) > 0).all(axis=0)
+    values, assets = values[:, suspects], returns.values.columns[suspects]
     moves = (values != 0) & ~np.isnan(values)
     started = np.logical_or.accumulate(moves)
     continues = np.logical_or.accumulate(moves[::-1])[::-1]
@@ -102,7 +106,7 @@ def report_padding(returns: History, file: str) -> None:
     padded = (padding >= _LEAST_PADDING) & (padding > 4 * others) & moves.any(axis=0)
     if padded.any():
         warn(
-            f"{file}: the returns of {listing(returns.values.columns[padded])} start or end with a "
+            f"{file}: the returns of {listing(assets[padded])} start or end with a "
             "run of zeros. If those stand for missing values, leave them empty."
         )
 

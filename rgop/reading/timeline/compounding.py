@@ -113,8 +113,12 @@ def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
     values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
     closed = closed[: len(values)]
     starts = np.concatenate([[0], ends[:-1] + 1])
-    if len(ends) == len(values) and is_price.all() and not closed.any():
-        changes = np.full_like(values, np.nan)
+    row_for_row = len(ends) == len(values) and not closed.any()
+    if row_for_row and not is_price.any():
+        return values.copy(order="K")
+    if row_for_row and is_price.all():
+        changes = np.empty_like(values)
+        changes[0] = np.nan
         np.divide(values[1:], values[:-1], out=changes[1:])
         changes -= 1
         return changes

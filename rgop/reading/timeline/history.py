@@ -1,6 +1,7 @@
 """The dated values of several assets, and joining those of several files."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -28,21 +29,24 @@ class History:
     listed: pd.DataFrame  # whether the asset's source has a row for the date, even an empty one
     is_price: Mask  # for each asset
 
-    @property
+    @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.values.index)
 
-    @property
+    @cached_property
     def frequency(self) -> FrequencyName | None:
         return frequency_of(longest_calendar(self.listed))
 
     @property
     def spacing(self) -> str:
         """The frequency, in words."""
-        is_regular = bool(infer_frequency(longest_calendar(self.listed)))
-        return self.frequency or ("evenly spaced" if is_regular else "irregular")
+        if self.frequency:
+            return self.frequency
+        return "evenly spaced" if infer_frequency(longest_calendar(self.listed)) else "irregular"
 
     def rows(self, chosen: slice | Mask) -> "History":
+        if len(self.dates[chosen]) == len(self.dates):
+            return self
         return History(self.values.iloc[chosen], self.listed.iloc[chosen], self.is_price)
 
 

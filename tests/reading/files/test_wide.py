@@ -1,7 +1,5 @@
 """The fast path for wide tables gives what reading each cell gives."""
 
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,6 +31,13 @@ FILES = {
     "trailing separator": SMALL.to_csv(lineterminator="\n").replace("\n", ",\r\n"),
     "spaces": SMALL.to_csv().replace(",", ", "),
     "quoted": SMALL.to_csv(quoting=2),
+    "quoted dates": SMALL.to_csv(date_format="'%Y-%m-%d'").replace("'", '"'),
+    "true and false": (SMALL > 0).to_csv(),
+    "whole numbers": (1000 * (1 + SMALL).cumprod()).astype(int).to_csv(),
+    "first cell empty": SMALL.mask(np.eye(30, 50, dtype=bool)).to_csv(sep="\t"),
+    "mixed line endings": SMALL.to_csv(lineterminator="\r\n").replace(
+        "\r\n2015-01-2", "\r2015-01-2"
+    ),
     "name on two lines": SMALL.rename(columns={"S1": "S\n1"}).to_csv(),
     "times": SMALL.to_csv(date_format="%d %b %Y 16:00"),
     "newest first": SMALL[::-1].to_csv(),
@@ -42,7 +47,8 @@ FILES = {
     "short row": SMALL.to_csv() + "2015-02-12" + ",0.01" * 45,
     "two sections": f"One\n{SMALL.to_csv()}\nTwo\n{GAPS.to_csv()}",
     **{
-        cell: with_cell(cell) for cell in ("-99.99", "inf", "1e999", "1_0", "1%", "+.01", "1e", "é")
+        cell: with_cell(cell)
+        for cell in ("-99.99", "inf", "1e999", "1_0", "1%", "+.01", "1e", "é", "nan", "1d2", "0x1")
     },
 }
 
@@ -55,12 +61,9 @@ def outcome(path):
     return table.to_csv(), table.attrs
 
 
-@pytest.mark.parametrize("has_pyarrow", [True, False])
 @pytest.mark.parametrize("name", FILES)
-def test_the_fast_path_changes_no_result_and_no_message(write, monkeypatch, name, has_pyarrow):
+def test_the_fast_path_changes_no_result_and_no_message(write, monkeypatch, name):
     path = write(FILES[name].encode())
-    if not has_pyarrow:
-        monkeypatch.setitem(sys.modules, "pyarrow.csv", None)
     fast = outcome(path)
     monkeypatch.setattr(delimited, "LEAST_SEPARATORS", 10**6)
     assert fast == outcome(path)
@@ -72,4 +75,4 @@ def test_a_wide_table_is_read_to_the_last_bit_without_splitting_its_rows(write):
     [sheets] = open_files(path, None)
     grid = Grid(choose_section(sheets, None)[0], None)
     assert np.array_equal(grid.numbers(300).values, RETURNS["S299"])
-    assert "data" not in vars(sheets[0].rows[350])
+    assert "cells" not in vars(sheets[0].rows[350])
