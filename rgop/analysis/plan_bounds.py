@@ -40,7 +40,8 @@ class PlanFigure(NamedTuple):
 class Candidate:
     """A goal with weights, and their out-of-sample returns if there are any.
 
-    Its figures are costly, so each is computed once, when it is first needed.
+    Its figures are costly, so each is computed once, when it is first needed. A search gives the
+    figure `to_beat`, and a result below that is only an estimate.
     """
 
     goal: Goal
@@ -49,6 +50,9 @@ class Candidate:
 
     @cached_property
     def in_sample(self) -> PlanFigure:
+        return self.in_sample_figure()
+
+    def in_sample_figure(self, to_beat: float = -math.inf) -> PlanFigure:
         """The better of two bounds. Each holds alone, and neither depends on the returns' path."""
         goal, question, figures = self.goal, self.evaluation.question, []
         if path := path_objective(goal):
@@ -59,7 +63,7 @@ class Candidate:
             elif goal.amount <= unit * result.value:
                 figures.append(PlanFigure(1 - question.epsilon, result))
         try:
-            figures.append(PlanFigure(self._by_dominance(self.return_model(), FINE)))
+            figures.append(PlanFigure(self._by_dominance(self.return_model(), FINE, to_beat)))
         except PlanTooLargeError:
             if not figures:
                 raise
@@ -73,16 +77,13 @@ class Candidate:
         return min(self.in_sample.value, self.cross_validated(self.sample, FINE))
 
     def cross_validated(self, sample: OutOfSample, cells: int, to_beat: float = -math.inf) -> float:
-        """The figure from the sample's moments and their error, capped by the estimator's.
-
-        The cap is not computed for a figure that is below `to_beat` without it.
-        """
+        """The figure from the sample's moments and their error, capped by the estimator's."""
         mean, std = self.evaluation.mean, self.evaluation.std
-        value = self._with_estimation_error(sample, cells)
+        value = self._with_estimation_error(sample, cells, to_beat)
         if value < to_beat or (mean >= sample.mean and std <= sample.std):
             return value
         estimated = sample._replace(mean=mean, std=max(sample.std, std), effective_rows=math.inf)
-        return min(value, self._with_estimation_error(estimated, cells))
+        return min(value, self._with_estimation_error(estimated, cells, to_beat))
 
     def typical_amount(self, mean: float, std: float) -> float:
         """The median amount under lognormal returns; beyond the grid, that of the median growth."""
@@ -111,21 +112,21 @@ class Candidate:
             guarantee.max_loss,
         )
 
-    def _by_dominance(self, returns: ReturnModel, cells: int) -> float:
+    def _by_dominance(self, returns: ReturnModel, cells: int, to_beat: float) -> float:
         flows, epsilon = self.cash_flows(), self.evaluation.question.epsilon
         if self.goal.amount is None:
-            return dominance.guaranteed_amount(flows, returns, epsilon, cells)
+            return dominance.guaranteed_amount(flows, returns, epsilon, cells, to_beat)
         ruin = dominance.ruin_bound(flows, returns, self.goal.amount, cells).probability
         return (_PROBABILITY_UNIT - math.ceil(ruin * _PROBABILITY_UNIT)) / _PROBABILITY_UNIT
 
-    def _with_estimation_error(self, sample: OutOfSample, cells: int) -> float:
+    def _with_estimation_error(self, sample: OutOfSample, cells: int, to_beat: float) -> float:
         """By dominance, averaged over the mean's error; beyond the grid, by Chernoff's bound."""
         goal, evaluation, rows = self.goal, self.evaluation, sample.effective_rows
         epsilon = evaluation.question.epsilon
         mean, std = sample.adjusted_mean, sample.adjusted_std(epsilon)
         returns = self.return_model((mean, std))._replace(mean_error=std / math.sqrt(rows))
         try:
-            return self._by_dominance(returns, cells)
+            return self._by_dominance(returns, cells, to_beat)
         except PlanTooLargeError:
             if (path := path_objective(goal)) is None:
                 raise DataError(

@@ -15,7 +15,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Mask
 from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold, require_rows
-from rgop.analysis.frontier import Frontier
+from rgop.analysis.frontier import Frontier, Score
 from rgop.analysis.plan_bounds import Candidate, log_steady_amount
 from rgop.errors import DataError
 from rgop.estimation.autocorrelation import variance_ratio
@@ -31,7 +31,9 @@ from rgop.model.question import Question
 
 # A question whose limit on losses is to be assumed has this one until its weights are known.
 FIRST_LIMIT = 0.3
-# The figure is flat near its peak, and a finer search would only fit the folds' noise.
+# A parabola that drops by this share on both sides peaks at most a quarter of it higher.
+_FLAT = 2e-4
+# The cross-validated figure is flat near its peak, and a finer search would fit the folds' noise.
 _HALVINGS = 3
 # Bolder weights lean more on the estimated means. So a point's mean is lowered by at least the
 # optimism at each of these risk aversions that is above its own, even if its folds were lucky.
@@ -51,18 +53,21 @@ def best_in_sample(question: Question, goal: Goal) -> Candidate:
     """The given weights, or those with the best figure if the moments are right."""
     if question.weights is not None:
         return candidate_for(question, goal, question.weights)
-    frontier, scores = _plan_frontier(question, goal), {}
+    frontier = _plan_frontier(question, goal)
+    scores: dict[bytes, Score] = {}
 
-    def score(risk_aversion: float) -> tuple[float, float]:
-        """The growth rate decides between equal figures, such as two probabilities of 0."""
+    def score(risk_aversion: float) -> Score:
         weights = frontier.weights(risk_aversion)
         if (key := weights.round(12).tobytes()) not in scores:
             found = candidate_for(question, goal, weights)
-            scores[key] = found.in_sample.value, found.evaluation.growth_rate
+            to_beat = max(scores.values(), default=[-math.inf])[0]
+            scores[key] = found.in_sample_figure(to_beat).value, found.evaluation.growth_rate
         return scores[key]
 
-    # Without a grid a figure is cheap and smooth, so the search goes on for longer.
-    best = frontier.best(score, 6 if question.horizon <= MOST_PERIODS else 20)
+    if question.horizon > MOST_PERIODS:  # without a grid a figure is cheap, and its peak is sharp
+        best = frontier.best(score, 20)
+    else:  # a probability near 1 is flat, however much the chance of ruin differs
+        best = frontier.best(score, 6, _FLAT if goal.amount is None else 0.0)
     return candidate_for(question, goal, frontier.weights(best))
 
 
@@ -146,14 +151,14 @@ def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: 
 
 
 def _best_on(frontier: Frontier, at: Callable[[float], Candidate]) -> Candidate:
-    """The growth rate decides between equal figures, such as two probabilities of 0.
+    """The point of the frontier with the highest cross-validated figure.
 
     Weights that call for a wider limit on losses than the given one are scored at their own, so
     that the search does not exploit a limit that they are likely to break.
     """
-    scores: dict[bytes, tuple[float, float]] = {}
+    scores: dict[bytes, Score] = {}
 
-    def score(risk_aversion: float) -> tuple[float, float]:
+    def score(risk_aversion: float) -> Score:
         found = at(risk_aversion)
         evaluation, sample = found.evaluation, found.sample
         assert sample is not None

@@ -6,6 +6,7 @@ lowers both the offset and the drift. Every θ gives a valid bound, so a search 
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,6 +18,8 @@ _LEAST_POWER, _MOST_POWER = 1e-12, 500.0
 _NEWTON_FROM = 1e-6
 _MOST_STEPS = 50
 _GRID_RATIO = 1.15
+# In a search by bisection, each θ is this share of the last.
+_FINE_STEP, _COARSE_STEP = 1 - 1e-8, 0.999
 
 
 class PathBound(NamedTuple):
@@ -79,12 +82,10 @@ class ChernoffBound:
         return theta
 
     def best_theta(self, score: Callable[[float], tuple[float, float]], start: float) -> float:
-        """The θ with the highest score, by a grid search from `start` and Brent's method.
+        """The θ with the highest score, by a grid search from `start` and bisection.
 
         `score` returns a θ's own score, and an upper bound on that of any larger θ.
         """
-        from scipy.optimize import minimize_scalar
-
         grid = {start: score(start)}
         while (low := min(grid)) > self.least and grid[low] == max(grid.values()):
             grid[low / _GRID_RATIO] = score(low / _GRID_RATIO)
@@ -94,12 +95,45 @@ class ChernoffBound:
         found = [(grid[theta][0], theta) for theta in thetas]
         for before, here, after in zip(found, found[1:], found[2:], strict=False):
             if before[0] < here[0] >= after[0]:
-                bounds = (before[1], after[1])
-                refined = minimize_scalar(
-                    lambda theta: -score(float(theta))[0],
-                    bounds=bounds,
-                    method="bounded",
-                    options={"xatol": 1e-9 * here[1]},
-                )
-                grid[float(refined.x)] = (-float(refined.fun), math.inf)
+                peak = _peak(lambda theta: score(theta)[0], before[1], after[1], _FINE_STEP)
+                grid[peak] = score(peak)
         return max(grid, key=lambda theta: grid[theta][0])
+
+
+class EstimatedMeanChernoffBound(ChernoffBound):
+    """The bounds up to `horizon`, allowing for the standard error of a mean of `rows` returns.
+
+    They are statistical figures.
+    """
+
+    def __init__(self, max_loss: float, epsilon: float, horizon: int, rows: float) -> None:
+        super().__init__(max_loss, epsilon)
+        self.known_mean, self.horizon, self.rows = ChernoffBound(max_loss, epsilon), horizon, rows
+
+    def at(self, theta: float, mean: float, std: float) -> PathBound:
+        bound = self.known_mean.at(theta, mean, std)
+        allowance = formulas.drift_allowance(std, theta, self.horizon, self.rows)
+        return bound._replace(drift=bound.drift - allowance)
+
+    def best(self, mean: float, std: float, horizon: int) -> PathBound:
+        """The allowance rises with θ, so the peak lies below the one for a known mean."""
+
+        def log_wealth(theta: float) -> float:
+            bound = self.at(theta, mean, std)
+            return formulas.path_log_wealth(bound.drift, bound.offset, horizon)
+
+        highest = self.known_mean.best(mean, std, horizon).theta
+        return self.at(_peak(log_wealth, self.least, highest, _COARSE_STEP), mean, std)
+
+
+def _peak(score: Callable[[float], float], low: float, high: float, step: float) -> float:
+    """The θ where a score with one peak is highest, by bisection on a geometric grid.
+
+    Loading scipy.optimize for this would take longer than a whole command.
+    """
+
+    def is_past_peak(count: int) -> bool:
+        return score(high * step ** (count + 1)) <= score(high * step**count)
+
+    counts = range(int(math.log(low / high, step)))
+    return high * step ** bisect.bisect_left(counts, True, key=is_past_peak)

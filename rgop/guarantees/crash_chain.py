@@ -113,39 +113,47 @@ def _run(
     scales = np.exp(log_scales)
     rows, cells = len(scales), len(grid)
     before = np.hstack([scales[:, :1], scales[:, :-1]])
-    slopes = (before / scales).T[:, :, None, None] * crash.values[:, :, None]
-    bends, shifts = (each.T[:, :, None, None] for each in (drawn * before, added / scales))
-    odds, inner = crash.probabilities[:, :, None], grid[1:]
-    offsets, edges = cells * np.arange(rows)[:, None, None], np.tile(grid, (rows, 1))
+    # The axes are the return, the atom's place in its cell, the row and the cell.
+    slopes = (before / scales).T[:, None, None, :, None] * crash.values.T[:, None, :, None]
+    odds = np.tile(crash.probabilities.T[:, None, :, None], (2, 1, cells)).reshape(2, -1)
+    bends, shifts = (each.T[:, :, None] for each in (drawn * before, added / scales))
+    inner, first_cells = grid[1:], np.tile(np.arange(rows * cells) // cells * cells, 4)
 
-    # Each cell has an atom on its lower edge, in the first half of a row, and one above it.
-    values, masses = np.zeros((2, rows, 1, 2 * cells))
-    masses[:, 0, 0] = 1
-    chain, has_debt = Chain(grid, scales, [], []), added.min() < 0
-    for step in range(len(added)):
-        moved = slopes[step] * (values / (1 + bends[step] * values) if drawn[step] else values)
-        if added[step]:
+    # Each cell has an atom on its lower edge, and one above it. A step costs little more than its
+    # calls of NumPy, so they work in place, on flat views.
+    values, masses = np.tile(grid, (2, rows, 1)), np.zeros((2, rows, cells))
+    masses[0, :, 0] = 1
+    (edges, upper_values), (edge_masses, upper_masses) = (
+        values.reshape(2, -1),
+        masses.reshape(2, -1),
+    )
+    chain, has_debt, size = Chain(grid, scales, [], []), added.min() < 0, rows * cells
+    for step, (is_drawn, is_added) in enumerate(zip(drawn.tolist(), added.tolist(), strict=True)):
+        moved = slopes[step] * (values / (1 + bends[step] * values) if is_drawn else values)
+        if is_added:
             moved += shifts[step]
-        np.minimum(moved, grid[-1], out=moved)
         if has_debt:
-            edges[:, 0] = np.minimum(moved.min(axis=(1, 2)), 0)
+            edges[::cells] = moved.min(axis=(0, 1, 3), initial=0)
             if edges.min() < -np.exp(_WIDEST_GRID):
                 raise PlanTooLargeError
-        cell = (inner.searchsorted(moved, "right") + offsets).ravel()
-        height, mass = moved.ravel() - edges.take(cell), (odds * masses).ravel()
-        moment = mass * height
-        total = np.bincount(cell, mass, edges.size).reshape(rows, cells)
-        first = np.bincount(cell, moment, edges.size).reshape(rows, cells)
-        second = np.bincount(cell, moment * height, edges.size).reshape(rows, cells)
-        rise = second / (first + _TINY)
-        rest = total - first / (rise + _TINY)
-        rest[rest < _ROUNDING * total] = 0
-        upper = total - rest
+        height = np.minimum(moved.ravel(), grid[-1])
+        cell = inner.searchsorted(height, "right")
+        if rows > 1:
+            cell += first_cells
+        height -= edges[cell]
+        weight = (odds * masses.ravel()).ravel()
+        total = np.bincount(cell, weight, size)
+        weight *= height
+        first = np.bincount(cell, weight, size)
+        weight *= height
+        rise = np.bincount(cell, weight, size) / (first + _TINY)
+        np.add(edges, rise, out=upper_values)
+        np.subtract(total, first / (rise + _TINY), out=edge_masses)
+        edge_masses[edge_masses < _ROUNDING * total] = 0
+        np.subtract(total, edge_masses, out=upper_masses)
         if has_debt:  # the lowest edge may be so far away that even this much mass counts there
-            rest[:, 0] += 2 * _ROUNDING * total[:, 0]
-        values = np.concatenate([edges, edges + rise], axis=1)[:, None]
-        masses = np.concatenate([rest, upper], axis=1)[:, None]
+            edge_masses[::cells] += 2 * _ROUNDING * total[::cells]
         if step in stops:
-            chain.values.append(values[:, 0] * scales[:, step, None])
-            chain.masses.append(masses[:, 0])
+            chain.values.append(np.concatenate(values, axis=1) * scales[:, step, None])
+            chain.masses.append(np.concatenate(masses, axis=1))
     return chain

@@ -17,8 +17,7 @@ from rgop.certificate import document
 from rgop.certificate.chernoff import chernoff_bracket
 from rgop.certificate.stored import Certificate
 from rgop.formulas import _generated as formulas
-from rgop.formulas.chernoff import ChernoffBound, PathBound
-from rgop.guarantees.estimated_mean import EstimatedMeanChernoffBound
+from rgop.formulas.chernoff import ChernoffBound, EstimatedMeanChernoffBound, PathBound
 from rgop.guarantees.known_moments import (
     KnownMoments,
     a2_error,

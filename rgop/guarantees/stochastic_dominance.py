@@ -66,11 +66,13 @@ class RuinBound(NamedTuple):
 
 
 def guaranteed_amount(
-    plan: CashFlows, returns: ReturnModel, epsilon: float, cells: int = FINE
+    plan: CashFlows, returns: ReturnModel, epsilon: float, cells: int = FINE, to_beat: float = 0.0
 ) -> float:
     """The largest multiple of the spending that is paid with probability 1 − `epsilon`.
 
     If not even the fixed flows are, it is negative: minus the share of them that is not covered.
+    A search that has found a positive amount `to_beat` tries that first. If it is not guaranteed,
+    the result is a mere estimate below it.
     """
     bounds = _Bounds(plan, returns, cells)
 
@@ -79,7 +81,7 @@ def guaranteed_amount(
         return max(_cover(each.tails, epsilon) for each in schemes) / (1 + 2 * _MARGIN)
 
     spent = plan.spending > 0
-    if plan.flows.min() < 0 and (fixed := cover(0.0)) < 1:
+    if plan.flows.min() < 0 and to_beat <= 0 and (fixed := cover(0.0)) < 1:
         return fixed - 1
     # Spending that each period's own inflow pays for is safe, if nothing else needs that inflow.
     safe = max(float((plan.flows[spent] / plan.spending[spent]).min()) * (1 - 1e-12), 0.0)
@@ -88,8 +90,11 @@ def guaranteed_amount(
     guess = float(plan.affordable(np.full(len(spent), growth)))
     if guess <= safe * (1 + 1e-9) and plan.flows.min() >= 0:
         return safe
-    guess = guess if guess > safe else float(np.abs(plan.flows).max() / plan.spending.max())
-    return _largest_covered(cover, plan, safe, guess, 1e-4 if cells >= FINE else 1e-3)
+    if to_beat > safe:
+        guess = to_beat
+    elif guess <= safe:
+        guess = float(np.abs(plan.flows).max() / plan.spending.max())
+    return _largest_covered(cover, plan, safe, guess, 1e-4 if cells >= FINE else 1e-3, to_beat)
 
 
 def ruin_bound(
@@ -237,11 +242,17 @@ def _cover(tails: list[_Tail], epsilon: float) -> float:
 
 
 def _largest_covered(
-    cover: Callable[[float], float], plan: CashFlows, safe: float, amount: float, tolerance: float
+    cover: Callable[[float], float],
+    plan: CashFlows,
+    safe: float,
+    amount: float,
+    tolerance: float,
+    to_beat: float,
 ) -> float:
     """The secant method on 1/cover, which is nearly linear in the amount, within a bracket.
 
     It starts from `amount`, and returns one whose cover was found to be at least 1, or `safe`.
+    Once `to_beat` is out of reach, it returns its next guess untried.
     """
     unsafe, previous = math.inf, None
     for trial in range(40):
@@ -265,4 +276,6 @@ def _largest_covered(
         previous = (amount, load) if load else previous
         is_inside = safe < guess < unsafe and (trial < 8 or trial % 2)
         amount = guess if is_inside else min((safe + unsafe) / 2, 4 * amount)
+        if unsafe <= to_beat:
+            return amount
     return safe

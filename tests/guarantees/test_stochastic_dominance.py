@@ -217,3 +217,12 @@ def test_the_typical_amount_is_the_median(plan):
 
 def test_a_net_flow_has_the_sign_of_its_decimals():
     assert flows(0, [0.30000000000000004, 0.3], [3, 3]).net(0.1).tolist() == [0, 4e-17, 0]
+
+
+@pytest.mark.parametrize("plan", [SAVING, DRAWING, PENSION, HOUSE])
+def test_an_amount_to_beat_leaves_a_higher_one_guaranteed_and_a_lower_one_below_it(plan):
+    amount = guaranteed_amount(plan, MONTHLY, 0.05, COARSE)
+    higher = guaranteed_amount(plan, MONTHLY, 0.05, COARSE, to_beat=0.9 * amount)
+    assert higher == pytest.approx(amount, rel=2e-3)
+    assert ruin_bound(plan, MONTHLY, higher, COARSE).probability <= 0.05
+    assert guaranteed_amount(plan, MONTHLY, 0.05, COARSE, to_beat=1.01 * amount) < 1.01 * amount
