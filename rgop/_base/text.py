@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
 
@@ -36,7 +36,7 @@ def short_percent(share: float) -> str:
 def at_least(value: float, digits: int = 3) -> str:
     """`value` rounded down, so that what is printed is still guaranteed."""
     shortened = Context(digits, ROUND_FLOOR).create_decimal(Decimal(repr(value)))
-    return f"{float(shortened):.{max(digits, 6)}g}"
+    return f"{float(shortened):,.{max(digits, 6)}g}"
 
 
 def at_most(value: float | Fraction, digits: int = 3) -> str:
@@ -69,12 +69,27 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def money(amount: float, *, cents: bool = False, down: bool = False) -> str:
-    """A sum with thousands separators. One that is guaranteed is rounded `down`."""
+def plain_decimal(value: Decimal) -> str:
+    """`value` with every digit, and with an exponent only if it is far from 1."""
+    value = Context(MAX_PREC).normalize(value)
+    return f"{value:zf}" if -7 < value.adjusted() < 10 else f"{value:e}"
+
+
+def money(
+    amount: float | Decimal, rounding: str | None = None, digits: int = 3, *, cents: bool = False
+) -> str:
+    """A sum with thousands separators.
+
+    A sum in a guarantee is rounded to the safe side, by one of `decimal`'s modes of `rounding`: to
+    a whole number, or to `digits` significant digits if it has fewer or is huge.
+    """
     if cents:
         return f"{amount:z,.2f}"
-    if down and not 100 <= amount < 1e15:
-        return at_least(amount)
-    if down or (abs(amount) >= 1 and round(amount, 2) % 1 == 0 and abs(amount) < 1e15):
-        return f"{math.floor(amount if down else round(amount)):,}"
-    return f"{amount:,.2f}" if 1 <= abs(amount) < 1e15 else f"{amount:.10g}"
+    if rounding:
+        exact = Decimal(str(amount))
+        if 10 ** (digits - 1) <= exact < 10**15:
+            return f"{int(exact.to_integral_value(rounding)):,}"
+        return plain_decimal(Context(digits, rounding).plus(exact))
+    if not 1 <= math.fabs(amount) < 1e15:
+        return f"{amount:.10g}"
+    return f"{amount:,.{2 if round(amount, 2) % 1 else 0}f}"

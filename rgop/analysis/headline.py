@@ -10,9 +10,11 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
+from rgop._base.arrays import Floats
+from rgop._base.notices import warn_user
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.cross_validation import cross_validate
-from rgop.analysis.held_out import HeldOut, sample_for, sample_of, warn_of_breach
+from rgop.analysis.held_out import HeldOut, held_out_breach, sample_for, sample_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
@@ -75,6 +77,10 @@ class Headline(NamedTuple):
         return any(each.sample is not None for each in self.scenarios)
 
     @property
+    def weights(self) -> list[Floats]:
+        return [each.evaluation.weights for each in self.scenarios]
+
+    @property
     def riskiest(self) -> Scenario:
         """Its assumptions cover the others', since all cash needs none."""
         return max(self.scenarios, key=lambda each: each.evaluation.std)
@@ -133,6 +139,11 @@ def portfolios_of(result: Result) -> list[Portfolio]:
     return [result.portfolio]
 
 
+def owners(result: Result) -> list[str]:
+    """The prefix of a warning about each of the result's portfolios."""
+    return ["Yours: ", "The best: "] if isinstance(result, Comparison) else [""]
+
+
 def is_certifiable(result: Result) -> bool:
     """A plan may be found to guarantee nothing, which leaves no claim."""
     return not isinstance(result, Plan) or (result.amount >= 0 and result.probability > 0)
@@ -157,8 +168,8 @@ def _samples(result: Result, evaluations: Sequence[Evaluation], refit: Refit) ->
         shown = [each.weights for each in evaluations]
         question = question_of(result)
         return cross_validate(question, shown, lambda fold: list(sweep(fold, horizons)[0]), refit)
-    samples = []
-    for each in evaluations:
-        samples.append(sample_for(each, refit))
-        warn_of_breach(each, samples[-1])
+    samples = [sample_for(each, refit) for each in evaluations]
+    for whose, each, sample in zip(owners(result), evaluations, samples, strict=True):
+        if breach := held_out_breach(each, sample):
+            warn_user(whose + breach)
     return samples

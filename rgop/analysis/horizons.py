@@ -69,7 +69,9 @@ def by_horizon(
     require_long_enough(periods[0], question.dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
     # From the longest horizon, whose weights are the likeliest to break the limit on losses.
-    check_loss_limit(held[::-1], question.at(periods[0], question.epsilon))
+    check_loss_limit(
+        held[::-1], question.at(periods[0], question.epsilon), "At one horizon or more"
+    )
     if text := autocorrelation_warning(held[-1], question.at(periods[-1], question.epsilon)):
         warn_user(text)
     rows = [

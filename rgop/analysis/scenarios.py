@@ -54,6 +54,11 @@ class Scenario(NamedTuple):
         )
         return rate + question.log_after_costs(evaluation.weights) / question.horizon
 
+    @property
+    def has_trades(self) -> bool:
+        trading = self.evaluation.question.trading
+        return trading is not None and bool((trading.holdings != self.evaluation.weights).any())
+
     def with_frequency(self, frequency: Frequency) -> Scenario:
         question = self.evaluation.question.with_frequency(frequency)
         return self._replace(evaluation=self.evaluation._replace(question=question))
@@ -67,8 +72,8 @@ class Scenario(NamedTuple):
         return [Scenario(each, self.sample) for each in alternatives(self.evaluation, held_out)]
 
     def without_trades(self) -> Scenario | None:
-        """The holdings kept as a fixed mix, if there are any."""
-        if (untraded := without_trades(self.evaluation)) is None:
+        """The holdings kept as a fixed mix. None if there are none, or nothing is traded."""
+        if not self.has_trades or (untraded := without_trades(self.evaluation)) is None:
             return None
         past = None if self.sample is None else untraded.question.past_returns(untraded.weights)
         return Scenario(untraded, None if past is None else out_of_sample(past))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rgop._base.arrays import Floats
@@ -131,8 +131,8 @@ def scope(question: Question) -> str:
     return f"The guarantee is for {measure(question.max_loss, question.frequency)}"
 
 
-def conditions(question: Question) -> str:
-    """Every assumption of a guarantee, with its parameters."""
+def conditions(question: Question, weights: Sequence[Floats]) -> str:
+    """Every assumption of the guarantee for these `weights`, with its parameters."""
     assumptions, frequency = guarantee_of(question).assumptions(question), question.frequency
     dependence, moments = (wording(each, frequency).clause for each in assumptions[:2])
     sentences = [
@@ -143,17 +143,26 @@ def conditions(question: Question) -> str:
         sentences.append(
             "That any distribution meets both the support and the limit on losses is not shown."
         )
-    return paragraph(*sentences, cash_rate(question.cash_rate, frequency), rebalancing(question))
+    return paragraph(*sentences, cash_terms(question, weights), rebalancing(question))
 
 
 def rebalancing(question: Question) -> str:
-    rebalance = f"Rebalance to these weights every {question.frequency.unit}."
+    rebalance = f"The portfolio is rebalanced every {question.frequency.unit}."
     if question.cost is None:
         return f"{rebalance} Costs and taxes are left out."
     return (
         f"{rebalance} The figures are net of the cost of trading from your holdings now, but not "
         "of later costs or taxes."
     )
+
+
+def cash_terms(question: Question, weights: Sequence[Floats]) -> str:
+    """What cash earns. A rate of 0 is mentioned only where a figure rests on it."""
+    if question.cash_rate != 0 or any(each[-1] for each in weights):
+        return cash_rate(question.cash_rate, question.frequency)
+    if question.trading is not None and question.trading.holdings[-1]:
+        return "Without the trades, your cash earns nothing."
+    return ""
 
 
 def cash_rate(rate: float | None, frequency: Frequency) -> str:
@@ -171,7 +180,11 @@ def assumptions_data(assumptions: Assumptions) -> dict[str, object]:
 
 
 def assumptions_section(
-    question: Question, *, is_cross_validated: bool = False, prices: str = NOT_INFLATION_ADJUSTED
+    question: Question,
+    weights: Sequence[Floats],
+    *,
+    is_cross_validated: bool = False,
+    prices: str = NOT_INFLATION_ADJUSTED,
 ) -> Section:
     """A report's list. `prices` says how inflation is treated."""
     assumptions, frequency = guarantee_of(question).assumptions(question), question.frequency
@@ -187,7 +200,7 @@ def assumptions_section(
         dependence,
         _growth_measure(question),
         paragraph(rebalancing(question), prices),
-        cash_rate(question.cash_rate, frequency),
+        cash_terms(question, weights),
         "" if question.constraints is None else limits(question.polytope()),
     ]
     return Section(TITLE, [Bullets(list(filter(None, items)))])

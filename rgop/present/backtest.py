@@ -16,6 +16,7 @@ from rgop.model.frequency import Frequency
 from rgop.present import formats
 from rgop.present.assumptions import wording
 from rgop.present.document import Document, Highlight, Note, Section, Table, paragraph
+from rgop.present.formats import rate_at_least
 
 NO_GUARANTEE = "Realised on one path of actual wealth; no guarantee is shown"
 
@@ -24,7 +25,7 @@ _MEASURES = {
     "std": ("Std", ".2%"),
     "sharpe": ("Sharpe", ".4f"),
     "turnover": ("Turnover", ".2%"),
-    "net_return": ("Wealth", "#.5g"),
+    "net_return": ("Wealth", "#,.5g"),
     "max_drawdown": ("Drawdown", ".1%"),
     "p_value": ("p-value", ".4f"),
 }
@@ -83,25 +84,18 @@ def backtest_document(result: Backtest, frequency: Frequency) -> Document:
 def _settings(result: Backtest, frequency: Frequency) -> str:
     dates = result.returns.index
     start, end = (f"row {x}" if dates.dtype.kind == "i" else label(x) for x in dates[[0, -1]])
-    length, refit, window = (
-        formats.span(each, frequency) for each in (len(dates), result.refit, result.window)
-    )
+    length, window = (formats.span(each, frequency) for each in (len(dates), result.window))
     return (
-        f"From {start} to {end}, {length}. Refitted every {refit.removeprefix('1 ')} on the last "
-        f"{window}, and rebalanced every {frequency.unit}, at a cost of {percent(result.cost)} of "
-        "what is traded."
+        f"From {start} to {end}, {length}. Refitted {formats.every(result.refit, frequency)} on "
+        f"the last {window}, and rebalanced every {frequency.unit}, at a cost of "
+        f"{percent(result.cost)} of what is traded."
     )
 
 
 def _table(measures: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Table:
-    def cell(figure: float, style: str) -> str:
-        return "" if math.isnan(figure) else format(figure, style)
-
-    rows = [
-        [str(strategy), *(cell(figures[name], style) for name, (_, style) in columns.items())]
-        for strategy, figures in measures.iterrows()
-    ]
-    return Table(["Strategy", *(title for title, _ in columns.values())], rows)
+    titles, styles = zip(*columns.values(), strict=True)
+    rows = formats.number_rows(measures.index, measures[list(columns)].to_numpy(), styles)
+    return Table(["Strategy", *titles], rows)
 
 
 def _against_reference(result: Backtest, frequency: Frequency) -> Section:
@@ -140,16 +134,8 @@ def _promises(
         )
         return Section(title, [advice])
     rows = [
-        [
-            *key,
-            f"{starts:,.0f}",
-            f"{promised:#.3g}",
-            f"{realised:#.3g}",
-            formats.rate_at_least(kept, 1),
-        ]
-        for key, (starts, promised, realised, kept) in zip(
-            record.index, record.to_numpy(), strict=True
-        )
+        [*key, f"{starts:,.0f}", f"{promised:#.3g}", f"{realised:#.3g}", rate_at_least(kept, 1)]
+        for key, starts, promised, realised, kept in record.itertuples()
     ]
     table = Table(["Strategy", "Promise", "Starts", "Promised", "Realised", "Kept"], rows, labels=2)
     kinds = record.index.unique("promise")

@@ -1,20 +1,29 @@
-"""The top of every answer: the guaranteed figures, with and without estimation error."""
+"""What all answers share: the leading figures, the reason if there are none, and warnings."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
+import numpy as np
+
+from rgop._base.arrays import Floats
 from rgop._base.text import counted, listing
-from rgop.analysis.headline import Headline, InSampleReason
+from rgop.analysis.headline import Headline, InSampleReason, owners
 from rgop.analysis.held_out import held_out_breach
+from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.scenarios import Basis, Figure, Scenario
-from rgop.errors import RgopError
+from rgop.estimation.autocorrelation import VarianceRatio
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.diagnostics import InterestRates, evaluation_warnings
+from rgop.guarantees.diagnostics import InterestRates, autocorrelation_warning, evaluation_warnings
+from rgop.guarantees.loss_limit import loss_limit_warning
 from rgop.guarantees.protocol import Evaluation
+from rgop.model.labels import TYPED_TOLERANCE
+from rgop.model.question import Question
 from rgop.present import formats
-from rgop.present.assumptions import row_label
-from rgop.present.document import Highlight, Section, Table
+from rgop.present.assumptions import row_label, scope
+from rgop.present.document import Document, Highlight, Section, Table
 
 BASES = {
     Basis.CROSS_VALIDATED: "allowing for estimation error",
@@ -31,23 +40,60 @@ _WHY_IN_SAMPLE = {
 }
 
 
-def figures_table(
-    caption: str, rows: Sequence[tuple[str, Sequence[Figure], Callable[[float], str]]]
-) -> Table:
-    """A column for each basis. A row has a name, its figures, and the way to write them."""
-    bases = [figure.basis for figure in rows[0][1]]
-    cells = [[name, *(written(each.value) for each in figures)] for name, figures, written in rows]
-    return Table(["", *(BASES[basis] for basis in bases)], cells, "answer", caption)
+_UNSUPPORTED_WEIGHTS = (
+    "The weights that are chosen below only fit the past: they maximise a figure that this history "
+    "cannot support. They are not advice, so do not trade on them."
+)
 
 
-def growth_table(caption: str, named: Sequence[tuple[str, Scenario]]) -> Table:
-    """What 1 grows to in each scenario."""
+class FigureRow(NamedTuple):
+    """A row of the first table: one quantity on each basis, and how it is written."""
 
-    def row(name: str, scenario: Scenario) -> tuple[str, list[Figure], Callable[[float], str]]:
-        horizon = scenario.evaluation.question.horizon
-        return name, scenario.growth_rates, lambda rate: formats.wealth_multiple(rate, horizon)
+    name: str
+    figures: Sequence[Figure]
+    written: Callable[[float], str]
+    # Its key in the JSON of a plan.
+    key: str | None = None
 
-    return figures_table(caption, [row(*each) for each in named])
+
+def arranged(
+    headline: Headline,
+    title: str,
+    *,
+    highlights: Sequence[Highlight],
+    figures: Sequence[Section],
+    weights: Sequence[Section],
+    terms: Sequence[Section],
+    data: Callable[[], Mapping[str, object]],
+) -> Document:
+    """The `figures`, the `weights` and the `terms`, in that order.
+
+    Where the history supports no figure, only the weights are shown, below the reason.
+    """
+    question, sections = headline.question, [*figures, *weights, *terms]
+    if reason := _why_withheld(headline):
+        caution = _UNSUPPORTED_WEIGHTS if question.weights is None else ""
+        sections, highlights = [Section("No guarantee", [reason, caution]), *weights], []
+    warnings = [*question.market.warnings, *_portfolio_warnings(headline)]
+    return Document(title, sections, data, highlights, scope(question), warnings)
+
+
+def figures_table(caption: str, rows: Sequence[FigureRow]) -> Table:
+    """A column for each basis."""
+    cells = [[row.name, *(row.written(each.value) for each in row.figures)] for row in rows]
+    return Table(["", *(BASES[each.basis] for each in rows[0].figures)], cells, "answer", caption)
+
+
+def growth_row(name: str, scenario: Scenario) -> FigureRow:
+    """What 1 grows to."""
+    written = partial(formats.wealth_multiple, horizon=scenario.evaluation.question.horizon)
+    return FigureRow(name, scenario.growth_rates, written)
+
+
+def leading_basis(headline: Headline) -> str:
+    """The basis of the leading figure, as the opening of a sentence."""
+    basis = Basis.CROSS_VALIDATED if headline.is_cross_validated else Basis.IN_SAMPLE
+    return BASES[basis].capitalize()
 
 
 def chance(evaluation: Evaluation) -> str:
@@ -84,7 +130,7 @@ def method(headline: Headline) -> str:
     """How the first column is made."""
     if headline.in_sample_reason is InSampleReason.NO_CLOSED_FORM:
         return _WHY_IN_SAMPLE[headline.in_sample_reason]
-    evaluation, sample = max(headline.scenarios, key=lambda each: each.evaluation.std)
+    evaluation, sample = headline.riskiest
     if sample is None or not evaluation.std:
         return ""
     past = counted(len(sample.returns), headline.question.frequency.unit)
@@ -94,52 +140,71 @@ def method(headline: Headline) -> str:
     return f"The first column is estimated {origin}. It is not certified."
 
 
-def refusal(headline: Headline) -> Section | None:
-    """What stands in place of the figures, where the history cannot support them."""
-    text = _refusal_text(headline)
-    return Section("No guarantee", [text]) if text else None
+def _why_withheld(headline: Headline) -> str | None:
+    match headline.withheld_reason:
+        case InterestRates(assets):
+            rate = "2%/y" if headline.question.frequency else "0.1%"
+            return (
+                f"No guarantee is given, because most of the portfolio is in {listing(assets)}, "
+                "whose return is an interest rate, and past rates say little of future ones. Leave "
+                "that out (--assets names the others), and give the rate that you can count on "
+                f"(--cash-rate {rate}). To see a guarantee that takes the past rate as right, add "
+                "--no-held-out."
+            )
+        case VarianceRatio(ratio=ratio):
+            return (
+                "No guarantee is given, because the portfolio's past returns are autocorrelated, "
+                "and one that does not allow for that would be too high. Choose weights and a "
+                f"guarantee that do (--variance-ratio {ratio:g})."
+            )
+        case None:
+            return None
+        case error:
+            return (
+                f"{error} So no guarantee is given. To see one that takes the estimates as right "
+                "all the same, add --no-held-out."
+            )
 
 
-def _refusal_text(headline: Headline) -> str | None:
-    if (reason := headline.withheld_reason) is None:
-        return None
-    if isinstance(reason, RgopError):
-        text = (
-            f"{reason} So no guarantee is given. To see one that takes the estimates as right "
-            "all the same, add --no-held-out."
-        )
-    elif isinstance(reason, InterestRates):
-        rate = "2%/y" if headline.question.frequency else "0.1%"
-        text = (
-            f"No guarantee is given, because most of the portfolio is in {listing(reason.assets)}"
-            ", whose return is an interest rate, and past rates say little of future ones. Leave "
-            "that out (--assets names the others), and give the rate that you can count on "
-            f"(--cash-rate {rate}). To see a guarantee that takes the past rate as right, add "
-            "--no-held-out."
-        )
-    else:
-        text = (
-            "No guarantee is given, because the portfolio's past returns are autocorrelated, and "
-            "one that does not allow for that would be too high. Choose weights and a guarantee "
-            f"that do (--variance-ratio {reason.ratio:g})."
-        )
-    return text
-
-
-def headline_warnings(headline: Headline, names: Sequence[str] = ("",)) -> list[str]:
-    """Those about the data, and those about each named portfolio."""
-    found = list(headline.question.market.warnings)
-    for name, (evaluation, sample) in zip(names, headline.scenarios, strict=False):
+def _portfolio_warnings(headline: Headline) -> Iterator[str]:
+    """The warnings about each portfolio, as the library raised them."""
+    question, weights = headline.question, headline.weights
+    if isinstance(headline.result, HorizonTable):
+        if breach := loss_limit_warning(np.array(weights[::-1]), question):
+            yield f"At one horizon or more: {breach}"
+        yield from filter(None, [autocorrelation_warning(weights[-1], question)])
+        return
+    for whose, (evaluation, sample) in zip(
+        owners(headline.result), headline.scenarios, strict=False
+    ):
         breach = None if sample is None else held_out_breach(evaluation, sample)
-        for text in filter(None, [*evaluation_warnings(evaluation), breach]):
-            found.append(f"{name}: {text}" if name else text)
-    return found
+        yield from (whose + text for text in (*evaluation_warnings(evaluation), breach) if text)
+
+
+def advice_on_trades(headline: Headline, held: Floats, before: Figure, after: Figure) -> str:
+    """The advice against trades from the weights `held`, if they lower the leading figure."""
+    if headline.withheld_reason or after.value >= before.value:
+        return ""
+    question = headline.question
+    harm = f"{leading_basis(headline)}, the trades below lower the guarantee"
+    if (
+        question.constraints is None
+        or question.polytope().normalised().violation(held) <= TYPED_TOLERANCE
+    ):
+        return f"Keep what you hold. {harm}, so they are not worth making."
+    purpose = "invest your cash" if holds_barred_cash(question, held) else "meet the constraints"
+    return f"{harm}. Make them only if you must {purpose}."
+
+
+def holds_barred_cash(question: Question, weights: Floats) -> bool:
+    """Whether `weights` hold cash, although the chosen weights may not."""
+    return bool(question.has_cash and weights[-1] > 0 and question.polytope().upper[-1] == 0)
 
 
 def held_out_entries(headline: Headline, figures: object) -> dict[str, object]:
     """The JSON's figures that allow for estimation error, or the reason why there are none."""
     why = headline.in_sample_reason
-    reason = _WHY_IN_SAMPLE[why] if why else _refusal_text(headline)
+    reason = _WHY_IN_SAMPLE[why] if why else _why_withheld(headline)
     return {"held_out": None if reason else figures, "held_out_reason": reason}
 
 

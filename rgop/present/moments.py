@@ -10,6 +10,7 @@ from rgop._base.text import counted, label
 from rgop.model.covariance import FactorModel
 from rgop.model.moments import Market
 from rgop.present.document import Document, Section, Table
+from rgop.present.formats import number_rows
 
 _MOST_CORRELATED = 10
 
@@ -26,12 +27,12 @@ def moments_document(market: Market) -> Document:
         title += f" in {counted(len(cov.factor_cov), 'factor')}"
         columns["Variance from the factors"] = 1 - cov.specific / cov.diagonal()
     figures = np.column_stack(list(columns.values())).tolist()
-    rows = [(name, *(f"{x:.2%}" for x in row)) for name, row in zip(names, figures, strict=True)]
-    tables = [Table(("Asset", *columns), rows)]
+    tables = [Table(("Asset", *columns), number_rows(names, figures, ".2%"))]
     if 1 < len(mean) <= _MOST_CORRELATED:
         matrix = cov.block(np.arange(len(mean))) / stds / stds[:, None]
-        rows = [(a, *(f"{x:z.2f}" for x in row)) for a, row in zip(names, matrix, strict=True)]
-        tables.append(Table(("Correlation", *map(label, names)), rows))
+        tables.append(
+            Table(("Correlation", *map(label, names)), number_rows(names, matrix, "z.2f"))
+        )
     scope = "They are those of simple returns"
     if (history := market.history) is not None:
         first, last = map(label, history.index[[0, -1]])

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +19,12 @@ from rgop.analysis.plan_headline import (
     plan_benchmarks,
 )
 from rgop.analysis.scenarios import Basis, Figure
-from rgop.guarantees.protocol import Evaluation
 from rgop.model.cash_flows import Goal
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
-from rgop.present.document import Block, Document, Highlight, Section, Table, paragraph
-from rgop.present.portfolio import portfolio_data
+from rgop.present.answers import portfolio_data
+from rgop.present.document import Document, Highlight, Section, Table, paragraph
+from rgop.present.headline import FigureRow
 from rgop.present.weights import held_weights, trades_data, weights_or_trades
 
 _MOST_PHASES, _MOST_WEIGHTS_IN_A_SENTENCE = 3, 8
@@ -38,49 +37,37 @@ _TITLES = {
 
 
 def _sum(amount: float) -> str:
-    return money(amount, down=True) if amount > 0 else "nothing"
+    return formats.sum_at_least(amount) if amount > 0 else "nothing"
 
 
 def _share(share: float) -> str:
     return f"{at_least(100 * share, 4 if share > 0.999 else 3)}%"
 
 
-class _Row(NamedTuple):
-    # In the command's JSON.
-    key: str | None
-    name: str
-    figures: Sequence[Figure]
-    written: Callable[[float], str] = _sum
-
-
 def plan_document(plan: PlanHeadline) -> Document:
-    headline, rows = plan.headline, list(_rows(plan))
-    evaluation, question = headline.scenarios[0].evaluation, headline.question
-    benchmarks = plan_benchmarks(plan.goal, evaluation)
-    sections, highlights = [_weights(evaluation)], []
-    if refusal := top.refusal(headline):
-        sections.insert(0, refusal)
-    else:
-        _, name, [first, *_], written = rows[0]
-        table = top.figures_table(_caption(plan), [row[1:] for row in rows])
-        answer = Section("The guarantee", [table, _cautions(plan, rows[0], benchmarks)])
-        terms = Section("How to read it", [_terms(plan)])
-        sections = [
-            answer,
-            Section("For comparison", _compared(plan, benchmarks)),
-            *sections,
-            terms,
-        ]
-        if plan.goal.amount is None and _is_level(plan.goal):
-            name = f"what you can spend each {question.frequency.unit}"
-        figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
-        chance, horizon = top.terms_highlights(evaluation)
-        if plan.goal.amount is not None:
-            chance = Highlight(money(plan.goal.amount), f"spent each {question.frequency.unit}")
-        highlights = [figure, chance, horizon]
-    data = partial(_data, plan, rows, benchmarks)
-    scope, warnings = assumptions.scope(question), top.headline_warnings(headline)
-    return Document(_TITLES[_kind(plan.goal)], sections, data, highlights, scope, warnings)
+    headline, rows, goal = plan.headline, list(_rows(plan)), plan.goal
+    evaluation, unit = headline.scenarios[0].evaluation, headline.question.frequency.unit
+    benchmarks = plan_benchmarks(goal, evaluation)
+    name, [first, *_], written, _ = rows[0]
+    chance, horizon = top.terms_highlights(evaluation)
+    if goal.amount is not None:
+        chance = Highlight(money(goal.amount), f"spent each {unit}")
+    elif _is_level(goal):
+        name = f"what you can spend each {unit}"
+    figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
+    table = top.figures_table(_caption(plan), rows)
+    return top.arranged(
+        headline,
+        _TITLES[_kind(goal)],
+        highlights=[figure, chance, horizon],
+        figures=[
+            Section("The guarantee", [table, _cautions(plan, rows[0], benchmarks)]),
+            Section("For comparison", [_compared(plan, benchmarks)]),
+        ],
+        weights=[_weights(plan)],
+        terms=[Section("How to read it", [_terms(plan)])],
+        data=partial(_data, plan, rows, benchmarks),
+    )
 
 
 def _kind(goal: Goal) -> str:
@@ -94,28 +81,31 @@ def _is_level(goal: Goal) -> bool:
     return goal.spending is not None and bool(np.isin(goal.spending, (0, 1)).all())
 
 
-def _rows(plan: PlanHeadline) -> Iterator[_Row]:
+def _rows(plan: PlanHeadline) -> Iterator[FigureRow]:
     """The first is the figure that the weights were chosen for."""
     goal, figures, question = plan.goal, plan.figures, plan.headline.question
     frequency, [scenario] = question.frequency, plan.headline.scenarios
     count = frequency.per_year or 1
     if goal.amount is not None:
-        yield _Row("probability", "the chance that it lasts", figures, _share)
+        yield FigureRow("the chance that it lasts", figures, _share, "probability")
     elif goal.spending is None:
-        yield _Row("wealth", f"after {formats.span(question.horizon, frequency)}", figures)
+        yield FigureRow(
+            f"after {formats.span(question.horizon, frequency)}", figures, _sum, "wealth"
+        )
         if not np.any(goal.flows) and not goal.inflation:
-            yield _Row(
-                "lowest", "at its lowest point", _times(goal.start, lowest_figures(scenario))
-            )
+            lowest = _times(goal.start, lowest_figures(scenario))
+            yield FigureRow("at its lowest point", lowest, _sum, "lowest")
     elif not _is_level(goal):
-        yield _Row("withdrawal", "times the pattern of spending", figures)
+        yield FigureRow("times the pattern of spending", figures, _sum, "withdrawal")
     else:
-        yield _Row("withdrawal", f"at the end of each {frequency.unit}", figures)
+        yield FigureRow(f"at the end of each {frequency.unit}", figures, _sum, "withdrawal")
         if frequency.is_subannual:
-            yield _Row("yearly_withdrawal", "which is, in a year", _times(count, figures))
+            yield FigureRow(
+                "which is, in a year", _times(count, figures), _sum, "yearly_withdrawal"
+            )
         if _kind(goal) == "withdrawal" and not np.any(goal.flows):
             name = f"as a share of the start, a {'year' if frequency else 'period'}"
-            yield _Row(None, name, _times(count / goal.start, figures), _share)
+            yield FigureRow(name, _times(count / goal.start, figures), _share)
 
 
 def _times(factor: float, figures: Sequence[Figure]) -> list[Figure]:
@@ -175,16 +165,16 @@ def _run_lengths(sums: list[float]) -> list[tuple[float, int]]:
     return [(size, len(list(run))) for size, run in groupby(sums)]
 
 
-def _cautions(plan: PlanHeadline, first: _Row, benchmarks: Benchmarks | None) -> str:
+def _cautions(plan: PlanHeadline, first: FigureRow, benchmarks: Benchmarks | None) -> str:
     """What would change the decision: the trades' gain, and cash that does better."""
-    evaluation, question = plan.headline.scenarios[0].evaluation, plan.headline.question
-    value, trading, sentences = first.figures[0].value, question.trading, []
+    [scenario], question = plan.headline.scenarios, plan.headline.question
+    value, sentences = first.figures[0].value, []
     if value < 0:
         sentences.append("Not even the fixed sums are guaranteed: pay in more, or take out less.")
-    if plan.without_trades and trading and (trading.holdings != evaluation.weights).any():
+    if plan.without_trades and scenario.has_trades:
         without = first.written(plan.without_trades[0].value)
         sentences.append(f"Without the trades, the first figure is {without}.")
-    if benchmarks is not None and evaluation.std and question.market.inflation is None:
+    if benchmarks is not None and scenario.evaluation.std and question.market.inflation is None:
         sought = value if plan.goal.amount is None else plan.goal.amount
         if benchmarks.cash.amount > sought * (1 + 1e-9):
             sentences.append(f"Plain cash gives more, for certain: {_sum(benchmarks.cash.amount)}.")
@@ -193,7 +183,7 @@ def _cautions(plan: PlanHeadline, first: _Row, benchmarks: Benchmarks | None) ->
     return paragraph(*sentences)
 
 
-def _compared(plan: PlanHeadline, benchmarks: Benchmarks | None) -> list[Block]:
+def _compared(plan: PlanHeadline, benchmarks: Benchmarks | None) -> Table:
     question, amounts = plan.headline.question, {"a typical outcome": plan.typical}
     if benchmarks is not None:
         amounts[cash_label(plan)] = benchmarks.cash.amount
@@ -208,7 +198,7 @@ def _compared(plan: PlanHeadline, benchmarks: Benchmarks | None) -> list[Block]:
     if replay and plan.goal.amount is not None:
         lasted = float((replay.amounts >= plan.goal.amount).mean())
         rows.append((f"share of its {len(replay.amounts):,} starts that lasted", _share(lasted)))
-    return [Table((), rows, "answer", caption)]
+    return Table((), rows, "answer", caption)
 
 
 def cash_label(plan: PlanHeadline) -> str:
@@ -222,11 +212,17 @@ def start_date(path: ReturnPath) -> str:
     return f"{path.start:%Y-%m}" if hasattr(path.start, "strftime") else f"row {label(path.start)}"
 
 
-def _weights(evaluation: Evaluation) -> Section:
+def _weights(plan: PlanHeadline) -> Section:
     """A few weights fit into a sentence, which keeps the plan on one screen."""
-    held = held_weights({"Weight": evaluation})["Weight"]
-    if evaluation.question.trading is not None or len(held) > _MOST_WEIGHTS_IN_A_SENTENCE:
-        return weights_or_trades(evaluation)
+    headline, advice = plan.headline, ""
+    [scenario], trading = headline.scenarios, headline.question.trading
+    if trading is not None and plan.without_trades and scenario.has_trades:
+        advice = top.advice_on_trades(
+            headline, trading.holdings, plan.without_trades[0], plan.figures[0]
+        )
+    held = held_weights({"Weight": scenario.evaluation})["Weight"]
+    if trading is not None or len(held) > _MOST_WEIGHTS_IN_A_SENTENCE:
+        return weights_or_trades(scenario.evaluation, advice)
     mix = ", ".join(f"{label(asset)} {share:.2%}" for asset, share in held.items())
     return Section("Weights", [f"Weights: {mix}."], is_on_page=False)
 
@@ -247,7 +243,7 @@ def _terms(plan: PlanHeadline) -> str:
             f"It counts on {listing(plan.interest_assets)} to earn {limit}, since past interest "
             "rates say little of future ones."
         )
-    cash = assumptions.cash_rate(question.cash_rate, question.frequency)
+    cash = assumptions.cash_terms(question, plan.headline.weights)
     return paragraph(*sentences, cash, assumptions.rebalancing(question))
 
 
@@ -265,7 +261,7 @@ def inflation(plan: PlanHeadline) -> str:
 
 
 def _data(
-    plan: PlanHeadline, rows: Sequence[_Row], benchmarks: Benchmarks | None
+    plan: PlanHeadline, rows: Sequence[FigureRow], benchmarks: Benchmarks | None
 ) -> dict[str, object]:
     headline, goal = plan.headline, plan.goal
     [scenario], [portfolio] = headline.scenarios, portfolios_of(headline.result)

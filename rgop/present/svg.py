@@ -11,6 +11,7 @@ from typing import Any
 
 from matplotlib import style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -70,7 +71,8 @@ def _legend_entry(handle: Any) -> LegendEntry:
 def _drawn(ax: Axes) -> str:
     document = io.StringIO()
     assert isinstance(ax.figure, Figure)
-    ax.figure.savefig(document, format="svg", metadata=_NO_METADATA)
+    # `savefig` would draw the figure twice, once only to lay it out.
+    FigureCanvasSVG(ax.figure).print_svg(document, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
     svg = document.getvalue()
     # Every figure numbers its groups from 1, and a page holds several.
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])

@@ -5,17 +5,14 @@ A file's own text is shown shortened and quoted. This needs no numeric library.
 
 from __future__ import annotations
 
-import hashlib
 import heapq
 import json
 import math
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
-from functools import cache, reduce
-from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any
 
 from rgop._base.text import at_most, counted, label, listing
 from rgop.certificate import checker
@@ -23,13 +20,16 @@ from rgop.certificate.subject import FREQUENCIES, Subject
 from rgop.certificate.verdict import Caveat, LeftOut, Trade, Verdict, subject_of
 from rgop.model.frequency import Frequency
 from rgop.present.document import Block, Bullets, Document, Section, Table, paragraph
-from rgop.present.formats import confidence, span
-
-_Key = TypeVar("_Key", bound=Hashable)
+from rgop.present.formats import confidence, exact_percent, multiple_at_least, span
+from rgop.present.verdict_terms import (
+    constraints_in_words,
+    promise_in_words,
+    schedule_in_words,
+    shortened,
+)
 
 _PLACES, _LARGEST_LOG = 40, 690
-_MOST_ROWS, _MOST_CHARACTERS = 20, 6000
-_UP, _DOWN = Context(30, ROUND_CEILING), Context(30, ROUND_FLOOR)
+_MOST_ROWS = 20
 _ASSET_COLUMNS = ("Place", "Asset, as the file names it")
 _CAVEATS = {
     Caveat.PAGE: "The page itself is not checked, only the certificate that it carries. Its "
@@ -60,6 +60,7 @@ _CONFIRMED = {
 def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document:
     subject, confirmed = subject_of(verdict), verdict.confirmed
     names = _names(subject)
+    mean, std = (exact_percent(each, Context(4)) for each in (verdict.mean, _std(verdict)))
     bounds: Block = _bounds_table(verdict)
     blocks: list[Block] = [
         *_plans(verdict),
@@ -67,10 +68,10 @@ def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document
         Section("The exact bounds", [bounds]) if fold_bounds else bounds,
         *(_CAVEATS[caveat] for caveat in verdict.caveats if caveat != Caveat.METHOD),
         _weights_table(subject, names),
-        f"By the moments in the file, these weights return {_percent(verdict.mean, Context(4))} a "
-        f"period on average, with a standard deviation of {_percent(_std(verdict), Context(4))}.",
+        f"By the moments in the file, these weights return {mean} a period on average, with a "
+        f"standard deviation of {std}.",
         *_trades(verdict, names),
-        *_listed("Constraints", _shortened(_constraints(subject, names))),
+        *_listed("Constraints", shortened(constraints_in_words(subject, names))),
         *_listed("It assumes that", verdict.assumptions),
         *_listed("Stated by the file, and not part of that check", _stated(subject)),
     ]
@@ -111,12 +112,12 @@ def _data(verdict: Verdict, names: Sequence[str]) -> dict[str, object]:
         "promises": verdict.promises,
         "plan": subject.plan,
         "assumptions": verdict.assumptions,
-        "wealth_multiple": float(wealth_in_words(verdict, 12).replace("10^", "1e")),
+        "wealth_multiple": _wealth(verdict),
         "weights": list(map(_float, verdict.weights)),
         "mean": _float(verdict.mean),
         "std": _float(_std(verdict)),
         "trades": None if trades is None else list(map(_trade_data, trades)),
-        "constraints": list(_constraints(subject, names)),
+        "constraints": list(constraints_in_words(subject, names)),
         "stated": {"assets": subject.assets, **subject.data},
         "confirmed": [words for key, words in _CONFIRMED.items() if key in verdict.confirmed],
         "confirmed_values": verdict.confirmed,
@@ -157,15 +158,24 @@ def _bounds_table(verdict: Verdict) -> Table:
     return Table((), [(f"{side.title()} bound", x) for side, x in _bounds(verdict).items()])
 
 
-def wealth_in_words(verdict: Verdict, digits: int = 3) -> str:
+def _power_of_ten(verdict: Verdict) -> int | None:
+    """The wealth's exponent, rounded down, if it is too far from 0 to work the wealth out."""
+    if abs(log := verdict.horizon * verdict.lower) <= _LARGEST_LOG:
+        return None
+    return math.floor(log / checker.logarithm(Fraction(10), log > 0))
+
+
+def _wealth(verdict: Verdict) -> float:
     """exp(horizon · lower), rounded down."""
-    power = verdict.horizon * verdict.lower
-    if abs(power) > _LARGEST_LOG:
-        return f"10^{math.floor(power / checker.logarithm(Fraction(10), power > 0))}"
-    wealth = checker.exponential(power, False)
-    # Three digits would show a small gain as none.
-    context = Context(digits + 2 * (1 < wealth < Fraction(101, 100)), ROUND_FLOOR)
-    return f"{float(context.divide(wealth.numerator, wealth.denominator)):.{max(digits + 2, 6)}g}"
+    if (power := _power_of_ten(verdict)) is not None:
+        return float(f"1e{power}")
+    wealth = checker.exponential(verdict.horizon * verdict.lower, False)
+    return float(Context(12, ROUND_FLOOR).divide(*wealth.as_integer_ratio()))
+
+
+def wealth_in_words(verdict: Verdict) -> str:
+    power = _power_of_ten(verdict)
+    return multiple_at_least(_wealth(verdict)) if power is None else f"10^{power}"
 
 
 def verdict_in_words(verdict: Verdict) -> str:
@@ -181,7 +191,9 @@ def verdict_in_words(verdict: Verdict) -> str:
         "The lower bound is that guarantee as a growth rate per period.",
         _upper_bound(verdict),
         _gap(verdict),
-        f"With the same probability, {_promise('lowest_wealth', lowest)}." if lowest else "",
+        f"With the same probability, {promise_in_words('lowest_wealth', lowest)}."
+        if lowest
+        else "",
     )
 
 
@@ -191,8 +203,8 @@ def _chance(failure: Fraction) -> str:
 
 
 def _horizon(verdict: Verdict) -> str:
-    horizon, per_year = verdict.horizon, subject_of(verdict).data.get("periods_per_year")
-    periods, length = counted(horizon, "period"), span(horizon, Frequency(per_year))
+    frequency = Frequency(subject_of(verdict).data.get("periods_per_year"))
+    periods, length = counted(verdict.horizon, "period"), span(verdict.horizon, frequency)
     if length == periods:
         return periods
     return f"{periods} ({length}, by the frequency that the file states)"
@@ -225,9 +237,6 @@ def _gap(verdict: Verdict) -> str:
     )
 
 
-# Plans. Money that comes in is rounded up and money that goes out down, so what is printed holds.
-
-
 def _plan_names(subject: Subject) -> list[str]:
     names: list[str] = [name for name in ("withdrawal", "savings") if name in subject.promises]
     return ["plan", *names] if subject.plan else names
@@ -238,97 +247,11 @@ def _plans(verdict: Verdict) -> Iterator[Block]:
     if plan := subject.plan:
         chance = _chance(1 - checker.number(plan["probability"], "probability"))
         yield f"Certified: {chance}, this account never falls below 0 {period}:"
-        yield Bullets(_schedule(plan))
+        yield Bullets(schedule_in_words(plan))
     for name in _plan_names(subject):
         if terms := subject.promises.get(name):
-            yield f"Certified: {_chance(verdict.epsilon)} {period}, {_promise(name, terms)}."
-
-
-def _promise(name: str, terms: Mapping[str, str]) -> str:
-    """The checker's sentence, with its figures rounded."""
-    figures = {}
-    for key, text in terms.items():
-        context = _UP if key in ("start", "payment") else _DOWN
-        value = _decimal(text, context)
-        is_share = name == "withdrawal"
-        figures[key] = (
-            f"{_sum(context.scaleb(value, 2), context)}%" if is_share else _sum(value, context)
-        )
-    return checker.PROMISES[name][1].format(**figures)
-
-
-def _schedule(plan: Mapping[str, Any]) -> list[str]:
-    """The start, the sums of each run of periods, and their totals."""
-    amounts = {_decimal(plan["amount"], way).copy_negate() for way in (_UP, _DOWN)}
-    flow = cache(lambda text: _decimal(text, _UP))
-
-    @cache
-    def spent(text: str) -> Decimal:
-        # Either factor may be negative, so both are tried rounded either way.
-        return max(_UP.multiply(x, _decimal(text, way)) for x in amounts for way in (_UP, _DOWN))
-
-    # Each period's two sums, which are negative if they leave the account.
-    rows = list(zip(map(flow, plan["flows"]), map(spent, plan["spending"]), strict=True))
-    lines = []
-    for first, last in _steady_runs(rows):
-        when = f"each of periods {first + 1:,} to" if first < last else "period"
-        moves = [
-            _movement(*ends) for ends in zip(rows[first], rows[last], strict=True) if any(ends)
-        ]
-        lines.append(f"at the end of {when} {last + 1:,}, it {' and '.join(moves) or 'pays 0'}")
-    paid_in, paid_out = (
-        reduce(_UP.add, (x for row in rows for x in row if (x > 0) == is_in), Decimal(0))
-        for is_in in (True, False)
-    )
-    return [
-        f"it starts with {_sum(flow(plan['start']), _UP)}",
-        *_shortened(lines),
-        f"in all, it receives {_sum(paid_in, _UP)} and pays {_sum(paid_out.copy_abs(), _DOWN)}",
-    ]
-
-
-def _steady_runs(rows: Sequence[Sequence[Decimal]]) -> Iterator[tuple[int, int]]:
-    """The first and last place of each run in which every column grows at one rate, or not at all.
-
-    Its ends then describe it, so no sum can hide inside.
-    """
-
-    def keeps_rate(a: Decimal, b: Decimal, before: Decimal, now: Decimal) -> bool:
-        if not a or a == b:
-            return now == a
-        expected = _UP.multiply(before, rate := _UP.divide(b, a))
-        return rate > 0 and math.isclose(_UP.divide(now, expected), 1, rel_tol=1e-13)
-
-    first = 0
-    while first < len(rows):
-        last = first
-        while last + 1 < len(rows) and all(
-            map(keeps_rate, *rows[first : first + 2], *rows[last : last + 2])
-        ):
-            last += 1
-        if last == first + 1 and rows[first] != rows[last]:
-            last = first  # any two sums have a rate
-        yield first, last
-        first = last + 1
-
-
-def _movement(first: Decimal, last: Decimal) -> str:
-    verb, context = ("receives", _UP) if first > 0 else ("pays", _DOWN)
-    start, end = (_sum(x.copy_abs(), context) for x in (first, last))
-    if start == end:
-        return f"{verb} {start}"
-    return f"{verb} a sum that goes from {start} to {end} at a steady rate"
-
-
-def _decimal(text: str, context: Context) -> Decimal:
-    return context.divide(*checker.quotient(text, "a sum"))
-
-
-def _sum(value: Decimal, context: Context) -> str:
-    """A whole number or four digits, rounded as `context` does."""
-    if 1000 <= value < 10**15:
-        return f"{int(context.to_integral_value(value)):,}"
-    return _plain(Context(4, context.rounding).plus(value))
+            promise = promise_in_words(name, terms)
+            yield f"Certified: {_chance(verdict.epsilon)} {period}, {promise}."
 
 
 # The weights and the trades.
@@ -363,9 +286,9 @@ def _largest(values: Sequence[Fraction]) -> tuple[list[int], list[Fraction]]:
 def _weights_table(subject: Subject, names: Sequence[str]) -> Table:
     weights = subject.exact_weights
     places, rest = _largest(weights)
-    rows = [(str(i + 1), names[i], _percent(weights[i])) for i in places]
+    rows = [(str(i + 1), names[i], exact_percent(weights[i])) for i in places]
     if rest:
-        rows.append(("", f"{len(rest):,} more, together", _percent(checker.total(rest))))
+        rows.append(("", f"{len(rest):,} more, together", exact_percent(checker.total(rest))))
     if unused := len(weights) - len(places) - len(rest):
         rows.append(("", counted(unused, "other"), "0%"))
     caption = "Checked in exact arithmetic, for the numbers in the file:"
@@ -381,7 +304,13 @@ def _trades(verdict: Verdict, names: Sequence[str]) -> Iterator[Block]:
     holdings = "the file's holdings" if subject.trading else "the holdings that the file states"
     places, rest = _largest([trade.change for trade in trades])
     rows = [
-        (str(x.place), names[x.place - 1], _percent(x.held), _percent(x.weight), _move(x.change))
+        (
+            str(x.place),
+            names[x.place - 1],
+            exact_percent(x.held),
+            exact_percent(x.weight),
+            _move(x.change),
+        )
         for x in (trades[place] for place in places)
     ]
     caption = f"The trades from {holdings}, as shares of wealth:"
@@ -390,7 +319,7 @@ def _trades(verdict: Verdict, names: Sequence[str]) -> Iterator[Block]:
     if rest:
         yield f"There are {len(rest):,} smaller trades, which --json and Verdict.trades list."
     if subject.trading:
-        turnover, cost, gross = map(_percent, subject.trade_sizes())
+        turnover, cost, gross = map(exact_percent, subject.trade_sizes())
         yield (
             f"As shares of wealth, the turnover is {turnover}, the cost is {cost} and the gross "
             f"exposure is {gross}."
@@ -398,97 +327,7 @@ def _trades(verdict: Verdict, names: Sequence[str]) -> Iterator[Block]:
 
 
 def _move(change: Fraction) -> str:
-    return f"{'buy' if change > 0 else 'sell'} {_percent(abs(change))}"
-
-
-def _percent(share: Fraction, context: Context | None = None) -> str:
-    context = context or Context(6)
-    return f"{_plain(context.divide(100 * share.numerator, share.denominator))}%"
-
-
-def _plain(value: Decimal) -> str:
-    """With every digit, and an exponent only if it is far from 1."""
-    value = Context(MAX_PREC).normalize(value)
-    return f"{value:zf}" if -7 < value.adjusted() < 10 else f"{value:e}"
-
-
-# The constraints. No number is rounded, since 1.00000000001 in place of 1 can bar an asset.
-
-
-def _constraints(subject: Subject, names: Sequence[str]) -> Iterator[str]:
-    if (limits := subject.constraints) is None:
-        context = Context(10)
-        total = _percent(checker.total(subject.exact_weights), context)
-        about = "about " if context.flags[Inexact] else ""
-        yield f"none: the weights are given, and add up to {about}{total}"
-        return
-    yield "the weights add up to 100%"
-    bounds = _places(zip(limits["lower"], limits["upper"], strict=True))
-    usual = max(bounds, key=lambda pair: len(bounds[pair]))
-    for pair, places in bounds.items():
-        if pair != usual:
-            who = ", ".join(names[place] for place in places)
-            yield f"{who if len(places) == 1 else f'each of {who}'} is {_between(*pair)}"
-    yield f"each {'weight' if len(bounds) == 1 else 'other weight'} is {_between(*usual)}"
-    for key, name in (("max_turnover", "the turnover"), ("max_gross", "the gross exposure")):
-        if (limit := subject.trading.get(key)) is not None:
-            yield f"{name} is at most {_exact(limit, as_percent=True)}"
-    for row, limit in zip(limits["A"], limits["b"], strict=True):
-        yield _inequality(row, limit, names)
-
-
-def _places(values: Iterable[_Key]) -> dict[_Key, list[int]]:
-    places = defaultdict(list)
-    for place, value in enumerate(values):
-        places[value].append(place)
-    return places
-
-
-def _exact(text: str, *, as_percent: bool = False) -> str:
-    """A number of the file, with every digit. A quotient stays one."""
-    if "/" in text:
-        return str(Fraction(text))
-    if as_percent:
-        return f"{_plain(Context(MAX_PREC).scaleb(Decimal(text), 2))}%"
-    return _plain(Decimal(text))
-
-
-def _negated(text: str) -> str:
-    return text[1:] if text.startswith("-") else f"-{text}"
-
-
-def _between(lower: str, upper: str) -> str:
-    return f"from {_exact(lower, as_percent=True)} to {_exact(upper, as_percent=True)}"
-
-
-def _inequality(row: Sequence[str], limit: str, names: Sequence[str]) -> str:
-    """A row of A, with the assets that share a coefficient in one bracket."""
-    terms = [(_exact(text), places) for text, places in _places(row).items()]
-    terms, side = [term for term in terms if term[0] != "0"], "most"
-    if terms and all(factor.startswith("-") for factor, _ in terms):
-        terms = [(_negated(factor), places) for factor, places in terms]
-        limit, side = _negated(limit), "least"
-    parts = []
-    for factor, places in terms:
-        assets = " + ".join(names[place] for place in places)
-        bracket = assets if len(places) == 1 else f"({assets})"
-        parts.append(assets if factor == "1" else f"{factor} * {bracket}")
-    is_share = all(factor == "1" for factor, _ in terms)
-    return f"{' + '.join(parts) or '0'} is at {side} {_exact(limit, as_percent=is_share)}"
-
-
-def _shortened(entries: Iterable[str]) -> list[str]:
-    """As many as can be read. A hash stands for the others, so that no two lists look alike."""
-    lines = list(entries)
-    count = sum(size <= _MOST_CHARACTERS for size in accumulate(map(len, lines)))
-    if not (rest := lines[count:]):
-        return lines
-    digest = hashlib.sha256(json.dumps(rest).encode()).hexdigest()
-    return [
-        *lines[:count],
-        f"NOT SHOWN: {len(rest):,} more, which may matter as much as these. --json lists them. "
-        f"Their text has the SHA-256 {digest}",
-    ]
+    return f"{'buy' if change > 0 else 'sell'} {exact_percent(abs(change))}"
 
 
 # The data.

@@ -11,10 +11,11 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices
 from rgop._base.spreadsheet import as_csv
-from rgop._base.text import counted, money
+from rgop._base.text import counted, listing, money
 from rgop.analysis.trades import Trades, bars_sales, trades_of, without_trades
 from rgop.guarantees.protocol import Evaluation
-from rgop.present.document import Section, Table, paragraph
+from rgop.present.document import Block, Section, Table, paragraph
+from rgop.present.formats import number_rows
 from rgop.present.headline import growth_data
 from rgop.present.terminal import MOST_ROWS
 
@@ -31,10 +32,7 @@ def held_weights(portfolios: Mapping[str, Evaluation], by: str | None = None) ->
 
 def weights_table(portfolios: Mapping[str, Evaluation], by: str | None = None) -> Table:
     held = held_weights(portfolios, by)
-    rows = [
-        (str(asset), *(f"{share:.2%}" for share in shares))
-        for asset, shares in zip(held.index, held.to_numpy(), strict=True)
-    ]
+    rows = number_rows(held.index, held.to_numpy(), ".2%")
     return Table(("Asset", *portfolios), rows, in_full="--json lists them all")
 
 
@@ -57,17 +55,12 @@ def not_held(evaluation: Evaluation) -> str:
     return f"{counted(others, 'other asset')} not held." if others else ""
 
 
-def weights_or_trades(evaluation: Evaluation) -> Section:
-    """The table of trades has the weights too."""
-    return trades_section(evaluation) or Section(
-        "Weights", [weights_table({"Weight": evaluation}), not_held(evaluation)], is_on_page=False
-    )
-
-
-def trades_section(evaluation: Evaluation) -> Section | None:
-    if (trades := trades_of(evaluation)) is None:
-        return None
-    return Section("Trades", [_trades_table(trades), _totals(evaluation, trades)])
+def weights_or_trades(evaluation: Evaluation, advice: str = "") -> Section:
+    """The trades, below any `advice` on them, or else the weights. Trades show the weights too."""
+    if (trades := trades_of(evaluation)) is not None:
+        return Section("Trades", [advice, _trades_table(trades), _totals(evaluation, trades)])
+    blocks: list[Block] = [weights_table({"Weight": evaluation}), not_held(evaluation)]
+    return Section("Weights", blocks, is_on_page=False)
 
 
 def _written(trades: Trades) -> Callable[[float], str]:
@@ -115,12 +108,12 @@ def _totals(evaluation: Evaluation, trades: Trades) -> str:
         "buy {}": bought,
         "put {} into cash": -from_cash,
     }
-    *first, last = (step.format(written(size)) for step, size in steps.items() if size > 0)
-    total = f"In all, {', '.join(first)} and {last}" if first else f"In all, {last}"
+    moves = (step.format(written(size)) for step, size in steps.items() if size > 0)
+    total = f"In all, the trades {listing(moves, last=' and ')}"
     if question.cost is None:
         total += ". No cost of trading is counted."
     elif trades.wealth:
-        total += f", which leaves {written(trades.cost)} to pay for the trades."
+        total += f", which leaves {written(trades.cost)} to pay for them."
     else:
         total += f". The trades cost {100 * trades.cost:.3g}% of your wealth."
     if not (trades.held[:risky].any() and bars_sales(question)):

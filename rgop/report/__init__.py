@@ -7,9 +7,8 @@ from rgop._base.lazy import lazy_exports
 if TYPE_CHECKING:
     from rgop.present.pages.writing import write_report
     from rgop.present.plots.backtest import plot_drawdown, plot_wealth
-    from rgop.present.plots.fan import plot_fan
     from rgop.present.plots.frontier import plot_frontier
-    from rgop.present.plots.guarantee import plot_guarantee
+    from rgop.present.plots.guarantee import plot_fan, plot_guarantee
     from rgop.present.plots.stress import plot_stress
     from rgop.present.plots.weights import plot_weights
 
@@ -27,7 +26,7 @@ __all__ = [
 # Loaded on first use, so that the commands can print words and tables without matplotlib.
 _HOMES = {
     "plot_drawdown": "present.plots.backtest",
-    "plot_fan": "present.plots.fan",
+    "plot_fan": "present.plots.guarantee",
     "plot_frontier": "present.plots.frontier",
     "plot_guarantee": "present.plots.guarantee",
     "plot_stress": "present.plots.stress",

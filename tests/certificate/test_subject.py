@@ -110,7 +110,8 @@ def test_other_weights_and_other_plans_are_named():
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_wealth_is_rounded_down_and_any_certificate_displays(kind):
     verdict = rgop.verify(frozen(kind))
-    shown, wealth = float(wealth_in_words(verdict)), math.exp(verdict.horizon * verdict.lower)
+    shown = float(wealth_in_words(verdict).replace(",", ""))
+    wealth = math.exp(verdict.horizon * verdict.lower)
     assert 0.99 * wealth < shown <= wealth
     assert "no frequency" in verdict._repr_html_()
 
@@ -143,7 +144,7 @@ def test_a_page_carries_its_certificates_and_names_cannot_leave_them(tmp_path):
 
 def test_a_page_may_skip_its_certificate(tmp_path, monkeypatch):
     monkeypatch.setattr("rgop._base.process.is_single_threaded", lambda: True)
-    monkeypatch.delattr("rgop.present.pages.certificates.certify")
+    monkeypatch.delattr("rgop.present.pages.sections.certify")
     write_report(BEST, tmp_path / "r.html", certificate=False)
     assert "Not certified" in (tmp_path / "r.html").read_text(encoding="utf-8")
     with pytest.raises(rgop.CertificateError, match="carries none"):

@@ -16,7 +16,7 @@ from rgop.certificate import checker
 from rgop.certificate.verdict import Caveat
 from rgop.cli import main
 from rgop.model.frequency import Frequency
-from rgop.present.pages.certificates import certificate_sections
+from rgop.present.pages.sections import certificate_sections
 from rgop.present.terminal import as_text
 from rgop.present.verdict import verdict_document
 from rgop.report import write_report

@@ -12,7 +12,9 @@ from tests.present.samples import MOMENTS, returns
 
 def assumed(moments=MOMENTS, **options):
     best = rgop.optimize(moments, horizon=12, **options)
-    return " ".join(assumptions_section(question_of(best)).blocks[0].items)
+    return " ".join(
+        assumptions_section(question_of(best), [best.weights.to_numpy()]).blocks[0].items
+    )
 
 
 def test_the_papers_model_owns_up_to_ruin_and_to_its_estimates():

@@ -17,7 +17,6 @@ from rgop.experiments.backtests.window_fit import stated_limits
 from rgop.model.frequency import Frequency
 from rgop.present import assumptions, formats
 from rgop.present.document import Block, Bullets, Cell, Note, Section, Table
-from rgop.present.pages.certificates import not_certified
 from rgop.present.plots.backtest import draw_weights, plot_drawdown, plot_wealth
 from rgop.present.svg import as_chart, chart_section
 
@@ -51,7 +50,6 @@ def backtest_sections(result: Backtest, frequency: Frequency) -> Iterator[Sectio
     )
     yield _weights(result)
     yield Section(assumptions.TITLE, [Bullets(list(filter(None, _assumed(result, frequency))))])
-    yield not_certified("a backtest measures one path, and guarantees nothing.")
 
 
 def _weights(result: Backtest) -> Section:

@@ -1,91 +1,88 @@
-"""What each kind of page shows below the result's own document."""
+"""What a page shows below the result's own document: charts, assumptions and certificates."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
+from rgop.analysis.certifying import certify
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plan_headline import PlanHeadline, plan_benchmarks
 from rgop.analysis.plans import Plan
-from rgop.analysis.portfolio import Portfolio, portfolio_of, question_of
-from rgop.errors import SolverError
+from rgop.analysis.portfolio import Portfolio, evaluation_of, portfolio_of, question_of
+from rgop.certificate.stored import embedded, verdict_of
+from rgop.certificate.verdict import Verdict
+from rgop.errors import RgopError, SolverError
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.frequency import Frequency
 from rgop.present import formats
-from rgop.present.assumptions import assumptions_section
-from rgop.present.comparison import SIDES, rates_section
-from rgop.present.document import Section, Table
+from rgop.present.answers import SIDES, rates_table
+from rgop.present.assumptions import NOT_INFLATION_ADJUSTED, assumptions_section, row_label
+from rgop.present.document import EmbeddedCertificate, Note, Section, Table, paragraph
 from rgop.present.headline import IN_SAMPLE
 from rgop.present.pages.backtest import backtest_sections
-from rgop.present.pages.certificates import TITLE, certificate_sections, not_certified
 from rgop.present.pages.weights import weights_section
 from rgop.present.plan import inflation
-from rgop.present.plots import fan
 from rgop.present.plots.frontier import draw_frontier
-from rgop.present.plots.guarantee import plot_guarantee
+from rgop.present.plots.guarantee import draw_fan, plot_guarantee
 from rgop.present.plots.plan import draw_plan
 from rgop.present.plots.stress import draw_stress
 from rgop.present.plots.weights import plot_weights
 from rgop.present.results import Shown
 from rgop.present.stress import stress_portfolios
 from rgop.present.svg import chart_section
+from rgop.present.verdict import verdict_document, wealth_in_words
+
+_CERTIFICATE = "Certificate"
+_HOW_TO_CHECK = Note(
+    "A certificate is checked in exact arithmetic. It does not vouch for the assumptions, and "
+    "covers no figure but its own. The page carries it: to check it yourself, run rgop verify on "
+    "this file."
+)
 
 
 def page_sections(shown: Shown, frequency: Frequency, has_certificates: bool) -> list[Section]:
-    if isinstance(shown, Backtest):
-        return list(backtest_sections(shown, frequency))
-    if isinstance(shown, StressTest):
-        return list(_stress(shown, frequency))
-    headline = shown.headline if isinstance(shown, PlanHeadline) else shown
-    if isinstance(shown, PlanHeadline):
-        sections = list(_plan(shown))
-    elif isinstance(headline.result, HorizonTable):
-        sections = [*_horizons(headline.result, headline), _assumed(headline)]
-    else:
-        sections = [*_portfolios(headline), _assumed(headline)]
-    if not headline.scenarios or not is_certifiable(headline.result):
-        return [*sections, not_certified("nothing is guaranteed, so there is no claim to check.")]
-    if not has_certificates:
-        return [*sections, not_certified("this page was written without it, on request.")]
-    return [*sections, *certificate_sections(_claims(headline), frequency)]
+    match shown:
+        case Backtest():
+            reason = "a backtest measures one path, and guarantees nothing."
+            return [*backtest_sections(shown, frequency), _not_certified(reason)]
+        case StressTest():
+            return list(_stress(shown, frequency))
+        case PlanHeadline(headline):
+            charts, prices = _plan(shown), inflation(shown)
+        case headline:
+            charts, prices = _charts(headline), NOT_INFLATION_ADJUSTED
+    assumed = assumptions_section(
+        headline.question,
+        headline.weights,
+        is_cross_validated=headline.is_cross_validated,
+        prices=prices,
+    )
+    return [*charts, assumed, *_certificates(headline, has_certificates)]
 
 
-def _claims(headline: Headline) -> dict[str, Portfolio | Plan]:
-    result, last = headline.result, headline.scenarios[-1].evaluation
-    if isinstance(result, HorizonTable):
-        longest = formats.span(last.question.horizon, last.question.frequency)
-        best = last.guarantee.solve(question_of(result))
-        return {f"{TITLE} for {longest} only": portfolio_of(best)}
-    if isinstance(result, Comparison):
-        return {f"{TITLE} of yours": result.mine, f"{TITLE} of the best": result.best}
-    return {TITLE: result if isinstance(result, Plan) else portfolios_of(result)[0]}
+def _charts(headline: Headline) -> Iterator[Section]:
+    """Those of a table by horizon, of one portfolio, or of yours and the best."""
+    evaluations = [each.evaluation for each in headline.scenarios]
+    if isinstance(headline.result, HorizonTable):
+        yield from _horizons(headline.result, headline)
+    elif evaluations:
+        names = SIDES if len(evaluations) > 1 else ("Weight",)
+        yield weights_section(dict(zip(names, evaluations, strict=True)))
+        if not headline.withheld_reason:
+            yield _fan(headline)
+        yield _frontier(evaluations)
+        if not headline.withheld_reason and len(evaluations) == 1:
+            yield _figures(portfolios_of(headline.result)[0])
 
 
-def _assumed(headline: Headline) -> Section:
-    return assumptions_section(headline.question, is_cross_validated=headline.is_cross_validated)
-
-
-def _portfolios(headline: Headline) -> Iterator[Section]:
-    """One portfolio, or yours and the best."""
-    if not (evaluations := [each.evaluation for each in headline.scenarios]):
-        return
-    names = SIDES if len(evaluations) > 1 else ("Weight",)
-    yield weights_section(dict(zip(names, evaluations, strict=True)))
-    if headline.withheld_reason is None:
-        yield _fan(headline)
-    yield _frontier(evaluations)
-    if headline.withheld_reason is None and len(evaluations) == 1:
-        yield _figures(portfolios_of(headline.result)[0], evaluations[0])
-
-
-def _figures(portfolio: Portfolio, evaluation: Evaluation) -> Section:
+def _figures(portfolio: Portfolio) -> Section:
     rows = {"Solver": portfolio.solver}
     if portfolio.constraints is not None:
         aversions = {"Markowitz": portfolio.risk_aversion, "Kelly": portfolio.kelly_risk_aversion}
@@ -93,10 +90,10 @@ def _figures(portfolio: Portfolio, evaluation: Evaluation) -> Section:
             rows[f"{name} risk aversion"] = f"{value:.4f}" if math.isfinite(value) else None
     if portfolio.turnover is not None:
         rows["Turnover"] = f"{portfolio.turnover:.2%}"
-    section = rates_section({"": evaluation})
+    blocks = [rates_table({"": evaluation_of(portfolio)})]
     if others := [(name, value) for name, value in rows.items() if value]:
-        return section._replace(blocks=[*section.blocks, Table((), others)])
-    return section
+        blocks.append(Table((), others))
+    return Section("Figures", blocks)
 
 
 def _plan(shown: PlanHeadline) -> Iterator[Section]:
@@ -108,9 +105,6 @@ def _plan(shown: PlanHeadline) -> Iterator[Section]:
             "No line is a guarantee. Each shows the balance on one path of returns.",
         )
     yield weights_section({"Weight": headline.scenarios[0].evaluation})
-    yield assumptions_section(
-        headline.question, is_cross_validated=headline.is_cross_validated, prices=inflation(shown)
-    )
 
 
 def _horizons(table: HorizonTable, headline: Headline) -> Iterator[Section]:
@@ -135,26 +129,26 @@ def _stress(result: StressTest, frequency: Frequency) -> Iterator[Section]:
         "At 0% every path is lognormal; at 100% every path comes from one portfolio's worst case. "
         "The bars are two standard errors.",
     )
-    yield weights_section(stress_portfolios(result))
+    yield weights_section(portfolios := stress_portfolios(result))
     question = question_of(result.portfolio).with_frequency(frequency)
-    yield assumptions_section(question._replace(constraints=None))
-    yield not_certified("these figures are simulated, and have sampling error.")
+    weights = [each.weights for each in portfolios.values()]
+    yield assumptions_section(question._replace(constraints=None), weights)
+    yield _not_certified("these figures are simulated, and have sampling error.")
 
 
 def _fan(headline: Headline) -> Section:
     note = "Cash has no risk, so its worst case is its only one."
-    if any(each.evaluation.std for each in headline.scenarios):
+    if headline.riskiest.evaluation.std:
         note = (
             "A guarantee is for the worst market that its assumptions allow, and is no forecast. "
             "Each point holds by itself, for the same weights: a line is not a floor on the whole "
             "path. "
         )
-        note += (
-            "The lines take the estimates as right."
-            if not headline.is_cross_validated
-            else ("A band is what estimation error takes.")
-        )
-    return chart_section(partial(fan.draw_fan, headline), note, 3.9)
+        if headline.is_cross_validated:
+            note += "A band is what estimation error takes."
+        else:
+            note += "The lines take the estimates as right."
+    return chart_section(partial(draw_fan, headline), note, 3.9)
 
 
 def _frontier(evaluations: Sequence[Evaluation]) -> Section:
@@ -168,3 +162,71 @@ def _frontier(evaluations: Sequence[Evaluation]) -> Section:
         "with the highest mean growth, whatever the risk.",
         3.8,
     )
+
+
+def _certificates(headline: Headline, is_wanted: bool) -> Iterable[Section]:
+    result = headline.result
+    if not headline.scenarios or not is_certifiable(result):
+        return [_not_certified("nothing is guaranteed, so there is no claim to check.")]
+    if not is_wanted:
+        return [_not_certified("this page was written without it, on request.")]
+    frequency, last = headline.question.frequency, headline.scenarios[-1].evaluation
+    claims: dict[str, Portfolio | Plan]
+    if isinstance(result, HorizonTable):
+        title = f"{_CERTIFICATE} for {formats.span(last.question.horizon, frequency)} only"
+        claims = {title: portfolio_of(last.guarantee.solve(question_of(result)))}
+    elif isinstance(result, Comparison):
+        claims = {
+            f"{_CERTIFICATE} of yours": result.mine,
+            f"{_CERTIFICATE} of the best": result.best,
+        }
+    else:
+        claims = {_CERTIFICATE: result if isinstance(result, Plan) else portfolios_of(result)[0]}
+    return certificate_sections(claims, frequency)
+
+
+def certificate_sections(
+    claims: Mapping[str, Portfolio | Plan], frequency: Frequency
+) -> Iterator[Section]:
+    """Each claim in a sentence, with its verdict behind a fold."""
+    notes = [_HOW_TO_CHECK]
+    for title, claim in claims.items():
+        try:
+            certificate = certify(claim)
+        except RgopError as error:
+            yield _not_certified(str(error), title)
+            continue
+        verdict = verdict_of(certificate)
+        [checked] = verdict_document(verdict).sections
+        details = Section("The exact bounds, and what was checked", checked.blocks)
+        carried = EmbeddedCertificate(embedded(certificate))
+        yield Section(title, [_in_brief(claim, verdict, frequency), *notes, details, carried])
+        notes = []
+
+
+def _in_brief(claim: Portfolio | Plan, verdict: Verdict, frequency: Frequency) -> str:
+    portfolio = claim.portfolio if isinstance(claim, Plan) else claim
+    assumptions = evaluation_of(portfolio).assumptions
+    failure = portfolio.epsilon
+    if isinstance(claim, Plan) and claim.probability != 1 - failure:
+        failure = 1 - claim.probability
+    terms = (
+        f"with probability at least {formats.confidence(failure)}, for "
+        f"{row_label(assumptions, frequency)}"
+    )
+    if isinstance(claim, Plan):
+        return f'Certified: the plan\'s figure "{IN_SAMPLE}" holds {terms}.'
+    optimality = "They are NOT shown to be optimal."
+    if verdict.optimal:
+        optimality = (
+            f"They are optimal{'' if assumptions.is_sharp else ' for this cautious bound'}."
+        )
+    return paragraph(
+        f"Certified: {IN_SAMPLE}, the weights guarantee at least {wealth_in_words(verdict)} times "
+        f"the starting wealth after {formats.span(verdict.horizon, frequency)}, {terms}.",
+        f"The weights meet the constraints. {optimality}" if verdict.constrained else "",
+    )
+
+
+def _not_certified(reason: str, title: str = _CERTIFICATE) -> Section:
+    return Section(title, [f"Not certified: {reason}"])

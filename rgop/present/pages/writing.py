@@ -69,7 +69,7 @@ def write_page(
     below = run_isolated(partial(page_sections, shown, frequency, certificate))
     document = document._replace(
         sections=[*document.sections, *below],
-        warnings=_each_once([*other_warnings(), *document.warnings]),
+        warnings=list(dict.fromkeys([*other_warnings(), *document.warnings])),
     )
     sources = list(filter(None, [note, _estimator(shown, frequency)]))
     write_atomically(path, as_page(document, sources, command))
@@ -91,12 +91,3 @@ def _estimator(shown: Shown, frequency: Frequency) -> str | None:
         parts.append(f"on {counted(record['periods'], frequency.unit)}")
         parts += [f"{record['start']} to {record['end']}"] if "start" in record else []
     return f"Estimator: {', '.join(parts)}."
-
-
-def _each_once(warnings: list[str]) -> list[str]:
-    """A text that also comes behind a label, such as "Yours: ", is kept in that longer form."""
-    return [
-        text
-        for text in dict.fromkeys(warnings)
-        if not any(other.lower().endswith(f" {text.lower()}") for other in warnings)
-    ]

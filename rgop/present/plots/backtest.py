@@ -34,8 +34,7 @@ def plot_drawdown(result: Backtest, *, ax: Axes | None = None) -> Axes:
     require_type(result, Backtest, "result", "from backtest")
     ax = _over_time(result.drawdown, result.reference, ax, "Drawdown")
     ax.yaxis.set_inverted(True)
-    ax.yaxis.set_major_formatter(canvas.in_percent())
-    ax.set_ylabel("Loss from the peak")
+    canvas.percent_axis(ax.yaxis, "Loss from the peak")
     return ax
 
 
@@ -52,7 +51,7 @@ def draw_weights(weights: pd.DataFrame, *, ax: Axes) -> Axes:
             stack = [side[:, members].sum(axis=1) for _, members in layers]
             ax.stackplot(x, stack, colors=_LAYER_COLOURS, step="post", linewidth=0)
     ax.margins(0)
-    ax.yaxis.set_major_formatter(canvas.in_percent())
+    canvas.percent_axis(ax.yaxis)
     named = zip(layers, _LAYER_COLOURS, strict=False)
     canvas.add_legend(ax, [Patch(color=colour, label=name) for (name, _), colour in named])
     return ax

@@ -1,36 +1,40 @@
-"""What the plots share: their axes, colours, legends and scales."""
+"""What the plots share: their axes, colours, legends, scales and labels."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Sized
+from functools import cache
 from itertools import cycle, product
 from typing import Any
 
 import numpy as np
+from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from rgop._base.arrays import Floats
-from rgop._base.text import text_width
+from rgop._base.text import printable, text_width
 from rgop._base.validation import require_type
 from rgop.model.frequency import Frequency
-from rgop.present.plots.names import show_name
 
-SIZE = (8.0, 4.2)
-WIDEST_LINEAR_SPAN = 1000
+_WIDTH = 8.0  # in inches
+_WIDEST_LINEAR_SPAN = 1000
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#6B7280"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000", GREY)
-_LEGEND_WIDTH, _LONGEST_LABEL = 110, 46  # in characters
+_LEGEND_WIDTH, _LONGEST_LABEL, _LONGEST_NAME = 110, 46, 26  # in characters
+_ENDS_APART = 0.06  # of the axes' height
 
 
-def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = SIZE[1]) -> Axes:
+def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = 4.2) -> Axes:
     """`ax` or a new pyplot figure's. The subtitle says which guarantee the plot is about."""
     if ax is None:
         from matplotlib import pyplot
 
-        _, ax = pyplot.subplots(figsize=(SIZE[0], height), layout="constrained")
+        _, ax = pyplot.subplots(figsize=(_WIDTH, height), layout="constrained")
     require_type(ax, Axes, "ax", "a matplotlib Axes")
     ax.set_title(title, loc="left", pad=22, fontweight="bold")
     ax.annotate(
@@ -87,13 +91,17 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> Line2D:
     return drawn
 
 
-def marker(points: Sized) -> str:
-    """Points are marked while they are few enough to tell apart."""
-    return "o" if len(points) <= 30 else ""
+def markers(points: Sized) -> dict[str, Any]:
+    """The style of a line's points, which are marked while they are few enough to tell apart."""
+    return {"marker": "o" if len(points) <= 30 else "", "markersize": 4}
 
 
-def in_percent() -> FuncFormatter:
-    return FuncFormatter(lambda share, _: f"{round(100 * share, 10) + 0:.6g}%".replace("-", "−"))
+def percent_axis(axis: Axis, label: str = "") -> None:
+    def tick(share: float, _: object) -> str:
+        return f"{round(100 * share, 10):z.6g}%".replace("-", "−")
+
+    axis.set_major_formatter(FuncFormatter(tick))
+    axis.set_label_text(label)
 
 
 def horizon_axis(
@@ -108,6 +116,16 @@ def horizon_axis(
     return unit
 
 
+def spread_horizons(ax: Axes, horizons: Sequence[int]) -> None:
+    """Make the x axis logarithmic if the horizons span too many powers of ten."""
+    if horizons[-1] > _WIDEST_LINEAR_SPAN * horizons[0]:
+        ax.set_xscale("log")
+
+
+def baseline(ax: Axes, level: float) -> None:
+    ax.axhline(level, color="black", linewidth=0.6, zorder=1)
+
+
 def wealth_axis(ax: Axes, wealth: Floats) -> None:
     """Logarithmic, unless the range is narrow or someone is ruined."""
     least, most = min(np.nanmin(wealth), 1), max(np.nanmax(wealth), 1)
@@ -117,5 +135,61 @@ def wealth_axis(ax: Axes, wealth: Floats) -> None:
         ax.yaxis.set_major_locator(LogLocator(subs=steps if most < 1e3 * least else (1,)))
         ax.yaxis.set_minor_formatter(NullFormatter())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,g}×"))
-    ax.axhline(1, color="black", linewidth=0.6, zorder=1)
+    baseline(ax, 1)
     ax.set_ylabel("Wealth (log scale)" if is_log else "Wealth")
+
+
+def label_ends(ax: Axes, ends: Sequence[tuple[float, str, str]]) -> None:
+    """Each line's last figure stands in the right margin, moved down if another is in its way."""
+    ax.autoscale_view(scalex=False)
+    to_axes, ceiling = ax.transScale + ax.transLimits, np.inf
+    for y, text, colour in sorted(ends, reverse=True):
+        ceiling = min(to_axes.transform((1, y))[1], ceiling - _ENDS_APART)
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        ax.annotate(text, (1, ceiling), (7, 0), va="center", color=colour, weight="bold", **place)
+
+
+# Users' names: never mathematics, never too long, never a missing glyph.
+
+
+def shortened(name: object, longest: int = _LONGEST_NAME) -> str:
+    """Cut in the middle, since the names of funds often differ only at the end."""
+    text = printable(str(name))
+    if text_width(text) <= longest:
+        return text
+    candidates = (f"{text[: 2 * kept]}…{text[-kept:]}" for kept in range(longest // 3, 0, -1))
+    return next(short for short in candidates if text_width(short) <= longest)
+
+
+def show_name(text: Text, name: object, longest: int = _LONGEST_NAME) -> str:
+    """Put `name` in `text`, and return it as shown."""
+    shown, families = shortened(name, longest), list(text.get_fontfamily())
+    # Where an SVG keeps its text, the viewer finds the fonts.
+    if rcParams["svg.fonttype"] != "none":
+        own = font_manager.findfont(text.get_fontproperties())
+        for character in sorted(set(shown)):
+            if _draws(own, character):
+                continue
+            if family := _family_that_draws(character):
+                families.append(family)
+            else:
+                shown = shown.replace(character, character.encode("unicode_escape").decode())
+    text.set(text=shown, fontfamily=list(dict.fromkeys(families)), parse_math=False, usetex=False)
+    return shown
+
+
+def _draws(font: str, character: str) -> bool:
+    return bool(font_manager.get_font(font).get_char_index(ord(character)))
+
+
+@cache
+def _family_that_draws(character: str) -> str | None:
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+        # Last Resort has a placeholder for every character.
+        is_plain = (font.style, font.weight) == ("normal", 400) and "Last Resort" not in font.name
+        try:
+            if is_plain and _draws(font.fname, character):
+                return font.name
+        except (OSError, RuntimeError):  # removed or damaged since matplotlib listed it
+            continue
+    return None

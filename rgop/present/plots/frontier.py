@@ -18,7 +18,7 @@ from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.guarantees.protocol import Evaluation
 from rgop.present.assumptions import scope
 from rgop.present.plots import canvas
-from rgop.present.plots.names import shortened, show_name
+from rgop.present.plots.canvas import shortened, show_name
 
 # With short sales the frontier runs on far past anything else in the plot.
 _REACH = 1.25
@@ -84,7 +84,8 @@ def draw_frontier(
         handles[0].set_zorder(1.4)
         own.append(canvas.line(ax, stds[held], means[held], "Assets held", **style, **small))
     unit = question.frequency.unit
-    ax.set(xlabel=f"Standard deviation a {unit}", ylabel=f"Mean return a {unit}")
+    canvas.percent_axis(ax.xaxis, f"Standard deviation a {unit}")
+    canvas.percent_axis(ax.yaxis, f"Mean return a {unit}")
     ax.margins(0.14)
     labels = range(len(means)) if question.assets is None else question.assets
     longest = 14 if canvas.is_narrow(ax) else 24
@@ -97,19 +98,18 @@ def draw_frontier(
         *((shortened(labels[i], longest), (stds[i], means[i]), canvas.GREY) for i in named),
     ]
     _name_points(ax, spots, points[:, ::-1], np.column_stack((stds, means))[shown])
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(canvas.in_percent())
     canvas.add_legend(ax, [*handles[::-1], *own])
     return ax
 
 
 def _name_points(ax: Axes, spots: list[Any], curve: Floats, dots: Floats) -> None:
-    """Each name goes on a side of its point where it hides no point or name, if there is one, and
-    as clear of the curve and the other dots as it can."""
+    """Label each spot, a (name, point, colour), on the side that hides least of the curve and dots.
+
+    A name that would hide another spot or name on every side is left out.
+    """
     ax.autoscale_view()
-    cell = np.divide(
-        ax.get_position(original=True).size, 0.775
-    )  # of a figure with one axes, about 1
+    # The axes' share of the figure, which is about 1 if it is alone there.
+    cell = np.divide(ax.get_position(original=True).size, 0.775)
     room = np.minimum(cell, 1) * ax.figure.bbox.size * 72 / ax.figure.dpi - _MARGINS
     places = ax.transLimits.transform([point for _, point, _ in spots]) * room
     corners = ax.transLimits.transform(curve) * room

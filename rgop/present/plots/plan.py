@@ -8,12 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from rgop._base.arrays import Floats
-from rgop._base.text import money
 from rgop.analysis.plan_headline import Benchmarks, PlanHeadline
+from rgop.present.formats import sum_at_least
 from rgop.present.headline import BASES
 from rgop.present.plan import cash_label, start_date
 from rgop.present.plots import canvas
-from rgop.present.plots.fan import label_ends
 
 # A typical path soon dwarfs the others, which matter more.
 _HEADROOM = 2.0
@@ -25,7 +24,7 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     [scenario], question, goal = plan.headline.scenarios, plan.headline.question, plan.goal
     horizon, is_drawn = question.horizon, goal.spending is not None
     leading = max(plan.figures[0].value, 0) if goal.amount is None else goal.amount
-    title = f"The account, spending {money(leading, down=True)}" if is_drawn else "The account"
+    title = f"The account, spending {sum_at_least(leading)}" if is_drawn else "The account"
     ax = canvas.prepared(ax, title, "")
     periods = np.arange(horizon + 1)
     x = periods / canvas.horizon_axis(ax, [horizon], question.frequency, "Time")
@@ -68,7 +67,7 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     ax.set_ylim(0, 1.05 * highest or 1)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _short(y)))
     if not is_drawn:
-        label_ends(ax, [(end, money(end, down=True), "black") for end in ends.values()])
+        canvas.label_ends(ax, [(end, sum_at_least(end), "black") for end in ends.values()])
     canvas.add_legend(ax, handles)
     return ax
 

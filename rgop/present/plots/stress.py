@@ -28,9 +28,8 @@ def plot_stress(result: StressTest, *, ax: Axes | None = None) -> Axes:
 
 def draw_stress(result: StressTest, frequency: Frequency, *, ax: Axes | None) -> Axes:
     names = list(stress_portfolios(result))
-    title = (
-        f"Simulated growth that is reached with probability {confidence(result.portfolio.epsilon)}"
-    )
+    chance = confidence(result.portfolio.epsilon)
+    title = f"Simulated growth that is reached with probability {chance}"
     ax = canvas.prepared(ax, title, scope(question_of(result.portfolio)))
     handles: list[Any] = []
     for name, own, other, colour in (
@@ -43,17 +42,14 @@ def draw_stress(result: StressTest, frequency: Frequency, *, ax: Axes | None) ->
                 for table in (result.summary, result.standard_error)
             )
             label = f"{name}, in {case} worst case"
-            style: dict[str, Any] = {"color": colour, "linestyle": dashes, "label": label}
-            style |= {"marker": canvas.marker(values.index), "markersize": 4}
+            style = canvas.markers(values) | {"color": colour, "linestyle": dashes, "label": label}
             handles.append(ax.errorbar(values.index, values, 2 * errors, **style).lines[0])
             handles[-1].set_label(label)
         guarantee = getattr(result, own).growth_rate
         handles.append(
             ax.axhline(guarantee, color=colour, linestyle=":", label=f"{name}, guaranteed")
         )
-    ax.set_xlabel("Share of paths from the worst case")
-    ax.set_ylabel(f"Growth rate a {frequency.unit}")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(canvas.in_percent())
+    canvas.percent_axis(ax.xaxis, "Share of paths from the worst case")
+    canvas.percent_axis(ax.yaxis, f"Growth rate a {frequency.unit}")
     canvas.add_legend(ax, handles)
     return ax

@@ -16,7 +16,7 @@ from rgop.guarantees.protocol import Evaluation
 from rgop.model.frequency import Frequency
 from rgop.present.assumptions import scope
 from rgop.present.plots import canvas
-from rgop.present.plots.names import show_name
+from rgop.present.plots.canvas import show_name
 from rgop.present.results import frequency_of
 from rgop.present.stress import stress_portfolios
 from rgop.present.weights import held_weights, leading_weights
@@ -54,15 +54,6 @@ def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Evaluation]
     return stress_portfolios(result)
 
 
-def _largest(held: pd.DataFrame) -> pd.DataFrame:
-    sizes = held.abs().max(axis=1).to_numpy()
-    return held.iloc[np.sort(np.argsort(-sizes, kind="stable")[: MOST_BARS // held.shape[1]])]
-
-
-def _height(shown: pd.DataFrame) -> float:
-    return 0.25 + 0.7 * shown.shape[1] + 0.24 * shown.size
-
-
 def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> Axes:
     """Every holding, from the largest weight to the least. A limit shows as a plateau."""
     ax = canvas.prepared(ax, f"All {len(held):,} holdings, by weight", subtitle)
@@ -76,9 +67,9 @@ def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> 
         handles.append(
             canvas.line(ax, ranks, steps, str(name), color=colour, drawstyle="steps-post")
         )
-    ax.set(xlabel="Holdings, from the largest weight", ylabel="Weight", xlim=(0, len(held)))
+    ax.set(xlabel="Holdings, from the largest weight", xlim=(0, len(held)))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(canvas.in_percent())
+    canvas.percent_axis(ax.yaxis, "Weight")
     if len(handles) > 1:
         canvas.add_legend(ax, handles)
     return ax
@@ -86,18 +77,15 @@ def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> 
 
 def _bars(portfolios: dict[str, Evaluation], ax: Axes | None) -> Axes:
     held = held_weights(portfolios)
-    shown = _largest(held)
+    sizes = held.abs().max(axis=1).to_numpy()
+    largest = np.sort(np.argsort(-sizes, kind="stable")[: MOST_BARS // len(portfolios)])
+    shown, is_all = held.iloc[largest], len(largest) == len(held)
     subtitle = scope(next(iter(portfolios.values())).question)
-    if len(shown) < len(held) and np.ptp(shown.abs().max(axis=1).to_numpy()) < 1e-9:
+    if not is_all and np.ptp(sizes[largest]) < 1e-9:
         return draw_profile(held, ax=ax, subtitle=subtitle)
-    ax = canvas.prepared(
-        ax,
-        "Weights"
-        if len(shown) == len(held)
-        else f"The {len(shown)} largest of {len(held):,} holdings",
-        subtitle,
-        height=_height(shown),
-    )
+    title = "Weights" if is_all else f"The {len(shown)} largest of {len(held):,} holdings"
+    height = 0.25 + 0.7 * len(portfolios) + 0.24 * shown.size
+    ax = canvas.prepared(ax, title, subtitle, height=height)
     rows, thickness = np.arange(len(shown)), 0.76 / len(portfolios)
     groups = []
     for place, (name, colour) in enumerate(zip(shown, (canvas.BLUE, canvas.ORANGE), strict=False)):
@@ -110,7 +98,7 @@ def _bars(portfolios: dict[str, Evaluation], ax: Axes | None) -> Axes:
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.margins(x=0.12)
     ax.axvline(0, color="black", linewidth=0.8)
-    ax.xaxis.set_major_formatter(canvas.in_percent())
+    canvas.percent_axis(ax.xaxis)
     ax.grid(False, axis="y")
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
@@ -124,15 +112,12 @@ def _lines(table: HorizonTable, ax: Axes | None, frequency: Frequency) -> Axes:
     ax = canvas.prepared(ax, "Weights by horizon", subtitle)
     horizons = table.weights.index.tolist()
     x = np.array(horizons) / canvas.horizon_axis(ax, horizons, frequency)
+    styled = zip(leading_weights(table.weights, _MOST_LINES), canvas.line_styles(), strict=False)
     lines = [
-        canvas.line(ax, x, shares, name, marker=canvas.marker(x), markersize=4, **style)
-        for (name, shares), style in zip(
-            leading_weights(table.weights, _MOST_LINES), canvas.line_styles(), strict=False
-        )
+        canvas.line(ax, x, y, name, **canvas.markers(x), **style) for (name, y), style in styled
     ]
-    ax.axhline(0, color="black", linewidth=0.6, zorder=1)
-    ax.yaxis.set_major_formatter(canvas.in_percent())
-    if horizons[-1] > canvas.WIDEST_LINEAR_SPAN * horizons[0]:
-        ax.set_xscale("log")
+    canvas.baseline(ax, 0)
+    canvas.percent_axis(ax.yaxis)
+    canvas.spread_horizons(ax, horizons)
     canvas.add_legend(ax, lines)
     return ax

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.present.plots import names
+from rgop.present.plots import canvas
 from rgop.report import plot_weights
 from tests.present.samples import (
     AWKWARD_NAMES,
@@ -61,7 +61,7 @@ def test_by_horizon_the_lines_add_up_to_everything():
 @pytest.mark.parametrize("has_fallback_fonts", [True, False])
 def test_names_stay_text_and_draw_without_warnings(has_fallback_fonts, monkeypatch):
     if not has_fallback_fonts:
-        monkeypatch.setattr(names, "_family_that_draws", lambda _: None)
+        monkeypatch.setattr(canvas, "_family_that_draws", lambda _: None)
     moments = alike(AWKWARD_NAMES)
     barred = plot_weights(rgop.optimize(moments, horizon=12), ax=axes())
     lined = plot_weights(rgop.by_horizon(moments, horizons=[12, 24]), ax=axes())
@@ -75,5 +75,5 @@ def test_names_stay_text_and_draw_without_warnings(has_fallback_fonts, monkeypat
 
 
 def test_long_names_keep_both_ends():
-    assert names.shortened(f"Global {'Equity ' * 50}Class B") == "Global Equity Eq… Class B"
-    assert names.shortened("株" * 50) == f"{'株' * 8}…{'株' * 4}"
+    assert canvas.shortened(f"Global {'Equity ' * 50}Class B") == "Global Equity Eq… Class B"
+    assert canvas.shortened("株" * 50) == f"{'株' * 8}…{'株' * 4}"
