@@ -22,7 +22,7 @@ from rgop.model.constraints import Constraints
 from rgop.model.dataframes import as_pandas
 from rgop.model.dependence import Dependence
 from rgop.model.labels import PerAsset, quoted
-from rgop.model.moments import Moments, market_of
+from rgop.model.moments import Moments
 from rgop.model.question import with_cash
 from rgop.model.selection import on_selection
 
@@ -103,23 +103,16 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
             constraints = on_selection(constraints, assets, assets)
         portfolio = optimize(
             moments,
-            horizon=self.horizon,
-            epsilon=self.epsilon,
             constraints=constraints,
-            ambiguity=self.ambiguity,
-            dependence=self.dependence,
-            max_loss=self.max_loss,
             cash_rate=self.cash_rate,
             holdings=self.holdings,
             cost=self.cost,
-            solver=self.solver,
+            **shared_options(self),
         )
         with _as_data_error():
             validate_data(self, X, skip_check_array=True)
         self.portfolio_ = portfolio
-        self.weights_ = (
-            evaluation_of(portfolio).weights[: len(market_of(portfolio.moments).mean)].copy()
-        )
+        self.weights_ = evaluation_of(portfolio).weights[: self.n_features_in_].copy()
         return self
 
     def predict(self, X: Returns) -> Floats:
@@ -150,14 +143,21 @@ class RobustGrowth(BaseEstimator):  # type: ignore[misc]
         return router(self, estimator=self.estimator)
 
 
+def shared_options(model: BaseEstimator) -> dict[str, Any]:
+    """The model's arguments for `optimize` that mean the same in scikit-learn and in skfolio."""
+    names = "horizon", "epsilon", "ambiguity", "dependence", "max_loss", "solver"
+    return {name: getattr(model, name) for name in names}
+
+
 def router(model: BaseEstimator, **parts: object) -> MetadataRouter:
-    """It sends the metadata of `fit` to those of `parts` that are estimators."""
+    """A router that sends the metadata of `fit` to those of `parts` that are estimators."""
     estimators = {name: part for name, part in parts.items() if isinstance(part, BaseEstimator)}
     fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
     return MetadataRouter(owner=type(model).__name__).add(method_mapping=fit_to_fit, **estimators)
 
 
 def routed(model: BaseEstimator, metadata: dict[str, Any], part: str) -> dict[str, Any]:
+    """The metadata that the model's `part` has requested for its `fit`."""
     with _as_data_error():
         shares = process_routing(model, "fit", **metadata)
     return dict(shares[part]["fit"]) if metadata else {}

@@ -25,7 +25,7 @@ LAYERS = [
     ["guarantees"],
     ["analysis", "symbolic"],
     ["audit", "experiments"],
-    ["present", "cvxpy", "sklearn", "_skfolio_trading"],
+    ["present", "cvxpy", "sklearn"],
     ["cli", "report", "skfolio"],
     ["__init__", "__main__"],
 ]

@@ -1,4 +1,4 @@
-"""What the robust portfolio is compared with: Kelly, Markowitz and lognormal quantiles."""
+"""The classical benchmarks: Kelly, Markowitz and lognormal quantiles."""
 
 import math
 from statistics import NormalDist

@@ -1,4 +1,4 @@
-"""Running an experiment in pieces, so that the result does not depend on who runs which."""
+"""Random streams and parallel tasks, so that a seed gives one result on any workers."""
 
 import contextlib
 from collections import deque

@@ -19,7 +19,7 @@ from rgop.solvers.problem import BOUND_TOLERANCE, NotConvergedError, Solution
 _FEW = 40
 # Of the equations' matrix with a unit diagonal. Below it, an equation repeats the others.
 _DEPENDENT = 1e-12
-# So many rows of loadings fit the cache.
+# The number of rows of loadings that fit the cache.
 _TILE = 1024
 _MOST_REFINEMENTS = 10
 _MOST_COST_STEPS = 12

@@ -7,7 +7,7 @@ of the identity. Growth is measured in units of the portfolio's own risk.
 
 from __future__ import annotations
 
-from decimal import ROUND_CEILING, Context
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -15,6 +15,7 @@ import numpy as np
 from scipy.linalg import block_diag, eigh
 
 from rgop._base.arrays import Floats
+from rgop._base.text import at_most
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.covariance import Covariance
 from rgop.model.polytope import Polytope
@@ -79,7 +80,7 @@ class WhitenedProgram:
 
 def _require_distributions(size: float, least: float) -> None:
     if size < least * (1 + _ROOM):
-        workable = Context(7, ROUND_CEILING).create_decimal_from_float(least * (1 + 2 * _ROOM))
+        workable = at_most(least * (1 + 2 * _ROOM), digits=7)
         state = "empty" if size < least * (1 - _ROOM) else "all but empty"
         raise InfeasibleError(
             f"The ambiguity set is {state}: a support of size {size:g} has no room for returns "
@@ -140,5 +141,5 @@ def solve(
     level_found, alpha_found, lam_found = (
         unit * float(np.asarray(x.value)) for x in (level, alpha, lam)
     )
-    run = conic.SolverRun(run.name, run.version, run.status, unit * run.value)
+    run = replace(run, value=unit * run.value)
     return SdpSolution(weights, level_found, (lam_found - alpha_found) / data.size, tail, run)

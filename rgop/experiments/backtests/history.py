@@ -144,7 +144,7 @@ def first_date_used(
 
 
 def calibration_window(assets: int) -> int:
-    """Rows enough for every bootstrap resample to have a covariance of full rank."""
+    """A window long enough for every bootstrap resample to have a covariance of full rank."""
     return 2 * assets + 10
 
 

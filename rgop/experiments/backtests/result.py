@@ -1,4 +1,4 @@
-"""What a backtest found."""
+"""The result of a backtest."""
 
 from __future__ import annotations
 
@@ -89,5 +89,5 @@ def built_in_rules(result: Backtest) -> dict[str, str]:
 
 
 def assumptions_of(result: Backtest) -> Assumptions:
-    """Those of the robust strategy, apart from any ambiguity."""
+    """The assumptions of the robust strategy, apart from any ambiguity."""
     return result._assumptions

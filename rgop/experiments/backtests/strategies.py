@@ -35,25 +35,12 @@ _PERIODS = 32
 _MOST_WEIGHTS = 2**22  # held at once
 
 
-class UserStrategy(NamedTuple):
-    """A user's function from the window, and perhaps the holdings, to weights."""
-
-    call: Callable[..., PerAsset]
-    # Its parameter for the holdings, if it has one.
-    asks: inspect.Parameter | None
-
-    def answer(self, past: pd.DataFrame, holdings: pd.Series[float]) -> PerAsset:
-        if self.asks is None:
-            return self.call(past)
-        if self.asks.kind == self.asks.POSITIONAL_ONLY:
-            return self.call(past, holdings)
-        return self.call(past, **{self.asks.name: holdings})
-
-
 class FixedMix(NamedTuple):
     weights: Floats
 
 
+# From the window and the drifted holdings to weights.
+UserStrategy: TypeAlias = Callable[[pd.DataFrame, pd.Series], PerAsset]
 Rule: TypeAlias = str | UserStrategy | FixedMix
 
 
@@ -98,7 +85,7 @@ def _default_name(strategy: object) -> str:
 
 def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> Rule:
     if callable(strategy):
-        return UserStrategy(strategy, _holdings_parameter(strategy))
+        return _user_strategy(strategy)
     if isinstance(strategy, str) and strategy in BUILT_IN:
         return strategy
     if not is_collection(strategy):
@@ -111,18 +98,20 @@ def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> 
         return FixedMix(invested_weights(strategy, assets, len(assets), cash=cash))
 
 
-def _holdings_parameter(function: Callable[..., object]) -> inspect.Parameter | None:
-    """The parameter that takes the holdings: a required second one, or `holdings=None`."""
+def _user_strategy(function: Callable[..., PerAsset]) -> UserStrategy:
+    """The function gets the holdings if it requires a second argument or has `holdings=None`."""
     try:
         _, *others = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
-        return None
+        others = []
     for each in others:
         if each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
             continue
         if each.default is each.empty or (each.name == "holdings" and each.default is None):
-            return each
-    return None
+            if each.kind == each.POSITIONAL_ONLY:
+                return function
+            return lambda past, holdings: function(past, **{each.name: holdings})
+    return lambda past, _: function(past)
 
 
 def errors_of_strategy(name: str, date: object) -> AbstractContextManager[None]:

@@ -141,7 +141,7 @@ class _StrategyState:
         self.weights[period] = self.target = target
 
     def hold(self, periods: slice, listed: Mask) -> bool:
-        """Keep the mix through these periods. False if they must be gone through one by one."""
+        """Hold the mix in these periods. False if a limit or a delisting calls for `rebalance`."""
         self.weights[periods] = self.target
         return self.max_turnover is None and bool(listed[periods].all())
 
@@ -203,7 +203,7 @@ class Allocator:
             if isinstance(rule, FixedMix):
                 return self._listed_part(rule.weights)
             self._require_assets()
-            if isinstance(rule, UserStrategy):
+            if callable(rule):
                 return self._user_weights(rule, holdings)
             if rule in OPTIMISERS:
                 return self._optimised(rule, holdings)
@@ -262,7 +262,7 @@ class Allocator:
         own = frozen_frame(past, past.index.copy(deep=True), past.columns.copy(deep=True))
         held = pd.Series(reinvested_in(holdings, places)[places], assets.copy(deep=True))
         with user_errors():
-            answer = strategy.answer(own, held)
+            answer = strategy(own, held)
         weights = np.zeros(self.settings.size)
         weights[places] = invested_weights(answer, assets, len(assets), cash=bool(len(cash)))
         return weights

@@ -211,7 +211,7 @@ class WindowFit:
 
 
 def stated_limits(constraints: Constraints, assets: pd.Index[Any], *, cash: bool) -> Polytope:
-    """The limits on every asset that ever appears, which need not leave room for all at once."""
+    """The limits on every asset that ever appears. They need not be feasible for all at once."""
     size = len(assets)
     unbounded = dataclasses.replace(constraints, lower=0.0, upper=1.0)
     return polytope_of(unbounded, assets, size, cash=cash)._replace(

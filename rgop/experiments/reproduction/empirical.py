@@ -75,7 +75,7 @@ def approximation_table(
 
 
 class Dataset(NamedTuple):
-    """Its number of assets, and the first and last month of its backtest."""
+    """A data set's number of assets, and the first and last month of its backtest."""
 
     assets: int
     start: str

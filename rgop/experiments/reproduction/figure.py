@@ -11,7 +11,7 @@ from rgop.experiments.simulation.horizons import SHARPE_PERCENTILES, HorizonComp
 _ROBUST, _KELLY, _PRINTED = "#0072B2", "#D55E00", "#555555"
 
 
-def draw_figure(comparison: HorizonComparison) -> Figure:
+def figure_png(comparison: HorizonComparison) -> bytes:
     """The values-at-risk, their difference, and the advantage in Sharpe ratio."""
     figure = Figure(figsize=(10, 4.6), layout="constrained")
     axes = figure.subplot_mosaic("AB;AB;DB", height_ratios=(1, 1, 1.3))
@@ -20,10 +20,6 @@ def draw_figure(comparison: HorizonComparison) -> Figure:
     for panel in axes.values():
         panel.spines[["top", "right"]].set_visible(False)
         panel.legend(frameon=False, fontsize="small")
-    return figure
-
-
-def as_png(figure: Figure) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=100, metadata={"Software": None})
     return image.getvalue()

@@ -62,9 +62,9 @@ class Reproduction:
             f"{name}.csv": as_csv(table) for name, table in self.tables.items()
         }
         if self.comparison is not None:
-            from rgop.experiments.reproduction.figure import as_png, draw_figure
+            from rgop.experiments.reproduction.figure import figure_png
 
-            contents["figure1.png"] = as_png(draw_figure(self.comparison))
+            contents["figure1.png"] = figure_png(self.comparison)
         return write_into(folder, contents)
 
     def __repr__(self) -> str:
@@ -104,14 +104,14 @@ def reproduce(
     moments, comparison = example_moments(), None
     tables: Tables = {}
     if "tables1-2" in parts:
-        tables |= risk_aversion_tables(moments)
+        tables |= _risk_aversion_tables(moments)
     if "tables3-5" in parts:
-        tables |= stress_tables(moments, paths or _STRESS_PATHS, seed, executor)
+        tables |= _stress_tables(moments, paths or _STRESS_PATHS, seed, executor)
     if "figure1" in parts:
-        comparison = figure_comparison(moments, paths or _FIGURE_PATHS, seed, executor)
-        tables |= figure_tables(comparison)
+        comparison = _figure_comparison(moments, paths or _FIGURE_PATHS, seed, executor)
+        tables |= _figure_tables(comparison)
     if "kelly" in parts:
-        tables |= kelly_table(moments, seed)
+        tables |= _kelly_table(moments, seed)
     everything = MappingProxyType(tables | diagnosis | from_data)
     return Reproduction(tables=everything, comparison=comparison, seed=seed)
 
@@ -131,7 +131,7 @@ def _checked_parts(only: str | Iterable[str] | None, *, has_data: bool) -> list[
     return parts
 
 
-def risk_aversion_tables(moments: Moments) -> Tables:
+def _risk_aversion_tables(moments: Moments) -> Tables:
     """Table 1, and Table 2 both by the manuscript's formula for κ and by the corrected one."""
     markowitz, kelly = printed_risk_aversions("table1"), printed_risk_aversions("table2")
     optima = [optimize(moments, horizon=t, epsilon=epsilon) for t, epsilon in markowitz.index]
@@ -146,7 +146,7 @@ def risk_aversion_tables(moments: Moments) -> Tables:
     }
 
 
-def stress_tables(moments: Moments, paths: int, seed: int, executor: Executor | None) -> Tables:
+def _stress_tables(moments: Moments, paths: int, seed: int, executor: Executor | None) -> Tables:
     pairs = paired(None, None, moments, STRESS_HORIZONS.values(), EPSILON)
     tests = stress_pairs(pairs, steps=STRESS_STEPS, paths=paths, seed=seed, executor=executor)
     return {
@@ -159,7 +159,7 @@ def stress_tables(moments: Moments, paths: int, seed: int, executor: Executor | 
     }
 
 
-def figure_comparison(
+def _figure_comparison(
     moments: Moments, paths: int, seed: int, executor: Executor | None
 ) -> HorizonComparison:
     horizons = [MONTHS_A_YEAR * years for years in _FIGURE_YEARS]
@@ -168,7 +168,7 @@ def figure_comparison(
     )
 
 
-def figure_tables(comparison: HorizonComparison) -> Tables:
+def _figure_tables(comparison: HorizonComparison) -> Tables:
     """What Figure 1 plots, and the two numbers that the text reads from it."""
     claims = pd.Series(printed("figure1"), dtype=float).rename_axis("figure")
     ours = [
@@ -181,7 +181,7 @@ def figure_tables(comparison: HorizonComparison) -> Tables:
     }
 
 
-def kelly_table(moments: Moments, seed: int) -> Tables:
+def _kelly_table(moments: Moments, seed: int) -> Tables:
     comparison = compare_kelly(moments, seed=seed)
     table = _with_errors(comparison.weights, comparison.standard_error[["exact"]])
     return {"kelly": table.rename_axis("asset")}

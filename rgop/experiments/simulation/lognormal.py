@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +82,7 @@ class Outcomes(NamedTuple):
         return self.mean - self.mean_square / 2
 
 
-class _Plan(NamedTuple):
+class _Simulation(NamedTuple):
     """Portfolio i holds `mixes[mix_of[i]]` for `horizons[i]` periods."""
 
     model: Lognormal
@@ -92,6 +91,26 @@ class _Plan(NamedTuple):
     horizons: Indices
     with_growth: bool
     seed: int
+
+    def averages(self, task: tuple[int, int]) -> Floats:
+        """The averages along one batch of paths. Only running sums are kept."""
+        number, paths = task
+        random = stream(self.seed, Purpose.PATHS, number)
+        sums = np.zeros((2 + self.with_growth, len(self.mixes), paths))
+        averages = np.empty((len(sums), len(self.horizons), paths))
+        at_once = max(1, _DRAWS_AT_ONCE // (paths * len(self.model.drift)))
+        elapsed = 0
+        for horizon in np.unique(self.horizons).tolist():
+            running = np.unique(self.mix_of[self.horizons >= horizon])
+            mixes = self.mixes[running]
+            for periods in batch_sizes(horizon - elapsed, at_once):
+                returns = mixes @ self.model.gross_returns(random, periods * paths)
+                returns -= mixes.sum(axis=1, keepdims=True)
+                sums[:, running] += _sums(returns.reshape(-1, periods, paths), self.with_growth)
+            ending = self.horizons == horizon
+            averages[:, ending] = sums[:, self.mix_of[ending]] / horizon
+            elapsed = horizon
+        return averages
 
 
 def simulate_paths(
@@ -111,33 +130,13 @@ def simulate_paths(
     size_limits.require_within(size_limits.MAX_STORED, paths=paths, figures=3 * len(portfolios))
     mixes, mix_of = np.unique(weights[:, held], axis=0, return_inverse=True)
     model = Lognormal.of(portfolios[0].moments, held)
-    plan = _Plan(model, mixes, mix_of.ravel(), horizons, with_growth, seed)
+    simulation = _Simulation(model, mixes, mix_of.ravel(), horizons, with_growth, seed)
     sizes = batch_sizes(paths, _PATHS_PER_TASK)
-    results = run_tasks(partial(_averages, plan), enumerate(sizes), len(sizes), executor, "Paths")
+    results = run_tasks(simulation.averages, enumerate(sizes), len(sizes), executor, "Paths")
     averages = np.empty((2 + with_growth, len(portfolios), paths))
     for task, result in enumerate(results):
         averages[..., task * _PATHS_PER_TASK : (task + 1) * _PATHS_PER_TASK] = result
     return Outcomes(averages[0], averages[1], averages[2] if with_growth else averages[0, :, :0])
-
-
-def _averages(plan: _Plan, task: tuple[int, int]) -> Floats:
-    number, paths = task
-    random = stream(plan.seed, Purpose.PATHS, number)
-    sums = np.zeros((2 + plan.with_growth, len(plan.mixes), paths))
-    averages = np.empty((len(sums), len(plan.horizons), paths))
-    at_once = max(1, _DRAWS_AT_ONCE // (paths * len(plan.model.drift)))
-    elapsed = 0
-    for horizon in np.unique(plan.horizons).tolist():
-        running = np.unique(plan.mix_of[plan.horizons >= horizon])
-        mixes = plan.mixes[running]
-        for periods in batch_sizes(horizon - elapsed, at_once):
-            returns = mixes @ plan.model.gross_returns(random, periods * paths)
-            returns -= mixes.sum(axis=1, keepdims=True)
-            sums[:, running] += _sums(returns.reshape(-1, periods, paths), plan.with_growth)
-        ending = plan.horizons == horizon
-        averages[:, ending] = sums[:, plan.mix_of[ending]] / horizon
-        elapsed = horizon
-    return averages
 
 
 def _sums(returns: Floats, with_growth: bool) -> list[Floats]:

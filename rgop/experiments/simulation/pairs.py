@@ -53,7 +53,7 @@ def value_at_risk(sample: Floats, epsilon: float) -> Floats:
 
 
 def mixture_value_at_risk(strata: Floats, probabilities: Floats, epsilon: float) -> Floats:
-    """The same for mixtures: row k of `probabilities` weights the samples in the rows of `strata`.
+    """The value-at-risk of mixtures. Each row of `probabilities` weights the rows of `strata`.
 
     One bisection over the pooled draws serves every mixture.
     """
