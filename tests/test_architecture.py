@@ -152,7 +152,7 @@ def test_asking_is_noticed(line):
 
 def test_only_the_parser_sees_what_argparse_returns():
     found = {name for name, text in SOURCES.items() if re.search(r"Namespace|parse_args", text)}
-    assert {name for name in found if name.startswith("cli.")} == {"cli.options", "cli.parser"}
+    assert {name for name in found if name.startswith("cli.")} == {"cli.parser"}
 
 
 @pytest.mark.parametrize(

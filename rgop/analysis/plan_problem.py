@@ -5,24 +5,43 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from rgop._base.arrays import Floats
 from rgop._base.text import money
 from rgop.analysis.plan_headline import PlanHeadline, plan_headline
 from rgop.analysis.plan_weights import FIRST_LIMIT
 from rgop.analysis.problem import Holdings, Problem
 from rgop.errors import DataError
-from rgop.model.cash_flows import level_goal
+from rgop.model.cash_flows import Goal
 from rgop.model.question import Question
 
 
 class LevelFlows(NamedTuple):
-    """The arguments of `level_goal`, for one period. `payment` is None if none was named."""
+    """Pay in until `retirement`, and then spend in each period if the plan `is_drawn`."""
 
+    # Sums and rates are for one period. `payment` is None if none was named.
     payment: float | None
     retirement: int | None
+    # Each is a sum, and the number of periods after which it begins.
     incomes: Sequence[tuple[float, int]]
     is_drawn: bool
     amount: float | None
     inflation: float
+
+    def goal(self, horizon: int, start: float) -> Goal:
+        flows: float | Floats = self.payment or 0.0
+        spending: float | Floats | None = 1.0 if self.is_drawn else None
+        if (retirement := self.retirement) is not None or self.incomes:
+            periods = np.arange(horizon)
+            if retirement is None:
+                retirement = 0 if self.is_drawn else horizon
+            is_retired = periods >= retirement
+            income = sum(size * (periods >= after) for size, after in self.incomes)
+            flows = flows * ~is_retired + income
+            spending = is_retired.astype(np.float64) if self.is_drawn else None
+        terms = {"spending": spending, "amount": self.amount, "inflation": self.inflation}
+        return Goal.checked(horizon, start=start, flows=flows, **terms)
 
 
 def answer_plan(
@@ -43,9 +62,7 @@ def answer_plan(
     question = Question.checked(horizon=horizon, epsilon=epsilon, weights=holdings.weights, **given)
     if holdings.account is not None:
         question = question._replace(wealth=holdings.wealth or wealth or None)
-    flows = flows._replace(payment=flows.payment or 0.0)
-    goal = level_goal(horizon, start=start, **flows._asdict())
-    is_assumed = max_loss is None
+    goal, is_assumed = flows.goal(horizon, start), max_loss is None
     return plan_headline(question, goal, problem.refit, assume_limit=is_assumed, nominal=nominal)
 
 

@@ -24,7 +24,7 @@ from rgop.model.question import CASH
 from rgop.model.trading import Account
 
 if TYPE_CHECKING:
-    from rgop.reading.holdings.account import Held
+    from rgop.reading.holdings.account import Allocation
 
 _log = logging.getLogger("rgop")
 
@@ -42,7 +42,12 @@ class Holdings(NamedTuple):
 
     @classmethod
     def of(
-        cls, mix: Held | None, held: Held | None, source: Source, has_rate: bool, is_compared: bool
+        cls,
+        mix: Allocation | None,
+        held: Allocation | None,
+        source: Source,
+        has_rate: bool,
+        is_compared: bool,
     ) -> Holdings:
         """Decide what becomes of cash that has no rate, in the `mix` and in what is `held`.
 

@@ -115,11 +115,12 @@ def per_asset(
 
 
 def typed(option: str, value: str) -> str:
-    """As a shell and argparse take it: a negative percentage would pass for an option."""
+    """A flag with its value, as typed. A negative value needs "=", or it would pass for a flag."""
     return f"{option}{'=' if value.startswith('-') else ' '}{quoted(value)}"
 
 
 def quoted(word: str) -> str:
+    """`word` as a shell takes it, with double quotes if they do, since Windows needs those."""
     if re.search(r'["$`!]', word):
         return shlex.quote(word)
     return f'"{word}"' if re.search(r"[^\w%/.,:=+-]|^$", word) else word

@@ -11,8 +11,7 @@ from rgop.cli import inputs
 from rgop.cli.daily_advice import note_daily
 from rgop.cli.holdings import load_weights
 from rgop.cli.options import READING_FLAGS, Options
-from rgop.cli.output import note, show, with_files
-from rgop.cli.output_files import check_outputs, write_requested_report
+from rgop.cli.output import check_outputs, note, show, with_files, write_requested_report
 from rgop.cli.unit_checks import cash_per_period
 from rgop.data.example import example_moments
 from rgop.errors import DataError

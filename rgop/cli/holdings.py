@@ -16,7 +16,7 @@ from rgop.errors import DataError
 from rgop.model.question import CASH
 
 if TYPE_CHECKING:
-    from rgop.reading.holdings.account import Held
+    from rgop.reading.holdings.account import Allocation
     from rgop.reading.holdings.positions import Positions
 
 
@@ -25,18 +25,18 @@ def load_weights(
 ) -> dict[Hashable, float] | None:
     """Weights for a command that does not trade, if the flag is given."""
     has_cash = options.model.cash_rate is not None
-    held = load_held(flag, assets, options, has_cash)
+    held = load_allocation(flag, assets, options, has_cash)
     return held.weights(flag, has_cash, "--cash-rate" in options.offered) if held else None
 
 
-def load_held(
+def load_allocation(
     flag: str, assets: Collection[Hashable], options: Options, has_cash: bool
-) -> Held | None:
+) -> Allocation | None:
     """What the flag gives, if anything. Where it `has_cash`, a list without names may end in it."""
     given, texts = options.portfolio, options.portfolios
     if (text := texts.get(flag)) is None:
         return None
-    from rgop.reading.holdings.account import Held, held_in
+    from rgop.reading.holdings.account import Allocation, allocation_of
     from rgop.reading.holdings.columns import NoSuchColumnsError
     from rgop.reading.holdings.positions import read_positions
 
@@ -47,7 +47,7 @@ def load_held(
     if text == "equal":
         if added:
             raise DataError("--add-cash needs holdings in money, and 'equal' gives shares.")
-        return Held(dict.fromkeys(assets, 1 / len(assets)), 0.0, None)
+        return Allocation(dict.fromkeys(assets, 1 / len(assets)), 0.0, None)
     names = list(map(str, assets))
     if flag in files:
         read = partial(
@@ -64,9 +64,9 @@ def load_held(
         found = _typed(flag, text, names, has_cash)
     if flag == "--holdings" and not any(row.amount for row in found.rows):
         log.info("The holdings are all 0, so everything is bought with cash.")
-        return Held({}, 1.0, added if added > 0 else None)
+        return Allocation({}, 1.0, added if added > 0 else None)
     source = text if flag in files else flag
-    held = held_in(found, assets, source, skip_unpriced=given.skip_unpriced, added_cash=added)
+    held = allocation_of(found, assets, source, skip_unpriced=given.skip_unpriced, added_cash=added)
     note(*held.notes)
     return held
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Hashable, Iterable
-from dataclasses import astuple
 from typing import Any
 
 import pandas as pd
@@ -23,7 +22,6 @@ from rgop.cli.options import (
     Options,
 )
 from rgop.cli.output import note
-from rgop.data.example import example_moments
 from rgop.errors import DataError
 from rgop.estimation.checks import checked_returns, constant_assets
 from rgop.estimation.estimators import AnyMethod
@@ -52,6 +50,8 @@ def load_source(options: Options) -> Source:
             raise DataError(
                 "--estimator factor needs files of returns. Leave it out for --example."
             )
+        from rgop.data.example import example_moments
+
         note(example_note(method))
         return Source(example_moments(method))
     options.refuse("--estimator", reason=reason)
@@ -124,7 +124,7 @@ def load_factors(text: str | None, dates: pd.Index[Any]) -> int | pd.DataFrame |
 def _read_moments(files: MomentFiles) -> Moments:
     from rgop.reading.vectors import read_factor_moments, read_moments
 
-    match astuple(files):
+    match tuple(vars(files).values()):
         case (str(mean), str(cov), None, None, None):
             return read_moments(mean, cov)
         case (str(mean), None, str(loadings), str(factor_cov), str(specific_var)):

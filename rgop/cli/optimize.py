@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from rgop.analysis.problem import answer
 from rgop.cli.inputs import load_horizon
 from rgop.cli.options import Options
-from rgop.cli.output_files import check_outputs
 from rgop.cli.problem import deliver, load_problem
 from rgop.errors import DataError
 from rgop.model.frequency import Frequency
@@ -16,7 +15,6 @@ from rgop.present.answers import headline_document
 
 def run(options: Options) -> int:
     _check_question(options)
-    check_outputs(options)
     problem, question = load_problem(options), options.question
     headline = answer(
         problem,
@@ -31,9 +29,6 @@ def run(options: Options) -> int:
 
 
 def _check_question(options: Options) -> None:
-    is_fixed = options.portfolio.weights is not None and not options.question.compare
-    if is_fixed and options.is_constrained:
-        raise DataError("Constraints have no effect on given weights, except with --compare.")
     if len(asked := options.given("--target", "--horizons", "--compare")) > 1:
         raise DataError(f"Ask one question at a time: {' or '.join(asked)}.")
     if options.computing.solver != "auto" and options.given("--target", "--horizons"):

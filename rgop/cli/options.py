@@ -4,14 +4,11 @@ A field has the name of its flag, and holds its help, its type and its default. 
 lacks the flag gets that default. Each class is one section of `--help-all`.
 """
 
-# ruff: noqa: RUF009 (the calls in place of defaults return `dataclasses.field`)
 from __future__ import annotations
 
-import argparse
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from collections.abc import Callable, Sequence
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
 
 from rgop._base.validation import DEPENDENCE_NAMES, SOLVERS, DependenceName
 from rgop.cli.argument_types import (
@@ -36,28 +33,45 @@ if TYPE_CHECKING:
 DENSE_ESTIMATORS = ("shrinkage", "sample", "ledoit-wolf")
 
 
-def _flag(
-    metavar: str | None, text: str, parse: Callable[[str], object] = str, **settings: Any
-) -> Any:
-    """A flag that takes a value. `settings` are further arguments of argparse's `add_argument`."""
-    settings |= {"metavar": metavar, "help": text, "type": parse}
-    return field(default=settings.get("default"), metadata=settings)
+class _Field(NamedTuple):
+    default: object
+    # The arguments of argparse's `add_argument`.
+    settings: dict[str, Any]
 
 
-def _list(metavar: str | None, text: str, parse: Callable[[str], object], **settings: Any) -> Any:
+def _flag(metavar: str | None, text: str, parse: Callable[[str], object] = str, **more: Any) -> Any:
+    """A flag that takes a value."""
+    return _Field(more.get("default"), {"metavar": metavar, "help": text, "type": parse, **more})
+
+
+def _list(metavar: str | None, text: str, parse: Callable[[str], object], **more: Any) -> Any:
     """A flag that may be repeated, or with `nargs`, that takes several values at once."""
-    action = "store" if "nargs" in settings else "append"
-    settings |= {"metavar": metavar, "help": text, "type": parse, "action": action}
-    return field(default=(), metadata=settings)
+    action = "store" if "nargs" in more else "append"
+    return _flag(metavar, text, parse, action=action, **more)._replace(default=())
 
 
 def _switch(text: str) -> Any:
-    return field(default=False, metadata={"help": text, "action": "store_true"})
+    return _Field(False, {"help": text, "action": "store_true"})
 
 
-@dataclass(frozen=True)
-class DataOptions:
-    title = "the returns, and how their moments are estimated"
+class Section:
+    """The values of related flags. Dataclasses would do, but are slow to create at every start."""
+
+    title: ClassVar[str]
+    fields: ClassVar[dict[str, _Field]]
+
+    def __init_subclass__(cls, title: str) -> None:
+        cls.title = title
+        cls.fields = {name: each for name, each in vars(cls).items() if isinstance(each, _Field)}
+
+    def __init__(self, **values: object) -> None:
+        vars(self).update({name: values.get(name, x.default) for name, x in self.fields.items()})
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"The option {name} cannot be changed.")
+
+
+class DataOptions(Section, title="the returns, and how their moments are estimated"):
     files: Sequence[str] = _list("FILE", "returns or prices", str, nargs="*")
     example: bool = _switch("use the moments of ten US industries, 2003 to 2012")
     start: str | None = _flag("DATE", "first date, such as 2003 or 2003-01")
@@ -77,11 +91,9 @@ class DataOptions:
     )
 
 
-@dataclass(frozen=True)
-class ReadingOptions:
+class ReadingOptions(Section, title="reading files"):
     """The arguments of `read_returns`, which checks them."""
 
-    title = "reading files"
     assets: Sequence[str] | None = _flag("A,B", "use only these", comma_separated)
     kind: str | None = _flag(
         "KIND", "what the file holds, if that is unclear: returns, percent, prices, gross or log"
@@ -100,9 +112,7 @@ class ReadingOptions:
     encoding: str | None = _flag("NAME", "the text encoding, such as cp1252, if it cannot be told")
 
 
-@dataclass(frozen=True)
-class MomentFiles:
-    title = "moments instead of returns"
+class MomentFiles(Section, title="moments instead of returns"):
     mean_file: str | None = _flag("FILE", "mean returns, by asset")
     cov_file: str | None = _flag("FILE", "their covariance matrix")
     loadings_file: str | None = _flag(
@@ -116,9 +126,7 @@ class MomentFiles:
         return [path for path in vars(self).values() if path is not None]
 
 
-@dataclass(frozen=True)
-class QuestionOptions:
-    title = "the question"
+class QuestionOptions(Section, title="the question"):
     horizon: str | None = _flag("HORIZON", "periods, such as 120; or 10y or 18m with dated returns")
     epsilon: float = _flag(
         "EPSILON",
@@ -135,9 +143,7 @@ class QuestionOptions:
     horizons: str | None = _flag("LIST", "a table by horizon: 1y,5y,10y or FIRST:LAST:STEP")
 
 
-@dataclass(frozen=True)
-class PlanOptions:
-    title = "the plan"
+class PlanOptions(Section, title="the plan"):
     wealth: float | None = _flag(
         "SUM",
         "what you start with (default: what your holdings are worth; else 1, or 0 with --payment)",
@@ -163,9 +169,7 @@ class PlanOptions:
         return self.withdraw or self.spend is not None
 
 
-@dataclass(frozen=True)
-class PortfolioOptions:
-    title = "your portfolio"
+class PortfolioOptions(Section, title="your portfolio"):
     weights: str | None = _flag(
         "WEIGHTS",
         "your portfolio: a file of weights or values, a broker's export, A=0.6,B=0.4, one number "
@@ -184,9 +188,7 @@ class PortfolioOptions:
     )
 
 
-@dataclass(frozen=True)
-class TradingOptions:
-    title = "from your holdings to trades"
+class TradingOptions(Section, title="from your holdings to trades"):
     holdings: str | None = _flag(
         "FILE",
         "what you hold now: a broker's export, a file of values or weights, or A=60%%,B=40%%",
@@ -200,9 +202,7 @@ class TradingOptions:
     trades: str | None = _flag("PATH", "save the trades as CSV")
 
 
-@dataclass(frozen=True)
-class ConstraintOptions:
-    title = "constraints (the first three may be repeated)"
+class ConstraintOptions(Section, title="constraints (the first three may be repeated)"):
     min_weight: Sequence[NamedShare] = _list(
         "[ASSET=]W", "for every asset, or the named one, the least (default: 0)", named_share
     )
@@ -220,9 +220,7 @@ class ConstraintOptions:
     max_gross: float | None = _flag("W", "the most held long and short together", share)
 
 
-@dataclass(frozen=True)
-class ModelOptions:
-    title = "actual wealth, cash and serial dependence"
+class ModelOptions(Section, title="actual wealth, cash and serial dependence"):
     max_loss: float | None = _flag(
         "L",
         "guarantee actual wealth, given that no period loses more than this, such as 30%%",
@@ -243,9 +241,7 @@ class ModelOptions:
     )
 
 
-@dataclass(frozen=True)
-class AmbiguityOptions:
-    title = "errors in the moments"
+class AmbiguityOptions(Section, title="errors in the moments"):
     no_held_out: bool = _switch(
         "leave out the figures that allow for estimation error by holding returns out"
     )
@@ -256,9 +252,7 @@ class AmbiguityOptions:
     delta2: float | None = _flag("DELTA2", "and the factor on the covariance", float)
 
 
-@dataclass(frozen=True)
-class SupportOptions:
-    title = "returns confined to an ellipsoid"
+class SupportOptions(Section, title="returns confined to an ellipsoid"):
     support_size: float | None = _flag(
         "DELTA",
         "how far returns may stray from its center: the mean squared distance, in units of its "
@@ -269,16 +263,12 @@ class SupportOptions:
     support_shape: str | None = _flag("FILE", "its shape (default: the covariance)")
 
 
-@dataclass(frozen=True)
-class VerifyOptions:
-    title = "what to check"
+class VerifyOptions(Section, title="what to check"):
     files: Sequence[str] = _list("FILE", "a certificate or a report", str, nargs="+")
     against: Sequence[str] = _list("DATA", "returns or prices", str, nargs="+")
 
 
-@dataclass(frozen=True)
-class AuditOptions:
-    title = "what to audit"
+class AuditOptions(Section, title="what to audit"):
     formula: str | None = _flag(
         "TEXT", "compare this with the guaranteed growth rate; write it in m, s, T and eps"
     )
@@ -314,9 +304,7 @@ class AuditOptions:
     certificates: str | None = _flag("DIR", "save each case's certificate here")
 
 
-@dataclass(frozen=True)
-class BacktestOptions:
-    title = "the backtest"
+class BacktestOptions(Section, title="the backtest"):
     window: str = _flag(
         "WINDOW",
         "periods to estimate from, such as 120 or 10y (default: 120, which in a daily file is 120 "
@@ -350,9 +338,7 @@ class BacktestOptions:
     output: str | None = _flag("DIR", "write weights, wealth and more as CSV")
 
 
-@dataclass(frozen=True)
-class StressOptions:
-    title = "the stress test"
+class StressOptions(Section, title="the stress test"):
     benchmark: str | None = _flag(
         "WEIGHTS", "the portfolio to compare with, written as --weights (default: long-only Kelly)"
     )
@@ -360,9 +346,7 @@ class StressOptions:
     paths: int = _flag("PATHS", "to simulate (default: 50000)", int, default=50_000)
 
 
-@dataclass(frozen=True)
-class ReproduceOptions:
-    title = "what to reproduce"
+class ReproduceOptions(Section, title="what to reproduce"):
     only: Sequence[str] | None = _flag(
         "A,B",
         "any of tables1-2 (risk aversions), tables3-5 (the stress test), figure1 (simulated "
@@ -380,9 +364,7 @@ class ReproduceOptions:
     )
 
 
-@dataclass(frozen=True)
-class ComputingOptions:
-    title = "computing"
+class ComputingOptions(Section, title="computing"):
     solver: str = _flag(
         None,
         "auto, the default, is the active-set method with a conic solver behind it",
@@ -394,9 +376,7 @@ class ComputingOptions:
     workers: int = _flag("N", "threads to use; the result is the same", int, default=1)
 
 
-@dataclass(frozen=True)
-class OutputOptions:
-    title = "output"
+class OutputOptions(Section, title="output"):
     certificate: str | None = _flag("PATH", "write a certificate for rgop verify")
     report: str | None = _flag("PATH", "write a self-contained HTML page")
     no_report_certificate: bool = _switch(
@@ -437,7 +417,7 @@ class Options(NamedTuple):
 
     @property
     def is_constrained(self) -> bool:
-        return self.constraints != ConstraintOptions() or self.trading.buy_only
+        return vars(self.constraints) != vars(ConstraintOptions()) or self.trading.buy_only
 
     @property
     def portfolios(self) -> dict[str, str]:
@@ -459,39 +439,19 @@ class Options(NamedTuple):
         if given := self.given(*flags):
             raise DataError(f"{given[0]} has no effect {reason}.")
 
-    def with_values(self, **values: Any) -> Options:
+    def with_values(self, **values: object) -> Options:
         """With other values in the fields that say which returns to use, and how."""
-        sections: dict[str, Any] = {}
-        for name in ("data", "reading", "computing"):
-            section = getattr(self, name)
-            own = {key: values.pop(key) for key in vars(section) if key in values}
-            sections[name] = replace(section, **own)
-        return self._replace(**sections, **values)
+        return self._replace(
+            data=DataOptions(**vars(self.data) | values),
+            reading=ReadingOptions(**vars(self.reading) | values),
+            computing=ComputingOptions(**vars(self.computing) | values),
+        )
 
 
-class Flag(NamedTuple):
-    section: str
-    # As it is typed. Files stand alone, and are called FILE.
-    name: str
-    # The arguments of `add_argument`.
-    settings: dict[str, Any]
+def flag_of(field: str) -> str:
+    """As it is typed. Files stand alone, and are called FILE."""
+    return "FILE" if field == "files" else f"--{field.replace('_', '-')}"
 
 
-def all_flags() -> Iterator[Flag]:
-    for section, defaults in Options()._asdict().items():
-        for each in fields(defaults) if is_dataclass(defaults) else ():
-            name = "FILE" if each.name == "files" else f"--{each.name.replace('_', '-')}"
-            yield Flag(section, name, {**each.metadata, "dest": f"{section}.{each.name}"})
-
-
-READING_FLAGS = (*(flag.name for flag in all_flags() if flag.section == "reading"), "--missing")
-
-
-def options_from(namespace: argparse.Namespace, words: Sequence[str]) -> Options:
-    """A flag's place in the `namespace` is SECTION.FIELD. One that is None keeps its default."""
-    options = Options(namespace.command, words, namespace.offered)._asdict()
-    for place, value in vars(namespace).items():
-        section, _, name = place.partition(".")
-        if name and value is not None:
-            options[section] = replace(options[section], **{name: value})
-    return Options(**options)
+SECTIONS = {name: type(x) for name, x in Options()._asdict().items() if isinstance(x, Section)}
+READING_FLAGS = (*map(flag_of, ReadingOptions.fields), "--missing")

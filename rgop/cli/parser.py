@@ -3,10 +3,10 @@
 import argparse
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rgop._version import __version__
-from rgop.cli.options import DENSE_ESTIMATORS, Options, all_flags, options_from
+from rgop.cli.options import DENSE_ESTIMATORS, SECTIONS, Options, flag_of
 
 
 class Command(NamedTuple):
@@ -32,7 +32,14 @@ def parse(words: Sequence[str]) -> Options:
         joined[place : place + 2] = ["=".join(joined[place : place + 2])]
     # Declaring the flags of every command would slow each run.
     named = [word for word in words[:1] if word in COMMANDS]
-    return options_from(_parser_of(named or COMMANDS).parse_args(joined), words)
+    found = _parser_of(named or COMMANDS).parse_args(joined)
+    values: dict[str, dict[str, object]] = {section: {} for section in SECTIONS}
+    for key, value in vars(found).items():
+        section, _, field = key.partition(".")
+        if field and value is not None:
+            values[section][field] = value
+    sections: dict[str, Any] = {name: kind(**values[name]) for name, kind in SECTIONS.items()}
+    return Options(found.command, words, found.offered, **sections)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -79,13 +86,15 @@ class _CommandParser(argparse.ArgumentParser):
         self.set_defaults(command=name_of_command, offered=frozenset(self._option_string_actions))
 
     def _add_flags(self, own_section: str) -> None:
-        takes, groups = {*self.command.takes.split(), own_section}, {}
-        for section, name, settings in all_flags():
-            if section in takes or (name in takes and section not in COMMANDS):
-                if section not in groups:
-                    groups[section] = self.add_argument_group(getattr(Options(), section).title)
-                settings.update(self.command.changes.get(name, {}))
-                groups[section].add_argument(*([] if name == "FILE" else [name]), **settings)
+        takes = {*self.command.takes.split(), own_section}
+        for name, section in SECTIONS.items():
+            group = self.add_argument_group(section.title)
+            for field, declared in section.fields.items():
+                flag = flag_of(field)
+                if name in takes or (flag in takes and name not in COMMANDS):
+                    settings = {**declared.settings, **self.command.changes.get(flag, {})}
+                    typed = [] if flag == "FILE" else [flag]
+                    group.add_argument(*typed, dest=f"{name}.{field}", **settings)
 
     def format_help(self) -> str:
         flags = [*self.command.common.split(), "--help-all"]

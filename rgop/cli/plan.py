@@ -6,7 +6,6 @@ from rgop.analysis.plan_problem import LevelFlows, answer_plan
 from rgop.cli.argument_types import Rate
 from rgop.cli.inputs import load_horizon
 from rgop.cli.options import Options, PlanOptions
-from rgop.cli.output_files import check_outputs
 from rgop.cli.problem import deliver, load_problem
 from rgop.cli.unit_checks import rate_per_period
 from rgop.errors import DataError
@@ -20,7 +19,6 @@ _MOST_PERIODS = 10**6
 
 def run(options: Options) -> int:
     _check_options(options)
-    check_outputs(options)
     problem = load_problem(options)
     frequency = problem.source.frequency
     horizon = load_horizon(options, frequency)
@@ -40,8 +38,6 @@ def _check_options(options: Options) -> None:
         options.refuse("--retire", reason="without --payment, --withdraw or --spend")
     if options.data.price_index is not None:
         options.refuse("--inflation", reason="with --price-index, which gives the actual inflation")
-    if options.portfolio.weights is not None and options.is_constrained:
-        raise DataError("Constraints have no effect on given weights.")
     sums = [("--payment", plan.payment), ("--spend", plan.spend)]
     for flag, size in [*sums, *(("--income", size) for size, _ in plan.income)]:
         if size is not None and not 0 <= size.value <= LARGEST:

@@ -11,13 +11,11 @@ from rgop.analysis.problem import Holdings, Problem
 from rgop.analysis.source import Source
 from rgop.analysis.trades import trades_of
 from rgop.cli.argument_types import per_asset
-from rgop.cli.holdings import load_held
+from rgop.cli.holdings import load_allocation
 from rgop.cli.inputs import load_constraints, load_dependence, load_source
 from rgop.cli.options import Options, SupportOptions
-from rgop.cli.output import log, show
-from rgop.cli.output_files import write_requested_report
+from rgop.cli.output import check_outputs, log, show, write_requested_report
 from rgop.cli.unit_checks import cash_per_period, warn_of_small_max_loss
-from rgop.data.example import example_ambiguity
 from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.moments import Moments, market_of
@@ -30,6 +28,10 @@ if TYPE_CHECKING:
 
 
 def load_problem(options: Options) -> Problem:
+    if options.is_constrained and options.portfolio.weights and not options.question.compare:
+        unless = ", except with --compare" if "--compare" in options.offered else ""
+        raise DataError(f"Constraints have no effect on given weights{unless}.")
+    check_outputs(options)
     source, model, costs = load_source(options), options.model, options.trading.cost
     holdings = _holdings(options, source)
     if model.max_loss is not None and source.returns is None and not holdings.has_cash:
@@ -52,8 +54,8 @@ def load_problem(options: Options) -> Problem:
 def _holdings(options: Options, source: Source) -> Holdings:
     """With `--compare`, weights that are in money or are traded are the account too."""
     has_rate, is_compared = options.model.cash_rate is not None, options.question.compare
-    mix = load_held("--weights", source.assets, options, has_rate)
-    held = load_held("--holdings", source.assets, options, has_rate or bool(mix and mix.cash))
+    mix = load_allocation("--weights", source.assets, options, has_rate)
+    held = load_allocation("--holdings", source.assets, options, has_rate or bool(mix and mix.cash))
     needing = options.given("--cost", "--max-turnover", "--trades", "--buy-only")
     if mix is None:
         needing += options.given("--add-cash", "--holdings-columns")
@@ -88,6 +90,8 @@ def _moment_ambiguity(options: Options, source: Source) -> MomentAmbiguity:
 
         found = calibrate_ambiguity(source.returns, seed=options.computing.seed)
     elif options.data.example:
+        from rgop.data.example import example_ambiguity
+
         found = example_ambiguity()
     else:
         raise DataError(

@@ -5,8 +5,7 @@ from __future__ import annotations
 from rgop.cli.holdings import load_weights
 from rgop.cli.inputs import load_horizon, load_source
 from rgop.cli.options import Options
-from rgop.cli.output import show
-from rgop.cli.output_files import check_outputs, write_requested_report
+from rgop.cli.output import check_outputs, show, write_requested_report
 from rgop.experiments.execution import thread_pool
 from rgop.experiments.simulation.contamination import stress
 from rgop.present.stress import stress_document

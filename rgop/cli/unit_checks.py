@@ -70,13 +70,10 @@ def _as_meant(value: float) -> str:
 
 
 def _suggest_percent(flag: str, value: float, before: str = "", after: str = "") -> None:
+    taken = short_percent(value) if abs(value) >= 10 else percent(value)
+    meant = typed(flag, f"{before}{value:g}%{after}")
     log.warning(
-        "%s takes %g as %s. For %g%%, add the percent sign (%s).",
-        flag,
-        value,
-        short_percent(value) if abs(value) >= 10 else percent(value),
-        value,
-        typed(flag, f"{before}{value:g}%{after}"),
+        f"{flag} takes {value:g} as {taken}. For {value:g}%, add the percent sign ({meant})."
     )
 
 
@@ -99,15 +96,11 @@ def rate_per_period(flag: str, rate: Rate, frequency: Frequency) -> float:
     if is_yearly:
         return frequency.from_yearly(value)
     if frequency.is_subannual and abs(yearly := frequency.to_yearly(value)) > _HIGH_YEARLY_RATE:
+        given = percent(value)
         log.warning(
-            "%s is the rate of one period, so this is %s a %s, or %s a year. For %s a year, "
-            "add /y (%s).",
-            flag,
-            percent(value),
-            frequency.unit,
-            short_percent(yearly),
-            percent(value),
-            typed(flag, f"{percent(value)}/y"),
+            f"{flag} is the rate of one period, so this is {given} a {frequency.unit}, or "
+            f"{short_percent(yearly)} a year. For {given} a year, add /y "
+            f"({typed(flag, f'{given}/y')})."
         )
     return value
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -118,34 +117,6 @@ class Goal(NamedTuple):
         return CashFlows(
             self.start * math.exp(log_after_costs), self.flows * prices, spending * prices
         )
-
-
-def level_goal(
-    horizon: int,
-    *,
-    start: float,
-    payment: float = 0.0,
-    retirement: int | None = None,
-    incomes: Sequence[tuple[float, int]] = (),
-    is_drawn: bool = False,
-    amount: float | None = None,
-    inflation: float = 0.0,
-) -> Goal:
-    """Pay in until `retirement`, and then spend in each period if the plan `is_drawn`.
-
-    Each income is a sum, and the number of periods after which it begins.
-    """
-    flows: float | Floats = payment
-    spending: float | Floats | None = 1.0 if is_drawn else None
-    if retirement is not None or incomes:
-        periods = np.arange(horizon)
-        if retirement is None:
-            retirement = 0 if is_drawn else horizon
-        is_retired = periods >= retirement
-        flows = payment * ~is_retired + sum(size * (periods >= after) for size, after in incomes)
-        spending = is_retired.astype(np.float64) if is_drawn else None
-    terms = {"flows": flows, "spending": spending, "amount": amount, "inflation": inflation}
-    return Goal.checked(horizon, start=start, **terms)
 
 
 def checked_sum(value: object, name: str) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, per_column
 from rgop._base.text import counted, label, short_percent, text_width
 from rgop.model.frequency import Frequency
 from rgop.model.labels import quoted
@@ -51,12 +51,17 @@ def returns_as_read(returns: pd.DataFrame, frequency: Frequency) -> Iterator[str
     """Lines with each asset's compound return and volatility."""
     if len(returns) < 2:
         return
-    values, periods = returns.to_numpy(), frequency.per_year or 1
+    periods = frequency.per_year or 1
     with np.errstate(divide="ignore", over="ignore"):
-        compound = np.expm1(periods * np.nanmean(np.log1p(values), axis=0))
-    volatility = math.sqrt(periods) * np.nanstd(values, axis=0, ddof=1)
+        growth, std = per_column(_growth_and_std, returns.to_numpy())
+        compound, volatility = np.expm1(periods * growth), math.sqrt(periods) * std
     what = f"compound return and volatility a {'year' if frequency else 'period'}"
     yield from _lines(what, list(returns.columns), compound, volatility)
+
+
+def _growth_and_std(values: Floats) -> list[Floats]:
+    mean, std = (np.nanmean, np.nanstd) if np.isnan(values).any() else (np.mean, np.std)
+    return [mean(np.log1p(values), axis=0), std(values, axis=0, ddof=1)]
 
 
 def moments_as_read(moments: Moments) -> Iterator[str]:

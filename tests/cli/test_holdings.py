@@ -164,3 +164,9 @@ def test_the_remedies_for_buying_only_work(command, remedy):
         line += f" {advised(outcome)[0]}"
         assert len(line) < 300
     assert "--max-weight ALFA=60.01%" in line
+
+
+def test_a_cap_on_cash_that_has_no_rate_is_refused(command, monthly):
+    line = "optimize returns.csv --horizon 12 --holdings Stocks=50%,cash=50% --max-weight cash=10%"
+    assert "To keep any cash, give its rate (--cash-rate 0)." in command(line).err
+    assert command(f"{line} --cash-rate 0").code == 0

@@ -5,8 +5,9 @@ import shlex
 
 import pytest
 
-from rgop.cli.options import Options, all_flags
+from rgop.cli.options import SECTIONS, Options, flag_of
 from rgop.cli.parser import COMMANDS, parse
+from tests.test_architecture import loaded_by
 
 REQUIRED = {"evaluate": ["--weights", "equal"], "verify": ["c.json"]}
 
@@ -30,7 +31,7 @@ def test_each_value_reaches_its_group():
     )
     assert (options.plan.wealth, options.reading.kind) == (1500, "prices")
     assert options.constraints.max_weight == [("A", 0.3)]
-    assert options.backtest == Options().backtest
+    assert vars(options.backtest) == vars(Options().backtest)
     assert options.given("--seed", "--epsilon", "--kind") == ["--seed", "--kind"]
 
 
@@ -40,8 +41,28 @@ def test_a_file_named_like_a_flag_is_not_taken_for_one():
 
 
 def test_the_commands_take_every_flag_and_name_none_that_is_unknown():
-    taken = {word for each in COMMANDS.values() for word in each.takes.split()} | set(COMMANDS)
+    flags = [(name, flag_of(field)) for name, each in SECTIONS.items() for field in each.fields]
+    taken = {word for each in COMMANDS.values() for word in each.takes.split()}
     changed = {flag for each in COMMANDS.values() for flag in each.changes}
-    known = {name for flag in all_flags() for name in (flag.section, flag.name)}
-    assert (taken | changed) - known == {"optimize", "evaluate"}
-    assert [flag.name for flag in all_flags() if not taken & {flag.section, flag.name}] == []
+    assert taken | changed <= {word for pair in flags for word in pair}
+    assert [pair for pair in flags if (taken | set(COMMANDS)).isdisjoint(pair)] == []
+
+
+def test_options_cannot_be_changed():
+    with pytest.raises(AttributeError, match="horizon"):
+        parse(["optimize"]).question.horizon = "12"
+
+
+def test_a_run_loads_neither_the_other_commands_nor_readers_that_it_does_not_need(
+    monthly, tmp_path
+):
+    run = "from rgop.cli import main\nassert main('optimize returns.csv --horizon 12'.split()) == 0"
+    others = {f"cli.{each.module}" for each in COMMANDS.values()} - {"cli.optimize"}
+    needless = {
+        *others,
+        "reading.holdings",
+        "reading.vectors",
+        "reading.price_index",
+        "data.example",
+    }
+    assert not loaded_by(run, tmp_path) & {f"rgop.{name}" for name in needless}

@@ -166,10 +166,8 @@ def test_a_limit_that_the_command_assumed_is_not_called_the_users(command, month
 @pytest.mark.parametrize("asked", ["optimize", "plan", "evaluate --weights equal --compare"])
 def test_a_report_repeats_no_held_out_fit(command, monthly, tmp_path, monkeypatch, asked):
     calls, module = [], importlib.import_module("rgop.analysis.cross_validation")
-    refitted = module._chosen_without
-    monkeypatch.setattr(
-        module, "_chosen_without", lambda *given: calls.append(1) or refitted(*given)
-    )
+    folds = module.fold_slices
+    monkeypatch.setattr(module, "fold_slices", lambda *given: calls.append(1) or folds(*given))
     line = f"{asked} returns.csv --horizon 2y"
     assert command(line).code == 0
     alone = len(calls)

@@ -16,8 +16,8 @@ from rgop.reading.messages import warn
 _MOST_NAMED = 20
 
 
-class Held(NamedTuple):
-    """The shares of the assets and of cash add up to 1. `notes` say how they were read."""
+class Allocation(NamedTuple):
+    """The shares of the assets and of cash, which add up to 1. `notes` say how they were read."""
 
     shares: dict[Hashable, float]
     cash: float
@@ -44,14 +44,14 @@ class Held(NamedTuple):
         return {asset: share / (1 - self.cash) for asset, share in self.shares.items()}
 
 
-def held_in(
+def allocation_of(
     found: Positions,
     assets: Collection[Hashable],
     source: str,
     *,
     skip_unpriced: bool = False,
     added_cash: float = 0.0,
-) -> Held:
+) -> Allocation:
     """Match the positions to `assets`. `source` names the file or the option that gave them."""
     notes = [*found.notes]
     if added_cash and not found.is_money:
@@ -85,7 +85,7 @@ def held_in(
         notes.insert(0, _as_read(found, source, len(amounts), cash, total, added_cash))
     # Weights that add up to 1 keep their last digit.
     whole = total if found.is_money or unpriced else 1.0
-    return Held(
+    return Allocation(
         {asset: sum(parts) / whole for asset, parts in amounts.items()},
         (sum(row.amount for row in cash) + added_cash) / whole,
         total if found.is_money else None,

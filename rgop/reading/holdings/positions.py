@@ -12,21 +12,25 @@ from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import read_number
-from rgop.reading.cells.words import fold, is_total
+from rgop.reading.cells.words import fold
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.files.sources import FilePath, open_file
 from rgop.reading.holdings import words
-from rgop.reading.holdings.balances import doubt_cash_outside
 from rgop.reading.holdings.columns import (
-    likeness,
-    no_values,
+    no_values_error,
+    require_one_currency,
     require_plausible_column,
+    table_rank,
     with_chosen_columns,
 )
-from rgop.reading.holdings.currencies import require_one_currency
+from rgop.reading.holdings.outside import (
+    unread_part,
+    warn_of_cash_outside,
+    warn_of_holdings_outside,
+)
 from rgop.reading.holdings.rows import Rows
 from rgop.reading.holdings.tables import MEASURES, Table, joined, tables_in
-from rgop.reading.holdings.transactions import transactions_in
+from rgop.reading.holdings.transactions import transactions_in, without_transactions
 from rgop.reading.holdings.words import Kind, is_cash, kind_of
 from rgop.reading.messages import collected_warnings, warn
 from rgop.reading.vectors import plain_weights
@@ -64,7 +68,7 @@ class Position(NamedTuple):
 
 
 class Positions(NamedTuple):
-    """The amounts are money, or else shares of the whole."""
+    """The rows of a statement. Their amounts are money, or else shares of the whole."""
 
     rows: Sequence[Position]
     is_money: bool
@@ -99,16 +103,17 @@ def read_positions(
     tables = [table for sheet in sheets for table in tables_in(sheet, priced)]
     with collected_warnings() as warnings:
         candidates = with_chosen_columns(tables, columns) if tables and columns else tables
-        candidates = _without_transactions(candidates)
+        candidates = without_transactions(candidates)
         if (table := _best_table(candidates) or _bare_pairs(sheets[0], priced)) is None:
             found = _read_plain(sheets, candidates)
         else:
             found, used = _read(table, are_targets, added_cash)
-            rest = [_unread_part(each, table, used) for each in tables if not transactions_in(each)]
-            _doubt_other_tables(rest, table, found)
+            rest = [unread_part(each, table, used) for each in tables if not transactions_in(each)]
+            names = [name for row in found.rows for name in row.names]
+            warn_of_holdings_outside(table, rest, found.total, names)
             if found.is_money:
                 cash = [row.amount for row in found.rows if row.is_cash]
-                doubt_cash_outside(table, rest, found.total, [*cash, added_cash])
+                warn_of_cash_outside(table, rest, found.total, [*cash, added_cash])
     return found._replace(warnings=tuple(warnings))
 
 
@@ -121,33 +126,6 @@ def _refuse_other_formats(sheet: Sheet) -> None:
         )
 
 
-def _without_transactions(tables: list[Table]) -> list[Table]:
-    """Refuses the file if its likeliest table lists transactions."""
-    kept, refusal = [], None
-    for table in sorted(tables, key=likeness, reverse=True):
-        found = transactions_in(table)
-        if found and (found.is_sure or not table.is_chosen):
-            refusal = refusal or (table, found.refusal(table))
-            continue
-        if found:
-            warn(f"{table.sheet.file} may list transactions, not positions: {found.reason}.")
-        kept.append(table)
-    if refusal is not None:
-        listed, error = refusal
-        has_other = not listed.has_priced and any(map(_is_readable, kept))
-        if not (has_other or any(map(_has_priced_figures, kept))):
-            raise error
-    return kept
-
-
-def _has_priced_figures(table: Table) -> bool:
-    return table.has_priced and bool(table.numbers)
-
-
-def _is_readable(table: Table) -> bool:
-    return bool(table.name_columns and table.measure)
-
-
 def _best_table(tables: list[Table]) -> Table | None:
     """The table that names priced assets, and measures what is held in the most direct way."""
 
@@ -155,10 +133,10 @@ def _best_table(tables: list[Table]) -> Table | None:
         has_tickers = table.has_priced or "ticker" in table.columns
         return not table.has_priced, MEASURES.index(table.measure or "value"), not has_tickers
 
-    if not (readable := sorted(filter(_is_readable, tables), key=rank)):
+    if not (readable := sorted((table for table in tables if table.is_readable), key=rank)):
         return None
     first, *others = (table for table in readable if rank(table) == rank(readable[0]))
-    if not first.has_priced and any(map(_has_priced_figures, tables)):
+    if not first.has_priced and any(table.has_priced_figures for table in tables):
         return None
     if not others:
         return first
@@ -175,40 +153,6 @@ def _best_table(tables: list[Table]) -> Table | None:
         f"{first.sheet.file} holds more than one table of positions: see "
         f"{listing(places, last=' and ')}. Keep one, or put all the rows under one header."
     )
-
-
-def _unread_part(table: Table, read: Table, used: Collection[int]) -> Table:
-    """The rest of a table, once the rows `used` of the table that was `read` are taken out."""
-    if table.sheet.name != read.sheet.name or not set(table.rows) & set(read.rows):
-        return table
-    rows = [row for row in table.rows if row not in used]
-    return replace(table, rows=rows, header=[""] * len(table.header), columns={})
-
-
-def _doubt_other_tables(tables: list[Table], read: Table, found: Positions) -> None:
-    """Warn of holdings that only a table other than the one `read` lists."""
-    known = {fold(name) for row in found.rows for name in row.names}
-    for table in tables:
-        values = table.known("value")
-        is_summary = any(
-            math.isclose(x, found.total, rel_tol=0.001)
-            for x in (*values.values(), sum(values.values()))
-        )
-        missed = [
-            (row, names[0])
-            for row in table.rows
-            if (names := table.names(row))
-            and not known.intersection(map(fold, names))
-            and not any(is_cash(name) or is_total(name) for name in names)
-            and (table.is_priced(row) or (values.get(row) and not is_summary))
-            and any(row in column for column in table.numbers.values())
-        ]
-        if missed:
-            warn(
-                f"{table.sheet.where(missed[0][0])}: {listing(name for _, name in missed)} is "
-                f"outside the table that was read, at {read.sheet.place(read.rows[0])}, and is not "
-                "counted. If you hold it, move it into that table."
-            )
 
 
 def as_positions(
@@ -262,33 +206,33 @@ def _rescale_rounded(values: Floats, written: Sequence[str]) -> Floats:
 
 def _read_plain(sheets: list[Sheet], tables: list[Table]) -> Positions:
     """A column or a row of numbers by asset. Any other table is refused with its headings."""
-    table = max(tables, key=likeness, default=None)
+    table = max(tables, key=table_rank, default=None)
     if table and not (table.numbers and table.has_names):
         table = None
     why = f"it has {counted(len(table.numbers) if table else 0, 'column')} of numbers"
     if table and len(table.numbers) > 1 and table.has_priced and any(table.header):
-        raise no_values(table, f"{why}, none known as values")
+        raise no_values_error(table, f"{why}, none known as values")
     try:
         weights, written, heading = plain_weights(sheets)
     except DataError:
         if table is None or len(table.header) < 3:
             raise
-        raise no_values(table, f"{why}, none known as values") from None
+        raise no_values_error(table, f"{why}, none known as values") from None
     # pandas heads a Series with 0.
     if table and heading not in ("", "0") and weights.sum() >= _LEAST_MONEY:
-        raise _not_a_value(table, heading)
+        raise _not_a_value_error(table, heading)
     rows = [Position([str(name)], value) for name, value in weights.items()]
     found = as_positions(rows, written, sheets[0].file)
     place = f"under '{label(heading)}'" if heading else "beside or below them"
     return found._replace(columns=f"names, and the numbers {place}")
 
 
-def _not_a_value(table: Table, heading: str) -> DataError:
-    return no_values(table, f"'{label(heading)}' is not taken for a value")
+def _not_a_value_error(table: Table, heading: str) -> DataError:
+    return no_values_error(table, f"'{label(heading)}' is not taken for a value")
 
 
 def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
-    """Lines such as AAPL,42000, whose numbers could otherwise pass for tickers."""
+    """A table of lines such as AAPL,42000, whose numbers could otherwise pass for tickers."""
     filled = {row: cells for row, line in enumerate(sheet.rows) if (cells := texts_of(line))}
     if filled.get(0, [""])[-1] == "0" and len(filled) > 2 and sheet.cell(0, 0) == "":
         del filled[0]
@@ -306,7 +250,7 @@ def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
     ):
         return None
     if read_number(heading) is None:
-        raise _not_a_value(Table(sheet, [first, heading], list(filled)[1:], assets), heading)
+        raise _not_a_value_error(Table(sheet, [first, heading], list(filled)[1:], assets), heading)
     rows = list(filled)[heading == "0" and kind_of(first) is not None :]
     return Table(sheet, ["", ""], rows, assets, {"ticker": [0], "amount": [1]})
 
@@ -316,11 +260,11 @@ def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions
     kind = table.measure or "value"
     is_aim = "target" in fold(table.heading(kind)) and not (are_targets or table.is_chosen)
     if is_aim and len(table.numbers) > 1:
-        raise _not_a_value(table, table.heading(kind))
+        raise _not_a_value_error(table, table.heading(kind))
     figures, is_product = _figures(table, kind)
     rows = Rows(table, figures)
     if not rows.held:
-        raise no_values(table, f"'{label(table.heading(kind))}' holds no numbers")
+        raise no_values_error(table, f"'{label(table.heading(kind))}' holds no numbers")
     written = [table.cell(row, kind) for row in rows.held]
     heading, scale = table.heading(kind), 1
     if "%" in heading and not table.sheet.has_percent_sign(written):
@@ -372,7 +316,7 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
     if kind != "quantity" or (is_whole and "price" not in table.columns):
         return _with_debts_negative(table, figures), False
     if "price" not in table.columns:
-        raise _not_a_value(table, heading)
+        raise _not_a_value_error(table, heading)
     if not table.is_chosen:
         warn(
             f"{table.sheet.file} gives no values under a known heading, so each is taken as its "
@@ -385,7 +329,7 @@ def _figures(table: Table, kind: Kind) -> tuple[dict[int, float], bool]:
 
 
 def _with_debts_negative(table: Table, figures: dict[int, float]) -> dict[int, float]:
-    """Short positions and loans are debts, though some exports give them without a sign."""
+    """The figures with short positions and loans negative, which some exports leave unsigned."""
 
     def is_debt(row: int) -> bool:
         is_loan = any(is_cash(name) and words.DEBT.search(name) for name in table.names(row)[:1])

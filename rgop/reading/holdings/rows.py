@@ -54,7 +54,7 @@ class Rows:
         elif row not in self.figures and self.table.is_priced(row) and self._is_dated_lot(row + 1):
             self._titles.append(row)
         elif row not in self.figures:
-            self._pass_over(row, names[0], cells)
+            self._skip(row, names[0], cells)
         elif texts_of(self.sheet.rows[row][len(self.table.header) :]):
             raise DataError(
                 f"{self.sheet.where(row)} has more cells than the header. If a number has commas "
@@ -63,8 +63,8 @@ class Rows:
         else:
             self.held[row] = names
 
-    def _pass_over(self, row: int, name: str, cells: list[str]) -> None:
-        """A row without a figure is a note or a title, unless it looks like a holding."""
+    def _skip(self, row: int, name: str, cells: list[str]) -> None:
+        """Skip a row without a figure as a note or a title, but refuse one like a holding."""
         table = self.table
         is_asset, has_numbers = table.is_priced(row), any(map(read_number, cells))
         is_title = len(cells) == 1 and len(table.header) > 2
@@ -105,7 +105,7 @@ class Rows:
         return self._run(row, above, tolerance) or self._run(row, below, tolerance)
 
     def _settle_unnamed_lots(self) -> None:
-        """Rows without a name of their own either add up to the position above, or continue it."""
+        """Drop unnamed rows that add up to the position above, and keep those that continue it."""
         below: dict[int, list[int]] = defaultdict(list)
         position, totals = None, set(self.totals)
         for row in sorted([*self._titles, *self.held, *self.totals]):
@@ -154,7 +154,7 @@ class Rows:
         return groups
 
     def _drop_named_lots(self) -> None:
-        """Find a column that parts the rows of each asset into two sets of the same worth."""
+        """Drop the lots if a column parts each asset's rows into two sets of the same worth."""
         if len(groups := self._groups()) == len(self.held):
             return
         risky = [rows for rows in groups.values() if not words.is_cash(self.held[rows[0]][0])]
@@ -186,7 +186,7 @@ class Rows:
                 )
 
     def _drop_subtotals(self) -> None:
-        """Rows that add up their neighbours, and say so or lack a figure that the assets have."""
+        """Drop rows that sum their neighbours, and say so or lack a figure that the assets have."""
         priced = set(filter(self.table.is_priced, self.held))
         usual = [column for column in self.table.numbers.values() if priced <= column.keys()]
         others = {row: names for row, names in self.held.items() if row not in priced}
@@ -240,19 +240,19 @@ class Rows:
                 f"{self.sheet.where(row)} gives a total of {stated:,.10g}, but the rows add up to "
                 f"{whole:,.10g}. Some may be missing: export the file again, or {remedy}"
             )
-        self._doubt_sums(cash)
+        self._warn_of_possible_totals(cash)
 
-    def _doubt_sums(self, cash: list[int]) -> None:
-        """Half of an account may well be cash, so a row that equals others is kept, with a word."""
-        doubted = {}
+    def _warn_of_possible_totals(self, cash: list[int]) -> None:
+        """Warn of a row that equals the sum of others. It is kept: half may well be cash."""
+        suspects = {}
         for rows in [*self._groups().values(), cash]:
             for row in self._halves(rows)[:1]:
                 others = listing(self.sheet.place(other) for other in rows if other != row)
-                doubted[row] = f"the sum of {others}" if len(rows) > 2 else others
+                suspects[row] = f"the sum of {others}" if len(rows) > 2 else others
         for row in self._halves(self.held):
             if not self.table.is_priced(row) or is_total(self.held[row][0]):
-                doubted[row] = "the sum of the other rows"
-        for row, others in list(doubted.items())[:5]:
+                suspects[row] = "the sum of the other rows"
+        for row, others in list(suspects.items())[:5]:
             warn(
                 f"{self.sheet.where(row)}: {label(self.held[row][0])} equals {others}, "
                 f"{self.figures[row]:,.10g}, and is counted as well. If it only repeats that "

@@ -84,7 +84,7 @@ class Table:
         return self.sheet.cell(row, self.columns[kind][0]) if kind in self.columns else ""
 
     def names(self, row: int) -> list[str]:
-        """The ticker first. NA is a ticker, and a dash or a date is none."""
+        """The names in a row, the ticker first. NA is a ticker, but a dash or a date is not."""
         return self._names.get(row, [])
 
     @cached_property
@@ -102,6 +102,15 @@ class Table:
     @cached_property
     def has_priced(self) -> bool:
         return any(map(self.is_priced, self.rows))
+
+    @property
+    def has_priced_figures(self) -> bool:
+        return self.has_priced and bool(self.numbers)
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether it has a column of names, and one that says how much is held."""
+        return bool(self.name_columns and self.measure)
 
     @cached_property
     def name_column(self) -> int:
@@ -167,7 +176,7 @@ class Table:
         return self.numbers.get(self.columns[kind][0], {}) if kind in self.columns else {}
 
     def figures(self, kind: Kind) -> dict[int, float]:
-        """By row, without those that have none. Refuses a cell that is not a number."""
+        """The numbers of one kind by row. Unlike `known`, this refuses a cell that is no number."""
         found = {}
         for row, value in self._values(self.columns[kind][0], kind).items():
             cell = self.cell(row, kind)

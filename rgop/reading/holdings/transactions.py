@@ -18,8 +18,9 @@ from rgop.errors import DataError
 from rgop.reading.cells.dates import DateOrder, read_dates
 from rgop.reading.cells.words import fold
 from rgop.reading.holdings import words
-from rgop.reading.holdings.columns import headings_of
+from rgop.reading.holdings.columns import headings_of, table_rank
 from rgop.reading.holdings.tables import Table, is_date
+from rgop.reading.messages import warn
 
 # One asset's prices in two accounts may have been taken at different times of the day.
 _ROUNDING, _DAILY_MOVE = 0.001, 0.01
@@ -45,6 +46,25 @@ class Evidence(NamedTuple):
             f"each holding is worth today. Here {self.reason}."
             f"{'' if self.is_sure else otherwise}"
         )
+
+
+def without_transactions(tables: list[Table]) -> list[Table]:
+    """The tables that may list positions. Refuses the file if only a list of trades is usable."""
+    kept, refusal = [], None
+    for table in sorted(tables, key=table_rank, reverse=True):
+        found = transactions_in(table)
+        if found and (found.is_sure or not table.is_chosen):
+            refusal = refusal or (table, found.refusal(table))
+            continue
+        if found:
+            warn(f"{table.sheet.file} may list transactions, not positions: {found.reason}.")
+        kept.append(table)
+    if refusal is not None:
+        listed, error = refusal
+        has_other = not listed.has_priced and any(table.is_readable for table in kept)
+        if not (has_other or any(table.has_priced_figures for table in kept)):
+            raise error
+    return kept
 
 
 def transactions_in(table: Table) -> Evidence | None:
@@ -106,8 +126,8 @@ def _are_close(dates: set[str]) -> bool:
 
 
 def _actions(table: Table, is_valued: bool, dated: list[int]) -> Evidence | None:
-    """A column of words such as Buy and Sell. Beside market values, they may be ratings,
-    or say how each lot was acquired. `dated` are the columns whose dates vary."""
+    """Evidence from a column of words such as Buy and Sell. Beside market values, they may be
+    ratings, or say how each lot was acquired. `dated` are the columns whose dates vary."""
     for column, heading in enumerate(table.header):
         if column in table.numbers or words.OPINION.search(heading) or table.matches(column):
             continue
@@ -143,7 +163,7 @@ def _repeated(table: Table, marks: dict[int, str]) -> dict[str, list[int]]:
 
 
 def _several_prices(table: Table, dated: int | None, is_valued: bool) -> Evidence | None:
-    """Lots of one asset share its price. Trades, and holdings on several days, do not.
+    """Evidence from one asset at several prices: lots share a price, but trades do not.
 
     `dated` is a column in which the rows of some asset have different dates.
     """

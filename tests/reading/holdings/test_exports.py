@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.holdings.account import held_in
+from rgop.reading.holdings.account import allocation_of
 from rgop.reading.holdings.positions import read_positions
 
 ASSETS = ["ALFA", "BRAV", "CHAR", "7203"]
@@ -21,7 +21,7 @@ def read(write):
     def read(lines, **options):
         text = re.sub(r"\s*\|\s*", "\n", lines) + "\n"
         found = read_positions(write(text), ASSETS, **options)
-        held = held_in(found, ASSETS, "file")
+        held = allocation_of(found, ASSETS, "file")
         shares = held.shares | {"cash": held.cash}
         amounts = {name: round(x * held.wealth, 2) for name, x in shares.items() if x}
         return amounts, " ".join(found.warnings)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.holdings.account import held_in
+from rgop.reading.holdings.account import allocation_of
 from rgop.reading.holdings.positions import read_positions
 from tests.reading.samples import workbook
 
@@ -33,7 +33,7 @@ def outcome(path, assets, columns=None, cash=0):
     """The amounts, or None if the file is refused, and what was said."""
     try:
         found = read_positions(path, assets, columns=columns, added_cash=float(cash))
-        held = held_in(found, assets, "file", added_cash=float(cash))
+        held = allocation_of(found, assets, "file", added_cash=float(cash))
     except DataError as error:
         return None, str(error)
     shares = held.shares | {"cash": held.cash}

@@ -1,11 +1,13 @@
-"""Quoting the cash or debt that a statement shows outside its table of positions."""
+"""Warning of holdings, cash or debt that a statement shows outside the table that was read."""
 
 import math
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from rgop._base.text import label, listing
 from rgop.reading.cells.numbers import read_number
+from rgop.reading.cells.words import fold, is_total
 from rgop.reading.files.sheet import as_shown, texts_of
 from rgop.reading.holdings import words
 from rgop.reading.holdings.tables import Table, is_date
@@ -19,7 +21,42 @@ _MOST_ROWS = 100
 Quote = tuple[str, list[float]]
 
 
-def doubt_cash_outside(
+def unread_part(table: Table, read: Table, used: Collection[int]) -> Table:
+    """The rest of a table, once the rows `used` of the table that was `read` are taken out."""
+    if table.sheet.name != read.sheet.name or not set(table.rows) & set(read.rows):
+        return table
+    rows = [row for row in table.rows if row not in used]
+    return replace(table, rows=rows, header=[""] * len(table.header), columns={})
+
+
+def warn_of_holdings_outside(
+    read: Table, others: list[Table], total: float, counted: Collection[str]
+) -> None:
+    """Warn of holdings in the `others` whose names are not `counted` in the table `read`."""
+    known = set(map(fold, counted))
+    for table in others:
+        values = table.known("value")
+        is_summary = any(
+            math.isclose(x, total, rel_tol=0.001) for x in (*values.values(), sum(values.values()))
+        )
+        missed = [
+            (row, names[0])
+            for row in table.rows
+            if (names := table.names(row))
+            and not known.intersection(map(fold, names))
+            and not any(words.is_cash(name) or is_total(name) for name in names)
+            and (table.is_priced(row) or (values.get(row) and not is_summary))
+            and any(row in column for column in table.numbers.values())
+        ]
+        if missed:
+            warn(
+                f"{table.sheet.where(missed[0][0])}: {listing(name for _, name in missed)} is "
+                f"outside the table that was read, at {read.sheet.place(read.rows[0])}, and is not "
+                "counted. If you hold it, move it into that table."
+            )
+
+
+def warn_of_cash_outside(
     read: Table, others: list[Table], total: float, counted: Collection[float]
 ) -> None:
     """Quote the sums of cash or debt in the `others`, or in columns of their own in the table that
@@ -29,7 +66,7 @@ def doubt_cash_outside(
         heading, (row, amount) = read.header[column], next(iter(figures.items()))
         is_read = any(column in own for own in read.columns.values())
         if _is_balance(heading) and not is_read and amount and set(figures.values()) == {amount}:
-            found += _quoted(read, row, heading, [read.sheet.cell(row, column)])
+            found += _quotes(read, row, heading, [read.sheet.cell(row, column)])
     known = [abs(x) for x in (*counted, sum(counted))]
     sums = {
         quote: amounts
@@ -58,26 +95,26 @@ def _balances(table: Table) -> Iterator[Quote]:
         if len(cells) == 1:
             cells = texts_of(re.split(r":|\s(?=[-(]?[$€£¥]?\d)", cells[0], maxsplit=1))
         for column in headed:
-            yield from _quoted(table, row, table.header[column], [table.sheet.cell(row, column)])
+            yield from _quotes(table, row, table.header[column], [table.sheet.cell(row, column)])
         for at, cell in reversed(list(enumerate(cells))):
             # An account's name and a currency may stand between a label and its sum.
             is_followed = any(map(read_number, cells[at + 1 :]))
             near = cells[at + 1 : at + 6] if is_followed else cells[:at][:-6:-1]
             beside = [each for each in near if not words.CODE.fullmatch(each)]
             if _is_balance(cell) and any(map(read_number, beside[:2])):
-                yield from _quoted(table, row, cell, beside)
+                yield from _quotes(table, row, cell, beside)
                 break
 
 
 def _remainders(tables: list[Table], total: float) -> list[Quote]:
     """The sums, under any label, that make the positions' `total` up to another sum in the file."""
     rows = [(table, row, table.texts(row)) for table in tables for row in table.rows[:_MOST_ROWS]]
-    sums = [x for t, row, cells in rows for c in cells[1:] for x in _quoted(t, row, cells[0], [c])]
+    sums = [x for t, row, cells in rows for c in cells[1:] for x in _quotes(t, row, cells[0], [c])]
     stated = {round(x, 2) for _, (x,) in sums}
     return [(quote, [x]) for quote, (x,) in sums if round(total + x, 2) in stated and x != total]
 
 
-def _quoted(table: Table, row: int, name: str, cells: list[str]) -> list[Quote]:
+def _quotes(table: Table, row: int, name: str, cells: list[str]) -> list[Quote]:
     amounts = {}
     for cell in cells:
         if (number := read_number(cell)) and not number.percent and not is_date(cell):
