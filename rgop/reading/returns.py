@@ -23,19 +23,18 @@ from rgop.reading.missing import Missing, resolve_missing
 from rgop.reading.periods import FrequencyName, Span, frequency_of, select_span
 from rgop.reading.tables.assets import report_incomparable_assets, select_assets
 from rgop.reading.tables.grid import Grid
-from rgop.reading.tables.kind_inference import infer_kind
-from rgop.reading.tables.kinds import MEANINGS, Kind, to_decimal
+from rgop.reading.tables.kinds import MEANINGS, Kind, infer_kind, to_decimal
 from rgop.reading.tables.panel import Panel, read_panel
 from rgop.reading.tables.sections import choose_section
-from rgop.reading.timeline.cleaning import (
+from rgop.reading.timeline.compounding import common_returns
+from rgop.reading.timeline.history import (
+    History,
     at_frequency_of_span,
     one_row_a_day,
     report_jumps,
     report_padding,
     without_blank_rows,
 )
-from rgop.reading.timeline.compounding import common_returns
-from rgop.reading.timeline.history import History
 
 
 class Frame(Protocol):
@@ -106,6 +105,7 @@ def read_returns(
         None if assets is None else [as_name(str(asset)) for asset in _as_list(assets, "assets")]
     )
     span = Span.of(start, end, frequency)
+    jumps: list[tuple[str, str]] = []
     with collected_warnings() as warnings:
         files, title = _files_of_section(_open(paths, _text(encoding)), _text(section))
         panels, unread = [], []
@@ -135,7 +135,7 @@ def read_returns(
         kinds = [kind or infer_kind(panel, span.holds(panel.values.index)) for panel in panels]
         report_incomparable_assets(panels, kinds)
         if all(panel.dated for panel in panels):
-            histories = [_history(*pair, span) for pair in zip(panels, kinds, strict=True)]
+            histories = [_history(*pair, span, jumps) for pair in zip(panels, kinds, strict=True)]
             returns = common_returns(_by_source(panels, histories), span).rename_axis("date")
             spacings: list[str] = [history.spacing for history in histories]
         else:
@@ -147,6 +147,8 @@ def read_returns(
             returns = resolve_missing(returns, missing)
     returns.attrs["description"] = _describe(returns, panels, kinds, spacings)
     returns.attrs["warnings"] = tuple(warnings)
+    if jumps:  # so that the data checks do not repeat them
+        returns.attrs["reported_jumps"] = tuple(jumps)
     log.info("%s", returns.attrs["description"])
     return returns
 
@@ -187,7 +189,8 @@ def _files_of_section(
     return files, section
 
 
-def _history(panel: Panel, kind: Kind, span: Span) -> History:
+def _history(panel: Panel, kind: Kind, span: Span, jumps: list[tuple[str, str]]) -> History:
+    """The panel's values, cleaned. A jump in price that draws a warning is added to `jumps`."""
     dates = panel.values.index
     if kind == "prices":
         span = span.with_row_before(dates)
@@ -196,8 +199,11 @@ def _history(panel: Panel, kind: Kind, span: Span) -> History:
     history = History(values, panel.listed, np.full(values.shape[1], kind == "prices"))
     history = without_blank_rows(one_row_a_day(history), panel.file, span)
     history = at_frequency_of_span(history, span)
-    report = report_jumps if kind == "prices" else report_padding
-    report(history.rows(span.holds(history.dates)), panel.file)
+    chosen = history.rows(span.holds(history.dates))
+    if kind == "prices":
+        jumps += report_jumps(chosen, panel.file)
+    else:
+        report_padding(chosen, panel.file)
     return history
 
 

@@ -12,7 +12,7 @@ from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.model.moments import Moments
-from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, looks_like_date
+from rgop.reading.cells.dates import YEAR_AND_MONTH, looks_like_date
 from rgop.reading.cells.numbers import Decimal, find_decimal, is_missing, read_number, read_numbers
 from rgop.reading.cells.words import Role, as_name, fold, is_total, naming_rank, repeated, role_of
 from rgop.reading.files import limits

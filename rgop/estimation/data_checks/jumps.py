@@ -72,9 +72,7 @@ def price_jumps(sample: Sample) -> Findings:
 
 def _is_already_reported(sample: Sample, asset: int, row: int) -> bool:
     """Whether the reader, which sees prices before they are compounded, warned of this jump."""
-    marks = f": the price of {sample.name(asset)} goes from ", f" on {sample.date(row)}"
-    warnings = sample.table.attrs.get("warnings", ())
-    return any(all(mark in text for mark in marks) for text in warnings)
+    return (sample.name(asset), sample.date(row)) in sample.table.attrs.get("reported_jumps", ())
 
 
 def _usual_move(logs: Floats) -> Floats:

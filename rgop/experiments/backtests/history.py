@@ -17,7 +17,7 @@ from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_floats_table, as_table, checked_returns
 from rgop.model.frequency import Frequency
 from rgop.model.labels import frozen_frame
-from rgop.reading.cells.date_shapes import looks_like_date
+from rgop.reading.cells.dates import looks_like_date
 from rgop.reading.messages import log, require_choice
 from rgop.reading.missing import Missing, gaps_error, without_gaps
 from rgop.reading.periods import infer_frequency, select_span

@@ -1,29 +1,136 @@
-"""Reading a column of dates. A year, quarter, month or week stands for its last day."""
+"""Recognising dates and reading a column of them, in the languages of the main markets.
+
+A year, quarter, month or week stands for its last day.
+"""
 
 import calendar
 import datetime
 import re
-from collections.abc import Callable, Sequence
-from typing import Literal, get_args
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, lru_cache
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from rgop._base.text import label, listing
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import YEARS, Parts, date_parts
-from rgop.reading.cells.months import month_numbers
+from rgop.reading.cells.numbers import plain
+from rgop.reading.cells.words import fold
 from rgop.reading.messages import option
 from rgop.reading.periods import frequency_of
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Day = tuple[int, int, int]
 
+YEARS = range(1700, 2260)
+YEAR_AND_MONTH = re.compile(r"(?:18|19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?")
+
+_TIME = re.compile(
+    r"[T\s_]\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?"
+    r"(?: ?(?:Z|[A-Z]{3,4}\b))?(?: ?[+-]\d\d(?::?\d\d)?)?(?: \([^)]*\))?"
+)
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([AaPp])\.?[Mm]\.?)?")
+_FILLER = re.compile(
+    "st|nd|rd|th|of|del?|er|[mг年月日년월일]"
+    "|(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?"
+)
+_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
+_CHARACTERS = re.compile(r"\w[\w ./,'-]*")
+_COMMON = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{6}(?:[0-9]{2})?")
+_WHOLE = re.compile(r"([0-9]{4,19})(?:[.,]0+)?|([0-9]{5})[.,][0-9]+")
+_GROUPED = re.compile(r"[0-9]{1,3}(?:[., '][0-9]{3})+")
+# Most values are ruled out at once. These could be neither 12.2020, 2020.12 nor 43.831.
+_DECIMAL = re.compile(r"-[0-9.]+|[0-9]{1,3}\.(?![0-9]{3}$|(?:1[7-9]|2[0-2])[0-9]{2}$)[0-9]+")
+_EXPONENT = re.compile(r"[0-9]+(?:\.[0-9]+)?[eE]\+?[0-9]{1,2}")
+
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _FROM_1900_TO_1904 = datetime.date(1904, 1, 1) - _SPREADSHEET_EPOCH
 _UNIX_EPOCH = datetime.date(1970, 1, 1)
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)")
 _NO_DAY = (2000, 0, 0)
+
+_ENGLISH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_ENGLISH = {
+    name[:length]: number
+    for number, name in enumerate(_ENGLISH_NAMES.split(), start=1)
+    for length in (3, 4, 9)
+}
+_LOCALES = "de de_AT fr es pt it nl sv da nb fi pl cs sk hu ro hr tr el ru uk id ms ca"
+
+
+class Parts(NamedTuple):
+    """A date's fields as written: a run of digits, a year and a period, or three fields."""
+
+    form: Literal["digits", "month", "quarter", "week", "day"]
+    fields: tuple[str, ...]
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether `text` has the shape of a date. It may still name a day that does not exist."""
+    return bool(_COMMON.fullmatch(text)) or date_parts(text) is not None
+
+
+def is_time(text: str) -> bool:
+    """Whether `text` is a time of day and nothing else."""
+    return _CLOCK.fullmatch(text.strip()) is not None
+
+
+def seconds_into_day(text: str) -> float:
+    """The time of day in a time, a date, a serial number or a Unix time; 0 if it has none."""
+    if clock := _CLOCK.search(text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] in "Pp") if clock[4] else int(clock[1]) % 24
+        return 3600 * hour + 60 * int(clock[2]) + float(clock[3] or 0)
+    text = text.strip().removesuffix("e0")
+    if re.fullmatch(r"[0-9]{9,13}", text):
+        return int(text) / (1 if len(text) <= 10 else 1000) % 86_400
+    return float(text) % 1 * 86_400 if re.fullmatch(r"[0-9]{5}\.[0-9]+", text) else 0.0
+
+
+@lru_cache(maxsize=2**12)
+def date_parts(text: str) -> Parts | None:
+    """Take a date apart, leaving out its time of day; None if `text` is no date."""
+    if len(text) > 80 or _DECIMAL.fullmatch(text):
+        return None
+    text = plain(text)
+    if ":" in text:
+        text = _TIME.sub(" ", text).strip()
+    if _EXPONENT.fullmatch(text):
+        text = f"{float(text):.15g}"
+    elif _GROUPED.fullmatch(text):
+        text = re.sub("[^0-9]", "", text)
+    if whole := _WHOLE.fullmatch(text):
+        digits = whole[1] or whole[2]
+        plausible = len(digits) in (5, 6, 8, 9, 10, 12, 13) or int(digits) in YEARS
+        return Parts("digits", (digits,)) if plausible else None
+    if not _CHARACTERS.fullmatch(text):
+        return None
+    tokens = [token for token in _TOKEN.findall(text.casefold()) if not _FILLER.fullmatch(token)]
+    if len(tokens) == 6 and text[10:11] == "/":
+        tokens = tokens[3:]  # pandas writes a week as its first and last day
+    return _arrange(tokens, text)
+
+
+def _arrange(tokens: list[str], text: str) -> Parts | None:
+    numbers = [token for token in tokens if token.isascii() and token.isdigit()]
+    words = [token for token in tokens if token not in numbers]
+    years = [number for number in numbers if len(number) == 4]
+    short = [number for number in numbers if len(number) <= 2]
+    if len(years) + len(short) < len(numbers) or len(years) > 1 or len(words) > 1:
+        return None
+    if len(years) == len(short) == 1 and int(years[0]) in YEARS and words in ([], ["q"], ["w"]):
+        form: Literal["month", "quarter", "week"]
+        form = "month" if not words else "quarter" if words == ["q"] else "week"
+        return Parts(form, (years[0], short[0]))
+    if len(tokens) == 3 and tokens[1] not in years and tokens[2] in numbers:
+        return Parts("day", tuple(tokens)) if all(map(_is_month, words)) else None
+    if len(words) == len(numbers) == 1 and len(numbers[0]) > 1:
+        # SET50 is an index, and not September in Portuguese.
+        known = is_english_month if text.isupper() and text.isalnum() and not years else _is_month
+        return Parts("month", (numbers[0], words[0])) if known(words[0]) else None
+    return None
 
 
 class NoSuchDayError(DataError):
@@ -233,3 +340,46 @@ def _evenly_spaced(dates: pd.DatetimeIndex) -> bool:
 
 def in_order(dates: pd.DatetimeIndex) -> bool:
     return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+
+
+def is_english_month(word: str) -> bool:
+    return fold(word) in _ENGLISH
+
+
+def _is_month(word: str) -> bool:
+    """Whether `word` names a month in any of the languages."""
+    return is_english_month(word) or any(fold(word) in names for names in _other_languages())
+
+
+def month_numbers(words: Collection[str]) -> dict[str, int] | None:
+    """Number the `words` in a language that has them all; None if none does, or two disagree."""
+    if all(is_english_month(word) for word in words):
+        return {word: _ENGLISH[fold(word)] for word in words}
+    readings = [
+        {word: names[fold(word)] for word in words}
+        for names in _other_languages()
+        if all(fold(word) in names for word in words)
+    ]
+    return readings[0] if readings and all(other == readings[0] for other in readings) else None
+
+
+@cache
+def _other_languages() -> list[dict[str, int]]:
+    from babel import Locale
+
+    languages = []
+    for code in _LOCALES.split():
+        months = Locale.parse(code).months
+        spellings = [
+            (fold(name.split()[-1].split("’")[-1]), number)
+            for context in ("format", "stand-alone")
+            for width in ("wide", "abbreviated")
+            for number, name in months[context][width].items()
+        ]
+        # Spreadsheets cut names to three letters, which serves where it leaves them distinct.
+        cut = {(name[:3], number) for name, number in spellings}
+        stems = [stem for stem, _ in cut]
+        names = {stem: number for stem, number in cut if stems.count(stem) == 1}
+        # Windows writes March as Mrz in German, which the CLDR does not list.
+        languages.append(names | dict(spellings) | ({"mrz": 3} if code[:2] == "de" else {}))
+    return languages

@@ -79,12 +79,8 @@ class Numbers:
     values: Floats
     percent: bool = False
     currency: str = ""
-    unreadable: int = 0
+    is_text: bool = False  # it has more words than numbers
     faults: dict[int, str] = field(default_factory=dict)  # why each such row cannot be read
-
-    @property
-    def is_text(self) -> bool:
-        return self.unreadable > 0 and self.unreadable > int(np.sum(~np.isnan(self.values)))
 
 
 def plain(text: str) -> str:
@@ -145,7 +141,7 @@ def find_decimal(cells: Iterable[str]) -> Decimal | None:
 
 def read_numbers(cells: Sequence[str], decimal: Decimal | None, *, strict: bool) -> Numbers:
     """Read a column. `decimal` settles cells such as 1.234; if `strict`, it binds all cells."""
-    values = read_bare_numbers(cells, decimal)
+    values = _read_bare(cells, decimal)
     numbers = _read_marked(cells, decimal, strict) if values is None else Numbers(values)
     without_missing_codes(numbers.values)
     return numbers
@@ -161,7 +157,7 @@ def without_missing_codes(values: Floats) -> Floats:
     return values
 
 
-def read_bare_numbers(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
+def _read_bare(cells: Sequence[str], decimal: Decimal | None) -> Floats | None:
     """Fast path for a column of plain numbers. Returns None if it has other signs."""
     text = "\0".join(cells)
     if "_" in text or (decimal != "comma" and "," in text):
@@ -209,11 +205,12 @@ def _read_marked(cells: Sequence[str], decimal: Decimal | None, strict: bool) ->
         values[cell] = (value or 0.0) / (100 if number.percent else 1)
     reasons = {cell: f"'{label(cell.strip())}' {why}" for cell, why in faults.items()}
     reasons[UNCALCULATED] = CALCULATE
+    column = np.array([values[cell] for cell in cells], dtype=np.float64)
     return Numbers(
-        np.array([values[cell] for cell in cells], dtype=np.float64),
+        column,
         percent,
         next((number.currency for number in numbers.values() if number.currency), ""),
-        unreadable,
+        unreadable > int(np.count_nonzero(~np.isnan(column))),
         {row: reasons[cell] for row, cell in enumerate(cells) if cell in reasons},
     )
 

@@ -1,4 +1,4 @@
-"""From a path to the sheets in it: a file, a pattern, a folder, a zip or a gzip."""
+"""From a path to the sheets in it: a file of any format, a pattern, a folder, a zip or a gzip."""
 
 import glob
 import gzip
@@ -6,6 +6,7 @@ import io
 import os
 import re
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from rgop._base.text import counted, label, listing
@@ -13,10 +14,14 @@ from rgop.errors import DataError
 from rgop.reading.files import limits
 from rgop.reading.files.columnar import COLUMNAR_SIGNATURES, read_columnar
 from rgop.reading.files.decoding import decode
-from rgop.reading.files.delimited import resplit, split_text
 from rgop.reading.files.limits import Budget, reporting_damage
 from rgop.reading.files.sheet import Sheet
-from rgop.reading.files.workbooks import is_workbook, read_workbook
+from rgop.reading.files.text import resplit, split_text
+from rgop.reading.files.workbooks.ods import read_ods
+from rgop.reading.files.workbooks.worksheet import PasswordError, Worksheet
+from rgop.reading.files.workbooks.xls import read_xls
+from rgop.reading.files.workbooks.xlsb import read_xlsb
+from rgop.reading.files.workbooks.xlsx import Package, read_xlsx
 from rgop.reading.messages import warn
 
 FilePath = str | os.PathLike[str]
@@ -93,13 +98,13 @@ def _unpack(data: bytes, file: str, encoding: str | None, budget: Budget) -> lis
     if not _is_zip(data):
         return [_read_single(data, file, encoding, budget)]
     parts = _unzip(data, file, budget)
-    if is_workbook(parts):
-        return [read_workbook(parts, file, budget)]
+    if _is_workbook(parts):
+        return [_read_workbook(parts, file, budget)]
     files = []
     for name in _table_files(list(parts), file, _TABLE_SUFFIXES):
         member = f"{file}/{name if name.isprintable() else label(name)}"
         if _is_zip(parts[name]):
-            files.append(read_workbook(_unzip(parts[name], member, budget), member, budget))
+            files.append(_read_workbook(_unzip(parts[name], member, budget), member, budget))
         else:
             files.append(_read_single(parts[name], member, encoding, budget))
     return files
@@ -155,7 +160,7 @@ def _table_files(names: list[str], container: str, suffixes: tuple[str, ...]) ->
 
 def _read_single(data: bytes, file: str, encoding: str | None, budget: Budget) -> list[Sheet]:
     if data.startswith(_XLS_SIGNATURE):
-        return read_workbook(data, file, budget)
+        return _read_workbook(data, file, budget)
     if data.startswith(COLUMNAR_SIGNATURES) and b"\0" in data[:1000]:
         return [read_columnar(data, file, budget)]
     if data[:100].lstrip().upper().startswith(b"%PDF"):
@@ -174,3 +179,30 @@ def _read_single(data: bytes, file: str, encoding: str | None, budget: Budget) -
                 f"{file} is a web page; the download may have failed. Download the data again."
             )
     return [split_text(text, file, budget)]
+
+
+def _is_workbook(parts: dict[str, bytes]) -> bool:
+    """Whether the unpacked files of a zip make a workbook."""
+    marks = ("[content_types].xml", "content.xml", "encrypted-package")
+    return any(name.lower() in marks for name in parts)
+
+
+def _read_workbook(content: bytes | dict[str, bytes], file: str, budget: Budget) -> list[Sheet]:
+    """The visible sheets of a workbook: the bytes of an .xls, or the unpacked files of another."""
+    with reporting_damage(file, "workbook"):
+        try:
+            sheets = [found.as_sheet(file, budget) for found in _worksheets(content, budget)]
+        except PasswordError:
+            raise DataError(f"{file} has a password. Save a copy without one.") from None
+    if not sheets:
+        raise DataError(f"{file} has no visible sheet.")
+    return sheets
+
+
+def _worksheets(content: bytes | dict[str, bytes], budget: Budget) -> Iterator[Worksheet]:
+    if isinstance(content, bytes):
+        return read_xls(content, budget)
+    if "content.xml" in content or "encrypted-package" in content:
+        return read_ods(content, budget)
+    package = Package(content, budget)
+    return read_xlsb(package) if package.main.endswith(".bin") else read_xlsx(package)

@@ -13,7 +13,7 @@ import numpy as np
 from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import date_parts, looks_like_date
+from rgop.reading.cells.dates import date_parts, looks_like_date
 from rgop.reading.cells.numbers import (
     CALCULATE,
     UNCALCULATED,

@@ -11,8 +11,7 @@ import pandas as pd
 from rgop._base.arrays import Floats
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import is_time
-from rgop.reading.cells.months import is_english_month
+from rgop.reading.cells.dates import is_english_month, is_time
 from rgop.reading.cells.words import Role, as_name, fold, naming_rank, repeated, role_of
 from rgop.reading.messages import assets_option, warn
 from rgop.reading.tables.grid import Grid

@@ -13,8 +13,15 @@ import pandas as pd
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, label
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import YEAR_AND_MONTH, is_time, seconds_into_day
-from rgop.reading.cells.dates import DateOrder, NoSuchDayError, in_order, read_dates
+from rgop.reading.cells.dates import (
+    YEAR_AND_MONTH,
+    DateOrder,
+    NoSuchDayError,
+    in_order,
+    is_time,
+    read_dates,
+    seconds_into_day,
+)
 from rgop.reading.cells.numbers import CURRENCY_CODES, read_number
 from rgop.reading.cells.words import names_dates, role_of
 from rgop.reading.files import limits

@@ -12,8 +12,7 @@ from rgop._base.text import label, listing
 from rgop.errors import DataError
 from rgop.reading.cells.words import Role, role_of
 from rgop.reading.messages import option, warn
-from rgop.reading.tables.grid import Grid
-from rgop.reading.tables.headings import is_generic, spread_right
+from rgop.reading.tables.grid import Grid, is_generic, spread_right
 
 CLOSES: tuple[Role, ...] = ("adjusted", "close", "price")
 _OTHER_FIELDS: tuple[Role, ...] = ("open", "high", "low", "volume", "aside", "dividend", "split")

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import looks_like_date
+from rgop.reading.cells.dates import looks_like_date
 from rgop.reading.cells.numbers import CALCULATE, UNCALCULATED, is_missing, read_number
 from rgop.reading.cells.words import fold, is_summary, names_dates
 from rgop.reading.files.sheet import Sheet, texts_of
 from rgop.reading.messages import option, warn
-from rgop.reading.tables.date_column import with_date_column
-from rgop.reading.tables.side_by_side import side_by_side
+from rgop.reading.tables.date_column import side_by_side, with_date_column
 
 _RANGE_OF_YEARS = re.compile(r"\b(?:19|20)\d\d\b.*\b(?:19|20)\d\d\b")
 
@@ -71,11 +70,6 @@ def choose_section(sheets: list[Sheet], wanted: str | None) -> list[Section]:
         if part.dated:
             _report_undated_rows(part)
     return parts
-
-
-def _undated_sections(sheet: Sheet) -> list[Section]:
-    found = _undated_rows(sheet)
-    return [Section(sheet, max(map(len, sheet.rows)), *found, dated=False)] if found else []
 
 
 def _report_longer_section(sections: list[Section]) -> None:
@@ -235,8 +229,8 @@ def _no_table_message(sheets: list[Sheet]) -> str:
     )
 
 
-def _undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
-    """The rows above a block that holds nothing but numbers, and the rows of that block.
+def _undated_sections(sheet: Sheet) -> list[Section]:
+    """The block that holds nothing but numbers, if the sheet has one.
 
     A column of text, or one headed as dates, may be dates that were not understood. Such a sheet
     is not taken for undated.
@@ -248,7 +242,7 @@ def _undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
     while numeric and is_summary(filled[numeric[-1]][0]):
         numeric.pop()
     if len(numeric) < 2:
-        return None
+        return []
     above = [i for i in filled if i < numeric[0]]
     rows = [i for i in filled if numeric[0] <= i <= numeric[-1]]
     clean = sum(all(read_number(c) or is_missing(c) for c in filled[row]) for row in rows)
@@ -256,12 +250,12 @@ def _undated_rows(sheet: Sheet) -> tuple[list[int], list[int]] | None:
     counts = first in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
     headed = any(map(names_dates, filled[above[-1]][counts:])) if above else False
     if headed or 2 * clean <= len(rows):
-        return None
+        return []
     for earlier, later in itertools.pairwise(rows):
         if sheet.numbers[later] > sheet.numbers[earlier] + 1:
             warn(f"{sheet.where(later)} follows a blank row, and was read as more periods.")
             break
-    return above, rows
+    return [Section(sheet, max(map(len, sheet.rows)), above, rows, dated=False)]
 
 
 def _is_numeric_header(first: list[str], second: list[str]) -> bool:

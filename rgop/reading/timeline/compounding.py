@@ -10,8 +10,13 @@ from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.reading.messages import option, warn
 from rgop.reading.periods import PERIODS, FrequencyName, Span, infer_frequency
-from rgop.reading.timeline.cleaning import with_skipped_rows, without_partial_rows
-from rgop.reading.timeline.history import History, join, match_periods
+from rgop.reading.timeline.history import (
+    History,
+    join,
+    match_periods,
+    with_skipped_rows,
+    without_partial_rows,
+)
 from rgop.reading.timeline.trading_calendar import closed_cells, trades_between
 
 _DAY = pd.Timedelta(days=1)
@@ -62,7 +67,8 @@ def _returns(history: History, own: FrequencyName | None, span: Span) -> pd.Data
     history = with_skipped_rows(history, own, span, needed=bool(target or history.is_price.any()))
     closed = np.zeros(history.values.shape, dtype=bool)
     if own == "daily":
-        closed = closed_cells(history, compounding=target is not None)
+        listed, is_price = history.listed.to_numpy(), history.is_price
+        closed = closed_cells(history.values, listed, is_price, compounding=target is not None)
     dates = history.dates
     if target is None:
         if own is None and len(dates) > 2 and not infer_frequency(dates):
@@ -111,32 +117,43 @@ def _shared_days(history: History, closed: Mask, span: Span) -> Indices:
 def _compound(history: History, closed: Mask, ends: Indices) -> Floats:
     """Compound each asset's rows into periods, whose last rows are `ends`."""
     values, is_price = history.values.to_numpy()[: ends[-1] + 1], history.is_price
-    closed = closed[: len(values)]
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    row_for_row = len(ends) == len(values) and not closed.any()
-    if row_for_row and not is_price.any():
-        return values.copy(order="K")
-    if row_for_row and is_price.all():
-        changes = np.empty_like(values)
-        changes[0] = np.nan
-        np.divide(values[1:], values[:-1], out=changes[1:])
-        changes -= 1
-        return changes
-    returns = values[ends]
-    if len(ends) < len(values):
-        rates = np.where(closed, 0.0, values)[:, ~is_price]
-        with np.errstate(over="ignore", invalid="ignore"):
-            growth = np.multiply.reduceat(1 + rates, starts) - 1
-        # A run of one row keeps its exact value.
-        returns[:, ~is_price] = np.where((starts == ends)[:, None], rates[ends], growth)
-        latest = np.maximum.accumulate(np.where(closed, 0, np.arange(len(values))[:, None]))
-        returns[:, is_price] = np.take_along_axis(values, latest[ends], axis=0)[:, is_price]
-    # A period in which an asset never traded has no return, rather than a return of zero.
-    returns[np.logical_and.reduceat(closed, starts)] = np.nan
-    prices = returns[:, is_price]
-    returns[0, is_price] = np.nan
-    returns[1:, is_price] = prices[1:] / prices[:-1] - 1
+    closed, starts = closed[: len(values)], np.append(0, ends[:-1] + 1)
+    if is_price.all():
+        return _price_changes(values, closed, starts, ends)
+    if not is_price.any():
+        return _compounded_returns(values, closed, starts, ends)
+    returns = np.empty((len(ends), len(is_price)))
+    for own, convert in ((is_price, _price_changes), (~is_price, _compounded_returns)):
+        returns[:, own] = convert(values[:, own], closed[:, own], starts, ends)
     return returns
+
+
+def _price_changes(prices: Floats, closed: Mask, starts: Indices, ends: Indices) -> Floats:
+    """The change from each period's last price to the next one's."""
+    if closed[ends].any():
+        latest = np.maximum.accumulate(np.where(closed, 0, np.arange(len(prices))[:, None]))[ends]
+        prices = np.take_along_axis(prices, latest, axis=0)
+        # A period in which an asset never traded has no return, rather than a return of zero.
+        prices[latest < starts[:, None]] = np.nan
+    elif len(ends) < len(prices):
+        prices = prices.T.take(ends, axis=1).T
+    changes = np.empty_like(prices)
+    changes[0] = np.nan
+    np.divide(prices[1:], prices[:-1], out=changes[1:])
+    changes -= 1
+    return changes
+
+
+def _compounded_returns(returns: Floats, closed: Mask, starts: Indices, ends: Indices) -> Floats:
+    if len(ends) == len(returns):
+        return returns.copy(order="K")
+    rates = np.where(closed, 0.0, returns)
+    with np.errstate(over="ignore", invalid="ignore"):
+        growth = np.multiply.reduceat(1 + rates, starts) - 1
+    # A run of one row keeps its exact value.
+    growth[starts == ends] = rates[starts[starts == ends]]
+    growth[np.logical_and.reduceat(closed, starts)] = np.nan
+    return growth
 
 
 def _whole_periods(

@@ -7,18 +7,16 @@ import pandas as pd
 
 from rgop._base.arrays import Mask
 from rgop.reading.periods import LONGEST_CLOSURE
-from rgop.reading.timeline.history import History
 
 _LONG_WEEKEND = 4
 # Fewer empty spells than this are more likely faults than an asset's own holidays.
 _RECURRING = 3
 
 
-def closed_cells(history: History, *, compounding: bool) -> Mask:
+def closed_cells(values: pd.DataFrame, listed: Mask, is_price: Mask, *, compounding: bool) -> Mask:
     """Mark the empty cells of daily data that are market closures, and not missing values."""
-    known = history.values.notna().to_numpy()
-    listed = history.listed.to_numpy()
-    dates = history.dates
+    known = values.notna().to_numpy()
+    dates = pd.DatetimeIndex(values.index)
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
     weekend = np.asarray(dates.day_of_week >= 5)
     closed = np.zeros(known.shape, dtype=bool)
@@ -31,7 +29,7 @@ def closed_cells(history: History, *, compounding: bool) -> Mask:
         short = inside & (after - before <= LONGEST_CLOSURE)
         rests = weekend[empty] & ~weekend[present].any()
         excused = rests | ~listed[empty, asset]
-        if history.is_price[asset]:
+        if is_price[asset]:
             # The next price shows all that happened meanwhile; the next return may not.
             recurring = len(np.unique(following[short])) >= _RECURRING
             excused |= compounding or recurring or (rests & short).any()

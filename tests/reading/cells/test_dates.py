@@ -2,8 +2,7 @@ import pandas as pd
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.cells.date_shapes import looks_like_date
-from rgop.reading.cells.dates import read_dates
+from rgop.reading.cells.dates import looks_like_date, read_dates
 
 
 def dates_of(cells, order=None):

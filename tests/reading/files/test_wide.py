@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rgop.errors import DataError
-from rgop.reading.files import delimited
+from rgop.reading.files import text
 from rgop.reading.files.sources import open_files
 from rgop.reading.returns import read_returns
 from rgop.reading.tables.grid import Grid
@@ -65,7 +65,7 @@ def outcome(path):
 def test_the_fast_path_changes_no_result_and_no_message(write, monkeypatch, name):
     path = write(FILES[name].encode())
     fast = outcome(path)
-    monkeypatch.setattr(delimited, "LEAST_SEPARATORS", 10**6)
+    monkeypatch.setattr(text, "LEAST_SEPARATORS", 10**6)
     assert fast == outcome(path)
 
 
