@@ -41,13 +41,8 @@ def check_epsilon(value: object) -> float:
     >>> check_epsilon(0.05)
     0.05
     """
-    number = value if type(value) is float else as_real(value)
-    if number is not None and 0 < number < 1:
-        return number
-    raise DataError(
-        f"epsilon must be a probability strictly between 0 and 1, not {describe(value)}. "
-        "For a guarantee that holds 95% of the time, use epsilon=0.05."
-    )
+    example = "For a guarantee that holds 95% of the time, use epsilon=0.05."
+    return _check_fraction(value, "epsilon must be a probability", example)
 
 
 def check_portfolio_epsilon(value: object) -> float:
@@ -65,13 +60,15 @@ def check_max_loss(value: object) -> float:
     >>> check_max_loss(0.3)
     0.3
     """
-    number = as_real(value)
+    example = "max_loss=0.3 means that no period loses more than 30%."
+    return _check_fraction(value, "max_loss must be a share of wealth", example)
+
+
+def _check_fraction(value: object, rule: str, example: str) -> float:
+    number = value if type(value) is float else as_real(value)
     if number is not None and 0 < number < 1:
         return number
-    raise DataError(
-        f"max_loss must be a share of wealth strictly between 0 and 1, not {describe(value)}. "
-        "max_loss=0.3 means that no period loses more than 30%."
-    )
+    raise DataError(f"{rule} strictly between 0 and 1, not {describe(value)}. {example}")
 
 
 def check_solver(solver: object) -> str:

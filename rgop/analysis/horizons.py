@@ -9,13 +9,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
 from rgop._base.notices import warn_user
 from rgop.analysis.portfolio import kind_of_guarantee
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.diagnostics import autocorrelation_warning
-from rgop.guarantees.loss_limit import check_loss_limit
+from rgop.guarantees.diagnostics import history_warnings
+from rgop.guarantees.loss_limit import require_consistent_loss_limit
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence, require_long_enough
@@ -68,11 +69,9 @@ def by_horizon(
     periods = sorted(set(map(question.frequency.horizon, listed_horizons(horizons, MOST_HORIZONS))))
     require_long_enough(periods[0], question.dependence)
     held, figures = guarantee_of(question).sweep(question, periods)
-    # From the longest horizon, whose weights are the likeliest to break the limit on losses.
-    check_loss_limit(
-        held[::-1], question.at(periods[0], question.epsilon), "At one horizon or more"
-    )
-    if text := autocorrelation_warning(held[-1], question.at(periods[-1], question.epsilon)):
+    shortest, longest = (question.at(periods[end], question.epsilon) for end in (0, -1))
+    require_consistent_loss_limit(held, shortest)
+    for text in horizon_warnings(held, longest):
         warn_user(text)
     rows = [
         (growth_rate, multiple(growth_rate, horizon), *others)
@@ -84,5 +83,10 @@ def by_horizon(
         weights=pd.DataFrame(held, index, question.assets, copy=False),
         epsilon=question.epsilon,
         guarantee=kind_of_guarantee(question),
-        _question=question.at(periods[-1], question.epsilon),
+        _question=longest,
     )
+
+
+def horizon_warnings(held: Floats, longest: Question) -> list[str]:
+    # From the longest horizon, whose weights are the likeliest to break the limit on losses.
+    return [f"At one horizon or more: {text}" for text in history_warnings(held[::-1], longest)]

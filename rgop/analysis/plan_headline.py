@@ -103,7 +103,7 @@ def plan_headline_of(
         return _headline(result.plan, choice_of(result), None, frequency)
     goal, evaluation = goal_of(result), evaluation_of(result.portfolio)
     question, choice = evaluation.question, PlanChoice(Candidate(goal, evaluation))
-    if question.trading is not None and (held := question.trading.holdings).any():
+    if (held := question.held) is not None:
         choice = choice._replace(untraded=candidate_for(question, goal, held))
     return _headline(result, choice, InSampleReason.NO_HISTORY, frequency)
 
@@ -142,7 +142,7 @@ def _headline(
         goal,
         figures(chosen, plan.amount if goal.amount is None else plan.probability),
         typical,
-        untraded and figures(untraded, untraded.in_sample.value),
+        None if untraded is None else figures(untraded, untraded.in_sample.value),
         choice.is_limit_assumed,
         1.0 if sample is None else sample.variance_ratio,
         choice.interest_assets,

@@ -17,13 +17,12 @@ from rgop._base.arrays import Floats, Mask
 from rgop.analysis.cross_validation import cross_validated_growth, for_each_fold, require_rows
 from rgop.analysis.frontier import Frontier, Score
 from rgop.analysis.plan_bounds import Candidate, log_steady_amount
-from rgop.errors import DataError
 from rgop.estimation.autocorrelation import variance_ratio
 from rgop.estimation.folds import OutOfSample, out_of_sample
 from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.estimation.refitting import Refit
 from rgop.guarantees.choice import independent_guarantee
-from rgop.guarantees.diagnostics import LARGEST_LIMIT, plan_max_loss, worst_return
+from rgop.guarantees.loss_limit import plan_max_loss, require_room_for_limit
 from rgop.guarantees.stochastic_dominance import COARSE
 from rgop.model.cash_flows import MOST_PERIODS, Goal
 from rgop.model.polytope import FEASIBILITY_TOLERANCE
@@ -101,7 +100,7 @@ def choose_cross_validated(
     # The figure allows for autocorrelation, so there is no call to warn of it.
     question = question._replace(market=question.market._replace(is_refit=True))
     before = (history if nominal is None else nominal[history.columns]).to_numpy()
-    is_rate = interest_rate_columns(before, question.frequency.per_year)
+    is_rate = interest_rate_columns(before, question.frequency)
     counted = _interest_capped(question, before, is_rate)
 
     def frontier(asked: Question) -> Frontier:
@@ -218,24 +217,13 @@ def _better(best: Candidate, other: Candidate) -> Candidate:
 def _against_holdings(
     best: Candidate, candidate: Callable[[Floats], Candidate], assume_limit: bool
 ) -> PlanChoice:
-    """The holdings are untraded if no trade improves on them."""
-    trading, untraded = best.evaluation.question.trading, None
-    if trading is not None and trading.holdings.any():
-        best = _better(best, untraded := candidate(trading.holdings))
+    """The choice of `best`, or of the holdings if no trade improves on them."""
+    untraded = None
+    if (held := best.evaluation.question.held) is not None:
+        best = _better(best, untraded := candidate(held))
     if assume_limit:
-        _require_room_for_limit(best)
+        require_room_for_limit(best.evaluation, best.sample)
     return PlanChoice(best, untraded, assume_limit)
-
-
-def _require_room_for_limit(candidate: Candidate) -> None:
-    evaluation, sample = candidate.evaluation, candidate.sample
-    worst = worst_return(evaluation, None if sample is None else sample.returns) or 0.0
-    if max(-worst, 2 * evaluation.std) >= LARGEST_LIMIT:
-        raise DataError(
-            "This portfolio could lose nearly everything in one period, so no limit on that loss "
-            "can be assumed. Choose calmer weights, or give the worst loss that you think possible "
-            "(--max-loss 90%)."
-        )
 
 
 def _interest_capped(question: Question, nominal: Floats, is_rate: Mask) -> Question:

@@ -231,6 +231,12 @@ def plan_of(chosen: Candidate, kind: type[AnyPlan]) -> AnyPlan:
     question = evaluation.question
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
     portfolio, (figure, chernoff) = checked_portfolio(given), chosen.in_sample
+    if chernoff and not figure and goal.has_extreme_prices(question.horizon):
+        raise DataError(
+            f"At an inflation of {goal.inflation:g} a period, prices rise so far in "
+            f"{question.horizon:,} periods that the amount is too small to be computed. Give the "
+            "rate for one period, such as 0.002 for 0.2% a month, or a shorter horizon."
+        )
     own: dict[str, Any] = {}
     if kind is SafeWithdrawal:
         own = {"rate": figure, "inflation": goal.inflation}

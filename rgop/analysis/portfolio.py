@@ -10,8 +10,8 @@ from rgop._base.display import Displayed
 from rgop._base.notices import warn_user
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.diagnostics import autocorrelation_warning
-from rgop.guarantees.loss_limit import check_loss_limit
+from rgop.guarantees.diagnostics import history_warnings
+from rgop.guarantees.loss_limit import require_consistent_loss_limit
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
@@ -138,8 +138,9 @@ class Portfolio(Displayed):
 
 def checked_portfolio(evaluation: Evaluation, whose: str = "") -> Portfolio:
     """The evaluation as a result, once its history has been held against the assumptions."""
-    check_loss_limit(evaluation.weights[None], evaluation.question, whose)
-    if text := autocorrelation_warning(evaluation.weights, evaluation.question):
+    held, question = evaluation.weights[None], evaluation.question
+    require_consistent_loss_limit(held, question)
+    for text in history_warnings(held, question):
         warn_user(f"{whose}: {text}" if whose else text)
     return portfolio_of(evaluation)
 

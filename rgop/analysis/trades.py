@@ -137,7 +137,7 @@ def _after_paying(changes: Floats, may_pay: Mask, weights: Floats, cost_rates: F
 def without_trades(evaluation: Evaluation) -> Evaluation | None:
     """The holdings as a fixed mix, under the same assumptions. None for a new portfolio."""
     question = evaluation.question
-    if question.trading is None or not (held := question.trading.holdings).any():
+    if (held := question.held) is None:
         return None
     question = question._replace(trading=None).with_weights(held)
     try:

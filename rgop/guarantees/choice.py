@@ -7,9 +7,10 @@ from rgop._base.arrays import Floats
 from rgop.estimation.folds import LEAST_ROWS
 from rgop.guarantees.ambiguous_moments import AmbiguousMoments
 from rgop.guarantees.autocorrelated import Autocorrelated
-from rgop.guarantees.diagnostics import assumed_max_loss, excess_autocorrelation
+from rgop.guarantees.diagnostics import excess_autocorrelation
 from rgop.guarantees.independent import Independent
 from rgop.guarantees.known_moments import KnownMoments
+from rgop.guarantees.loss_limit import assumed_max_loss
 from rgop.guarantees.protocol import Evaluation, Guarantee
 from rgop.model.ambiguity import EllipsoidalSupport
 from rgop.model.dependence import Autocorrelation, Dependence, dependence_name

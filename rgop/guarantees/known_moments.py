@@ -51,7 +51,7 @@ class KnownMoments(Guarantee):
 
     def value(self, question: Question, weights: Floats) -> Evaluation:
         dispatch.require_usable(question.solver)
-        return self.evaluated(question.with_weights(weights), weights, None)
+        return self.evaluated(question.with_weights(weights), weights)
 
     def optimum(self, question: Question) -> Evaluation:
         solution, solver, tangency = dispatch.solve(self.problem(question), question.solver)
@@ -61,7 +61,7 @@ class KnownMoments(Guarantee):
         best = self.evaluated(question, solution.weights, solver)
         if math.isnan(best.risk_aversion):
             raise a2_error(best.mean, best.std, question.horizon, question.epsilon)
-        return best._replace(risk_pays_from=pays_from)
+        return best if pays_from is None else best._replace(risk_pays_from=pays_from)
 
     def record(self, question: Question) -> dict[str, Any]:
         return document.problem_record(question)
@@ -79,7 +79,7 @@ class KnownMoments(Guarantee):
 
     def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
         question = evaluation.question.at(horizon, evaluation.question.epsilon)
-        return self._evaluated(question, evaluation.weights, evaluation.mean, evaluation.std)
+        return self.evaluated(question, evaluation.weights, None, (evaluation.mean, evaluation.std))
 
     def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
         epsilon = question.epsilon
@@ -101,14 +101,8 @@ class KnownMoments(Guarantee):
             growth_rate, risk_aversion = self.closed_form(mean, std, horizon, epsilon)
             if question.weights is None and math.isnan(risk_aversion):
                 raise a2_error(mean, std, horizon, epsilon)
-            figures.append(
-                (
-                    growth_rate + question.log_after_costs(weights) / horizon,
-                    mean,
-                    std,
-                    risk_aversion,
-                )
-            )
+            growth_rate += question.log_after_costs(weights) / horizon
+            figures.append((growth_rate, mean, std, risk_aversion))
         return held, figures
 
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
@@ -174,17 +168,18 @@ class KnownMoments(Guarantee):
         k = formulas.std_coefficient(periods, epsilon, self.delta1, self.delta2)
         return k, formulas.variance_coefficient(periods, epsilon, self.delta2)
 
-    def evaluated(self, question: Question, weights: Floats, solver: str | None) -> Evaluation:
-        """As `value`, but `question` keeps the constraints under which `solver` chose them."""
-        found = self._evaluated(question, weights, *question.mean_and_std(weights))
-        return found._replace(solver=solver)
-
-    def _evaluated(
-        self, question: Question, weights: Floats, mean: float, std: float
+    def evaluated(
+        self,
+        question: Question,
+        weights: Floats,
+        solver: str | None = None,
+        moments: tuple[float, float] | None = None,
     ) -> Evaluation:
+        """As `value`, but `question` keeps the constraints under which `solver` chose them."""
+        mean, std = moments or question.mean_and_std(weights)
         rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
         rate += question.log_after_costs(weights) / question.horizon
-        return Evaluation(self, question, weights, mean, std, rate, aversion)
+        return Evaluation(self, question, weights, mean, std, rate, aversion, solver)
 
     def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
         """The portfolio's moments that guarantee least, among those that are allowed."""

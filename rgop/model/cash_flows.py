@@ -10,7 +10,7 @@ import numpy as np
 
 from rgop._base.arrays import Floats
 from rgop.errors import DataError
-from rgop.model.labels import LARGEST, as_floats, as_number
+from rgop.model.labels import LARGEST, as_floats, as_number, as_rate
 
 MOST_PERIODS = 20_000
 _LARGEST_LOG_PRICE = 100
@@ -96,7 +96,7 @@ class Goal(NamedTuple):
             float(not pays_in) if start is None else checked_sum(start, "start"),
             fixed,
             pattern,
-            _checked_inflation(inflation),
+            as_rate(inflation, "inflation"),
             None if amount is None else checked_sum(amount, "amount"),
         )
         if not goal.start and not pays_in:
@@ -107,9 +107,12 @@ class Goal(NamedTuple):
             raise DataError("spending is 0 in every period, so it has no largest multiple.")
         return goal
 
+    def has_extreme_prices(self, horizon: int) -> bool:
+        return abs(horizon * math.log1p(self.inflation)) > _LARGEST_LOG_PRICE
+
     def cash_flows(self, horizon: int, log_after_costs: float = 0.0) -> CashFlows:
         """In each period's own money. Trading leaves exp(`log_after_costs`) of the start."""
-        if horizon > MOST_PERIODS or abs(horizon * math.log1p(self.inflation)) > _LARGEST_LOG_PRICE:
+        if horizon > MOST_PERIODS or self.has_extreme_prices(horizon):
             raise PlanTooLargeError
         periods = np.arange(1, horizon + 1)
         prices = (1 + self.inflation) ** periods
@@ -123,15 +126,6 @@ def checked_sum(value: object, name: str) -> float:
     if not 0 <= (number := as_number(value, name)) <= LARGEST:
         raise DataError(f"{name} must be an amount from 0 to {LARGEST:g}, not {number:g}.")
     return number
-
-
-def _checked_inflation(value: object) -> float:
-    if not -1 < (rate := as_number(value, "inflation")) < 1:
-        raise DataError(
-            "inflation must be a decimal rate for one period, such as 0.002 for 0.2% a month, "
-            f"not {rate:g}."
-        )
-    return rate
 
 
 def _per_period(given: object, name: str, horizon: int) -> Floats | float:

@@ -101,10 +101,10 @@ def polytope_of(
     holdings: Floats | None = None,
 ) -> Polytope:
     """The constraints as arrays. Every solver and every certificate starts from these."""
-    require_handled(constraints, "rgop", _FIELDS)
     if constraints is _LONG_ONLY:
         no_rows = np.empty((0, size)), np.empty(0), ()
         return Polytope(np.zeros(size), np.ones(size), *no_rows, assets, holdings)
+    require_handled(constraints, "rgop", _FIELDS)
     lower = bound_array(constraints.lower, assets, size, "The lower bound", 0.0, cash)
     upper = bound_array(constraints.upper, assets, size, "The upper bound", 1.0, cash)
     _require_room(lower, upper, assets)
@@ -112,12 +112,11 @@ def polytope_of(
         *_group_rows(constraints, assets, size),
         *_general_rows(constraints, assets, size, cash),
     ]
-    turnover, gross = constraints.max_turnover, constraints.max_gross
-    rest = holdings, np.inf if turnover is None else turnover, np.inf if gross is None else gross
-    if not named:
-        return Polytope(lower, upper, np.empty((0, size)), np.empty(0), (), assets, *rest)
-    row_names, rows, limits = zip(*named, strict=True)
-    return Polytope(lower, upper, np.array(rows), np.array(limits), row_names, assets, *rest)
+    row_names, rows, limits = zip(*named, strict=True) if named else ((), (), ())
+    distances = constraints.max_turnover, constraints.max_gross
+    turnover, gross = (np.inf if each is None else each for each in distances)
+    linear = lower, upper, np.reshape(rows, (-1, size)), np.array(limits), row_names
+    return Polytope(*linear, assets, holdings, turnover, gross)
 
 
 def _group_rows(
@@ -139,11 +138,9 @@ def _general_rows(
         return
     frame = constraints.A if isinstance(constraints.A, pd.DataFrame) else None
     columns = None if frame is None else frame.columns
-    rows = (
-        with_cash_entry(np.asarray(constraints.A), columns, size, 0.0)
-        if cash
-        else np.asarray(constraints.A)
-    )
+    rows = np.asarray(constraints.A)
+    if cash:
+        rows = with_cash_entry(rows, columns, size, 0.0)
     rows = per_asset(rows, columns, assets, size, "A", fill=0.0)
     labels = range(len(rows)) if frame is None else frame.index
     for label, row, limit in zip(labels, rows, np.asarray(constraints.b), strict=True):

@@ -58,6 +58,15 @@ def as_number(value: object, what: str) -> float:
     return float(array)
 
 
+def as_rate(value: object, what: str) -> float:
+    if not -1 < (rate := as_number(value, what)) < 1:
+        raise DataError(
+            f"{what} must be a decimal rate for one period, such as 0.002 for 0.2% a month, "
+            f"not {rate:g}."
+        )
+    return rate
+
+
 def _is_real(value: object) -> bool:
     # Decimal is a Number but not a Real.
     return isinstance(value, numbers.Number) and not isinstance(

@@ -27,7 +27,7 @@ from rgop.model.dependence import (
     shortest_horizon,
 )
 from rgop.model.frequency import Frequency
-from rgop.model.labels import Labels, as_labels, as_number, invested_weights
+from rgop.model.labels import Labels, as_labels, as_rate, invested_weights
 from rgop.model.moments import Market, Moments, market_of
 from rgop.model.polytope import Polytope
 from rgop.model.trading import NEEDS_HOLDINGS, Account, Trading, checked_trading
@@ -97,7 +97,7 @@ class Question(NamedTuple):
             ambiguity,
             dependence,
             None if max_loss is None else check_max_loss(max_loss),
-            None if cash_rate is None else _checked_cash_rate(cash_rate),
+            None if cash_rate is None else as_rate(cash_rate, "cash_rate"),
             check_solver(solver),
         )
         if isinstance(holdings, Account):
@@ -109,11 +109,9 @@ class Question(NamedTuple):
             question = question._replace(trading=trading)
         elif constraints is not None and constraints.max_turnover is not None:
             raise DataError(f"max_turnover {NEEDS_HOLDINGS}")
-        return (
-            question
-            if weights is None
-            else question.with_weights(question.checked_weights(weights))
-        )
+        if weights is None:
+            return question
+        return question.with_weights(question.checked_weights(weights))
 
     @classmethod
     def of_call(cls, arguments: Mapping[str, Any], *own: str) -> Question:
@@ -176,6 +174,11 @@ class Question(NamedTuple):
         return polytope_of(limits, self.assets, self.size, cash=self.has_cash, holdings=holdings)
 
     @property
+    def held(self) -> Floats | None:
+        """The weights held now; None without holdings, or for a new portfolio."""
+        return self.trading.holdings if self.trading and self.trading.holdings.any() else None
+
+    @property
     def cost(self) -> Floats | None:
         """Each asset's cost of trading, or None if nothing costs anything."""
         return None if self.trading is None else self.trading.cost
@@ -219,16 +222,6 @@ class Question(NamedTuple):
         """Σσᵢ|wᵢ|. A variance's rounding is relative to its square, which hedges leave large."""
         stds = np.sqrt(self.market.cov.diagonal())
         return float(stds @ np.abs(weights[: len(stds)]))
-
-
-def _checked_cash_rate(value: object) -> float:
-    rate = as_number(value, "cash_rate")
-    if not -1 < rate < 1:
-        raise DataError(
-            f"cash_rate must be a decimal return for one period, such as 0.002 for 0.2% a "
-            f"month, not {rate:g}."
-        )
-    return rate
 
 
 def with_cash(assets: pd.Index[Any]) -> pd.Index[Any]:

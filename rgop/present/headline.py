@@ -12,12 +12,11 @@ from rgop._base.arrays import Floats
 from rgop._base.text import counted, listing
 from rgop.analysis.headline import Headline, InSampleReason, owners
 from rgop.analysis.held_out import held_out_breach
-from rgop.analysis.horizons import HorizonTable
+from rgop.analysis.horizons import HorizonTable, horizon_warnings
 from rgop.analysis.scenarios import Basis, Figure, Scenario
 from rgop.estimation.autocorrelation import VarianceRatio
 from rgop.formulas.guarantee import multiple
-from rgop.guarantees.diagnostics import InterestRates, autocorrelation_warning, evaluation_warnings
-from rgop.guarantees.loss_limit import loss_limit_warning
+from rgop.guarantees.diagnostics import InterestRates, evaluation_warnings
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.labels import TYPED_TOLERANCE
 from rgop.model.question import Question
@@ -170,9 +169,7 @@ def _portfolio_warnings(headline: Headline) -> Iterator[str]:
     """The warnings about each portfolio, as the library raised them."""
     question, weights = headline.question, headline.weights
     if isinstance(headline.result, HorizonTable):
-        if breach := loss_limit_warning(np.array(weights[::-1]), question):
-            yield f"At one horizon or more: {breach}"
-        yield from filter(None, [autocorrelation_warning(weights[-1], question)])
+        yield from horizon_warnings(np.array(weights), question)
         return
     for whose, (evaluation, sample) in zip(
         owners(headline.result), headline.scenarios, strict=False

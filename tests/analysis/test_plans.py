@@ -250,6 +250,8 @@ def test_hard_plans_are_certified(seed):
         (rgop.plan, {"start": 0, "flows": -1}, "nothing to invest"),
         (rgop.plan, {"start": -1}, "start must be an amount"),
         (rgop.plan, {"amount": -1}, "amount must be an amount"),
+        (rgop.safe_withdrawal, {"inflation": 0.5, "horizon": 2000}, "prices rise so far"),
+        (rgop.plan, {"inflation": 0.05, "horizon": 30_000, "spending": 1}, "prices rise so far"),
         (rgop.safe_withdrawal, {"inflation": 2}, "decimal rate"),
         (rgop.safe_withdrawal, {"inflation": float("nan")}, "finite"),
     ],

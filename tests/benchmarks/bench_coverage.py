@@ -25,7 +25,7 @@ from rgop.analysis.plan_weights import FIRST_LIMIT, choose_cross_validated
 from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
 from rgop.guarantees.choice import guarantee_of
-from rgop.guarantees.diagnostics import assumed_max_loss
+from rgop.guarantees.loss_limit import assumed_max_loss
 from rgop.model.cash_flows import Goal
 from rgop.model.question import Question
 

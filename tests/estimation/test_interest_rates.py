@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rgop.estimation.interest_rates import interest_rate_columns
+from rgop.model.frequency import Frequency
 
 NOISE = np.random.default_rng(0).standard_normal(500)
 
@@ -18,4 +19,4 @@ NOISE = np.random.default_rng(0).standard_normal(500)
     ],
 )
 def test_what_is_an_interest_rate(returns, per_year, expected):
-    assert interest_rate_columns(returns[:, None], per_year).tolist() == [expected]
+    assert interest_rate_columns(returns[:, None], Frequency(per_year)).tolist() == [expected]
