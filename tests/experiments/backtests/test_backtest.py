@@ -254,3 +254,17 @@ def test_ten_industries_match_table_6(real_data, seed):
         assert gap <= tolerances.get(name, 0.008), name
     assert gaps["p_value"].max() < 0.005
     assert gaps.loc[["1/n", "universal"], :"max_drawdown"].to_numpy().max() < 0.002
+
+
+def test_the_holdings_reach_a_function_however_it_asks_for_them():
+    def buy_and_hold(held):
+        return held if held.any() else [0.5, 0.5, 0]
+
+    ways = {
+        "plain": lambda past, held: buy_and_hold(held),
+        "positional": lambda past, held, /: buy_and_hold(held),
+        "keyword": lambda past, *, held: buy_and_hold(held),
+        "optional": lambda past, span=3, holdings=None: buy_and_hold(holdings),
+    }
+    turnover = run(strategies=ways, refit=1).turnover
+    np.testing.assert_allclose(turnover[1:], 0, atol=1e-12)
