@@ -21,8 +21,7 @@ from rgop.experiments.backtests.result import EXPORTS
 from rgop.experiments.execution import thread_pool
 from rgop.experiments.simulation.lognormal import simulate_returns
 from rgop.present.backtest import backtest_document
-from rgop.present.document import Section, extended
-from rgop.present.inputs import SIMULATED, returns_as_read
+from rgop.present.inputs import SIMULATED, marked_if_simulated, returns_as_read
 
 # As many months as the manuscript's backtest on ten industries takes, window included.
 _EXAMPLE_MONTHS = 276
@@ -70,10 +69,8 @@ def run(options: Options) -> int:
             executor=executor,
         )
     written = [] if folder is None else result.save(folder)
-    origin = SIMULATED if data.example else ""
-    write_requested_report(result, options, frequency, origin)
-    document = extended(backtest_document(result, frequency), "", simulated=data.example)
-    document = document._replace(sections=[Section("", [origin]), *document.sections])
+    write_requested_report(result, options, frequency, SIMULATED if data.example else "")
+    document = marked_if_simulated(backtest_document(result, frequency), data.example)
     show(with_files(document, written, folder), as_json=options.output.json)
     return 0
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from rgop._base.text import printable
@@ -12,8 +11,7 @@ from rgop.certificate.verdict import Verdict
 from rgop.cli.options import READING_FLAGS, Options
 from rgop.cli.output import show
 from rgop.errors import CertificateError, RgopError
-from rgop.present.document import Document
-from rgop.present.verdict import verdict_document
+from rgop.present.verdict import outcome_document, tally_document
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,22 +27,22 @@ def run(options: Options) -> int:
         for number, outcome in enumerate(found, start=1):
             outcomes.append((path if len(found) == 1 else f"{path}, certificate {number}", outcome))
     if len(outcomes) == 1:
-        _show_one(outcomes[0][1], as_json=as_json)
+        [(_, outcome)] = outcomes
+        if isinstance(outcome, Verdict) or (as_json and isinstance(outcome, CertificateError)):
+            show(outcome_document(outcome), as_json=as_json)
+        if isinstance(outcome, RgopError):
+            raise outcome
         return 0
-    errors = [outcome for _, outcome in outcomes if isinstance(outcome, RgopError)]
-    if as_json:
-        each = [{"file": name, **_data(outcome)} for name, outcome in outcomes]
-        _show_json({"certified": not errors, "certificates": each})
     for name, outcome in outcomes:
         if isinstance(outcome, RgopError):
             sys.stdout.flush()
             print(printable(f"rgop: {name}: {outcome}"), file=sys.stderr)
         elif not as_json:
             print(f"== {printable(name)} ==")
-            show(verdict_document(outcome), as_json=False)
+            show(outcome_document(outcome), as_json=False)
             print()
-    if not as_json:
-        print(f"{len(outcomes) - len(errors)} of {len(outcomes)} passed.")
+    show(tally_document(outcomes), as_json=as_json)
+    errors = [outcome for _, outcome in outcomes if isinstance(outcome, RgopError)]
     return max((1 if isinstance(error, CertificateError) else 2 for error in errors), default=0)
 
 
@@ -72,21 +70,3 @@ def _against(options: Options) -> Data | None:
         return load_returns(whole, None)[0]
 
     return Data(moments, returns if options.data.files else None, options.data.example)
-
-
-def _show_one(outcome: Verdict | RgopError, *, as_json: bool) -> None:
-    if as_json and isinstance(outcome, CertificateError):
-        _show_json(_data(outcome))
-    if isinstance(outcome, RgopError):
-        raise outcome
-    show(verdict_document(outcome), as_json=as_json)
-
-
-def _data(outcome: Verdict | RgopError) -> Mapping[str, object]:
-    if isinstance(outcome, RgopError):
-        return {"certified": False, "reason": str(outcome)}
-    return verdict_document(outcome).data()
-
-
-def _show_json(data: Mapping[str, object]) -> None:
-    show(Document("", [], lambda: data), as_json=True)

@@ -14,6 +14,7 @@ from rgop._base.text import counted, label, short_percent, text_width
 from rgop.model.frequency import Frequency
 from rgop.model.labels import quoted
 from rgop.model.moments import Moments, market_of
+from rgop.present.document import Document, Section, extended
 
 _MOST_LISTED = 10
 _LIBRARY = "Kenneth R. French Data Library"
@@ -21,6 +22,12 @@ SIMULATED = (
     "These returns are simulated, not market history: lognormal, with the sample moments of ten "
     f"US industries from 2003 to 2012 ({_LIBRARY}). The dates are only labels."
 )
+
+
+def marked_if_simulated(document: Document, is_simulated: bool) -> Document:
+    if is_simulated:
+        document = document._replace(sections=[Section("", [SIMULATED]), *document.sections])
+    return extended(document, "", simulated=is_simulated)
 
 
 def example_note(method: str) -> str:

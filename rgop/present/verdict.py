@@ -18,6 +18,7 @@ from rgop._base.text import at_most, counted, label, listing
 from rgop.certificate import checker
 from rgop.certificate.subject import FREQUENCIES, Subject
 from rgop.certificate.verdict import Caveat, LeftOut, Trade, Verdict, subject_of
+from rgop.errors import RgopError
 from rgop.model.frequency import Frequency
 from rgop.present.document import Block, Bullets, Document, Section, Table, paragraph
 from rgop.present.formats import confidence, exact_percent, multiple_at_least, span
@@ -55,6 +56,24 @@ _CONFIRMED = {
     "estimator": "the estimator",
     "sha256": "the hash of the returns",
 }
+
+
+def outcome_document(outcome: Verdict | RgopError) -> Document:
+    """A failure has only data, since its text is the command's error."""
+    if isinstance(outcome, RgopError):
+        return Document("", [], lambda: {"certified": False, "reason": str(outcome)})
+    return verdict_document(outcome)
+
+
+def tally_document(outcomes: Sequence[tuple[str, Verdict | RgopError]]) -> Document:
+    """How many of several named certificates passed. Its data hold every outcome."""
+    passed = sum(isinstance(outcome, Verdict) for _, outcome in outcomes)
+
+    def data() -> dict[str, object]:
+        each = [{"file": name, **outcome_document(outcome).data()} for name, outcome in outcomes]
+        return {"certified": passed == len(outcomes), "certificates": each}
+
+    return Document("", [Section("", [f"{passed} of {len(outcomes)} passed."])], data)
 
 
 def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
-from rgop._base.text import counted, label, listing
+from rgop._base.text import counted, label, listing, money
 from rgop.errors import DataError
 from rgop.model.labels import TYPED_TOLERANCE
 from rgop.model.question import CASH
@@ -26,7 +26,9 @@ class Allocation(NamedTuple):
 
     def cash_in_words(self) -> str:
         share = f"{self.cash:.2%} of the whole"
-        return share if self.wealth is None else f"{self.cash * self.wealth:z,.2f} ({share})"
+        if self.wealth is None:
+            return share
+        return f"{money(self.cash * self.wealth, cents=True)} ({share})"
 
     def weights(self, source: str, has_cash: bool, can_have_rate: bool) -> dict[Hashable, float]:
         """The shares as a portfolio. Unless that `has_cash`, cash is left out, with a warning."""
@@ -102,8 +104,8 @@ def _as_read(
     names = listing(dict.fromkeys(row.cash_name for row in cash))
     rest = f"its cash ({names})" if cash else "no row of cash"
     if added:
-        rest += f", after adding {added:,.2f} of cash"
-    return f"{opening}, worth {total:,.2f} with {rest}."
+        rest += f", after adding {money(added, cents=True)} of cash"
+    return f"{opening}, worth {money(total, cents=True)} with {rest}."
 
 
 def _matched(
@@ -138,7 +140,7 @@ def _leave_out(
     largest = sorted(unpriced, key=lambda row: -abs(row.amount))
     names = dict.fromkeys(" / ".join(map(label, row.described)) for row in largest)
     worth = sum(row.amount for row in unpriced)
-    amount = f"{worth:,.2f}, " if is_money else ""
+    amount = f"{money(worth, cents=True)}, " if is_money else ""
     what = (
         f"{source} names {listing(names, _MOST_NAMED)} ({amount}{worth / total:.1%} of the whole), "
         "with no price history"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.text import counted, label, listing
+from rgop._base.text import counted, label, listing, money
 from rgop.errors import DataError
 from rgop.reading.cells.numbers import read_number
 from rgop.reading.cells.words import fold
@@ -175,7 +175,8 @@ def as_positions(
     elif kind is None and not is_percent and total >= _LEAST_BARE_MONEY:
         warn(
             f"Nothing says what the numbers in {source} are, so they are taken as amounts of "
-            f"money, {total:,.2f} in all. If they count shares, give each holding's value instead."
+            f"money, {money(total, cents=True)} in all. If they count shares, give each "
+            "holding's value instead."
         )
         return Positions(rows, True)
     shares = _rescale_rounded(amounts, written).tolist()
