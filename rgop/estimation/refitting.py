@@ -106,7 +106,8 @@ def _by_method(
 
 def _without(history: pd.DataFrame, fold: slice) -> pd.DataFrame:
     values = np.delete(history.to_numpy(), fold, axis=0)
-    table = pd.DataFrame(values, history.index.delete(fold), history.columns, copy=False)
+    index = history.index.delete(range(fold.start, fold.stop))
+    table = pd.DataFrame(values, index, history.columns, copy=False)
     table.attrs = history.attrs
     return table
 
