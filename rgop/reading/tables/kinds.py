@@ -40,7 +40,12 @@ _SMOOTH, _VOLATILE_PRICE = 0.25, 0.35
 
 _FRENCH = re.compile(r"This file was created .{0,80} database")
 _FRENCH_OTHER = re.compile(r"Number of Firms|Firm Size|Market Cap|Sum of|Average of|BE/ME", re.I)
-_PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent\b|\bprozent\b", re.I)
+_PERCENT = re.compile(
+    r"(?<!\d)(?<!\d )%|(?<![a-z])(?:per ?cent|prozent)(?![a-z])"
+    # Alone, pct may be a ticker, or the decimals of pandas' pct_change.
+    r"|(?:ret(?:urn)?s?[ _.]*|\(|\bin )(?:pct|percent)(?![a-z])",
+    re.I,
+)
 _RETURNS = re.compile(r"(?<!total )return", re.I)
 _BASIS_POINTS = re.compile(r"\(bps?\)|\bin (?:bps?|basis points)\b", re.I)
 _LOG = re.compile(
@@ -249,7 +254,8 @@ def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
     correlation = float(np.median([_autocorrelation(np.log(values)) for values in series]))
     rows = max(map(len, series))
     persistent = rows >= _ENOUGH_ROWS and correlation > 0.6
-    if persistent and any(_median(values) >= 10 for values in series):
+    headed_percent = all(_PERCENT.search(" ".join(panel.headings[asset])) for asset in levels)
+    if persistent and not headed_percent and any(_median(values) >= 10 for values in series):
         return "prices"
     typical = np.array([_median(values) for values in series])
     move = float(np.median([_median_log_change(values) for values in series]))
@@ -260,7 +266,7 @@ def _positive_kind(panel: Panel, levels: ByAsset) -> Kind:
             reason = f"The values are small, positive and steady. {_MAY_BE_YIELD}"
             raise _ambiguous_kind_error(panel, reason, "returns", "percent", "prices")
         return _returns_kind(panel, levels)
-    if _mentions(panel, _PERCENT) and typical.max() < 50:
+    if _mentions(panel, _PERCENT) and (persistent or typical.max() < 50):
         if not persistent:
             return "percent"
         reason = f"The values are steady, but headed percent. {_MAY_BE_YIELD}"
@@ -311,12 +317,16 @@ def _returns_kind(panel: Panel, series: ByAsset) -> Kind:
     impossible = min(map(np.min, series.values())) < -1
     if not (says_percent or plainly_large or impossible):
         raise _ambiguous_kind_error(panel, _size(series), "returns", "percent")
+    # A unit in one column's name says nothing of the other columns.
+    named_percent = set(filter(_PERCENT.search, series))
     tame = [
         asset
         for asset, values in series.items()
-        if volatility[asset] < _SURELY_DECIMAL / 2 and np.mean(values < 0) > 0.25
+        if asset not in named_percent
+        and volatility[asset] < _SURELY_DECIMAL / 2
+        and np.mean(values < 0) > 0.25
     ]
-    if tame and enough and not says_percent:
+    if tame and enough and (named_percent or not says_percent):
         raise _mixed_units_error(panel, [asset for asset in series if asset not in tame], tame)
     return "percent"
 

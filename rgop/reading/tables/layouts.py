@@ -180,7 +180,7 @@ def _wide_layout(
             f"{file}: skipped {counted(len(ignored), 'column')} with no returns or prices: "
             f"{listing(ignored)}."
         )
-    if len(columns) == 1 and (not names[0] or role_of(names[0]) in ("return", "value")):
+    if len(columns) == 1 and (not fold(names[0]) or role_of(names[0]) in ("return", "value")):
         return Layout({grid.sheet.stem: columns[0]}, names[0])
     if not any(names):
         warn(f"{file} has no header, so its assets are numbered from 1.")

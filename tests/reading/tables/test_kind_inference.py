@@ -154,3 +154,34 @@ def test_zeros_before_an_asset_starts_are_pointed_out(read, notes):
     padded.iloc[:12, 1] = padded.iloc[::2, 2] = 0
     assert_same(read(padded.to_csv()), padded)
     assert "the returns of B start or end with a run of zeros" in notes.text
+
+
+PERCENT_HEADINGS = ["%", "Return %", "Return (%)", "return_pct", "ReturnPercent", "Fund (pct)"]
+
+
+@pytest.mark.parametrize("heading", PERCENT_HEADINGS)
+def test_a_heading_in_percent_is_never_overruled_in_silence(read, heading):
+    def saved(column):
+        return column.rename(heading).to_csv()
+
+    np.testing.assert_allclose(read(saved(100 * RETURNS["A"])), RETURNS[["A"]])
+    with pytest.raises(DataError, match="the heading says percent"):
+        read(saved(2 * RETURNS["A"]))
+    with pytest.raises(DataError, match="steady, but headed percent"):
+        read(saved(60 + 100 * RETURNS["A"].cumsum()))
+
+
+@pytest.mark.parametrize("heading", PERCENT_HEADINGS)
+def test_one_column_headed_percent_does_not_make_its_neighbour_percent(read, heading):
+    mixed = RETURNS[["A"]].assign(**{heading: 100 * RETURNS["B"]})
+    with pytest.raises(DataError, match=r"with decimal returns \(A\)"):
+        read(mixed.to_csv())
+
+
+def test_a_lone_column_headed_by_a_unit_takes_the_name_of_its_file(read):
+    assert list(read((100 * RETURNS["A"]).rename("%").to_csv())) == ["data"]
+
+
+@pytest.mark.parametrize("heading", ["PCT", "pct_change", "Percentile"])
+def test_names_that_only_resemble_a_unit_leave_decimals_alone(read, heading):
+    np.testing.assert_allclose(read(RETURNS["A"].rename(heading).to_csv()), RETURNS[["A"]])
