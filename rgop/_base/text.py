@@ -92,4 +92,4 @@ def money(
         return plain_decimal(Context(digits, rounding).plus(exact))
     if not 1 <= math.fabs(amount) < 1e15:
         return f"{amount:.10g}"
-    return f"{amount:,.{2 if round(amount, 2) % 1 else 0}f}"
+    return f"{amount:,.{0 if round(float(amount), 2).is_integer() else 2}f}"

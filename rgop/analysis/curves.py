@@ -18,14 +18,14 @@ _VARIANCE_COEFFICIENTS = 10 ** (np.arange(6 * 16, -2 * 16 - 1, -1) / 16)
 
 
 def horizons_around(horizon: int) -> list[int]:
-    """From 1 to twice `horizon`, and dense at the start, where the curves bend most."""
+    """Horizons to plot, from 1 to twice `horizon`: dense at the start, where curves bend most."""
     last = min(max(2 * horizon, _SHORTEST_SPAN), MAX_HORIZON)
     spread = [*np.linspace(1, last, _POINTS_AROUND), *np.geomspace(1, last, _POINTS_AROUND)]
     return sorted({horizon, *(min(round(float(point)), last) for point in spread)})
 
 
 def horizons_up_to(question: Question) -> list[int]:
-    """From the first horizon that the assumptions admit, and dense at the start."""
+    """Horizons to plot, from the first that the assumptions admit to the question's."""
     first, last = shortest_horizon(question.dependence), question.horizon
     spread = first + (last - first) * np.linspace(0, 1, _POINTS_UP_TO) ** 2
     return sorted({last, *(min(round(point), last) for point in spread.tolist())})

@@ -65,7 +65,7 @@ class Headline(NamedTuple):
         no_sample: InSampleReason | RgopError | None,
         frequency: Frequency,
     ) -> Headline:
-        """`no_sample` says why the scenarios were not cross-validated, if they were not."""
+        """Check the scenarios against their history. `no_sample` says why they have no sample."""
         question = question_of(result).with_frequency(frequency)
         scenarios = [each.with_frequency(frequency) for each in scenarios]
         if isinstance(no_sample, InSampleReason):
@@ -82,7 +82,7 @@ class Headline(NamedTuple):
 
     @property
     def riskiest(self) -> Scenario:
-        """Its assumptions cover the others', since all cash needs none."""
+        """The scenario with most risk. Its assumptions cover the others', as cash needs none."""
         return max(self.scenarios, key=lambda each: each.evaluation.std)
 
 
@@ -101,8 +101,9 @@ def headline_of(
     refit: Refit | InSampleReason = InSampleReason.NO_HISTORY,
     frequency: Frequency = Frequency(),  # noqa: B008 (it is immutable)
 ) -> Headline:
-    """`refit` estimates the moments from a part of the history, as the result's were from all.
+    """The headline of a result, cross-validated if `refit` is an estimator.
 
+    `refit` estimates the moments from a part of the history, as the result's were from all.
     `frequency` is for moments that do not know their own.
     """
     samples: Sequence[OutOfSample | None]
@@ -129,7 +130,7 @@ def headline_of(
 
 
 def portfolios_of(result: Result) -> list[Portfolio]:
-    """Yours before the best. A table by horizon keeps none."""
+    """The result's portfolios, yours before the best. A table by horizon keeps none."""
     if isinstance(result, Portfolio):
         return [result]
     if isinstance(result, Comparison):
@@ -145,7 +146,7 @@ def owners(result: Result) -> list[str]:
 
 
 def is_certifiable(result: Result) -> bool:
-    """A plan may be found to guarantee nothing, which leaves no claim."""
+    """Whether there is a claim to certify. A plan may be found to guarantee nothing."""
     return not isinstance(result, Plan) or (result.amount >= 0 and result.probability > 0)
 
 

@@ -105,6 +105,7 @@ def trades_of(evaluation: Evaluation) -> Trades | None:
     # Where the bounds bar sales, neither rounding nor the cost may bring one about.
     is_buy_only = bars_sales(question) & (np.arange(len(held)) < len(question.market.mean))
     changes = np.where(is_buy_only, np.maximum(weights - held, 0), weights - held)
+    changes[np.abs(changes) < FEASIBILITY_TOLERANCE] = 0  # rounding error is no trade
     if wealth is None:
         return Trades(assets, held, changes, weights, trading.paid(evaluation.weights), None)
     shares = _after_paying(changes, (weights != 0) | is_buy_only, weights, cost_rates)

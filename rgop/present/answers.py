@@ -24,9 +24,14 @@ from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Document, Highlight, Section, Table, paragraph
 from rgop.present.headline import IN_SAMPLE
-from rgop.present.weights import held_weights, leading_weights, trades_data, weights_or_trades
+from rgop.present.weights import (
+    by_owner,
+    held_weights,
+    leading_weights,
+    trades_data,
+    weights_or_trades,
+)
 
-SIDES = ("Yours", "Best")
 _MOST_WEIGHT_COLUMNS = 6
 _FIGURES = (
     *("mean", "std", "growth_rate", "wealth_multiple", "lowest_wealth", "risk_aversion"),
@@ -53,7 +58,7 @@ def headline_document(headline: Headline) -> Document:
 
 
 def certified(headline: Headline, certificate: Certificate, path: str) -> str:
-    """What a saved certificate covers. The precision covers the printed number too."""
+    """The sentence on what a saved certificate covers, to a precision that covers its number."""
     if isinstance(headline.result, Plan):
         return f'The figures "{IN_SAMPLE}" are certified in {path}.'
     evaluation = headline.scenarios[0].evaluation
@@ -129,7 +134,7 @@ def _advice(headline: Headline, held: Scenario | None) -> str:
 
 
 def _typical(scenario: Scenario) -> str:
-    """One figure for each column, since a column's guarantee may exceed the other's outcome."""
+    """The typical outcome on each basis, since one's guarantee may exceed the other's outcome."""
     if not scenario.evaluation.std:
         return ""
     leading, in_sample = (
@@ -259,7 +264,7 @@ def _target_document(answer: TargetResult, headline: Headline) -> Document:
 
 def _comparison_document(comparison: Comparison, headline: Headline) -> Document:
     (mine, best), question, risky = headline.scenarios, headline.question, headline.riskiest
-    sides = dict(zip(SIDES, (mine.evaluation, best.evaluation), strict=True))
+    sides = by_owner([mine.evaluation, best.evaluation])
     untraded, weights = best.without_trades(), []
     if question.trading is None or mine.has_trades:  # otherwise the trades say the same
         weights.append(

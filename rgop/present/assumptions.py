@@ -186,7 +186,7 @@ def assumptions_section(
     is_cross_validated: bool = False,
     prices: str = NOT_INFLATION_ADJUSTED,
 ) -> Section:
-    """A report's list. `prices` says how inflation is treated."""
+    """A report's list of assumptions. `prices` says how inflation is treated."""
     assumptions, frequency = guarantee_of(question).assumptions(question), question.frequency
     dependence, moments = (wording(each, frequency).sentences for each in assumptions[:2])
     if is_cross_validated:

@@ -86,7 +86,7 @@ def _widths(findings: Sequence[Finding]) -> dict[str, float] | None:
 
 
 def _record(finding: Finding) -> dict[str, Any]:
-    """The bracket's ends are exact fractions, as text: a float could round them inwards."""
+    """A finding's JSON. The bracket's ends are exact text: a float could round them inwards."""
     case, reference, run, found = finding.case, finding.reference, finding.run, finding.ends
     setting = case.setting
     chooses_weights = case.program == "remark-2"

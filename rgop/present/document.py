@@ -44,7 +44,7 @@ class LegendEntry(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """It is drawn twice as SVG, since a drawing that shrinks to a phone's width cannot be read."""
+    """A plot as SVG at two widths, since a drawing that shrinks to a phone's cannot be read."""
 
     title: str
     wide: str
@@ -59,7 +59,7 @@ class EmbeddedCertificate(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A page shows its title, and a terminal only its blocks. Inside another, it is folded."""
+    """Blocks under a title, which a terminal leaves out. Inside another section, it is folded."""
 
     title: str
     blocks: Sequence[Block]

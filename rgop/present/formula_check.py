@@ -109,7 +109,7 @@ def _refutation(example: Example, distribution: Distribution) -> list[Block]:
 
 
 def _record(example: Example | None) -> dict[str, object] | None:
-    """Exact numbers are text, since a float could round them past the claim."""
+    """An example's JSON. Exact numbers are text, since a float could round them past the claim."""
     if example is None:
         return None
     certificate, distribution = example.certificate, example.distribution

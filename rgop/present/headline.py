@@ -65,7 +65,7 @@ def arranged(
     terms: Sequence[Section],
     data: Callable[[], Mapping[str, object]],
 ) -> Document:
-    """The `figures`, the `weights` and the `terms`, in that order.
+    """The document of a headline: its `figures`, `weights` and `terms`, in that order.
 
     Where the history supports no figure, only the weights are shown, below the reason.
     """
@@ -78,13 +78,13 @@ def arranged(
 
 
 def figures_table(caption: str, rows: Sequence[FigureRow]) -> Table:
-    """A column for each basis."""
+    """The table of guaranteed figures, with a column for each basis."""
     cells = [[row.name, *(row.written(each.value) for each in row.figures)] for row in rows]
     return Table(["", *(BASES[each.basis] for each in rows[0].figures)], cells, "answer", caption)
 
 
 def growth_row(name: str, scenario: Scenario) -> FigureRow:
-    """What 1 grows to."""
+    """The row that says what 1 grows to."""
     written = partial(formats.wealth_multiple, horizon=scenario.evaluation.question.horizon)
     return FigureRow(name, scenario.growth_rates, written)
 
@@ -126,7 +126,7 @@ def terms_highlights(evaluation: Evaluation) -> list[Highlight]:
 
 
 def method(headline: Headline) -> str:
-    """How the first column is made."""
+    """The sentence on how estimation error is allowed for."""
     if headline.in_sample_reason is InSampleReason.NO_CLOSED_FORM:
         return _WHY_IN_SAMPLE[headline.in_sample_reason]
     evaluation, sample = headline.riskiest

@@ -18,7 +18,7 @@ from rgop.present.document import Document
 
 
 def as_page(document: Document, sources: Sequence[str], command: str | None = None) -> str:
-    """`sources` say where the data came from."""
+    """The document as a self-contained page. `sources` say where the data came from."""
     footer = {"date": datetime.date.today(), "command": command, "version": __version__}
     return _templates().get_template("page.html").render(footer, document=document, sources=sources)
 

@@ -82,7 +82,7 @@ def _is_level(goal: Goal) -> bool:
 
 
 def _rows(plan: PlanHeadline) -> Iterator[FigureRow]:
-    """The first is the figure that the weights were chosen for."""
+    """The rows of the plan's table. The first is the figure that the weights were chosen for."""
     goal, figures, question = plan.goal, plan.figures, plan.headline.question
     frequency, [scenario] = question.frequency, plan.headline.scenarios
     count = frequency.per_year or 1
@@ -213,7 +213,7 @@ def start_date(path: ReturnPath) -> str:
 
 
 def _weights(plan: PlanHeadline) -> Section:
-    """A few weights fit into a sentence, which keeps the plan on one screen."""
+    """The trades or the weights. A few weights go in a sentence, to keep to one screen."""
     headline, advice = plan.headline, ""
     [scenario], trading = headline.scenarios, headline.question.trading
     if trading is not None and plan.without_trades and scenario.has_trades:

@@ -38,7 +38,7 @@ def shown_of(result: Reportable, frequency: Frequency) -> Shown:
 
 
 def frequency_of(result: Reportable, periods_per_year: object = None) -> Frequency:
-    """As a user gave it, or else as far as the result's own data tell."""
+    """The frequency that a user gave, or else that of the result's own data."""
     if given := Frequency.checked(periods_per_year):
         return given
     if isinstance(result, Backtest):

@@ -81,7 +81,7 @@ def _estimate(result: StressTest, side: str, mixture: tuple[float, float]) -> _E
 
 
 def _outcome(pair: Sequence[_Estimate], names: Sequence[str], frequency: Frequency) -> str:
-    """It names no winner within two standard errors."""
+    """Which of two portfolios does better. It names no winner within two standard errors."""
     (first, first_error), (second, second_error) = pair
     if abs(first - second) <= 2 * math.hypot(first_error, second_error):
         return f"the two are close, with {first:.3%} and {second:.3%} a {frequency.unit}"

@@ -17,7 +17,7 @@ _GUTTER, _ANSWER_INDENT = "  ", "   "
 
 
 def as_text(document: Document, columns: float = math.inf) -> str:
-    """A table wider than `columns` comes in parts, each of which repeats the rows' labels."""
+    """The document as text. A table wider than `columns` is split, and repeats its labels."""
     blocks = (block for section in document.sections for block in section.blocks)
     return "\n\n".join(filter(None, (_block(block, columns) for block in blocks)))
 
@@ -36,7 +36,7 @@ def _finite(value: object) -> object:
 
 
 def _block(block: Block, columns: float) -> str:
-    """Charts, folded sections and certificates are for pages alone."""
+    """One block as text. Charts, folded sections and certificates are for pages alone."""
     if isinstance(block, str | Note):
         return _wrapped(block if isinstance(block, str) else block.text)
     if isinstance(block, Bullets):

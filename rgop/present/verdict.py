@@ -107,7 +107,7 @@ def verdict_document(verdict: Verdict, *, fold_bounds: bool = False) -> Document
 
 
 def _listed(heading: str, entries: Iterable[str]) -> list[Block]:
-    """Every entry is a bullet, so that no name can pass for a line of the verdict."""
+    """A heading over bullets, so that no name in an entry can pass for a line of the verdict."""
     items = list(entries)
     return [f"{heading}:", Bullets(items)] if items else []
 
@@ -166,7 +166,7 @@ def _std(verdict: Verdict) -> Fraction:
 
 
 def _bounds(verdict: Verdict) -> dict[str, str]:
-    """As decimals, rounded outwards."""
+    """The certified bounds as decimals, rounded outwards."""
     return {
         "lower": checker.decimal(verdict.lower, _PLACES, up=False),
         "upper": checker.decimal(verdict.upper, _PLACES, up=True),

@@ -177,7 +177,7 @@ def _inequality(row: Sequence[str], limit: str, names: Sequence[str]) -> str:
 
 
 def shortened(entries: Iterable[str]) -> list[str]:
-    """As many as can be read. A hash stands for the others, so that no two lists look alike."""
+    """The first entries, and a hash that stands for the rest so that no two lists look alike."""
     lines = list(entries)
     count = sum(size <= _MOST_CHARACTERS for size in accumulate(map(len, lines)))
     if not (rest := lines[count:]):

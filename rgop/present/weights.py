@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,12 @@ from rgop.present.document import Block, Section, Table, paragraph
 from rgop.present.formats import number_rows
 from rgop.present.headline import growth_data
 from rgop.present.terminal import MOST_ROWS
+
+
+def by_owner(evaluations: Sequence[Evaluation]) -> dict[str, Evaluation]:
+    """One portfolio, or yours and the best, under the names of their columns."""
+    names = ("Yours", "Best") if len(evaluations) > 1 else ("Weight",)
+    return dict(zip(names, evaluations, strict=True))
 
 
 def held_weights(portfolios: Mapping[str, Evaluation], by: str | None = None) -> pd.DataFrame:

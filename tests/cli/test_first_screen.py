@@ -69,7 +69,69 @@ def test_trades_that_lower_the_leading_figure_are_advised_against(command, month
     best["Gold"], best["Bonds"] = best["Gold"] + 0.001, best["Bonds"] - 0.001
     outcome = command(f"{USUAL} --holdings {','.join(map(str, best.values()))}")
     assert figures(outcome.out, "any uncorrelated")[0] < figures(outcome.out, "the same")[0]
-    assert "not worth making" in outcome.prose
+    assert outcome.prose.index("Keep what you hold") < outcome.prose.index("Sell")
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("evaluate --weights {near} --compare", "Keep what you hold"),
+        ("evaluate --weights Stocks=1 --holdings {near}", "Keep what you hold"),
+        ("optimize --holdings {near} --max-weight 34%", "only if you must meet the constraints"),
+        ("plan --holdings {near} --weights Stocks=1", "Keep what you hold"),
+        ("optimize --holdings Gold=1USD,cash=99USD", "only if you must invest your cash"),
+        ("optimize --holdings Stocks=1", None),
+    ],
+)
+def test_every_table_of_trades_is_judged_by_the_leading_figure(command, monthly, line, advice):
+    near = "Stocks=0.11,Bonds=0.67,Gold=0.22"
+    prose = command(f"{line.format(near=near)} returns.csv --horizon 10y").prose
+    assert ("the trades below lower the guarantee" in prose) == bool(advice)
+    assert advice is None or advice in prose
+
+
+@pytest.mark.parametrize(
+    ("line", "is_chosen"),
+    [
+        ("optimize --horizon 12", True),
+        ("optimize --horizons 12,24", True),
+        ("plan --horizon 12", True),
+        ("evaluate --horizon 12 --weights equal --compare", True),
+        ("evaluate --horizon 12 --weights equal", False),
+    ],
+)
+def test_weights_without_a_guarantee_are_called_no_advice(command, monthly, line, is_chosen):
+    monthly[:18].to_csv("short.csv")
+    assert ("They are not advice" in command(f"{line} short.csv").prose) == is_chosen
+
+
+def test_a_page_that_withholds_its_figure_does_not_print_it_as_certified(
+    command, monthly, tmp_path
+):
+    monthly[:18].to_csv("short.csv")
+    command("optimize short.csv --horizon 10y --report page.html")
+    unfolded = re.sub(r"(?s)<details.*?</details>", "", (tmp_path / "page.html").read_text("utf-8"))
+    assert "They are not advice" in unfolded
+    assert "guarantee at least" not in unfolded
+    assert command("verify page.html").code == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "mentions"),
+    [
+        ("optimize --horizon 100y --epsilon 0.4", []),
+        ("optimize --horizon 1y", ["Cash earns nothing"]),
+        ("evaluate --weights Utils=1 --holdings cash=1", ["your cash earns nothing"]),
+    ],
+)
+def test_idle_cash_is_mentioned_only_where_it_is_held(command, line, mentions):
+    prose = command(f"{line} --example --cash-rate 0").prose
+    assert re.findall(r"(?:your c|C)ash earns nothing", prose) == mentions
+
+
+def test_a_large_multiple_has_separators(command):
+    out = command("optimize --example --horizon 150y --epsilon 0.4").out
+    assert re.fullmatch(r"\d{2,3},\d{3}", out.splitlines()[3].split()[-1])
 
 
 @pytest.mark.parametrize(
@@ -178,3 +240,9 @@ def test_refusals(command, line, message):
     outcome = command(f"{line} --example")
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_rounding_error_is_not_listed_as_a_trade(command, monthly):
+    line = "evaluate returns.csv --horizon 1y --weights 0.3,0.3,0.4"
+    trades = command(f"{line} --holdings 0.30000000000000004,0.7,0 --json").json["trades"]
+    assert trades == {"Stocks": 0, "Bonds": pytest.approx(-0.4), "Gold": 0.4}

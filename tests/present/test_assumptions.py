@@ -54,3 +54,10 @@ def test_a_strategy_is_described_by_its_rule_and_not_its_name():
 def test_an_assumption_without_wording_is_an_error_and_not_the_papers():
     with pytest.raises(NotImplementedError, match="'symmetric' has no wording"):
         wording(Assumption("symmetric"), Frequency())
+
+
+def test_a_backtest_states_its_limits_on_gross_exposure_and_turnover():
+    limits = rgop.Constraints(lower=-0.2, max_gross=1.3, max_turnover=0.5)
+    result = rgop.backtest(returns(["A", "B"]), window=48, strategies="kelly", constraints=limits)
+    *_, assumed = backtest_sections(result, Frequency(12))
+    assert "positions of at most 130% in all. At most 50% is traded" in assumed.blocks[0].items[-1]

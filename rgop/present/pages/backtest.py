@@ -53,7 +53,7 @@ def backtest_sections(result: Backtest, frequency: Frequency) -> Iterator[Sectio
 
 
 def _weights(result: Backtest) -> Section:
-    """Those of the reference, unless it is a fixed mix. The other strategies' are folded."""
+    """Charts of the weights that change over time: the reference's, then the others' folded."""
     names = sorted(result.summary.index, key=lambda name: name != result.reference)
     moving = [name for name in names if not _is_fixed(result.weights[name])]
     first, *others = (
@@ -138,9 +138,7 @@ def _assumed(result: Backtest, frequency: Frequency) -> Iterator[str]:
     if result.constraints is not None:
         assets = result.weights[result.reference].columns
         stated = stated_limits(result.constraints, assets, cash=result.cash_rate is not None)
-        limits = assumptions.limits(stated._replace(max_gross=math.inf, max_turnover=math.inf))
-        if (gross := result.constraints.max_gross) is not None:
-            limits += f" Long and short positions come to at most {percent(gross)}."
+        limits = assumptions.limits(stated._replace(max_turnover=math.inf))
         if (turnover := result.constraints.max_turnover) is not None:
             limits += (
                 f" At most {percent(turnover)} is traded in a {unit}, beyond the first purchase "

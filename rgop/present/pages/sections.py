@@ -22,7 +22,7 @@ from rgop.experiments.simulation.contamination import StressTest
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.frequency import Frequency
 from rgop.present import formats
-from rgop.present.answers import SIDES, rates_table
+from rgop.present.answers import rates_table
 from rgop.present.assumptions import NOT_INFLATION_ADJUSTED, assumptions_section, row_label
 from rgop.present.document import EmbeddedCertificate, Note, Section, Table, paragraph
 from rgop.present.headline import IN_SAMPLE
@@ -38,8 +38,13 @@ from rgop.present.results import Shown
 from rgop.present.stress import stress_portfolios
 from rgop.present.svg import chart_section
 from rgop.present.verdict import verdict_document, wealth_in_words
+from rgop.present.weights import by_owner
 
 _CERTIFICATE = "Certificate"
+_WITHHELD = (
+    f'This certificate is only about the figure "{IN_SAMPLE}", which the history does not '
+    "support. Do not rely on that figure."
+)
 _HOW_TO_CHECK = Note(
     "A certificate is checked in exact arithmetic. It does not vouch for the assumptions, and "
     "covers no figure but its own. The page carries it: to check it yourself, run rgop verify on "
@@ -68,13 +73,12 @@ def page_sections(shown: Shown, frequency: Frequency, has_certificates: bool) ->
 
 
 def _charts(headline: Headline) -> Iterator[Section]:
-    """Those of a table by horizon, of one portfolio, or of yours and the best."""
+    """The charts of a table by horizon, of one portfolio, or of yours and the best."""
     evaluations = [each.evaluation for each in headline.scenarios]
     if isinstance(headline.result, HorizonTable):
         yield from _horizons(headline.result, headline)
     elif evaluations:
-        names = SIDES if len(evaluations) > 1 else ("Weight",)
-        yield weights_section(dict(zip(names, evaluations, strict=True)))
+        yield weights_section(by_owner(evaluations))
         if not headline.withheld_reason:
             yield _fan(headline)
         yield _frontier(evaluations)
@@ -182,11 +186,11 @@ def _certificates(headline: Headline, is_wanted: bool) -> Iterable[Section]:
         }
     else:
         claims = {_CERTIFICATE: result if isinstance(result, Plan) else portfolios_of(result)[0]}
-    return certificate_sections(claims, frequency)
+    return certificate_sections(claims, frequency, is_withheld=bool(headline.withheld_reason))
 
 
 def certificate_sections(
-    claims: Mapping[str, Portfolio | Plan], frequency: Frequency
+    claims: Mapping[str, Portfolio | Plan], frequency: Frequency, *, is_withheld: bool = False
 ) -> Iterator[Section]:
     """Each claim in a sentence, with its verdict behind a fold."""
     notes = [_HOW_TO_CHECK]
@@ -200,7 +204,8 @@ def certificate_sections(
         [checked] = verdict_document(verdict).sections
         details = Section("The exact bounds, and what was checked", checked.blocks)
         carried = EmbeddedCertificate(embedded(certificate))
-        yield Section(title, [_in_brief(claim, verdict, frequency), *notes, details, carried])
+        brief = _WITHHELD if is_withheld else _in_brief(claim, verdict, frequency)
+        yield Section(title, [brief, *notes, details, carried])
         notes = []
 
 

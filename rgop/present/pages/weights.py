@@ -22,7 +22,7 @@ _RISK_MEANS = "A holding's share of the risk is its part of the portfolio's vari
 
 
 def weights_section(portfolios: Mapping[str, Evaluation]) -> Section:
-    """One portfolio's weights stand beside its risks, and two portfolios' beside each other."""
+    """Bars of one portfolio's weights and risks, or of two portfolios' weights."""
     held, (first, *others) = held_weights(portfolios, by=[*portfolios][-1]), portfolios.values()
     shown, note = held, ""
     if has_risks := not others and first.std > 0 and len(held) > 1:
@@ -52,7 +52,7 @@ def risk_shares(evaluation: Evaluation) -> Floats:
 
 
 def _groups(evaluation: Evaluation) -> Iterator[tuple[str, ...]]:
-    """Many equal weights say that a limit decides, and not the estimates."""
+    """Rows that count the assets at each limit, where the limit decides and not the estimates."""
     weights, risks = evaluation.weights, risk_shares(evaluation)
     left, groups = weights != 0, {}
     if evaluation.question.constraints is not None:

@@ -63,7 +63,7 @@ def write_page(
     other_warnings: Callable[[], Iterable[str]] = tuple,
     command: str | None = None,
 ) -> None:
-    """`other_warnings` is asked last, since making the page may add to them."""
+    """Write a report. `other_warnings` is called last, since making the page may add to them."""
     check_file(path)
     document = document_of(shown, frequency)
     below = run_isolated(partial(page_sections, shown, frequency, certificate))

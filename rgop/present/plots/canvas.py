@@ -30,7 +30,7 @@ _ENDS_APART = 0.06  # of the axes' height
 
 
 def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = 4.2) -> Axes:
-    """`ax` or a new pyplot figure's. The subtitle says which guarantee the plot is about."""
+    """Title and style `ax`, or a new figure's axes. The subtitle names the plot's guarantee."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -64,8 +64,10 @@ def line_styles() -> Iterator[dict[str, Any]]:
 def add_legend(
     ax: Axes, handles: Sequence[Any], columns: int | None = None, longest: int = _LONGEST_LABEL
 ) -> None:
-    """Under the axes, where it hides no data. Labels go in afterwards, because matplotlib drops
-    those that start with an underscore."""
+    """Put the legend under the axes, where it hides no data.
+
+    Labels go in afterwards, because matplotlib drops those that start with an underscore.
+    """
     labels = [handle.get_label() for handle in handles]
     widest = min(max(map(text_width, labels)), longest)
     legend = ax.legend(
@@ -127,7 +129,7 @@ def baseline(ax: Axes, level: float) -> None:
 
 
 def wealth_axis(ax: Axes, wealth: Floats) -> None:
-    """Logarithmic, unless the range is narrow or someone is ruined."""
+    """Make y a multiple of wealth: logarithmic, unless the range is narrow or reaches 0."""
     least, most = min(np.nanmin(wealth), 1), max(np.nanmax(wealth), 1)
     if is_log := least > 0 and most > 4 * least:
         ax.set_yscale("log")
@@ -140,7 +142,7 @@ def wealth_axis(ax: Axes, wealth: Floats) -> None:
 
 
 def label_ends(ax: Axes, ends: Sequence[tuple[float, str, str]]) -> None:
-    """Each line's last figure stands in the right margin, moved down if another is in its way."""
+    """Write each line's last figure in the right margin, lower if another is in its way."""
     ax.autoscale_view(scalex=False)
     to_axes, ceiling = ax.transScale + ax.transLimits, np.inf
     for y, text, colour in sorted(ends, reverse=True):
@@ -153,7 +155,7 @@ def label_ends(ax: Axes, ends: Sequence[tuple[float, str, str]]) -> None:
 
 
 def shortened(name: object, longest: int = _LONGEST_NAME) -> str:
-    """Cut in the middle, since the names of funds often differ only at the end."""
+    """`name` cut in the middle, since the names of funds often differ only at the end."""
     text = printable(str(name))
     if text_width(text) <= longest:
         return text

@@ -41,7 +41,7 @@ def plot_frontier(result: Portfolio | Comparison, *, ax: Axes | None = None) -> 
 def draw_frontier(
     evaluations: Sequence[Evaluation], traced: tuple[Floats, Floats], *, ax: Axes | None
 ) -> Axes:
-    """`evaluations` are one portfolio, or yours and the best."""
+    """Draw a `traced` frontier with the `evaluations` of one portfolio, or yours and the best."""
     subject, question = evaluations[-1], evaluations[-1].question
     names = ["Yours", "Best"]
     if len(evaluations) == 1:

@@ -132,7 +132,8 @@ def _lognormal(
 ) -> list[_Curve]:
     """The median and the ε-quantile, from the mean and the standard deviation at each horizon."""
     pairs = zip(moments, horizons, strict=True)
-    median, quantile = np.transpose([lognormal_rates(*x, epsilon, horizon) for x, horizon in pairs])
+    rates = [lognormal_rates(mean, std, epsilon, horizon) for (mean, std), horizon in pairs]
+    median, quantile = np.transpose(rates)
     name = f"Lognormal {100 * epsilon:.4g}% quantile"
     return [
         _Curve("Lognormal median", horizons, median, {"color": colour, "linestyle": "--"}),
@@ -174,7 +175,8 @@ def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes
         if curve.closes_band:
             above = handles[-2].get_ydata()
             ax.fill_between(x, y, above, color=style["color"], alpha=0.13, linewidth=0)
-        ends.append((y[-1], f"{wealth_multiple(float(curve.rates[-1]), last)}×", style["color"]))
+        figure = wealth_multiple(float(curve.rates[-1]), last)
+        ends.append((y[-1], f"{figure}×", curve.style["color"]))
     ax.set_xlim(0, last / unit)
     _growth_axis(ax, curves, frequency)
     canvas.label_ends(ax, ends)
@@ -183,7 +185,7 @@ def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes
 
 
 def _fan_curves(headline: Headline) -> Iterator[_Curve]:
-    """The guarantee that the weights were chosen for comes first."""
+    """The fan's curves, first that of the guarantee that the weights were chosen for."""
     own, *others = headline.scenarios
     named = {"Yours": own, "The best": others[0]} if others else {scenario_label(own): own}
     if not others:

@@ -42,7 +42,8 @@ def draw_stress(result: StressTest, frequency: Frequency, *, ax: Axes | None) ->
                 for table in (result.summary, result.standard_error)
             )
             label = f"{name}, in {case} worst case"
-            style = canvas.markers(values) | {"color": colour, "linestyle": dashes, "label": label}
+            style = canvas.markers(values)
+            style |= {"color": colour, "linestyle": dashes, "label": label}
             handles.append(ax.errorbar(values.index, values, 2 * errors, **style).lines[0])
             handles[-1].set_label(label)
         guarantee = getattr(result, own).growth_rate

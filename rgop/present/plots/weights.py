@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rgop._base.validation import require_type
 from rgop.analysis.comparison import Comparison
+from rgop.analysis.headline import portfolios_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
 from rgop.experiments.simulation.contamination import StressTest
@@ -19,7 +20,7 @@ from rgop.present.plots import canvas
 from rgop.present.plots.canvas import show_name
 from rgop.present.results import frequency_of
 from rgop.present.stress import stress_portfolios
-from rgop.present.weights import held_weights, leading_weights
+from rgop.present.weights import by_owner, held_weights, leading_weights
 
 MOST_BARS = 20
 _MOST_LINES, _MOST_STEPS = 7, 600
@@ -43,15 +44,9 @@ def plot_weights(
     frequency = frequency_of(result, periods_per_year)
     if isinstance(result, HorizonTable):
         return _lines(result, ax, frequency)
-    return _bars(_named(result), ax)
-
-
-def _named(result: Portfolio | Comparison | StressTest) -> dict[str, Evaluation]:
-    if isinstance(result, Portfolio):
-        return {"Weight": evaluation_of(result)}
-    if isinstance(result, Comparison):
-        return {"Yours": evaluation_of(result.mine), "Best": evaluation_of(result.best)}
-    return stress_portfolios(result)
+    if isinstance(result, StressTest):
+        return _bars(stress_portfolios(result), ax)
+    return _bars(by_owner(list(map(evaluation_of, portfolios_of(result)))), ax)
 
 
 def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> Axes:
