@@ -180,7 +180,8 @@ NUMERIC = {"numpy", "pandas", "scipy", "mpmath"}
 
 def test_the_usual_job_loads_no_heavy_library_and_verifying_no_numeric_one(tmp_path):
     main = "from rgop.cli import main\nassert main({!r}.split()) == 0"
-    optimising = loaded_by(main.format("optimize --example --certificate c.json"), tmp_path)
+    jobs = ("optimize --example --certificate c.json", "plan --example --horizon 12 --withdraw")
+    optimising = loaded_by("\n".join(map(main.format, jobs)), tmp_path)
     assert "numpy" in optimising
     assert not optimising & HEAVY
     assert not loaded_by(main.format("verify c.json"), tmp_path) & (HEAVY | NUMERIC)

@@ -47,7 +47,7 @@ class Frontier:
             self._solved[tolerance] = markowitz(self._problem, tolerance, self._solved)
         return self._solved[tolerance].weights
 
-    def best(self, score: Callable[[float], Score], halvings: int, tolerance: float = 0.0) -> float:
+    def best(self, score: Callable[[float], Score], halvings: int, tolerance: float) -> float:
         """The risk aversion with the highest `score`, which may have several peaks and plateaus.
 
         A scan finds the highest, and then the gaps on both sides of it are halved in turn, until

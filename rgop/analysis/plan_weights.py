@@ -33,7 +33,9 @@ FIRST_LIMIT = 0.3
 # A parabola that drops by this share on both sides peaks at most a quarter of it higher.
 _FLAT = 2e-4
 # The cross-validated figure is flat near its peak, and a finer search would fit the folds' noise.
-_HALVINGS = 3
+_HALVINGS_CROSS_VALIDATED = 3
+# Without a grid a figure is cheap, and its peak is sharp.
+_HALVINGS, _HALVINGS_WITHOUT_GRID = 6, 20
 # Bolder weights lean more on the estimated means. So a point's mean is lowered by at least the
 # optimism at each of these risk aversions that is above its own, even if its folds were lucky.
 _OPTIMISM_GRID = [3.0**power for power in range(6)]
@@ -53,21 +55,14 @@ def best_in_sample(question: Question, goal: Goal) -> Candidate:
     if question.weights is not None:
         return candidate_for(question, goal, question.weights)
     frontier = _plan_frontier(question, goal)
-    scores: dict[bytes, Score] = {}
 
-    def score(risk_aversion: float) -> Score:
-        weights = frontier.weights(risk_aversion)
-        if (key := weights.round(12).tobytes()) not in scores:
-            found = candidate_for(question, goal, weights)
-            to_beat = max(scores.values(), default=[-math.inf])[0]
-            scores[key] = found.in_sample_figure(to_beat).value, found.evaluation.growth_rate
-        return scores[key]
+    def at(risk_aversion: float) -> Candidate:
+        return candidate_for(question, goal, frontier.weights(risk_aversion))
 
-    if question.horizon > MOST_PERIODS:  # without a grid a figure is cheap, and its peak is sharp
-        best = frontier.best(score, 20)
-    else:  # a probability near 1 is flat, however much the chance of ruin differs
-        best = frontier.best(score, 6, _FLAT if goal.amount is None else 0.0)
-    return candidate_for(question, goal, frontier.weights(best))
+    if question.horizon > MOST_PERIODS:
+        return _best_on(frontier, at, _HALVINGS_WITHOUT_GRID)
+    # A probability near 1 is flat, however much the chance of ruin differs.
+    return _best_on(frontier, at, _HALVINGS, _FLAT if goal.amount is None else 0.0)
 
 
 def choose_in_sample(question: Question, goal: Goal, *, assume_limit: bool) -> PlanChoice:
@@ -131,7 +126,7 @@ def choose_cross_validated(
             calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
             return candidate(own, others, max(calmer, default=0))
 
-        best = _best_on(whole, at)
+        best = _best_on(whole, at, _HALVINGS_CROSS_VALIDATED)
         if is_rate.any() and best.evaluation.std:
             # The frontier ends near the calmest deposit, but not on it.
             calmest = int(np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin())
@@ -149,29 +144,34 @@ def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: 
     return float(own.mean()) - out_of_sample(own, others).mean
 
 
-def _best_on(frontier: Frontier, at: Callable[[float], Candidate]) -> Candidate:
-    """The point of the frontier with the highest cross-validated figure.
-
-    Weights that call for a wider limit on losses than the given one are scored at their own, so
-    that the search does not exploit a limit that they are likely to break.
-    """
+def _best_on(
+    frontier: Frontier, at: Callable[[float], Candidate], halvings: int, tolerance: float = 0.0
+) -> Candidate:
+    """The candidate with the highest score. Risk aversions that give the same one share it."""
     scores: dict[bytes, Score] = {}
 
     def score(risk_aversion: float) -> Score:
         found = at(risk_aversion)
-        evaluation, sample = found.evaluation, found.sample
-        assert sample is not None
-        key = np.append(evaluation.weights, [sample.mean, sample.std]).round(12).tobytes()
+        held_out = [] if found.sample is None else [found.sample.mean, found.sample.std]
+        key = np.append(found.evaluation.weights, held_out).round(12).tobytes()
         if key not in scores:
-            question, weights = evaluation.question, evaluation.weights
-            if plan_max_loss(evaluation, sample) > cast(float, question.max_loss):
-                found = candidate_for(question, found.goal, weights, sample, assume_limit=True)
-            to_beat = max(scores.values(), default=[-math.inf])[0]
-            value = found.cross_validated(sample, COARSE, to_beat)
-            scores[key] = value, cross_validated_growth(found.evaluation, sample)
+            scores[key] = _score(found, to_beat=max(scores.values(), default=[-math.inf])[0])
         return scores[key]
 
-    return at(frontier.best(score, _HALVINGS))
+    return at(frontier.best(score, halvings, tolerance))
+
+
+def _score(found: Candidate, to_beat: float) -> Score:
+    evaluation, sample = found.evaluation, found.sample
+    if sample is None:
+        return found.in_sample_figure(to_beat).value, evaluation.growth_rate
+    # Weights that call for a wider limit on losses than the given one are scored at their own, so
+    # that the search does not exploit a limit that they are likely to break.
+    question = evaluation.question
+    if plan_max_loss(evaluation, sample) > cast(float, question.max_loss):
+        found = candidate_for(question, found.goal, evaluation.weights, sample, assume_limit=True)
+    value = found.cross_validated(sample, COARSE, to_beat)
+    return value, cross_validated_growth(found.evaluation, sample)
 
 
 def candidate_for(

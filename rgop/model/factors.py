@@ -12,7 +12,7 @@ from rgop._base.arrays import Floats
 from rgop._base.text import counted
 from rgop.errors import DataError
 from rgop.model.covariance import FactorModel
-from rgop.model.dataframes import as_pandas, as_square
+from rgop.model.dataframes import as_pandas
 from rgop.model.definite import LEAST_EIGENVALUE, LEAST_VARIANCE, ROUNDING_ASYMMETRY
 from rgop.model.labels import (
     LARGEST,
@@ -23,6 +23,8 @@ from rgop.model.labels import (
     quoted,
     require_finite,
     split_labels,
+    split_square,
+    split_vector,
     unique,
 )
 
@@ -31,11 +33,7 @@ def checked_factor_model(
     mean: object, loadings: object, factor_cov: object, specific_var: object
 ) -> tuple[Floats, FactorModel, Labels]:
     """The means and the covariance, in the order of the first input that labels the assets."""
-    means, assets = split_labels(mean, "The mean")
-    if means.ndim != 1 or not len(means):
-        raise DataError(
-            f"The mean must hold one number for each asset, but has shape {means.shape}."
-        )
+    means, assets = split_vector(mean, "The mean")
     table, assets, factors = _loadings(loadings, assets, len(means))
     specific, assets = _specific_variances(specific_var, assets, len(means))
     require_finite(means, assets, "The mean")
@@ -100,15 +98,8 @@ def _specific_variances(given: object, assets: Labels, size: int) -> tuple[Float
 
 
 def _factor_covariance(given: object, factors: Labels, count: int) -> tuple[Floats, Labels]:
-    what, given = "The factor covariance", as_square(given)
-    matrix = as_floats(given, what)
-    if isinstance(given, pd.DataFrame):
-        factors = unique(given.columns, what) if factors is None else factors
-        if not (given.columns.equals(factors) and given.index.equals(factors)):
-            rows = matching_order(given.index, factors, f"{what}'s rows")
-            matrix = matrix[
-                np.ix_(rows, matching_order(given.columns, factors, f"{what}'s columns"))
-            ]
+    what = "The factor covariance"
+    matrix, factors = split_square(given, factors, what)
     matrix = matrix.reshape(1, 1) if matrix.size == count == 1 else matrix
     if matrix.shape != (count, count):
         raise DataError(

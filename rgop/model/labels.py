@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from rgop._base.arrays import Floats, Indices, read_only
 from rgop._base.text import listing
 from rgop.errors import DataError
-from rgop.model.dataframes import as_vector
+from rgop.model.dataframes import as_square, as_vector
 
 Labels: TypeAlias = "pd.Index[Any] | None"
 PerAsset: TypeAlias = "ArrayLike | pd.Series[Any] | Mapping[Any, float]"
@@ -119,6 +119,29 @@ def matching_order(labels: pd.Index[Any], assets: pd.Index[Any], what: str) -> A
     return found
 
 
+def split_vector(given: object, what: str) -> tuple[Floats, Labels]:
+    """As `split_labels`, for the input that sets the number of assets."""
+    values, labels = split_labels(given, what)
+    if values.ndim != 1 or not len(values):
+        raise DataError(
+            f"{what} must hold one number for each asset, but has shape {values.shape}."
+        )
+    return values, labels
+
+
+def split_square(given: object, labels: Labels, what: str) -> tuple[Floats, Labels]:
+    """A matrix with both axes in the order of `labels`, or if there are none, of its columns."""
+    given = as_square(given)
+    matrix = as_floats(given, what)
+    if isinstance(given, pd.DataFrame):
+        labels = unique(given.columns, what) if labels is None else labels
+        if not (given.columns.equals(labels) and given.index.equals(labels)):
+            rows = matching_order(given.index, labels, f"{what}'s rows")
+            columns = matching_order(given.columns, labels, f"{what}'s columns")
+            matrix = np.ascontiguousarray(matrix[np.ix_(rows, columns)])
+    return matrix, labels
+
+
 def positions(labels: Iterable[Hashable], assets: Labels, size: int, what: str) -> Indices:
     """Where each label stands among the assets; unlabelled assets go by their positions."""
     known = pd.RangeIndex(size) if assets is None else assets
@@ -172,8 +195,8 @@ def weight_vector(
 
 def require_finite(values: Floats, assets: Labels, what: str) -> None:
     """Refuse NaN, infinity and what would overflow, in a vector or matrix over the assets."""
-    if not (usable := np.abs(values) <= LARGEST).all():
-        where = np.argwhere(~usable)[0]
+    if not np.abs(values).max(initial=0) <= LARGEST:
+        where = np.argwhere(~(np.abs(values) <= LARGEST))[0]
         value = str(values[tuple(where)]).replace("nan", "NaN")
         raise DataError(
             f"{what} is {value} for {names(assets, np.unique(where))}. "

@@ -16,21 +16,18 @@ from rgop._base.text import counted
 from rgop._base.validation import require_type
 from rgop.errors import DataError
 from rgop.model.covariance import Covariance, Dense, FactorModel
-from rgop.model.dataframes import as_square
 from rgop.model.definite import require_definite
 from rgop.model.factors import checked_factor_model
 from rgop.model.frequency import Frequency
 from rgop.model.labels import (
     Labels,
     PerAsset,
-    as_floats,
     labelled,
-    matching_order,
     names,
     quoted,
     require_finite,
-    split_labels,
-    unique,
+    split_square,
+    split_vector,
 )
 
 # No market's typical asset has a mean or a standard deviation of 200% a period.
@@ -227,19 +224,8 @@ def vector_and_matrix(
     vector: object, matrix: object, vector_name: str, matrix_name: str
 ) -> tuple[Floats, Floats, Labels]:
     """A finite vector and a square matrix over the same assets, in the vector's order."""
-    values, assets = split_labels(vector, vector_name)
-    matrix = as_square(matrix)
-    square = as_floats(matrix, matrix_name)
-    if values.ndim != 1 or not len(values):
-        raise DataError(
-            f"{vector_name} must hold one number for each asset, but has shape {values.shape}."
-        )
-    if isinstance(matrix, pd.DataFrame):
-        assets = unique(matrix.columns, matrix_name) if assets is None else assets
-        if not (matrix.columns.equals(assets) and matrix.index.equals(assets)):
-            rows = matching_order(matrix.index, assets, f"{matrix_name}'s rows")
-            columns = matching_order(matrix.columns, assets, f"{matrix_name}'s columns")
-            square = np.ascontiguousarray(square[np.ix_(rows, columns)])
+    values, assets = split_vector(vector, vector_name)
+    square, assets = split_square(matrix, assets, matrix_name)
     if square.shape != (len(values), len(values)):
         raise DataError(
             f"{matrix_name} has shape {square.shape}, but {vector_name.lower()} has "
