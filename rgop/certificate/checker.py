@@ -209,13 +209,19 @@ def charge_fractions(count: int, bits: int, other_bits: int) -> None:
     charge(4 * count, bits + 300, other_bits + 300)
 
 
-def lengths(*vectors: Iterable[Fraction | int]) -> list[int]:
-    """The bits of each number: of its numerator or its denominator, whichever is longer."""
-    return [(abs(x.numerator) | x.denominator).bit_length() for x in chain(*vectors)]
+def total_length(values: Vector) -> int:
+    """The bits of all the numbers, each of which is as long as its longer part."""
+    ratios = [entry.as_integer_ratio() for entry in values]
+    return sum([(abs(above) | below).bit_length() for above, below in ratios])
 
 
 def longest(*vectors: Iterable[Fraction | int]) -> int:
-    return max(lengths(*vectors), default=0)
+    """The most bits of any numerator or denominator."""
+    union = 0
+    for entry in chain(*vectors):
+        above, below = entry.as_integer_ratio()
+        union |= abs(above) | below
+    return union.bit_length()
 
 
 def mean_length(rows: Iterable[Iterable[int]], count: int) -> int:
@@ -225,12 +231,14 @@ def mean_length(rows: Iterable[Iterable[int]], count: int) -> int:
 
 def written_size(value: Any, depth: int = MOST_NESTING) -> int:
     """At most the bytes of a JSON value: those of its strings, each with quotes and a comma."""
+    if type(value) is str:
+        return len(value) + 3
     if type(value) not in (list, dict) or not depth:
-        return len(value) + 3 if type(value) is str else 0
+        return 0
     if type(value) is list and set(map(type, value)) == {str}:
         return sum(map(len, value)) + 3 * len(value)
     parts = value.values() if type(value) is dict else value
-    return sum(written_size(part, depth - 1) for part in parts)
+    return sum([written_size(part, depth - 1) for part in parts])
 
 
 # Reading. Anything missing, unknown or of the wrong type or size is a rejection.
@@ -239,6 +247,7 @@ DIGITS = f"([0-9]{{1,{MOST_DIGITS}}})"
 NUMBER = re.compile(rf"(-?){DIGITS}(?:/{DIGITS}|(?:\.{DIGITS})?(?:[eE]([-+]?[0-9]{{1,3}}))?)")
 # Those of the numbers that floats are usually printed as, which can be read in half the time.
 USUAL = re.compile(r"(-?[0-9])\.([0-9]{1,30})(?:e-([0-9]{2}))?")
+USUAL_DENOMINATORS = [10**places for places in range(130)]
 
 
 def parse(text: bytes) -> object:
@@ -257,8 +266,10 @@ def parse(text: bytes) -> object:
 
 def texts(value: Any, depth: int) -> set[str]:
     """The strings in a JSON value whose lists and objects are nested at most `depth` deep."""
+    if type(value) is str:
+        return {value}
     if type(value) not in (list, dict):
-        return {value} if type(value) is str else set()
+        return set()
     require(depth > 0, f"the file is nested more than {MOST_NESTING} deep")
     if type(value) is list and set(map(type, value)) == {str}:
         return set(value)
@@ -278,14 +289,15 @@ def ratio(value: Any) -> tuple[int, int] | None:
     if type(value) is str and (match := USUAL.fullmatch(value)):
         whole, decimals, exponent = match.groups()
         places = len(decimals) + int(exponent) if exponent else len(decimals)
-        return int(whole + decimals), ten(places)
+        return int(whole + decimals), USUAL_DENOMINATORS[places]
     match = NUMBER.fullmatch(value) if type(value) is str else None
     if match is None:
         return None
     sign, whole, divisor, decimals, exponent = match.groups("")
     power, unit = int(exponent or 0), ten(len(decimals))
-    above = (int(whole) * unit + int(decimals or 0)) * ten(max(power, 0))
-    below = int(divisor or unit) * ten(max(-power, 0))
+    above, below = int(whole) * unit + int(decimals or 0), int(divisor or unit)
+    if power:
+        above, below = above * ten(max(power, 0)), below * ten(max(-power, 0))
     return (-above if sign else above, below) if below and abs(power) <= MOST_EXPONENT else None
 
 
@@ -340,8 +352,12 @@ def number(value: Any, what: str) -> Fraction:
 
 
 def vector(value: Any, what: str, size: int | None) -> Vector:
-    read = cache(number)  # bounds and zeros repeat
-    return [(read if type(x) is str else number)(x, what) for x in items(value, what, size)]
+    entries = items(value, what, size)
+    read: dict[str, Fraction] = {}  # bounds and zeros repeat
+    for entry in entries:
+        if type(entry) is not str or entry not in read:
+            read[entry] = number(entry, what)
+    return [read[entry] for entry in entries]
 
 
 def table(value: Any, what: str, size: int | None, width: int, watch: Watch = unwatched) -> Table:
@@ -351,15 +367,30 @@ def table(value: Any, what: str, size: int | None, width: int, watch: Watch = un
     return whole_rows(([ratio(x) or quotient(x, what) for x in row] for row in rows), what)
 
 
+def is_symmetric(rows: list[list[Any]]) -> bool:
+    return rows == list(map(list, zip(*rows, strict=True)))
+
+
+def symmetric_fractions(value: Any, what: str, size: int) -> Matrix:
+    """A block of a witness. MOST_ORDER_TIMES_DIGITS lets it be read before it is charged for."""
+    rows = [items(row, f"a row of {what}", size) for row in items(value, what, size)]
+    matrix = [vector(row, what, size) for row in rows]
+    bits = longest(*matrix) + 500
+    charge(2 * size**2, bits, bits)
+    require(is_symmetric(matrix), f"{what} is not symmetric")
+    return matrix
+
+
 def symmetric(value: Any, what: str, size: int, watch: Watch = unwatched) -> Table:
     rows = [items(row, f"a row of {what}", size) for row in items(value, what, size)]
-    if rows != list(map(list, zip(*rows, strict=True))):
-        exact = fractions(matrix := table(rows, what, size, size))
-        require(exact == list(map(list, zip(*exact, strict=True))), f"{what} is not symmetric")
+    if not is_symmetric(rows):
+        matrix = table(rows, what, size, size)
+        require(is_symmetric(fractions(matrix)), f"{what} is not symmetric")
         return matrix
     read: list[list[tuple[int, int]]] = []
     for i in watch(range(size), f"reading {what}"):
-        read.append([earlier[i] for earlier in read] + [quotient(x, what) for x in rows[i][i:]])
+        rest = [ratio(x) or quotient(x, what) for x in rows[i][i:]]
+        read.append([earlier[i] for earlier in read] + rest)
     return whole_rows(read, what)
 
 
@@ -384,15 +415,17 @@ def whole_rows(rows: Iterable[list[tuple[int, int]]], what: str) -> Table:
 
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
     pairs = [(a, b) for a, b in zip(left, right, strict=True) if b and a]
-    charge(2 * len(pairs), longest(a for a, _ in pairs), longest(b for _, b in pairs))
+    charge(2 * len(pairs), longest([a for a, _ in pairs]), longest([b for _, b in pairs]))
     terms, common = whole(
         [(a.numerator * b.numerator, a.denominator * b.denominator) for a, b in pairs]
     )
-    return fractions([([sum(terms)], common)])[0][0]
+    above = sum(terms)
+    charge(2, above.bit_length() + 500, common.bit_length() + 500)
+    return Fraction(above, common)
 
 
 def total(values: Vector) -> Fraction:
-    [terms], common = aligned(values)
+    terms, common = integers(values)
     return Fraction(sum(terms), common)
 
 
@@ -409,24 +442,30 @@ def common_denominator(denominators: set[int], read_from: str = "") -> int:
 
 def whole(quotients: list[tuple[int, int]], common: int = 0) -> tuple[list[int], int]:
     """Quotients as integers over their least common denominator, which may be given."""
-    aboves, belows = zip(*quotients, strict=True) if quotients else ((), ())
-    common = common or common_denominator(set(belows))
-    factors = {below: common // below for below in set(belows)}
+    if not quotients:
+        return [], 1
+    belows = {below for _, below in quotients}
+    common = common or common_denominator(belows)
+    factors = {below: common // below for below in belows}
     # The further bits stand for the memory that the products take.
-    bits = max(map(int.bit_length, aboves), default=0) + 1000
-    charge(len(quotients), bits, max(factors.values(), default=0).bit_length())
-    return list(map(mul, aboves, map(factors.__getitem__, belows))), common
+    bits = max([above.bit_length() for above, _ in quotients]) + 1000
+    charge(len(quotients), bits, max(factors.values()).bit_length())
+    return [above * factors[below] for above, below in quotients], common
+
+
+def integers(values: Iterable[Fraction]) -> tuple[list[int], int]:
+    return whole([entry.as_integer_ratio() for entry in values])
 
 
 def aligned(*vectors: Vector) -> tuple[list[list[int]], int]:
     """Several vectors as integers over one denominator."""
-    entries, common = whole([entry.as_integer_ratio() for entry in chain(*vectors)])
+    entries, common = integers(chain(*vectors))
     rest = iter(entries)
     return [list(islice(rest, len(each))) for each in vectors], common
 
 
 def tabled(matrix: Matrix) -> Table:
-    return [whole([entry.as_integer_ratio() for entry in row]) for row in matrix]
+    return list(map(integers, matrix))
 
 
 def fractions(matrix: Table) -> Matrix:
@@ -436,11 +475,11 @@ def fractions(matrix: Table) -> Matrix:
 
 
 def times(matrix: Table, point: Vector) -> Vector:
-    [entries], unit = aligned(point)
+    entries, unit = integers(point)
     used = list(filter(None, entries))
     rows = [list(compress(row, entries)) for row, _ in matrix]
-    bits, count = longest(used), len(rows) * len(used)
-    charge(count, mean_length(rows, count), bits)
+    count = len(rows) * len(used)
+    charge(count, mean_length(rows, count), longest(used))
     sums, below = [sum(map(mul, row, used)) for row in rows], [d for _, d in matrix]
     bits = max(below, default=0).bit_length() + unit.bit_length()
     charge(2 * len(sums), mean_length([sums], len(sums)) + 500, bits + 500)
@@ -461,12 +500,12 @@ def combination(matrix: Table, weights: Vector, width: int) -> Vector:
 def scaled(factor: Fraction | int, values: Vector) -> Vector:
     if factor == 1:
         return values
-    charge_fractions(len(values), sum(lengths(values)) // len(values), longest([factor]))
+    charge_fractions(len(values), total_length(values) // len(values), longest([factor]))
     return [factor * x if x else x for x in values]
 
 
 def difference(left: Vector, right: Vector) -> Vector:
-    charge_fractions(len(left), longest(left), sum(lengths(right)) // len(right))
+    charge_fractions(len(left), longest(left), total_length(right) // len(right))
     return [a - b if b else a for a, b in zip(left, right, strict=True)]
 
 
@@ -518,9 +557,12 @@ def negated_inverse(matrix: Matrix) -> Matrix:
 def is_semidefinite(matrix: Matrix) -> bool:
     """True only for a positive semidefinite matrix; above size 2 it must be zero or definite."""
     if len(matrix) <= 2:
-        charge_fractions(2, longest(*matrix), longest(*matrix))
-        first, last = matrix[0][0], matrix[-1][-1]
-        return first >= 0 and last >= 0 and first * last >= matrix[0][-1] ** 2
+        bits = longest(*matrix)
+        charge_fractions(2, bits, bits)
+        # The matrix is [[a/p, b/q], [b/q, c/r]], with positive denominators.
+        entries = matrix[0][0], matrix[0][-1], matrix[-1][-1]
+        (a, p), (b, q), (c, r) = (entry.as_integer_ratio() for entry in entries)
+        return a >= 0 and c >= 0 and a * c * q**2 >= b**2 * p * r
     return not any(map(any, matrix)) or is_definite(matrix)
 
 
@@ -591,7 +633,8 @@ def require_semidefinite(blocks: list[Matrix], what: str) -> None:
 
 
 def rounded(value: Fraction, up: bool) -> Fraction:
-    return Fraction((ceil if up else floor)(value * UNIT), UNIT)
+    above, below = value.numerator * UNIT, value.denominator
+    return Fraction(-(-above // below) if up else above // below, UNIT)
 
 
 def root(value: Fraction, up: bool) -> Fraction:
@@ -805,7 +848,7 @@ class Factors:
 
     def require_definite(self, watch: Watch) -> None:
         """Fact 13. The padding lets F be singular, and so indefinite by a rounding error."""
-        require(min(self.specific) > 0, "a specific variance is not positive")
+        require(all(d.numerator > 0 for d in self.specific), "a specific variance is not positive")
         if has_factor(self.core, watch):
             return
         for row, below in self.loadings:
@@ -843,7 +886,7 @@ class Trading:
         self.costs = vector(given["cost"], "cost", size)
         is_whole = abs(total(self.holdings) - 1) <= ROUNDED_SUM
         require(is_whole or not any(self.holdings), "the holdings do not add up to 1")
-        require(min(self.costs) >= 0, "a cost is negative")
+        require(all(cost.numerator >= 0 for cost in self.costs), "a cost is negative")
         stated = {name: given[f"max_{name}"] for name in ("turnover", "gross")}
         self.limits = {k: number(x, f"max_{k}") for k, x in stated.items() if x is not None}
         self.priced = ["cost"] * any(self.costs) + list(self.limits)
@@ -867,6 +910,8 @@ class Trading:
 
     def drag(self, weights: Vector, up: bool) -> Fraction:
         """log(1 − C)/T, which is added to a growth rate."""
+        if "cost" not in self.priced:
+            return ZERO
         return rounded(logarithm(self.kept(weights, up), up), up) / self.horizon
 
 
@@ -889,8 +934,10 @@ class Constraints:
     def require_met(self, weights: Vector) -> None:
         require(total(weights) == 1, "the weights do not add up to 1")
         charge(4 * len(weights), longest(weights), self.mark_bits)
-        for i, weight in enumerate(weights):
-            require(self.lower[i] <= weight <= self.upper[i], f"weight {i} is outside its bounds")
+        (lows, highs, *_), step = self.marks, self.step
+        for i, (above, below) in enumerate(weight.as_integer_ratio() for weight in weights):
+            is_inside = lows[i] * below <= above * step <= highs[i] * below
+            require(is_inside, f"weight {i} is outside its bounds")
         for i, value in enumerate(times(self.rows, weights)):
             require(value <= self.limits[i], f"the weights break row {i} of A")
         for name, limit in self.trading.limits.items():
@@ -904,7 +951,8 @@ class Constraints:
         price = {"cost": Fraction(1), "turnover": ZERO, "gross": ZERO}
         price |= {k: number(dual[f"{k}_multiplier"], f"{k}_multiplier") for k in trading.priced}
         require(min(price.values()) >= 0 and price["cost"] > 0, "a trading multiplier is too low")
-        charge(200, 3 * longest([price["cost"]]) + 500, 6 * longest([price["cost"]]) + 1000)
+        bits = longest([price["cost"]])
+        charge(200, 3 * bits + 500, 6 * bits + 1000)
         tangent = price["cost"] - 1 - rounded(logarithm(price["cost"], False), False)
         fixed = budget + dot(self.limits, prices) + tangent / trading.horizon
         fixed += sum(price[name] * limit for name, limit in trading.limits.items())
@@ -978,7 +1026,7 @@ class Instance:
 
     def read_blocks(self, value: Any, what: str) -> list[Matrix]:
         blocks = zip(items(value, what, len(self.orders)), self.orders, strict=True)
-        return [fractions(symmetric(block, what, order)) for block, order in blocks]
+        return [symmetric_fractions(block, what, order) for block, order in blocks]
 
     def moments(self, shift: Fraction) -> list[Matrix]:
         """Ω, with the constant 1 in the last entry of the last block."""
@@ -994,9 +1042,10 @@ class Instance:
                 for s, i in places
             ]
             return [bordered(second, mean * horizon, Fraction(1))]
-        deviation = [[entry * (horizon - ratio) / horizon for entry in row] for row in self.cov]
+        share = ratio / horizon
+        deviation = [[entry * (1 - share) for entry in row] for row in self.cov]
         average = [
-            [entry * ratio / horizon + mean[i] * mean[j] for j, entry in enumerate(row)]
+            [entry * share + mean[i] * mean[j] for j, entry in enumerate(row)]
             for i, row in enumerate(self.cov)
         ]
         return [deviation, bordered(average, mean, Fraction(1))]
@@ -1015,7 +1064,8 @@ class Instance:
         """`level` less the growth rate. Rounding c overstates it for a primal point only."""
         curvature = self.problem.steepest if primal else self.problem.flattest
         *slopes, fixed = self.loading
-        charge_fractions(8, longest(self.loading, [level]), longest(self.loading, [level]))
+        bits = longest(self.loading, [level])
+        charge_fractions(8, bits, bits)
         square = [scaled(curvature * a / 2, slopes) for a in slopes]
         border = [(curvature * fixed - 1) * a / 2 for a in slopes]
         return self.averaged(bordered(square, border, level - fixed + curvature * fixed**2 / 2))
@@ -1093,7 +1143,8 @@ def lifted_gradient(instance: Instance, tail: list[Matrix]) -> Vector:
     problem, variance = instance.problem, deviation + second - tail_mean**2
     reward = 1 - problem.flattest * tail_mean
     pull = reward * (tail_mean - instance.portfolio_mean) - problem.flattest * variance
-    charge_fractions(4, longest([pull, instance.variance]), longest([pull, instance.variance]))
+    bits = longest([pull, instance.variance])
+    charge_fractions(4, bits, bits)
     risk = scaled(-pull / instance.variance, instance.exposure)
     slopes = difference(scaled(reward, problem.mean), risk)
     return slopes + [reward * rate for rate in problem.cash]

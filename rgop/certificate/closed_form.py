@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from rgop.certificate import checker
@@ -23,12 +24,20 @@ def closed_form_instance(problem: checker.Problem, weights: checker.Vector) -> c
     return checker.Instance(problem, checker.PROGRAMS["21"], weights)
 
 
+@lru_cache(16)
+def _context(digits: int) -> Any:
+    """An mpmath context of this precision. Making one takes longer than finding a witness."""
+    import mpmath  # most runs make no certificate
+
+    context = mpmath.MPContext()
+    context.dps = digits
+    return context
+
+
 class ClosedFormWitness:
     """The primal and dual witnesses for one portfolio, with or without ambiguous moments."""
 
     def __init__(self, instance: checker.Instance) -> None:
-        import mpmath  # most runs make no certificate
-
         self.instance, problem = instance, instance.problem
         self.mean, self.horizon, self.epsilon = (
             instance.portfolio_mean,
@@ -50,8 +59,7 @@ class ClosedFormWitness:
             1 / (1 - self.epsilon),
         )
         self.places = _PLACES + sum(len(str(int(size))) for size in (*sizes, self.horizon))
-        self.context = mpmath.MPContext()
-        self.context.dps = 2 * self.places
+        self.context = _context(2 * self.places)
 
     def primal(self) -> tuple[dict[str, Any], Fraction]:
         """The primal witness, and the growth rate that it guarantees."""

@@ -32,6 +32,7 @@ _PAIRS = [("all", "any"), ("min", "max"), ("floor", "ceil"), ("steepest", "flatt
 _PAIRS += [("lower", "upper"), ("numerator", "denominator")]
 _OPPOSITES = dict(_PAIRS) | {second: first for first, second in _PAIRS}
 _ESTIMATES = ("charge", "bits = ", "def charge_fractions", "def longest", "def mean_length")
+_ESTIMATES += ("def total_length",)
 
 
 def a_little_more(value):

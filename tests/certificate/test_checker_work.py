@@ -99,7 +99,10 @@ def test_a_file_is_never_taken_for_larger_than_it_is():
 
 
 def test_the_length_of_a_fraction_is_that_of_its_longer_part():
-    assert checker.lengths([Fraction(-255, 2), Fraction(1, 256)], [0]) == [8, 9, 1]
+    for value, bits in [(Fraction(-255, 2), 8), (Fraction(1, 256), 9), (0, 1)]:
+        assert checker.longest([value], [1]) == checker.total_length([value]) == bits
+    assert checker.total_length([Fraction(-255, 2), Fraction(1, 256)]) == 17
+    assert checker.longest([], []) == 0
 
 
 @pytest.mark.parametrize(
