@@ -211,8 +211,8 @@ def charge_fractions(count: int, bits: int, other_bits: int) -> None:
 
 def total_length(values: Vector) -> int:
     """The bits of all the numbers, each of which is as long as its longer part."""
-    ratios = [entry.as_integer_ratio() for entry in values]
-    return sum([(abs(above) | below).bit_length() for above, below in ratios])
+    ratios = (entry.as_integer_ratio() for entry in values)
+    return sum((abs(above) | below).bit_length() for above, below in ratios)
 
 
 def longest(*vectors: Iterable[Fraction | int]) -> int:
@@ -401,12 +401,13 @@ def whole_rows(rows: Iterable[list[tuple[int, int]]], what: str) -> Table:
     """
     matrix, size = [], 0
     for row in rows:
-        common = common_denominator({below for _, below in row}, what)
+        aboves, belows = [above for above, _ in row], [below for _, below in row]
+        common = common_denominator(set(belows), what)
         if common > ten(MOST_EXPONENT):
             size += len(row) * len(str(common))
             too_long = f"the values of {what} times their digits are over"
             require(size <= MOST_VALUES_TIMES_DIGITS, f"{too_long} {MOST_VALUES_TIMES_DIGITS}")
-        matrix.append(whole(row, common))
+        matrix.append(whole(aboves, belows, common))
     return matrix
 
 
@@ -416,9 +417,8 @@ def whole_rows(rows: Iterable[list[tuple[int, int]]], what: str) -> Table:
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
     pairs = [(a, b) for a, b in zip(left, right, strict=True) if b and a]
     charge(2 * len(pairs), longest([a for a, _ in pairs]), longest([b for _, b in pairs]))
-    terms, common = whole(
-        [(a.numerator * b.numerator, a.denominator * b.denominator) for a, b in pairs]
-    )
+    aboves = [a.numerator * b.numerator for a, b in pairs]
+    terms, common = whole(aboves, [a.denominator * b.denominator for a, b in pairs])
     above = sum(terms)
     charge(2, above.bit_length() + 500, common.bit_length() + 500)
     return Fraction(above, common)
@@ -440,26 +440,26 @@ def common_denominator(denominators: set[int], read_from: str = "") -> int:
     return common
 
 
-def whole(quotients: list[tuple[int, int]], common: int = 0) -> tuple[list[int], int]:
+def whole(aboves: list[int], belows: list[int], common: int = 0) -> tuple[list[int], int]:
     """Quotients as integers over their least common denominator, which may be given."""
-    if not quotients:
+    if not aboves:
         return [], 1
-    belows = {below for _, below in quotients}
-    common = common or common_denominator(belows)
-    factors = {below: common // below for below in belows}
+    distinct = set(belows)
+    common = common or common_denominator(distinct)
+    factors = {below: common // below for below in distinct}
     # The further bits stand for the memory that the products take.
-    bits = max([above.bit_length() for above, _ in quotients]) + 1000
-    charge(len(quotients), bits, max(factors.values()).bit_length())
-    return [above * factors[below] for above, below in quotients], common
+    bits = max(map(int.bit_length, aboves)) + 1000
+    charge(len(aboves), bits, max(factors.values()).bit_length())
+    return list(map(mul, aboves, map(factors.__getitem__, belows))), common
 
 
-def integers(values: Iterable[Fraction]) -> tuple[list[int], int]:
-    return whole([entry.as_integer_ratio() for entry in values])
+def integers(values: Vector) -> tuple[list[int], int]:
+    return whole([x.numerator for x in values], [x.denominator for x in values])
 
 
 def aligned(*vectors: Vector) -> tuple[list[list[int]], int]:
     """Several vectors as integers over one denominator."""
-    entries, common = integers(chain(*vectors))
+    entries, common = integers(list(chain(*vectors)))
     rest = iter(entries)
     return [list(islice(rest, len(each))) for each in vectors], common
 
@@ -477,10 +477,10 @@ def fractions(matrix: Table) -> Matrix:
 def times(matrix: Table, point: Vector) -> Vector:
     entries, unit = integers(point)
     used = list(filter(None, entries))
-    rows = [list(compress(row, entries)) for row, _ in matrix]
-    count = len(rows) * len(used)
-    charge(count, mean_length(rows, count), longest(used))
-    sums, below = [sum(map(mul, row, used)) for row in rows], [d for _, d in matrix]
+    count = len(matrix) * len(used)
+    charge(count, mean_length((compress(row, entries) for row, _ in matrix), count), longest(used))
+    sums = [sum(map(mul, compress(row, entries), used)) for row, _ in matrix]
+    below = [d for _, d in matrix]
     bits = max(below, default=0).bit_length() + unit.bit_length()
     charge(2 * len(sums), mean_length([sums], len(sums)) + 500, bits + 500)
     return [Fraction(x, d * unit) if x else ZERO for x, d in zip(sums, below, strict=True)]
@@ -490,7 +490,8 @@ def combination(matrix: Table, weights: Vector, width: int) -> Vector:
     """The sum of the rows, each times its weight."""
     pairs = [(row, below, x) for (row, below), x in zip(matrix, weights, strict=True) if x]
     charge(len(pairs), longest(below for _, below, _ in pairs), longest(x for *_, x in pairs))
-    shares, unit = whole([(x.numerator, x.denominator * below) for _, below, x in pairs])
+    aboves = [x.numerator for _, _, x in pairs]
+    shares, unit = whole(aboves, [x.denominator * below for _, below, x in pairs])
     rows, count = [row for row, _, _ in pairs], len(pairs) * width
     charge(count, mean_length(rows, count), longest(shares))
     sums = [sum(map(mul, column, shares)) for column in zip(*rows, strict=True)]

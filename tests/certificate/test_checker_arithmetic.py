@@ -62,8 +62,42 @@ def test_a_printed_bound_is_rounded_outwards(value, down, up):
     assert [checker.decimal(Fraction(value), 2, up=way) for way in (False, True)] == [down, up]
 
 
+def test_the_smallest_usual_number_is_read():
+    assert checker.number(f"1.{'0' * 30}e-99", "it") == Fraction(1, 10**99)
+
+
+@pytest.mark.parametrize("value", [Fraction(1, 3), Fraction(-1, 3), Fraction(7, 10), Fraction(0)])
+def test_a_fraction_is_rounded_to_the_nearest_unit_on_its_side(value):
+    for up, nearest in ((False, math.floor), (True, math.ceil)):
+        assert checker.rounded(value, up) * checker.UNIT == nearest(value * checker.UNIT)
+
+
+@pytest.mark.parametrize("reader", ["symmetric", "symmetric_fractions"])
+@pytest.mark.parametrize(("above", "below"), ["12", "21"])
+def test_a_matrix_that_is_not_symmetric_is_rejected(reader, above, below):
+    with pytest.raises(checker.RejectedError, match="it is not symmetric"):
+        getattr(checker, reader)([["1", above], [below, "1"]], "it", 2)
+
+
+@pytest.mark.parametrize("entry", ["x", 1, ["1"]])
+def test_an_entry_that_is_no_number_is_rejected(entry):
+    with pytest.raises(checker.RejectedError, match="something other than a number"):
+        checker.vector(["1", entry], "it", 2)
+    with pytest.raises(checker.RejectedError, match="something other than a number"):
+        checker.symmetric([[entry]], "it", 1)
+
+
+def test_a_weight_is_compared_with_its_bounds_exactly():
+    limits = {"lower": ["0", "0"], "upper": ["1/2", "1"], "A": [], "b": []}
+    constraints = checker.Constraints(limits, checker.Trading({"horizon": 1}, 2))
+    constraints.require_met([Fraction(1, 2), Fraction(1, 2)])
+    with pytest.raises(checker.RejectedError, match="weight 0 is outside"):
+        constraints.require_met([Fraction(2, 3), Fraction(1, 3)])
+
+
 def test_small_matrices_are_decided_exactly():
     values = [Fraction(k) for k in (-2, -1, 0, 1, 2, 4)] + [Fraction(-1, 10**200)]
+    values += [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(3, 4)]
     for a, b, c in itertools.product(values, repeat=3):
         assert checker.is_semidefinite([[a]]) == (a >= 0)
         assert checker.is_semidefinite([[a, b], [b, c]]) == (a + c >= 0 and a * c >= b * b)

@@ -153,7 +153,8 @@ def test_the_largest_entry_of_a_table_counts_towards_the_digits():
 def test_a_row_that_is_read_is_limited_in_digits_and_one_that_is_computed_is_not(monkeypatch):
     monkeypatch.setattr(checker, "MOST_DIGITS", 2)
     assert checker.whole_rows([[(1, 9), (1, 11)]], "it") == [([11, 9], 99)]
-    assert checker.whole([(1, 4), (1, 25)]) == ([25, 4], 100)
+    assert checker.whole([1, 1], [4, 25]) == ([25, 4], 100)
+    assert checker.whole([], []) == ([], 1)
     with pytest.raises(checker.RejectedError, match="it need over 2 digits"):
         checker.whole_rows([[(1, 4), (1, 25)]], "it")
 
