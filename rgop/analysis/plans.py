@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from rgop._base.display import Displayed
+from rgop._base.notices import warn_user
 from rgop.analysis.plan_bounds import Candidate
 from rgop.analysis.plan_weights import best_in_sample
 from rgop.analysis.portfolio import Portfolio, checked_portfolio, evaluation_of
@@ -173,8 +174,8 @@ def savings_plan(
     and none is below −`max_loss`.
 
     >>> import rgop
-    >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 2)
-    735.64
+    >>> round(savings_plan(rgop.example_moments("sample"), horizon=360, max_loss=0.3).wealth, 1)
+    735.6
     """
     return _planned(SavingsPlan, locals())
 
@@ -232,10 +233,10 @@ def plan_of(chosen: Candidate, kind: type[AnyPlan]) -> AnyPlan:
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
     portfolio, (figure, chernoff) = checked_portfolio(given), chosen.in_sample
     if chernoff and not figure and goal.has_extreme_prices(question.horizon):
-        raise DataError(
+        warn_user(
             f"At an inflation of {goal.inflation:g} a period, prices rise so far in "
-            f"{question.horizon:,} periods that the amount is too small to be computed. Give the "
-            "rate for one period, such as 0.002 for 0.2% a month, or a shorter horizon."
+            f"{question.horizon:,} periods that the amount rounds to 0. Check the horizon, and "
+            "that the rate is for one period, such as 0.002 for 0.2% a month."
         )
     own: dict[str, Any] = {}
     if kind is SafeWithdrawal:

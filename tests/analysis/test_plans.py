@@ -155,6 +155,14 @@ def test_a_horizon_too_long_for_a_grid_takes_the_chernoff_bound():
         rgop.plan(EXAMPLE, flows=1, spending=2, **terms)
 
 
+@pytest.mark.parametrize(("horizon", "inflation"), [(2000, 0.5), (30_000, 0.05)])
+def test_an_amount_that_inflation_rounds_to_nothing_is_explained(horizon, inflation):
+    with pytest.warns(UserWarning, match="prices rise so far"):
+        assert not rgop.safe_withdrawal(
+            FUND, horizon=horizon, inflation=inflation, max_loss=0.3
+        ).rate
+
+
 def test_fixed_outflows_that_are_not_safe_are_refused_but_have_a_probability():
     terms = {"horizon": 120, "max_loss": 0.3, "start": 100, "flows": -1}
     with pytest.raises(rgop.InfeasibleError, match="fixed flows cannot be guaranteed"):
@@ -250,8 +258,6 @@ def test_hard_plans_are_certified(seed):
         (rgop.plan, {"start": 0, "flows": -1}, "nothing to invest"),
         (rgop.plan, {"start": -1}, "start must be an amount"),
         (rgop.plan, {"amount": -1}, "amount must be an amount"),
-        (rgop.safe_withdrawal, {"inflation": 0.5, "horizon": 2000}, "prices rise so far"),
-        (rgop.plan, {"inflation": 0.05, "horizon": 30_000, "spending": 1}, "prices rise so far"),
         (rgop.safe_withdrawal, {"inflation": 2}, "decimal rate"),
         (rgop.safe_withdrawal, {"inflation": float("nan")}, "finite"),
     ],
