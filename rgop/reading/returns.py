@@ -15,8 +15,7 @@ from rgop.errors import DataError
 from rgop.reading.cells.dates import DateOrder
 from rgop.reading.cells.numbers import Decimal
 from rgop.reading.cells.words import as_name, fold
-from rgop.reading.files.frames import is_frame, read_frame
-from rgop.reading.files.sheet import Sheet, stem_of
+from rgop.reading.files.sheet import Sheet, is_frame, read_frame, stem_of
 from rgop.reading.files.sources import FilePath, open_files
 from rgop.reading.messages import collected_warnings, log, require_choice, warn
 from rgop.reading.missing import Missing, resolve_missing
@@ -29,11 +28,9 @@ from rgop.reading.tables.sections import choose_section
 from rgop.reading.timeline.compounding import common_returns
 from rgop.reading.timeline.history import (
     History,
-    at_frequency_of_span,
-    one_row_a_day,
+    cleaned,
     report_jumps,
     report_padding,
-    without_blank_rows,
 )
 
 
@@ -197,8 +194,7 @@ def _history(panel: Panel, kind: Kind, span: Span, jumps: list[tuple[str, str]])
         panel.require_valid(span)
     values = to_decimal(panel, kind, span.holds(dates))
     history = History(values, panel.listed, np.full(values.shape[1], kind == "prices"))
-    history = without_blank_rows(one_row_a_day(history), panel.file, span)
-    history = at_frequency_of_span(history, span)
+    history = cleaned(history, panel.file, span)
     chosen = history.rows(span.holds(history.dates))
     if kind == "prices":
         jumps += report_jumps(chosen, panel.file)

@@ -15,8 +15,7 @@ from rgop._base.text import listing
 from rgop.errors import DataError
 from rgop.reading.files import limits
 from rgop.reading.files.decoding import read_varint
-from rgop.reading.files.frames import read_frame
-from rgop.reading.files.sheet import Sheet
+from rgop.reading.files.sheet import Sheet, read_frame
 from rgop.reading.messages import warn
 
 COLUMNAR_SIGNATURES = (b"PAR1", b"ARROW1", b"FEA1")

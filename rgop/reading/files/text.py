@@ -34,7 +34,7 @@ def split_text(text: str, file: str, budget: limits.Budget) -> Sheet:
     lines = ["" if _is_decoration(line) else line for line in _split_lines(text, file, budget)]
     separator = _find_separator(lines)
     if separator == " ":
-        rows = split_aligned(lines, file, budget)
+        rows = _split_aligned(lines, file, budget)
         return Sheet(file, rows, range(1, len(lines) + 1), separator=" ")
     counts = [_count(separator, line) for line in lines]
     limits.require_within(file, max(counts), limits.MOST_COLUMNS, "columns")
@@ -69,11 +69,10 @@ def _split_lines(text: str, file: str, budget: limits.Budget) -> list[str]:
     """The lines, however they end. A few long ones are found faster than `str.split` finds them."""
     lines: list[str] = []
     start = 0
-    while (
-        len(lines) <= start // _LONG_LINE + _SAMPLED_LINES and (end := text.find("\n", start)) > 0
-    ):
+    while (end := text.find("\n", start)) >= 0:
         line = text[start:end].removesuffix("\r")
-        if "\r" in line:
+        are_short = len(lines) > _SAMPLED_LINES + start // _LONG_LINE
+        if are_short or "\r" in line:
             break
         lines.append(line)
         start = end + 1
@@ -140,7 +139,7 @@ def _parsed_digits(line: str, separator: str) -> int:
     if separator not in line:
         return 0
     if separator == " ":
-        cells = [word.text for word in split_words(line)]
+        cells = [word.text for word in _split_words(line)]
     else:
         cells = _split_line(line, separator)
     if len(cells) < 2:
@@ -158,7 +157,7 @@ class Word(NamedTuple):
 Extent = tuple[int, int]  # where a column starts and ends in a line
 
 
-def split_words(line: str) -> list[Word]:
+def _split_words(line: str) -> list[Word]:
     """The cells of a line, with their positions. A leading date may hold spaces."""
     date = _SPACED_DATE.match(line)
     if date and looks_like_date(date[1]):
@@ -166,7 +165,7 @@ def split_words(line: str) -> list[Word]:
     return _find(_WORD, line)
 
 
-def split_aligned(lines: list[str], file: str, budget: limits.Budget) -> list[list[str]]:
+def _split_aligned(lines: list[str], file: str, budget: limits.Budget) -> list[list[str]]:
     """Split each line at spaces. Column positions locate blank cells and names with spaces."""
     rows, cells = [], 0
     for line in lines:
@@ -176,7 +175,7 @@ def split_aligned(lines: list[str], file: str, budget: limits.Budget) -> list[li
                 file, max(words, len(line) // 100), limits.MOST_COLUMNS, "columns"
             )
         bare = not _LETTER.search(line) and not re.search('[:%"]', line) and line.isascii()
-        rows.append(line.split() if bare else [word.text for word in split_words(line)])
+        rows.append(line.split() if bare else [word.text for word in _split_words(line)])
         cells += len(rows[-1])
         if cells > limits.MOST_COLUMNS:
             budget.spend(cells, "cells")
@@ -219,14 +218,15 @@ def _align(
 ) -> None:
     """Fit the header rows `above` and the short rows of a `run` to its columns, in place."""
     full = [index for index in run if len(rows[index]) == width]
-    spans = _column_spans([split_words(lines[index]) for index in full[:: max(1, len(full) // 50)]])
+    sample = full[:: max(1, len(full) // 50)]
+    spans = _column_spans([_split_words(lines[index]) for index in sample])
     for index in above:
         rows[index] = _split_header(lines[index], width, spans) or rows[index]
     # Cells that are one space apart line up only by chance.
     padded = any("  " in lines[index] for index in full)
     for index in run:
         if padded and spans and len(rows[index]) < width:
-            rows[index] = _assign_columns(split_words(lines[index]), spans) or rows[index]
+            rows[index] = _assign_columns(_split_words(lines[index]), spans) or rows[index]
 
 
 def _column_spans(lines: list[list[Word]]) -> list[Extent]:

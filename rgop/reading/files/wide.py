@@ -17,9 +17,7 @@ from rgop.reading.cells.numbers import Decimal
 LEAST_SEPARATORS = 40
 _CELLS_AT_ONCE = 100_000
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "nan", "NaN"]
-# Before version 3.1, pandas rounds long numbers correctly only on request.
 _PANDAS_VERSION = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2]))
-_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS_VERSION < (3, 1) else {}
 
 
 class LazyRow(Sequence[str]):
@@ -91,8 +89,9 @@ def _parse(text: str, separator: str, decimal: Decimal) -> Floats | None:
     """The numbers in `text`, each ended by `separator`. pandas is fastest with a single column."""
     if "\0" in text or not text.isascii():
         return None
+    data = text.encode()
     column = pd.read_csv(
-        io.BytesIO(text.encode()),
+        io.BytesIO(data),
         names=["value"],
         lineterminator=separator,
         sep='"',  # which no lazy row has
@@ -102,6 +101,15 @@ def _parse(text: str, separator: str, decimal: Decimal) -> Floats | None:
         keep_default_na=False,
         decimal="." if decimal == "point" else ",",
         low_memory=False,
-        **_EXACT,
+        **_exact_rounding(data, separator),
     )["value"]
     return column.to_numpy(np.float64) if column.dtype.kind in "if" else None
+
+
+def _exact_rounding(data: bytes, separator: str) -> dict[str, Any]:
+    """The slow option that pandas before 3.1 needs for an exponent or more than 15 digits."""
+    if _PANDAS_VERSION >= (3, 1):
+        return {}
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(separator))
+    is_long = np.diff(ends, prepend=-1).max() > 16 or b"e" in data or b"E" in data
+    return {"float_precision": "round_trip"} if is_long else {}

@@ -41,11 +41,7 @@ class Grid:
         width = max(section.date_column + 1, *map(len, rows + heading))
         limits.require_table_within(self.sheet.file, width * len(rows), sum(map(len, rows)))
         self._table = self._parse_plain(rows)
-        self._numbers = {
-            column: Numbers(without_missing_codes(values))
-            for column, values in enumerate(() if self._table is None else self._table, start=1)
-            if not (np.isnan(values[-1]) and np.isnan(values).all())
-        }
+        self._numbers = {} if self._table is None else _filled_columns(self._table)
         self._plain = set(self._numbers)
         self.cells: list[Sequence[str]]
         if self._plain:
@@ -165,6 +161,14 @@ class Grid:
                     f"{needed}. Complete or remove it; write NA for a missing value."
                 )
         return uneven
+
+
+def _filled_columns(table: Floats) -> dict[int, Numbers]:
+    """Each column that has a number, from a `table` whose rows are the columns after the dates."""
+    least = np.fmin.reduce(table, axis=1)
+    for column in np.flatnonzero(least < -1):
+        without_missing_codes(table[column])
+    return {c + 1: Numbers(table[c]) for c in np.flatnonzero(~np.isnan(least)).tolist()}
 
 
 def _starts_with_numbers(cells: Sequence[str]) -> bool:

@@ -114,7 +114,7 @@ def to_decimal(panel: Panel, kind: Kind, chosen: Mask) -> pd.DataFrame:
         simple = _simple_returns(values, kind)
         values = np.where(signed, values, simple) if kind == "percent" and signed.any() else simple
         advice = ""
-        if kind == "returns" and not (values < -100).any(axis=1)[chosen].any():
+        if kind == "returns" and not ((values < -100) & chosen[:, None]).any():
             advice = f". If the file is in percent, pass {option('kind', 'percent')}"
         values = without(values < -1, f"a loss of more than everything{advice}")
         values = without(values > 1e6, "which is not a return")
@@ -183,7 +183,7 @@ def _is_from_french_library(panel: Panel, series: ByAsset) -> bool:
 
 
 def _require_only_returns(panel: Panel, levels: ByAsset, moving: ByAsset) -> None:
-    largest = max((np.abs(values).max() for values in moving.values()), default=0.0)
+    largest = max((np.abs(x).max() for x in moving.values()), default=0.0) if levels else 0.0
     prices = [
         asset
         for asset, values in levels.items()

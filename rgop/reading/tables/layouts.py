@@ -226,7 +226,10 @@ def _without_date_copies(grid: Grid, dates: pd.Index, columns: dict[str, int]) -
 
 def _encodes_dates(values: Floats, dates: pd.Index) -> bool:
     """Whether a column is the date again: a decimal year, YYYYMM(DD), a serial or a Unix time."""
-    if (values < 1700).any() or (known := ~np.isnan(values)).sum() < 6:
+    if values[-1] < 1700:  # which rules out most columns at once
+        return False
+    known = ~np.isnan(values)
+    if known.sum() < 6 or values[known].min() < 1700:
         return False
     if not isinstance(dates, pd.DatetimeIndex):
         steps = np.diff(values[known])

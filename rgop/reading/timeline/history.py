@@ -217,7 +217,15 @@ def _between(
     return month_ends + _DAY if before.day <= 4 else month_ends
 
 
-def one_row_a_day(history: History) -> History:
+def cleaned(history: History, file: str, span: Span) -> History:
+    """One row a day, without blank ones. Rows outside `span` go if they have another frequency."""
+    history = _without_blank_rows(_one_row_a_day(history), file, span)
+    chosen = history.rows(span.holds(history.dates))
+    is_alike = len(chosen.dates) < _ENOUGH_TO_TELL or chosen.frequency in (None, history.frequency)
+    return history if is_alike else chosen
+
+
+def _one_row_a_day(history: History) -> History:
     """Take each day's last price, or compound its returns."""
     if history.dates.is_normalized:
         return history
@@ -232,7 +240,7 @@ def one_row_a_day(history: History) -> History:
     return History(values, listed, history.is_price)
 
 
-def without_blank_rows(history: History, file: str, span: Span) -> History:
+def _without_blank_rows(history: History, file: str, span: Span) -> History:
     """Drop dates that have no value, unless a period's value is missing there."""
     known = history.values.notna()
     blank = np.all(~known.to_numpy(), axis=1)
@@ -248,12 +256,3 @@ def without_blank_rows(history: History, file: str, span: Span) -> History:
         warn(f"{file}: dropped {rows} with a date and no value ({listing(reported, 2)}).")
     at_an_end = np.isnan(steps) & (frequency != "daily")
     return history.rows(~(needless | at_an_end))
-
-
-def at_frequency_of_span(history: History, span: Span) -> History:
-    """Keep only the chosen rows, if their frequency is not that of the rest of the file."""
-    inside = span.holds(history.dates)
-    if inside.all() or inside.sum() < _ENOUGH_TO_TELL:
-        return history
-    chosen = history.rows(inside)
-    return history if chosen.frequency in (None, history.frequency) else chosen

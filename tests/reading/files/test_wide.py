@@ -76,3 +76,10 @@ def test_a_wide_table_is_read_to_the_last_bit_without_splitting_its_rows(write):
     grid = Grid(choose_section(sheets, None)[0], None)
     assert np.array_equal(grid.numbers(300).values, RETURNS["S299"])
     assert "cells" not in vars(sheets[0].rows[350])
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_the_result_can_be_changed_in_place(read, index):
+    table = read(SMALL.to_csv(index=index))
+    table.iloc[0, 0] = 0.5
+    assert table.iloc[0, 0] == 0.5
