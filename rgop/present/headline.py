@@ -167,13 +167,11 @@ def _why_withheld(headline: Headline) -> str | None:
 
 def _portfolio_warnings(headline: Headline) -> Iterator[str]:
     """The warnings about each portfolio, as the library raised them."""
-    question, weights = headline.question, headline.weights
-    if isinstance(headline.result, HorizonTable):
-        yield from horizon_warnings(np.array(weights), question)
+    result, scenarios = headline.result, headline.scenarios
+    if isinstance(result, HorizonTable):
+        yield from horizon_warnings(np.array(headline.weights), headline.question)
         return
-    for whose, (evaluation, sample) in zip(
-        owners(headline.result), headline.scenarios, strict=False
-    ):
+    for whose, (evaluation, sample) in zip(owners(result), scenarios, strict=True):
         breach = None if sample is None else held_out_breach(evaluation, sample)
         yield from (whose + text for text in (*evaluation_warnings(evaluation), breach) if text)
 

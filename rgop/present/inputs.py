@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from rgop._base.arrays import Floats, per_column
-from rgop._base.text import counted, label, short_percent, text_width
+from rgop._base.text import counted, label, short_percent
 from rgop.model.frequency import Frequency
 from rgop.model.labels import quoted
 from rgop.model.moments import Moments, market_of
-from rgop.present.document import Document, Section, extended
+from rgop.present.document import Document, Section, Table, extended
+from rgop.present.terminal import table_lines
 
 _MOST_LISTED = 10
 _LIBRARY = "Kenneth R. French Data Library"
@@ -83,8 +84,5 @@ def _lines(what: str, assets: list[object], returns: Floats, volatility: Floats)
         shown = list(dict.fromkeys(map(int, ends)))
         extent = f", for the lowest and highest of {len(assets):,} assets"
     yield f"As read, the {what}{extent}:"
-    names = {place: label(assets[place]) for place in shown}
-    width = max(map(text_width, names.values()))
-    for place, name in names.items():
-        padded = name + " " * (width - text_width(name))
-        yield f"  {padded} {short_percent(returns[place]):>9} {short_percent(volatility[place]):>9}"
+    rows = [(label(assets[i]), *map(short_percent, (returns[i], volatility[i]))) for i in shown]
+    yield from table_lines(Table((), rows, "answer"))

@@ -42,7 +42,7 @@ def _block(block: Block, columns: float) -> str:
     if isinstance(block, Bullets):
         return "\n".join(_wrapped(item, "- ") for item in block.items)
     if isinstance(block, Table):
-        return "\n".join(_table(block, columns))
+        return "\n".join(table_lines(block, columns))
     return ""
 
 
@@ -57,7 +57,7 @@ def _wrapped(text: str, lead: str = "", width: int = _PARAGRAPH_WIDTH) -> str:
     )
 
 
-def _table(table: Table, columns: float) -> Iterator[str]:
+def table_lines(table: Table, columns: float = math.inf) -> Iterator[str]:
     shown = table.rows[:MOST_ROWS] if table.in_full else table.rows
     body = [[printable(cell_text(cell)) for cell in row] for row in shown]
     head: list[Sequence[str]] = [list(map(printable, table.header))] if table.header else []

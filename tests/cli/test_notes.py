@@ -98,7 +98,7 @@ def test_a_backtests_page_tells_of_hindsight(command, monthly, tmp_path):
 
 
 def as_read(outcome):
-    rows = re.findall(r"^  (\S+) +(\S+)% +(\S+)%$", outcome.err, re.MULTILINE)
+    rows = re.findall(r"^ +(\S+) +(\S+)% +(\S+)%$", outcome.err, re.MULTILINE)
     return pd.DataFrame(rows).set_index(0).astype(float).to_numpy() / 100, [row[0] for row in rows]
 
 

@@ -1,7 +1,10 @@
+import json
+
 import numpy as np
 import pytest
 
 import rgop
+from rgop.cli import main
 from rgop.experiments.backtests import data_warnings
 from rgop.report import write_report
 from tests.present.samples import Page, returns
@@ -48,3 +51,14 @@ def test_a_backtest_checks_the_rows_that_it_uses_once(monkeypatch):
     assert (len(raised), result.warnings) == (1, ("Suspect.",))
     [rows] = seen
     assert rows.equals(table["2011-07":])
+
+
+@pytest.mark.parametrize(
+    "line", ["optimize --horizons 1y,2y", "evaluate --horizon 1y --weights equal --compare"]
+)
+def test_a_page_has_each_warning_of_the_command_once(line, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    returns(["A", "B"]).rename_axis("Date").to_csv("r.csv")
+    assert main(f"{line} r.csv --max-loss 1% --report r.html --json".split()) == 0
+    raised = json.loads(capsys.readouterr().out)["warnings"]
+    assert Page.at(tmp_path / "r.html").words.count("Warning.") == len(raised) > 0
