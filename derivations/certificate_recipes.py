@@ -216,7 +216,7 @@ def _audit_certificate(audited: Case, solver: str) -> Certificate:
     if finding.verdict == "mismatch":
         raise CertificateError(f"{audited.name}: the library lies outside the certified bracket.")
     if finding.verdict == "inconclusive" or finding.certificate is None:
-        raise SolverError(f"{audited.name}: {finding.failure or 'The solve was too inaccurate.'}")
+        raise SolverError(f"{audited.name}: {finding.failure}")
     return finding.certificate
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy.linalg
@@ -46,13 +46,6 @@ _SIGNIFICANT_DIGITS = 17
 _Checked = TypeVar("_Checked")
 
 
-class Interval(NamedTuple):
-    """A lower and an upper bound that were checked exactly."""
-
-    lower: Fraction
-    upper: Fraction
-
-
 class _Ar1Instance(checker.Instance):
     """Program (5) or (16) with AR(1) correlations, decay^lag, which no certificate can state."""
 
@@ -80,18 +73,18 @@ def certify_given_weights(
     return _issue_certificate(problem, program, weights, setting, point, provenance)
 
 
-def bracket_ar1(program: str, setting: Setting, point: SdpPoint) -> Interval:
+def bracket_ar1(program: str, setting: Setting, point: SdpPoint) -> Bracket:
     """Exact bounds on the value under AR(1) correlations, from the checker's feasibility tests."""
     problem = checker.Problem(problem_record(setting.question().with_weights(setting.weights)))
     weights = decimals(setting.weights)
     instance = _Ar1Instance(problem, checker.PROGRAMS[program], weights)
     instance.decay = Fraction(serialise(setting.decay))
 
-    def checked(bracket: Bracket) -> Interval:
+    def checked(bracket: Bracket) -> Bracket:
         witness = serialise(bracket.witness)
         checker.check_primal(instance, witness["primal"], Fraction(0), bracket.lower)
         checker.checked_tail(instance, witness["dual"])
-        return Interval(bracket.lower, bracket.upper)
+        return bracket
 
     return _repair_until_accepted(instance, program, weights, setting, point, checked)
 

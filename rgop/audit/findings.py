@@ -5,13 +5,13 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from rgop.analysis.certifying import certify
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.audit import bracket, paper_sdps
 from rgop.audit.cases import Case
-from rgop.certificate.document import provenance_record
+from rgop.certificate.document import Bracket, provenance_record
 from rgop.certificate.stored import Certificate
 from rgop.errors import CertificateError, SolverError
 from rgop.formulas import _generated as formulas
@@ -19,9 +19,13 @@ from rgop.formulas.guarantee import worst_case_var
 from rgop.model.constraints import Constraints
 from rgop.solvers.conic import SolverRun
 
-# Both are relative to the size of the growth rate's terms.
+# All are relative to the size of the growth rate's terms.
 AGREEMENT = 1e-6
+# Remark 2's upper bound is of first order in the error of the weights, so it can be 1e-5 too high.
+WIDEST_BRACKET = 1e-4
 FORMULA_ROUNDING = 1e-13
+
+Outcome: TypeAlias = Literal["agrees", "holds", "mismatch", "inconclusive"]
 
 
 class Reference(NamedTuple):
@@ -34,17 +38,21 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of a case. After a solver's failure, `failure` says why parts are missing.
+    """The outcome of a case. If it is inconclusive, `failure` says why, and parts may be missing.
 
-    Under decaying correlations there are `ends` but no certificate.
+    `ends` is the certified bracket. Under decaying correlations it is not a certificate.
     """
 
     case: Case
-    reference: Reference | None = None
-    run: SolverRun | None = None
-    certificate: Certificate | None = None
-    ends: bracket.Interval | None = None
-    failure: str | None = None
+    reference: Reference | None
+    run: SolverRun | None
+    ends: Certificate | Bracket | None
+    verdict: Outcome
+    failure: str | None
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.ends if isinstance(self.ends, Certificate) else None
 
     @property
     def difference(self) -> float | None:
@@ -56,40 +64,47 @@ class Finding:
         """The width of the certified bracket."""
         return None if self.ends is None else float(self.ends.upper - self.ends.lower)
 
-    @property
-    def verdict(self) -> Literal["agrees", "holds", "mismatch", "inconclusive"]:
-        """The outcome of the comparison.
-
-        A mismatch rests on the certified bracket alone, so a poor solve cannot cause one.
-        """
-        reference, ends, difference = self.reference, self.ends, self.difference
-        if reference is None or ends is None or difference is None:
-            return "inconclusive"
-        if not reference.low <= ends.upper:
-            return "mismatch"
-        if not ends.lower <= reference.high:
-            # Under decaying correlations the closed form claims only to be a lower bound.
-            return "mismatch" if self.case.setting.decay is None else "holds"
-        tolerance = AGREEMENT * (self.case.setting.unit + abs(reference.value))
-        return "agrees" if abs(difference) <= tolerance else "inconclusive"
-
 
 def audit(case: Case, solver: str = "auto") -> Finding:
     """Solve the case's program, certify a bracket from the solver's point, and compare."""
-    finding = Finding(case)
+    reference = run = None
     try:
         # The library goes first: it refuses unusable input more clearly than a solver does.
-        finding = dataclasses.replace(finding, reference=library_reference(case, solver))
+        reference = library_reference(case, solver)
         run, point = build_model(case).solve(solver)
-        finding = dataclasses.replace(finding, run=run)
-        if case.setting.decay is not None:
+        ends: Certificate | Bracket
+        if case.setting.decay is None:
+            ends = _certificate(case, run, point)
+        else:
             ends = bracket.bracket_ar1(case.program, case.setting, point)
-            return dataclasses.replace(finding, ends=ends)
-        found = _certificate(case, run, point)
-        ends = bracket.Interval(found.lower, found.upper)
-        return dataclasses.replace(finding, certificate=found, ends=ends)
     except (SolverError, CertificateError) as error:
-        return dataclasses.replace(finding, failure=str(error))
+        return Finding(case, reference, run, None, "inconclusive", str(error))
+    return Finding(case, reference, run, ends, *_compare(case, reference, run.value, ends))
+
+
+def _compare(
+    case: Case, reference: Reference, solved: float, ends: Certificate | Bracket
+) -> tuple[Outcome, str | None]:
+    """The verdict, and the reason if it is inconclusive.
+
+    A mismatch rests on the certified bracket alone, so a poor solve cannot cause one. Agreement
+    needs a narrow bracket, because a wide one would hold a wrong figure just as well.
+    """
+    if not reference.low <= ends.upper:
+        return "mismatch", None
+    if not ends.lower <= reference.high:
+        # Under decaying correlations the closed form claims only to be a lower bound.
+        return ("mismatch" if case.setting.decay is None else "holds"), None
+    scale = case.setting.unit + abs(reference.value)
+    # The reference of program (9) is itself a bracket, which must be narrow too.
+    width = float(max(ends.upper, reference.high) - min(ends.lower, reference.low))
+    if width > WIDEST_BRACKET * scale:
+        reason = f"The certified bounds are {width:.1e} apart, too far to confirm rgop's figure."
+    elif not (error := abs(solved - reference.value)) <= AGREEMENT * scale:
+        reason = f"The solver's value is {error:.1e} from rgop's figure, too far to confirm it."
+    else:
+        return "agrees", None
+    return "inconclusive", f"{reason} Another solver may be more accurate."
 
 
 def formula_rounding(growth_rate: float, mean: float, std: float) -> float:

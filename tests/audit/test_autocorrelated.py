@@ -35,7 +35,8 @@ def test_under_decaying_correlations_the_closed_form_is_only_a_bound():
     assert DECAYING.setting.variance_ratio == pytest.approx(1.96448)
     assert (finding.verdict, finding.certificate) == ("holds", None)
     assert finding.reference.value == pytest.approx(-0.0657655, abs=5e-8)
-    assert list(map(float, finding.ends)) == pytest.approx([-0.0657621] * 2, abs=5e-8)
+    ends = [float(finding.ends.lower), float(finding.ends.upper)]
+    assert ends == pytest.approx([-0.0657621] * 2, abs=5e-8)
 
 
 def test_a_bound_above_the_program_is_a_mismatch(monkeypatch):

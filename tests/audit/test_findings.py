@@ -12,6 +12,7 @@ from rgop.formulas import _generated
 from rgop.solvers import conic
 
 MONTHLY = case("16", "monthly", 6, 0.05)
+SUPPORTED = case("9", "monthly2", 4, 0.05, size=3)
 
 
 @pytest.mark.parametrize("error", [1e-8, -1e-8])
@@ -66,6 +67,48 @@ def test_a_poor_solve_is_inconclusive_and_no_mismatch(monkeypatch):
     finding = audit(MONTHLY, "scs")
     assert finding.verdict == "inconclusive"
     assert finding.certificate.lower < finding.reference.value < finding.certificate.upper
+
+
+def spoil(monkeypatch, change, applies=lambda model: True):
+    """Pass the solver's run and point through `change`."""
+    right = paper_sdps.Model.solve
+
+    def solve(model, solver):
+        found = right(model, solver)
+        return change(*found) if applies(model) else found
+
+    monkeypatch.setattr(paper_sdps.Model, "solve", solve)
+
+
+def flip_multipliers(run, point):
+    return run, point._replace(tail=[-block for block in point.tail])
+
+
+@pytest.mark.parametrize(
+    "audited",
+    [MONTHLY, SUPPORTED, case("remark-2", "monthly2", 3, 0.05)],
+    ids=lambda audited: audited.program,
+)
+def test_the_right_value_in_a_wide_bracket_is_inconclusive(monkeypatch, audited):
+    spoil(monkeypatch, flip_multipliers)
+    finding = audit(audited)
+    assert abs(finding.difference) < 1e-8 < 1e-3 < finding.width
+    assert finding.verdict == "inconclusive"
+    assert "too far to confirm" in finding.failure
+
+
+def test_a_wide_bracket_of_program_10_confirms_nothing_about_9(monkeypatch):
+    spoil(monkeypatch, flip_multipliers, lambda model: len(model.problem.constraints) > 4)
+    finding = audit(SUPPORTED)
+    assert finding.width < 1e-8
+    assert finding.verdict == "inconclusive"
+
+
+def test_a_narrow_bracket_does_not_excuse_the_solvers_value(monkeypatch):
+    spoil(monkeypatch, lambda run, point: (dataclasses.replace(run, value=run.value + 1e-5), point))
+    finding = audit(MONTHLY)
+    assert finding.verdict == "inconclusive"
+    assert "1.0e-05 from rgop's figure" in finding.failure
 
 
 def test_a_solver_failure_is_recorded(monkeypatch):

@@ -49,15 +49,16 @@ def test_a_point_read_back_from_the_task_is_certified(audited):
 @pytest.mark.filterwarnings("ignore:The solver mosek did not converge")
 def test_a_flipped_y_leaves_a_wide_bracket(audited, monkeypatch):
     not_mosek.install(monkeypatch, functools.partialmethod(not_mosek.optimize, dual_sign=-1))
-    assert audit(audited, "mosek").width > 0.01
+    finding = audit(audited, "mosek")
+    assert finding.width > 0.01
+    assert finding.verdict == "inconclusive"
 
 
 @pytest.mark.parametrize("audited", CASES[:4], ids=lambda audited: audited.program)
 def test_flipped_multipliers_of_the_matrix_inequalities_are_noticed(audited, monkeypatch):
     put = mosek.Task.putbarxj
     monkeypatch.setattr(mosek.Task, "putbarxj", lambda task, kind, j, x: put(task, kind, j, -x))
-    finding = audit(audited, "mosek")
-    assert finding.verdict != "agrees" or finding.width > 1e-4
+    assert audit(audited, "mosek").verdict == "inconclusive"
 
 
 @pytest.mark.parametrize("name", LIBRARY)
