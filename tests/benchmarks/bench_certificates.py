@@ -4,42 +4,22 @@
 68e3026. Without one, it prints this tree's times alone.
 """
 
+import inspect
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
+import numpy as np
+
+import rgop
 from tests.benchmarks.timing import report
 
 ROOT = Path(__file__).parents[2]
 ROUNDS = 2
-# It runs in either tree, and prints the CPU time of each step.
-JOB = """
-import json, sys, time
-import numpy as np, rgop
-size, count, spread, options, path = json.loads(sys.argv[1])
-rng = np.random.default_rng(0)
-mean, own = rng.normal(0.008, spread, size), rng.uniform(0.03, 0.08, size) ** 2
-loadings = rng.normal(0, 0.01, (size, count or 5))
-if count:
-    moments = rgop.Moments.from_factors(mean, loadings, np.eye(count), own)
-else:
-    moments = rgop.Moments(mean, loadings @ loadings.T + np.diag(own))
-if "cost" in options:
-    limits = rgop.Constraints(lower=-0.02, upper=0.02, max_turnover=0.2, max_gross=1.1)
-    options |= {"holdings": rng.dirichlet(np.ones(size)), "constraints": limits}
-best = rgop.optimize(moments, horizon=120, **options)
-start = time.process_time()
-certificate = rgop.certify(best)
-built = time.process_time() - start
-certificate.save(path)
-del certificate
-start = time.process_time()
-assert rgop.verify(path).optimal
-print(json.dumps([built, time.process_time() - start]))
-"""
 INDEPENDENT = {"dependence": "independent", "max_loss": 0.3}
 DENSE = {"500 assets": (500, 0, 0.004, {}), "500 assets, most held": (500, 0, 0.0005, {})}
 OTHERS = {
@@ -51,12 +31,40 @@ OTHERS = {
 }
 
 
+def market(size, count, spread, rng):
+    """Moments with `count` factors, or dense ones if that is 0. `spread` is that of the means."""
+    mean, own = rng.normal(0.008, spread, size), rng.uniform(0.03, 0.08, size) ** 2
+    loadings = rng.normal(0, 0.01, (size, count or 5))
+    if count:
+        return rgop.Moments.from_factors(mean, loadings, np.eye(count), own)
+    return rgop.Moments(mean, loadings @ loadings.T + np.diag(own))
+
+
+def job(size, count, spread, options):
+    """The CPU time of certify and of verify. Its source is run in either tree."""
+    rng = np.random.default_rng(0)
+    moments = market(size, count, spread, rng)
+    if "cost" in options:
+        limits = rgop.Constraints(lower=-0.02, upper=0.02, max_turnover=0.2, max_gross=1.1)
+        options |= {"holdings": rng.dirichlet(np.ones(size)), "constraints": limits}
+    best = rgop.optimize(moments, horizon=120, **options)
+    start = time.process_time()
+    certificate = rgop.certify(best)
+    built = time.process_time() - start
+    certificate.save("c.json")
+    del certificate
+    start = time.process_time()
+    assert rgop.verify("c.json").optimal
+    return [built, time.process_time() - start]
+
+
 def seconds(case, trees, rounds):
     """For each tree, the least CPU time of certify and of verify, from rounds that take turns."""
+    source = ["import time, numpy as np, rgop", *map(inspect.getsource, (market, job))]
+    command = [sys.executable, "-c", "\n".join([*source, f"print(job(*{case!r}))"])]
 
     def once(tree):
         with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-c", JOB, json.dumps([*case, "c.json"])]
             settings = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1"}
             return json.loads(subprocess.check_output(command, cwd=folder, env=settings))
 

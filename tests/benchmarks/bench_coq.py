@@ -10,9 +10,9 @@ import numpy as np
 
 import rgop
 from derivations.formal import coq, library
+from tests.benchmarks.bench_certificates import INDEPENDENT, market
 from tests.benchmarks.timing import report
 
-INDEPENDENT = {"dependence": "independent", "max_loss": 0.3}
 # name: (assets, factors, the spread of the means, options, the target in seconds)
 CASES = {
     "10 assets": (10, 0, 0.004, {}, 10),
@@ -26,12 +26,7 @@ CASES = {
 
 def certificate(size, count, spread, options):
     rng = np.random.default_rng(0)
-    mean, own = rng.normal(0.008, spread, size), rng.uniform(0.03, 0.08, size) ** 2
-    loadings = rng.normal(0, 0.01, (size, count or 5))
-    if count:
-        moments = rgop.Moments.from_factors(mean, loadings, np.eye(count), own)
-    else:
-        moments = rgop.Moments(mean, loadings @ loadings.T + np.diag(own))
+    moments = market(size, count, spread, rng)
     if "cost" in options:
         ambiguity = rgop.MomentAmbiguity(0.05, 1.2)
         options = options | {"holdings": rng.dirichlet(np.ones(size)), "ambiguity": ambiguity}
