@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None, folder: Path = library.FOLDER) 
         description="Have Coq prove the claims of certificates. With no file, check all the "
         "proofs afresh, and then the certificates that come with rgop.",
         epilog="The exit status is 0 if all that is reported as proved is so, 1 if a claim fails, "
-        "and 2 if Coq is missing, or a file cannot be read or has no claim that Coq covers.",
+        "and 2 if Coq is missing or runs out of time, or a file cannot be read or has no claim "
+        "that Coq covers.",
     )
     parser.add_argument(
         "files", nargs="*", type=Path, metavar="CERTIFICATE", help="a certificate, or a report"
@@ -51,7 +52,7 @@ def main(arguments: Sequence[str] | None = None, folder: Path = library.FOLDER) 
     except ProofError as error:
         print(f"Not proved. {error}", file=sys.stderr)
         return FAILED
-    except DataError as error:
+    except (DataError, TimeoutError) as error:
         print(error, file=sys.stderr)
         return UNABLE
     except OSError as error:

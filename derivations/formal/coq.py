@@ -26,6 +26,7 @@ CLASSICAL_AXIOMS = frozenset(
 )
 # The modules that declare the kernel's 63-bit integers, and the laws that they obey.
 MACHINE_INTEGERS = ("PrimInt63.", "Uint63.")
+MOST_MINUTES = 60
 _LONGEST_MESSAGE = 2000
 
 
@@ -41,13 +42,20 @@ def is_installed() -> bool:
 
 def run(program: str, *arguments: str, library: Path, folder: Path | None = None) -> str:
     """The output of a program that runs in `folder` and finds `library` as RGOP."""
-    finished = subprocess.run(
-        [program, "-Q", str(library) if folder else ".", "RGOP", *arguments],
-        cwd=folder or library,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
+    try:
+        finished = subprocess.run(
+            [program, "-Q", str(library) if folder else ".", "RGOP", *arguments],
+            cwd=folder or library,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=60 * MOST_MINUTES,
+        )
+    except subprocess.TimeoutExpired:
+        raise TimeoutError(
+            f"{program} was stopped after {MOST_MINUTES} minutes, with no verdict either way. To "
+            f"wait longer, raise MOST_MINUTES in {__file__}."
+        ) from None
     if finished.returncode:
         reason = finished.stderr.strip()[:_LONGEST_MESSAGE] or f"status {finished.returncode}"
         raise ProofError(f"{program} failed:\n{reason}")

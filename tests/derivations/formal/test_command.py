@@ -2,6 +2,7 @@ import contextlib
 import json
 import re
 import shutil
+import sys
 
 import pytest
 
@@ -193,3 +194,13 @@ def test_the_docs_list_every_theorem_claim_and_axiom():
     stated = {claim.name for kind in KINDS for claim in claims.instance(frozen(kind)).claims}
     assert set(listed) >= stated | {name for _, name in library.theorems()}
     assert all(f"`{axiom.split('.')[-1]}`" in page for axiom in coq.CLASSICAL_AXIOMS)
+
+
+def test_a_run_that_takes_too_long_is_stopped_without_a_verdict(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(coq, "MOST_MINUTES", 0)
+    monkeypatch.setattr(coq, "is_installed", lambda: True)
+    monkeypatch.setattr(
+        command, "_prove_files", lambda *_: coq.run(sys.executable, library=tmp_path)
+    )
+    assert command.main(["any.json"]) == command.UNABLE
+    assert "was stopped after 0 minutes, with no verdict" in capsys.readouterr().err
