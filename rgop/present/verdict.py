@@ -210,9 +210,7 @@ def verdict_in_words(verdict: Verdict) -> str:
         "The lower bound is that guarantee as a growth rate per period.",
         _upper_bound(verdict),
         _gap(verdict),
-        f"With the same probability, {promise_in_words('lowest_wealth', lowest)}."
-        if lowest
-        else "",
+        lowest and f"With the same probability, {promise_in_words('lowest_wealth', lowest)}.",
     )
 
 
@@ -322,16 +320,10 @@ def _trades(verdict: Verdict, names: Sequence[str]) -> Iterator[Block]:
         return
     holdings = "the file's holdings" if subject.trading else "the holdings that the file states"
     places, rest = _largest([trade.change for trade in trades])
-    rows = [
-        (
-            str(x.place),
-            names[x.place - 1],
-            exact_percent(x.held),
-            exact_percent(x.weight),
-            _move(x.change),
-        )
-        for x in (trades[place] for place in places)
-    ]
+    rows = []
+    for trade in (trades[place] for place in places):
+        shares = map(exact_percent, (trade.held, trade.weight))
+        rows.append((str(trade.place), names[trade.place - 1], *shares, _move(trade.change)))
     caption = f"The trades from {holdings}, as shares of wealth:"
     header = (*_ASSET_COLUMNS, "Held", "Weight", "Trade")
     yield Table(header, rows, caption=caption, labels=2) if rows else f"It keeps {holdings}."
