@@ -14,7 +14,7 @@ from derivations.supported_formulas import supported_by
 from rgop._base.arrays import Floats
 from rgop._base.validation import ACTIVE_SET
 from rgop._version import __version__
-from rgop.analysis.certifying import certify
+from rgop.analysis.certify import certify
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.analysis.plans import Plan, plan, safe_withdrawal, savings_plan
 from rgop.analysis.portfolio import Portfolio

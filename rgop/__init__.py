@@ -14,7 +14,7 @@ from rgop.errors import (
 )
 
 if TYPE_CHECKING:
-    from rgop.analysis.certifying import certify
+    from rgop.analysis.certify import certify
     from rgop.analysis.comparison import compare
     from rgop.analysis.held_out import held_out
     from rgop.analysis.horizons import by_horizon
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rgop.analysis.plans import plan, safe_withdrawal, savings_plan
     from rgop.analysis.portfolio import Portfolio
     from rgop.analysis.targets import best_chance, time_to_target
-    from rgop.analysis.verifying import verify
+    from rgop.analysis.verify import verify
     from rgop.certificate.stored import Certificate
     from rgop.certificate.verdict import Verdict
     from rgop.data.example import example_moments
@@ -90,7 +90,7 @@ _HOMES = {
     "best_chance": "analysis.targets",
     "by_horizon": "analysis.horizons",
     "calibrate_ambiguity": "estimation.calibration",
-    "certify": "analysis.certifying",
+    "certify": "analysis.certify",
     "compare": "analysis.comparison",
     "estimate": "estimation.estimators",
     "evaluate": "analysis.optimization",
@@ -103,7 +103,7 @@ _HOMES = {
     "savings_plan": "analysis.plans",
     "stress": "experiments.simulation.contamination",
     "time_to_target": "analysis.targets",
-    "verify": "analysis.verifying",
+    "verify": "analysis.verify",
     "worst_case_distribution": "formulas.distribution",
     "worst_case_var": "formulas.guarantee",
 }

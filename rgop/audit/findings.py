@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from rgop.analysis.certifying import certify
+from rgop.analysis.certify import certify
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.audit import bracket, paper_sdps
 from rgop.audit.cases import Case

@@ -1,4 +1,4 @@
-"""Writing a problem, a claim and a witness in the certificate format."""
+"""Writing a problem, a claim, a witness and their provenance in the certificate format."""
 
 from __future__ import annotations
 
@@ -12,21 +12,27 @@ from importlib import resources
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from rgop._base.arrays import Floats
 from rgop._base.validation import require_handled
 from rgop._version import __version__
 from rgop.certificate import checker
-from rgop.certificate.origin import data_record
 from rgop.certificate.stored import Certificate
 from rgop.certificate.verdict import checked_verdict
 from rgop.errors import CertificateError
 from rgop.model.covariance import Covariance, FactorModel
+from rgop.model.moments import Market
 from rgop.model.polytope import LINEAR_FIELDS, Polytope
 from rgop.model.question import Question
+from rgop.reading.periods import infer_frequency
 
 _LARGEST_SIMPLE_DENOMINATOR = 10**6
 _TOO_LONG = 10**checker.MOST_DIGITS
+# Two readers of one file may differ in a float's last bit, which must not change the hash.
+_HASH_UNITS = 2.0**32
+# The characters of a date that name a period, on whichever of its days a row is dated.
+_DATE_LENGTHS = {1: 4, 4: 7, 12: 7}
 
 
 @contextlib.contextmanager
@@ -60,6 +66,19 @@ def serialise(value: Any) -> Any:
 def decimals(values: Floats) -> checker.Vector:
     """The exact numbers that `serialise` writes for these floats."""
     return list(map(Fraction, serialise(values)))
+
+
+def floats(texts: Any) -> Floats:
+    """Convert a certificate's numbers to floats. One that is too large becomes infinite."""
+    try:
+        return np.array(texts, dtype=float)
+    except ValueError:
+        return np.array([floats(each) if type(each) is list else _float(each) for each in texts])
+
+
+def _float(text: str) -> float:
+    exact = Fraction(text)
+    return float(exact) if abs(exact) < 10**308 else np.inf
 
 
 def _fraction_text(value: Fraction) -> str:
@@ -154,6 +173,33 @@ def _constraints_record(polytope: Polytope) -> dict[str, Any]:
         "A": list(map(_all_simplest_exact, polytope.rows)),
         "b": _all_simplest_exact(polytope.limits),
     }
+
+
+def data_record(market: Market) -> dict[str, Any]:
+    """The estimator and its seed, and the returns' hash, span and frequency, as far as known."""
+    record, history = dict(market.origin), market.history
+    if history is None:
+        return record
+    whole = np.rint(history.to_numpy() * _HASH_UNITS).astype("<i8")
+    record |= {"sha256": hashlib.sha256(whole.tobytes()).hexdigest(), "periods": len(history)}
+    dates = history.index
+    if isinstance(dates, pd.PeriodIndex):
+        dates = dates.to_timestamp(how="end")
+    if isinstance(dates, pd.DatetimeIndex) and not dates.hasnans:
+        if per_year := infer_frequency(dates).per_year:
+            record["periods_per_year"] = per_year
+        length = _DATE_LENGTHS.get(per_year or 0, 10)
+        record["start"] = dates.min().isoformat()[:length]
+        record["end"] = dates.max().isoformat()[:length]
+    return record
+
+
+def period_labels(dates: pd.Index) -> list[str]:
+    """Dates as `data_record` writes them. Rows without dates are numbered from 1."""
+    if not isinstance(dates, pd.DatetimeIndex):
+        return [f"row {number + 1}" for number in range(len(dates))]
+    length = _DATE_LENGTHS.get(infer_frequency(dates).per_year or 0, 10)
+    return [date.isoformat()[:length] for date in dates]
 
 
 def formulas_hash() -> str:

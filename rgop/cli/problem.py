@@ -126,7 +126,7 @@ def deliver(shown: Headline | PlanHeadline, document: Document, options: Options
     elif path is not None and not is_certifiable(result):
         log.warning("Nothing is guaranteed, so %s was not written.", path)
     elif path is not None:
-        from rgop.analysis.certifying import certify
+        from rgop.analysis.certify import certify
 
         certificate = certify(result if isinstance(result, Plan) else portfolios_of(result)[0])
         certificate.save(saved := path)

@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from rgop._base.text import printable
-from rgop.analysis.verifying import verify_each
+from rgop.analysis.verify import verify_each
 from rgop.certificate.verdict import Verdict
 from rgop.cli.options import READING_FLAGS, Options
 from rgop.cli.output import show
@@ -16,7 +16,7 @@ from rgop.present.verdict import outcome_document, tally_document
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rgop.analysis.confirming import Data
+    from rgop.analysis.verify_against import Data
     from rgop.model.moments import Moments
 
 
@@ -53,7 +53,7 @@ def _against(options: Options) -> Data | None:
         estimation = ("--start", "--end", "--estimator", "--factors", "--seed", "--price-index")
         options.refuse(*READING_FLAGS, *estimation, reason="without --against")
         return None
-    from rgop.analysis.confirming import Data
+    from rgop.analysis.verify_against import Data
     from rgop.cli.inputs import load_returns, load_source
 
     def completed(**recorded: object) -> Options:

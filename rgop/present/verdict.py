@@ -16,8 +16,15 @@ from typing import Any
 
 from rgop._base.text import at_most, counted, label, listing
 from rgop.certificate import checker
-from rgop.certificate.subject import FREQUENCIES, Subject
-from rgop.certificate.verdict import Caveat, LeftOut, Trade, Verdict, subject_of
+from rgop.certificate.verdict import (
+    FREQUENCIES,
+    Caveat,
+    LeftOut,
+    Subject,
+    Trade,
+    Verdict,
+    subject_of,
+)
 from rgop.errors import RgopError
 from rgop.model.frequency import Frequency
 from rgop.present.document import Block, Bullets, Document, Section, Table, paragraph

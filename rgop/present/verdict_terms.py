@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from rgop._base.text import money, plain_decimal
 from rgop.certificate import checker
-from rgop.certificate.subject import Subject
+from rgop.certificate.verdict import Subject
 from rgop.present.formats import exact_percent
 
 _Key = TypeVar("_Key", bound=Hashable)

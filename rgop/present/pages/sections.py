@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
-from rgop.analysis.certifying import certify
+from rgop.analysis.certify import certify
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.curves import efficient_frontier
 from rgop.analysis.headline import Headline, is_certifiable, portfolios_of

@@ -12,7 +12,7 @@ from rgop._base.text import counted
 from rgop._base.validation import require_type
 from rgop.analysis.plan_headline import PlanHeadline
 from rgop.analysis.portfolio import question_of
-from rgop.certificate.origin import data_record
+from rgop.certificate.document import data_record
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.simulation.contamination import StressTest
 from rgop.model.frequency import Frequency

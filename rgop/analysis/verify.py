@@ -1,4 +1,4 @@
-"""Verifying certificates. Unless they are confirmed against data, this needs no numeric library."""
+"""`verify`: checking a certificate exactly. Only its `against` loads a numeric library."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ def _checked(source: object) -> list[tuple[Any, Verdict | RgopError]]:
 def _confirmed(document: Any, outcome: Verdict | RgopError, against: object) -> Verdict | RgopError:
     if against is None or isinstance(outcome, RgopError):
         return outcome
-    from rgop.analysis.confirming import confirmed
+    from rgop.analysis.verify_against import confirmed
 
     try:
         return confirmed(outcome, document, against)

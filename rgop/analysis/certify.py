@@ -1,4 +1,4 @@
-"""From a portfolio to its certificate."""
+"""`certify`: making the certificate of a portfolio or a plan."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from rgop.analysis.held_out import HeldOut
 from rgop.analysis.plans import Plan, plan_certificate
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.certificate.bracket import CLAIM_PLACES
-from rgop.certificate.matching import floats
+from rgop.certificate.document import floats
 from rgop.certificate.stored import Certificate, document_of
 from rgop.errors import CertificateError, DataError
 
