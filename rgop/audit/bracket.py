@@ -1,6 +1,8 @@
-"""Certified bounds on a program's value, from a solver's primal and dual point.
+"""Certified bounds on a program's value, by repairing a solver's primal and dual point.
 
-No closed form is used, so the bounds are independent of the formulas under audit.
+Only the program's data and that point are used, so the bounds are independent of the formulas
+under audit. The repair is in floating point, so it makes the point feasible by a `margin` that the
+checker may still find too thin.
 """
 
 from __future__ import annotations
@@ -15,11 +17,16 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy.linalg
 
-from rgop._base.arrays import Floats
-from rgop.audit import standardised
+from rgop._base.arrays import Floats, clip_eigenvalues, symmetrised
 from rgop.audit.paper_sdps import SdpPoint
-from rgop.audit.repair import FeasiblePoint, repair_point
-from rgop.audit.standardised import Setting
+from rgop.audit.standardised import (
+    Block,
+    Setting,
+    corner,
+    full_blocks,
+    reduced_blocks,
+    support_slack,
+)
 from rgop.certificate import checker
 from rgop.certificate.document import (
     Bracket,
@@ -36,8 +43,6 @@ from rgop.certificate.stored import Certificate
 from rgop.errors import CertificateError
 from rgop.model.ambiguity import aligned
 from rgop.model.constraints import Constraints
-from rgop.model.moments import market_of
-from rgop.model.question import Question
 
 # Leaving the standardised coordinates magnifies rounding by about (mean/std)² and by the
 # condition number of Σ, so a harder case needs a wider margin.
@@ -65,19 +70,32 @@ def certify_given_weights(
     program: str, setting: Setting, point: SdpPoint, provenance: Mapping[str, Any]
 ) -> Certificate:
     """A certificate of the value of `program` at the setting's weights."""
-    question = setting.question().with_weights(setting.weights)
-    problem = _problem(setting, question)
-    if setting.support is not None:
-        problem |= support_record(*aligned(setting.support, question.market), setting.support.size)
-    weights = decimals(setting.weights)
-    return _issue_certificate(problem, program, weights, setting, point, provenance)
+    record = _problem_record(setting, None)
+    with rejection_explained():
+        exact = checker.Problem(record)
+        instance = checker.Instance(exact, checker.PROGRAMS[program], decimals(setting.weights))
+    repair = _Repair(program, instance, setting, point)
+    return repair.until_accepted(partial(issue, record, provenance=provenance))
+
+
+def certify_best_weights(
+    setting: Setting, max_weight: float, point: SdpPoint, provenance: Mapping[str, Any]
+) -> Certificate:
+    """A certificate of the best guarantee, from a point of Remark 2's program."""
+    record = _problem_record(setting, Constraints(upper=max_weight))
+    with rejection_explained():
+        exact = checker.Problem(record)
+    assert exact.constraints is not None
+    weights = exactly_feasible(point.weights, exact.constraints, ())
+    reduced = _reduce_to_program_21(setting, point._replace(weights=np.array(weights, float)))
+    repair = _Repair("21", checker.Instance(exact, checker.PROGRAMS["21"], weights), *reduced)
+    return repair.until_accepted(partial(issue, record, provenance=provenance))
 
 
 def bracket_ar1(program: str, setting: Setting, point: SdpPoint) -> Bracket:
     """Exact bounds on the value under AR(1) correlations, from the checker's feasibility tests."""
-    problem = checker.Problem(problem_record(setting.question().with_weights(setting.weights)))
-    weights = decimals(setting.weights)
-    instance = _Ar1Instance(problem, checker.PROGRAMS[program], weights)
+    exact = checker.Problem(_problem_record(setting, None))
+    instance = _Ar1Instance(exact, checker.PROGRAMS[program], decimals(setting.weights))
     instance.decay = Fraction(serialise(setting.decay))
 
     def checked(bracket: Bracket) -> Bracket:
@@ -86,21 +104,18 @@ def bracket_ar1(program: str, setting: Setting, point: SdpPoint) -> Bracket:
         checker.checked_tail(instance, witness["dual"])
         return bracket
 
-    return _repair_until_accepted(instance, program, weights, setting, point, checked)
+    return _Repair(program, instance, setting, point).until_accepted(checked)
 
 
-def certify_best_weights(
-    setting: Setting, max_weight: float, point: SdpPoint, provenance: Mapping[str, Any]
-) -> Certificate:
-    """A certificate of the best guarantee, from a point of Remark 2's program."""
-    question = setting.question()._replace(constraints=Constraints(upper=max_weight))
-    problem = _problem(setting, question)
-    limits = checker.Constraints(problem["constraints"], checker.Problem(problem).trading)
-    weights = exactly_feasible(point.weights, limits, ())
-    on_portfolio = _reduce_to_program_21(
-        setting, point._replace(weights=np.array(weights, dtype=np.float64))
-    )
-    return _issue_certificate(problem, "21", weights, *on_portfolio, provenance)
+def _problem_record(setting: Setting, constraints: Constraints | None) -> dict[str, Any]:
+    """The certificate's `problem`. Without `constraints` it is about given weights."""
+    question = setting.question()._replace(constraints=constraints)
+    record = problem_record(question)
+    if (support := setting.support) is not None:
+        record |= support_record(*aligned(support, question.market), support.size)
+    if (ratio := setting.variance_ratio) != 1:
+        record["dependence"] = serialise({"name": "autocorrelated", "variance_ratio": ratio})
+    return record
 
 
 def _reduce_to_program_21(setting: Setting, point: SdpPoint) -> tuple[Setting, SdpPoint]:
@@ -112,9 +127,7 @@ def _reduce_to_program_21(setting: Setting, point: SdpPoint) -> tuple[Setting, S
     """
     horizon = setting.horizon
     target = replace(setting, weights=point.weights).projected()
-    direction = (
-        np.linalg.cholesky(market_of(setting.moments).cov.block()).T @ point.weights / target.std
-    )
+    direction = setting.cholesky.T @ point.weights / target.std
     to_portfolio = scipy.linalg.block_diag(np.kron(np.eye(horizon), direction[:, None]), [1.0])
     to_average = scipy.linalg.block_diag(np.full((horizon, 1), 1 / math.sqrt(horizon)), [1.0])
 
@@ -133,78 +146,108 @@ def _reduce_to_program_21(setting: Setting, point: SdpPoint) -> tuple[Setting, S
     )
 
 
-def _problem(setting: Setting, question: Question) -> dict[str, Any]:
-    dependence = serialise({"name": "autocorrelated", "variance_ratio": setting.variance_ratio})
-    is_uncorrelated = setting.variance_ratio == 1
-    return problem_record(question) | ({} if is_uncorrelated else {"dependence": dependence})
+class _Repair:
+    """Feasibility repair: moving a solver's nearly feasible point inside the feasible set.
+
+    Each half of the witness is repaired in standardised coordinates, and then taken back to the
+    paper's own, divided by T, as the checker reads them.
+    """
+
+    def __init__(
+        self, program: str, instance: checker.Instance, setting: Setting, point: SdpPoint
+    ) -> None:
+        self.program, self.instance, self.setting, self.point = program, instance, setting, point
+        self.blocks = (full_blocks if instance.program.every_period else reduced_blocks)(setting)
+        self.places = _SIGNIFICANT_DIGITS - math.floor(math.log10(setting.unit))
+
+    def until_accepted(self, check: Callable[[Bracket], _Checked]) -> _Checked:
+        """Repair the point by ever wider margins, until `check` accepts it."""
+        for margin in MARGINS:
+            try:
+                (primal, lower), (dual, upper) = self._primal(margin), self._dual(margin)
+                witness = {"program": self.program, "primal": primal, "dual": dual}
+                return check(Bracket(self.instance.weights, lower, upper, witness))
+            except (checker.RejectedError, CertificateError) as error:
+                reason = error.__cause__ or error
+        raise CertificateError(f"The solver's point could not be repaired: {reason}.")
+
+    def _primal(self, margin: float) -> tuple[dict[str, Any], Fraction]:
+        """The primal witness, with the largest β that is feasible for M, and the lower bound γ."""
+        instance, setting, point = self.instance, self.setting, self.point
+        alpha, lam = (max(multiplier, 0.0) for multiplier in point.multipliers)
+        majorant = []
+        for block, matrix in zip(self.blocks, point.majorant, strict=True):
+            level = point.level * corner(len(matrix)) if block is self.blocks[-1] else 0.0
+            floors = (alpha * block.support, block.loss + level + lam * block.support)
+            inverse = np.linalg.inv(block.congruence)
+            raised = _repair_primal(symmetrised(matrix), floors, margin)
+            majorant.append(serialise(symmetrised(setting.unit * inverse.T @ raised @ inverse)))
+        cost = checker.inner(instance.moments(Fraction(0)), instance.read_blocks(majorant, "M"))
+        beta = rounded(-cost / instance.problem.epsilon, self.places, up=False)
+        primal = {"M": majorant, "beta": beta}
+        if setting.support is not None:
+            per_support = setting.unit / setting.support.size
+            primal["alpha"], primal["lambda"] = per_support * alpha, per_support * lam
+        gamma = Fraction(setting.origin + setting.unit * point.level) + beta
+        return primal, rounded(gamma, self.places, up=False)
+
+    def _dual(self, margin: float) -> tuple[dict[str, Any], Fraction]:
+        """The dual witness and the upper bound, over all feasible weights if those are free."""
+        instance, weights = self.instance, self.instance.weights
+        repaired = _repair_dual(self.setting, self.blocks, self.point.tail, margin)
+        pairs = zip(self.blocks, repaired, strict=True)
+        matrices = [symmetrised(block.congruence @ z @ block.congruence.T) for block, z in pairs]
+        matrices[-1][-1, -1] = 1.0
+        dual: dict[str, Any] = {"Z": serialise(matrices)}
+        tail = instance.read_blocks(dual["Z"], "Z")
+        upper = -checker.inner(instance.shortfall(Fraction(0)), tail)
+        if (constraints := instance.problem.constraints) is not None:
+            # The bound is convex and piecewise linear in the multiplier, with kinks at the slopes.
+            slope = checker.lifted_gradient(instance, tail)
+            kinks = [{"budget_multiplier": repr(float(x)), "row_multipliers": []} for x in slope]
+            multipliers = min(kinks, key=partial(constraints.bound, slope))
+            upper += constraints.bound(slope, multipliers) - checker.dot(slope, weights)
+            dual |= {"anchor": weights, **multipliers}
+        return dual, rounded(upper, self.places, up=True)
 
 
-def _issue_certificate(
-    problem: dict[str, Any],
-    program: str,
-    weights: list[Fraction],
-    setting: Setting,
-    point: SdpPoint,
-    provenance: Mapping[str, Any],
-) -> Certificate:
-    with rejection_explained():
-        instance = checker.Instance(checker.Problem(problem), checker.PROGRAMS[program], weights)
-    issuing = partial(issue, problem, provenance=provenance)
-    return _repair_until_accepted(instance, program, weights, setting, point, issuing)
+def _repair_primal(matrix: Floats, floors: tuple[Floats, Floats], margin: float) -> Floats:
+    """Project M onto {M ⪰ floor} for each floor in turn, and add a margin on the diagonal."""
+    for floor in floors:
+        matrix = floor + clip_eigenvalues(matrix - floor, math.inf)
+    size = max(1.0, *(float(np.abs(part).max()) for part in (matrix, *floors)))
+    return matrix + margin * size * np.eye(len(matrix))
 
 
-def _repair_until_accepted(
-    instance: checker.Instance,
-    program: str,
-    weights: list[Fraction],
-    setting: Setting,
-    point: SdpPoint,
-    check: Callable[[Bracket], _Checked],
-) -> _Checked:
-    """Repair the point by ever wider margins, until `check` accepts it."""
-    shape = instance.program
-    split = standardised.full_blocks if shape.every_period else standardised.reduced_blocks
-    blocks = split(setting)
-    places = _SIGNIFICANT_DIGITS - math.floor(math.log10(setting.unit))
-    for margin in MARGINS:
-        feasible = repair_point(setting, blocks, point, margin)
-        try:
-            lower, primal = _primal(instance, feasible, places)
-            upper, dual = _dual(instance, feasible, weights)
-            witness = {"program": program, "primal": primal, "dual": dual}
-            return check(Bracket(weights, lower, rounded(upper, places, up=True), witness))
-        except (checker.RejectedError, CertificateError) as error:
-            reason = error.__cause__ or error
-    raise CertificateError(f"The solver's point could not be repaired: {reason}.")
+def _repair_dual(
+    setting: Setting, blocks: list[Block], tail: list[Floats], margin: float
+) -> list[Floats]:
+    """Make Z dual feasible: 0 ⪯ Z ⪯ Ω/ε, with a last entry of 1.
+
+    It clips the eigenvalues, and then moves towards Ω, which is a Slater point.
+    """
+    epsilon = setting.epsilon
+    omega = [block.mass * np.eye(len(block.loss)) for block in blocks]
+    tail = [
+        clip_eigenvalues(symmetrised(matrix), block.mass / epsilon)
+        for block, matrix in zip(blocks, tail, strict=True)
+    ]
+    last = tail[-1][-1, -1]
+    if last >= 1:
+        tail = [matrix / last for matrix in tail]
+    else:
+        ceiling = [part / epsilon for part in omega]
+        tail = _convex_combination(tail, ceiling, (1 - last) / (1 / epsilon - last))
+
+    share = margin / (epsilon * (1 - epsilon))
+    if setting.support is not None:
+        # The support's form must have a mean of at least 0 on the tail and off it.
+        slack = support_slack(blocks)
+        on_tail = sum(np.vdot(b.support, matrix) for b, matrix in zip(blocks, tail, strict=True))
+        excess = max(0.0, -on_tail, (epsilon * on_tail - slack) / (1 - epsilon))
+        share += (excess + share) / slack
+    return _convex_combination(tail, omega, min(share, 1.0))
 
 
-def _primal(
-    instance: checker.Instance, point: FeasiblePoint, places: int
-) -> tuple[Fraction, dict[str, Any]]:
-    """The lower bound γ and the primal witness, with the largest β that is feasible for M."""
-    majorant = serialise(point.majorant)
-    cost = checker.inner(instance.moments(Fraction(0)), instance.read_blocks(majorant, "M"))
-    beta = rounded(-cost / instance.problem.epsilon, places, up=False)
-    primal = {"M": majorant, "beta": beta}
-    if instance.problem.support:
-        primal["alpha"], primal["lambda"] = point.multipliers
-    return rounded(Fraction(point.level) + beta, places, up=False), primal
-
-
-def _dual(
-    instance: checker.Instance, point: FeasiblePoint, weights: list[Fraction]
-) -> tuple[Fraction, dict[str, Any]]:
-    """The upper bound and the dual witness, lifted to all feasible weights if those are free."""
-    dual: dict[str, Any] = {"Z": serialise(point.tail)}
-    tail = instance.read_blocks(dual["Z"], "Z")
-    height = -checker.inner(instance.shortfall(Fraction(0)), tail)
-    constraints = instance.problem.constraints
-    if constraints is None:
-        return height, dual
-
-    # The bound is convex and piecewise linear in the multiplier, with its kinks at the slopes.
-    slope = checker.lifted_gradient(instance, tail)
-    candidates = [{"budget_multiplier": serialise(float(s)), "row_multipliers": []} for s in slope]
-    multipliers = min(candidates, key=lambda candidate: constraints.bound(slope, candidate))
-    gap = constraints.bound(slope, multipliers) - checker.dot(slope, weights)
-    return height + gap, {**dual, "anchor": weights, **multipliers}
+def _convex_combination(start: list[Floats], end: list[Floats], share: float) -> list[Floats]:
+    return [a + share * (b - a) for a, b in zip(start, end, strict=True)]

@@ -19,7 +19,6 @@ from rgop._base.arrays import Floats
 from rgop.audit import standardised
 from rgop.audit.standardised import Setting, corner
 from rgop.errors import DataError
-from rgop.model.moments import market_of
 from rgop.solvers import conic
 
 LARGEST_ORDER = 250
@@ -111,12 +110,12 @@ def reduced_program(setting: Setting) -> Model:
     alpha, lam = per_support * scaled_alpha, per_support * scaled_lam
     beta, gamma = horizon * unit * scaled_beta, setting.origin + unit * scaled_gamma
 
-    mean, w = market_of(setting.moments).mean[:, None], setting.weights[:, None]
+    mean, w = setting.market.mean[:, None], setting.weights[:, None]
     support = standardised.support_form(setting)
     precision, pull, room = -support[:-1, :-1], support[:-1, -1:], support[-1, -1]
     one = np.ones((1, 1))
     cost = (
-        horizon * _trace(a @ (market_of(setting.moments).cov.block() + mean @ mean.T))
+        horizon * _trace(a @ (setting.market.cov.block() + mean @ mean.T))
         + horizon * (horizon - 1) * _trace(b @ (mean @ mean.T))
         + cp.sum(2 * horizon * c.T @ mean + d)
     )
@@ -130,11 +129,9 @@ def reduced_program(setting: Setting) -> Model:
         ]
     )
     fourth = cp.bmat([[a - b + lam * precision, w], [w.T, 2 * one]])
-    above_shortfall = [
-        _congruent(fourth, scipy.linalg.block_diag(to_deviation, [1.0])) >> 0,
-        _congruent(third, _extend_over_schur_complement(to_average, 1, (1 - setting.mean) / 2))
-        >> 0,
-    ]
+    to_third = _extend_over_schur_complement(to_average, 1, (1 - setting.mean) / 2)
+    to_fourth = scipy.linalg.block_diag(to_deviation, [1.0])
+    above_shortfall = [_congruent(fourth, to_fourth) >> 0, _congruent(third, to_third) >> 0]
     constraints = [
         scaled_beta <= 0,
         (beta + cost / setting.epsilon) / (horizon * unit) <= 0,

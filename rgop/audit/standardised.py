@@ -24,7 +24,7 @@ from rgop._base.arrays import Floats
 from rgop.errors import DataError, InfeasibleError
 from rgop.model.ambiguity import EllipsoidalSupport, aligned
 from rgop.model.dependence import Autocorrelation, Dependence, require_long_enough
-from rgop.model.moments import Moments, checked_market, market_of, moments_of
+from rgop.model.moments import Market, Moments, checked_market, market_of, moments_of
 from rgop.model.question import Question
 
 # Beyond these, double precision cannot hold the programs' data.
@@ -71,12 +71,24 @@ class Setting:
         return "uncorrelated" if self.variance_ratio == 1 else Autocorrelation(self.variance_ratio)
 
     @property
+    def equal_correlation(self) -> float:
+        return (self.variance_ratio - 1) / max(self.horizon - 1, 1)
+
+    @property
+    def market(self) -> Market:
+        return market_of(self.moments)
+
+    @property
+    def cholesky(self) -> Floats:
+        return np.linalg.cholesky(self.market.cov.block()).astype(np.float64)
+
+    @property
     def mean(self) -> float:
-        return float(market_of(self.moments).mean @ self.weights)
+        return float(self.market.mean @ self.weights)
 
     @property
     def std(self) -> float:
-        return math.sqrt(self.weights @ market_of(self.moments).cov.block() @ self.weights)
+        return math.sqrt(self.weights @ self.market.cov.block() @ self.weights)
 
     @property
     def origin(self) -> float:
@@ -111,10 +123,10 @@ class Block(NamedTuple):
 
 def full_blocks(setting: Setting) -> list[Block]:
     """The one block of order nT + 1 of (5), (9) and (16), over (r₁, …, r_T, 1)."""
-    horizon, mean = setting.horizon, market_of(setting.moments).mean
-    root = scipy.linalg.block_diag(*[_cholesky(setting)] * horizon)
+    horizon, mean = setting.horizon, setting.market.mean
+    root = scipy.linalg.block_diag(*[setting.cholesky] * horizon)
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
-    one_period = _affine(_cholesky(setting), mean)
+    one_period = _affine(setting.cholesky, mean)
     loss, support = (
         _sum_over_periods(one_period.T @ form @ one_period, horizon) / horizon for form in forms
     )
@@ -125,10 +137,10 @@ def full_blocks(setting: Setting) -> list[Block]:
 
 def reduced_blocks(setting: Setting) -> list[Block]:
     """The blocks of (10) and (21): over a return less the path's average, and over (average, 1)."""
-    horizon, root, ratio = setting.horizon, _cholesky(setting), setting.variance_ratio
+    horizon, root, ratio = setting.horizon, setting.cholesky, setting.variance_ratio
     forms = (_loss_form(setting), support_form(setting) / support_unit(setting))
-    average = _affine(root / math.sqrt(horizon / ratio), market_of(setting.moments).mean)
-    root = root * math.sqrt(1 - _equal_correlation(setting))
+    average = _affine(root / math.sqrt(horizon / ratio), setting.market.mean)
+    root = root * math.sqrt(1 - setting.equal_correlation)
     return [
         Block(root, (horizon - 1) / horizon, *(root.T @ form[:-1, :-1] @ root for form in forms)),
         Block(average, 1.0, *(average.T @ form @ average for form in forms)),
@@ -140,7 +152,7 @@ def support_form(setting: Setting) -> Floats:
     size = len(setting.weights)
     if setting.support is None:
         return np.zeros((size + 1, size + 1))
-    center, shape = aligned(setting.support, market_of(setting.moments))
+    center, shape = aligned(setting.support, setting.market)
     centring = np.column_stack([np.eye(size), -center])
     whitened = scipy.linalg.solve_triangular(np.linalg.cholesky(shape), centring, lower=True)
     form: Floats = setting.support.size * corner(size + 1) - whitened.T @ whitened
@@ -170,21 +182,13 @@ def corner(order: int) -> Floats:
     return np.diag(np.arange(order) == order - 1).astype(np.float64)
 
 
-def _cholesky(setting: Setting) -> Floats:
-    return np.linalg.cholesky(market_of(setting.moments).cov.block()).astype(np.float64)
-
-
-def _equal_correlation(setting: Setting) -> float:
-    return (setting.variance_ratio - 1) / max(setting.horizon - 1, 1)
-
-
 def _correlation_root(setting: Setting) -> Floats:
     """The square root of the correlation matrix of the periods.
 
     It is the symmetric one, so that the average of z still stands for that of the returns.
     """
     lags = np.arange(setting.horizon)
-    equal = np.where(lags, _equal_correlation(setting), 1.0)
+    equal = np.where(lags, setting.equal_correlation, 1.0)
     by_lag = equal if setting.decay is None else setting.decay**lags
     values, vectors = np.linalg.eigh(scipy.linalg.toeplitz(by_lag))
     root: Floats = (vectors * np.sqrt(values.clip(0))) @ vectors.T

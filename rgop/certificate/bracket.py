@@ -12,7 +12,7 @@ from rgop._base.notices import progress
 from rgop.certificate import checker, document
 from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.exact_weights import UNTRADED, exactly_feasible
-from rgop.certificate.optimality import all_cash_witness, optimality_witness
+from rgop.certificate.optimality import OptimalityWitness
 from rgop.errors import CertificateError
 from rgop.model.question import Question
 from rgop.solvers import dispatch
@@ -55,14 +55,14 @@ def bracket_of(
         return given_weights_bracket(exact, document.decimals(held))
     # The upper bound is about the problem, so it does not depend on who found the weights.
     solution, _, tangency = dispatch.solve(problem, "auto")
-    scale = question.polytope().row_scale()
+    witness = OptimalityWitness(exact, problem, question)
     if tangency is None and problem.polytope.max_turnover == 0:
         no_multipliers = np.zeros_like(solution.multipliers)
         tangency = Tangency(0, Solution(solution.weights, 1, no_multipliers, solution.free))
     if not problem.has_cash or solution.weights[:-1].any():
-        dual, upper = optimality_witness(exact, exact.constraints, problem, solution, scale)
+        dual, upper = witness.at_optimum(solution)
     elif tangency is not None:
-        dual, upper = all_cash_witness(exact, exact.constraints, problem, tangency, scale)
+        dual, upper = witness.at_all_cash(tangency)
     else:
         raise CertificateError("No certificate could be built: no way out of cash was found.")
     # The weights may be another guarantee's, at which other rows bind.

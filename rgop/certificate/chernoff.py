@@ -12,15 +12,13 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from rgop._base.arrays import Floats
 from rgop._base.notices import progress
 from rgop._base.validation import ACTIVE_SET
 from rgop.certificate import checker, document
 from rgop.certificate.bracket import CLAIM_PLACES, bracket_of, exact_problem
 from rgop.certificate.closed_form import closed_form_instance
-from rgop.certificate.optimality import cost_multiplier, multiplier_scale, named_multipliers
+from rgop.certificate.optimality import OptimalityWitness, cost_multiplier
 from rgop.formulas import _generated as formulas
 from rgop.formulas.chernoff import ChernoffBound
 from rgop.model.question import Question
@@ -54,7 +52,8 @@ def chernoff_bracket(
 
     known = max(lower, upper)
     width = _WIDTH * (abs(float(known)) + question.mean_and_std(held)[1]) + 1e-18
-    ceiling = _upper_bound_witness(exact, question, held, problem, theta, float(known) + width)
+    chords = _OuterApproximation(exact, question, held, problem)
+    ceiling = chords.ceiling(theta, float(known) + width)
     upper = max(known, checker.exponential_ceiling(exact, weights, ceiling))
     chernoff = {
         name: shown and _chernoff_witness(instance, shown) for name, (_, shown) in promises.items()
@@ -77,32 +76,6 @@ def _chernoff_witness(instance: checker.Instance, theta: float) -> Any:
     return document.serialise({"theta": theta, "mean": checker.rounded(min(lowest, peak), False)})
 
 
-def _upper_bound_witness(
-    exact: checker.Problem,
-    question: Question,
-    held: Floats,
-    problem: Problem | None,
-    theta: float,
-    target: float,
-) -> Any:
-    chernoff = ChernoffBound(float(exact.max_loss or 0), question.epsilon)
-    problems, thetas = _ChordProblems(exact, question, held, problem), [theta]
-    for _ in progress(range(_MOST_KNOTS), "building the certificate"):
-        exact_lines = checker.chords(exact, [Fraction(repr(each)) for each in thetas])
-        lines = [(float(height), float(slope)) for height, slope in exact_lines]
-        found = [problems.at(slope, target + height) for height, slope in lines]
-        bound, second_moment = max(
-            (chord.drift - height, chord.second_moment)
-            for chord, (height, _) in zip(found, lines, strict=True)
-        )
-        knot = chernoff.theta_at_horizon(second_moment, question.horizon)
-        is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
-        if bound <= target or is_known or len(thetas) == _MOST_KNOTS:
-            break
-        thetas = sorted([*thetas, knot], reverse=True)
-    return document.serialise({"thetas": thetas, "pieces": [chord.tangent for chord in found]})
-
-
 class _ChordBound(NamedTuple):
     """One chord's bound: the best drift net of costs, its second moment, and its tangent."""
 
@@ -111,28 +84,46 @@ class _ChordBound(NamedTuple):
     tangent: dict[str, Any]
 
 
-class _ChordProblems:
+class _OuterApproximation:
+    """The chords' fractional Kelly problems: over `problem`, or else at the weights `held`."""
+
     def __init__(
         self, exact: checker.Problem, question: Question, held: Floats, problem: Problem | None
     ) -> None:
         self.exact, self.question, self.held, self.problem = exact, question, held, problem
         self.delta1, self.delta2 = float(exact.delta1), float(exact.delta2)
-        self.row_scale = question.polytope().row_scale()
+        self.optimality = OptimalityWitness(exact, problem, question) if problem else None
         self.solved, self.tangency = cache(self._solved), cache(self._tangency)
 
-    def at(self, curvature: float, target: float) -> _ChordBound:
+    def ceiling(self, theta: float, target: float) -> Any:
+        """The witness of the upper bound. Knots join `theta` until no chord is above `target`."""
+        chernoff = ChernoffBound(float(self.exact.max_loss or 0), self.question.epsilon)
+        thetas = [theta]
+        for _ in progress(range(_MOST_KNOTS), "building the certificate"):
+            exact_lines = checker.chords(self.exact, [Fraction(repr(each)) for each in thetas])
+            lines = [(float(height), float(slope)) for height, slope in exact_lines]
+            found = [self._bound(slope, target + height) for height, slope in lines]
+            bound, second_moment = max(
+                (chord.drift - height, chord.second_moment)
+                for chord, (height, _) in zip(found, lines, strict=True)
+            )
+            knot = chernoff.theta_at_horizon(second_moment, self.question.horizon)
+            is_known = any(abs(knot / each - 1) < _CLOSEST_KNOTS for each in thetas)
+            if bound <= target or is_known or len(thetas) == _MOST_KNOTS:
+                break
+            thetas = sorted([*thetas, knot], reverse=True)
+        return document.serialise({"thetas": thetas, "pieces": [chord.tangent for chord in found]})
+
+    def _bound(self, curvature: float, target: float) -> _ChordBound:
         """The bound for the chord with this slope.
 
         A steep chord allows so little variance that solvers lose it in rounding. There the
         parabola's vertex or the tangent at all cash serves, if it is at most `target`.
         """
         if self.problem is not None and (peak := 1 / (4 * curvature)) <= target:
-            free = np.zeros_like(multiplier_scale(self.problem, self.row_scale))
-            holdings = self.problem.polytope.holdings
-            level = 0 * self.held
-            return _ChordBound(
-                peak, 0, self._tangent(0.0, level, free, level if holdings is None else holdings)
-            )
+            holdings, zeros = self.problem.polytope.holdings, 0 * self.held
+            tangent = self._tangent(0.0, zeros, 0.0, zeros if holdings is None else holdings)
+            return _ChordBound(peak, 0, tangent)
         if self.problem is not None and (rate := self.question.cash_rate) is not None:
             reward = min(max(1 - 2 * curvature * rate, 0.0), 2.0)
             if (curvature > _STEEP or not reward) and (tangency := self.tangency(reward)):
@@ -142,18 +133,16 @@ class _ChordProblems:
                 drift += reward * rate + self._cost_per_period(weights)
                 if drift <= target:
                     duals = tangency.solution.multipliers / tangency.solution.risk_tolerance
-                    return _ChordBound(
-                        drift, 0, self._tangent(reward, tangency.direction, duals, weights)
-                    )
+                    tangent = self._tangent(reward, tangency.direction, duals, weights)
+                    return _ChordBound(drift, 0, tangent)
         return self.solved(curvature)
 
     def _tangency(self, reward: float) -> cash.Tangency | None:
         """The tangency portfolio when the means are multiplied by `reward`."""
         assert self.problem is not None
+        rewarded = self.problem._replace(mean=reward * self.problem.mean, curvature=0)
         try:
-            return cash.tangency_portfolio(
-                self.problem._replace(mean=reward * self.problem.mean, curvature=0)
-            )
+            return cash.tangency_portfolio(rewarded)
         except NotConvergedError:
             return None
 
@@ -167,16 +156,15 @@ class _ChordProblems:
         lowest = formulas.worst_mean(mean, std, delta1)
         reward = max(1 - 2 * curvature * lowest, 0.0)
         factor = 2 * curvature * delta2 + reward * delta1**0.5 / std if std else 0.0
-        anchor, duals = factor * weights, found and factor * found.solution.multipliers
+        anchor, duals = factor * weights, factor * found.solution.multipliers if found else 0.0
         if found and found.tangency and not std:
             # At the kink of all cash, the tangency direction makes the tangent flat.
             _, tolerance, multipliers, _ = found.tangency.solution
             anchor, duals = reward * found.tangency.direction, reward * multipliers / tolerance
         lowest, worst_std = min(lowest, 0.5 / curvature), formulas.worst_std(std, delta2)
         drift = formulas.path_drift(lowest, worst_std, curvature) + self._cost_per_period(weights)
-        return _ChordBound(
-            drift, lowest**2 + worst_std**2, self._tangent(reward, anchor, duals, weights)
-        )
+        tangent = self._tangent(reward, anchor, duals, weights)
+        return _ChordBound(drift, lowest**2 + worst_std**2, tangent)
 
     def _saturated_optimum(self, kelly: Problem) -> dispatch.Optimum | None:
         """The optimum if it lies past the quadratic's vertex, where the mean no longer counts.
@@ -207,13 +195,11 @@ class _ChordProblems:
         return self.question.log_after_costs(weights) / self.question.horizon
 
     def _tangent(
-        self, reward: float, anchor: Floats, duals: Floats | None, weights: Floats
+        self, reward: float, anchor: Floats, duals: Floats | float, weights: Floats
     ) -> dict[str, Any]:
+        """One of the witness's `pieces`. Given weights need no multipliers."""
         tangent = {"reward": reward, "anchor": anchor[: len(self.exact.mean)]}
-        problem, constraints = self.problem, self.exact.constraints
-        if problem is None or constraints is None or duals is None:
+        if (witness := self.optimality) is None:
             return tangent
-        unscaled = (duals / multiplier_scale(problem, self.row_scale)).tolist()
-        return tangent | named_multipliers(
-            constraints, problem, unscaled, cost_multiplier(problem, weights)
-        )
+        of_cost = cost_multiplier(witness.problem, weights)
+        return tangent | witness.named_multipliers((duals / witness.scale).tolist(), of_cost)

@@ -39,26 +39,17 @@ class ClosedFormWitness:
 
     def __init__(self, instance: checker.Instance) -> None:
         self.instance, problem = instance, instance.problem
-        self.mean, self.horizon, self.epsilon = (
-            instance.portfolio_mean,
-            formulas.effective_horizon(Fraction(problem.horizon), problem.ratio),  # type: ignore[type-var]
-            problem.epsilon,
-        )
+        self.mean, self.epsilon = instance.portfolio_mean, problem.epsilon
+        self.horizon = formulas.effective_horizon(Fraction(problem.horizon), problem.ratio)  # type: ignore[type-var]
         self.ambiguous = problem.model == "moment-ambiguity"
         self.variance = problem.delta2 * instance.variance
         # Without variance the optimum is not attained, but a point for very little serves.
         self.some_variance = self.variance or Fraction(1, 10 ** (2 * _PLACES))
 
         # Rounding errors are magnified by at most products of these.
-        sizes = (
-            self.variance,
-            1 / self.some_variance,
-            problem.steepest,
-            self.mean,
-            1 / self.epsilon,
-            1 / (1 - self.epsilon),
-        )
-        self.places = _PLACES + sum(len(str(int(size))) for size in (*sizes, self.horizon))
+        factors = self.variance, problem.steepest, self.mean, self.horizon
+        inverses = 1 / self.some_variance, 1 / self.epsilon, 1 / (1 - self.epsilon)
+        self.places = _PLACES + sum(len(str(int(size))) for size in (*factors, *inverses))
         self.context = _context(2 * self.places)
 
     def primal(self) -> tuple[dict[str, Any], Fraction]:

@@ -101,10 +101,8 @@ def _dual_simplex(
     }
 
     def nearest_allowed(variable: int) -> Fraction:
-        floor = least[variable]
-        return min(
-            most[variable], value[variable] if floor is None else max(floor, value[variable])
-        )
+        floor, now = least[variable], value[variable]
+        return min(most[variable], now if floor is None else max(floor, now))
 
     while infeasible := [basic for basic in tableau if value[basic] != nearest_allowed(basic)]:
         leaving = min(infeasible)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.document import decimals, serialise
 from rgop.certificate.exact_weights import as_decimals
 from rgop.model.covariance import Covariance
+from rgop.model.question import Question
 from rgop.solvers.block_pivoting import Face, solve_kkt_system
 from rgop.solvers.cash import Tangency, all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution
@@ -28,68 +29,6 @@ _FEW = 200
 # The multiplier of a limit of 0 adds nothing to a bound, so it may be above every slope.
 _LARGE_MULTIPLIER = 10**9
 _BESIDE_THE_KINK = Fraction(1, 10**40)
-
-# The portfolio at which a tangent touches, its program, and its tail.
-_TangentPoint = tuple[checker.Vector, checker.Instance, dict[str, Any]]
-
-
-def optimality_witness(
-    exact: checker.Problem,
-    constraints: checker.Constraints,
-    problem: Problem,
-    solution: Solution,
-    row_scale: Floats,
-) -> tuple[dict[str, Any], Fraction]:
-    """The dual witness and the bound that it gives."""
-
-    def at(anchor: checker.Vector) -> _TangentPoint:
-        instance = closed_form_instance(exact, anchor)
-        return anchor, instance, ClosedFormWitness(instance).dual()
-
-    hessian = _objective_hessian(problem, solution.weights)
-    start = _Start(
-        problem,
-        solution,
-        hessian,
-        as_decimals(solution.weights, constraints),
-        solution.multipliers * hessian.factor,
-        cost_multiplier(problem, solution.weights),
-    )
-    return _refine(at, start, constraints, row_scale)
-
-
-def all_cash_witness(
-    exact: checker.Problem,
-    constraints: checker.Constraints,
-    problem: Problem,
-    tangency: Tangency,
-    row_scale: Floats,
-) -> tuple[dict[str, Any], Fraction]:
-    """The dual witness at all cash, from a tangent just beside it in the tangency direction d.
-
-    The worst-case tail gives up exactly that direction's excess mean, d'Σd, so that the tangent is
-    flat along it.
-    """
-    step = _BESIDE_THE_KINK * exact.epsilon
-
-    def beside(direction: checker.Vector) -> _TangentPoint:
-        leaves = any(risky := direction[:-1])
-        anchor = [step * (entry if leaves else 1) for entry in risky] + [Fraction(1)]
-        instance = closed_form_instance(exact, anchor)
-        return anchor, instance, ClosedFormWitness(instance).dual(leaves * instance.variance / step)
-
-    reward = 1 - problem.curvature * problem.mean[-1]
-    _, tolerance, multipliers, free = tangency.solution
-    start = _Start(
-        problem,
-        tangency.solution,
-        _Hessian(problem.cov, reward, np.empty((0, len(free))), np.empty(0)),
-        decimals(tangency.direction),
-        multipliers * reward / tolerance,
-        cost_multiplier(problem, all_cash(len(free))),
-        is_direction=True,
-    )
-    return _refine(beside, start, constraints, row_scale)
 
 
 class _Hessian(NamedTuple):
@@ -124,128 +63,6 @@ class _Hessian(NamedTuple):
         return -inverse * (costs + solved @ basis), solved[count:]
 
 
-class _Start(NamedTuple):
-    """The start of the refinement: a KKT point to double precision, on the face of `solution`.
-
-    `hessian` is minus the objective's. For a direction, the constraints' limits are all zero.
-    """
-
-    problem: Problem
-    solution: Solution
-    hessian: _Hessian
-    point: checker.Vector
-    multipliers: Floats
-    cost_multiplier: float
-    is_direction: bool = False
-
-
-def cost_multiplier(problem: Problem, weights: Floats) -> float:
-    """The cost's multiplier 1/(1 − C), the slope of −log(1 − C) at these weights."""
-    return 1 / (1 - problem.paid(weights))
-
-
-def multiplier_scale(problem: Problem, row_scale: Floats) -> Floats:
-    """The ratios of a solver's multipliers to those of the rows before they were normalised."""
-    return np.concatenate([[1.0], row_scale, np.ones(len(problem.polytope.distances()))])
-
-
-def named_multipliers(
-    constraints: checker.Constraints, problem: Problem, multipliers: Sequence[Any], of_cost: float
-) -> dict[str, Any]:
-    """A solver's multipliers under the witness's keys. A limit that it dropped gets 0."""
-    budget, *others = multipliers[0], *(max(multiplier, 0) for multiplier in multipliers[1:])
-    count = len(constraints.limits)
-    trading = dict(zip(_distance_names(problem), others[count:], strict=True)) | {"cost": of_cost}
-    if problem.polytope.max_turnover == 0:
-        trading["turnover"] = _LARGE_MULTIPLIER
-    return {
-        "budget_multiplier": budget,
-        "row_multipliers": others[:count],
-        **{f"{name}_multiplier": trading.get(name, 0) for name in constraints.trading.priced},
-    }
-
-
-def _distance_names(problem: Problem) -> list[str]:
-    return [distance.name.removeprefix("max_") for distance in problem.polytope.distances()]
-
-
-def _equations(
-    start: _Start, constraints: checker.Constraints
-) -> tuple[Face, checker.Table, checker.Vector]:
-    """The face, and the exact rows and limits of the budget, of A and of the distances. A distance
-    is linear while every weight stays on its side of the center."""
-    problem, solution, trading = start.problem, start.solution, constraints.trading
-    polytope, distances = problem.polytope, problem.polytope.distances()
-    sides = [np.sign(solution.weights - distance.center) for distance in distances]
-    rows = [([1] * len(start.point), 1), *constraints.rows]
-    limits = [Fraction(1), *constraints.limits]
-    for name, side in zip(_distance_names(problem), sides, strict=True):
-        rows.append((side.astype(int).tolist(), 1))
-        offset = checker.times(rows[-1:], trading.holdings)[0] if name == "turnover" else 0
-        limits.append(trading.limits[name] + offset)
-    linear = polytope._replace(
-        rows=np.vstack([polytope.rows, *sides]), limits=np.array(limits[1:], float)
-    )
-    face = Face(linear, solution.free, solution.multipliers[1:] > 0)
-    return face, rows, [Fraction(0)] * len(rows) if start.is_direction else limits
-
-
-def _refine(
-    tangent_at: Callable[[checker.Vector], _TangentPoint],
-    start: _Start,
-    constraints: checker.Constraints,
-    row_scale: Floats,
-) -> tuple[dict[str, Any], Fraction]:
-    """Iterative refinement of the tangent point: Newton steps in floats on exact residuals.
-
-    The bound's error is of first order in that point's, so double precision is not enough. It is of
-    second order in the cost multiplier's, which therefore stays as it is.
-    """
-    problem, point, trading = start.problem, start.point, constraints.trading
-    face, rows, limits = _equations(start, constraints)
-    scale = multiplier_scale(problem, row_scale)
-    multipliers = decimals(start.multipliers / scale)
-    sides = np.sign(start.solution.weights - np.array(trading.holdings, float)).astype(int).tolist()
-    cost_scale = Fraction(repr(start.cost_multiplier)) / trading.horizon
-    cost_slopes = [trading.costs[i] and cost_scale * trading.costs[i] * sides[i] for i in face.free]
-
-    attempts = []
-    for _ in progress(range(_MOST_REFINEMENTS + 1), "building the certificate"):
-        anchor, instance, dual = tangent_at(point)
-        height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
-        slope = checker.lifted_gradient(instance, dual["Z"])
-        named = named_multipliers(constraints, problem, multipliers, start.cost_multiplier)
-        gap = constraints.bound(slope, serialise(named)) - checker.dot(slope, anchor)
-        attempts.append((dual | {"anchor": list(anchor)} | named, height + gap))
-        if abs(gap - trading.drag(anchor, True)) < _NEGLIGIBLE_GAP:
-            break
-        charges, totals = (
-            checker.combination(rows, multipliers, len(point)),
-            checker.times(rows, point),
-        )
-        costs = [
-            charges[i] + cost_slope - slope[i]
-            for i, cost_slope in zip(face.free, cost_slopes, strict=True)
-        ]
-        excess = [(totals[k] - limits[k]) / scale[k] for k in face.equations]
-        try:
-            moves, multiplier_step = start.hessian.step(
-                face, np.array(costs, float), np.array(excess, float)
-            )
-        except NotConvergedError:
-            break
-        # A larger step has left the face, as where the equations nearly repeat each other.
-        if not np.abs(moves).max(initial=0) <= _LONGEST_STEP * float(max(map(abs, point))):
-            break
-        for i, move in zip(face.free, decimals(moves), strict=True):
-            point[i] += move
-        for k, move in zip(
-            face.equations, decimals(multiplier_step / scale[face.equations]), strict=True
-        ):
-            multipliers[k] += move
-    return min(attempts, key=lambda attempt: attempt[1])
-
-
 def _objective_hessian(problem: Problem, weights: Floats) -> _Hessian:
     """Minus the objective's Hessian. Its factor is also that of the Markowitz multipliers."""
     marginal_risk = problem.cov.product(weights)
@@ -255,3 +72,141 @@ def _objective_hessian(problem: Problem, weights: Floats) -> _Hessian:
     slopes = np.array([std_slope, problem.k * std_slope - problem.mean])
     sizes = np.array([problem.curvature * problem.c - factor, problem.curvature])
     return _Hessian(problem.cov, factor, slopes, sizes)
+
+
+def cost_multiplier(problem: Problem, weights: Floats) -> float:
+    """The cost's multiplier 1/(1 − C), the slope of −log(1 − C) at these weights."""
+    return 1 / (1 - problem.paid(weights))
+
+
+class _Start(NamedTuple):
+    """The start of the refinement: a KKT point to double precision, on the face of `solution`.
+
+    `hessian` is minus the objective's. For a direction, the constraints' limits are all zero.
+    """
+
+    solution: Solution
+    hessian: _Hessian
+    point: checker.Vector
+    multipliers: Floats
+    cost_multiplier: float
+    is_direction: bool = False
+
+
+class OptimalityWitness:
+    """Turns a solver's optimum of `problem` into a dual witness of the exact problem."""
+
+    def __init__(self, exact: checker.Problem, problem: Problem, question: Question) -> None:
+        assert exact.constraints is not None
+        self.exact, self.constraints, self.problem = exact, exact.constraints, problem
+        self.distances = {x.name.removeprefix("max_"): x for x in problem.polytope.distances()}
+        # The ratios of a solver's multipliers to those of the rows before they were normalised.
+        row_scale = question.polytope().row_scale()
+        self.scale = np.concatenate([[1.0], row_scale, np.ones(len(self.distances))])
+
+    def at_optimum(self, solution: Solution) -> tuple[dict[str, Any], Fraction]:
+        """The dual witness and the bound that it gives."""
+        hessian = _objective_hessian(self.problem, solution.weights)
+        point = as_decimals(solution.weights, self.constraints)
+        multipliers = solution.multipliers * hessian.factor
+        of_cost = cost_multiplier(self.problem, solution.weights)
+        return self._refine(_Start(solution, hessian, point, multipliers, of_cost))
+
+    def at_all_cash(self, tangency: Tangency) -> tuple[dict[str, Any], Fraction]:
+        """The same at all cash, from a tangent just beside it in the tangency direction."""
+        problem, solution, size = self.problem, tangency.solution, len(tangency.direction)
+        reward = 1 - problem.curvature * problem.mean[-1]
+        hessian = _Hessian(problem.cov, reward, np.empty((0, size)), np.empty(0))
+        point = decimals(tangency.direction)
+        multipliers = solution.multipliers * reward / solution.risk_tolerance
+        of_cost = cost_multiplier(problem, all_cash(size))
+        return self._refine(_Start(solution, hessian, point, multipliers, of_cost, True))
+
+    def named_multipliers(self, multipliers: Sequence[Any], of_cost: float) -> dict[str, Any]:
+        """A solver's multipliers under the witness's keys. A limit that it dropped gets 0."""
+        budget, *others = multipliers[0], *(max(multiplier, 0) for multiplier in multipliers[1:])
+        count, priced = len(self.constraints.limits), self.constraints.trading.priced
+        trading = dict(zip(self.distances, others[count:], strict=True)) | {"cost": of_cost}
+        if self.problem.polytope.max_turnover == 0:
+            trading["turnover"] = _LARGE_MULTIPLIER
+        return {
+            "budget_multiplier": budget,
+            "row_multipliers": others[:count],
+            **{f"{name}_multiplier": trading.get(name, 0) for name in priced},
+        }
+
+    def _tail_at(self, point: checker.Vector, is_direction: bool) -> tuple[checker.Instance, Any]:
+        """Program (21) at the portfolio where the tangent touches, and its worst-case tail.
+
+        For a direction d, that portfolio is just beside all cash. The tail gives up exactly the
+        direction's excess mean, d'Σd, so that the tangent is flat along it.
+        """
+        if not is_direction:
+            instance = closed_form_instance(self.exact, list(point))
+            return instance, ClosedFormWitness(instance).dual()
+        step, leaves_cash = _BESIDE_THE_KINK * self.exact.epsilon, any(point[:-1])
+        anchor = [step * (entry if leaves_cash else 1) for entry in point[:-1]] + [Fraction(1)]
+        instance = closed_form_instance(self.exact, anchor)
+        return instance, ClosedFormWitness(instance).dual(leaves_cash * instance.variance / step)
+
+    def _equations(self, start: _Start) -> tuple[Face, checker.Table, checker.Vector]:
+        """The face, and the exact rows and limits of the budget, of A and of the distances.
+
+        A distance is linear while every weight stays on its side of the center.
+        """
+        polytope, solution, trading = self.problem.polytope, start.solution, self.exact.trading
+        sides = [np.sign(solution.weights - each.center) for each in self.distances.values()]
+        rows = [([1] * len(start.point), 1), *self.constraints.rows]
+        limits = [Fraction(1), *self.constraints.limits]
+        for name, side in zip(self.distances, sides, strict=True):
+            rows.append((side.astype(int).tolist(), 1))
+            offset = checker.times(rows[-1:], trading.holdings)[0] if name == "turnover" else 0
+            limits.append(trading.limits[name] + offset)
+        linear = polytope._replace(
+            rows=np.vstack([polytope.rows, *sides]), limits=np.array(limits[1:], float)
+        )
+        face = Face(linear, solution.free, solution.multipliers[1:] > 0)
+        return face, rows, [Fraction(0)] * len(rows) if start.is_direction else limits
+
+    def _refine(self, start: _Start) -> tuple[dict[str, Any], Fraction]:
+        """Iterative refinement of the tangent point: Newton steps in floats on exact residuals.
+
+        The bound's error is of first order in that point's, so double precision is not enough. It
+        is of second order in the cost multiplier's, which therefore stays as it is.
+        """
+        point, trading, scale = start.point, self.exact.trading, self.scale
+        face, rows, limits = self._equations(start)
+        multipliers = decimals(start.multipliers / scale)
+        sides = np.sign(start.solution.weights - np.array(trading.holdings, float))
+        cost_scale = Fraction(repr(start.cost_multiplier)) / trading.horizon
+        cost_slopes = {
+            i: trading.costs[i] and cost_scale * trading.costs[i] * int(sides[i]) for i in face.free
+        }
+
+        attempts = []
+        for _ in progress(range(_MOST_REFINEMENTS + 1), "building the certificate"):
+            instance, dual = self._tail_at(point, start.is_direction)
+            height = -checker.inner(instance.shortfall(Fraction(0)), dual["Z"])
+            slope, anchor = checker.lifted_gradient(instance, dual["Z"]), instance.weights
+            named = self.named_multipliers(multipliers, start.cost_multiplier)
+            gap = self.constraints.bound(slope, serialise(named)) - checker.dot(slope, anchor)
+            attempts.append((dual | {"anchor": anchor} | named, height + gap))
+            if abs(gap - trading.drag(anchor, True)) < _NEGLIGIBLE_GAP:
+                break
+            charges = checker.combination(rows, multipliers, len(point))
+            costs = np.array([charges[i] + cost_slopes[i] - slope[i] for i in face.free], float)
+            totals = checker.times(rows, point)
+            excess = np.array([(totals[k] - limits[k]) / scale[k] for k in face.equations], float)
+            try:
+                moves, multiplier_moves = start.hessian.step(face, costs, excess)
+            except NotConvergedError:
+                break
+            # A larger step has left the face, as where the equations nearly repeat each other.
+            if not np.abs(moves).max(initial=0) <= _LONGEST_STEP * float(max(map(abs, point))):
+                break
+            for i, move in zip(face.free, decimals(moves), strict=True):
+                point[i] += move
+            unscaled = decimals(multiplier_moves / scale[face.equations])
+            for k, move in zip(face.equations, unscaled, strict=True):
+                multipliers[k] += move
+        return min(attempts, key=lambda attempt: attempt[1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from rgop.model.question import Question
 from rgop.solvers import support as sdp
 from rgop.solvers.quadratic import solve_qp
 
-Result = TypeVar("Result")
+# A primal or a dual point, and the bound that it shows.
+_Witnessed = tuple[dict[str, Any], Fraction]
 
 _MARGINS = [10.0**exponent for exponent in range(-14, 1)]
 _PLACES = 20
@@ -38,13 +39,13 @@ def support_bracket(
     else:
         weights = exactly_feasible(answer.weights, exact.constraints, ())
     instance = checker.Instance(exact, checker.PROGRAMS["10"], weights)
-    primal, lower = _best_primal(data, answer, instance, weights)
+    primal, lower = _best_primal(data, answer, instance)
     dual, upper = _with_least_margin(lambda margin: _dual(data, answer, instance, polytope, margin))
     witness = {"program": "10", "primal": primal, "dual": dual}
     return document.Bracket(weights, lower, document.rounded(upper, _PLACES, up=True), witness)
 
 
-def _with_least_margin(attempt: Callable[[float], Result]) -> Result:
+def _with_least_margin(attempt: Callable[[float], _Witnessed]) -> _Witnessed:
     for margin in _MARGINS:
         with contextlib.suppress(checker.RejectedError):
             return attempt(margin)
@@ -59,14 +60,12 @@ def _congruent(basis: Floats, matrix: Floats) -> Floats:
 
 
 def _best_primal(
-    data: sdp.WhitenedProgram,
-    answer: sdp.SdpSolution,
-    instance: checker.Instance,
-    weights: checker.Vector,
-) -> tuple[dict[str, Any], Fraction]:
+    data: sdp.WhitenedProgram, answer: sdp.SdpSolution, instance: checker.Instance
+) -> _Witnessed:
     """The better primal witness: the solver's, or Lemma 1's, which wins if the support is slack."""
     found = _with_least_margin(lambda margin: _primal(data, answer, instance, margin))
-    point, without = ClosedFormWitness(closed_form_instance(instance.problem, weights)).primal()
+    unbounded = closed_form_instance(instance.problem, instance.weights)
+    point, without = ClosedFormWitness(unbounded).primal()
     if found[1] >= without:
         return found
     closed = answer._replace(level=float(without - point["beta"]), support_multiplier=0.0)
@@ -76,7 +75,7 @@ def _best_primal(
 
 def _primal(
     data: sdp.WhitenedProgram, answer: sdp.SdpSolution, instance: checker.Instance, margin: float
-) -> tuple[dict[str, Any], Fraction]:
+) -> _Witnessed:
     """A primal witness from the solver's scalars. M is a projection on the semidefinite cone."""
     alpha, lam = max(-answer.support_multiplier, 0.0), max(answer.support_multiplier, 0.0)
     shortfalls = data.shortfall(answer.weights, answer.level)
@@ -84,11 +83,8 @@ def _primal(
     for basis, inside, shortfall in zip(data.bases, data.inside, shortfalls, strict=True):
         floor = shortfall + answer.support_multiplier * inside
         padding = margin * np.abs(floor).max() * np.eye(len(floor))
-        blocks.append(
-            _congruent(
-                basis, clip_eigenvalues(symmetrised(floor), np.inf) + padding + alpha * inside
-            )
-        )
+        projected = clip_eigenvalues(symmetrised(floor), np.inf)
+        blocks.append(_congruent(basis, projected + padding + alpha * inside))
     majorant = instance.read_blocks(document.serialise(blocks), "M")
     cost = checker.inner(instance.moments(Fraction(0)), majorant)
     beta = document.rounded(-cost / instance.problem.epsilon, _PLACES, up=False)
@@ -104,7 +100,7 @@ def _dual(
     instance: checker.Instance,
     polytope: Polytope | None,
     margin: float,
-) -> tuple[dict[str, Any], Fraction]:
+) -> _Witnessed:
     """A dual witness: the solver's tail, mixed with the whole distribution to be interior."""
     epsilon = float(instance.problem.epsilon)
     tail = [
