@@ -34,32 +34,32 @@ def certify(portfolio: Portfolio | Plan) -> Certificate:
     `periods_per_year`, `estimator`, `factors` and `seed`. Its `sha256` is the hash of the returns
     as used: each times 2³², rounded, as little-endian 64-bit integers, row after row.
     """
-    if isinstance(portfolio, Plan):
-        if (certificate := _HELD.get(portfolio)) is None:
-            certificate = plan_certificate(portfolio)
-            _require_same_figures(portfolio.portfolio, certificate)
-        return _HELD.setdefault(portfolio, certificate)
     if isinstance(portfolio, HeldOut):
         raise DataError(
             "A result of held_out is estimated, and cannot be certified. Certify its .portfolio or "
             "its .plan, which take the estimates as right."
         )
-    if not isinstance(portfolio, Portfolio):
+    if not isinstance(portfolio, Portfolio | Plan):
         raise DataError(
             f"certify takes a result of optimize or evaluate, or a plan, not "
             f"{type(portfolio).__name__}."
         )
-    if (certificate := _HELD.get(portfolio)) is None:
-        evaluation = evaluation_of(portfolio)
+    if (certificate := _HELD.get(portfolio)) is not None:
+        return certificate
+    chosen = portfolio.portfolio if isinstance(portfolio, Plan) else portfolio
+    evaluation = evaluation_of(chosen)
+    if isinstance(portfolio, Plan):
+        certificate = plan_certificate(portfolio)
+    else:
         certificate = evaluation.guarantee.certify(evaluation)
-        _require_same_figures(portfolio, certificate)
-        if evaluation.certificate is None:
-            _HELD[portfolio] = certificate
+    _require_same_figures(chosen, certificate)
+    if certificate is not evaluation.certificate:  # a key must not keep its own value alive
+        _HELD[portfolio] = certificate
     return certificate
 
 
 def _require_same_figures(portfolio: Portfolio, certificate: Certificate) -> None:
-    """The mean and the risk are found afresh, from the certificate's weights."""
+    """Raise unless the portfolio's figures are, to rounding, those of the certificate's weights."""
     question, stated = evaluation_of(portfolio).question, document_of(certificate)
     weights = floats(stated["claim"]["weights"])
     mean, variance = question.mean(), float(question.cov().product(weights) @ weights)

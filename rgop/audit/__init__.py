@@ -1,4 +1,6 @@
-"""The audit: anyone's formula against ours, and ours against the programs that they solve."""
+"""Two audits. `findings` compares our formulas with the semidefinite programs that they solve, and
+`formula_check` compares anyone's formula with ours.
+"""
 
 from typing import TYPE_CHECKING
 

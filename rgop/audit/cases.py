@@ -1,11 +1,10 @@
-"""The audit's test cases: named markets, and the default grid of programs and parameters."""
+"""The audit's test cases: named markets, the default grid, and a user's own portfolio."""
 
 from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -79,21 +78,17 @@ def markets() -> dict[str, tuple[Moments, Floats]]:
         # At T = 4 and ε = ½, (A2) fails from a mean of 0.75.
         "just-inside": one_asset(0.749, 0.5),
         "just-outside": one_asset(0.751, 0.5),
-        "monthly2": (
-            Moments([0.01, 0.006], [[0.0025, 0.0006], [0.0006, 0.0016]]),
-            _equal_weights(2),
-        ),
+        "monthly2": _held_equally(Moments([0.01, 0.006], [[0.0025, 0.0006], [0.0006, 0.0016]])),
         "daily3": (
             _equicorrelated([6e-4, 3e-4, 1e-4], [0.015, 0.01, 0.004], 0.3),
             np.array([0.7, 0.6, -0.3]),
         ),
-        "yearly5": (
-            _equicorrelated([0.12, 0.1, 0.08, 0.05, 0.03], [0.3, 0.22, 0.18, 0.1, 0.06], 0.4),
-            _equal_weights(5),
+        "yearly5": _held_equally(
+            _equicorrelated([0.12, 0.1, 0.08, 0.05, 0.03], [0.3, 0.22, 0.18, 0.1, 0.06], 0.4)
         ),
-        "industries10": (example_moments("sample"), _equal_weights(10)),
-        "near-one2": (_equicorrelated([1.1, 0.86], [0.6, 0.4], 0.2), _equal_weights(2)),
-        "above-one2": (_equicorrelated([1.8, 1.3], [0.4, 0.3], 0.2), _equal_weights(2)),
+        "industries10": _held_equally(example_moments("sample")),
+        "near-one2": _held_equally(_equicorrelated([1.1, 0.86], [0.6, 0.4], 0.2)),
+        "above-one2": _held_equally(_equicorrelated([1.8, 1.3], [0.4, 0.3], 0.2)),
     }
 
 
@@ -110,66 +105,55 @@ def case(
 ) -> Case:
     """A case in a named market. A support of this `size` is centred on 0 and shaped like Σ."""
     moments, weights = markets()[market]
-    support = (
-        None
-        if size is None
-        else EllipsoidalSupport(0 * weights, market_of(moments).cov.block(), size)
-    )
+    shape = market_of(moments).cov.block()
+    support = None if size is None else EllipsoidalSupport(0 * weights, shape, size)
     setting = Setting(moments, weights, horizon, epsilon, support, float(ratio))
     return Case(program, market, setting if decay is None else setting.decaying(decay), max_weight)
 
 
+def portfolio_cases(setting: Setting, support_size: float | None) -> list[Case]:
+    """The two programs for given weights. A support is centred and shaped like the moments."""
+    if support_size is None:
+        return [Case("16", "own", setting.projected()), Case("5", "own", setting)]
+    support = EllipsoidalSupport(setting.moments.mean, setting.moments.cov, support_size)
+    confined = replace(setting, support=support)
+    return [Case("9", "own", confined), Case("10", "own", confined)]
+
+
 def grid() -> list[Case]:
     """The cases of the default audit."""
-    return [
-        *_portfolio_cases(),
-        *_asset_cases(),
-        *_best_weights_cases(),
-        *_support_cases(),
-        *_autocorrelated_cases(),
-    ]
-
-
-def _portfolio_cases() -> Iterator[Case]:
+    cases = []
     for market in ("daily", "monthly", "yearly"):
         for horizon, epsilon in itertools.product((1, 2, 12, 48), EPSILONS):
-            yield case("16", market, horizon, epsilon)
-        for epsilon in (0.01, 0.05, 0.5):
-            yield case("16", market, 120, epsilon)
+            cases.append(case("16", market, horizon, epsilon))
+        cases += [case("16", market, 120, epsilon) for epsilon in (0.01, 0.05, 0.5)]
     for market in ("quiet", "losing", "near-one", "above-one"):
         for horizon, epsilon in ((1, 0.05), (3, 0.01), (24, 0.25), (72, 0.5)):
-            yield case("16", market, horizon, epsilon)
-    for market in ("just-inside", "just-outside"):
-        yield case("16", market, 4, 0.5)
+            cases.append(case("16", market, horizon, epsilon))
+    cases += [case("16", market, 4, 0.5) for market in ("just-inside", "just-outside")]
 
-
-def _asset_cases() -> Iterator[Case]:
-    horizons = {
-        "monthly2": (1, 2, 4, 12, 30),
-        "daily3": (1, 2, 7, 20),
-        "yearly5": (1, 2, 4, 12),
-        "industries10": (1, 2, 4, 6),
-        "near-one2": (1, 3, 20),
-        "above-one2": (1, 3, 20),
-    }
     epsilons = itertools.cycle((*EPSILONS, 0.1))
-    for market, row in horizons.items():
-        for horizon in row:
-            yield case("5", market, horizon, next(epsilons))
+    for market, horizons in (
+        ("monthly2", (1, 2, 4, 12, 30)),
+        ("daily3", (1, 2, 7, 20)),
+        ("yearly5", (1, 2, 4, 12)),
+        ("industries10", (1, 2, 4, 6)),
+        ("near-one2", (1, 3, 20)),
+        ("above-one2", (1, 3, 20)),
+    ):
+        cases += [case("5", market, horizon, next(epsilons)) for horizon in horizons]
 
+    cases += [
+        case("remark-2", "monthly2", 1, 0.05),
+        case("remark-2", "monthly2", 20, 0.25),
+        case("remark-2", "daily3", 4, 0.01),
+        case("remark-2", "daily3", 15, 0.05, max_weight=0.5),
+        case("remark-2", "yearly5", 2, 0.5),
+        case("remark-2", "yearly5", 10, 0.05, max_weight=0.4),
+        case("remark-2", "industries10", 1, 0.01, max_weight=0.3),
+        case("remark-2", "industries10", 6, 0.05),
+    ]
 
-def _best_weights_cases() -> Iterator[Case]:
-    yield case("remark-2", "monthly2", 1, 0.05)
-    yield case("remark-2", "monthly2", 20, 0.25)
-    yield case("remark-2", "daily3", 4, 0.01)
-    yield case("remark-2", "daily3", 15, 0.05, max_weight=0.5)
-    yield case("remark-2", "yearly5", 2, 0.5)
-    yield case("remark-2", "yearly5", 10, 0.05, max_weight=0.4)
-    yield case("remark-2", "industries10", 1, 0.01, max_weight=0.3)
-    yield case("remark-2", "industries10", 6, 0.05)
-
-
-def _support_cases() -> Iterator[Case]:
     for market, horizon, epsilon, size in (
         ("monthly2", 1, 0.05, 3),
         ("monthly2", 4, 0.05, 3),
@@ -182,29 +166,28 @@ def _support_cases() -> Iterator[Case]:
         ("industries10", 6, 0.05, 15),
         ("near-one2", 3, 0.25, 12),
     ):
-        yield case("9", market, horizon, epsilon, size=size)
-        yield case("10", market, horizon, epsilon, size=size)
-    yield case("10", "monthly2", 120, 0.05, size=3)
-    yield case("10", "daily3", 1200, 0.01, size=5)
-    yield case("10", "industries10", 120, 0.05, size=15)
-
-
-def _autocorrelated_cases() -> Iterator[Case]:
-    yield case("16", "monthly", 2, 0.05, ratio=1.5)
-    yield case("16", "monthly", 12, 0.05, ratio=3)
-    yield case("16", "monthly", 48, 0.25, ratio=0.5)
-    yield case("16", "daily", 24, 0.01, ratio=23)
-    yield case("16", "yearly", 10, 0.5, ratio=0.1)
-    yield case("16", "near-one", 6, 0.25, ratio=2)
-    yield case("16", "above-one", 6, 0.25, ratio=2)
-    yield case("5", "monthly2", 12, 0.05, ratio=3)
-    yield case("5", "daily3", 7, 0.01, ratio=0.5)
-    yield case("remark-2", "monthly2", 6, 0.05, ratio=2)
-    yield case("remark-2", "yearly5", 4, 0.25, ratio=0.5)
-    yield case("16", "monthly", 6, 0.1, decay=0.4)
-    yield case("16", "monthly", 24, 0.05, decay=0.8)
-    yield case("16", "yearly", 10, 0.25, decay=-0.3)
-    yield case("5", "monthly2", 6, 0.05, decay=0.4)
+        cases += [case(program, market, horizon, epsilon, size=size) for program in ("9", "10")]
+    return [
+        *cases,
+        case("10", "monthly2", 120, 0.05, size=3),
+        case("10", "daily3", 1200, 0.01, size=5),
+        case("10", "industries10", 120, 0.05, size=15),
+        case("16", "monthly", 2, 0.05, ratio=1.5),
+        case("16", "monthly", 12, 0.05, ratio=3),
+        case("16", "monthly", 48, 0.25, ratio=0.5),
+        case("16", "daily", 24, 0.01, ratio=23),
+        case("16", "yearly", 10, 0.5, ratio=0.1),
+        case("16", "near-one", 6, 0.25, ratio=2),
+        case("16", "above-one", 6, 0.25, ratio=2),
+        case("5", "monthly2", 12, 0.05, ratio=3),
+        case("5", "daily3", 7, 0.01, ratio=0.5),
+        case("remark-2", "monthly2", 6, 0.05, ratio=2),
+        case("remark-2", "yearly5", 4, 0.25, ratio=0.5),
+        case("16", "monthly", 6, 0.1, decay=0.4),
+        case("16", "monthly", 24, 0.05, decay=0.8),
+        case("16", "yearly", 10, 0.25, decay=-0.3),
+        case("5", "monthly2", 6, 0.05, decay=0.4),
+    ]
 
 
 def _equicorrelated(mean: list[float], std: list[float], correlation: float) -> Moments:
@@ -212,5 +195,6 @@ def _equicorrelated(mean: list[float], std: list[float], correlation: float) -> 
     return moments_of(checked_market(mean, (correlations * np.outer(std, std)).round(12)))
 
 
-def _equal_weights(size: int) -> Floats:
-    return np.full(size, 1 / size)
+def _held_equally(moments: Moments) -> tuple[Moments, Floats]:
+    size = len(market_of(moments).mean)
+    return moments, np.full(size, 1 / size)

@@ -1,23 +1,28 @@
-"""The audit: solve one of the paper's programs, and compare its value with the library's."""
+"""The audit: solve the paper's programs, and compare their values with the library's."""
 
 from __future__ import annotations
 
 import dataclasses
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from rgop._base.notices import progress
 from rgop.analysis.certify import certify
 from rgop.analysis.optimization import evaluate, optimize
 from rgop.audit import bracket, paper_sdps
-from rgop.audit.cases import Case
+from rgop.audit.cases import Case, grid
 from rgop.certificate.document import Bracket, provenance_record
 from rgop.certificate.stored import Certificate
-from rgop.errors import CertificateError, SolverError
+from rgop.errors import CertificateError, DataError, SolverError
 from rgop.formulas import _generated as formulas
 from rgop.formulas.guarantee import worst_case_var
 from rgop.model.constraints import Constraints
-from rgop.solvers.conic import SolverRun
+from rgop.solvers.conic import SolverRun, can_take
+
+_log = logging.getLogger("rgop")
 
 # All are relative to the size of the growth rate's terms.
 AGREEMENT = 1e-6
@@ -63,6 +68,30 @@ class Finding:
     def width(self) -> float | None:
         """The width of the certified bracket."""
         return None if self.ends is None else float(self.ends.upper - self.ends.lower)
+
+
+def audit_all(own: list[Case] | None, programs: Sequence[str], solver: str) -> list[Finding]:
+    """Audit a user's `own` cases, or else the grid; only those of any `programs` that are named."""
+    cases = own or grid()
+    offered = list(dict.fromkeys(case.program for case in cases))
+    for program in programs:
+        if program not in offered:
+            raise DataError(
+                f"--program {program} does not fit this case, which has {' and '.join(offered)}."
+            )
+    cases = [case for case in cases if case.program in (programs or offered)]
+    if own:
+        for case in cases:
+            paper_sdps.require_order(case.order)
+    elif too_large := [case for case in cases if not can_take(solver, case.order)]:
+        text = "Left out as too large for %s: %d of %d cases."
+        _log.warning(text, solver, len(too_large), len(cases))
+        cases = [case for case in cases if case not in too_large]
+    findings = [audit(case, solver) for case in progress(cases, "audit", len(cases))]
+    for finding in findings:
+        if finding.failure:
+            _log.warning("%s: %s", finding.case.name, finding.failure)
+    return findings
 
 
 def audit(case: Case, solver: str = "auto") -> Finding:
@@ -153,6 +182,8 @@ def library_reference(case: Case, solver: str = "auto") -> Reference:
     """The library's value for a case. For program (9) it is the value of program (10)."""
     setting = case.setting
     moments, horizon, epsilon = setting.moments, setting.horizon, setting.epsilon
+    options: dict[str, Any] = {"horizon": horizon, "epsilon": epsilon}
+    options["dependence"] = setting.dependence
     if case.program == "9":
         reduced = dataclasses.replace(case, program="10")
         run, point = build_model(reduced).solve(solver)
@@ -160,23 +191,14 @@ def library_reference(case: Case, solver: str = "auto") -> Reference:
         return Reference(run.value, found.lower, found.upper)
     if case.program == "10":
         portfolio = evaluate(
-            setting.weights,
-            moments,
-            horizon=horizon,
-            epsilon=epsilon,
-            ambiguity=setting.support,
-            solver=solver,
+            setting.weights, moments, ambiguity=setting.support, solver=solver, **options
         )
+        value = portfolio.growth_rate
         try:
-            return Reference(portfolio.growth_rate, portfolio.growth_rate, certify(portfolio).upper)
+            return Reference(value, value, certify(portfolio).upper)
         except CertificateError:  # the figure is not its certificate's, so it stands alone
-            return Reference(portfolio.growth_rate, portfolio.growth_rate, portfolio.growth_rate)
+            return Reference(value, value, value)
 
-    options: dict[str, Any] = {
-        "horizon": horizon,
-        "epsilon": epsilon,
-        "dependence": setting.dependence,
-    }
     if case.program == "remark-2":
         constraints = Constraints(upper=case.max_weight)
         value = optimize(moments, constraints=constraints, **options).growth_rate

@@ -11,10 +11,9 @@ import numpy as np
 
 from rgop._base.display import Displayed
 from rgop._base.validation import require_type
-from rgop.audit.candidates import Candidate
 from rgop.audit.quantities import GUARANTEE_ARGUMENTS, Point, Quantity, true_value
 from rgop.audit.refutation import Distribution, breaking_distribution, guarantee_certificate
-from rgop.audit.search import ROUNDING, Search
+from rgop.audit.search import ROUNDING, Candidate, Search
 from rgop.certificate.stored import Certificate
 
 
@@ -100,35 +99,32 @@ def check_formula(
 
 
 def _searched(search: Search) -> FormulaCheck:
+    """The verdict of the numerical search alone."""
     quantity = search.quantity
-    counterexample = _counterexample(search)
-    if counterexample is None:
+    if (counterexample := _counterexample(search)) is None:
         search.refine()
         counterexample = _counterexample(search)
     failure = _example(search, list(search.failures), search.fails)
+    verdict: Literal["agrees", "conservative", "false", "differs", "fails"] = "agrees"
     largest = largest_ordinary = None
-    if quantity.is_guarantee and not (counterexample or failure):
-        largest = _largest_gap(search, lambda point: True)
-        largest_ordinary = largest and _largest_gap(search, quantity.is_ordinary)
+    if counterexample and quantity.is_guarantee:
+        verdict, counterexample = "false", _with_evidence(counterexample)
+    elif counterexample:
+        verdict = "differs"
+    elif failure:
+        verdict = "fails"
+    elif quantity.is_guarantee and (largest := _largest_gap(search, lambda point: True)):
+        verdict, largest_ordinary = "conservative", _largest_gap(search, quantity.is_ordinary)
     tried = len(search.readings) + len(search.failures)
-    found = FormulaCheck("agrees", quantity.name, quantity.all_parameters, tried, None, failure)
-    if counterexample is None:
-        verdict: Literal["fails", "conservative", "agrees"]
-        verdict = "fails" if failure else "conservative" if largest else "agrees"
-        return replace(
-            found, verdict=verdict, largest_gap=largest, largest_ordinary_gap=largest_ordinary
-        )
-    if not quantity.is_guarantee:
-        return replace(found, verdict="differs", counterexample=counterexample)
-    mean, std, horizon, epsilon = (counterexample.arguments[x] for x in GUARANTEE_ARGUMENTS)
-    refuted = replace(
-        counterexample,
-        certificate=guarantee_certificate(mean, std, int(horizon), epsilon),
-        distribution=breaking_distribution(
-            mean, std, int(horizon), epsilon, counterexample.claimed
-        ),
-    )
-    return replace(found, verdict="false", counterexample=refuted)
+    examples = counterexample, failure, largest, largest_ordinary
+    return FormulaCheck(verdict, quantity.name, quantity.all_parameters, tried, *examples)
+
+
+def _with_evidence(example: Example) -> Example:
+    mean, std, horizon, epsilon = (example.arguments[name] for name in GUARANTEE_ARGUMENTS)
+    certificate = guarantee_certificate(mean, std, int(horizon), epsilon)
+    distribution = breaking_distribution(mean, std, int(horizon), epsilon, example.claimed)
+    return replace(example, certificate=certificate, distribution=distribution)
 
 
 def _counterexample(search: Search) -> Example | None:
@@ -151,7 +147,7 @@ def _largest_gap(search: Search, allows: Callable[[Point], bool]) -> Example | N
 
 
 def _example(search: Search, points: list[Point], holds: Callable[[Point], bool]) -> Example | None:
-    """The first of the points at which something holds, moved to round numbers."""
+    """An example from the first of `points` that `holds`, moved to round numbers."""
     if (point := search.first(points, holds)) is None:
         return None
     point = search.in_round_numbers(point, holds)

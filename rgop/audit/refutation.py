@@ -24,7 +24,7 @@ _DIGITS, _LONGEST_LISTED_HORIZON = 50, 5000
 
 
 class Paths(NamedTuple):
-    """With this probability, one period chosen at random returns `once`, and all others `usual`."""
+    """Equally likely paths, in which one period returns `once` and all the others `usual`."""
 
     probability: Fraction
     usual: Fraction

@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
+import cmath
 import dataclasses
 import functools
+import inspect
 import itertools
 import math
 import random
+import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rgop.audit.candidates import Candidate
-from rgop.audit.quantities import Axis, Point, Quantity, true_value
+import numpy as np
+
+from rgop._base.validation import describe
+from rgop.audit import expressions
+from rgop.audit.quantities import (
+    GUARANTEE_ARGUMENTS,
+    MP,
+    Axis,
+    Point,
+    Quantity,
+    argument_named,
+    precise,
+    true_value,
+)
+from rgop.errors import DataError
 
 # Rounding may explain an error of this share of 1 + |true value|, and of each argument.
 ROUNDING = 1e-14
@@ -25,7 +41,102 @@ _SIGNAL_TO_NOISE = 100
 _NEARBY = [[scale * math.log(n) for n in range(11, 23)] for scale in (1e-12, 4e-4)]
 # The candidate's cost, in seconds, at which each stage ends early.
 _SAMPLING, _REFINING, _CONFIRMING, _ROUNDING_OFF = 1.2, 1.6, 2.1, 2.5
-_DRAWS, _ORDINARY_DRAWS, _EDGE_DRAWS, _CLIMB_TURNS = 3500, 700, 500, 64
+_DRAWS, _ORDINARY_DRAWS, _EDGE_DRAWS, _PATTERN_STEPS = 3500, 700, 500, 64
+
+
+class Candidate:
+    """A user's formula, from text, SymPy or code. Only the first two have a `tree`.
+
+    `seconds` adds up the cost of the evaluations so far, which limits the search. A function's
+    cost is measured. An expression's is counted, so that its check is reproducible.
+    """
+
+    def __init__(self, formula: object, quantity: Quantity) -> None:
+        self.quantity, self.seconds, self.last_wait = quantity, 0.0, 0.0
+        self.tree: expressions.Tree | None = None
+        if isinstance(formula, str):
+            self.tree = expressions.parse(formula, quantity.arguments)
+        elif any(base.__name__ == "Expr" for base in type(formula).__mro__):
+            self.tree = expressions.from_sympy(formula, quantity.arguments)
+        elif callable(formula):
+            self.function = self._bound(formula)
+        else:
+            raise DataError(
+                "The formula must be text, a SymPy expression or a function, not "
+                f"{type(formula).__name__}."
+            )
+        if self.tree is not None:
+            self.function = expressions.compiled(self.tree)
+            self.seconds_each = expressions.microseconds(self.tree) / 1e6
+
+    def _bound(self, function: Callable[..., Any]) -> Callable[[Any], Any]:
+        """Adapt a function: pass its arguments by name if it uses our names, or else in order."""
+        own = self.quantity.arguments
+        try:
+            signature = inspect.signature(function)
+        except (TypeError, ValueError):
+            return lambda given: function(*given.values())
+        known = (*own, *GUARANTEE_ARGUMENTS)
+        names = {
+            word: name for word in signature.parameters if (name := argument_named(word, known))
+        }
+        is_named = set(own) <= set(names.values()) or len(names) == len(signature.parameters)
+        if is_named and len(set(names.values())) == len(names) and _binds(signature, **names):
+            arguments = tuple(dict.fromkeys((*own, *names.values())))
+            self.quantity = dataclasses.replace(self.quantity, arguments=arguments)
+            return lambda given: function(**{word: given[name] for word, name in names.items()})
+        if not _binds(signature, *own):
+            raise DataError(f"The function must take the arguments ({', '.join(own)}).")
+        return lambda given: function(*given.values())
+
+    def value(self, point: Point, *, finer: bool = False) -> Any:
+        """The claim at a point, or text that says why there is none.
+
+        `finer` asks for more digits: a function is then given mpmath numbers in place of floats.
+        """
+        started, worked = time.perf_counter(), time.thread_time()
+        try:
+            claim = self._evaluated(point, finer)
+            is_single = self.tree is None and np.size(claim) == 1
+            number = np.asarray(claim).item() if is_single else claim
+            if isinstance(number, bool) or not _is_number(number) or complex(number).imag:
+                return f"returns {describe(claim)}"
+            if not cmath.isfinite(number := complex(number)):
+                return f"returns {number.real}"
+            return claim if self.tree is not None else MP.mpf(number.real)
+        except Exception as error:  # whatever a user's code raises is a finding
+            return f"raises {type(error).__name__}: {str(error)[:200]}".removesuffix(": ")
+        finally:
+            if self.tree is None:
+                # One long wait is a busy machine, but two in a row are the function's own.
+                wait = time.perf_counter() - started
+                self.seconds += max(time.thread_time() - worked, min(wait, self.last_wait))
+                self.last_wait = wait
+            else:
+                self.seconds += self.seconds_each * (8 if finer else 1)
+
+    def _evaluated(self, point: Point, finer: bool) -> Any:
+        if self.tree is None:
+            return self.function(self.quantity.by_name(map(MP.mpf, point) if finer else point))
+        if not finer:
+            return self.function(self.quantity.by_name(map(precise, point)))
+        with MP.workdps(400):
+            given = self.quantity.by_name(MP.mpf(repr(value)) for value in point)
+            return expressions.compiled(self.tree)(given)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, complex) or (
+        hasattr(value, "__float__") and not hasattr(value, "__len__")
+    )
+
+
+def _binds(signature: inspect.Signature, /, *positional: str, **named: str) -> bool:
+    try:
+        signature.bind(*positional, **named)
+    except TypeError:
+        return False
+    return True
 
 
 class Reading(NamedTuple):
@@ -79,7 +190,7 @@ def _replaced(point: Point, place: int, value: float) -> Point:
 
 
 class Search:
-    """It tries the sample when it is made, and remembers the outcome at every point."""
+    """Random sampling and pattern search over one candidate, with the outcome at every point."""
 
     def __init__(self, candidate: Candidate) -> None:
         self.candidate, self.quantity = candidate, candidate.quantity
@@ -136,9 +247,9 @@ class Search:
         lacks_digits = reading.claimed % 2.0 ** (math.frexp(reading.gap)[1] - 4) == 0
         if lacks_digits and abs(reading.relative_gap) < _MOST_LOST_DIGITS:
             return False
-        # One quiet side is enough: the other may leave the domain, or a corner that is wrong.
+        # One smooth side is enough: the other may leave the domain, or a corner that is wrong.
         return any(
-            all(self._is_quiet(point, [side * x for x in steps], most_noise) for steps in _NEARBY)
+            all(self._is_smooth(point, [side * x for x in steps], most_noise) for steps in _NEARBY)
             for side in (1, -1)
         )
 
@@ -149,7 +260,7 @@ class Search:
         true, values = true_value(self.quantity, point), (true_value(everywhere, x) for x in nudged)
         return float(sum(abs(value - true) for value in values if value is not None))
 
-    def _is_quiet(self, point: Point, steps: list[float], most_noise: float) -> bool:
+    def _is_smooth(self, point: Point, steps: list[float], most_noise: float) -> bool:
         """Whether the gaps in a cluster of points lie on a line, in floats and in more digits."""
         ends: list[float] = []
         is_costly = self.candidate.seconds > _SAMPLING
@@ -178,15 +289,15 @@ class Search:
             ):
                 score = functools.partial(self._score, field, sign)
                 for start in sorted(points, key=score, reverse=True)[:count]:
-                    self._climb(start, score)
+                    self._pattern_search(start, score)
 
     def _score(self, field: str, sign: int, point: Point) -> float:
         return -math.inf if (x := self.read(point)) is None else sign * float(getattr(x, field))
 
-    def _climb(self, best: Point, score: Callable[[Point], float]) -> None:
+    def _pattern_search(self, best: Point, score: Callable[[Point], float]) -> None:
         axes = self.quantity.axes
         steps = [1.0] * len(axes)
-        for turn in range(_CLIMB_TURNS):
+        for turn in range(_PATTERN_STEPS):
             if self.candidate.seconds > _REFINING:
                 return
             place = turn % len(axes)
@@ -199,7 +310,7 @@ class Search:
         return next(filter(holds, self._until(_CONFIRMING, points)), None)
 
     def in_round_numbers(self, point: Point, holds: Callable[[Point], bool]) -> Point:
-        """Each value in turn becomes the plainest landmark, or the fewest digits, that `holds`."""
+        """Simplify a point that `holds`, by moving each value to a landmark or to fewer digits."""
         for place, axis in [*enumerate(self.quantity.axes)] * 2:
             shortened = (axis.kind(float(f"{point[place]:.{n}g}")) for n in range(1, 16))
             values = [*axis.landmarks, *shortened]

@@ -1187,7 +1187,7 @@ PROMISES = {
 
 
 def tilt(problem: Problem, theta: Fraction, up: bool) -> tuple[Fraction, Fraction]:
-    """h and its derivative."""
+    """The curvature h(θ) of the Chernoff bound in fact 11, and its derivative."""
     require(theta > 0, "theta is not positive")
     loss = problem.max_loss or Fraction(0)
     bits = longest([theta]) + longest([loss]) + 3000  # e to the largest power has these
@@ -1199,11 +1199,15 @@ def tilt(problem: Problem, theta: Fraction, up: bool) -> tuple[Fraction, Fractio
 
 
 def surprise(problem: Problem, up: bool) -> Fraction:
+    """log(1/ε)."""
     return rounded(logarithm(1 / problem.epsilon, up), up)
 
 
 def path_floor(instance: Instance, value: Any) -> tuple[Fraction, Fraction]:
-    """At most g and at least d. Without a witness, fact 9 serves a portfolio that does not vary."""
+    """The drift g of fact 11, rounded down, and its offset d, rounded up.
+
+    Without a witness, fact 9 serves a portfolio that does not vary.
+    """
     problem, mean = instance.problem, instance.portfolio_mean
     if value is None:
         require(instance.variance == 0, "a portfolio that varies needs a theta")

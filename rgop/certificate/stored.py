@@ -82,7 +82,7 @@ def document_of(certificate: Certificate) -> Any:
 
 
 def documents_of(source: object) -> tuple[list[Any], int | None]:
-    """A certificate's parsed JSON and None, or that of each in a page and the page's size."""
+    """The parsed JSON of each certificate in `source`, and the size of `source` if it is a page."""
     if isinstance(source, Certificate):
         return [source._document], None
     if isinstance(source, Mapping):

@@ -9,9 +9,9 @@ from rgop._base.files import check_folder, write_into
 from rgop._base.validation import check_epsilon
 from rgop.analysis.optimization import checked_weights
 from rgop.analysis.source import Source
-from rgop.audit.cases import Case, one_asset
+from rgop.audit.cases import Case, one_asset, portfolio_cases
+from rgop.audit.findings import audit_all
 from rgop.audit.formula_check import check_formula
-from rgop.audit.selection import audit_all, portfolio_cases
 from rgop.audit.standardised import Setting
 from rgop.cli.holdings import load_weights
 from rgop.cli.inputs import load_horizon, load_source

@@ -72,7 +72,7 @@ def test_the_command_takes_a_variance_ratio(capsys, options):
 
 
 def test_the_command_says_where_it_audits_a_bound(capsys, monkeypatch, tmp_path):
-    monkeypatch.setattr("rgop.audit.selection.grid", lambda: [DECAYING])
+    monkeypatch.setattr("rgop.audit.findings.grid", lambda: [DECAYING])
     assert main(["audit", "--certificates", str(tmp_path)]) == 0
     out = " ".join(capsys.readouterr().out.split())
     assert "only a lower bound" in out

@@ -231,7 +231,7 @@ def test_the_printed_kelly_risk_aversion_differs():
 def test_every_quantity_is_checked_in_its_own_arguments(name, monkeypatch):
     whole_sample = search.sample
     monkeypatch.setattr(search, "sample", lambda quantity: whole_sample(quantity)[:150])
-    monkeypatch.setattr(search, "_CLIMB_TURNS", 0)
+    monkeypatch.setattr(search, "_PATTERN_STEPS", 0)
     ours, arguments = getattr(symbolic, name), Quantity.named(name, False).arguments
     assert set(arguments) >= set(map(str, ours.free_symbols))
     assert check_formula(ours, name).verdict == "identical"

@@ -30,7 +30,7 @@ def small_grid(monkeypatch):
         cases.case("5", "monthly2", 2, 0.05),
         cases.case("10", "monthly2", 2, 0.05, size=3),
     ]
-    monkeypatch.setattr("rgop.audit.selection.grid", lambda: grid)
+    monkeypatch.setattr("rgop.audit.findings.grid", lambda: grid)
 
 
 def test_the_table_shows_every_figure_of_a_case(audit):
