@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rgop.estimation.estimators import AnyMethod, estimate
+from rgop.estimation.estimators import AnyMethod, estimate_checked
 from rgop.estimation.factors import FactorChoice
 from rgop.estimation.refitting import Refit, refit_by
 from rgop.model.frequency import Frequency
@@ -34,8 +34,10 @@ class Source(NamedTuple):
         seed: int,
         inflation: pd.Series[float] | None,
     ) -> Source:
-        """`inflation` is what the `returns` were deflated by, if they were."""
-        moments = estimate(returns, method=method, factors=factors, seed=seed)
+        """From checked `returns`. `inflation` is what they were deflated by, if they were."""
+        moments = estimate_checked(
+            returns, returns.columns, method=method, seed=seed, factors=factors, is_lazy=True
+        )
         moments = with_frequency(moments, frequency)
         refit = refit_by(method, seed, returns.columns, factors)
         if inflation is None:

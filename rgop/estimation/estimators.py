@@ -11,7 +11,7 @@ from rgop._base.notices import warn_user
 from rgop._base.text import counted, label, listing
 from rgop.errors import DataError
 from rgop.estimation.bootstrap import generator
-from rgop.estimation.checks import MOST_ASSETS, Returns, estimation_sample, require_estimable
+from rgop.estimation.checks import MOST_ASSETS, Returns, checked_returns, require_estimable
 from rgop.estimation.covariance_error import CovarianceError, covariance_errors
 from rgop.estimation.data_checks.suite import data_warnings
 from rgop.estimation.factors import FactorChoice, Fit, factor_warnings, fit_factor_model
@@ -82,13 +82,30 @@ def estimate(
     its sample variance. Factor returns are matched by their row labels, and their table may be
     longer. Without factors, there may be at most 10,000 assets.
     """
-    most_assets = _most_assets(method, factors)
-    generator(seed)  # A bad seed is refused whatever the method.
+    _most_assets(method, factors)
     returns = as_pandas(returns)
-    table = estimation_sample(returns, missing=missing, most_assets=most_assets)
+    table = checked_returns(returns, missing=missing)
+    is_labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
+    labels = table.columns if is_labelled else None
+    return estimate_checked(table, labels, method=method, seed=seed, factors=factors)
+
+
+def estimate_checked(
+    table: pd.DataFrame,
+    labels: Labels,
+    *,
+    method: AnyMethod,
+    seed: int,
+    factors: FactorChoice,
+    is_lazy: bool = False,
+) -> Moments:
+    """`estimate`, for a table that has passed `checked_returns`.
+
+    `is_lazy` is for moments that serve a few solves: they may share `table`, and put off forming a
+    large covariance matrix.
+    """
     mean, cov = _mean_and_covariance(table, method, seed, factors)
-    labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
-    moments = _as_moments(mean, cov, table, table.columns if labelled else None)
+    moments = _as_moments(mean, cov, table, labels, is_lazy)
     origin: dict[str, object] = {"estimator": method, "seed": int(seed)}
     if isinstance(factors, int | np.integer):
         origin["factors"] = int(factors)
@@ -104,12 +121,7 @@ def estimate_without_warnings(
     is_lazy: bool = False,
     error: CovarianceError | None = None,
 ) -> Moments:
-    """`estimate` with no warnings, for rows of a table that has passed `checked_returns`.
-
-    `is_lazy` is for moments that serve one solve: they may share `table`, and put off forming a
-    large covariance matrix. `error` is the table's bootstrap error, if it is already known.
-    """
-    require_estimable(table, _most_assets(method, factors))
+    """`estimate_checked` with no warnings. `error` is the bootstrap's, if it is already known."""
     mean, cov = _mean_and_covariance(table, method, seed, factors, error)
     moments = _as_moments(mean, cov, table, table.columns, is_lazy)
     return moments_of(market_of(moments)._replace(is_refit=True))
@@ -169,6 +181,8 @@ def _mean_and_covariance(
     factors: FactorChoice,
     error: CovarianceError | None = None,
 ) -> tuple[Floats, _Covariance]:
+    generator(seed)  # A bad seed is refused whatever the method.
+    require_estimable(table, _most_assets(method, factors))
     rows, assets = table.shape
     if method == "sample" and rows <= assets:
         raise DataError(

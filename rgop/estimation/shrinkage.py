@@ -22,9 +22,9 @@ class Variances(NamedTuple):
 
     @classmethod
     def of(cls, centred: Floats) -> Variances:
-        def power_sums(columns: Floats) -> list[Floats]:
+        def power_sums(columns: Floats) -> Floats:
             squares = columns**2
-            return [squares.sum(axis=0), np.vecdot(squares, squares, axis=0)]
+            return np.stack([squares.sum(axis=0), np.vecdot(squares, squares, axis=0)])
 
         rows, (second, fourth) = len(centred), per_column(power_sums, centred)
         variance = second / (rows - 1)

@@ -271,12 +271,15 @@ def _holds_dates(sheet: Sheet, rows: list[int], column: int, names: list[str]) -
     first = next(filter(looks_like_date, first_three), None)
     if first is None:
         return False
-    filled = [*first_three, *cells]
     # pandas numbers a repeated name, as in Date.1.
     headed = any(names_dates(name.rstrip("0123456789._ ")) for name in names)
-    unnamed = not any(names[-1:]) and all(map(YEAR_AND_MONTH.fullmatch, filled))
-    spelled = headed or unnamed or not read_number(first)
-    return spelled and 2 * sum(map(looks_like_date, filled)) > len(filled)
+    may_be_values = not headed and read_number(first)
+    if may_be_values and any(names[-1:]):
+        return False
+    filled = [*first_three, *cells]
+    if may_be_values and not all(map(YEAR_AND_MONTH.fullmatch, filled)):
+        return False
+    return 2 * sum(map(looks_like_date, filled)) > len(filled)
 
 
 def _repeats(cells: Sequence[str]) -> bool:
