@@ -28,8 +28,10 @@ from rgop.estimation.bootstrap import (
 
 # From this many returns on, the small terms are summed in single precision, which is twice as fast.
 _SINGLE_PRECISION_CELLS = 500_000
-# Tiles of the products of the draws that are kept for other folds. Each takes up to 4 MB.
-_KEPT_TILES = 32
+# A tile of the Gram matrix, at 1 MB, stays in the cache.
+_GRAM_TILE = 512
+# Tiles of the products of the draws that are kept for other folds.
+_KEPT_TILES = 128
 _NO_ROWS = slice(0, 0)
 
 
@@ -120,7 +122,9 @@ def _sum_over_rows(
 
     # No tile straddles the edge of a block.
     edges = sorted({0, len(centred), *(end for x in held_out for end in (x.start, x.stop))})
-    grid = [tile for start, stop in pairwise(edges) for tile in tiles(stop, start=start)]
+    grid = [
+        tile for start, stop in pairwise(edges) for tile in tiles(stop, _GRAM_TILE, start=start)
+    ]
     for first, second in combinations_with_replacement(grid, 2):
         gram = scaled[first] @ scaled[second].T
         for sample in samples:

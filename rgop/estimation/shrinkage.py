@@ -57,8 +57,8 @@ class ShrunkCovariance(Dense):
         return self.variances
 
     def product(self, weights: Floats) -> Floats:
-        # A pass over X is bound by memory, and takes as long as some forty rows of the matrix.
-        if self._needs_matrix(40 * len(self.ridge) + 4 * weights.size):
+        # A pass over X is bound by memory, and takes as long as some 25 rows of the matrix.
+        if self._needs_matrix(25 * len(self.ridge) + 4 * weights.size):
             return super().product(weights)
         held = np.flatnonzero(np.atleast_2d(weights).any(axis=0))
         chosen = held if 10 * len(held) < len(self.ridge) else slice(None)
@@ -66,7 +66,7 @@ class ShrunkCovariance(Dense):
         return self.scale * (returns @ self.centred) + self.ridge * weights
 
     def block(self, assets: Indices | None = None) -> Floats:
-        if assets is None or self._needs_matrix(len(assets) * (len(assets) + 300)):
+        if assets is None or self._needs_matrix(len(assets) * (len(assets) + 100)):
             return super().block(assets)
         block = self._block(self.centred[:, assets], self.variances[assets])
         # An asset may be asked for twice, as it is in place of cash.
