@@ -138,5 +138,8 @@ def deliver(shown: Headline | PlanHeadline, document: Document, options: Options
     ):
         write_atomically(trades_path, trades_csv(trades))
         log.info("Wrote the trades to %s.", trades_path)
+        if document.advice:
+            log.warning("%s", document.advice)
     write_requested_report(shown, options, headline.question.frequency)
-    show(extended(document, covered, certificate=saved), as_json=options.output.json)
+    document = extended(document, covered, certificate=saved, advice=document.advice or None)
+    show(document, as_json=options.output.json)

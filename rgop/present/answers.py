@@ -4,7 +4,7 @@ table by horizon."""
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -20,6 +20,7 @@ from rgop.analysis.targets import TargetResult, asks_chance
 from rgop.certificate.stored import Certificate
 from rgop.formulas.guarantee import multiple
 from rgop.guarantees.protocol import Evaluation
+from rgop.model.question import Question
 from rgop.present import assumptions, formats
 from rgop.present import headline as top
 from rgop.present.document import Document, Highlight, Section, Table, paragraph
@@ -98,31 +99,32 @@ def _portfolio_document(portfolio: Portfolio, headline: Headline) -> Document:
         gain = f"{top.leading_basis(headline)}, {_gain_from_trades(scenario, untraded)}."
     table = top.figures_table(top.growth_caption(evaluation), rows)
     notes = paragraph(_typical(scenario), _lowest_point(evaluation), top.method(headline))
-    is_given = portfolio.constraints is None
+    is_given, advice = portfolio.constraints is None, _advice(headline, untraded)
     return top.arranged(
         headline,
         "What your portfolio guarantees" if is_given else "The robust growth portfolio",
         highlights=[top.growth_highlight(scenario), *top.terms_highlights(evaluation)],
         figures=[Section("The guarantee", [table, gain, notes, _risk_pays_from(evaluation)])],
-        weights=[weights_or_trades(evaluation, _advice(headline, untraded))],
+        weights=[weights_or_trades(evaluation, advice)],
         terms=[_terms(headline, _rates(evaluation), _FOR_SAVERS)],
         data=partial(_data, portfolio, headline),
+        advice=advice,
     )
 
 
 def _gain_from_trades(traded: Scenario, untraded: Scenario) -> str:
     """The clause that compares the leading figure with the trades and without them."""
-    question = traded.evaluation.question
     rates = [each.growth_rates[0].value for each in (traded, untraded)]
-    if (wealth := question.wealth) and max(rates) * question.horizon < math.log(1e15):
-        own = f"your {money(wealth)}"
-        after, before = (
-            formats.sum_at_least(wealth * multiple(x, question.horizon)) for x in rates
-        )
-    else:
-        own = "1"
-        after, before = (formats.wealth_multiple(rate, question.horizon) for rate in rates)
+    own, (after, before) = _outcomes(rates, traded.evaluation.question)
     return f"{own} comes to at least {after} with the trades, against {before} without them"
+
+
+def _outcomes(rates: Sequence[float], question: Question) -> tuple[str, list[str]]:
+    """The starting wealth, in money if it is known, and what each growth rate makes of it."""
+    if (wealth := question.wealth) and max(rates) * question.horizon < math.log(1e15):
+        sums = (wealth * multiple(rate, question.horizon) for rate in rates)
+        return f"your {money(wealth)}", list(map(formats.sum_at_least, sums))
+    return "1", [formats.wealth_multiple(rate, question.horizon) for rate in rates]
 
 
 def _advice(headline: Headline, held: Scenario | None) -> str:
@@ -137,10 +139,8 @@ def _typical(scenario: Scenario) -> str:
     """The typical outcome on each basis, since one's guarantee may exceed the other's outcome."""
     if not scenario.evaluation.std:
         return ""
-    leading, in_sample = (
-        formats.wealth_multiple(each.typical_growth, scenario.evaluation.question.horizon)
-        for each in (scenario, scenario._replace(sample=None))
-    )
+    rates = [each.typical_growth for each in (scenario, scenario._replace(sample=None))]
+    _, (leading, in_sample) = _outcomes(rates, scenario.evaluation.question)
     other = "" if leading == in_sample else f", or {in_sample} {IN_SAMPLE}"
     return f"A typical outcome, which is no guarantee, is {leading}{other}."
 
@@ -266,12 +266,13 @@ def _comparison_document(comparison: Comparison, headline: Headline) -> Document
     (mine, best), question, risky = headline.scenarios, headline.question, headline.riskiest
     sides = by_owner([mine.evaluation, best.evaluation])
     untraded, weights = best.without_trades(), []
+    advice = _advice(headline, mine if question.trading is None else untraded)
     if question.trading is None or mine.has_trades:  # otherwise the trades say the same
         weights.append(
             Section("From yours to the best", [_advice(headline, mine), _changes(sides)])
         )
     if question.trading is not None:
-        weights.append(weights_or_trades(best.evaluation, _advice(headline, untraded)))
+        weights.append(weights_or_trades(best.evaluation, advice))
     ratio = multiple(best.growth_rates[0].value - mine.growth_rates[0].value, question.horizon)
     gain = f", and {_gain_from_trades(best, untraded)}" if untraded and question.wealth else ""
     caveat = "" if comparison.feasible else "Yours does not meet the constraints."
@@ -298,6 +299,7 @@ def _comparison_document(comparison: Comparison, headline: Headline) -> Document
         weights=weights,
         terms=[Section("Figures", [rates_table(sides)]), _terms(headline)],
         data=partial(_comparison_data, comparison, headline),
+        advice=advice,
     )
 
 

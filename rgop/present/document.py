@@ -88,6 +88,8 @@ class Document(NamedTuple):
     scope: str = ""
     # A command prints these to stderr, so the text leaves them out.
     warnings: Sequence[str] = ()
+    # Why not to trade to the weights. The sections say it too, but JSON and a file have none.
+    advice: str = ""
 
 
 def cell_text(cell: str | Cell) -> str:

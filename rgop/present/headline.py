@@ -40,7 +40,7 @@ _WHY_IN_SAMPLE = {
 
 
 _UNSUPPORTED_WEIGHTS = (
-    "The weights that are chosen below only fit the past: they maximise a figure that this history "
+    "The chosen weights only fit the past: they maximise a figure that this history "
     "cannot support. They are not advice, so do not trade on them."
 )
 
@@ -64,6 +64,7 @@ def arranged(
     weights: Sequence[Section],
     terms: Sequence[Section],
     data: Callable[[], Mapping[str, object]],
+    advice: str = "",
 ) -> Document:
     """The document of a headline: its `figures`, `weights` and `terms`, in that order.
 
@@ -71,10 +72,10 @@ def arranged(
     """
     question, sections = headline.question, [*figures, *weights, *terms]
     if reason := _why_withheld(headline):
-        caution = _UNSUPPORTED_WEIGHTS if question.weights is None else ""
-        sections, highlights = [Section("No guarantee", [reason, caution]), *weights], []
+        advice = _UNSUPPORTED_WEIGHTS if question.weights is None else ""
+        sections, highlights = [Section("No guarantee", [reason, advice]), *weights], []
     warnings = [*question.market.warnings, *_portfolio_warnings(headline)]
-    return Document(title, sections, data, highlights, scope(question), warnings)
+    return Document(title, sections, data, highlights, scope(question), warnings, advice)
 
 
 def figures_table(caption: str, rows: Sequence[FigureRow]) -> Table:
@@ -181,7 +182,7 @@ def advice_on_trades(headline: Headline, held: Floats, before: Figure, after: Fi
     if headline.withheld_reason or after.value >= before.value:
         return ""
     question = headline.question
-    harm = f"{leading_basis(headline)}, the trades below lower the guarantee"
+    harm = f"{leading_basis(headline)}, these trades lower the guarantee"
     if (
         question.constraints is None
         or question.polytope().normalised().violation(held) <= TYPED_TOLERANCE

@@ -67,6 +67,7 @@ def plan_document(plan: PlanHeadline) -> Document:
         weights=[_weights(plan)],
         terms=[Section("How to read it", [_terms(plan)])],
         data=partial(_data, plan, rows, benchmarks),
+        advice=_advice(plan),
     )
 
 
@@ -212,17 +213,19 @@ def start_date(path: ReturnPath) -> str:
     return f"{path.start:%Y-%m}" if hasattr(path.start, "strftime") else f"row {label(path.start)}"
 
 
+def _advice(plan: PlanHeadline) -> str:
+    headline, trading = plan.headline, plan.headline.question.trading
+    if trading is None or not plan.without_trades or not headline.scenarios[0].has_trades:
+        return ""
+    return top.advice_on_trades(headline, trading.holdings, plan.without_trades[0], plan.figures[0])
+
+
 def _weights(plan: PlanHeadline) -> Section:
     """The trades or the weights. A few weights go in a sentence, to keep to one screen."""
-    headline, advice = plan.headline, ""
-    [scenario], trading = headline.scenarios, headline.question.trading
-    if trading is not None and plan.without_trades and scenario.has_trades:
-        advice = top.advice_on_trades(
-            headline, trading.holdings, plan.without_trades[0], plan.figures[0]
-        )
+    [scenario], trading = plan.headline.scenarios, plan.headline.question.trading
     held = held_weights({"Weight": scenario.evaluation})["Weight"]
     if trading is not None or len(held) > _MOST_WEIGHTS_IN_A_SENTENCE:
-        return weights_or_trades(scenario.evaluation, advice)
+        return weights_or_trades(scenario.evaluation, _advice(plan))
     mix = ", ".join(f"{label(asset)} {share:.2%}" for asset, share in held.items())
     return Section("Weights", [f"Weights: {mix}."], is_on_page=False)
 

@@ -85,9 +85,23 @@ def test_trades_that_lower_the_leading_figure_are_advised_against(command, month
 )
 def test_every_table_of_trades_is_judged_by_the_leading_figure(command, monthly, line, advice):
     near = "Stocks=0.11,Bonds=0.67,Gold=0.22"
-    prose = command(f"{line.format(near=near)} returns.csv --horizon 10y").prose
-    assert ("the trades below lower the guarantee" in prose) == bool(advice)
-    assert advice is None or advice in prose
+    line = f"{line.format(near=near)} returns.csv --horizon 10y"
+    prose, stored = command(line).prose, command(f"{line} --json").json["advice"]
+    assert ("these trades lower the guarantee" in prose) == bool(advice) == bool(stored)
+    assert advice is None or (advice in stored and stored in prose)
+
+
+def test_a_file_of_harmful_trades_comes_with_the_advice(command, monthly):
+    line = "evaluate returns.csv --horizon 10y --weights Stocks=1 --trades trades.csv --holdings"
+    assert "Keep what you hold" in command(f"{line} Stocks=0.11,Bonds=0.67,Gold=0.22").err
+    assert "Keep what you hold" not in command(f"{line} Stocks=1").err
+
+
+def test_with_holdings_in_money_the_typical_outcome_is_in_money(command, monthly):
+    line = f"{USUAL} --holdings Stocks=100000USD"
+    [shown] = re.findall(r"no guarantee, is ([\d,]+\d)", command(line).prose)
+    typical = command(f"{line} --json").json["typical_wealth_multiple"]
+    assert int(shown.replace(",", "")) == int(100_000 * typical)
 
 
 @pytest.mark.parametrize(
