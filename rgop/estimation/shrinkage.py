@@ -24,7 +24,7 @@ class Variances(NamedTuple):
     def of(cls, centred: Floats) -> Variances:
         def power_sums(columns: Floats) -> Floats:
             squares = columns**2
-            return np.stack([squares.sum(axis=0), np.vecdot(squares, squares, axis=0)])
+            return np.stack([squares.sum(axis=0), np.vecdot(squares.T, squares.T)])
 
         rows, (second, fourth) = len(centred), per_column(power_sums, centred)
         variance = second / (rows - 1)
