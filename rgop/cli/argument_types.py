@@ -22,6 +22,10 @@ class Rate(NamedTuple):
     is_yearly: bool
 
 
+class YearlySum(float):
+    """A sum of money for a year, where a plain number would be for one period."""
+
+
 def share(text: str) -> float:
     """A number written as 0.25, 25% or 1/4."""
     try:
@@ -48,13 +52,13 @@ def amount(text: str) -> float:
         ) from None
 
 
-def periodic_amount(text: str) -> Rate:
+def periodic_amount(text: str) -> float:
     """A sum for each period, or with /y for a year."""
     number, units = _YEARLY.subn("", text)
-    return Rate(amount(number), bool(units))
+    return YearlySum(amount(number)) if units else amount(number)
 
 
-def income(text: str) -> tuple[Rate, str]:
+def income(text: str) -> tuple[float, str]:
     """A sum for each period, and the time after which it begins."""
     size, at, after = text.partition("@")
     if not at:

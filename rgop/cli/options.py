@@ -47,7 +47,7 @@ def _flag(metavar: str | None, text: str, parse: Callable[[str], object] = str, 
 def _list(metavar: str | None, text: str, parse: Callable[[str], object], **more: Any) -> Any:
     """A flag that may be repeated, or with `nargs`, that takes several values at once."""
     action = "store" if "nargs" in more else "append"
-    return _flag(metavar, text, parse, action=action, **more)._replace(default=())
+    return _flag(metavar, text, parse, action=action, default=[], **more)._replace(default=())
 
 
 def _switch(text: str) -> Any:
@@ -149,13 +149,13 @@ class PlanOptions(Section, title="the plan"):
         "what you start with (default: what your holdings are worth; else 1, or 0 with --payment)",
         amount,
     )
-    payment: Rate | None = _flag("SUM", "save this at the end of each period", periodic_amount)
+    payment: float | None = _flag("SUM", "save this at the end of each period", periodic_amount)
     retire: str | None = _flag("TIME", "payments end, and spending begins, after this: 20y")
     withdraw: bool = _switch("find what can be spent in each period")
-    spend: Rate | None = _flag(
+    spend: float | None = _flag(
         "SUM", "find the chance that this lasts: a period's sum, or 40,000/y", periodic_amount
     )
-    income: Sequence[tuple[Rate, str]] = _list(
+    income: Sequence[tuple[float, str]] = _list(
         "SUM@TIME",
         "a pension or other income in each period after TIME, such as 1,200@22y; repeatable",
         income,

@@ -2,7 +2,7 @@
 
 import argparse
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rgop._version import __version__
@@ -19,7 +19,7 @@ class Command(NamedTuple):
     # The flags that most people need, in the order in which `--help` lists them.
     common: str
     epilog: str | None = None
-    # For a shared flag, the arguments of `add_argument` that differ in this command.
+    # For a flag, the arguments of `add_argument` that differ in this command.
     changes: Mapping[str, Mapping[str, object]] = {}
     operands: str = "[FILE ...] "
 
@@ -34,16 +34,28 @@ def parse(words: Sequence[str]) -> Options:
     named = [word for word in words[:1] if word in COMMANDS]
     found = _parser_of(named or COMMANDS).parse_args(joined)
     values: dict[str, dict[str, object]] = {section: {} for section in SECTIONS}
-    for key, value in vars(found).items():
-        section, _, field = key.partition(".")
-        if field and value is not None:
+    for section, field, settings in _arguments_of(found.command):
+        if (value := getattr(found, settings["dest"])) not in (None, []):
             values[section][field] = value
     sections: dict[str, Any] = {name: kind(**values[name]) for name, kind in SECTIONS.items()}
     return Options(found.command, words, found.offered, **sections)
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Each value in its namespace has the name of its flag."""
     return _parser_of(COMMANDS)
+
+
+def _arguments_of(name: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The section, the field and the settings for `add_argument` of each argument of a command."""
+    command = COMMANDS[name]
+    takes = {*command.takes.split(), name}
+    for section, kind in SECTIONS.items():
+        for field, declared in kind.fields.items():
+            flag = flag_of(field)
+            if section in takes or (flag in takes and section not in COMMANDS):
+                changes = command.changes.get(flag, {})
+                yield section, field, {"dest": field, **declared.settings, **changes}
 
 
 def _parser_of(names: Iterable[str]) -> argparse.ArgumentParser:
@@ -82,19 +94,11 @@ class _CommandParser(argparse.ArgumentParser):
         self.add_argument(
             "--help-all", action=_HelpAll, nargs=0, dest=argparse.SUPPRESS, help="list every option"
         )
-        self._add_flags(name_of_command)
+        groups = {name: self.add_argument_group(kind.title) for name, kind in SECTIONS.items()}
+        for section, field, settings in _arguments_of(name_of_command):
+            flags = [] if field == "files" else [flag_of(field)]
+            groups[section].add_argument(*flags, **settings)
         self.set_defaults(command=name_of_command, offered=frozenset(self._option_string_actions))
-
-    def _add_flags(self, own_section: str) -> None:
-        takes = {*self.command.takes.split(), own_section}
-        for name, section in SECTIONS.items():
-            group = self.add_argument_group(section.title)
-            for field, declared in section.fields.items():
-                flag = flag_of(field)
-                if name in takes or (flag in takes and name not in COMMANDS):
-                    settings = {**declared.settings, **self.command.changes.get(flag, {})}
-                    typed = [] if flag == "FILE" else [flag]
-                    group.add_argument(*typed, dest=f"{name}.{field}", **settings)
 
     def format_help(self) -> str:
         flags = [*self.command.common.split(), "--help-all"]
@@ -133,7 +137,7 @@ def _description(summary: str, examples: Sequence[str]) -> str:
 _RETURNS = "FILE --example --start --end --missing --estimator --seed reading"
 # A command that needs the whole covariance matrix takes no factor model.
 _DENSE_MARKET = f"{_RETURNS} --mean-file --cov-file"
-_NO_FACTORS = {"--estimator": {"choices": DENSE_ESTIMATORS}}
+_NO_FACTORS: dict[str, Mapping[str, object]] = {"--estimator": {"choices": DENSE_ESTIMATORS}}
 _MARKET = f"{_RETURNS} --factors moment_files"
 _INVESTING = f"{_MARKET} --horizon --epsilon trading constraints ambiguity output"
 _OPTIMIZING = f"{_INVESTING} --target --horizons model support --solver"
@@ -180,6 +184,11 @@ COMMANDS = {
         common="--against --example --json",
         epilog="With --against, --example or moment files, the names and the moments are confirmed "
         "too. The assets, span, frequency, estimator and seed default to those in the certificate.",
+        changes={
+            "FILE": {"dest": "certificates"},
+            "--against": {"dest": "files"},
+            "--seed": {"default": None},
+        },
         operands="FILE... ",
     ),
     "audit": Command(
@@ -192,8 +201,9 @@ COMMANDS = {
         epilog="With no case of your own, a grid of cases is audited. Exit codes: 0 all agree, "
         "1 a mismatch, or a formula that is false, differs or fails, 2 unusable input or an "
         "inconclusive solve.",
-        # Each of these applies to one kind of audit, so the released parser gives it no default.
-        changes={**_NO_FACTORS, "--epsilon": {"default": None}, "--quantity": {"default": None}},
+        # Each of these applies to one kind of audit, so the namespace has no default for it.
+        changes=_NO_FACTORS
+        | {flag: {"default": None} for flag in ("--epsilon", "--quantity", "--program")},
     ),
     "backtest": Command(
         "backtest",

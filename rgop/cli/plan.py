@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rgop.analysis.plan_problem import LevelFlows, answer_plan
-from rgop.cli.argument_types import Rate
+from rgop.cli.argument_types import YearlySum
 from rgop.cli.inputs import load_horizon
 from rgop.cli.options import Options, PlanOptions
 from rgop.cli.problem import deliver, load_problem
@@ -40,12 +40,12 @@ def _check_options(options: Options) -> None:
         options.refuse("--inflation", reason="with --price-index, which gives the actual inflation")
     sums = [("--payment", plan.payment), ("--spend", plan.spend)]
     for flag, size in [*sums, *(("--income", size) for size, _ in plan.income)]:
-        if size is not None and not 0 <= size.value <= LARGEST:
+        if size is not None and not 0 <= size <= LARGEST:
             raise DataError(
-                f"{flag} must be a sum from 0 to {LARGEST:g}, not {size.value:g}. To take money "
+                f"{flag} must be a sum from 0 to {LARGEST:g}, not {size:g}. To take money "
                 "out, use rgop plan --withdraw, or --spend."
             )
-    pays_in = (plan.payment and plan.payment.value) or any(size.value for size, _ in plan.income)
+    pays_in = plan.payment or any(size for size, _ in plan.income)
     if plan.wealth is not None and not (
         0 < plan.wealth <= LARGEST or (plan.wealth == 0 and pays_in)
     ):
@@ -63,20 +63,22 @@ def _flows(plan: PlanOptions, horizon: int, frequency: Frequency) -> LevelFlows:
             )
         return count
 
-    def each_period(size: Rate) -> float:
-        if size.is_yearly and not frequency:
+    def each_period(size: float) -> float:
+        if not isinstance(size, YearlySum):
+            return size
+        if not frequency.per_year:
             raise DataError("A yearly sum needs returns with regular dates. Give that of a period.")
-        return size.value / (frequency.per_year or 1) if size.is_yearly else size.value
+        return size / frequency.per_year
 
     last_saving, rise = horizon - plan.is_drawn, plan.inflation
     return LevelFlows(
-        payment=each_period(plan.payment) if plan.payment else None,
+        payment=None if plan.payment is None else each_period(plan.payment),
         retirement=None if plan.retire is None else periods("--retire", plan.retire, last_saving),
         incomes=[
             (each_period(size), periods("--income", after, horizon - 1))
             for size, after in plan.income
         ],
         is_drawn=plan.is_drawn,
-        amount=each_period(plan.spend) if plan.spend else None,
+        amount=None if plan.spend is None else each_period(plan.spend),
         inflation=rate_per_period("--inflation", rise, frequency) if rise else 0,
     )

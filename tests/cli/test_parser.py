@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from rgop.cli import build_parser
 from rgop.cli.options import SECTIONS, Options, flag_of
 from rgop.cli.parser import COMMANDS, parse
 from tests.test_architecture import loaded_by
@@ -33,6 +34,27 @@ def test_each_value_reaches_its_group():
     assert options.constraints.max_weight == [("A", 0.3)]
     assert vars(options.backtest) == vars(Options().backtest)
     assert options.given("--seed", "--epsilon", "--kind") == ["--seed", "--kind"]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        (
+            "optimize a.csv --horizon 10y --max-weight 30%",
+            {"files": ["a.csv"], "horizon": "10y", "max_weight": [(None, 0.3)], "epsilon": 0.05},
+        ),
+        ("evaluate --weights equal", {"cost": [], "min_weight": [], "group": [], "json": False}),
+        ("plan --payment 1500", {"command": "plan", "payment": 1500.0, "wealth": None}),
+        ("verify c.json", {"certificates": ["c.json"], "files": [], "seed": None}),
+        ("verify c.json --against a.csv", {"certificates": ["c.json"], "files": ["a.csv"]}),
+        ("audit --certificates d", {"certificates": "d", "max_weight": None, "program": None}),
+        ("backtest --output d", {"output": "d", "cost": 0.005, "window": "120"}),
+        ("reproduce --data d", {"data": "d", "output": "reproduction"}),
+    ],
+)
+def test_the_public_parser_gives_the_released_namespace(line, expected):
+    found = vars(build_parser().parse_args(line.split()))
+    assert {name: found[name] for name in expected} == expected
 
 
 def test_a_file_named_like_a_flag_is_not_taken_for_one():
