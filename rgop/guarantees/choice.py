@@ -36,7 +36,10 @@ def guarantee_of(question: Question) -> Guarantee:
     if (name := dependence_name(question.dependence)) == "uncorrelated":
         return uncorrelated
     if name not in BY_DEPENDENCE:
-        raise NotImplementedError(f"The dependence {name!r} has no guarantee: add it here.")
+        raise NotImplementedError(
+            f"The dependence {name!r} has no guarantee. Add its subclass of Guarantee to "
+            "BY_DEPENDENCE in guarantees/choice.py."
+        )
     guarantee = BY_DEPENDENCE[name](question, uncorrelated)
     dependence, moments, limit, *_ = guarantee.assumptions(question)
     asked = name, uncorrelated.assumptions(question).moments, question.max_loss

@@ -1,4 +1,4 @@
-"""What every set of assumptions provides, so that no caller asks which one it holds."""
+"""`Guarantee`, the base class of each set of assumptions, and `Evaluation`, its result."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from rgop._base.notices import progress
 from rgop.certificate.stored import Certificate, verdict_of
 from rgop.errors import CertificateError, DataError
 from rgop.model.assumptions import Assumptions
+from rgop.model.dependence import dependence_name
 from rgop.model.question import Question
 
 # A row of weights for each horizon, and its growth rate, mean, std and risk aversion.
@@ -38,13 +39,20 @@ class Evaluation(NamedTuple):
 
     @property
     def assumptions(self) -> Assumptions:
-        return self.guarantee.assumptions(self.question)._replace(is_riskless=not self.std)
+        stated = self.guarantee.assumptions(self.question)
+        if stated.dependence.name != (asked := dependence_name(self.question.dependence)):
+            raise NotImplementedError(
+                f"A figure for {asked} returns would carry the label of "
+                f"{type(self.guarantee).__name__}. Set guarantee=self in the Evaluation."
+            )
+        return stated._replace(is_riskless=not self.std)
 
 
 class Guarantee(ABC):
     """The worst-case value-at-risk of growth over one ambiguity set, and its maximiser.
 
     It holds the set's own parameters. The market, the horizon and ε come with each question.
+    docs/developing.md has the steps to add one.
     """
 
     # Only a support has none. It gets no allowance for estimation error, and no curve of its own.
@@ -52,7 +60,7 @@ class Guarantee(ABC):
 
     @abstractmethod
     def value(self, question: Question, weights: Floats) -> Evaluation:
-        """What these weights guarantee."""
+        """The guaranteed growth rate of these weights, net of the cost of trading."""
 
     @abstractmethod
     def optimum(self, question: Question) -> Evaluation:
@@ -68,7 +76,10 @@ class Guarantee(ABC):
 
     @abstractmethod
     def assumptions(self, question: Question) -> Assumptions:
-        """What the guarantee rests on. Every figure's label is derived from this."""
+        """What the guarantee rests on. Every figure's label is derived from this.
+
+        Set `is_sharp` to False unless some distribution attains the guarantee.
+        """
 
     @abstractmethod
     def at_horizon(self, evaluation: Evaluation, horizon: int) -> Evaluation:
@@ -127,6 +138,7 @@ class Guarantee(ABC):
         return self.value(question, question.weights)
 
     def sweep(self, question: Question, horizons: Sequence[int]) -> Sweep:
+        """`solve` at each of the horizons."""
         asked = (question.at(each, question.epsilon) for each in progress(horizons, "horizons"))
         found = list(map(self.solve, asked))
         figures = [(each.growth_rate, each.mean, each.std, each.risk_aversion) for each in found]

@@ -102,7 +102,8 @@ _WORDINGS: dict[str, Callable[..., Wording]] = {
 def wording(assumption: Assumption, frequency: Frequency) -> Wording:
     if assumption.name not in _WORDINGS:
         raise NotImplementedError(
-            f"The assumption {assumption.name!r} has no wording: add it here."
+            f"The assumption {assumption.name!r} has no wording. Add it to _WORDINGS in "
+            "present/assumptions.py."
         )
     return _WORDINGS[assumption.name](frequency.unit, **assumption.parameters)
 

@@ -121,6 +121,17 @@ def test_it_is_not_shown_without_its_wording(chosen):
         document(rgop.optimize(MOMENTS, **ASKED))
 
 
+def test_a_figure_that_keeps_the_papers_guarantee_does_not_get_its_label(worded, monkeypatch):
+    value = Gaussian.value
+
+    def forgetful(self, *arguments):
+        return value(self, *arguments)._replace(guarantee=self.uncorrelated)
+
+    monkeypatch.setattr(Gaussian, "value", forgetful)
+    with pytest.raises(NotImplementedError, match="Set guarantee=self"):
+        document(rgop.optimize(MOMENTS, **ASKED))
+
+
 def test_with_its_wording_the_text_and_the_json_name_it(worded):
     shown = document(rgop.optimize(MOMENTS, **ASKED))
     assert "normal periods" in as_text(shown)
