@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
-from rgop._base.arrays import Floats
+from rgop._base.arrays import Floats, Mask
 from rgop.estimation.autocorrelation import VarianceRatio, variance_ratio_test
-from rgop.estimation.interest_rates import interest_rate_columns
 from rgop.guarantees.loss_limit import loss_limit_warning
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.dependence import Autocorrelation, variance_ratio_of
+from rgop.model.frequency import Frequency
 from rgop.model.question import Question
+
+# Over a year. Bills, deposits and short bonds are below it, and broad bond funds are well above.
+_RATE_VOLATILITY = 0.02
+_TRADING_DAYS = 252
 
 
 class InterestRates(NamedTuple):
@@ -28,6 +33,16 @@ def excess_autocorrelation(weights: Floats, question: Question) -> VarianceRatio
     if past is None or not weights[: len(question.market.mean)].any():
         return None
     return variance_ratio_test(past, question.horizon, variance_ratio_of(question.dependence))
+
+
+def interest_rate_columns(returns: Floats, frequency: Frequency) -> Mask:
+    """Mark the assets whose return is an interest rate, such as deposits and bills.
+
+    They never lose, or carry too little risk to earn a premium for it.
+    Undated returns must be that calm even if they are daily.
+    """
+    volatility = returns.std(axis=0) * math.sqrt(frequency.per_year or _TRADING_DAYS)
+    return np.asarray((returns.min(axis=0) >= 0) | (volatility < _RATE_VOLATILITY))
 
 
 def dominant_interest(weights: Floats, question: Question) -> InterestRates | None:

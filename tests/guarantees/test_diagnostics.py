@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rgop.estimation.interest_rates import interest_rate_columns
+from rgop.guarantees.diagnostics import interest_rate_columns
 from rgop.model.frequency import Frequency
 
 NOISE = np.random.default_rng(0).standard_normal(500)
