@@ -31,7 +31,7 @@ from rgop.model.trading import RecurringCost
 
 
 def _warn_if_cvxpy_is_overwritten() -> None:
-    """skfolio requires cvxpy-base, which pip installs into cvxpy's folder at any version."""
+    """Warn if cvxpy-base, which skfolio requires, has put another version into cvxpy's folder."""
     try:
         full, base = metadata.distribution("cvxpy"), metadata.distribution("cvxpy-base")
         stamp = Path(str(full.locate_file("cvxpy/version.py"))).read_text(encoding="utf-8")

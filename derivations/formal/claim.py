@@ -1,4 +1,4 @@
-"""What a kind of claim is given, and what it returns."""
+"""The types that each kind of claim takes and returns."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -41,7 +41,10 @@ _PROMISE_WORDS = {
 
 @dataclass(frozen=True)
 class Instance:
-    """The first claim, if there is any, is that the problem is well posed. The others need it."""
+    """A certificate's problem, the claims to prove of it, and those that Coq does not cover.
+
+    The first claim, if there is any, is that the problem is well posed. The others need it.
+    """
 
     problem: Problem
     claims: Sequence[Claim]
@@ -49,7 +52,7 @@ class Instance:
 
 
 def instance(document: Any) -> Instance:
-    """Raises the checker's RejectedError if the document is not laid out as a certificate."""
+    """Read a certificate's JSON. Raises the checker's RejectedError if it is malformed."""
     version = document.get("format") if type(document) is dict else None
     is_known = type(version) is int and version in _FORMATS
     checker.require(is_known, f"its format is not one of {list(_FORMATS)}")
@@ -94,7 +97,7 @@ def _lower_bound(certificate: Certificate) -> Iterator[Claim]:
         "lower_bound",
         "LowerBound",
         [terms.rational(lower)],
-        _rarely(problem, f"the weights grow at less than {in_words(lower)} a period"),
+        _probability_bound(problem, f"the weights grow at less than {in_words(lower)} a period"),
         partial(hints.lower_bound, problem, lower, certificate.witness.get("primal")),
     )
 
@@ -145,7 +148,9 @@ def _promises(certificate: Certificate) -> Iterator[Claim]:
                 name,
                 "Promises",
                 [terms.rational(number) for number in numbers.values()],
-                _rarely(problem, words.format(**{k: in_words(x) for k, x in numbers.items()})),
+                _probability_bound(
+                    problem, words.format(**{k: in_words(x) for k, x in numbers.items()})
+                ),
                 partial(hints.promise, problem, tilts.get(name) if type(tilts) is dict else None),
             )
 
@@ -158,7 +163,7 @@ def _programs(certificate: Certificate) -> Iterator[NotCovered]:
             )
 
 
-def _rarely(problem: Problem, failure: str) -> str:
+def _probability_bound(problem: Problem, failure: str) -> str:
     chance = in_words(problem.epsilon)
     return f"In every such market, the probability is at most {chance} that {failure}."
 
@@ -175,7 +180,7 @@ _KINDS: list[Callable[[Certificate], Iterator[Claim | NotCovered]]] = [
 
 
 def assumptions(problem: Problem) -> list[str]:
-    """What `allowed_market` and `growth` of CertificateStatements.v say of this problem."""
+    """The problem's `allowed_market` and `growth` of CertificateStatements.v, in words."""
     moments = "the mean and covariance in the file"
     if problem.model == "moment-ambiguity":
         limits = f"delta1 = {in_words(problem.delta1)} and delta2 = {in_words(problem.delta2)}"

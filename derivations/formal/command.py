@@ -156,7 +156,7 @@ def _print_axioms(axioms: Sequence[str]) -> None:
 
 
 def _indented(paragraph: str) -> str:
-    """It is wrapped only at spaces, so that every number stays whole."""
+    """Wrap and indent a paragraph, breaking only at spaces so that every number stays whole."""
     return textwrap.fill(
         paragraph,
         100,

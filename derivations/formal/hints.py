@@ -1,4 +1,4 @@
-"""The square roots, tilts and multipliers that the checks in Coq take as hints.
+"""The square roots, Chernoff exponents and multipliers that the checks in Coq take as hints.
 
 Nothing here is trusted: a wrong hint can only make a check fail. Each function returns the Coq
 terms to try in turn, first short numbers and then long or exact ones.
@@ -39,7 +39,7 @@ def promise(problem: Problem, witness: Any) -> list[str]:
 
 
 def upper_bound_of_weights(problem: Problem) -> list[str]:
-    """The worst tail of the given weights, in closed form."""
+    """Hints for the upper bound on given weights: their worst-case tail, in closed form."""
     epsilon, (mean, variance) = problem.epsilon, _portfolio_moments(problem, problem.weights)
     most = problem.delta2 * problem.variance_ratio * (1 - epsilon) / (problem.horizon * epsilon)
     found = []
@@ -57,7 +57,7 @@ def upper_bound_of_weights(problem: Problem) -> list[str]:
 
 
 def upper_bound(problem: Problem, dual: Any) -> list[str]:
-    """The tail and the multipliers of the certificate's dual point of program 21."""
+    """Hints for the upper bound: the tail and the multipliers of the dual point of program 21."""
     checker.require(type(dual) is dict, "witness.dual is not an object")
 
     def field(name: str, default: str | None = None) -> Fraction:
@@ -81,7 +81,7 @@ def upper_bound(problem: Problem, dual: Any) -> list[str]:
     trading += [field(f"{name}_multiplier", "0") for name in ("turnover", "gross")]
     found = []
     for digits in _DIGITS:
-        write = _writer(digits)
+        write = _hint_formatter(digits)
         prices = " ".join([write(budget), terms.listed(rows, write), *map(write, trading)])
         multipliers = f"(Lagrangian.Build_multipliers {prices})"
         found.append(f"{_precision(problem)} {_tail(anchor, tail, digits)} {multipliers}")
@@ -140,18 +140,17 @@ def _chebyshev(problem: Problem, lower: Fraction, digits: int) -> str:
         rate = lower - (_logarithm(kept, digits) / problem.horizon if kept > 0 else 0)
         slack = 1 - 2 * curvature * rate - distance**2
         weight = 2 * distance**2 / slack if slack > 0 else _ZERO
-    return (
-        f"(Chebyshev.Build_hint {terms.hexadecimal(radius)} {_writer(digits)(max(weight, _ZERO))})"
-    )
+    written = _hint_formatter(digits)(max(weight, _ZERO))
+    return f"(Chebyshev.Build_hint {terms.hexadecimal(radius)} {written})"
 
 
 def _tail(anchor: Vector, numbers: Iterable[Fraction], digits: int) -> str:
-    written = " ".join(map(_writer(digits), numbers))
+    written = " ".join(map(_hint_formatter(digits), numbers))
     return f"(UpperBound.Build_tail {terms.listed(anchor, terms.hexadecimal)} {written})"
 
 
-def _writer(digits: int) -> Callable[[Fraction], str]:
-    """Short hints are rounded towards zero, which keeps a tail feasible. Long ones are exact."""
+def _hint_formatter(digits: int) -> Callable[[Fraction], str]:
+    """A formatter of hints. Short ones are rounded towards zero, which keeps a tail feasible."""
 
     def shortened(value: Fraction) -> str:
         unit = Fraction(10) ** (digits - _exponent(value))
@@ -171,5 +170,5 @@ def _logarithm(value: Fraction, digits: int) -> Fraction:
 
 
 def _dot(left: Iterable[Fraction], right: Iterable[Fraction]) -> Fraction:
-    """It stops at the shorter, which leaves out the weight of cash."""
+    """The dot product over the shorter vector's length, which leaves out the weight of cash."""
     return sum(map(mul, left, right), _ZERO)

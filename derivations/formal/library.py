@@ -121,7 +121,7 @@ def _axioms_behind(stated: list[tuple[str, str]], library: Path) -> list[str]:
 
 
 def _recheck(modules: list[str], library: Path) -> None:
-    """Coq's separate checker gives axioms their full names, and also sees the unused ones."""
+    """Check the library with coqchk, which names axioms in full and also sees the unused ones."""
     ours = (word for module in modules for word in ("-norec", f"RGOP.{module}"))
     summary = coq.run("coqchk", "-silent", "-o", *ours, library=library)
     coq.refuse(set(re.findall(r"\bRGOP\.\S+", summary)))

@@ -12,7 +12,7 @@ _LARGEST_PLAIN_TABLE = 1000
 
 
 def rational(value: Fraction) -> str:
-    """As a decimal if that is exact, and otherwise as `(numerator # denominator)`."""
+    """A rational in Coq: a decimal if that is exact, and otherwise `(numerator # denominator)`."""
     if _is_long(value):
         return hexadecimal(value)
     return (
@@ -21,14 +21,14 @@ def rational(value: Fraction) -> str:
 
 
 def hexadecimal(value: Fraction) -> str:
-    """The same number in the form that Coq reads fastest, for hints."""
+    """A rational in hexadecimal, the form that Coq reads fastest, for hints."""
     places = _decimal_places(value)
     below = value.denominator if places is None else 10**places
     return f"({int(value * below):#x} # {below:#x})"
 
 
 def in_words(value: Fraction) -> str:
-    """The exact number, for people."""
+    """A rational as exact text, for people to read."""
     if _is_long(value):
         return f"{value.numerator:#x}/{value.denominator:#x}"
     if not (places := _decimal_places(value)):

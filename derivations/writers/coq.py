@@ -125,6 +125,6 @@ def _source(function: Definition) -> str:
 
 
 def _coq(value: Expr, names: Mapping[Symbol, str]) -> str:
-    """Coq reads SymPy's sums, products and roots as they are, and writes a power with ^."""
+    """An expression as Coq source, which differs from SymPy's only in writing a power with ^."""
     text: str = SourcePrinter(names).doprint(value)
     return text.replace("**", "^").replace("*", " * ").replace("/", " / ")

@@ -38,7 +38,10 @@ def cross_validate(
     choose: Callable[[Question], Sequence[Floats]],
     refit: Refit,
 ) -> list[OutOfSample]:
-    """For each of the `shown` weights, which `choose` gives for the whole history."""
+    """The out-of-sample moments of each of the `shown` weights, by k-fold cross-validation.
+
+    `choose` gives those weights on the whole history, and is run again without each fold.
+    """
     history = cast(pd.DataFrame, question.market.history)
     require_rows(history)
     chosen = []
@@ -57,7 +60,7 @@ def cross_validate(
 def for_each_fold(
     question: Question, refit: Refit, choose: Callable[[Question], Found]
 ) -> list[Found]:
-    """What `choose` gives when the moments are estimated without each block of rows in turn."""
+    """Run `choose` on the moments that are estimated without each fold in turn."""
     history = cast(pd.DataFrame, question.market.history)
     estimates, found = refit(history), []
     for fold in progress(fold_slices(len(history)), "held-out blocks"):
@@ -77,7 +80,7 @@ def for_each_fold(
 
 
 def cross_validated_growth(evaluation: Evaluation, sample: OutOfSample) -> float:
-    """The evaluation's growth rate, less what the held-out moments and their error take from it.
+    """The guaranteed growth rate, adjusted for the out-of-sample moments and their error.
 
     It is never more than the growth rate that takes the estimates as right.
     """

@@ -14,7 +14,7 @@ from rgop._base.arrays import Floats
 from rgop._base.notices import warn_user
 from rgop.analysis.comparison import Comparison
 from rgop.analysis.cross_validation import cross_validate
-from rgop.analysis.held_out import HeldOut, held_out_breach, sample_for, sample_of
+from rgop.analysis.held_out import HeldOut, cross_validate_evaluation, held_out_breach, sample_of
 from rgop.analysis.horizons import HorizonTable
 from rgop.analysis.plans import Plan
 from rgop.analysis.portfolio import Portfolio, evaluation_of, question_of
@@ -70,7 +70,7 @@ class Headline(NamedTuple):
         scenarios = [each.with_frequency(frequency) for each in scenarios]
         if isinstance(no_sample, InSampleReason):
             return cls(result, question, scenarios, no_sample, None)
-        return cls(result, question, scenarios, None, no_sample or _contrary_evidence(scenarios))
+        return cls(result, question, scenarios, None, no_sample or _diagnostics(scenarios))
 
     @property
     def is_cross_validated(self) -> bool:
@@ -86,8 +86,8 @@ class Headline(NamedTuple):
         return max(self.scenarios, key=lambda each: each.evaluation.std)
 
 
-def _contrary_evidence(scenarios: Sequence[Scenario]) -> InterestRates | VarianceRatio | None:
-    """What the past of the first and the last portfolio says against the assumptions."""
+def _diagnostics(scenarios: Sequence[Scenario]) -> InterestRates | VarianceRatio | None:
+    """Diagnostics of the assumptions, on the past returns of the first and last portfolio."""
     ends = [each.evaluation for each in (scenarios[0], *scenarios[1:][-1:])]
     for each in ends:
         if rates := dominant_interest(each.weights, each.question):
@@ -169,7 +169,7 @@ def _samples(result: Result, evaluations: Sequence[Evaluation], refit: Refit) ->
         shown = [each.weights for each in evaluations]
         question = question_of(result)
         return cross_validate(question, shown, lambda fold: list(sweep(fold, horizons)[0]), refit)
-    samples = [sample_for(each, refit) for each in evaluations]
+    samples = [cross_validate_evaluation(each, refit) for each in evaluations]
     for whose, each, sample in zip(owners(result), evaluations, samples, strict=True):
         if breach := held_out_breach(each, sample):
             warn_user(whose + breach)

@@ -1,4 +1,4 @@
-"""The guarantee from returns that the optimiser did not see. It is estimated, never certified."""
+"""`held_out`: the cross-validated guarantee. It is estimated, never certified."""
 
 from __future__ import annotations
 
@@ -129,9 +129,9 @@ def held_out(
     if plan is not None:
         return _held_out_plan(plan, moments, refit, options | {"horizon": horizon})
     question = Question.checked(moments, horizon=horizon, **options)
-    require_allowance(question)
+    _require_estimation_adjustment(question)
     evaluation = guarantee_of(question).solve(question)
-    held = held_out_of(checked_portfolio(evaluation), sample_for(evaluation, refit))
+    held = held_out_of(checked_portfolio(evaluation), cross_validate_evaluation(evaluation, refit))
     if rates := dominant_interest(evaluation.weights, question):
         warn_user(
             f"Most of the portfolio is in {listing(rates.assets)}, whose return is an interest "
@@ -161,14 +161,14 @@ def _held_out_plan(
     return replace(held_out_of(plan.portfolio, sample), plan=plan, plan_value=value, _choice=choice)
 
 
-def require_allowance(question: Question) -> None:
-    """Refuse assumptions that have no allowance, before any time is spent on them."""
+def _require_estimation_adjustment(question: Question) -> None:
+    """Refuse, before any refitting, a guarantee that cannot be adjusted for estimation error."""
     guarantee_of(question).adjusted_for_estimation(question, 0, 0, math.inf)
 
 
-def sample_for(evaluation: Evaluation, refit: Refit) -> OutOfSample:
+def cross_validate_evaluation(evaluation: Evaluation, refit: Refit) -> OutOfSample:
     """The weights' out-of-sample returns. `evaluation` must have the question that chose them."""
-    require_allowance(question := evaluation.question)
+    _require_estimation_adjustment(question := evaluation.question)
 
     def choose(fold: Question) -> list[Floats]:
         return [guarantee_of(fold).solve(fold).weights]

@@ -1,4 +1,4 @@
-"""The two questions: which portfolio guarantees most, and what does a given one guarantee?"""
+"""`optimize` and `evaluate`: the robust growth-optimal weights, and given weights' guarantee."""
 
 from __future__ import annotations
 

@@ -53,7 +53,11 @@ class Candidate:
         return self.in_sample_figure()
 
     def in_sample_figure(self, to_beat: float = -math.inf) -> PlanFigure:
-        """The better of two bounds. Each holds alone, and neither depends on the returns' path."""
+        """The plan's guaranteed amount or probability, if the moments are right.
+
+        It is the better of the Chernoff bound and the bound by stochastic dominance. Each holds
+        alone, and neither depends on the returns' path.
+        """
         goal, question, figures = self.goal, self.evaluation.question, []
         if path := path_objective(goal):
             objective, unit = path
@@ -101,7 +105,7 @@ class Candidate:
         return self.goal.cash_flows(question.horizon, question.log_after_costs(weights))
 
     def return_model(self, moments: tuple[float, float] | None = None) -> ReturnModel:
-        """The least mean and the most risk allowed around the portfolio's moments, or these."""
+        """The worst-case mean and std in the ambiguity set around `moments`, or the portfolio's."""
         question, weights = self.evaluation.question, self.evaluation.weights
         guarantee = independent_guarantee(question)
         mean, std = moments or cautious_moments(question, weights)
@@ -120,7 +124,10 @@ class Candidate:
         return (_PROBABILITY_UNIT - math.ceil(ruin * _PROBABILITY_UNIT)) / _PROBABILITY_UNIT
 
     def _with_estimation_error(self, sample: OutOfSample, cells: int, to_beat: float) -> float:
-        """By dominance, averaged over the mean's error; beyond the grid, by Chernoff's bound."""
+        """The plan's figure by stochastic dominance, averaged over the error of the mean.
+
+        A plan that is too long for the grid gets the Chernoff bound.
+        """
         goal, evaluation, rows = self.goal, self.evaluation, sample.effective_rows
         epsilon = evaluation.question.epsilon
         mean, std = sample.adjusted_mean, sample.adjusted_std(epsilon)

@@ -41,7 +41,7 @@ _CELLS_AT_ONCE = 1_000_000
 
 
 class PlanHeadline(NamedTuple):
-    """The result of `headline` is the in-sample `Plan` of the chosen weights.
+    """The figures that a plan leads with. `headline.result` is the weights' in-sample `Plan`.
 
     Figures are amounts, or probabilities if the goal has an amount. The first is the one to act on,
     unless the headline withholds it. An amount is negative if the fixed flows alone are unsafe.
@@ -70,7 +70,7 @@ def plan_headline(
     assume_limit: bool,
     nominal: pd.DataFrame | None = None,
 ) -> PlanHeadline:
-    """Choose the weights for the figure that leads.
+    """Choose a plan's weights for its leading figure, and gather the figures to show.
 
     To `assume_limit` is to replace the question's limit on losses, which may be `FIRST_LIMIT`. If
     the history was deflated, `nominal` is what it was before, where an interest rate can be seen.
@@ -97,7 +97,7 @@ def plan_headline_of(
     result: Plan | HeldOut,
     frequency: Frequency = Frequency(),  # noqa: B008 (it is immutable)
 ) -> PlanHeadline:
-    """For a result of the library, which if it is held out must have a plan."""
+    """The headline of a `Plan`, or of a `HeldOut` that has one."""
     if isinstance(result, HeldOut):
         assert result.plan is not None
         return _headline(result.plan, choice_of(result), None, frequency)
@@ -109,7 +109,7 @@ def plan_headline_of(
 
 
 def lowest_figures(scenario: Scenario) -> list[Figure]:
-    """The floor on the whole path of a sum of 1 that is left alone, by the Chernoff bound."""
+    """The guaranteed lowest wealth along the path from a start of 1, by the Chernoff bound."""
     evaluation, sample = scenario
     in_sample = evaluation.guarantee.lowest_wealth(evaluation) or 0.0
     cross_validated = None if sample is None else cross_validated_lowest(evaluation, sample)
@@ -172,7 +172,7 @@ class Benchmarks(NamedTuple):
 
 
 def plan_benchmarks(goal: Goal, evaluation: Evaluation) -> Benchmarks | None:
-    """None for a plan that is too long to be followed period by period.
+    """The plan in plain cash and in a historical simulation; None if it is too long to follow.
 
     Plain cash earns the cash rate, or nothing. Against a deflated history, it loses that history's
     average inflation.

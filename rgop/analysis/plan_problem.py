@@ -47,7 +47,10 @@ class LevelFlows(NamedTuple):
 def answer_plan(
     problem: Problem, flows: LevelFlows, *, wealth: float | None, horizon: int, epsilon: float
 ) -> PlanHeadline:
-    """Returns are taken to be independent, and a limit on losses is assumed if none is given."""
+    """Choose the weights for a plan of level flows, and return its headline.
+
+    Returns are taken to be independent, and a limit on losses is assumed if none is given.
+    """
     holdings, nominal, max_loss = problem.holdings, problem.source.nominal, problem.max_loss
     if nominal is not None and holdings.has_cash and not holdings.must_invest_cash:
         raise DataError(

@@ -50,7 +50,7 @@ _OPTIMISM_GRID = [3.0**power for power in range(6)]
 
 
 class Frontier:
-    """The Markowitz portfolios under a question's constraints, for independent returns.
+    """The efficient frontier: the Markowitz portfolios under a question's constraints.
 
     The cost of trading is spread over `cost_horizon` periods, by default the question's horizon.
     """
@@ -62,7 +62,7 @@ class Frontier:
         self._solved: dict[float, Solution] = {}
 
     def weights(self, risk_aversion: float) -> Floats:
-        """Those that maximise mean − `risk_aversion` × variance / 2, net of costs.
+        """The weights that maximise mean − `risk_aversion` × variance / 2, net of costs.
 
         At infinity they are all cash if that is allowed, and otherwise have the least variance.
         """
@@ -97,7 +97,7 @@ class Frontier:
         return max(scores, key=scores.__getitem__)
 
     def _scan(self) -> list[float]:
-        """The likeliest come first, since a point is cheaper to rule out than to score."""
+        """A coarse grid of risk aversions, the likeliest first: ruling one out is cheap."""
         aversions = []
         for aversion in _SCAN:
             aversions.append(aversion)
@@ -127,13 +127,13 @@ def best_in_sample(question: Question, goal: Goal) -> Candidate:
         return candidate_for(question, goal, frontier.weights(risk_aversion))
 
     if question.horizon > MOST_PERIODS:
-        return _best_on(frontier, at, _HALVINGS_WITHOUT_GRID)
+        return _best_on_frontier(frontier, at, _HALVINGS_WITHOUT_GRID)
     # A probability near 1 is flat, however much the chance of ruin differs.
-    return _best_on(frontier, at, _HALVINGS, _FLAT if goal.amount is None else 0.0)
+    return _best_on_frontier(frontier, at, _HALVINGS, _FLAT if goal.amount is None else 0.0)
 
 
 def choose_in_sample(question: Question, goal: Goal, *, assume_limit: bool) -> PlanChoice:
-    """As `rgop.plan` chooses. An assumed limit on losses rises until it suits the weights."""
+    """Choose the weights as `rgop.plan` does, raising an assumed loss limit until it suits them."""
     best, limit = best_in_sample(question, goal), 0.0
     while assume_limit and (needed := plan_max_loss(best.evaluation, None)) > limit:
         question, limit = question._replace(max_loss=needed), needed
@@ -193,28 +193,31 @@ def choose_cross_validated(
             calmer = [found for each, found in optimisms.items() if each >= risk_aversion]
             return candidate(own, others, max(calmer, default=0))
 
-        best = _best_on(whole, at, _HALVINGS_CROSS_VALIDATED)
+        best = _best_on_frontier(whole, at, _HALVINGS_CROSS_VALIDATED)
         if is_rate.any() and best.evaluation.std:
             # The frontier ends near the calmest deposit, but not on it.
             calmest = int(np.where(is_rate, question.market.cov.diagonal(), np.inf).argmin())
-            best = _better(best, candidate(np.eye(1, question.size, calmest)[0]))
+            best = _better_candidate(best, candidate(np.eye(1, question.size, calmest)[0]))
     rate = question.cash_rate or 0.0
     choice = _against_holdings(best, candidate, assume_limit)
     return choice._replace(interest_assets=dict.fromkeys(history.columns[is_rate], rate))
 
 
 def _optimism(question: Question, frontiers: Sequence[Frontier], risk_aversion: float) -> float:
-    """By how much the first frontier's past mean exceeds the held-out one of the folds'."""
+    """The optimism of the in-sample mean: its excess over the cross-validated one.
+
+    The first frontier is the whole history's, and the others are the folds'.
+    """
     own, *others = (
         cast(Floats, question.past_returns(each.weights(risk_aversion))) for each in frontiers
     )
     return float(own.mean()) - out_of_sample(own, others).mean
 
 
-def _best_on(
+def _best_on_frontier(
     frontier: Frontier, at: Callable[[float], Candidate], halvings: int, tolerance: float = 0.0
 ) -> Candidate:
-    """The candidate with the highest score. Risk aversions that give the same one share it."""
+    """The frontier's best candidate. Risk aversions with the same weights are scored once."""
     scores: dict[bytes, Score] = {}
 
     def score(risk_aversion: float) -> Score:
@@ -249,7 +252,7 @@ def candidate_for(
     *,
     assume_limit: bool = False,
 ) -> Candidate:
-    """Its evaluation keeps the question that chose the weights, with any assumed limit."""
+    """The plan at these weights, with the question that chose them and any assumed loss limit."""
     evaluation = independent_guarantee(question).value(question, weights)
     if assume_limit:
         question = question._replace(max_loss=plan_max_loss(evaluation, sample))
@@ -258,7 +261,7 @@ def candidate_for(
 
 
 def _plan_frontier(question: Question, goal: Goal) -> Frontier:
-    """A cost now is spread over the plan's duration: the periods of growth that make up for it."""
+    """The efficient frontier, with the cost of trading amortised over the plan's duration."""
     horizon, nudge = question.horizon, 1e-6
     if question.cost is None:
         return Frontier(question)
@@ -270,8 +273,8 @@ def _plan_frontier(question: Question, goal: Goal) -> Frontier:
     return Frontier(question, gain / max(loss, nudge * 1e-9) if gain > 0 else None)
 
 
-def _better(best: Candidate, other: Candidate) -> Candidate:
-    """`other`, if the weights are ours to choose, it is allowed, and its figure is no lower."""
+def _better_candidate(best: Candidate, other: Candidate) -> Candidate:
+    """The candidate with the higher figure. `other` wins ties, if its weights may be chosen."""
     question, weights = best.evaluation.question, other.evaluation.weights
     if (
         question.weights is not None
@@ -287,14 +290,14 @@ def _against_holdings(
     """The choice of `best`, or of the holdings if no trade improves on them."""
     untraded = None
     if (held := best.evaluation.question.held) is not None:
-        best = _better(best, untraded := candidate(held))
+        best = _better_candidate(best, untraded := candidate(held))
     if assume_limit:
         require_room_for_limit(best.evaluation, best.sample)
     return PlanChoice(best, untraded, assume_limit)
 
 
 def _interest_capped(question: Question, nominal: Floats, is_rate: Mask) -> Question:
-    """The question, had the assets that return an interest rate paid at most the cash rate.
+    """The question, with the past returns of interest-bearing assets capped at the cash rate.
 
     If the history is deflated, they still lose what inflation took.
     """

@@ -1,4 +1,4 @@
-"""What savers ask: what payments will come to, how much can be spent, and whether a sum lasts.
+"""Savings and withdrawal plans: `plan`, `safe_withdrawal` and `savings_plan`.
 
 Every plan rests on independent returns that never lose more than `max_loss` in a period.
 """
@@ -187,7 +187,7 @@ def _planned(kind: type[AnyPlan], arguments: Mapping[str, Any]) -> AnyPlan:
 def checked_call(
     function: Callable[..., Plan], moments: Moments, **options: Any
 ) -> tuple[Question, Goal, type[Plan]]:
-    """What a call of `plan`, `safe_withdrawal` or `savings_plan` asks, and its kind of result."""
+    """Check the arguments of a plan's `function`, and return its question, goal and result type."""
     call = inspect.signature(function).bind(moments, **options)
     call.apply_defaults()
     kinds: dict[object, type[Plan]] = {safe_withdrawal: SafeWithdrawal, savings_plan: SavingsPlan}
@@ -227,7 +227,10 @@ def require_safe_flows(plan: AnyPlan) -> AnyPlan:
 
 
 def plan_of(chosen: Candidate, kind: type[AnyPlan]) -> AnyPlan:
-    """The weights need not have the best growth rate, so the portfolio records them as given."""
+    """The public result for a chosen candidate.
+
+    The weights need not have the best growth rate, so the portfolio records them as given.
+    """
     goal, evaluation = chosen.goal, chosen.evaluation
     question = evaluation.question
     given = evaluation._replace(question=question.with_weights(evaluation.weights))
@@ -256,10 +259,10 @@ def plan_of(chosen: Candidate, kind: type[AnyPlan]) -> AnyPlan:
 
 
 def goal_of(plan: Plan) -> Goal:
-    return _stated(plan)[0]
+    return _stated_terms(plan)[0]
 
 
-def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
+def _stated_terms(plan: Plan) -> tuple[Goal, float, PathResult | None]:
     """The goal and the amount as the public fields state them, and their Chernoff bound if any.
 
     A certificate claims these, so the checker holds the plan's own figure to account.
@@ -277,7 +280,7 @@ def _stated(plan: Plan) -> tuple[Goal, float, PathResult | None]:
 
 def plan_claim(plan: Plan) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The place of the plan in a certificate's `claim`, and what stands there."""
-    goal, amount, chernoff = _stated(plan)
+    goal, amount, chernoff = _stated_terms(plan)
     if chernoff is not None:
         return ("promises", chernoff.objective.name), serialise(chernoff.claim)
     question, chance = plan._question, Fraction(repr(plan.probability))
@@ -288,8 +291,8 @@ def plan_claim(plan: Plan) -> tuple[tuple[str, ...], dict[str, Any]]:
 
 
 def plan_certificate(plan: Plan) -> Certificate:
-    """Of format 3, or of format 2 if the Chernoff bound gave the amount."""
-    evaluation, (goal, amount, chernoff) = evaluation_of(plan.portfolio), _stated(plan)
+    """A plan's certificate: of format 3, or of format 2 if the Chernoff bound gave the amount."""
+    evaluation, (goal, amount, chernoff) = evaluation_of(plan.portfolio), _stated_terms(plan)
     guarantee = independent_guarantee(evaluation.question)
     if chernoff is not None:
         return guarantee.witness(evaluation, chernoff)

@@ -1,4 +1,4 @@
-"""A portfolio with its guarantee, as users hold it."""
+"""`Portfolio`, the public result of `optimize` and `evaluate`."""
 
 from __future__ import annotations
 
@@ -137,7 +137,7 @@ class Portfolio(Displayed):
 
 
 def checked_portfolio(evaluation: Evaluation, whose: str = "") -> Portfolio:
-    """The evaluation as a result, once its history has been held against the assumptions."""
+    """The evaluation as a `Portfolio`, with warnings where its past contradicts the assumptions."""
     held, question = evaluation.weights[None], evaluation.question
     require_consistent_loss_limit(held, question)
     for text in history_warnings(held, question):

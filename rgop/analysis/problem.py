@@ -79,7 +79,7 @@ class Holdings(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """What every question about a portfolio or a plan rests on."""
+    """An investor's inputs: the data, the assumptions, the constraints and the holdings."""
 
     source: Source
     holdings: Holdings
@@ -99,7 +99,7 @@ class Problem(NamedTuple):
         return self.source.refit if self.is_cross_validated else InSampleReason.TURNED_OFF
 
     def arguments(self, *, is_optimised: bool) -> dict[str, Any]:
-        """As the public functions and `Question.checked` take them, but for any given weights."""
+        """The arguments for the public functions and `Question.checked`, less any weights."""
         shared = {
             "moments": self.source.moments,
             "ambiguity": self.ambiguity,
@@ -112,7 +112,7 @@ class Problem(NamedTuple):
         return {**shared, "constraints": self._all_constraints()} if is_optimised else shared
 
     def _all_constraints(self) -> Constraints:
-        """With the bounds that follow from the account: no cash kept, or nothing sold."""
+        """The constraints, with the bounds that the account implies: no cash kept, or no sales."""
         constraints, assets = self.constraints, self.source.assets
         if self.holdings.must_invest_cash:
             upper: Any = constraints.upper

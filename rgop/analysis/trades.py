@@ -84,7 +84,10 @@ def bars_sales(question: Question) -> bool:
 
 
 def trades_of(evaluation: Evaluation) -> Trades | None:
-    """A new portfolio is bought with cash, which then comes last, as an asset that is sold."""
+    """The trades from the holdings to the weights, or None without holdings.
+
+    A new portfolio is bought with cash, which then comes last, as an asset that is sold.
+    """
     question = evaluation.question
     if (trading := question.trading) is None:
         return None
@@ -108,7 +111,7 @@ def trades_of(evaluation: Evaluation) -> Trades | None:
     changes[np.abs(changes) < FEASIBILITY_TOLERANCE] = 0  # rounding error is no trade
     if wealth is None:
         return Trades(assets, held, changes, weights, trading.paid(evaluation.weights), None)
-    shares = _after_paying(changes, (weights != 0) | is_buy_only, weights, cost_rates)
+    shares = _net_of_costs(changes, (weights != 0) | is_buy_only, weights, cost_rates)
     cents = np.rint(100 * wealth * shares)
     cost = round(float(cost_rates @ np.abs(cents)))
     # Rounding leaves a few cents over. They go to the largest trades that empty no holding.
@@ -119,8 +122,8 @@ def trades_of(evaluation: Evaluation) -> Trades | None:
     return Trades(assets, (wealth * held).round(2), cents / 100 + 0.0, weights, cost / 100, wealth)
 
 
-def _after_paying(changes: Floats, may_pay: Mask, weights: Floats, cost_rates: Floats) -> Floats:
-    """The purchases pay the cost, so that an asset that is not traded stays untouched.
+def _net_of_costs(changes: Floats, may_pay: Mask, weights: Floats, cost_rates: Floats) -> Floats:
+    """The trades, with their cost taken from the purchases, so that no other asset is touched.
 
     Where they are too small for that, as when sales repay a loan, all long holdings pay.
     """

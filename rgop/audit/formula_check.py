@@ -85,7 +85,7 @@ def check_formula(
     formula = Candidate(candidate, Quantity.named(quantity, bool(all_parameters)))
     # A candidate's warnings would come by the thousand, and its failures are reported anyway.
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        found = _searched(Search(formula))
+        found = _numerical_verdict(Search(formula))
     # No single branch is the guarantee at all parameters, so being equal to one shows nothing.
     has_branches = formula.quantity.is_guarantee and all_parameters
     if found.verdict != "agrees" or formula.tree is None or has_branches:
@@ -98,7 +98,7 @@ def check_formula(
     return replace(found, verdict="identical") if is_shown else found
 
 
-def _searched(search: Search) -> FormulaCheck:
+def _numerical_verdict(search: Search) -> FormulaCheck:
     """The verdict of the numerical search alone."""
     quantity = search.quantity
     if (counterexample := _counterexample(search)) is None:

@@ -105,7 +105,7 @@ _STEPS = {
 
 
 def _above(greater: float, lesser: float, by: float = 1e-5) -> bool:
-    """An inequality that holds by a margin, which by default keeps floats clear of a pole."""
+    """Whether `greater` exceeds `lesser` by a relative margin, to keep floats clear of a pole."""
     return greater - lesser > by * (abs(greater) + abs(lesser))
 
 

@@ -140,7 +140,7 @@ def _binds(signature: inspect.Signature, /, *positional: str, **named: str) -> b
 
 
 class Reading(NamedTuple):
-    """The two values at a point. `gap` is the claim less the truth, taken in high precision."""
+    """The claimed and the true value at a point. `gap` is claimed − true, in high precision."""
 
     claimed: float
     true: float
@@ -197,17 +197,17 @@ class Search:
         self.readings: dict[Point, Reading] = {}
         self.failures: dict[Point, str] = {}
         self.confirmed: dict[Point, bool] = {}
-        for point in self._until(_SAMPLING, sample(self.quantity)):
+        for point in self._within_budget(_SAMPLING, sample(self.quantity)):
             self.read(point)
 
-    def _until(self, seconds: float, points: Iterable[Point]) -> Iterator[Point]:
-        """The first of the points, and more while the candidate's cost allows."""
+    def _within_budget(self, seconds: float, points: Iterable[Point]) -> Iterator[Point]:
+        """Yield points, at least one, until the candidate's evaluations have cost `seconds`."""
         for point in points:
             yield point
             if self.candidate.seconds > seconds:
                 return
 
-    def _measured(self, point: Point, *, finer: bool = False) -> Reading | str | None:
+    def _compare_at(self, point: Point, *, finer: bool = False) -> Reading | str | None:
         if (true := true_value(self.quantity, point)) is None:
             return None
         if isinstance(claim := self.candidate.value(point, finer=finer), str):
@@ -216,7 +216,7 @@ class Search:
 
     def read(self, point: Point) -> Reading | None:
         if point not in self.readings and point not in self.failures:
-            if isinstance(outcome := self._measured(point), str):
+            if isinstance(outcome := self._compare_at(point), str):
                 self.failures[point] = outcome
             elif outcome is not None:
                 self.readings[point] = outcome
@@ -239,7 +239,7 @@ class Search:
         if abs(reading.gap) <= rounding:
             return False
         if self.candidate.tree is not None:
-            finer = self._measured(point, finer=True)
+            finer = self._compare_at(point, finer=True)
             return isinstance(finer, Reading) and abs(finer.gap - reading.gap) < most_noise
         if abs(reading.gap) > _BEYOND_ROUNDING * rounding and self.quantity.is_ordinary(point):
             return True
@@ -267,12 +267,12 @@ class Search:
         for step in (steps[0], steps[-1], *steps[1 : 2 if is_costly else -1]):
             moves = enumerate(zip(self.quantity.axes, point, strict=True))
             near = tuple(axis.moved(value, step * 0.83**place) for place, (axis, value) in moves)
-            if not isinstance(reading := self._measured(near), Reading):
+            if not isinstance(reading := self._compare_at(near), Reading):
                 return False
             if len(ends) < 2:
                 ends.append(reading.gap)
             on_line = ends[0] + (ends[-1] - ends[0]) * (step - steps[0]) / (steps[-1] - steps[0])
-            finer = self._measured(near, finer=True)
+            finer = self._compare_at(near, finer=True)
             gaps = [each.gap for each in (reading, finer) if isinstance(each, Reading)]
             if any(abs(gap - on_line) > most_noise for gap in gaps):
                 return False
@@ -307,7 +307,7 @@ class Search:
                 steps[place] /= 3
 
     def first(self, points: Iterable[Point], holds: Callable[[Point], bool]) -> Point | None:
-        return next(filter(holds, self._until(_CONFIRMING, points)), None)
+        return next(filter(holds, self._within_budget(_CONFIRMING, points)), None)
 
     def in_round_numbers(self, point: Point, holds: Callable[[Point], bool]) -> Point:
         """Simplify a point that `holds`, by moving each value to a landmark or to fewer digits."""
@@ -315,6 +315,8 @@ class Search:
             shortened = (axis.kind(float(f"{point[place]:.{n}g}")) for n in range(1, 16))
             values = [*axis.landmarks, *shortened]
             values = [x for x in values if axis.ascending[0] <= x <= axis.ascending[-1]]
-            trials = self._until(_ROUNDING_OFF, (_replaced(point, place, x) for x in values))
+            trials = self._within_budget(
+                _ROUNDING_OFF, (_replaced(point, place, x) for x in values)
+            )
             point = next(filter(holds, trials), point)
         return point

@@ -42,7 +42,7 @@ def chernoff_bracket(
     theta: float,
     promises: Mapping[str, tuple[dict[str, float], float | None]],
 ) -> document.Bracket:
-    """The bounds and their witness. `promises` gives each path claim, and the θ that shows it."""
+    """The certified bounds and their witness. `promises` has each claim on the path, with its θ."""
     exact = exact_problem(record, question, held)
     weights, lower, upper, witness, *_ = bracket_of(exact, question, held, problem)
     instance = closed_form_instance(exact, weights)

@@ -113,7 +113,7 @@ class OptimalityWitness:
         return self._refine(_Start(solution, hessian, point, multipliers, of_cost))
 
     def at_all_cash(self, tangency: Tangency) -> tuple[dict[str, Any], Fraction]:
-        """The same at all cash, from a tangent just beside it in the tangency direction."""
+        """The witness and bound at all cash, from a tangent beside it in the tangency direction."""
         problem, solution, size = self.problem, tangency.solution, len(tangency.direction)
         reward = 1 - problem.curvature * problem.mean[-1]
         hessian = _Hessian(problem.cov, reward, np.empty((0, size)), np.empty(0))

@@ -73,7 +73,7 @@ def verified(document: Any) -> Verdict:
 
 
 def verdict_of(certificate: Certificate) -> Verdict:
-    """What the checker found when the certificate was issued, which spares a second check."""
+    """The checker's verdict from when the certificate was issued, which spares a second check."""
     return certificate._verdict or verified(certificate._document)
 
 
@@ -112,7 +112,7 @@ def documents_in(text: bytes) -> tuple[list[Any], int | None]:
 
 
 def embedded(certificate: Certificate) -> str:
-    """An inert element for a page. It holds plain JSON, with no character that HTML would read."""
+    """The certificate as an inert HTML element: JSON with no character that HTML would read."""
     text = certificate.to_json()
     for character in "<>&":
         text = text.replace(character, f"\\u{ord(character):04x}")

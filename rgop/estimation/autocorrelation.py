@@ -1,4 +1,4 @@
-"""Whether returns are autocorrelated, and how much, by Lo and MacKinlay's variance ratio."""
+"""Lo and MacKinlay's variance-ratio test for autocorrelation, and an estimate of the ratio."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _MATERIAL, _SIGNIFICANT = 1.5, 3.0
 
 
 class VarianceRatio(NamedTuple):
-    """The sum of `span` returns has `ratio` times the variance of uncorrelated ones."""
+    """A variance ratio: the variance of a sum of `span` returns, over that of uncorrelated ones."""
 
     ratio: float
     span: int

@@ -113,7 +113,7 @@ def _without(history: pd.DataFrame, fold: slice) -> pd.DataFrame:
 
 
 def _require_estimable(table: pd.DataFrame, method: AnyMethod) -> None:
-    """The estimator's own refusals, in words that suit a fold."""
+    """Refuse a fold from which no covariance can be estimated, in words that suit a fold."""
     rows, assets = table.shape
     if (constant := constant_assets(table.to_numpy())).any():
         raise DataError(

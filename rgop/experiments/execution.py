@@ -24,7 +24,7 @@ _MOST_SUBMITTED = 512
 _MOST_WORKERS = 256
 
 
-class Purpose(IntEnum):
+class StreamPurpose(IntEnum):
     """What a random stream is for. The values are part of what a seed means: keep them."""
 
     REFIT = 0
@@ -40,7 +40,7 @@ def check_seed(seed: int) -> int:
     return int(seed)
 
 
-def stream(seed: int, purpose: Purpose, piece: int = 0) -> np.random.Generator:
+def stream(seed: int, purpose: StreamPurpose, piece: int = 0) -> np.random.Generator:
     """The random numbers of one piece of work, independent of every other piece's."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), piece)))
 
@@ -76,7 +76,7 @@ def run_tasks(
     executor: Executor | None,
     label: str,
 ) -> Generator[Result, None, None]:
-    """`work` of each of the `count` tasks, in their order, with a progress bar on a terminal."""
+    """Run `work` on each of `count` tasks, with a progress bar. The results keep their order."""
     if executor is None:
         yield from map(work, progress(tasks, label, count))
         return

@@ -23,7 +23,7 @@ _FINE_STEP, _COARSE_STEP = 1 - 1e-8, 0.999
 
 
 class PathBound(NamedTuple):
-    """The line drift·t − offset below log wealth, for one θ."""
+    """A lower bound on log wealth along the whole path: the line drift·t − offset, for one θ."""
 
     theta: float
     # The true mean, or less where that gives a higher drift.
@@ -95,7 +95,9 @@ class ChernoffBound:
         found = [(grid[theta][0], theta) for theta in thetas]
         for before, here, after in zip(found, found[1:], found[2:], strict=False):
             if before[0] < here[0] >= after[0]:
-                peak = _peak(lambda theta: score(theta)[0], before[1], after[1], _FINE_STEP)
+                peak = _unimodal_maximiser(
+                    lambda theta: score(theta)[0], before[1], after[1], _FINE_STEP
+                )
                 grid[peak] = score(peak)
         return max(grid, key=lambda theta: grid[theta][0])
 
@@ -116,17 +118,21 @@ class EstimatedMeanChernoffBound(ChernoffBound):
         return bound._replace(drift=bound.drift - allowance)
 
     def best(self, mean: float, std: float, horizon: int) -> PathBound:
-        """The allowance rises with θ, so the peak lies below the one for a known mean."""
+        """The bound that is highest at the horizon. Its θ lies below the one for a known mean."""
 
         def log_wealth(theta: float) -> float:
             bound = self.at(theta, mean, std)
             return formulas.path_log_wealth(bound.drift, bound.offset, horizon)
 
         highest = self.known_mean.best(mean, std, horizon).theta
-        return self.at(_peak(log_wealth, self.least, highest, _COARSE_STEP), mean, std)
+        return self.at(
+            _unimodal_maximiser(log_wealth, self.least, highest, _COARSE_STEP), mean, std
+        )
 
 
-def _peak(score: Callable[[float], float], low: float, high: float, step: float) -> float:
+def _unimodal_maximiser(
+    score: Callable[[float], float], low: float, high: float, step: float
+) -> float:
     """The θ where a score with one peak is highest, by bisection on a geometric grid.
 
     Loading scipy.optimize for this would take longer than a whole command.

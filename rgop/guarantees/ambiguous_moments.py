@@ -13,6 +13,8 @@ from rgop.model.question import Question
 
 
 class AmbiguousMoments(KnownMoments):
+    """The paper's guarantee at the worst mean and variance in the moment ambiguity set."""
+
     def __init__(self, question: Question, ambiguity: MomentAmbiguity) -> None:
         super().__init__(question)
         self.delta1, self.delta2 = ambiguity.delta1, ambiguity.delta2

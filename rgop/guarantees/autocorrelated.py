@@ -19,6 +19,8 @@ from rgop.model.question import Question
 
 
 class Autocorrelated(KnownMoments):
+    """The paper's guarantee at the effective horizon T/v, for the variance ratio v."""
+
     def __init__(self, question: Question, uncorrelated: KnownMoments) -> None:
         super().__init__(question)
         self.uncorrelated, self.ratio = uncorrelated, variance_ratio_of(question.dependence)

@@ -36,6 +36,8 @@ _WITHOUT = "Leave the support out: the guarantee without it is valid too."
 
 
 class BoundedSupport(Guarantee):
+    """A certified lower bound from the semidefinite program (10), which has no closed form."""
+
     has_closed_form = False
 
     def __init__(self, question: Question, support: EllipsoidalSupport) -> None:

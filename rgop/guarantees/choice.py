@@ -51,7 +51,7 @@ def guarantee_of(question: Question) -> Guarantee:
 
 
 def independent_guarantee(question: Question) -> Independent:
-    """For the questions about the whole path, such as plans, which need independent returns."""
+    """The guarantee for independent returns, which plans and other path bounds need."""
     if not isinstance(guarantee := guarantee_of(question), Independent):
         raise NotImplementedError(f"{type(guarantee).__name__} has no bound on the whole path.")
     return guarantee

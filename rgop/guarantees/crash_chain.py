@@ -31,7 +31,7 @@ class Crash(NamedTuple):
 
     @classmethod
     def of(cls, means: Floats, std: float, max_loss: float) -> Crash:
-        """At a mean of −`max_loss` or less, every period is a crash."""
+        """One for each of the `means`. At −`max_loss` or less, every period is a crash."""
         rows = [
             (formulas.calm_return(*moments), formulas.crash_probability(*moments))
             if moments[0] > -max_loss
@@ -51,7 +51,7 @@ class Crash(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """The grid, the scale that it was multiplied by at each step, and the atoms at chosen steps.
+    """A Markov chain on a grid: the grid, its scale at each step, and the atoms at chosen steps.
 
     `scales`, and each of the `values` and `masses`, have a row for each crash distribution.
     """
@@ -63,7 +63,7 @@ class Chain(NamedTuple):
 
 
 def balance_chain(crash: Crash, net: Floats, stops: list[int], cells: int) -> Chain:
-    """The balance under the flows `net`, at the end of each of the periods `stops`."""
+    """The distribution of the balance under the flows `net`, after each of the periods `stops`."""
     growth = crash.log_mean()
     scales = _log_balances(growth, np.maximum(net, 0))
     spread = crash.log_std() * len(net) ** 0.5
@@ -75,7 +75,7 @@ def balance_chain(crash: Crash, net: Floats, stops: list[int], cells: int) -> Ch
 
 
 def share_chain(crash: Crash, outflows: Floats, cells: int) -> Chain:
-    """The multiple of `outflows` that a balance of 1, one period before the first, can pay.
+    """The distribution of the multiple of `outflows` that 1, invested a period earlier, pays.
 
     It runs backwards from the last outflow, which is positive.
     """

@@ -22,13 +22,13 @@ _TRADING_DAYS = 252
 
 
 class InterestRates(NamedTuple):
-    """Most of a portfolio is in these `assets`, whose return is an interest rate."""
+    """The `assets` that earn an interest rate and make up most of a portfolio."""
 
     assets: list[Hashable]
 
 
 def excess_autocorrelation(weights: Floats, question: Question) -> VarianceRatio | None:
-    """Autocorrelation beyond what the question allows for."""
+    """The variance-ratio test on the portfolio's past returns, against the assumed ratio."""
     past = None if question.market.is_refit else question.past_returns(weights)
     if past is None or not weights[: len(question.market.mean)].any():
         return None

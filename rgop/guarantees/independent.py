@@ -40,6 +40,8 @@ _NEAR_THE_PEAK = 0.99
 
 
 class Independent(Guarantee):
+    """The better of a Chernoff bound and the guarantee for uncorrelated returns."""
+
     def __init__(self, question: Question, uncorrelated: KnownMoments) -> None:
         assert question.max_loss is not None
         self.uncorrelated, self.max_loss = uncorrelated, question.max_loss
@@ -116,7 +118,7 @@ class Independent(Guarantee):
         return self._with_chernoff_bound(self.uncorrelated.at_horizon(evaluation, horizon))
 
     def long_run(self, question: Question, epsilon: float) -> tuple[Floats, float]:
-        """At any ε the offset per period tends to 0, which leaves the mean growth rate."""
+        """The weights and their mean growth rate: at any ε, the offset per period tends to 0."""
         return self.uncorrelated.long_run(question, 1.0)
 
     def least_epsilon(self, question: Question, weights: Floats, growth_rate: float) -> float:
@@ -198,7 +200,7 @@ class Independent(Guarantee):
         return formulas.worst_mean(mean, std, self.delta1), formulas.worst_std(std, self.delta2)
 
     def _risk_tolerance(self, bound: PathBound, std: float) -> float:
-        """The 1/ϱ at which a Markowitz investor trades mean for variance as the drift does."""
+        """The Markowitz risk tolerance 1/ϱ that trades mean for variance as the drift does."""
         scale, k = 2 * bound.curvature, self.delta1**0.5
         if not std or scale * bound.mean >= 1 - 1e-12:
             return 0.0

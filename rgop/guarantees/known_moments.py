@@ -30,7 +30,7 @@ _OVERRIDABLE = {"assumptions", "record", "periods", "worst_moments", "risk_pays_
 
 
 class KnownMoments(Guarantee):
-    """The formulas are Theorem 5's, which are Theorem 2's at δ₁ = 0 and δ₂ = 1.
+    """The paper's closed-form guarantee, by Theorem 5's formulas at δ₁ = 0 and δ₂ = 1.
 
     A subclass applies the same formulas to other moments or another horizon. One with formulas of
     its own would inherit the paper's answers to targets and estimation error, so it is refused.
@@ -159,7 +159,7 @@ class KnownMoments(Guarantee):
         )
 
     def periods(self, horizon: int) -> float:
-        """The horizon that the formulas take."""
+        """The effective horizon, which the formulas take."""
         return horizon
 
     def coefficients(self, horizon: int, epsilon: float) -> tuple[float, float]:
@@ -175,20 +175,20 @@ class KnownMoments(Guarantee):
         solver: str | None = None,
         moments: tuple[float, float] | None = None,
     ) -> Evaluation:
-        """As `value`, but `question` keeps the constraints under which `solver` chose them."""
+        """Evaluate the weights. Unlike `value`, this keeps the constraints that `solver` had."""
         mean, std = moments or question.mean_and_std(weights)
         rate, aversion = self.closed_form(mean, std, question.horizon, question.epsilon)
         rate += question.log_after_costs(weights) / question.horizon
         return Evaluation(self, question, weights, mean, std, rate, aversion, solver)
 
     def worst_moments(self, mean: float, std: float) -> tuple[float, float]:
-        """The portfolio's moments that guarantee least, among those that are allowed."""
+        """The worst-case mean and standard deviation in the ambiguity set around these."""
         return mean, std
 
     def closed_form(
         self, mean: float, std: float, horizon: int, epsilon: float
     ) -> tuple[float, float]:
-        """The guarantee, and the risk aversion that goes with it or NaN outside (A2)."""
+        """The guarantee, and the equivalent Markowitz risk aversion, which is NaN outside (A2)."""
         worst_mean, worst_std = self.worst_moments(mean, std)
         scale, periods = self.curvature, self.periods(horizon)
         growth_rate = guaranteed_growth(worst_mean, worst_std, periods, epsilon, scale)
@@ -202,7 +202,7 @@ class KnownMoments(Guarantee):
         )
 
     def risk_pays_from(self, sharpe: float, epsilon: float) -> float:
-        """The first horizon at which a portfolio of this Sharpe ratio guarantees more than cash."""
+        """The break-even horizon: the first at which this Sharpe ratio's guarantee beats cash."""
         if sharpe <= self.coefficients(MAX_HORIZON, epsilon)[0]:
             return math.inf
         deltas = self.delta1, self.delta2

@@ -58,7 +58,7 @@ class Window(NamedTuple):
 
 
 class RuinBound(NamedTuple):
-    """The plan runs out with at most this `probability`. The rest is the witness."""
+    """An upper bound on the `probability` of ruin. The other fields are its witness."""
 
     probability: float
     balances: Chain | None = None
@@ -131,7 +131,7 @@ def typical_amount(plan: CashFlows, mean: float, std: float) -> float:
     return float(np.median(np.maximum(amounts, 0)))
 
 
-class _Tail:
+class _LowerPartialMoments:
     """The lower partial moments E(K − Y)₊ and E(K − Y)₊² of a finite distribution, at its atoms."""
 
     def __init__(self, values: Floats, masses: Floats) -> None:
@@ -162,13 +162,13 @@ class _Tail:
         return min(bound, 1.0), level + (gap + rise) * self.unit
 
 
-class _Scheme(NamedTuple):
+class _WindowScheme(NamedTuple):
     """One way to cover the outflows with windows, and the distribution of Y* in each."""
 
     spans: list[tuple[int, int]]
     balances: Chain | None
     shares: list[Chain]
-    tails: list[_Tail]
+    tails: list[_LowerPartialMoments]
 
 
 class _Bounds:
@@ -185,7 +185,7 @@ class _Bounds:
         self._balances: dict[tuple[bytes, int, tuple[int, ...]], Chain] = {}
         self._shares: list[tuple[Floats, Chain]] = []
 
-    def schemes(self, amount: float) -> list[_Scheme]:
+    def schemes(self, amount: float) -> list[_WindowScheme]:
         """One window over all outflows, which ignores inflows among them; and one for each run."""
         net = self.plan.net(amount)
         moving = np.flatnonzero(net)
@@ -193,7 +193,7 @@ class _Bounds:
         firsts = moving[is_out[1:-1] & ~is_out[:-2]].tolist()
         lasts = moving[is_out[1:-1] & ~is_out[2:]].tolist()
         if not firsts:
-            return [_Scheme([], None, [], [])]
+            return [_WindowScheme([], None, [], [])]
         schemes = [self._scheme(net, [(firsts[0], lasts[-1])])]
         if len(firsts) > 1:
             firsts = firsts[:_MOST_WINDOWS]
@@ -202,7 +202,7 @@ class _Bounds:
                 schemes.append(self._scheme(net, list(zip(firsts, lasts, strict=True))))
         return schemes
 
-    def _scheme(self, net: Floats, spans: list[tuple[int, int]]) -> _Scheme:
+    def _scheme(self, net: Floats, spans: list[tuple[int, int]]) -> _WindowScheme:
         stops = [first - 1 for first, _ in spans]
         paid = net[: stops[-1] + 1]
         steps = len(paid) + sum(last - first for first, last in spans)
@@ -210,16 +210,18 @@ class _Bounds:
         if (key := (paid.tobytes(), cells, tuple(stops))) not in self._balances:
             self._balances[key] = balance_chain(self.crash, paid, stops, cells)
         balances = self._balances[key]
-        shares = [self._share(np.maximum(-net[a : b + 1], 0), cells) for a, b in spans]
+        shares = [self._cached_share_chain(np.maximum(-net[a : b + 1], 0), cells) for a, b in spans]
         tails = []
         for balance, chance, share in zip(balances.values, balances.masses, shares, strict=True):
             values = balance[:, :, None] * share.values[0][:, None]
             masses = chance[:, :, None] * share.masses[0][:, None]
-            tails.append(_Tail(values.ravel(), (self.weights[:, None, None] * masses).ravel()))
-        return _Scheme(spans, balances, shares, tails)
+            tails.append(
+                _LowerPartialMoments(values.ravel(), (self.weights[:, None, None] * masses).ravel())
+            )
+        return _WindowScheme(spans, balances, shares, tails)
 
-    def _share(self, outflows: Floats, cells: int) -> Chain:
-        """Outflows that are a multiple of earlier ones only rescale their chain."""
+    def _cached_share_chain(self, outflows: Floats, cells: int) -> Chain:
+        """`share_chain`, cached. A multiple of earlier outflows only rescales their chain."""
         for known, chain in self._shares:
             ratio = known[-1] / outflows[-1]
             is_alike = (len(known), len(chain.grid)) == (len(outflows), cells)
@@ -229,7 +231,7 @@ class _Bounds:
         return self._shares[-1][1]
 
 
-def _cover(tails: list[_Tail], epsilon: float) -> float:
+def _cover(tails: list[_LowerPartialMoments], epsilon: float) -> float:
     """The highest level of Y at which the windows' bounds add up to at most ε, by bisection."""
     if not tails:
         return math.inf
@@ -249,10 +251,11 @@ def _largest_covered(
     tolerance: float,
     to_beat: float,
 ) -> float:
-    """The secant method on 1/cover, which is nearly linear in the amount, within a bracket.
+    """The largest amount that is covered, by the safeguarded secant method on 1/cover.
 
-    It starts from `amount`, and returns one whose cover was found to be at least 1, or `safe`.
-    Once `to_beat` is out of reach, it returns its next guess untried.
+    That is nearly linear in the amount. It starts from `amount`, and returns one whose cover was
+    found to be at least 1, or `safe`. Once `to_beat` is out of reach, it returns its next guess
+    untried.
     """
     unsafe, previous = math.inf, None
     for trial in range(40):

@@ -1,4 +1,4 @@
-"""What a plan asks, and the money that it pays into an account and takes out of it."""
+"""A plan's terms, and the cash flows into and out of its account."""
 
 from __future__ import annotations
 

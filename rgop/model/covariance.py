@@ -16,19 +16,21 @@ _POWER_STEPS = 12
 
 
 class Split(NamedTuple):
-    """Σ = shared @ shared.T + diag(own), where `own` is positive except for cash."""
+    """A low-rank plus diagonal form, Σ = shared @ shared.T + diag(own). Only cash has `own` = 0."""
 
     shared: Floats
     own: Floats
 
 
 class Covariance(Protocol):
+    """A covariance matrix as a linear operator, so that it need not be formed."""
+
     # Whether the matrix is at hand. If not, only small blocks of it may be asked for.
     is_dense: bool
 
     @property
     def split(self) -> Split:
-        """The risk that assets share, and each one's own."""
+        """Σ as a low-rank part plus a diagonal: the common and the specific risk."""
 
     def product(self, weights: Floats) -> Floats:
         """Σw, for one vector of weights or for each row of several."""
@@ -41,6 +43,8 @@ class Covariance(Protocol):
 
 
 class Dense:
+    """A covariance that is held as a full matrix."""
+
     is_dense = True
 
     def __init__(self, matrix: Floats) -> None:

@@ -15,7 +15,7 @@ _LEAST_RATIO = 1e-9
 
 @dataclass(frozen=True)
 class Autocorrelation:
-    """Returns are correlated over time, in any pattern.
+    """The assumption that returns are correlated over time, in any pattern.
 
     The sum of a portfolio's returns over the horizon has `variance_ratio` times the variance that
     it would have without that, or less. The ratio is above 0 and at most the horizon.
@@ -66,7 +66,7 @@ def variance_ratio_of(dependence: Dependence) -> float:
 
 
 def shortest_horizon(dependence: Dependence) -> int:
-    """One period always has a variance ratio of 1, and T periods have at most T."""
+    """The shortest horizon that admits the variance ratio: one period has 1, and T at most T."""
     ratio = variance_ratio_of(dependence)
     return 1 if ratio == 1 else max(2, math.ceil(ratio))
 

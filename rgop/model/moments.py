@@ -47,7 +47,7 @@ _ESTIMATED_ADVICE = (
 
 
 class Market(NamedTuple):
-    """The inside of `Moments`, as bare arrays: pandas would cost as much as a small solve."""
+    """The mean and covariance behind `Moments`, as bare arrays: pandas costs as much as a solve."""
 
     mean: Floats
     cov: Covariance

@@ -1,4 +1,4 @@
-"""Everything that a user asked, checked once."""
+"""`Question`: the arguments of a public function, checked once."""
 
 from __future__ import annotations
 
@@ -115,7 +115,7 @@ class Question(NamedTuple):
 
     @classmethod
     def of_call(cls, arguments: Mapping[str, Any], *own: str) -> Question:
-        """From a public function's `locals()` on entry, but for those arguments that are its `own`.
+        """Check a public function's `locals()` on entry, less the arguments that are its `own`.
 
         Any other that `checked` does not know is an error, so none can be forgotten.
         """
@@ -168,7 +168,7 @@ class Question(NamedTuple):
         return with_cash(pd.RangeIndex(self.size - 1) if own is None else own)
 
     def polytope(self) -> Polytope:
-        """The weights that may be chosen. Given weights are set against long-only ones."""
+        """The feasible set of weights. It is the long-only one if the weights are given."""
         limits = checked_constraints(self.constraints)
         holdings = None if self.trading is None else self.trading.holdings
         return polytope_of(limits, self.assets, self.size, cash=self.has_cash, holdings=holdings)

@@ -138,11 +138,11 @@ class Dual:
     def line_search(
         self, start: DualPoint, exposure_step: Floats, multiplier_step: Floats, slope: float
     ) -> DualPoint | None:
-        """Line search along a Newton step, with initial `slope`. None if no step improves the dual.
+        """Line search along a Newton step, by bracketing. None if no step improves the dual.
 
-        The slope is piecewise linear, with some steep and narrow pieces. So in place of plain
-        backtracking, each trial is a Newton step on the last one's piece, or else goes to where the
-        tangents at the bracket's ends meet.
+        The slope starts at `slope` and is piecewise linear, with some steep and narrow pieces. So
+        in place of a plain backtracking line search, each trial is a Newton step on the last one's
+        piece, or else goes to where the tangents at the bracket's ends meet.
         """
         factor_step, step = self.loadings @ exposure_step, 1.0
         low, high, best, base = (0.0, 0.0, slope), (1.0, 0.0, 0.0), None, None

@@ -187,7 +187,9 @@ def _fixed_points(
     # The visited tolerances now part the points from each other.
     rising = {each: images[each] > each for each in sorted(images)}
     falls = [(low, high) for low, high in pairwise(rising) if rising[low] and not rising[high]]
-    ends = [least] * (not rising[least]) + [most] * rising[most]
+    ends = [] if rising[least] else [least]
+    if rising[most]:
+        ends.append(most)
     return ends + [_root(image, low, high) for low, high in falls]
 
 

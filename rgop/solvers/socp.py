@@ -1,4 +1,4 @@
-"""The paper's second-order cone program through cvxpy: the reference, and the fallback."""
+"""The paper's second-order cone program (SOCP) in cvxpy: the reference, and the fallback."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Program (10), for returns confined to an ellipsoid, in coordinates that a solver can handle.
+"""The semidefinite program (10) for an ellipsoidal support, in whitened coordinates.
 
 As printed, its entries range from δ down to Σ/T. Here the returns are centred and whitened along
 the ellipsoid's axes, and their average is magnified by √T, so both moment matrices are multiples

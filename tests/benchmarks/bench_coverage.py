@@ -20,7 +20,7 @@ from rgop.analysis.cross_validation import (
     cross_validated_growth,
     cross_validated_lowest,
 )
-from rgop.analysis.held_out import sample_for
+from rgop.analysis.held_out import cross_validate_evaluation
 from rgop.analysis.plan_weights import FIRST_LIMIT, choose_cross_validated
 from rgop.estimation.estimators import estimate_without_warnings
 from rgop.estimation.refitting import refit_by
@@ -40,7 +40,7 @@ PLAN_HORIZON, PLAN_HISTORIES = 180, {60: 20, 600: 6}
 
 
 def scales(kind, random, shape):
-    """Their squares have the mean 1. Time runs along the last axis."""
+    """Random volatility multipliers, with a mean square of 1. Time runs along the last axis."""
     if kind == "normal":
         return np.ones(shape)
     if kind != "clustered":  # Student's t with 4 degrees of freedom
@@ -99,8 +99,8 @@ def limits(assets, is_long_only):
     return None if is_long_only else rgop.Constraints(lower=-most, upper=most)
 
 
-def remembering_refit():
-    """One history's folds are estimated once, for all its questions."""
+def cached_refit():
+    """A cached estimator: one history's folds are estimated once, for all its questions."""
     known, refit = {}, refit_by("shrinkage", 0, None)
 
     def remembered(history):
@@ -118,11 +118,11 @@ def chosen(question):
 def growth_misses(market, question, refit, random):
     """The shares of futures below each promise, for one history."""
     horizon, paper = question.horizon, chosen(question)
-    sample = sample_for(paper, refit)
+    sample = cross_validate_evaluation(paper, refit)
     ends = market.log_wealth(paper.weights, horizon, random)[:, -1] / horizon
     limit = assumed_max_loss(paper, sample.returns) or 0.95
     best = chosen(question._replace(dependence="independent", max_loss=limit))
-    own = sample_for(best, refit)
+    own = cross_validate_evaluation(best, refit)
     paths = market.log_wealth(best.weights, horizon, random)
     lowest = math.log(cross_validated_lowest(best, own))
     return {
@@ -134,7 +134,7 @@ def growth_misses(market, question, refit, random):
 
 
 def goals(horizon):
-    """Saving lasts for two fifths of the horizon, and the pension starts halfway."""
+    """The plans to test. Saving lasts two fifths of the horizon, and the pension starts halfway."""
     periods = np.arange(horizon)
     saves = 1.0 * (periods < 0.4 * horizon)
     return {
@@ -178,7 +178,7 @@ def coverage(misses, kind, assets, rows, histories, horizons=(12, LONGEST), side
     market, found = Market.of(kind, assets), []
     random = np.random.default_rng([MARKETS.index(kind), assets, rows])
     for _ in range(histories):
-        refit = remembering_refit()
+        refit = cached_refit()
         moments = estimate_without_warnings(
             market.history(rows, random), method="shrinkage", seed=0
         )
@@ -213,8 +213,8 @@ def report(cells):
     print(f"{(held > 100 * EPSILON).any(axis=1).sum()} of {len(held)} cells fail.\n", flush=True)
 
 
-def look_closer(cells, misses_of):
-    """Misses come in bunches, so a cell within two standard errors of ε gets more histories.
+def rerun_borderline(cells, misses_of):
+    """Run more histories for each cell within two standard errors of ε, as misses are clustered.
 
     `misses_of` gives the function that counts the misses of the promises that it is given.
     """
@@ -233,20 +233,23 @@ def growth():
     grid = itertools.product(MARKETS, HISTORIES, (60, 180, 600))
     cells = {cell: coverage(growth_misses, *cell, HISTORIES[cell[1]]) for cell in grid}
     report(cells)
-    look_closer(cells, lambda _: growth_misses)
+    rerun_borderline(cells, lambda _: growth_misses)
     for rows, histories in ((120, 41), (600, 41), (6_000, 21), (60_000, 9)):
         shares = (share_of_the_truth(rows, histories, x) for x in ("uncorrelated", "independent"))
         print(f"{rows} rows: of the true guarantee,", *(f"{share:.2f}" for share in shares))
 
 
 def plans():
-    """Five assets are long only, and fifty may be sold short, which gives more room to overfit."""
+    """Report the coverage of plans.
+
+    Five assets are long only, and fifty may be sold short, which gives more room to overfit.
+    """
     cells = {}
     for kind, assets, rows in itertools.product(MARKETS, (5, 50), PLAN_HISTORIES):
         terms = PLAN_HISTORIES[rows], [PLAN_HORIZON], [assets == 5]
         cells[kind, assets, rows] = coverage(plan_misses, kind, assets, rows, *terms)
     report(cells)
-    look_closer(cells, lambda kinds: functools.partial(plan_misses, kinds=kinds))
+    rerun_borderline(cells, lambda kinds: functools.partial(plan_misses, kinds=kinds))
 
 
 def main():

@@ -16,7 +16,7 @@ import numpy as np
 
 import rgop
 from rgop.experiments import simulate_returns
-from rgop.experiments.backtests.measures import traded
+from rgop.experiments.backtests.measures import ledger_of
 from rgop.experiments.reproduction.empirical import DATASETS, read_datasets
 from rgop.formulas import _generated as formulas
 from tests.benchmarks.timing import growth, median_seconds, report
@@ -75,7 +75,7 @@ def cvxpy_loop(returns, strategies, estimator):
         for name, matrix in zip(SOLVED[3:], (second, 2 * second, cov, 3 * cov), strict=True):
             targets[name].append(quadratic(mean, matrix))
     latest = np.arange(len(realised)) // REFIT
-    return [traded(np.array(w)[latest], realised, COST).measures() for w in targets.values()]
+    return [ledger_of(np.array(w)[latest], realised, COST).measures() for w in targets.values()]
 
 
 def against_cvxpy(returns, title, strategies, estimator):

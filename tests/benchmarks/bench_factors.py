@@ -52,7 +52,7 @@ def cone_program(model, limits):
 
 
 def cvxcla(model):
-    """It traces the whole long-only frontier."""
+    """The whole long-only frontier, by cvxcla's critical line algorithm."""
     from cvxcla import CLA, FactorCovariance
 
     mean, loadings, factor_cov, specific = model

@@ -63,7 +63,7 @@ def skfolio(mean, cov, aversion):
 
 
 def cvxcla(mean, cov, aversion):
-    """It traces the whole frontier, on which the Markowitz portfolio is then interpolated."""
+    """The Markowitz portfolio, interpolated on the whole frontier that cvxcla traces."""
     from cvxcla import CLA
 
     size = len(mean)

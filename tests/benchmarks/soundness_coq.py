@@ -22,7 +22,7 @@ BATCH = 100
 
 
 def outcome(document, failed):
-    """In capitals if it is a disagreement."""
+    """How the checker, Coq and the oracle judge a document. A disagreement is in capitals."""
     if not rejection(document):
         return "ACCEPTED BY PYTHON, BUT FAIL IN COQ" if failed else "pass both"
     if failed:

@@ -45,7 +45,7 @@ MOST_MEMORY = 3 * 2**30
 
 
 def passes(test):
-    """Calls the test directly, since pytest's own protocol takes longer than most tests."""
+    """Whether a test passes. It is called directly, since pytest's protocol is slower than most."""
     parameters = test.callspec.params if hasattr(test, "callspec") else {}
     if set(inspect.signature(test.obj).parameters) - set(parameters):
         return not any(report.failed for report in runtestprotocol(test, log=False))
@@ -62,7 +62,7 @@ def forget():
 
 
 def load(tree, scope, copy):
-    """Into the checker's namespace. Compiling all of it takes longer than most mutants last."""
+    """Load a mutant into the checker's namespace, compiling only the part that changed."""
     if scope == "module":
         copy.write_text(ast.unparse(tree), "utf-8")
         checker.__file__ = str(copy)

@@ -62,20 +62,20 @@ def text_of(recipe):
 
 
 def page_of(text):
-    """As many copies as fit in a report."""
+    """A page with as many copies of the certificate as a report may hold."""
     element = b'<template class="rgop-certificate">' + text + b"</template>"
     return element * ((MOST_BYTES - 1) // len(element))
 
 
 def with_long_names():
-    """The verdict repeats a name for each coefficient."""
+    """A certificate with long asset names, which the verdict repeats for each coefficient."""
     document = built(Recipe(assets=100, factors=0, rows=2200))
     document["provenance"]["assets"] = ["\U0001f600" * 60, "\U0001f600" + "\U000e0001" * 59] * 50
     return json.dumps(document, separators=(",", ":")).encode()
 
 
 def altered(recipe, rng):
-    """With one or two more long fields, and perhaps another shape."""
+    """The recipe with one or two more long fields, and perhaps another shape."""
     long = dict(recipe.long)
     for name in rng.sample(FIELDS, rng.choice([1, 2])):
         digits = rng.choice([20, 60, 140, 380, 1000, 3000])
@@ -87,7 +87,7 @@ def altered(recipe, rng):
 
 
 def may_fit(recipe):
-    """A quick test, which spares building most files that are far too large."""
+    """Whether the recipe may fit the size limit. This spares building most files that cannot."""
     width = recipe.assets if recipe.program in ("5", "9", "10") else 1
     order = width * (recipe.horizon if recipe.program in ("5", "9", "16") else 1)
     return order < checker.MOST_ORDER and all(

@@ -37,7 +37,7 @@ def altered(seed, originals):
     """Perhaps make some room in the witness, change things by about that much, and perhaps push
     the claim as far as the witness then goes, or a hair further."""
     rng = random.Random(seed)
-    [original] = rng.choices(originals, map(_share, originals))
+    [original] = rng.choices(originals, map(_sampling_weight, originals))
     document = copy.deepcopy(original)
     while document == original:
         size = Fraction(1, 10 ** rng.choice([0, 1, 2, 3, 5, 8, 12, 16, 24, 32, 38, 40, 44, 50]))
@@ -50,15 +50,18 @@ def altered(seed, originals):
         document["format"] = checker.format_of(document["problem"])
         if rng.random() < 0.3:
             with contextlib.suppress(*_UNUSABLE):
-                _repoint(document)
+                _rebuild_dual(document)
         if rng.random() < 0.6:
             with contextlib.suppress(*_UNUSABLE):
                 _squeeze(document, rng)
     return document
 
 
-def _share(document):
-    """The oracle is slowest with a support, and slower still at optimising under one."""
+def _sampling_weight(document):
+    """The relative weight with which a document is drawn.
+
+    The oracle is slowest with a support, and slower still at optimising under one.
+    """
     problem = document["problem"]
     if "shape" not in problem["model"]:
         return 100
@@ -92,7 +95,7 @@ def _loosen(document, room):
     put(dual, "Z", checker.minus(tail, room, checker.minus(tail, 1, whole)))
 
 
-def _repoint(document):
+def _rebuild_dual(document):
     """Give the edited problem a sharp dual point of program 21, so that the other checks decide."""
     if document["witness"]["program"] == "21":
         dual = document["witness"]["dual"]
@@ -109,8 +112,8 @@ def _squeeze(document, rng):
     if problem.independent:
         _squeeze_tilts(document, instance, rng)
     if "theta" in (primal := document["witness"]["primal"]):
-        drift, dip = checker.path_floor(instance, primal)
-        lowers.append(drift - dip / problem.horizon)
+        drift, offset = checker.path_floor(instance, primal)
+        lowers.append(drift - offset / problem.horizon)
     for point, shift in _primal_points(document):
         majorant = exact(point["M"])
         beta = -checker.inner(instance.moments(shift), majorant) / problem.epsilon

@@ -26,7 +26,7 @@ def times(factor):
 
 
 def _rebuilt(document):
-    """With an honest witness for its edited problem."""
+    """The document, with an honest witness for its edited problem."""
     problem, weights = checker.Problem(document["problem"]), exact(document["claim"]["weights"])
     points = ClosedFormWitness(checker.Instance(problem, checker.PROGRAMS["21"], weights))
     primal, dual = serialise([points.primal()[0], points.dual()])
@@ -34,7 +34,7 @@ def _rebuilt(document):
 
 
 def _loose(kind, changes):
-    """Edited, with the dual point Ω, the β that M pays for, and bounds that say next to nothing."""
+    """An edited certificate with the dual point Ω, the β that suits M, and very wide bounds."""
     document = edited(kind, changes | WIDE)
     with mock.patch.object(checker, "require"):
         problem, weights = checker.Problem(document["problem"]), exact(document["claim"]["weights"])
@@ -408,7 +408,7 @@ FORGERIES = {
 
 
 def _riskless():
-    """Makes the all-cash certificate one of given weights, whose only dual point is Ω."""
+    """The edits that make the all-cash certificate one of given weights, with the dual point Ω."""
     tail = [[["0"]], [["0.0004", "0.02"], ["0.02", "1"]]]
     return {"problem.constraints": None, "witness.dual": {"Z": tail}, **WIDE}
 

@@ -54,7 +54,7 @@ def mutants(source):
         for replacement in _replacements(node):
             seen[name := f"{scope}: {_brief(shown)} → {_brief(replacement)}"] += 1
             holder[key] = ast.fix_missing_locations(ast.copy_location(replacement, node))
-            yield name + f" ({seen[name]})" * (seen[name] > 1), tree
+            yield (f"{name} ({seen[name]})" if seen[name] > 1 else name), tree
             holder[key] = node
 
 

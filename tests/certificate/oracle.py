@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import brentq
 
-from tests.certificate.oracle_numbers import context, fp, mp, peak, real
+from tests.certificate.oracle_numbers import context, fp, golden_section_search, mp, real
 from tests.certificate.oracle_paths import Paths
 from tests.certificate.oracle_search import highest, simplices
 
@@ -93,7 +93,7 @@ def _solved(matrix, right):
 
 
 def is_covariance(matrix):
-    """Symmetric, with positive pivots."""
+    """Whether the matrix is symmetric and positive definite, by its pivots."""
     matrix = _exact(matrix)
     while len(matrix):
         if matrix[0, 0] <= 0 or (matrix != matrix.T).any():
@@ -201,7 +201,7 @@ class Problem:
 
     @functools.cached_property
     def _terms(self):
-        """Autocorrelation acts as the horizon T/v."""
+        """The closed form's parameters, in both precisions, at the effective horizon T/v."""
         roots = (mp.sqrt(real(delta)) for delta in self.deltas)
         terms = self.curvature, *roots, real(self.horizon / self.ratio), real(self.epsilon)
         return {mp: terms, fp: tuple(map(float, terms))}
@@ -245,7 +245,7 @@ class Problem:
         return self.paths.shows(name, terms, *moments, kept, TOLERANCE)
 
     def best(self):
-        """With a support, the search is complete only where the feasible set is a segment."""
+        """The best guarantee of any feasible weights. With a support, only for up to two assets."""
         if self.support and len(self.mean) > 2:
             raise NotImplementedError("the best of more than two weights under a support")
         return self.best_by_search() if self.trades or self.independent else self.best_on_frontier()
@@ -279,7 +279,7 @@ class Problem:
         return value
 
     def best_on_frontier(self):
-        """Without a support the optimum has the least variance for its mean."""
+        """The best guarantee on the efficient frontier, which is optimal without a support."""
         size = len(self.mean)
         faces = (
             list(face)
@@ -325,7 +325,7 @@ class Problem:
         ends = [number(t) for t in (low, high, min(max(0, low), high))]
         inset = (ends[1] - ends[0]) * number("1e-6" if self.support else "1e-55")
         if value(ends[0] + inset) > value(ends[0]) and value(ends[1] - inset) > value(ends[1]):
-            ends.append(peak(value, *ends[:2], steps))
+            ends.append(golden_section_search(value, *ends[:2], steps))
         return max(map(value, ends))
 
     def _with_support(self, weights):
@@ -386,5 +386,5 @@ def _multipliers(loss, inside, epsilon):
         at_best_level(side * reach)[0] > at_best_level(side * reach / 2)[0] for side in (-1, 1)
     ):
         reach *= 2
-    tilt = peak(lambda tilt: at_best_level(tilt)[0], -reach, reach, 80)
+    tilt = golden_section_search(lambda tilt: at_best_level(tilt)[0], -reach, reach, 80)
     return at_best_level(tilt)[1], tilt

@@ -17,8 +17,8 @@ def context(value):
     return fp if isinstance(value, float) else mp
 
 
-def peak(concave, low, high, steps):
-    """Where a concave function is largest, by golden section."""
+def golden_section_search(concave, low, high, steps):
+    """The maximiser of a concave function, by golden-section search."""
     ratio = (context(low).sqrt(5) - 1) / 2
     left, right = high - ratio * (high - low), low + ratio * (high - low)
     at_left, at_right = concave(left), concave(right)
@@ -34,7 +34,7 @@ def peak(concave, low, high, steps):
     return left if at_left > at_right else right
 
 
-def summits(values):
-    """The places in a list that no neighbour is above, with one for each level stretch."""
+def local_maxima(values):
+    """The indices of a list's local maxima, with one for each plateau."""
     padded = [-mp.inf, *values, -mp.inf]
     return [i for i, value in enumerate(values) if padded[i] < value >= padded[i + 2]]

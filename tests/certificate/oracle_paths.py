@@ -1,4 +1,4 @@
-"""The oracle's account of independent returns: what the exponential bound shows at its best θ.
+"""The oracle for independent returns: the Chernoff bound at its best θ.
 
 Nothing here is concave in θ, so each search starts from a grid in log θ.
 """
@@ -7,7 +7,14 @@ import math
 
 import numpy as np
 
-from tests.certificate.oracle_numbers import context, fp, mp, peak, real, summits
+from tests.certificate.oracle_numbers import (
+    context,
+    fp,
+    golden_section_search,
+    local_maxima,
+    mp,
+    real,
+)
 
 
 def _beyond_the_tangent(x):
@@ -19,7 +26,7 @@ def _beyond_the_tangent(x):
 
 
 class Paths:
-    """Its methods take the lowest mean and the highest variance that the model allows."""
+    """The Chernoff bound. Its methods take the worst-case mean and variance."""
 
     def __init__(self, loss, epsilon, horizon):
         with mp.workdps(1000):
@@ -28,7 +35,7 @@ class Paths:
         self.terms, self.horizon = {mp: terms, fp: tuple(map(float, terms))}, horizon
         self.grid = np.linspace(math.log(1e-10), math.log(300 / float(depth)), 500)
         self.heights = np.array([self.curvature(math.exp(u))[0] for u in self.grid])
-        self.dips = float(terms[-1]) / np.exp(self.grid)
+        self.offsets = float(terms[-1]) / np.exp(self.grid)
 
     def curvature(self, theta):
         """h and its derivative."""
@@ -36,8 +43,8 @@ class Paths:
         bend = _beyond_the_tangent(x := theta * depth)
         return least + scale * theta * bend, scale * (1 + (x - 1) * bend)
 
-    def floor(self, theta, mean, variance):
-        """The drift g and the dip d."""
+    def drift_and_offset(self, theta, mean, variance):
+        """The drift g and the offset d of the bound gt − d on log wealth."""
         height = self.curvature(theta)[0]
         mean = min(mean, 1 / (2 * height))
         return mean - height * (mean**2 + variance), self.terms[context(theta)][-1] / theta
@@ -45,7 +52,7 @@ class Paths:
     def rate(self, mean, variance):
         """The most of g − d/T. The best θ on the grid is refined by the secant method."""
         ctx, means = context(mean), np.minimum(float(mean), 0.5 / self.heights)
-        rates = means - self.heights * (means**2 + float(variance)) - self.dips / self.horizon
+        rates = means - self.heights * (means**2 + float(variance)) - self.offsets / self.horizon
         best = int(rates.argmax())
         low, high = (ctx.mpf(self.grid[k]) for k in (max(best - 1, 0), min(best + 1, 499)))
         allowance = self.terms[ctx][-1] / self.horizon
@@ -61,8 +68,8 @@ class Paths:
                 break
             step = at * (u - before) / (at - at_before)
             before, at_before, u = u, at, min(max(u - step, low), high)
-        drift, dip = self.floor(ctx.exp(u), mean, variance)
-        return drift - dip / self.horizon
+        drift, offset = self.drift_and_offset(ctx.exp(u), mean, variance)
+        return drift - offset / self.horizon
 
     def shows(self, name, claim, mean, variance, kept, tolerance):
         """Whether some θ keeps a promise. A coarse search that succeeds saves a fine one."""
@@ -71,7 +78,7 @@ class Paths:
         terms = {key: real(text) for key, text in claim.items() if key != "value"}
 
         def most(u):
-            return self.most(name, *self.floor(mp.exp(u), mean, variance), kept, **terms)
+            return self.most(name, *self.drift_and_offset(mp.exp(u), mean, variance), kept, **terms)
 
         if not variance:
             steady = mean - self.terms[mp][1] * mean**2
@@ -80,14 +87,15 @@ class Paths:
         grid = list(map(mp.mpf, self.grid[::10]))
         # The best θ may lie at a kink, where each step gains only a fifth of a digit.
         return any(
-            value <= most(peak(most, grid[max(k - 1, 0)], grid[min(k + 1, 49)], steps))
-            for k in summits(list(map(most, grid)))
+            value
+            <= most(golden_section_search(most, grid[max(k - 1, 0)], grid[min(k + 1, 49)], steps))
+            for k in local_maxima(list(map(most, grid)))
             for steps in (0, 45, 135, 270)
         )
 
-    def most(self, name, drift, dip, kept, inflation=0, start=0, payment=0):
+    def most(self, name, drift, offset, kept, inflation=0, start=0, payment=0):
         """What a promise may say, if any t periods from either end multiply wealth by eᵍᵗ⁻ᵈ."""
-        horizon, share = self.horizon, mp.exp(-dip)
+        horizon, share = self.horizon, mp.exp(-offset)
         if name == "lowest_wealth":
             return kept * min(1, share * mp.exp(drift), share * mp.exp(drift * horizon))
         if name == "withdrawal":

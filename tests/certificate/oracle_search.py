@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from tests.certificate.oracle_numbers import mp, peak, real, summits
+from tests.certificate.oracle_numbers import golden_section_search, local_maxima, mp, real
 
 _GRID = np.linspace(0, 1, 5).tolist()
 
@@ -55,7 +55,10 @@ def _halves(cell, axis, level):
 
 
 def highest(objectives):
-    """Each is a function of the shares of a simplex's corners, paired with their number."""
+    """The maximum of several objectives, each over a simplex, by a grid search and refinement.
+
+    Each is a function of the shares of a simplex's corners, paired with their number.
+    """
     found = [(*_roughly(value, count, 1.0), value) for value, count in objectives]
     top = max(height for height, _, _ in found)
     close = [(shares, value) for height, shares, value in found if height >= top - _margin(top)]
@@ -78,9 +81,9 @@ def _roughly(value, count, rest, fixed=()):
             seen[part] = _roughly(value, count - 1, rest * (1 - part), (*fixed, rest * part))
         return seen[part][0]
 
-    for k in summits(list(map(at, _GRID))):
+    for k in local_maxima(list(map(at, _GRID))):
         if 0 < (here := _GRID[k]) < 1 or at(abs(here - 1e-7)) > at(here):
-            peak(at, _GRID[max(k - 1, 0)], _GRID[min(k + 1, len(_GRID) - 1)], 16)
+            golden_section_search(at, _GRID[max(k - 1, 0)], _GRID[min(k + 1, len(_GRID) - 1)], 16)
     return max(seen.values())
 
 

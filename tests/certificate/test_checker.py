@@ -134,7 +134,7 @@ def test_every_number_is_checked(kind):
         )
     ]
     # The means of assets that are neither held nor on offer decide nothing.
-    assert unchecked == ["problem.mean.0", "problem.mean.1"] * ("riskless" in kind)
+    assert unchecked == (["problem.mean.0", "problem.mean.1"] if "riskless" in kind else [])
 
 
 @pytest.mark.parametrize("kind", KINDS)

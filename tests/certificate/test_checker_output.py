@@ -88,7 +88,7 @@ def test_a_failure_goes_to_stderr(arguments, code, message, capsys):
     ],
 )
 def test_every_assumption_is_stated(kind, lines):
-    then = "then " * ("trading" in kind)
+    then = "then " if "trading" in kind else ""
     assert checker.check(frozen(kind)).assumptions == (
         "every period's returns have the mean and covariance in the file",
         *lines,

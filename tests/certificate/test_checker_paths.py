@@ -167,18 +167,18 @@ def test_a_promise_is_what_the_floor_pays_period_by_period(kind, theta, name):
     tilt = theta and document["witness"]["primal"] | {"theta": theta}
     if tilt:
         variance = real(instance.variance * problem.deltas[1])
-        drift, dip = problem.paths.floor(real(theta), real(tilt["mean"]), variance)
+        drift, offset = problem.paths.drift_and_offset(real(theta), real(tilt["mean"]), variance)
     else:
-        drift, dip = real("0.02") - problem.curvature * real("0.02") ** 2 / 2, 0
+        drift, offset = real("0.02") - problem.curvature * real("0.02") ** 2 / 2, 0
     kept = real(1 - problem.costs @ abs(problem.held - instance.weights))
-    floor = [mp.exp(drift * t - dip) for t in range(61)]
+    floor = [mp.exp(drift * t - offset) for t in range(61)]
     true = {
         "lowest_wealth": kept * min(1, *floor[1:]),
         "withdrawal": kept / sum(real("1.02") ** t / floor[t] for t in range(1, 61)),
         "savings": 10 * kept * floor[60] + 2 * sum(floor[:60]),
     }[name]
     terms = {key: real(text) for key, text in TERMS[name].items() if key != "value"}
-    assert mp.almosteq(problem.paths.most(name, drift, dip, kept, **terms), true, 1e-60)
+    assert mp.almosteq(problem.paths.most(name, drift, offset, kept, **terms), true, 1e-60)
     assert_sharp_and_safe(lambda: most_promised(instance, name, TERMS[name], tilt), true, False)
 
 
@@ -203,8 +203,8 @@ def test_prices_may_fall_and_a_saver_may_pay_nothing(kind, name, terms):
 def test_the_tilt_shows_exactly_its_own_rate():
     document = frozen(SAVINGS)
     instance = instance_of(document)
-    drift, dip = checker.path_floor(instance, document["witness"]["primal"])
-    rate = drift - dip / 60 + instance.problem.trading.drag(instance.weights, False)
+    drift, offset = checker.path_floor(instance, document["witness"]["primal"])
+    rate = drift - offset / 60 + instance.problem.trading.drag(instance.weights, False)
     assert rejection(edited(document, {"claim.lower": rate})) is None
     assert rejection(edited(document, {"claim.lower": rate + HAIR})).endswith("by the tilt")
 

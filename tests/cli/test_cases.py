@@ -157,7 +157,8 @@ def test_the_known_multiples(command, options, multiple):
 def test_means_in_percent_get_a_warning(command, file, unit):
     best = command(f"optimize --mean-file {file} --cov-file cov.csv --horizon 60 --json").json
     assert best["mean"] == pytest.approx(unit * np.dot([0.006, 0.008], [*best["weights"].values()]))
-    assert ["may be in percent" in text for text in best["warnings"]] == [True] * (unit == 100)
+    expected = [True] if unit == 100 else []
+    assert ["may be in percent" in text for text in best["warnings"]] == expected
 
 
 @pytest.mark.parametrize(

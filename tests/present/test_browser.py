@@ -71,7 +71,7 @@ def faults(tmp_path_factory):
     harness = folder / "all.html"
     harness.write_text(f'<meta charset="utf-8"><script>{script}</script>{frames}', encoding="utf-8")
     # Chromium does not start as root with its sandbox.
-    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     profile = f"--user-data-dir={folder / 'profile'}"
     command = [BROWSER, *FLAGS.split(), *as_root, profile, harness.as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=300)

@@ -68,7 +68,7 @@ _AMERICAN_TICKER = re.compile(r"[A-Z]{1,5}")
 
 
 def price_fields(sample: Sample) -> Findings:
-    """Names that differ only in a word such as open or bid, on columns that stay close together."""
+    """Find columns that are two prices of one asset, such as its open and close, or bid and ask."""
     families: dict[str, list[int]] = {}
     for asset, name in enumerate(sample.names):
         rest, count = _FIELD.subn("", name.lower())
@@ -115,7 +115,7 @@ def excess_table(sample: Sample) -> list[str]:
 
 
 def indicators(sample: Sample) -> Findings:
-    """Rates, yields and other figures that are quoted, but cannot be bought."""
+    """Find columns named as rates, yields or other figures that are quoted but cannot be bought."""
     named = _matching(sample, _INDICATOR)
     for asset in np.flatnonzero(named):
         name = sample.names[asset].lower().strip()

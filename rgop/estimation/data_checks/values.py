@@ -103,7 +103,7 @@ def _count_distinct(values: Floats) -> Floats:
 
 
 def implausible_moments(sample: Sample) -> Findings:
-    """Yearly figures beyond any market's, by more than chance. An undated row may be a year."""
+    """Find yearly moments beyond any market's, by more than chance. Undated rows may be years."""
     if sample.rows < FEWEST_FOR_A_PATTERN:
         return {}
     per_year = sample.per_year or 1

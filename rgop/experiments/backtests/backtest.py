@@ -39,7 +39,7 @@ from rgop.experiments.backtests.measures import (
     RELATIVE_MEASURES,
     Ledger,
     coverage_table,
-    traded,
+    ledger_of,
 )
 from rgop.experiments.backtests.result import Backtest
 from rgop.experiments.backtests.strategies import (
@@ -233,7 +233,7 @@ def backtest(
 
     reference, held = _checked_reference(reference, named), walked.weights
     ledgers = {
-        name: _require_no_ruin(name, traded(held[name], realised, cost), dates) for name in named
+        name: _require_no_ruin(name, ledger_of(held[name], realised, cost), dates) for name in named
     }
     later = [
         *walked.warnings,
@@ -249,7 +249,7 @@ def backtest(
     errors = np.empty((len(sampled), len(MEASURES)))
     if sampled:
         latest = np.arange(len(dates)) // refit
-        measures = [traded(each[latest], realised, cost).measures() for each in replicates()]
+        measures = [ledger_of(each[latest], realised, cost).measures() for each in replicates()]
         errors[:] = standard_error(np.array(measures))
 
     summary = [
@@ -296,7 +296,7 @@ def backtest(
 
 
 def _dated_factors(factors: FactorChoice, dates: pd.Index[Any]) -> FactorChoice:
-    """Factors' returns without labels run beside the assets', so that a window finds its rows."""
+    """Give unlabelled factor returns the assets' dates, so that each window can find its rows."""
     if factors is None or np.isscalar(factors):
         return factors
     if isinstance(given := as_pandas(factors), pd.DataFrame | pd.Series):

@@ -68,7 +68,7 @@ class History(NamedTuple):
         return self.table.iloc[self.window :]
 
     def window_before(self, period: int) -> EstimationWindow:
-        """What is known before `period`."""
+        """The estimation window that ends just before `period`."""
         dates, rows = self.table.index, slice(period, period + self.window)
         quoted, assets = self.quoted[rows], self.table.columns
         places = np.flatnonzero(quoted.all(axis=0))

@@ -44,18 +44,18 @@ class Ledger(NamedTuple):
         return 1 - wealth / np.maximum.accumulate(wealth)
 
     def measures(self) -> Floats:
-        """The values of `MEASURES`."""
+        """The performance measures, in the order of `MEASURES`."""
         mean, std = self.returns.mean(), self.returns.std(ddof=1)
         sharpe, turnover = sharpe_ratio(self.returns), self.turnover.mean()
         return np.array([mean, std, sharpe, turnover, self.wealth[-1], self.drawdown.max()])
 
     def relative_to(self, reference: Ledger) -> list[float]:
-        """The values of `RELATIVE_MEASURES`."""
+        """The measures against a benchmark, in the order of `RELATIVE_MEASURES`."""
         active = self.returns - reference.returns
         return [sharpe_p_value(reference.returns, self.returns), active.mean(), active.std(ddof=1)]
 
 
-def traded(weights: Floats, returns: Floats, cost: float) -> Ledger:
+def ledger_of(weights: Floats, returns: Floats, cost: float) -> Ledger:
     """Trade to `weights` at the start of each period, paying `cost` on each unit traded.
 
     Nothing is held before the first period. A return of −1 marks ruin, and what follows it has
@@ -133,7 +133,7 @@ def yearly_measures(summary: pd.DataFrame, periods: int, frequency: Frequency) -
 
 
 def calendar_returns(returns: pd.DataFrame, frequency: Frequency) -> pd.DataFrame | None:
-    """A row for each year, with * after a first or last one that is not whole.
+    """The return in each calendar year, with * after a first or last year that is not whole.
 
     Rows without dates are counted off from the first, if their frequency is known.
     """

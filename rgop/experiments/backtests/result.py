@@ -24,7 +24,7 @@ EXPORTS = ("summary", "returns", "wealth", "drawdown", "turnover", "weights")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Backtest(Displayed):
-    """What `backtest` returns. The tables are read-only, and their figures are per period.
+    """The result of `backtest`: read-only tables, whose figures are per period.
 
     Attributes:
         summary: a row per strategy, with mean, std, sharpe, turnover, net_return (final wealth

@@ -17,7 +17,7 @@ from rgop._base.arrays import Floats
 from rgop._base.text import label
 from rgop.errors import DataError
 from rgop.experiments.classical import CLASSICAL_RULES
-from rgop.experiments.execution import Purpose, batch_sizes, errors_about, run_tasks, stream
+from rgop.experiments.execution import StreamPurpose, batch_sizes, errors_about, run_tasks, stream
 from rgop.experiments.standard_errors import SECTIONS, from_sections
 from rgop.model.labels import PerAsset, invested_weights, is_collection
 
@@ -99,7 +99,10 @@ def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> 
 
 
 def _user_strategy(function: Callable[..., PerAsset]) -> UserStrategy:
-    """The function gets the holdings if it requires a second argument or has `holdings=None`."""
+    """Wrap a user's function. It gets the holdings if it requires a second argument.
+
+    It also gets them if it has `holdings=None`.
+    """
     try:
         _, *others = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -142,7 +145,7 @@ def universal_weights(
 def _universal_holdings(gross: Floats, refit: int, seed: int, task: tuple[int, int]) -> Floats:
     """What one section's portfolios hold of each asset at each refit."""
     section, size = task
-    random = stream(seed, Purpose.UNIVERSAL, section)
+    random = stream(seed, StreamPurpose.UNIVERSAL, section)
     holdings = np.zeros_like(gross[::refit])
     for count in batch_sizes(size, max(1, min(_BATCH, _MOST_WEIGHTS // gross.shape[1]))):
         mixes = random.dirichlet(np.ones(gross.shape[1]), count)

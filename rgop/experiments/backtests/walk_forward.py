@@ -231,7 +231,7 @@ class Allocator:
         return rates
 
     def estimate(self, rule: Rule) -> WindowFit:
-        """The fit for a rule. The strategies share one, made when first needed."""
+        """The window's estimate for a rule. The strategies share one, made when first needed."""
         if rule == "rgop+" and self._calibrating is not None:
             return self._calibrating
         if self._shared is None:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from rgop._base.arrays import Floats, Indices, Mask
 from rgop._base.text import counted, listing
-from rgop.analysis.held_out import sample_for
+from rgop.analysis.held_out import cross_validate_evaluation
 from rgop.errors import DataError, InfeasibleError, RgopError
 from rgop.estimation.calibration import calibrate_ambiguity
 from rgop.estimation.factors import FactorChoice
@@ -22,7 +22,7 @@ from rgop.estimation.refitting import Estimator, apply_estimator, check_estimato
 from rgop.experiments.backtests.history import EstimationWindow
 from rgop.experiments.backtests.measures import reinvested_in
 from rgop.experiments.classical import CLASSICAL_RULES, classical_weights
-from rgop.experiments.execution import Purpose, stream, user_errors
+from rgop.experiments.execution import StreamPurpose, stream, user_errors
 from rgop.guarantees.choice import guarantee_of
 from rgop.guarantees.protocol import Evaluation
 from rgop.model.ambiguity import MomentAmbiguity
@@ -98,7 +98,7 @@ def checked_settings(
 
 
 class CalibrationError(DataError):
-    """A window cannot size the moment ambiguity. The caller knows which remedies there are."""
+    """The bootstrap cannot calibrate the ambiguity set on a window. The caller adds the remedy."""
 
 
 class WindowFit:
@@ -118,7 +118,7 @@ class WindowFit:
         self.horizon = settings.horizon or max(
             window.horizon, shortest_horizon(settings.options["dependence"])
         )
-        seeds = stream(settings.seed, Purpose.REFIT, window.period).integers(2**63, size=2)
+        seeds = stream(settings.seed, StreamPurpose.REFIT, window.period).integers(2**63, size=2)
         self.estimation_seed, self.calibration_seed = seeds.tolist()
         past = window.past.loc[:, ~absent] if absent.any() else window.past
         with user_errors() if callable(settings.estimator) else contextlib.nullcontext():
@@ -167,7 +167,7 @@ class WindowFit:
             return None
         refit = refit_by(method, self.estimation_seed, self.past.columns, self.settings.factors)
         try:
-            return sample_for(self.optima["rgop"], refit)
+            return cross_validate_evaluation(self.optima["rgop"], refit)
         except RgopError:
             return None
 

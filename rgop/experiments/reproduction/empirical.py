@@ -54,7 +54,10 @@ def backtest_table(
 def approximation_table(
     datasets: Mapping[str, pd.DataFrame], seed: int, executor: Executor | None
 ) -> Tables:
-    """Errors in percent. The manuscript does not say which ten years; these are the example's."""
+    """The quadratic approximation's errors in percent, over the example's ten years.
+
+    The manuscript does not say which ten years it used.
+    """
     rows = {}
     for name in filter(datasets.__contains__, _INDUSTRIES):
         for (rebalancing, bound), months in zip(

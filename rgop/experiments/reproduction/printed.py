@@ -51,7 +51,7 @@ def printed_backtest(dataset: str) -> pd.DataFrame:
 def beside(
     theirs: "pd.Series[float]", ours: ArrayLike, error: ArrayLike | None = None, **more: ArrayLike
 ) -> pd.DataFrame:
-    """Our values, their standard error if they are sampled, the printed ones and the difference."""
+    """A table of our values, any standard errors, the printed ones and the difference."""
     columns = {"ours": ours} | ({} if error is None else {"standard_error": error})
     columns |= {"printed": theirs, "difference": np.asarray(ours) - theirs.to_numpy(), **more}
     values = np.transpose([np.asarray(column) for column in columns.values()])

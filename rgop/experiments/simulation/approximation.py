@@ -12,7 +12,7 @@ from rgop.errors import DataError
 from rgop.estimation.checks import Returns, checked_returns
 from rgop.experiments import size_limits
 from rgop.experiments.execution import (
-    Purpose,
+    StreamPurpose,
     batch_sizes,
     check_executor,
     check_seed,
@@ -106,7 +106,7 @@ def approximation_error(
 
 
 def _errors_of_mixes(returns: Floats, seed: int, task: tuple[int, int]) -> Floats:
-    random, (periods, size) = stream(seed, Purpose.APPROXIMATION, task[0]), returns.shape
+    random, (periods, size) = stream(seed, StreamPurpose.APPROXIMATION, task[0]), returns.shape
     batches = batch_sizes(task[1], max(1, _CELLS_AT_ONCE // max(periods, size)))
     mixes = (random.dirichlet(np.ones(size), count) for count in batches)
     return np.concatenate([_rates_and_error(returns @ batch.T)[2] for batch in mixes])

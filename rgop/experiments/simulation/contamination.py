@@ -15,7 +15,7 @@ from rgop._base.arrays import Floats
 from rgop._base.display import Displayed
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.experiments import size_limits
-from rgop.experiments.execution import Purpose, check_executor, check_seed, stream
+from rgop.experiments.execution import StreamPurpose, check_executor, check_seed, stream
 from rgop.experiments.simulation.lognormal import simulate_paths
 from rgop.experiments.simulation.pairs import (
     Pair,
@@ -123,7 +123,7 @@ def _contaminated(pair: Pair, lognormal: Floats, steps: int, seed: int) -> Stres
         [(steps - grid.sum(axis=1)) / steps, np.kron(shares, [1 - jump, jump])]
     )
     statistic = partial(mixture_value_at_risk, probabilities=probabilities, epsilon=epsilon)
-    random = stream(seed, Purpose.WORST_CASE, pair.portfolio.horizon)
+    random = stream(seed, StreamPurpose.WORST_CASE, pair.portfolio.horizon)
 
     def at_risk(holder: Portfolio, uncontaminated: Floats) -> Floats:
         worst = (growth_under_worst_case(holder, target, jump, paths, random) for target in pair)

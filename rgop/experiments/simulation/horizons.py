@@ -106,7 +106,7 @@ def compare_horizons(
         summary=frozen_frame(replicates[0], rows, columns),
         standard_error=frozen_frame(standard_error(replicates), rows, columns),
         sharpe_advantage=as_estimate(advantage[..., 0].mean(axis=1)),
-        crossing=_crossing(periods, difference),
+        crossing=_break_even_horizon(periods, difference),
         portfolios=portfolios,
         benchmarks=benchmarks,
         paths=paths,
@@ -118,8 +118,8 @@ def _mean_and_percentiles(sample: Floats) -> Floats:
     return np.vstack([sample.mean(axis=1), np.percentile(sample, SHARPE_PERCENTILES, axis=1)]).T
 
 
-def _crossing(horizons: list[int], difference: Floats) -> Estimate:
-    """Where a + b/√T, fitted to the replicates of the difference, falls through zero.
+def _break_even_horizon(horizons: list[int], difference: Floats) -> Estimate:
+    """The break-even horizon: the root of a + b/√T, fitted to the replicates of the difference.
 
     A value-at-risk is nearly of that form. The first change of sign in the noisy differences
     themselves would come too early.

@@ -10,7 +10,7 @@ from rgop._base.arrays import Floats
 from rgop.errors import DataError, SolverError
 from rgop.experiments import size_limits
 from rgop.experiments.classical import classical_weights
-from rgop.experiments.execution import Purpose, check_seed, stream
+from rgop.experiments.execution import StreamPurpose, check_seed, stream
 from rgop.experiments.simulation.lognormal import Lognormal
 from rgop.experiments.standard_errors import Estimate, as_estimate, replicated, standard_error
 from rgop.model.constraints import Constraints
@@ -73,7 +73,7 @@ def compare_kelly(
     quadratic = classical_weights(question, "kelly")
     mean = question.mean()
     second = question.cov().block() + np.outer(mean, mean)
-    returns = Lognormal.of(moments).gross_returns(stream(seed, Purpose.RETURNS), samples) - 1
+    returns = Lognormal.of(moments).gross_returns(stream(seed, StreamPurpose.RETURNS), samples) - 1
     exact = replicated(partial(_exact_weights, mean, second, polytope, quadratic), returns)
     growth = replicated(partial(_growth, mean, second, np.array([exact[0], quadratic])), returns)
     replicates = np.dstack([exact, np.broadcast_to(quadratic, exact.shape)])

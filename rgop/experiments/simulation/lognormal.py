@@ -12,7 +12,7 @@ from rgop._base.arrays import Floats, Indices
 from rgop.analysis.portfolio import Portfolio, evaluation_of
 from rgop.errors import DataError
 from rgop.experiments import size_limits
-from rgop.experiments.execution import Purpose, batch_sizes, check_seed, run_tasks, stream
+from rgop.experiments.execution import StreamPurpose, batch_sizes, check_seed, run_tasks, stream
 from rgop.model.labels import names
 from rgop.model.moments import Moments, market_of
 
@@ -21,7 +21,7 @@ _DRAWS_AT_ONCE = 2**16
 
 
 class Lognormal(NamedTuple):
-    """log(1 + r) is normal, with mean `drift` and covariance `factor @ factor.T`."""
+    """A lognormal model: log(1 + r) has mean `drift` and covariance `factor @ factor.T`."""
 
     drift: Floats
     factor: Floats
@@ -64,7 +64,7 @@ def simulate_returns(moments: Moments, periods: int | str, *, seed: int = 0) -> 
     size_limits.require_within(
         size_limits.MAX_STORED, periods=periods, assets=len(market_of(moments).mean)
     )
-    random = stream(check_seed(seed), Purpose.RETURNS)
+    random = stream(check_seed(seed), StreamPurpose.RETURNS)
     returns = Lognormal.of(moments).gross_returns(random, periods).T - 1
     return returns if moments.assets is None else pd.DataFrame(returns, columns=moments.assets)
 
@@ -83,7 +83,7 @@ class Outcomes(NamedTuple):
 
 
 class _Simulation(NamedTuple):
-    """Portfolio i holds `mixes[mix_of[i]]` for `horizons[i]` periods."""
+    """A Monte Carlo simulation, in which portfolio i holds `mixes[mix_of[i]]` for `horizons[i]`."""
 
     model: Lognormal
     mixes: Floats
@@ -95,7 +95,7 @@ class _Simulation(NamedTuple):
     def averages(self, task: tuple[int, int]) -> Floats:
         """The averages along one batch of paths. Only running sums are kept."""
         number, paths = task
-        random = stream(self.seed, Purpose.PATHS, number)
+        random = stream(self.seed, StreamPurpose.PATHS, number)
         sums = np.zeros((2 + self.with_growth, len(self.mixes), paths))
         averages = np.empty((len(sums), len(self.horizons), paths))
         at_once = max(1, _DRAWS_AT_ONCE // (paths * len(self.model.drift)))

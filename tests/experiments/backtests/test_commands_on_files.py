@@ -32,7 +32,7 @@ def test_gaps_come_with_the_options_that_get_round_them(tmp_path, capsys, comman
         f"--start {start} --end 2019-02-28",
         "--missing drop-dates",
         "--missing drop-assets",
-        *["--missing point-in-time"] * (command[0] == "backtest"),
+        *(["--missing point-in-time"] if command[0] == "backtest" else []),
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rgop
-from rgop.experiments.backtests.measures import sharpe_p_value, sharpe_ratio, traded
+from rgop.experiments.backtests.measures import ledger_of, sharpe_p_value, sharpe_ratio
 
 
 def test_the_ledger_agrees_with_an_account_kept_in_money():
@@ -19,7 +19,7 @@ def test_the_ledger_agrees_with_an_account_kept_in_money():
     net = np.array(values) / [1, *values[:-1]] - 1
     fall = max(1 - values[t] / values[s] for t in range(30) for s in range(t))
 
-    ledger = traded(weights, returns, 0.01)
+    ledger = ledger_of(weights, returns, 0.01)
 
     np.testing.assert_allclose(ledger.wealth, values)
     mean, std = net.mean(), net.std(ddof=1)
@@ -28,7 +28,7 @@ def test_the_ledger_agrees_with_an_account_kept_in_money():
 
 
 def test_holding_one_asset_pays_only_for_the_first_purchase():
-    ledger = traded(np.tile([1.0, 0.0], (3, 1)), np.array([[0.1, 0], [0.2, 1], [0, 0]]), 0.01)
+    ledger = ledger_of(np.tile([1.0, 0.0], (3, 1)), np.array([[0.1, 0], [0.2, 1], [0, 0]]), 0.01)
     assert ledger.turnover.tolist() == [1, 0, 0]
     assert ledger.wealth[-1] == pytest.approx(0.99 * 1.1 * 1.2)
 
