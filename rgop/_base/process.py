@@ -13,13 +13,16 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
 
 _log = logging.getLogger("rgop")
+# Below these orders a BLAS uses one thread by itself; above them, more threads pay.
+_MID_SIZED = range(100, 1500)
+_UNLIMITED = contextlib.nullcontext()
 _CHILD = """
 import pickle, sys
 answer, sys.stdout = sys.stdout.buffer, sys.stderr
@@ -33,6 +36,28 @@ def is_single_threaded() -> bool:
     """Whether no other thread could see a borrowed setting, change it, or fork meanwhile."""
     # A thread that Qt or a web server started is not counted, but neither is it the main one.
     return threading.active_count() == 1 and threading.get_ident() == threading.main_thread().ident
+
+
+def threads_for(order: int) -> contextlib.AbstractContextManager[object]:
+    """A context that keeps linear algebra on one thread, for matrices of a middling order.
+
+    NumPy and SciPy each bring a BLAS with its own threads. At a few hundred assets, waking them and
+    contending with the other's can take twenty times as long as the arithmetic.
+    """
+    return one_thread() if order in _MID_SIZED else _UNLIMITED
+
+
+def one_thread() -> contextlib.AbstractContextManager[object]:
+    """A context that holds every BLAS to one thread. Beside other threads it does nothing."""
+    return _blas_libraries().limit(limits=1) if is_single_threaded() else _UNLIMITED
+
+
+@cache
+def _blas_libraries() -> Any:
+    import scipy.linalg  # noqa: F401  (only a library that is loaded can be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def run_isolated(work: Callable[[], Outcome]) -> Outcome:

@@ -22,7 +22,7 @@ MOST_CHARACTERS, MOST_NESTING, MOST_POWER, MOST_NODES = 2000, 50, 100, 20_000
 _LARGEST_NUMBER, _MINUS_ONE = 1e300, Fraction(-1)
 
 
-def _with_overflow(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _bounded(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """Make `function` raise OverflowError on a huge argument, on which mpmath is too slow."""
 
     def guarded(x: Any) -> Any:
@@ -53,10 +53,7 @@ _OPERATIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
     "log": (MP.ln, 1, 50),
     "log10": (MP.log10, 1, 100),
     "log1p": (MP.log1p, 1, 100),
-    **{
-        name: (_with_overflow(getattr(MP, name)), 1, 600 if name == "erf" else 100)
-        for name in _SERIES
-    },
+    **{name: (_bounded(getattr(MP, name)), 1, 600 if name == "erf" else 100) for name in _SERIES},
     "normsinv": (_normal_quantile, 1, 30),
     "erfinv": (lambda x: _normal_quantile((1 + x) / 2) / MP.sqrt(2), 1, 50),
     **{name: (getattr(MP, name), 1, 5) for name in ("floor", "ceil", "sign")},

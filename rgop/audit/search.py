@@ -197,10 +197,10 @@ class Search:
         self.readings: dict[Point, Reading] = {}
         self.failures: dict[Point, str] = {}
         self.confirmed: dict[Point, bool] = {}
-        for point in self._within_budget(_SAMPLING, sample(self.quantity)):
+        for point in self._in_budget(_SAMPLING, sample(self.quantity)):
             self.read(point)
 
-    def _within_budget(self, seconds: float, points: Iterable[Point]) -> Iterator[Point]:
+    def _in_budget(self, seconds: float, points: Iterable[Point]) -> Iterator[Point]:
         """Yield points, at least one, until the candidate's evaluations have cost `seconds`."""
         for point in points:
             yield point
@@ -307,7 +307,7 @@ class Search:
                 steps[place] /= 3
 
     def first(self, points: Iterable[Point], holds: Callable[[Point], bool]) -> Point | None:
-        return next(filter(holds, self._within_budget(_CONFIRMING, points)), None)
+        return next(filter(holds, self._in_budget(_CONFIRMING, points)), None)
 
     def in_round_numbers(self, point: Point, holds: Callable[[Point], bool]) -> Point:
         """Simplify a point that `holds`, by moving each value to a landmark or to fewer digits."""
@@ -315,8 +315,6 @@ class Search:
             shortened = (axis.kind(float(f"{point[place]:.{n}g}")) for n in range(1, 16))
             values = [*axis.landmarks, *shortened]
             values = [x for x in values if axis.ascending[0] <= x <= axis.ascending[-1]]
-            trials = self._within_budget(
-                _ROUNDING_OFF, (_replaced(point, place, x) for x in values)
-            )
+            trials = self._in_budget(_ROUNDING_OFF, (_replaced(point, place, x) for x in values))
             point = next(filter(holds, trials), point)
         return point

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.blas import threads_for
 from rgop._base.notices import progress
+from rgop._base.process import threads_for
 from rgop.certificate import checker
 from rgop.certificate.closed_form import ClosedFormWitness, closed_form_instance
 from rgop.certificate.document import decimals, serialise

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.linalg import eigh
 
 from rgop._base.arrays import Floats
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop._base.text import counted, listing
 from rgop.errors import DataError
 from rgop.estimation.checks import Returns, as_table, checked_returns

@@ -10,8 +10,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from rgop._base.blas import one_thread
 from rgop._base.notices import progress
+from rgop._base.process import one_thread
 from rgop.errors import DataError, RgopError
 from rgop.estimation.bootstrap import generator
 from rgop.experiments.size_limits import check_count

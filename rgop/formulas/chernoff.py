@@ -95,9 +95,7 @@ class ChernoffBound:
         found = [(grid[theta][0], theta) for theta in thetas]
         for before, here, after in zip(found, found[1:], found[2:], strict=False):
             if before[0] < here[0] >= after[0]:
-                peak = _unimodal_maximiser(
-                    lambda theta: score(theta)[0], before[1], after[1], _FINE_STEP
-                )
+                peak = _argmax(lambda theta: score(theta)[0], before[1], after[1], _FINE_STEP)
                 grid[peak] = score(peak)
         return max(grid, key=lambda theta: grid[theta][0])
 
@@ -125,14 +123,10 @@ class EstimatedMeanChernoffBound(ChernoffBound):
             return formulas.path_log_wealth(bound.drift, bound.offset, horizon)
 
         highest = self.known_mean.best(mean, std, horizon).theta
-        return self.at(
-            _unimodal_maximiser(log_wealth, self.least, highest, _COARSE_STEP), mean, std
-        )
+        return self.at(_argmax(log_wealth, self.least, highest, _COARSE_STEP), mean, std)
 
 
-def _unimodal_maximiser(
-    score: Callable[[float], float], low: float, high: float, step: float
-) -> float:
+def _argmax(score: Callable[[float], float], low: float, high: float, step: float) -> float:
     """The θ where a score with one peak is highest, by bisection on a geometric grid.
 
     Loading scipy.optimize for this would take longer than a whole command.

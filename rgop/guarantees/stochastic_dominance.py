@@ -131,7 +131,7 @@ def typical_amount(plan: CashFlows, mean: float, std: float) -> float:
     return float(np.median(np.maximum(amounts, 0)))
 
 
-class _LowerPartialMoments:
+class _Tail:
     """The lower partial moments E(K − Y)₊ and E(K − Y)₊² of a finite distribution, at its atoms."""
 
     def __init__(self, values: Floats, masses: Floats) -> None:
@@ -168,7 +168,7 @@ class _WindowScheme(NamedTuple):
     spans: list[tuple[int, int]]
     balances: Chain | None
     shares: list[Chain]
-    tails: list[_LowerPartialMoments]
+    tails: list[_Tail]
 
 
 class _Bounds:
@@ -215,9 +215,7 @@ class _Bounds:
         for balance, chance, share in zip(balances.values, balances.masses, shares, strict=True):
             values = balance[:, :, None] * share.values[0][:, None]
             masses = chance[:, :, None] * share.masses[0][:, None]
-            tails.append(
-                _LowerPartialMoments(values.ravel(), (self.weights[:, None, None] * masses).ravel())
-            )
+            tails.append(_Tail(values.ravel(), (self.weights[:, None, None] * masses).ravel()))
         return _WindowScheme(spans, balances, shares, tails)
 
     def _cached_share_chain(self, outflows: Floats, cells: int) -> Chain:
@@ -231,7 +229,7 @@ class _Bounds:
         return self._shares[-1][1]
 
 
-def _cover(tails: list[_LowerPartialMoments], epsilon: float) -> float:
+def _cover(tails: list[_Tail], epsilon: float) -> float:
     """The highest level of Y at which the windows' bounds add up to at most ε, by bisection."""
     if not tails:
         return math.inf

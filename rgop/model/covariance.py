@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
 from rgop._base.arrays import Floats, Indices
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop.model.labels import Labels
 
 _POWER_STEPS = 12

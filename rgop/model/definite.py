@@ -10,7 +10,7 @@ from scipy.linalg import eigh
 from scipy.linalg.lapack import dpotrf
 
 from rgop._base.arrays import Floats
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop.errors import AssumptionError, DataError
 from rgop.model.labels import LARGEST, Labels, names, require_finite
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from rgop._base.arrays import Floats, Indices, Mask
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, LINEAR_FIELDS, Polytope
 from rgop.solvers.problem import (
     BOUND_TOLERANCE,

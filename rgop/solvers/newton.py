@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from rgop._base.arrays import Floats
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop.errors import SolverError
 from rgop.model.covariance import FactorModel
 from rgop.model.polytope import FEASIBILITY_TOLERANCE, Polytope

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rgop._base.arrays import Floats, Indices
-from rgop._base.blas import threads_for
+from rgop._base.process import threads_for
 from rgop.solvers import dispatch
 from rgop.solvers.cash import all_cash
 from rgop.solvers.problem import NotConvergedError, Problem, Solution

@@ -91,7 +91,7 @@ def solve():
 
 @scene
 def blas_is_limited_only_for_mid_sized_work_and_comes_back():
-    from rgop._base.blas import threads_for
+    from rgop._base.process import threads_for
 
     factorise()
     with threadpool_limits(2):

@@ -99,10 +99,7 @@ def _rule(name: object, strategy: object, assets: pd.Index[Any], cash: bool) -> 
 
 
 def _user_strategy(function: Callable[..., PerAsset]) -> UserStrategy:
-    """Wrap a user's function. It gets the holdings if it requires a second argument.
-
-    It also gets them if it has `holdings=None`.
-    """
+    """Wrap a function, passing holdings if it needs a second argument or has `holdings=None`."""
     try:
         _, *others = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):

@@ -54,10 +54,7 @@ def backtest_table(
 def approximation_table(
     datasets: Mapping[str, pd.DataFrame], seed: int, executor: Executor | None
 ) -> Tables:
-    """The quadratic approximation's errors in percent, over the example's ten years.
-
-    The manuscript does not say which ten years it used.
-    """
+    """The approximation's errors in percent, on the example's decade: the paper names none."""
     rows = {}
     for name in filter(datasets.__contains__, _INDUSTRIES):
         for (rebalancing, bound), months in zip(
