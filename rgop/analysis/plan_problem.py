@@ -18,7 +18,7 @@ from rgop.model.question import Question
 
 
 class LevelFlows(NamedTuple):
-    """Pay in until `retirement`, and then spend in each period if the plan `is_drawn`."""
+    """Constant payments until `retirement`, then constant spending if the plan `is_drawn`."""
 
     # Sums and rates are for one period. `payment` is None if none was named.
     payment: float | None
@@ -70,7 +70,7 @@ def answer_plan(
 
 
 def _starting_wealth(stated: float | None, holdings: Holdings, flows: LevelFlows) -> float:
-    """As `stated`, or else what the holdings or the weights are worth if they are in money."""
+    """The initial wealth: as `stated`, or else the value of the holdings or of the weights."""
     worth = holdings.wealth
     if stated is None and worth:
         return round(worth, 2)

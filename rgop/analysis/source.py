@@ -34,7 +34,7 @@ class Source(NamedTuple):
         seed: int,
         inflation: pd.Series[float] | None,
     ) -> Source:
-        """From checked `returns`. `inflation` is what they were deflated by, if they were."""
+        """Estimate from checked `returns`. `inflation` is what they were deflated by, if at all."""
         moments = estimate_checked(
             returns, returns.columns, method=method, seed=seed, factors=factors, is_lazy=True
         )

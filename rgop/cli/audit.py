@@ -60,7 +60,7 @@ def _check_formula(text: str, options: Options) -> int:
 
 
 def _own_cases(options: Options) -> list[Case] | None:
-    """None for the grid."""
+    """The cases that the options describe, or None to audit the standard grid."""
     has_return = options.given("--mean", "--std")
     if options.source_count and has_return:
         raise DataError("Give --mean and --std, or returns or moments of assets, not both.")

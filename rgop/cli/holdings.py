@@ -32,7 +32,10 @@ def load_weights(
 def load_allocation(
     flag: str, assets: Collection[Hashable], options: Options, has_cash: bool
 ) -> Allocation | None:
-    """What the flag gives, if anything. Where it `has_cash`, a list without names may end in it."""
+    """Read the portfolio that `flag` gives, or return None if the flag was not typed.
+
+    If `has_cash`, a list of numbers without names may have one more at its end, for cash.
+    """
     given, texts = options.portfolio, options.portfolios
     if (text := texts.get(flag)) is None:
         return None

@@ -138,7 +138,7 @@ def _read_moments(files: MomentFiles) -> Moments:
 
 
 def _refuse_constant_assets(returns: pd.DataFrame, options: Options) -> None:
-    """As `estimate` would, but with the options that this command has."""
+    """Refuse constant returns as `estimate` does, but name this command's flags as the remedy."""
     constant = constant_assets(returns.to_numpy())
     if len(returns) < 2 or not constant.any():
         return

@@ -42,7 +42,7 @@ def _check_question(options: Options) -> None:
 
 
 def _horizon(options: Options, frequency: Frequency) -> int | Sequence[int] | None:
-    """Several for a table, and None where the time to a target is sought."""
+    """The horizon in periods: several for `--horizons`, or None to find the time to a target."""
     if options.question.target is not None and options.question.horizon is None:
         return None
     if (text := options.question.horizons) is None:

@@ -386,7 +386,7 @@ class OutputOptions(Section, title="output"):
 
 
 class Options(NamedTuple):
-    """A section that has the name of a command belongs to that command alone."""
+    """All the options of one run. A section named after a command belongs to that command alone."""
 
     command: str = ""
     # The command line as it was typed, and all the flags that the command takes.
@@ -435,12 +435,12 @@ class Options(NamedTuple):
         return [flag for flag in flags if flag in typed]
 
     def refuse(self, *flags: str, reason: str) -> None:
-        """An option that would have no effect is a misunderstanding, so it is refused."""
+        """Raise `DataError` if any of `flags` was typed, since it would have no effect."""
         if given := self.given(*flags):
             raise DataError(f"{given[0]} has no effect {reason}.")
 
     def with_values(self, **values: object) -> Options:
-        """With other values in the fields that say which returns to use, and how."""
+        """A copy with other values for some of the data, reading and computing options."""
         return self._replace(
             data=DataOptions(**vars(self.data) | values),
             reading=ReadingOptions(**vars(self.reading) | values),
@@ -449,7 +449,7 @@ class Options(NamedTuple):
 
 
 def flag_of(field: str) -> str:
-    """As it is typed. Files stand alone, and are called FILE."""
+    """The flag of a field, such as --max-weight. The positional files are called FILE."""
     return "FILE" if field == "files" else f"--{field.replace('_', '-')}"
 
 

@@ -41,7 +41,7 @@ def note(*lines: str) -> None:
 
 
 def show(document: Document, *, as_json: bool) -> None:
-    """A terminal gets tables that fit it, and a pipe whole rows."""
+    """Print the document. Tables are fitted to a terminal's width, but not to a pipe."""
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
     print(
         terminal.as_json(document, warnings_so_far())
@@ -111,12 +111,12 @@ def check_outputs(options: Options, exports: Sequence[str] = ()) -> None:
             raise DataError(f"{target} is an input file. Write to another path.")
         if any(_same_file(target, other) for other in targets[:place]):
             raise DataError(f"{target} is another output too. Give each a path of its own.")
-        if not _awaits(target, options.backtest.output):
+        if not _is_in_new_folder(target, options.backtest.output):
             check_file(target)
 
 
-def _awaits(target: str, new_folder: str | None) -> bool:
-    """Whether the folder of `target` does not exist until `new_folder` is made."""
+def _is_in_new_folder(target: str, new_folder: str | None) -> bool:
+    """Whether the folder of `target` is missing, but will be created with `new_folder`."""
     folder = Path(os.path.realpath(target)).parent
     is_made = new_folder is not None and Path(os.path.realpath(new_folder)).is_relative_to(folder)
     return is_made and not os.path.lexists(folder)
@@ -132,7 +132,7 @@ def _same_file(first: str, second: str) -> bool:
 def write_requested_report(
     shown: Shown, options: Options, frequency: Frequency, origin: str = ""
 ) -> None:
-    """`origin` replaces the line that says where the data came from."""
+    """Write the `--report`, if any. `origin` replaces the line on where the data came from."""
     if (report := options.output.report) is None:
         return
     from rgop.present.inputs import origin_note
@@ -158,7 +158,7 @@ def write_requested_report(
 
 
 def _without_folders(words: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The words of a command that is passed on, and those of them that were paths.
+    """The command line with each path cut to its file name, and the paths that were cut.
 
     A word such as 1/n or 3%/y is no path, since its folder does not exist.
     """

@@ -77,7 +77,7 @@ def _parser_of(names: Iterable[str]) -> argparse.ArgumentParser:
 
 
 class _CommandParser(argparse.ArgumentParser):
-    """Its `--help` lists the common options, and its `--help-all` every one."""
+    """A command's parser, whose `--help` lists the common options and `--help-all` every one."""
 
     def __init__(self, prog: str, name_of_command: str, **_: object) -> None:
         self.command = command = COMMANDS[name_of_command]
@@ -121,7 +121,7 @@ class _HelpAll(argparse.Action):
 
 class _Formatter(argparse.HelpFormatter):
     def _fill_text(self, text: str, width: int, indent: str) -> str:
-        """An indented line is a command, which must stay whole."""
+        """Wrap the text, except for indented lines, which are example commands."""
         lines = text.splitlines()
         return "\n".join(x if x.startswith(" ") else textwrap.fill(x, width) for x in lines)
 

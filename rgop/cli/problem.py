@@ -19,7 +19,7 @@ from rgop.cli.unit_checks import cash_per_period, warn_of_small_max_loss
 from rgop.errors import DataError
 from rgop.model.ambiguity import Ambiguity, EllipsoidalSupport, MomentAmbiguity
 from rgop.model.moments import Moments, market_of
-from rgop.present.answers import certified
+from rgop.present.answers import certificate_note
 from rgop.present.document import Document, extended
 from rgop.present.weights import trades_csv
 
@@ -52,7 +52,7 @@ def load_problem(options: Options) -> Problem:
 
 
 def _holdings(options: Options, source: Source) -> Holdings:
-    """With `--compare`, weights that are in money or are traded are the account too."""
+    """Load `--weights` and `--holdings`. With `--compare`, the weights may be the holdings too."""
     has_rate, is_compared = options.model.cash_rate is not None, options.question.compare
     mix = load_allocation("--weights", source.assets, options, has_rate)
     held = load_allocation("--holdings", source.assets, options, has_rate or bool(mix and mix.cash))
@@ -130,7 +130,7 @@ def deliver(shown: Headline | PlanHeadline, document: Document, options: Options
 
         certificate = certify(result if isinstance(result, Plan) else portfolios_of(result)[0])
         certificate.save(saved := path)
-        covered = certified(headline, certificate, saved)
+        covered = certificate_note(headline, certificate, saved)
     if (
         trades_path
         and headline.scenarios

@@ -16,7 +16,7 @@ _HIGH_COST, _HIGH_LEVERAGE, _HIGH_YEARLY_RATE = 0.02, 5, 0.1
 
 
 def warn_of_percentages(options: Options) -> None:
-    """Warn of the options whose values look like percentages, or like their own opposite."""
+    """Warn of a percentage typed without its sign, or a confidence level typed as `--epsilon`."""
     limits = list(_weight_limits(options))
     widest = _HIGH_LEVERAGE if any(value < 0 for _, _, value, _ in limits) else 1
     for flag, before, value, after in limits:
@@ -123,7 +123,7 @@ def cash_per_period(rate: Rate | None, frequency: Frequency, highest_mean: float
 
 
 def warn_of_small_max_loss(max_loss: float, least_volatility: float, unit: str) -> None:
-    """Where there are no returns to check the limit against, the volatilities must do."""
+    """Warn if the loss limit is below every volatility. For moments that have no history."""
     if 0 < max_loss < least_volatility:
         log.warning(
             f"--max-loss assumes that no {unit} ever loses more than {percent(max_loss)}, yet even "

@@ -58,7 +58,7 @@ def headline_document(headline: Headline) -> Document:
             raise NotImplementedError(f"{type(other).__name__} has no document.")
 
 
-def certified(headline: Headline, certificate: Certificate, path: str) -> str:
+def certificate_note(headline: Headline, certificate: Certificate, path: str) -> str:
     """The sentence on what a saved certificate covers, to a precision that covers its number."""
     if isinstance(headline.result, Plan):
         return f'The figures "{IN_SAMPLE}" are certified in {path}.'
@@ -98,9 +98,11 @@ def _portfolio_document(portfolio: Portfolio, headline: Headline) -> Document:
         rows.append(top.growth_row(f"{name}, without the trades", untraded))
         gain = f"{top.leading_basis(headline)}, {_gain_from_trades(scenario, untraded)}."
     table = top.figures_table(top.growth_caption(evaluation), rows)
-    notes = paragraph(_typical(scenario), _lowest_point(evaluation), top.method(headline))
+    notes = paragraph(
+        _typical(scenario), _lowest_point(evaluation), top.estimation_error_note(headline)
+    )
     is_given, advice = portfolio.constraints is None, _advice(headline, untraded)
-    return top.arranged(
+    return top.answer_document(
         headline,
         "What your portfolio guarantees" if is_given else "The robust growth portfolio",
         highlights=[top.growth_highlight(scenario), *top.terms_highlights(evaluation)],
@@ -283,7 +285,7 @@ def _comparison_document(comparison: Comparison, headline: Headline) -> Document
         f"wealth that yours does{gain}.",
         caveat,
         f"This is for {top.scenario_label(risky)}.",
-        top.method(headline),
+        top.estimation_error_note(headline),
     )
     rows = [
         top.growth_row("your portfolio", mine),
@@ -291,7 +293,7 @@ def _comparison_document(comparison: Comparison, headline: Headline) -> Document
     ]
     table = top.figures_table(top.growth_caption(risky.evaluation), rows)
     highlights = [top.growth_highlight(mine, "Yours"), top.growth_highlight(best, "The best")]
-    return top.arranged(
+    return top.answer_document(
         headline,
         "Your portfolio beside the best",
         highlights=[*highlights, *top.terms_highlights(risky.evaluation)],
@@ -351,11 +353,13 @@ def _horizons_document(table: HorizonTable, headline: Headline) -> Document:
     named = [(f"after {span}", each) for span, each in zip(spans, headline.scenarios, strict=True)]
     caption = f"With {top.chance(risky.evaluation)}, 1 grows to at least"
     guarantees = top.figures_table(caption, [top.growth_row(*each) for each in named])
-    notes = paragraph(f"This is for {top.scenario_label(risky)}.", top.method(headline))
+    notes = paragraph(
+        f"This is for {top.scenario_label(risky)}.", top.estimation_error_note(headline)
+    )
     assets, columns = zip(*leading_weights(table.weights, _MOST_WEIGHT_COLUMNS), strict=True)
     rows = formats.number_rows(spans, zip(*columns, strict=True), ".1%")
     ends = dict([named[0], named[-1]])
-    return top.arranged(
+    return top.answer_document(
         headline,
         f"{'The best' if question.weights is None else 'Your'} portfolio by horizon",
         highlights=[top.growth_highlight(each, name.capitalize()) for name, each in ends.items()],

@@ -97,7 +97,7 @@ def cell_text(cell: str | Cell) -> str:
 
 
 def paragraph(*sentences: str | None) -> str:
-    """The sentences that there are, as one paragraph. An empty one is never shown."""
+    """Join the sentences that are not empty. An empty paragraph is never shown."""
     return " ".join(filter(None, sentences))
 
 

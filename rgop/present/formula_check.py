@@ -68,7 +68,7 @@ def notebook_html(found: FormulaCheck) -> str:
 
 
 def _digits(example: Example) -> int:
-    """Enough digits to tell the claim from the truth."""
+    """The significant digits needed to tell the claimed value from the true one."""
     size = max(abs(example.claimed), abs(example.true))
     return min(17, 5 + math.ceil(math.log10(size / abs(example.claimed - example.true))))
 

@@ -55,7 +55,7 @@ class FigureRow(NamedTuple):
     key: str | None = None
 
 
-def arranged(
+def answer_document(
     headline: Headline,
     title: str,
     *,
@@ -126,7 +126,7 @@ def terms_highlights(evaluation: Evaluation) -> list[Highlight]:
     ]
 
 
-def method(headline: Headline) -> str:
+def estimation_error_note(headline: Headline) -> str:
     """The sentence on how estimation error is allowed for."""
     if headline.in_sample_reason is InSampleReason.NO_CLOSED_FORM:
         return _WHY_IN_SAMPLE[headline.in_sample_reason]

@@ -56,7 +56,7 @@ def plan_document(plan: PlanHeadline) -> Document:
         name = f"what you can spend each {unit}"
     figure = Highlight(written(first.value), f"{name}, {top.BASES[first.basis]}")
     table = top.figures_table(_caption(plan), rows)
-    return top.arranged(
+    return top.answer_document(
         headline,
         _TITLES[_kind(goal)],
         highlights=[figure, chance, horizon],
@@ -235,7 +235,11 @@ def _terms(plan: PlanHeadline) -> str:
     assumed = top.scenario_label(scenario)
     if plan.is_limit_assumed and scenario.evaluation.std:
         assumed += " (assumed; --max-loss sets your own)"
-    sentences = [inflation(plan), f"This is for {assumed}.", top.method(plan.headline)]
+    sentences = [
+        inflation(plan),
+        f"This is for {assumed}.",
+        top.estimation_error_note(plan.headline),
+    ]
     if plan.variance_ratio >= 1.05:
         sentences.append(
             f"It allows for autocorrelation, by a variance ratio of {plan.variance_ratio:.1f}."

@@ -66,7 +66,7 @@ _CONFIRMED = {
 
 
 def outcome_document(outcome: Verdict | RgopError) -> Document:
-    """A failure has only data, since its text is the command's error."""
+    """The document of a verdict or a failure. A failure has no text: the command prints it."""
     if isinstance(outcome, RgopError):
         return Document("", [], lambda: {"certified": False, "reason": str(outcome)})
     return verdict_document(outcome)
@@ -185,7 +185,7 @@ def _bounds_table(verdict: Verdict) -> Table:
 
 
 def _power_of_ten(verdict: Verdict) -> int | None:
-    """The wealth's exponent, rounded down, if it is too far from 0 to work the wealth out."""
+    """⌊log₁₀ wealth⌋ if the wealth is too large or too small to compute, and else None."""
     if abs(log := verdict.horizon * verdict.lower) <= _LARGEST_LOG:
         return None
     return math.floor(log / checker.logarithm(Fraction(10), log > 0))
@@ -301,7 +301,7 @@ def _quoted(text: str) -> str:
 
 
 def _largest(values: Sequence[Fraction]) -> tuple[list[int], list[Fraction]]:
-    """The places of the largest values that are not 0, and the others that are not."""
+    """The indices of the largest nonzero values, and the remaining nonzero values."""
     sizes = {place: abs(_float(value)) for place, value in enumerate(values) if value}
     places = heapq.nlargest(_MOST_ROWS, sizes, key=sizes.__getitem__)
     return places, [values[place] for place in sizes.keys() - places]
@@ -363,7 +363,7 @@ def _stated(subject: Subject) -> Iterator[str]:
 
 
 def _origin(data: Mapping[str, Any]) -> Iterator[str]:
-    """Every field of a record of the data."""
+    """A phrase for each field of a certificate's record of its data."""
     per_year = data.get("periods_per_year")
     if data.keys() & {"periods", "periods_per_year", "start", "end"}:
         count = f"{data['periods']:,} " if "periods" in data else ""

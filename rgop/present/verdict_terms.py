@@ -53,7 +53,7 @@ def schedule_in_words(plan: Mapping[str, Any]) -> list[str]:
     # Each period's two sums, which are negative if they leave the account.
     rows = list(zip(map(flow, plan["flows"]), map(spent, plan["spending"]), strict=True))
     lines = []
-    for first, last in _steady_runs(rows):
+    for first, last in _geometric_runs(rows):
         when = f"each of periods {first + 1:,} to" if first < last else "period"
         moves = [
             _movement(*ends) for ends in zip(rows[first], rows[last], strict=True) if any(ends)
@@ -70,10 +70,10 @@ def schedule_in_words(plan: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _steady_runs(rows: Sequence[Sequence[Decimal]]) -> Iterator[tuple[int, int]]:
-    """The first and last place of each run in which every column grows at one rate, or not at all.
+def _geometric_runs(rows: Sequence[Sequence[Decimal]]) -> Iterator[tuple[int, int]]:
+    """The first and last index of each run of rows in which every column is geometric.
 
-    Its ends then describe it, so no sum can hide inside.
+    The two ends then determine the whole run, so nothing is lost by printing only those.
     """
 
     def keeps_rate(a: Decimal, b: Decimal, before: Decimal, now: Decimal) -> bool:
@@ -122,7 +122,7 @@ def constraints_in_words(subject: Subject, names: Sequence[str]) -> Iterator[str
         yield f"none: the weights are given, and add up to {about}{total}"
         return
     yield "the weights add up to 100%"
-    bounds = _places(zip(limits["lower"], limits["upper"], strict=True))
+    bounds = _indices_by_value(zip(limits["lower"], limits["upper"], strict=True))
     usual = max(bounds, key=lambda pair: len(bounds[pair]))
     for pair, places in bounds.items():
         if pair != usual:
@@ -136,7 +136,7 @@ def constraints_in_words(subject: Subject, names: Sequence[str]) -> Iterator[str
         yield _inequality(row, limit, names)
 
 
-def _places(values: Iterable[_Key]) -> dict[_Key, list[int]]:
+def _indices_by_value(values: Iterable[_Key]) -> dict[_Key, list[int]]:
     places = defaultdict(list)
     for place, value in enumerate(values):
         places[value].append(place)
@@ -144,7 +144,7 @@ def _places(values: Iterable[_Key]) -> dict[_Key, list[int]]:
 
 
 def _exact(text: str, *, as_percent: bool = False) -> str:
-    """A number of the file, with every digit. A quotient stays one."""
+    """Format a certificate's number with every digit, or as a fraction if it is written as one."""
     if "/" in text:
         return str(Fraction(text))
     if as_percent:
@@ -162,7 +162,7 @@ def _between(lower: str, upper: str) -> str:
 
 def _inequality(row: Sequence[str], limit: str, names: Sequence[str]) -> str:
     """A row of A, with the assets that share a coefficient in one bracket."""
-    terms = [(_exact(text), places) for text, places in _places(row).items()]
+    terms = [(_exact(text), places) for text, places in _indices_by_value(row).items()]
     terms, side = [term for term in terms if term[0] != "0"], "most"
     if terms and all(factor.startswith("-") for factor, _ in terms):
         terms = [(_negated(factor), places) for factor, places in terms]

@@ -21,7 +21,7 @@ from rgop.present.terminal import MOST_ROWS
 
 
 def by_owner(evaluations: Sequence[Evaluation]) -> dict[str, Evaluation]:
-    """One portfolio, or yours and the best, under the names of their columns."""
+    """Key the evaluations by column heading: Weight for one, or Yours and Best for two."""
     names = ("Yours", "Best") if len(evaluations) > 1 else ("Weight",)
     return dict(zip(names, evaluations, strict=True))
 
@@ -43,7 +43,7 @@ def weights_table(portfolios: Mapping[str, Evaluation], by: str | None = None) -
 
 
 def largest_and_rest(assets: pd.Index[Any], sizes: Floats, most: int) -> list[tuple[str, Indices]]:
-    """The name and place of each of the `most` largest holdings, and then those of all the rest."""
+    """A name and indices for each of the `most` largest holdings, and one group for the rest."""
     order = np.argsort(-sizes, kind="stable")[: (sizes > 0).sum()]
     groups = [(str(assets[i]), order[[n]]) for n, i in enumerate(order[:most].tolist())]
     return [*groups, (f"{len(rest):,} more", rest)] if len(rest := order[most:]) else groups

@@ -74,7 +74,10 @@ def _read_rises(path: str) -> pd.Series[float]:
 
 
 def _period_bounds(dates: pd.DatetimeIndex, name: str) -> tuple[Any, Any]:
-    """In days. One file may date a month by its last trading day, and another by its first day."""
+    """The start and the end of each date's calendar period, in days.
+
+    One file may date a month by its last trading day, and another by its first day.
+    """
     if (spacing := frequency_of(dates)) is None:
         raise DataError(f"The dates of {name} are irregular, so no rise in prices can be matched.")
     periods = dates.tz_localize(None).to_period(PERIODS[spacing])

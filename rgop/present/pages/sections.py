@@ -192,7 +192,7 @@ def _certificates(headline: Headline, is_wanted: bool) -> Iterable[Section]:
 def certificate_sections(
     claims: Mapping[str, Portfolio | Plan], frequency: Frequency, *, is_withheld: bool = False
 ) -> Iterator[Section]:
-    """Each claim in a sentence, with its verdict behind a fold."""
+    """Certify each claim, and give it a section: a summary, with the full verdict folded."""
     notes = [_HOW_TO_CHECK]
     for title, claim in claims.items():
         try:

@@ -1,4 +1,4 @@
-"""What is held, on a page: a bar for each holding, or for many the shape of the whole."""
+"""A page's section on the weights: a bar for each holding, or a profile if there are many."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def risk_shares(evaluation: Evaluation) -> Floats:
 
 
 def _groups(evaluation: Evaluation) -> Iterator[tuple[str, ...]]:
-    """Rows that count the assets at each limit, where the limit decides and not the estimates."""
+    """Table rows that count the assets at each bound, held, sold short and not held."""
     weights, risks = evaluation.weights, risk_shares(evaluation)
     left, groups = weights != 0, {}
     if evaluation.question.constraints is not None:

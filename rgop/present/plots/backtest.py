@@ -40,7 +40,7 @@ def plot_drawdown(result: Backtest, *, ax: Axes | None = None) -> Axes:
 
 def draw_weights(weights: pd.DataFrame, *, ax: Axes) -> Axes:
     """The largest holdings and the rest, stacked. Short sales hang below zero."""
-    ax = canvas.prepared(ax, "Weights over time", NO_GUARANTEE)
+    ax = canvas.titled_axes(ax, "Weights over time", NO_GUARANTEE)
     values = weights.to_numpy()
     layers = largest_and_rest(weights.columns, np.abs(values).mean(axis=0), _MOST_LAYERS)
     changes = np.flatnonzero(np.diff(values, axis=0).any(axis=1)) + 1
@@ -71,7 +71,7 @@ def _time_axis(ax: Axes, index: pd.Index[Any]) -> NDArray[Any]:
 
 
 def _over_time(table: pd.DataFrame, reference: str, ax: Axes | None, title: str) -> Axes:
-    ax = canvas.prepared(ax, title, NO_GUARANTEE)
+    ax = canvas.titled_axes(ax, title, NO_GUARANTEE)
     x = _time_axis(ax, table.index)
     lines = [
         canvas.line(ax, x, table[name].to_numpy(), name, linewidth=1.1, **style)

@@ -29,7 +29,7 @@ _LEGEND_WIDTH, _LONGEST_LABEL, _LONGEST_NAME = 110, 46, 26  # in characters
 _ENDS_APART = 0.06  # of the axes' height
 
 
-def prepared(ax: Axes | None, title: str, subtitle: str, *, height: float = 4.2) -> Axes:
+def titled_axes(ax: Axes | None, title: str, subtitle: str, *, height: float = 4.2) -> Axes:
     """Title and style `ax`, or a new figure's axes. The subtitle names the plot's guarantee."""
     if ax is None:
         from matplotlib import pyplot

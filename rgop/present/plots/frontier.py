@@ -1,4 +1,4 @@
-"""Where a portfolio stands between mean and risk."""
+"""The efficient frontier, with a portfolio's place on it."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def draw_frontier(
     shown = np.union1d(named, np.linspace(0, len(means) - 1, _MOST_DOTS).round().astype(int))
 
     limits = "long only" if question.constraints is None else "under the constraints"
-    ax = canvas.prepared(ax, f"The efficient frontier, {limits}", scope(question))
+    ax = canvas.titled_axes(ax, f"The efficient frontier, {limits}", scope(question))
     assets = "Single assets and cash" if usable > len(question.market.mean) else "Single assets"
     if len(shown) < len(means):
         assets = f"{len(shown):,} of the {len(means):,} single assets"

@@ -88,7 +88,7 @@ def plot_guarantee(
     curves = [curve for curve in curves if np.isfinite(curve.rates).any()]
     as_wealth, horizons = _fits_as_wealth(curves), curves[0].horizons
     title = f"Guaranteed {'wealth' if as_wealth else 'growth'}: a worst case, not a forecast"
-    ax = canvas.prepared(ax, title, scope(question))
+    ax = canvas.titled_axes(ax, title, scope(question))
     unit = canvas.horizon_axis(ax, horizons, question.frequency)
     lines = [canvas.line(ax, *x.points(unit, as_wealth), x.label, **x.style) for x in curves]
     _growth_axis(ax, curves, question.frequency)
@@ -162,7 +162,7 @@ def plot_fan(
 def draw_fan(headline: Headline, *, ax: Axes | None, subtitle: str = "") -> Axes:
     curves, frequency = list(_fan_curves(headline)), headline.question.frequency
     title = f"Guaranteed wealth over time, with {chance(headline.riskiest.evaluation)}"
-    ax = canvas.prepared(ax, title, subtitle, height=5.2)
+    ax = canvas.titled_axes(ax, title, subtitle, height=5.2)
     as_wealth, last = _fits_as_wealth(curves), curves[0].horizons[-1]
     unit = canvas.horizon_axis(ax, [last], frequency)
     handles, ends = [], []

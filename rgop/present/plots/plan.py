@@ -25,7 +25,7 @@ def draw_plan(plan: PlanHeadline, benchmarks: Benchmarks, *, ax: Axes) -> Axes:
     horizon, is_drawn = question.horizon, goal.spending is not None
     leading = max(plan.figures[0].value, 0) if goal.amount is None else goal.amount
     title = f"The account, spending {sum_at_least(leading)}" if is_drawn else "The account"
-    ax = canvas.prepared(ax, title, "")
+    ax = canvas.titled_axes(ax, title, "")
     periods = np.arange(horizon + 1)
     x = periods / canvas.horizon_axis(ax, [horizon], question.frequency, "Time")
 

@@ -30,7 +30,7 @@ def draw_stress(result: StressTest, frequency: Frequency, *, ax: Axes | None) ->
     names = list(stress_portfolios(result))
     chance = confidence(result.portfolio.epsilon)
     title = f"Simulated growth that is reached with probability {chance}"
-    ax = canvas.prepared(ax, title, scope(question_of(result.portfolio)))
+    ax = canvas.titled_axes(ax, title, scope(question_of(result.portfolio)))
     handles: list[Any] = []
     for name, own, other, colour in (
         (names[0], "portfolio", "benchmark", canvas.BLUE),

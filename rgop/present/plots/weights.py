@@ -1,4 +1,4 @@
-"""What is held."""
+"""Plots of a portfolio's weights."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def plot_weights(
 
 def draw_profile(held: pd.DataFrame, *, ax: Axes | None, subtitle: str = "") -> Axes:
     """Every holding, from the largest weight to the least. A limit shows as a plateau."""
-    ax = canvas.prepared(ax, f"All {len(held):,} holdings, by weight", subtitle)
+    ax = canvas.titled_axes(ax, f"All {len(held):,} holdings, by weight", subtitle)
     handles = []
     for name, colour in zip(held, (canvas.BLUE, canvas.ORANGE), strict=False):
         shares = np.sort(held[name].to_numpy())[::-1]
@@ -80,7 +80,7 @@ def _bars(portfolios: dict[str, Evaluation], ax: Axes | None) -> Axes:
         return draw_profile(held, ax=ax, subtitle=subtitle)
     title = "Weights" if is_all else f"The {len(shown)} largest of {len(held):,} holdings"
     height = 0.25 + 0.7 * len(portfolios) + 0.24 * shown.size
-    ax = canvas.prepared(ax, title, subtitle, height=height)
+    ax = canvas.titled_axes(ax, title, subtitle, height=height)
     rows, thickness = np.arange(len(shown)), 0.76 / len(portfolios)
     groups = []
     for place, (name, colour) in enumerate(zip(shown, (canvas.BLUE, canvas.ORANGE), strict=False)):
@@ -104,7 +104,7 @@ def _bars(portfolios: dict[str, Evaluation], ax: Axes | None) -> Axes:
 
 def _lines(table: HorizonTable, ax: Axes | None, frequency: Frequency) -> Axes:
     subtitle = scope(question_of(table).with_frequency(frequency))
-    ax = canvas.prepared(ax, "Weights by horizon", subtitle)
+    ax = canvas.titled_axes(ax, "Weights by horizon", subtitle)
     horizons = table.weights.index.tolist()
     x = np.array(horizons) / canvas.horizon_axis(ax, horizons, frequency)
     styled = zip(leading_weights(table.weights, _MOST_LINES), canvas.line_styles(), strict=False)

@@ -107,7 +107,10 @@ def _parse(text: str, separator: str, decimal: Decimal) -> Floats | None:
 
 
 def _exact_rounding(data: bytes, separator: str) -> dict[str, Any]:
-    """The slow option that pandas before 3.1 needs for an exponent or more than 15 digits."""
+    """The `read_csv` options for exact rounding.
+
+    Before 3.1, pandas needs a slow option for it if a number has an exponent or over 15 digits.
+    """
     if _PANDAS_VERSION >= (3, 1):
         return {}
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(separator))

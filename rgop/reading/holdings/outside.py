@@ -88,7 +88,7 @@ def warn_of_cash_outside(
 
 
 def _balances(table: Table) -> Iterator[Quote]:
-    """Each quotation of a sum that stands beside or below a word for cash or debt, and its sums."""
+    """The sums that stand beside or below a word for cash or debt, each with its quotation."""
     headed = [c for c, heading in enumerate(table.header) if _is_balance(heading)]
     for row in table.rows:
         cells = table.texts(row)
@@ -107,7 +107,7 @@ def _balances(table: Table) -> Iterator[Quote]:
 
 
 def _remainders(tables: list[Table], total: float) -> list[Quote]:
-    """The sums, under any label, that make the positions' `total` up to another sum in the file."""
+    """The sums in the file that, added to the positions' `total`, give another of its sums."""
     rows = [(table, row, table.texts(row)) for table in tables for row in table.rows[:_MOST_ROWS]]
     sums = [x for t, row, cells in rows for c in cells[1:] for x in _quotes(t, row, cells[0], [c])]
     stated = {round(x, 2) for _, (x,) in sums}

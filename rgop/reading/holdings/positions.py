@@ -257,7 +257,7 @@ def _bare_pairs(sheet: Sheet, assets: Collection[str]) -> Table | None:
 
 
 def _read(table: Table, are_targets: bool, added_cash: float) -> tuple[Positions, set[int]]:
-    """The positions, and the rows that gave a figure."""
+    """Read a table's positions. Also returns the rows that had a value."""
     kind = table.measure or "value"
     is_aim = "target" in fold(table.heading(kind)) and not (are_targets or table.is_chosen)
     if is_aim and len(table.numbers) > 1:

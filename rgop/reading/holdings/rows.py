@@ -23,7 +23,7 @@ _ROUNDING = 1e-4
 
 
 class Rows:
-    """The rows of `table` that are holdings, as `held`, so that nothing is counted twice."""
+    """Sorts a table's rows into holdings (`held`), totals and repeats, to count each sum once."""
 
     def __init__(self, table: Table, figures: dict[int, float]) -> None:
         self.table, self.sheet, self.figures = table, table.sheet, figures
@@ -91,18 +91,20 @@ class Rows:
     def _worth(self, rows: Iterable[int]) -> float:
         return sum(self.figures[row] for row in rows)
 
-    def _run(self, row: int, others: list[int], tolerance: float) -> list[int]:
-        """The first of `others` that together add up to `row`, if any do."""
+    def _prefix_summing_to(self, row: int, others: list[int], tolerance: float) -> list[int]:
+        """The shortest prefix of `others` whose values add up to that of `row`; empty if none."""
         sums = np.cumsum([self.figures[other] for other in others])
         gaps = np.abs(sums - self.figures[row])
         ends = np.flatnonzero(gaps <= tolerance * abs(self.figures[row]))
         return others[: ends[0] + 1] if len(ends) else []
 
-    def _run_beside(self, row: int, tolerance: float = _ROUNDING) -> list[int]:
+    def _adjacent_parts(self, row: int, tolerance: float = _ROUNDING) -> list[int]:
         """The holdings just above or below `row` that add up to it, if any do."""
         above = [other for other in reversed(self.held) if other < row]
         below = [other for other in self.held if other > row]
-        return self._run(row, above, tolerance) or self._run(row, below, tolerance)
+        return self._prefix_summing_to(row, above, tolerance) or self._prefix_summing_to(
+            row, below, tolerance
+        )
 
     def _settle_unnamed_lots(self) -> None:
         """Drop unnamed rows that add up to the position above, and keep those that continue it."""
@@ -115,7 +117,11 @@ class Rows:
             elif position is not None and not self._is_called_total(row):
                 below[position].append(row)
         for position, rows in below.items():
-            lots = self._run(position, rows, _ROUNDING * len(rows)) if position in self.held else []
+            lots = (
+                self._prefix_summing_to(position, rows, _ROUNDING * len(rows))
+                if position in self.held
+                else []
+            )
             # A position that has a date of its own is the first of its lots.
             if lots and self._dates(position) <= self._dates(lots[0]):
                 self._drop(lots)
@@ -200,14 +206,14 @@ class Rows:
         ]
         # The second pass finds the sums of sections that had sections of their own.
         for row in [*worded, *bare] * 2:
-            if row not in self.held or not (run := self._run_beside(row)):
+            if row not in self.held or not (run := self._adjacent_parts(row)):
                 continue
             # A row may equal one neighbour by chance, so that alone does not make it a sum.
             if row in worded:
                 is_own = fold(self.held[run[0]][0]) in fold(self.held[row][0])
                 is_sum = is_own or row not in self.table.known("quantity")
             else:
-                is_sum = bool(self.repeats) or sum(bool(self._run_beside(r)) for r in bare) > 1
+                is_sum = bool(self.repeats) or sum(bool(self._adjacent_parts(r)) for r in bare) > 1
             if is_sum or len(run) > 1:
                 self._drop([row])
 
@@ -223,7 +229,7 @@ class Rows:
             if not stated or any(math.isclose(stated, x, rel_tol=tolerance) for x in sums):
                 continue
             is_called_total = self._is_called_total(row)
-            run = self._run_beside(row, tolerance if is_called_total else _ROUNDING)
+            run = self._adjacent_parts(row, tolerance if is_called_total else _ROUNDING)
             # A row without a name that equals only the next one may well be another holding.
             if run and (is_called_total or len(run) > 1 or run[0] < row):
                 continue
@@ -270,5 +276,5 @@ def _is_half(part: float, whole: float) -> bool:
 
 
 def _wording(cell: str) -> str:
-    """What a cell says apart from its figures, so that Lot 1 and Lot 2, or two dates, are alike."""
+    """A cell's text without its digits, so that Lot 1 and Lot 2, or two dates, compare equal."""
     return "0" if is_date(cell) or read_number(cell) else re.sub(r"\d", "", fold(cell))

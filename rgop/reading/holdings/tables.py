@@ -289,7 +289,7 @@ def _is_header(texts: list[str], below: list[str], assets: Collection[str], widt
 
 
 def _with_columns(table: Table) -> Table:
-    """Tell the columns by their headings, and that of the names also by what it holds."""
+    """Classify the columns by their headings, and find that of the names also by its cells."""
     ranked = sorted(
         (found, not currency_in(heading), place)
         for place, heading in enumerate(table.header)

@@ -171,7 +171,7 @@ def read_panel(
 
 
 def _read_index(grid: Grid, date_order: DateOrder | None) -> tuple[pd.Index, dict[int, str]]:
-    """Each row's date, and the errors of a few invalid dates, which borrow a neighbour's."""
+    """Read the dates. A few invalid ones take a neighbour's, and their errors are returned."""
     if not grid.section.dated:
         return pd.RangeIndex(len(grid.section.rows)), {}
     cells = [cell.strip() for cell in grid.cells[grid.section.date_column]]
