@@ -7,19 +7,25 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from rgop.analysis.comparison import compare
 from rgop.analysis.headline import Headline, InSampleReason, Result, headline_of
 from rgop.analysis.horizons import by_horizon
 from rgop.analysis.optimization import evaluate, optimize
-from rgop.analysis.source import Source
 from rgop.analysis.targets import best_chance, time_to_target
 from rgop.analysis.trades import without_sales
 from rgop.errors import DataError
-from rgop.estimation.refitting import Refit
+from rgop.estimation.estimators import AnyMethod, estimate_checked
+from rgop.estimation.factors import FactorChoice
+from rgop.estimation.refitting import Refit, refit_by
 from rgop.model.ambiguity import Ambiguity
 from rgop.model.constraints import Constraints
 from rgop.model.dependence import Dependence
+from rgop.model.frequency import Frequency
 from rgop.model.labels import PerAsset
+from rgop.model.moments import Moments, market_of, moments_of, with_frequency
 from rgop.model.question import CASH
 from rgop.model.trading import Account
 
@@ -27,6 +33,48 @@ if TYPE_CHECKING:
     from rgop.reading.holdings.account import Allocation
 
 _log = logging.getLogger("rgop")
+
+
+class Source(NamedTuple):
+    """The moments, and the returns that they were estimated from if there are any."""
+
+    moments: Moments
+    returns: pd.DataFrame | None = None
+    # Estimates in the same way from a part of the returns.
+    refit: Refit | None = None
+    # The returns before they were deflated, if they were.
+    nominal: pd.DataFrame | None = None
+
+    @classmethod
+    def estimated(
+        cls,
+        returns: pd.DataFrame,
+        frequency: Frequency,
+        method: AnyMethod,
+        factors: FactorChoice,
+        seed: int,
+        inflation: pd.Series[float] | None,
+    ) -> Source:
+        """Estimate from checked `returns`. `inflation` is what they were deflated by, if at all."""
+        moments = estimate_checked(
+            returns, returns.columns, method=method, seed=seed, factors=factors, is_lazy=True
+        )
+        moments = with_frequency(moments, frequency)
+        refit = refit_by(method, seed, returns.columns, factors)
+        if inflation is None:
+            return cls(moments, returns, refit)
+        rises = inflation.loc[returns.index]
+        market = market_of(moments)._replace(inflation=np.asarray(rises, dtype=np.float64))
+        return cls(moments_of(market), returns, refit, (1 + returns).mul(1 + rises, axis=0) - 1)
+
+    @property
+    def assets(self) -> pd.Index[Any]:
+        assets: pd.Index[Any] = self.moments.mean.index
+        return assets
+
+    @property
+    def frequency(self) -> Frequency:
+        return market_of(self.moments).frequency
 
 
 class Holdings(NamedTuple):

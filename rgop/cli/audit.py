@@ -8,7 +8,7 @@ from rgop._base.arrays import Floats
 from rgop._base.files import check_folder, write_into
 from rgop._base.validation import check_epsilon
 from rgop.analysis.optimization import checked_weights
-from rgop.analysis.source import Source
+from rgop.analysis.problem import Source
 from rgop.audit.cases import Case, one_asset, portfolio_cases
 from rgop.audit.findings import audit_all
 from rgop.audit.formula_check import check_formula

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from rgop._base.text import counted, listing
-from rgop.analysis.source import Source
+from rgop.analysis.problem import Source
 from rgop.cli.argument_types import once_each, per_asset, typed
 from rgop.cli.daily_advice import note_daily
 from rgop.cli.options import (

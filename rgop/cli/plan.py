@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rgop.analysis.plan_problem import LevelFlows, answer_plan
+from rgop.analysis.plan_headline import LevelFlows, answer_plan
 from rgop.cli.argument_types import YearlySum
 from rgop.cli.inputs import load_horizon
 from rgop.cli.options import Options, PlanOptions

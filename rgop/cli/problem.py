@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from rgop._base.files import write_atomically
 from rgop.analysis.headline import Headline, is_certifiable, portfolios_of
 from rgop.analysis.plans import Plan
-from rgop.analysis.problem import Holdings, Problem
-from rgop.analysis.source import Source
+from rgop.analysis.problem import Holdings, Problem, Source
 from rgop.analysis.trades import trades_of
 from rgop.cli.argument_types import per_asset
 from rgop.cli.holdings import load_allocation
