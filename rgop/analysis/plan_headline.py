@@ -239,10 +239,7 @@ class LevelFlows(NamedTuple):
 def answer_plan(
     problem: Problem, flows: LevelFlows, *, wealth: float | None, horizon: int, epsilon: float
 ) -> PlanHeadline:
-    """Choose the weights for a plan of level flows, and return its headline.
-
-    Returns are taken to be independent, and a limit on losses is assumed if none is given.
-    """
+    """The headline of a plan under independent returns. A loss limit is assumed if not given."""
     holdings, nominal, max_loss = problem.holdings, problem.source.nominal, problem.max_loss
     if nominal is not None and holdings.has_cash and not holdings.must_invest_cash:
         raise DataError(
