@@ -167,7 +167,8 @@ class _Block:
         limits.require_within(sheet.file, width * len(rows), limits.MOST_CELLS, "cells")
         cells = [[sheet.cell(row, column) for row in rows] for column in range(width)]
         used = [column for column in range(width) if any(cells[column])]
-        header = [""] * (len(header) == len(used) - 1 == len(rows) and all(header)) + header
+        if len(header) == len(used) - 1 == len(rows) and all(header):
+            header.insert(0, "")  # a square matrix whose header has no cell above the names
         header += [""] * (width - len(header))
         numeric = [column for column in used if any(map(_is_amount, cells[column]))]
         if len(rows) == 1 and min(map(naming_rank, header[1:]), default=2) == 2:
