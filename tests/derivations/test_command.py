@@ -51,6 +51,7 @@ def test_a_copy_with_windows_line_endings_is_current_until_it_is_edited(checkout
             path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
     # Windows also has another default encoding, on which nothing may rely.
     strict = ["-X", "warn_default_encoding", "-W", "error::EncodingWarning"]
+    strict += ["-W", "ignore::EncodingWarning:numpy.testing._private.utils"]  # NumPy 2.0's own
     command = [sys.executable, *strict, "-m", "derivations", "--check"]
     finished = subprocess.run(command, cwd=checkout, capture_output=True)
     assert finished.returncode == 0, finished.stderr

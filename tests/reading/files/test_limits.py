@@ -60,6 +60,7 @@ def dictionary():
 
 
 def overlapping_views():
+    pytest.importorskip("pyarrow", "19", "older releases cannot build this array")
     _, view, *data = pa.array([LONG_TEXT], pa.string_view()).buffers()
     views = pa.py_buffer(view.to_pybytes()[:16] * 100_000)
     return pa.Array.from_buffers(pa.string_view(), 100_000, [None, views, *data])
