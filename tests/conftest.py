@@ -1,3 +1,4 @@
+import gc
 import logging
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# At its usual pace, the garbage collector takes nearly a tenth of the tests' time.
+gc.set_threshold(100_000)
 
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
