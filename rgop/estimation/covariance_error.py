@@ -58,15 +58,15 @@ def covariance_errors(
     sizes = [rows - len(centred[block]) for block in held_out]
     excess = {n: draw_counts(generator(seed), RESAMPLES, n) - np.int16(1) for n in set(sizes)}
     if RESAMPLES * assets**2 < min(sizes) * (assets + RESAMPLES):
-        samples = (_without(centred, block) for block in held_out)
+        samples = (_recentred_without(centred, block) for block in held_out)
         return [_sum_over_assets(sample, excess[len(sample)]) for sample in samples]
     if any(_is_outlying(centred, block) for block in held_out):
-        samples = (_without(centred, block) for block in held_out)
+        samples = (_recentred_without(centred, block) for block in held_out)
         return [_sum_over_rows(sample, excess, [_NO_ROWS])[0] for sample in samples]
     return _sum_over_rows(centred, excess, held_out)
 
 
-def _without(centred: Floats, block: slice) -> Floats:
+def _recentred_without(centred: Floats, block: slice) -> Floats:
     """The other rows, centred on their own mean."""
     if block == _NO_ROWS:
         return centred
@@ -183,7 +183,7 @@ class _GramSums:
 
     def error(self, scaled: Floats) -> CovarianceError:
         if self.projections is None:
-            shift_terms = _mean_shift_terms(_without(scaled, self.block), self.draws)
+            shift_terms = _mean_shift_terms(_recentred_without(scaled, self.block), self.draws)
         else:
             weighted = self.draws * self.projections
             shift_terms = _total(weighted.sum(axis=1) ** 2) / self.rows**2

@@ -82,7 +82,7 @@ def estimate(
     its sample variance. Factor returns are matched by their row labels, and their table may be
     longer. Without factors, there may be at most 10,000 assets.
     """
-    _most_assets(method, factors)
+    _check_method(method, factors)
     returns = as_pandas(returns)
     table = checked_returns(returns, missing=missing)
     is_labelled = isinstance(returns, pd.DataFrame | pd.Series) or missing == "drop-assets"
@@ -159,11 +159,10 @@ def _as_moments(
     return estimated_moments(mean if labels is None else pd.Series(mean, index=labels), cov, table)
 
 
-def _most_assets(method: AnyMethod, factors: FactorChoice) -> int:
+def _check_method(method: AnyMethod, factors: FactorChoice) -> None:
     require_choice("method", method, get_args(AnyMethod))
     if factors is not None and method != "factor":
         raise DataError(f'factors goes with method="factor", not with method="{method}".')
-    return sys.maxsize if method == "factor" else MOST_ASSETS
 
 
 def centre(table: pd.DataFrame) -> tuple[Floats, Floats]:
@@ -182,7 +181,8 @@ def _mean_and_covariance(
     error: CovarianceError | None = None,
 ) -> tuple[Floats, _Covariance]:
     generator(seed)  # A bad seed is refused whatever the method.
-    require_estimable(table, _most_assets(method, factors))
+    _check_method(method, factors)
+    require_estimable(table, sys.maxsize if method == "factor" else MOST_ASSETS)
     rows, assets = table.shape
     if method == "sample" and rows <= assets:
         raise DataError(

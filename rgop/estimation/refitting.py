@@ -71,7 +71,7 @@ def refit_by(
     check_estimator(estimator, factors)
     if callable(estimator):
         return lambda history: (
-            estimate_by_function(estimator, _without(history.loc[:, columns], fold))
+            estimate_by_function(estimator, _training_rows(history.loc[:, columns], fold))
             for fold in fold_slices(len(history))
         )
     return partial(_by_method, estimator, seed, factors)
@@ -97,14 +97,14 @@ def _by_method(
     # The bootstrap is most of the cost of shrinkage, and the folds can share it.
     errors = covariance_errors(centre(history)[1], seed, folds) if method == "shrinkage" else None
     for number, fold in enumerate(folds):
-        _require_estimable(table := _without(history, fold), method)
+        _require_estimable(table := _training_rows(history, fold), method)
         error = errors[number] if errors else None
         yield estimate_without_warnings(
             table, method=method, seed=seed, factors=factors, is_lazy=True, error=error
         )
 
 
-def _without(history: pd.DataFrame, fold: slice) -> pd.DataFrame:
+def _training_rows(history: pd.DataFrame, fold: slice) -> pd.DataFrame:
     values = np.delete(history.to_numpy(), fold, axis=0)
     index = history.index.delete(range(fold.start, fold.stop))
     table = pd.DataFrame(values, index, history.columns, copy=False)

@@ -117,11 +117,11 @@ def _portfolio_document(portfolio: Portfolio, headline: Headline) -> Document:
 def _gain_from_trades(traded: Scenario, untraded: Scenario) -> str:
     """The clause that compares the leading figure with the trades and without them."""
     rates = [each.growth_rates[0].value for each in (traded, untraded)]
-    own, (after, before) = _outcomes(rates, traded.evaluation.question)
+    own, (after, before) = _final_wealth(rates, traded.evaluation.question)
     return f"{own} comes to at least {after} with the trades, against {before} without them"
 
 
-def _outcomes(rates: Sequence[float], question: Question) -> tuple[str, list[str]]:
+def _final_wealth(rates: Sequence[float], question: Question) -> tuple[str, list[str]]:
     """The starting wealth, in money if it is known, and what each growth rate makes of it."""
     if (wealth := question.wealth) and max(rates) * question.horizon < math.log(1e15):
         sums = (wealth * multiple(rate, question.horizon) for rate in rates)
@@ -142,7 +142,7 @@ def _typical(scenario: Scenario) -> str:
     if not scenario.evaluation.std:
         return ""
     rates = [each.typical_growth for each in (scenario, scenario._replace(sample=None))]
-    _, (leading, in_sample) = _outcomes(rates, scenario.evaluation.question)
+    _, (leading, in_sample) = _final_wealth(rates, scenario.evaluation.question)
     other = "" if leading == in_sample else f", or {in_sample} {IN_SAMPLE}"
     return f"A typical outcome, which is no guarantee, is {leading}{other}."
 

@@ -47,7 +47,7 @@ def _share(share: float) -> str:
 def plan_document(plan: PlanHeadline) -> Document:
     headline, rows, goal = plan.headline, list(_rows(plan)), plan.goal
     evaluation, unit = headline.scenarios[0].evaluation, headline.question.frequency.unit
-    benchmarks = plan_benchmarks(goal, evaluation)
+    benchmarks, advice = plan_benchmarks(goal, evaluation), _advice(plan)
     name, [first, *_], written, _ = rows[0]
     chance, horizon = top.terms_highlights(evaluation)
     if goal.amount is not None:
@@ -64,10 +64,10 @@ def plan_document(plan: PlanHeadline) -> Document:
             Section("The guarantee", [table, _cautions(plan, rows[0], benchmarks)]),
             Section("For comparison", [_compared(plan, benchmarks)]),
         ],
-        weights=[_weights(plan)],
+        weights=[_weights(plan, advice)],
         terms=[Section("How to read it", [_terms(plan)])],
         data=partial(_data, plan, rows, benchmarks),
-        advice=_advice(plan),
+        advice=advice,
     )
 
 
@@ -220,12 +220,12 @@ def _advice(plan: PlanHeadline) -> str:
     return top.advice_on_trades(headline, trading.holdings, plan.without_trades[0], plan.figures[0])
 
 
-def _weights(plan: PlanHeadline) -> Section:
+def _weights(plan: PlanHeadline, advice: str) -> Section:
     """The trades or the weights. A few weights go in a sentence, to keep to one screen."""
     [scenario], trading = plan.headline.scenarios, plan.headline.question.trading
     held = held_weights({"Weight": scenario.evaluation})["Weight"]
     if trading is not None or len(held) > _MOST_WEIGHTS_IN_A_SENTENCE:
-        return weights_or_trades(scenario.evaluation, _advice(plan))
+        return weights_or_trades(scenario.evaluation, advice)
     mix = ", ".join(f"{label(asset)} {share:.2%}" for asset, share in held.items())
     return Section("Weights", [f"Weights: {mix}."], is_on_page=False)
 
